@@ -1,0 +1,134 @@
+//! Families of jobs. U[a, b] is a uniform whole number and M is `p_max`.
+
+use anyhow::Result;
+use rand::RngExt;
+use rand_chacha::ChaCha8Rng;
+use rand_distr::Pareto;
+
+use super::catalogue::{Choice, Entry, parameter};
+use super::stream;
+use crate::model::{Amount, Job};
+
+/// How a family makes its jobs, as (p, w).
+pub enum Family {
+    /// Draws job number `index`, given M and the parameters.
+    Random(fn(&mut ChaCha8Rng, u64, u64, &[f64]) -> (u64, u64)),
+    /// For M: all the jobs, the start and a constant duration.
+    Adversarial(fn(u64) -> Trap),
+}
+
+pub struct Trap {
+    jobs: Vec<(u64, u64)>,
+    pub start: u64,
+    pub duration: u64,
+}
+
+pub const FAMILIES: &[Entry<Family>] = &[
+    Entry {
+        name: "uncorrelated",
+        about: "p = U[1, M], w = U[1, weights*M]",
+        parameters: &[parameter("weights", 1.0, 0.0..=1e3)],
+        make: Family::Random(|rng, _, m, v| (rng.random_range(1..=m), rng.random_range(1..=share(m, v[0])))),
+    },
+    Entry {
+        name: "weakly-correlated",
+        about: "p = U[1, M], w within spread*M of p",
+        parameters: &[parameter("spread", 0.1, 0.0..=1.0)],
+        make: Family::Random(|rng, _, m, v| {
+            let (p, spread) = (rng.random_range(1..=m), share(m, v[0]));
+            (p, rng.random_range(p.saturating_sub(spread).max(1)..=p + spread))
+        }),
+    },
+    Entry {
+        name: "strongly-correlated",
+        about: "p = U[1, M], w = p + offset*M",
+        parameters: &[parameter("offset", 0.1, 0.0..=1e3)],
+        make: Family::Random(|rng, _, m, v| {
+            let p = rng.random_range(1..=m);
+            (p, p + share(m, v[0]))
+        }),
+    },
+    Entry {
+        name: "inversely-correlated",
+        about: "w = U[1, M], p = w + offset*M",
+        parameters: &[parameter("offset", 0.1, 0.0..=1e3)],
+        make: Family::Random(|rng, _, m, v| {
+            let w = rng.random_range(1..=m);
+            (w + share(m, v[0]), w)
+        }),
+    },
+    Entry {
+        name: "equal-ratio",
+        about: "p = w = U[1, M]",
+        parameters: &[],
+        make: Family::Random(|rng, _, m, _| {
+            let p = rng.random_range(1..=m);
+            (p, p)
+        }),
+    },
+    Entry {
+        name: "unit-weight",
+        about: "p = U[1, M], w = 1",
+        parameters: &[],
+        make: Family::Random(|rng, _, m, _| (rng.random_range(1..=m), 1)),
+    },
+    Entry {
+        name: "heavy-tailed",
+        about: "p is Pareto from M/100 with index alpha, capped at M; w = U[1, M]",
+        parameters: &[parameter("alpha", 1.2, 0.1..=10.0)],
+        make: Family::Random(|rng, _, m, v| {
+            let p = Pareto::new(share(m, 0.01) as f64, v[0]).map_or(f64::MAX, |pareto| rng.sample(pareto));
+            ((p as u64).min(m), rng.random_range(1..=m))
+        }),
+    },
+    Entry {
+        name: "few-large-jobs",
+        about: "count jobs with p, w = U[M/2, M]; the rest with p, w = U[1, small*M]",
+        parameters: &[parameter("count", 3.0, 0.0..=1e9), parameter("small", 0.05, 0.0..=1.0)],
+        make: Family::Random(|rng, index, m, v| {
+            let range = if (index as f64) < v[0] { share(m, 0.5)..=m } else { 1..=share(m, v[1]) };
+            (rng.random_range(range.clone()), rng.random_range(range))
+        }),
+    },
+    Entry {
+        name: "nine-sevenths",
+        about: "p = (1, M, M, M), w = (M + 1, M, M, M), S = M, f = 1: h1 tends to 9/7",
+        parameters: &[],
+        make: Family::Adversarial(|m| Trap { jobs: vec![(1, m + 1), (m, m), (m, m), (m, m)], start: m, duration: 1 }),
+    },
+    Entry {
+        name: "wspt-trap",
+        about: "p = (1, M), w = (2, M), S = M, f = M^2: wspt is about M/3 times the optimum",
+        parameters: &[],
+        make: Family::Adversarial(|m| Trap { jobs: vec![(1, 2), (m, m)], start: m, duration: m.saturating_mul(m) }),
+    },
+];
+
+/// `fraction` of M as a whole number, at least 1.
+fn share(m: u64, fraction: f64) -> u64 {
+    ((m as f64 * fraction).round() as u64).max(1)
+}
+
+impl Family {
+    /// The jobs of one repetition. Start and shape play no part, so comparisons across them are paired.
+    pub fn jobs(choice: &Choice, n: usize, p_max: u64, seed: u64, repetition: u32) -> Result<Vec<Job>> {
+        let job = |(p, w): (u64, u64)| Ok(Job { p: Amount::from_f64(p as f64)?, w: Amount::from_f64(w as f64)? });
+        match choice.look_up(FAMILIES)? {
+            (Self::Adversarial(trap), _) => trap(p_max).jobs.into_iter().map(job).collect(),
+            (Self::Random(draw), values) => {
+                let mut rng = stream(&format!("{seed}/{}/{n}/{p_max}/{repetition}", choice.label(FAMILIES)));
+                let mut jobs = Vec::with_capacity(n);
+                for index in 0..n as u64 {
+                    jobs.push(job(draw(&mut rng, index, p_max, &values))?);
+                }
+                Ok(jobs)
+            }
+        }
+    }
+}
+
+impl Trap {
+    pub fn job_count(&self) -> usize {
+        self.jobs.len()
+    }
+}

@@ -1,0 +1,36 @@
+//! Single-machine scheduling with one maintenance whose duration depends on the load before it, minimising the
+//! total weighted completion time (Luo and Liu, 2016).
+//!
+//! ```
+//! use wldmt::{Algorithm, DurationFn, Instance, Job, Options, Status, solve};
+//!
+//! let jobs = vec![Job::new(3, 2), Job::new(4, 5)];
+//! let instance = Instance::new(jobs, 5, DurationFn::from_fn(|load| 4.0 + 0.5 * load))?;
+//! let solution = solve(&instance, Algorithm::Exact, &Options::default())?;
+//!
+//! assert_eq!(solution.status, Status::Optimal);
+//! assert_eq!(solution.objective(), Some("48".parse()?));
+//! assert_eq!(solution.schedule.unwrap().before, [1]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! With `default-features = false` the crate is the model and the solvers alone. The `milp` feature adds
+//! [`Algorithm::Milp`] on microlp, and `highs` runs it on HiGHS.
+
+// Public for the benchmark alone: no part of the promised API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod generate;
+mod model;
+mod solve;
+#[cfg(test)]
+mod testing;
+
+pub use model::{
+    Amount, CheckError, Cost, DurationError, DurationFn, FormulaError, Instance, InstanceError, Interpolation, Job,
+    MAX_JOBS, NumberError, Schedule, Timeline, check,
+};
+pub use solve::{Algorithm, Grid, Options, Solution, SolveError, Status, Work, solve};
+
+#[cfg(test)]
+extern crate self as wldmt;

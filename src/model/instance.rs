@@ -1,0 +1,93 @@
+//! The jobs and the maintenance.
+
+use super::duration::{DurationError, DurationFn};
+use super::number::Amount;
+
+/// The most jobs in one instance.
+pub const MAX_JOBS: usize = 50_000_000;
+
+/// A job.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Job {
+    /// The processing time.
+    pub p: Amount,
+    /// The weight.
+    pub w: Amount,
+}
+
+impl Job {
+    /// A job with processing time `p` and weight `w`.
+    pub fn new(p: impl Into<Amount>, w: impl Into<Amount>) -> Self {
+        Self { p: p.into(), w: w.into() }
+    }
+}
+
+/// Jobs, and a maintenance that starts at a fixed time S and lasts f(load before it).
+#[derive(Clone, Debug)]
+pub struct Instance {
+    jobs: Vec<Job>,
+    start: Amount,
+    duration: DurationFn,
+    duration_is_verified: bool,
+    /// Every load is a multiple of this.
+    pub(crate) load_step: Amount,
+    /// Every sum of weights is a multiple of this.
+    pub(crate) weight_step: Amount,
+}
+
+/// Why jobs and a maintenance do not make an instance.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+#[allow(missing_docs)]
+pub enum InstanceError {
+    #[error("there are more jobs than the limit of {MAX_JOBS}")]
+    TooManyJobs,
+    #[error("the {0} add up to more than the limit of 10^12; use a larger unit")]
+    TotalTooLarge(&'static str),
+    #[error(transparent)]
+    Duration(#[from] DurationError),
+}
+
+impl Instance {
+    /// Checks the limits, and that `duration` is a non-negative number that never falls from load 0 to `start`.
+    pub fn new(jobs: Vec<Job>, start: impl Into<Amount>, duration: DurationFn) -> Result<Self, InstanceError> {
+        if jobs.len() > MAX_JOBS {
+            return Err(InstanceError::TooManyJobs);
+        }
+        let start = start.into();
+        let load_step = common_step(jobs.iter().map(|job| job.p), "processing times")?;
+        let weight_step = common_step(jobs.iter().map(|job| job.w), "weights")?;
+        let duration_is_verified = duration.validate(load_step, start)?;
+        Ok(Self { jobs, start, duration, duration_is_verified, load_step, weight_step })
+    }
+
+    /// The jobs. A schedule names them by their index here.
+    pub fn jobs(&self) -> &[Job] {
+        &self.jobs
+    }
+
+    /// The start S of the maintenance.
+    pub fn start(&self) -> Amount {
+        self.start
+    }
+
+    /// The duration function f.
+    pub fn duration(&self) -> &DurationFn {
+        &self.duration
+    }
+
+    /// Whether f is known never to fall. If not, it held at a million sampled loads and proofs assume the rest.
+    pub fn duration_is_verified(&self) -> bool {
+        self.duration_is_verified
+    }
+}
+
+/// The greatest common divisor of values whose total is within the limit.
+fn common_step(values: impl Iterator<Item = Amount>, what: &'static str) -> Result<Amount, InstanceError> {
+    let (total, step) =
+        values.fold((0_i128, Amount::ZERO), |(total, step), value| (total + i128::from(value.0), step.gcd(value)));
+    if total > Amount::MAX.0.into() {
+        return Err(InstanceError::TotalTooLarge(what));
+    }
+    Ok(if step == Amount::ZERO { Amount::ONE } else { step })
+}

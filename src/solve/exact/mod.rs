@@ -1,0 +1,91 @@
+//! A bounded dynamic program, exact for every f and anytime. docs/exact.md explains the whole method.
+//!
+//! A prefix of the WSPT order is the best schedule for its own load, so only loads strictly inside one job remain.
+//! Each such [`Region`] that the fluid bound leaves open gets passes of growing effort, lowest bound first. A pass
+//! prices every job's move off the prefix ([`relaxation`]), gathers the cheapest ([`core`]) and searches their
+//! combinations ([`search`]). The worst case is exponential in n or polynomial in S, as the problem is NP-hard.
+
+mod core;
+mod count;
+mod outlook;
+mod region;
+mod relaxation;
+mod search;
+
+use std::collections::BTreeMap;
+
+use rayon::prelude::*;
+
+use super::ladder::times;
+use super::problem::{Candidate, Problem, Split};
+use super::{Options, Outcome};
+use region::Region;
+
+/// Regions worked on together. It is fixed, so that the answer does not depend on the number of threads.
+const BATCH: usize = 4;
+
+pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
+    let (mut best, regions) = best_prefix(problem);
+    let mut open: BTreeMap<_, _> = regions.into_iter().map(|region| (region.priority(), region)).collect();
+    let mut stop = None;
+    loop {
+        let bound = open.first_key_value().map_or(best.delay, |(&(bound, _), _)| bound.min(best.delay));
+        let allowed = options.gap * (1.0 - 1e-12) * (problem.undisturbed_cost + bound) as f64;
+        if best.delay - bound <= allowed as i128 {
+            return Outcome { best: Some(best), lower_bound: Some(bound), stop: None };
+        } else if stop.is_some() {
+            return Outcome { best: Some(best), lower_bound: Some(bound), stop };
+        }
+        let mut batch = take_batch(&mut open, best.delay);
+        let sharing = batch.len();
+        let work = |region: &mut Region| region.pass(problem, best.delay, sharing);
+        let results: Vec<_> = if options.parallel && sharing > 1 {
+            batch.par_iter_mut().map(work).collect()
+        } else {
+            batch.iter_mut().map(work).collect()
+        };
+        for result in results {
+            match result {
+                Ok(found) => found.into_iter().for_each(|found| best.improve(found)),
+                Err(limit) => stop = Some(limit),
+            }
+        }
+        open.extend(
+            batch.into_iter().map(|region| (region.priority(), region)).filter(|((bound, _), _)| *bound < best.delay),
+        );
+    }
+}
+
+/// The most promising region and, once passes are costly enough to share out, the next few.
+fn take_batch(open: &mut BTreeMap<(i128, usize), Region>, cutoff: i128) -> Vec<Region> {
+    let is_costly = open.first_key_value().is_some_and(|(_, region)| region.is_costly());
+    let regions = std::iter::from_fn(|| open.pop_first()).take(if is_costly { BATCH } else { 1 });
+    regions.filter(|((bound, _), _)| *bound < cutoff).map(|(_, region)| region).collect()
+}
+
+/// The best prefix, by bisection under the fluid bound, and the regions in which something better may lie.
+fn best_prefix(problem: &Problem) -> (Candidate, Vec<Region>) {
+    let jobs = &problem.jobs;
+    let mut best = Candidate { split: Split::default(), delay: i128::MAX };
+    let visit = |k: usize, best: &mut Candidate| {
+        let resume = problem.resume(jobs.load(k));
+        best.improve(Candidate { split: Split::prefix(k), delay: times(resume - jobs.load(k), jobs.weight_from(k)) });
+        resume
+    };
+    let last = jobs.fitting(problem.capacity);
+    let mut splits = vec![last];
+    visit(last, &mut best);
+    // Breadth first, so that a good prefix is known before any span is searched to the bottom.
+    let mut spans = std::collections::VecDeque::from([(0, last, visit(0, &mut best))]);
+    while let Some((from, to, resume)) = spans.pop_front() {
+        if from == to || times(resume - jobs.load(to), jobs.weight_from(to)) >= best.delay {
+            continue;
+        } else if from + 1 == to {
+            splits.push(from);
+        } else {
+            let middle = from.midpoint(to);
+            spans.extend([(from, middle, resume), (middle, to, visit(middle, &mut best))]);
+        }
+    }
+    (best, splits.into_iter().filter_map(|split| Region::inside(problem, split)).collect())
+}

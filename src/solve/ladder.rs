@@ -1,0 +1,116 @@
+//! Jobs in WSPT order, held as running totals. Times and weights are in millionths.
+
+use rayon::slice::ParallelSliceMut;
+
+/// Below this many jobs, threads cost a sort more than they save.
+const PARALLEL_SORT_FROM: usize = 50_000;
+
+#[derive(Clone, Copy, Default)]
+struct Rung {
+    load: i64,
+    weight: i64,
+    label: usize,
+}
+
+/// Position j is the j-th job in WSPT order, from 0; "prefix k" is the first k of them.
+pub(super) struct Ladder {
+    /// A rung of zeros, then the totals up to and including each job.
+    rungs: Vec<Rung>,
+    /// The cost of running the jobs in this order from time 0.
+    pub(super) cost: i128,
+}
+
+pub(super) fn times(a: i64, b: i64) -> i128 {
+    i128::from(a) * i128::from(b)
+}
+
+impl Ladder {
+    /// Sorts (label, p, w) with p, w > 0. The sort is stable, so threads do not change the order of ties.
+    pub(super) fn new(jobs: impl Iterator<Item = (usize, i64, i64)>, parallel: bool) -> Self {
+        let mut rungs = Vec::with_capacity(jobs.size_hint().1.unwrap_or(0) + 1);
+        rungs.push(Rung::default());
+        jobs.for_each(|(label, load, weight)| rungs.push(Rung { load, weight, label }));
+        let product = |a: i64, b: i64| u128::from(a as u64) * u128::from(b as u64);
+        let wspt = |a: &Rung, b: &Rung| product(a.load, b.weight).cmp(&product(b.load, a.weight));
+        if parallel && rungs.len() > PARALLEL_SORT_FROM {
+            rungs[1..].par_sort_by(wspt);
+        } else {
+            rungs[1..].sort_by(wspt);
+        }
+        let (mut load, mut weight, mut cost) = (0, 0, 0);
+        for rung in &mut rungs {
+            load += rung.load;
+            weight += rung.weight;
+            cost += times(rung.weight, load);
+            (rung.load, rung.weight) = (load, weight);
+        }
+        Self { rungs, cost }
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.rungs.len() - 1
+    }
+
+    pub(super) fn label(&self, j: usize) -> usize {
+        self.rungs[j + 1].label
+    }
+
+    pub(super) fn p(&self, j: usize) -> i64 {
+        self.rungs[j + 1].load - self.rungs[j].load
+    }
+
+    pub(super) fn w(&self, j: usize) -> i64 {
+        self.rungs[j + 1].weight - self.rungs[j].weight
+    }
+
+    /// The time of prefix k.
+    pub(super) fn load(&self, k: usize) -> i64 {
+        self.rungs[k].load
+    }
+
+    pub(super) fn total_load(&self) -> i64 {
+        self.load(self.len())
+    }
+
+    /// The weight outside prefix k.
+    pub(super) fn weight_from(&self, k: usize) -> i64 {
+        self.rungs[self.len()].weight - self.rungs[k].weight
+    }
+
+    /// The longest prefix within `load`.
+    pub(super) fn fitting(&self, load: i64) -> usize {
+        self.rungs.partition_point(|rung| rung.load <= load) - 1
+    }
+
+    /// The weight left when the order is cut at `load`, the split job counted by its fraction and rounded up.
+    /// No set of jobs within `load` leaves less.
+    pub(super) fn weight_beyond(&self, load: i64) -> i64 {
+        self.weight_beyond_within(self.fitting(load), load)
+    }
+
+    /// The same, when the cut is known to fall in job `split`.
+    pub(super) fn weight_beyond_within(&self, split: usize, load: i64) -> i64 {
+        if split == self.len() {
+            return 0;
+        }
+        let inside = times(self.w(split), load - self.load(split)) as u128 / self.p(split) as u128;
+        self.weight_from(split) - inside as i64
+    }
+
+    /// w/p of job i less that of the later job j, without cancellation. Past the last job the ratio is 0.
+    pub(super) fn ratio_drop(&self, i: usize, j: usize) -> f64 {
+        if j == self.len() {
+            return self.w(i) as f64 / self.p(i) as f64;
+        }
+        match times(self.w(i), self.p(j)) - times(self.w(j), self.p(i)) {
+            0 => 0.0,
+            cross => cross as f64 / (self.p(i) as f64 * self.p(j) as f64),
+        }
+    }
+
+    /// What job j saves by moving before a maintenance that ends at `resume`, when `load` of the earlier jobs is
+    /// there already and all later jobs run after it.
+    pub(super) fn gain(&self, j: usize, load: i64, resume: i64) -> i128 {
+        times(self.w(j), resume + self.load(j) - 2 * load) + times(self.p(j), self.weight_from(j + 1))
+    }
+}

@@ -1,0 +1,61 @@
+//! The limits of one solve, and the count of its work.
+
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use super::{Options, Work};
+
+/// The limit that ended a solve.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Stop {
+    Time,
+    Memory,
+}
+
+#[derive(Default)]
+pub(super) struct Counter(AtomicU64);
+
+impl Counter {
+    pub(super) fn add(&self, count: usize) {
+        self.0.fetch_add(count as u64, Relaxed);
+    }
+}
+
+#[derive(Default)]
+pub(super) struct Meter {
+    deadline: Option<Instant>,
+    memory_limit: usize,
+    pub(super) intervals: Counter,
+    pub(super) subproblems: Counter,
+    pub(super) states: Counter,
+    pub(super) evaluations: Counter,
+}
+
+impl Meter {
+    pub(super) fn start(options: &Options) -> Self {
+        let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
+        Self { deadline, memory_limit: options.memory_limit, ..Self::default() }
+    }
+
+    pub(super) fn time_left(&self) -> Option<Duration> {
+        self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
+    }
+
+    /// Whether work that needs `bytes` of memory may go on.
+    pub(super) fn allow(&self, bytes: usize) -> Result<(), Stop> {
+        if bytes > self.memory_limit {
+            Err(Stop::Memory)
+        } else if self.time_left().is_some_and(|left| left.is_zero()) {
+            Err(Stop::Time)
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn work(&self) -> Work {
+        let [intervals, subproblems, states, evaluations] =
+            [&self.intervals, &self.subproblems, &self.states, &self.evaluations]
+                .map(|counter| counter.0.load(Relaxed));
+        Work { intervals, subproblems, states, evaluations }
+    }
+}

@@ -1,0 +1,49 @@
+//! Hands a model to microlp, or to HiGHS with the `highs` feature.
+
+use std::time::Duration;
+
+use good_lp::solvers::{SolutionStatus, WithTimeLimit};
+use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverModel, variable};
+
+use super::model::Model;
+
+pub(super) struct Answer {
+    pub(super) values: Vec<f64>,
+    /// Whether the solver closed its gap, which `Ok` alone does not say.
+    pub(super) is_finished: bool,
+}
+
+/// `None` if time ran out before any solution was found.
+pub(super) fn solve(model: &Model, time_left: Option<Duration>) -> Result<Option<Answer>, String> {
+    let began = std::time::Instant::now();
+    let mut variables = ProblemVariables::new();
+    let definitions =
+        model.variables.iter().map(|v| if v.is_binary { variable().binary() } else { variable().min(0).max(v.upper) });
+    let columns: Vec<_> = definitions.map(|definition| variables.add(definition)).collect();
+    let objective: Expression = model.variables.iter().zip(&columns).map(|(v, &column)| v.cost * column).sum();
+
+    #[cfg(not(feature = "highs"))]
+    let mut program = variables.minimise(objective).using(good_lp::microlp);
+    #[cfg(feature = "highs")]
+    let mut program = (variables.minimise(objective).using(good_lp::highs))
+        .set_threads(1)
+        .set_option("mip_rel_gap", 0.0)
+        .set_option("mip_abs_gap", 0.0)
+        .set_option("mip_feasibility_tolerance", 1e-7);
+
+    for row in &model.rows {
+        let sum: Expression = row.terms.iter().map(|&(index, coefficient)| coefficient * columns[index]).sum();
+        program.add_constraint(if row.is_equality { sum.eq(row.bound) } else { sum.geq(row.bound) });
+    }
+    if let Some(left) = time_left {
+        program = program.with_time_limit(left.as_secs_f64());
+    }
+    match program.solve() {
+        Ok(solution) => Ok(Some(Answer {
+            values: columns.iter().map(|&column| solution.value(column)).collect(),
+            is_finished: matches!(solution.status(), SolutionStatus::Optimal),
+        })),
+        Err(ResolutionError::Other(_)) if time_left.is_some_and(|left| began.elapsed() >= left) => Ok(None),
+        Err(error) => Err(error.to_string()),
+    }
+}

@@ -1,0 +1,64 @@
+//! f as a few straight pieces.
+
+use crate::solve::meter::Stop;
+use crate::solve::problem::Problem;
+use crate::solve::trail::merge;
+
+const MAX_LOADS: usize = 1 << 20;
+const SAMPLES: i64 = 64;
+
+/// Corners (load, time at which work resumes) of a polyline.
+pub(super) struct Curve {
+    pub(super) corners: Vec<(i64, i64)>,
+    /// Whether it meets f, to the last decimal's rounding, at every load that can occur.
+    pub(super) is_exact: bool,
+}
+
+impl Curve {
+    pub(super) fn of(problem: &Problem) -> Result<Self, Stop> {
+        let is_constant = problem.resume(0) == problem.resume(problem.capacity);
+        let loads = if is_constant { Some(vec![0, problem.capacity]) } else { reachable_loads(problem)? };
+        let is_exact = loads.is_some();
+        let sample = |i: i64| {
+            (i128::from(problem.capacity / problem.step) * i128::from(i) / i128::from(SAMPLES)) as i64 * problem.step
+        };
+        let mut loads = loads.unwrap_or_else(|| (0..=SAMPLES).map(sample).collect());
+        loads.dedup();
+        let points: Vec<_> = loads.into_iter().map(|load| (load, problem.resume(load))).collect();
+        Ok(Self { corners: corners(&points), is_exact })
+    }
+}
+
+/// All subset sums within the capacity, unless they are too many.
+fn reachable_loads(problem: &Problem) -> Result<Option<Vec<i64>>, Stop> {
+    let mut loads = vec![0];
+    for j in 0..problem.jobs.len() {
+        problem.meter.allow(0)?;
+        let mut next = Vec::with_capacity(2 * loads.len());
+        let with_job = loads.iter().map(|load| load + problem.jobs.p(j)).take_while(|&load| load <= problem.capacity);
+        merge(loads.iter().copied(), with_job, |&load| load, |load, _| next.push(load));
+        next.dedup();
+        if next.len() > MAX_LOADS {
+            return Ok(None);
+        }
+        loads = next;
+    }
+    Ok(Some(loads))
+}
+
+/// Drops the points that a straight piece passes within a millionth of, which is the noise of rounding f.
+fn corners(points: &[(i64, i64)]) -> Vec<(i64, i64)> {
+    let mut corners = vec![points[0]];
+    let (mut flattest, mut steepest) = (f64::NEG_INFINITY, f64::INFINITY);
+    for &[previous, point] in points.array_windows() {
+        let slope = |from: (i64, i64), lift: i64| (point.1 + lift - from.1) as f64 / (point.0 - from.0) as f64;
+        if !(flattest..=steepest).contains(&slope(corners[corners.len() - 1], 0)) {
+            corners.push(previous);
+            (flattest, steepest) = (f64::NEG_INFINITY, f64::INFINITY);
+        }
+        let from = corners[corners.len() - 1];
+        (flattest, steepest) = (flattest.max(slope(from, -1)), steepest.min(slope(from, 1)));
+    }
+    corners.extend(points[1..].last());
+    corners
+}

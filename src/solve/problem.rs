@@ -1,0 +1,166 @@
+//! An instance as the algorithms see it.
+//!
+//! Jobs without time run first and jobs without weight run last in some optimum, so both are set aside. Costs are
+//! held as *delays*: the excess over the WSPT cost without any maintenance.
+
+use std::sync::Mutex;
+
+use super::Options;
+use super::ladder::{Ladder, times};
+use super::meter::Meter;
+use crate::model::{Amount, DurationError, Instance, Schedule, check_rising};
+
+/// The most loads remembered for [`Problem::check_evaluated_loads`].
+const MAX_REMEMBERED_LOADS: usize = 1 << 22;
+
+/// The jobs before the maintenance: a prefix of the WSPT order and, in increasing order, some later positions.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Split {
+    pub(super) prefix: usize,
+    pub(super) extra: Vec<usize>,
+}
+
+impl Split {
+    pub(super) fn prefix(prefix: usize) -> Self {
+        Self { prefix, extra: Vec::new() }
+    }
+
+    pub(super) fn of(positions: impl IntoIterator<Item = usize>) -> Self {
+        let mut extra: Vec<usize> = positions.into_iter().collect();
+        extra.sort_unstable();
+        Self { prefix: 0, extra }
+    }
+
+    pub(super) fn load(&self, jobs: &Ladder) -> i64 {
+        jobs.load(self.prefix) + self.extra.iter().map(|&j| jobs.p(j)).sum::<i64>()
+    }
+
+    pub(super) fn weight_after(&self, jobs: &Ladder) -> i64 {
+        jobs.weight_from(self.prefix) - self.extra.iter().map(|&j| jobs.w(j)).sum::<i64>()
+    }
+
+    /// The delay when work resumes at `resume`.
+    pub(super) fn delay(&self, jobs: &Ladder, resume: i64) -> i128 {
+        let mut load = jobs.load(self.prefix);
+        let mut delay = times(resume - load, jobs.weight_from(self.prefix));
+        for &j in &self.extra {
+            delay -= jobs.gain(j, load, resume);
+            load += jobs.p(j);
+        }
+        delay
+    }
+}
+
+/// A feasible split with its real delay.
+#[derive(Clone, Debug)]
+pub(super) struct Candidate {
+    pub(super) split: Split,
+    pub(super) delay: i128,
+}
+
+impl Candidate {
+    pub(super) fn improve(&mut self, other: Self) {
+        if other.delay < self.delay {
+            *self = other;
+        }
+    }
+}
+
+pub(super) struct Problem<'a> {
+    pub(super) instance: &'a Instance,
+    pub(super) jobs: Ladder,
+    pub(super) meter: Meter,
+    pub(super) undisturbed_cost: i128,
+    /// Every load is a multiple of this.
+    pub(super) step: i64,
+    /// The largest multiple of `step` within both S and the total time.
+    pub(super) capacity: i64,
+    evaluated_loads: Mutex<Vec<Amount>>,
+}
+
+impl<'a> Problem<'a> {
+    pub(super) fn new(instance: &'a Instance, options: &Options) -> Self {
+        let meter = Meter::start(options);
+        let all = instance.jobs().iter().enumerate().map(|(index, job)| (index, job.p.0, job.w.0));
+        let jobs = Ladder::new(all.filter(|&(_, p, w)| p > 0 && w > 0), options.parallel);
+        let step = instance.load_step.0;
+        let capacity = instance.start().0.min(jobs.total_load()) / step * step;
+        Self { instance, undisturbed_cost: jobs.cost, jobs, meter, step, capacity, evaluated_loads: Mutex::default() }
+    }
+
+    pub(super) fn start(&self) -> i64 {
+        self.instance.start().0
+    }
+
+    /// R = S + f(load), the time at which work resumes.
+    pub(super) fn resume(&self, load: i64) -> i64 {
+        self.meter.evaluations.add(1);
+        let duration = self.instance.duration().at(Amount(load));
+        if !self.instance.duration_is_verified()
+            && let Ok(mut loads) = self.evaluated_loads.lock()
+            && loads.len() < MAX_REMEMBERED_LOADS << u32::from(duration.is_err())
+        {
+            loads.push(Amount(load));
+        }
+        // An invalid value is reported by `check_evaluated_loads`, which voids the result.
+        self.start() + duration.unwrap_or(Amount::MAX).0
+    }
+
+    /// Where f was only sampled beforehand, checks it on the loads that this solve relied on.
+    pub(super) fn check_evaluated_loads(&self) -> Result<(), DurationError> {
+        let mut loads = self.evaluated_loads.lock().map(|mut loads| std::mem::take(&mut *loads)).unwrap_or_default();
+        loads.sort_unstable();
+        check_rising(self.instance.duration(), loads)
+    }
+
+    /// A possible load from `from` up to but excluding `to`, about halfway.
+    pub(super) fn midpoint(&self, from: i64, to: i64) -> i64 {
+        from + (to - from) / self.step / 2 * self.step
+    }
+
+    /// The last load from `from` on at which work resumes by `limit`, by binary search.
+    pub(super) fn last_load_resuming_by(&self, mut from: i64, limit: i64) -> i64 {
+        let mut to = self.capacity;
+        while from < to {
+            let middle = self.midpoint(from, to) + self.step;
+            if self.resume(middle) <= limit { from = middle } else { to = middle - self.step }
+        }
+        from
+    }
+
+    /// Rounds a lower bound on a sum of weights up to a value that such a sum can take.
+    pub(super) fn whole_weight(&self, weight: i64) -> i64 {
+        (weight as u64).next_multiple_of(self.instance.weight_step.0 as u64) as i64
+    }
+
+    /// The fluid bound: the least delay with at most `load` before a maintenance that ends at `resume` or later.
+    pub(super) fn fluid_bound(&self, load: i64, resume: i64) -> i128 {
+        times(resume - load, self.whole_weight(self.jobs.weight_beyond(load)))
+    }
+
+    pub(super) fn overall_bound(&self) -> i128 {
+        self.fluid_bound(self.capacity, self.resume(0))
+    }
+
+    pub(super) fn price(&self, split: Split) -> Candidate {
+        Candidate { delay: split.delay(&self.jobs, self.resume(split.load(&self.jobs))), split }
+    }
+
+    pub(super) fn schedule(&self, split: &Split) -> Schedule {
+        let (jobs, all) = (&self.jobs, self.instance.jobs());
+        let mut before = Vec::with_capacity(split.prefix + split.extra.len());
+        let mut after = Vec::with_capacity(all.len() - split.prefix - split.extra.len());
+        let set_aside = if jobs.len() < all.len() { 0..all.len() } else { 0..0 };
+        before.extend(set_aside.clone().filter(|&index| all[index].p.0 == 0));
+        before.extend((0..split.prefix).map(|j| jobs.label(j)));
+        let mut next = split.prefix;
+        for &j in &split.extra {
+            after.extend((next..j).map(|j| jobs.label(j)));
+            before.push(jobs.label(j));
+            next = j + 1;
+        }
+        after.extend((next..jobs.len()).map(|j| jobs.label(j)));
+        after.extend(set_aside.filter(|&index| all[index].p.0 > 0 && all[index].w.0 == 0));
+        Schedule { before, after }
+    }
+}

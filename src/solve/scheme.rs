@@ -1,0 +1,52 @@
+//! The three steps that H1 and H2 share. They differ only in the subproblem of step 2.
+
+use super::grid::intervals;
+use super::meter::Stop;
+use super::problem::{Candidate, Problem, Split};
+use super::{Options, Outcome};
+
+/// `subproblem(sᵢ, δ)` chooses the jobs before the maintenance for the interval that ends at sᵢ.
+pub(super) fn run(
+    problem: &Problem,
+    options: &Options,
+    subproblem: impl Fn(i64, f64) -> Result<Split, Stop>,
+) -> Outcome {
+    // The grid and the subproblem each lose a factor 1 + δ, with (1 + δ)² just under 1 + ε.
+    let delta = options.epsilon / (1.0 + (1.0 + options.epsilon).sqrt()) * (1.0 - 1e-12);
+    let mut best = problem.price(Split::default());
+    let stop = steps(problem, options, delta, &mut best, subproblem).err();
+    Outcome { best: Some(best), lower_bound: None, stop }
+}
+
+fn steps(
+    problem: &Problem,
+    options: &Options,
+    delta: f64,
+    best: &mut Candidate,
+    subproblem: impl Fn(i64, f64) -> Result<Split, Stop>,
+) -> Result<(), Stop> {
+    let jobs = &problem.jobs;
+    // Among equally short jobs, the first in WSPT order is the heaviest.
+    let Some(shortest) = (0..jobs.len()).min_by_key(|&j| jobs.p(j)).filter(|&j| jobs.p(j) <= problem.capacity) else {
+        return Ok(());
+    };
+    // Step 2 on [0, s₀]: nothing before the maintenance, which `best` holds, or the shortest job alone.
+    best.improve(problem.price(Split::of([shortest])));
+
+    // Step 1.
+    let intervals = intervals(problem, jobs.p(shortest), delta, options.grid)?;
+
+    // Steps 2 and 3, most promising interval first, until none can hold a schedule that beats the best.
+    let mut bounded: Vec<_> =
+        intervals.iter().map(|i| (problem.fluid_bound(i.end, i.earliest_resume), i.end)).collect();
+    bounded.sort_unstable();
+    for (bound, end) in bounded {
+        if bound >= best.delay {
+            break;
+        }
+        problem.meter.allow(0)?;
+        problem.meter.subproblems.add(1);
+        best.improve(problem.price(subproblem(end, delta)?));
+    }
+    Ok(())
+}

@@ -1,0 +1,74 @@
+//! What a solve returns.
+
+use crate::model::{Cost, DurationError, Schedule, Timeline};
+
+/// How a solve ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Status {
+    /// The schedule is proved optimal.
+    Optimal,
+    /// The algorithm finished without a proof.
+    Feasible,
+    /// The time limit came first.
+    Timeout,
+    /// The memory limit came first.
+    OutOfMemory,
+}
+
+/// Counts of what an algorithm did. Unlike times, they are the same on every machine.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Work {
+    /// Intervals of loads considered.
+    pub intervals: u64,
+    /// Intervals that no bound ruled out, so that a subproblem was solved for them.
+    pub subproblems: u64,
+    /// Dynamic-programming states, summed over all stages.
+    pub states: u64,
+    /// Evaluations of f.
+    pub evaluations: u64,
+}
+
+/// A checked result.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Solution {
+    /// How the solve ended.
+    pub status: Status,
+    /// The best schedule. `Dp` and `Milp` may have none when they stop at a limit.
+    pub schedule: Option<Schedule>,
+    /// The checker's account of that schedule.
+    pub timeline: Option<Timeline>,
+    /// No schedule costs less than this.
+    pub lower_bound: Cost,
+    /// The time spent solving, with the WSPT sort and without the check.
+    pub seconds: f64,
+    /// The work done.
+    pub work: Work,
+}
+
+impl Solution {
+    /// The total weighted completion time of the schedule.
+    pub fn objective(&self) -> Option<Cost> {
+        self.timeline.map(|timeline| timeline.cost)
+    }
+}
+
+/// Why a solve gave no result.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SolveError {
+    /// An option is out of its range.
+    #[error("{0}")]
+    Option(String),
+    /// f proved invalid at a load that the first check had not sampled.
+    #[error(transparent)]
+    Duration(#[from] DurationError),
+    /// The MILP solver failed.
+    #[error("the MILP back end failed: {0}")]
+    Backend(String),
+    /// The checker disagrees with the algorithm, which is a bug.
+    #[error("the checker rejected the schedule: {0}")]
+    Rejected(String),
+}

@@ -1,0 +1,160 @@
+//! The algorithms against independent answers, through the public API.
+
+#[path = "../src/testing.rs"]
+mod testing;
+
+use std::time::Duration;
+
+use proptest::prelude::*;
+use testing::{brute_force, cases, instances, instances_up_to};
+use wldmt::{Algorithm, Cost, DurationFn, Grid, Instance, Job, Options, Solution, Status, solve};
+
+fn solved(instance: &Instance, algorithm: Algorithm, set: impl FnOnce(&mut Options)) -> Solution {
+    let mut options = Options::default();
+    set(&mut options);
+    solve(instance, algorithm, &options).unwrap()
+}
+
+fn proved(instance: &Instance, algorithm: Algorithm) -> Cost {
+    let solution = solved(instance, algorithm, |_| ());
+    assert_eq!(solution.status, Status::Optimal);
+    solution.objective().unwrap()
+}
+
+fn known_optima() -> Vec<(String, Instance, Cost)> {
+    let read = |line: &str| {
+        let case: serde_json::Value = serde_json::from_str(line).unwrap();
+        let amount = |value: &serde_json::Value| value.to_string().parse::<wldmt::Amount>().unwrap();
+        let column = |key: &str| case[key].as_array().unwrap().iter().map(amount);
+        let jobs = column("p").zip(column("w")).map(|(p, w)| Job::new(p, w)).collect();
+        let duration = DurationFn::formula(case["duration"].as_str().unwrap()).unwrap();
+        let instance = Instance::new(jobs, amount(&case["start"]), duration).unwrap();
+        (case["name"].to_string(), instance, case["optimum"].as_str().unwrap().parse().unwrap())
+    };
+    let all: Vec<_> = include_str!("data/optima.jsonl").lines().map(read).collect();
+    assert_eq!(all.len(), 200);
+    all
+}
+
+#[test]
+fn exact_matches_every_known_optimum() {
+    for (name, instance, optimum) in known_optima() {
+        assert_eq!(proved(&instance, Algorithm::Exact), optimum, "{name}");
+    }
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+fn dp_matches_every_known_optimum_that_fits_in_memory() {
+    let mut refused = Vec::new();
+    for (name, instance, optimum) in known_optima() {
+        match solved(&instance, Algorithm::Dp, |_| ()) {
+            solution if solution.status == Status::OutOfMemory => refused.push(name),
+            solution => assert_eq!((solution.status, solution.objective()), (Status::Optimal, Some(optimum)), "{name}"),
+        }
+    }
+    assert_eq!(refused, ["\"beyond-64-bits\""]);
+}
+
+#[test]
+#[cfg(feature = "milp")]
+fn milp_matches_the_known_optima_that_it_proves() {
+    let small: Vec<_> = known_optima().into_iter().filter(|(_, instance, _)| instance.jobs().len() <= 14).collect();
+    let mut unproved = Vec::new();
+    for (name, instance, optimum) in small {
+        match solved(&instance, Algorithm::Milp, |_| ()) {
+            solution if solution.status == Status::Optimal => assert_eq!(solution.objective(), Some(optimum), "{name}"),
+            _ => unproved.push(name),
+        }
+    }
+    assert_eq!(unproved, ["\"wspt-is-unbounded\"", "\"beyond-64-bits\""]);
+}
+
+#[test]
+fn threads_do_not_change_the_schedule() {
+    let jobs: Vec<Job> = (1..=60_000_u32).map(|i| Job::new(i * 7919 % 997 + 1, i * 104 % 89 + 1)).collect();
+    let instance = Instance::new(jobs, 9_000_001, DurationFn::formula("50 + 9000*floor(l/9000)").unwrap()).unwrap();
+    let [serial, parallel] =
+        [false, true].map(|parallel| solved(&instance, Algorithm::Exact, |options| options.parallel = parallel));
+    assert_eq!(serial.status, Status::Optimal);
+    assert_eq!((serial.schedule, serial.work), (parallel.schedule, parallel.work));
+}
+
+#[test]
+fn a_bad_duration_is_refused_with_its_loads() {
+    let error = |formula: &str| {
+        Instance::new(vec![Job::new(1, 1)], 10, DurationFn::formula(formula).unwrap()).unwrap_err().to_string()
+    };
+    assert!(error("(l - 5)^2").contains("falls from 25 at load 0 to 16 at load 1"));
+    assert!(error("l - 1").contains("at load 0 is negative"));
+    assert!(error("sqrt(3 - l)*0").contains("at load 4 is not a number"));
+    assert!(error("10^(2*l)").contains("above the limit"));
+}
+
+#[test]
+fn a_fall_between_the_sampled_loads_voids_a_solve_that_meets_it() {
+    let dip = DurationFn::from_fn(|load| if load == 7.0 { 0.0 } else { 5.0 });
+    let instance = Instance::new(vec![Job::new(7, 100), Job::new(2_000_000_000, 1)], 1_000_000_000, dip).unwrap();
+    assert!(!instance.duration_is_verified());
+    assert!(solve(&instance, Algorithm::Exact, &Options::default()).unwrap_err().to_string().contains("at load 7"));
+}
+
+proptest! {
+    #![proptest_config(cases(3000))]
+
+    #[test]
+    fn exact_agrees_with_brute_force(instance in instances(11)) {
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), brute_force(&instance));
+    }
+
+    #[test]
+    fn dp_agrees_with_brute_force(instance in instances_up_to(8, vec![3, 12, 40])) {
+        prop_assert_eq!(proved(&instance, Algorithm::Dp), brute_force(&instance));
+    }
+
+    #[test]
+    fn h1_and_h2_keep_their_guarantees(instance in instances(9), exponent in -2.5..0.5, coarse: bool) {
+        let (optimum, epsilon) = (brute_force(&instance), 10_f64.powf(exponent));
+        for (algorithm, gap) in [(Algorithm::H1, f64::max((1.0 + epsilon) / 2.0, epsilon)), (Algorithm::H2, epsilon)] {
+            let solution = solved(&instance, algorithm, |options| {
+                options.epsilon = epsilon;
+                options.grid = if coarse { Grid::Coarse } else { Grid::Paper };
+            });
+            prop_assert!(solution.objective().unwrap().gap_to(optimum) <= gap);
+            prop_assert!(solution.lower_bound <= optimum);
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(cases(300))]
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_agrees_with_dp_where_the_core_is_only_part_of_the_jobs(instance in instances_up_to(150, vec![3, 6, 12, 25])) {
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), proved(&instance, Algorithm::Dp));
+    }
+
+    #[test]
+    fn exact_stopped_early_brackets_the_optimum(instance in instances_up_to(120, vec![100, 1000]), stop in 0..3, level in 0..16) {
+        let optimum = proved(&instance, Algorithm::Exact);
+        let gap = if stop == 0 { 0.25_f64.powi(level) } else { 0.0 };
+        let solution = solved(&instance, Algorithm::Exact, |options| match stop {
+            0 => options.gap = gap,
+            1 => options.memory_limit = 8 << level,
+            _ => options.time_limit = Some(Duration::from_nanos(50 << level)),
+        });
+        let objective = solution.objective().unwrap();
+        prop_assert!(solution.lower_bound <= optimum && optimum <= objective);
+        prop_assert_eq!(solution.status == Status::Optimal, solution.lower_bound == objective);
+        prop_assert!(stop != 0 || objective.gap_to(solution.lower_bound) <= gap);
+    }
+
+    #[test]
+    #[cfg(feature = "milp")]
+    fn milp_claims_only_true_optima(instance in instances(7)) {
+        let (solution, optimum) = (solved(&instance, Algorithm::Milp, |_| ()), brute_force(&instance));
+        prop_assert!(solution.lower_bound <= optimum);
+        prop_assert!(solution.status != Status::Optimal || solution.objective() == Some(optimum));
+    }
+}
