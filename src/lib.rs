@@ -17,12 +17,25 @@
 //! With `default-features = false` the crate is the model and the solvers alone. The `milp` feature adds
 //! [`Algorithm::Milp`] on microlp, and `highs` runs it on HiGHS.
 
-// Public for the benchmark alone: no part of the promised API.
+// `cli` and `generate` are public for the binary and the benchmark alone, and are no part of the promised API.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod cli;
+#[cfg(feature = "cli")]
+mod experiment;
+#[cfg(feature = "cli")]
+mod formats;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod generate;
+#[cfg(feature = "cli")]
+mod hunt;
 mod model;
+#[cfg(feature = "cli")]
+mod report;
 mod solve;
+#[cfg(feature = "cli")]
+mod suggest;
 #[cfg(test)]
 mod testing;
 

@@ -1,5 +1,7 @@
 //! Seeded random instances and an independent optimum, for unit and integration tests alike.
 
+#![allow(dead_code, reason = "each test crate uses only some of these")]
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use wldmt::{Amount, Cost, DurationFn, Instance, Job, Schedule, check};
@@ -73,4 +75,20 @@ pub(crate) fn all_schedules(instance: &Instance) -> impl Iterator<Item = (Schedu
 
 pub(crate) fn brute_force(instance: &Instance) -> Cost {
     all_schedules(instance).map(|(_, timeline)| timeline.cost).min().unwrap()
+}
+
+/// Arbitrary bytes, and `samples` with a few bytes changed, so that a parser is tried deep inside too.
+pub(crate) fn garbled(samples: &'static [&'static str]) -> impl Strategy<Value = Vec<u8>> {
+    let byte = prop_oneof![any::<u8>(), prop::sample::select(b"0199.,;\"\n\r\t -e()[]{}=".to_vec())];
+    let edits =
+        prop::collection::vec((any::<prop::sample::Index>(), 0..3_usize, prop::collection::vec(byte, 0..3)), 0..5);
+    let edited = (prop::sample::select(samples), edits).prop_map(|(sample, edits)| {
+        let mut bytes = sample.as_bytes().to_vec();
+        for (at, removed, inserted) in edits {
+            let at = at.index(bytes.len() + 1);
+            bytes.splice(at..bytes.len().min(at + removed), inserted);
+        }
+        bytes
+    });
+    prop_oneof![1 => prop::collection::vec(any::<u8>(), 0..200), 5 => edited]
 }

@@ -86,7 +86,7 @@ impl Instance {
 fn common_step(values: impl Iterator<Item = Amount>, what: &'static str) -> Result<Amount, InstanceError> {
     let (total, step) =
         values.fold((0_i128, Amount::ZERO), |(total, step), value| (total + i128::from(value.0), step.gcd(value)));
-    if total > Amount::MAX.0.into() {
+    if total > i128::from(Amount::MAX.0) {
         return Err(InstanceError::TotalTooLarge(what));
     }
     Ok(if step == Amount::ZERO { Amount::ONE } else { step })

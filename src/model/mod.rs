@@ -9,10 +9,11 @@ mod schedule;
 mod trend;
 
 pub use check::{CheckError, Timeline, check};
+pub(crate) use duration::check_rising;
 pub use duration::{DurationError, DurationFn, Interpolation};
-pub(crate) use duration::{Form, check_rising};
-pub(crate) use formula::Formula;
 pub use formula::FormulaError;
 pub use instance::{Instance, InstanceError, Job, MAX_JOBS};
 pub use number::{Amount, Cost, NumberError};
 pub use schedule::Schedule;
+#[cfg(feature = "cli")]
+pub(crate) use {duration::Form, formula::Formula};

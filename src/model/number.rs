@@ -44,7 +44,7 @@ impl Amount {
     /// Reads decimal text, rounding half up to six decimals, and tells whether that changed the value.
     pub fn parse_rounded(text: &str) -> Result<(Self, bool), NumberError> {
         let (micros, rounded) = parse_fixed(text, 6)?;
-        if micros > Self::MAX.0.into() {
+        if micros > i128::from(Self::MAX.0) {
             return Err(NumberError::TooLarge);
         }
         Ok((Self(micros as i64), rounded))

@@ -7,6 +7,8 @@ mod grid;
 mod h1;
 mod h2;
 mod ladder;
+#[cfg(feature = "cli")]
+mod landscape;
 mod meter;
 #[cfg(feature = "milp")]
 pub(crate) mod milp;
@@ -20,6 +22,8 @@ mod wspt;
 
 use std::time::Instant;
 
+#[cfg(feature = "cli")]
+pub(crate) use landscape::Landscape;
 pub use options::{Algorithm, Grid, Options};
 pub use solution::{Solution, SolveError, Status, Work};
 

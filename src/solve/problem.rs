@@ -118,6 +118,12 @@ impl<'a> Problem<'a> {
         from + (to - from) / self.step / 2 * self.step
     }
 
+    /// Possible loads that cut the capacity into `parts`, both ends included.
+    #[cfg(feature = "milp")]
+    pub(super) fn spaced_loads(&self, parts: i64) -> impl Iterator<Item = i64> {
+        (0..=parts).map(move |part| (times(self.capacity / self.step, part) / i128::from(parts)) as i64 * self.step)
+    }
+
     /// The last load from `from` on at which work resumes by `limit`, by binary search.
     pub(super) fn last_load_resuming_by(&self, mut from: i64, limit: i64) -> i64 {
         let mut to = self.capacity;

@@ -19,10 +19,7 @@ impl Curve {
         let is_constant = problem.resume(0) == problem.resume(problem.capacity);
         let loads = if is_constant { Some(vec![0, problem.capacity]) } else { reachable_loads(problem)? };
         let is_exact = loads.is_some();
-        let sample = |i: i64| {
-            (i128::from(problem.capacity / problem.step) * i128::from(i) / i128::from(SAMPLES)) as i64 * problem.step
-        };
-        let mut loads = loads.unwrap_or_else(|| (0..=SAMPLES).map(sample).collect());
+        let mut loads = loads.unwrap_or_else(|| problem.spaced_loads(SAMPLES).collect());
         loads.dedup();
         let points: Vec<_> = loads.into_iter().map(|load| (load, problem.resume(load))).collect();
         Ok(Self { corners: corners(&points), is_exact })

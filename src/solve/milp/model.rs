@@ -13,6 +13,7 @@ const BYTES_PER_JOB: usize = 4096;
 
 /// A non-negative variable.
 pub(crate) struct Variable {
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only exported files show names"))]
     pub(crate) name: String,
     pub(crate) cost: f64,
     pub(crate) upper: f64,

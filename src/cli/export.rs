@@ -1,0 +1,44 @@
+//! `wldmt export`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+
+use super::{Exit, terminal};
+use crate::experiment::folder;
+use crate::experiment::instances::Builder;
+use crate::experiment::plan::Plan;
+use crate::experiment::process::solver_input;
+use crate::formats::{files, json};
+use crate::suggest;
+
+/// Print an instance of a results folder as JSON, for `solve`
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wldmt export results/quick uncorrelated-n10-p100-s0.5-linear-r1 | wldmt solve -")]
+pub(super) struct Args {
+    /// The results folder
+    folder: PathBuf,
+    /// A value of the column `instance` or `run` in runs.parquet; an outside solver's run gives its whole input
+    instance: String,
+    /// Write to this file instead
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Exit> {
+        let plan = Plan::new(folder::load(&self.folder)?);
+        let names: Vec<String> = plan.recipes.iter().map(|recipe| recipe.name()).collect();
+        let run = plan.to_carry_out().find(|&run| plan.key(run).to_string() == self.instance);
+        let index = names.iter().position(|name| *name == self.instance).or(run.map(|run| run.instance));
+        let index =
+            index.with_context(|| suggest::unknown("instance", &self.instance, names.iter().map(String::as_str)))?;
+        let named = Builder::new(&plan.experiment.base).build(&plan.recipes[index])?;
+        let line = match run.map(|run| &plan.methods[run.method]).filter(|method| method.algorithm().is_none()) {
+            Some(method) => solver_input(&named, method, plan.experiment.limits)?,
+            None => json::to_line(&named)?,
+        };
+        self.out.map_or_else(|| terminal::print(&line), |path| files::write(&path, &line))?;
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,39 @@
+//! `wldmt export-milp`.
+
+use std::path::PathBuf;
+
+use anyhow::{Context, Result, ensure};
+
+use super::input::InstanceArgs;
+use super::{Exit, terminal};
+use crate::formats::{files, milp};
+use crate::solve::milp::model::Model;
+
+/// Write an instance's mixed-integer program for Gurobi, CPLEX and other solvers
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wldmt export-milp jobs.csv --start 480 --duration \"30 + 0.1*l\" --out model.lp")]
+pub(super) struct Args {
+    /// The file to write, as .lp or .mps
+    #[arg(long, value_name = "FILE")]
+    out: PathBuf,
+    #[command(flatten)]
+    input: InstanceArgs,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Exit> {
+        let format = files::extension(&self.out);
+        ensure!(format == "lp" || format == "mps", "{} must end in .lp or .mps", self.out.display());
+        let model = Model::of(&self.input.read()?.instance)
+            .context("there are too many jobs for a MILP; the limit is about 500,000")?;
+        if !model.is_exact {
+            terminal::note(
+                "warning: over a million loads can occur, so f is interpolated between 65 of them; that is exact only if f is linear",
+            );
+        }
+        files::write_with(&self.out, |out| {
+            Ok(if format == "lp" { milp::write_lp(&model, out) } else { milp::write_mps(&model, out) }?)
+        })?;
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,35 @@
+//! `wldmt generate`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::{Exit, terminal};
+use crate::experiment::config;
+use crate::experiment::instances::Builder;
+use crate::experiment::plan::Plan;
+use crate::formats::{escape, files, json};
+
+/// Write a config's instances as JSON files
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wldmt generate experiment.toml --out instances")]
+pub(super) struct Args {
+    /// A TOML config
+    config: PathBuf,
+    /// The folder to write them to
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Exit> {
+        let plan = Plan::new(terminal::with_warnings(|warnings| config::read(&self.config, warnings))?);
+        let mut builder = Builder::new(&plan.experiment.base);
+        for recipe in &plan.recipes {
+            let named = builder.build(recipe)?;
+            files::write(&self.out.join(escape::file_name(&named.name) + ".json"), json::to_line(&named)?)?;
+        }
+        terminal::print(format!("Wrote {} instances to {}\n", plan.recipes.len(), self.out.display()))?;
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,120 @@
+//! `wldmt hunt`.
+
+use std::path::PathBuf;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use indicatif::ProgressStyle;
+
+use super::input::AlgorithmArgs;
+use super::{Exit, core_count, terminal, within};
+use crate::experiment::Limits;
+use crate::experiment::results::breaks;
+use crate::experiment::runner::progress_bar;
+use crate::formats::{Named, files, json};
+use crate::hunt::{Bounds, Find, Hunt, Judge};
+
+const DEFAULT_SECONDS: f64 = 30.0;
+
+/// Search for the instance on which an algorithm is furthest from the optimum
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  wldmt hunt --algorithm h1 --epsilon 0.01 --max-n 6 --seconds 30 --seed 1 --out worst.json
+  wldmt hunt --command \"python3 mine.py\" --epsilon 0.1 --guarantee \"1 + epsilon\" --evaluations 2000")]
+#[command(group = clap::ArgGroup::new("target").args(["algorithm", "command"]).required(true).multiple(true))]
+pub(super) struct Args {
+    /// Write the find to this file, as instance JSON
+    #[arg(long, value_name = "FILE")]
+    out: Option<PathBuf>,
+    /// Stop after this long [default: 30, unless --evaluations is given]
+    #[arg(long, value_parser = within(Limits::SECONDS))]
+    seconds: Option<f64>,
+    /// Stop after this many instances; with a seed, this alone gives the same find every time
+    #[arg(long, value_name = "N", value_parser = within(1..=u64::MAX))]
+    evaluations: Option<u64>,
+    /// The seed of the random search
+    #[arg(long, default_value_t = 1)]
+    seed: u64,
+    /// The fewest jobs while searching; shrinking may leave fewer
+    #[arg(long, value_name = "N", default_value_t = 2, value_parser = within(1..=100_usize))]
+    min_n: usize,
+    /// The most jobs
+    #[arg(long, value_name = "N", default_value_t = 6, value_parser = within(2..=100_usize))]
+    max_n: usize,
+    /// The largest processing time or weight
+    #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = within(2..=10_000_000_u32))]
+    max_value: u32,
+    /// How many searches at a time [default: the number of cores]
+    #[arg(long, value_name = "N", value_parser = within(1..=4096_usize))]
+    jobs: Option<usize>,
+    /// Hunt an outside solver: its command line, in quotes
+    #[arg(long)]
+    command: Option<String>,
+    /// The ratio that it claims never to pass, as a number or a formula in epsilon
+    #[arg(long, value_name = "FORMULA")]
+    guarantee: Option<String>,
+    /// The time limit for one instance
+    #[arg(long, value_name = "SECONDS", default_value_t = 10.0, value_parser = within(Limits::SECONDS))]
+    time_limit: f64,
+    #[command(flatten)]
+    algorithm: AlgorithmArgs,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Exit> {
+        ensure!(self.min_n <= self.max_n, "--min-n is above --max-n");
+        let command = self.command.as_deref().map(|line| {
+            shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")
+        });
+        let method = self.algorithm.method(command.transpose()?.unwrap_or_default(), self.guarantee.as_deref())?;
+        let (title, judge) = (
+            method.title(),
+            Judge::new(method, Limits { seconds: self.time_limit, megabytes: Limits::DEFAULT_MEGABYTES }),
+        );
+        let seconds = self.seconds.or(self.evaluations.is_none().then_some(DEFAULT_SECONDS));
+        let hunt = Hunt {
+            judge: &judge,
+            bounds: Bounds { min_n: self.min_n, max_n: self.max_n, max_value: self.max_value },
+            seed: self.seed,
+            evaluations: self.evaluations.unwrap_or(u64::MAX),
+            deadline: seconds.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds)),
+        };
+        let progress = progress_bar(hunt.evaluations, "instances");
+        if let Some(seconds) = seconds {
+            progress.set_style(ProgressStyle::with_template(&format!(
+                "{{elapsed}} of {seconds}s, {{pos}} instances {{msg}}"
+            ))?);
+        }
+        let find = rayon::ThreadPoolBuilder::new()
+            .num_threads(self.jobs.unwrap_or_else(core_count))
+            .build()?
+            .install(|| hunt.run(&progress));
+        progress.finish_and_clear();
+        let Some(Find { named, score, gap_found, evaluations }) = find? else {
+            terminal::note("error: no instance was solved within the limits; try a smaller --max-value or --max-n");
+            return Ok(Exit::Limit);
+        };
+
+        let name =
+            self.out.as_ref().and_then(|path| path.file_stem()).map_or("worst".into(), |stem| stem.to_string_lossy());
+        let line = json::to_line(&Named { name: name.into_owned(), ..named })?;
+        let outcome = score.cost.map_or("a failure".to_owned(), |cost| {
+            format!(
+                "ratio {:.6} found, {:.6} once shrunk (cost {cost}, optimum {})",
+                1.0 + gap_found,
+                1.0 + score.gap,
+                score.optimum
+            )
+        });
+        terminal::print(format!("{title}: {outcome} after {evaluations} instances\n{line}"))?;
+        self.out.iter().try_for_each(|path| files::write(path, &line))?;
+        let broken = judge
+            .guarantee()
+            .filter(|&bound| breaks(bound, score.gap))
+            .map(|bound| format!("the ratio is above the guarantee of {bound}"));
+        Ok(score.failure.or(broken).map_or(Exit::Done, |bug| {
+            terminal::note(format!("BUG in {title}: {bug}"));
+            Exit::CheckFailed
+        }))
+    }
+}

@@ -1,0 +1,84 @@
+//! `wldmt list`.
+
+use anyhow::Result;
+
+use super::{Exit, terminal};
+use crate::generate::{Entry, FAMILIES, SHAPES};
+use crate::solve::Algorithm;
+
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+enum Topic {
+    Algorithms,
+    Families,
+    Shapes,
+}
+
+/// List the algorithms, families and shapes, with their parameters
+#[derive(clap::Args)]
+pub(super) struct Args {
+    /// Only these
+    topic: Option<Topic>,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Exit> {
+        let own = item("{formula = \"...\"}", "your own, in l, S and the total time P", "")
+            + &item("{table = \"f.csv\"}", "your own, as a table", "interpolate = false");
+        let sections = [
+            (
+                Topic::Algorithms,
+                format!(
+                    "Algorithms (each also takes max_n and assume_duration)\n{}",
+                    String::from_iter(Algorithm::ALL.iter().map(algorithm))
+                ),
+            ),
+            (
+                Topic::Families,
+                format!("Families (M is p_max; U[a, b] is a uniform whole number)\n{}", entries(FAMILIES)),
+            ),
+            (
+                Topic::Shapes,
+                format!("Shapes (l is the load; S is the start of the maintenance)\n{}{own}", entries(SHAPES)),
+            ),
+        ];
+        let shown: Vec<String> = sections
+            .into_iter()
+            .filter(|(topic, _)| self.topic.is_none_or(|only| only == *topic))
+            .map(|(_, text)| text)
+            .collect();
+        terminal::print(shown.join("\n")).map(|()| Exit::Done)
+    }
+}
+
+fn item(name: &str, about: &str, parameters: &str) -> String {
+    let parameters = if parameters.is_empty() { String::new() } else { format!("{:26}{parameters}\n", "") };
+    format!("  {name:22}{about}\n{parameters}")
+}
+
+fn entries<Make>(entries: &[Entry<Make>]) -> String {
+    let describe = |entry: &Entry<Make>| {
+        let parameters = entry
+            .parameters
+            .iter()
+            .map(|p| format!("{} = {} ({} to {})", p.name, p.default, p.range.start(), p.range.end()));
+        item(entry.name, entry.about, &parameters.collect::<Vec<_>>().join(", "))
+    };
+    entries.iter().map(describe).collect()
+}
+
+fn algorithm(algorithm: &Algorithm) -> String {
+    const SCHEME: &str = "epsilon = 0.1 (0.000001 to 1000), grid = paper (or coarse)";
+    let (about, parameters) = match algorithm {
+        Algorithm::H1 => ("the paper's H1: within (3 + epsilon)/2 of the optimum, for epsilon up to 1", SCHEME),
+        Algorithm::H2 => ("the paper's H2: within 1 + epsilon of the optimum", SCHEME),
+        Algorithm::Dp => ("the plain dynamic program: exact, for a small S", ""),
+        Algorithm::Exact => ("the bounded dynamic program: exact, fastest, and anytime", "gap = 0 (0 to 1000)"),
+        Algorithm::Milp => ("a mixed-integer program: exact, for a few dozen jobs", ""),
+        Algorithm::Wspt => ("the best prefix of the WSPT order: no guarantee", ""),
+    };
+    item(
+        algorithm.name(),
+        &algorithm.backend().map_or(about.to_owned(), |backend| format!("{about}; this build uses {backend}")),
+        parameters,
+    )
+}

@@ -1,0 +1,134 @@
+//! The command line: a thin file for each subcommand.
+
+mod allocator;
+mod compare;
+mod export;
+mod export_milp;
+mod generate;
+mod hunt;
+mod init;
+mod input;
+mod list;
+mod merge;
+mod report;
+mod run;
+mod solve;
+mod terminal;
+mod verify;
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+
+pub use allocator::Allocator;
+
+const EXAMPLES: &str = "\
+Examples:
+  wldmt solve jobs.csv --start 480 --duration \"30 + 0.1*l\"
+  wldmt init && wldmt run experiment.toml
+  wldmt hunt --algorithm h1 --epsilon 0.01 --seconds 30 --out worst.json
+
+Exit codes:
+  0  done
+  1  a check failed: a broken guarantee, a failed verification or a worse result
+  2  bad usage or input, or a file that cannot be read or written
+  3  a limit was reached with nothing to show";
+
+/// Schedule jobs around a maintenance whose duration depends on the load before it, and benchmark algorithms for that
+#[derive(Parser)]
+#[command(name = "wldmt", version = concat!(env!("CARGO_PKG_VERSION"), " (", env!("WLDMT_COMMIT"), ")"), after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Solve(solve::Args),
+    Init(init::Args),
+    Run(run::Args),
+    Report(report::Args),
+    Verify(verify::Args),
+    Compare(compare::Args),
+    Merge(merge::Args),
+    Generate(generate::Args),
+    Export(export::Args),
+    ExportMilp(export_milp::Args),
+    Hunt(hunt::Args),
+    List(list::Args),
+    /// Print a shell's completion script
+    #[command(after_help = "Example:\n  source <(wldmt completions bash)")]
+    Completions {
+        shell: clap_complete::Shell,
+    },
+    #[command(hide = true)]
+    Worker {
+        base: PathBuf,
+    },
+}
+
+#[derive(Clone, Copy)]
+enum Exit {
+    Done = 0,
+    CheckFailed = 1,
+    BadInput = 2,
+    Limit = 3,
+}
+
+/// Runs the command.
+pub fn main() -> ExitCode {
+    // A limit on file size should be an error from `write`, like a full disk, and not the end of the process.
+    // SAFETY: no other thread runs yet, and no handler is installed.
+    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    let exit = dispatch(Cli::parse().command).unwrap_or_else(|error| {
+        terminal::note(format!("error: {error:#}"));
+        if matches!(error.downcast_ref(), Some(crate::SolveError::Rejected(_))) {
+            Exit::CheckFailed
+        } else {
+            Exit::BadInput
+        }
+    });
+    ExitCode::from(exit as u8)
+}
+
+fn dispatch(command: Command) -> Result<Exit> {
+    match command {
+        Command::Solve(args) => args.run(),
+        Command::Init(args) => args.run(),
+        Command::Run(args) => args.run(),
+        Command::Report(args) => args.run(),
+        Command::Verify(args) => args.run(),
+        Command::Compare(args) => args.run(),
+        Command::Merge(args) => args.run(),
+        Command::Generate(args) => args.run(),
+        Command::Export(args) => args.run(),
+        Command::ExportMilp(args) => args.run(),
+        Command::Hunt(args) => args.run(),
+        Command::List(args) => args.run(),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "wldmt", &mut script);
+            terminal::print(String::from_utf8(script)?).map(|()| Exit::Done)
+        }
+        Command::Worker { base } => crate::experiment::process::serve(&base).map(|()| Exit::Done),
+    }
+}
+
+/// Parses a value that must lie in `range`.
+fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
+where
+    T: std::str::FromStr + PartialOrd + std::fmt::Display + Clone,
+{
+    move |text| {
+        text.parse()
+            .ok()
+            .filter(|value| range.contains(value))
+            .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
+    }
+}
+
+fn core_count() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}

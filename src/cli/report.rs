@@ -1,0 +1,80 @@
+//! `wldmt report`, and the ending that `run` and `merge` share with it.
+
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::{Exit, terminal};
+use crate::experiment::instances::Builder;
+use crate::experiment::layout::{Dimension, Layout, Metric};
+use crate::experiment::results::{Results, Violation};
+use crate::formats::{escape, files, json};
+
+const MAX_ANNOUNCED: usize = 20;
+
+/// Write a results folder's tables, plots and page again, also while it is partial
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  wldmt report results/quick
+  wldmt report results/quick --rows family,shape --columns algorithm --metrics mean_gap,time")]
+pub(super) struct Args {
+    /// The results folder
+    folder: PathBuf,
+    /// The rows of an extra table, tables/custom.*
+    #[arg(long, value_delimiter = ',', value_name = "DIMENSION")]
+    rows: Vec<Dimension>,
+    /// Its columns
+    #[arg(long, value_delimiter = ',', value_name = "DIMENSION", hide_possible_values = true)]
+    columns: Vec<Dimension>,
+    /// What its cells show [default: mean_gap,worst_gap,optimal,time]
+    #[arg(long, value_delimiter = ',', value_name = "METRIC")]
+    metrics: Vec<Metric>,
+    /// Its caption
+    #[arg(long)]
+    caption: Option<String>,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Exit> {
+        let is_chosen =
+            !(self.rows.is_empty() && self.columns.is_empty() && self.metrics.is_empty() && self.caption.is_none());
+        let chosen = is_chosen
+            .then(|| Layout { caption: self.caption, ..Layout::new("custom", self.rows, self.columns, self.metrics) });
+        publish(&self.folder, &Results::open(&self.folder)?, chosen)
+    }
+}
+
+pub(super) fn publish(folder: &Path, results: &Results, chosen: Option<Layout>) -> Result<Exit> {
+    let violations = results.violations();
+    terminal::print(crate::report::write(folder, results, &violations, chosen)?)?;
+    terminal::print(format!("Report: {}\n", folder.join("report.html").display()))?;
+    let mut failures =
+        results.rows().filter_map(|row| Some((row.run, row.record?))).filter(|(_, record)| record.status.is_fault());
+    if let Some((run, record)) = failures.next() {
+        let (count, error) = (1 + failures.count(), record.error.as_deref().unwrap_or_default());
+        terminal::note(format!(
+            "warning: {count} of the runs crashed or were invalid, such as {}: {error}",
+            results.plan.describe(run)
+        ));
+    }
+    announce(folder, results, &violations)
+}
+
+/// Prints the violations and saves their instances.
+pub(super) fn announce(folder: &Path, results: &Results, violations: &[Violation]) -> Result<Exit> {
+    let mut builder = Builder::new(&results.plan.experiment.base);
+    for Violation { run, message } in violations.iter().take(MAX_ANNOUNCED) {
+        terminal::note(format!("VIOLATION: {message}"));
+        // An instance that cannot be built is itself the violation, and has just been named.
+        if let Ok(named) = builder.build(&results.plan.recipes[run.instance]) {
+            let path = folder.join("violations").join(escape::file_name(&named.name) + ".json");
+            files::write(&path, json::to_line(&named)?)?;
+            terminal::note(format!("  the instance is saved as {}", path.display()));
+        }
+    }
+    if violations.is_empty() {
+        return Ok(Exit::Done);
+    }
+    terminal::note(format!("error: violations in all: {}; do not publish these results", violations.len()));
+    Ok(Exit::CheckFailed)
+}

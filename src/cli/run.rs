@@ -1,0 +1,167 @@
+//! `wldmt run`.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+
+use super::{Exit, core_count, report, terminal, within};
+use crate::experiment::config;
+use crate::experiment::folder::{self, Claim};
+use crate::experiment::method::name_of;
+use crate::experiment::plan::{Plan, Run};
+use crate::experiment::record::Status;
+use crate::experiment::results::Results;
+use crate::experiment::runner::{self, Stale};
+use crate::experiment::session::Session;
+use crate::experiment::slurm::Submission;
+use crate::formats::escape;
+
+const MAX_SHARDS: u32 = 100_000;
+
+/// Run an experiment, or go on with it, and write its report
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  wldmt run experiment.toml --out results/first --jobs 4
+  wldmt run experiment.toml --dry-run
+  wldmt run experiment.toml --retry=crashed,timeout
+  wldmt run experiment.toml --slurm --shards 50 --sbatch=--time=2:00:00 --sbatch=--mem=4G")]
+pub(super) struct Args {
+    /// A TOML config, or a results folder to go on with
+    config: PathBuf,
+    /// The results folder [default: results/NAME]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How many runs at a time [default: the number of cores]
+    #[arg(long, value_name = "N", value_parser = within(1..=4096_usize))]
+    jobs: Option<usize>,
+    /// Show what would run and how long it could take, and change nothing
+    #[arg(long)]
+    dry_run: bool,
+    /// Do again the runs with these statuses [default: crashed,invalid,out_of_memory,timeout]
+    #[arg(long, value_name = "STATUS", value_delimiter = ',', num_args = 0.., require_equals = true, hide_possible_values = true)]
+    retry: Option<Vec<Status>>,
+    /// What to do with stored runs from another build, limit, MILP back end or version of an outside solver
+    #[arg(long)]
+    stale: Option<Stale>,
+    /// Do only part I of N, from 1; `wldmt merge` then reports
+    #[arg(long, value_name = "I/N", value_parser = shard)]
+    shard: Option<(u32, u32)>,
+    /// Submit the missing runs as a Slurm job array, and a job that reports when it ends
+    #[arg(long, conflicts_with = "shard")]
+    slurm: bool,
+    /// The size of that array
+    #[arg(long, value_name = "N", default_value_t = 16, requires = "slurm", value_parser = within(1..=MAX_SHARDS))]
+    shards: u32,
+    /// An option for sbatch; give it once for each
+    #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
+    sbatch: Vec<String>,
+}
+
+fn shard(text: &str) -> Result<(u32, u32), String> {
+    let parts = text.split_once('/').and_then(|(index, count)| index.parse().ok().zip(count.parse().ok()));
+    parts
+        .filter(|&(index, count)| (1..=count).contains(&index))
+        .ok_or_else(|| "it must be I/N with I from 1 to N, as in 2/8".to_owned())
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Exit> {
+        let is_resuming = self.config.is_dir();
+        let experiment = if is_resuming {
+            folder::load(&self.config)
+        } else {
+            terminal::with_warnings(|warnings| config::read(&self.config, warnings))
+        }?;
+        let usual = if is_resuming {
+            self.config.clone()
+        } else {
+            Path::new("results").join(escape::file_name(&experiment.name))
+        };
+        let folder = self.out.clone().unwrap_or(usual);
+        folder::check_usable(&folder)?;
+        let claim = match self.shard {
+            Some((index, count)) => Claim::Part(format!("shard-{index}-of-{count}")),
+            None => Claim::Whole,
+        };
+        let lock = (!self.dry_run).then(|| folder::lock(&folder, claim)).transpose()?;
+
+        let session = Session::begin(&experiment, self.jobs.unwrap_or_else(core_count));
+        let results = Results::load(&folder, Plan::new(experiment))?;
+        let mut runs = runner::pending(&results, &session, &self.retried(), self.stale)?;
+        let plan = results.into_plan();
+        runs.retain(|&run| self.shard.is_none_or(|(index, count)| plan.shard(run, count) == index));
+        if self.dry_run {
+            return terminal::print(forecast(&plan, &runs, session.workers)).map(|()| Exit::Done);
+        }
+        if folder != self.config {
+            folder::save(&folder, &plan.experiment)?;
+        }
+        if !runs.is_empty() {
+            crate::report::remove(&folder);
+            if self.slurm {
+                drop(lock);
+                return self.submit(&folder, &plan, &runs);
+            }
+            terminal::remark(format!(
+                "{} runs to do. If you stop them, the same command goes on from there.",
+                runs.len()
+            ));
+            runner::carry_out(&folder, &plan, runs, &session)?;
+        }
+        let results = Results::load(&folder, plan)?;
+        if self.shard.is_some() {
+            report::announce(&folder, &results, &results.violations())
+        } else {
+            report::publish(&folder, &results, None)
+        }
+    }
+
+    fn retried(&self) -> Vec<Status> {
+        match self.retry.as_deref() {
+            Some([]) => vec![Status::Crashed, Status::Invalid, Status::OutOfMemory, Status::Timeout],
+            given => given.unwrap_or_default().to_vec(),
+        }
+    }
+
+    fn submit(&self, folder: &Path, plan: &Plan, runs: &[Run]) -> Result<Exit> {
+        let retry = self.retried().into_iter().map(|status| format!("--retry={}", name_of(&status)));
+        let submission = Submission {
+            folder,
+            name: &plan.experiment.name,
+            shard_count: self.shards,
+            shards: runs.iter().map(|&run| plan.shard(run, self.shards)).collect(),
+            run_options: retry.chain(self.stale.map(|stale| format!("--stale={}", name_of(&stale)))).collect(),
+            workers: self.jobs,
+            sbatch_options: &self.sbatch,
+        };
+        let (array, merge) = submission.submit()?;
+        let (runs, shards) = (runs.len(), submission.shards.len());
+        terminal::print(format!(
+            "Submitted {runs} runs in {shards} shards as array {array}; job {merge} will report to {}\n",
+            folder.display()
+        ))?;
+        Ok(Exit::Done)
+    }
+}
+
+fn forecast(plan: &Plan, runs: &[Run], workers: usize) -> String {
+    let mut counts = BTreeMap::<usize, usize>::new();
+    runs.iter().for_each(|run| *counts.entry(run.method).or_default() += 1);
+    let line = |(&method, count): (&usize, &usize)| {
+        let role = if method == plan.reference { " (the reference)" } else { "" };
+        format!("{count:>9}  {}{role}\n", escape::printable(&plan.methods[method].title()))
+    };
+    let longest =
+        plan.experiment.limits.kill_after_seconds(plan.recipes.iter().map(|recipe| recipe.n()).max().unwrap_or(0));
+    let minutes = (runs.len().div_ceil(workers) as f64 * longest / 60.0).ceil() as u64;
+    format!(
+        "{} of {} runs are to do, on {} instances:\n{}At worst, if every run used its whole time limit: {} h {} min with --jobs {workers}\n",
+        runs.len(),
+        plan.to_carry_out().count(),
+        plan.recipes.len(),
+        counts.iter().map(line).collect::<String>(),
+        minutes / 60,
+        minutes % 60
+    )
+}

@@ -1,0 +1,103 @@
+//! From a TOML config to a resolved [`Experiment`].
+
+mod algorithms;
+mod instances;
+mod value;
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use anyhow::{Result, anyhow, ensure};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::instances::{Block, Builder};
+use super::key::Key;
+use super::layout::Layout;
+use super::plan::MAX_RUNS;
+use super::{Experiment, FORMAT_VERSION, Limits};
+use crate::formats::text;
+use value::Value;
+
+const MAX_BYTES: usize = 1 << 20;
+/// Instances up to this size are built once while the config is read, to find a bad duration early.
+const MAX_TRIAL_JOBS: usize = 100_000;
+
+pub(crate) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Experiment> {
+    text::parse_file(path, warnings, |bytes, warnings| {
+        ensure!(bytes.len() <= MAX_BYTES, "the config is larger than the limit of 1 MiB");
+        parse(&text::decode(bytes, warnings)?, path, warnings)
+    })
+}
+
+fn parse(source: &str, path: &Path, warnings: &mut Vec<String>) -> Result<Experiment> {
+    let syntax_error = |error: toml::de::Error| {
+        anyhow!("line {}: {}", text::line_at(source, error.span().unwrap_or(0..0).start), error.message())
+    };
+    let table = DeTable::parse(source).map_err(syntax_error)?;
+    let document = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+    let root = Value::root(source, &document);
+    root.allow_keys(&["name", "seed", "time_limit", "memory_limit", "instances", "algorithms", "tables"])?;
+
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut experiment = Experiment {
+        format_version: FORMAT_VERSION,
+        name: root.optional("name", Value::text)?.unwrap_or(&stem).to_owned(),
+        seed: root.optional("seed", |value| value.whole(0..=u64::MAX))?.unwrap_or(1),
+        limits: Limits {
+            seconds: root.optional("time_limit", |value| value.number(Limits::SECONDS))?.unwrap_or(60.0),
+            megabytes: root
+                .optional("memory_limit", |value| value.whole(Limits::MEGABYTES))?
+                .unwrap_or(Limits::DEFAULT_MEGABYTES),
+        },
+        base: Path::new(".").join(path).with_file_name(".").canonicalize()?,
+        blocks: Vec::new(),
+        methods: algorithms::read_all(root.require("algorithms")?)?,
+        tables: root.optional("tables", read_tables)?.unwrap_or_default(),
+    };
+    let (mut count, mut names) = (0_usize, HashSet::new());
+    for value in root.require("instances")?.members()? {
+        for block in instances::read(value, &experiment.base, warnings)? {
+            count = count.saturating_add(block.count());
+            if count.saturating_mul(experiment.methods.len() + 1) > MAX_RUNS {
+                return Err(value.error(format!("with this block the grid passes the limit of {MAX_RUNS} runs")));
+            }
+            try_out(&block, &experiment, &mut names).map_err(|error| value.error(error))?;
+            experiment.blocks.push(block);
+        }
+    }
+    Ok(experiment)
+}
+
+/// Checks that the block's instances are new among `names`, and that those of its first source can be built.
+fn try_out(block: &Block, experiment: &Experiment, names: &mut HashSet<Key>) -> Result<()> {
+    let mut builder = Builder::new(&experiment.base);
+    for index in 0..block.count() {
+        let recipe = block.recipe(index, experiment.seed);
+        ensure!(names.insert(Key::of(recipe.name())), "duplicate instance name `{}`", recipe.name());
+        if index < block.count() / block.sources.len() && recipe.repetition == 1 && recipe.n() <= MAX_TRIAL_JOBS {
+            builder.build(&recipe)?;
+        }
+    }
+    Ok(())
+}
+
+fn read_tables(value: Value) -> Result<Vec<Layout>> {
+    fn choices<T: clap::ValueEnum>(table: Value, key: &str) -> Result<Vec<T>> {
+        table.optional(key, Value::members)?.into_iter().flatten().map(Value::choice).collect()
+    }
+    let mut layouts: Vec<Layout> = Vec::new();
+    for table in value.members()? {
+        table.allow_keys(&["name", "caption", "rows", "columns", "metrics"])?;
+        let name = table.require("name")?.text()?;
+        if layouts.iter().any(|layout| layout.name == name) || Layout::RESERVED_NAMES.contains(&name) {
+            return Err(table.require("name")?.error(format!("duplicate table name `{name}`")));
+        }
+        let layout = Layout::new(name, choices(table, "rows")?, choices(table, "columns")?, choices(table, "metrics")?);
+        layouts.push(Layout { caption: table.optional("caption", Value::text)?.map(str::to_owned), ..layout });
+    }
+    Ok(layouts)
+}
+
+#[cfg(test)]
+mod tests;

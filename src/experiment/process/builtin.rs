@@ -1,0 +1,47 @@
+//! One timed run of a built-in algorithm.
+
+use anyhow::Result;
+
+use crate::experiment::Limits;
+use crate::experiment::method::Method;
+use crate::experiment::record::{Record, Status, StoredSchedule};
+use crate::model::Instance;
+use crate::solve::{SolveError, Work};
+
+/// A solve is repeated until its repeats add up to this, so that the clock's grain and a cold cache do not count.
+const ENOUGH_SECONDS: f64 = 100e-6;
+/// A solve shorter than this is done at least three times.
+const SHORT_SECONDS: f64 = 1e-3;
+
+pub(super) fn run(instance: &Instance, method: &Method, limits: Limits) -> Record {
+    attempt(instance, method, limits).unwrap_or_else(|error| {
+        let has_crashed = matches!(error.downcast_ref(), Some(SolveError::Backend(_)));
+        Record::failure(if has_crashed { Status::Crashed } else { Status::Invalid }, format!("{error:#}"))
+    })
+}
+
+fn attempt(instance: &Instance, method: &Method, limits: Limits) -> Result<Record> {
+    let options = method.options_within(limits, instance.jobs().len());
+    let solution = method.solve(instance, &options)?;
+    let mut times = vec![solution.seconds];
+    while solution.seconds < SHORT_SECONDS
+        && times.len() < 1000
+        && (times.len() < 3 || times.iter().sum::<f64>() < ENOUGH_SECONDS)
+    {
+        times.push(method.solve(instance, &options)?.seconds);
+    }
+    times.sort_by(f64::total_cmp);
+
+    let (status, Work { intervals, subproblems, states, evaluations }) = (Status::from(solution.status), solution.work);
+    let schedule = solution.schedule.as_ref().zip(solution.timeline);
+    Ok(Record {
+        status,
+        error: (!status.is_finished()).then(|| "stopped by itself at the limit".into()),
+        schedule: schedule.map(|(schedule, timeline)| StoredSchedule::new(instance, schedule, timeline)),
+        lower_bound: Some(solution.lower_bound),
+        seconds: times[times.len() / 2],
+        repeats: times.len() as u32,
+        work: Some([intervals, subproblems, states, evaluations]),
+        ..Record::default()
+    })
+}

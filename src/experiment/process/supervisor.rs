@@ -1,0 +1,159 @@
+//! The runner's side of a worker: it enforces the limits and replaces the worker when it must.
+
+use std::borrow::Cow;
+use std::io::Write;
+use std::os::unix::process::CommandExt;
+use std::path::{Path, PathBuf};
+use std::process::{Child, Command, ExitStatus, Stdio};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+
+use super::output::Output;
+use super::{Reply, Request, usage};
+use crate::experiment::Limits;
+use crate::experiment::instances::Recipe;
+use crate::experiment::method::Method;
+use crate::experiment::record::{Record, Status};
+
+const WATCH_EVERY: Duration = Duration::from_millis(10);
+/// Building an instance is not part of a run's time, but it may not hang either.
+const BUILD_SECONDS: f64 = 600.0;
+/// A worker that grew past this is replaced, lest memory that its allocator keeps count against later runs.
+const RETIRE_ABOVE_BYTES: u64 = 24 << 20;
+
+pub(crate) struct Supervisor {
+    base: PathBuf,
+    limits: Limits,
+    worker: Option<Worker>,
+}
+
+struct Worker {
+    child: Child,
+    output: Output,
+    exit: Option<ExitStatus>,
+}
+
+impl Supervisor {
+    /// Paths and commands are taken from the folder `base`.
+    pub(crate) fn new(base: &Path, limits: Limits) -> Self {
+        Self { base: base.to_owned(), limits, worker: None }
+    }
+
+    /// Whatever happens to the run is in its record. An error means that no worker could be had.
+    pub(crate) fn run(&mut self, recipe: &Recipe, method: &Method) -> Result<Record> {
+        let mut worker = self.worker.take().map_or_else(|| Worker::start(&self.base), Ok)?;
+        let request = Request { recipe: Cow::Borrowed(recipe), method: Cow::Borrowed(method), limits: self.limits };
+        let record = worker.run(&request)?;
+        if worker.exit.is_none() && (record.peak_bytes < RETIRE_ABOVE_BYTES || !method.command.is_empty()) {
+            self.worker = Some(worker);
+        }
+        Ok(record)
+    }
+}
+
+impl Worker {
+    fn start(base: &Path) -> Result<Self> {
+        // This path names the running binary even after a rebuild has replaced its file.
+        let program = if cfg!(target_os = "linux") { "/proc/self/exe".into() } else { std::env::current_exe()? };
+        // In a group of its own, a worker outlives a signal to the runner's group just long enough to clean up.
+        let mut command = Command::new(program);
+        command.arg0("wldmt").arg("worker").arg(base).process_group(0);
+        let mut child = command
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::piped())
+            .spawn()
+            .context("cannot start a worker")?;
+        Ok(Self { output: Output::of(&mut child), child, exit: None })
+    }
+
+    fn run(&mut self, request: &Request) -> Result<Record> {
+        let line = serde_json::to_string(request)? + "\n";
+        self.output.stderr.clear();
+        // If the worker is dead, the end of its output shows that below.
+        let _ = self.child.stdin.as_mut().map(|input| input.write_all(line.as_bytes()));
+
+        let limits = request.limits;
+        let (mut began, mut watched, mut allowed) = (Instant::now(), Instant::now(), BUILD_SECONDS);
+        let (mut instance_hash, mut peak_bytes, mut cpu_before, mut cpu_now) = (None, 0, 0.0, 0.0);
+        let failure = loop {
+            match self.next_reply()? {
+                Some(Reply::Started { instance_hash: hash, cpu_seconds }) => {
+                    (began, allowed) = (Instant::now(), limits.kill_after_seconds(request.recipe.n()));
+                    (instance_hash, cpu_before) = (Some(hash), cpu_seconds);
+                    continue;
+                }
+                Some(Reply::Ended(record)) => {
+                    return Ok(held_to(
+                        limits,
+                        Record { instance_hash, peak_bytes: record.peak_bytes.max(peak_bytes), ..*record },
+                    ));
+                }
+                None if self.output.has_ended() => break None,
+                None if peak_bytes > limits.bytes() => {
+                    break Some(Record::failure(
+                        Status::OutOfMemory,
+                        format!("killed above the limit of {} MB", limits.megabytes),
+                    ));
+                }
+                None => {}
+            }
+            // The clock is read before the pipes, so that an answer sent while the runner was suspended still counts.
+            let is_late = began.elapsed().as_secs_f64() > allowed;
+            let pending = self.output.stdout.len();
+            self.output.gather(WATCH_EVERY.as_millis() as i32);
+            if is_late && self.output.stdout.len() == pending {
+                break Some(Record::failure(
+                    Status::Timeout,
+                    format!("killed after the limit of {} s", limits.seconds),
+                ));
+            }
+            if watched.elapsed() >= WATCH_EVERY {
+                let (bytes, cpu) = usage::of_tree(self.child.id());
+                (peak_bytes, cpu_now, watched) = (peak_bytes.max(bytes), cpu, Instant::now());
+            }
+        };
+        let seconds = began.elapsed().as_secs_f64();
+        let exit = self.stop()?;
+        self.output.gather(0);
+        let failure = failure.unwrap_or_else(|| self.output.death(exit));
+        let cpu_seconds = f64::max(cpu_now - cpu_before, 0.0);
+        Ok(Record { instance_hash, seconds, repeats: 1, wall_seconds: seconds, cpu_seconds, peak_bytes, ..failure })
+    }
+
+    fn next_reply(&mut self) -> Result<Option<Reply>> {
+        let lines = &mut self.output.stdout;
+        let Some(end) = lines.ends_with(b"\n").then(|| lines.iter().position(|&byte| byte == b'\n')).flatten() else {
+            return Ok(None);
+        };
+        Ok(Some(serde_json::from_slice(lines.drain(..=end).as_slice()).context("a worker's reply is garbled")?))
+    }
+
+    fn stop(&mut self) -> std::io::Result<ExitStatus> {
+        if self.exit.is_none() {
+            usage::kill_descendants(self.child.id());
+            usage::kill_group(self.child.id());
+        }
+        Ok(*self.exit.insert(self.child.wait()?))
+    }
+}
+
+impl Drop for Worker {
+    fn drop(&mut self) {
+        let _ = self.stop();
+    }
+}
+
+/// A run that passed a limit between two looks at it has still passed it. Its schedule is kept.
+fn held_to(limits: Limits, record: Record) -> Record {
+    match record.status.is_finished() {
+        true if record.peak_bytes > limits.bytes() => {
+            Record { status: Status::OutOfMemory, error: Some("ended above the memory limit".into()), ..record }
+        }
+        true if record.seconds > limits.seconds => {
+            Record { status: Status::Timeout, error: Some("ended after the time limit".into()), ..record }
+        }
+        _ => record,
+    }
+}

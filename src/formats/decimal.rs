@@ -1,0 +1,40 @@
+//! Numbers as spreadsheets write them: with a decimal point or comma, and perhaps with grouped thousands.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+const GROUP_MARKS: [char; 6] = [' ', '\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum DecimalMark {
+    Point,
+    Comma,
+}
+
+impl DecimalMark {
+    /// The number with a point and no grouping, if it is well formed under this mark.
+    pub(super) fn plain(self, cell: &str) -> Option<Cow<'_, str>> {
+        let (mark, grouping) = if self == Self::Point { ('.', ',') } else { (',', '.') };
+        let is_grouping = |c: char| c == grouping || GROUP_MARKS.contains(&c);
+        if !cell.contains(is_grouping) {
+            return Some(if self == Self::Comma { cell.replace(',', ".").into() } else { cell.into() });
+        }
+        let (whole, decimals) = cell.split_once(mark).unwrap_or((cell, ""));
+        let mut groups = whole.split(is_grouping);
+        let first = groups.next().filter(|first| (1..=3).contains(&first.len()) && !first.starts_with('0'));
+        (first.is_some() && groups.all(|group| group.len() == 3) && !decimals.contains(is_grouping))
+            .then(|| format!("{}.{decimals}", whole.replace(is_grouping, "")).into())
+    }
+
+    /// The mark that `cell` proves, by being a number under only one of them.
+    pub(super) fn shown_by(cell: &str) -> Option<Self> {
+        let is_number = |mark: Self| mark.plain(cell).is_some_and(|plain| plain.parse::<f64>().is_ok());
+        match cell.contains(['.', ',']).then(|| (is_number(Self::Point), is_number(Self::Comma)))? {
+            (true, false) => Some(Self::Point),
+            (false, true) => Some(Self::Comma),
+            _ => None,
+        }
+    }
+}

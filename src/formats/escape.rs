@@ -1,0 +1,58 @@
+//! Keeping users' text plain text, wherever it is written.
+
+use sha2::{Digest, Sha256};
+
+/// Without the control characters that would steer a terminal or break XML.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
+}
+
+/// With an apostrophe before what a spreadsheet would run as a formula.
+pub(crate) fn csv(text: &str) -> String {
+    let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
+    if is_formula { format!("'{text}") } else { text.to_owned() }
+}
+
+pub(crate) fn markdown(text: &str) -> String {
+    let escape = |c: char| match c {
+        '<' => "&lt;".to_owned(),
+        '>' => "&gt;".to_owned(),
+        '&' => "&amp;".to_owned(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '#' | '~' | '$' => format!("\\{c}"),
+        _ => c.to_string(),
+    };
+    printable(text).chars().map(escape).collect()
+}
+
+/// For pdflatex without extra packages. What its default fonts lack is shown by its code point.
+pub(crate) fn latex(text: &str) -> String {
+    let escape = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        // After a line break these would be read as its options.
+        '[' | ']' | '*' => format!("{{{c}}}"),
+        '\\' => r"\textbackslash{}".to_owned(),
+        '~' => r"\textasciitilde{}".to_owned(),
+        '^' => r"\textasciicircum{}".to_owned(),
+        '<' | '>' | '|' => format!("${c}$"),
+        'ε' => r"$\varepsilon$".to_owned(),
+        '−' => "$-$".to_owned(),
+        '†' => r"$^\dagger$".to_owned(),
+        '–' => "--".to_owned(),
+        ' '..='~' | 'À'..='ÿ' if !"ÐðÞþ".contains(c) => c.to_string(),
+        _ => format!("{{[U+{:04X}]}}", u32::from(c)),
+    };
+    printable(text).chars().map(escape).collect()
+}
+
+/// A single, visible file name. Names that had to change get a hash, so that they stay distinct.
+pub(crate) fn file_name(name: &str) -> String {
+    let keep =
+        |(at, c): (usize, char)| if c.is_ascii_alphanumeric() || (at > 0 && "-_.".contains(c)) { c } else { '_' };
+    let safe: String = name.chars().take(150).enumerate().map(keep).collect();
+    let [a, b, c, d, ..] = <[u8; 32]>::from(Sha256::digest(name));
+    if safe == name && !name.is_empty() { safe } else { format!("{safe}-{:08x}", u32::from_be_bytes([a, b, c, d])) }
+}
+
+pub(crate) fn shell(word: &str) -> String {
+    shlex::try_quote(&word.replace('\0', "")).map(String::from).unwrap_or_default()
+}

@@ -1,0 +1,187 @@
+//! Instances as JSON. Numbers go between text and exact values without passing through a double.
+
+use std::borrow::Cow;
+
+use anyhow::{Context, Result, anyhow, bail, ensure};
+use serde::de::Error as _;
+use serde::ser::Error as _;
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::value::RawValue;
+
+use super::text::quoted;
+use super::{Draft, Ids, Named};
+use crate::model::{Amount, Cost, DurationFn, Form, Interpolation, Job};
+
+const VERSION: u32 = 1;
+
+macro_rules! exact_json_number {
+    ($number:ty) => {
+        impl Serialize for $number {
+            fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                RawValue::from_string(self.to_string()).map_err(S::Error::custom)?.serialize(serializer)
+            }
+        }
+
+        impl<'de> Deserialize<'de> for $number {
+            fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                let raw = Box::<RawValue>::deserialize(deserializer)?;
+                raw.get().parse().map_err(|cause| D::Error::custom(format!("{} {cause}", quoted(raw.get()))))
+            }
+        }
+    };
+}
+exact_json_number!(Amount);
+exact_json_number!(Cost);
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Table<N> {
+    table: Vec<(N, N)>,
+    #[serde(default)]
+    interpolate: bool,
+}
+
+impl Serialize for DurationFn {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match &self.0 {
+            Form::Formula(formula) => formula.text.serialize(serializer),
+            Form::Table(points, between) => {
+                Table { table: points.clone(), interpolate: *between == Interpolation::Linear }.serialize(serializer)
+            }
+            Form::Closure(_) => Err(S::Error::custom("a closure cannot be written")),
+        }
+    }
+}
+
+impl<'de> Deserialize<'de> for DurationFn {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        Reader::default()
+            .duration(&Box::<RawValue>::deserialize(deserializer)?)
+            .map_err(|error| D::Error::custom(format!("{error:#}")))
+    }
+}
+
+/// Other keys are left for other programs, as `optimum` is in files of known answers.
+#[derive(Deserialize)]
+#[serde(expecting = "an instance: an object with `p` and `w`")]
+struct Stored<'a> {
+    version: Option<u32>,
+    name: Option<String>,
+    #[serde(borrow)]
+    ids: Option<Vec<&'a RawValue>>,
+    p: Vec<&'a RawValue>,
+    w: Vec<&'a RawValue>,
+    start: Option<&'a RawValue>,
+    duration: Option<&'a RawValue>,
+}
+
+/// Reads one object, an array of them, or one after another.
+pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
+    let stored: Vec<Stored> = if text.trim_start().starts_with('[') {
+        serde_json::from_str(text)?
+    } else {
+        serde_json::Deserializer::from_str(text).into_iter().collect::<Result<_, _>>()?
+    };
+    let (mut reader, is_alone) = (Reader::default(), stored.len() == 1);
+    let read = |(index, stored)| {
+        reader
+            .draft(stored)
+            .map_err(|error| if is_alone { error } else { error.context(format!("instance {}", index + 1)) })
+    };
+    let drafts = stored.into_iter().enumerate().map(read).collect();
+    if reader.rounded > 0 {
+        warnings.push(format!("{} of the numbers had more than six decimals and were rounded", reader.rounded));
+    }
+    drafts
+}
+
+/// The text of a JSON string or number.
+pub(crate) fn scalar(raw: &RawValue) -> Result<Cow<'_, str>> {
+    match raw.get().as_bytes()[0] {
+        b'"' => Ok(serde_json::from_str::<String>(raw.get())?.into()),
+        b'-' | b'0'..=b'9' => Ok(raw.get().into()),
+        _ => bail!("{} is neither a number nor text", quoted(raw.get())),
+    }
+}
+
+#[derive(Default)]
+struct Reader {
+    rounded: usize,
+}
+
+impl Reader {
+    fn draft(&mut self, stored: Stored) -> Result<Draft> {
+        let (version, n) = (stored.version.unwrap_or(VERSION), stored.p.len());
+        ensure!(
+            version <= VERSION,
+            "its format version is {version}, but this program reads up to {VERSION}; update it"
+        );
+        ensure!(stored.w.len() == n, "`p` has {n} entries but `w` has {}", stored.w.len());
+        let mut ids = Ids::default();
+        if let Some(given) = stored.ids {
+            ensure!(given.len() == n, "`p` has {n} entries but `ids` has {}", given.len());
+            given.into_iter().try_for_each(|id| scalar(id).map(|id| ids.push(&id))).context("`ids`")?;
+        }
+        if let Some((first, second)) = ids.first_repeat() {
+            bail!("`ids`: entry {} is a duplicate of entry {}, {}", second + 1, first + 1, quoted(&ids.get(first)));
+        }
+        let mut entry = |key: &str, column: &[&RawValue], j: usize| {
+            self.amount(column[j]).with_context(|| format!("`{key}`, entry {}", j + 1))
+        };
+        let jobs = (0..n)
+            .map(|j| Ok(Job { p: entry("p", &stored.p, j)?, w: entry("w", &stored.w, j)? }))
+            .collect::<Result<_>>()?;
+        let start = stored.start.map(|raw| self.amount(raw)).transpose().context("`start`")?;
+        let duration = stored.duration.map(|raw| self.duration(raw)).transpose().context("`duration`")?;
+        Ok(Draft { name: stored.name.unwrap_or_default(), ids, jobs, start, duration })
+    }
+
+    fn amount(&mut self, raw: &RawValue) -> Result<Amount> {
+        let text = scalar(raw)?;
+        let (amount, was_rounded) =
+            Amount::parse_rounded(&text).map_err(|cause| anyhow!("{} {cause}", quoted(&text)))?;
+        self.rounded += usize::from(was_rounded);
+        Ok(amount)
+    }
+
+    fn duration(&mut self, raw: &RawValue) -> Result<DurationFn> {
+        if !raw.get().starts_with('{') {
+            return Ok(DurationFn::formula(&scalar(raw)?)?);
+        }
+        let Table::<&RawValue> { table, interpolate } = serde_json::from_str(raw.get())?;
+        let points = table.into_iter().map(|(load, duration)| Ok((self.amount(load)?, self.amount(duration)?)));
+        Ok(DurationFn::table(points.collect::<Result<_>>()?, interpolation(interpolate))?)
+    }
+}
+
+pub(crate) fn interpolation(interpolate: bool) -> Interpolation {
+    if interpolate { Interpolation::Linear } else { Interpolation::Step }
+}
+
+/// An instance as it is written.
+#[derive(Serialize)]
+pub(crate) struct Written<'a> {
+    version: u32,
+    name: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    ids: Option<Vec<Cow<'a, str>>>,
+    p: Vec<Amount>,
+    w: Vec<Amount>,
+    start: Amount,
+    duration: &'a DurationFn,
+}
+
+impl<'a> Written<'a> {
+    pub(crate) fn new(named: &'a Named, always_with_ids: bool) -> Self {
+        let Named { name, ids, instance } = named;
+        let (p, w) = instance.jobs().iter().map(|job| (job.p, job.w)).unzip();
+        let ids = (always_with_ids || !ids.is_numbering())
+            .then(|| (0..instance.jobs().len()).map(|index| ids.get(index)).collect());
+        Self { version: VERSION, name, ids, p, w, start: instance.start(), duration: instance.duration() }
+    }
+}
+
+/// The instance as one line.
+pub(crate) fn to_line(named: &Named) -> Result<String> {
+    Ok(serde_json::to_string(&Written::new(named, false))? + "\n")
+}

@@ -1,0 +1,74 @@
+//! A schedule with its start and end times, as CSV or JSON.
+
+use std::borrow::Cow;
+use std::io::Write;
+
+use anyhow::Result;
+use serde::{Serialize, Serializer};
+
+use super::{Named, escape};
+use crate::model::{Amount, Schedule, Timeline};
+
+#[derive(Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Phase {
+    Before,
+    Maintenance,
+    After,
+}
+
+/// A job or the maintenance, on the machine.
+#[derive(Serialize)]
+pub(crate) struct Slot<'a> {
+    pub(crate) id: Cow<'a, str>,
+    pub(crate) phase: Phase,
+    pub(crate) start: Amount,
+    pub(crate) end: Amount,
+    pub(crate) p: Amount,
+    pub(crate) w: Option<Amount>,
+}
+
+/// The slots in running order.
+pub(crate) fn slots<'a>(
+    named: &'a Named,
+    schedule: &'a Schedule,
+    timeline: Timeline,
+) -> impl Iterator<Item = Slot<'a>> {
+    let run = move |side: &'a [usize], phase: Phase, from: Amount| {
+        side.iter().scan(from, move |clock, &index| {
+            let (job, start) = (named.instance.jobs()[index], *clock);
+            clock.0 += job.p.0;
+            Some(Slot { id: named.ids.get(index), phase, start, end: *clock, p: job.p, w: Some(job.w) })
+        })
+    };
+    let start = named.instance.start();
+    let end = Amount(start.0 + timeline.duration.0);
+    let maintenance = Slot { id: "".into(), phase: Phase::Maintenance, start, end, p: timeline.duration, w: None };
+    run(&schedule.before, Phase::Before, Amount::ZERO).chain([maintenance]).chain(run(
+        &schedule.after,
+        Phase::After,
+        end,
+    ))
+}
+
+pub(crate) fn write_csv<'a>(slots: impl Iterator<Item = Slot<'a>>, out: impl Write) -> Result<()> {
+    let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
+    writer.write_record(["id", "phase", "start", "end", "p", "w"])?;
+    for Slot { id, phase, start, end, p, w } in slots {
+        writer.serialize((
+            escape::csv(&id),
+            phase,
+            start.to_string(),
+            end.to_string(),
+            p.to_string(),
+            w.map(|w| w.to_string()),
+        ))?;
+    }
+    Ok(writer.flush()?)
+}
+
+pub(crate) fn write_json<'a>(slots: impl Iterator<Item = Slot<'a>>, mut out: impl Write) -> Result<()> {
+    write!(out, "{{\"version\":1,\"slots\":")?;
+    serde_json::Serializer::new(&mut out).collect_seq(slots)?;
+    Ok(writeln!(out, "}}")?)
+}

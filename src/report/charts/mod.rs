@@ -1,0 +1,123 @@
+//! Which plots a report has, and what goes into each.
+
+mod growth;
+mod profiles;
+mod quality;
+
+use anyhow::Result;
+
+use super::plot::axis::{Axis, Scale};
+use super::plot::figure::{Figure, Key, Panel, Series};
+use super::plot::style::{Line, Marker, Style};
+use super::summary::{Summary, curves};
+use crate::experiment::layout::Dimension;
+use crate::experiment::method::Method;
+use crate::experiment::results::Results;
+use crate::solve::Algorithm;
+use growth::Quantity;
+
+const GAP: &str = "ratio − 1";
+const BOUND_NOTE: &str = "† Partly against lower bounds, so ratios may be overstated.";
+
+pub(super) struct Chart {
+    pub(super) name: &'static str,
+    pub(super) title: &'static str,
+    pub(super) svg: String,
+}
+
+/// What all charts of a report share.
+struct Setting<'a> {
+    results: &'a Results,
+    /// For each method.
+    styles: Vec<Style>,
+    caveats: &'a [String],
+}
+
+/// The charts that the results have something to show in.
+pub(super) fn all(results: &Results, caveats: &[String]) -> Result<Vec<Chart>> {
+    let s = &Setting { results, styles: styles(results), caveats };
+    let charts = [
+        ("ratio-vs-epsilon-by-shape", "Ratio against ε, by shape", quality::against_epsilon(s, Dimension::Shape)),
+        ("ratio-vs-epsilon-by-family", "Ratio against ε, by family", quality::against_epsilon(s, Dimension::Family)),
+        ("time-vs-n", "Time against n", growth::in_n(s, Quantity::Time)),
+        ("time-vs-epsilon", "Time against 1/ε", growth::in_epsilon(s, Quantity::Time)),
+        ("states-vs-n", "Dynamic-programming states against n", growth::in_n(s, Quantity::States)),
+        ("states-vs-epsilon", "Dynamic-programming states against 1/ε", growth::in_epsilon(s, Quantity::States)),
+        ("quality-vs-time", "Quality against time", quality::against_time(s)),
+        ("performance-profiles", "Performance profiles (Dolan and Moré)", profiles::both(s)),
+        ("heat-map", "Mean ratio by family and shape", quality::heat_map(s)),
+    ];
+    charts.into_iter().filter_map(|(name, title, svg)| Some(svg?.map(|svg| Chart { name, title, svg }))).collect()
+}
+
+/// A built-in algorithm has the same style in every report. Others take the colours that are left.
+fn styles(results: &Results) -> Vec<Style> {
+    let methods = results.methods();
+    let built_in = |method: &Method| Algorithm::ALL.iter().position(|algorithm| algorithm.name() == method.label);
+    let taken: Vec<usize> = methods.iter().filter_map(built_in).collect();
+    let mut free = (0..Style::colour_count())
+        .rev()
+        .filter(|colour| !taken.contains(colour))
+        .chain(0..)
+        .zip(Algorithm::ALL.len()..);
+    let mut styles = vec![Style::NEUTRAL; methods.len()];
+    for curve in curves(results) {
+        let (colour, marker) =
+            built_in(&methods[curve[0]]).map(|index| (index, index)).or_else(|| free.next()).unwrap_or_default();
+        curve.into_iter().for_each(|method| styles[method] = Style::new(colour, marker));
+    }
+    styles
+}
+
+impl Setting<'_> {
+    fn method(&self, method: usize) -> &Method {
+        &self.results.methods()[method]
+    }
+
+    fn key(&self, method: usize, text: String) -> Key {
+        Key(text, self.styles[method], Line::Solid, Marker::Filled)
+    }
+
+    /// The curves that have an ε.
+    fn epsilon_curves(&self) -> Vec<Vec<usize>> {
+        curves(self.results).into_iter().filter(|curve| self.method(curve[0]).epsilon.is_some()).collect()
+    }
+
+    /// A figure whose panels share logarithmic axes, unless there is nothing to draw.
+    fn figure(
+        &self,
+        labels: [&str; 2],
+        mut panels: Vec<(String, Vec<Series>)>,
+        legend: Vec<Key>,
+        mut notes: Vec<String>,
+    ) -> Option<Result<String>> {
+        panels.retain(|(_, series)| series.iter().any(|series| !series.points.is_empty()));
+        let points = || panels.iter().flat_map(|(_, series)| series).flat_map(Series::extent);
+        let x = Axis::fitting(labels[0], Scale::Log, points().map(|point| point.0));
+        let y = Axis::fitting(labels[1], Scale::Log, points().map(|point| point.1));
+        notes.extend(panels.iter().any(|(title, _)| title.ends_with('†')).then(|| BOUND_NOTE.to_owned()));
+        notes.extend_from_slice(self.caveats);
+        let panels: Vec<Panel> =
+            panels.into_iter().map(|(title, series)| Panel { title, x: x.clone(), y: y.clone(), series }).collect();
+        (!panels.is_empty()).then(|| Figure { panels, legend, notes }.svg())
+    }
+}
+
+/// `title`, with a dagger if some of the ratios are against lower bounds.
+fn marked(title: &str, summaries: &[Summary]) -> String {
+    format!("{title}{}", if summaries.iter().any(|summary| summary.uses_bound) { " †" } else { "" })
+}
+
+/// The summaries of the methods of `curve`, in its order.
+fn along<'a>(curve: &'a [usize], summaries: &'a [Summary]) -> impl Iterator<Item = &'a Summary> + Clone {
+    curve.iter().filter_map(|&method| summaries.iter().find(|summary| summary.method == method))
+}
+
+/// A note of the runs among `summaries` that did not finish, if there are any.
+fn unfinished_note<'a>(summaries: impl Iterator<Item = &'a Summary>) -> Option<String> {
+    let (timeouts, failures) =
+        summaries.fold((0, 0), |sum, summary| (sum.0 + summary.timeouts, sum.1 + summary.failures));
+    (timeouts + failures > 0).then(|| {
+        format!("{timeouts} runs timed out and {failures} failed; any schedule that they had reached is counted.")
+    })
+}

@@ -1,0 +1,78 @@
+//! Performance profiles: for each algorithm, the share of instances on which it is within a factor of the best.
+
+use anyhow::Result;
+
+use super::Setting;
+use crate::experiment::results::Row;
+use crate::report::plot::axis::{Axis, Scale};
+use crate::report::plot::figure::{Figure, Panel, Series};
+use crate::report::plot::style::{Line, Marker};
+use crate::report::summary::finest_methods;
+
+const MAX_STEPS: usize = 150;
+
+pub(super) fn both(setting: &Setting) -> Option<Result<String>> {
+    let (results, methods) = (setting.results, finest_methods(setting.results));
+    let rows_on = |instance: usize| methods.iter().map(move |&method| results.row(instance, method));
+    let shared: Vec<usize> =
+        (0..results.plan.recipes.len()).filter(|&instance| rows_on(instance).all(|row| row.record.is_some())).collect();
+    let least_cost = |instance: usize| rows_on(instance).filter_map(|row| row.objective()).min();
+    let time_to_best = |row: &Row| {
+        row.record
+            .filter(|record| record.status.is_finished() && record.objective() == least_cost(row.run.instance))
+            .map(|record| record.seconds)
+    };
+    let time_factor = |row: &Row| {
+        Some(time_to_best(row)? / rows_on(row.run.instance).filter_map(|row| time_to_best(&row)).reduce(f64::min)?)
+    };
+    let cost_excess = |row: &Row| Some(row.objective()?.gap_to(least_cost(row.run.instance)?));
+
+    let panel = |title: &str, label: &str, least: f64, value: &dyn Fn(&Row) -> Option<f64>| {
+        let sorted = |&method: &usize| {
+            let mut values: Vec<f64> = shared
+                .iter()
+                .filter_map(|&instance| value(&results.row(instance, method)))
+                .filter(|value| value.is_finite())
+                .collect();
+            values.sort_by(f64::total_cmp);
+            values
+        };
+        let values: Vec<Vec<f64>> = methods.iter().map(sorted).collect();
+        let most = values.iter().filter_map(|values| values.last().copied()).fold(least, f64::max);
+        let series = methods.iter().zip(&values).map(|(&method, values)| Series {
+            points: staircase(values, shared.len(), least, most),
+            ..Series::new(setting.styles[method], Line::Solid, Marker::None, [])
+        });
+        let series: Vec<Series> = series.collect();
+        let x = Axis::fitting(label, Scale::Log, series.iter().flat_map(Series::extent).map(|point| point.0));
+        Panel { title: title.to_owned(), x, y: Axis::fitting("share of instances", Scale::Linear, [0.0, 1.0]), series }
+    };
+    let panels = vec![
+        panel("time to finish with the best cost", "time / fastest", 1.0, &time_factor),
+        panel("cost", "cost / best − 1", 0.0, &cost_excess),
+    ];
+    let legend = methods.iter().map(|&method| setting.key(method, setting.method(method).title())).collect();
+    let note = format!(
+        "On the {} instances that every algorithm ran on. The best is the least cost among them.",
+        shared.len()
+    );
+    let notes = [&[note], setting.caveats].concat();
+    (shared.iter().any(|&instance| least_cost(instance).is_some()) && methods.len() > 1)
+        .then(|| Figure { panels, legend, notes }.svg())
+}
+
+/// The share of `total` among the sorted `values` up to each x, from `least` to `most`, with a few markers.
+fn staircase(values: &[f64], total: usize, least: f64, most: f64) -> Vec<((f64, f64), Marker)> {
+    let share_up_to = |x: f64| values.partition_point(|&value| value <= x) as f64 / total as f64;
+    let mut steps: Vec<f64> =
+        values.iter().copied().rev().step_by(values.len() / MAX_STEPS + 1).chain([least]).collect();
+    steps.reverse();
+    steps.push(most);
+    steps.dedup();
+    let mut points = vec![((least, share_up_to(least)), Marker::Filled)];
+    for (index, &[from, to]) in steps.array_windows().enumerate() {
+        let marker = if to == most || (index + 1) % (steps.len() / 4 + 1) == 0 { Marker::Filled } else { Marker::None };
+        points.extend([((to, share_up_to(from)), Marker::None), ((to, share_up_to(to)), marker)]);
+    }
+    points
+}

@@ -1,0 +1,133 @@
+//! Plots of the ratio to the optimum.
+
+use anyhow::Result;
+
+use super::{BOUND_NOTE, GAP, Setting, along, marked, unfinished_note};
+use crate::experiment::layout::Dimension;
+use crate::report::plot::canvas::Point;
+use crate::report::plot::figure::{Key, Series};
+use crate::report::plot::heat_map::{self, HeatMap};
+use crate::report::plot::style::{Line, Marker, Style};
+use crate::report::summary::{Group, Summary, all_methods, curves, finest_methods, levels, summarise};
+use crate::solve::Algorithm;
+
+const MAX_HEAT_MAPS: usize = 6;
+const MAX_HEAT_MAP_SIDE: usize = 30;
+
+pub(super) fn against_epsilon(setting: &Setting, by: Dimension) -> Option<Result<String>> {
+    let curves = setting.epsilon_curves();
+    let mut legend: Vec<Key> =
+        curves.iter().map(|curve| setting.key(curve[0], format!("{}, mean", setting.method(curve[0]).label))).collect();
+    legend.push(Key("worst".to_owned(), Style::NEUTRAL, Line::Dashed, Marker::Hollow));
+    let mut bounds = Vec::new();
+    for (key, points) in curves.iter().flat_map(|curve| proven_bounds(setting, curve)) {
+        if legend.iter().all(|known| known.0 != key.0) {
+            bounds.push(Series::new(key.1, key.2, key.3, points));
+            legend.push(key);
+        }
+    }
+    let groups = summarise(setting.results, &[by], &curves.concat());
+    let panel = |group: &Group| {
+        let mut series = bounds.clone();
+        for curve in &curves {
+            let (style, summaries) = (setting.styles[curve[0]], along(curve, &group.summaries));
+            let epsilon = |summary: &Summary| setting.method(summary.method).epsilon;
+            let points = |gap: fn(&Summary) -> Option<f64>| {
+                summaries.clone().filter_map(move |summary| epsilon(summary).zip(gap(summary)))
+            };
+            let band = summaries.clone().filter_map(|summary| {
+                epsilon(summary).zip(summary.gap_interval).map(|(x, (low, high))| (x, low, high))
+            });
+            series.push(Series::new(style, Line::Dashed, Marker::Hollow, points(|summary| summary.worst_gap)));
+            series.push(Series {
+                band: band.collect(),
+                ..Series::new(style, Line::Solid, Marker::Filled, points(|summary| summary.mean_gap))
+            });
+        }
+        (marked(&group.levels[0].1, &group.summaries), series)
+    };
+    let panels = groups
+        .iter()
+        .filter(|group| group.summaries.iter().any(|summary| summary.worst_gap.is_some()))
+        .map(panel)
+        .collect();
+    let mut notes = vec!["Shading is the 95% bootstrap interval of the mean.".to_owned()];
+    notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
+    setting.figure(["ε", GAP], panels, legend, notes)
+}
+
+/// The guarantees of a curve's algorithm, a little beyond its values of ε so that a single one gets a line too.
+fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(Key, Vec<Point>)> {
+    let (method, style) = (setting.method(curve[0]), setting.styles[curve[0]]);
+    let stated: Vec<Point> = curve
+        .iter()
+        .filter_map(|&m| setting.method(m).epsilon.zip(setting.method(m).guarantee.map(|bound| bound - 1.0)))
+        .collect();
+    let (Some(&(high, _)), Some(&(low, _))) = (stated.first(), stated.last()) else { return Vec::new() };
+    let margin = if stated.len() == 1 { 1.5 } else { 1.0 };
+    let epsilons = || (0..=24).map(|step| low / margin * (high * margin * margin / low).powf(f64::from(step) / 24.0));
+    let bound = |text: &str, line, gap: fn(f64) -> f64| {
+        (Key(text.to_owned(), style, line, Marker::None), epsilons().map(|e| (e, gap(e))).collect())
+    };
+    match method.algorithm() {
+        Some(Algorithm::H1) => vec![
+            bound("h1 bound (3 + ε)/2", Line::Dotted, |epsilon| f64::max((1.0 + epsilon) / 2.0, epsilon)),
+            bound("h1 bound in the paper, 2 + ε", Line::LongDashed, |epsilon| 1.0 + epsilon),
+        ],
+        Some(_) => vec![bound("h2 bound 1 + ε", Line::Dotted, |epsilon| epsilon)],
+        None => {
+            let points =
+                stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * margin, gap), (epsilon / margin, gap)]).collect();
+            vec![(Key(format!("{}, stated bound", method.label), style, Line::Dotted, Marker::None), points)]
+        }
+    }
+}
+
+pub(super) fn against_time(setting: &Setting) -> Option<Result<String>> {
+    let (curves, groups) =
+        (curves(setting.results), summarise(setting.results, &[Dimension::N], &all_methods(setting.results)));
+    let panel = |group: &Group| {
+        let series = curves.iter().map(|curve| {
+            let points = along(curve, &group.summaries).filter_map(|summary| summary.time.zip(summary.mean_gap));
+            Series::new(setting.styles[curve[0]], Line::Solid, Marker::Filled, points)
+        });
+        (marked(&format!("n = {}", group.levels[0].1), &group.summaries), series.collect())
+    };
+    let legend = curves.iter().map(|curve| setting.key(curve[0], setting.method(curve[0]).label.clone())).collect();
+    let mut notes =
+        vec!["A line joins an algorithm's values of ε. Times are geometric means shifted by 1 ms.".to_owned()];
+    notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
+    setting.figure(["time (s)", &format!("mean {GAP}")], groups.iter().map(panel).collect(), legend, notes)
+}
+
+/// A map for each algorithm that misses an optimum, or for the first if none does.
+pub(super) fn heat_map(setting: &Setting) -> Option<Result<String>> {
+    let results = setting.results;
+    let [rows, columns] = [Dimension::Family, Dimension::Shape].map(|dimension| levels(results, dimension).0);
+    let mut methods = finest_methods(results);
+    let misses =
+        |method: usize| (0..results.plan.recipes.len()).any(|instance| results.row(instance, method).gap() > Some(0.0));
+    methods.sort_by_cached_key(|&method| !misses(method));
+    methods.truncate(methods.iter().filter(|&&method| misses(method)).count().clamp(1, MAX_HEAT_MAPS));
+    let groups = summarise(results, &[Dimension::Family, Dimension::Shape], &methods);
+    let map = |&method: &usize| {
+        let cells = groups.iter().filter_map(|group| {
+            let summary = group.summaries.iter().find(|summary| summary.method == method)?;
+            let text = if summary.mean_gap? == 0.0 { "0".to_owned() } else { format!("{:.1e}", summary.mean_gap?) };
+            Some((
+                group.levels[0].0,
+                group.levels[1].0,
+                summary.mean_gap?,
+                text + if summary.uses_bound { "†" } else { "" },
+            ))
+        });
+        HeatMap { title: format!("{}: mean {GAP}", setting.method(method).title()), cells: cells.collect() }
+    };
+    let maps: Vec<HeatMap> = methods.iter().map(map).filter(|map| !map.cells.is_empty()).collect();
+    let summaries = || groups.iter().flat_map(|group| &group.summaries);
+    let mut notes = vec!["Darker is further from the optimum, on a logarithmic scale.".to_owned()];
+    notes.extend(summaries().any(|summary| summary.uses_bound).then(|| BOUND_NOTE.to_owned()));
+    notes.extend(unfinished_note(summaries()).into_iter().chain(setting.caveats.iter().cloned()));
+    (!maps.is_empty() && rows.len().max(columns.len()) <= MAX_HEAT_MAP_SIDE)
+        .then(|| heat_map::svg(&maps, &rows, &columns, &notes))
+}

@@ -1,0 +1,49 @@
+//! What a reader should learn first, in sentences.
+
+use super::summary::{curves, summarise};
+use super::table::{percent, scientific, three_digits};
+use crate::experiment::results::Results;
+
+pub(super) fn findings(results: &Results) -> Vec<String> {
+    let instances = results.plan.recipes.len();
+    let proved = (0..instances)
+        .filter(|&instance| results.row(instance, 0).reference.is_some_and(|reference| reference.is_optimum))
+        .count();
+    let rest = if proved < instances { " Ratios on the others are against lower bounds, and marked †." } else { "" };
+    let mut findings = vec![format!("The optimum is proved on {proved} of {instances} instances.{rest}")];
+    findings.extend(curves(results).iter().filter_map(|curve| finding(results, *curve.last()?)));
+    let held: Vec<_> =
+        results.rows().filter(|row| row.method.guarantee > Some(1.0) && row.status().is_finished()).collect();
+    let used = held
+        .iter()
+        .filter(|row| row.reference.is_some_and(|r| r.is_optimum))
+        .filter_map(|row| Some((row.gap()? / (row.method.guarantee? - 1.0), row)));
+    findings.extend(used.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(share, _)| *share > 0.0).map(|(share, row)| {
+        format!(
+            "Nearest to its guarantee came {}, with {}% of the excess that it is allowed.",
+            results.plan.describe(row.run),
+            three_digits(100.0 * share)
+        )
+    }));
+    findings
+}
+
+fn finding(results: &Results, method: usize) -> Option<String> {
+    let summary = summarise(results, &[], &[method]).pop()?.summaries.pop()?;
+    let rows = || (0..results.plan.recipes.len()).map(|instance| results.row(instance, method));
+    let (ran, optimal) = (summary.instances - summary.missing, rows().filter(|row| row.gap() == Some(0.0)).count());
+    let mark = if summary.uses_bound { "†" } else { "" };
+    let quality = summary.worst_gap.map_or("has no schedule to compare".to_owned(), |worst| {
+        let excess = if worst > 0.0 {
+            format!(", and at worst its ratio is 1 + {}{mark}", scientific(worst))
+        } else {
+            String::new()
+        };
+        format!("is optimal on {}%{mark} of its {ran} instances{excess}", percent(optimal as f64 / ran as f64))
+    });
+    let unfinished = match (summary.timeouts, summary.failures) {
+        (0, 0) => String::new(),
+        (timeouts, failures) => format!(" Runs that timed out: {timeouts}; that failed: {failures}."),
+    };
+    Some(format!("{} {quality}.{unfinished}", results.methods()[method].title()))
+}

@@ -1,0 +1,102 @@
+//! From results to statistics, and then to parquet files, tables, plots and the page.
+
+mod charts;
+pub(crate) mod compare;
+mod findings;
+mod page;
+pub(crate) mod parquet;
+pub(crate) mod plot;
+mod stats;
+mod summary;
+mod table;
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use crate::experiment::layout::{Dimension, Layout};
+use crate::experiment::results::{Results, Violation};
+use crate::formats::{escape, files};
+use table::Table;
+
+/// Lists the tables and plots of the last report, so that none outlives its data.
+const MANIFEST: &str = ".report-files";
+
+/// Deletes the files of the last report, and nothing else.
+pub(crate) fn remove(folder: &Path) {
+    let listed = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
+    let is_ours = |path: &&str| {
+        path.split_once('/').is_some_and(|(place, name)| ["tables", "plots"].contains(&place) && !name.contains('/'))
+    };
+    for path in listed.lines().filter(is_ours).chain(["runs.parquet", "summary.parquet", "report.html", MANIFEST]) {
+        // A file that is already gone is what was wanted.
+        let _ = fs::remove_file(folder.join(path));
+    }
+}
+
+/// Writes the whole report, and returns the text for the terminal: the `chosen` table, or else the first.
+pub(crate) fn write(
+    folder: &Path,
+    results: &Results,
+    violations: &[Violation],
+    chosen: Option<Layout>,
+) -> Result<String> {
+    remove(folder);
+    parquet::write(folder, results)?;
+    let caveats = results.caveats();
+    let mut tables: Vec<Table> =
+        layouts(results, chosen).iter().map(|layout| table::summarised(results, layout)).collect();
+    tables.extend(table::paired(results));
+    tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
+    let charts = charts::all(results, &caveats)?;
+
+    let mut outputs = vec![("tables/all.tex".to_owned(), table::latex::document(&tables).into_bytes())];
+    for table in &tables {
+        let forms = [
+            ("md", table::text::markdown(table)),
+            ("tex", table::latex::table(table)),
+            ("csv", table::text::csv(table)?),
+        ];
+        outputs.extend(
+            forms.map(|(end, text)| (format!("tables/{}.{end}", escape::file_name(&table.name)), text.into_bytes())),
+        );
+    }
+    let images = charts.par_iter().flat_map(|chart| plot::FORMATS.map(|end| (chart, end)));
+    let images =
+        images.map(|(chart, end)| Ok((format!("plots/{}.{end}", chart.name), plot::convert(&chart.svg, end)?)));
+    outputs.extend(images.collect::<Result<Vec<_>>>()?);
+    files::write(&folder.join(MANIFEST), outputs.iter().map(|(path, _)| format!("{path}\n")).collect::<String>())?;
+    outputs.iter().try_for_each(|(path, bytes)| files::write(&folder.join(path), bytes))?;
+
+    let warnings = caveats
+        .into_iter()
+        .chain(violations.iter().take(100).map(|violation| format!("VIOLATION: {}", violation.message)));
+    files::write(
+        &folder.join("report.html"),
+        page::render(folder, results, &warnings.collect::<Vec<_>>(), &tables, &charts)?,
+    )?;
+    Ok(table::text::terminal(&tables[0]))
+}
+
+/// The tables asked for, then one by size and one by each other dimension that varies.
+fn layouts(results: &Results, chosen: Option<Layout>) -> Vec<Layout> {
+    let mut layouts: Vec<Layout> = Vec::new();
+    let standard = [
+        ("by-size", Dimension::N),
+        ("by-family", Dimension::Family),
+        ("by-shape", Dimension::Shape),
+        ("by-start", Dimension::StartFraction),
+    ];
+    let standard = standard
+        .into_iter()
+        .filter(|&(_, dimension)| dimension == Dimension::N || summary::levels(results, dimension).0.len() > 1);
+    let standard = standard.map(|(name, dimension)| Layout::new(name, vec![dimension], Vec::new(), Vec::new()));
+    for layout in chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()).chain(standard) {
+        if layouts.iter().all(|earlier| earlier.name != layout.name) {
+            layouts.push(layout);
+        }
+    }
+    layouts
+}

@@ -1,0 +1,173 @@
+//! runs.parquet and summary.parquet.
+
+use std::fs::File;
+use std::path::Path;
+
+use anyhow::{Context, Result};
+use polars_core::prelude::*;
+use polars_io::prelude::{KeyValueMetadata, ParquetReader, ParquetWriter, SerReader};
+
+use super::summary::{Group, Summary, all_methods, summarise};
+use crate::experiment::FORMAT_VERSION;
+use crate::experiment::layout::Dimension;
+use crate::experiment::method::name_of;
+use crate::experiment::record::{Record, StoredSchedule};
+use crate::experiment::results::{Results, Row};
+use crate::experiment::session::Session;
+use crate::formats::files;
+use crate::model::Cost;
+
+const ROWS_PER_BATCH: usize = 50_000;
+/// The columns that verification holds to the journal.
+const VERIFIED: [&str; 8] =
+    ["instance", "algorithm", "epsilon", "status", "objective", "reference", "reference_kind", "ratio"];
+
+pub(super) fn write(folder: &Path, results: &Results) -> Result<()> {
+    write_frames(&folder.join("runs.parquet"), run_frames(results))?;
+    write_frames(&folder.join("summary.parquet"), std::iter::once(summary_frame(results)))
+}
+
+/// The columns of runs.parquet, if there is one, that differ from what the journal gives.
+pub(crate) fn altered_columns(folder: &Path, results: &Results) -> Result<Vec<&'static str>> {
+    let Ok(file) = File::open(folder.join("runs.parquet")) else { return Ok(Vec::new()) };
+    let reader = ParquetReader::new(file).with_columns(Some(VERIFIED.map(String::from).to_vec()));
+    let stored = reader.finish().map_err(anyhow::Error::new).context("cannot read runs.parquet")?;
+    let mut fresh = DataFrame::empty();
+    for frame in run_frames(results) {
+        fresh.vstack_mut(&frame?.select(VERIFIED)?)?;
+    }
+    let differs =
+        |name: &&str| stored.column(name).and_then(|a| Ok(!a.equals_missing(fresh.column(name)?))).unwrap_or(true);
+    Ok(VERIFIED.into_iter().filter(differs).collect())
+}
+
+fn write_frames(path: &Path, mut frames: impl Iterator<Item = PolarsResult<DataFrame>>) -> Result<()> {
+    files::write_with(path, |out| {
+        let first = frames.next().context("there are no rows")??;
+        let version =
+            KeyValueMetadata::from_static(vec![("wldmt_format_version".to_owned(), FORMAT_VERSION.to_string())]);
+        let mut writer = ParquetWriter::new(out).with_key_value_metadata(Some(version)).batched(first.schema())?;
+        writer.write_batch(&first)?;
+        frames.try_for_each(|frame| writer.write_batch(&frame?))?;
+        Ok(writer.finish().map(drop)?)
+    })
+}
+
+fn column<R, T>(name: &str, rows: &[R], value: impl FnMut(&R) -> Option<T>) -> Column
+where
+    Series: NamedFrom<Vec<Option<T>>, [Option<T>]>,
+{
+    Column::new(name.into(), rows.iter().map(value).collect::<Vec<_>>())
+}
+
+/// Decimal, because a double would lose digits and pyarrow cannot read 128-bit integers.
+fn cost_column(name: &str, rows: &[Row], value: impl Fn(&Row) -> Option<Cost>) -> Column {
+    Int128Chunked::from_iter_options(name.into(), rows.iter().map(|row| value(row).map(Cost::picos)))
+        .into_decimal_unchecked(38, 12)
+        .into_column()
+}
+
+/// The columns that say what was run on what.
+fn setting_columns(rows: &[Row]) -> [Column; 7] {
+    [
+        column("family", rows, |row| Some(row.recipe.family())),
+        column("shape", rows, |row| Some(row.recipe.shape())),
+        column("n", rows, |row| Some(row.recipe.n() as i64)),
+        column("p_max", rows, |row| Some(row.recipe.p_max()? as i64)),
+        column("start_fraction", rows, |row| row.recipe.start_fraction()),
+        column("algorithm", rows, |row| Some(row.method.label.clone())),
+        column("epsilon", rows, |row| row.method.epsilon),
+    ]
+}
+
+fn run_frames(results: &Results) -> impl Iterator<Item = PolarsResult<DataFrame>> {
+    let mut rows = results.rows();
+    let batches = std::iter::from_fn(move || {
+        Some(rows.by_ref().take(ROWS_PER_BATCH).collect::<Vec<_>>()).filter(|batch| !batch.is_empty())
+    });
+    batches.map(|batch| run_frame(results, &batch))
+}
+
+fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
+    let of_schedule =
+        |name, value: fn(&StoredSchedule) -> f64| column(name, rows, |row| row.record?.schedule.as_ref().map(value));
+    let of_record = |name, value: fn(&Record) -> f64| column(name, rows, |row| row.record.map(value));
+    let of_session = |name, value: fn(&Session) -> &String| column(name, rows, |row| row.session.map(value).cloned());
+    let work = |name, index: usize| column(name, rows, |row| Some(row.record?.work?[index] as i64));
+    let error = |row: &Row| match row.record {
+        Some(record) => record.error.as_deref().map(str::to_owned),
+        None => Some(if row.applies() { "not run yet" } else { "above max_n" }.to_owned()),
+    };
+    let mut columns = vec![column("instance", rows, |row| Some(row.recipe.name()))];
+    columns.extend(setting_columns(rows));
+    columns.extend([
+        column("repetition", rows, |row| Some(i64::from(row.recipe.repetition))),
+        column("params", rows, |row| {
+            serde_json::to_string(&row.method.params).ok().filter(|_| !row.method.params.is_empty())
+        }),
+        column("status", rows, |row| Some(name_of(&row.status()))),
+        cost_column("objective", rows, |row| row.objective()),
+        cost_column("lower_bound", rows, |row| row.record?.lower_bound),
+        cost_column("reference", rows, |row| Some(row.reference?.value)),
+        column("reference_kind", rows, |row| {
+            Some(if row.reference?.is_optimum { "optimum" } else { "lower_bound" }.to_owned())
+        }),
+        column("ratio", rows, |row| Some(1.0 + row.gap()?)),
+        column("gap", rows, |row| row.gap()),
+        column("guarantee", rows, |row| row.method.guarantee),
+        of_schedule("start", |schedule| schedule.start.to_f64()),
+        of_schedule("load", |schedule| schedule.load.to_f64()),
+        of_schedule("duration", |schedule| schedule.duration.to_f64()),
+        column("idles", rows, |row| Some(row.record?.schedule.as_ref()?.idles)),
+        of_record("seconds", |record| record.seconds),
+        column("repeats", rows, |row| Some(i64::from(row.record?.repeats))),
+        of_record("wall_seconds", |record| record.wall_seconds),
+        of_record("cpu_seconds", |record| record.cpu_seconds),
+        column("peak_bytes", rows, |row| Some(row.record?.peak_bytes as i64)),
+        work("intervals", 0),
+        work("subproblems", 1),
+        work("states", 2),
+        work("evaluations", 3),
+        column("error", rows, error),
+        column("backend", rows, |row| row.method.backend().and(row.session).map(|session| session.backend.clone())),
+        column("workers", rows, |row| Some(row.session?.workers as i64)),
+        column("time_limit", rows, |row| Some(row.session?.limits.seconds)),
+        column("memory_limit", rows, |row| Some(row.session?.limits.megabytes as i64)),
+        of_session("build", |session| &session.build),
+        of_session("host", |session| &session.host),
+        column("instance_hash", rows, |row| Some(row.record?.instance_hash?.to_string())),
+        column("run", rows, |row| Some(results.plan.key(row.run).to_string())),
+    ]);
+    DataFrame::new(rows.len(), columns)
+}
+
+fn summary_frame(results: &Results) -> PolarsResult<DataFrame> {
+    let dimensions = [Dimension::Family, Dimension::Shape, Dimension::N, Dimension::PMax, Dimension::StartFraction];
+    let groups = summarise(results, &dimensions, &all_methods(results));
+    let samples = |group: &Group| {
+        group.summaries.iter().map(|summary| results.row(group.first_instance, summary.method)).collect::<Vec<_>>()
+    };
+    let summaries: Vec<&Summary> = groups.iter().flat_map(|group| &group.summaries).collect();
+    let count = |name, value: fn(&Summary) -> usize| column(name, &summaries, |summary| Some(value(summary) as i64));
+    let number = |name, value: fn(&Summary) -> Option<f64>| column(name, &summaries, |summary| value(summary));
+    let mut columns = setting_columns(&groups.iter().flat_map(samples).collect::<Vec<_>>()).to_vec();
+    columns.extend([
+        count("instances", |s| s.instances),
+        count("compared", |s| s.compared),
+        count("timeouts", |s| s.timeouts),
+        count("failures", |s| s.failures),
+        count("missing", |s| s.missing),
+        column("uses_lower_bound", &summaries, |s| Some(s.uses_bound)),
+        number("mean_ratio", |s| Some(1.0 + s.mean_gap?)),
+        number("worst_ratio", |s| Some(1.0 + s.worst_gap?)),
+        number("mean_gap", |s| s.mean_gap),
+        number("mean_gap_low", |s| Some(s.gap_interval?.0)),
+        number("mean_gap_high", |s| Some(s.gap_interval?.1)),
+        number("worst_gap", |s| s.worst_gap),
+        number("share_optimal", |s| s.optimal),
+        number("share_proved", |s| s.proved),
+        number("geometric_mean_seconds", |s| s.time),
+        number("median_seconds", |s| s.median_time),
+    ]);
+    DataFrame::new(summaries.len(), columns)
+}

@@ -1,0 +1,105 @@
+//! One schedule as a Gantt chart, beside the cost against the load before the maintenance.
+
+use anyhow::Result;
+use plotters::style::RGBColor;
+use plotters::style::text_anchor::HPos;
+
+use super::axis::{Axis, Scale};
+use super::canvas::{self, Canvas, shortened, text_width};
+use super::figure::{Key, MARGIN, Panel, Series, draw_legend, legend_places, spaced_ticks};
+use super::style::{FAINT, INK, Line, Marker, Style};
+use crate::formats::Named;
+use crate::formats::schedule::{Phase, Slot, slots};
+use crate::model::{Amount, Cost, Schedule, Timeline};
+use crate::solve::Landscape;
+
+const CHART_WIDTH: f64 = 600.0;
+const PANEL_WIDTH: f64 = 500.0;
+/// With more jobs than this, each side of the maintenance is one bar.
+const MAX_LANES: usize = 40;
+
+struct Lane {
+    label: String,
+    phase: Phase,
+    start: f64,
+    end: f64,
+}
+
+pub(crate) fn svg(named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<String> {
+    let lanes = lanes(named, schedule, timeline);
+    let height = (20.0 * lanes.len() as f64 + 76.0).max(340.0);
+    let (panel, legend) = cost_panel(named, timeline);
+    let (places, legend_height) = legend_places(&legend, CHART_WIDTH + PANEL_WIDTH);
+    canvas::draw((CHART_WIDTH + PANEL_WIDTH, height + MARGIN + legend_height), |canvas| {
+        let title = format!("{}: cost {}", shortened(&named.name, 200.0), timeline.cost);
+        draw_lanes(canvas, &title, &lanes, height)?;
+        panel.draw(canvas, (CHART_WIDTH, 0.0), (PANEL_WIDTH, height))?;
+        draw_legend(canvas, &legend, &places, height + MARGIN)
+    })
+}
+
+fn lanes(named: &Named, schedule: &Schedule, timeline: Timeline) -> Vec<Lane> {
+    let (mut lanes, is_crowded) = (Vec::<Lane>::new(), named.instance.jobs().len() > MAX_LANES);
+    for Slot { id, phase, start, end, .. } in slots(named, schedule, timeline) {
+        if let Some(lane) = lanes.last_mut().filter(|lane| is_crowded && lane.phase == phase) {
+            lane.end = end.to_f64();
+            continue;
+        }
+        let label = match phase {
+            Phase::Maintenance => "maintenance".to_owned(),
+            Phase::Before if is_crowded => format!("{} before", schedule.before.len()),
+            Phase::After if is_crowded => format!("{} after", schedule.after.len()),
+            _ => shortened(&id, 140.0),
+        };
+        lanes.push(Lane { label, phase, start: start.to_f64(), end: end.to_f64() });
+    }
+    lanes
+}
+
+fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], height: f64) -> Result<()> {
+    let axis = Axis::fitting("time", Scale::Linear, lanes.iter().map(|lane| lane.end).chain([0.0]));
+    let left = MARGIN + lanes.iter().map(|lane| text_width(&lane.label)).fold(0.0, f64::max);
+    let (right, top, bottom) = (CHART_WIDTH - 30.0, 30.0, height - 46.0);
+    let x = |time: f64| left + axis.place(time) * (right - left);
+    for (time, text) in spaced_ticks(&axis, right - left) {
+        canvas.line(&[(x(time), top), (x(time), bottom)], FAINT, 0.8, Line::Solid)?;
+        canvas.text(&text, (x(time), bottom + 12.0), HPos::Center, INK)?;
+    }
+    let pitch = (bottom - top) / lanes.len() as f64;
+    for (lane, index) in lanes.iter().zip(0..) {
+        let (y, half) = (top + pitch * (f64::from(index) + 0.5), (0.38 * pitch).min(18.0));
+        let colour = match lane.phase {
+            Phase::Before => RGBColor(0, 114, 178),
+            Phase::Maintenance => RGBColor(213, 94, 0),
+            Phase::After => RGBColor(86, 180, 233),
+        };
+        canvas.rectangle((x(lane.start), y - half), (x(lane.end).max(x(lane.start) + 1.0), y + half), colour)?;
+        canvas.text(&lane.label, (left, y), HPos::Right, INK)?;
+    }
+    canvas.text(title, (CHART_WIDTH / 2.0, top - 13.0), HPos::Center, INK)?;
+    canvas.text(&axis.label, (left.midpoint(right), bottom + 31.0), HPos::Center, INK)
+}
+
+fn cost_panel(named: &Named, timeline: Timeline) -> (Panel, Vec<Key>) {
+    let Landscape { bound, schedules, is_exhaustive } = Landscape::of(&named.instance);
+    let known = if is_exhaustive { "best schedule with that load" } else { "prefixes of the WSPT order" };
+    let parts = [
+        (Key("no schedule costs less".to_owned(), Style::NEUTRAL, Line::Solid, Marker::None), bound),
+        (Key(known.to_owned(), Style::new(1, 0), Line::None, Marker::Hollow), schedules),
+        (
+            Key("this schedule".to_owned(), Style::new(0, 5), Line::None, Marker::Filled),
+            vec![(timeline.load, timeline.cost)],
+        ),
+    ];
+    let plotted = |(Key(_, style, line, marker), points): &(Key, Vec<(Amount, Cost)>)| {
+        Series::new(*style, *line, *marker, points.iter().map(|(load, cost)| (load.to_f64(), cost.to_f64())))
+    };
+    let series: Vec<Series> = parts.iter().map(plotted).collect();
+    let points = || series.iter().flat_map(Series::extent);
+    let (least, most) =
+        points().fold((f64::INFINITY, 0.0_f64), |(least, most), (_, cost)| (least.min(cost), most.max(cost)));
+    let x = Axis::fitting("load before the maintenance", Scale::Linear, points().map(|point| point.0));
+    let scale = if most > 10.0 * least || most > 1e12 { Scale::Log } else { Scale::Linear };
+    let y = Axis::fitting("total weighted completion time", scale, points().map(|point| point.1));
+    (Panel { title: "why this load".to_owned(), x, y, series }, parts.into_iter().map(|part| part.0).collect())
+}

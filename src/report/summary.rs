@@ -1,0 +1,170 @@
+//! Statistics for each method within groups of instances, always over instances that the methods share.
+
+use std::collections::{BTreeMap, HashMap};
+
+use super::stats::{bootstrap_interval, clusters, mean, median, shifted_geometric_mean};
+use crate::experiment::instances::Recipe;
+use crate::experiment::layout::Dimension;
+use crate::experiment::record::{Record, Status, StoredSchedule};
+use crate::experiment::results::{Results, Row};
+
+/// The instances that agree on some dimensions.
+pub(super) struct Group {
+    /// For each dimension, the level's rank and its name.
+    pub(super) levels: Vec<(usize, String)>,
+    pub(super) first_instance: usize,
+    pub(super) summaries: Vec<Summary>,
+}
+
+/// One method on one group. Means are absent if `max_n` keeps the method from part of the group.
+pub(super) struct Summary {
+    pub(super) method: usize,
+    /// Within the method's `max_n`.
+    pub(super) instances: usize,
+    /// Those behind the means of quality: every method that has any schedule in the group has one there.
+    pub(super) compared: usize,
+    pub(super) timeouts: usize,
+    pub(super) failures: usize,
+    pub(super) missing: usize,
+    /// Whether some ratio is against a lower bound.
+    pub(super) uses_bound: bool,
+    pub(super) mean_gap: Option<f64>,
+    pub(super) gap_interval: Option<(f64, f64)>,
+    /// Over all the method's own schedules, so that no bad case is hidden.
+    pub(super) worst_gap: Option<f64>,
+    pub(super) optimal: Option<f64>,
+    pub(super) proved: Option<f64>,
+    pub(super) time: Option<f64>,
+    pub(super) median_time: Option<f64>,
+    pub(super) peak_bytes: Option<f64>,
+    pub(super) work: [Option<f64>; 4],
+    pub(super) idles: Option<f64>,
+    pub(super) load: Option<f64>,
+}
+
+/// A dimension's levels in order, and each instance's level. Numbers ascend, and names keep the config's order.
+pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, Vec<usize>) {
+    let number = |value: Option<f64>| value.map_or("–".to_owned(), |value| value.to_string());
+    let name_of = |recipe: &Recipe| match dimension {
+        Dimension::Family => recipe.family(),
+        Dimension::Shape => recipe.shape(),
+        Dimension::N => recipe.n().to_string(),
+        Dimension::PMax => number(recipe.p_max().map(|p_max| p_max as f64)),
+        Dimension::StartFraction => number(recipe.start_fraction()),
+        Dimension::Instance => recipe.name(),
+        Dimension::Algorithm | Dimension::Epsilon => String::new(),
+    };
+    let mut seen: HashMap<String, usize> = HashMap::new();
+    let mut first_seen = |name: String| {
+        let next = seen.len();
+        *seen.entry(name).or_insert(next)
+    };
+    let of_instances: Vec<usize> = results.plan.recipes.iter().map(|recipe| first_seen(name_of(recipe))).collect();
+    let is_numeric = matches!(dimension, Dimension::N | Dimension::PMax | Dimension::StartFraction);
+    let mut ordered: Vec<(String, usize)> = seen.into_iter().collect();
+    ordered.sort_by_cached_key(|(name, first)| {
+        (name.parse::<f64>().ok().filter(|_| is_numeric).map(f64::to_bits), *first)
+    });
+    let mut ranks = vec![0; ordered.len()];
+    ordered.iter().enumerate().for_each(|(rank, (_, first))| ranks[*first] = rank);
+    (ordered.into_iter().map(|(name, _)| name).collect(), of_instances.into_iter().map(|first| ranks[first]).collect())
+}
+
+/// Groups the instances by `dimensions`, in order, and compares `methods` within each group.
+pub(super) fn summarise(results: &Results, dimensions: &[Dimension], methods: &[usize]) -> Vec<Group> {
+    let axes: Vec<_> = dimensions.iter().map(|&dimension| levels(results, dimension)).collect();
+    let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
+    for instance in 0..results.plan.recipes.len() {
+        groups.entry(axes.iter().map(|(_, ranks)| ranks[instance]).collect()).or_default().push(instance);
+    }
+    let group = |(ranks, instances): (Vec<usize>, Vec<usize>)| Group {
+        levels: ranks.into_iter().zip(&axes).map(|(rank, (names, _))| (rank, names[rank].clone())).collect(),
+        first_instance: instances[0],
+        summaries: compare(results, &instances, methods),
+    };
+    groups.into_iter().map(group).collect()
+}
+
+/// A run's time, where one that did not finish counts as the whole time limit.
+pub(super) fn charged_seconds(row: &Row) -> Option<f64> {
+    Some(if row.status().is_finished() { row.record?.seconds } else { row.session?.limits.seconds })
+}
+
+fn compare(results: &Results, instances: &[usize], methods: &[usize]) -> Vec<Summary> {
+    let rows = |method: usize| instances.iter().map(move |&instance| results.row(instance, method));
+    let covering: Vec<usize> =
+        methods.iter().copied().filter(|&method| rows(method).all(|row| row.applies())).collect();
+    // The instances on which every covering method has what `has` asks for, leaving aside methods that never have it.
+    let shared = |has: fn(Row) -> bool| {
+        let present: Vec<usize> = covering.iter().copied().filter(|&method| rows(method).any(has)).collect();
+        instances
+            .iter()
+            .copied()
+            .filter(|&instance| present.iter().all(|&method| has(results.row(instance, method))))
+            .collect::<Vec<_>>()
+    };
+    let (all_ran, all_scheduled) = (shared(|row| row.record.is_some()), shared(|row| row.gap().is_some()));
+
+    let summary = |method: usize| {
+        let own = || rows(method).filter(Row::applies);
+        let covers = covering.contains(&method);
+        let on = |instances: &'_ [usize]| {
+            instances.iter().filter(|_| covers).map(|&instance| results.row(instance, method)).collect::<Vec<_>>()
+        };
+        let (mut ran, mut scheduled) = (on(&all_ran), on(&all_scheduled));
+        ran.retain(|row| row.record.is_some());
+        scheduled.retain(|row| row.gap().is_some());
+        let share = |is: fn(&Row) -> bool| mean(ran.iter().map(|row| f64::from(is(row))));
+        let of_records =
+            |value: &dyn Fn(&Record) -> Option<f64>| mean(scheduled.iter().filter_map(|row| value(row.record?)));
+        let of_schedules =
+            |value: fn(&StoredSchedule) -> Option<f64>| of_records(&|record| value(record.schedule.as_ref()?));
+        let count = |statuses: &[Status]| own().filter(|row| statuses.contains(&row.status())).count();
+        Summary {
+            method,
+            instances: own().count(),
+            compared: scheduled.len(),
+            timeouts: count(&[Status::Timeout]),
+            failures: count(&[Status::OutOfMemory, Status::Crashed, Status::Invalid]),
+            missing: count(&[Status::Skipped]),
+            uses_bound: own()
+                .any(|row| row.objective().and(row.reference).is_some_and(|reference| !reference.is_optimum)),
+            mean_gap: mean(scheduled.iter().filter_map(Row::gap)),
+            gap_interval: bootstrap_interval(&clusters(
+                scheduled.iter().filter_map(|row| Some((row.recipe.jobs_key(), row.gap()?))),
+            )),
+            worst_gap: own().filter_map(|row| row.gap()).reduce(f64::max),
+            optimal: share(|row| row.gap() == Some(0.0)),
+            proved: share(|row| row.status() == Status::Optimal),
+            time: shifted_geometric_mean(ran.iter().filter_map(charged_seconds)),
+            median_time: median(ran.iter().filter_map(charged_seconds)),
+            peak_bytes: own().filter_map(|row| Some(row.record?.peak_bytes as f64)).reduce(f64::max),
+            work: [0, 1, 2, 3].map(|index| of_records(&|record| Some(record.work?[index] as f64))),
+            idles: of_schedules(|schedule| Some(f64::from(schedule.idles))),
+            load: of_schedules(|schedule| {
+                Some(schedule.load.to_f64() / schedule.start.to_f64()).filter(|share| share.is_finite())
+            }),
+        }
+    };
+    methods.iter().copied().map(summary).filter(|summary| summary.instances > 0).collect()
+}
+
+pub(super) fn all_methods(results: &Results) -> Vec<usize> {
+    (0..results.methods().len()).collect()
+}
+
+/// For each label, its methods from the largest ε to the smallest.
+pub(super) fn curves(results: &Results) -> Vec<Vec<usize>> {
+    let methods = results.methods();
+    let mut curves: Vec<Vec<usize>> =
+        all_methods(results).chunk_by(|&a, &b| methods[a].label == methods[b].label).map(Vec::from).collect();
+    for curve in &mut curves {
+        curve.sort_by_key(|&method| std::cmp::Reverse(methods[method].epsilon.map(f64::to_bits)));
+    }
+    curves
+}
+
+/// Each label at its smallest ε.
+pub(super) fn finest_methods(results: &Results) -> Vec<usize> {
+    curves(results).iter().filter_map(|curve| curve.last().copied()).collect()
+}
