@@ -1,11 +1,16 @@
 //! f as a few straight pieces.
 
+use std::collections::BTreeSet;
+
+use crate::solve::ladder::times;
 use crate::solve::meter::Stop;
 use crate::solve::problem::Problem;
 use crate::solve::trail::merge;
 
 const MAX_LOADS: usize = 1 << 20;
 const SAMPLES: i64 = 64;
+/// A generous estimate of what a solver needs for each job.
+const BYTES_PER_JOB: usize = 4096;
 
 /// Corners (load, time at which work resumes) of a polyline.
 pub(super) struct Curve {
@@ -16,6 +21,7 @@ pub(super) struct Curve {
 
 impl Curve {
     pub(super) fn of(problem: &Problem) -> Result<Self, Stop> {
+        problem.meter.allow(problem.jobs.len() * BYTES_PER_JOB)?;
         let is_constant = problem.resume(0) == problem.resume(problem.capacity);
         let loads = if is_constant { Some(vec![0, problem.capacity]) } else { reachable_loads(problem)? };
         let is_exact = loads.is_some();
@@ -23,6 +29,29 @@ impl Curve {
         loads.dedup();
         let points: Vec<_> = loads.into_iter().map(|load| (load, problem.resume(load))).collect();
         Ok(Self { corners: corners(&points), is_exact })
+    }
+
+    /// The highest polyline below the curve that is convex between the corners `pinned`, at which it meets the curve.
+    pub(super) fn hull_through(&self, pinned: &BTreeSet<usize>) -> Vec<(i64, i64)> {
+        let (mut hull, mut kept) = (Vec::<(i64, i64)>::new(), 0);
+        for (index, &c) in self.corners.iter().enumerate() {
+            while let [.., a, b] = hull[kept..]
+                && times(b.1 - a.1, c.0 - b.0) >= times(c.1 - b.1, b.0 - a.0)
+            {
+                hull.pop();
+            }
+            if pinned.contains(&index) {
+                kept = hull.len();
+            }
+            hull.push(c);
+        }
+        hull
+    }
+
+    /// The corners at the ends of the piece on which `load` lies.
+    pub(super) fn corners_around(&self, load: i64) -> [usize; 2] {
+        let next = self.corners.partition_point(|corner| corner.0 <= load);
+        [next - 1, next]
     }
 }
 
