@@ -127,6 +127,20 @@ proptest! {
 }
 
 proptest! {
+    #![proptest_config(cases(60))]
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_agrees_with_dp_on_a_thousand_jobs(instance in instances_up_to(1200, vec![30, 200]), size in 0.0..1.0_f64) {
+        // Two values of f keep the plain program quick.
+        let start = instance.start().to_f64();
+        let duration = DurationFn::formula(&format!("{}*(1 + floor(l/{}))", start * size.powi(4), 0.9 * start + 1e-6)).unwrap();
+        let instance = Instance::new(instance.jobs().to_vec(), instance.start(), duration).unwrap();
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), proved(&instance, Algorithm::Dp));
+    }
+}
+
+proptest! {
     #![proptest_config(cases(300))]
 
     #[test]

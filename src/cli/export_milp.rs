@@ -24,9 +24,9 @@ impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         let format = files::extension(&self.out);
         ensure!(format == "lp" || format == "mps", "{} must end in .lp or .mps", self.out.display());
-        let model = Model::of(&self.input.read()?.instance)
+        let (model, is_exact) = Model::of(&self.input.read()?.instance)
             .context("there are too many jobs for a MILP; the limit is about 500,000")?;
-        if !model.is_exact {
+        if !is_exact {
             terminal::note(
                 "warning: over a million loads can occur, so f is interpolated between 65 of them; that is exact only if f is linear",
             );

@@ -73,7 +73,7 @@ impl Hunt<'_> {
         }
         let Some((case, score)) = best else { return Ok(None) };
         let gap_found = score.gap;
-        let (case, score) = self.shrink(case, score)?;
+        let (case, score) = if gap_found > 0.0 { self.shrink(case, score)? } else { (case, score) };
         Ok(Some(Find { named: case.to_named()?, score, gap_found, evaluations: spent }))
     }
 
@@ -127,7 +127,8 @@ impl Hunt<'_> {
                     break;
                 }
                 if let Some(new_score) = self.judge.score(&simpler)?.filter(is_as_bad) {
-                    (case, score, first_to_try) = (simpler, new_score, index);
+                    // Going a few back retries the bolder cuts of the same number first.
+                    (case, score, first_to_try) = (simpler, new_score, index.saturating_sub(3));
                     continue 'simplify;
                 }
             }

@@ -74,7 +74,7 @@ fn every_family_and_shape_builds_what_it_always_has() {
     let plan = planned(&format!("[[instances]]\nfamily = {families:?}\nn = 20\np_max = [100, 1e6]\nshape = {shapes:?}\n[[algorithms]]\nname = \"dp\"")).unwrap();
     let built: Vec<_> = plan.recipes.iter().map(|recipe| Builder::new(Path::new(".")).build(recipe).unwrap()).collect();
     assert!(built.iter().all(|named| named.instance.duration_is_verified()));
-    assert_eq!(built.iter().map(instance_hash).fold(Key::default(), Key::and).to_string(), "PIN");
+    assert_eq!(built.iter().map(instance_hash).fold(Key::default(), Key::and).to_string(), "27f5793e3da8a31b");
 }
 
 proptest! {

@@ -1,4 +1,4 @@
-//! A table as LaTeX in booktabs style. Each number is set as two columns that meet at its decimal point.
+//! A table as LaTeX in booktabs style.
 
 use super::{Cell, Heading, Table};
 use crate::formats::escape::{file_name, latex};
@@ -17,7 +17,7 @@ pub(in crate::report) fn document(tables: &[Table]) -> String {
 }
 
 pub(in crate::report) fn table(table: &Table) -> String {
-    let columns: String = table.columns.iter().map(|heading| if heading.is_numeric { "r@{}l" } else { "l" }).collect();
+    let columns: String = table.columns.iter().map(|heading| if heading.is_numeric { "r" } else { "l" }).collect();
     let caption = format!(
         "\\caption{{{}}}\\label{{tab:{}}}",
         latex(format!("{} {}", table.caption, table.notes.join(" ")).trim()),
@@ -37,14 +37,10 @@ pub(in crate::report) fn table(table: &Table) -> String {
     )
 }
 
-fn width(heading: &Heading) -> usize {
-    1 + usize::from(heading.is_numeric)
-}
-
 fn head(columns: &[Heading]) -> String {
     let (mut groups, mut rules, mut first) = (Vec::new(), String::new(), 1);
     for run in columns.chunk_by(|a, b| a.group == b.group) {
-        let span: usize = run.iter().map(width).sum();
+        let span = run.len();
         groups.push(format!("\\multicolumn{{{span}}}{{c}}{{{}}}", latex(&run[0].group)));
         rules += &if run[0].group.is_empty() {
             String::new()
@@ -53,12 +49,12 @@ fn head(columns: &[Heading]) -> String {
         };
         first += span;
     }
-    // A heading wider than its numbers would push them off centre, so it is set in two lines.
+    // Headings of numbers take two lines, to keep their columns narrow.
     let title = |heading: &Heading| {
         let stacked = heading.title.split_once(' ').map_or(latex(&heading.title), |(top, bottom)| {
-            format!("\\shortstack{{\\strut {}\\\\\\strut {}}}", latex(top), latex(bottom))
+            format!("\\shortstack[r]{{\\strut {}\\\\\\strut {}}}", latex(top), latex(bottom))
         });
-        if heading.is_numeric { format!("\\multicolumn{{2}}{{c}}{{{stacked}}}") } else { latex(&heading.title) }
+        if heading.is_numeric { stacked } else { latex(&heading.title) }
     };
     let groups = if rules.is_empty() { String::new() } else { format!("{} \\\\\n{rules}\n", groups.join(" & ")) };
     format!("\\toprule\n{groups}{} \\\\\n\\midrule\n", columns.iter().map(title).collect::<Vec<_>>().join(" & "))
@@ -71,12 +67,15 @@ fn body(table: &Table) -> String {
         let above = index.checked_sub(1).map_or(&[][..], |above| &table.rows[above][..labels.saturating_sub(1)]);
         above.iter().zip(&table.rows[index]).take_while(|(a, b)| a.text == b.text).count()
     };
+    let longest =
+        |column: usize| table.rows.iter().map(|row| parts(&row[column]).1).max_by_key(String::len).unwrap_or_default();
+    let longest: Vec<String> = (0..table.columns.len()).map(longest).collect();
     let has_blocks = (0..table.rows.len()).any(|index| repeats(index) > 0);
     let line = |(index, row): (usize, &Vec<Cell>)| {
         let cell = |(column, cell): (usize, &Cell)| match column {
             _ if column < repeats(index) => String::new(),
             _ if column < labels => latex(&cell.text),
-            _ => number(cell),
+            _ => number(cell, &longest[column]),
         };
         let space = if has_blocks && index > 0 && repeats(index) == 0 { "\\addlinespace\n" } else { "" };
         format!("{space}{} \\\\\n", row.iter().enumerate().map(cell).collect::<Vec<_>>().join(" & "))
@@ -84,16 +83,20 @@ fn body(table: &Table) -> String {
     table.rows.iter().enumerate().map(line).collect()
 }
 
-fn number(cell: &Cell) -> String {
+/// A number's text up to its decimal point, and the LaTeX for the rest.
+fn parts(cell: &Cell) -> (&str, String) {
     let (digits, exponent) = cell.text.split_once('e').unwrap_or((&cell.text, "0"));
     let (whole, rest) = digits.split_at(digits.find(['.', '/']).unwrap_or(digits.len()));
     let power = if exponent == "0" { String::new() } else { format!("${{}}\\times10^{{{exponent}}}$") };
-    let set =
-        |text: String| if cell.is_best && !text.is_empty() { format!("{{\\bfseries\\boldmath {text}}}") } else { text };
-    format!(
-        "{}&{}{}",
-        set(latex(whole)),
-        set(format!("{rest}{power}")),
-        if cell.uses_bound { "$^\\dagger$" } else { "" }
-    )
+    (whole, format!("{rest}{power}{}", if cell.uses_bound { "$^\\dagger$" } else { "" }))
+}
+
+/// What follows the decimal point takes the room of the column's `longest`, which lines the points up.
+fn number(cell: &Cell, longest: &str) -> String {
+    let (whole, rest) = parts(cell);
+    let (whole, is_plain) = (latex(whole), rest == longest && !cell.is_best);
+    let (open, close) = if cell.is_best { ("{\\bfseries\\boldmath ", "}") } else { ("", "") };
+    let rest = if is_plain || rest.is_empty() { rest } else { format!("\\rlap{{{rest}}}") };
+    let room = if is_plain || longest.is_empty() { String::new() } else { format!("\\phantom{{{longest}}}") };
+    format!("{open}{whole}{rest}{close}{room}")
 }

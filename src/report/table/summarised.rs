@@ -57,7 +57,7 @@ pub(in crate::report) fn summarised(results: &Results, layout: &Layout) -> Table
         notes: notes(results, layout, &groups),
     };
     let count = |summary: &Summary| match summary.compared {
-        compared if compared == summary.instances => Cell::count(compared),
+        compared if compared == summary.instances || summary.time.is_none() => Cell::count(summary.instances),
         compared => Cell { text: format!("{compared}/{}", summary.instances), ..Cell::count(compared) },
     };
     let one_count_a_row = grid
@@ -145,7 +145,7 @@ fn notes(results: &Results, layout: &Layout, groups: &[Group]) -> Vec<String> {
         ((shows(Metric::Time) || shows(Metric::MedianTime)) && any(|s| s.timeouts + s.failures > 0), &limit),
         (shows(Metric::GapInterval), "Intervals are percentile bootstraps over sets of jobs."),
         (
-            any(|s| s.compared < s.instances),
+            any(|s| s.compared < s.instances && s.time.is_some()),
             "Instances a/b: of b, the means of quality use the a on which the algorithms all have a schedule.",
         ),
         (

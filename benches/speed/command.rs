@@ -1,0 +1,79 @@
+//! The binary as a whole: reading large files, and the runner.
+
+use std::fs::{self, File};
+use std::io::{BufWriter, Write};
+use std::path::Path;
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+use anyhow::{Result, ensure};
+
+use crate::{heading, median, time};
+
+/// The wall time of a command line, and the peak memory of its largest process in MB.
+#[expect(clippy::zombie_processes, reason = "`wait4` collects the child, and also tells its memory")]
+fn measure(folder: &Path, line: &str) -> Result<(f64, i64)> {
+    let began = Instant::now();
+    let child = Command::new(env!("CARGO_BIN_EXE_wldmt"))
+        .args(line.split(' '))
+        .current_dir(folder)
+        .stdout(Stdio::null())
+        .spawn()?;
+    // SAFETY: zeros are a valid `rusage`, and the call only writes to it and to `status`.
+    let (mut status, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });
+    unsafe { libc::wait4(child.id() as i32, &mut status, 0, &mut usage) };
+    ensure!(status == 0, "`wldmt {line}` failed");
+    Ok((began.elapsed().as_secs_f64(), usage.ru_maxrss >> 10))
+}
+
+/// The whole of `solve` with `wspt`, whose own work is little more than a sort.
+pub(crate) fn reading() -> Result<()> {
+    heading(&["jobs", "file", "MB", "whole command", "per job", "peak MB"]);
+    let folder = tempfile::tempdir()?;
+    for n in [1_000_000_u64, 10_000_000] {
+        let mut csv = BufWriter::new(File::create(folder.path().join("jobs.csv"))?);
+        writeln!(csv, "id,p,w")?;
+        (0..n).try_for_each(|j| writeln!(csv, "job{j},{}.5,{}", j * 7919 % 997, j * 104_729 % 89 + 1))?;
+        csv.flush()?;
+        let config = format!(
+            "[[instances]]\nfamily = \"uncorrelated\"\nn = {n}\nshape = \"linear\"\n[[algorithms]]\nname = \"wspt\""
+        );
+        fs::write(folder.path().join("x.toml"), config)?;
+        measure(folder.path(), "generate x.toml --out .")?;
+        for (format, file) in
+            [("CSV with ids", "jobs.csv".to_owned()), ("JSON", format!("uncorrelated-n{n}-p100-s0.5-linear-r1.json"))]
+        {
+            let (seconds, peak) =
+                measure(folder.path(), &format!("solve {file} --start {n} --duration 5 --algorithm wspt"))?;
+            let size = fs::metadata(folder.path().join(&file))?.len() >> 20;
+            println!("| {n} | {format} | {size} | {} | {:.0} ns | {peak} |", time(seconds), seconds * 1e9 / n as f64);
+        }
+    }
+    Ok(())
+}
+
+pub(crate) fn runner() -> Result<()> {
+    heading(&["runs", "of", "workers", "wall time", "per run", "peak MB"]);
+    let tiny = "n = 5\nshape = \"linear\"\n[[algorithms]]\nname = \"exact\"\n[[algorithms]]\nname = \"wspt\"";
+    let longer = "n = 40\nshape = \"linear\"\n[[algorithms]]\nname = \"exact\"\n[[algorithms]]\nname = \"dp\"";
+    // A lone shard stops short of the report, whose time does not grow with the runs alone.
+    for (runs, title, grid, workers, options, tries) in [
+        (20_000, "microseconds", tiny, 1, " --shard 1/1", 3),
+        (20_000, "microseconds", tiny, 2, " --shard 1/1", 3),
+        (1000, "milliseconds", longer, 1, " --shard 1/1", 3),
+        (1000, "milliseconds", longer, 2, " --shard 1/1", 3),
+        (1_000_000, "microseconds, with the report", tiny, 2, "", 1),
+    ] {
+        let folder = tempfile::tempdir()?;
+        fs::write(
+            folder.path().join("x.toml"),
+            format!("[[instances]]\nfamily = \"uncorrelated\"\nrepetitions = {}\n{grid}", runs / 2),
+        )?;
+        let measures = (0..tries)
+            .map(|attempt| measure(folder.path(), &format!("run x.toml --out {attempt} --jobs {workers}{options}")));
+        let measures = measures.collect::<Result<Vec<_>>>()?;
+        let (seconds, peak) = (median(measures.iter().map(|measure| measure.0)), measures[0].1);
+        println!("| {runs} | {title} | {workers} | {} | {} | {peak} |", time(seconds), time(seconds / f64::from(runs)));
+    }
+    Ok(())
+}

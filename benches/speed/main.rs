@@ -1,0 +1,45 @@
+//! The figures of docs/benchmark.md, as Markdown. Run it on an idle machine:
+//!
+//! ```text
+//! cargo bench --features highs [-- rivals floor largest reading runner]
+//! ```
+
+mod command;
+mod solvers;
+
+const SECTIONS: [(&str, fn() -> anyhow::Result<()>); 5] = [
+    ("rivals", solvers::against_rivals),
+    ("floor", solvers::against_the_floor),
+    ("largest", solvers::largest_proved),
+    ("reading", command::reading),
+    ("runner", command::runner),
+];
+
+fn main() -> anyhow::Result<()> {
+    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    for (name, section) in
+        SECTIONS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
+    {
+        println!("\n## {name}\n");
+        section()?;
+    }
+    Ok(())
+}
+
+fn heading(titles: &[&str]) {
+    println!("| {} |\n|{}", titles.join(" | "), " --- |".repeat(titles.len()));
+}
+
+fn median(values: impl IntoIterator<Item = f64>) -> f64 {
+    let mut values: Vec<f64> = values.into_iter().collect();
+    values.sort_by(f64::total_cmp);
+    values[values.len() / 2].midpoint(values[(values.len() - 1) / 2])
+}
+
+fn time(seconds: f64) -> String {
+    match seconds {
+        ..1e-3 => format!("{:.0} µs", seconds * 1e6),
+        ..1.0 => format!("{:.1} ms", seconds * 1e3),
+        _ => format!("{seconds:.2} s"),
+    }
+}

@@ -1,0 +1,193 @@
+//! The algorithms, in this process and on one thread.
+
+use std::hint::black_box;
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result, ensure};
+use wldmt::generate::{FAMILIES, Family, SHAPES, Shape, start_at};
+use wldmt::{Algorithm, DurationFn, Instance, Options, Solution, Status, solve};
+
+use crate::{heading, median, time};
+
+const SEED: u64 = 2016;
+/// Repetitions take these starts in turn.
+const START_FRACTIONS: [&str; 3] = ["0.5", "0.25", "0.75"];
+const HARD: [&str; 3] = ["strongly-correlated", "inversely-correlated", "unit-weight"];
+
+fn instance(family: &str, shape: &str, n: usize, p_max: u64, repetition: u32) -> Result<Instance> {
+    let family = FAMILIES.iter().find(|entry| entry.name == family).context("no such family")?.with_defaults();
+    let jobs = Family::jobs(&family, n, p_max, SEED, repetition)?;
+    let start = start_at(START_FRACTIONS[repetition as usize % 3].parse()?, &jobs);
+    let named = SHAPES.iter().find(|entry| entry.name == shape);
+    let formula = named.map_or(Ok(shape.to_owned()), |entry| Shape::formula(&entry.with_defaults(), start))?;
+    Ok(Instance::new(jobs, start, DurationFn::formula(&formula)?)?)
+}
+
+fn shapes() -> Vec<&'static str> {
+    SHAPES.iter().map(|entry| entry.name).collect()
+}
+
+fn random_families() -> Vec<&'static str> {
+    FAMILIES.iter().filter(|entry| matches!(entry.make, Family::Random(_))).map(|entry| entry.name).collect()
+}
+
+/// The median of `measure`, repeated for a fifth of a second or 25 times.
+fn repeated(mut measure: impl FnMut() -> Result<f64>) -> Result<f64> {
+    let mut times = vec![measure()?];
+    while times.len() < 25 && times.iter().sum::<f64>() < 0.2 {
+        times.push(measure()?);
+    }
+    Ok(median(times))
+}
+
+fn solved(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<Solution> {
+    let mut options = Options::default();
+    (options.parallel, options.time_limit) = (false, Some(Duration::from_secs(limit_seconds)));
+    Ok(solve(instance, algorithm, &options)?)
+}
+
+fn timed(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<(f64, Solution)> {
+    let mut last = None;
+    let seconds = repeated(|| Ok(last.insert(solved(instance, algorithm, limit_seconds)?).seconds))?;
+    Ok((seconds, last.context("nothing ran")?))
+}
+
+/// The time to sort the jobs into WSPT order, with the standard library's fastest sort, and cost one schedule.
+fn floor(instance: &Instance) -> f64 {
+    let began = Instant::now();
+    let mut jobs: Vec<(u64, u64, usize)> = instance
+        .jobs()
+        .iter()
+        .zip(0..)
+        .map(|(job, index)| (job.p.micros() as u64, job.w.micros() as u64, index))
+        .collect();
+    jobs.sort_unstable_by(|a, b| (u128::from(a.0) * u128::from(b.1)).cmp(&(u128::from(b.0) * u128::from(a.1))));
+    black_box(
+        jobs.iter()
+            .fold((0, 0), |(clock, cost), job| (clock + job.0, cost + u128::from(job.1) * u128::from(clock + job.0))),
+    );
+    began.elapsed().as_secs_f64()
+}
+
+/// The process's peak resident memory since the last call, in MB.
+fn take_peak() -> Result<u64> {
+    let status = std::fs::read_to_string("/proc/self/status")?;
+    std::fs::write("/proc/self/clear_refs", "5")?;
+    Ok(status
+        .lines()
+        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<u64>().ok())
+        .context("no VmHWM")?
+        >> 10)
+}
+
+pub(crate) fn against_rivals() -> Result<()> {
+    heading(&["rival", "n", "shapes", "rival's time", "exact's time", "speed-up", "least", "rival proved", "peak MB"]);
+    // The MILP gets the shapes that need no extra binaries, where it is at its best.
+    for (rival, n, shapes) in
+        [(Algorithm::Milp, 50, &["constant", "linear", "steep"][..]), (Algorithm::Dp, 200, &["linear", "steep"])]
+    {
+        let (mut pairs, mut proved) = (Vec::new(), 0);
+        take_peak()?;
+        for (shape, repetition) in shapes.iter().flat_map(|shape| (0..6).map(move |repetition| (shape, repetition))) {
+            let instance = instance("uncorrelated", shape, n, 100, repetition)?;
+            let ((ours, exact), (theirs, other)) =
+                (timed(&instance, Algorithm::Exact, 60)?, timed(&instance, rival, 60)?);
+            ensure!(
+                other.status != Status::Optimal || other.objective() == exact.objective(),
+                "exact methods disagree"
+            );
+            proved += usize::from(other.status == Status::Optimal);
+            pairs.push((theirs, ours));
+        }
+        let name = rival.backend().map_or(rival.name().to_owned(), |backend| format!("milp on {backend}"));
+        let speed_ups = || pairs.iter().map(|(theirs, ours)| theirs / ours);
+        let (theirs, ours) =
+            (time(median(pairs.iter().map(|pair| pair.0))), time(median(pairs.iter().map(|pair| pair.1))));
+        let (typical, least) = (median(speed_ups()), speed_ups().fold(f64::INFINITY, f64::min));
+        println!(
+            "| {name} | {n} | {} | {theirs} | {ours} | {typical:.0}× | {least:.0}× | {proved}/{} | {} |",
+            shapes.join(", "),
+            pairs.len(),
+            take_peak()?
+        );
+    }
+    Ok(())
+}
+
+pub(crate) fn against_the_floor() -> Result<()> {
+    heading(&[
+        "algorithm",
+        "family",
+        "n",
+        "p max",
+        "time",
+        "× floor",
+        "slowest shape",
+        "slowest run",
+        "finished",
+        "peak MB",
+    ]);
+    let easy = ["uncorrelated", "weakly-correlated", "equal-ratio"];
+    for (algorithm, families, n, p_max, shapes) in [
+        (Algorithm::Exact, &easy[..], 1_000_000, 100, shapes()),
+        (Algorithm::Exact, &easy[..1], 1_000_000, 1_000_000, shapes()),
+        (Algorithm::Exact, &easy[..1], 1_000_000, 1_000_000, vec!["500000"]),
+        (Algorithm::Exact, &HARD, 10_000, 1000, shapes()),
+        (Algorithm::Exact, &HARD, 100_000, 1000, shapes()),
+        (Algorithm::H1, &["uncorrelated", "strongly-correlated"], 100_000, 1000, shapes()),
+        (Algorithm::H2, &easy[..1], 1000, 100, shapes()),
+        (Algorithm::H2, &random_families(), 200, 1_000_000_000, shapes()),
+    ] {
+        for family in families {
+            let (mut by_shape, mut finished) = (Vec::new(), 0);
+            take_peak()?;
+            for shape in &shapes {
+                let runs = (0..3).map(|repetition| {
+                    let instance = instance(family, shape, n, p_max, repetition)?;
+                    let (seconds, solution) = timed(&instance, algorithm, 60)?;
+                    finished += usize::from(matches!(solution.status, Status::Optimal | Status::Feasible));
+                    Ok((seconds, seconds / repeated(|| Ok(floor(&instance)))?))
+                });
+                by_shape.push(runs.collect::<Result<Vec<(f64, f64)>>>()?);
+            }
+            let runs = by_shape.concat();
+            let (seconds, typical) = (time(median(runs.iter().map(|run| run.0))), median(runs.iter().map(|run| run.1)));
+            let slowest_shape = by_shape.iter().map(|runs| median(runs.iter().map(|run| run.1))).fold(0.0, f64::max);
+            let slowest = runs.iter().map(|run| run.1).fold(0.0, f64::max);
+            let family =
+                if let [formula] = shapes[..] { format!("{family}, f = {formula}") } else { family.to_string() };
+            let (name, count, peak) = (algorithm.name(), runs.len(), take_peak()?);
+            println!(
+                "| {name} | {family} | {n} | {p_max} | {seconds} | {typical:.1} | {slowest_shape:.1} | {slowest:.1} | {finished}/{count} | {peak} |"
+            );
+        }
+    }
+    Ok(())
+}
+
+/// For each family, the largest power of ten up to which every shape is proved within ten seconds.
+pub(crate) fn largest_proved() -> Result<()> {
+    heading(&["family", "p max", "largest n proved", "slowest time there", "certified gap at the next size"]);
+    for (p_max, most_digits) in [(1000, 7), (1_000_000, 6)] {
+        for family in random_families() {
+            let (mut reached, mut gap) = ("none | –".to_owned(), "–".to_owned());
+            'sizes: for n in (1..=most_digits).map(|digits| 10_usize.pow(digits)) {
+                let mut slowest = 0.0_f64;
+                for shape in shapes() {
+                    let solution = solved(&instance(family, shape, n, p_max, 0)?, Algorithm::Exact, 10)?;
+                    if solution.status != Status::Optimal {
+                        gap = format!(
+                            "{:.0e} ({shape})",
+                            solution.objective().context("no schedule")?.gap_to(solution.lower_bound)
+                        );
+                        break 'sizes;
+                    }
+                    slowest = slowest.max(solution.seconds);
+                }
+                reached = format!("{n} | {}", time(slowest));
+            }
+            println!("| {family} | {p_max} | {reached} | {gap} |");
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,50 @@
+"""An outside solver on OR-Tools CP-SAT, for whole times and weights. It reads f from `duration_steps`."""
+
+import json
+import sys
+from fractions import Fraction
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+MICRO = 10**6
+START_UP_SECONDS = 1.0
+
+
+def solve(instance: dict[str, Any]) -> list[str]:
+    p, w, start = instance["p"], instance["w"], instance["start"]
+    if not all(isinstance(number, int) for number in [*p, *w]):
+        sys.exit("this model needs whole times and weights")
+    order = sorted(range(len(p)), key=lambda j: (p[j] > 0, -Fraction(w[j], p[j] or 1)))
+    capacity = min(int(start), sum(p))
+    steps = [(load, int((start + duration) * MICRO)) for load, duration in instance["duration_steps"]]
+
+    model = cp_model.CpModel()
+    before = {j: model.new_bool_var(f"before{j}") for j in order}
+    resume = model.new_int_var(steps[0][1], steps[-1][1], "resume")
+    load = model.new_int_var(0, 0, "load")
+    total, costs = 0, []
+    for j in order:
+        total += p[j]
+        previous, load = load, model.new_int_var(0, capacity, f"load{j}")
+        model.add(load == previous + p[j] * before[j])
+        end = model.new_int_var(0, steps[-1][1] + total * MICRO, f"end{j}")
+        model.add(end >= load * MICRO)
+        model.add(end >= resume + (total - load) * MICRO).only_enforce_if(~before[j])
+        costs.append(w[j] * end)
+    for first_load, time in steps[1:]:
+        reached = model.new_bool_var(f"reached{first_load}")
+        model.add(load < first_load).only_enforce_if(~reached)
+        model.add(resume >= time).only_enforce_if(reached)
+    model.minimize(sum(costs))
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.max_time_in_seconds = max(0.1, float(instance["time_limit"]) - START_UP_SECONDS)
+    if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        return []
+    return [instance["ids"][j] for j in order if solver.value(before[j])]
+
+
+if __name__ == "__main__":
+    print(json.dumps({"before": solve(json.load(sys.stdin, parse_float=Fraction))}))

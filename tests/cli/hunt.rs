@@ -1,0 +1,45 @@
+//! `hunt`, with budgets in evaluations so that nothing depends on the clock.
+
+use crate::sandbox::Sandbox;
+
+fn ratio(sandbox: &Sandbox, file: &str, algorithm: &str) -> f64 {
+    let cost =
+        |options: &str| sandbox.json(&format!("wldmt solve {file} --json {options}"))["objective"].as_f64().unwrap();
+    cost(algorithm) / cost("")
+}
+
+#[test]
+fn a_hunt_nears_nine_sevenths_for_h1_and_passes_100_for_wspt() {
+    let sandbox = Sandbox::new();
+    for (algorithm, evaluations, least) in
+        [("--algorithm h1 --epsilon 0.01", 150_000, 1.27), ("--algorithm wspt", 30_000, 100.0)]
+    {
+        sandbox.run(&format!("wldmt hunt {algorithm} --evaluations {evaluations} --out worst.json"));
+        assert!(ratio(&sandbox, "worst.json", algorithm) > least, "{}", sandbox.read("worst.json"));
+    }
+    assert_eq!(sandbox.json("cat worst.json")["p"].as_array().unwrap().len(), 2, "the find was not shrunk");
+}
+
+#[test]
+fn a_seed_gives_one_find_whatever_the_threads() {
+    let hunt = |options: &str| {
+        Sandbox::new().run(&format!("wldmt hunt --algorithm h2 --epsilon 0.5 --evaluations 9001 {options}"))
+    };
+    assert_eq!(hunt("--jobs 1"), hunt("--jobs 3"));
+    assert_ne!(hunt("--jobs 1"), hunt("--seed 2"));
+}
+
+#[test]
+fn a_scheme_that_rounds_too_coarsely_is_exposed_and_a_sound_one_is_not() {
+    let sandbox = Sandbox::new();
+    let hunt = |actual: &str| {
+        let solver = format!("wldmt solve - --json --algorithm h2 --epsilon {actual}");
+        format!(
+            "wldmt hunt --command '{solver}' --epsilon 0.01 --guarantee '1 + epsilon' --evaluations 200 --max-n 4 --max-value 50 --out worst.json"
+        )
+    };
+    sandbox.exits(1, &hunt("3")).says("BUG").says("above the guarantee of 1.01");
+    assert!(ratio(&sandbox, "worst.json", "--algorithm h2 --epsilon 3") > 1.01);
+    sandbox.run(&hunt("{epsilon}"));
+    sandbox.exits(1, "wldmt hunt --command false --evaluations 10").says("crashed");
+}

@@ -1,0 +1,103 @@
+//! Solvers that misbehave.
+
+use crate::sandbox::{ANSWER, ONE_INSTANCE, Sandbox, shell_solver, wait_until};
+
+/// Starts a detached grandchild and a child, and lists them in the file `pids`.
+const FORK: &str = "(setsid sh -c 'echo $$ >> pids; exec sleep 600' &); sleep 600 & echo $! >> pids; until [ $(wc -l < pids) = 2 ]; do sleep 0.01; done";
+
+fn have_ended(sandbox: &Sandbox) -> bool {
+    let is_gone =
+        |pid: &str| std::fs::read_to_string(format!("/proc/{pid}/stat")).map_or(true, |stat| stat.contains(") Z "));
+    sandbox.read("pids").lines().all(is_gone)
+}
+
+#[test]
+fn each_fault_gets_its_status_and_the_rest_goes_on() {
+    let solvers = [
+        ("forks", format!("{FORK}; {ANSWER}"), "feasible", "null"),
+        ("chats", format!("echo thinking; head -c 3000000 /dev/zero >&2; {ANSWER}"), "feasible", "null"),
+        (
+            "boasts",
+            r#"echo '{"before": [], "status": "optimal", "objective": 1, "lower_bound": 1e9}'"#.into(),
+            "feasible",
+            "null",
+        ),
+        ("floods", "yes".into(), "invalid", "printing more than"),
+        ("overfills", r#"echo '{"before": [1, 2, 3, 4, 5, 6]}'"#.into(), "invalid", "but it starts at"),
+        ("invents", r#"echo '{"before": ["x"]}'"#.into(), "invalid", "not among the `ids`"),
+        ("repeats", r#"echo '{"before": [1, "1"]}'"#.into(), "invalid", "listed twice"),
+        ("babbles", "echo hello".into(), "invalid", "`hello`"),
+        ("fails", "echo broken >&2; exit 7".into(), "crashed", "exit status: 7: broken"),
+        ("segfaults", "kill -SEGV $$".into(), "crashed", "SIGSEGV"),
+        ("kills-its-worker", "kill -9 $PPID; sleep 600".into(), "crashed", "SIGKILL"),
+        ("hoards", "(head -c 400000000 /dev/zero; sleep 600) | tail".into(), "out_of_memory", "limit of 100 MB"),
+    ];
+    let blocks: String = solvers.iter().map(|(name, script, ..)| shell_solver(name, script)).collect();
+    let absent = "[[algorithms]]\nname = \"absent\"\ncommand = [\"./absent\"]";
+    let sandbox = Sandbox::with_config(&format!("memory_limit = 100\n{ONE_INSTANCE}{blocks}{absent}"));
+    sandbox.exits(0, "wldmt run x.toml && wldmt verify results/x").says("9 of the runs crashed or were invalid");
+    let rows = sandbox.rows("results/x", &["algorithm", "status", "error", "reference_kind", "gap"]);
+    for (row, (name, _, status, error)) in rows.iter().zip(solvers) {
+        assert!(row[0] == name && row[1] == status && row[2].contains(error) && row[3] == "optimum", "{row:?}");
+    }
+    assert!(rows[2][4].parse::<f64>().unwrap() > 0.0, "a claim of optimality was believed");
+    assert!(rows[12][2].contains("cannot start"));
+    assert!(have_ended(&sandbox));
+}
+
+#[test]
+fn a_solver_that_hangs_is_killed_with_all_that_it_started() {
+    let solver = shell_solver("hangs", &format!("trap '' TERM; {FORK}; sleep 600"));
+    let sandbox = Sandbox::with_config(&format!("time_limit = 1\n{ONE_INSTANCE}{solver}"));
+    sandbox.exits(0, "wldmt run x.toml").says("time-outs");
+    assert_eq!(sandbox.rows("results/x", &["status"]), [["timeout"]]);
+    assert!(have_ended(&sandbox));
+}
+
+#[test]
+fn nothing_outlives_a_killed_runner_and_no_second_runner_gets_in() {
+    let sandbox = Sandbox::with_config(&format!(
+        "time_limit = 500\n{ONE_INSTANCE}{}",
+        shell_solver("hangs", &format!("{FORK}; touch ready; wait"))
+    ));
+    let mut runner = sandbox.command("exec wldmt run x.toml").spawn().unwrap();
+    wait_until("the solver has forked", || sandbox.path("ready").exists());
+    sandbox.exits(2, "wldmt run x.toml").says("another wldmt is working");
+    assert!(!have_ended(&sandbox));
+    runner.kill().unwrap();
+    runner.wait().unwrap();
+    wait_until("its descendants are gone", || have_ended(&sandbox));
+}
+
+#[test]
+fn built_in_algorithms_stop_at_their_limits_with_a_marked_reference() {
+    let instances = "[[instances]]\nfamily = \"equal-ratio\"\nn = 90\np_max = 1e10\nshape = \"linear\"\n";
+    let algorithms = ["exact", "dp", "wspt"].map(|name| format!("[[algorithms]]\nname = {name:?}\n")).concat();
+    let sandbox = Sandbox::with_config(&format!("memory_limit = 40\n{instances}{algorithms}"));
+    sandbox.exits(0, "wldmt run x.toml").says("†").says("against lower bounds");
+    let expected = ["out_of_memory", "out_of_memory", "feasible"].map(|status| [status, "lower_bound"]);
+    assert_eq!(sandbox.rows("results/x", &["status", "reference_kind"]), expected);
+}
+
+#[test]
+fn an_outside_solver_gets_its_parameters_and_f_without_a_formula() {
+    let solver = shell_solver("mine", &format!("cat > in-{{epsilon}}-{{mode}}.json; {ANSWER}"));
+    let instances = "[[instances]]\nfile = \"jobs.csv\"\nstart = 7\nshape = {formula = \"1 + floor(l/4)/2\"}\n";
+    let sandbox = Sandbox::new();
+    sandbox.write("sub/jobs.csv", "id,p,w\na,2,1\nb,6,1\n");
+    sandbox
+        .write("sub/x.toml", &format!("{instances}{solver}epsilon = [0.5, 0.25]\nparams = {{mode = [\"a\", \"b\"]}}"));
+    sandbox.run("wldmt run sub/x.toml");
+    assert_eq!(
+        sandbox.rows("results/x", &["algorithm"]).concat(),
+        ["mine-mode=a", "mine-mode=a", "mine-mode=b", "mine-mode=b"]
+    );
+    let input = sandbox.json("cat sub/in-0.25-b.json");
+    let expected = serde_json::json!([["a", "b"], [[0, 1], [4, 1.5]], true, 0.25, {"mode": "b"}]);
+    assert_eq!(
+        serde_json::json!(
+            ["ids", "duration_steps", "duration_steps_exact", "epsilon", "params"].map(|key| &input[key])
+        ),
+        expected
+    );
+}

@@ -1,0 +1,100 @@
+//! Our output in the programs that it is meant for.
+
+use crate::sandbox::{H1, INSTANCES, Sandbox, shell_solver, wait_until};
+
+#[test]
+#[ignore = "needs a running Slurm: see scripts/slurm.sh"]
+fn a_slurm_run_gives_the_same_rows_and_resubmits_only_what_is_missing() {
+    let sandbox = Sandbox::with_config(&format!("name = \"it's $(a) name\"\n{INSTANCES}{H1}"));
+    let (folder, quoted) = ("a b'c $(touch x) 50%j", r#""a b'c \$(touch x) 50%j""#);
+    let submit = |expected: &str| {
+        sandbox
+            .exits(0, &format!("wldmt run x.toml --slurm --shards 3 --sbatch=--time=5 --out {quoted}"))
+            .says(expected);
+        wait_until("the queue is empty", || sandbox.run("squeue --noheader").is_empty());
+    };
+    submit("Submitted 36 runs in 3 shards");
+    std::fs::remove_file(&sandbox.journals(folder)[0]).unwrap();
+    submit("in 1 shards");
+    assert_eq!(sandbox.stored_runs(folder), 36);
+    sandbox.exits(0, &format!("cat {quoted}/slurm/merge-*.log")).says("Report:");
+    sandbox.run("wldmt run x.toml --jobs 1 --out serial");
+    assert_eq!(sandbox.outcomes(folder), sandbox.outcomes("serial"));
+}
+
+#[test]
+#[ignore = "needs glpsol and cbc"]
+fn exported_models_have_the_known_optima_in_other_solvers() {
+    let sandbox = Sandbox::new();
+    for (name, optimum) in [
+        ("uncorrelated-concave-n8-r20-s0", 4479.42143),
+        ("weak-step-n8-r20-s0", 6167.0),
+        ("zero-length-jobs", 140.0),
+        ("no-job-fits", 123.0),
+    ] {
+        for (end, glpk_flag) in [("lp", "--lp"), ("mps", "--freemps")] {
+            sandbox.run(&format!(
+                "wldmt export-milp \"$REPOSITORY/tests/data/optima.jsonl\" --instance {name} --out m.{end}"
+            ));
+            let glpk =
+                format!("glpsol {glpk_flag} m.{end} -w glpk.txt > /dev/null && awk '/^s mip/ {{print $NF}}' glpk.txt");
+            let cbc =
+                format!("cbc m.{end} solve solution cbc.txt > /dev/null && awk '/^Optimal/ {{print $NF}}' cbc.txt");
+            for line in [glpk, cbc] {
+                assert!((sandbox.run(&line).trim().parse::<f64>().unwrap() - optimum).abs() < 1e-4, "{name}: {line}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs python3 with ortools, pandas and pyarrow"]
+fn the_example_solvers_run_and_pandas_reads_the_results() {
+    let sandbox = Sandbox::new();
+    sandbox.run("wldmt run \"$REPOSITORY/configs/outside-solvers.toml\" --out r");
+    let script = "import pandas as pd
+runs, summary = pd.read_parquet('r/runs.parquet'), pd.read_parquet('r/summary.parquet')
+assert len(runs) == 48 and (runs.status == 'feasible').all()
+assert (runs[runs.algorithm == 'cp-sat'].ratio == 1).all() and runs[runs.algorithm == 'greedy'].ratio.max() > 1
+assert ((runs.objective / runs.reference).astype(float) - runs.ratio).abs().max() < 1e-12
+keys = ['family', 'shape', 'algorithm', 'epsilon']
+means = runs.groupby(keys, dropna=False).ratio.mean().reset_index().merge(summary, on=keys)
+assert len(means) == 24 and (means.ratio - means.mean_ratio).abs().max() < 1e-12";
+    sandbox.write("check.py", script);
+    sandbox.run("python3 check.py");
+}
+
+#[test]
+#[ignore = "needs pdflatex and pdftotext"]
+fn the_tables_compile() {
+    let awkward = shell_solver("[a]_b & 50% #1 {é} ~^\\ <中>", "exit 1");
+    let tables = "[[tables]]\nname = \"long one\"\nrows = [\"instance\"]\n[[tables]]\nname = \"wide\"\ncolumns = [\"algorithm\"]\nrows = [\"shape\"]\n";
+    let sandbox =
+        Sandbox::with_config(&format!("name = 'a_b $x'\n{}{H1}{awkward}{tables}", INSTANCES.replace("= 3", "= 5")));
+    let line = "wldmt run x.toml --out r && cd r/tables && grep -q longtable long*.tex && pdflatex -halt-on-error -interaction=nonstopmode all.tex";
+    sandbox.exits(0, &format!("({line}) > log && pdftotext r/tables/all.pdf -")).says("Table 6").says("50% #1");
+}
+
+#[test]
+#[ignore = "needs chromium"]
+fn the_page_shows_its_plots_and_sorts_and_filters_in_a_browser() {
+    let sandbox =
+        Sandbox::with_config(&format!("{INSTANCES}{H1}[[tables]]\nname = \"t\"\nrows = [\"family\", \"shape\"]\n"));
+    sandbox.run("wldmt run x.toml --out r");
+    let probe = r#"<script>addEventListener("load", () => {
+      const table = document.querySelector("table"), rows = () => [...table.tBodies[0].rows];
+      const gaps = () => rows().map((row) => Number(row.cells[5].dataset.value)).join();
+      const before = gaps(), sorted = before.split(",").map(Number).sort((a, b) => b - a).join();
+      table.tHead.rows[0].cells[5].click();
+      table.tHead.rows[0].cells[5].click();
+      Object.assign(document.querySelector("input"), { value: "unit STEP" }).dispatchEvent(new Event("input"));
+      document.title = [
+        document.querySelector("h2").textContent, before !== sorted && gaps() === sorted, rows().filter((row) => row.offsetHeight).length,
+        [...document.images].filter((image) => image.naturalWidth > 0).length, performance.getEntriesByType("resource").length,
+      ].join();
+    })</script>"#;
+    sandbox.write("probed.html", &(sandbox.read("r/report.html") + probe));
+    let line = "chromium --headless $([ $(id -u) = 0 ] && echo --no-sandbox) --disable-gpu --disable-quic --no-first-run --disable-sync \
+        --disable-background-networking --disable-component-update --user-data-dir=profile --dump-dom probed.html | grep '<title>'";
+    sandbox.exits(0, line).says("<title>Findings,true,2,8,0</title>");
+}

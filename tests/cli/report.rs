@@ -1,0 +1,84 @@
+//! Tables, plots, the page and `compare`.
+
+use crate::sandbox::{ANSWER, H1, INSTANCES, ONE_INSTANCE, Sandbox, shell_solver};
+
+/// On `a` the optimum is 48 and an empty start costs 97; on `b` they are 1 and 3.
+const TWO_INSTANCES: &str = r#"{"name": "a", "p": [3, 4], "w": [2, 5], "start": 5, "duration": "4 + 0.5*l"}
+{"name": "b", "p": [1, 0], "w": [1, 0], "start": 1, "duration": "1"}"#;
+
+#[test]
+fn means_are_over_shared_instances_and_failures_are_counted() {
+    let picky = shell_solver("picky", &format!("grep -q '\"name\":\"a\"' && {ANSWER}"));
+    let table = "[[tables]]\nname = \"t\"\nmetrics = [\"mean_ratio\", \"worst_ratio\", \"optimal\"]\n";
+    let sandbox = Sandbox::with_config(&format!(
+        "[[instances]]\nfile = \"two.jsonl\"\n{table}[[algorithms]]\nname = \"dp\"\n{}{picky}",
+        shell_solver("lazy", ANSWER)
+    ));
+    sandbox.write("two.jsonl", TWO_INSTANCES);
+    sandbox.run("wldmt run x.toml");
+    let expected = "\
+| algorithm | instances |   mean ratio |  worst ratio | optimal % | failed |
+| :--       |       --: |          --: |          --: |       --: |    --: |
+| dp        |       1/2 | **1.000000** | **1.000000** | **100.0** |      0 |
+| lazy      |       1/2 |     2.020833 |     3.000000 |       0.0 |      0 |
+| picky     |       1/2 |     2.020833 |     2.020833 |       0.0 |      1 |";
+    let markdown = sandbox.read("results/x/tables/t.md");
+    assert!(markdown.contains(expected), "{markdown}");
+    assert!(sandbox.read("results/x/tables/paired.csv").contains("dp,lazy,2,2,0,0.5"));
+}
+
+#[test]
+fn flags_choose_a_table_and_the_next_report_removes_it() {
+    let sandbox = Sandbox::with_config(&format!("{INSTANCES}{H1}"));
+    sandbox.run("wldmt run x.toml && touch results/x/plots/mine.png");
+    sandbox.run("wldmt report results/x --rows shape --columns algorithm --metrics gap_interval");
+    let header = "shape,instances,h1 epsilon=0.5: 95% from,h1 epsilon=0.5: 95% to,h1 epsilon=0.1: 95% from,h1 epsilon=0.1: 95% to,uses lower bound\nlinear,6,";
+    assert!(sandbox.read("results/x/tables/custom.csv").starts_with(header));
+    sandbox.run("wldmt report results/x && test ! -e results/x/tables/custom.csv && test -e results/x/plots/mine.png");
+    let bounds = sandbox.read("results/x/plots/ratio-vs-epsilon-by-shape.svg");
+    assert!(bounds.contains("(3 + ε)/2") && bounds.contains("2 + ε"));
+    sandbox.exits(0, "head -c 5 results/x/plots/time-vs-n.pdf results/x/plots/time-vs-n.png").says("%PDF-").says("PNG");
+}
+
+#[test]
+fn degenerate_experiments_still_get_a_report() {
+    for (algorithms, finding) in [
+        ("[[algorithms]]\nname = \"exact\"".to_owned(), "exact is optimal on 100.0%"),
+        ("[[algorithms]]\nname = \"h2\"\nepsilon = 0.001".to_owned(), "h2 ε=0.001 is optimal on 100.0%"),
+        ("[[algorithms]]\nname = \"dp\"\nmax_n = 1".to_owned(), "The optimum is proved on 1 of 1"),
+        (shell_solver("fails", "exit 1") + "epsilon = 0.1", "has no schedule to compare"),
+    ] {
+        let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{algorithms}"));
+        sandbox.exits(0, "wldmt run x.toml > /dev/null && cat results/x/report.html").says(finding);
+        assert!(!sandbox.run("cat results/x/tables/* results/x/plots/*.svg || true").contains("NaN"));
+        sandbox.exits(0, "rm results/x/journal/* && wldmt report results/x").says("PARTIAL");
+    }
+}
+
+#[test]
+fn a_name_is_only_ever_text() {
+    let name = r"../../=<script>_%\x";
+    let sandbox = Sandbox::new();
+    sandbox.write("a/b/x.toml", &format!("name = '{name}'\n{ONE_INSTANCE}[[algorithms]]\nname = 'wspt'\nlabel = '={name}'\n[[tables]]\nname = '{name}'"));
+    sandbox.run("cd a/b && wldmt run x.toml");
+    assert_eq!(sandbox.run("ls -A . a; ls a/b/results | wc -l"), ".:\na\n\na:\nb\n1\n");
+    assert!(
+        !sandbox
+            .run("cat a/b/results/*/plots/*.svg a/b/results/*/tables/*.md a/b/results/*/report.html")
+            .contains("=<script")
+    );
+    assert!(sandbox.run("cat a/b/results/*/tables/by-size.csv").contains(",'=../"));
+}
+
+#[test]
+fn compare_fails_on_a_worse_result_only() {
+    let sandbox = Sandbox::new();
+    sandbox.write("two.jsonl", TWO_INSTANCES);
+    for (name, script) in [("good", "wldmt solve - --json"), ("bad", ANSWER)] {
+        sandbox.write("x.toml", &format!("[[instances]]\nfile = \"two.jsonl\"\n{}", shell_solver("mine", script)));
+        sandbox.run(&format!("wldmt run x.toml --out {name}"));
+    }
+    sandbox.exits(1, "wldmt compare good bad").says("worse in B: 2").says("mine on a: feasible 48 -> feasible 97");
+    sandbox.exits(0, "wldmt compare bad good").says("better in B: 2");
+    sandbox.exits(0, "wldmt compare good good").says("1.00  mine");
+}
