@@ -119,11 +119,11 @@ fn detect(text: &str, path: &Path, hints: Hints) -> Format {
     let head: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).take(3).collect();
     let numbers_in =
         |line: &&str| line.split_whitespace().try_fold(0, |count, word| word.parse::<u64>().map(|_| count + 1)).ok();
-    let is_sheet =
-        path.extension().is_some_and(|end| end.eq_ignore_ascii_case("csv") || end.eq_ignore_ascii_case("tsv"));
+    let ending = files::extension(path);
+    let is_sheet = ending == "csv" || ending == "tsv";
     let is_named_wt = path.file_stem().is_some_and(|stem| sets::size_in_name(&stem.to_string_lossy()).is_some());
     match (&head[..], head.iter().map(numbers_in).collect::<Option<Vec<usize>>>().as_deref()) {
-        _ if !is_sheet && text.trim_start().starts_with(['{', '[']) => Format::Json,
+        _ if ending.starts_with("json") || (!is_sheet && text.trim_start().starts_with(['{', '['])) => Format::Json,
         ([_, n, c], _) if n.starts_with("n ") && c.starts_with("c ") => Format::KnapsackBlocks,
         (_, None) => Format::Csv,
         _ if is_sheet => Format::Csv,

@@ -2,7 +2,6 @@
 
 use anyhow::Result;
 use plotters::coord::Shift;
-use plotters::element::DashedPathElement;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
@@ -11,7 +10,11 @@ use crate::formats::escape;
 
 /// plotters rounds to whole units, so it draws at this many times the size.
 const GRAIN: f64 = 8.0;
-pub(super) const FONT_SIZE: f64 = 12.0;
+/// plotters draws each dash as a line of its own. So a dashed line is drawn whole and tagged by an opacity, which is
+/// then exchanged for SVG's own pattern of (dash, gap).
+const DASHES: [(Line, f64, Point); 3] =
+    [(Line::Dashed, 0.99, (5.0, 3.0)), (Line::Dotted, 0.98, (1.6, 3.0)), (Line::LongDashed, 0.97, (12.0, 4.0))];
+const FONT_SIZE: f64 = 12.0;
 pub(super) const LINE_HEIGHT: f64 = 19.0;
 
 pub(in crate::report) type Point = (f64, f64);
@@ -65,22 +68,22 @@ pub(super) fn draw(size: Point, paint: impl FnOnce(&Canvas) -> Result<()>) -> Re
     paint(&canvas)?;
     canvas.0.present()?;
     drop(canvas);
+    for (_, opacity, pattern) in DASHES {
+        let (dash, gap) = units(pattern);
+        svg = svg.replace(&format!("opacity=\"{opacity}\""), &format!("stroke-dasharray=\"{dash} {gap}\""));
+    }
     let attributes = |width: f64, height: f64| format!("<svg width=\"{width}\" height=\"{height}\"");
     Ok(svg.replacen(&attributes(width.into(), height.into()), &attributes(size.0.ceil(), size.1.ceil()), 1))
 }
 
 impl Canvas<'_> {
     pub(super) fn line(&self, points: &[Point], colour: RGBColor, width: f64, line: Line) -> Result<()> {
-        let (points, style) =
-            (points.iter().copied().map(units).collect::<Vec<_>>(), colour.stroke_width((width * GRAIN) as u32));
-        let (dash, gap) = match line {
-            Line::None => return Ok(()),
-            Line::Solid => return Ok(self.0.draw(&PathElement::new(points, style))?),
-            Line::Dashed => units((5.0, 3.0)),
-            Line::Dotted => units((1.6, 3.0)),
-            Line::LongDashed => units((12.0, 4.0)),
-        };
-        Ok(self.0.draw(&DashedPathElement::new(points, dash, gap, style))?)
+        if line == Line::None || points.len() < 2 {
+            return Ok(());
+        }
+        let opacity = DASHES.iter().find(|dash| dash.0 == line).map_or(1.0, |dash| dash.1);
+        let style = colour.mix(opacity).stroke_width((width * GRAIN) as u32);
+        Ok(self.0.draw(&PathElement::new(points.iter().copied().map(units).collect::<Vec<_>>(), style))?)
     }
 
     pub(super) fn area(&self, outline: &[Point], colour: RGBColor, opacity: f64) -> Result<()> {

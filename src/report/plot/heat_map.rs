@@ -56,7 +56,7 @@ pub(in crate::report) fn svg(
                 let blend = |light: f64, dark: f64| (light + depth * (dark - light)) as u8;
                 let shade = RGBColor(blend(244.0, 8.0), blend(248.0, 58.0), blend(252.0, 125.0));
                 canvas.rectangle(centre(row - 0.47, column - 0.49), centre(row + 0.47, column + 0.49), shade)?;
-                canvas.text(text, centre(row, column), HPos::Center, if depth > 0.58 { WHITE } else { INK })?;
+                canvas.text(text, centre(row, column), HPos::Center, if depth > 0.55 { WHITE } else { INK })?;
             }
         }
         canvas.paragraph(&notes, (MARGIN, notes_top))
