@@ -62,8 +62,8 @@ impl Value for f64 {
             Unary::Sqrt => self.sqrt(),
             Unary::Exp => libm::exp(self),
             Unary::Ln => libm::log(self),
-            Unary::Floor => self.floor(),
-            Unary::Ceil => self.ceil(),
+            Unary::Floor => without_noise(self).floor(),
+            Unary::Ceil => without_noise(self).ceil(),
         }
     }
 
@@ -81,6 +81,11 @@ impl Value for f64 {
             Binary::Max => self.max(right),
         }
     }
+}
+
+/// In binary, 0.07 × 100 is a hair above 7, and `ceil` would make a whole step of that hair.
+fn without_noise(value: f64) -> f64 {
+    if (value - value.round()).abs() <= 4.0 * f64::EPSILON * value.abs() { value.round() } else { value }
 }
 
 /// A parsed formula, in postfix order.
@@ -266,6 +271,7 @@ mod tests {
             ("2^3^2", 512.0),
             ("2^-1", 0.5),
             ("7/2", 3.5),
+            ("ceil(0.07*100) + floor(0.3/0.1) + floor(0.999999999999)", 10.0),
             ("10 - l - 2", 5.0),
             ("12/l/2", 2.0),
             ("1e-1*10 + max(0, l - 1, 1)", 3.0),

@@ -7,14 +7,18 @@ use good_lp::{Expression, ProblemVariables, ResolutionError, Solution, SolverMod
 
 use super::model::Model;
 
-pub(super) struct Answer {
-    pub(super) values: Vec<f64>,
-    /// Whether the solver closed its gap, which `Ok` alone does not say.
-    pub(super) is_finished: bool,
+pub(super) enum Answer {
+    /// `is_finished` tells whether the solver closed its gap, which its `Ok` alone does not.
+    Found {
+        values: Vec<f64>,
+        is_finished: bool,
+    },
+    OutOfTime,
+    Infeasible,
+    Failed(String),
 }
 
-/// `None` if time ran out before any solution was found.
-pub(super) fn solve(model: &Model, time_left: Option<Duration>) -> Result<Option<Answer>, String> {
+pub(super) fn solve(model: &Model, time_left: Option<Duration>) -> Answer {
     let began = std::time::Instant::now();
     let mut variables = ProblemVariables::new();
     let definitions =
@@ -39,11 +43,12 @@ pub(super) fn solve(model: &Model, time_left: Option<Duration>) -> Result<Option
         program = program.with_time_limit(left.as_secs_f64());
     }
     match program.solve() {
-        Ok(solution) => Ok(Some(Answer {
+        Ok(solution) => Answer::Found {
             values: columns.iter().map(|&column| solution.value(column)).collect(),
             is_finished: matches!(solution.status(), SolutionStatus::Optimal),
-        })),
-        Err(ResolutionError::Other(_)) if time_left.is_some_and(|left| began.elapsed() >= left) => Ok(None),
-        Err(error) => Err(error.to_string()),
+        },
+        Err(ResolutionError::Other(_)) if time_left.is_some_and(|left| began.elapsed() >= left) => Answer::OutOfTime,
+        Err(ResolutionError::Infeasible) => Answer::Infeasible,
+        Err(error) => Answer::Failed(error.to_string()),
     }
 }

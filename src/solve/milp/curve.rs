@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use crate::model::Amount;
 use crate::solve::ladder::times;
 use crate::solve::meter::Stop;
 use crate::solve::problem::Problem;
@@ -17,6 +18,8 @@ pub(super) struct Curve {
     pub(super) corners: Vec<(i64, i64)>,
     /// Whether it meets f, to the last decimal's rounding, at every load that can occur.
     pub(super) is_exact: bool,
+    /// Every completion time is a multiple of this.
+    pub(super) time_step: i64,
 }
 
 impl Curve {
@@ -28,7 +31,8 @@ impl Curve {
         let mut loads = loads.unwrap_or_else(|| problem.spaced_loads(SAMPLES).collect());
         loads.dedup();
         let points: Vec<_> = loads.into_iter().map(|load| (load, problem.resume(load))).collect();
-        Ok(Self { corners: corners(&points), is_exact })
+        let time_step = points.iter().fold(Amount(problem.step), |step, point| step.gcd(Amount(point.1))).0;
+        Ok(Self { corners: corners(&points), is_exact, time_step })
     }
 
     /// The highest polyline below the curve that is convex between the corners `pinned`, at which it meets the curve.

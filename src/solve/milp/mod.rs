@@ -3,8 +3,9 @@
 //! Each bend at which f flattens costs a binary, and a concave f has hundreds. So the first model has the convex hull
 //! below f, and bends are added only around the loads that its optima choose, until an optimum lies on f itself.
 //!
-//! Solvers work in floating point, so a proof is claimed only for a model with modest coefficients whose optimum
-//! agrees with the exact cost of its schedule.
+//! Solvers work in floating point, so a proof is claimed only for a model with modest coefficients, and only when
+//! its optimum, less a margin for error, leaves no room for a cheaper schedule. Where costs can lie closer together
+//! than that margin, the schedules found are costed exactly and ruled out until the next is clearly worse.
 
 mod backend;
 mod curve;
@@ -13,14 +14,20 @@ pub(crate) mod model;
 use std::collections::BTreeSet;
 
 use super::Outcome;
+use super::ladder::times;
 use super::meter::Stop;
 use super::problem::{Problem, Split};
+use backend::Answer;
 use curve::Curve;
 use model::{Model, Units};
 
 /// The latest time and largest cost, in steps of the data, at which the solvers' tolerances still tell steps apart.
 const MAX_TRUSTED_TIME: f64 = 1e6;
 const MAX_TRUSTED_COST: f64 = 1e9;
+/// How far a solver's optimum may be off, relatively.
+const SOLVER_ERROR: f64 = 1e-8;
+/// The most schedules that are ruled out one by one because they nearly tie with the best.
+const MAX_NEAR_TIES: usize = 8;
 
 pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
     let jobs = &problem.jobs;
@@ -31,46 +38,64 @@ pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
         Ok(curve) => curve,
         Err(stop) => return Ok(Outcome { stop: Some(stop), ..Outcome::default() }),
     };
-    let (units, is_modest) = units(problem);
-    let (mut outcome, mut pinned) = (Outcome::default(), BTreeSet::new());
+    let (step, weight_step) = (problem.step as f64, problem.instance.weight_step.0 as f64);
+    let (load, weight) = (jobs.total_load() as f64, jobs.weight_from(0) as f64);
+    let horizon = problem.resume(problem.capacity) as f64 + load;
+    // Larger data is scaled down, so that the solver at least stays stable.
+    let scaled =
+        || search(problem, &curve, Units { time: horizon / 1e4, load: load / 1e4, weight: weight / 1e2 }, false);
+    if horizon / step <= MAX_TRUSTED_TIME && horizon / step * weight / weight_step <= MAX_TRUSTED_COST {
+        search(problem, &curve, Units { time: step, load: step, weight: weight_step }, curve.is_exact)
+            .or_else(|_| scaled())
+    } else {
+        scaled()
+    }
+}
+
+fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Result<Outcome, String> {
+    let jobs = &problem.jobs;
+    let (mut outcome, mut pinned, mut near_ties) = (Outcome::default(), BTreeSet::new(), Vec::new());
+    let proved = |outcome: Outcome| Outcome { lower_bound: outcome.best.as_ref().map(|best| best.delay), ..outcome };
     loop {
-        let model = Model::build(jobs, &curve.hull_through(&pinned), units);
-        let Some(answer) = backend::solve(&model, problem.meter.time_left())? else {
-            return Ok(Outcome { stop: Some(Stop::Time), ..outcome });
+        let mut model = Model::build(jobs, &curve.hull_through(&pinned), units);
+        near_ties.iter().for_each(|sides: &Vec<bool>| model.exclude(sides));
+        let (values, is_finished) = match backend::solve(&model, problem.meter.time_left()) {
+            Answer::Found { values, is_finished } => (values, is_finished),
+            Answer::OutOfTime => return Ok(Outcome { stop: Some(Stop::Time), ..outcome }),
+            Answer::Infeasible if !near_ties.is_empty() => return Ok(proved(outcome)),
+            _ if outcome.best.is_some() => return Ok(outcome),
+            Answer::Infeasible => return Err("it takes the model for infeasible".to_owned()),
+            Answer::Failed(error) => return Err(error),
         };
-        let mut split = Split::of((0..jobs.len()).filter(|&j| answer.values[j] > 0.5));
+        let sides: Vec<bool> = values[..jobs.len()].iter().map(|&value| value > 0.5).collect();
+        let mut split = Split::of((0..jobs.len()).filter(|&j| sides[j]));
         // Within its tolerance a solver may overfill the time before the maintenance.
         while split.load(jobs) > problem.capacity {
             split.extra.pop();
         }
-        let (pinned_before, load, found) = (pinned.len(), split.load(jobs), problem.price(split));
-        let cost = (problem.undisturbed_cost + found.delay) as f64 / (units.time * units.weight);
+        let (load, found) = (split.load(jobs), problem.price(split));
+        let cost_of = |delay: i128| (problem.undisturbed_cost + delay) as f64;
+        let found_cost = cost_of(found.delay);
         let best = outcome.best.get_or_insert_with(|| found.clone());
-        best.improve(found.clone());
-        if !answer.is_finished {
+        best.improve(found);
+        if !is_finished {
             return Ok(Outcome { stop: Some(Stop::Time), ..outcome });
         }
-        let modelled: f64 =
-            model.variables.iter().zip(&answer.values).map(|(variable, value)| variable.cost * value).sum();
-        // Straight pieces may miss f by a millionth, for each unit of weight.
-        let rounding = 2.0 / units.time * jobs.weight_from(0) as f64 / units.weight;
-        let agrees = (cost - modelled).abs() <= (rounding + 1e-9 * cost).min(0.25);
-        pinned.extend(curve.corners_around(load));
-        if agrees || pinned.len() == pinned_before {
-            let is_proved = agrees && is_modest && curve.is_exact && best.delay == found.delay;
-            return Ok(Outcome { lower_bound: is_proved.then_some(found.delay), ..outcome });
-        }
-    }
-}
 
-/// The data's own steps if it is modest in them. Larger data is scaled down, so that the solver at least stays stable.
-fn units(problem: &Problem) -> (Units, bool) {
-    let (step, weight_step) = (problem.step as f64, problem.instance.weight_step.0 as f64);
-    let (load, weight) = (problem.jobs.total_load() as f64, problem.jobs.weight_from(0) as f64);
-    let horizon = problem.resume(problem.capacity) as f64 + load;
-    if horizon / step <= MAX_TRUSTED_TIME && horizon / step * weight / weight_step <= MAX_TRUSTED_COST {
-        (Units { time: step, load: step, weight: weight_step }, true)
-    } else {
-        (Units { time: horizon / 1e4, load: load / 1e4, weight: weight / 1e2 }, false)
+        let modelled = model.objective(&values) * units.time * units.weight;
+        // Straight pieces may miss f by a millionth, for each unit of weight.
+        let doubt = SOLVER_ERROR * modelled + 2.0 * jobs.weight_from(0) as f64;
+        let next_better = cost_of(best.delay) - times(curve.time_step, problem.instance.weight_step.0) as f64;
+        if may_prove && modelled - doubt > next_better && modelled - doubt <= found_cost {
+            return Ok(proved(outcome));
+        }
+        let corners_before = pinned.len();
+        pinned.extend(curve.corners_around(load).into_iter().filter(|_| modelled + doubt < found_cost));
+        if pinned.len() == corners_before {
+            if !may_prove || near_ties.len() == MAX_NEAR_TIES {
+                return Ok(outcome);
+            }
+            near_ties.push(sides);
+        }
     }
 }

@@ -85,6 +85,16 @@ impl Model {
         model
     }
 
+    /// Forbids the schedule that has the jobs with `sides[j]` before the maintenance.
+    pub(super) fn exclude(&mut self, sides: &[bool]) {
+        let terms = sides.iter().enumerate().map(|(j, &is_before)| (j, if is_before { -1.0 } else { 1.0 }));
+        self.row(terms, false, 1.0 - sides.iter().filter(|&&is_before| is_before).count() as f64);
+    }
+
+    pub(super) fn objective(&self, values: &[f64]) -> f64 {
+        self.variables.iter().zip(values).map(|(variable, value)| variable.cost * value).sum()
+    }
+
     fn binary(&mut self, name: String) -> usize {
         self.variables.push(Variable { name, cost: 0.0, upper: 1.0, is_binary: true });
         self.variables.len() - 1
