@@ -62,6 +62,7 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
+        ensure!(self.out.as_ref().is_none_or(|path| files::extension(path) == "json"), "--out must end in .json");
         ensure!(self.min_n <= self.max_n, "--min-n is above --max-n");
         let command = self.command.as_deref().map(|line| {
             shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")

@@ -7,6 +7,7 @@ use anyhow::Result;
 use super::{Exit, terminal};
 use crate::experiment::instances::Builder;
 use crate::experiment::layout::{Dimension, Layout, Metric};
+use crate::experiment::method::name_of;
 use crate::experiment::results::{Results, Violation};
 use crate::formats::{escape, files, json};
 
@@ -52,10 +53,8 @@ pub(super) fn publish(folder: &Path, results: &Results, chosen: Option<Layout>) 
         results.rows().filter_map(|row| Some((row.run, row.record?))).filter(|(_, record)| record.status.is_fault());
     if let Some((run, record)) = failures.next() {
         let (count, error) = (1 + failures.count(), record.error.as_deref().unwrap_or_default());
-        terminal::note(format!(
-            "warning: {count} of the runs crashed or were invalid, such as {}: {error}",
-            results.plan.describe(run)
-        ));
+        let (run, status) = (results.plan.describe(run), name_of(&record.status));
+        terminal::note(format!("warning: {count} of the runs failed, such as {run} ({status}): {error}"));
     }
     announce(folder, results, &violations)
 }

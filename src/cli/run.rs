@@ -1,14 +1,14 @@
 //! `wldmt run`.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 
 use super::{Exit, core_count, report, terminal, within};
 use crate::experiment::config;
 use crate::experiment::folder::{self, Claim};
-use crate::experiment::method::name_of;
+use crate::experiment::method::{Method, name_of};
 use crate::experiment::plan::{Plan, Run};
 use crate::experiment::record::Status;
 use crate::experiment::results::Results;
@@ -16,6 +16,7 @@ use crate::experiment::runner::{self, Stale};
 use crate::experiment::session::Session;
 use crate::experiment::slurm::Submission;
 use crate::formats::escape;
+use crate::suggest;
 
 const MAX_SHARDS: u32 = 100_000;
 
@@ -41,6 +42,9 @@ pub(super) struct Args {
     /// Do again the runs with these statuses [default: crashed,invalid,out_of_memory,timeout]
     #[arg(long, value_name = "STATUS", value_delimiter = ',', num_args = 0.., require_equals = true, hide_possible_values = true)]
     retry: Option<Vec<Status>>,
+    /// Do again every run of this algorithm, as after a change to code that its command does not name
+    #[arg(long, value_name = "ALGORITHM")]
+    rerun: Vec<String>,
     /// What to do with stored runs from another build, limit, MILP back end or version of an outside solver
     #[arg(long)]
     stale: Option<Stale>,
@@ -88,11 +92,20 @@ impl Args {
 
         let session = Session::begin(&experiment, self.jobs.unwrap_or_else(core_count));
         let results = Results::load(&folder, Plan::new(experiment))?;
-        let mut runs = runner::pending(&results, &session, &self.retried(), self.stale)?;
+        self.check_against(&folder, &results)?;
+        let retried = self.retried();
+        let is_redone = |method: &Method, status| {
+            retried.contains(&status) || self.rerun.contains(&method.name) || self.rerun.contains(&method.label)
+        };
+        let mut runs = runner::pending(&results, &session, is_redone, self.stale)?;
+        let reused = results.plan.to_carry_out().count() - runs.len();
         let plan = results.into_plan();
         runs.retain(|&run| self.shard.is_none_or(|(index, count)| plan.shard(run, count) == index));
         if self.dry_run {
             return terminal::print(forecast(&plan, &runs, session.workers)).map(|()| Exit::Done);
+        }
+        if reused > 0 {
+            terminal::print(format!("Reusing {reused} stored runs, with {} to do.\n", runs.len()))?;
         }
         if folder != self.config {
             folder::save(&folder, &plan.experiment)?;
@@ -117,6 +130,22 @@ impl Args {
         }
     }
 
+    /// Refuses a name that means nothing here, and a folder that holds another experiment's results.
+    fn check_against(&self, folder: &Path, results: &Results) -> Result<()> {
+        let plan = &results.plan;
+        let names = || plan.methods.iter().flat_map(|method| [method.name.as_str(), method.label.as_str()]);
+        if let Some(unknown) = self.rerun.iter().find(|&wanted| names().all(|name| name != wanted)) {
+            bail!(suggest::unknown("algorithm", unknown, names().collect::<BTreeSet<_>>()));
+        }
+        let is_unrelated = !results.sessions.is_empty() && plan.to_carry_out().all(|run| results.stored(run).is_none());
+        match folder::load(folder) {
+            Ok(stored) if is_unrelated && stored.name != plan.experiment.name => {
+                bail!("{} holds the experiment `{}`; choose another folder with --out", folder.display(), stored.name)
+            }
+            _ => Ok(()),
+        }
+    }
+
     fn retried(&self) -> Vec<Status> {
         match self.retry.as_deref() {
             Some([]) => vec![Status::Crashed, Status::Invalid, Status::OutOfMemory, Status::Timeout],
@@ -131,7 +160,10 @@ impl Args {
             name: &plan.experiment.name,
             shard_count: self.shards,
             shards: runs.iter().map(|&run| plan.shard(run, self.shards)).collect(),
-            run_options: retry.chain(self.stale.map(|stale| format!("--stale={}", name_of(&stale)))).collect(),
+            run_options: retry
+                .chain(self.rerun.iter().map(|name| format!("--rerun={name}")))
+                .chain(self.stale.map(|stale| format!("--stale={}", name_of(&stale))))
+                .collect(),
             workers: self.jobs,
             sbatch_options: &self.sbatch,
         };

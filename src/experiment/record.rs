@@ -26,9 +26,9 @@ impl Status {
         matches!(self, Self::Optimal | Self::Feasible)
     }
 
-    /// Whether the run went wrong, as against reaching a limit.
+    /// Whether the run went wrong in another way than by taking too long.
     pub(crate) fn is_fault(self) -> bool {
-        matches!(self, Self::Crashed | Self::Invalid)
+        matches!(self, Self::OutOfMemory | Self::Crashed | Self::Invalid)
     }
 }
 

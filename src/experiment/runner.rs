@@ -9,6 +9,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use rand::seq::SliceRandom;
 
 use super::journal::Journal;
+use super::method::Method;
 use super::plan::{Plan, Run};
 use super::process::Supervisor;
 use super::record::{Record, Status};
@@ -24,16 +25,17 @@ pub(crate) enum Stale {
     Keep,
 }
 
-/// The runs that have no record, a record with one of the statuses to `retry`, or one from an unlike session.
+/// The runs that have no record, one that `is_redone` picks out, or one from an unlike session.
 pub(crate) fn pending(
     results: &Results,
     session: &Session,
-    retry: &[Status],
+    is_redone: impl Fn(&Method, Status) -> bool,
     stale: Option<Stale>,
 ) -> Result<Vec<Run>> {
     let (mut runs, mut mismatches) = (Vec::new(), (0, None));
     for run in results.plan.to_carry_out() {
-        let stored = results.stored(run).filter(|(record, _)| !retry.contains(&record.status));
+        let stored =
+            results.stored(run).filter(|(record, _)| !is_redone(&results.plan.methods[run.method], record.status));
         match (stored.map(|(_, earlier)| earlier.mismatch(session, &results.plan.methods[run.method])), stale) {
             (None, _) | (Some(Some(_)), Some(Stale::Rerun)) => runs.push(run),
             (Some(Some(reason)), None) => mismatches = (mismatches.0 + 1, Some(reason)),

@@ -27,7 +27,13 @@ pub(super) struct Header<'a> {
 /// In lower case, without punctuation or a unit in brackets.
 fn normalised(cell: &str) -> String {
     let name = cell.split(['(', '[']).next().unwrap_or(cell);
-    name.chars().take(100).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+    let name: String = name.chars().take(100).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    let is_time_unit =
+        |unit: &str| ["s", "sec", "seconds", "min", "mins", "minutes", "h", "hrs", "hours", "days"].contains(&unit);
+    match name.strip_prefix("processingtime") {
+        Some(unit) if is_time_unit(unit.trim_start_matches("in")) => "processingtime".to_owned(),
+        _ => name,
+    }
 }
 
 impl Column {
@@ -61,8 +67,21 @@ impl<'a> Header<'a> {
                 let found = columns.iter().filter(|column| !column.matches(&cells).is_empty()).count();
                 // Among equals, prefer the reading that separates the header's cells at all.
                 let score = 2 * found + usize::from(cells.len() > 1);
+                // Numbers under a needed column make this row the header, whatever may follow.
+                let starts_number = |place: usize| {
+                    head.get(at + 1)
+                        .and_then(|next| next.1.get(place))
+                        .is_some_and(|cell| cell.replace(',', ".").parse::<f64>().is_ok())
+                };
+                let is_settled = columns
+                    .iter()
+                    .filter(|column| column.is_required)
+                    .all(|column| column.matches(&cells).into_iter().any(starts_number));
                 if found > 0 && score > best.0 {
                     best = (score, Some(Self { rows, number: *number, cells }));
+                }
+                if is_settled {
+                    break;
                 }
             }
         }
@@ -96,6 +115,11 @@ impl<'a> Header<'a> {
                 }
             }
         }
+    }
+
+    /// Whether the cell at `place` bears one of the surest names of `column`.
+    pub(super) fn is_surely(&self, place: usize, column: &Column) -> bool {
+        column.names[0].contains(&normalised(&self.cells[place]).as_str())
     }
 
     pub(super) fn describe(&self, place: usize) -> String {

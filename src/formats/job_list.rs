@@ -19,10 +19,7 @@ const ID: Column = Column {
 };
 const TIME: Column = Column {
     title: "processing time",
-    names: &[
-        &["p", "pj", "pi", "processingtime", "processingtimes", "proctime", "ptime"],
-        &["time", "duration", "length", "processing"],
-    ],
+    names: &[&["p", "pj", "pi", "processingtime", "proctime", "ptime"], &["time", "duration", "length", "processing"]],
     is_required: true,
 };
 const WEIGHT: Column =
@@ -71,8 +68,21 @@ fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<Strin
             header.describe(time)
         ));
     }
+    let unused = (0..header.cells.len())
+        .find(|&place| ![id, Some(time), weight].contains(&Some(place)) && !header.cells[place].is_empty());
+    if let Some(unused) = unused.map(|place| header.describe(place)) {
+        let is_vague = weight.is_some() && !header.is_surely(time, &TIME);
+        warnings.extend(
+            is_vague.then(|| {
+                format!("times are from {}; if another column holds them, name it `p`", header.describe(time))
+            }),
+        );
+        warnings.extend(
+            id.is_none().then(|| format!("no column is named `id`, so jobs are numbered from 1; {unused} is not used")),
+        );
+    }
     let sheet = Sheet::new(header, &Vec::from_iter([time].into_iter().chain(weight)), mark)?;
-    let (mut draft, mut row_numbers) = (Draft::default(), Vec::new());
+    let (mut draft, mut row_numbers, mut doubtful) = (Draft::default(), Vec::new(), None);
     sheet.each(warnings, |record| {
         let is_total =
             |cell: &&str| TOTAL_WORDS.iter().any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word));
@@ -90,7 +100,16 @@ fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<Strin
         }
         ensure!(draft.jobs.len() < MAX_JOBS, InstanceError::TooManyJobs);
         if let Some(column) = id {
-            draft.ids.push(record.text(column)?);
+            let text = record.text(column)?;
+            let first_word = text.split(|c: char| !c.is_alphanumeric()).next().unwrap_or(text);
+            if doubtful.is_none() && (is_total(&first_word) || first_word.eq_ignore_ascii_case("average")) {
+                doubtful = Some(format!(
+                    "{}: {} may be a totals row; it was read as a job",
+                    record.place(column),
+                    quoted(text)
+                ));
+            }
+            draft.ids.push(text);
         }
         draft
             .jobs
@@ -105,15 +124,20 @@ fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<Strin
         let (id, column) = (quoted(&draft.ids.get(first)), sheet.header.describe(column));
         bail!("row {}, {column}: the id {id} is a duplicate of row {}", row_numbers[second], row_numbers[first]);
     }
-    if ends_in_its_total(&draft.jobs, |job| job.p) && (weight.is_none() || ends_in_its_total(&draft.jobs, |job| job.w))
-    {
+    if ends_in_its_total(&draft.jobs, |job| job.p) {
         let doubt = format!(
             "row {last_row}, {}: this is the sum of the rows above and may be a totals row",
             sheet.header.describe(time)
         );
-        ensure!(id.is_some() || weight.is_none(), "{doubt}; delete it, or add an id column if it is a job");
+        let is_likely = if id.is_some() {
+            doubtful.is_some()
+        } else {
+            weight.is_some() && ends_in_its_total(&draft.jobs, |job| job.w)
+        };
+        ensure!(!is_likely, "{doubt}; delete it, or if it is a job give it a plain id");
         warnings.push(format!("{doubt}; it was read as a job"));
     }
+    warnings.extend(doubtful);
     Ok(draft)
 }
 

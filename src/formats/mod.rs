@@ -103,7 +103,16 @@ pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: Hints, warnings: &mut Ve
             Format::Json => json::parse(&text, warnings)?,
             Format::OrlibWt => sets::weighted_tardiness(&text, &stem, hints.jobs_per_instance)?,
             Format::OrlibSch => sets::common_due_date(&text)?,
-            Format::Knapsack => vec![sets::knapsack(&text)?],
+            Format::Knapsack => {
+                // A job list without a header can look the same.
+                if hints.format.is_none() && !stem.starts_with("knap") && files::extension(path) != "kp" {
+                    warnings.push(
+                        "read as a knapsack file: n and the capacity, then w and p; a job list needs a header row"
+                            .to_owned(),
+                    );
+                }
+                vec![sets::knapsack(&text)?]
+            }
             Format::KnapsackBlocks => sets::knapsack_blocks(&text)?,
         }
     };

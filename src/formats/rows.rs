@@ -73,6 +73,18 @@ impl<'a> Rows<'a> {
                     // Such a quote would swallow the rows after it without a word.
                     let is_open = record.as_slice().contains('\n') && count(raw, b'"') % 2 == 1;
                     ensure!(!is_open, "row {first}: a quotation mark is never closed");
+                    let is_whole_row = |line: &str| {
+                        count(line.as_bytes(), delimiter) + 1 >= record.len().max(2)
+                            && line
+                                .split(char::from(delimiter))
+                                .any(|cell| cell.trim().replace(',', ".").parse::<f64>().is_ok())
+                    };
+                    let holds_rows = record.as_slice().contains('\n')
+                        && record.iter().flat_map(|cell| cell.lines().skip(1)).any(is_whole_row);
+                    ensure!(
+                        !holds_rows,
+                        "row {first}: a quotation mark opens a cell that takes in the rows below; remove it"
+                    );
                     if offer(first, &mut record.iter().map(unquoted))? {
                         break;
                     }

@@ -59,6 +59,15 @@ fn assumptions_are_made_aloud() {
         warnings[0].contains("every weight is 1") && warnings[1].contains("rounded, the first in row 3"),
         "{warnings:?}"
     );
+    for (name, text, warning) in [
+        ("a.csv", "job,length,run time,w\na,1,2,3\n", "times are from column 2 (`length`)"),
+        ("a.csv", "Order,Time,Processing time in min,w\nA17,1,2,3\n", "column 1 (`Order`) is not used"),
+        ("a.csv", "id,p,w\nTotal line 1,7,7\nb,1,1\n", "may be a totals row"),
+        ("a.txt", "2 5\n4 5\n6 1\n", "read as a knapsack file"),
+    ] {
+        let warnings = read_as(name, text).unwrap().1;
+        assert!(warnings.len() == 1 && warnings[0].contains(warning), "{warnings:?}");
+    }
 }
 
 #[test]
@@ -78,6 +87,9 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place() {
         ("id,p,wieght\na,1,2\n", "if `wieght` is, name it `weight`"),
         ("time,duration\n1,2\n", "both column 1 (`time`) and column 2 (`duration`)"),
         ("id,p,note\na,1,\"5 inch\nb,2,x\n", "row 2: a quotation mark is never closed"),
+        ("id,p,note\na,1,\"\nb,2,\"\nc,3,x\n", "row 2: a quotation mark opens a cell that takes in the rows below"),
+        ("id,p,w\na,3,2\nb,4,5\nTotal (2 jobs),7,3.5\n", "row 4, column 2 (`p`): this is the sum"),
+        ("job,time\na,3\n\njob,time,weight\nb,1,1\n", "row 4"),
         ("1,2\n3,4\n", "no header row"),
         ("id,p,w\n", "no job below the header"),
     ] {

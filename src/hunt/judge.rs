@@ -3,7 +3,7 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use anyhow::{Result, anyhow};
+use anyhow::{Result, anyhow, ensure};
 
 use super::case::Case;
 use crate::experiment::Limits;
@@ -76,6 +76,8 @@ impl Judge {
         let mut supervisor = idle()?.pop().unwrap_or_else(|| Supervisor::new(Path::new("."), self.limits));
         let record = supervisor.run(&Block::as_they_are(vec![Arc::new(source)]).recipe(0, 0), &self.method)?;
         idle()?.push(supervisor);
+        // A command that never started has not failed on this instance.
+        ensure!(record.repeats > 0, "{}", record.error.unwrap_or_default());
         Ok(record
             .objective()
             .ok_or_else(|| format!("{}: {}", name_of(&record.status), record.error.unwrap_or_default())))

@@ -39,7 +39,7 @@ fn finding(results: &Results, method: usize) -> Option<String> {
         } else {
             String::new()
         };
-        format!("is optimal on {}%{mark} of its {ran} instances{excess}", percent(optimal as f64 / ran as f64))
+        format!("is optimal on {}%{mark} of its {ran} instances{excess}", percent(100.0 * optimal as f64 / ran as f64))
     });
     let unfinished = match (summary.timeouts, summary.failures) {
         (0, 0) => String::new(),

@@ -23,6 +23,8 @@ use table::Table;
 
 /// Lists the tables and plots of the last report, so that none outlives its data.
 const MANIFEST: &str = ".report-files";
+/// The table last chosen by flags, which later reports keep up to date.
+const CHOSEN_LAYOUT: &str = ".custom-table.json";
 
 /// Deletes the files of the last report, and nothing else.
 pub(crate) fn remove(folder: &Path) {
@@ -44,10 +46,14 @@ pub(crate) fn write(
     chosen: Option<Layout>,
 ) -> Result<String> {
     remove(folder);
+    if let Some(layout) = &chosen {
+        files::write(&folder.join(CHOSEN_LAYOUT), serde_json::to_string(layout)?)?;
+    }
+    let remembered = fs::read(folder.join(CHOSEN_LAYOUT)).ok().and_then(|json| serde_json::from_slice(&json).ok());
     parquet::write(folder, results)?;
     let caveats = results.caveats();
     let mut tables: Vec<Table> =
-        layouts(results, chosen).iter().map(|layout| table::summarised(results, layout)).collect();
+        layouts(results, chosen, remembered).iter().map(|layout| table::summarised(results, layout)).collect();
     tables.extend(table::paired(results));
     tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
     let charts = charts::all(results, &caveats)?;
@@ -81,7 +87,7 @@ pub(crate) fn write(
 }
 
 /// The tables asked for, then one by size and one by each other dimension that varies.
-fn layouts(results: &Results, chosen: Option<Layout>) -> Vec<Layout> {
+fn layouts(results: &Results, chosen: Option<Layout>, remembered: Option<Layout>) -> Vec<Layout> {
     let mut layouts: Vec<Layout> = Vec::new();
     let standard = [
         ("by-size", Dimension::N),
@@ -93,7 +99,9 @@ fn layouts(results: &Results, chosen: Option<Layout>) -> Vec<Layout> {
         .into_iter()
         .filter(|&(_, dimension)| dimension == Dimension::N || summary::levels(results, dimension).0.len() > 1);
     let standard = standard.map(|(name, dimension)| Layout::new(name, vec![dimension], Vec::new(), Vec::new()));
-    for layout in chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()).chain(standard) {
+    for layout in
+        chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()).chain(standard).chain(remembered)
+    {
         if layouts.iter().all(|earlier| earlier.name != layout.name) {
             layouts.push(layout);
         }

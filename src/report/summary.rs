@@ -21,7 +21,7 @@ pub(super) struct Summary {
     pub(super) method: usize,
     /// Within the method's `max_n`.
     pub(super) instances: usize,
-    /// Those behind the means of quality: every method that has any schedule in the group has one there.
+    /// Those behind the means of quality, which are the same for all methods that have such means.
     pub(super) compared: usize,
     pub(super) timeouts: usize,
     pub(super) failures: usize,
@@ -40,6 +40,13 @@ pub(super) struct Summary {
     pub(super) work: [Option<f64>; 4],
     pub(super) idles: Option<f64>,
     pub(super) load: Option<f64>,
+}
+
+impl Summary {
+    /// Whether runs without a schedule have left the means with fewer instances than were asked for.
+    pub(super) fn is_thinned(&self) -> bool {
+        self.compared < self.instances && self.time.is_some()
+    }
 }
 
 /// A dimension's levels in order, and each instance's level. Numbers ascend, and names keep the config's order.
@@ -94,26 +101,30 @@ fn compare(results: &Results, instances: &[usize], methods: &[usize]) -> Vec<Sum
     let rows = |method: usize| instances.iter().map(move |&instance| results.row(instance, method));
     let covering: Vec<usize> =
         methods.iter().copied().filter(|&method| rows(method).all(|row| row.applies())).collect();
-    // The instances on which every covering method has what `has` asks for, leaving aside methods that never have it.
-    let shared = |has: fn(Row) -> bool| {
-        let present: Vec<usize> = covering.iter().copied().filter(|&method| rows(method).any(has)).collect();
-        instances
+    // The covering methods that have what `has` asks for on some `share` of their runs, and the instances on which
+    // they all have it. A method that mostly fails would leave the others next to nothing to be compared on.
+    let shared = |has: fn(&Row) -> bool, share: f64| {
+        let is_present = |&method: &usize| {
+            mean(rows(method).filter(|row| row.record.is_some()).map(|row| f64::from(has(&row)))) >= Some(share)
+        };
+        let present: Vec<usize> = covering.iter().copied().filter(is_present).collect();
+        let common = instances
             .iter()
             .copied()
-            .filter(|&instance| present.iter().all(|&method| has(results.row(instance, method))))
-            .collect::<Vec<_>>()
+            .filter(|&instance| present.iter().all(|&method| has(&results.row(instance, method))));
+        (common.collect::<Vec<_>>(), present)
     };
-    let (all_ran, all_scheduled) = (shared(|row| row.record.is_some()), shared(|row| row.gap().is_some()));
+    let (all_ran, all_scheduled) = (shared(|row| row.record.is_some(), 1.0), shared(|row| row.gap().is_some(), 0.5));
 
     let summary = |method: usize| {
         let own = || rows(method).filter(Row::applies);
-        let covers = covering.contains(&method);
-        let on = |instances: &'_ [usize]| {
-            instances.iter().filter(|_| covers).map(|&instance| results.row(instance, method)).collect::<Vec<_>>()
-        };
-        let (mut ran, mut scheduled) = (on(&all_ran), on(&all_scheduled));
-        ran.retain(|row| row.record.is_some());
-        scheduled.retain(|row| row.gap().is_some());
+        let [ran, scheduled] = [&all_ran, &all_scheduled].map(|(common, present)| {
+            common
+                .iter()
+                .filter(|_| present.contains(&method))
+                .map(|&instance| results.row(instance, method))
+                .collect::<Vec<_>>()
+        });
         let share = |is: fn(&Row) -> bool| mean(ran.iter().map(|row| f64::from(is(row))));
         let of_records =
             |value: &dyn Fn(&Record) -> Option<f64>| mean(scheduled.iter().filter_map(|row| value(row.record?)));

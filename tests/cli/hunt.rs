@@ -42,4 +42,5 @@ fn a_scheme_that_rounds_too_coarsely_is_exposed_and_a_sound_one_is_not() {
     assert!(ratio(&sandbox, "worst.json", "--algorithm h2 --epsilon 3") > 1.01);
     sandbox.run(&hunt("{epsilon}"));
     sandbox.exits(1, "wldmt hunt --command false --evaluations 10").says("crashed");
+    sandbox.exits(2, "wldmt hunt --command ./absent --evaluations 10").says("cannot start");
 }

@@ -35,7 +35,7 @@ fn each_fault_gets_its_status_and_the_rest_goes_on() {
     let blocks: String = solvers.iter().map(|(name, script, ..)| shell_solver(name, script)).collect();
     let absent = "[[algorithms]]\nname = \"absent\"\ncommand = [\"./absent\"]";
     let sandbox = Sandbox::with_config(&format!("memory_limit = 100\n{ONE_INSTANCE}{blocks}{absent}"));
-    sandbox.exits(0, "wldmt run x.toml && wldmt verify results/x").says("9 of the runs crashed or were invalid");
+    sandbox.exits(0, "wldmt run x.toml && wldmt verify results/x").says("10 of the runs failed");
     let rows = sandbox.rows("results/x", &["algorithm", "status", "error", "reference_kind", "gap"]);
     for (row, (name, _, status, error)) in rows.iter().zip(solvers) {
         assert!(row[0] == name && row[1] == status && row[2].contains(error) && row[3] == "optimum", "{row:?}");
@@ -47,10 +47,11 @@ fn each_fault_gets_its_status_and_the_rest_goes_on() {
 
 #[test]
 fn a_solver_that_hangs_is_killed_with_all_that_it_started() {
-    let solver = shell_solver("hangs", &format!("trap '' TERM; {FORK}; sleep 600"));
-    let sandbox = Sandbox::with_config(&format!("time_limit = 1\n{ONE_INSTANCE}{solver}"));
+    let solver = shell_solver("hangs", &format!("trap '' TERM; {FORK}; {ANSWER}; sleep 600"));
+    let frozen = shell_solver("freezes-its-worker", "kill -STOP $PPID; sleep 600");
+    let sandbox = Sandbox::with_config(&format!("time_limit = 2\n{ONE_INSTANCE}{solver}{frozen}"));
     sandbox.exits(0, "wldmt run x.toml").says("time-outs");
-    assert_eq!(sandbox.rows("results/x", &["status"]), [["timeout"]]);
+    assert_eq!(sandbox.rows("results/x", &["status", "load"]), [["timeout", "0.0"], ["timeout", "null"]]);
     assert!(have_ended(&sandbox));
 }
 

@@ -17,27 +17,38 @@ fn means_are_over_shared_instances_and_failures_are_counted() {
     sandbox.write("two.jsonl", TWO_INSTANCES);
     sandbox.run("wldmt run x.toml");
     let expected = "\
-| algorithm | instances |   mean ratio |  worst ratio | optimal % | failed |
-| :--       |       --: |          --: |          --: |       --: |    --: |
-| dp        |       1/2 | **1.000000** | **1.000000** | **100.0** |      0 |
-| lazy      |       1/2 |     2.020833 |     3.000000 |       0.0 |      0 |
-| picky     |       1/2 |     2.020833 |     2.020833 |       0.0 |      1 |";
+| algorithm | instances | in means |   mean ratio |  worst ratio | optimal % | failed |
+| :--       |       --: |      --: |          --: |          --: |       --: |    --: |
+| dp        |         2 |        1 | **1.000000** | **1.000000** | **100.0** |      0 |
+| lazy      |         2 |        1 |     2.020833 |     3.000000 |       0.0 |      0 |
+| picky     |         2 |        1 |     2.020833 |     2.020833 |       0.0 |      1 |";
     let markdown = sandbox.read("results/x/tables/t.md");
     assert!(markdown.contains(expected), "{markdown}");
+    assert!(sandbox.read("results/x/tables/t.csv").contains("dp,2,1,1,1,100,0,false"));
     assert!(sandbox.read("results/x/tables/paired.csv").contains("dp,lazy,2,2,0,0.5"));
 }
 
 #[test]
-fn flags_choose_a_table_and_the_next_report_removes_it() {
+fn flags_choose_a_table_and_later_reports_keep_it() {
     let sandbox = Sandbox::with_config(&format!("{INSTANCES}{H1}"));
     sandbox.run("wldmt run x.toml && touch results/x/plots/mine.png");
     sandbox.run("wldmt report results/x --rows shape --columns algorithm --metrics gap_interval");
-    let header = "shape,instances,h1 epsilon=0.5: 95% from,h1 epsilon=0.5: 95% to,h1 epsilon=0.1: 95% from,h1 epsilon=0.1: 95% to,uses lower bound\nlinear,6,";
+    let header = "shape,instances,h1 epsilon=0.5: ratio-1 95% low,h1 epsilon=0.5: ratio-1 95% high,h1 epsilon=0.1: ratio-1 95% low,h1 epsilon=0.1: ratio-1 95% high,uses lower bound\nlinear,6,";
     assert!(sandbox.read("results/x/tables/custom.csv").starts_with(header));
-    sandbox.run("wldmt report results/x && test ! -e results/x/tables/custom.csv && test -e results/x/plots/mine.png");
+    sandbox.run("wldmt report results/x && test -e results/x/tables/custom.csv && test -e results/x/plots/mine.png");
     let bounds = sandbox.read("results/x/plots/ratio-vs-epsilon-by-shape.svg");
     assert!(bounds.contains("(3 + ε)/2") && bounds.contains("2 + ε"));
     sandbox.exits(0, "head -c 5 results/x/plots/time-vs-n.pdf results/x/plots/time-vs-n.png").says("%PDF-").says("PNG");
+}
+
+#[test]
+fn a_solver_that_mostly_fails_does_not_thin_out_the_others() {
+    let rare = shell_solver("rare", &format!("grep -q step-r1 && {ANSWER}"));
+    let sandbox = Sandbox::with_config(&format!("{INSTANCES}[[algorithms]]\nname = \"dp\"\n{rare}"));
+    sandbox
+        .exits(0, "wldmt run x.toml && cat results/x/tables/by-size.csv")
+        .says("12,dp,12,12,0,")
+        .says("12,rare,12,0,,");
 }
 
 #[test]

@@ -64,6 +64,9 @@ fn failed_runs_are_retried_on_request_and_a_changed_solver_is_noticed() {
     assert_eq!(sandbox.rows("results/x", &["status"]), [["crashed"]]);
     sandbox.run("wldmt run x.toml --retry");
     assert_eq!(sandbox.rows("results/x", &["status"]), [["feasible"]]);
+    sandbox.exits(0, "wldmt run x.toml --rerun mine").says("Reusing 1 stored runs, with 1 to do");
+    sandbox.write("y.toml", &format!("{INSTANCES}{H1}"));
+    sandbox.exits(2, "wldmt run y.toml --out results/x").says("holds the experiment `x`");
     sandbox.write("mine.sh", ANSWER);
     sandbox.exits(2, "wldmt run x.toml").says("another version of the files of `mine`");
 }

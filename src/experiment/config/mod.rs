@@ -74,7 +74,11 @@ fn try_out(block: &Block, experiment: &Experiment, names: &mut HashSet<Key>) -> 
     let mut builder = Builder::new(&experiment.base);
     for index in 0..block.count() {
         let recipe = block.recipe(index, experiment.seed);
-        ensure!(names.insert(Key::of(recipe.name())), "duplicate instance name `{}`", recipe.name());
+        ensure!(
+            names.insert(Key::of(recipe.name())),
+            "duplicate instance name `{}`; list each value once, and give files and their instances distinct names",
+            recipe.name()
+        );
         if index < block.count() / block.sources.len() && recipe.repetition == 1 && recipe.n() <= MAX_TRIAL_JOBS {
             builder.build(&recipe)?;
         }

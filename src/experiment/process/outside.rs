@@ -24,6 +24,8 @@ use crate::model::{Amount, Instance, Schedule, check};
 
 /// The most loads at which f is written out.
 const MAX_STEPS: i64 = 100_000;
+/// How long past its limit a solver may take to print what it has. The supervisor waits longer than this.
+const LAST_CALL_SECONDS: f64 = 0.3;
 /// Output may be this much longer than the input, which lists every id once.
 const SPARE_OUTPUT_BYTES: u64 = 16 << 20;
 
@@ -74,7 +76,8 @@ fn duration_steps(instance: &Instance) -> (Vec<(Amount, Amount)>, bool) {
     (steps, stride == 1)
 }
 
-pub(super) fn run(named: &Named, arguments: &[String], folder: &Path, input: File) -> Record {
+pub(super) fn run(named: &Named, method: &Method, limits: Limits, folder: &Path, input: File) -> Record {
+    let arguments = method.arguments(limits.seconds);
     let max_output = input.metadata().map_or(0, |metadata| metadata.len()) + SPARE_OUTPUT_BYTES;
     let began = Instant::now();
     let mut command =
@@ -89,7 +92,8 @@ pub(super) fn run(named: &Named, arguments: &[String], folder: &Path, input: Fil
     let is_flooded = |output: &Output| output.stdout.len() as u64 > max_output;
     // The run ends with the solver's own process, though a child of it may hold the pipes open.
     let (mut exit, mut peak_bytes) = (None, 0);
-    while exit.is_none() && !is_flooded(&output) {
+    while exit.is_none() && !is_flooded(&output) && began.elapsed().as_secs_f64() <= limits.seconds + LAST_CALL_SECONDS
+    {
         output.gather(1);
         while let Some((ended, status, peak)) = usage::reap() {
             peak_bytes = peak.max(peak_bytes);
@@ -101,10 +105,17 @@ pub(super) fn run(named: &Named, arguments: &[String], folder: &Path, input: Fil
     while usage::reap().is_some() {}
     while !is_flooded(&output) && output.gather(0) {}
 
-    let record = match exit.filter(|_| !is_flooded(&output)) {
-        None => Record::failure(Status::Invalid, format!("killed after printing more than {} MB", max_output >> 20)),
+    let answer = read_answer(named, &String::from_utf8_lossy(&output.stdout));
+    let record = match exit {
+        _ if is_flooded(&output) => {
+            Record::failure(Status::Invalid, format!("killed after printing more than {} MB", max_output >> 20))
+        }
+        None => Record {
+            schedule: answer.ok(),
+            ..Record::failure(Status::Timeout, format!("killed after the limit of {} s", limits.seconds))
+        },
         Some(exit) if !exit.success() => output.death(exit),
-        Some(_) => match read_answer(named, &String::from_utf8_lossy(&output.stdout)) {
+        Some(_) => match answer {
             Ok(schedule) => Record { status: Status::Feasible, schedule: Some(schedule), ..Record::default() },
             Err(error) => Record::failure(Status::Invalid, format!("{error:#}")),
         },

@@ -44,7 +44,7 @@ pub(crate) fn serve(base: &Path) -> Result<()> {
         send(Reply::Started { instance_hash, cpu_seconds })?;
         let began = Instant::now();
         let record = match input {
-            Some(input) => outside::run(&named, &method.arguments(limits.seconds), base, input),
+            Some(input) => outside::run(&named, &method, limits, base, input),
             None => builtin::run(&named.instance, &method, limits),
         };
         // Finer than a microsecond these are noise, which would only swell the journal.

@@ -118,6 +118,6 @@ fn unfinished_note<'a>(summaries: impl Iterator<Item = &'a Summary>) -> Option<S
     let (timeouts, failures) =
         summaries.fold((0, 0), |sum, summary| (sum.0 + summary.timeouts, sum.1 + summary.failures));
     (timeouts + failures > 0).then(|| {
-        format!("{timeouts} runs timed out and {failures} failed; any schedule that they had reached is counted.")
+        format!("{timeouts} runs timed out and {failures} failed; means are over the instances on which the algorithms have a schedule, finished or not.")
     })
 }

@@ -11,7 +11,7 @@ use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{Group, Summary, all_methods, curves, finest_methods, levels, summarise};
 use crate::solve::Algorithm;
 
-const MAX_HEAT_MAPS: usize = 6;
+const MAX_HEAT_MAPS: usize = 12;
 const MAX_HEAT_MAP_SIDE: usize = 30;
 
 pub(super) fn against_epsilon(setting: &Setting, by: Dimension) -> Option<Result<String>> {
@@ -71,7 +71,11 @@ fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(Key, Vec<Point>)> {
     };
     match method.algorithm() {
         Some(Algorithm::H1) => vec![
-            bound("h1 bound (3 + ε)/2", Line::Dotted, |epsilon| f64::max((1.0 + epsilon) / 2.0, epsilon)),
+            bound(
+                if high * margin > 1.0 { "h1 bound max((3 + ε)/2, 1 + ε)" } else { "h1 bound (3 + ε)/2" },
+                Line::Dotted,
+                |epsilon| f64::max((1.0 + epsilon) / 2.0, epsilon),
+            ),
             bound("h1 bound in the paper, 2 + ε", Line::LongDashed, |epsilon| 1.0 + epsilon),
         ],
         Some(_) => vec![bound("h2 bound 1 + ε", Line::Dotted, |epsilon| epsilon)],
@@ -89,13 +93,17 @@ pub(super) fn against_time(setting: &Setting) -> Option<Result<String>> {
     let panel = |group: &Group| {
         let series = curves.iter().map(|curve| {
             let points = along(curve, &group.summaries).filter_map(|summary| summary.time.zip(summary.mean_gap));
-            Series::new(setting.styles[curve[0]], Line::Solid, Marker::Filled, points)
+            let mut series = Series::new(setting.styles[curve[0]], Line::Solid, Marker::Filled, points);
+            if let [largest_epsilon, _, ..] = &mut series.points[..] {
+                largest_epsilon.1 = Marker::Hollow;
+            }
+            series
         });
         (marked(&format!("n = {}", group.levels[0].1), &group.summaries), series.collect())
     };
     let legend = curves.iter().map(|curve| setting.key(curve[0], setting.method(curve[0]).label.clone())).collect();
     let mut notes =
-        vec!["A line joins an algorithm's values of ε. Times are geometric means shifted by 1 ms.".to_owned()];
+        vec!["A line joins an algorithm's values of ε, from the largest, which is hollow. Times are geometric means shifted by 1 ms.".to_owned()];
     notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
     setting.figure(["time (s)", &format!("mean {GAP}")], groups.iter().map(panel).collect(), legend, notes)
 }
@@ -108,7 +116,8 @@ pub(super) fn heat_map(setting: &Setting) -> Option<Result<String>> {
     let misses =
         |method: usize| (0..results.plan.recipes.len()).any(|instance| results.row(instance, method).gap() > Some(0.0));
     methods.sort_by_cached_key(|&method| !misses(method));
-    methods.truncate(methods.iter().filter(|&&method| misses(method)).count().clamp(1, MAX_HEAT_MAPS));
+    let missing = methods.iter().filter(|&&method| misses(method)).count();
+    methods.truncate(missing.clamp(1, MAX_HEAT_MAPS));
     let groups = summarise(results, &[Dimension::Family, Dimension::Shape], &methods);
     let map = |&method: &usize| {
         let cells = groups.iter().filter_map(|group| {
@@ -126,6 +135,7 @@ pub(super) fn heat_map(setting: &Setting) -> Option<Result<String>> {
     let maps: Vec<HeatMap> = methods.iter().map(map).filter(|map| !map.cells.is_empty()).collect();
     let summaries = || groups.iter().flat_map(|group| &group.summaries);
     let mut notes = vec!["Darker is further from the optimum, on a logarithmic scale.".to_owned()];
+    notes.extend((missing > MAX_HEAT_MAPS).then(|| format!("The first {MAX_HEAT_MAPS} of {missing} algorithms.")));
     notes.extend(summaries().any(|summary| summary.uses_bound).then(|| BOUND_NOTE.to_owned()));
     notes.extend(unfinished_note(summaries()).into_iter().chain(setting.caveats.iter().cloned()));
     (!maps.is_empty() && rows.len().max(columns.len()) <= MAX_HEAT_MAP_SIDE)

@@ -86,7 +86,7 @@ fn body(table: &Table) -> String {
 /// A number's text up to its decimal point, and the LaTeX for the rest.
 fn parts(cell: &Cell) -> (&str, String) {
     let (digits, exponent) = cell.text.split_once('e').unwrap_or((&cell.text, "0"));
-    let (whole, rest) = digits.split_at(digits.find(['.', '/']).unwrap_or(digits.len()));
+    let (whole, rest) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
     let power = if exponent == "0" { String::new() } else { format!("${{}}\\times10^{{{exponent}}}$") };
     (whole, format!("{rest}{power}{}", if cell.uses_bound { "$^\\dagger$" } else { "" }))
 }

@@ -23,15 +23,17 @@ pub(super) fn measures(metric: Metric) -> Vec<Measure> {
     let quality = |measure| Measure { needs_reference: true, ..measure };
     vec![match metric {
         Metric::GapInterval => {
-            let low = plain("95% from", |s| Some(s.gap_interval?.0), scientific);
-            return vec![quality(low), quality(plain("95% to", |s| Some(s.gap_interval?.1), scientific))];
+            let low = plain("ratio−1 95% low", |s| Some(s.gap_interval?.0), scientific);
+            return vec![quality(low), quality(plain("ratio−1 95% high", |s| Some(s.gap_interval?.1), scientific))];
         }
         Metric::MeanGap => quality(least("mean ratio − 1", |s| s.mean_gap, scientific)),
         Metric::WorstGap => quality(least("worst ratio − 1", |s| s.worst_gap, scientific)),
         Metric::MeanRatio => quality(least("mean ratio", |s| Some(1.0 + s.mean_gap?), ratio)),
         Metric::WorstRatio => quality(least("worst ratio", |s| Some(1.0 + s.worst_gap?), ratio)),
-        Metric::Optimal => quality(Measure { best: Some(f64::max), ..plain("optimal %", |s| s.optimal, percent) }),
-        Metric::Proved => Measure { best: Some(f64::max), ..plain("proved %", |s| s.proved, percent) },
+        Metric::Optimal => {
+            quality(Measure { best: Some(f64::max), ..plain("optimal %", |s| Some(100.0 * s.optimal?), percent) })
+        }
+        Metric::Proved => Measure { best: Some(f64::max), ..plain("proved %", |s| Some(100.0 * s.proved?), percent) },
         Metric::Time => least("time (ms)", |s| Some(s.time? * 1e3), three_digits),
         Metric::MedianTime => least("median time (ms)", |s| Some(s.median_time? * 1e3), three_digits),
         Metric::Memory => plain("peak MB", |s| Some(s.peak_bytes? / f64::from(1 << 20)), three_digits),
@@ -39,8 +41,8 @@ pub(super) fn measures(metric: Metric) -> Vec<Measure> {
         Metric::Subproblems => plain("subproblems", |s| s.work[1], three_digits),
         Metric::States => plain("states", |s| s.work[2], scientific),
         Metric::Evaluations => plain("evaluations", |s| s.work[3], three_digits),
-        Metric::Idles => plain("idles %", |s| s.idles, percent),
-        Metric::Load => plain("load % of S", |s| s.load, percent),
+        Metric::Idles => plain("idles %", |s| Some(100.0 * s.idles?), percent),
+        Metric::Load => plain("load % of S", |s| Some(100.0 * s.load?), percent),
     }]
 }
 

@@ -82,6 +82,6 @@ pub(super) fn three_digits(value: f64) -> String {
 }
 
 /// Only all or none are shown as 100 or 0.
-pub(super) fn percent(share: f64) -> String {
-    format!("{:.1}", 100.0 * if share > 0.0 && share < 1.0 { share.clamp(0.001, 0.999) } else { share })
+pub(super) fn percent(value: f64) -> String {
+    format!("{:.1}", if value > 0.0 && value < 100.0 { value.clamp(0.1, 99.9) } else { value })
 }

@@ -12,6 +12,7 @@ use crate::report::summary::{Group, Summary, all_methods, summarise};
 type Place = Vec<(u64, String)>;
 type Tally = (&'static str, fn(&Summary) -> usize);
 
+const COUNTS: [Tally; 2] = [("instances", |s| s.instances), ("in means", |s| s.compared)];
 /// Runs that did not finish get a column wherever there are any, whatever the layout asks for.
 const TALLIES: [Tally; 3] = [("time-outs", |s| s.timeouts), ("failed", |s| s.failures), ("not run", |s| s.missing)];
 
@@ -56,13 +57,12 @@ pub(in crate::report) fn summarised(results: &Results, layout: &Layout) -> Table
         rows: grid.keys().map(|place| place.iter().map(|(_, name)| Cell::label(name)).collect()).collect(),
         notes: notes(results, layout, &groups),
     };
-    let count = |summary: &Summary| match summary.compared {
-        compared if compared == summary.instances || summary.time.is_none() => Cell::count(summary.instances),
-        compared => Cell { text: format!("{compared}/{}", summary.instances), ..Cell::count(compared) },
-    };
+    let is_thinned = grid.values().flat_map(BTreeMap::values).any(|(summary, _)| summary.is_thinned());
+    let counts = &COUNTS[..1 + usize::from(is_thinned)];
+    let counts_of = |summary: &Summary| counts.iter().map(|(_, count)| count(summary)).collect::<Vec<_>>();
     let one_count_a_row = grid
         .values()
-        .all(|row| row.values().map(|(summary, _)| count(summary).text).collect::<BTreeSet<_>>().len() == 1);
+        .all(|row| row.values().map(|(summary, _)| counts_of(summary)).collect::<BTreeSet<_>>().len() == 1);
     let mut add = |heading: Heading, place: Option<&Place>, cell: &dyn Fn(&Summary, &Group) -> Cell| {
         table.columns.push(heading);
         for (cells, row) in table.rows.iter_mut().zip(grid.values()) {
@@ -70,13 +70,13 @@ pub(in crate::report) fn summarised(results: &Results, layout: &Layout) -> Table
             cells.push(entry.map_or(Cell::label(""), |(summary, group)| cell(summary, group)));
         }
     };
-    if one_count_a_row {
-        add(Heading::number("", "instances"), None, &|summary, _| count(summary));
+    for (title, count) in counts.iter().filter(|_| one_count_a_row) {
+        add(Heading::number("", title), None, &|summary, _| Cell::count(count(summary)));
     }
     for place in grid.values().flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
         let name = column_name(&columns, place);
-        if !one_count_a_row {
-            add(Heading::number(&name, "instances"), Some(place), &|summary, _| count(summary));
+        for (title, count) in counts.iter().filter(|_| !one_count_a_row) {
+            add(Heading::number(&name, title), Some(place), &|summary, _| Cell::count(count(summary)));
         }
         for measure in layout.metrics.iter().copied().flat_map(measures) {
             add(Heading::number(&name, measure.title), Some(place), &|summary, group| {
@@ -145,8 +145,8 @@ fn notes(results: &Results, layout: &Layout, groups: &[Group]) -> Vec<String> {
         ((shows(Metric::Time) || shows(Metric::MedianTime)) && any(|s| s.timeouts + s.failures > 0), &limit),
         (shows(Metric::GapInterval), "Intervals are percentile bootstraps over sets of jobs."),
         (
-            any(|s| s.compared < s.instances && s.time.is_some()),
-            "Instances a/b: of b, the means of quality use the a on which the algorithms all have a schedule.",
+            any(Summary::is_thinned),
+            "Means of quality are over the instances on which all algorithms have a schedule, leaving out any algorithm that has one on under half.",
         ),
         (
             any(|s| s.time.is_none() && s.missing < s.instances),
