@@ -73,12 +73,13 @@ fn milp_matches_the_known_optima_that_it_proves() {
 
 #[test]
 #[cfg(feature = "milp")]
-fn milp_is_not_misled_by_costs_that_nearly_tie() {
+fn milp_is_not_misled_by_near_ties_or_uneven_scales() {
     for (jobs, unit, start, duration) in [
         (&[(584, 1), (358, 1), (566, 1), (342, 1), (529, 1), (375, 1), (581, 1)][..], 1.0, 3043, "1 + 0.000001*l"),
         (&[(29997, 1), (29991, 3), (29996, 2), (29991, 1), (29994, 1), (29998, 3)], 1.0, 143_301, "5 + 0.01*sqrt(l)"),
         (&[(89992, 1), (89994, 2), (89999, 1), (89996, 1)], 1.0, 89996, "1 + 0.000001*l"),
         (&[(5, 1), (4, 1), (5, 1)], 1e-6, 7, "0.3*l"),
+        (&[(742, 642), (1013, 913), (583, 483)], 1.0, 2226, "1e9"),
     ] {
         let time = |steps: u32| wldmt::Amount::from_f64(f64::from(steps) * unit).unwrap();
         let jobs = jobs.iter().map(|&(p, w)| Job::new(time(p), w)).collect();

@@ -20,8 +20,10 @@ struct Remedy {
 #[derive(Default)]
 struct Curve {
     remedies: Vec<Remedy>,
-    /// For each leading remedy: the correction and cost once it is used up, and its rate. Its start comes before it.
+    /// The origin, then for each leading remedy: the correction and the cost once it is used up, and its rate.
     knots: Vec<(i64, f64, f64)>,
+    /// The knot last used. States come in order of load, so the next one needs the same or a neighbour.
+    cursor: usize,
 }
 
 pub(super) struct Outlook {
@@ -72,13 +74,8 @@ impl Outlook {
 
     /// The least cost above `least_floor` for a state that, left alone, misses the best load by `miss`.
     #[inline]
-    pub(super) fn cost(&self, miss: i64) -> f64 {
-        let knots = if miss > 0 { &self.too_much.knots } else { &self.too_little.knots };
-        match knots.partition_point(|knot| knot.0 < miss.abs()) {
-            0 => 0.0,
-            next if next == knots.len() => f64::INFINITY,
-            next => knots[next - 1].1 + knots[next].2 * (miss.abs() - knots[next - 1].0) as f64,
-        }
+    pub(super) fn cost(&mut self, miss: i64) -> f64 {
+        if miss > 0 { self.too_much.cost(miss) } else { self.too_little.cost(-miss) }
     }
 }
 
@@ -99,7 +96,23 @@ impl Curve {
             hull.array_windows().map(|&[a, b]| Remedy { rate: slope(a, b), length: b.0 - a.0, item: usize::MAX });
         let mut remedies: Vec<Remedy> = edges.chain(moves).collect();
         remedies.sort_by(|a, b| a.rate.total_cmp(&b.rate));
-        Self { remedies, knots: Vec::new() }
+        Self { remedies, knots: Vec::new(), cursor: 0 }
+    }
+
+    #[inline]
+    fn cost(&mut self, correction: i64) -> f64 {
+        while self.knots[self.cursor].0 > correction {
+            self.cursor -= 1;
+        }
+        while self.knots.get(self.cursor + 1).is_some_and(|next| next.0 <= correction) {
+            self.cursor += 1;
+        }
+        let (from, cost, _) = self.knots[self.cursor];
+        match self.knots.get(self.cursor + 1) {
+            Some(&(.., rate)) => cost + rate * (correction - from) as f64,
+            None if correction == from => cost,
+            None => f64::INFINITY,
+        }
     }
 
     fn tabulate(&mut self, decided: usize, needed: i64, budget: f64) {
@@ -107,6 +120,7 @@ impl Curve {
             self.remedies.retain(|remedy| remedy.item > decided);
         }
         let (mut length, mut cost) = (0, 0.0);
+        self.cursor = 0;
         self.knots.clear();
         self.knots.push((0, 0.0, 0.0));
         for remedy in self.remedies.iter().filter(|remedy| remedy.item > decided) {

@@ -41,9 +41,11 @@ pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
     let (step, weight_step) = (problem.step as f64, problem.instance.weight_step.0 as f64);
     let (load, weight) = (jobs.total_load() as f64, jobs.weight_from(0) as f64);
     let horizon = problem.resume(problem.capacity) as f64 + load;
-    // Larger data is scaled down, so that the solver at least stays stable.
-    let scaled =
-        || search(problem, &curve, Units { time: horizon / 1e4, load: load / 1e4, weight: weight / 1e2 }, false);
+    // Larger data is scaled down. A solver that trips over its own rounding at one scale often gets by at another.
+    let at_scale = |size: f64| {
+        search(problem, &curve, Units { time: horizon / size, load: load / size, weight: weight / 1e2 }, false)
+    };
+    let scaled = || at_scale(1e4).or_else(|_| at_scale(1e2)).or_else(|_| at_scale(1.0));
     if horizon / step <= MAX_TRUSTED_TIME && horizon / step * weight / weight_step <= MAX_TRUSTED_COST {
         search(problem, &curve, Units { time: step, load: step, weight: weight_step }, curve.is_exact)
             .or_else(|_| scaled())
