@@ -12,7 +12,8 @@ hunt() {
     local accuracy=()
     [ "$epsilon" = - ] || accuracy=(--epsilon "$epsilon")
     cargo run --quiet --release -- hunt --algorithm "$algorithm" "${accuracy[@]}" --min-n "$min_n" --max-n "$max_n" \
-        --evaluations "$evaluations" --out "$finds/$algorithm${accuracy[1]:+-e$epsilon}-upto$max_n.json" | head -n 1
+        --evaluations "$evaluations" --shrink-loss 0 \
+        --out "$finds/$algorithm${accuracy[1]:+-e$epsilon}-upto$max_n.json" | head -n 1
 }
 
 for epsilon in 1 0.5 0.1 0.01 0.001; do

@@ -44,6 +44,9 @@ pub(super) struct Args {
     /// The largest processing time or weight
     #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = within(2..=10_000_000_u32))]
     max_value: u32,
+    /// The share of the excess over the optimum that shrinking may give up for a simpler instance
+    #[arg(long, value_name = "SHARE", default_value_t = 0.005, value_parser = within(0.0..=0.5))]
+    shrink_loss: f64,
     /// How many searches at a time [default: the number of cores]
     #[arg(long, value_name = "N", value_parser = within(1..=4096_usize))]
     jobs: Option<usize>,
@@ -77,6 +80,7 @@ impl Args {
             judge: &judge,
             bounds: Bounds { min_n: self.min_n, max_n: self.max_n, max_value: self.max_value },
             seed: self.seed,
+            shrink_loss: self.shrink_loss,
             evaluations: self.evaluations.unwrap_or(u64::MAX),
             deadline: seconds.map(|seconds| Instant::now() + Duration::from_secs_f64(seconds)),
         };

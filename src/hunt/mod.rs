@@ -23,8 +23,6 @@ const CLIMBS_PER_ROUND: u64 = 8;
 /// In each round after the first, this many climbs go on from the best find so far.
 const CONTINUED_CLIMBS: u64 = 2;
 const STEPS_PER_JOB: u64 = 600;
-/// The share of the excess over the optimum that shrinking may give up.
-const SHRINK_LOSS: f64 = 0.005;
 const MAX_SHRINK_EVALUATIONS: u64 = 3000;
 
 pub(crate) struct Hunt<'a> {
@@ -33,6 +31,8 @@ pub(crate) struct Hunt<'a> {
     pub(crate) seed: u64,
     pub(crate) evaluations: u64,
     pub(crate) deadline: Option<Instant>,
+    /// The share of the excess over the optimum that shrinking may give up.
+    pub(crate) shrink_loss: f64,
 }
 
 pub(crate) struct Find {
@@ -112,7 +112,7 @@ impl Hunt<'_> {
     /// Takes any simpler case that is nearly as bad, and that still breaks the guarantee if the find does.
     fn shrink(&self, mut case: Case, mut score: Score) -> Result<(Case, Score)> {
         let (least_gap, broken) =
-            (score.gap * (1.0 - SHRINK_LOSS), self.judge.guarantee().filter(|&bound| breaks(bound, score.gap)));
+            (score.gap * (1.0 - self.shrink_loss), self.judge.guarantee().filter(|&bound| breaks(bound, score.gap)));
         let is_as_bad = |score: &Score| score.gap >= least_gap && broken.is_none_or(|bound| breaks(bound, score.gap));
         // A slow solver must not stretch a time budget without end.
         let overtime = self.deadline.map(|_| Instant::now() + std::time::Duration::from_secs(10));
