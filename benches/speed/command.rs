@@ -11,7 +11,6 @@ use anyhow::{Result, ensure};
 use crate::{heading, median, time};
 
 /// The wall time of a command line, and the peak memory of its largest process in MB.
-#[expect(clippy::zombie_processes, reason = "`wait4` collects the child, and also tells its memory")]
 fn measure(folder: &Path, line: &str) -> Result<(f64, i64)> {
     let began = Instant::now();
     let child = Command::new(env!("CARGO_BIN_EXE_wldmt"))

@@ -7,7 +7,9 @@
 mod command;
 mod solvers;
 
-const SECTIONS: [(&str, fn() -> anyhow::Result<()>); 5] = [
+type Section = (&'static str, fn() -> anyhow::Result<()>);
+
+const SECTIONS: [Section; 5] = [
     ("rivals", solvers::against_rivals),
     ("floor", solvers::against_the_floor),
     ("largest", solvers::largest_proved),

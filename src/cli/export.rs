@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::{Exit, terminal};
+use crate::experiment::builder::Builder;
 use crate::experiment::folder;
-use crate::experiment::instances::Builder;
 use crate::experiment::plan::Plan;
 use crate::experiment::process::solver_input;
 use crate::formats::{files, json};

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{Exit, terminal};
+use crate::experiment::builder::Builder;
 use crate::experiment::config;
-use crate::experiment::instances::Builder;
 use crate::experiment::plan::Plan;
 use crate::formats::{escape, files, json};
 

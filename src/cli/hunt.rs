@@ -9,8 +9,8 @@ use indicatif::ProgressStyle;
 use super::input::AlgorithmArgs;
 use super::{Exit, core_count, terminal, within};
 use crate::experiment::Limits;
-use crate::experiment::results::breaks;
 use crate::experiment::runner::progress_bar;
+use crate::experiment::violations::breaks;
 use crate::formats::{Named, files, json};
 use crate::hunt::{Bounds, Find, Hunt, Judge};
 

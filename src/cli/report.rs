@@ -5,10 +5,11 @@ use std::path::{Path, PathBuf};
 use anyhow::Result;
 
 use super::{Exit, terminal};
-use crate::experiment::instances::Builder;
+use crate::experiment::builder::Builder;
 use crate::experiment::layout::{Dimension, Layout, Metric};
 use crate::experiment::method::name_of;
-use crate::experiment::results::{Results, Violation};
+use crate::experiment::results::Results;
+use crate::experiment::violations::Violation;
 use crate::formats::{escape, files, json};
 
 const MAX_ANNOUNCED: usize = 20;

@@ -1,20 +1,22 @@
 //! The config, the plan of runs, the runner and the stored results.
 
+pub(crate) mod builder;
 pub(crate) mod config;
 pub(crate) mod folder;
-pub(crate) mod instances;
 pub(crate) mod journal;
 pub(crate) mod key;
 pub(crate) mod layout;
 pub(crate) mod method;
 pub(crate) mod plan;
 pub(crate) mod process;
+pub(crate) mod recipe;
 pub(crate) mod record;
 pub(crate) mod results;
 pub(crate) mod runner;
 pub(crate) mod session;
 pub(crate) mod slurm;
 pub(crate) mod verify;
+pub(crate) mod violations;
 
 use std::path::PathBuf;
 
@@ -32,7 +34,7 @@ pub(crate) struct Experiment {
     pub(crate) limits: Limits,
     /// The config's folder, which its paths start from. It is stored relative to the results folder.
     pub(crate) base: PathBuf,
-    pub(crate) blocks: Vec<instances::Block>,
+    pub(crate) blocks: Vec<recipe::Block>,
     pub(crate) methods: Vec<method::Method>,
     pub(crate) tables: Vec<layout::Layout>,
 }

@@ -1,9 +1,9 @@
 //! The grid of runs: every instance with every method.
 
 use super::Experiment;
-use super::instances::Recipe;
 use super::key::Key;
 use super::method::Method;
+use super::recipe::Recipe;
 
 /// The most runs in one experiment, reference runs included.
 pub(crate) const MAX_RUNS: usize = 10_000_000;

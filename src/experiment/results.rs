@@ -1,13 +1,13 @@
-//! A plan's stored runs, each instance's reference value, and the checks across runs.
+//! A plan's stored runs, and each instance's reference value.
 
 use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use anyhow::Result;
 
-use super::instances::Recipe;
 use super::method::Method;
 use super::plan::{Plan, Run};
+use super::recipe::Recipe;
 use super::record::{Record, Status};
 use super::session::Session;
 use super::{folder, journal};
@@ -41,12 +41,6 @@ pub(crate) struct Row<'a> {
     pub(crate) reference: Option<Reference>,
 }
 
-/// A result that cannot be right.
-pub(crate) struct Violation {
-    pub(crate) run: Run,
-    pub(crate) message: String,
-}
-
 impl Row<'_> {
     pub(crate) fn status(&self) -> Status {
         self.record.map_or(Status::Skipped, |record| record.status)
@@ -64,11 +58,6 @@ impl Row<'_> {
     pub(crate) fn applies(&self) -> bool {
         self.method.applies_to(self.recipe.n())
     }
-}
-
-/// Whether a ratio of 1 + `gap` is above `guarantee` by more than the rounding of the two.
-pub(crate) fn breaks(guarantee: f64, gap: f64) -> bool {
-    gap > guarantee - 1.0 + if guarantee == 1.0 { 0.0 } else { 4.0 * f64::EPSILON * guarantee }
 }
 
 impl Results {
@@ -102,7 +91,7 @@ impl Results {
         Some((record, &self.sessions[*session as usize]))
     }
 
-    fn records_on(&self, instance: usize) -> impl Iterator<Item = (Run, &Record)> {
+    pub(super) fn records_on(&self, instance: usize) -> impl Iterator<Item = (Run, &Record)> {
         self.plan.runs_on(instance).filter_map(|run| Some((run, self.stored(run)?.0)))
     }
 
@@ -118,7 +107,7 @@ impl Results {
         Some(Reference { value, is_optimum: self.best_objective(instance) == Some(value) })
     }
 
-    pub(crate) fn best_objective(&self, instance: usize) -> Option<Cost> {
+    fn best_objective(&self, instance: usize) -> Option<Cost> {
         self.records_on(instance).filter_map(|(_, record)| record.objective()).min()
     }
 
@@ -163,40 +152,5 @@ impl Results {
             .into_iter()
             .chain(reasons.into_iter().map(|reason| format!("MIXED: some runs come from {reason}.")))
             .collect()
-    }
-
-    pub(crate) fn violations(&self) -> Vec<Violation> {
-        let mut violations = Vec::new();
-        for instance in 0..self.plan.recipes.len() {
-            let best =
-                self.records_on(instance).filter_map(|(run, record)| Some((record.objective()?, run.method))).min();
-            for (run, record) in self.records_on(instance) {
-                let fault = self.fault(&self.plan.methods[run.method], record, best);
-                violations.extend(
-                    fault.map(|fault| Violation { run, message: format!("{}: {fault}", self.plan.describe(run)) }),
-                );
-            }
-        }
-        violations
-    }
-
-    /// `best` is the least objective on the instance, and the method that found it.
-    fn fault(&self, method: &Method, record: &Record, best: Option<(Cost, usize)>) -> Option<String> {
-        if record.status == Status::Invalid && method.command.is_empty() {
-            return record.error.as_deref().map(str::to_owned);
-        }
-        let (best, finder) = best?;
-        let found = || format!("{} found {best}", self.plan.methods[finder].title());
-        let claimed = if record.status == Status::Optimal { record.objective() } else { record.lower_bound };
-        if let Some(claimed) = claimed.max(record.lower_bound).filter(|&claimed| claimed > best) {
-            return Some(format!(
-                "exact methods disagree: it proved that nothing costs less than {claimed}, but {}",
-                found()
-            ));
-        }
-        let (objective, guarantee) =
-            record.objective().zip(method.guarantee).filter(|_| record.status.is_finished())?;
-        breaks(guarantee, objective.gap_to(best))
-            .then(|| format!("its guarantee of {guarantee} is broken: it costs {objective}, but {}", found()))
     }
 }

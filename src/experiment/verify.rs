@@ -6,7 +6,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
-use super::instances::{Builder, instance_hash};
+use super::builder::{Builder, instance_hash};
 use super::journal;
 use super::key::Key;
 use super::record::{Record, StoredSchedule};

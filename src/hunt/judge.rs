@@ -7,9 +7,9 @@ use anyhow::{Result, anyhow, ensure};
 
 use super::case::Case;
 use crate::experiment::Limits;
-use crate::experiment::instances::{Block, Source};
 use crate::experiment::method::{Method, name_of};
 use crate::experiment::process::Supervisor;
+use crate::experiment::recipe::{Block, Source};
 use crate::formats::{Named, json};
 use crate::model::Cost;
 use crate::solve::{Algorithm, Options, Status, solve};

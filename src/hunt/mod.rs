@@ -14,7 +14,7 @@ pub(crate) use case::Bounds;
 use case::Case;
 pub(crate) use judge::{Judge, Score};
 
-use crate::experiment::results::breaks;
+use crate::experiment::violations::breaks;
 use crate::formats::Named;
 use crate::generate::stream;
 

@@ -3,8 +3,9 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::formula::{Formula, FormulaError};
+use super::formula::Formula;
 use super::number::{Amount, NumberError};
+use super::parser::FormulaError;
 use super::trend::surely_rises;
 
 /// The most loads at which a function is tried when an instance is built.

@@ -5,15 +5,16 @@ mod duration;
 mod formula;
 mod instance;
 mod number;
+mod parser;
 mod schedule;
 mod trend;
 
 pub use check::{CheckError, Timeline, check};
 pub(crate) use duration::check_rising;
 pub use duration::{DurationError, DurationFn, Interpolation};
-pub use formula::FormulaError;
 pub use instance::{Instance, InstanceError, Job, MAX_JOBS};
 pub use number::{Amount, Cost, NumberError};
+pub use parser::FormulaError;
 pub use schedule::Schedule;
 #[cfg(feature = "cli")]
 pub(crate) use {duration::Form, formula::Formula};

@@ -17,7 +17,8 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use crate::experiment::layout::{Dimension, Layout};
-use crate::experiment::results::{Results, Violation};
+use crate::experiment::results::Results;
+use crate::experiment::violations::Violation;
 use crate::formats::{escape, files};
 use table::Table;
 

@@ -3,8 +3,8 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::stats::{bootstrap_interval, clusters, mean, median, shifted_geometric_mean};
-use crate::experiment::instances::Recipe;
 use crate::experiment::layout::Dimension;
+use crate::experiment::recipe::Recipe;
 use crate::experiment::record::{Record, Status, StoredSchedule};
 use crate::experiment::results::{Results, Row};
 

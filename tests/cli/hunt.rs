@@ -1,6 +1,6 @@
 //! `hunt`, with budgets in evaluations so that nothing depends on the clock.
 
-use crate::sandbox::Sandbox;
+use crate::sandbox::{REPOSITORY, Sandbox};
 
 fn ratio(sandbox: &Sandbox, file: &str, algorithm: &str) -> f64 {
     let cost =
@@ -18,6 +18,22 @@ fn a_hunt_nears_nine_sevenths_for_h1_and_passes_100_for_wspt() {
         assert!(ratio(&sandbox, "worst.json", algorithm) > least, "{}", sandbox.read("worst.json"));
     }
     assert_eq!(sandbox.json("cat worst.json")["p"].as_array().unwrap().len(), 2, "the find was not shrunk");
+}
+
+#[test]
+fn the_worst_finds_keep_within_the_guarantees() {
+    let schemes = ["h1", "h2"].map(|name| {
+        format!(
+            "[[algorithms]]\nname = {name:?}\nepsilon = [1, 0.5, 0.1, 0.01, 0.001]\ngrid = [\"paper\", \"coarse\"]\n"
+        )
+    });
+    let finds = format!("{REPOSITORY}/experiments/hunted.jsonl");
+    let sandbox = Sandbox::with_config(&format!("[[instances]]\nfile = {finds:?}\n{}", schemes.concat()));
+    sandbox.run("wldmt run x.toml");
+    let rows = sandbox.rows("results/x", &["status", "reference_kind", "ratio", "guarantee", "algorithm", "epsilon"]);
+    let number = |text: &String| text.parse::<f64>().unwrap();
+    assert!(rows.iter().all(|row| row[..2] == ["feasible", "optimum"] && number(&row[2]) <= number(&row[3])));
+    assert!(rows.iter().any(|row| row[4..] == ["h1", "0.01"] && number(&row[2]) > 9.0 / 7.0));
 }
 
 #[test]

@@ -81,6 +81,14 @@ fn built_in_algorithms_stop_at_their_limits_with_a_marked_reference() {
 }
 
 #[test]
+fn a_large_run_does_not_count_against_the_next_on_its_worker() {
+    let instances = "[[instances]]\nfamily = \"uncorrelated\"\nn = [5, 500000]\nshape = \"linear\"\nrepetitions = 4\n";
+    let sandbox = Sandbox::with_config(&format!("memory_limit = 40\n{instances}[[algorithms]]\nname = \"exact\""));
+    sandbox.run("wldmt run x.toml --jobs 1");
+    assert_eq!(sandbox.rows("results/x", &["status"]).concat(), [["optimal"; 4], ["out_of_memory"; 4]].concat());
+}
+
+#[test]
 fn an_outside_solver_gets_its_parameters_and_f_without_a_formula() {
     let solver = shell_solver("mine", &format!("cat > in-{{epsilon}}-{{mode}}.json; {ANSWER}"));
     let instances = "[[instances]]\nfile = \"jobs.csv\"\nstart = 7\nshape = {formula = \"1 + floor(l/4)/2\"}\n";

@@ -6,8 +6,9 @@ use std::sync::Arc;
 use anyhow::Result;
 
 use super::value::Value;
-use crate::experiment::instances::{Block, Duration, Source, Start, content_key};
+use crate::experiment::builder::content_key;
 use crate::experiment::plan::MAX_RUNS;
+use crate::experiment::recipe::{Block, Duration, Source, Start};
 use crate::formats::{self, Hints, json};
 use crate::generate::{Choice, Entry, FAMILIES, Family, SHAPES, scaled_formula};
 use crate::model::{Amount, DurationFn, MAX_JOBS};

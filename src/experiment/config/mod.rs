@@ -11,10 +11,11 @@ use anyhow::{Result, anyhow, ensure};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::instances::{Block, Builder};
+use super::builder::Builder;
 use super::key::Key;
 use super::layout::Layout;
 use super::plan::MAX_RUNS;
+use super::recipe::Block;
 use super::{Experiment, FORMAT_VERSION, Limits};
 use crate::formats::text;
 use value::Value;

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::experiment::instances::instance_hash;
+use crate::experiment::builder::instance_hash;
 use crate::experiment::plan::Plan;
 use crate::generate::{FAMILIES, SHAPES};
 

@@ -19,9 +19,9 @@ pub(crate) use supervisor::Supervisor;
 pub(crate) use worker::serve;
 
 use super::Limits;
-use super::instances::Recipe;
 use super::key::Key;
 use super::method::Method;
+use super::recipe::Recipe;
 use super::record::Record;
 
 #[derive(Serialize, Deserialize)]

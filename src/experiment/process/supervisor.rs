@@ -12,15 +12,13 @@ use anyhow::{Context, Result};
 use super::output::Output;
 use super::{Reply, Request, usage};
 use crate::experiment::Limits;
-use crate::experiment::instances::Recipe;
 use crate::experiment::method::Method;
+use crate::experiment::recipe::Recipe;
 use crate::experiment::record::{Record, Status};
 
 const WATCH_EVERY: Duration = Duration::from_millis(10);
 /// Building an instance is not part of a run's time, but it may not hang either.
 const BUILD_SECONDS: f64 = 600.0;
-/// A worker that grew past this is replaced, lest memory that its allocator keeps count against later runs.
-const RETIRE_ABOVE_BYTES: u64 = 24 << 20;
 
 pub(crate) struct Supervisor {
     base: PathBuf,
@@ -45,7 +43,7 @@ impl Supervisor {
         let mut worker = self.worker.take().map_or_else(|| Worker::start(&self.base), Ok)?;
         let request = Request { recipe: Cow::Borrowed(recipe), method: Cow::Borrowed(method), limits: self.limits };
         let record = worker.run(&request)?;
-        if worker.exit.is_none() && (record.peak_bytes < RETIRE_ABOVE_BYTES || !method.command.is_empty()) {
+        if worker.exit.is_none() {
             self.worker = Some(worker);
         }
         Ok(record)

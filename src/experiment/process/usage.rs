@@ -10,7 +10,13 @@ pub(crate) fn kilobyte_field(path: &str, name: &str) -> u64 {
         << 10
 }
 
+/// Starts a new measure of this process's peak memory, from no more than it really holds.
 pub(super) fn reset_own_peak() {
+    // SAFETY: this only hands free memory back to the system.
+    #[cfg(target_env = "gnu")]
+    unsafe {
+        libc::malloc_trim(0)
+    };
     // If this fails, the peak also covers the worker's earlier runs.
     let _ = fs::write("/proc/self/clear_refs", "5");
 }

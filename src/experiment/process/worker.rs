@@ -9,7 +9,7 @@ use std::time::Instant;
 use anyhow::Result;
 
 use super::{Reply, Request, builtin, outside, usage};
-use crate::experiment::instances::{Builder, instance_hash};
+use crate::experiment::builder::{Builder, instance_hash};
 use crate::experiment::record::{Record, Status};
 
 pub(crate) fn serve(base: &Path) -> Result<()> {

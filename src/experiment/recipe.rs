@@ -1,15 +1,13 @@
 //! Recipes for instances: small enough to plan by the million, and enough to build each one again.
 
-use std::collections::HashMap;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::sync::Arc;
 
-use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use super::key::Key;
-use crate::formats::{self, Draft, Format, Hints, Named};
-use crate::generate::{Choice, FAMILIES, Family, SHAPES, Shape, scaled_formula, start_at};
+use crate::formats::Hints;
+use crate::generate::{Choice, FAMILIES, SHAPES};
 use crate::model::{Amount, DurationFn};
 
 /// Where jobs come from.
@@ -171,77 +169,4 @@ impl Recipe {
 
 fn spelt_out(choice: &Choice) -> String {
     choice.values.iter().fold(choice.name.clone(), |text, (name, value)| format!("{text} {name}={value}"))
-}
-
-pub(crate) fn content_key(draft: &Draft) -> Key {
-    Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref())
-}
-
-pub(crate) fn instance_hash(named: &Named) -> Key {
-    Key::of_data(named.instance.jobs(), Some(named.instance.start()), Some(named.instance.duration()))
-}
-
-/// Builds instances, reading each file once.
-pub(crate) struct Builder {
-    base: PathBuf,
-    files: HashMap<String, Vec<Draft>>,
-}
-
-impl Builder {
-    pub(crate) fn new(base: &Path) -> Self {
-        Self { base: base.to_owned(), files: HashMap::new() }
-    }
-
-    pub(crate) fn build(&mut self, recipe: &Recipe) -> Result<Named> {
-        self.draft(recipe).and_then(Draft::complete).with_context(|| format!("instance {}", recipe.name()))
-    }
-
-    fn draft(&mut self, recipe: &Recipe) -> Result<Draft> {
-        let mut draft = Draft { name: recipe.name(), ..self.source(recipe)? };
-        let start = match recipe.start {
-            Start::Own => draft.start.context("it has no start of its own; give `start_fraction` or `start`")?,
-            Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
-            Start::At(start) => start,
-        };
-        draft.start = Some(start);
-        draft.duration = Some(match &*recipe.duration {
-            Duration::Own => draft.duration.context("it has no duration of its own; give `shape`")?,
-            Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start)?)?,
-            Duration::Formula { text, .. } => DurationFn::formula(&scaled_formula(text, start, &draft.jobs))?,
-            Duration::Table { table, .. } => table.clone(),
-        });
-        Ok(draft)
-    }
-
-    fn source(&mut self, recipe: &Recipe) -> Result<Draft> {
-        match &*recipe.source {
-            Source::Generated { family, n, p_max } => {
-                let mut draft = Draft {
-                    jobs: Family::jobs(family, *n, *p_max, recipe.seed, recipe.repetition)?,
-                    ..Draft::default()
-                };
-                if let (Family::Adversarial(make), _) = family.look_up(FAMILIES)? {
-                    draft.start = Some(Amount::from_f64(make(*p_max).start as f64)?);
-                    draft.duration = Some(DurationFn::formula(&make(*p_max).duration.to_string())?);
-                }
-                Ok(draft)
-            }
-            Source::File { path, hints, index, content, .. } => {
-                let (path, reading) = (self.base.join(path), format!("{path:?} {hints:?}"));
-                if !self.files.contains_key(&reading) {
-                    self.files.insert(reading.clone(), formats::read(&path, *hints, &mut Vec::new())?);
-                }
-                let draft = self.files[&reading].get(*index).filter(|draft| content_key(draft) == *content);
-                draft
-                    .cloned()
-                    .with_context(|| format!("{} has changed since the experiment was planned", path.display()))
-            }
-            Source::Inline { json, .. } => {
-                let hints = Hints { format: Some(Format::Json), ..Hints::default() };
-                let mut drafts = formats::parse(json.clone().into_bytes(), Path::new(""), hints, &mut Vec::new())?;
-                ensure!(drafts.len() == 1, "one instance is expected");
-                Ok(drafts.remove(0))
-            }
-        }
-    }
 }

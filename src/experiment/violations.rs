@@ -1,0 +1,55 @@
+//! The checks across runs: guarantees, and agreement among proofs.
+
+use super::method::Method;
+use super::plan::Run;
+use super::record::{Record, Status};
+use super::results::Results;
+use crate::model::Cost;
+
+/// A result that cannot be right.
+pub(crate) struct Violation {
+    pub(crate) run: Run,
+    pub(crate) message: String,
+}
+
+/// Whether a ratio of 1 + `gap` is above `guarantee` by more than the rounding of the two.
+pub(crate) fn breaks(guarantee: f64, gap: f64) -> bool {
+    gap > guarantee - 1.0 + if guarantee == 1.0 { 0.0 } else { 4.0 * f64::EPSILON * guarantee }
+}
+
+impl Results {
+    pub(crate) fn violations(&self) -> Vec<Violation> {
+        let mut violations = Vec::new();
+        for instance in 0..self.plan.recipes.len() {
+            let best =
+                self.records_on(instance).filter_map(|(run, record)| Some((record.objective()?, run.method))).min();
+            for (run, record) in self.records_on(instance) {
+                let fault = self.fault(&self.plan.methods[run.method], record, best);
+                violations.extend(
+                    fault.map(|fault| Violation { run, message: format!("{}: {fault}", self.plan.describe(run)) }),
+                );
+            }
+        }
+        violations
+    }
+
+    /// `best` is the least objective on the instance, and the method that found it.
+    fn fault(&self, method: &Method, record: &Record, best: Option<(Cost, usize)>) -> Option<String> {
+        if record.status == Status::Invalid && method.command.is_empty() {
+            return record.error.as_deref().map(str::to_owned);
+        }
+        let (best, finder) = best?;
+        let found = || format!("{} found {best}", self.plan.methods[finder].title());
+        let claimed = if record.status == Status::Optimal { record.objective() } else { record.lower_bound };
+        if let Some(claimed) = claimed.max(record.lower_bound).filter(|&claimed| claimed > best) {
+            return Some(format!(
+                "exact methods disagree: it proved that nothing costs less than {claimed}, but {}",
+                found()
+            ));
+        }
+        let (objective, guarantee) =
+            record.objective().zip(method.guarantee).filter(|_| record.status.is_finished())?;
+        breaks(guarantee, objective.gap_to(best))
+            .then(|| format!("its guarantee of {guarantee} is broken: it costs {objective}, but {}", found()))
+    }
+}
