@@ -1,7 +1,7 @@
 //! Runs in separate, long-lived worker processes, so that limits are hard and a crash costs one row.
 //!
 //! The supervisor sends a line of JSON for each run and watches the clock and the memory. The worker answers when
-//! the instance is built and when the run has ended.
+//! the run has ended and, if building the instance may take long, also when it starts.
 
 mod builtin;
 mod output;
@@ -21,7 +21,7 @@ pub(crate) use worker::serve;
 use super::Limits;
 use super::key::Key;
 use super::method::Method;
-use super::recipe::Recipe;
+use super::recipe::{Recipe, Source};
 use super::record::Record;
 
 #[derive(Serialize, Deserialize)]
@@ -31,8 +31,15 @@ struct Request<'a> {
     limits: Limits,
 }
 
+impl Request<'_> {
+    /// If so, the run is timed from the request. That spares a message, which costs more than a small solve does.
+    fn builds_at_once(&self) -> bool {
+        matches!(*self.recipe.source, Source::Generated { n: ..=1000, .. })
+    }
+}
+
 #[derive(Serialize, Deserialize)]
 enum Reply {
-    Started { instance_hash: Key, cpu_seconds: f64 },
+    Started { instance_hash: Key },
     Ended(Box<Record>),
 }

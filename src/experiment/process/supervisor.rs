@@ -73,20 +73,18 @@ impl Worker {
         let _ = self.child.stdin.as_mut().map(|input| input.write_all(line.as_bytes()));
 
         let limits = request.limits;
-        let (mut began, mut watched, mut allowed) = (Instant::now(), Instant::now(), BUILD_SECONDS);
-        let (mut instance_hash, mut peak_bytes, mut cpu_before, mut cpu_now) = (None, 0, 0.0, 0.0);
+        let run_seconds = limits.kill_after_seconds(request.recipe.n());
+        let mut allowed = if request.builds_at_once() { run_seconds } else { BUILD_SECONDS };
+        let (mut began, mut watched) = (Instant::now(), Instant::now());
+        let (mut instance_hash, mut peak_bytes, mut cpu_before, mut cpu_now) = (None, 0, None, 0.0);
         let failure = loop {
             match self.next_reply()? {
-                Some(Reply::Started { instance_hash: hash, cpu_seconds }) => {
-                    (began, allowed) = (Instant::now(), limits.kill_after_seconds(request.recipe.n()));
-                    (instance_hash, cpu_before) = (Some(hash), cpu_seconds);
+                Some(Reply::Started { instance_hash: hash }) => {
+                    (began, allowed, instance_hash, cpu_before) = (Instant::now(), run_seconds, Some(hash), None);
                     continue;
                 }
                 Some(Reply::Ended(record)) => {
-                    return Ok(held_to(
-                        limits,
-                        Record { instance_hash, peak_bytes: record.peak_bytes.max(peak_bytes), ..*record },
-                    ));
+                    return Ok(held_to(limits, Record { peak_bytes: record.peak_bytes.max(peak_bytes), ..*record }));
                 }
                 None if self.output.has_ended() => break None,
                 None if peak_bytes > limits.bytes() => {
@@ -110,13 +108,14 @@ impl Worker {
             if watched.elapsed() >= WATCH_EVERY {
                 let (bytes, cpu) = usage::of_tree(self.child.id());
                 (peak_bytes, cpu_now, watched) = (peak_bytes.max(bytes), cpu, Instant::now());
+                cpu_before.get_or_insert(cpu);
             }
         };
         let seconds = began.elapsed().as_secs_f64();
         let exit = self.stop()?;
         self.output.gather(0);
         let failure = failure.unwrap_or_else(|| self.output.death(exit));
-        let cpu_seconds = f64::max(cpu_now - cpu_before, 0.0);
+        let cpu_seconds = f64::max(cpu_now - cpu_before.unwrap_or(cpu_now), 0.0);
         Ok(Record { instance_hash, seconds, repeats: 1, wall_seconds: seconds, cpu_seconds, peak_bytes, ..failure })
     }
 

@@ -30,7 +30,8 @@ pub(crate) fn serve(base: &Path) -> Result<()> {
 
     let mut builder = Builder::new(base);
     for line in stdin().lines() {
-        let Request { recipe, method, limits } = serde_json::from_str(&line?)?;
+        let request: Request = serde_json::from_str(&line?)?;
+        let (builds_at_once, Request { recipe, method, limits }) = (request.builds_at_once(), request);
         usage::reset_own_peak();
         let named = match builder.build(&recipe) {
             Ok(named) => named,
@@ -41,7 +42,9 @@ pub(crate) fn serve(base: &Path) -> Result<()> {
         };
         let input = method.algorithm().is_none().then(|| outside::input(&named, &method, limits)).transpose()?;
         let (instance_hash, cpu_seconds) = (instance_hash(&named), usage::own_cpu_seconds());
-        send(Reply::Started { instance_hash, cpu_seconds })?;
+        if !builds_at_once {
+            send(Reply::Started { instance_hash })?;
+        }
         let began = Instant::now();
         let record = match input {
             Some(input) => outside::run(&named, &method, limits, base, input),
@@ -51,7 +54,9 @@ pub(crate) fn serve(base: &Path) -> Result<()> {
         let [wall_seconds, cpu_seconds] = [began.elapsed().as_secs_f64(), usage::own_cpu_seconds() - cpu_seconds]
             .map(|time| (time * 1e6).round() / 1e6);
         let peak_bytes = if method.command.is_empty() { usage::own_peak_bytes() } else { record.peak_bytes };
-        send(Reply::Ended(Record { wall_seconds, cpu_seconds, peak_bytes, ..record }.into()))?;
+        send(Reply::Ended(
+            Record { instance_hash: Some(instance_hash), wall_seconds, cpu_seconds, peak_bytes, ..record }.into(),
+        ))?;
     }
     Ok(())
 }
