@@ -2,8 +2,11 @@
 
 use rayon::slice::ParallelSliceMut;
 
+use crate::model::MAX_JOBS;
+
 /// Below this many jobs, threads cost a sort more than they save.
 const PARALLEL_SORT_FROM: usize = 50_000;
+const LABEL_MASK: u64 = MAX_JOBS.next_power_of_two() as u64 - 1;
 
 #[derive(Clone, Copy, Default)]
 struct Rung {
@@ -25,17 +28,30 @@ pub(super) fn times(a: i64, b: i64) -> i128 {
 }
 
 impl Ladder {
-    /// Sorts (label, p, w) with p, w > 0. The sort is stable, so threads do not change the order of ties.
-    pub(super) fn new(jobs: impl Iterator<Item = (usize, i64, i64)>, parallel: bool) -> Self {
-        let mut rungs = Vec::with_capacity(jobs.size_hint().1.unwrap_or(0) + 1);
-        rungs.push(Rung::default());
-        jobs.for_each(|(label, load, weight)| rungs.push(Rung { load, weight, label }));
-        let product = |a: i64, b: i64| u128::from(a as u64) * u128::from(b as u64);
-        let wspt = |a: &Rung, b: &Rung| product(a.load, b.weight).cmp(&product(b.load, a.weight));
-        if parallel && rungs.len() > PARALLEL_SORT_FROM {
-            rungs[1..].par_sort_by(wspt);
+    /// Sorts the jobs `labels`, whose (p, w) are both positive. Ties keep the labels' order, with threads or without.
+    pub(super) fn new(labels: impl Iterator<Item = usize>, job: impl Fn(usize) -> (i64, i64), parallel: bool) -> Self {
+        // Single words sort fastest: the leading bits of the ratio, then the label.
+        let key =
+            |label: usize| (job(label).0 as f64 / job(label).1 as f64).to_bits() << 1 & !LABEL_MASK | label as u64;
+        let mut keys = Vec::with_capacity(labels.size_hint().1.unwrap_or(0));
+        keys.extend(labels.map(key));
+        if parallel && keys.len() > PARALLEL_SORT_FROM {
+            keys.par_sort_unstable()
         } else {
-            rungs[1..].sort_by(wspt);
+            keys.sort_unstable()
+        }
+        let rung = |key: u64| {
+            let label = (key & LABEL_MASK) as usize;
+            Rung { load: job(label).0, weight: job(label).1, label }
+        };
+        let mut rungs: Vec<Rung> = [Rung::default()].into_iter().chain(keys.iter().copied().map(rung)).collect();
+        // Only jobs whose rounded ratios are neighbours can be out of order, and exact products settle those.
+        let product = |a: i64, b: i64| u128::from(a as u64) * u128::from(b as u64);
+        let mut first = 1;
+        for near in keys.chunk_by(|a, b| b - (a & !LABEL_MASK) <= 2 * LABEL_MASK + 1) {
+            rungs[first..first + near.len()]
+                .sort_by(|a, b| product(a.load, b.weight).cmp(&product(b.load, a.weight)).then(a.label.cmp(&b.label)));
+            first += near.len();
         }
         let (mut load, mut weight, mut cost) = (0, 0, 0);
         for rung in &mut rungs {
@@ -112,5 +128,24 @@ impl Ladder {
     /// there already and all later jobs run after it.
     pub(super) fn gain(&self, j: usize, load: i64, resume: i64) -> i128 {
         times(self.w(j), resume + self.load(j) - 2 * load) + times(self.p(j), self.weight_from(j + 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(crate::testing::cases(2000))]
+        #[test]
+        fn ratios_too_close_for_doubles_are_sorted_exactly(digits in 0..17_u32, draws in prop::collection::vec((1..9_i64, 0..3_i64, 0..3_i64), 0..12)) {
+            let jobs: Vec<(i64, i64)> = draws.iter().map(|&(size, p, w)| (size * (10_i64.pow(digits) + 1) + p, size * (10_i64.pow(digits) + 1) + w)).collect();
+            let mut order: Vec<usize> = (0..jobs.len()).collect();
+            order.sort_by(|&a, &b| times(jobs[a].0, jobs[b].1).cmp(&times(jobs[b].0, jobs[a].1)));
+            let ladder = Ladder::new(0..jobs.len(), |label| jobs[label], false);
+            prop_assert_eq!((0..jobs.len()).map(|j| ladder.label(j)).collect::<Vec<_>>(), order);
+        }
     }
 }

@@ -49,7 +49,7 @@ pub(super) fn approximate(jobs: &Ladder, capacity: i64, delta: f64, meter: &Mete
     }
     let allowance = (delta * upper as f64 / 4.0) as i64;
     let (heavy, light): (Vec<usize>, Vec<usize>) = (0..jobs.len()).partition(|&j| jobs.w(j) > allowance);
-    let light = Ladder::new(light.into_iter().map(|j| (j, jobs.p(j), jobs.w(j))), false);
+    let light = Ladder::new(light.into_iter(), |j| (jobs.p(j), jobs.w(j)), false);
     let most_heavy_out = (upper / (allowance + 1)).min(heavy.len() as i64);
     let unit = (allowance / most_heavy_out.max(1)).max(1);
 

@@ -81,8 +81,9 @@ pub(super) struct Problem<'a> {
 impl<'a> Problem<'a> {
     pub(super) fn new(instance: &'a Instance, options: &Options) -> Self {
         let meter = Meter::start(options);
-        let all = instance.jobs().iter().enumerate().map(|(index, job)| (index, job.p.0, job.w.0));
-        let jobs = Ladder::new(all.filter(|&(_, p, w)| p > 0 && w > 0), options.parallel);
+        let all = instance.jobs();
+        let kept = (0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 > 0);
+        let jobs = Ladder::new(kept, |index| (all[index].p.0, all[index].w.0), options.parallel);
         let step = instance.load_step.0;
         let capacity = instance.start().0.min(jobs.total_load()) / step * step;
         Self { instance, undisturbed_cost: jobs.cost, jobs, meter, step, capacity, evaluated_loads: Mutex::default() }

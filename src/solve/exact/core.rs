@@ -49,8 +49,8 @@ impl Core {
             cheapest_moves(relaxation, gap, size.saturating_add(relaxation.band().len()));
 
         // Outside this span, the jobs keep their sides of the prefix.
-        let is_in_play = |j: &usize| move_of(*j).is_before != (*j < relaxation.split);
-        let in_play = window.clone().filter(is_in_play).chain(free.iter().copied()).chain(relaxation.band());
+
+        let in_play = relaxation.off_prefix.iter().chain(&free).copied().chain(relaxation.band());
         let span = in_play.fold(relaxation.split..relaxation.split, |span, j| span.start.min(j)..span.end.max(j + 1));
 
         let mut fixed = Split::prefix(span.start);

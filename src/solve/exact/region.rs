@@ -118,6 +118,8 @@ impl Region {
         ] {
             *part = part.saturating_mul(if was_short { factor } else { 1 });
         }
+        // A pass that prices many jobs can afford a wide beam, and should not be repeated for want of one.
+        self.effort.beam = self.effort.beam.max(problem.jobs.len().min(self.effort.reach) / 64);
         Ok(found.best)
     }
 

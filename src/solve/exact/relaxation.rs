@@ -43,6 +43,8 @@ pub(super) struct Relaxation<'a> {
     /// The jobs that were priced. Earlier ones run before the maintenance and later ones after it.
     pub(super) window: Range<usize>,
     pub(super) moves: Vec<Move>,
+    /// The jobs whose preferred side is not the one that the prefix gives them.
+    pub(super) off_prefix: Vec<usize>,
     /// The least price outside the window. Unless it is positive, the bound holds only for moves inside.
     pub(super) cheapest_move_outside: f64,
     /// The delay of the prefix. Floating-point values are measured from here.
@@ -72,10 +74,13 @@ impl<'a> Relaxation<'a> {
             let (surplus, error) = tangent.surplus(j);
             (if j < split { surplus } else { -surplus }, error)
         };
-        let mut bargains = 0.0;
+        let (mut bargains, mut off_prefix) = (0.0, Vec::new());
         let moves = window.clone().map(|j| {
             let (price, error) = price_off_prefix(j);
             bargains += (error - price).max(0.0);
+            if price < -error {
+                off_prefix.push(j);
+            }
             Move { is_before: (j < split) != (price < -error), price: (price.abs() - error).max(0.0) }
         });
         let moves = moves.collect();
@@ -90,7 +95,7 @@ impl<'a> Relaxation<'a> {
         let constant =
             one_job_more * (1.0 - ROUNDING) - (bargains + tangent.distance_to_prefix(split)) * (1.0 + SUMMING);
         let origin = times(resume - jobs.load(split), jobs.weight_from(split));
-        Self { tangent, split, window, moves, cheapest_move_outside, origin, constant }
+        Self { tangent, split, window, moves, off_prefix, cheapest_move_outside, origin, constant }
     }
 
     pub(super) fn resume(&self) -> i64 {
