@@ -1,12 +1,12 @@
 //! The binary as a whole: reading large files, and the runner.
 
 use std::fs::{self, File};
-use std::io::{BufWriter, Write};
+use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::Instant;
 
-use anyhow::{Result, ensure};
+use anyhow::{Context, Result, ensure};
 
 use crate::{heading, median, time};
 
@@ -51,8 +51,22 @@ pub(crate) fn reading() -> Result<()> {
     Ok(())
 }
 
+/// The time that a folder's runs spent in their solves, repeats included.
+fn solving_seconds(folder: &Path) -> Result<f64> {
+    let journal = fs::read_dir(folder.join("journal"))?.next().context("no journal")??.path();
+    let of_run = |line: std::io::Result<String>| {
+        let run: serde_json::Value = serde_json::from_str(&line?)?;
+        run["seconds"]
+            .as_f64()
+            .zip(run["repeats"].as_f64())
+            .map(|(seconds, repeats)| seconds * repeats)
+            .context("no time")
+    };
+    BufReader::new(File::open(journal)?).lines().skip(1).map(of_run).sum()
+}
+
 pub(crate) fn runner() -> Result<()> {
-    heading(&["runs", "of", "workers", "wall time", "per run", "peak MB"]);
+    heading(&["runs", "of", "workers", "wall time", "overhead a run", "peak MB"]);
     let tiny = "n = 5\nshape = \"linear\"\n[[algorithms]]\nname = \"exact\"\n[[algorithms]]\nname = \"wspt\"";
     let longer = "n = 40\nshape = \"linear\"\n[[algorithms]]\nname = \"exact\"\n[[algorithms]]\nname = \"dp\"";
     // A lone shard stops short of the report, whose time does not grow with the runs alone.
@@ -72,7 +86,8 @@ pub(crate) fn runner() -> Result<()> {
             .map(|attempt| measure(folder.path(), &format!("run x.toml --out {attempt} --jobs {workers}{options}")));
         let measures = measures.collect::<Result<Vec<_>>>()?;
         let (seconds, peak) = (median(measures.iter().map(|measure| measure.0)), measures[0].1);
-        println!("| {runs} | {title} | {workers} | {} | {} | {peak} |", time(seconds), time(seconds / f64::from(runs)));
+        let overhead = (seconds * f64::from(workers) - solving_seconds(&folder.path().join("0"))?) / f64::from(runs);
+        println!("| {runs} | {title} | {workers} | {} | {} | {peak} |", time(seconds), time(overhead));
     }
     Ok(())
 }

@@ -10,11 +10,12 @@ mod solvers;
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
 const SECTIONS: [Section; 5] = [
+    // First, since a child's peak memory is never reported as less than this process's.
+    ("reading", command::reading),
+    ("runner", command::runner),
     ("rivals", solvers::against_rivals),
     ("floor", solvers::against_the_floor),
     ("largest", solvers::largest_proved),
-    ("reading", command::reading),
-    ("runner", command::runner),
 ];
 
 fn main() -> anyhow::Result<()> {

@@ -1,4 +1,4 @@
-//! A bounded dynamic program, exact for every f and anytime. docs/exact.md explains the whole method.
+//! A bounded dynamic program, exact for every f and anytime. docs/algorithms.md explains the whole method.
 //!
 //! A prefix of the WSPT order is the best schedule for its own load, so only loads strictly inside one job remain.
 //! Each such [`Region`] that the fluid bound leaves open gets passes of growing effort, lowest bound first. A pass
