@@ -45,7 +45,8 @@ pub(super) fn solve(model: &Model, time_left: Option<Duration>) -> Answer {
     match program.solve() {
         Ok(solution) => Answer::Found {
             values: columns.iter().map(|&column| solution.value(column)).collect(),
-            is_finished: matches!(solution.status(), SolutionStatus::Optimal),
+            // The gap is set to 0, so `GapLimit` means only that rounding has left a trace of one.
+            is_finished: !matches!(solution.status(), SolutionStatus::TimeLimit),
         },
         Err(ResolutionError::Other(_)) if time_left.is_some_and(|left| began.elapsed() >= left) => Answer::OutOfTime,
         Err(ResolutionError::Infeasible) => Answer::Infeasible,
