@@ -7,9 +7,10 @@ use anyhow::{Context, Result, ensure};
 use indicatif::ProgressStyle;
 
 use super::input::AlgorithmArgs;
-use super::{Exit, core_count, terminal, within};
+use super::{Exit, terminal, within};
 use crate::experiment::Limits;
 use crate::experiment::runner::progress_bar;
+use crate::experiment::session::core_count;
 use crate::experiment::violations::breaks;
 use crate::formats::{Named, files, json};
 use crate::hunt::{Bounds, Find, Hunt, Judge};

@@ -128,7 +128,3 @@ where
             .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
     }
 }
-
-fn core_count() -> usize {
-    std::thread::available_parallelism().map_or(1, usize::from)
-}

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Result, bail};
 
-use super::{Exit, core_count, report, terminal, within};
+use super::{Exit, report, terminal, within};
 use crate::experiment::config;
 use crate::experiment::folder::{self, Claim};
 use crate::experiment::method::{Method, name_of};
@@ -13,7 +13,7 @@ use crate::experiment::plan::{Plan, Run};
 use crate::experiment::record::Status;
 use crate::experiment::results::Results;
 use crate::experiment::runner::{self, Stale};
-use crate::experiment::session::Session;
+use crate::experiment::session::{Session, core_count};
 use crate::experiment::slurm::Submission;
 use crate::formats::escape;
 use crate::suggest;

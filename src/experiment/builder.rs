@@ -59,8 +59,9 @@ impl Builder {
                     ..Draft::default()
                 };
                 if let (Family::Adversarial(make), _) = family.look_up(FAMILIES)? {
-                    draft.start = Some(Amount::from_f64(make(*p_max).start as f64)?);
-                    draft.duration = Some(DurationFn::formula(&make(*p_max).duration.to_string())?);
+                    let trap = make(*p_max);
+                    draft.start = Some(Amount::from_f64(trap.start as f64)?);
+                    draft.duration = Some(DurationFn::formula(&trap.duration.to_string())?);
                 }
                 Ok(draft)
             }

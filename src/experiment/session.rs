@@ -75,13 +75,17 @@ impl Session {
     }
 }
 
+pub(crate) fn core_count() -> usize {
+    std::thread::available_parallelism().map_or(1, usize::from)
+}
+
 fn describe_machine() -> String {
     let cpus = fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
     let model = cpus
         .lines()
         .find_map(|line| line.strip_prefix("model name")?.split_once(':'))
         .map_or("unknown CPU", |(_, model)| model.trim());
-    let cores = std::thread::available_parallelism().map_or(1, usize::from);
+    let cores = core_count();
     let gigabytes = kilobyte_field("/proc/meminfo", "MemTotal:") as f64 / f64::from(1 << 30);
     format!("{model}, {cores} cores, {gigabytes:.0} GiB, {} {}", std::env::consts::OS, std::env::consts::ARCH)
 }
