@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test crate uses only some of these")]
 
+use std::ops::RangeInclusive;
+
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 use wldmt::{Amount, Cost, DurationFn, Instance, Job, Schedule, check};
@@ -24,7 +26,11 @@ pub(crate) fn instances(max_n: usize) -> impl Strategy<Value = Instance> {
 
 /// The same, with the largest time drawn from `ranges`.
 pub(crate) fn instances_up_to(max_n: usize, ranges: Vec<u64>) -> impl Strategy<Value = Instance> {
-    let draws = prop::collection::vec((0.0..1.0, 0.0..1.0), 0..=max_n);
+    instances_of(0..=max_n, ranges)
+}
+
+pub(crate) fn instances_of(sizes: RangeInclusive<usize>, ranges: Vec<u64>) -> impl Strategy<Value = Instance> {
+    let draws = prop::collection::vec((0.0..1.0, 0.0..1.0), sizes);
     let settings = (prop::sample::select(ranges), 0..8, prop::sample::select(vec![1.0_f64, 1.0, 1.0, 0.25, 1e-6]));
     (draws, settings, 0.0..1.1_f64, (0..11, 0.0..1.0_f64, 0.0..1.0_f64)).prop_map(
         |(draws, (range, family, unit), share, (shape, a, b))| {
@@ -63,6 +69,50 @@ pub(crate) fn instances_up_to(max_n: usize, ranges: Vec<u64>) -> impl Strategy<V
     )
 }
 
+/// Times and weights that each add up to exactly 10¹², the limit, with all six decimals, and f(S) up to it too.
+pub(crate) fn instances_at_the_limits(max_n: usize) -> impl Strategy<Value = Instance> {
+    let limit = Amount::MAX.micros();
+    let cuts = prop::collection::vec((0..=limit, 0..=limit), 0..max_n);
+    let shapes = vec!["0", "1e12", "l", "l^2/1e12", "1e6*sqrt(l)", "1e12*min(1, floor(l/3e11))", "0.000001"];
+    let start = prop_oneof![9 => 0..=limit, 1 => limit - 1..=limit];
+    (cuts, 0..3, start, prop::sample::select(shapes)).prop_map(move |(cuts, family, start, shape)| {
+        let amount = |micros: i64| format!("{micros}e-6").parse::<Amount>().unwrap();
+        // Unrelated weights, equal ratios, and ratios too close for a double.
+        let weight_cut = |(p, w): (i64, i64)| [w, p, (p + w % 1000).min(limit)][family as usize];
+        let [p, w] = [Vec::from_iter(cuts.iter().map(|cut| cut.0)), Vec::from_iter(cuts.into_iter().map(weight_cut))]
+            .map(|mut cuts| {
+                cuts.extend([0, limit]);
+                cuts.sort_unstable();
+                Vec::from_iter(cuts.array_windows().map(|[from, to]| amount(to - from)))
+            });
+        let jobs = p.into_iter().zip(w).map(|(p, w)| Job::new(p, w)).collect();
+        Instance::new(jobs, amount(start), DurationFn::formula(shape).unwrap()).unwrap()
+    })
+}
+
+/// Times of a few units beside times of up to half a million, with ratios alike or not, and S near a sum of times.
+pub(crate) fn lumpy_instances(max_n: usize) -> impl Strategy<Value = Instance> {
+    let draws = prop::collection::vec((0.0..1.0_f64, 0.0..1.0_f64, any::<bool>()), 2..=max_n);
+    let shapes = vec!["0", "C", "l", "C + 0.5*l", "2*l", "C*floor(l/K)", "C*sqrt(l/K)", "l^2/K", "3*max(0, l - K)"];
+    let settings = (3.5..5.7_f64, prop::sample::select(vec![1.0, 10.0, 100.0, 1000.0]), 0..4, -1..=1_i32);
+    (draws, settings, (prop::sample::select(shapes), 0.0..1.0_f64, 0.05..1.0_f64)).prop_map(
+        |(draws, (digits, weights, family, slack), (shape, size, knee))| {
+            let range = 10_f64.powf(digits);
+            let job = |(index, &(u, v, _)): (usize, &(f64, f64, bool))| {
+                let p = if index == 0 || u < 0.3 { 1.0 + family as f64 * v } else { range * u };
+                let w = if family == 3 { weights * v } else { weights * p / range };
+                Job::new(p as u32, w as u32 + 1)
+            };
+            let jobs: Vec<Job> = draws.iter().enumerate().map(job).collect();
+            let load: f64 = jobs.iter().zip(&draws).filter(|(_, draw)| draw.2).map(|(job, _)| job.p.to_f64()).sum();
+            let start = (load + f64::from(slack)).max(1.0);
+            let [size, knee] = [size.powi(3), knee].map(|share| (start * share).ceil().to_string());
+            let duration = DurationFn::formula(&shape.replace('C', &size).replace('K', &knee)).unwrap();
+            Instance::new(jobs, start as u32, duration).unwrap()
+        },
+    )
+}
+
 /// Every feasible choice of jobs before the maintenance, each side in WSPT order.
 pub(crate) fn all_schedules(instance: &Instance) -> impl Iterator<Item = (Schedule, wldmt::Timeline)> {
     let order = Schedule::from_subset(instance, |_| true).before;
@@ -75,6 +125,32 @@ pub(crate) fn all_schedules(instance: &Instance) -> impl Iterator<Item = (Schedu
 
 pub(crate) fn brute_force(instance: &Instance) -> Cost {
     all_schedules(instance).map(|(_, timeline)| timeline.cost).min().unwrap()
+}
+
+/// The optimum of up to about 22 jobs. A set costs its two sides from time 0, plus the wait of the weight after.
+pub(crate) fn exhaustive_search(instance: &Instance) -> Cost {
+    #[derive(Clone, Copy, Default)]
+    struct Sides {
+        load: i128,
+        time_after: i128,
+        weight_after: i128,
+        cost: i128,
+    }
+    fn best(instance: &Instance, jobs: &[(i128, i128)], s: Sides) -> i128 {
+        let start = i128::from(instance.start().micros());
+        let Some((&(p, w), rest)) = jobs.split_first() else {
+            let duration = instance.duration().at(format!("{}e-6", s.load).parse().unwrap()).unwrap();
+            return s.cost + s.weight_after * (start + i128::from(duration.micros()));
+        };
+        let time_after = s.time_after + p;
+        let after = Sides { time_after, weight_after: s.weight_after + w, cost: s.cost + w * time_after, ..s };
+        let before = Sides { load: s.load + p, cost: s.cost + w * (s.load + p), ..s };
+        [after, before].into_iter().filter(|s| s.load <= start).map(|s| best(instance, rest, s)).min().unwrap()
+    }
+    let job = |index: usize| instance.jobs()[index];
+    let order = Schedule::from_subset(instance, |_| true).before.into_iter().map(job);
+    let jobs = Vec::from_iter(order.map(|job| (job.p.micros().into(), job.w.micros().into())));
+    format!("{}e-12", best(instance, &jobs, Sides::default())).parse().unwrap()
 }
 
 /// Arbitrary bytes, and `samples` with a few bytes changed, so that a parser is tried deep inside too.

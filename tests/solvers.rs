@@ -6,7 +6,9 @@ mod testing;
 use std::time::Duration;
 
 use proptest::prelude::*;
-use testing::{brute_force, cases, instances, instances_up_to};
+use testing::{
+    brute_force, cases, exhaustive_search, instances, instances_at_the_limits, instances_of, instances_up_to,
+};
 use wldmt::{Algorithm, Cost, DurationFn, Grid, Instance, Job, Options, Solution, Status, solve};
 
 fn solved(instance: &Instance, algorithm: Algorithm, set: impl FnOnce(&mut Options)) -> Solution {
@@ -19,6 +21,27 @@ fn proved(instance: &Instance, algorithm: Algorithm) -> Cost {
     let solution = solved(instance, algorithm, |_| ());
     assert_eq!(solution.status, Status::Optimal);
     solution.objective().unwrap()
+}
+
+/// The same jobs under two values of f, which keeps the plain dynamic program quick.
+fn with_two_durations(instance: &Instance, size: f64) -> Instance {
+    let start = instance.start().to_f64();
+    let duration = DurationFn::formula(&format!("{}*(1 + floor(l/{}))", start * size.powi(4), 0.9 * start + 1e-6));
+    Instance::new(instance.jobs().to_vec(), instance.start(), duration.unwrap()).unwrap()
+}
+
+/// Stops `exact` by a gap, by memory or by time.
+fn assert_stopping_early_brackets(instance: &Instance, optimum: Cost, stop: i32, level: i32) {
+    let gap = if stop == 0 { 0.25_f64.powi(level) } else { 0.0 };
+    let solution = solved(instance, Algorithm::Exact, |options| match stop {
+        0 => options.gap = gap,
+        1 => options.memory_limit = 8 << level,
+        _ => options.time_limit = Some(Duration::from_nanos(50 << level)),
+    });
+    let objective = solution.objective().unwrap();
+    assert!(solution.lower_bound <= optimum && optimum <= objective);
+    assert_eq!(solution.status == Status::Optimal, solution.lower_bound == objective);
+    assert!(stop != 0 || objective.gap_to(solution.lower_bound) <= gap);
 }
 
 fn known_optima() -> Vec<(String, Instance, Cost)> {
@@ -116,6 +139,45 @@ fn a_bad_duration_is_refused_with_its_loads() {
 }
 
 #[test]
+fn formulas_whose_parts_pull_both_ways_are_proved_beyond_a_million_loads() {
+    for formula in [
+        "100*l/(l + 5e6)",
+        "2*l - l^2/1e9",
+        "30 + 0.1*l - 0.05*max(0, l - 1000)",
+        "l - 0.3*floor(l/100)",
+        "l - 10*ln(10 + l) + 30",
+        "(l - 5e8)^3/1e18 + 2e8",
+        "l/sqrt(1 + l)",
+        "l*exp(-l/2e9)",
+    ] {
+        let instance = Instance::new(vec![Job::new(1, 1)], 1_000_000_000, DurationFn::formula(formula).unwrap());
+        assert!(instance.unwrap().duration_is_verified(), "{formula}");
+    }
+}
+
+#[test]
+fn a_formula_that_fails_at_one_load_in_a_billion_is_refused() {
+    for (formula, fault) in [
+        ("9000000*min(1, (l - 2000003)^2)", "falls from 9000000 at load 2000002 to 0 at load 2000003"),
+        (
+            "l - 2*exp(-(l - 777777777)^2)",
+            "falls from 777777775.264241 at load 777777776 to 777777775 at load 777777777",
+        ),
+        ("l - 1.5*floor(l/600000007)", "falls from 600000006 at load 600000006 to 600000005.5 at load 600000007"),
+        ("l + 0/(l - 123456789)", "at load 123456789 is not a number"),
+        // Rounding leaves a trace of doubt at every load here.
+        (
+            "l - max(0, l - 9) - 5*max(0, 1 - (l - 987654321)^2)",
+            "falls from 9 at load 987654320 to 4 at load 987654321",
+        ),
+    ] {
+        let instance = Instance::new(vec![Job::new(1, 1)], 1_000_000_000, DurationFn::formula(formula).unwrap());
+        let error = instance.unwrap_err().to_string();
+        assert!(error.contains(fault), "{formula}: {error}");
+    }
+}
+
+#[test]
 fn a_fall_between_the_sampled_loads_voids_a_solve_that_meets_it() {
     let dip = DurationFn::from_fn(|load| if load == 7.0 { 0.0 } else { 5.0 });
     let instance = Instance::new(vec![Job::new(7, 100), Job::new(2_000_000_000, 1)], 1_000_000_000, dip).unwrap();
@@ -129,6 +191,16 @@ proptest! {
     #[test]
     fn exact_agrees_with_brute_force(instance in instances(11)) {
         prop_assert_eq!(proved(&instance, Algorithm::Exact), brute_force(&instance));
+    }
+
+    #[test]
+    fn exact_h1_and_h2_hold_at_the_limits_on_totals(instance in instances_at_the_limits(8)) {
+        let optimum = brute_force(&instance);
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), optimum);
+        for (algorithm, gap) in [(Algorithm::H1, 0.75), (Algorithm::H2, 0.5)] {
+            let solution = solved(&instance, algorithm, |options| options.epsilon = 0.5);
+            prop_assert!(solution.lower_bound <= optimum && solution.objective().unwrap().gap_to(optimum) <= gap);
+        }
     }
 
     #[test]
@@ -156,10 +228,7 @@ proptest! {
     #[test]
     #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
     fn exact_agrees_with_dp_on_a_thousand_jobs(instance in instances_up_to(1200, vec![30, 200]), size in 0.0..1.0_f64) {
-        // Two values of f keep the plain program quick.
-        let start = instance.start().to_f64();
-        let duration = DurationFn::formula(&format!("{}*(1 + floor(l/{}))", start * size.powi(4), 0.9 * start + 1e-6)).unwrap();
-        let instance = Instance::new(instance.jobs().to_vec(), instance.start(), duration).unwrap();
+        let instance = with_two_durations(&instance, size);
         prop_assert_eq!(proved(&instance, Algorithm::Exact), proved(&instance, Algorithm::Dp));
     }
 }
@@ -174,18 +243,22 @@ proptest! {
     }
 
     #[test]
-    fn exact_stopped_early_brackets_the_optimum(instance in instances_up_to(120, vec![100, 1000]), stop in 0..3, level in 0..16) {
-        let optimum = proved(&instance, Algorithm::Exact);
-        let gap = if stop == 0 { 0.25_f64.powi(level) } else { 0.0 };
-        let solution = solved(&instance, Algorithm::Exact, |options| match stop {
-            0 => options.gap = gap,
-            1 => options.memory_limit = 8 << level,
-            _ => options.time_limit = Some(Duration::from_nanos(50 << level)),
-        });
-        let objective = solution.objective().unwrap();
-        prop_assert!(solution.lower_bound <= optimum && optimum <= objective);
-        prop_assert_eq!(solution.status == Status::Optimal, solution.lower_bound == objective);
-        prop_assert!(stop != 0 || objective.gap_to(solution.lower_bound) <= gap);
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_agrees_with_exhaustive_search_beyond_its_first_core(
+        instance in prop_oneof![4 => instances_of(17..=20, vec![100, 100_000, 40_000_000_000]), 1 => instances_at_the_limits(20)],
+        stop in 0..3,
+        level in 0..16,
+    ) {
+        let optimum = exhaustive_search(&instance);
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), optimum);
+        assert_stopping_early_brackets(&instance, optimum, stop, level);
+    }
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_stopped_early_brackets_the_optimum_of_dp(instance in instances_up_to(120, vec![100, 1000]), size in 0.0..1.0_f64, stop in 0..3, level in 0..16) {
+        let instance = with_two_durations(&instance, size);
+        assert_stopping_early_brackets(&instance, proved(&instance, Algorithm::Dp), stop, level);
     }
 
     #[test]

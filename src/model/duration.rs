@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::formula::Formula;
 use super::number::{Amount, NumberError};
 use super::parser::FormulaError;
-use super::trend::surely_rises;
+use super::trend::{SHORT_SPAN, doubtful_spans};
 
-/// The most loads at which a function is tried when an instance is built.
+/// About the most loads at which a function is tried when an instance is built.
 const MAX_CHECKED_LOADS: i64 = 1_000_000;
 
 /// The function f: non-negative and non-decreasing. Values are rounded half up to six decimals.
@@ -85,19 +85,22 @@ impl DurationFn {
 
     /// Checks the function on the multiples of `step` up to `end`, and tells whether all of them were covered.
     pub(super) fn validate(&self, step: Amount, end: Amount) -> Result<bool, DurationError> {
-        let proved = match &self.0 {
-            Form::Formula(formula) => surely_rises(formula, end.to_f64()),
-            Form::Table(..) => true,
-            Form::Closure(_) => false,
-        };
-        if proved {
-            return check_rising(self, [Amount::ZERO, end]).map(|()| true);
-        }
-        // Whole loads are tried too while there are few, so that a fall is found whatever the jobs are.
+        // Whole loads count too while there are few, so that a fall is found whatever the jobs are.
         let finer = step.gcd(Amount::ONE);
-        let step = if end.0 / finer.0 <= MAX_CHECKED_LOADS { finer.0 } else { step.0 };
-        let stride = (end.0 / step - 1).max(0) / MAX_CHECKED_LOADS + 1;
-        let loads = (0..=end.0 / step / stride).map(|i| Amount(i * stride * step));
+        let step = if end.0 / finer.0 <= MAX_CHECKED_LOADS { finer } else { step };
+        let last = end.0 / step.0;
+        let spans = match &self.0 {
+            Form::Formula(formula) => doubtful_spans(formula, step, last),
+            Form::Table(..) => Vec::new(),
+            Form::Closure(_) => vec![(0, last)],
+        };
+        let is_long = |(from, to): (i64, i64)| to - from > SHORT_SPAN;
+        let sampled: i64 = spans.iter().filter(|&&span| is_long(span)).map(|(from, to)| to - from).sum();
+        let stride = (sampled - 1).max(0) / MAX_CHECKED_LOADS + 1;
+        let tried = spans.into_iter().flat_map(|(from, to)| {
+            (from..to).step_by(if is_long((from, to)) { stride as usize } else { 1 }).chain([to])
+        });
+        let loads = [0].into_iter().chain(tried).chain([last]).map(|multiple| Amount(multiple * step.0));
         check_rising(self, loads.chain([end])).map(|()| stride == 1)
     }
 }

@@ -4,6 +4,7 @@ mod check;
 mod duration;
 mod formula;
 mod instance;
+mod interval;
 mod number;
 mod parser;
 mod schedule;

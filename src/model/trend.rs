@@ -1,58 +1,130 @@
-//! Proves from its operations that a formula never falls, however many loads there are.
+//! Proves by interval arithmetic that a formula never falls, however many loads there are.
+//!
+//! Over a span of loads, each part of the formula gets an interval for its values and one for its rise from a load to
+//! the next. Both hold what double precision computes, since f is that and not the real function. A span whose rise
+//! may be negative is halved. Like the basic operations, `exp`, `ln` and `^` are taken to be monotone as computed.
+
+use std::collections::BinaryHeap;
 
 use super::formula::{Binary, Formula, Unary, Value};
+use super::interval::Interval;
+use super::number::Amount;
 
-/// The values at both ends of a range on which an expression is finite and monotone; `None` if that is not known.
+/// A span of up to this many steps is quicker tried load by load than halved.
+pub(super) const SHORT_SPAN: i64 = 64;
+const MAX_HALVINGS: usize = 5000;
+
+/// The spans of the multiples 0 to `last` of `step`, in order, outside which `formula` is finite and never falls.
+pub(super) fn doubtful_spans(formula: &Formula, step: Amount, last: i64) -> Vec<(i64, i64)> {
+    let doubt = |(from, to): (i64, i64)| {
+        let loads = Interval::of([from, to].map(|multiple| Amount(multiple * step.0).to_f64()));
+        let fall = formula.evaluate(Trend::new(loads, Interval::of([step.to_f64()]).widened()));
+        let fall = fall.map_or(f64::INFINITY, Trend::deepest_fall);
+        (fall > 0.0).then_some((to - from > SHORT_SPAN, fall.to_bits(), to - from, (from, to)))
+    };
+    // The deepest doubts first, so that a narrow dip is found though rounding leaves a trace of doubt all over.
+    let mut open = BinaryHeap::from_iter(doubt((0, last)));
+    for _ in 0..MAX_HALVINGS {
+        let Some(&(true, .., (from, to))) = open.peek() else { break };
+        open.pop();
+        open.extend([(from, from.midpoint(to)), (from.midpoint(to), to)].into_iter().filter_map(doubt));
+    }
+    let mut spans: Vec<_> = open.into_iter().map(|(.., span)| span).collect();
+    spans.sort_unstable();
+    spans
+}
+
+/// What an expression does over a span of loads.
 #[derive(Clone, Copy)]
-struct Trend(Option<(f64, f64)>);
-
-/// Whether `formula` is certainly finite and non-decreasing from 0 to `end`.
-pub(super) fn surely_rises(formula: &Formula, end: f64) -> bool {
-    formula.evaluate(Trend(Some((0.0, end)))).0.is_some_and(|(first, last)| first <= last)
+struct Trend {
+    values: Interval,
+    /// From one load to the next.
+    rise: Interval,
 }
 
 impl Trend {
-    fn finite(ends: Option<(f64, f64)>) -> Self {
-        Self(ends.filter(|(first, last)| first.is_finite() && last.is_finite()))
+    /// From the rise of an operation before its result is rounded. `None` unless the values are surely finite.
+    fn new(values: Interval, exact_rise: Interval) -> Option<Self> {
+        let (Interval { low, high }, width) = (rounded(exact_rise, values), values - values);
+        let rise = Interval { low: low.max(width.low), high: high.min(width.high) };
+        values.magnitude().is_finite().then_some(Self { values, rise })
+    }
+
+    fn deepest_fall(self) -> f64 {
+        let is_level = Amount::from_f64(self.values.low).is_ok_and(|low| Amount::from_f64(self.values.high) == Ok(low));
+        if is_level { 0.0 } else { -self.rise.low }
     }
 }
 
-impl Value for Trend {
+/// The rise once both of its ends, which lie in `values`, are rounded. Rounding is monotone, so it keeps its sign.
+fn rounded(rise: Interval, values: Interval) -> Interval {
+    let error = 4.0 * f64::EPSILON * values.magnitude() + f64::MIN_POSITIVE;
+    let Interval { low, high } = rise + Interval::of([-error, error]);
+    Interval {
+        low: if rise.low >= 0.0 { low.max(0.0) } else { low },
+        high: if rise.high <= 0.0 { high.min(0.0) } else { high },
+    }
+}
+
+fn power(base: Interval, exponent: Interval) -> Interval {
+    let raise = |base: f64, exponent: f64| base.binary(Binary::Power, exponent);
+    let at_ends = base.corners(exponent, raise);
+    match base {
+        Interval { low: 0.0.., .. } => at_ends,
+        _ if exponent.low < exponent.high => Interval::EVERYTHING,
+        _ if base.has_zero() => at_ends.hull(Interval::of([raise(0.0, exponent.low)])),
+        _ => at_ends,
+    }
+}
+
+// A smooth operation's rise is its derivative somewhere between the two loads, times the rise of its argument.
+impl Value for Option<Trend> {
     fn number(number: f64) -> Self {
-        Self::finite(Some((number, number)))
+        Trend::new(Interval::of([number]), Interval::of([0.0]))
     }
 
     fn unary(self, operation: Unary) -> Self {
-        Self::finite(self.0.map(|(first, last)| (first.unary(operation), last.unary(operation))))
+        let a = self?;
+        let values = a.values.map(|value| value.unary(operation));
+        let rise = match operation {
+            Unary::Negate => a.rise.map(|rise| -rise),
+            Unary::Sqrt => a.rise * (values + values).reciprocal(),
+            Unary::Exp => a.rise * values,
+            Unary::Ln => a.rise * a.values.reciprocal(),
+            Unary::Floor | Unary::Ceil => {
+                // Dropping the noise moves an argument twice as far as `rounded` allows for.
+                let Interval { low, high } = rounded(rounded(a.rise, a.values), a.values);
+                Interval { low: low.floor(), high: high.ceil() }
+            }
+        };
+        Trend::new(values, rise)
     }
 
     fn binary(self, operation: Binary, right: Self) -> Self {
-        let operands = self.0.zip(right.0).filter(|&(a, b)| pull_one_way(operation, a, b) == Some(true));
-        Self::finite(operands.map(|(a, b)| (a.0.binary(operation, b.0), a.1.binary(operation, b.1))))
+        let (a, b) = (self?, right?);
+        let values = match operation {
+            Binary::Divide if b.values.has_zero() => return None,
+            Binary::Power => power(a.values, b.values),
+            _ => a.values.corners(b.values, |a, b| a.binary(operation, b)),
+        };
+        let rise = match operation {
+            Binary::Add => a.rise + b.rise,
+            Binary::Subtract => a.rise - b.rise,
+            Binary::Multiply => a.rise * b.values + a.values * b.rise,
+            Binary::Divide => (a.rise - values * b.rise) * b.values.reciprocal(),
+            // `pow` does not always round to the nearest, so it keeps a sign only while one argument moves.
+            Binary::Power => {
+                let by_base = a.rise * b.values * power(a.values, b.values.map(|exponent| exponent - 1.0));
+                rounded(by_base, values) + rounded(b.rise * values * a.values.map(libm::log), values)
+            }
+            Binary::Min if a.values.high <= b.values.low => a.rise,
+            Binary::Max if a.values.low >= b.values.high => a.rise,
+            Binary::Min if b.values.high <= a.values.low => b.rise,
+            Binary::Max if b.values.low >= a.values.high => b.rise,
+            Binary::Min | Binary::Max => a.rise.hull(b.rise),
+        };
+        Trend::new(values, rise)
     }
-}
-
-/// Whether the two operands never move the result in opposite directions.
-fn pull_one_way(operation: Binary, a: (f64, f64), b: (f64, f64)) -> Option<bool> {
-    let direction = |(first, last): (f64, f64)| i32::from(first < last) - i32::from(first > last);
-    let sign = |(first, last): (f64, f64)| match (first.min(last), first.max(last)) {
-        (0.0.., _) => Some(1),
-        (_, ..=0.0) => Some(-1),
-        _ => None,
-    };
-    let scaled =
-        |moving, factor| if direction(moving) == 0 { Some(0) } else { Some(direction(moving) * sign(factor)?) };
-    let (left, right) = match operation {
-        Binary::Add | Binary::Min | Binary::Max => (direction(a), direction(b)),
-        Binary::Subtract => (direction(a), -direction(b)),
-        Binary::Multiply => (scaled(a, b)?, scaled(b, a)?),
-        Binary::Divide if b.0 * b.1 > 0.0 => (scaled(a, b)?, -scaled(b, a)?),
-        Binary::Power if sign(a)? > 0 && (direction(b) == 0 || a.0.min(a.1) > 0.0) => {
-            (scaled(a, b)?, scaled(b, (a.0 - 1.0, a.1 - 1.0))?)
-        }
-        Binary::Divide | Binary::Power => return None,
-    };
-    Some(left * right >= 0)
 }
 
 #[cfg(test)]
@@ -61,38 +133,52 @@ mod tests {
 
     use super::*;
 
-    fn proved(text: &str) -> bool {
-        surely_rises(&Formula::parse(text, "l").unwrap(), 100.0)
-    }
-
     #[test]
-    fn the_usual_shapes_are_proved() {
+    fn formulas_whose_parts_push_one_way_leave_no_doubt_at_any_size() {
         for text in
-            ["7", "5 + 3*max(0, l - 20)", "l^2/7", "2^(l/9)", "9*floor(l/4)", "9 - 9*exp(-l/5)", "9 - 9/(1 + l)"]
+            ["7", "5 + 3*max(0, l - 20)", "l^2/7", "2^(l/9e10)", "9*ceil(l/4)", "9 - 9*exp(-l/5)", "9 - 9/(1 + l)"]
         {
-            assert!(proved(text), "{text}");
+            assert_eq!(doubtful_spans(&Formula::parse(text, "l").unwrap(), Amount(1), Amount::MAX.0), [], "{text}");
         }
     }
 
     fn formulas() -> impl Strategy<Value = String> {
-        let leaf = prop::sample::select(vec!["l", "l", "0", "0.5", "2", "50"]).prop_map(String::from);
-        leaf.prop_recursive(4, 16, 2, |inner| {
-            let forms = [
-                "(A+B)", "(A-B)", "(A*B)", "(A/B)", "(A^B)", "min(A,B)", "max(A,B)", "(-A)", "sqrt(A)", "ln(A)",
-                "floor(A)",
-            ];
-            (prop::sample::select(forms.to_vec()), inner.clone(), inner)
+        let leaf = prop::sample::select(vec!["l", "l", "l", "0", "0.07", "0.5", "1", "2", "3", "50", "1e9"]);
+        leaf.prop_map(String::from).prop_recursive(4, 16, 2, |inner| {
+            let forms = "(A+B) (A-B) (A*B) (A/B) (A^B) min(A,B) max(A,B) (-A) sqrt(A) exp(A) ln(A) floor(A) ceil(A)";
+            (prop::sample::select(Vec::from_iter(forms.split(' '))), inner.clone(), inner)
                 .prop_map(|(form, a, b)| form.replace('A', &a).replace('B', &b))
         })
     }
 
+    fn steps() -> impl Strategy<Value = i64> {
+        prop::sample::select(vec![1, 70_000, 250_000, 1_000_000, 1_000_000_000])
+    }
+
     proptest! {
-        #![proptest_config(crate::testing::cases(5000))]
+        #![proptest_config(crate::testing::cases(10_000))]
+
         #[test]
-        fn a_proved_formula_never_falls(text in formulas()) {
+        fn the_intervals_hold_every_computed_value_and_rise(text in formulas(), step in steps(), digits in 0.0..9.0, count in 1..40_i64) {
+            let (formula, first) = (Formula::parse(&text, "l").unwrap(), 10_f64.powf(digits) as i64 - 1);
+            let loads = Vec::from_iter((first..=first + count).map(|multiple| Amount(multiple * step).to_f64()));
+            let variable = Trend::new(Interval::of([loads[0], loads[count as usize]]), Interval::of([Amount(step).to_f64()]).widened());
+            if let Some(Trend { values, rise }) = formula.evaluate(variable) {
+                for [from, to] in loads.array_windows().map(|pair: &[f64; 2]| pair.map(|load| formula.at(load))) {
+                    prop_assert!(values.low <= from.min(to) && from.max(to) <= values.high, "{from}, {to} in {values:?}");
+                    prop_assert!(rise.low <= to - from && to - from <= rise.high, "{from} to {to} in {rise:?}");
+                }
+            }
+        }
+
+        #[test]
+        fn every_fall_lies_in_a_doubtful_span(text in formulas(), step in steps()) {
             let formula = Formula::parse(&text, "l").unwrap();
-            if surely_rises(&formula, 100.0) {
-                prop_assert!((0..400).all(|i| formula.at(f64::from(i) / 4.0) <= formula.at(f64::from(i + 1) / 4.0)));
+            let spans = doubtful_spans(&formula, Amount(step), 400);
+            let at = |multiple: i64| formula.at(Amount(multiple * step).to_f64());
+            for i in (0..400).filter(|&i| spans.iter().all(|&(from, to)| !(from..to).contains(&i))) {
+                let is_level = Amount::from_f64(at(i)).is_ok_and(|value| Amount::from_f64(at(i + 1)) == Ok(value));
+                prop_assert!(at(i) <= at(i + 1) || is_level, "at step {i}");
             }
         }
     }

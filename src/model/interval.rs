@@ -1,0 +1,92 @@
+//! Interval arithmetic that errs outwards, and never changes the sign of an end.
+
+use std::ops::{Add, Mul, Sub};
+
+/// The share by which an end is moved outwards: far more than one operation, or one call of `libm`, can be off.
+const SLACK: f64 = 1e-12;
+
+/// The numbers from `low` to `high`. An end may be infinite.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Interval {
+    pub(super) low: f64,
+    pub(super) high: f64,
+}
+
+impl Interval {
+    pub(super) const EVERYTHING: Self = Self { low: f64::NEG_INFINITY, high: f64::INFINITY };
+
+    /// The least interval that holds `values`, or everything if one of them is undefined.
+    pub(super) fn of<const N: usize>(values: [f64; N]) -> Self {
+        if values.iter().any(|value| value.is_nan()) {
+            return Self::EVERYTHING;
+        }
+        values.into_iter().fold(Self { low: values[0], high: values[0] }, |Self { low, high }, value| Self {
+            low: low.min(value),
+            high: high.max(value),
+        })
+    }
+
+    /// The values of `f` at both ends, which are its extremes if it is monotone.
+    pub(super) fn map(self, f: impl Fn(f64) -> f64) -> Self {
+        Self::of([f(self.low), f(self.high)])
+    }
+
+    /// The same for a function that is monotone in each of two arguments.
+    pub(super) fn corners(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
+        self.map(|a| f(a, other.low)).hull(self.map(|a| f(a, other.high)))
+    }
+
+    pub(super) fn hull(self, other: Self) -> Self {
+        Self::of([self.low, self.high, other.low, other.high])
+    }
+
+    pub(super) fn widened(self) -> Self {
+        let factor = |is_away_from_zero: bool| if is_away_from_zero { 1.0 + SLACK } else { 1.0 - SLACK };
+        Self { low: self.low * factor(self.low < 0.0), high: self.high * factor(self.high > 0.0) }
+    }
+
+    pub(super) fn reciprocal(self) -> Self {
+        match self {
+            Self { low: 0.0.., .. } => self.map(|value| 1.0 / value.abs()).widened(),
+            Self { high: ..0.0, .. } => self.map(f64::recip).widened(),
+            _ => Self::EVERYTHING,
+        }
+    }
+
+    pub(super) fn has_zero(self) -> bool {
+        self.low <= 0.0 && self.high >= 0.0
+    }
+
+    pub(super) fn magnitude(self) -> f64 {
+        self.high.max(-self.low)
+    }
+}
+
+impl Add for Interval {
+    type Output = Self;
+
+    fn add(self, other: Self) -> Self {
+        Self::of([self.low + other.low, self.high + other.high]).widened()
+    }
+}
+
+impl Sub for Interval {
+    type Output = Self;
+
+    fn sub(self, other: Self) -> Self {
+        Self::of([self.low - other.high, self.high - other.low]).widened()
+    }
+}
+
+impl Mul for Interval {
+    type Output = Self;
+
+    fn mul(self, other: Self) -> Self {
+        // An infinite end stands for large numbers, which a zero still cancels. Underflow must not lose a sign.
+        let product = |a: f64, b: f64| match a * b {
+            _ if a == 0.0 || b == 0.0 => 0.0,
+            product => product.abs().max(f64::MIN_POSITIVE).copysign(product),
+        };
+        self.corners(other, product).widened()
+    }
+}
