@@ -44,6 +44,16 @@ fn assert_stopping_early_brackets(instance: &Instance, optimum: Cost, stop: i32,
     assert!(stop != 0 || objective.gap_to(solution.lower_bound) <= gap);
 }
 
+#[cfg(feature = "milp")]
+fn assert_milp_is_truthful(instance: &Instance) {
+    let (solution, optimum) = (solved(instance, Algorithm::Milp, |_| ()), brute_force(instance));
+    assert!(solution.lower_bound <= optimum);
+    assert!(
+        solution.status == Status::Feasible
+            || (solution.status, solution.objective()) == (Status::Optimal, Some(optimum))
+    );
+}
+
 fn known_optima() -> Vec<(String, Instance, Cost)> {
     let read = |line: &str| {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();
@@ -98,6 +108,14 @@ fn milp_matches_the_known_optima_that_it_proves() {
     // Two have huge coefficients, and the third has many schedules that tie.
     let expected = ["\"wspt-is-unbounded\"", "\"beyond-64-bits\"", "\"equal-ratio-concave-n14-r100-s1\""];
     assert!(unproved.len() >= 2 && unproved.iter().all(|name| expected.contains(&name.as_str())), "{unproved:?}");
+}
+
+#[test]
+#[cfg(feature = "milp")]
+fn milp_proves_the_true_optimum_with_times_of_one_beside_large_ones() {
+    let jobs = vec![Job::new(1, 1), Job::new(47_781, 53), Job::new(89_997, 99)];
+    let instance = Instance::new(jobs, 89_997, DurationFn::formula("l").unwrap()).unwrap();
+    assert_eq!(proved(&instance, Algorithm::Milp).to_string(), "21161826");
 }
 
 #[test]
@@ -264,8 +282,17 @@ proptest! {
     #[test]
     #[cfg(feature = "milp")]
     fn milp_claims_only_true_optima(instance in instances(7)) {
-        let (solution, optimum) = (solved(&instance, Algorithm::Milp, |_| ()), brute_force(&instance));
-        prop_assert!(solution.lower_bound <= optimum);
-        prop_assert!(solution.status == Status::Feasible || (solution.status, solution.objective()) == (Status::Optimal, Some(optimum)));
+        assert_milp_is_truthful(&instance);
+    }
+}
+
+#[cfg(feature = "milp")]
+proptest! {
+    // HiGHS takes a hundredth of a second for even the smallest model.
+    #![proptest_config(cases(if cfg!(feature = "highs") { 1000 } else { 4000 }))]
+
+    #[test]
+    fn milp_claims_only_true_optima_on_lumpy_times(instance in testing::lumpy_instances(6)) {
+        assert_milp_is_truthful(&instance);
     }
 }

@@ -24,8 +24,13 @@ use model::{Model, Units};
 /// The latest time and largest cost, in steps of the data, at which the solvers' tolerances still tell steps apart.
 const MAX_TRUSTED_TIME: f64 = 1e6;
 const MAX_TRUSTED_COST: f64 = 1e9;
-/// How far a solver's optimum may be off, relatively.
-const SOLVER_ERROR: f64 = 1e-8;
+/// A solver takes a pivot below about 10⁻¹⁰ for zero, and then a feasible branch for infeasible. With a job of one step
+/// and a horizon of H steps, pivots come down to 1/H times 1/M, where M is the horizon in the model's unit of time.
+/// That unit is chosen to keep them above this.
+const LEAST_PIVOT: f64 = 1e-8;
+/// How far a solver's optimum may be off: relatively, and in the model's units.
+const RELATIVE_ERROR: f64 = 1e-8;
+const ABSOLUTE_ERROR: f64 = 1e-6;
 /// The most schedules that are ruled out one by one because they nearly tie with the best.
 const MAX_NEAR_TIES: usize = 8;
 
@@ -47,7 +52,9 @@ pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
     };
     let scaled = || at_scale(1e4).or_else(|_| at_scale(1e2)).or_else(|_| at_scale(1.0));
     if horizon / step <= MAX_TRUSTED_TIME && horizon / step * weight / weight_step <= MAX_TRUSTED_COST {
-        search(problem, &curve, Units { time: step, load: step, weight: weight_step }, curve.is_exact)
+        // A power of two, so that scaling rounds nothing.
+        let unit = step * (((horizon / step).powi(2) * LEAST_PIVOT).ceil() as u64).next_power_of_two() as f64;
+        search(problem, &curve, Units { time: unit, load: unit, weight: weight_step }, curve.is_exact)
             .or_else(|_| scaled())
     } else {
         scaled()
@@ -86,7 +93,8 @@ fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Re
 
         let modelled = model.objective(&values) * units.time * units.weight;
         // Straight pieces may miss f by a millionth, for each unit of weight.
-        let doubt = SOLVER_ERROR * modelled + 2.0 * jobs.weight_from(0) as f64;
+        let doubt =
+            RELATIVE_ERROR * modelled + ABSOLUTE_ERROR * units.time * units.weight + 2.0 * jobs.weight_from(0) as f64;
         let next_better = cost_of(best.delay) - times(curve.time_step, problem.instance.weight_step.0) as f64;
         if may_prove && modelled - doubt > next_better && modelled - doubt <= found_cost {
             return Ok(proved(outcome));
