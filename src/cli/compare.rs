@@ -22,7 +22,7 @@ impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         let (a, b) = (Results::open(&self.a)?, Results::open(&self.b)?);
         for (name, results) in [("A", &a), ("B", &b)] {
-            results.caveats().iter().for_each(|caveat| terminal::note(format!("{name} is {caveat}")));
+            results.caveats().iter().for_each(|caveat| terminal::note(format!("{name}: {caveat}")));
         }
         let (text, is_worse) = compare(&a, &b)?;
         terminal::print(text)?;

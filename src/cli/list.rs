@@ -6,6 +6,12 @@ use super::{Exit, terminal};
 use crate::generate::{Entry, FAMILIES, SHAPES};
 use crate::solve::Algorithm;
 
+const ROUNDING: &str = "
+  A named shape rounds each share of S in its formula, such as base*S or the width of a step: from 5 on to the
+  nearest whole number (13.3 becomes 13), and below that up to six decimals, binary noise included (0.05*6 becomes
+  0.300001). Your own formula keeps its constants. `wldmt generate` writes the formulas as they are used.
+";
+
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Topic {
     Algorithms,
@@ -38,7 +44,10 @@ impl Args {
             ),
             (
                 Topic::Shapes,
-                format!("Shapes (l is the load; S is the start of the maintenance)\n{}{own}", entries(SHAPES)),
+                format!(
+                    "Shapes (l is the load; S is the start of the maintenance)\n{}{own}{ROUNDING}",
+                    entries(SHAPES)
+                ),
             ),
         ];
         let shown: Vec<String> = sections

@@ -14,7 +14,7 @@ use crate::experiment::record::Status;
 use crate::experiment::results::Results;
 use crate::experiment::runner::{self, Stale};
 use crate::experiment::session::{Session, core_count};
-use crate::experiment::slurm::Submission;
+use crate::experiment::slurm::{self, Submission};
 use crate::formats::escape;
 use crate::suggest;
 
@@ -26,7 +26,7 @@ const MAX_SHARDS: u32 = 100_000;
   wldmt run experiment.toml --out results/first --jobs 4
   wldmt run experiment.toml --dry-run
   wldmt run experiment.toml --retry=crashed,timeout
-  wldmt run experiment.toml --slurm --shards 50 --sbatch=--time=2:00:00 --sbatch=--mem=4G")]
+  wldmt run experiment.toml --slurm --shards 50 --throttle 10 --sbatch=--time=2:00:00")]
 pub(super) struct Args {
     /// A TOML config, or a results folder to go on with
     config: PathBuf,
@@ -57,6 +57,9 @@ pub(super) struct Args {
     /// The size of that array
     #[arg(long, value_name = "N", default_value_t = 16, requires = "slurm", value_parser = within(1..=MAX_SHARDS))]
     shards: u32,
+    /// Let at most this many of its tasks run at a time
+    #[arg(long, value_name = "N", requires = "slurm", value_parser = within(1..=MAX_SHARDS))]
+    throttle: Option<u32>,
     /// An option for sbatch; give it once for each
     #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
     sbatch: Vec<String>,
@@ -99,11 +102,15 @@ impl Args {
         };
         let mut runs = runner::pending(&results, &session, is_redone, self.stale)?;
         let reused = results.plan.to_carry_out().count() - runs.len();
-        let plan = results.into_plan();
-        runs.retain(|&run| self.shard.is_none_or(|(index, count)| plan.shard(run, count) == index));
+        runs.retain(|&run| self.shard.is_none_or(|(index, count)| results.plan.shard(run, count) == index));
         if self.dry_run {
-            return terminal::print(forecast(&plan, &runs, session.workers)).map(|()| Exit::Done);
+            return terminal::print(forecast(&results.plan, &runs, session.workers)).map(|()| Exit::Done);
+        } else if runs.is_empty() {
+            runner::note_change(&folder, &results, &session)?;
+        } else if self.slurm {
+            slurm::check_none_queued(&folder)?;
         }
+        let plan = results.into_plan();
         if reused > 0 {
             terminal::print(format!("Reusing {reused} stored runs, with {} to do.\n", runs.len()))?;
         }
@@ -113,7 +120,9 @@ impl Args {
         if !runs.is_empty() {
             crate::report::remove(&folder);
             if self.slurm {
+                // A shard may start at once, and must not find the whole folder claimed.
                 drop(lock);
+                let _lock = folder::lock(&folder, Claim::Part("submission".to_owned()))?;
                 return self.submit(&folder, &plan, &runs);
             }
             terminal::remark(format!(
@@ -121,6 +130,9 @@ impl Args {
                 runs.len()
             ));
             runner::carry_out(&folder, &plan, runs, &session)?;
+            runner::changed_meanwhile(&plan, &session)
+                .iter()
+                .for_each(|files| terminal::note(format!("warning: {files}")));
         }
         let results = Results::load(&folder, plan)?;
         if self.shard.is_some() {
@@ -155,11 +167,18 @@ impl Args {
 
     fn submit(&self, folder: &Path, plan: &Plan, runs: &[Run]) -> Result<Exit> {
         let retry = self.retried().into_iter().map(|status| format!("--retry={}", name_of(&status)));
+        let shard_count = self.shards.min(slurm::max_array_tasks());
+        if shard_count < self.shards {
+            terminal::note(format!(
+                "warning: this cluster's MaxArraySize allows {shard_count} tasks, so the runs are packed into that many shards"
+            ));
+        }
         let submission = Submission {
             folder,
-            name: &plan.experiment.name,
-            shard_count: self.shards,
-            shards: runs.iter().map(|&run| plan.shard(run, self.shards)).collect(),
+            plan,
+            shard_count,
+            shards: runs.iter().map(|&run| plan.shard(run, shard_count)).collect(),
+            throttle: self.throttle,
             run_options: retry
                 .chain(self.rerun.iter().map(|name| format!("--rerun={name}")))
                 .chain(self.stale.map(|stale| format!("--stale={}", name_of(&stale))))
@@ -167,7 +186,7 @@ impl Args {
             workers: self.jobs,
             sbatch_options: &self.sbatch,
         };
-        let (array, merge) = submission.submit()?;
+        let (array, merge) = terminal::with_warnings(|warnings| submission.submit(warnings))?;
         let (runs, shards) = (runs.len(), submission.shards.len());
         terminal::print(format!(
             "Submitted {runs} runs in {shards} shards as array {array}; job {merge} will report to {}\n",

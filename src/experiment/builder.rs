@@ -31,24 +31,13 @@ impl Builder {
     }
 
     pub(crate) fn build(&mut self, recipe: &Recipe) -> Result<Named> {
-        self.draft(recipe).and_then(Draft::complete).with_context(|| format!("instance {}", recipe.name()))
+        self.source(recipe).and_then(|draft| complete(draft, recipe)).with_context(|| place(recipe))
     }
 
-    fn draft(&mut self, recipe: &Recipe) -> Result<Draft> {
-        let mut draft = Draft { name: recipe.name(), ..self.source(recipe)? };
-        let start = match recipe.start {
-            Start::Own => draft.start.context("it has no start of its own; give `start_fraction` or `start`")?,
-            Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
-            Start::At(start) => start,
-        };
-        draft.start = Some(start);
-        draft.duration = Some(match &*recipe.duration {
-            Duration::Own => draft.duration.context("it has no duration of its own; give `shape`")?,
-            Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start)?)?,
-            Duration::Formula { text, .. } => DurationFn::formula(&scaled_formula(text, start, &draft.jobs))?,
-            Duration::Table { table, .. } => table.clone(),
-        });
-        Ok(draft)
+    /// Builds `recipes`, which differ only in their maintenance, from one copy of their jobs.
+    pub(crate) fn build_alike(&mut self, recipes: &[Recipe]) -> Result<impl Iterator<Item = Result<Named>>> {
+        let draft = self.source(&recipes[0]).with_context(|| place(&recipes[0]))?;
+        Ok(recipes.iter().map(move |recipe| complete(draft.clone(), recipe).with_context(|| place(recipe))))
     }
 
     fn source(&mut self, recipe: &Recipe) -> Result<Draft> {
@@ -83,4 +72,24 @@ impl Builder {
             }
         }
     }
+}
+
+fn place(recipe: &Recipe) -> String {
+    format!("instance {}", recipe.name())
+}
+
+/// Gives a source's jobs the recipe's name and maintenance.
+fn complete(draft: Draft, recipe: &Recipe) -> Result<Named> {
+    let start = match recipe.start {
+        Start::Own => draft.start.context("it has no start of its own; give `start_fraction` or `start`")?,
+        Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
+        Start::At(start) => start,
+    };
+    let duration = match &*recipe.duration {
+        Duration::Own => draft.duration.context("it has no duration of its own; give `shape`")?,
+        Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start)?)?,
+        Duration::Formula { text, .. } => DurationFn::formula(&scaled_formula(text, start, &draft.jobs))?,
+        Duration::Table { table, .. } => table.clone(),
+    };
+    Draft { name: recipe.name(), start: Some(start), duration: Some(duration), ..draft }.complete()
 }

@@ -13,6 +13,7 @@ pub(crate) enum Dimension {
     N,
     PMax,
     StartFraction,
+    Start,
     Instance,
 }
 
@@ -30,7 +31,7 @@ pub(crate) enum Metric {
     WorstRatio,
     /// The share of runs that reach the optimum
     Optimal,
-    /// The share of runs that prove it
+    /// The share of runs that prove it, on an f that is proved too
     Proved,
     /// The shifted geometric mean time
     Time,

@@ -44,6 +44,9 @@ pub(crate) struct Method {
     pub(crate) name: String,
     /// Empty for the built-in algorithms.
     pub(crate) command: Vec<String>,
+    /// Files that the command names and writes, so that a change in them makes no run stale.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) outputs: Vec<String>,
     pub(crate) epsilon: Option<f64>,
     pub(crate) grid: GridName,
     pub(crate) gap: f64,
@@ -159,19 +162,17 @@ impl Method {
         Key::of(parts.join("\0"))
     }
 
-    /// The command, with `{epsilon}`, `{time_limit}` and the parameters filled in.
     pub(crate) fn arguments(&self, time_limit: f64) -> Vec<String> {
+        self.command.iter().map(|word| self.filled_in(word, time_limit)).collect()
+    }
+
+    /// `word` with `{epsilon}`, `{time_limit}` and the parameters filled in.
+    pub(crate) fn filled_in(&self, word: &str, time_limit: f64) -> String {
         let fixed = [("epsilon", self.epsilon), ("time_limit", Some(time_limit))]
             .map(|(name, value)| Some((name, value?.to_string())));
-        let values: Vec<_> = fixed
-            .into_iter()
-            .flatten()
-            .chain(self.params.iter().map(|(name, value)| (name.as_str(), plain(value))))
-            .collect();
-        let fill = |word: &String| {
-            values.iter().fold(word.clone(), |word, (name, value)| word.replace(&format!("{{{name}}}"), value))
-        };
-        self.command.iter().map(fill).collect()
+        let params = self.params.iter().map(|(name, value)| (name.as_str(), plain(value)));
+        let values = fixed.into_iter().flatten().chain(params);
+        values.fold(word.to_owned(), |word, (name, value)| word.replace(&format!("{{{name}}}"), &value))
     }
 }
 

@@ -1,7 +1,10 @@
 //! The config, the plan of runs, the runner and the stored results.
 
 pub(crate) mod builder;
+mod caveats;
 pub(crate) mod config;
+mod facts;
+mod fingerprint;
 pub(crate) mod folder;
 pub(crate) mod journal;
 pub(crate) mod key;
@@ -13,6 +16,7 @@ pub(crate) mod recipe;
 pub(crate) mod record;
 pub(crate) mod results;
 pub(crate) mod runner;
+pub(crate) mod second_proof;
 pub(crate) mod session;
 pub(crate) mod slurm;
 pub(crate) mod verify;

@@ -96,6 +96,15 @@ impl Block {
         let (source, start) = (self.sources[rest / self.starts.len()].clone(), self.starts[rest % self.starts.len()]);
         Recipe { source, start, duration, seed, repetition }
     }
+
+    /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.
+    pub(crate) fn by_job_set(&self, seed: u64) -> impl Iterator<Item = Vec<Recipe>> {
+        let (repetitions, of_source) = (self.repetitions as usize, self.count() / self.sources.len());
+        (0..self.sources.len() * repetitions).map(move |set| {
+            let offsets = (set % repetitions..of_source).step_by(repetitions);
+            offsets.map(|offset| self.recipe(set / repetitions * of_source + offset, seed)).collect()
+        })
+    }
 }
 
 impl Recipe {
@@ -145,8 +154,8 @@ impl Recipe {
         format!("{jobs}{start}{shape}{repetition}")
     }
 
-    /// The same for all instances that share their jobs.
-    pub(crate) fn jobs_key(&self) -> Key {
+    /// Names where the jobs come from. Different sources may still give the same jobs.
+    pub(crate) fn source_key(&self) -> Key {
         match &*self.source {
             Source::Generated { family, n, p_max } => {
                 Key::of(format!("{} {n} {p_max} {} {}", spelt_out(family), self.seed, self.repetition))
@@ -163,7 +172,7 @@ impl Recipe {
             Duration::Formula { text, .. } => text.clone(),
             Duration::Table { table, .. } => Key::of_data(&[], None, Some(table)).to_string(),
         };
-        self.jobs_key().and(Key::of(format!("{}\n{duration}", self.name())))
+        self.source_key().and(Key::of(format!("{}\n{duration}", self.name())))
     }
 }
 

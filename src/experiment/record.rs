@@ -3,6 +3,7 @@
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::facts::Facts;
 use super::key::Key;
 use crate::model::{Amount, Cost, Instance, Schedule, Timeline};
 use crate::solve;
@@ -47,6 +48,8 @@ impl From<solve::Status> for Status {
 pub(crate) struct Record {
     pub(crate) key: Key,
     pub(crate) instance_hash: Option<Key>,
+    /// Absent if the run was killed with its worker, or stored by the first release.
+    pub(crate) facts: Option<Facts>,
     pub(crate) status: Status,
     pub(crate) error: Option<Box<str>>,
     pub(crate) schedule: Option<StoredSchedule>,

@@ -1,17 +1,21 @@
 //! A plan's stored runs, and each instance's reference value.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::path::Path;
 
 use anyhow::Result;
+use rayon::prelude::*;
 
+use super::builder::Builder;
+use super::facts::Knowledge;
+use super::key::Key;
 use super::method::Method;
 use super::plan::{Plan, Run};
-use super::recipe::Recipe;
+use super::recipe::{Recipe, Start};
 use super::record::{Record, Status};
 use super::session::Session;
 use super::{folder, journal};
-use crate::model::Cost;
+use crate::model::{Amount, Cost};
 use crate::solve::Algorithm;
 
 pub(crate) struct Results {
@@ -19,7 +23,11 @@ pub(crate) struct Results {
     pub(crate) sessions: Vec<Session>,
     /// The latest record and its session, for each place in the grid.
     records: Vec<Option<(Record, u32)>>,
+    /// These three are by instance.
+    pub(super) knowledge: Vec<Knowledge>,
     references: Vec<Option<Reference>>,
+    job_sets: Vec<Key>,
+    is_corrected: bool,
 }
 
 #[derive(Clone, Copy)]
@@ -39,6 +47,10 @@ pub(crate) struct Row<'a> {
     pub(crate) record: Option<&'a Record>,
     pub(crate) session: Option<&'a Session>,
     pub(crate) reference: Option<Reference>,
+    /// The same for all instances that share their jobs, which statistics must count once.
+    pub(crate) job_set: Key,
+    pub(crate) duration_verified: Option<bool>,
+    is_corrected: bool,
 }
 
 impl Row<'_> {
@@ -50,9 +62,23 @@ impl Row<'_> {
         self.record?.objective()
     }
 
-    /// The ratio to the reference, less 1.
+    /// The ratio to the reference, less 1. A positive cost is infinitely far from an optimum of 0.
     pub(crate) fn gap(&self) -> Option<f64> {
-        Some(self.objective()?.gap_to(self.reference?.value)).filter(|gap| gap.is_finite())
+        let Reference { value, is_optimum } = self.reference?;
+        Some(self.objective()?.gap_to(value)).filter(|gap| gap.is_finite() || (is_optimum && self.is_corrected))
+    }
+
+    /// Whether the run proved its schedule optimal, without assuming anything of f.
+    pub(crate) fn is_proved(&self) -> bool {
+        self.status() == Status::Optimal && (self.duration_verified != Some(false) || !self.is_corrected)
+    }
+
+    /// S, if the config gives it as a number.
+    pub(crate) fn absolute_start(&self) -> Option<Amount> {
+        match self.recipe.start {
+            Start::At(start) if self.is_corrected => Some(start),
+            _ => None,
+        }
     }
 
     pub(crate) fn applies(&self) -> bool {
@@ -81,18 +107,58 @@ impl Results {
                 records[place] = Some((record, session as u32));
             }
         })?;
-        let mut results = Self { plan, sessions, records, references: Vec::new() };
+        let (knowledge, references, job_sets) = Default::default();
+        let mut results = Self { plan, sessions, records, knowledge, references, job_sets, is_corrected: true };
+        results.knowledge = results.gather_knowledge();
         results.references = (0..results.plan.recipes.len()).map(|instance| results.find_reference(instance)).collect();
+        results.job_sets = results.find_job_sets();
         Ok(results)
     }
 
+    /// The results as the first release read them, if it can have written them: a job set for each source, proofs on
+    /// a sampled f, no infinite ratios and no absolute starts. That is wrong, and only verifies its parquet files.
+    pub(crate) fn uncorrected(self) -> Option<Self> {
+        let job_sets = self.plan.recipes.iter().map(Recipe::source_key).collect();
+        let is_old = self.records.iter().flatten().all(|(record, _)| record.facts.is_none());
+        is_old.then_some(Self { job_sets, is_corrected: false, ..self })
+    }
+
+    fn entry(&self, run: Run) -> Option<&(Record, u32)> {
+        self.records[run.instance * self.plan.methods.len() + run.method].as_ref()
+    }
+
     pub(crate) fn stored(&self, run: Run) -> Option<(&Record, &Session)> {
-        let (record, session) = self.records[run.instance * self.plan.methods.len() + run.method].as_ref()?;
-        Some((record, &self.sessions[*session as usize]))
+        self.entry(run).map(|(record, session)| (record, &self.sessions[*session as usize]))
+    }
+
+    /// The place of a stored run's session among `sessions`.
+    pub(super) fn session_of(&self, run: Run) -> Option<usize> {
+        self.entry(run).map(|(_, session)| *session as usize)
     }
 
     pub(super) fn records_on(&self, instance: usize) -> impl Iterator<Item = (Run, &Record)> {
         self.plan.runs_on(instance).filter_map(|run| Some((run, self.stored(run)?.0)))
+    }
+
+    fn gather_knowledge(&self) -> Vec<Knowledge> {
+        let gather = |builder: &mut Builder, (instance, recipe)| {
+            Knowledge::gather(&Vec::from_iter(self.records_on(instance).map(|(_, record)| record)), recipe, builder)
+        };
+        self.plan.recipes.par_iter().enumerate().map_init(|| Builder::new(&self.plan.experiment.base), gather).collect()
+    }
+
+    /// Each job set goes by the key of its first source, which fixes the order in which the bootstrap draws them.
+    fn find_job_sets(&self) -> Vec<Key> {
+        let sources: Vec<Key> = self.plan.recipes.iter().map(Recipe::source_key).collect();
+        let (mut first_with, mut renamed) = (HashMap::new(), HashMap::new());
+        for (&source, facts) in sources.iter().zip(&self.knowledge).filter_map(|(s, known)| Some((s, known.facts()?))) {
+            renamed.insert(source, *first_with.entry(facts.job_set).or_insert(source));
+        }
+        sources.iter().map(|source| *renamed.get(source).unwrap_or(source)).collect()
+    }
+
+    pub(super) fn is_valid(&self, instance: usize) -> bool {
+        !matches!(self.knowledge[instance], Knowledge::Invalid(_))
     }
 
     /// Only bounds found in exact arithmetic count: not the MILP's, and never an outside solver's.
@@ -101,7 +167,7 @@ impl Results {
             |run: Run| self.plan.methods[run.method].algorithm().is_some_and(|algorithm| algorithm != Algorithm::Milp);
         let value = self
             .records_on(instance)
-            .filter(|&(run, _)| is_trusted(run))
+            .filter(|&(run, _)| is_trusted(run) && self.is_valid(instance))
             .filter_map(|(_, record)| record.lower_bound)
             .max()?;
         Some(Reference { value, is_optimum: self.best_objective(instance) == Some(value) })
@@ -120,7 +186,19 @@ impl Results {
         let (run, recipe, method) =
             (Run { instance, method }, &self.plan.recipes[instance], &self.plan.methods[method]);
         let (record, session) = self.stored(run).filter(|_| method.applies_to(recipe.n())).unzip();
-        Row { run, recipe, method, record, session, reference: self.references[instance] }
+        let (reference, job_set) = (self.references[instance], self.job_sets[instance]);
+        let duration_verified = self.knowledge[instance].facts().map(|facts| facts.duration_verified);
+        Row {
+            run,
+            recipe,
+            method,
+            record,
+            session,
+            reference,
+            job_set,
+            duration_verified,
+            is_corrected: self.is_corrected,
+        }
     }
 
     pub(crate) fn rows_on(&self, instance: usize) -> impl Iterator<Item = Row<'_>> {
@@ -129,28 +207,5 @@ impl Results {
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
         (0..self.plan.recipes.len()).flat_map(|instance| self.rows_on(instance))
-    }
-
-    /// What a reader must know before trusting the numbers: that runs are missing, or come from unlike sessions.
-    pub(crate) fn caveats(&self) -> Vec<String> {
-        let (mut missing, mut total, mut used) = (0, 0, BTreeSet::new());
-        for run in self.plan.to_carry_out() {
-            total += 1;
-            match self.records[run.instance * self.plan.methods.len() + run.method] {
-                Some((_, session)) => drop(used.insert((session as usize, run.method))),
-                None => missing += 1,
-            }
-        }
-        let partial = (missing > 0)
-            .then(|| format!("PARTIAL: {missing} of {total} runs, reference runs included, are not done."));
-        let latest = used.last().map_or(0, |&(session, _)| session);
-        let mismatch = |&(session, method): &(usize, usize)| {
-            self.sessions[session].mismatch(&self.sessions[latest], &self.plan.methods[method])
-        };
-        let reasons: BTreeSet<String> = used.iter().filter_map(mismatch).collect();
-        partial
-            .into_iter()
-            .chain(reasons.into_iter().map(|reason| format!("MIXED: some runs come from {reason}.")))
-            .collect()
     }
 }

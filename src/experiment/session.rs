@@ -1,11 +1,12 @@
 //! The provenance of one invocation of the runner: its build, its limits and its machine.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fs;
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use serde::{Deserialize, Serialize};
 
+use super::fingerprint::Fingerprint;
 use super::key::Key;
 use super::method::Method;
 use super::process::usage::kilobyte_field;
@@ -19,12 +20,15 @@ pub(crate) struct Session {
     pub(crate) began: u64,
     pub(crate) version: String,
     pub(crate) commit: String,
-    /// A hash of the source.
+    /// A hash of the source, the compiler and its settings.
     pub(crate) build: String,
     pub(crate) backend: String,
     pub(crate) limits: Limits,
-    /// For each outside solver, a hash of the files that its command names.
-    pub(crate) solvers: BTreeMap<String, Key>,
+    /// For each outside solver, by its key.
+    #[serde(default)]
+    fingerprints: BTreeMap<Key, Fingerprint>,
+    /// What the first release kept in their place: one hash of a solver's files, by its title.
+    solvers: BTreeMap<String, Key>,
     pub(crate) workers: usize,
     pub(crate) host: String,
     pub(crate) machine: String,
@@ -32,15 +36,6 @@ pub(crate) struct Session {
 
 impl Session {
     pub(crate) fn begin(experiment: &Experiment, workers: usize) -> Self {
-        let files_hash = |method: &Method| {
-            let paths = method.arguments(experiment.limits.seconds).into_iter().map(|word| experiment.base.join(word));
-            paths
-                .filter(|path| path.is_file())
-                .filter_map(|path| fs::read(path).ok())
-                .map(Key::of)
-                .fold(Key::default(), Key::and)
-        };
-        let outside = experiment.methods.iter().filter(|method| !method.command.is_empty());
         Self {
             format_version: FORMAT_VERSION,
             began: SystemTime::now().duration_since(UNIX_EPOCH).unwrap_or_default().as_millis() as u64,
@@ -49,7 +44,8 @@ impl Session {
             build: env!("WLDMT_BUILD").to_owned(),
             backend: Algorithm::Milp.backend().unwrap_or_default().to_owned(),
             limits: experiment.limits,
-            solvers: outside.map(|method| (method.title(), files_hash(method))).collect(),
+            fingerprints: Fingerprint::of_all(experiment),
+            solvers: BTreeMap::new(),
             workers,
             host: fs::read_to_string("/proc/sys/kernel/hostname").unwrap_or_default().trim().to_owned(),
             machine: describe_machine(),
@@ -58,7 +54,6 @@ impl Session {
 
     /// Why a run of `method` in this session cannot be set beside one in `other`.
     pub(crate) fn mismatch(&self, other: &Self, method: &Method) -> Option<String> {
-        let solver = |session: &Self| session.solvers.get(&method.title()).copied();
         if self.build != other.build {
             Some(format!("another build ({}, not {})", self.build, other.build))
         } else if self.limits.seconds != other.limits.seconds {
@@ -67,11 +62,40 @@ impl Session {
             Some(format!("another memory limit ({} MB, not {} MB)", self.limits.megabytes, other.limits.megabytes))
         } else if method.backend().is_some() && self.backend != other.backend {
             Some(format!("another MILP back end ({}, not {})", self.backend, other.backend))
-        } else if !method.command.is_empty() && solver(self) != solver(other) {
-            Some(format!("another version of the files of `{}`", method.name))
-        } else {
+        } else if method.command.is_empty() {
             None
+        } else {
+            self.solver_mismatch(other, method)
         }
+    }
+
+    fn solver_mismatch(&self, other: &Self, method: &Method) -> Option<String> {
+        let another_version = format!("another version of the files of `{}`", method.name);
+        let Some((own, others)) = self.fingerprints_beside(other, method) else {
+            let known = |session: &Self| {
+                (session.fingerprints.contains_key(&method.key()), session.solvers.get(&method.title()).copied())
+            };
+            return (known(self) != known(other)).then_some(another_version);
+        };
+        let files = Vec::from_iter(self.changed_files(other, method)).join(", ");
+        let parameter =
+            own.changed_parameter(others).map(|change| format!("another setting of `{}` ({change})", method.name));
+        parameter.or((!files.is_empty()).then(|| format!("{another_version} (changed: {files})")))
+    }
+
+    /// The files that the command of `method` names and that differ between the two sessions.
+    pub(crate) fn changed_files(&self, other: &Self, method: &Method) -> BTreeSet<String> {
+        let changed = |(own, others): (&Fingerprint, _)| own.changed_files(others, method, self.limits.seconds);
+        self.fingerprints_beside(other, method).map(changed).unwrap_or_default()
+    }
+
+    fn fingerprints_beside<'a>(
+        &'a self,
+        other: &'a Self,
+        method: &Method,
+    ) -> Option<(&'a Fingerprint, &'a Fingerprint)> {
+        let key = method.key();
+        self.fingerprints.get(&key).zip(other.fingerprints.get(&key))
     }
 }
 

@@ -20,14 +20,16 @@ pub(crate) fn breaks(guarantee: f64, gap: f64) -> bool {
 impl Results {
     pub(crate) fn violations(&self) -> Vec<Violation> {
         let mut violations = Vec::new();
-        for instance in 0..self.plan.recipes.len() {
+        for instance in (0..self.plan.recipes.len()).filter(|&instance| self.is_valid(instance)) {
             let best =
                 self.records_on(instance).filter_map(|(run, record)| Some((record.objective()?, run.method))).min();
+            let is_sampled = self.knowledge[instance].facts().is_some_and(|facts| !facts.duration_verified);
+            let doubt =
+                if is_sampled { "; f could only be sampled here, and a fall in it would explain this" } else { "" };
             for (run, record) in self.records_on(instance) {
                 let fault = self.fault(&self.plan.methods[run.method], record, best);
-                violations.extend(
-                    fault.map(|fault| Violation { run, message: format!("{}: {fault}", self.plan.describe(run)) }),
-                );
+                let message = fault.map(|fault| format!("{}: {fault}{doubt}", self.plan.describe(run)));
+                violations.extend(message.map(|message| Violation { run, message }));
             }
         }
         violations
@@ -35,7 +37,8 @@ impl Results {
 
     /// `best` is the least objective on the instance, and the method that found it.
     fn fault(&self, method: &Method, record: &Record, best: Option<(Cost, usize)>) -> Option<String> {
-        if record.status == Status::Invalid && method.command.is_empty() {
+        // The first release stored an instance that it could not build as an invalid run without a hash.
+        if record.status == Status::Invalid && method.command.is_empty() && record.instance_hash.is_some() {
             return record.error.as_deref().map(str::to_owned);
         }
         let (best, finder) = best?;

@@ -35,6 +35,7 @@ pub(crate) fn latex(text: &str) -> String {
         '^' => r"\textasciicircum{}".to_owned(),
         '<' | '>' | '|' => format!("${c}$"),
         'ε' => r"$\varepsilon$".to_owned(),
+        '∞' => r"$\infty$".to_owned(),
         '−' => "$-$".to_owned(),
         '†' => r"$^\dagger$".to_owned(),
         '–' => "--".to_owned(),

@@ -76,7 +76,7 @@ impl Instance {
         &self.duration
     }
 
-    /// Whether f is known never to fall. If not, it held at a million sampled loads and proofs assume the rest.
+    /// Whether f is known never to fall. If not, it held at about a million sampled loads and proofs assume the rest.
     pub fn duration_is_verified(&self) -> bool {
         self.duration_is_verified
     }

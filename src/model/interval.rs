@@ -57,6 +57,10 @@ impl Interval {
         self.low <= 0.0 && self.high >= 0.0
     }
 
+    pub(super) fn width(self) -> f64 {
+        (self.high - self.low) * (1.0 + SLACK)
+    }
+
     pub(super) fn magnitude(self) -> f64 {
         self.high.max(-self.low)
     }

@@ -45,8 +45,8 @@ struct Trend {
 impl Trend {
     /// From the rise of an operation before its result is rounded. `None` unless the values are surely finite.
     fn new(values: Interval, exact_rise: Interval) -> Option<Self> {
-        let (Interval { low, high }, width) = (rounded(exact_rise, values), values - values);
-        let rise = Interval { low: low.max(width.low), high: high.min(width.high) };
+        let (Interval { low, high }, width) = (rounded(exact_rise, values), values.width());
+        let rise = Interval { low: low.max(-width), high: high.min(width) };
         values.magnitude().is_finite().then_some(Self { values, rise })
     }
 

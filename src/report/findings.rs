@@ -6,18 +6,29 @@ use crate::experiment::results::Results;
 
 pub(super) fn findings(results: &Results) -> Vec<String> {
     let instances = results.plan.recipes.len();
-    let proved = (0..instances)
-        .filter(|&instance| results.row(instance, 0).reference.is_some_and(|reference| reference.is_optimum))
-        .count();
-    let rest = if proved < instances { " Ratios on the others are against lower bounds, and marked †." } else { "" };
-    let mut findings = vec![format!("The optimum is proved on {proved} of {instances} instances.{rest}")];
+    let optima = || {
+        (0..instances)
+            .map(|instance| results.row(instance, 0))
+            .filter(|row| row.reference.is_some_and(|r| r.is_optimum))
+    };
+    let assumed = optima().filter(|row| row.duration_verified == Some(false)).count();
+    let proved = optima().count() - assumed;
+    let mut references = format!("The optimum is proved on {proved} of {instances} instances.");
+    if assumed > 0 {
+        references +=
+            &format!(" On {assumed} more it rests on an f that could only be sampled, and holds if that never falls.");
+    }
+    if proved + assumed < instances {
+        references += " Ratios on the others are against lower bounds, and marked †.";
+    }
+    let mut findings = vec![references];
     findings.extend(curves(results).iter().filter_map(|curve| finding(results, *curve.last()?)));
     let held: Vec<_> =
         results.rows().filter(|row| row.method.guarantee > Some(1.0) && row.status().is_finished()).collect();
     let used = held
         .iter()
         .filter(|row| row.reference.is_some_and(|r| r.is_optimum))
-        .filter_map(|row| Some((row.gap()? / (row.method.guarantee? - 1.0), row)));
+        .filter_map(|row| Some((row.gap().filter(|gap| gap.is_finite())? / (row.method.guarantee? - 1.0), row)));
     findings.extend(used.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(share, _)| *share > 0.0).map(|(share, row)| {
         format!(
             "Nearest to its guarantee came {}, with {}% of the excess that it is allowed.",
@@ -34,10 +45,10 @@ fn finding(results: &Results, method: usize) -> Option<String> {
     let (ran, optimal) = (summary.instances - summary.missing, rows().filter(|row| row.gap() == Some(0.0)).count());
     let mark = if summary.uses_bound { "†" } else { "" };
     let quality = summary.worst_gap.map_or("has no schedule to compare".to_owned(), |worst| {
-        let excess = if worst > 0.0 {
-            format!(", and at worst its ratio is 1 + {}{mark}", scientific(worst))
-        } else {
-            String::new()
+        let excess = match worst {
+            ..=0.0 => String::new(),
+            f64::INFINITY => ", and at worst its ratio is infinite: a positive cost against an optimum of 0".to_owned(),
+            _ => format!(", and at worst its ratio is 1 + {}{mark}", scientific(worst)),
         };
         format!("is optimal on {}%{mark} of its {ran} instances{excess}", percent(100.0 * optimal as f64 / ran as f64))
     });

@@ -91,15 +91,17 @@ pub(crate) fn write(
 fn layouts(results: &Results, chosen: Option<Layout>, remembered: Option<Layout>) -> Vec<Layout> {
     let mut layouts: Vec<Layout> = Vec::new();
     let standard = [
-        ("by-size", Dimension::N),
-        ("by-family", Dimension::Family),
-        ("by-shape", Dimension::Shape),
-        ("by-start", Dimension::StartFraction),
+        ("by-size", &[Dimension::N][..]),
+        ("by-family", &[Dimension::Family]),
+        ("by-shape", &[Dimension::Shape]),
+        ("by-start", &[Dimension::StartFraction, Dimension::Start]),
     ];
-    let standard = standard
-        .into_iter()
-        .filter(|&(_, dimension)| dimension == Dimension::N || summary::levels(results, dimension).0.len() > 1);
-    let standard = standard.map(|(name, dimension)| Layout::new(name, vec![dimension], Vec::new(), Vec::new()));
+    let is_shown =
+        |&dimension: &Dimension| dimension == Dimension::N || summary::levels(results, dimension).0.len() > 1;
+    let standard = standard.into_iter().filter_map(|(name, dimensions)| {
+        let rows: Vec<Dimension> = dimensions.iter().copied().filter(is_shown).collect();
+        (!rows.is_empty()).then(|| Layout::new(name, rows, Vec::new(), Vec::new()))
+    });
     for layout in
         chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()).chain(standard).chain(remembered)
     {

@@ -9,7 +9,7 @@ use minijinja::{Environment, Value, context};
 use super::charts::Chart;
 use super::findings::findings;
 use super::summary::curves;
-use super::table::{Table, scientific};
+use super::table::{Cell, Table, scientific};
 use crate::experiment::method::{Method, name_of};
 use crate::experiment::results::{Results, Row};
 use crate::formats::escape::shell;
@@ -64,7 +64,7 @@ fn worst_runs(folder: &Path, results: &Results) -> Vec<Value> {
             let row = results.row(instance, method);
             let mark = if row.reference.is_some_and(|reference| reference.is_optimum) { "" } else { "†" };
             let command = format!("wldmt export {} {} | {}", shell(&folder.to_string_lossy()), results.plan.key(row.run), solver_command(results, row.method));
-            context! { instance => row.recipe.name(), method => row.method.title(), gap, text => scientific(gap) + mark, command }
+            context! { instance => row.recipe.name(), method => row.method.title(), gap, text => Cell::number(Some(gap), scientific).text + mark, command }
         }));
     }
     worst

@@ -42,7 +42,7 @@ pub(super) fn bootstrap_interval(clusters: &[(f64, f64)]) -> Option<(f64, f64)> 
         clusters.fold((0.0, 0.0), |total, (sum, count)| (total.0 + sum, total.1 + count))
     };
     let (sum, count) = total(&mut clusters.iter().copied());
-    if clusters.len() < 2 {
+    if clusters.len() < 2 || f64::is_infinite(sum) {
         return None;
     } else if clusters.len() > MAX_RESAMPLED_CLUSTERS || sum == 0.0 {
         let mean = sum / count;

@@ -4,9 +4,10 @@ use std::collections::{BTreeMap, HashMap};
 
 use super::stats::{bootstrap_interval, clusters, mean, median, shifted_geometric_mean};
 use crate::experiment::layout::Dimension;
-use crate::experiment::recipe::Recipe;
 use crate::experiment::record::{Record, Status, StoredSchedule};
 use crate::experiment::results::{Results, Row};
+
+pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a positive cost and the optimum is 0.";
 
 /// The instances that agree on some dimensions.
 pub(super) struct Group {
@@ -28,6 +29,8 @@ pub(super) struct Summary {
     pub(super) missing: usize,
     /// Whether some ratio is against a lower bound.
     pub(super) uses_bound: bool,
+    /// Whether f is known never to fall, on all instances for which that has been settled.
+    pub(super) duration_verified: Option<bool>,
     pub(super) mean_gap: Option<f64>,
     pub(super) gap_interval: Option<(f64, f64)>,
     /// Over all the method's own schedules, so that no bad case is hidden.
@@ -47,18 +50,23 @@ impl Summary {
     pub(super) fn is_thinned(&self) -> bool {
         self.compared < self.instances && self.time.is_some()
     }
+
+    pub(super) fn has_infinite_gap(&self) -> bool {
+        self.worst_gap == Some(f64::INFINITY)
+    }
 }
 
 /// A dimension's levels in order, and each instance's level. Numbers ascend, and names keep the config's order.
 pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, Vec<usize>) {
-    let number = |value: Option<f64>| value.map_or("–".to_owned(), |value| value.to_string());
-    let name_of = |recipe: &Recipe| match dimension {
-        Dimension::Family => recipe.family(),
-        Dimension::Shape => recipe.shape(),
-        Dimension::N => recipe.n().to_string(),
-        Dimension::PMax => number(recipe.p_max().map(|p_max| p_max as f64)),
-        Dimension::StartFraction => number(recipe.start_fraction()),
-        Dimension::Instance => recipe.name(),
+    let number = |value: Option<String>| value.unwrap_or_else(|| "–".to_owned());
+    let name_of = |row: Row| match dimension {
+        Dimension::Family => row.recipe.family(),
+        Dimension::Shape => row.recipe.shape(),
+        Dimension::N => row.recipe.n().to_string(),
+        Dimension::PMax => number(row.recipe.p_max().map(|p_max| p_max.to_string())),
+        Dimension::StartFraction => number(row.recipe.start_fraction().map(|fraction| fraction.to_string())),
+        Dimension::Start => number(row.absolute_start().map(|start| start.to_string())),
+        Dimension::Instance => row.recipe.name(),
         Dimension::Algorithm | Dimension::Epsilon => String::new(),
     };
     let mut seen: HashMap<String, usize> = HashMap::new();
@@ -66,8 +74,9 @@ pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, V
         let next = seen.len();
         *seen.entry(name).or_insert(next)
     };
-    let of_instances: Vec<usize> = results.plan.recipes.iter().map(|recipe| first_seen(name_of(recipe))).collect();
-    let is_numeric = matches!(dimension, Dimension::N | Dimension::PMax | Dimension::StartFraction);
+    let of_instances: Vec<usize> =
+        (0..results.plan.recipes.len()).map(|instance| first_seen(name_of(results.row(instance, 0)))).collect();
+    let is_numeric = matches!(dimension, Dimension::N | Dimension::PMax | Dimension::StartFraction | Dimension::Start);
     let mut ordered: Vec<(String, usize)> = seen.into_iter().collect();
     ordered.sort_by_cached_key(|(name, first)| {
         (name.parse::<f64>().ok().filter(|_| is_numeric).map(f64::to_bits), *first)
@@ -140,13 +149,14 @@ fn compare(results: &Results, instances: &[usize], methods: &[usize]) -> Vec<Sum
             missing: count(&[Status::Skipped]),
             uses_bound: own()
                 .any(|row| row.objective().and(row.reference).is_some_and(|reference| !reference.is_optimum)),
+            duration_verified: own().filter_map(|row| row.duration_verified).min(),
             mean_gap: mean(scheduled.iter().filter_map(Row::gap)),
             gap_interval: bootstrap_interval(&clusters(
-                scheduled.iter().filter_map(|row| Some((row.recipe.jobs_key(), row.gap()?))),
+                scheduled.iter().filter_map(|row| Some((row.job_set, row.gap()?))),
             )),
             worst_gap: own().filter_map(|row| row.gap()).reduce(f64::max),
             optimal: share(|row| row.gap() == Some(0.0)),
-            proved: share(|row| row.status() == Status::Optimal),
+            proved: share(|row| row.is_proved()),
             time: shifted_geometric_mean(ran.iter().filter_map(charged_seconds)),
             median_time: median(ran.iter().filter_map(charged_seconds)),
             peak_bytes: own().filter_map(|row| Some(row.record?.peak_bytes as f64)).reduce(f64::max),

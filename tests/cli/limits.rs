@@ -89,6 +89,33 @@ fn a_large_run_does_not_count_against_the_next_on_its_worker() {
 }
 
 #[test]
+fn an_outside_solver_is_charged_for_its_own_memory_and_for_shared_pages_once() {
+    let instances = "[[instances]]\nfamily = \"uncorrelated\"\nn = 1e6\nshape = \"linear\"\n";
+    // Each subshell has the same 10 MB, or 10 MB of its own.
+    let (fill, forks) = ("x=$(head -c 10000000 /dev/zero | tr '\\0' a)", "for i in $(seq 12); do");
+    let solvers = [
+        shell_solver("idles", &format!("sleep 0.1; {ANSWER}")),
+        shell_solver("shares", &format!("{fill}; {forks} (sleep 1; :) & done; wait; {ANSWER}")),
+        shell_solver("hoards", &format!("{forks} ({fill}; sleep 600; :) & done; wait; {ANSWER}")),
+    ];
+    let sandbox = Sandbox::with_config(&format!("memory_limit = 80\n{instances}{}", solvers.concat()));
+    sandbox.run("wldmt run x.toml");
+    assert_eq!(sandbox.rows("results/x", &["status"]).concat(), ["feasible", "feasible", "out_of_memory"]);
+    let peak = |row: usize| sandbox.rows("results/x", &["peak_bytes"])[row][0].parse::<u64>().unwrap();
+    assert!((1..10_000_000).contains(&peak(0)) && peak(1) > 10_000_000);
+}
+
+#[test]
+fn a_run_that_was_suspended_is_done_again_and_not_timed_out() {
+    // The first time, the solver stops its runner, its worker and itself, as Slurm would.
+    let stop_all = "runner=$(cut -d ' ' -f 4 /proc/$PPID/stat); echo $runner $PPID $$ > all; kill -STOP $(cat all)";
+    let solver = shell_solver("mine", &format!("test -e all || {{ {stop_all}; }}; {ANSWER}"));
+    let sandbox = Sandbox::with_config(&format!("time_limit = 2\n{ONE_INSTANCE}{solver}"));
+    sandbox.run("wldmt run x.toml & until test -s all; do sleep 0.05; done; sleep 3; kill -CONT $(cat all); wait $!");
+    assert_eq!(sandbox.rows("results/x", &["status"]), [["feasible"]]);
+}
+
+#[test]
 fn an_outside_solver_gets_its_parameters_and_f_without_a_formula() {
     let solver = shell_solver("mine", &format!("cat > in-{{epsilon}}-{{mode}}.json; {ANSWER}"));
     let instances = "[[instances]]\nfile = \"jobs.csv\"\nstart = 7\nshape = {formula = \"1 + floor(l/4)/2\"}\n";

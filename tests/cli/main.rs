@@ -7,4 +7,6 @@ mod other_programs;
 mod report;
 mod resume;
 mod sandbox;
+mod slurm;
 mod solve;
+mod verify;

@@ -1,26 +1,6 @@
 //! Our output in the programs that it is meant for.
 
-use crate::sandbox::{H1, INSTANCES, Sandbox, shell_solver, wait_until};
-
-#[test]
-#[ignore = "needs a running Slurm: see scripts/slurm.sh"]
-fn a_slurm_run_gives_the_same_rows_and_resubmits_only_what_is_missing() {
-    let sandbox = Sandbox::with_config(&format!("name = \"it's $(a) name\"\n{INSTANCES}{H1}"));
-    let (folder, quoted) = ("a b'c $(touch x) 50%j", r#""a b'c \$(touch x) 50%j""#);
-    let submit = |expected: &str| {
-        sandbox
-            .exits(0, &format!("wldmt run x.toml --slurm --shards 3 --sbatch=--time=5 --out {quoted}"))
-            .says(expected);
-        wait_until("the queue is empty", || sandbox.run("squeue --noheader").is_empty());
-    };
-    submit("Submitted 36 runs in 3 shards");
-    std::fs::remove_file(&sandbox.journals(folder)[0]).unwrap();
-    submit("in 1 shards");
-    assert_eq!(sandbox.stored_runs(folder), 36);
-    sandbox.exits(0, &format!("cat {quoted}/slurm/merge-*.log")).says("Report:");
-    sandbox.run("wldmt run x.toml --jobs 1 --out serial");
-    assert_eq!(sandbox.outcomes(folder), sandbox.outcomes("serial"));
-}
+use crate::sandbox::{H1, INSTANCES, Sandbox, shell_solver};
 
 #[test]
 #[ignore = "needs glpsol and cbc"]
@@ -60,6 +40,33 @@ assert ((runs.objective / runs.reference).astype(float) - runs.ratio).abs().max(
 keys = ['family', 'shape', 'algorithm', 'epsilon']
 means = runs.groupby(keys, dropna=False).ratio.mean().reset_index().merge(summary, on=keys)
 assert len(means) == 24 and (means.ratio - means.mean_ratio).abs().max() < 1e-12";
+    sandbox.write("check.py", script);
+    sandbox.run("python3 check.py");
+}
+
+#[test]
+#[ignore = "needs python3 with pandas, pyarrow and duckdb"]
+fn both_parquet_files_can_be_filtered_sorted_and_grouped() {
+    let sandbox =
+        Sandbox::with_config(&format!("{}[[algorithms]]\nname = \"wspt\"\n{H1}", INSTANCES.replace("12", "[10, 12]")));
+    sandbox.run("wldmt run x.toml --out r");
+    let script = r#"import duckdb, pandas as pd, pyarrow.compute as pc, pyarrow.parquet as pq
+for path, per_setting in [('r/runs.parquet', 3), ('r/summary.parquet', 1)]:
+    filters = [('n', '=', 10), ('family', 'in', ['unit-weight'])]
+    counts = [('h1', 4 * per_setting), ('wspt', 2 * per_setting)]
+    frame = pd.read_parquet(path, filters=filters).sort_values('algorithm')
+    assert list(frame.groupby('algorithm', sort=False).size().items()) == counts
+    table = pq.read_table(path).filter((pc.field('n') == 10) & (pc.field('family') == 'unit-weight'))
+    grouped = table.sort_by('algorithm').group_by('algorithm', use_threads=False).aggregate([('n', 'count')])
+    assert [(row['algorithm'], row['n_count']) for row in grouped.to_pylist()] == counts
+    for source in [f"'{path}'", 'arrow_table']:
+        arrow_table = pq.read_table(path)
+        query = f"select algorithm, count(*) from {source} where n = 10 and family = 'unit-weight' group by 1 order by 1"
+        assert duckdb.sql(query).fetchall() == counts
+    assert pq.read_metadata(path).metadata[b'wldmt_format_version'] == b'1'
+runs = pq.read_table('r/runs.parquet', filters=[('status', '=', 'feasible')]).sort_by('objective')
+assert str(runs.schema.field('objective').type) == 'decimal128(38, 12)'
+assert runs['objective'].to_pylist() == sorted(runs['objective'].to_pylist()) != []"#;
     sandbox.write("check.py", script);
     sandbox.run("python3 check.py");
 }

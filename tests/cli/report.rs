@@ -29,6 +29,79 @@ fn means_are_over_shared_instances_and_failures_are_counted() {
 }
 
 #[test]
+fn instances_that_share_their_jobs_count_once_wherever_they_come_from() {
+    let generated = "[[instances]]\nfamily = \"uncorrelated\"\nn = 30\nrepetitions = 2\nstart_fraction = [0.25, 0.5, 0.75]\n\
+        shape = [\"constant\", \"linear\", \"steep\", \"concave\"]\n";
+    let algorithms = "[[algorithms]]\nname = \"exact\"\n[[algorithms]]\nname = \"wspt\"\n";
+    let sandbox = Sandbox::with_config(&format!("{generated}{algorithms}"));
+    sandbox.run("wldmt generate x.toml --out made && sed 's/uncorrelated/read/' made/* > all.jsonl");
+    let mut reversed = sandbox.json("head -n 1 all.jsonl");
+    reversed["name"] = "reversed".into();
+    ["p", "w"].into_iter().for_each(|key| reversed[key].as_array_mut().unwrap().reverse());
+    sandbox.write("reversed.json", &reversed.to_string());
+    let files = "[[instances]]\nfile = [\"all.jsonl\", \"reversed.json\"]\n";
+    for (name, instances) in [("generated", generated), ("files", files), ("both", &format!("{files}{generated}"))] {
+        sandbox.write("x.toml", &format!("{instances}{algorithms}"));
+        sandbox
+            .exits(0, &format!("wldmt run x.toml --out {name} && cat {name}/tables/paired.csv"))
+            .says("exact,wspt,2,2,0,0.5,");
+    }
+    sandbox.exits(0, "rm all.jsonl && wldmt report files && cat files/tables/paired.csv").says("exact,wspt,2,2,0,0.5,");
+}
+
+#[test]
+fn a_positive_cost_against_an_optimum_of_zero_is_an_infinite_ratio() {
+    let solver = shell_solver("lazy", ANSWER);
+    let sandbox =
+        Sandbox::with_config(&format!("[[instances]]\nfile = \"three.jsonl\"\n{solver}epsilon = [0.5, 0.1]\n{H1}"));
+    sandbox
+        .write("three.jsonl", &format!(r#"{TWO_INSTANCES} {{"p": [0, 1], "w": [1, 0], "start": 1, "duration": "1"}}"#));
+    sandbox.exits(0, "wldmt run x.toml --out r && wldmt verify r").says("∞");
+    assert_eq!(sandbox.cells("r/summary.parquet", &["n", "compared", "worst_ratio"])[0], ["2", "3", "inf"]);
+    assert!(sandbox.read("r/tables/by-size.tex").contains(r"$\infty$"));
+    assert!(sandbox.read("r/report.html").contains("at worst its ratio is infinite"));
+    let plots = sandbox.run("cat r/plots/*.svg");
+    assert!(plots.contains("A ratio is ∞") && !plots.contains("NaN") && !plots.contains("2147483647"));
+}
+
+#[test]
+fn absolute_starts_are_not_pooled() {
+    let fails = shell_solver("fails", "exit 1");
+    let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}start = [100, 50.5]\n{fails}"));
+    sandbox
+        .exits(0, "wldmt run x.toml --out r && cat r/tables/by-start.csv")
+        .says("S,algorithm,")
+        .says("\n50.5,fails,1,");
+    assert_eq!(sandbox.cells("r/summary.parquet", &["start", "instances"]), [["50.5", "1"], ["100.0", "1"]]);
+    assert_eq!(sandbox.rows("r", &["start"]).concat(), ["100.0", "50.5"]);
+    sandbox.exits(0, "wldmt report r --columns start --metrics time").says("S=50.5");
+}
+
+#[test]
+fn a_sampled_duration_is_never_called_proved() {
+    let sandbox = Sandbox::with_config(&format!(
+        "{ONE_INSTANCE}[[instances]]\nfile = \"a.json\"\n[[algorithms]]\nname = \"exact\""
+    ));
+    // The slopes cancel exactly, which intervals cannot show.
+    sandbox.write("a.json", r#"{"p": [1, 2e6], "w": [1, 1], "start": 1.5e6, "duration": "l - max(0, l - 9)"}"#);
+    sandbox.exits(0, "wldmt run x.toml --dry-run").says("line 5: f could only be sampled");
+    assert_eq!(sandbox.json("wldmt solve a.json --json")["duration_verified"], false);
+    let caveat = "SAMPLED: f could only be sampled on 1 of 2 instances";
+    for line in ["wldmt run x.toml --out r", "wldmt verify r", "cat r/tables/by-size.tex", "cat r/plots/time-vs-n.svg"]
+    {
+        sandbox.exits(0, line).says(caveat);
+    }
+    sandbox.exits(0, "cat r/report.html").says(caveat).says("The optimum is proved on 1 of 2 instances. On 1 more");
+    for file in ["r/runs.parquet", "r/summary.parquet"] {
+        assert_eq!(sandbox.cells(file, &["duration_verified"]).concat(), ["true", "false"]);
+    }
+    assert_eq!(sandbox.cells("r/summary.parquet", &["share_proved"]).concat(), ["1.0", "0.0"]);
+    sandbox
+        .exits(1, "sed -i 's/verified\":false/verified\":true/' r/journal/*; wldmt verify r")
+        .says("takes f for proved");
+}
+
+#[test]
 fn flags_choose_a_table_and_later_reports_keep_it() {
     let sandbox = Sandbox::with_config(&format!("{INSTANCES}{H1}"));
     sandbox.run("wldmt run x.toml && touch results/x/plots/mine.png");

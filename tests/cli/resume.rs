@@ -1,6 +1,5 @@
 //! Stopping, going on, sharding, and what is stored.
 
-use std::fs;
 use std::process::Stdio;
 
 use crate::sandbox::{ANSWER, H1, INSTANCES, ONE_INSTANCE, Sandbox, shell_solver, wait_until};
@@ -72,25 +71,66 @@ fn failed_runs_are_retried_on_request_and_a_changed_solver_is_noticed() {
 }
 
 #[test]
-fn verify_finds_what_was_altered() {
-    let sandbox = Sandbox::with_config(&format!("[[instances]]\nfile = \"a.json\"\n{H1}"));
-    sandbox.write("a.json", r#"{"p": [3, 4], "w": [2, 5], "start": 5, "duration": "4 + 0.5*l"}"#);
-    sandbox.exits(0, "wldmt run x.toml --out r && wldmt verify r").says("Checked 3 schedules");
-    let journal = sandbox.journals("r").remove(0);
-    let honest = fs::read_to_string(&journal).unwrap();
-    for (from, to, fault) in [
-        ("\"objective\":48", "\"objective\":49", "its schedule costs 48, not the stored 49"),
-        ("\"objective\":48", "\"objective\":49", "runs.parquet differs from the journal"),
-        ("\"before\":\"2\"", "\"before\":\"3\"", "take 7, but it starts at 5"),
-        ("\"lower_bound\":48", "\"lower_bound\":50", "exact methods disagree"),
+fn stale_runs_that_are_kept_make_a_mixed_report_though_nothing_is_run() {
+    let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{H1}"));
+    sandbox.run("wldmt run x.toml && (echo 'time_limit = 5'; cat x.toml) > y.toml");
+    let mixed = "MIXED: some runs come from another time limit (60 s, not 5 s)";
+    sandbox.exits(0, "wldmt run y.toml --out results/x --stale keep").says("with 0 to do").says(mixed);
+    sandbox.exits(0, "wldmt report results/x").says(mixed);
+    assert!(!sandbox.run("wldmt run x.toml").contains("MIXED"));
+}
+
+#[test]
+fn a_change_to_whatever_an_outside_solver_is_given_makes_its_runs_stale() {
+    let block = r#"[[algorithms]]
+        name = "mine"
+        command = ["mine", "--model=model.bin", "helper <in.txt"]
+        params = {fast = "false", table = "table.csv"}"#;
+    let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{block}"));
+    sandbox.write("bin/mine", &format!("#!/bin/sh\n{ANSWER}\n"));
+    sandbox.run("touch bin/helper model.bin in.txt table.csv && chmod +x bin/*");
+    let run = "PATH=$PWD/bin:$PATH wldmt run x.toml";
+    sandbox.run(run);
+    for (change, reason) in [
+        ("echo >> bin/mine", "(changed: mine)"),
+        ("echo >> bin/helper", "(changed: helper)"),
+        ("echo >> model.bin", "(changed: model.bin)"),
+        ("rm in.txt", "(changed: in.txt)"),
+        ("echo >> table.csv", "(changed: table.csv)"),
+        (r#"sed -i 's/"false"/false/' x.toml"#, r#"another setting of `mine` (fast = "false", not false)"#),
     ] {
-        fs::write(&journal, honest.replace(from, to)).unwrap();
-        sandbox.exits(1, "wldmt verify r").says(fault);
+        sandbox.exits(2, &format!("{change}; {run}")).says("1 stored runs come from").says(reason);
+        sandbox.exits(0, &format!("{run} --stale keep")).says("MIXED").says(reason);
+        assert!(!sandbox.exits(0, &format!("{run} --stale rerun")).says("with 1 to do").stdout.contains("MIXED"));
     }
-    fs::write(&journal, honest.replace("\"format_version\":1", "\"format_version\":2")).unwrap();
-    sandbox.exits(2, "wldmt report r").says("update it");
-    fs::write(&journal, honest).unwrap();
-    sandbox.exits(2, "sed -i 's/4\\],/5],/' a.json; wldmt verify r").says("a.json has changed");
+}
+
+#[test]
+fn neither_a_label_nor_a_declared_log_makes_runs_stale() {
+    let solver = shell_solver("mine", &format!("date | tee -a log-{{epsilon}} >> other.log; {ANSWER}"));
+    let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{solver}epsilon = 0.5\n"));
+    sandbox.exits(0, "wldmt run x.toml").says("warning: log-0.5 changed during the runs");
+    sandbox.exits(2, "wldmt run x.toml").says("(changed: log-0.5)").says("`outputs = [");
+    for line in [r#"outputs = ["./log-{epsilon}"]"#, r#"label = "Mine""#] {
+        let resumed = sandbox.exits(0, &format!("echo '{line}' >> x.toml; wldmt run x.toml"));
+        assert!(!resumed.says("with 0 to do").stdout.contains("MIXED"));
+    }
+    assert_eq!(sandbox.exits(0, "wldmt run x.toml --rerun mine && wldmt run x.toml").stderr, "");
+}
+
+#[test]
+fn a_fall_that_only_a_run_meets_is_the_fault_of_the_config() {
+    // The difference of the floors is 0, but hides from interval arithmetic where the dip is.
+    let duration = "5 - 5*max(0, 1 - (l - 777777 + 1e9*(floor(l) - floor(l)))^2)";
+    let sandbox = Sandbox::with_config(&format!(
+        "{ONE_INSTANCE}[[instances]]\nfile = \"dip.json\"\n[[algorithms]]\nname = \"exact\""
+    ));
+    sandbox
+        .write("dip.json", &format!(r#"{{"p": [777777, 2e9], "w": [9, 1], "start": 1e9, "duration": "{duration}"}}"#));
+    let ended = sandbox.exits(2, "wldmt run x.toml");
+    ended.says("instance dip: the duration falls from 5 at load 0 to 0 at load 777777");
+    assert!(!ended.stderr.contains("VIOLATION"));
+    assert_eq!(sandbox.stored_runs("results/x"), 1);
 }
 
 #[test]
@@ -116,17 +156,4 @@ fn exported_and_generated_instances_are_those_that_ran() {
     let again =
         sandbox.json(&format!("wldmt export results/x {} | wldmt solve - --algorithm h1 --epsilon 0.5 --json", row[1]));
     assert_eq!(again["objective"].as_f64(), row[2].parse().ok());
-}
-
-/// The folder was written by the first release, and must open whole in every later one.
-#[test]
-fn a_folder_of_format_version_1_still_opens() {
-    let sandbox = Sandbox::new();
-    sandbox.run("cp -r \"$REPOSITORY/tests/data/format-1\" old && cp old/results/runs.parquet .");
-    sandbox.exits(0, "wldmt verify old/results").says("Checked 35 schedules");
-    assert!(!sandbox.run("wldmt report old/results").contains("PARTIAL"));
-    assert_eq!(sandbox.outcomes("old/results"), sandbox.outcomes(""));
-    sandbox
-        .exits(0, "wldmt run old/config.toml --out old/results --stale keep --dry-run")
-        .says("0 of 35 runs are to do");
 }

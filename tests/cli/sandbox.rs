@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+use polars_core::frame::DataFrame;
 use polars_io::prelude::{ParquetReader, SerReader};
 
 pub(crate) const WLDMT: &str = env!("CARGO_BIN_EXE_wldmt");
@@ -98,9 +99,18 @@ impl Sandbox {
         serde_json::from_str(&self.run(line)).unwrap()
     }
 
+    pub(crate) fn frame(&self, name: &str) -> DataFrame {
+        ParquetReader::new(File::open(self.path(name)).unwrap()).finish().unwrap()
+    }
+
     /// Some columns of a folder's runs.parquet, as text.
     pub(crate) fn rows(&self, folder: &str, columns: &[&str]) -> Vec<Vec<String>> {
-        let frame = ParquetReader::new(File::open(self.path(folder).join("runs.parquet")).unwrap()).finish().unwrap();
+        self.cells(&format!("./{folder}/runs.parquet"), columns)
+    }
+
+    /// The same for any parquet file.
+    pub(crate) fn cells(&self, name: &str, columns: &[&str]) -> Vec<Vec<String>> {
+        let frame = self.frame(name);
         let cell = |row: usize, name: &str| frame.column(name).unwrap().get(row).unwrap().str_value().into_owned();
         (0..frame.height()).map(|row| columns.iter().map(|name| cell(row, name)).collect()).collect()
     }

@@ -83,7 +83,7 @@ fn the_starter_config_runs_and_is_never_overwritten() {
     let sandbox = Sandbox::new();
     sandbox.run("wldmt init && wldmt run experiment.toml && wldmt verify results/experiment");
     sandbox.exits(2, "wldmt init").says("already exists");
-    sandbox.exits(0, "wldmt list").says("strongly-correlated").says("offset = 0.1");
+    sandbox.exits(0, "wldmt list").says("strongly-correlated").says("offset = 0.1").says("13.3 becomes 13");
     sandbox.exits(0, "wldmt completions bash").says("--duration-table");
 }
 

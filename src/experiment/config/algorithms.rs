@@ -44,26 +44,27 @@ fn read(block: Value, room: usize) -> Result<Vec<Method>> {
         "assume_duration",
         "max_n",
         "command",
+        "outputs",
         "params",
         "guarantee",
     ])?;
     let name = block.require("name")?;
-    let command = block
-        .optional("command", Value::members)?
-        .into_iter()
-        .flatten()
-        .map(|word| Ok(word.text_or_number()?.to_owned()));
+    let words = |key: &str| {
+        let words = block.optional(key, Value::members)?.into_iter().flatten();
+        words.map(|word| Ok(word.text_or_number()?.to_owned())).collect::<Result<Vec<_>>>()
+    };
     let first = Method {
         label: block.get("label").unwrap_or(name).text()?.to_owned(),
         name: name.text()?.to_owned(),
-        command: command.collect::<Result<_>>()?,
+        command: words("command")?,
+        outputs: words("outputs")?,
         max_n: block.optional("max_n", |value| Ok(value.whole(0..=MAX_JOBS as u64)? as usize))?,
         ..Method::default()
     };
     let reason = format!("does not apply to `{}`", first.name);
     if first.command.is_empty() {
         let algorithm = algorithm_named(&first.name).map_err(|error| name.error(error))?;
-        block.forbid_keys(&["params", "guarantee"], "is for outside solvers, which have a `command`")?;
+        block.forbid_keys(&["outputs", "params", "guarantee"], "is for outside solvers, which have a `command`")?;
         block.forbid_keys(if takes_epsilon(algorithm) { &[] } else { &["epsilon", "grid"] }, &reason)?;
         block.forbid_keys(if algorithm == Algorithm::Exact { &[] } else { &["gap"] }, &reason)?;
     } else {

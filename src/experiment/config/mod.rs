@@ -17,12 +17,10 @@ use super::layout::Layout;
 use super::plan::MAX_RUNS;
 use super::recipe::Block;
 use super::{Experiment, FORMAT_VERSION, Limits};
-use crate::formats::text;
+use crate::formats::{Named, text};
 use value::Value;
 
 const MAX_BYTES: usize = 1 << 20;
-/// Instances up to this size are built once while the config is read, to find a bad duration early.
-const MAX_TRIAL_JOBS: usize = 100_000;
 
 pub(crate) fn read(path: &Path, warnings: &mut Vec<String>) -> Result<Experiment> {
     text::parse_file(path, warnings, |bytes, warnings| {
@@ -63,28 +61,32 @@ fn parse(source: &str, path: &Path, warnings: &mut Vec<String>) -> Result<Experi
             if count.saturating_mul(experiment.methods.len() + 1) > MAX_RUNS {
                 return Err(value.error(format!("with this block the grid passes the limit of {MAX_RUNS} runs")));
             }
-            try_out(&block, &experiment, &mut names).map_err(|error| value.error(error))?;
+            let sampled = try_out(&block, &experiment, &mut names).map_err(|error| value.error(error))?;
+            warnings.extend(sampled.first().map(|name| {
+                let share = format!("{} of this block's {} instances", sampled.len(), block.count());
+                let message = "results there will assume that it never falls";
+                value.error(format!("f could only be sampled on {share}, such as {name}; {message}")).to_string()
+            }));
             experiment.blocks.push(block);
         }
     }
     Ok(experiment)
 }
 
-/// Checks that the block's instances are new among `names`, and that those of its first source can be built.
-fn try_out(block: &Block, experiment: &Experiment, names: &mut HashSet<Key>) -> Result<()> {
-    let mut builder = Builder::new(&experiment.base);
-    for index in 0..block.count() {
-        let recipe = block.recipe(index, experiment.seed);
-        ensure!(
-            names.insert(Key::of(recipe.name())),
-            "duplicate instance name `{}`; list each value once, and give files and their instances distinct names",
-            recipe.name()
-        );
-        if index < block.count() / block.sources.len() && recipe.repetition == 1 && recipe.n() <= MAX_TRIAL_JOBS {
-            builder.build(&recipe)?;
+/// Checks that the block's instances are valid, and new among `names`. Returns those whose f could only be sampled.
+fn try_out(block: &Block, experiment: &Experiment, names: &mut HashSet<Key>) -> Result<Vec<String>> {
+    let (mut builder, mut sampled) = (Builder::new(&experiment.base), Vec::new());
+    for recipes in block.by_job_set(experiment.seed) {
+        for named in builder.build_alike(&recipes)? {
+            let Named { name, instance, .. } = named?;
+            ensure!(
+                names.insert(Key::of(&name)),
+                "duplicate instance name `{name}`; list each value once, and give files and their instances distinct names"
+            );
+            sampled.extend((!instance.duration_is_verified()).then_some(name));
         }
     }
-    Ok(())
+    Ok(sampled)
 }
 
 fn read_tables(value: Value) -> Result<Vec<Layout>> {

@@ -38,6 +38,7 @@ fn errors_point_at_their_line() {
         ("0.1]", "0.1]\n[[algorithms]]\nname = \"h1\"", "line 10: duplicate algorithm name `h1`"),
         ("\"h1\"", "\"dp\"", "line 8: `epsilon` does not apply to `dp`"),
         ("S/10 + l", "S - l", "the duration falls from"),
+        ("S/10 + l", "exp(l/7)", "line 2: instance uncorrelated-n8-p100-s0.5-exp(l/7)-r1: the duration at load"),
         ("S/10 + l", "S + x", "line 5: unknown name `x`"),
         ("seed = 1", "seed = ", "line 1: "),
     ] {

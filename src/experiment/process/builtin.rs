@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use super::is_bad_duration;
 use crate::experiment::Limits;
 use crate::experiment::method::Method;
 use crate::experiment::record::{Record, Status, StoredSchedule};
@@ -13,10 +14,12 @@ const ENOUGH_SECONDS: f64 = 100e-6;
 /// A solve shorter than this is done at least three times.
 const SHORT_SECONDS: f64 = 1e-3;
 
-pub(super) fn run(instance: &Instance, method: &Method, limits: Limits) -> Record {
-    attempt(instance, method, limits).unwrap_or_else(|error| {
-        let has_crashed = matches!(error.downcast_ref(), Some(SolveError::Backend(_)));
-        Record::failure(if has_crashed { Status::Crashed } else { Status::Invalid }, format!("{error:#}"))
+/// An error is the instance's fault.
+pub(super) fn run(instance: &Instance, method: &Method, limits: Limits) -> Result<Record> {
+    attempt(instance, method, limits).or_else(|error| match error.downcast_ref() {
+        _ if is_bad_duration(&error) => Err(error),
+        Some(SolveError::Backend(_)) => Ok(Record::failure(Status::Crashed, format!("{error:#}"))),
+        _ => Ok(Record::failure(Status::Invalid, format!("{error:#}"))),
     })
 }
 

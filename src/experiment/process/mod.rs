@@ -6,11 +6,13 @@
 mod builtin;
 mod output;
 mod outside;
+mod pauses;
 mod supervisor;
 pub(crate) mod usage;
 mod worker;
 
 use std::borrow::Cow;
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
@@ -23,6 +25,11 @@ use super::key::Key;
 use super::method::Method;
 use super::recipe::{Recipe, Source};
 use super::record::Record;
+use crate::model::CheckError;
+use crate::solve::SolveError;
+
+/// How often the supervisor looks at the clock and the memory.
+const WATCH_EVERY: Duration = Duration::from_millis(10);
 
 #[derive(Serialize, Deserialize)]
 struct Request<'a> {
@@ -40,6 +47,16 @@ impl Request<'_> {
 
 #[derive(Serialize, Deserialize)]
 enum Reply {
-    Started { instance_hash: Key },
+    Started {
+        instance_hash: Key,
+    },
     Ended(Box<Record>),
+    /// The instance is at fault and not the method, so there is nothing to record.
+    BadInstance(String),
+}
+
+/// Whether a run met a fault of f that sampling had missed.
+fn is_bad_duration(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(SolveError::Duration(_)))
+        || matches!(error.downcast_ref(), Some(CheckError::Duration(_)))
 }

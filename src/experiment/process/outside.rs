@@ -13,7 +13,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 use super::output::Output;
-use super::usage;
+use super::{WATCH_EVERY, is_bad_duration, usage};
 use crate::experiment::Limits;
 use crate::experiment::method::Method;
 use crate::experiment::record::{Record, Status, StoredSchedule};
@@ -76,7 +76,8 @@ fn duration_steps(instance: &Instance) -> (Vec<(Amount, Amount)>, bool) {
     (steps, stride == 1)
 }
 
-pub(super) fn run(named: &Named, method: &Method, limits: Limits, folder: &Path, input: File) -> Record {
+/// An error is the instance's fault.
+pub(super) fn run(named: &Named, method: &Method, limits: Limits, folder: &Path, input: File) -> Result<Record> {
     let arguments = method.arguments(limits.seconds);
     let max_output = input.metadata().map_or(0, |metadata| metadata.len()) + SPARE_OUTPUT_BYTES;
     let began = Instant::now();
@@ -86,7 +87,7 @@ pub(super) fn run(named: &Named, method: &Method, limits: Limits, folder: &Path,
     let (pid, mut output) = match command.spawn() {
         Ok(mut child) => (child.id(), Output::of(&mut child)),
         Err(error) => {
-            return Record::failure(Status::Crashed, format!("cannot start {}: {error}", quoted(&arguments[0])));
+            return Ok(Record::failure(Status::Crashed, format!("cannot start {}: {error}", quoted(&arguments[0]))));
         }
     };
     let is_flooded = |output: &Output| output.stdout.len() as u64 > max_output;
@@ -94,9 +95,13 @@ pub(super) fn run(named: &Named, method: &Method, limits: Limits, folder: &Path,
     let (mut exit, mut peak_bytes) = (None, 0);
     while exit.is_none() && !is_flooded(&output) && began.elapsed().as_secs_f64() <= limits.seconds + LAST_CALL_SECONDS
     {
+        // Until the supervisor has had its first look.
+        if began.elapsed() < 2 * WATCH_EVERY {
+            peak_bytes = usage::largest_peak_of_descendants().max(peak_bytes);
+        }
         output.gather(1);
         while let Some((ended, status, peak)) = usage::reap() {
-            peak_bytes = peak.max(peak_bytes);
+            peak_bytes = peak.unwrap_or(0).max(peak_bytes);
             exit = exit.or((ended == pid).then(|| ExitStatus::from_raw(status)));
         }
     }
@@ -105,7 +110,10 @@ pub(super) fn run(named: &Named, method: &Method, limits: Limits, folder: &Path,
     while usage::reap().is_some() {}
     while !is_flooded(&output) && output.gather(0) {}
 
-    let answer = read_answer(named, &String::from_utf8_lossy(&output.stdout));
+    let answer = match read_answer(named, &String::from_utf8_lossy(&output.stdout)) {
+        Err(error) if is_bad_duration(&error) => return Err(error),
+        answer => answer,
+    };
     let record = match exit {
         _ if is_flooded(&output) => {
             Record::failure(Status::Invalid, format!("killed after printing more than {} MB", max_output >> 20))
@@ -120,7 +128,7 @@ pub(super) fn run(named: &Named, method: &Method, limits: Limits, folder: &Path,
             Err(error) => Record::failure(Status::Invalid, format!("{error:#}")),
         },
     };
-    Record { seconds, repeats: 1, peak_bytes, ..record }
+    Ok(Record { seconds, repeats: 1, peak_bytes, ..record })
 }
 
 /// Anything else that a solver says, such as its cost or that it is optimal, is not believed and so not read.

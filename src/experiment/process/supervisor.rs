@@ -5,20 +5,24 @@ use std::io::Write;
 use std::os::unix::process::CommandExt;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, ExitStatus, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use anyhow::{Context, Result};
 
 use super::output::Output;
-use super::{Reply, Request, usage};
+use super::{Reply, Request, WATCH_EVERY, pauses, usage};
 use crate::experiment::Limits;
 use crate::experiment::method::Method;
 use crate::experiment::recipe::Recipe;
 use crate::experiment::record::{Record, Status};
 
-const WATCH_EVERY: Duration = Duration::from_millis(10);
 /// Building an instance is not part of a run's time, but it may not hang either.
 const BUILD_SECONDS: f64 = 600.0;
+/// How often a run is begun if it keeps being suspended.
+const MAX_ATTEMPTS: usize = 5;
+
+/// What befell the method, or why that says nothing of it.
+pub(crate) type Attempt = Result<Record, String>;
 
 pub(crate) struct Supervisor {
     base: PathBuf,
@@ -38,15 +42,17 @@ impl Supervisor {
         Self { base: base.to_owned(), limits, worker: None }
     }
 
-    /// Whatever happens to the run is in its record. An error means that no worker could be had.
-    pub(crate) fn run(&mut self, recipe: &Recipe, method: &Method) -> Result<Record> {
-        let mut worker = self.worker.take().map_or_else(|| Worker::start(&self.base), Ok)?;
+    /// An error means that no worker could be had.
+    pub(crate) fn run(&mut self, recipe: &Recipe, method: &Method) -> Result<Attempt> {
         let request = Request { recipe: Cow::Borrowed(recipe), method: Cow::Borrowed(method), limits: self.limits };
-        let record = worker.run(&request)?;
-        if worker.exit.is_none() {
-            self.worker = Some(worker);
+        for _ in 0..MAX_ATTEMPTS {
+            let mut worker = self.worker.take().map_or_else(|| Worker::start(&self.base), Ok)?;
+            // The clock runs on through a suspension, so the run is void and begins again on a new worker.
+            let Some(attempt) = worker.run(&request)? else { continue };
+            self.worker = worker.exit.is_none().then_some(worker);
+            return Ok(attempt);
         }
-        Ok(record)
+        Ok(Err(format!("{} on {} was suspended {MAX_ATTEMPTS} times", method.title(), recipe.name())))
     }
 }
 
@@ -66,7 +72,9 @@ impl Worker {
         Ok(Self { output: Output::of(&mut child), child, exit: None })
     }
 
-    fn run(&mut self, request: &Request) -> Result<Record> {
+    /// `None` if this process was suspended meanwhile.
+    fn run(&mut self, request: &Request) -> Result<Option<Attempt>> {
+        let pauses_before = pauses::count();
         let line = serde_json::to_string(request)? + "\n";
         self.output.stderr.clear();
         // If the worker is dead, the end of its output shows that below.
@@ -75,16 +83,19 @@ impl Worker {
         let limits = request.limits;
         let run_seconds = limits.kill_after_seconds(request.recipe.n());
         let mut allowed = if request.builds_at_once() { run_seconds } else { BUILD_SECONDS };
-        let (mut began, mut watched) = (Instant::now(), Instant::now());
+        let (mut began, mut next_look) = (Instant::now(), Instant::now() + WATCH_EVERY);
         let (mut instance_hash, mut peak_bytes, mut cpu_before, mut cpu_now) = (None, 0, None, 0.0);
         let failure = loop {
             match self.next_reply()? {
+                _ if pauses::count() != pauses_before => return Ok(None),
+                Some(Reply::BadInstance(reason)) => return Ok(Some(Err(reason))),
                 Some(Reply::Started { instance_hash: hash }) => {
                     (began, allowed, instance_hash, cpu_before) = (Instant::now(), run_seconds, Some(hash), None);
                     continue;
                 }
                 Some(Reply::Ended(record)) => {
-                    return Ok(held_to(limits, Record { peak_bytes: record.peak_bytes.max(peak_bytes), ..*record }));
+                    let record = Record { peak_bytes: record.peak_bytes.max(peak_bytes), ..*record };
+                    return Ok(Some(Ok(held_to(limits, record))));
                 }
                 None if self.output.has_ended() => break None,
                 None if peak_bytes > limits.bytes() => {
@@ -95,19 +106,22 @@ impl Worker {
                 }
                 None => {}
             }
-            // The clock is read before the pipes, so that an answer sent while the runner was suspended still counts.
+            // The clock is read before the pipes, so that an answer sent while this thread waited for a core counts.
             let is_late = began.elapsed().as_secs_f64() > allowed;
             let pending = self.output.stdout.len();
             self.output.gather(WATCH_EVERY.as_millis() as i32);
-            if is_late && self.output.stdout.len() == pending {
+            if is_late && self.output.stdout.len() == pending && pauses::count() == pauses_before {
                 break Some(Record::failure(
                     Status::Timeout,
                     format!("killed after the limit of {} s", limits.seconds),
                 ));
             }
-            if watched.elapsed() >= WATCH_EVERY {
-                let (bytes, cpu) = usage::of_tree(self.child.id());
-                (peak_bytes, cpu_now, watched) = (peak_bytes.max(bytes), cpu, Instant::now());
+            let now = Instant::now();
+            if now >= next_look {
+                let (bytes, cpu) = usage::of_tree(self.child.id(), request.method.command.is_empty());
+                // A look at many large processes takes long, and must not take their core.
+                next_look = Instant::now() + WATCH_EVERY.max(10 * now.elapsed()).min(50 * WATCH_EVERY);
+                (peak_bytes, cpu_now) = (peak_bytes.max(bytes), cpu);
                 cpu_before.get_or_insert(cpu);
             }
         };
@@ -116,7 +130,8 @@ impl Worker {
         self.output.gather(0);
         let failure = failure.unwrap_or_else(|| self.output.death(exit));
         let cpu_seconds = f64::max(cpu_now - cpu_before.unwrap_or(cpu_now), 0.0);
-        Ok(Record { instance_hash, seconds, repeats: 1, wall_seconds: seconds, cpu_seconds, peak_bytes, ..failure })
+        let wall_seconds = seconds;
+        Ok(Some(Ok(Record { instance_hash, seconds, repeats: 1, wall_seconds, cpu_seconds, peak_bytes, ..failure })))
     }
 
     fn next_reply(&mut self) -> Result<Option<Reply>> {

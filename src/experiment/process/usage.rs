@@ -40,8 +40,11 @@ pub(super) fn own_cpu_seconds() -> f64 {
 struct Stat {
     is_alive: bool,
     parent: u32,
+    /// Whether it has forked and not yet started a program of its own.
+    is_copy: bool,
     ticks: u64,
-    pages: u64,
+    /// Its virtual size, and its resident pages.
+    size: (u64, u64),
 }
 
 fn stat(pid: u32) -> Option<Stat> {
@@ -49,8 +52,13 @@ fn stat(pid: u32) -> Option<Stat> {
     let text = String::from_utf8_lossy(&text);
     let fields: Vec<&str> = text.rsplit_once(')')?.1.split_whitespace().collect();
     let number = |index: usize| fields.get(index)?.parse::<u64>().ok();
-    let ticks = (11..=14).filter_map(number).sum();
-    Some(Stat { is_alive: *fields.first()? != "Z", parent: number(1)? as u32, ticks, pages: number(21)? })
+    Some(Stat {
+        is_alive: *fields.first()? != "Z",
+        parent: number(1)? as u32,
+        is_copy: number(6)? & libc::PF_FORKNOEXEC as u64 != 0,
+        ticks: (11..=14).filter_map(number).sum(),
+        size: (number(20)?, number(21)?),
+    })
 }
 
 fn numbered_entries(folder: &str) -> impl Iterator<Item = u32> + use<> {
@@ -77,14 +85,43 @@ fn tree(root: u32) -> Vec<u32> {
     found
 }
 
-/// The resident bytes and the CPU seconds of `root` and its descendants together.
-pub(super) fn of_tree(root: u32) -> (u64, f64) {
-    let (pages, ticks) =
-        tree(root).into_iter().filter_map(stat).fold((0, 0), |sum, stat| (sum.0 + stat.pages, sum.1 + stat.ticks));
-    // SAFETY: `sysconf` only reads constants.
-    let (page_size, ticks_per_second) =
-        unsafe { (libc::sysconf(libc::_SC_PAGESIZE), libc::sysconf(libc::_SC_CLK_TCK)) };
-    (pages * page_size as u64, ticks as f64 / ticks_per_second as f64)
+/// The peak bytes of `root`'s descendants together, with its own if `counts_root`, and the CPU seconds of all.
+pub(super) fn of_tree(root: u32, counts_root: bool) -> (u64, f64) {
+    let (mut ticks, mut counted) = (0, Vec::new());
+    for (pid, own) in tree(root).into_iter().filter_map(|pid| Some((pid, stat(pid)?))) {
+        ticks += own.ticks;
+        // A process that is being started runs in its parent's memory for a moment, and shows that as its own.
+        let is_guest = own.is_copy && stat(own.parent).is_some_and(|parent| parent.size == own.size);
+        counted.extend(((counts_root || pid != root) && !is_guest).then_some(pid));
+    }
+    // SAFETY: `sysconf` only reads a constant.
+    (joint_bytes(&counted), ticks as f64 / unsafe { libc::sysconf(libc::_SC_CLK_TCK) } as f64)
+}
+
+/// The memory that processes hold between them, each shared page once, or the peak of one if that was more.
+fn joint_bytes(pids: &[u32]) -> u64 {
+    let largest = pids.iter().map(|&pid| status(pid, "VmHWM:")).max().unwrap_or(0);
+    // Shares take a walk through every page, which a small wrapper around one large process is not worth.
+    if pids.iter().map(|&pid| status(pid, "VmRSS:")).sum::<u64>() <= largest + largest / 50 {
+        return largest;
+    }
+    let share = |&pid: &u32| match kilobyte_field(&format!("/proc/{pid}/smaps_rollup"), "Pss:") {
+        0 => status(pid, "VmRSS:"),
+        share => share,
+    };
+    // A process that ends during one pass hands its shares to those still to be read.
+    let [first, second] = [(); 2].map(|()| pids.iter().map(share).sum::<u64>());
+    largest.max(first.min(second))
+}
+
+fn status(pid: u32, field: &str) -> u64 {
+    kilobyte_field(&format!("/proc/{pid}/status"), field)
+}
+
+/// The largest peak so far of a program that this process has started, directly or not.
+pub(super) fn largest_peak_of_descendants() -> u64 {
+    let programs = tree(std::process::id()).into_iter().skip(1).filter(|&pid| stat(pid).is_some_and(|s| !s.is_copy));
+    programs.map(|pid| status(pid, "VmHWM:")).max().unwrap_or(0)
 }
 
 /// Kills the descendants of `root`, and again until none has forked meanwhile.
@@ -120,10 +157,14 @@ pub(super) fn adopt_orphans() {
     };
 }
 
-/// Collects one ended child, if there is one: its id, wait status and peak resident bytes.
-pub(super) fn reap() -> Option<(u32, i32, u64)> {
+/// Collects one ended child, if there is one: its id, its wait status and, if that can be told, its peak bytes.
+pub(super) fn reap() -> Option<(u32, i32, Option<u64>)> {
+    /// The kernel counts pages in batches.
+    const MISCOUNT: u64 = 2 << 20;
     // SAFETY: zeros are a valid `rusage`, and the call only writes to it and to `status`.
     let (mut status, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });
     let pid = unsafe { libc::wait4(-1, &mut status, libc::WNOHANG, &mut usage) };
-    (pid > 0).then_some((pid as u32, status, (usage.ru_maxrss as u64) << 10))
+    // A child's peak starts from that of this process, so only a higher one is its own.
+    let peak = (usage.ru_maxrss as u64) << 10;
+    (pid > 0).then(|| (pid as u32, status, (peak > own_peak_bytes() + MISCOUNT).then_some(peak)))
 }

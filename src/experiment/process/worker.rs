@@ -10,7 +10,8 @@ use anyhow::Result;
 
 use super::{Reply, Request, builtin, outside, usage};
 use crate::experiment::builder::{Builder, instance_hash};
-use crate::experiment::record::{Record, Status};
+use crate::experiment::facts::Facts;
+use crate::experiment::record::Record;
 
 pub(crate) fn serve(base: &Path) -> Result<()> {
     usage::adopt_orphans();
@@ -36,12 +37,13 @@ pub(crate) fn serve(base: &Path) -> Result<()> {
         let named = match builder.build(&recipe) {
             Ok(named) => named,
             Err(error) => {
-                send(Reply::Ended(Record::failure(Status::Invalid, format!("{error:#}")).into()))?;
+                send(Reply::BadInstance(format!("{error:#}")))?;
                 continue;
             }
         };
         let input = method.algorithm().is_none().then(|| outside::input(&named, &method, limits)).transpose()?;
-        let (instance_hash, cpu_seconds) = (instance_hash(&named), usage::own_cpu_seconds());
+        let (instance_hash, facts) = (instance_hash(&named), Some(Facts::of(&named.instance)));
+        let cpu_seconds = usage::own_cpu_seconds();
         if !builds_at_once {
             send(Reply::Started { instance_hash })?;
         }
@@ -53,10 +55,14 @@ pub(crate) fn serve(base: &Path) -> Result<()> {
         // Finer than a microsecond these are noise, which would only swell the journal.
         let [wall_seconds, cpu_seconds] = [began.elapsed().as_secs_f64(), usage::own_cpu_seconds() - cpu_seconds]
             .map(|time| (time * 1e6).round() / 1e6);
-        let peak_bytes = if method.command.is_empty() { usage::own_peak_bytes() } else { record.peak_bytes };
-        send(Reply::Ended(
-            Record { instance_hash: Some(instance_hash), wall_seconds, cpu_seconds, peak_bytes, ..record }.into(),
-        ))?;
+        send(match record {
+            Ok(record) => {
+                let peak_bytes = if method.command.is_empty() { usage::own_peak_bytes() } else { record.peak_bytes };
+                let instance_hash = Some(instance_hash);
+                Reply::Ended(Record { instance_hash, facts, wall_seconds, cpu_seconds, peak_bytes, ..record }.into())
+            }
+            Err(error) => Reply::BadInstance(format!("instance {}: {error:#}", named.name)),
+        })?;
     }
     Ok(())
 }

@@ -9,7 +9,7 @@ use anyhow::Result;
 use super::plot::axis::{Axis, Scale};
 use super::plot::figure::{Figure, Key, Panel, Series};
 use super::plot::style::{Line, Marker, Style};
-use super::summary::{Summary, curves};
+use super::summary::{INFINITE_NOTE, Summary, curves};
 use crate::experiment::layout::Dimension;
 use crate::experiment::method::Method;
 use crate::experiment::results::Results;
@@ -91,6 +91,12 @@ impl Setting<'_> {
         legend: Vec<Key>,
         mut notes: Vec<String>,
     ) -> Option<Result<String>> {
+        for series in panels.iter_mut().flat_map(|(_, series)| series) {
+            if series.points.extract_if(.., |((_, y), _)| y.is_infinite()).count() > 0 {
+                notes.push(format!("{INFINITE_NOTE} Such points are left out."));
+            }
+        }
+        notes.dedup();
         panels.retain(|(_, series)| series.iter().any(|series| !series.points.is_empty()));
         let points = || panels.iter().flat_map(|(_, series)| series).flat_map(Series::extent);
         let x = Axis::fitting(labels[0], Scale::Log, points().map(|point| point.0));

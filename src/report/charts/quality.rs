@@ -8,7 +8,7 @@ use crate::report::plot::canvas::Point;
 use crate::report::plot::figure::{Key, Series};
 use crate::report::plot::heat_map::{self, HeatMap};
 use crate::report::plot::style::{Line, Marker, Style};
-use crate::report::summary::{Group, Summary, all_methods, curves, finest_methods, levels, summarise};
+use crate::report::summary::{Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, summarise};
 use crate::solve::Algorithm;
 
 const MAX_HEAT_MAPS: usize = 12;
@@ -122,7 +122,11 @@ pub(super) fn heat_map(setting: &Setting) -> Option<Result<String>> {
     let map = |&method: &usize| {
         let cells = groups.iter().filter_map(|group| {
             let summary = group.summaries.iter().find(|summary| summary.method == method)?;
-            let text = if summary.mean_gap? == 0.0 { "0".to_owned() } else { format!("{:.1e}", summary.mean_gap?) };
+            let text = match summary.mean_gap? {
+                0.0 => "0".to_owned(),
+                f64::INFINITY => "∞".to_owned(),
+                gap => format!("{gap:.1e}"),
+            };
             Some((
                 group.levels[0].0,
                 group.levels[1].0,
@@ -137,6 +141,7 @@ pub(super) fn heat_map(setting: &Setting) -> Option<Result<String>> {
     let mut notes = vec!["Darker is further from the optimum, on a logarithmic scale.".to_owned()];
     notes.extend((missing > MAX_HEAT_MAPS).then(|| format!("The first {MAX_HEAT_MAPS} of {missing} algorithms.")));
     notes.extend(summaries().any(|summary| summary.uses_bound).then(|| BOUND_NOTE.to_owned()));
+    notes.extend(summaries().any(Summary::has_infinite_gap).then(|| INFINITE_NOTE.to_owned()));
     notes.extend(unfinished_note(summaries()).into_iter().chain(setting.caveats.iter().cloned()));
     (!maps.is_empty() && rows.len().max(columns.len()) <= MAX_HEAT_MAP_SIDE)
         .then(|| heat_map::svg(&maps, &rows, &columns, &notes))

@@ -1,57 +1,17 @@
-//! runs.parquet and summary.parquet.
+//! The rows and columns of runs.parquet and summary.parquet.
 
-use std::fs::File;
-use std::path::Path;
-
-use anyhow::{Context, Result};
 use polars_core::prelude::*;
-use polars_io::prelude::{KeyValueMetadata, ParquetReader, ParquetWriter, SerReader};
 
-use super::summary::{Group, Summary, all_methods, summarise};
-use crate::experiment::FORMAT_VERSION;
+use super::Frames;
 use crate::experiment::layout::Dimension;
 use crate::experiment::method::name_of;
 use crate::experiment::record::{Record, StoredSchedule};
 use crate::experiment::results::{Results, Row};
 use crate::experiment::session::Session;
-use crate::formats::files;
 use crate::model::Cost;
+use crate::report::summary::{Group, Summary, all_methods, summarise};
 
 const ROWS_PER_BATCH: usize = 50_000;
-/// The columns that verification holds to the journal.
-const VERIFIED: [&str; 8] =
-    ["instance", "algorithm", "epsilon", "status", "objective", "reference", "reference_kind", "ratio"];
-
-pub(super) fn write(folder: &Path, results: &Results) -> Result<()> {
-    write_frames(&folder.join("runs.parquet"), run_frames(results))?;
-    write_frames(&folder.join("summary.parquet"), std::iter::once(summary_frame(results)))
-}
-
-/// The columns of runs.parquet, if there is one, that differ from what the journal gives.
-pub(crate) fn altered_columns(folder: &Path, results: &Results) -> Result<Vec<&'static str>> {
-    let Ok(file) = File::open(folder.join("runs.parquet")) else { return Ok(Vec::new()) };
-    let reader = ParquetReader::new(file).with_columns(Some(VERIFIED.map(String::from).to_vec()));
-    let stored = reader.finish().map_err(anyhow::Error::new).context("cannot read runs.parquet")?;
-    let mut fresh = DataFrame::empty();
-    for frame in run_frames(results) {
-        fresh.vstack_mut(&frame?.select(VERIFIED)?)?;
-    }
-    let differs =
-        |name: &&str| stored.column(name).and_then(|a| Ok(!a.equals_missing(fresh.column(name)?))).unwrap_or(true);
-    Ok(VERIFIED.into_iter().filter(differs).collect())
-}
-
-fn write_frames(path: &Path, mut frames: impl Iterator<Item = PolarsResult<DataFrame>>) -> Result<()> {
-    files::write_with(path, |out| {
-        let first = frames.next().context("there are no rows")??;
-        let version =
-            KeyValueMetadata::from_static(vec![("wldmt_format_version".to_owned(), FORMAT_VERSION.to_string())]);
-        let mut writer = ParquetWriter::new(out).with_key_value_metadata(Some(version)).batched(first.schema())?;
-        writer.write_batch(&first)?;
-        frames.try_for_each(|frame| writer.write_batch(&frame?))?;
-        Ok(writer.finish().map(drop)?)
-    })
-}
 
 fn column<R, T>(name: &str, rows: &[R], value: impl FnMut(&R) -> Option<T>) -> Column
 where
@@ -80,12 +40,12 @@ fn setting_columns(rows: &[Row]) -> [Column; 7] {
     ]
 }
 
-fn run_frames(results: &Results) -> impl Iterator<Item = PolarsResult<DataFrame>> {
+pub(super) fn runs(results: &Results) -> Frames<'_> {
     let mut rows = results.rows();
     let batches = std::iter::from_fn(move || {
         Some(rows.by_ref().take(ROWS_PER_BATCH).collect::<Vec<_>>()).filter(|batch| !batch.is_empty())
     });
-    batches.map(|batch| run_frame(results, &batch))
+    Box::new(batches.map(|batch| run_frame(results, &batch)))
 }
 
 fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
@@ -115,7 +75,10 @@ fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
         column("ratio", rows, |row| Some(1.0 + row.gap()?)),
         column("gap", rows, |row| row.gap()),
         column("guarantee", rows, |row| row.method.guarantee),
-        of_schedule("start", |schedule| schedule.start.to_f64()),
+        column("start", rows, |row| {
+            let schedule = row.record.and_then(|record| record.schedule.as_ref());
+            Some(schedule.map(|schedule| schedule.start).or(row.absolute_start())?.to_f64())
+        }),
         of_schedule("load", |schedule| schedule.load.to_f64()),
         of_schedule("duration", |schedule| schedule.duration.to_f64()),
         column("idles", rows, |row| Some(row.record?.schedule.as_ref()?.idles)),
@@ -137,12 +100,20 @@ fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
         of_session("host", |session| &session.host),
         column("instance_hash", rows, |row| Some(row.record?.instance_hash?.to_string())),
         column("run", rows, |row| Some(results.plan.key(row.run).to_string())),
+        column("duration_verified", rows, |row| row.duration_verified),
     ]);
     DataFrame::new(rows.len(), columns)
 }
 
-fn summary_frame(results: &Results) -> PolarsResult<DataFrame> {
-    let dimensions = [Dimension::Family, Dimension::Shape, Dimension::N, Dimension::PMax, Dimension::StartFraction];
+pub(super) fn summary(results: &Results) -> Frames<'_> {
+    let dimensions = [
+        Dimension::Family,
+        Dimension::Shape,
+        Dimension::N,
+        Dimension::PMax,
+        Dimension::StartFraction,
+        Dimension::Start,
+    ];
     let groups = summarise(results, &dimensions, &all_methods(results));
     let samples = |group: &Group| {
         group.summaries.iter().map(|summary| results.row(group.first_instance, summary.method)).collect::<Vec<_>>()
@@ -150,7 +121,8 @@ fn summary_frame(results: &Results) -> PolarsResult<DataFrame> {
     let summaries: Vec<&Summary> = groups.iter().flat_map(|group| &group.summaries).collect();
     let count = |name, value: fn(&Summary) -> usize| column(name, &summaries, |summary| Some(value(summary) as i64));
     let number = |name, value: fn(&Summary) -> Option<f64>| column(name, &summaries, |summary| value(summary));
-    let mut columns = setting_columns(&groups.iter().flat_map(samples).collect::<Vec<_>>()).to_vec();
+    let samples: Vec<Row> = groups.iter().flat_map(samples).collect();
+    let mut columns = setting_columns(&samples).to_vec();
     columns.extend([
         count("instances", |s| s.instances),
         count("compared", |s| s.compared),
@@ -168,6 +140,8 @@ fn summary_frame(results: &Results) -> PolarsResult<DataFrame> {
         number("share_proved", |s| s.proved),
         number("geometric_mean_seconds", |s| s.time),
         number("median_seconds", |s| s.median_time),
+        column("start", &samples, |row| Some(row.absolute_start()?.to_f64())),
+        column("duration_verified", &summaries, |s| s.duration_verified),
     ]);
-    DataFrame::new(summaries.len(), columns)
+    Box::new(std::iter::once(DataFrame::new(summaries.len(), columns)))
 }

@@ -52,7 +52,11 @@ pub(in crate::report) fn svg(
                 .try_for_each(|(label, column)| canvas.text(label, centre(-1.0, column.into()), HPos::Center, INK))?;
             for (row, column, value, text) in &map.cells {
                 let (row, column) = (*row as f64, *column as f64);
-                let depth = if *value > 0.0 { (value.log10() - low) / (high - low) } else { 0.0 };
+                let depth = match *value {
+                    ..=0.0 => 0.0,
+                    f64::INFINITY => 1.0,
+                    _ => (value.log10() - low) / (high - low),
+                };
                 let blend = |light: f64, dark: f64| (light + depth * (dark - light)) as u8;
                 let shade = RGBColor(blend(244.0, 8.0), blend(248.0, 58.0), blend(252.0, 125.0));
                 canvas.rectangle(centre(row - 0.47, column - 0.49), centre(row + 0.47, column + 0.49), shade)?;

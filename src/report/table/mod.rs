@@ -57,8 +57,10 @@ impl Cell {
         Self { text: text.to_owned(), ..Self::default() }
     }
 
-    fn number(value: Option<f64>, format: fn(f64) -> String) -> Self {
-        Self { text: value.map_or("–".to_owned(), format), value, ..Self::default() }
+    pub(super) fn number(value: Option<f64>, format: fn(f64) -> String) -> Self {
+        let text =
+            value.map_or("–".to_owned(), |value| if value.is_infinite() { "∞".to_owned() } else { format(value) });
+        Self { text, value, ..Self::default() }
     }
 
     fn count(count: usize) -> Self {

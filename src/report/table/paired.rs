@@ -28,14 +28,14 @@ pub(in crate::report) fn paired(results: &Results) -> Option<Table> {
     let methods = finest_methods(results);
     let kept = &methods[..methods.len().min(MAX_ALGORITHMS)];
     let pairs = kept.iter().enumerate().flat_map(|(index, &a)| kept[index + 1..].iter().map(move |&b| (a, b)));
-    let job_sets: Vec<_> = results.plan.recipes.iter().map(|recipe| recipe.jobs_key()).collect();
     let row = |(a, b): (usize, usize)| {
         let mut cells = [a, b].map(|method| Cell::label(&results.methods()[method].title())).to_vec();
         for (index, difference) in [cost_difference as Difference, time_difference].into_iter().enumerate() {
-            let of_instance = |(instance, &job_set)| {
-                Some((job_set, difference(&results.row(instance, a), &results.row(instance, b))?))
+            let of_instance = |instance: usize| {
+                let [a, b] = [a, b].map(|method| results.row(instance, method));
+                Some((a.job_set, difference(&a, &b)?))
             };
-            let sets = clusters(job_sets.iter().enumerate().filter_map(of_instance));
+            let sets = clusters((0..results.plan.recipes.len()).filter_map(of_instance));
             let [wins, losses] = [-1.0, 1.0].map(|sign| sets.iter().filter(|(sum, _)| sum * sign > 0.0).count());
             let p_value = |p: f64| if p < 1e-99 { "<1e-99".to_owned() } else { scientific(p) };
             cells.extend((index == 0).then(|| Cell::count(sets.len())));

@@ -6,7 +6,7 @@ use super::metrics::measures;
 use super::{Cell, Heading, Table};
 use crate::experiment::layout::{Dimension, Layout, Metric};
 use crate::experiment::results::Results;
-use crate::report::summary::{Group, Summary, all_methods, summarise};
+use crate::report::summary::{Group, INFINITE_NOTE, Summary, all_methods, summarise};
 
 /// A row's or a column's level in each of its dimensions: a rank to sort by, and a name.
 type Place = Vec<(u64, String)>;
@@ -25,6 +25,7 @@ fn title(dimension: Dimension) -> &'static str {
         Dimension::N => "n",
         Dimension::PMax => "p max",
         Dimension::StartFraction => "S/P",
+        Dimension::Start => "S",
         Dimension::Instance => "instance",
     }
 }
@@ -152,6 +153,7 @@ fn notes(results: &Results, layout: &Layout, groups: &[Group]) -> Vec<String> {
             any(|s| s.time.is_none() && s.missing < s.instances),
             "An algorithm limited to the smaller instances of a group has no means there.",
         ),
+        (any(Summary::has_infinite_gap), INFINITE_NOTE),
         (
             any(|s| s.uses_bound),
             "† Partly against lower bounds: ratios may be overstated and optimal shares understated.",

@@ -1,0 +1,72 @@
+//! Runs on a real Slurm, which scripts/slurm.sh starts.
+
+use crate::sandbox::{ANSWER, H1, INSTANCES, ONE_INSTANCE, Sandbox, shell_solver, wait_until};
+
+/// The fields `format` of the queued jobs that were submitted from within the sandbox.
+fn queue(sandbox: &Sandbox, format: &str) -> String {
+    sandbox.run(&format!("squeue --noheader --sort=i --format='{format}|%Z' | grep -F \"|$PWD/\" | cut -d '|' -f 1"))
+}
+
+fn wait_for_the_jobs(sandbox: &Sandbox) {
+    wait_until("the queue is empty", || queue(sandbox, "%i").is_empty());
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_slurm_run_gives_the_same_rows_and_resubmits_only_what_is_missing() {
+    let sandbox = Sandbox::with_config(&format!("name = \"it's $(a) name\"\n{INSTANCES}{H1}"));
+    let (folder, quoted) = ("a b'c $(touch x) 50%j", r#""a b'c \$(touch x) 50%j""#);
+    let submit = |expected: &str| {
+        sandbox
+            .exits(0, &format!("wldmt run x.toml --slurm --shards 3 --sbatch=--time=5 --out {quoted}"))
+            .says(expected);
+        wait_for_the_jobs(&sandbox);
+    };
+    submit("Submitted 36 runs in 3 shards");
+    std::fs::remove_file(&sandbox.journals(folder)[0]).unwrap();
+    submit("in 1 shards");
+    assert_eq!(sandbox.stored_runs(folder), 36);
+    sandbox.exits(0, &format!("cat {quoted}/slurm/merge-*.log")).says("Report:");
+    sandbox.run("wldmt run x.toml --jobs 1 --out serial");
+    assert_eq!(sandbox.outcomes(folder), sandbox.outcomes("serial"));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_large_array_is_packed_throttled_given_memory_and_never_submitted_twice() {
+    let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}repetitions = 20000\n{H1}"));
+    let submit = "wldmt run x.toml --slurm --shards 1200 --throttle 7 --sbatch=--hold";
+    sandbox.exits(0, submit).says("MaxArraySize allows 1000 tasks").says("60000 runs in 1000 shards");
+    let queued = "1-1000%7 2366M\nN/A 572M\n";
+    assert_eq!(queue(&sandbox, "%K %m"), queued);
+    let cancel = format!("scancel {}", queue(&sandbox, "%F").trim().replace('\n', " "));
+    sandbox.exits(2, submit).says("still in Slurm's queue").says(&cancel);
+    assert_eq!(queue(&sandbox, "%K %m"), queued);
+    sandbox.run(&cancel);
+    wait_for_the_jobs(&sandbox);
+    sandbox.run(&format!("{submit} --sbatch=--mem=100M"));
+    assert_eq!(queue(&sandbox, "%m"), "100M\n100M\n");
+    sandbox.run(&format!("scancel {}", queue(&sandbox, "%F").replace('\n', " ")));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_quiet_sbatch_a_backslash_and_more_memory_than_there_is_lose_no_job() {
+    let sandbox = Sandbox::with_config(&format!("memory_limit = 1e6\n{INSTANCES}{H1}"));
+    sandbox.exits(0, r"wldmt run x.toml --slurm --shards 2 --sbatch=--quiet --out 'a\b%j'").says("asks for no memory");
+    wait_for_the_jobs(&sandbox);
+    assert_eq!(sandbox.stored_runs(r"a\b%j"), 36);
+    assert!(sandbox.read(r"a\b%j/slurm/merge.log").contains("Report:"));
+}
+
+#[test]
+#[ignore = "needs Slurm"]
+fn a_suspended_job_stores_no_time_out() {
+    let solver = shell_solver("mine", &format!("test -e begun || {{ touch begun; sleep 600; }}; {ANSWER}"));
+    let sandbox = Sandbox::with_config(&format!("time_limit = 4\n{ONE_INSTANCE}{solver}"));
+    sandbox.run("wldmt run x.toml --slurm");
+    wait_until("the solver runs", || sandbox.path("begun").exists());
+    sandbox.run("job=$(head -n 1 results/x/slurm/submitted); scontrol suspend $job && sleep 6 && scontrol resume $job");
+    wait_for_the_jobs(&sandbox);
+    assert_eq!(sandbox.rows("results/x", &["status"]), [["feasible"]]);
+}

@@ -1,0 +1,138 @@
+//! `verify`, and folders that the first release wrote.
+
+use std::fs::{self, File};
+
+use polars_core::prelude::*;
+use polars_io::prelude::ParquetWriter;
+
+use crate::sandbox::{H1, INSTANCES, Sandbox};
+
+#[test]
+fn verify_finds_what_was_altered() {
+    let sandbox = Sandbox::with_config(&format!("[[instances]]\nfile = \"a.json\"\n{H1}"));
+    sandbox.write("a.json", r#"{"p": [3, 4], "w": [2, 5], "start": 5, "duration": "4 + 0.5*l"}"#);
+    sandbox.exits(0, "wldmt run x.toml --out r && wldmt verify r").says("Checked 3 schedules");
+    let journal = sandbox.journals("r").remove(0);
+    let honest = fs::read_to_string(&journal).unwrap();
+    for (from, to, fault) in [
+        ("\"objective\":48", "\"objective\":49", "its schedule costs 48, not the stored 49"),
+        ("\"objective\":48", "\"objective\":49", "runs.parquet differs from the journal"),
+        ("\"before\":\"2\"", "\"before\":\"3\"", "take 7, but it starts at 5"),
+        ("\"job_set\":\"", "\"job_set\":\"0\",\"was\":\"", "counted with another set of jobs"),
+        ("\"lower_bound\":48", "\"lower_bound\":50", "exact methods disagree"),
+    ] {
+        fs::write(&journal, honest.replace(from, to)).unwrap();
+        sandbox.exits(1, "wldmt verify r").says(fault);
+    }
+    fs::write(&journal, honest.replace("\"format_version\":1", "\"format_version\":2")).unwrap();
+    sandbox.exits(2, "wldmt report r").says("update it");
+    fs::write(&journal, honest).unwrap();
+    sandbox.exits(2, "sed -i 's/4\\],/5],/' a.json; wldmt verify r").says("a.json has changed");
+}
+
+/// Writes the parquet file `name` again with each cell of its last row changed in turn, and then with other changes.
+fn assert_every_change_is_found(sandbox: &Sandbox, folder: &str, name: &str) {
+    let path = format!("{folder}/{name}");
+    let (honest, bytes) = (sandbox.frame(&path), fs::read(sandbox.path(&path)).unwrap());
+    let verify = |code: i32, mut frame: DataFrame| {
+        ParquetWriter::new(File::create(sandbox.path(&path)).unwrap()).finish(&mut frame).unwrap();
+        sandbox.exits(code, &format!("wldmt verify {folder}"))
+    };
+    verify(0, honest.clone());
+    for column in honest.columns() {
+        let last = column.tail(Some(1));
+        let other = |value: i32| Column::new(column.name().clone(), [value]).cast(column.dtype()).unwrap();
+        let mut changed = column.head(Some(honest.height() - 1));
+        changed.append(&other(i32::from(other(0).equals_missing(&last)))).unwrap();
+        let mut frame = honest.clone();
+        frame.with_column(changed).unwrap();
+        verify(1, frame).says(&format!("{name} differs from the journal in {};", column.name()));
+    }
+    verify(1, honest.head(Some(honest.height() - 1))).says("in its number of rows");
+    verify(1, honest.vstack(&honest).unwrap()).says("in its number of rows");
+    verify(1, honest.drop("epsilon").unwrap()).says("in epsilon;");
+    sandbox.exits(1, &format!("echo damaged > {path}; wldmt verify {folder}")).says("cannot be read");
+    fs::write(sandbox.path(&path), bytes).unwrap();
+}
+
+#[test]
+fn every_column_of_both_parquet_files_is_held_to_the_journal() {
+    let sandbox = Sandbox::with_config(&format!("{INSTANCES}{H1}"));
+    sandbox.run("wldmt run x.toml --out new && cp -r \"$REPOSITORY/tests/data/format-1-outdated\" old");
+    for name in ["runs.parquet", "summary.parquet"] {
+        assert_every_change_is_found(&sandbox, "new", name);
+        assert_every_change_is_found(&sandbox, "old/results", name);
+    }
+    let mut as_if_old = sandbox.frame("new/runs.parquet").drop("duration_verified").unwrap();
+    ParquetWriter::new(File::create(sandbox.path("new/runs.parquet")).unwrap()).finish(&mut as_if_old).unwrap();
+    sandbox.exits(1, "wldmt verify new").says("in duration_verified;");
+}
+
+#[test]
+fn a_second_method_confirms_the_optima_that_it_can_afford() {
+    let instances = "[[instances]]\nfamily = \"uncorrelated\"\nn = [12, 40]\np_max = [20, 1e8]\nshape = \"linear\"\n";
+    let sandbox = Sandbox::with_config(&format!("{instances}{H1}"));
+    sandbox
+        .exits(0, "wldmt run x.toml && wldmt verify results/x --prove")
+        .says("Confirmed 3 of 4 optima: 2 by exhaustive search, 1 by dp, 1 too large for a second method.");
+}
+
+#[test]
+fn only_a_second_method_finds_a_false_proof() {
+    // With 37 more jobs that have no weight, the search is too large.
+    for (padding, prover) in [(0, "exhaustive search"), (37, "dp")] {
+        let sandbox = Sandbox::with_config("[[instances]]\nfile = \"a.json\"\n[[algorithms]]\nname = \"exact\"");
+        let [ones, zeros] = [", 1", ", 0"].map(|entry| entry.repeat(padding));
+        let instance = format!(r#"{{"p": [3, 4{ones}], "w": [2, 5{zeros}], "start": 5, "duration": "4 + 0.5*l"}}"#);
+        sandbox.write("a.json", &instance);
+        sandbox.run("wldmt run x.toml --out r");
+        let journal = sandbox.journals("r").remove(0);
+        let mut forged = fs::read_to_string(&journal).unwrap();
+        for (from, to) in [
+            (
+                r#"48,"start":5,"load":4,"duration":6,"idles":false,"before":"2"#,
+                r#"78.5,"start":5,"load":3,"duration":5.5,"idles":false,"before":"1"#,
+            ),
+            (r#""lower_bound":48"#, r#""lower_bound":78.5"#),
+        ] {
+            forged = forged.replace(from, to);
+        }
+        fs::write(&journal, forged).unwrap();
+        sandbox.run("wldmt report r && wldmt verify r");
+        sandbox
+            .exits(1, "wldmt verify r --prove")
+            .says(&format!("nothing costs less than 78.5, but {prover} finds the optimum 48"))
+            .says("Confirmed 0 of 1");
+    }
+}
+
+/// The folder was written by the first release, and must open whole in every later one.
+#[test]
+fn a_folder_of_format_version_1_still_opens() {
+    let sandbox = Sandbox::new();
+    sandbox.run("cp -r \"$REPOSITORY/tests/data/format-1\" old && cp old/results/runs.parquet .");
+    sandbox.exits(0, "wldmt verify old/results").says("Checked 35 schedules");
+    assert!(!sandbox.run("wldmt report old/results").contains("PARTIAL"));
+    assert_eq!(sandbox.outcomes("old/results"), sandbox.outcomes(""));
+    sandbox
+        .exits(0, "wldmt run old/config.toml --out old/results --stale keep --dry-run")
+        .says("0 of 35 runs are to do");
+}
+
+#[test]
+fn what_the_first_release_got_wrong_verifies_as_outdated_and_is_reported_rightly() {
+    let sandbox = Sandbox::new();
+    sandbox.run("cp -r \"$REPOSITORY/tests/data/format-1-outdated\" old");
+    sandbox
+        .exits(0, "wldmt verify old/results")
+        .says("OUTDATED: runs.parquet is from an earlier version, which was wrong in gap, ratio;")
+        .says("OUTDATED: summary.parquet")
+        .says("OUTDATED: its tables count instances that share their jobs as independent")
+        .says("SAMPLED: f could only be sampled on 1 of 6 instances, such as sampled.");
+    sandbox.exits(0, "wldmt run old/config.toml --out old/results --stale keep").says("with 0 to do").says("MIXED");
+    assert!(sandbox.read("old/results/tables/paired.csv").contains("exact,lazy,4,4,0,0.125"));
+    assert!(!sandbox.exits(0, "wldmt verify old/results").stderr.contains("OUTDATED"));
+    sandbox
+        .exits(0, "rm old/instances.jsonl; wldmt report old/results")
+        .says("UNCHECKED: it is not known whether 4 of 6");
+}
