@@ -41,8 +41,13 @@ impl Interval {
     }
 
     pub(super) fn widened(self) -> Self {
-        let factor = |is_away_from_zero: bool| if is_away_from_zero { 1.0 + SLACK } else { 1.0 - SLACK };
-        Self { low: self.low * factor(self.low < 0.0), high: self.high * factor(self.high > 0.0) }
+        // Below the normal range there is no relative precision.
+        let raised = |end: f64| match end {
+            _ if end > 0.0 => end.max(f64::MIN_POSITIVE) * (1.0 + SLACK),
+            _ if end > -f64::MIN_POSITIVE => 0.0,
+            _ => end * (1.0 - SLACK),
+        };
+        Self { low: -raised(-self.low), high: raised(self.high) }
     }
 
     pub(super) fn reciprocal(self) -> Self {
@@ -89,7 +94,7 @@ impl Mul for Interval {
         // An infinite end stands for large numbers, which a zero still cancels. Underflow must not lose a sign.
         let product = |a: f64, b: f64| match a * b {
             _ if a == 0.0 || b == 0.0 => 0.0,
-            product => product.abs().max(f64::MIN_POSITIVE).copysign(product),
+            product => product.abs().max(f64::MIN_POSITIVE / 2.0).copysign(product),
         };
         self.corners(other, product).widened()
     }

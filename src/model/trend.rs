@@ -17,9 +17,7 @@ const MAX_HALVINGS: usize = 5000;
 /// The spans of the multiples 0 to `last` of `step`, in order, outside which `formula` is finite and never falls.
 pub(super) fn doubtful_spans(formula: &Formula, step: Amount, last: i64) -> Vec<(i64, i64)> {
     let doubt = |(from, to): (i64, i64)| {
-        let loads = Interval::of([from, to].map(|multiple| Amount(multiple * step.0).to_f64()));
-        let fall = formula.evaluate(Trend::new(loads, Interval::of([step.to_f64()]).widened()));
-        let fall = fall.map_or(f64::INFINITY, Trend::deepest_fall);
+        let fall = Trend::of(formula, step, (from, to)).map_or(f64::INFINITY, Trend::deepest_fall);
         (fall > 0.0).then_some((to - from > SHORT_SPAN, fall.to_bits(), to - from, (from, to)))
     };
     // The deepest doubts first, so that a narrow dip is found though rounding leaves a trace of doubt all over.
@@ -43,6 +41,11 @@ struct Trend {
 }
 
 impl Trend {
+    fn of(formula: &Formula, step: Amount, (from, to): (i64, i64)) -> Option<Self> {
+        let loads = Interval::of([from, to].map(|multiple| Amount(multiple * step.0).to_f64()));
+        formula.evaluate(Self::new(loads, Interval::of([step.to_f64()]).widened()))
+    }
+
     /// From the rise of an operation before its result is rounded. `None` unless the values are surely finite.
     fn new(values: Interval, exact_rise: Interval) -> Option<Self> {
         let (Interval { low, high }, width) = (rounded(exact_rise, values), values.width());
@@ -114,7 +117,13 @@ impl Value for Option<Trend> {
             Binary::Divide => (a.rise - values * b.rise) * b.values.reciprocal(),
             // `pow` does not always round to the nearest, so it keeps a sign only while one argument moves.
             Binary::Power => {
-                let by_base = a.rise * b.values * power(a.values, b.values.map(|exponent| exponent - 1.0));
+                let by_base = match a.values.has_zero() {
+                    // A lower power might underflow here.
+                    false => a.rise * a.values.reciprocal() * b.values * values,
+                    // Less 1, a huge exponent would stay even.
+                    true if b.values.magnitude() > 1e15 => a.rise * Interval::EVERYTHING,
+                    true => a.rise * b.values * power(a.values, b.values.map(|exponent| exponent - 1.0)),
+                };
                 rounded(by_base, values) + rounded(b.rise * values * a.values.map(libm::log), values)
             }
             Binary::Min if a.values.high <= b.values.low => a.rise,
@@ -142,6 +151,28 @@ mod tests {
         }
     }
 
+    /// On the multiples of `step` from `first` to `first + count`.
+    fn assert_intervals_hold(text: &str, step: i64, first: i64, count: i64) {
+        let formula = Formula::parse(text, "l").unwrap();
+        let Some(Trend { values, rise }) = Trend::of(&formula, Amount(step), (first, first + count)) else { return };
+        for multiple in first..first + count {
+            let [from, to] = [multiple, multiple + 1].map(|multiple| formula.at(Amount(multiple * step).to_f64()));
+            assert!(
+                values.low <= from.min(to) && from.max(to) <= values.high,
+                "{text}: {from:e}, {to:e} in {values:?}"
+            );
+            assert!(rise.low <= to - from && to - from <= rise.high, "{text}: {from:e} to {to:e} in {rise:?}");
+        }
+    }
+
+    #[test]
+    fn the_intervals_hold_under_extreme_powers() {
+        assert_intervals_hold("(l^50)^(-0.5)", 70_000, 3_110_000, 1);
+        assert_intervals_hold("(-l/50)^(-exp(50))", 250_000, 200, 9);
+        assert_intervals_hold("(l - 1)^exp(50)", 250_000, 0, 5);
+        assert_intervals_hold("1e-320*l/(1e-300*(2 + l))", 250_000, 0, 5);
+    }
+
     fn formulas() -> impl Strategy<Value = String> {
         let leaf = prop::sample::select(vec!["l", "l", "l", "0", "0.07", "0.5", "1", "2", "3", "50", "1e9"]);
         leaf.prop_map(String::from).prop_recursive(4, 16, 2, |inner| {
@@ -160,15 +191,7 @@ mod tests {
 
         #[test]
         fn the_intervals_hold_every_computed_value_and_rise(text in formulas(), step in steps(), digits in 0.0..9.0, count in 1..40_i64) {
-            let (formula, first) = (Formula::parse(&text, "l").unwrap(), 10_f64.powf(digits) as i64 - 1);
-            let loads = Vec::from_iter((first..=first + count).map(|multiple| Amount(multiple * step).to_f64()));
-            let variable = Trend::new(Interval::of([loads[0], loads[count as usize]]), Interval::of([Amount(step).to_f64()]).widened());
-            if let Some(Trend { values, rise }) = formula.evaluate(variable) {
-                for [from, to] in loads.array_windows().map(|pair: &[f64; 2]| pair.map(|load| formula.at(load))) {
-                    prop_assert!(values.low <= from.min(to) && from.max(to) <= values.high, "{from}, {to} in {values:?}");
-                    prop_assert!(rise.low <= to - from && to - from <= rise.high, "{from} to {to} in {rise:?}");
-                }
-            }
+            assert_intervals_hold(&text, step, 10_f64.powf(digits) as i64 - 1, count);
         }
 
         #[test]
