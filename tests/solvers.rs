@@ -159,16 +159,18 @@ fn a_bad_duration_is_refused_with_its_loads() {
 #[test]
 fn formulas_whose_parts_pull_both_ways_are_proved_beyond_a_million_loads() {
     for formula in [
+        "100*l/(l + 500)",
+        "l/(1 + l)",
         "100*l/(l + 5e6)",
-        "2*l - l^2/1e9",
+        "2*l - l^2/1e8",
         "30 + 0.1*l - 0.05*max(0, l - 1000)",
         "l - 0.3*floor(l/100)",
         "l - 10*ln(10 + l) + 30",
-        "(l - 5e8)^3/1e18 + 2e8",
+        "(l - 5e7)^3/1e16 + 2e7",
         "l/sqrt(1 + l)",
-        "l*exp(-l/2e9)",
+        "l*exp(-l/2e8)",
     ] {
-        let instance = Instance::new(vec![Job::new(1, 1)], 1_000_000_000, DurationFn::formula(formula).unwrap());
+        let instance = Instance::new(vec![Job::new(1, 1)], 100_000_000, DurationFn::formula(formula).unwrap());
         assert!(instance.unwrap().duration_is_verified(), "{formula}");
     }
 }

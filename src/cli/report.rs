@@ -34,6 +34,9 @@ pub(super) struct Args {
     /// Its caption
     #[arg(long)]
     caption: Option<String>,
+    /// The folder that the config's paths start from, if it has moved
+    #[arg(long, value_name = "DIR")]
+    base: Option<PathBuf>,
 }
 
 impl Args {
@@ -42,7 +45,7 @@ impl Args {
             !(self.rows.is_empty() && self.columns.is_empty() && self.metrics.is_empty() && self.caption.is_none());
         let chosen = is_chosen
             .then(|| Layout { caption: self.caption, ..Layout::new("custom", self.rows, self.columns, self.metrics) });
-        publish(&self.folder, &Results::open(&self.folder)?, chosen)
+        publish(&self.folder, &Results::open(&self.folder, self.base)?, chosen)
     }
 }
 

@@ -5,8 +5,6 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{Exit, terminal};
-use crate::experiment::folder;
-use crate::experiment::plan::Plan;
 use crate::experiment::results::Results;
 use crate::experiment::verify::{Verdict, verify};
 use crate::report::parquet::audit;
@@ -29,9 +27,7 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let mut experiment = folder::load(&self.folder)?;
-        experiment.base = self.base.unwrap_or(experiment.base);
-        let results = Results::load(&self.folder, Plan::new(experiment))?;
+        let results = Results::open(&self.folder, self.base)?;
         let verdict = verify(&self.folder, &results, self.prove)?;
         let instances = results.plan.recipes.len();
         results.caveats().into_iter().for_each(terminal::note);

@@ -27,7 +27,7 @@ impl Results {
             }),
             invalid.map(|(share, reason)| format!("INVALID: the results on {share} are void, such as {reason}.")),
             unavailable.map(|(share, reason)| {
-                format!("UNCHECKED: it is not known whether {share} share their jobs or have a proved f: {reason}.")
+                format!("UNCHECKED: it is not known whether {share} share their jobs or have a proved f: {reason}. `--base` says where their files are.")
             }),
         ];
         self.partial().into_iter().chain(self.mixed()).chain(of_instances.into_iter().flatten()).collect()

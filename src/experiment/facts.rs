@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize};
 
 use super::builder::Builder;
 use super::key::Key;
-use super::recipe::Recipe;
+use super::recipe::{Duration, Recipe};
 use super::record::{Record, Status};
 use crate::model::{Instance, InstanceError};
 
@@ -45,6 +45,15 @@ impl Knowledge {
             Ok(named) => Self::Known(Facts::of(&named.instance)),
             Err(error) if error.is::<InstanceError>() => Self::Invalid(format!("{error:#}").into()),
             Err(error) => Self::Unavailable(format!("{error:#}").into()),
+        }
+    }
+
+    pub(super) fn duration_verified(&self, recipe: &Recipe) -> Option<bool> {
+        match (self, &*recipe.duration) {
+            (Self::Known(facts), _) => Some(facts.duration_verified),
+            (Self::Invalid(_), _) => Some(false),
+            (Self::Unavailable(_), Duration::Shape(_) | Duration::Table { .. }) => Some(true),
+            _ => None,
         }
     }
 

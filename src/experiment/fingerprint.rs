@@ -23,10 +23,21 @@ impl Fingerprint {
     pub(super) fn of_all(experiment: &Experiment) -> BTreeMap<Key, Self> {
         let mut hashes = HashMap::new();
         let mut of = |method: &Method| {
-            let words = method.arguments(experiment.limits.seconds);
-            let texts = words.iter().map(String::as_str).chain(method.params.values().filter_map(|v| v.as_str()));
-            let names =
-                texts.flat_map(possible_names).filter(|name| !is_output(name, method, experiment.limits.seconds));
+            let params =
+                method.params.keys().map(|name| method.filled_in(&format!("{{{name}}}"), experiment.limits.seconds));
+            let words: Vec<String> = method.arguments(experiment.limits.seconds).into_iter().chain(params).collect();
+            // Only a shell's own rules tell where a quoted name with spaces ends.
+            let unquoted: Vec<String> = words
+                .iter()
+                .filter_map(|word| shlex::split(word))
+                .flatten()
+                .filter(|word| word.contains(' '))
+                .collect();
+            let names = words
+                .iter()
+                .flat_map(|word| possible_names(word))
+                .chain(unquoted.iter().flat_map(|word| possible_names(word)));
+            let names = names.filter(|name| !is_output(name, method, experiment.limits.seconds));
             let files = names.filter_map(|name| {
                 let hash = hashes.entry(name.to_owned()).or_insert_with(|| hash(name, &experiment.base));
                 Some((name.to_owned(), (*hash)?))
@@ -66,7 +77,10 @@ fn possible_names(word: &str) -> impl Iterator<Item = &str> {
 
 fn is_output(name: &str, method: &Method, time_limit: f64) -> bool {
     let from_folder = |name: &str| Path::new(".").join(name);
-    method.outputs.iter().any(|output| from_folder(&method.filled_in(output, time_limit)) == from_folder(name))
+    // These lead to wherever the runner's own output goes.
+    let is_stream = ["/dev/std", "/dev/fd/", "/proc/"].iter().any(|start| name.starts_with(start));
+    is_stream
+        || method.outputs.iter().any(|output| from_folder(&method.filled_in(output, time_limit)) == from_folder(name))
 }
 
 /// Of the file `name` in the folder `base` and of the program `name` on the PATH, since either may be meant.

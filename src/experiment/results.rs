@@ -1,7 +1,7 @@
 //! A plan's stored runs, and each instance's reference value.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -11,7 +11,7 @@ use super::facts::Knowledge;
 use super::key::Key;
 use super::method::Method;
 use super::plan::{Plan, Run};
-use super::recipe::{Recipe, Start};
+use super::recipe::{Recipe, Source, Start};
 use super::record::{Record, Status};
 use super::session::Session;
 use super::{folder, journal};
@@ -70,7 +70,7 @@ impl Row<'_> {
 
     /// Whether the run proved its schedule optimal, without assuming anything of f.
     pub(crate) fn is_proved(&self) -> bool {
-        self.status() == Status::Optimal && (self.duration_verified != Some(false) || !self.is_corrected)
+        self.status() == Status::Optimal && (self.duration_verified == Some(true) || !self.is_corrected)
     }
 
     /// S, if the config gives it as a number.
@@ -87,8 +87,11 @@ impl Row<'_> {
 }
 
 impl Results {
-    pub(crate) fn open(folder: &Path) -> Result<Self> {
-        Self::load(folder, Plan::new(folder::load(folder)?))
+    /// `base` is the folder that the config's paths start from, if it has moved.
+    pub(crate) fn open(folder: &Path, base: Option<PathBuf>) -> Result<Self> {
+        let mut experiment = folder::load(folder)?;
+        experiment.base = base.unwrap_or(experiment.base);
+        Self::load(folder, Plan::new(experiment))
     }
 
     /// Frees the records.
@@ -115,12 +118,25 @@ impl Results {
         Ok(results)
     }
 
-    /// The results as the first release read them, if it can have written them: a job set for each source, proofs on
-    /// a sampled f, no infinite ratios and no absolute starts. That is wrong, and only verifies its parquet files.
-    pub(crate) fn uncorrected(self) -> Option<Self> {
-        let job_sets = self.plan.recipes.iter().map(Recipe::source_key).collect();
-        let is_old = self.records.iter().flatten().all(|(record, _)| record.facts.is_none());
-        is_old.then_some(Self { job_sets, is_corrected: false, ..self })
+    /// Whether no run noted facts, as none did under the first release.
+    pub(crate) fn is_from_first_release(&self) -> bool {
+        self.records.iter().flatten().all(|(record, _)| record.facts.is_none())
+    }
+
+    /// Such results as a report reads them when their instance files are out of reach.
+    pub(crate) fn without_files(mut self) -> Self {
+        for (known, recipe) in self.knowledge.iter_mut().zip(&self.plan.recipes) {
+            if matches!(*recipe.source, Source::File { .. }) && !matches!(known, Knowledge::NotRun) {
+                *known = Knowledge::Unavailable(Box::default());
+            }
+        }
+        Self { job_sets: self.find_job_sets(), ..self }
+    }
+
+    /// Such results as the first release read them: a job set for each source, proofs on a sampled f, no infinite
+    /// ratios and no absolute starts. That is wrong, and only verifies its parquet files.
+    pub(crate) fn uncorrected(self) -> Self {
+        Self { job_sets: self.plan.recipes.iter().map(Recipe::source_key).collect(), is_corrected: false, ..self }
     }
 
     fn entry(&self, run: Run) -> Option<&(Record, u32)> {
@@ -187,7 +203,7 @@ impl Results {
             (Run { instance, method }, &self.plan.recipes[instance], &self.plan.methods[method]);
         let (record, session) = self.stored(run).filter(|_| method.applies_to(recipe.n())).unzip();
         let (reference, job_set) = (self.references[instance], self.job_sets[instance]);
-        let duration_verified = self.knowledge[instance].facts().map(|facts| facts.duration_verified);
+        let duration_verified = self.knowledge[instance].duration_verified(recipe);
         Row {
             run,
             recipe,

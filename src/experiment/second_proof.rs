@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result};
 
-use crate::model::{Amount, Cost, DurationError, Instance, Job, Schedule};
+use crate::model::{Amount, Cost, DurationError, Instance, Job, Schedule, check_rising};
 use crate::solve::{Algorithm, Options, Status, solve};
 
 /// The most states of `dp` for one instance: some seconds' worth. A count, unlike a clock, is the same everywhere.
@@ -37,6 +37,9 @@ impl Prover {
 
     pub(super) fn optimum(self, instance: &Instance) -> Result<Cost> {
         if self == Self::Dp {
+            // `dp` too relies on f never falling, so a sampled f is first tried at every load.
+            let loads = (0..=last_multiple(instance)).map(|multiple| Amount(multiple * instance.load_step.0));
+            check_rising(instance.duration(), loads.take_while(|_| !instance.duration_is_verified()))?;
             let solution = solve(instance, Algorithm::Dp, &Options { parallel: false, ..Options::default() })?;
             return solution.objective().filter(|_| solution.status == Status::Optimal).context("dp did not finish");
         }
@@ -46,11 +49,14 @@ impl Prover {
     }
 }
 
+/// The largest possible load, in steps.
+fn last_multiple(instance: &Instance) -> i64 {
+    instance.start().0.min(instance.jobs().iter().map(|job| job.p.0).sum()) / instance.load_step.0
+}
+
 /// `dp` fills a table of the jobs and the loads so far for each value of f.
 fn dp_fits(instance: &Instance, budget: u64) -> bool {
-    let total: i64 = instance.jobs().iter().map(|job| job.p.0).sum();
-    let (step, n) = (instance.load_step.0, instance.jobs().len() as u64);
-    let last = instance.start().0.min(total) / step;
+    let (step, last, n) = (instance.load_step.0, last_multiple(instance), instance.jobs().len() as u64);
     let duration = |multiple: i64| instance.duration().at(Amount(multiple * step));
     let mut table_ends =
         (0..=last).filter(|&multiple| multiple == last || duration(multiple) != duration(multiple + 1));

@@ -40,6 +40,10 @@ impl Interval {
         Self::of([self.low, self.high, other.low, other.high])
     }
 
+    pub(super) fn within(self, other: Self) -> Self {
+        Self { low: self.low.max(other.low), high: self.high.min(other.high) }
+    }
+
     pub(super) fn widened(self) -> Self {
         // Below the normal range there is no relative precision.
         let raised = |end: f64| match end {

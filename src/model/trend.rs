@@ -13,6 +13,7 @@ use super::number::Amount;
 /// A span of up to this many steps is quicker tried load by load than halved.
 pub(super) const SHORT_SPAN: i64 = 64;
 const MAX_HALVINGS: usize = 5000;
+const QUOTIENT_ROUNDS: usize = 3;
 
 /// The spans of the multiples 0 to `last` of `step`, in order, outside which `formula` is finite and never falls.
 pub(super) fn doubtful_spans(formula: &Formula, step: Amount, last: i64) -> Vec<(i64, i64)> {
@@ -35,6 +36,10 @@ pub(super) fn doubtful_spans(formula: &Formula, step: Amount, last: i64) -> Vec<
 /// What an expression does over a span of loads.
 #[derive(Clone, Copy)]
 struct Trend {
+    /// The value at the first load.
+    first: f64,
+    /// The number of steps to the last load, or 0 for a constant.
+    steps: f64,
     values: Interval,
     /// From one load to the next.
     rise: Interval,
@@ -43,14 +48,15 @@ struct Trend {
 impl Trend {
     fn of(formula: &Formula, step: Amount, (from, to): (i64, i64)) -> Option<Self> {
         let loads = Interval::of([from, to].map(|multiple| Amount(multiple * step.0).to_f64()));
-        formula.evaluate(Self::new(loads, Interval::of([step.to_f64()]).widened()))
+        formula.evaluate(Self::new(loads.low, (to - from) as f64, loads, Interval::of([step.to_f64()]).widened()))
     }
 
     /// From the rise of an operation before its result is rounded. `None` unless the values are surely finite.
-    fn new(values: Interval, exact_rise: Interval) -> Option<Self> {
-        let (Interval { low, high }, width) = (rounded(exact_rise, values), values.width());
-        let rise = Interval { low: low.max(-width), high: high.min(width) };
-        values.magnitude().is_finite().then_some(Self { values, rise })
+    fn new(first: f64, steps: f64, values: Interval, exact_rise: Interval) -> Option<Self> {
+        let rise = rounded(exact_rise, values).within(Interval::of([-values.width(), values.width()]));
+        // This is the tighter where parts pull against each other, as in l/(1 + l).
+        let reached = Interval::of([first]) + Interval::of([0.0, steps]) * rise;
+        values.magnitude().is_finite().then(|| Self { first, steps, values: values.within(reached), rise })
     }
 
     fn deepest_fall(self) -> f64 {
@@ -83,7 +89,7 @@ fn power(base: Interval, exponent: Interval) -> Interval {
 // A smooth operation's rise is its derivative somewhere between the two loads, times the rise of its argument.
 impl Value for Option<Trend> {
     fn number(number: f64) -> Self {
-        Trend::new(Interval::of([number]), Interval::of([0.0]))
+        Trend::new(number, 0.0, Interval::of([number]), Interval::of([0.0]))
     }
 
     fn unary(self, operation: Unary) -> Self {
@@ -100,7 +106,7 @@ impl Value for Option<Trend> {
                 Interval { low: low.floor(), high: high.ceil() }
             }
         };
-        Trend::new(values, rise)
+        Trend::new(a.first.unary(operation), a.steps, values, rise)
     }
 
     fn binary(self, operation: Binary, right: Self) -> Self {
@@ -110,18 +116,23 @@ impl Value for Option<Trend> {
             Binary::Power => power(a.values, b.values),
             _ => a.values.corners(b.values, |a, b| a.binary(operation, b)),
         };
+        let trend = |values, rise| Trend::new(a.first.binary(operation, b.first), a.steps.max(b.steps), values, rise);
         let rise = match operation {
             Binary::Add => a.rise + b.rise,
             Binary::Subtract => a.rise - b.rise,
             Binary::Multiply => a.rise * b.values + a.values * b.rise,
-            Binary::Divide => (a.rise - values * b.rise) * b.values.reciprocal(),
+            // A quotient's rise depends on its own values, so each narrows the other in turn.
+            Binary::Divide => {
+                let narrowed = |values: Interval| trend(values, (a.rise - values * b.rise) * b.values.reciprocal());
+                return (0..QUOTIENT_ROUNDS).try_fold(narrowed(values)?, |last, _| narrowed(last.values));
+            }
             // `pow` does not always round to the nearest, so it keeps a sign only while one argument moves.
             Binary::Power => {
                 let by_base = match a.values.has_zero() {
                     // A lower power might underflow here.
                     false => a.rise * a.values.reciprocal() * b.values * values,
                     // Less 1, a huge exponent would stay even.
-                    true if b.values.magnitude() > 1e15 => a.rise * Interval::EVERYTHING,
+                    true if a.values.low < 0.0 && b.values.magnitude() > 1e15 => a.rise * Interval::EVERYTHING,
                     true => a.rise * b.values * power(a.values, b.values.map(|exponent| exponent - 1.0)),
                 };
                 rounded(by_base, values) + rounded(b.rise * values * a.values.map(libm::log), values)
@@ -132,7 +143,7 @@ impl Value for Option<Trend> {
             Binary::Max if b.values.low >= a.values.high => b.rise,
             Binary::Min | Binary::Max => a.rise.hull(b.rise),
         };
-        Trend::new(values, rise)
+        trend(values, rise)
     }
 }
 
@@ -154,7 +165,9 @@ mod tests {
     /// On the multiples of `step` from `first` to `first + count`.
     fn assert_intervals_hold(text: &str, step: i64, first: i64, count: i64) {
         let formula = Formula::parse(text, "l").unwrap();
-        let Some(Trend { values, rise }) = Trend::of(&formula, Amount(step), (first, first + count)) else { return };
+        let Some(Trend { values, rise, .. }) = Trend::of(&formula, Amount(step), (first, first + count)) else {
+            return;
+        };
         for multiple in first..first + count {
             let [from, to] = [multiple, multiple + 1].map(|multiple| formula.at(Amount(multiple * step).to_f64()));
             assert!(

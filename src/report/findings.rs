@@ -11,12 +11,12 @@ pub(super) fn findings(results: &Results) -> Vec<String> {
             .map(|instance| results.row(instance, 0))
             .filter(|row| row.reference.is_some_and(|r| r.is_optimum))
     };
-    let assumed = optima().filter(|row| row.duration_verified == Some(false)).count();
+    let assumed = optima().filter(|row| row.duration_verified != Some(true)).count();
     let proved = optima().count() - assumed;
     let mut references = format!("The optimum is proved on {proved} of {instances} instances.");
     if assumed > 0 {
         references +=
-            &format!(" On {assumed} more it rests on an f that could only be sampled, and holds if that never falls.");
+            &format!(" On {assumed} more it rests on an f that is not proved, and holds if that never falls.");
     }
     if proved + assumed < instances {
         references += " Ratios on the others are against lower bounds, and marked †.";

@@ -84,17 +84,18 @@ fn stale_runs_that_are_kept_make_a_mixed_report_though_nothing_is_run() {
 fn a_change_to_whatever_an_outside_solver_is_given_makes_its_runs_stale() {
     let block = r#"[[algorithms]]
         name = "mine"
-        command = ["mine", "--model=model.bin", "helper <in.txt"]
+        command = ["mine", "--model=model.bin", "helper <in.txt 'a b.txt'", "--log=/dev/stderr"]
         params = {fast = "false", table = "table.csv"}"#;
     let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{block}"));
     sandbox.write("bin/mine", &format!("#!/bin/sh\n{ANSWER}\n"));
-    sandbox.run("touch bin/helper model.bin in.txt table.csv && chmod +x bin/*");
+    sandbox.run("touch bin/helper model.bin in.txt 'a b.txt' table.csv && chmod +x bin/*");
     let run = "PATH=$PWD/bin:$PATH wldmt run x.toml";
-    sandbox.run(run);
+    sandbox.run(&format!("{run} 2> log && {run}"));
     for (change, reason) in [
         ("echo >> bin/mine", "(changed: mine)"),
         ("echo >> bin/helper", "(changed: helper)"),
         ("echo >> model.bin", "(changed: model.bin)"),
+        ("echo >> 'a b.txt'", "(changed: a b.txt)"),
         ("rm in.txt", "(changed: in.txt)"),
         ("echo >> table.csv", "(changed: table.csv)"),
         (r#"sed -i 's/"false"/false/' x.toml"#, r#"another setting of `mine` (fast = "false", not false)"#),

@@ -40,7 +40,7 @@ fn a_large_array_is_packed_throttled_given_memory_and_never_submitted_twice() {
     let queued = "1-1000%7 2366M\nN/A 572M\n";
     assert_eq!(queue(&sandbox, "%K %m"), queued);
     let cancel = format!("scancel {}", queue(&sandbox, "%F").trim().replace('\n', " "));
-    sandbox.exits(2, submit).says("still in Slurm's queue").says(&cancel);
+    sandbox.exits(2, &format!("SQUEUE_STATES=R {submit}")).says("still in Slurm's queue").says(&cancel);
     assert_eq!(queue(&sandbox, "%K %m"), queued);
     sandbox.run(&cancel);
     wait_for_the_jobs(&sandbox);

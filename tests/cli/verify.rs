@@ -132,7 +132,28 @@ fn what_the_first_release_got_wrong_verifies_as_outdated_and_is_reported_rightly
     sandbox.exits(0, "wldmt run old/config.toml --out old/results --stale keep").says("with 0 to do").says("MIXED");
     assert!(sandbox.read("old/results/tables/paired.csv").contains("exact,lazy,4,4,0,0.125"));
     assert!(!sandbox.exits(0, "wldmt verify old/results").stderr.contains("OUTDATED"));
+
     sandbox
-        .exits(0, "rm old/instances.jsonl; wldmt report old/results")
-        .says("UNCHECKED: it is not known whether 4 of 6");
+        .exits(0, "mv old/results moved && wldmt report moved && cat moved/report.html")
+        .says("UNCHECKED: it is not known whether 4 of 6")
+        .says("The optimum is proved on 2 of 6");
+    sandbox
+        .exits(0, "wldmt verify moved --base old")
+        .says("OUTDATED: runs.parquet was written without the instance files");
+    let mended = sandbox.exits(0, "wldmt report moved --base old && wldmt verify moved --base old");
+    assert!(!mended.says("Faults: 0").stderr.contains("OUTDATED"));
+}
+
+#[test]
+fn a_second_method_does_not_trust_a_sampled_duration() {
+    // The last term is 0, but hides the dip from interval arithmetic. With 24 more jobs, the search is too large.
+    let duration = "9000000*min(1, (l - 2000003)^2 + 1e9*(floor(l) - floor(l)))";
+    for (padding, fault) in [(0, "exhaustive search finds the optimum 22500023000006"), (24, "to 0 at load 2000003")] {
+        let [p, w] = [", 4e6", ", 1"].map(|entry| entry.repeat(padding));
+        let jobs = format!(r#""p": [3000001, 1000001, 1000002{p}], "w": [3000002, 1000001, 1000001{w}]"#);
+        let sandbox = Sandbox::with_config("[[instances]]\nfile = \"a.json\"\n[[algorithms]]\nname = \"exact\"");
+        sandbox.write("a.json", &format!(r#"{{{jobs}, "start": 3500000, "duration": "{duration}"}}"#));
+        sandbox.exits(0, "wldmt run x.toml").says("SAMPLED");
+        sandbox.exits(1, "wldmt verify results/x --prove").says(fault).says("Confirmed 0 of 1");
+    }
 }

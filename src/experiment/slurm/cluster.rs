@@ -1,8 +1,8 @@
 //! Calls of Slurm's commands.
 
-use std::fmt;
 use std::path::Path;
 use std::process::Command;
+use std::{env, fmt};
 
 use anyhow::{Context, Result, ensure};
 
@@ -32,6 +32,8 @@ impl JobId {
     /// Whether the job, or a task of it, is waiting, running or suspended.
     pub(super) fn is_queued(&self) -> Result<bool> {
         let mut squeue = Command::new("squeue");
+        // A user's own filters, such as SQUEUE_STATES, would hide the job.
+        squeue.env_clear().envs(env::vars_os().filter(|(name, _)| !name.to_string_lossy().starts_with("SQUEUE_")));
         squeue.args(["--noheader", "--format=%F", &format!("--jobs={}", self.number)]);
         match printed_by(squeue.args(self.cluster.iter().map(|cluster| format!("--clusters={cluster}")))) {
             Ok(jobs) => Ok(jobs.split_whitespace().any(|job| job == self.number)),

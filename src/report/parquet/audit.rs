@@ -20,67 +20,84 @@ pub(crate) struct Audit {
     /// The files that are there.
     pub(crate) checked: Vec<&'static str>,
     pub(crate) faults: Vec<String>,
-    /// What is as the first release wrote it, and has been corrected since.
+    /// What was written in good faith, and would be written otherwise now.
     pub(crate) outdated: Vec<String>,
 }
 
 pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
     let (mut audit, mut unlike) = (Audit::default(), Vec::new());
+    let is_old = results.is_from_first_release();
+    let is_from_this_build = results.sessions.iter().any(|session| session.build == env!("WLDMT_BUILD"));
     for file in FILES.iter().filter(|file| folder.join(file.name).exists()) {
         audit.checked.push(file.name);
         match File::open(folder.join(file.name)).map_err(Into::into).and_then(|file| ParquetReader::new(file).finish())
         {
-            Ok(stored) => unlike.push((file, differences(&stored, file, &results, &[])?, stored)),
+            Ok(frame) => {
+                let stored = Stored { file, frame, may_lack_later_columns: !is_from_this_build };
+                unlike.push((stored.differences(&results)?, stored));
+            }
             Err(error) => audit.faults.push(format!("{} cannot be read ({error}); {REMEDY}", file.name)),
         }
     }
-    unlike.retain(|(_, differences, _)| !differences.is_empty());
-    let shares_jobs = results.rows().any(|row| row.job_set != row.recipe.source_key());
-    let mut is_first_edition = false;
-    let uncorrected = if unlike.is_empty() { None } else { results.uncorrected() };
-    for (file, mut today, stored) in unlike {
-        let mut faults = today.clone();
-        if let Some(uncorrected) = &uncorrected
-            && file.added.iter().all(|name| stored.column(name).is_err())
-        {
-            is_first_edition = true;
-            faults = differences(&stored, file, uncorrected, file.added)?;
-            today.retain(|name| !file.added.contains(&name.as_str()));
-        }
-        let list = |names: BTreeSet<String>| Vec::from_iter(names).join(", ");
-        if !faults.is_empty() {
-            audit.faults.push(format!("{} differs from the journal in {}; {REMEDY}", file.name, list(faults)));
-        } else if !today.is_empty() {
-            let (name, columns) = (file.name, list(today));
-            audit.outdated.push(format!("{name} is from an earlier version, which was wrong in {columns}; {REMEDY}"));
-        }
-    }
-    if is_first_edition && shares_jobs {
+    let is_first_edition = |stored: &Stored| is_old && stored.frame.column("duration_verified").is_err();
+    if unlike.iter().any(|(_, stored)| is_first_edition(stored))
+        && results.rows().any(|row| row.job_set != row.recipe.source_key())
+    {
         audit.outdated.push(format!("its tables count instances that share their jobs as independent; {REMEDY}"));
+    }
+    unlike.retain(|(columns, _)| !columns.is_empty());
+
+    // A file may be true to how results of the first release were read when it was written.
+    let earlier = match unlike.first() {
+        Some((_, stored)) if is_first_edition(stored) => {
+            Some((results.uncorrected(), "is from an earlier version, which was wrong in"))
+        }
+        Some(_) if is_old => Some((results.without_files(), "was written without the instance files, which settle")),
+        _ => None,
+    };
+    for (columns, stored) in unlike {
+        let (name, list) = (stored.file.name, |names: BTreeSet<String>| Vec::from_iter(names).join(", "));
+        let faults = earlier.as_ref().map_or(Ok(columns.clone()), |(earlier, _)| stored.differences(earlier))?;
+        match &earlier {
+            Some((_, story)) if faults.is_empty() => {
+                audit.outdated.push(format!("{name} {story} {}; {REMEDY}", list(columns)))
+            }
+            _ => {
+                let columns = if is_first_edition(&stored) { faults } else { columns };
+                audit.faults.push(format!("{name} differs from the journal in {}; {REMEDY}", list(columns)));
+            }
+        }
     }
     Ok(audit)
 }
 
-/// The columns that `stored` lacks, has in addition or has other values in, leaving out those `ignored`.
-fn differences(
-    stored: &DataFrame,
-    file: &ParquetFile,
-    results: &Results,
-    ignored: &[&str],
-) -> Result<BTreeSet<String>> {
-    let (mut names, mut height) = (BTreeSet::new(), 0);
-    for fresh in (file.frames)(results) {
-        let fresh = fresh?;
-        let stored = stored.slice(height as i64, fresh.height());
-        height += fresh.height();
-        for name in stored.get_column_names().into_iter().chain(fresh.get_column_names()) {
-            let pair = stored.column(name).ok().zip(fresh.column(name).ok());
-            if !ignored.contains(&name.as_str()) && !pair.is_some_and(|(stored, fresh)| are_alike(stored, fresh)) {
-                names.insert(name.to_string());
-            }
+struct Stored {
+    file: &'static ParquetFile,
+    frame: DataFrame,
+    /// Whether an earlier version can have written it.
+    may_lack_later_columns: bool,
+}
+
+impl Stored {
+    /// The columns that it lacks, has in addition, or has other values in than `results` give.
+    fn differences(&self, results: &Results) -> Result<BTreeSet<String>> {
+        let (mut names, mut height) = (BTreeSet::new(), 0);
+        for fresh in (self.file.frames)(results) {
+            let fresh = fresh?;
+            let stored = self.frame.slice(height as i64, fresh.height());
+            height += fresh.height();
+            let is_sound = |name: &str| match (stored.column(name), fresh.column(name)) {
+                (Ok(stored), Ok(fresh)) => are_alike(stored, fresh),
+                (Ok(_), Err(_)) => false,
+                (Err(_), _) => {
+                    self.may_lack_later_columns && self.file.first_columns.split(' ').all(|first| first != name)
+                }
+            };
+            let all = stored.get_column_names().into_iter().chain(fresh.get_column_names());
+            names.extend(all.filter(|name| !is_sound(name)).map(|name| name.to_string()));
         }
+        Ok(if height == self.frame.height() { names } else { BTreeSet::from(["its number of rows".to_owned()]) })
     }
-    Ok(if height == stored.height() { names } else { BTreeSet::from(["its number of rows".to_owned()]) })
 }
 
 fn are_alike(a: &Column, b: &Column) -> bool {
