@@ -14,7 +14,7 @@ pub(crate) fn write_lp(model: &Model, out: &mut impl Write) -> Result<()> {
     // Naming every variable here declares those that no row uses.
     model.variables.iter().try_for_each(|variable| writeln!(out, "  {:+} {}", variable.cost, variable.name))?;
     writeln!(out, "Subject To")?;
-    for (index, row) in model.rows.iter().enumerate() {
+    for (index, row) in model.constraints.iter().enumerate() {
         writeln!(out, " r{index}:")?;
         row.terms
             .iter()
@@ -32,7 +32,7 @@ pub(crate) fn write_lp(model: &Model, out: &mut impl Write) -> Result<()> {
 pub(crate) fn write_mps(model: &Model, out: &mut impl Write) -> Result<()> {
     writeln!(out, "NAME          wldmt\nROWS\n N  cost")?;
     let mut columns = vec![Vec::new(); model.variables.len()];
-    for (index, row) in model.rows.iter().enumerate() {
+    for (index, row) in model.constraints.iter().enumerate() {
         writeln!(out, " {}  r{index}", if row.is_equality { 'E' } else { 'G' })?;
         row.terms.iter().for_each(|&(column, factor)| columns[column].push((index, factor)));
     }
@@ -43,7 +43,7 @@ pub(crate) fn write_mps(model: &Model, out: &mut impl Write) -> Result<()> {
     }
     writeln!(out, "RHS")?;
     model
-        .rows
+        .constraints
         .iter()
         .enumerate()
         .try_for_each(|(index, row)| writeln!(out, "    rhs       r{index:<7}  {}", row.bound))?;

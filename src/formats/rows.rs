@@ -5,14 +5,14 @@ use std::ops::ControlFlow;
 use anyhow::{Result, ensure};
 
 /// A row's number from 1, and its cells.
-pub(super) type Row = (usize, Vec<String>);
+pub(super) type NumberedCells = (usize, Vec<String>);
 
 #[derive(Clone, Copy)]
 pub(super) enum Rows<'a> {
     Delimited(&'a str, u8),
     /// Columns lined up with spaces: at least this many stand between two cells.
     Spaced(&'a str, usize),
-    Cells(&'a [Row]),
+    Cells(&'a [NumberedCells]),
 }
 
 impl<'a> Rows<'a> {

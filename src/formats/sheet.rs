@@ -17,7 +17,7 @@ pub(super) struct Sheet<'a> {
 }
 
 /// A row below the header.
-pub(super) struct Record<'a> {
+pub(super) struct BodyCells<'a> {
     sheet: &'a Sheet<'a>,
     pub(super) number: usize,
     pub(super) cells: &'a [&'a str],
@@ -43,7 +43,7 @@ impl<'a> Sheet<'a> {
     pub(super) fn each(
         &self,
         warnings: &mut Vec<String>,
-        mut visit: impl FnMut(&mut Record) -> Result<()>,
+        mut visit: impl FnMut(&mut BodyCells) -> Result<()>,
     ) -> Result<()> {
         let (width, mut rounded) = (self.header.cells.len(), (0, String::new()));
         self.header.rows.each(|number, cells| {
@@ -60,7 +60,7 @@ impl<'a> Sheet<'a> {
                     ""
                 };
                 ensure!(fits, "row {number}: it has {} cells, but the header has {width}{hint}", cells.len());
-                visit(&mut Record { sheet: self, number, cells, rounded: &mut rounded })?;
+                visit(&mut BodyCells { sheet: self, number, cells, rounded: &mut rounded })?;
             }
             Ok(ControlFlow::Continue(()))
         })?;
@@ -73,7 +73,7 @@ impl<'a> Sheet<'a> {
     }
 }
 
-impl Record<'_> {
+impl BodyCells<'_> {
     pub(super) fn place(&self, column: usize) -> String {
         format!("row {}, {}", self.number, self.sheet.header.describe(column))
     }

@@ -5,7 +5,7 @@ use std::io::Cursor;
 use anyhow::{Context, Result, anyhow, ensure};
 use calamine::{DataRef, Reader, SheetType, Xlsx};
 
-use super::rows::Row;
+use super::rows::NumberedCells;
 
 /// A small file can unpack to far more than a spreadsheet would ever hold.
 const MAX_CELLS: usize = 20_000_000;
@@ -15,18 +15,18 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 /// Each worksheet's name and rows.
-pub(super) fn sheets(bytes: Vec<u8>) -> Result<Vec<(String, Vec<Row>)>> {
+pub(super) fn sheets(bytes: Vec<u8>) -> Result<Vec<(String, Vec<NumberedCells>)>> {
     let read = std::panic::catch_unwind(|| read_sheets(bytes)).unwrap_or_else(|_| Err(anyhow!("it is damaged")));
     read.context("cannot be read as an .xlsx workbook")
 }
 
-fn read_sheets(bytes: Vec<u8>) -> Result<Vec<(String, Vec<Row>)>> {
+fn read_sheets(bytes: Vec<u8>) -> Result<Vec<(String, Vec<NumberedCells>)>> {
     let mut workbook = Xlsx::new(Cursor::new(bytes))?;
     let (mut sheets, mut total) = (Vec::new(), 0_usize);
     for sheet in workbook.sheets_metadata().to_vec().into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
         // Cell by cell, since a range would be allocated at whatever size its corners claim.
         let mut reader = workbook.worksheet_cells_reader(&sheet.name)?;
-        let mut rows: Vec<Row> = Vec::new();
+        let mut rows: Vec<NumberedCells> = Vec::new();
         while let Some(cell) = reader.next_cell()? {
             let (number, column) = (cell.get_position().0 as usize + 1, cell.get_position().1 as usize);
             let Some(text) = cell_text(cell.get_value()) else { continue };

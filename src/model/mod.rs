@@ -6,6 +6,7 @@ mod formula;
 mod instance;
 mod interval;
 mod number;
+mod operation;
 mod parser;
 mod schedule;
 mod trend;

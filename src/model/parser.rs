@@ -1,9 +1,9 @@
 //! From the text of a formula to its steps.
 //!
 //! Parsed here, not by a library, because costs depend on the exact order of the floating-point operations and
-//! because [`super::trend`] needs the operations to prove that a formula never falls.
+//! because interval arithmetic needs the operations to prove that a formula never falls.
 
-use super::formula::{Binary, Step, Unary};
+use super::operation::{Binary, Step, Unary};
 
 const MAX_LENGTH: usize = 10_000;
 const MAX_NESTING: usize = 100;

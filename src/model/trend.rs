@@ -6,9 +6,10 @@
 
 use std::collections::BinaryHeap;
 
-use super::formula::{Binary, Formula, Unary, Value};
+use super::formula::Formula;
 use super::interval::Interval;
 use super::number::Amount;
+use super::operation::{Binary, Unary, Value};
 
 /// A span of up to this many steps is quicker tried load by load than halved.
 pub(super) const SHORT_SPAN: i64 = 64;

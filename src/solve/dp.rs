@@ -3,10 +3,10 @@
 //! With the duration fixed, the best gain for each load follows from the job before. That is not so across
 //! durations, so the table is filled once for each distinct value of f.
 
-use super::Outcome;
-use super::ladder::times;
 use super::meter::Stop;
+use super::outcome::Outcome;
 use super::problem::{Candidate, Problem, Split};
+use super::wspt_order::times;
 
 const UNREACHED: i128 = i128::MIN / 2;
 
@@ -24,8 +24,8 @@ fn search(problem: &Problem, best: &mut Option<Candidate>) -> Result<(), Stop> {
     while from <= problem.capacity {
         let resume = problem.resume(from);
         let to = problem.last_load_resuming_by(from, resume);
-        problem.meter.intervals.add(1);
-        problem.meter.subproblems.add(1);
+        problem.meter.counters.intervals.add(1);
+        problem.meter.counters.subproblems.add(1);
         let found = problem.price(best_split(problem, to, resume)?);
         best.get_or_insert_with(|| found.clone()).improve(found);
         from = to + problem.step;
@@ -54,7 +54,7 @@ fn best_split(problem: &Problem, capacity: i64, resume: i64) -> Result<Split, St
                 taken[bit / 64] |= 1 << (bit % 64);
             }
         }
-        problem.meter.states.add(sources);
+        problem.meter.counters.states.add(sources);
     }
     let mut load = (0..loads).max_by_key(|&load| gains[load]).unwrap_or(0);
     Ok(Split::of((0..jobs.len()).rev().filter(|&j| {

@@ -4,31 +4,38 @@
 //! feasible and gain more, so a state may stand in for any with more load and nearly the same delay.
 //! docs/mathematics.md has the proof. This is not the scheme of Kellerer and Strusevich that the paper cites.
 
-use super::ladder::{Ladder, times};
+use super::backpointers::{Backpointer, Backpointers};
+use super::merge::merge;
 use super::meter::{Meter, Stop};
 use super::min_knapsack::within_factor_two;
 use super::problem::Split;
-use super::trail::{Mark, Trail, merge};
+use super::wspt_order::{WsptOrder, times};
 
 #[derive(Clone, Copy)]
 struct State {
     load: i64,
     delay: i128,
-    before: Mark,
+    before: Backpointer,
 }
 
 /// A split whose cost is within 1 + `delta` of the least, for a hole from `capacity` to `resume`.
-pub(super) fn approximate(jobs: &Ladder, capacity: i64, resume: i64, delta: f64, meter: &Meter) -> Result<Split, Stop> {
+pub(super) fn approximate(
+    jobs: &WsptOrder,
+    capacity: i64,
+    resume: i64,
+    delta: f64,
+    meter: &Meter,
+) -> Result<Split, Stop> {
     let rough = within_factor_two(jobs, capacity);
     let upper = rough.delay(jobs, resume);
     // The rough split costs at most three times the optimum.
     let lower = (jobs.cost + times(resume - capacity, jobs.weight_beyond(capacity))).max((jobs.cost + upper) / 3);
     let tolerance = (delta * lower as f64 / jobs.len() as f64).min(1e37) as i128;
 
-    let nothing_before = State { load: 0, delay: times(resume, jobs.weight_from(0)), before: Mark::default() };
-    let (mut states, mut next, mut trail) = (vec![nothing_before], Vec::new(), Trail::default());
+    let nothing_before = State { load: 0, delay: times(resume, jobs.weight_from(0)), before: Backpointer::default() };
+    let (mut states, mut next, mut backpointers) = (vec![nothing_before], Vec::new(), Backpointers::default());
     for j in 0..jobs.len() {
-        meter.allow(trail.bytes_for_stage(&states))?;
+        meter.allow(backpointers.bytes_for_stage(&states))?;
         let fluid_bound = |state: &State| {
             let put_off = jobs.load(j + 1) - state.load;
             let later = times(resume - capacity + put_off, jobs.weight_beyond(capacity + put_off));
@@ -46,17 +53,17 @@ pub(super) fn approximate(jobs: &Ladder, capacity: i64, resume: i64, delta: f64,
                 if state.delay < to_beat && fluid_bound(&state) < upper {
                     to_beat = state.delay - tolerance;
                     if is_moved {
-                        state.before = trail.extend(state.before, j);
+                        state.before = backpointers.extend(state.before, j);
                     }
                     next.push(state);
                 }
             },
         );
-        meter.states.add(next.len());
+        meter.counters.states.add(next.len());
         std::mem::swap(&mut states, &mut next);
         next.clear();
     }
-    Ok(states.last().map_or(rough, |best| Split::of(trail.items(best.before))))
+    Ok(states.last().map_or(rough, |best| Split::of(backpointers.items(best.before))))
 }
 
 #[cfg(test)]
@@ -80,7 +87,7 @@ mod tests {
             let cost = check(&instance, &problem.schedule(&split)).unwrap().cost;
             prop_assert!(cost.gap_to(brute_force(&instance)) <= delta);
             let n = problem.jobs.len() as f64;
-            prop_assert!(problem.meter.work().states as f64 <= n * (6.0 * n / delta + 1.0));
+            prop_assert!(problem.meter.counters.work().states as f64 <= n * (6.0 * n / delta + 1.0));
         }
     }
 }

@@ -1,7 +1,7 @@
 //! Step 1 of H1 and H2: cutting the loads above s₀ into intervals on which the duration is nearly constant.
 
-use super::Grid;
 use super::meter::Stop;
+use super::options::Grid;
 use super::problem::Problem;
 
 /// The loads in (sᵢ₋₁, sᵢ].
@@ -32,7 +32,7 @@ pub(super) fn intervals(problem: &Problem, s0: i64, delta: f64, grid: Grid) -> R
         }
         end = problem.last_load_resuming_by(first, origin + next_threshold(base, measure, delta));
         intervals.push(Interval { end, earliest_resume });
-        problem.meter.intervals.add(1);
+        problem.meter.counters.intervals.add(1);
     }
     Ok(intervals)
 }

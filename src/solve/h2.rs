@@ -3,8 +3,10 @@
 //! Where H1 weighs only what is left out, H2 approximates the whole cost, for a ratio of 1 + ε. With r intervals it
 //! takes O(r·n² log n/ε) time and O(r log S) evaluations of f.
 
+use super::options::Options;
+use super::outcome::Outcome;
 use super::problem::Problem;
-use super::{Options, Outcome, fixed_hole, scheme};
+use super::{fixed_hole, scheme};
 
 pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
     scheme::run(problem, options, |end, delta| {

@@ -1,9 +1,9 @@
 //! The limits of one solve, and the count of its work.
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::{Options, Work};
+use super::options::Options;
+use super::work::Counters;
 
 /// The limit that ended a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -13,22 +13,10 @@ pub(super) enum Stop {
 }
 
 #[derive(Default)]
-pub(super) struct Counter(AtomicU64);
-
-impl Counter {
-    pub(super) fn add(&self, count: usize) {
-        self.0.fetch_add(count as u64, Relaxed);
-    }
-}
-
-#[derive(Default)]
 pub(super) struct Meter {
     deadline: Option<Instant>,
     memory_limit: usize,
-    pub(super) intervals: Counter,
-    pub(super) subproblems: Counter,
-    pub(super) states: Counter,
-    pub(super) evaluations: Counter,
+    pub(super) counters: Counters,
 }
 
 impl Meter {
@@ -50,12 +38,5 @@ impl Meter {
         } else {
             Ok(())
         }
-    }
-
-    pub(super) fn work(&self) -> Work {
-        let [intervals, subproblems, states, evaluations] =
-            [&self.intervals, &self.subproblems, &self.states, &self.evaluations]
-                .map(|counter| counter.0.load(Relaxed));
-        Work { intervals, subproblems, states, evaluations }
     }
 }

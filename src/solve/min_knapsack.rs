@@ -3,24 +3,25 @@
 //! Heavy jobs go through a dynamic program on rounded weights, and light ones fill the rest in WSPT order. Each half
 //! loses at most δ/2 of the optimum; docs/mathematics.md has the proof.
 
-use super::ladder::Ladder;
+use super::backpointers::{Backpointer, Backpointers};
+use super::merge::merge;
 use super::meter::{Meter, Stop};
 use super::problem::Split;
-use super::trail::{Mark, Trail, merge};
+use super::wspt_order::WsptOrder;
 
 #[derive(Clone, Copy, Default)]
 struct State {
     load: i64,
     rounded_out: i64,
     weight_out: i64,
-    packed: Mark,
+    packed: Backpointer,
 }
 
 /// Jobs within `capacity` that leave out at most twice the least weight.
 ///
 /// Going from the worst ratio up, a job is left out unless that would make the rest fit. Each such job instead
 /// completes a candidate.
-pub(super) fn within_factor_two(jobs: &Ladder, capacity: i64) -> Split {
+pub(super) fn within_factor_two(jobs: &WsptOrder, capacity: i64) -> Split {
     let (mut excess, mut weight_out) = (jobs.total_load() - capacity, 0);
     if excess <= 0 {
         return Split::prefix(jobs.len());
@@ -41,7 +42,7 @@ pub(super) fn within_factor_two(jobs: &Ladder, capacity: i64) -> Split {
 }
 
 /// Jobs within `capacity` that leave out at most 1 + `delta` times the least weight.
-pub(super) fn approximate(jobs: &Ladder, capacity: i64, delta: f64, meter: &Meter) -> Result<Split, Stop> {
+pub(super) fn approximate(jobs: &WsptOrder, capacity: i64, delta: f64, meter: &Meter) -> Result<Split, Stop> {
     let rough = within_factor_two(jobs, capacity);
     let upper = rough.weight_after(jobs);
     if upper == 0 {
@@ -49,13 +50,13 @@ pub(super) fn approximate(jobs: &Ladder, capacity: i64, delta: f64, meter: &Mete
     }
     let allowance = (delta * upper as f64 / 4.0) as i64;
     let (heavy, light): (Vec<usize>, Vec<usize>) = (0..jobs.len()).partition(|&j| jobs.w(j) > allowance);
-    let light = Ladder::new(light.into_iter(), |j| (jobs.p(j), jobs.w(j)), false);
+    let light = WsptOrder::new(light.into_iter(), |j| (jobs.p(j), jobs.w(j)), false);
     let most_heavy_out = (upper / (allowance + 1)).min(heavy.len() as i64);
     let unit = (allowance / most_heavy_out.max(1)).max(1);
 
-    let (mut states, mut next, mut trail) = (vec![State::default()], Vec::new(), Trail::default());
+    let (mut states, mut next, mut backpointers) = (vec![State::default()], Vec::new(), Backpointers::default());
     for (heavy_before, &j) in heavy.iter().enumerate() {
-        meter.allow(trail.bytes_for_stage(&states))?;
+        meter.allow(backpointers.bytes_for_stage(&states))?;
         // Still undecided are the light jobs before j and all jobs after it.
         let light_before = j - heavy_before;
         let least_still_out = |room: i64| match room - light.load(light_before) {
@@ -77,13 +78,13 @@ pub(super) fn approximate(jobs: &Ladder, capacity: i64, delta: f64, meter: &Mete
                 {
                     least_rounded = state.rounded_out;
                     if is_packed {
-                        state.packed = trail.extend(state.packed, j);
+                        state.packed = backpointers.extend(state.packed, j);
                     }
                     next.push(state);
                 }
             },
         );
-        meter.states.add(next.len());
+        meter.counters.states.add(next.len());
         std::mem::swap(&mut states, &mut next);
         next.clear();
     }
@@ -91,7 +92,7 @@ pub(super) fn approximate(jobs: &Ladder, capacity: i64, delta: f64, meter: &Mete
     let light_count = |state: &State| light.fitting(capacity - state.load);
     let weight_out = |state: &&State| state.weight_out + light.weight_from(light_count(state));
     Ok(match states.iter().min_by_key(weight_out).filter(|best| weight_out(best) < upper) {
-        Some(best) => Split::of(trail.items(best.packed).chain((0..light_count(best)).map(|j| light.label(j)))),
+        Some(best) => Split::of(backpointers.items(best.packed).chain((0..light_count(best)).map(|j| light.label(j)))),
         None => rough,
     })
 }

@@ -1,60 +1,48 @@
 //! The algorithms, behind [`solve`]. Nothing here reads a file or prints.
 
+mod algorithm;
+mod backpointers;
+#[cfg(feature = "cli")]
+mod cost_by_load;
 mod dp;
 mod exact;
 mod fixed_hole;
 mod grid;
 mod h1;
 mod h2;
-mod ladder;
-#[cfg(feature = "cli")]
-mod landscape;
+mod merge;
 mod meter;
 #[cfg(feature = "milp")]
 pub(crate) mod milp;
 mod min_knapsack;
 mod options;
+mod outcome;
 mod problem;
 mod scheme;
 mod solution;
-mod trail;
+mod work;
 mod wspt;
+mod wspt_order;
 
 use std::time::Instant;
 
+pub use algorithm::Algorithm;
 #[cfg(feature = "cli")]
-pub(crate) use landscape::Landscape;
-pub use options::{Algorithm, Grid, Options};
-pub use solution::{Solution, SolveError, Status, Work};
+pub(crate) use cost_by_load::CostByLoad;
+pub use options::{Grid, Options};
+pub use solution::{Solution, SolveError, Status};
+pub use work::Work;
 
 use crate::model::{Cost, Instance, check};
 use meter::Stop;
-use problem::{Candidate, Problem};
-
-/// What an algorithm hands back. Costs are delays: the excess over the cost without any maintenance.
-#[derive(Default)]
-struct Outcome {
-    best: Option<Candidate>,
-    lower_bound: Option<i128>,
-    stop: Option<Stop>,
-}
+use problem::Problem;
 
 /// Runs `algorithm`, then has the independent checker cost its schedule again.
 pub fn solve(instance: &Instance, algorithm: Algorithm, options: &Options) -> Result<Solution, SolveError> {
     options.validate()?;
     let began = Instant::now();
     let problem = Problem::new(instance, options);
-    let outcome = match algorithm {
-        Algorithm::H1 => h1::solve(&problem, options),
-        Algorithm::H2 => h2::solve(&problem, options),
-        Algorithm::Dp => dp::solve(&problem),
-        Algorithm::Exact => exact::solve(&problem, options),
-        Algorithm::Wspt => wspt::solve(&problem),
-        #[cfg(feature = "milp")]
-        Algorithm::Milp => milp::solve(&problem).map_err(SolveError::Backend)?,
-        #[cfg(not(feature = "milp"))]
-        Algorithm::Milp => return Err(SolveError::Backend("this build lacks the `milp` feature".to_owned())),
-    };
+    let outcome = (algorithm.descriptor().solve)(&problem, options)?;
     let schedule = outcome.best.as_ref().map(|best| problem.schedule(&best.split));
     let lower_bound = Cost(problem.undisturbed_cost + outcome.lower_bound.unwrap_or_else(|| problem.overall_bound()));
     let seconds = began.elapsed().as_secs_f64();
@@ -75,5 +63,5 @@ pub fn solve(instance: &Instance, algorithm: Algorithm, options: &Options) -> Re
         Some(Stop::Memory) => Status::OutOfMemory,
         None => Status::Feasible,
     };
-    Ok(Solution { status, schedule, timeline, lower_bound, seconds, work: problem.meter.work() })
+    Ok(Solution { status, schedule, timeline, lower_bound, seconds, work: problem.meter.counters.work() })
 }

@@ -1,59 +1,8 @@
-//! The choice of algorithm and its settings.
+//! The settings of a solve.
 
 use std::time::Duration;
 
-use super::SolveError;
-
-/// An algorithm. Below, n is the number of jobs and S is counted in steps of the common divisor of the times.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Algorithm {
-    /// The paper's H1: a minimum knapsack for each interval of loads.
-    H1,
-    /// The paper's H2, an FPTAS: a fixed-duration problem for each interval of loads.
-    H2,
-    /// The plain dynamic program, O(nS²).
-    Dp,
-    /// A bounded dynamic program over a core of jobs. The fastest exact method, and anytime.
-    Exact,
-    /// A mixed-integer program. It needs the `milp` feature.
-    Milp,
-    /// The best prefix of the WSPT order.
-    Wspt,
-}
-
-impl Algorithm {
-    /// Every algorithm.
-    pub const ALL: &[Self] = &[Self::H1, Self::H2, Self::Dp, Self::Exact, Self::Milp, Self::Wspt];
-
-    /// The name used on the command line and in configs.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::H1 => "h1",
-            Self::H2 => "h2",
-            Self::Dp => "dp",
-            Self::Exact => "exact",
-            Self::Milp => "milp",
-            Self::Wspt => "wspt",
-        }
-    }
-
-    /// The proven bound on cost / optimum for a run that finishes, if there is one.
-    pub fn guarantee(self, options: &Options) -> Option<f64> {
-        match self {
-            Self::H1 => Some(((3.0 + options.epsilon) / 2.0).max(1.0 + options.epsilon)),
-            Self::H2 => Some(1.0 + options.epsilon),
-            Self::Dp => Some(1.0),
-            Self::Exact => Some(1.0 + options.gap),
-            Self::Milp | Self::Wspt => None,
-        }
-    }
-
-    /// The name of the solver behind [`Algorithm::Milp`] in this build.
-    pub fn backend(self) -> Option<&'static str> {
-        (self == Self::Milp).then_some(if cfg!(feature = "highs") { "highs" } else { "microlp" })
-    }
-}
+use super::solution::SolveError;
 
 /// How H1 and H2 cut the loads into intervals. Both have the same guarantees.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

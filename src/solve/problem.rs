@@ -5,9 +5,9 @@
 
 use std::sync::Mutex;
 
-use super::Options;
-use super::ladder::{Ladder, times};
 use super::meter::Meter;
+use super::options::Options;
+use super::wspt_order::{WsptOrder, times};
 use crate::model::{Amount, DurationError, Instance, Schedule, check_rising};
 
 /// The most loads remembered for [`Problem::check_evaluated_loads`].
@@ -31,16 +31,16 @@ impl Split {
         Self { prefix: 0, extra }
     }
 
-    pub(super) fn load(&self, jobs: &Ladder) -> i64 {
+    pub(super) fn load(&self, jobs: &WsptOrder) -> i64 {
         jobs.load(self.prefix) + self.extra.iter().map(|&j| jobs.p(j)).sum::<i64>()
     }
 
-    pub(super) fn weight_after(&self, jobs: &Ladder) -> i64 {
+    pub(super) fn weight_after(&self, jobs: &WsptOrder) -> i64 {
         jobs.weight_from(self.prefix) - self.extra.iter().map(|&j| jobs.w(j)).sum::<i64>()
     }
 
     /// The delay when work resumes at `resume`.
-    pub(super) fn delay(&self, jobs: &Ladder, resume: i64) -> i128 {
+    pub(super) fn delay(&self, jobs: &WsptOrder, resume: i64) -> i128 {
         let mut load = jobs.load(self.prefix);
         let mut delay = times(resume - load, jobs.weight_from(self.prefix));
         for &j in &self.extra {
@@ -68,7 +68,7 @@ impl Candidate {
 
 pub(super) struct Problem<'a> {
     pub(super) instance: &'a Instance,
-    pub(super) jobs: Ladder,
+    pub(super) jobs: WsptOrder,
     pub(super) meter: Meter,
     pub(super) undisturbed_cost: i128,
     /// Every load is a multiple of this.
@@ -83,7 +83,7 @@ impl<'a> Problem<'a> {
         let meter = Meter::start(options);
         let all = instance.jobs();
         let kept = (0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 > 0);
-        let jobs = Ladder::new(kept, |index| (all[index].p.0, all[index].w.0), options.parallel);
+        let jobs = WsptOrder::new(kept, |index| (all[index].p.0, all[index].w.0), options.parallel);
         let step = instance.load_step.0;
         let capacity = instance.start().0.min(jobs.total_load()) / step * step;
         Self { instance, undisturbed_cost: jobs.cost, jobs, meter, step, capacity, evaluated_loads: Mutex::default() }
@@ -95,7 +95,7 @@ impl<'a> Problem<'a> {
 
     /// R = S + f(load), the time at which work resumes.
     pub(super) fn resume(&self, load: i64) -> i64 {
-        self.meter.evaluations.add(1);
+        self.meter.counters.evaluations.add(1);
         let duration = self.instance.duration().at(Amount(load));
         if !self.instance.duration_is_verified()
             && let Ok(mut loads) = self.evaluated_loads.lock()

@@ -2,8 +2,9 @@
 
 use super::grid::intervals;
 use super::meter::Stop;
+use super::options::Options;
+use super::outcome::Outcome;
 use super::problem::{Candidate, Problem, Split};
-use super::{Options, Outcome};
 
 /// `subproblem(sᵢ, δ)` chooses the jobs before the maintenance for the interval that ends at sᵢ.
 pub(super) fn run(
@@ -45,7 +46,7 @@ fn steps(
             break;
         }
         problem.meter.allow(0)?;
-        problem.meter.subproblems.add(1);
+        problem.meter.counters.subproblems.add(1);
         best.improve(problem.price(subproblem(end, delta)?));
     }
     Ok(())

@@ -1,5 +1,6 @@
 //! What a solve returns.
 
+use super::work::Work;
 use crate::model::{Cost, DurationError, Schedule, Timeline};
 
 /// How a solve ended.
@@ -14,20 +15,6 @@ pub enum Status {
     Timeout,
     /// The memory limit came first.
     OutOfMemory,
-}
-
-/// Counts of what an algorithm did. Unlike times, they are the same on every machine.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Work {
-    /// Intervals of loads considered.
-    pub intervals: u64,
-    /// Intervals that no bound ruled out, so that a subproblem was solved for them.
-    pub subproblems: u64,
-    /// Dynamic-programming states, summed over all stages.
-    pub states: u64,
-    /// Evaluations of f.
-    pub evaluations: u64,
 }
 
 /// A checked result.

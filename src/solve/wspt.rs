@@ -1,6 +1,6 @@
 //! The baseline: the best prefix of the WSPT order that fits. O(n log n), with no guarantee.
 
-use super::Outcome;
+use super::outcome::Outcome;
 use super::problem::{Problem, Split};
 
 pub(super) fn solve(problem: &Problem) -> Outcome {

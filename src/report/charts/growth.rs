@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::{Setting, along};
 use crate::experiment::layout::Dimension;
-use crate::report::plot::figure::{Key, Series};
+use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::stats::log_slope;
 use crate::report::summary::{Summary, finest_methods, summarise};
@@ -62,15 +62,15 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
         let points: Vec<_> = summaries.iter().filter_map(point).collect();
         if points.iter().any(|((_, y), _)| *y > 0.0) {
             let fitted: Vec<_> = points.iter().filter(|point| point.1 == Marker::Filled).map(|point| point.0).collect();
-            legend.push(
-                setting
-                    .key(method, log_slope(&fitted).map_or(name.clone(), |slope| format!("{name}: slope {slope:.2}"))),
-            );
+            legend.push(setting.legend_entry(
+                method,
+                log_slope(&fitted).map_or(name.clone(), |slope| format!("{name}: slope {slope:.2}")),
+            ));
             series.push(Series { style: setting.styles[method], line: Line::Solid, points, band: Vec::new() });
         }
     }
     if series.iter().flat_map(|series| &series.points).any(|point| point.1 == Marker::Hollow) {
-        legend.push(Key(
+        legend.push(LegendEntry(
             "cut short by the limits, and not fitted".to_owned(),
             Style::NEUTRAL,
             Line::None,

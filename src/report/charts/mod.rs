@@ -7,7 +7,7 @@ mod quality;
 use anyhow::Result;
 
 use super::plot::axis::{Axis, Scale};
-use super::plot::figure::{Figure, Key, Panel, Series};
+use super::plot::figure::{Figure, LegendEntry, Panel, Series};
 use super::plot::style::{Line, Marker, Style};
 use super::summary::{INFINITE_NOTE, Summary, curves};
 use crate::experiment::layout::Dimension;
@@ -74,8 +74,8 @@ impl Setting<'_> {
         &self.results.methods()[method]
     }
 
-    fn key(&self, method: usize, text: String) -> Key {
-        Key(text, self.styles[method], Line::Solid, Marker::Filled)
+    fn legend_entry(&self, method: usize, text: String) -> LegendEntry {
+        LegendEntry(text, self.styles[method], Line::Solid, Marker::Filled)
     }
 
     /// The curves that have an ε.
@@ -88,7 +88,7 @@ impl Setting<'_> {
         &self,
         labels: [&str; 2],
         mut panels: Vec<(String, Vec<Series>)>,
-        legend: Vec<Key>,
+        legend: Vec<LegendEntry>,
         mut notes: Vec<String>,
     ) -> Option<Result<String>> {
         for series in panels.iter_mut().flat_map(|(_, series)| series) {

@@ -51,7 +51,7 @@ pub(super) fn both(setting: &Setting) -> Option<Result<String>> {
         panel("time to finish with the best cost", "time / fastest", 1.0, &time_factor),
         panel("cost", "cost / best − 1", 0.0, &cost_excess),
     ];
-    let legend = methods.iter().map(|&method| setting.key(method, setting.method(method).title())).collect();
+    let legend = methods.iter().map(|&method| setting.legend_entry(method, setting.method(method).title())).collect();
     let note = format!(
         "On the {} instances that every algorithm ran on. The best is the least cost among them.",
         shared.len()

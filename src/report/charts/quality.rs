@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{BOUND_NOTE, GAP, Setting, along, marked, unfinished_note};
 use crate::experiment::layout::Dimension;
 use crate::report::plot::canvas::Point;
-use crate::report::plot::figure::{Key, Series};
+use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::heat_map::{self, HeatMap};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, summarise};
@@ -16,14 +16,16 @@ const MAX_HEAT_MAP_SIDE: usize = 30;
 
 pub(super) fn against_epsilon(setting: &Setting, by: Dimension) -> Option<Result<String>> {
     let curves = setting.epsilon_curves();
-    let mut legend: Vec<Key> =
-        curves.iter().map(|curve| setting.key(curve[0], format!("{}, mean", setting.method(curve[0]).label))).collect();
-    legend.push(Key("worst".to_owned(), Style::NEUTRAL, Line::Dashed, Marker::Hollow));
+    let mut legend: Vec<LegendEntry> = curves
+        .iter()
+        .map(|curve| setting.legend_entry(curve[0], format!("{}, mean", setting.method(curve[0]).label)))
+        .collect();
+    legend.push(LegendEntry("worst".to_owned(), Style::NEUTRAL, Line::Dashed, Marker::Hollow));
     let mut bounds = Vec::new();
-    for (key, points) in curves.iter().flat_map(|curve| proven_bounds(setting, curve)) {
-        if legend.iter().all(|known| known.0 != key.0) {
-            bounds.push(Series::new(key.1, key.2, key.3, points));
-            legend.push(key);
+    for (entry, points) in curves.iter().flat_map(|curve| proven_bounds(setting, curve)) {
+        if legend.iter().all(|known| known.0 != entry.0) {
+            bounds.push(Series::new(entry.1, entry.2, entry.3, points));
+            legend.push(entry);
         }
     }
     let groups = summarise(setting.results, &[by], &curves.concat());
@@ -57,7 +59,7 @@ pub(super) fn against_epsilon(setting: &Setting, by: Dimension) -> Option<Result
 }
 
 /// The guarantees of a curve's algorithm, a little beyond its values of ε so that a single one gets a line too.
-fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(Key, Vec<Point>)> {
+fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(LegendEntry, Vec<Point>)> {
     let (method, style) = (setting.method(curve[0]), setting.styles[curve[0]]);
     let stated: Vec<Point> = curve
         .iter()
@@ -67,7 +69,7 @@ fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(Key, Vec<Point>)> {
     let margin = if stated.len() == 1 { 1.5 } else { 1.0 };
     let epsilons = || (0..=24).map(|step| low / margin * (high * margin * margin / low).powf(f64::from(step) / 24.0));
     let bound = |text: &str, line, gap: fn(f64) -> f64| {
-        (Key(text.to_owned(), style, line, Marker::None), epsilons().map(|e| (e, gap(e))).collect())
+        (LegendEntry(text.to_owned(), style, line, Marker::None), epsilons().map(|e| (e, gap(e))).collect())
     };
     match method.algorithm() {
         Some(Algorithm::H1) => vec![
@@ -82,7 +84,7 @@ fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(Key, Vec<Point>)> {
         None => {
             let points =
                 stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * margin, gap), (epsilon / margin, gap)]).collect();
-            vec![(Key(format!("{}, stated bound", method.label), style, Line::Dotted, Marker::None), points)]
+            vec![(LegendEntry(format!("{}, stated bound", method.label), style, Line::Dotted, Marker::None), points)]
         }
     }
 }
@@ -101,7 +103,8 @@ pub(super) fn against_time(setting: &Setting) -> Option<Result<String>> {
         });
         (marked(&format!("n = {}", group.levels[0].1), &group.summaries), series.collect())
     };
-    let legend = curves.iter().map(|curve| setting.key(curve[0], setting.method(curve[0]).label.clone())).collect();
+    let legend =
+        curves.iter().map(|curve| setting.legend_entry(curve[0], setting.method(curve[0]).label.clone())).collect();
     let mut notes =
         vec!["A line joins an algorithm's values of ε, from the largest, which is hollow. Times are geometric means shifted by 1 ms.".to_owned()];
     notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));

@@ -27,7 +27,7 @@ pub(in crate::report) struct Panel {
     pub(in crate::report) series: Vec<Series>,
 }
 
-pub(in crate::report) struct Key(
+pub(in crate::report) struct LegendEntry(
     pub(in crate::report) String,
     pub(in crate::report) Style,
     pub(in crate::report) Line,
@@ -36,7 +36,7 @@ pub(in crate::report) struct Key(
 
 pub(in crate::report) struct Figure {
     pub(in crate::report) panels: Vec<Panel>,
-    pub(in crate::report) legend: Vec<Key>,
+    pub(in crate::report) legend: Vec<LegendEntry>,
     pub(in crate::report) notes: Vec<String>,
 }
 
@@ -83,11 +83,11 @@ impl Figure {
     }
 }
 
-/// Where each key goes when they flow in lines across `width`, and the height of them all.
-pub(super) fn legend_places(legend: &[Key], width: f64) -> (Vec<Point>, f64) {
+/// Where each entry goes when they flow in lines across `width`, and the height of them all.
+pub(super) fn legend_places(legend: &[LegendEntry], width: f64) -> (Vec<Point>, f64) {
     let mut next = (MARGIN, 0.0);
-    let places = legend.iter().map(|Key(text, ..)| {
-        let needed = SAMPLE_WIDTH + text_width(&key_text(text));
+    let places = legend.iter().map(|LegendEntry(text, ..)| {
+        let needed = SAMPLE_WIDTH + text_width(&entry_text(text));
         let place = if next.0 + needed > width - MARGIN { (MARGIN, next.1 + LINE_HEIGHT) } else { next };
         next = (place.0 + needed + 18.0, place.1);
         place
@@ -95,15 +95,15 @@ pub(super) fn legend_places(legend: &[Key], width: f64) -> (Vec<Point>, f64) {
     (places.collect(), next.1 + LINE_HEIGHT)
 }
 
-fn key_text(text: &str) -> String {
+fn entry_text(text: &str) -> String {
     shortened(text, 420.0)
 }
 
-pub(super) fn draw_legend(canvas: &Canvas, legend: &[Key], places: &[Point], top: f64) -> Result<()> {
-    for (Key(text, style, line, marker), &(x, y)) in legend.iter().zip(places) {
+pub(super) fn draw_legend(canvas: &Canvas, legend: &[LegendEntry], places: &[Point], top: f64) -> Result<()> {
+    for (LegendEntry(text, style, line, marker), &(x, y)) in legend.iter().zip(places) {
         canvas.line(&[(x, top + y), (x + SAMPLE_WIDTH - 6.0, top + y)], style.colour, 1.5, *line)?;
         canvas.marker((x + SAMPLE_WIDTH / 2.0 - 3.0, top + y), *style, *marker)?;
-        canvas.text(&key_text(text), (x + SAMPLE_WIDTH, top + y), HPos::Left, INK)?;
+        canvas.text(&entry_text(text), (x + SAMPLE_WIDTH, top + y), HPos::Left, INK)?;
     }
     Ok(())
 }

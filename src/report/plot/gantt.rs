@@ -6,12 +6,12 @@ use plotters::style::text_anchor::HPos;
 
 use super::axis::{Axis, Scale};
 use super::canvas::{self, Canvas, shortened, text_width};
-use super::figure::{Key, MARGIN, Panel, Series, draw_legend, legend_places, spaced_ticks};
+use super::figure::{LegendEntry, MARGIN, Panel, Series, draw_legend, legend_places, spaced_ticks};
 use super::style::{FAINT, INK, Line, Marker, Style};
 use crate::formats::Named;
 use crate::formats::schedule::{Phase, Slot, slots};
 use crate::model::{Amount, Cost, Schedule, Timeline};
-use crate::solve::Landscape;
+use crate::solve::CostByLoad;
 
 const CHART_WIDTH: f64 = 600.0;
 const PANEL_WIDTH: f64 = 500.0;
@@ -80,18 +80,18 @@ fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], height: f64) -> Resu
     canvas.text(&axis.label, (left.midpoint(right), bottom + 31.0), HPos::Center, INK)
 }
 
-fn cost_panel(named: &Named, timeline: Timeline) -> (Panel, Vec<Key>) {
-    let Landscape { bound, schedules, is_exhaustive } = Landscape::of(&named.instance);
+fn cost_panel(named: &Named, timeline: Timeline) -> (Panel, Vec<LegendEntry>) {
+    let CostByLoad { bound, schedules, is_exhaustive } = CostByLoad::of(&named.instance);
     let known = if is_exhaustive { "best schedule with that load" } else { "prefixes of the WSPT order" };
     let parts = [
-        (Key("no schedule costs less".to_owned(), Style::NEUTRAL, Line::Solid, Marker::None), bound),
-        (Key(known.to_owned(), Style::new(1, 0), Line::None, Marker::Hollow), schedules),
+        (LegendEntry("no schedule costs less".to_owned(), Style::NEUTRAL, Line::Solid, Marker::None), bound),
+        (LegendEntry(known.to_owned(), Style::new(1, 0), Line::None, Marker::Hollow), schedules),
         (
-            Key("this schedule".to_owned(), Style::new(0, 5), Line::None, Marker::Filled),
+            LegendEntry("this schedule".to_owned(), Style::new(0, 5), Line::None, Marker::Filled),
             vec![(timeline.load, timeline.cost)],
         ),
     ];
-    let plotted = |(Key(_, style, line, marker), points): &(Key, Vec<(Amount, Cost)>)| {
+    let plotted = |(LegendEntry(_, style, line, marker), points): &(LegendEntry, Vec<(Amount, Cost)>)| {
         Series::new(*style, *line, *marker, points.iter().map(|(load, cost)| (load.to_f64(), cost.to_f64())))
     };
     let series: Vec<Series> = parts.iter().map(plotted).collect();

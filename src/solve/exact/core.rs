@@ -4,8 +4,8 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::relaxation::Relaxation;
-use crate::solve::ladder::{Ladder, times};
 use crate::solve::problem::Split;
+use crate::solve::wspt_order::{WsptOrder, times};
 
 /// Identical jobs that move together.
 pub(super) struct Item {
@@ -42,7 +42,7 @@ pub(super) struct Core {
 
 impl Core {
     /// Frees the fractional band and `size` more jobs, the cheapest to move, but none whose price exceeds `gap`.
-    pub(super) fn gather(jobs: &Ladder, relaxation: &Relaxation, gap: f64, size: usize) -> Self {
+    pub(super) fn gather(jobs: &WsptOrder, relaxation: &Relaxation, gap: f64, size: usize) -> Self {
         let window = relaxation.window.clone();
         let move_of = |j: usize| relaxation.moves[j - window.start];
         let (free, cheapest_move_outside) =

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use crate::solve::ladder::Ladder;
+use crate::solve::wspt_order::WsptOrder;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum CountLimit {
@@ -16,7 +16,7 @@ pub(super) enum CountLimit {
 }
 
 /// A limit that every set of jobs with a load from `from` to `to` obeys, these loads lying inside job `split`.
-pub(super) fn implied_count_limit(jobs: &Ladder, split: usize, from: i64, to: i64) -> Option<CountLimit> {
+pub(super) fn implied_count_limit(jobs: &WsptOrder, split: usize, from: i64, to: i64) -> Option<CountLimit> {
     let holds_within = |limit: CountLimit, range: Range<usize>| {
         let (fixed, count) = (jobs.load(range.start), split - range.start);
         let mut times: Vec<i64> = range.map(|j| jobs.p(j)).collect();
@@ -39,7 +39,7 @@ pub(super) fn implied_count_limit(jobs: &Ladder, split: usize, from: i64, to: i6
 }
 
 /// The d for which the average of the fluid prefixes `load` − d and `load` + d just obeys `limit`.
-pub(super) fn half_width(jobs: &Ladder, split: usize, load: i64, limit: CountLimit) -> i64 {
+pub(super) fn half_width(jobs: &WsptOrder, split: usize, load: i64, limit: CountLimit) -> i64 {
     let beyond_prefix = |load: i64| {
         let k = jobs.fitting(load);
         let fraction = if k < jobs.len() { (load - jobs.load(k)) as f64 / jobs.p(k) as f64 } else { 0.0 };

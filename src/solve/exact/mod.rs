@@ -5,9 +5,10 @@
 //! prices every job's move off the prefix ([`relaxation`]), gathers the cheapest ([`core`]) and searches their
 //! combinations ([`search`]). The worst case is exponential in n or polynomial in S, as the problem is NP-hard.
 
+mod cell;
+mod completion_bound;
 mod core;
 mod count;
-mod outlook;
 mod region;
 mod relaxation;
 mod search;
@@ -16,9 +17,10 @@ use std::collections::BTreeMap;
 
 use rayon::prelude::*;
 
-use super::ladder::times;
+use super::options::Options;
+use super::outcome::Outcome;
 use super::problem::{Candidate, Problem, Split};
-use super::{Options, Outcome};
+use super::wspt_order::times;
 use region::Region;
 
 /// Regions worked on together. It is fixed, so that the answer does not depend on the number of threads.

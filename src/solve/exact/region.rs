@@ -1,29 +1,16 @@
 //! The loads strictly inside one job of the WSPT order, and what is known of their cost.
 
+use super::cell::Cell;
 use super::core::Core;
 use super::count::{CountLimit, implied_count_limit};
 use super::relaxation::Relaxation;
 use super::search::search;
-use crate::solve::ladder::times;
 use crate::solve::meter::Stop;
 use crate::solve::problem::{Candidate, Problem};
+use crate::solve::wspt_order::times;
 
 /// Past this many, cells are no longer halved: bounds stay valid, only looser.
 const MAX_CELLS: usize = 1 << 20;
-
-/// The loads from `from` to `to`.
-#[derive(Clone, Copy)]
-pub(super) struct Cell {
-    pub(super) from: i64,
-    pub(super) to: i64,
-    /// When work resumes after `from`.
-    pub(super) earliest: i64,
-    /// No earlier than work resumes after `to`.
-    latest: i64,
-    /// The least weight after the maintenance.
-    pub(super) weight_after: i64,
-    bound: i128,
-}
 
 /// How much a pass may look at. Each part grows when it is what kept a pass from a proof.
 #[derive(Clone, Copy)]
@@ -94,7 +81,7 @@ impl Region {
             return Ok(None);
         };
 
-        problem.meter.subproblems.add(1);
+        problem.meter.counters.subproblems.add(1);
         let core = Core::gather(&problem.jobs, &relaxation, relaxation.room_below(cutoff) - floor, self.effort.core);
         let found = search(problem, &relaxation, &core, &self.cells, cutoff, self.effort.beam, sharing)?;
 
@@ -149,7 +136,7 @@ impl Region {
             let halves = [Cell { from, earliest: resume, ..cell }, Cell { to, latest: resume, ..cell }];
             pending.extend(halves.map(|half| with_fluid_bound(problem, self.split, half)));
         }
-        problem.meter.intervals.add(halved + usize::from(self.passes == 0));
+        problem.meter.counters.intervals.add(halved + usize::from(self.passes == 0));
         self.cells = open;
         Ok(())
     }

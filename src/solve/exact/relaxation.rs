@@ -10,10 +10,10 @@
 
 use std::ops::Range;
 
+use super::cell::Cell;
 use super::count::{CountLimit, half_width};
-use super::region::Cell;
-use crate::solve::ladder::{Ladder, times};
 use crate::solve::problem::Problem;
+use crate::solve::wspt_order::{WsptOrder, times};
 
 /// Exceeds the error of a few dozen operations, relative to the size of their operands.
 const ROUNDING: f64 = 1e-14;
@@ -29,7 +29,7 @@ pub(super) struct Move {
 
 /// The tangent at T*, the average of the fluid prefixes of loads `ends`.
 struct Tangent<'a> {
-    jobs: &'a Ladder,
+    jobs: &'a WsptOrder,
     resume: i64,
     ends: [i64; 2],
     weights_beyond: [f64; 2],
@@ -137,7 +137,7 @@ impl<'a> Relaxation<'a> {
 }
 
 impl<'a> Tangent<'a> {
-    fn unpriced(jobs: &'a Ladder, resume: i64, ends: [i64; 2]) -> Self {
+    fn unpriced(jobs: &'a WsptOrder, resume: i64, ends: [i64; 2]) -> Self {
         let weights_beyond = ends.map(|load| match jobs.fitting(load) {
             k if k == jobs.len() => 0.0,
             k => {
@@ -149,14 +149,14 @@ impl<'a> Tangent<'a> {
     }
 
     /// At the fluid schedule, with load priced so that the split job is indifferent.
-    fn fluid(jobs: &'a Ladder, split: usize, load: i64, resume: i64) -> Self {
+    fn fluid(jobs: &'a WsptOrder, split: usize, load: i64, resume: i64) -> Self {
         let tangent = Self::unpriced(jobs, resume, [load; 2]);
         Self { load_price: tangent.surplus(split).0 / jobs.p(split) as f64, ..tangent }
     }
 
     /// At the schedule that runs half of each job in a band around the split, just wide enough to obey `limit`,
     /// with both ends of the band indifferent. If w is affine in p, this is the best fractional schedule.
-    fn obeying(jobs: &'a Ladder, split: usize, load: i64, resume: i64, limit: CountLimit) -> Option<Self> {
+    fn obeying(jobs: &'a WsptOrder, split: usize, load: i64, resume: i64, limit: CountLimit) -> Option<Self> {
         let d = half_width(jobs, split, load, limit);
         let tangent = Self::unpriced(jobs, resume, [load - d, load + d]);
         let (first, last) = (tangent.band().start, tangent.band().end - 1);

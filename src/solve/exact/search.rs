@@ -2,14 +2,15 @@
 
 use std::cmp::Reverse;
 
+use super::cell::Cell;
+use super::completion_bound::CompletionBound;
 use super::core::{Core, Item};
-use super::outlook::Outlook;
-use super::region::Cell;
 use super::relaxation::{Relaxation, SUMMING};
-use crate::solve::ladder::times;
+use crate::solve::backpointers::{Backpointer, Backpointers};
+use crate::solve::merge::merge;
 use crate::solve::meter::Stop;
 use crate::solve::problem::{Candidate, Problem};
-use crate::solve::trail::{Mark, Trail, merge};
+use crate::solve::wspt_order::times;
 
 /// A choice of the items so far that run before the maintenance.
 #[derive(Clone, Copy, Default)]
@@ -20,7 +21,7 @@ struct State {
     gain: i128,
     /// The relaxation's charges for these choices.
     paid: f64,
-    moved: Mark,
+    moved: Backpointer,
 }
 
 impl State {
@@ -51,27 +52,27 @@ pub(super) fn search(
     let (fixed_load, highest_load) = (core.fixed.load(jobs), cells[cells.len() - 1].to);
     let spread = problem.resume(highest_load) - relaxation.resume();
     // The last item's quadratic term depends on the final load alone, so it can be charged from the start.
-    let mut outlook = Outlook::new(&core.items, cells, |cell, load| {
+    let mut completion = CompletionBound::new(&core.items, cells, |cell, load| {
         let last_term = |item| curvature_term(item, cell.from - fixed_load, cell.to - fixed_load);
         relaxation.floor(cell, load) + core.items.last().map_or(0.0, last_term) * (1.0 - SUMMING)
     });
-    let budget = (relaxation.room_below(cutoff) - outlook.least_floor) * (1.0 + 2.0 * SUMMING);
+    let budget = (relaxation.room_below(cutoff) - completion.least_floor) * (1.0 + 2.0 * SUMMING);
     // For the undecided items: the miss of the best load if they keep their sides, and if half their time runs before.
-    let mut miss = fixed_load - outlook.best_load
+    let mut miss = fixed_load - completion.best_load
         + core.items.iter().filter(|item| item.is_before).map(|item| item.p).sum::<i64>();
-    let mut centred_miss = fixed_load - outlook.best_load + core.items.iter().map(|item| item.p / 2).sum::<i64>();
+    let mut centred_miss = fixed_load - completion.best_load + core.items.iter().map(|item| item.p / 2).sum::<i64>();
 
-    let (mut states, mut next, mut ranks, mut trail) =
-        (vec![State::default()], Vec::new(), Vec::new(), Trail::default());
+    let (mut states, mut next, mut ranks, mut backpointers) =
+        (vec![State::default()], Vec::new(), Vec::new(), Backpointers::default());
     let mut least_dropped = f64::INFINITY;
     for (index, item) in core.items.iter().enumerate() {
         let (Some(lightest), Some(heaviest)) = (states.first(), states.last()) else { break };
         problem.meter.allow(
-            trail.bytes_for_stage(&states).saturating_add(4 * size_of_val(&ranks[..])).saturating_mul(sharing),
+            backpointers.bytes_for_stage(&states).saturating_add(4 * size_of_val(&ranks[..])).saturating_mul(sharing),
         )?;
         miss -= if item.is_before { item.p } else { 0 };
         centred_miss -= item.p / 2;
-        outlook.advance(index, lightest.load + miss, heaviest.load + item.p + miss, budget);
+        completion.advance(index, lightest.load + miss, heaviest.load + item.p + miss, budget);
         let is_last = index + 1 == core.items.len();
 
         let before = states.iter().take_while(|s| fixed_load + s.load + item.p <= highest_load).map(|s| State {
@@ -98,10 +99,10 @@ pub(super) fn search(
                 let is_moved = is_before != item.is_before;
                 state.paid += if is_moved { item.price } else { 0.0 };
                 state.paid += if is_last { 0.0 } else { curvature_term(item, state.load, state.load) };
-                let bound = state.paid + outlook.cost(state.load + miss);
+                let bound = state.paid + completion.cost(state.load + miss);
                 if bound <= budget {
                     if is_moved {
-                        state.moved = trail.extend(state.moved, index);
+                        state.moved = backpointers.extend(state.moved, index);
                     }
                     next.push(state);
                     // Among equal bounds, the state with the most ways to go on ranks first.
@@ -109,10 +110,11 @@ pub(super) fn search(
                 }
             },
         );
-        problem.meter.states.add(next.len());
+        problem.meter.counters.states.add(next.len());
         if next.len() > beam && !is_last {
             let first_dropped = *ranks.clone().select_nth_unstable(beam).1;
-            least_dropped = least_dropped.min(outlook.least_floor + f64::from_bits(first_dropped.0) * (1.0 - SUMMING));
+            least_dropped =
+                least_dropped.min(completion.least_floor + f64::from_bits(first_dropped.0) * (1.0 - SUMMING));
             let mut ranks = ranks.iter();
             next.retain(|_| ranks.next().is_some_and(|&rank| rank < first_dropped));
         }
@@ -132,7 +134,7 @@ pub(super) fn search(
         .min_by_key(|&(delay, _)| delay)
         .filter(|&(delay, _)| delay < cutoff);
     Ok(Found {
-        best: best.map(|(delay, moved)| Candidate { split: core.split(trail.items(moved)), delay }),
+        best: best.map(|(delay, moved)| Candidate { split: core.split(backpointers.items(moved)), delay }),
         least_dropped,
     })
 }

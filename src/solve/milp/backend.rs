@@ -35,9 +35,13 @@ pub(super) fn solve(model: &Model, time_left: Option<Duration>) -> Answer {
         .set_option("mip_abs_gap", 0.0)
         .set_option("mip_feasibility_tolerance", 1e-7);
 
-    for row in &model.rows {
-        let sum: Expression = row.terms.iter().map(|&(index, coefficient)| coefficient * columns[index]).sum();
-        program.add_constraint(if row.is_equality { sum.eq(row.bound) } else { sum.geq(row.bound) });
+    for constraint in &model.constraints {
+        let sum: Expression = constraint.terms.iter().map(|&(index, coefficient)| coefficient * columns[index]).sum();
+        program.add_constraint(if constraint.is_equality {
+            sum.eq(constraint.bound)
+        } else {
+            sum.geq(constraint.bound)
+        });
     }
     if let Some(left) = time_left {
         program = program.with_time_limit(left.as_secs_f64());

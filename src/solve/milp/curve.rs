@@ -3,10 +3,10 @@
 use std::collections::BTreeSet;
 
 use crate::model::Amount;
-use crate::solve::ladder::times;
+use crate::solve::merge::merge;
 use crate::solve::meter::Stop;
 use crate::solve::problem::Problem;
-use crate::solve::trail::merge;
+use crate::solve::wspt_order::times;
 
 const MAX_LOADS: usize = 1 << 20;
 const SAMPLES: i64 = 64;

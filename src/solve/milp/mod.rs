@@ -13,10 +13,10 @@ pub(crate) mod model;
 
 use std::collections::BTreeSet;
 
-use super::Outcome;
-use super::ladder::times;
 use super::meter::Stop;
+use super::outcome::Outcome;
 use super::problem::{Problem, Split};
+use super::wspt_order::times;
 use backend::Answer;
 use curve::Curve;
 use model::{Model, Units};

@@ -4,7 +4,7 @@
 //! C_j ≥ T_j and C_j ≥ R + P_j − T_j − M_j·x_j. The load fills the straight pieces of f by fractions y_k, which set R.
 //! While slopes rise the cheap pieces fill first unaided; where a slope falls, a binary z_k forces the order.
 
-use crate::solve::ladder::{Ladder, times};
+use crate::solve::wspt_order::{WsptOrder, times};
 
 /// Solvers treat smaller coefficients as zero in some steps and not in others, so they are left out.
 const NEGLIGIBLE: f64 = 1e-8;
@@ -19,7 +19,7 @@ pub(crate) struct Variable {
 }
 
 /// Σ coefficient × variable, equal to or at least `bound`.
-pub(crate) struct Row {
+pub(crate) struct Constraint {
     pub(crate) terms: Vec<(usize, f64)>,
     pub(crate) is_equality: bool,
     pub(crate) bound: f64,
@@ -29,7 +29,7 @@ pub(crate) struct Row {
 #[derive(Default)]
 pub(crate) struct Model {
     pub(crate) variables: Vec<Variable>,
-    pub(crate) rows: Vec<Row>,
+    pub(crate) constraints: Vec<Constraint>,
 }
 
 /// What 1 stands for in the model, in millionths.
@@ -45,13 +45,13 @@ impl Model {
     /// false if there were too many loads, so that f is interpolated between samples.
     #[cfg(feature = "cli")]
     pub(crate) fn of(instance: &crate::Instance) -> Option<(Self, bool)> {
-        let problem = crate::solve::Problem::new(instance, &crate::Options::default());
+        let problem = crate::solve::problem::Problem::new(instance, &crate::Options::default());
         let curve = super::Curve::of(&problem).ok()?;
         Some((Self::build(&problem.jobs, &curve.corners, Units { time: 1e6, load: 1e6, weight: 1e6 }), curve.is_exact))
     }
 
     /// `corners` are (load, time at which work resumes) along a polyline from load 0.
-    pub(super) fn build(jobs: &Ladder, corners: &[(i64, i64)], units: Units) -> Self {
+    pub(super) fn build(jobs: &WsptOrder, corners: &[(i64, i64)], units: Units) -> Self {
         let (time, size) = (|micros: i64| micros as f64 / units.time, |micros: i64| micros as f64 / units.load);
         let (latest, load_as_time) = (corners[corners.len() - 1].1, units.load / units.time);
         let name = |letter: char, j: usize| format!("{letter}{}", jobs.label(j) + 1);
@@ -64,9 +64,13 @@ impl Model {
             let load = model.continuous(name('T', j), 0.0, f64::INFINITY);
             let end = model.continuous(name('C', j), jobs.w(j) as f64 / units.weight, f64::INFINITY);
             let big_m = time((latest + jobs.load(j) - jobs.p(j)).max(0));
-            model.row([(load, 1.0), (x, -size(jobs.p(j)))].into_iter().chain(previous_load), true, 0.0);
-            model.row([(end, 1.0), (load, -load_as_time)], false, 0.0);
-            model.row([(end, 1.0), (resume, -1.0), (load, load_as_time), (x, big_m)], false, time(jobs.load(j + 1)));
+            model.constrain([(load, 1.0), (x, -size(jobs.p(j)))].into_iter().chain(previous_load), true, 0.0);
+            model.constrain([(end, 1.0), (load, -load_as_time)], false, 0.0);
+            model.constrain(
+                [(end, 1.0), (resume, -1.0), (load, load_as_time), (x, big_m)],
+                false,
+                time(jobs.load(j + 1)),
+            );
             previous_load = Some((load, -1.0));
         }
 
@@ -74,13 +78,17 @@ impl Model {
             (model.continuous(format!("y{}", k + 1), 0.0, 1.0), b.0 - a.0, b.1 - a.1)
         };
         let pieces: Vec<(usize, i64, i64)> = corners.array_windows().enumerate().map(piece).collect();
-        model.row(pieces.iter().map(|&(y, width, _)| (y, size(width))).chain(previous_load), true, 0.0);
-        model.row(pieces.iter().map(|&(y, _, rise)| (y, -time(rise))).chain([(resume, 1.0)]), true, time(corners[0].1));
+        model.constrain(pieces.iter().map(|&(y, width, _)| (y, size(width))).chain(previous_load), true, 0.0);
+        model.constrain(
+            pieces.iter().map(|&(y, _, rise)| (y, -time(rise))).chain([(resume, 1.0)]),
+            true,
+            time(corners[0].1),
+        );
         let convex_runs: Vec<_> = pieces.chunk_by(|a, b| times(a.2, b.1) <= times(b.2, a.1)).collect();
         for (k, [earlier, later]) in convex_runs.array_windows().enumerate() {
             let z = model.binary(format!("z{}", k + 1));
-            earlier.iter().for_each(|&(y, ..)| model.row([(y, 1.0), (z, -1.0)], false, 0.0));
-            later.iter().for_each(|&(y, ..)| model.row([(z, 1.0), (y, -1.0)], false, 0.0));
+            earlier.iter().for_each(|&(y, ..)| model.constrain([(y, 1.0), (z, -1.0)], false, 0.0));
+            later.iter().for_each(|&(y, ..)| model.constrain([(z, 1.0), (y, -1.0)], false, 0.0));
         }
         model
     }
@@ -88,7 +96,7 @@ impl Model {
     /// Forbids the schedule that has the jobs with `sides[j]` before the maintenance.
     pub(super) fn exclude(&mut self, sides: &[bool]) {
         let terms = sides.iter().enumerate().map(|(j, &is_before)| (j, if is_before { -1.0 } else { 1.0 }));
-        self.row(terms, false, 1.0 - sides.iter().filter(|&&is_before| is_before).count() as f64);
+        self.constrain(terms, false, 1.0 - sides.iter().filter(|&&is_before| is_before).count() as f64);
     }
 
     pub(super) fn objective(&self, values: &[f64]) -> f64 {
@@ -105,10 +113,10 @@ impl Model {
         self.variables.len() - 1
     }
 
-    fn row(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, is_equality: bool, bound: f64) {
+    fn constrain(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, is_equality: bool, bound: f64) {
         let terms: Vec<_> = terms.into_iter().filter(|&(_, coefficient)| coefficient.abs() > NEGLIGIBLE).collect();
         if !terms.is_empty() {
-            self.rows.push(Row { terms, is_equality, bound });
+            self.constraints.push(Constraint { terms, is_equality, bound });
         }
     }
 }

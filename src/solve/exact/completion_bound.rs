@@ -1,8 +1,8 @@
 //! The least that a state must still pay: to reach a good final load, it moves the remaining items fractionally,
 //! cheapest first, or settles for a worse load.
 
+use super::cell::Cell;
 use super::core::Item;
-use super::region::Cell;
 
 /// Cells are grouped into at most this many blocks, which keeps the hull short.
 const MAX_BLOCKS: usize = 64;
@@ -26,7 +26,7 @@ struct Curve {
     cursor: usize,
 }
 
-pub(super) struct Outlook {
+pub(super) struct CompletionBound {
     /// The final load with the lowest floor.
     pub(super) best_load: i64,
     pub(super) least_floor: f64,
@@ -34,7 +34,7 @@ pub(super) struct Outlook {
     too_little: Curve,
 }
 
-impl Outlook {
+impl CompletionBound {
     /// `floor(cell, load)` must be linear on each cell.
     pub(super) fn new(items: &[Item], cells: &[Cell], floor: impl Fn(&Cell, i64) -> f64) -> Self {
         let mut points = Vec::with_capacity(2 * cells.len().min(MAX_BLOCKS));

@@ -9,16 +9,16 @@ const PARALLEL_SORT_FROM: usize = 50_000;
 const LABEL_MASK: u64 = MAX_JOBS.next_power_of_two() as u64 - 1;
 
 #[derive(Clone, Copy, Default)]
-struct Rung {
+struct Totals {
     load: i64,
     weight: i64,
     label: usize,
 }
 
 /// Position j is the j-th job in WSPT order, from 0; "prefix k" is the first k of them.
-pub(super) struct Ladder {
-    /// A rung of zeros, then the totals up to and including each job.
-    rungs: Vec<Rung>,
+pub(super) struct WsptOrder {
+    /// Zeros, then the totals up to and including each job.
+    totals: Vec<Totals>,
     /// The cost of running the jobs in this order from time 0.
     pub(super) cost: i128,
 }
@@ -27,7 +27,7 @@ pub(super) fn times(a: i64, b: i64) -> i128 {
     i128::from(a) * i128::from(b)
 }
 
-impl Ladder {
+impl WsptOrder {
     /// Sorts the jobs `labels`, whose (p, w) are both positive. Ties keep the labels' order, with threads or without.
     pub(super) fn new(labels: impl Iterator<Item = usize>, job: impl Fn(usize) -> (i64, i64), parallel: bool) -> Self {
         // Single words sort fastest: the leading bits of the ratio, then the label.
@@ -40,48 +40,49 @@ impl Ladder {
         } else {
             keys.sort_unstable()
         }
-        let rung = |key: u64| {
+        let own_share = |key: u64| {
             let label = (key & LABEL_MASK) as usize;
-            Rung { load: job(label).0, weight: job(label).1, label }
+            Totals { load: job(label).0, weight: job(label).1, label }
         };
-        let mut rungs: Vec<Rung> = [Rung::default()].into_iter().chain(keys.iter().copied().map(rung)).collect();
+        let mut totals: Vec<Totals> =
+            [Totals::default()].into_iter().chain(keys.iter().copied().map(own_share)).collect();
         // Only jobs whose rounded ratios are neighbours can be out of order, and exact products settle those.
         let product = |a: i64, b: i64| u128::from(a as u64) * u128::from(b as u64);
         let mut first = 1;
         for near in keys.chunk_by(|a, b| b - (a & !LABEL_MASK) <= 2 * LABEL_MASK + 1) {
-            rungs[first..first + near.len()]
+            totals[first..first + near.len()]
                 .sort_by(|a, b| product(a.load, b.weight).cmp(&product(b.load, a.weight)).then(a.label.cmp(&b.label)));
             first += near.len();
         }
         let (mut load, mut weight, mut cost) = (0, 0, 0);
-        for rung in &mut rungs {
-            load += rung.load;
-            weight += rung.weight;
-            cost += times(rung.weight, load);
-            (rung.load, rung.weight) = (load, weight);
+        for entry in &mut totals {
+            load += entry.load;
+            weight += entry.weight;
+            cost += times(entry.weight, load);
+            (entry.load, entry.weight) = (load, weight);
         }
-        Self { rungs, cost }
+        Self { totals, cost }
     }
 
     pub(super) fn len(&self) -> usize {
-        self.rungs.len() - 1
+        self.totals.len() - 1
     }
 
     pub(super) fn label(&self, j: usize) -> usize {
-        self.rungs[j + 1].label
+        self.totals[j + 1].label
     }
 
     pub(super) fn p(&self, j: usize) -> i64 {
-        self.rungs[j + 1].load - self.rungs[j].load
+        self.totals[j + 1].load - self.totals[j].load
     }
 
     pub(super) fn w(&self, j: usize) -> i64 {
-        self.rungs[j + 1].weight - self.rungs[j].weight
+        self.totals[j + 1].weight - self.totals[j].weight
     }
 
     /// The time of prefix k.
     pub(super) fn load(&self, k: usize) -> i64 {
-        self.rungs[k].load
+        self.totals[k].load
     }
 
     pub(super) fn total_load(&self) -> i64 {
@@ -90,12 +91,12 @@ impl Ladder {
 
     /// The weight outside prefix k.
     pub(super) fn weight_from(&self, k: usize) -> i64 {
-        self.rungs[self.len()].weight - self.rungs[k].weight
+        self.totals[self.len()].weight - self.totals[k].weight
     }
 
     /// The longest prefix within `load`.
     pub(super) fn fitting(&self, load: i64) -> usize {
-        self.rungs.partition_point(|rung| rung.load <= load) - 1
+        self.totals.partition_point(|entry| entry.load <= load) - 1
     }
 
     /// The weight left when the order is cut at `load`, the split job counted by its fraction and rounded up.
@@ -144,8 +145,8 @@ mod tests {
             let jobs: Vec<(i64, i64)> = draws.iter().map(|&(size, p, w)| (size * (10_i64.pow(digits) + 1) + p, size * (10_i64.pow(digits) + 1) + w)).collect();
             let mut order: Vec<usize> = (0..jobs.len()).collect();
             order.sort_by(|&a, &b| times(jobs[a].0, jobs[b].1).cmp(&times(jobs[b].0, jobs[a].1)));
-            let ladder = Ladder::new(0..jobs.len(), |label| jobs[label], false);
-            prop_assert_eq!((0..jobs.len()).map(|j| ladder.label(j)).collect::<Vec<_>>(), order);
+            let sorted = WsptOrder::new(0..jobs.len(), |label| jobs[label], false);
+            prop_assert_eq!((0..jobs.len()).map(|j| sorted.label(j)).collect::<Vec<_>>(), order);
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::Options;
+use super::options::Options;
 use super::problem::{Problem, Split};
 use crate::model::{Amount, Cost, Instance};
 
@@ -10,7 +10,7 @@ const BOUND_POINTS: i64 = 400;
 const MAX_PREFIXES: usize = 60;
 const MAX_EXHAUSTIVE_JOBS: usize = 16;
 
-pub(crate) struct Landscape {
+pub(crate) struct CostByLoad {
     /// The fluid bound at evenly spaced loads.
     pub(crate) bound: Vec<(Amount, Cost)>,
     /// The best schedule for every load if `is_exhaustive`, and otherwise evenly spaced prefixes of the WSPT order.
@@ -18,7 +18,7 @@ pub(crate) struct Landscape {
     pub(crate) is_exhaustive: bool,
 }
 
-impl Landscape {
+impl CostByLoad {
     pub(crate) fn of(instance: &Instance) -> Self {
         let problem = Problem::new(instance, &Options::default());
         let (jobs, is_exhaustive) = (&problem.jobs, problem.jobs.len() <= MAX_EXHAUSTIVE_JOBS);
