@@ -30,7 +30,11 @@ mod formats;
 pub mod generate;
 #[cfg(feature = "cli")]
 mod hunt;
+#[cfg(feature = "cli")]
+mod keys;
 mod model;
+#[cfg(feature = "cli")]
+mod progress;
 #[cfg(feature = "cli")]
 mod report;
 mod solve;

@@ -1,4 +1,9 @@
-//! Messages for misspelt names.
+//! The names of choices, and messages for misspelt ones.
+
+/// The name of a choice, as users write it.
+pub(crate) fn name_of(choice: &impl clap::ValueEnum) -> String {
+    choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
+}
 
 /// The known name nearest to `name`, if it is near enough to be what was meant.
 pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {

@@ -31,7 +31,14 @@ fn the_id_follows_what_changes_the_binary_and_nothing_else() {
     }
     #[cfg(unix)]
     for link in ["src/.#lib.rs", "src/gone.rs"] {
-        std::os::unix::fs::symlink("nowhere", root.path().join(link)).unwrap();
+        assert!(
+            std::process::Command::new("ln")
+                .args(["-s", "nowhere", link])
+                .current_dir(&root)
+                .status()
+                .unwrap()
+                .success()
+        );
     }
     assert_eq!(Some(&usual()), ids.last());
     assert_eq!(id("1.95", ["HOME", "a"]), id("1.95", ["HOME", "b"]));

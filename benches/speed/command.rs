@@ -4,25 +4,27 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader, BufWriter, Write};
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
-use crate::{heading, median, time};
+use crate::{heading, median, peak_megabytes, time};
 
-/// The wall time of a command line, and the peak memory of its largest process in MB.
-fn measure(folder: &Path, line: &str) -> Result<(f64, i64)> {
+/// The wall time of a command line, and the peak memory of its own process in MB.
+fn measure(folder: &Path, line: &str) -> Result<(f64, u64)> {
     let began = Instant::now();
-    let child = Command::new(env!("CARGO_BIN_EXE_wldmt"))
+    let mut child = Command::new(env!("CARGO_BIN_EXE_wldmt"))
         .args(line.split(' '))
         .current_dir(folder)
         .stdout(Stdio::null())
         .spawn()?;
-    // SAFETY: zeros are a valid `rusage`, and the call only writes to it and to `status`.
-    let (mut status, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });
-    unsafe { libc::wait4(child.id() as i32, &mut status, 0, &mut usage) };
-    ensure!(status == 0, "`wldmt {line}` failed");
-    Ok((began.elapsed().as_secs_f64(), usage.ru_maxrss >> 10))
+    let mut peak = 0;
+    while child.try_wait()?.is_none() {
+        std::thread::sleep(Duration::from_millis(5));
+        peak = peak.max(peak_megabytes(child.id()).unwrap_or(0));
+    }
+    ensure!(child.wait()?.success(), "`wldmt {line}` failed");
+    Ok((began.elapsed().as_secs_f64(), peak))
 }
 
 /// The whole of `solve` with `wspt`, whose own work is little more than a sort.

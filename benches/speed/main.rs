@@ -46,3 +46,12 @@ fn time(seconds: f64) -> String {
         _ => format!("{seconds:.2} s"),
     }
 }
+
+/// The peak resident memory of a running process.
+fn peak_megabytes(pid: u32) -> Option<u64> {
+    let status = std::fs::read_to_string(format!("/proc/{pid}/status")).ok()?;
+    Some(
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<u64>().ok())?
+            >> 10,
+    )
+}

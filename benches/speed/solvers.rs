@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use wldmt::generate::{FAMILIES, Family, SHAPES, Shape, start_at};
 use wldmt::{Algorithm, DurationFn, Instance, Options, Solution, Status, solve};
 
-use crate::{heading, median, time};
+use crate::{heading, median, peak_megabytes, time};
 
 const SEED: u64 = 2016;
 /// Repetitions take these starts in turn.
@@ -71,13 +71,9 @@ fn floor(instance: &Instance) -> f64 {
 
 /// The process's peak resident memory since the last call, in MB.
 fn take_peak() -> Result<u64> {
-    let status = std::fs::read_to_string("/proc/self/status")?;
+    let peak = peak_megabytes(std::process::id()).context("the benchmark needs Linux's /proc")?;
     std::fs::write("/proc/self/clear_refs", "5")?;
-    Ok(status
-        .lines()
-        .find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse::<u64>().ok())
-        .context("no VmHWM")?
-        >> 10)
+    Ok(peak)
 }
 
 pub(crate) fn against_rivals() -> Result<()> {

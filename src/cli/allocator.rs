@@ -1,6 +1,8 @@
 //! The system's allocator, with a plain message in place of an abort when memory runs out.
+#![expect(unsafe_code, reason = "an allocator is an unsafe trait")]
 
 use std::alloc::{GlobalAlloc, Layout, System};
+use std::io::{Write, stderr};
 
 use super::Exit;
 
@@ -10,11 +12,9 @@ pub struct Allocator;
 fn checked(block: *mut u8) -> *mut u8 {
     const MESSAGE: &[u8] = b"error: out of memory: this needs more than the process may use\n";
     if block.is_null() {
-        // SAFETY: the pointer and the length describe `MESSAGE`, and neither call allocates.
-        unsafe {
-            libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-            libc::_exit(Exit::Limit as i32);
-        }
+        // Neither call allocates.
+        let _ = stderr().write_all(MESSAGE);
+        std::process::exit(Exit::Limit as i32);
     }
     block
 }

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{Exit, terminal};
-use crate::experiment::results::Results;
+use crate::experiment::audit::Results;
 use crate::report::compare::compare;
 
 /// Show what changed from one results folder to another; exit with 1 if any result is worse

@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::{Exit, terminal};
-use crate::experiment::builder::Builder;
-use crate::experiment::folder;
-use crate::experiment::plan::Plan;
-use crate::experiment::process::solver_input;
+use crate::experiment::run::solver_input;
+use crate::experiment::spec::{Builder, Plan};
+use crate::experiment::store::folder;
 use crate::formats::{files, json};
 use crate::suggest;
 
@@ -34,8 +33,8 @@ impl Args {
         let index =
             index.with_context(|| suggest::unknown("instance", &self.instance, names.iter().map(String::as_str)))?;
         let named = Builder::new(&plan.experiment.base).build(&plan.recipes[index])?;
-        let line = match run.map(|run| &plan.methods[run.method]).filter(|method| method.algorithm().is_none()) {
-            Some(method) => solver_input(&named, method, plan.experiment.limits)?,
+        let line = match run.and_then(|run| plan.methods[run.method].outside()) {
+            Some(solver) => solver_input(&named, solver, plan.experiment.limits)?,
             None => json::to_line(&named)?,
         };
         self.out.map_or_else(|| terminal::print(&line), |path| files::write(&path, &line))?;

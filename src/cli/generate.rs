@@ -5,10 +5,9 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{Exit, terminal};
-use crate::experiment::builder::Builder;
-use crate::experiment::config;
-use crate::experiment::plan::Plan;
+use crate::experiment::spec::{Builder, Plan, config};
 use crate::formats::{escape, files, json};
+use crate::report::metric_names;
 
 /// Write a config's instances as JSON files
 #[derive(clap::Args)]
@@ -23,7 +22,8 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let plan = Plan::new(terminal::with_warnings(|warnings| config::read(&self.config, warnings))?);
+        let plan =
+            Plan::new(terminal::with_warnings(|warnings| config::read(&self.config, &metric_names(), warnings))?);
         let mut builder = Builder::new(&plan.experiment.base);
         for recipe in &plan.recipes {
             let named = builder.build(recipe)?;

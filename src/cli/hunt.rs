@@ -6,14 +6,15 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, ensure};
 use indicatif::ProgressStyle;
 
-use super::input::AlgorithmArgs;
+use super::algorithm::AlgorithmArgs;
 use super::{Exit, terminal, within};
-use crate::experiment::Limits;
-use crate::experiment::runner::progress_bar;
-use crate::experiment::session::core_count;
-use crate::experiment::violations::breaks;
+use crate::experiment::audit::breaks;
+use crate::experiment::run::os;
+use crate::experiment::spec::{Method, OutsideSolver, Solver};
 use crate::formats::{Named, files, json};
 use crate::hunt::{Bounds, Find, Hunt, Judge};
+use crate::progress::progress_bar;
+use crate::solve::{Limits, Parameter};
 
 const DEFAULT_SECONDS: f64 = 30.0;
 
@@ -68,10 +69,7 @@ impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         ensure!(self.out.as_ref().is_none_or(|path| files::extension(path) == "json"), "--out must end in .json");
         ensure!(self.min_n <= self.max_n, "--min-n is above --max-n");
-        let command = self.command.as_deref().map(|line| {
-            shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")
-        });
-        let method = self.algorithm.method(command.transpose()?.unwrap_or_default(), self.guarantee.as_deref())?;
+        let method = Method::new(self.solver()?, None).held_to(self.guarantee.as_deref())?;
         let (title, judge) = (
             method.title(),
             Judge::new(method, Limits { seconds: self.time_limit, megabytes: Limits::DEFAULT_MEGABYTES }),
@@ -92,7 +90,7 @@ impl Args {
             ))?);
         }
         let find = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.jobs.unwrap_or_else(core_count))
+            .num_threads(self.jobs.unwrap_or_else(os::core_count))
             .build()?
             .install(|| hunt.run(&progress));
         progress.finish_and_clear();
@@ -122,5 +120,16 @@ impl Args {
             terminal::note(format!("BUG in {title}: {bug}"));
             Exit::CheckFailed
         }))
+    }
+
+    fn solver(&self) -> Result<Solver> {
+        let Some(line) = &self.command else { return self.algorithm.settings().map(Solver::BuiltIn) };
+        let command =
+            shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")?;
+        let name = self.algorithm.algorithm.clone().unwrap_or_else(|| "outside".to_owned());
+        self.algorithm.warn_of_unused(&name, |parameter| parameter == Some(Parameter::Epsilon));
+        OutsideSolver { name, command, epsilon: self.algorithm.epsilon, ..OutsideSolver::default() }
+            .checked()
+            .map(Solver::Outside)
     }
 }

@@ -1,14 +1,12 @@
-//! The arguments that name one instance, and those that set up one algorithm.
+//! The arguments that name one instance.
 
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::{terminal, within};
-use crate::experiment::method::{Assumption, GridName, Method, algorithm_named, takes_epsilon};
+use super::terminal;
 use crate::formats::{self, Hints, Named, json};
 use crate::model::{Amount, DurationFn};
-use crate::solve::Algorithm;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Instance")]
@@ -80,50 +78,5 @@ impl InstanceArgs {
             }
             Ok(named)
         })
-    }
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Algorithm")]
-pub(super) struct AlgorithmArgs {
-    /// One of h1, h2, dp, exact, milp and wspt; see `wldmt list` [default: exact]
-    #[arg(long, value_name = "NAME")]
-    algorithm: Option<String>,
-    /// The accuracy of h1 and h2 [default: 0.1]
-    #[arg(long, value_parser = within(1e-6..=1e3), allow_negative_numbers = true)]
-    epsilon: Option<f64>,
-    /// The intervals of h1 and h2 [default: paper]
-    #[arg(long)]
-    grid: Option<GridName>,
-    /// Stop exact once its cost is certified within 1 + GAP of the optimum
-    #[arg(long, value_parser = within(0.0..=1e3), allow_negative_numbers = true)]
-    gap: Option<f64>,
-    /// Plan as if the duration were fixed, then cost the plan with the real one
-    #[arg(long, value_name = "WHICH")]
-    assume_duration: Option<Assumption>,
-}
-
-impl AlgorithmArgs {
-    /// A built-in algorithm, unless `command` is given.
-    pub(super) fn method(&self, command: Vec<String>, guarantee: Option<&str>) -> Result<Method> {
-        let name = self.algorithm.as_deref().unwrap_or(if command.is_empty() { "exact" } else { "outside" }).to_owned();
-        let algorithm = algorithm_named(&name).ok();
-        let applies = |flag: &str, holds: bool| {
-            if !holds {
-                terminal::note(format!("warning: {flag} does not apply to {name}"));
-            }
-            holds
-        };
-        let method = Method {
-            epsilon: self.epsilon.filter(|_| applies("--epsilon", algorithm.is_none_or(takes_epsilon))),
-            grid: self.grid.filter(|_| applies("--grid", algorithm.is_some_and(takes_epsilon))).unwrap_or_default(),
-            gap: self.gap.filter(|_| applies("--gap", algorithm == Some(Algorithm::Exact))).unwrap_or_default(),
-            assume_duration: self.assume_duration.filter(|_| applies("--assume-duration", algorithm.is_some())),
-            label: name.clone(),
-            name,
-            command,
-            ..Method::default()
-        };
-        method.resolved(guarantee)
     }
 }

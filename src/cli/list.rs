@@ -76,18 +76,12 @@ fn entries<Make>(entries: &[Entry<Make>]) -> String {
 }
 
 fn algorithm(algorithm: &Algorithm) -> String {
-    const SCHEME: &str = "epsilon = 0.1 (0.000001 to 1000), grid = paper (or coarse)";
-    let (about, parameters) = match algorithm {
-        Algorithm::H1 => ("the paper's H1: within (3 + epsilon)/2 of the optimum, for epsilon up to 1", SCHEME),
-        Algorithm::H2 => ("the paper's H2: within 1 + epsilon of the optimum", SCHEME),
-        Algorithm::Dp => ("the plain dynamic program: exact, for a small S", ""),
-        Algorithm::Exact => ("the bounded dynamic program: exact, fastest, and anytime", "gap = 0 (0 to 1000)"),
-        Algorithm::Milp => ("a mixed-integer program: exact, for a few dozen jobs", ""),
-        Algorithm::Wspt => ("the best prefix of the WSPT order: no guarantee", ""),
-    };
+    let (about, parameters) = (algorithm.descriptor().about, algorithm.descriptor().parameters.iter());
+    let parameters =
+        Vec::from_iter(parameters.map(|parameter| format!("{} = {}", parameter.name(), parameter.values())));
     item(
         algorithm.name(),
         &algorithm.backend().map_or(about.to_owned(), |backend| format!("{about}; this build uses {backend}")),
-        parameters,
+        &parameters.join(", "),
     )
 }

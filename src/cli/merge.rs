@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Result, bail};
 
 use super::{Exit, report};
-use crate::experiment::folder::{self, Claim};
-use crate::experiment::results::Results;
+use crate::experiment::audit::Results;
+use crate::experiment::store::folder::{self, Claim};
 
 /// Join the shards of an experiment and write its report
 #[derive(clap::Args)]

@@ -1,5 +1,6 @@
 //! The command line: a thin file for each subcommand.
 
+mod algorithm;
 mod allocator;
 mod compare;
 mod export;
@@ -21,6 +22,8 @@ use std::process::ExitCode;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
+
+use crate::experiment::run::{os, serve};
 
 pub use allocator::Allocator;
 
@@ -79,9 +82,7 @@ enum Exit {
 
 /// Runs the command.
 pub fn main() -> ExitCode {
-    // A limit on file size should be an error from `write`, like a full disk, and not the end of the process.
-    // SAFETY: no other thread runs yet, and no handler is installed.
-    unsafe { libc::signal(libc::SIGXFSZ, libc::SIG_IGN) };
+    os::survive_file_size_limit();
     let exit = dispatch(Cli::parse().command).unwrap_or_else(|error| {
         terminal::note(format!("error: {error:#}"));
         if matches!(error.downcast_ref(), Some(crate::SolveError::Rejected(_))) {
@@ -112,7 +113,7 @@ fn dispatch(command: Command) -> Result<Exit> {
             clap_complete::generate(shell, &mut Cli::command(), "wldmt", &mut script);
             terminal::print(String::from_utf8(script)?).map(|()| Exit::Done)
         }
-        Command::Worker { base } => crate::experiment::process::serve(&base).map(|()| Exit::Done),
+        Command::Worker { base } => serve(&base).map(|()| Exit::Done),
     }
 }
 

@@ -3,14 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
+use clap::builder::{PossibleValue, PossibleValuesParser};
 
 use super::{Exit, terminal};
-use crate::experiment::builder::Builder;
-use crate::experiment::layout::{Dimension, Layout, Metric};
-use crate::experiment::method::name_of;
-use crate::experiment::results::Results;
-use crate::experiment::violations::Violation;
+use crate::experiment::audit::{Results, Violation};
+use crate::experiment::spec::{Builder, Dimension, TableSpec};
 use crate::formats::{escape, files, json};
+use crate::report::metrics;
+use crate::suggest::name_of;
 
 const MAX_ANNOUNCED: usize = 20;
 
@@ -29,8 +29,8 @@ pub(super) struct Args {
     #[arg(long, value_delimiter = ',', value_name = "DIMENSION", hide_possible_values = true)]
     columns: Vec<Dimension>,
     /// What its cells show [default: mean_gap,worst_gap,optimal,time]
-    #[arg(long, value_delimiter = ',', value_name = "METRIC")]
-    metrics: Vec<Metric>,
+    #[arg(long, value_delimiter = ',', value_name = "METRIC", value_parser = metric_parser())]
+    metrics: Vec<String>,
     /// Its caption
     #[arg(long)]
     caption: Option<String>,
@@ -39,17 +39,25 @@ pub(super) struct Args {
     base: Option<PathBuf>,
 }
 
+fn metric_parser() -> PossibleValuesParser {
+    PossibleValuesParser::new(
+        metrics().iter().map(|metric| metric.about.iter().fold(PossibleValue::new(metric.name), PossibleValue::help)),
+    )
+}
+
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         let is_chosen =
             !(self.rows.is_empty() && self.columns.is_empty() && self.metrics.is_empty() && self.caption.is_none());
-        let chosen = is_chosen
-            .then(|| Layout { caption: self.caption, ..Layout::new("custom", self.rows, self.columns, self.metrics) });
+        let chosen = is_chosen.then(|| TableSpec {
+            caption: self.caption,
+            ..TableSpec::new("custom", self.rows, self.columns, self.metrics)
+        });
         publish(&self.folder, &Results::open(&self.folder, self.base)?, chosen)
     }
 }
 
-pub(super) fn publish(folder: &Path, results: &Results, chosen: Option<Layout>) -> Result<Exit> {
+pub(super) fn publish(folder: &Path, results: &Results, chosen: Option<TableSpec>) -> Result<Exit> {
     let violations = results.violations();
     terminal::print(crate::report::write(folder, results, &violations, chosen)?)?;
     terminal::print(format!("Report: {}\n", folder.join("report.html").display()))?;

@@ -6,17 +6,16 @@ use std::path::{Path, PathBuf};
 use anyhow::{Result, bail};
 
 use super::{Exit, report, terminal, within};
-use crate::experiment::config;
-use crate::experiment::folder::{self, Claim};
-use crate::experiment::method::{Method, name_of};
-use crate::experiment::plan::{Plan, Run};
-use crate::experiment::record::Status;
-use crate::experiment::results::Results;
-use crate::experiment::runner::{self, Stale};
-use crate::experiment::session::{Session, core_count};
-use crate::experiment::slurm::{self, Submission};
+use crate::experiment::audit::Results;
+use crate::experiment::run::resume::{self, Stale};
+use crate::experiment::run::slurm::{self, Submission};
+use crate::experiment::run::{carry_out, kill_after_seconds, os};
+use crate::experiment::spec::{Method, Plan, Run, config};
+use crate::experiment::store::folder::{self, Claim};
+use crate::experiment::store::{RunStatus, StoredRuns};
 use crate::formats::escape;
-use crate::suggest;
+use crate::report::metric_names;
+use crate::suggest::{self, name_of};
 
 const MAX_SHARDS: u32 = 100_000;
 
@@ -41,7 +40,7 @@ pub(super) struct Args {
     dry_run: bool,
     /// Do again the runs with these statuses [default: crashed,invalid,out_of_memory,timeout]
     #[arg(long, value_name = "STATUS", value_delimiter = ',', num_args = 0.., require_equals = true, hide_possible_values = true)]
-    retry: Option<Vec<Status>>,
+    retry: Option<Vec<RunStatus>>,
     /// Do again every run of this algorithm, as after a change to code that its command does not name
     #[arg(long, value_name = "ALGORITHM")]
     rerun: Vec<String>,
@@ -78,7 +77,7 @@ impl Args {
         let experiment = if is_resuming {
             folder::load(&self.config)
         } else {
-            terminal::with_warnings(|warnings| config::read(&self.config, warnings))
+            terminal::with_warnings(|warnings| config::read(&self.config, &metric_names(), warnings))
         }?;
         let usual = if is_resuming {
             self.config.clone()
@@ -93,24 +92,24 @@ impl Args {
         };
         let lock = (!self.dry_run).then(|| folder::lock(&folder, claim)).transpose()?;
 
-        let session = Session::begin(&experiment, self.jobs.unwrap_or_else(core_count));
-        let results = Results::load(&folder, Plan::new(experiment))?;
-        self.check_against(&folder, &results)?;
+        let provenance = resume::provenance_now(&experiment, self.jobs.unwrap_or_else(os::core_count));
+        let stored = StoredRuns::load(&folder, Plan::new(experiment))?;
+        self.check_against(&folder, &stored)?;
         let retried = self.retried();
         let is_redone = |method: &Method, status| {
-            retried.contains(&status) || self.rerun.contains(&method.name) || self.rerun.contains(&method.label)
+            retried.contains(&status) || self.rerun.iter().any(|name| name == method.name() || *name == method.label)
         };
-        let mut runs = runner::pending(&results, &session, is_redone, self.stale)?;
-        let reused = results.plan.to_carry_out().count() - runs.len();
-        runs.retain(|&run| self.shard.is_none_or(|(index, count)| results.plan.shard(run, count) == index));
+        let mut runs = resume::pending(&stored, &provenance, is_redone, self.stale)?;
+        let reused = stored.plan.to_carry_out().count() - runs.len();
+        runs.retain(|&run| self.shard.is_none_or(|(index, count)| stored.plan.shard(run, count) == index));
         if self.dry_run {
-            return terminal::print(forecast(&results.plan, &runs, session.workers)).map(|()| Exit::Done);
+            return terminal::print(forecast(&stored.plan, &runs, provenance.workers)).map(|()| Exit::Done);
         } else if runs.is_empty() {
-            runner::note_change(&folder, &results, &session)?;
+            resume::note_change(&folder, &stored, &provenance)?;
         } else if self.slurm {
             slurm::check_none_queued(&folder)?;
         }
-        let plan = results.into_plan();
+        let plan = stored.into_plan();
         if reused > 0 {
             terminal::print(format!("Reusing {reused} stored runs, with {} to do.\n", runs.len()))?;
         }
@@ -129,8 +128,8 @@ impl Args {
                 "{} runs to do. If you stop them, the same command goes on from there.",
                 runs.len()
             ));
-            runner::carry_out(&folder, &plan, runs, &session)?;
-            runner::changed_meanwhile(&plan, &session)
+            carry_out(&folder, &plan, runs, &provenance)?;
+            resume::changed_meanwhile(&plan, &provenance)
                 .iter()
                 .for_each(|files| terminal::note(format!("warning: {files}")));
         }
@@ -143,24 +142,24 @@ impl Args {
     }
 
     /// Refuses a name that means nothing here, and a folder that holds another experiment's results.
-    fn check_against(&self, folder: &Path, results: &Results) -> Result<()> {
-        let plan = &results.plan;
-        let names = || plan.methods.iter().flat_map(|method| [method.name.as_str(), method.label.as_str()]);
+    fn check_against(&self, folder: &Path, stored: &StoredRuns) -> Result<()> {
+        let plan = &stored.plan;
+        let names = || plan.methods.iter().flat_map(|method| [method.name(), method.label.as_str()]);
         if let Some(unknown) = self.rerun.iter().find(|&wanted| names().all(|name| name != wanted)) {
             bail!(suggest::unknown("algorithm", unknown, names().collect::<BTreeSet<_>>()));
         }
-        let is_unrelated = !results.sessions.is_empty() && plan.to_carry_out().all(|run| results.stored(run).is_none());
+        let is_unrelated = !stored.provenances.is_empty() && plan.to_carry_out().all(|run| stored.get(run).is_none());
         match folder::load(folder) {
-            Ok(stored) if is_unrelated && stored.name != plan.experiment.name => {
-                bail!("{} holds the experiment `{}`; choose another folder with --out", folder.display(), stored.name)
+            Ok(earlier) if is_unrelated && earlier.name != plan.experiment.name => {
+                bail!("{} holds the experiment `{}`; choose another folder with --out", folder.display(), earlier.name)
             }
             _ => Ok(()),
         }
     }
 
-    fn retried(&self) -> Vec<Status> {
+    fn retried(&self) -> Vec<RunStatus> {
         match self.retry.as_deref() {
-            Some([]) => vec![Status::Crashed, Status::Invalid, Status::OutOfMemory, Status::Timeout],
+            Some([]) => vec![RunStatus::Crashed, RunStatus::Invalid, RunStatus::OutOfMemory, RunStatus::Timeout],
             given => given.unwrap_or_default().to_vec(),
         }
     }
@@ -203,8 +202,7 @@ fn forecast(plan: &Plan, runs: &[Run], workers: usize) -> String {
         let role = if method == plan.reference { " (the reference)" } else { "" };
         format!("{count:>9}  {}{role}\n", escape::printable(&plan.methods[method].title()))
     };
-    let longest =
-        plan.experiment.limits.kill_after_seconds(plan.recipes.iter().map(|recipe| recipe.n()).max().unwrap_or(0));
+    let longest = kill_after_seconds(plan.experiment.limits, plan.largest_n());
     let minutes = (runs.len().div_ceil(workers) as f64 * longest / 60.0).ceil() as u64;
     format!(
         "{} of {} runs are to do, on {} instances:\n{}At worst, if every run used its whole time limit: {} h {} min with --jobs {workers}\n",

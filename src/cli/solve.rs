@@ -6,18 +6,16 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
-use super::input::{AlgorithmArgs, InstanceArgs};
+use super::algorithm::AlgorithmArgs;
+use super::input::InstanceArgs;
 use super::{Exit, terminal, within};
-use crate::experiment::Limits;
-use crate::experiment::method::{Method, name_of};
-use crate::experiment::record::Status;
 use crate::formats::schedule::{self, Phase, Slot, slots};
 use crate::formats::{Named, escape, files};
 use crate::model::{Amount, Cost, Schedule};
 use crate::report::plot;
-use crate::solve::{Options, Solution};
+use crate::solve::{Limits, Options, Settings, Solution, Status, Work, title};
 
 /// With more jobs than this, only a summary is printed.
 const MAX_PRINTED_JOBS: usize = 50;
@@ -56,7 +54,7 @@ struct Printed<'a> {
     algorithm: &'a str,
     epsilon: Option<f64>,
     backend: Option<&'a str>,
-    status: Status,
+    status: &'static str,
     objective: Option<Cost>,
     lower_bound: Cost,
     before: Option<Vec<Cow<'a, str>>>,
@@ -65,10 +63,12 @@ struct Printed<'a> {
     duration: Option<Amount>,
     duration_verified: bool,
     seconds: f64,
-    intervals: u64,
-    subproblems: u64,
-    states: u64,
-    evaluations: u64,
+    #[serde(flatten, serialize_with = "counts")]
+    work: Work,
+}
+
+fn counts<S: Serializer>(work: &Work, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_map(work.by_name())
 }
 
 impl Args {
@@ -84,26 +84,26 @@ impl Args {
             );
             ensure!(!self.input.reads(path), "{} is an input, and would be overwritten", path.display());
         }
-        let method = self.algorithm.method(Vec::new(), None)?;
+        let settings = self.algorithm.settings()?;
         let named = self.input.read()?;
         let time_limit = self.time_limit.map(Duration::from_secs_f64);
         let options = Options {
             time_limit,
             memory_limit: (self.memory_limit as usize) << 20,
             parallel: true,
-            ..method.options()
+            ..settings.options()
         };
-        let solution = method.solve(&named.instance, &options)?;
+        let solution = settings.solve(&named.instance, &options)?;
         terminal::print(if self.json {
-            as_json(&named, &method, &solution)?
+            as_json(&named, &settings, &solution)?
         } else {
-            as_text(&named, &method, &solution)?
+            as_text(&named, &settings, &solution)?
         })?;
 
         let Some((schedule, timeline)) = solution.schedule.as_ref().zip(solution.timeline) else {
             terminal::note(format!(
                 "error: {} reached a limit before it had a schedule; raise the limit, or use `exact`",
-                method.name
+                settings.algorithm.name()
             ));
             return Ok(Exit::Limit);
         };
@@ -127,16 +127,16 @@ impl Args {
     }
 }
 
-fn as_json(named: &Named, method: &Method, solution: &Solution) -> Result<String> {
+fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<String> {
     let ids = |side: fn(&Schedule) -> &Vec<usize>| {
         Some(side(solution.schedule.as_ref()?).iter().map(|&index| named.ids.get(index)).collect())
     };
     let printed = Printed {
         name: &named.name,
-        algorithm: &method.label,
-        epsilon: method.epsilon,
-        backend: method.backend(),
-        status: solution.status.into(),
+        algorithm: &settings.label(settings.algorithm.name()),
+        epsilon: settings.epsilon,
+        backend: settings.algorithm.backend(),
+        status: solution.status.name(),
         objective: solution.objective(),
         lower_bound: solution.lower_bound,
         before: ids(|schedule| &schedule.before),
@@ -145,19 +145,22 @@ fn as_json(named: &Named, method: &Method, solution: &Solution) -> Result<String
         duration: solution.timeline.map(|timeline| timeline.duration),
         duration_verified: named.instance.duration_is_verified(),
         seconds: solution.seconds,
-        intervals: solution.work.intervals,
-        subproblems: solution.work.subproblems,
-        states: solution.work.states,
-        evaluations: solution.work.evaluations,
+        work: solution.work,
     };
     Ok(serde_json::to_string(&printed).context("cannot write JSON")? + "\n")
 }
 
-fn as_text(named: &Named, method: &Method, solution: &Solution) -> Result<String> {
-    let (n, start, status) = (named.instance.jobs().len(), named.instance.start(), Status::from(solution.status));
-    let backend = method.backend().map_or(String::new(), |backend| format!(" on {backend}"));
+fn as_text(named: &Named, settings: &Settings, solution: &Solution) -> Result<String> {
+    let (n, start, status) = (named.instance.jobs().len(), named.instance.start(), solution.status);
+    let backend = settings.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
     let mut text = format!("instance     {}, {n} jobs\n", escape::printable(&named.name));
-    writeln!(text, "status       {} ({}{backend}, {:.6} s)", name_of(&status), method.title(), solution.seconds)?;
+    writeln!(
+        text,
+        "status       {} ({}{backend}, {:.6} s)",
+        status.name(),
+        title(&settings.label(settings.algorithm.name()), settings.epsilon),
+        solution.seconds
+    )?;
     let Some((schedule, timeline)) = solution.schedule.as_ref().zip(solution.timeline) else { return Ok(text) };
     writeln!(text, "objective    {}", timeline.cost)?;
     if status != Status::Optimal {

@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use anyhow::Result;
 
 use super::{Exit, terminal};
-use crate::experiment::results::Results;
-use crate::experiment::verify::{Verdict, verify};
+use crate::experiment::audit::{Results, Verdict, verify};
 use crate::report::parquet::audit;
 
 const MAX_LISTED: usize = 50;

@@ -6,6 +6,8 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
+use crate::keys::Chosen;
+
 /// A family or a shape.
 pub struct Entry<Make: 'static> {
     pub name: &'static str,
@@ -49,7 +51,12 @@ impl Choice {
         Ok((&entry.make, entry.parameters.iter().map(value).collect()))
     }
 
-    /// The name, with the values that are not the defaults.
+    pub(crate) fn for_keys<Make>(&self, entries: &[Entry<Make>]) -> Chosen<'_> {
+        let parameters = entries.iter().filter(|entry| entry.name == self.name).flat_map(|entry| entry.parameters);
+        Chosen { name: &self.name, values: &self.values, defaults: parameters.map(|p| (p.name, p.default)).collect() }
+    }
+
+    /// For display: the name, with the values that are not the defaults.
     pub fn label<Make>(&self, entries: &[Entry<Make>]) -> String {
         let parameters = entries.iter().filter(|entry| entry.name == self.name).flat_map(|entry| entry.parameters);
         let changed = parameters.filter_map(|p| {

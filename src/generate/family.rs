@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::Pareto;
 
 use super::catalogue::{Choice, Entry, parameter};
-use super::stream;
+use crate::keys::Stream;
 use crate::model::{Amount, Job};
 
 /// How a family makes its jobs, as (p, w).
@@ -116,7 +116,7 @@ impl Family {
         match choice.look_up(FAMILIES)? {
             (Self::Adversarial(trap), _) => trap(p_max).jobs.into_iter().map(job).collect(),
             (Self::Random(draw), values) => {
-                let mut rng = stream(&format!("{seed}/{}/{n}/{p_max}/{repetition}", choice.label(FAMILIES)));
+                let mut rng = Stream::Jobs { family: choice.for_keys(FAMILIES), n, p_max, seed, repetition }.open();
                 let mut jobs = Vec::with_capacity(n);
                 for index in 0..n as u64 {
                     jobs.push(job(draw(&mut rng, index, p_max, &values))?);

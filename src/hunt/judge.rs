@@ -6,13 +6,12 @@ use std::sync::{Arc, Mutex};
 use anyhow::{Result, anyhow, ensure};
 
 use super::case::Case;
-use crate::experiment::Limits;
-use crate::experiment::method::{Method, name_of};
-use crate::experiment::process::Supervisor;
-use crate::experiment::recipe::{Block, Source};
+use crate::experiment::run::Supervisor;
+use crate::experiment::spec::{Block, Method, Solver, Source};
 use crate::formats::{Named, json};
 use crate::model::Cost;
-use crate::solve::{Algorithm, Options, Status, solve};
+use crate::solve::{Algorithm, Limits, Options, Settings, Status, solve};
+use crate::suggest::name_of;
 
 /// An optimum that needs more states than fit in this is not waited for. Unlike a time limit, it is reproducible.
 const OPTIMUM_MEMORY: usize = 64 << 20;
@@ -50,9 +49,9 @@ impl Judge {
             &Options { memory_limit: OPTIMUM_MEMORY, parallel: false, ..Options::default() },
         )?;
         let Some(optimum) = exact.objective().filter(|_| exact.status == Status::Optimal) else { return Ok(None) };
-        let cost = match self.method.algorithm() {
-            Some(_) => self.cost_in_process(&named),
-            None => self.cost_in_worker(&named)?.map(Some),
+        let cost = match &self.method.solver {
+            Solver::BuiltIn(settings) => self.cost_in_process(settings, &named),
+            Solver::Outside(_) => self.cost_in_worker(&named)?.map(Some),
         };
         let failed = |failure: String| Score { gap: f64::INFINITY, cost: None, optimum, failure: Some(failure) };
         Ok(match cost {
@@ -64,8 +63,8 @@ impl Judge {
         })
     }
 
-    fn cost_in_process(&self, named: &Named) -> Result<Option<Cost>, String> {
-        let solution = self.method.solve(&named.instance, &self.method.options_within(self.limits, 0));
+    fn cost_in_process(&self, settings: &Settings, named: &Named) -> Result<Option<Cost>, String> {
+        let solution = settings.solve(&named.instance, &settings.options_within(self.limits, 0));
         let solution = solution.map_err(|error| format!("{error:#}"))?;
         Ok(solution.objective().filter(|_| matches!(solution.status, Status::Optimal | Status::Feasible)))
     }

@@ -14,9 +14,9 @@ pub(crate) use case::Bounds;
 use case::Case;
 pub(crate) use judge::{Judge, Score};
 
-use crate::experiment::violations::breaks;
+use crate::experiment::audit::breaks;
 use crate::formats::Named;
-use crate::generate::stream;
+use crate::keys::Stream;
 
 /// Climbs run in rounds of fixed size, so that the find does not depend on the number of threads.
 const CLIMBS_PER_ROUND: u64 = 8;
@@ -59,7 +59,7 @@ impl Hunt<'_> {
                 let steps = (left / CLIMBS_PER_ROUND + u64::from(climb < left % CLIMBS_PER_ROUND))
                     .min(STEPS_PER_JOB * self.bounds.max_n as u64);
                 let from = best.as_ref().filter(|_| climb < CONTINUED_CLIMBS).map(|(case, _)| case.clone());
-                self.climb(&format!("{}/hunt/{round}/{climb}", self.seed), from, steps, progress)
+                self.climb(Stream::Climb { seed: self.seed, round, climb }, from, steps, progress)
             });
             for (found, steps) in climbs.collect::<Result<Vec<_>>>()? {
                 spent += steps;
@@ -84,12 +84,12 @@ impl Hunt<'_> {
     /// The best case of one climb, and the evaluations that it took.
     fn climb(
         &self,
-        name: &str,
+        stream: Stream,
         mut from: Option<Case>,
         steps: u64,
         progress: &ProgressBar,
     ) -> Result<(Option<(Case, Score)>, u64)> {
-        let (mut rng, mut best) = (stream(name), None::<(Case, Score)>);
+        let (mut rng, mut best) = (stream.open(), None::<(Case, Score)>);
         for step in 0..steps {
             if step > 0 && (self.is_late() || best.as_ref().is_some_and(|(_, score)| score.failure.is_some())) {
                 return Ok((best, step));

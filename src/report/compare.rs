@@ -7,16 +7,16 @@ use anyhow::{Result, ensure};
 
 use super::stats::mean;
 use super::summary::charged_seconds;
-use crate::experiment::method::name_of;
-use crate::experiment::record::Status;
-use crate::experiment::results::{Results, Row};
+use crate::experiment::audit::{Results, Row};
+use crate::experiment::store::RunStatus;
 use crate::formats::escape::printable;
+use crate::suggest::name_of;
 
 const MAX_LISTED: usize = 20;
 
 /// Whether `b` lost a proof, a finish or a schedule that `a` had, or costs more.
 fn is_worse(a: &Row, b: &Row) -> bool {
-    let standing = |row: &Row| row.status().min(Status::Timeout);
+    let standing = |row: &Row| row.status().min(RunStatus::Timeout);
     standing(b) > standing(a) || a.objective().is_some_and(|before| b.objective().is_none_or(|after| after > before))
 }
 

@@ -2,7 +2,7 @@
 
 use super::summary::{curves, summarise};
 use super::table::{percent, scientific, three_digits};
-use crate::experiment::results::Results;
+use crate::experiment::audit::Results;
 
 pub(super) fn findings(results: &Results) -> Vec<String> {
     let instances = results.plan.recipes.len();

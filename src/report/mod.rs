@@ -16,16 +16,16 @@ use std::path::Path;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use crate::experiment::layout::{Dimension, Layout};
-use crate::experiment::results::Results;
-use crate::experiment::violations::Violation;
+use crate::experiment::audit::{Results, Violation};
+use crate::experiment::spec::{Dimension, TableSpec};
 use crate::formats::{escape, files};
 use table::Table;
+pub(crate) use table::metrics::{metric_names, metrics};
 
 /// Lists the tables and plots of the last report, so that none outlives its data.
 const MANIFEST: &str = ".report-files";
 /// The table last chosen by flags, which later reports keep up to date.
-const CHOSEN_LAYOUT: &str = ".custom-table.json";
+const CHOSEN_TABLE: &str = ".custom-table.json";
 
 /// Deletes the files of the last report, and nothing else.
 pub(crate) fn remove(folder: &Path) {
@@ -44,17 +44,19 @@ pub(crate) fn write(
     folder: &Path,
     results: &Results,
     violations: &[Violation],
-    chosen: Option<Layout>,
+    chosen: Option<TableSpec>,
 ) -> Result<String> {
     remove(folder);
-    if let Some(layout) = &chosen {
-        files::write(&folder.join(CHOSEN_LAYOUT), serde_json::to_string(layout)?)?;
+    if let Some(spec) = &chosen {
+        files::write(&folder.join(CHOSEN_TABLE), serde_json::to_string(spec)?)?;
     }
-    let remembered = fs::read(folder.join(CHOSEN_LAYOUT)).ok().and_then(|json| serde_json::from_slice(&json).ok());
+    let remembered = fs::read(folder.join(CHOSEN_TABLE)).ok().and_then(|json| serde_json::from_slice(&json).ok());
     parquet::write(folder, results)?;
     let caveats = results.caveats();
-    let mut tables: Vec<Table> =
-        layouts(results, chosen, remembered).iter().map(|layout| table::summarised(results, layout)).collect();
+    let mut tables: Vec<Table> = specs(results, chosen, remembered)
+        .iter()
+        .map(|spec| table::summarised(results, spec))
+        .collect::<Result<_>>()?;
     tables.extend(table::paired(results));
     tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
     let charts = charts::all(results, &caveats)?;
@@ -88,8 +90,8 @@ pub(crate) fn write(
 }
 
 /// The tables asked for, then one by size and one by each other dimension that varies.
-fn layouts(results: &Results, chosen: Option<Layout>, remembered: Option<Layout>) -> Vec<Layout> {
-    let mut layouts: Vec<Layout> = Vec::new();
+fn specs(results: &Results, chosen: Option<TableSpec>, remembered: Option<TableSpec>) -> Vec<TableSpec> {
+    let mut specs: Vec<TableSpec> = Vec::new();
     let standard = [
         ("by-size", &[Dimension::N][..]),
         ("by-family", &[Dimension::Family]),
@@ -100,14 +102,14 @@ fn layouts(results: &Results, chosen: Option<Layout>, remembered: Option<Layout>
         |&dimension: &Dimension| dimension == Dimension::N || summary::levels(results, dimension).0.len() > 1;
     let standard = standard.into_iter().filter_map(|(name, dimensions)| {
         let rows: Vec<Dimension> = dimensions.iter().copied().filter(is_shown).collect();
-        (!rows.is_empty()).then(|| Layout::new(name, rows, Vec::new(), Vec::new()))
+        (!rows.is_empty()).then(|| TableSpec::new(name, rows, Vec::new(), Vec::new()))
     });
-    for layout in
+    for spec in
         chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()).chain(standard).chain(remembered)
     {
-        if layouts.iter().all(|earlier| earlier.name != layout.name) {
-            layouts.push(layout);
+        if specs.iter().all(|earlier| earlier.name != spec.name) {
+            specs.push(spec);
         }
     }
-    layouts
+    specs
 }

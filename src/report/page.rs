@@ -10,9 +10,10 @@ use super::charts::Chart;
 use super::findings::findings;
 use super::summary::curves;
 use super::table::{Cell, Table, scientific};
-use crate::experiment::method::{Method, name_of};
-use crate::experiment::results::{Results, Row};
+use crate::experiment::audit::{Results, Row};
+use crate::experiment::spec::{Method, Solver};
 use crate::formats::escape::shell;
+use crate::suggest::name_of;
 
 const WORST_PER_ALGORITHM: usize = 3;
 const MAX_FAILURES: usize = 200;
@@ -44,7 +45,7 @@ pub(super) fn render(
         worst => worst_runs(folder, results),
         failures => failed().take(MAX_FAILURES).map(failure).collect::<Vec<_>>(),
         failure_count => failed().count(),
-        sessions => results.sessions,
+        provenances => results.provenances,
     })?)
 }
 
@@ -72,20 +73,11 @@ fn worst_runs(folder: &Path, results: &Results) -> Vec<Value> {
 
 /// What follows `wldmt export` to do a run again.
 fn solver_command(results: &Results, method: &Method) -> String {
-    if method.algorithm().is_none() {
-        return method
-            .arguments(results.plan.experiment.limits.seconds)
-            .iter()
-            .map(|word| shell(word))
-            .collect::<Vec<_>>()
-            .join(" ");
+    match &method.solver {
+        Solver::BuiltIn(settings) => format!("wldmt solve - {}", settings.flags()),
+        Solver::Outside(solver) => {
+            Vec::from_iter(solver.arguments(results.plan.experiment.limits.seconds).iter().map(|word| shell(word)))
+                .join(" ")
+        }
     }
-    let epsilon = method.epsilon.map(|epsilon| format!(" --epsilon {epsilon} --grid {}", name_of(&method.grid)));
-    let gap = (method.gap > 0.0).then(|| format!(" --gap {}", method.gap));
-    let assumption = method.assume_duration.map(|assumption| format!(" --assume-duration {}", name_of(&assumption)));
-    format!(
-        "wldmt solve - --algorithm {}{}",
-        method.name,
-        [epsilon, gap, assumption].into_iter().flatten().collect::<String>()
-    )
 }

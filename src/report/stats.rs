@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 
-use crate::generate::stream;
+use crate::keys::Stream;
 
 /// The shift of geometric mean times, which keeps noise in very short runs from deciding the mean.
 pub(super) const TIME_SHIFT_SECONDS: f64 = 1e-3;
@@ -49,7 +49,7 @@ pub(super) fn bootstrap_interval(clusters: &[(f64, f64)]) -> Option<(f64, f64)> 
         let error = clusters.iter().map(|(sum, count)| (sum - mean * count).powi(2)).sum::<f64>().sqrt() / count;
         return Some(((mean - 1.96 * error).max(0.0), mean + 1.96 * error));
     }
-    let mut rng = stream("bootstrap");
+    let mut rng = Stream::Bootstrap.open();
     let resample =
         |_| total(&mut clusters.iter().map(|_| clusters[rng.random_range(0..clusters.len() as u32) as usize]));
     let mut means: Vec<f64> = (0..RESAMPLES).map(resample).map(|(sum, count)| sum / count).collect();

@@ -3,27 +3,28 @@
 use std::collections::{BTreeMap, HashMap};
 
 use super::stats::{bootstrap_interval, clusters, mean, median, shifted_geometric_mean};
-use crate::experiment::layout::Dimension;
-use crate::experiment::record::{Record, Status, StoredSchedule};
-use crate::experiment::results::{Results, Row};
+use crate::experiment::audit::{Results, Row};
+use crate::experiment::spec::Dimension;
+use crate::experiment::store::RunStatus;
 
 pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a positive cost and the optimum is 0.";
 
 /// The instances that agree on some dimensions.
-pub(super) struct Group {
+pub(super) struct Group<'a> {
     /// For each dimension, the level's rank and its name.
     pub(super) levels: Vec<(usize, String)>,
     pub(super) first_instance: usize,
-    pub(super) summaries: Vec<Summary>,
+    pub(super) summaries: Vec<Summary<'a>>,
 }
 
 /// One method on one group. Means are absent if `max_n` keeps the method from part of the group.
-pub(super) struct Summary {
+pub(super) struct Summary<'a> {
+    results: &'a Results,
     pub(super) method: usize,
     /// Within the method's `max_n`.
     pub(super) instances: usize,
     /// Those behind the means of quality, which are the same for all methods that have such means.
-    pub(super) compared: usize,
+    pub(super) compared: Vec<usize>,
     pub(super) timeouts: usize,
     pub(super) failures: usize,
     pub(super) missing: usize,
@@ -40,15 +41,21 @@ pub(super) struct Summary {
     pub(super) time: Option<f64>,
     pub(super) median_time: Option<f64>,
     pub(super) peak_bytes: Option<f64>,
-    pub(super) work: [Option<f64>; 4],
-    pub(super) idles: Option<f64>,
-    pub(super) load: Option<f64>,
 }
 
-impl Summary {
+impl Summary<'_> {
     /// Whether runs without a schedule have left the means with fewer instances than were asked for.
     pub(super) fn is_thinned(&self) -> bool {
-        self.compared < self.instances && self.time.is_some()
+        self.compared.len() < self.instances && self.time.is_some()
+    }
+
+    /// The mean over the compared instances of whatever a run has.
+    pub(super) fn mean_of(&self, value: impl Fn(&Row) -> Option<f64>) -> Option<f64> {
+        mean(self.compared.iter().filter_map(|&instance| value(&self.results.row(instance, self.method))))
+    }
+
+    pub(super) fn mean_count(&self, name: &str) -> Option<f64> {
+        self.mean_of(|row| Some(row.record?.count(name)? as f64))
     }
 
     pub(super) fn has_infinite_gap(&self) -> bool {
@@ -87,7 +94,7 @@ pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, V
 }
 
 /// Groups the instances by `dimensions`, in order, and compares `methods` within each group.
-pub(super) fn summarise(results: &Results, dimensions: &[Dimension], methods: &[usize]) -> Vec<Group> {
+pub(super) fn summarise<'a>(results: &'a Results, dimensions: &[Dimension], methods: &[usize]) -> Vec<Group<'a>> {
     let axes: Vec<_> = dimensions.iter().map(|&dimension| levels(results, dimension)).collect();
     let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
     for instance in 0..results.plan.recipes.len() {
@@ -103,10 +110,10 @@ pub(super) fn summarise(results: &Results, dimensions: &[Dimension], methods: &[
 
 /// A run's time, where one that did not finish counts as the whole time limit.
 pub(super) fn charged_seconds(row: &Row) -> Option<f64> {
-    Some(if row.status().is_finished() { row.record?.seconds } else { row.session?.limits.seconds })
+    Some(if row.status().is_finished() { row.record?.seconds } else { row.provenance?.limits.seconds })
 }
 
-fn compare(results: &Results, instances: &[usize], methods: &[usize]) -> Vec<Summary> {
+fn compare<'a>(results: &'a Results, instances: &[usize], methods: &[usize]) -> Vec<Summary<'a>> {
     let rows = |method: usize| instances.iter().map(move |&instance| results.row(instance, method));
     let covering: Vec<usize> =
         methods.iter().copied().filter(|&method| rows(method).all(|row| row.applies())).collect();
@@ -135,18 +142,15 @@ fn compare(results: &Results, instances: &[usize], methods: &[usize]) -> Vec<Sum
                 .collect::<Vec<_>>()
         });
         let share = |is: fn(&Row) -> bool| mean(ran.iter().map(|row| f64::from(is(row))));
-        let of_records =
-            |value: &dyn Fn(&Record) -> Option<f64>| mean(scheduled.iter().filter_map(|row| value(row.record?)));
-        let of_schedules =
-            |value: fn(&StoredSchedule) -> Option<f64>| of_records(&|record| value(record.schedule.as_ref()?));
-        let count = |statuses: &[Status]| own().filter(|row| statuses.contains(&row.status())).count();
+        let count = |statuses: &[RunStatus]| own().filter(|row| statuses.contains(&row.status())).count();
         Summary {
+            results,
             method,
             instances: own().count(),
-            compared: scheduled.len(),
-            timeouts: count(&[Status::Timeout]),
-            failures: count(&[Status::OutOfMemory, Status::Crashed, Status::Invalid]),
-            missing: count(&[Status::Skipped]),
+            compared: scheduled.iter().map(|row| row.run.instance).collect(),
+            timeouts: count(&[RunStatus::Timeout]),
+            failures: count(&[RunStatus::OutOfMemory, RunStatus::Crashed, RunStatus::Invalid]),
+            missing: count(&[RunStatus::Skipped]),
             uses_bound: own()
                 .any(|row| row.objective().and(row.reference).is_some_and(|reference| !reference.is_optimum)),
             duration_verified: own().filter_map(|row| row.duration_verified).min(),
@@ -160,11 +164,6 @@ fn compare(results: &Results, instances: &[usize], methods: &[usize]) -> Vec<Sum
             time: shifted_geometric_mean(ran.iter().filter_map(charged_seconds)),
             median_time: median(ran.iter().filter_map(charged_seconds)),
             peak_bytes: own().filter_map(|row| Some(row.record?.peak_bytes as f64)).reduce(f64::max),
-            work: [0, 1, 2, 3].map(|index| of_records(&|record| Some(record.work?[index] as f64))),
-            idles: of_schedules(|schedule| Some(f64::from(schedule.idles))),
-            load: of_schedules(|schedule| {
-                Some(schedule.load.to_f64() / schedule.start.to_f64()).filter(|share| share.is_finite())
-            }),
         }
     };
     methods.iter().copied().map(summary).filter(|summary| summary.instances > 0).collect()
@@ -180,7 +179,7 @@ pub(super) fn curves(results: &Results) -> Vec<Vec<usize>> {
     let mut curves: Vec<Vec<usize>> =
         all_methods(results).chunk_by(|&a, &b| methods[a].label == methods[b].label).map(Vec::from).collect();
     for curve in &mut curves {
-        curve.sort_by_key(|&method| std::cmp::Reverse(methods[method].epsilon.map(f64::to_bits)));
+        curve.sort_by_key(|&method| std::cmp::Reverse(methods[method].epsilon().map(f64::to_bits)));
     }
     curves
 }

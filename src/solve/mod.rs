@@ -10,6 +10,8 @@ mod fixed_hole;
 mod grid;
 mod h1;
 mod h2;
+#[cfg(feature = "cli")]
+mod limits;
 mod merge;
 mod meter;
 #[cfg(feature = "milp")]
@@ -19,6 +21,8 @@ mod options;
 mod outcome;
 mod problem;
 mod scheme;
+#[cfg(feature = "cli")]
+mod settings;
 mod solution;
 mod work;
 mod wspt;
@@ -27,11 +31,16 @@ mod wspt_order;
 use std::time::Instant;
 
 pub use algorithm::Algorithm;
-#[cfg(feature = "cli")]
-pub(crate) use cost_by_load::CostByLoad;
 pub use options::{Grid, Options};
 pub use solution::{Solution, SolveError, Status};
 pub use work::Work;
+#[cfg(feature = "cli")]
+pub(crate) use {
+    algorithm::Parameter,
+    cost_by_load::CostByLoad,
+    limits::Limits,
+    settings::{Assumption, GridName, Settings, title},
+};
 
 use crate::model::{Cost, Instance, check};
 use meter::Stop;

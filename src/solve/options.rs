@@ -1,5 +1,6 @@
 //! The settings of a solve.
 
+use std::ops::RangeInclusive;
 use std::time::Duration;
 
 use super::solution::SolveError;
@@ -40,11 +41,14 @@ impl Default for Options {
 }
 
 impl Options {
+    pub(crate) const EPSILONS: RangeInclusive<f64> = 1e-6..=1e3;
+    pub(crate) const GAPS: RangeInclusive<f64> = 0.0..=1e3;
+
     pub(crate) fn validate(&self) -> Result<(), SolveError> {
-        if !(1e-6..=1e3).contains(&self.epsilon) {
+        if !Self::EPSILONS.contains(&self.epsilon) {
             return Err(SolveError::Option(format!("epsilon must be from 0.000001 to 1000, not {}", self.epsilon)));
         }
-        if !(0.0..=1e3).contains(&self.gap) {
+        if !Self::GAPS.contains(&self.gap) {
             return Err(SolveError::Option(format!("gap must be from 0 to 1000, not {}", self.gap)));
         }
         Ok(())

@@ -17,6 +17,18 @@ pub enum Status {
     OutOfMemory,
 }
 
+#[cfg(feature = "cli")]
+impl Status {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Optimal => "optimal",
+            Self::Feasible => "feasible",
+            Self::Timeout => "timeout",
+            Self::OutOfMemory => "out_of_memory",
+        }
+    }
+}
+
 /// A checked result.
 #[derive(Clone, Debug)]
 #[non_exhaustive]

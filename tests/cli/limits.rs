@@ -2,8 +2,13 @@
 
 use crate::sandbox::{ANSWER, ONE_INSTANCE, Sandbox, shell_solver, wait_until};
 
-/// Starts a detached grandchild and a child, and lists them in the file `pids`.
-const FORK: &str = "(setsid sh -c 'echo $$ >> pids; exec sleep 600' &); sleep 600 & echo $! >> pids; until [ $(wc -l < pids) = 2 ]; do sleep 0.01; done";
+const IS_PORTABLE: bool = cfg!(feature = "portable");
+/// Starts a grandchild and a child, and lists them in the file `pids`. Only Linux's means find one that is detached.
+const FORK: &str = if IS_PORTABLE {
+    "(sh -c 'echo $$ >> pids; exec sleep 600' & wait) & sleep 600 & echo $! >> pids; until [ $(wc -l < pids) = 2 ]; do sleep 0.01; done"
+} else {
+    "(setsid sh -c 'echo $$ >> pids; exec sleep 600' &); sleep 600 & echo $! >> pids; until [ $(wc -l < pids) = 2 ]; do sleep 0.01; done"
+};
 
 fn have_ended(sandbox: &Sandbox) -> bool {
     let is_gone =
@@ -94,15 +99,27 @@ fn an_outside_solver_is_charged_for_its_own_memory_and_for_shared_pages_once() {
     // Each subshell has the same 10 MB, or 10 MB of its own.
     let (fill, forks) = ("x=$(head -c 10000000 /dev/zero | tr '\\0' a)", "for i in $(seq 12); do");
     let solvers = [
-        shell_solver("idles", &format!("sleep 0.1; {ANSWER}")),
+        shell_solver("idles", &format!("sleep 1; {ANSWER}")),
         shell_solver("shares", &format!("{fill}; {forks} (sleep 1; :) & done; wait; {ANSWER}")),
         shell_solver("hoards", &format!("{forks} ({fill}; sleep 600; :) & done; wait; {ANSWER}")),
     ];
     let sandbox = Sandbox::with_config(&format!("memory_limit = 80\n{instances}{}", solvers.concat()));
     sandbox.run("wldmt run x.toml");
-    assert_eq!(sandbox.rows("results/x", &["status"]).concat(), ["feasible", "feasible", "out_of_memory"]);
+    let shared = if IS_PORTABLE { "out_of_memory" } else { "feasible" };
+    assert_eq!(sandbox.rows("results/x", &["status"]).concat(), ["feasible", shared, "out_of_memory"]);
     let peak = |row: usize| sandbox.rows("results/x", &["peak_bytes"])[row][0].parse::<u64>().unwrap();
     assert!((1..10_000_000).contains(&peak(0)) && peak(1) > 10_000_000);
+}
+
+#[test]
+fn the_means_that_kept_the_limits_are_on_record() {
+    let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}[[algorithms]]\nname = \"exact\""));
+    assert_eq!(
+        sandbox.run("wldmt run x.toml && cat results/x/report.html").contains("kept by portable means"),
+        IS_PORTABLE
+    );
+    let swap = format!("sed -i 's/\"portable\":{IS_PORTABLE}/\"portable\":{}/' results/x/journal/*", !IS_PORTABLE);
+    sandbox.exits(2, &format!("{swap}; wldmt run x.toml")).says("another way of keeping the limits");
 }
 
 #[test]

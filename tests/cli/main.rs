@@ -1,5 +1,6 @@
 //! The real binary, used as its users use it. Tests marked `ignore` need other programs, and CI runs them.
-#![cfg(feature = "cli")]
+//! They rely on /proc and on GNU's tools.
+#![cfg(all(feature = "cli", target_os = "linux"))]
 
 mod hunt;
 mod limits;

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{Setting, along};
-use crate::experiment::layout::Dimension;
+use crate::experiment::spec::Dimension;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::stats::log_slope;
@@ -16,7 +16,7 @@ pub(super) enum Quantity {
 }
 
 /// A method, the name of its curve, and its summary at each x.
-type Curve<'a> = (usize, String, Vec<(f64, &'a Summary)>);
+type Curve<'a> = (usize, String, Vec<(f64, &'a Summary<'a>)>);
 
 pub(super) fn in_n(setting: &Setting, quantity: Quantity) -> Option<Result<String>> {
     let results = setting.results;
@@ -41,7 +41,7 @@ pub(super) fn in_epsilon(setting: &Setting, quantity: Quantity) -> Option<Result
     let curves = curves.iter().zip(&groups).filter_map(|(curve, groups)| {
         let group = groups.iter().rfind(|group| group.summaries.iter().any(|summary| summary.time.is_some()))?;
         let points = along(curve, &group.summaries)
-            .filter_map(|summary| Some((1.0 / setting.method(summary.method).epsilon?, summary)));
+            .filter_map(|summary| Some((1.0 / setting.method(summary.method).epsilon()?, summary)));
         Some((curve[0], format!("{}, n = {}", setting.method(curve[0]).label, group.levels[0].1), points.collect()))
     });
     plot(setting, quantity, "1/ε", curves.collect())
@@ -55,7 +55,7 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
             // A median bears unfinished runs while they are under half; a mean bears none.
             let (y, is_sound) = match quantity {
                 Quantity::Time => (summary.median_time?, 2 * unfinished < summary.instances - summary.missing),
-                Quantity::States => (summary.work[2]?, unfinished == 0),
+                Quantity::States => (summary.mean_count("states")?, unfinished == 0),
             };
             Some(((x, y), if is_sound { Marker::Filled } else { Marker::Hollow }))
         };

@@ -10,9 +10,8 @@ use super::plot::axis::{Axis, Scale};
 use super::plot::figure::{Figure, LegendEntry, Panel, Series};
 use super::plot::style::{Line, Marker, Style};
 use super::summary::{INFINITE_NOTE, Summary, curves};
-use crate::experiment::layout::Dimension;
-use crate::experiment::method::Method;
-use crate::experiment::results::Results;
+use crate::experiment::audit::Results;
+use crate::experiment::spec::{Dimension, Method};
 use crate::solve::Algorithm;
 use growth::Quantity;
 
@@ -80,7 +79,7 @@ impl Setting<'_> {
 
     /// The curves that have an ε.
     fn epsilon_curves(&self) -> Vec<Vec<usize>> {
-        curves(self.results).into_iter().filter(|curve| self.method(curve[0]).epsilon.is_some()).collect()
+        curves(self.results).into_iter().filter(|curve| self.method(curve[0]).epsilon().is_some()).collect()
     }
 
     /// A figure whose panels share logarithmic axes, unless there is nothing to draw.
@@ -115,12 +114,12 @@ fn marked(title: &str, summaries: &[Summary]) -> String {
 }
 
 /// The summaries of the methods of `curve`, in its order.
-fn along<'a>(curve: &'a [usize], summaries: &'a [Summary]) -> impl Iterator<Item = &'a Summary> + Clone {
+fn along<'a>(curve: &'a [usize], summaries: &'a [Summary<'a>]) -> impl Iterator<Item = &'a Summary<'a>> + Clone {
     curve.iter().filter_map(|&method| summaries.iter().find(|summary| summary.method == method))
 }
 
 /// A note of the runs among `summaries` that did not finish, if there are any.
-fn unfinished_note<'a>(summaries: impl Iterator<Item = &'a Summary>) -> Option<String> {
+fn unfinished_note<'a>(summaries: impl Iterator<Item = &'a Summary<'a>>) -> Option<String> {
     let (timeouts, failures) =
         summaries.fold((0, 0), |sum, summary| (sum.0 + summary.timeouts, sum.1 + summary.failures));
     (timeouts + failures > 0).then(|| {

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::Setting;
-use crate::experiment::results::Row;
+use crate::experiment::audit::Row;
 use crate::report::plot::axis::{Axis, Scale};
 use crate::report::plot::figure::{Figure, Panel, Series};
 use crate::report::plot::style::{Line, Marker};

@@ -3,13 +3,13 @@
 use anyhow::Result;
 
 use super::{BOUND_NOTE, GAP, Setting, along, marked, unfinished_note};
-use crate::experiment::layout::Dimension;
+use crate::experiment::spec::{Dimension, Solver};
 use crate::report::plot::canvas::Point;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::heat_map::{self, HeatMap};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, summarise};
-use crate::solve::Algorithm;
+use crate::solve::Settings;
 
 const MAX_HEAT_MAPS: usize = 12;
 const MAX_HEAT_MAP_SIDE: usize = 30;
@@ -33,7 +33,7 @@ pub(super) fn against_epsilon(setting: &Setting, by: Dimension) -> Option<Result
         let mut series = bounds.clone();
         for curve in &curves {
             let (style, summaries) = (setting.styles[curve[0]], along(curve, &group.summaries));
-            let epsilon = |summary: &Summary| setting.method(summary.method).epsilon;
+            let epsilon = |summary: &Summary| setting.method(summary.method).epsilon();
             let points = |gap: fn(&Summary) -> Option<f64>| {
                 summaries.clone().filter_map(move |summary| epsilon(summary).zip(gap(summary)))
             };
@@ -63,30 +63,29 @@ fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(LegendEntry, Vec<Po
     let (method, style) = (setting.method(curve[0]), setting.styles[curve[0]]);
     let stated: Vec<Point> = curve
         .iter()
-        .filter_map(|&m| setting.method(m).epsilon.zip(setting.method(m).guarantee.map(|bound| bound - 1.0)))
+        .filter_map(|&m| setting.method(m).epsilon().zip(setting.method(m).guarantee.map(|bound| bound - 1.0)))
         .collect();
     let (Some(&(high, _)), Some(&(low, _))) = (stated.first(), stated.last()) else { return Vec::new() };
     let margin = if stated.len() == 1 { 1.5 } else { 1.0 };
     let epsilons = || (0..=24).map(|step| low / margin * (high * margin * margin / low).powf(f64::from(step) / 24.0));
-    let bound = |text: &str, line, gap: fn(f64) -> f64| {
-        (LegendEntry(text.to_owned(), style, line, Marker::None), epsilons().map(|e| (e, gap(e))).collect())
+    let bound = |text: String, line, points| (LegendEntry(text, style, line, Marker::None), points);
+    let Solver::BuiltIn(settings) = method.solver else {
+        let points = stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * margin, gap), (epsilon / margin, gap)]);
+        return vec![bound(format!("{}, stated bound", method.label), Line::Dotted, points.collect())];
     };
-    match method.algorithm() {
-        Some(Algorithm::H1) => vec![
-            bound(
-                if high * margin > 1.0 { "h1 bound max((3 + ε)/2, 1 + ε)" } else { "h1 bound (3 + ε)/2" },
-                Line::Dotted,
-                |epsilon| f64::max((1.0 + epsilon) / 2.0, epsilon),
-            ),
-            bound("h1 bound in the paper, 2 + ε", Line::LongDashed, |epsilon| 1.0 + epsilon),
-        ],
-        Some(_) => vec![bound("h2 bound 1 + ε", Line::Dotted, |epsilon| epsilon)],
-        None => {
-            let points =
-                stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * margin, gap), (epsilon / margin, gap)]).collect();
-            vec![(LegendEntry(format!("{}, stated bound", method.label), style, Line::Dotted, Marker::None), points)]
-        }
-    }
+    let (name, descriptor) = (settings.algorithm.name(), settings.algorithm.descriptor());
+    let proven = descriptor.guarantee_label.map(|label| {
+        let point = |epsilon| Some((epsilon, Settings { epsilon: Some(epsilon), ..settings }.guarantee()? - 1.0));
+        bound(format!("{name} {}", label(high * margin)), Line::Dotted, epsilons().filter_map(point).collect())
+    });
+    let published = descriptor.published_guarantee.map(|(label, excess)| {
+        bound(
+            format!("{name} {label}"),
+            Line::LongDashed,
+            epsilons().map(|epsilon| (epsilon, excess(epsilon))).collect(),
+        )
+    });
+    proven.into_iter().chain(published).collect()
 }
 
 pub(super) fn against_time(setting: &Setting) -> Option<Result<String>> {

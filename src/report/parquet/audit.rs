@@ -9,7 +9,7 @@ use polars_core::prelude::*;
 use polars_io::prelude::{ParquetReader, SerReader};
 
 use super::{FILES, ParquetFile};
-use crate::experiment::results::Results;
+use crate::experiment::audit::Results;
 
 /// Logarithms differ in their last bits from one system to another.
 const TOLERANCE: f64 = 1e-12;
@@ -27,7 +27,7 @@ pub(crate) struct Audit {
 pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
     let (mut audit, mut unlike) = (Audit::default(), Vec::new());
     let is_old = results.is_from_first_release();
-    let is_from_this_build = results.sessions.iter().any(|session| session.build == env!("WLDMT_BUILD"));
+    let is_from_this_build = results.provenances.iter().any(|provenance| provenance.build == env!("WLDMT_BUILD"));
     for file in FILES.iter().filter(|file| folder.join(file.name).exists()) {
         audit.checked.push(file.name);
         match File::open(folder.join(file.name)).map_err(Into::into).and_then(|file| ParquetReader::new(file).finish())

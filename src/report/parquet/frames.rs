@@ -3,13 +3,13 @@
 use polars_core::prelude::*;
 
 use super::Frames;
-use crate::experiment::layout::Dimension;
-use crate::experiment::method::name_of;
-use crate::experiment::record::{Record, StoredSchedule};
-use crate::experiment::results::{Results, Row};
-use crate::experiment::session::Session;
+use crate::experiment::audit::{Results, Row};
+use crate::experiment::spec::Dimension;
+use crate::experiment::store::{Provenance, Record, StoredSchedule};
 use crate::model::Cost;
 use crate::report::summary::{Group, Summary, all_methods, summarise};
+use crate::solve::Work;
+use crate::suggest::name_of;
 
 const ROWS_PER_BATCH: usize = 50_000;
 
@@ -36,7 +36,7 @@ fn setting_columns(rows: &[Row]) -> [Column; 7] {
         column("p_max", rows, |row| Some(row.recipe.p_max()? as i64)),
         column("start_fraction", rows, |row| row.recipe.start_fraction()),
         column("algorithm", rows, |row| Some(row.method.label.clone())),
-        column("epsilon", rows, |row| row.method.epsilon),
+        column("epsilon", rows, |row| row.method.epsilon()),
     ]
 }
 
@@ -49,11 +49,10 @@ pub(super) fn runs(results: &Results) -> Frames<'_> {
 }
 
 fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
-    let of_schedule =
-        |name, value: fn(&StoredSchedule) -> f64| column(name, rows, |row| row.record?.schedule.as_ref().map(value));
+    let of_schedule = |name, value: fn(&StoredSchedule) -> f64| column(name, rows, |row| row.schedule().map(value));
     let of_record = |name, value: fn(&Record) -> f64| column(name, rows, |row| row.record.map(value));
-    let of_session = |name, value: fn(&Session) -> &String| column(name, rows, |row| row.session.map(value).cloned());
-    let work = |name, index: usize| column(name, rows, |row| Some(row.record?.work?[index] as i64));
+    let of_provenance =
+        |name, value: fn(&Provenance) -> &String| column(name, rows, |row| row.provenance.map(value).cloned());
     let error = |row: &Row| match row.record {
         Some(record) => record.error.as_deref().map(str::to_owned),
         None => Some(if row.applies() { "not run yet" } else { "above max_n" }.to_owned()),
@@ -63,7 +62,7 @@ fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
     columns.extend([
         column("repetition", rows, |row| Some(i64::from(row.recipe.repetition))),
         column("params", rows, |row| {
-            serde_json::to_string(&row.method.params).ok().filter(|_| !row.method.params.is_empty())
+            serde_json::to_string(Some(&row.method.outside()?.params).filter(|params| !params.is_empty())?).ok()
         }),
         column("status", rows, |row| Some(name_of(&row.status()))),
         cost_column("objective", rows, |row| row.objective()),
@@ -76,28 +75,29 @@ fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
         column("gap", rows, |row| row.gap()),
         column("guarantee", rows, |row| row.method.guarantee),
         column("start", rows, |row| {
-            let schedule = row.record.and_then(|record| record.schedule.as_ref());
-            Some(schedule.map(|schedule| schedule.start).or(row.absolute_start())?.to_f64())
+            Some(row.schedule().map(|schedule| schedule.start).or(row.absolute_start())?.to_f64())
         }),
         of_schedule("load", |schedule| schedule.load.to_f64()),
         of_schedule("duration", |schedule| schedule.duration.to_f64()),
-        column("idles", rows, |row| Some(row.record?.schedule.as_ref()?.idles)),
+        column("idles", rows, |row| Some(row.schedule()?.idles)),
         of_record("seconds", |record| record.seconds),
         column("repeats", rows, |row| Some(i64::from(row.record?.repeats))),
         of_record("wall_seconds", |record| record.wall_seconds),
         of_record("cpu_seconds", |record| record.cpu_seconds),
         column("peak_bytes", rows, |row| Some(row.record?.peak_bytes as i64)),
-        work("intervals", 0),
-        work("subproblems", 1),
-        work("states", 2),
-        work("evaluations", 3),
+    ]);
+    columns
+        .extend(Work::COUNTS.iter().map(|(name, _)| column(name, rows, |row| Some(row.record?.count(name)? as i64))));
+    columns.extend([
         column("error", rows, error),
-        column("backend", rows, |row| row.method.backend().and(row.session).map(|session| session.backend.clone())),
-        column("workers", rows, |row| Some(row.session?.workers as i64)),
-        column("time_limit", rows, |row| Some(row.session?.limits.seconds)),
-        column("memory_limit", rows, |row| Some(row.session?.limits.megabytes as i64)),
-        of_session("build", |session| &session.build),
-        of_session("host", |session| &session.host),
+        column("backend", rows, |row| {
+            row.method.backend().and(row.provenance).map(|provenance| provenance.backend.clone())
+        }),
+        column("workers", rows, |row| Some(row.provenance?.workers as i64)),
+        column("time_limit", rows, |row| Some(row.provenance?.limits.seconds)),
+        column("memory_limit", rows, |row| Some(row.provenance?.limits.megabytes as i64)),
+        of_provenance("build", |provenance| &provenance.build),
+        of_provenance("host", |provenance| &provenance.host),
         column("instance_hash", rows, |row| Some(row.record?.instance_hash?.to_string())),
         column("run", rows, |row| Some(results.plan.key(row.run).to_string())),
         column("duration_verified", rows, |row| row.duration_verified),
@@ -125,7 +125,7 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
     let mut columns = setting_columns(&samples).to_vec();
     columns.extend([
         count("instances", |s| s.instances),
-        count("compared", |s| s.compared),
+        count("compared", |s| s.compared.len()),
         count("timeouts", |s| s.timeouts),
         count("failures", |s| s.failures),
         count("missing", |s| s.missing),

@@ -12,8 +12,8 @@ use polars_parquet::write::schema_to_metadata_key;
 
 pub(crate) use audit::audit;
 
-use crate::experiment::FORMAT_VERSION;
-use crate::experiment::results::Results;
+use crate::experiment::audit::Results;
+use crate::experiment::store::FORMAT_VERSION;
 use crate::formats::files;
 
 /// A file's rows, in batches.

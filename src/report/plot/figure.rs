@@ -1,11 +1,11 @@
 //! Line plots in panels, with the legend and the notes below them where they cover nothing.
 
 use anyhow::Result;
-use plotters::style::text_anchor::HPos;
 
 use super::axis::Axis;
-use super::canvas::{self, Canvas, LINE_HEIGHT, Point, shortened, text_width, wrapped};
+use super::canvas::{self, Align, Canvas, Point};
 use super::style::{FAINT, GREY, INK, Line, Marker, Style, WHITE};
+use super::text::{LINE_HEIGHT, shortened, text_width, wrapped};
 
 const MAX_PANELS: usize = 24;
 const SAMPLE_WIDTH: f64 = 38.0;
@@ -103,7 +103,7 @@ pub(super) fn draw_legend(canvas: &Canvas, legend: &[LegendEntry], places: &[Poi
     for (LegendEntry(text, style, line, marker), &(x, y)) in legend.iter().zip(places) {
         canvas.line(&[(x, top + y), (x + SAMPLE_WIDTH - 6.0, top + y)], style.colour, 1.5, *line)?;
         canvas.marker((x + SAMPLE_WIDTH / 2.0 - 3.0, top + y), *style, *marker)?;
-        canvas.text(&entry_text(text), (x + SAMPLE_WIDTH, top + y), HPos::Left, INK)?;
+        canvas.text(&entry_text(text), (x + SAMPLE_WIDTH, top + y), Align::Left, INK)?;
     }
     Ok(())
 }
@@ -129,14 +129,14 @@ impl Panel {
             canvas.text(
                 &text,
                 (x.min(corner.0 + size.0 - 2.0 - text_width(&text) / 2.0), bottom + 12.0),
-                HPos::Center,
+                Align::Centre,
                 INK,
             )?;
         }
         for (value, text) in y_ticks {
             let y = up(self.y.place(value));
             canvas.line(&[(left, y), (right, y)], FAINT, 0.8, Line::Solid)?;
-            canvas.text(&text, (left - 6.0, y), HPos::Right, INK)?;
+            canvas.text(&text, (left - 6.0, y), Align::Right, INK)?;
         }
         canvas.line(&[(left, top), (left, bottom), (right, bottom)], GREY, 1.0, Line::Solid)?;
         let breaks = [
@@ -148,9 +148,9 @@ impl Panel {
             canvas.line(&slash(0.0), WHITE, 3.0, Line::Solid)?;
             [-1.4, 1.4].into_iter().try_for_each(|shift| canvas.line(&slash(shift), GREY, 1.0, Line::Solid))?;
         }
-        canvas.text(&shortened(&self.title, right - left), (across(0.5), top - 13.0), HPos::Center, INK)?;
-        canvas.text(&self.x.label, (across(0.5), bottom + 31.0), HPos::Center, INK)?;
-        canvas.upright_text(&self.y.label, (corner.0 + 15.0, up(0.5)), HPos::Center)?;
+        canvas.text(&shortened(&self.title, right - left), (across(0.5), top - 13.0), Align::Centre, INK)?;
+        canvas.text(&self.x.label, (across(0.5), bottom + 31.0), Align::Centre, INK)?;
+        canvas.upright_text(&self.y.label, (corner.0 + 15.0, up(0.5)), Align::Centre)?;
 
         for Series { style, band, .. } in self.series.iter().filter(|series| !series.band.is_empty()) {
             let edge = band

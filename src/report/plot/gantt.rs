@@ -1,13 +1,12 @@
 //! One schedule as a Gantt chart, beside the cost against the load before the maintenance.
 
 use anyhow::Result;
-use plotters::style::RGBColor;
-use plotters::style::text_anchor::HPos;
 
 use super::axis::{Axis, Scale};
-use super::canvas::{self, Canvas, shortened, text_width};
+use super::canvas::{self, Align, Canvas};
 use super::figure::{LegendEntry, MARGIN, Panel, Series, draw_legend, legend_places, spaced_ticks};
-use super::style::{FAINT, INK, Line, Marker, Style};
+use super::style::{Colour, FAINT, INK, Line, Marker, Style};
+use super::text::{shortened, text_width};
 use crate::formats::Named;
 use crate::formats::schedule::{Phase, Slot, slots};
 use crate::model::{Amount, Cost, Schedule, Timeline};
@@ -63,21 +62,21 @@ fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], height: f64) -> Resu
     let x = |time: f64| left + axis.place(time) * (right - left);
     for (time, text) in spaced_ticks(&axis, right - left) {
         canvas.line(&[(x(time), top), (x(time), bottom)], FAINT, 0.8, Line::Solid)?;
-        canvas.text(&text, (x(time), bottom + 12.0), HPos::Center, INK)?;
+        canvas.text(&text, (x(time), bottom + 12.0), Align::Centre, INK)?;
     }
     let pitch = (bottom - top) / lanes.len() as f64;
     for (lane, index) in lanes.iter().zip(0..) {
         let (y, half) = (top + pitch * (f64::from(index) + 0.5), (0.38 * pitch).min(18.0));
         let colour = match lane.phase {
-            Phase::Before => RGBColor(0, 114, 178),
-            Phase::Maintenance => RGBColor(213, 94, 0),
-            Phase::After => RGBColor(86, 180, 233),
+            Phase::Before => Colour(0, 114, 178),
+            Phase::Maintenance => Colour(213, 94, 0),
+            Phase::After => Colour(86, 180, 233),
         };
         canvas.rectangle((x(lane.start), y - half), (x(lane.end).max(x(lane.start) + 1.0), y + half), colour)?;
-        canvas.text(&lane.label, (left, y), HPos::Right, INK)?;
+        canvas.text(&lane.label, (left, y), Align::Right, INK)?;
     }
-    canvas.text(title, (CHART_WIDTH / 2.0, top - 13.0), HPos::Center, INK)?;
-    canvas.text(&axis.label, (left.midpoint(right), bottom + 31.0), HPos::Center, INK)
+    canvas.text(title, (CHART_WIDTH / 2.0, top - 13.0), Align::Centre, INK)?;
+    canvas.text(&axis.label, (left.midpoint(right), bottom + 31.0), Align::Centre, INK)
 }
 
 fn cost_panel(named: &Named, timeline: Timeline) -> (Panel, Vec<LegendEntry>) {

@@ -1,12 +1,11 @@
 //! Grids of shaded cells on one logarithmic scale. Each cell also shows its number, so none needs its colour.
 
 use anyhow::Result;
-use plotters::style::RGBColor;
-use plotters::style::text_anchor::HPos;
 
-use super::canvas::{self, LINE_HEIGHT, shortened, text_width, wrapped};
+use super::canvas::{self, Align};
 use super::figure::MARGIN;
-use super::style::{INK, WHITE};
+use super::style::{Colour, INK, WHITE};
+use super::text::{LINE_HEIGHT, shortened, text_width, wrapped};
 
 const CELL_HEIGHT: f64 = 24.0;
 const MAX_LABEL_WIDTH: f64 = 170.0;
@@ -40,16 +39,16 @@ pub(in crate::report) fn svg(
             canvas.text(
                 &shortened(&map.title, width - 2.0 * MARGIN),
                 (MARGIN, top - 1.5 * CELL_HEIGHT),
-                HPos::Left,
+                Align::Left,
                 INK,
             )?;
             rows.iter().zip(0..).try_for_each(|(label, row)| {
-                canvas.text(label, (left - 8.0, centre(row.into(), 0.0).1), HPos::Right, INK)
+                canvas.text(label, (left - 8.0, centre(row.into(), 0.0).1), Align::Right, INK)
             })?;
             columns
                 .iter()
                 .zip(0..)
-                .try_for_each(|(label, column)| canvas.text(label, centre(-1.0, column.into()), HPos::Center, INK))?;
+                .try_for_each(|(label, column)| canvas.text(label, centre(-1.0, column.into()), Align::Centre, INK))?;
             for (row, column, value, text) in &map.cells {
                 let (row, column) = (*row as f64, *column as f64);
                 let depth = match *value {
@@ -58,9 +57,9 @@ pub(in crate::report) fn svg(
                     _ => (value.log10() - low) / (high - low),
                 };
                 let blend = |light: f64, dark: f64| (light + depth * (dark - light)) as u8;
-                let shade = RGBColor(blend(244.0, 8.0), blend(248.0, 58.0), blend(252.0, 125.0));
+                let shade = Colour(blend(244.0, 8.0), blend(248.0, 58.0), blend(252.0, 125.0));
                 canvas.rectangle(centre(row - 0.47, column - 0.49), centre(row + 0.47, column + 0.49), shade)?;
-                canvas.text(text, centre(row, column), HPos::Center, if depth > 0.55 { WHITE } else { INK })?;
+                canvas.text(text, centre(row, column), Align::Centre, if depth > 0.55 { WHITE } else { INK })?;
             }
         }
         canvas.paragraph(&notes, (MARGIN, notes_top))

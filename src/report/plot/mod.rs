@@ -6,6 +6,7 @@ pub(super) mod figure;
 pub(crate) mod gantt;
 pub(super) mod heat_map;
 pub(super) mod style;
+mod text;
 
 use std::sync::{Arc, LazyLock};
 

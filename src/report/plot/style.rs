@@ -1,21 +1,23 @@
 //! An algorithm's colour and marker. Colours are from Okabe and Ito's palette for colour-blind readers, and markers
 //! differ as well, for greyscale.
 
-use plotters::style::RGBColor;
+/// Red, green and blue.
+#[derive(Clone, Copy)]
+pub(in crate::report) struct Colour(pub(super) u8, pub(super) u8, pub(super) u8);
 
-pub(in crate::report) const INK: RGBColor = RGBColor(34, 34, 34);
-pub(in crate::report) const GREY: RGBColor = RGBColor(110, 110, 110);
-pub(super) const FAINT: RGBColor = RGBColor(228, 228, 228);
-pub(super) const WHITE: RGBColor = RGBColor(255, 255, 255);
+pub(in crate::report) const INK: Colour = Colour(34, 34, 34);
+pub(in crate::report) const GREY: Colour = Colour(110, 110, 110);
+pub(super) const FAINT: Colour = Colour(228, 228, 228);
+pub(super) const WHITE: Colour = Colour(255, 255, 255);
 
-const COLOURS: [RGBColor; 7] = [
-    RGBColor(213, 94, 0),
-    RGBColor(0, 114, 178),
-    RGBColor(204, 121, 167),
-    RGBColor(0, 0, 0),
-    RGBColor(230, 159, 0),
-    RGBColor(0, 158, 115),
-    RGBColor(86, 180, 233),
+const COLOURS: [Colour; 7] = [
+    Colour(213, 94, 0),
+    Colour(0, 114, 178),
+    Colour(204, 121, 167),
+    Colour(0, 0, 0),
+    Colour(230, 159, 0),
+    Colour(0, 158, 115),
+    Colour(86, 180, 233),
 ];
 /// Regular polygons and stars: the number of corners, the turn in degrees, and the depth of every second corner.
 const MARKERS: [(u32, f64, f64); 11] = [
@@ -34,7 +36,7 @@ const MARKERS: [(u32, f64, f64); 11] = [
 
 #[derive(Clone, Copy)]
 pub(in crate::report) struct Style {
-    pub(in crate::report) colour: RGBColor,
+    pub(in crate::report) colour: Colour,
     marker: (u32, f64, f64),
 }
 

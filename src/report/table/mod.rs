@@ -1,7 +1,7 @@
 //! Tables, apart from the form in which they are written.
 
 pub(super) mod latex;
-mod metrics;
+pub(super) mod metrics;
 mod paired;
 mod summarised;
 pub(super) mod text;

@@ -1,7 +1,7 @@
 //! A paired test between each two algorithms.
 
 use super::{Cell, Heading, Table, scientific};
-use crate::experiment::results::{Results, Row};
+use crate::experiment::audit::{Results, Row};
 use crate::report::stats::{clusters, sign_test};
 use crate::report::summary::{charged_seconds, finest_methods};
 

@@ -2,18 +2,20 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::metrics::measures;
+use anyhow::{Context, Result};
+
+use super::metrics::metrics;
 use super::{Cell, Heading, Table};
-use crate::experiment::layout::{Dimension, Layout, Metric};
-use crate::experiment::results::Results;
+use crate::experiment::audit::Results;
+use crate::experiment::spec::{Dimension, TableSpec};
 use crate::report::summary::{Group, INFINITE_NOTE, Summary, all_methods, summarise};
 
 /// A row's or a column's level in each of its dimensions: a rank to sort by, and a name.
 type Place = Vec<(u64, String)>;
 type Tally = (&'static str, fn(&Summary) -> usize);
 
-const COUNTS: [Tally; 2] = [("instances", |s| s.instances), ("in means", |s| s.compared)];
-/// Runs that did not finish get a column wherever there are any, whatever the layout asks for.
+const COUNTS: [Tally; 2] = [("instances", |s| s.instances), ("in means", |s| s.compared.len())];
+/// Runs that did not finish get a column wherever there are any, whatever the table asks for.
 const TALLIES: [Tally; 3] = [("time-outs", |s| s.timeouts), ("failed", |s| s.failures), ("not run", |s| s.missing)];
 
 fn title(dimension: Dimension) -> &'static str {
@@ -30,9 +32,14 @@ fn title(dimension: Dimension) -> &'static str {
     }
 }
 
-pub(in crate::report) fn summarised(results: &Results, layout: &Layout) -> Table {
-    let has_epsilon = results.methods().iter().any(|method| method.epsilon.is_some());
-    let [rows, columns] = [&layout.rows, &layout.columns]
+pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Result<Table> {
+    let known = metrics();
+    let named = |name: &String| {
+        known.iter().find(|metric| metric.name == name).with_context(|| format!("unknown metric `{name}`"))
+    };
+    let shown = spec.metrics.iter().map(named).collect::<Result<Vec<_>>>()?;
+    let has_epsilon = results.methods().iter().any(|method| method.epsilon().is_some());
+    let [rows, columns] = [&spec.rows, &spec.columns]
         .map(|all| Vec::from_iter(all.iter().copied().filter(|&d| has_epsilon || d != Dimension::Epsilon)));
     let grouping: Vec<Dimension> = rows
         .iter()
@@ -52,11 +59,11 @@ pub(in crate::report) fn summarised(results: &Results, layout: &Layout) -> Table
         }
     }
     let mut table = Table {
-        name: layout.name.clone(),
-        caption: layout.caption.clone().unwrap_or_else(|| caption(results, &grouping)),
+        name: spec.name.clone(),
+        caption: spec.caption.clone().unwrap_or_else(|| caption(results, &grouping)),
         columns: rows.iter().map(|&dimension| Heading::label(title(dimension))).collect(),
         rows: grid.keys().map(|place| place.iter().map(|(_, name)| Cell::label(name)).collect()).collect(),
-        notes: notes(results, layout, &groups),
+        notes: notes(results, spec, &groups),
     };
     let is_thinned = grid.values().flat_map(BTreeMap::values).any(|(summary, _)| summary.is_thinned());
     let counts = &COUNTS[..1 + usize::from(is_thinned)];
@@ -79,7 +86,7 @@ pub(in crate::report) fn summarised(results: &Results, layout: &Layout) -> Table
         for (title, count) in counts.iter().filter(|_| !one_count_a_row) {
             add(Heading::number(&name, title), Some(place), &|summary, _| Cell::count(count(summary)));
         }
-        for measure in layout.metrics.iter().copied().flat_map(measures) {
+        for measure in shown.iter().flat_map(|metric| &metric.columns) {
             add(Heading::number(&name, measure.title), Some(place), &|summary, group| {
                 measure.cell(summary, &group.summaries)
             });
@@ -90,7 +97,7 @@ pub(in crate::report) fn summarised(results: &Results, layout: &Layout) -> Table
             }
         }
     }
-    table
+    Ok(table)
 }
 
 fn level(
@@ -104,16 +111,16 @@ fn level(
     match grouping.iter().position(|&grouped| grouped == dimension) {
         Some(index) => (group.levels[index].0 as u64, group.levels[index].1.clone()),
         None if dimension == Dimension::Epsilon => {
-            method.epsilon.map_or((0, String::new()), |epsilon| (!epsilon.to_bits(), epsilon.to_string()))
+            method.epsilon().map_or((0, String::new()), |epsilon| (!epsilon.to_bits(), epsilon.to_string()))
         }
         None => {
             let rank = results.methods().iter().position(|other| other.label == method.label).unwrap_or(0);
             let backend = method
                 .backend()
-                .and(results.rows().filter(|row| row.run.method == summary.method).find_map(|row| row.session));
+                .and(results.rows().filter(|row| row.run.method == summary.method).find_map(|row| row.provenance));
             (
                 rank as u64,
-                backend.map_or(method.label.clone(), |session| format!("{} ({})", method.label, session.backend)),
+                backend.map_or(method.label.clone(), |provenance| format!("{} ({})", method.label, provenance.backend)),
             )
         }
     }
@@ -136,24 +143,24 @@ fn caption(results: &Results, grouping: &[Dimension]) -> String {
     format!("Results of {}, {by}.", results.plan.experiment.name)
 }
 
-fn notes(results: &Results, layout: &Layout, groups: &[Group]) -> Vec<String> {
+fn notes(results: &Results, spec: &TableSpec, groups: &[Group]) -> Vec<String> {
     let any = |holds: fn(&Summary) -> bool| groups.iter().flat_map(|group| &group.summaries).any(holds);
-    let shows = |metric| layout.metrics.contains(&metric);
+    let shows = |name: &str| spec.metrics.iter().any(|metric| metric == name);
     let limit =
         format!("A run that did not finish counts as the time limit, {} s.", results.plan.experiment.limits.seconds);
     let notes = [
-        (shows(Metric::Time), "Times are geometric means shifted by 1 ms."),
-        ((shows(Metric::Time) || shows(Metric::MedianTime)) && any(|s| s.timeouts + s.failures > 0), &limit),
-        (shows(Metric::GapInterval), "Intervals are percentile bootstraps over sets of jobs."),
+        (shows("time"), "Times are geometric means shifted by 1 ms."),
+        ((shows("time") || shows("median_time")) && any(|s| s.timeouts + s.failures > 0), &limit),
+        (shows("gap_interval"), "Intervals are percentile bootstraps over sets of jobs."),
         (
-            any(Summary::is_thinned),
+            any(|s| s.is_thinned()),
             "Means of quality are over the instances on which all algorithms have a schedule, leaving out any algorithm that has one on under half.",
         ),
         (
             any(|s| s.time.is_none() && s.missing < s.instances),
             "An algorithm limited to the smaller instances of a group has no means there.",
         ),
-        (any(Summary::has_infinite_gap), INFINITE_NOTE),
+        (any(|s| s.has_infinite_gap()), INFINITE_NOTE),
         (
             any(|s| s.uses_bound),
             "† Partly against lower bounds: ratios may be overstated and optimal shares understated.",

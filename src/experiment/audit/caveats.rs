@@ -1,0 +1,60 @@
+//! What a reader must know before trusting the numbers. Every table, plot and page repeats it.
+
+use std::collections::BTreeSet;
+
+use super::knowledge::Knowledge;
+use super::results::Results;
+use crate::experiment::store::Facts;
+
+impl Results {
+    pub(crate) fn caveats(&self) -> Vec<String> {
+        let sampled = self.about_instances(|instance, knowledge| {
+            matches!(knowledge, Knowledge::Known(Facts { duration_verified: false, .. }))
+                .then(|| self.plan.recipes[instance].name())
+        });
+        let invalid = self.about_instances(|_, knowledge| match knowledge {
+            Knowledge::Invalid(reason) => Some(reason.to_string()),
+            _ => None,
+        });
+        let unavailable = self.about_instances(|_, knowledge| match knowledge {
+            Knowledge::Unavailable(reason) => Some(reason.to_string()),
+            _ => None,
+        });
+        let of_instances = [
+            sampled.map(|(share, name)| {
+                format!(
+                    "SAMPLED: f could only be sampled on {share}, such as {name}. Optima, bounds and ratios there assume that it never falls."
+                )
+            }),
+            invalid.map(|(share, reason)| format!("INVALID: the results on {share} are void, such as {reason}.")),
+            unavailable.map(|(share, reason)| {
+                format!("UNCHECKED: it is not known whether {share} share their jobs or have a proved f: {reason}. `--base` says where their files are.")
+            }),
+        ];
+        self.partial().into_iter().chain(self.mixed()).chain(of_instances.into_iter().flatten()).collect()
+    }
+
+    /// How many instances `remark` has something to say of, and what it says of the first.
+    fn about_instances(&self, remark: impl Fn(usize, &Knowledge) -> Option<String>) -> Option<(String, String)> {
+        let mut remarks = self.knowledge.iter().enumerate().filter_map(|(instance, known)| remark(instance, known));
+        let first = remarks.next()?;
+        Some((format!("{} of {} instances", 1 + remarks.count(), self.knowledge.len()), first))
+    }
+
+    fn partial(&self) -> Option<String> {
+        let missing = self.plan.to_carry_out().filter(|&run| self.get(run).is_none()).count();
+        let total = self.plan.to_carry_out().count();
+        (missing > 0).then(|| format!("PARTIAL: {missing} of {total} runs, reference runs included, are not done."))
+    }
+
+    /// The latest invocation is the measure even if it ran nothing, as under `--stale keep`.
+    fn mixed(&self) -> impl Iterator<Item = String> {
+        let used: BTreeSet<_> =
+            self.plan.to_carry_out().filter_map(|run| Some((self.provenance_of(run)?, run.method))).collect();
+        let mismatch = |(provenance, method): (usize, usize)| {
+            self.provenances[provenance].mismatch(self.provenances.last()?, &self.plan.methods[method])
+        };
+        let reasons: BTreeSet<String> = used.into_iter().filter_map(mismatch).collect();
+        reasons.into_iter().map(|reason| format!("MIXED: some runs come from {reason}."))
+    }
+}

@@ -1,0 +1,196 @@
+//! A plan's stored runs, and each instance's reference value.
+
+use std::collections::HashMap;
+use std::ops::Deref;
+use std::path::{Path, PathBuf};
+
+use anyhow::Result;
+use rayon::prelude::*;
+
+use super::knowledge::Knowledge;
+use crate::experiment::spec::{Builder, Method, Plan, Recipe, Run, Source, Start};
+use crate::experiment::store::{Provenance, Record, RunStatus, StoredRuns, StoredSchedule, folder};
+use crate::keys::Key;
+use crate::model::{Amount, Cost};
+
+pub(crate) struct Results {
+    runs: StoredRuns,
+    /// These three are by instance.
+    pub(super) knowledge: Vec<Knowledge>,
+    references: Vec<Option<Reference>>,
+    job_sets: Vec<Key>,
+    is_corrected: bool,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Reference {
+    pub(crate) value: Cost,
+    /// Whether a checked schedule attains it. If not, it is only a lower bound.
+    pub(crate) is_optimum: bool,
+}
+
+/// A run that the config asks for.
+#[derive(Clone, Copy)]
+pub(crate) struct Row<'a> {
+    pub(crate) run: Run,
+    pub(crate) recipe: &'a Recipe,
+    pub(crate) method: &'a Method,
+    /// Absent if the run is above its `max_n` or still to do.
+    pub(crate) record: Option<&'a Record>,
+    pub(crate) provenance: Option<&'a Provenance>,
+    pub(crate) reference: Option<Reference>,
+    /// The same for all instances that share their jobs, which statistics must count once.
+    pub(crate) job_set: Key,
+    pub(crate) duration_verified: Option<bool>,
+    is_corrected: bool,
+}
+
+impl Row<'_> {
+    pub(crate) fn status(&self) -> RunStatus {
+        self.record.map_or(RunStatus::Skipped, |record| record.status)
+    }
+
+    pub(crate) fn schedule(&self) -> Option<&StoredSchedule> {
+        self.record?.schedule.as_ref()
+    }
+
+    pub(crate) fn objective(&self) -> Option<Cost> {
+        self.record?.objective()
+    }
+
+    /// The ratio to the reference, less 1. A positive cost is infinitely far from an optimum of 0.
+    pub(crate) fn gap(&self) -> Option<f64> {
+        let Reference { value, is_optimum } = self.reference?;
+        Some(self.objective()?.gap_to(value)).filter(|gap| gap.is_finite() || (is_optimum && self.is_corrected))
+    }
+
+    /// Whether the run proved its schedule optimal, without assuming anything of f.
+    pub(crate) fn is_proved(&self) -> bool {
+        self.status() == RunStatus::Optimal && (self.duration_verified == Some(true) || !self.is_corrected)
+    }
+
+    /// S, if the config gives it as a number.
+    pub(crate) fn absolute_start(&self) -> Option<Amount> {
+        match self.recipe.start {
+            Start::At(start) if self.is_corrected => Some(start),
+            _ => None,
+        }
+    }
+
+    pub(crate) fn applies(&self) -> bool {
+        self.method.applies_to(self.recipe.n())
+    }
+}
+
+impl Deref for Results {
+    type Target = StoredRuns;
+
+    fn deref(&self) -> &StoredRuns {
+        &self.runs
+    }
+}
+
+impl Results {
+    /// `base` is the folder that the config's paths start from, if it has moved.
+    pub(crate) fn open(folder: &Path, base: Option<PathBuf>) -> Result<Self> {
+        let mut experiment = folder::load(folder)?;
+        experiment.base = base.unwrap_or(experiment.base);
+        Self::load(folder, Plan::new(experiment))
+    }
+
+    pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
+        let runs = StoredRuns::load(folder, plan)?;
+        let (knowledge, references, job_sets) = Default::default();
+        let mut results = Self { runs, knowledge, references, job_sets, is_corrected: true };
+        results.knowledge = results.gather_knowledge();
+        results.references = (0..results.plan.recipes.len()).map(|instance| results.find_reference(instance)).collect();
+        results.job_sets = results.find_job_sets();
+        Ok(results)
+    }
+
+    /// Such results as a report reads them when their instance files are out of reach.
+    pub(crate) fn without_files(mut self) -> Self {
+        for (known, recipe) in self.knowledge.iter_mut().zip(&self.runs.plan.recipes) {
+            if matches!(*recipe.source, Source::File { .. }) && !matches!(known, Knowledge::NotRun) {
+                *known = Knowledge::Unavailable(Box::default());
+            }
+        }
+        Self { job_sets: self.find_job_sets(), ..self }
+    }
+
+    /// Such results as the first release read them: a job set for each source, proofs on a sampled f, no infinite
+    /// ratios and no absolute starts. That is wrong, and only verifies its parquet files.
+    pub(crate) fn uncorrected(self) -> Self {
+        Self { job_sets: self.plan.recipes.iter().map(Recipe::source_key).collect(), is_corrected: false, ..self }
+    }
+
+    fn gather_knowledge(&self) -> Vec<Knowledge> {
+        let gather = |builder: &mut Builder, (instance, recipe)| {
+            Knowledge::gather(&Vec::from_iter(self.records_on(instance).map(|(_, record)| record)), recipe, builder)
+        };
+        self.plan.recipes.par_iter().enumerate().map_init(|| Builder::new(&self.plan.experiment.base), gather).collect()
+    }
+
+    /// Each job set goes by the key of its first source, which fixes the order in which the bootstrap draws them.
+    fn find_job_sets(&self) -> Vec<Key> {
+        let sources: Vec<Key> = self.plan.recipes.iter().map(Recipe::source_key).collect();
+        let (mut first_with, mut renamed) = (HashMap::new(), HashMap::new());
+        for (&source, facts) in sources.iter().zip(&self.knowledge).filter_map(|(s, known)| Some((s, known.facts()?))) {
+            renamed.insert(source, *first_with.entry(facts.job_set).or_insert(source));
+        }
+        sources.iter().map(|source| *renamed.get(source).unwrap_or(source)).collect()
+    }
+
+    pub(super) fn is_valid(&self, instance: usize) -> bool {
+        !matches!(self.knowledge[instance], Knowledge::Invalid(_))
+    }
+
+    /// Only the bounds of built-in algorithms count, and only those that are trusted.
+    fn find_reference(&self, instance: usize) -> Option<Reference> {
+        let is_trusted = |run: Run| {
+            self.plan.methods[run.method].algorithm().is_some_and(|algorithm| algorithm.descriptor().has_trusted_bounds)
+        };
+        let value = self
+            .records_on(instance)
+            .filter(|&(run, _)| is_trusted(run) && self.is_valid(instance))
+            .filter_map(|(_, record)| record.lower_bound)
+            .max()?;
+        Some(Reference { value, is_optimum: self.best_objective(instance) == Some(value) })
+    }
+
+    fn best_objective(&self, instance: usize) -> Option<Cost> {
+        self.records_on(instance).filter_map(|(_, record)| record.objective()).min()
+    }
+
+    /// The config's own methods, without a reference run that it does not list.
+    pub(crate) fn methods(&self) -> &[Method] {
+        &self.plan.experiment.methods
+    }
+
+    pub(crate) fn row(&self, instance: usize, method: usize) -> Row<'_> {
+        let (run, recipe, method) =
+            (Run { instance, method }, &self.plan.recipes[instance], &self.plan.methods[method]);
+        let (record, provenance) = self.get(run).filter(|_| method.applies_to(recipe.n())).unzip();
+        let (reference, job_set) = (self.references[instance], self.job_sets[instance]);
+        let duration_verified = self.knowledge[instance].duration_verified(recipe);
+        Row {
+            run,
+            recipe,
+            method,
+            record,
+            provenance,
+            reference,
+            job_set,
+            duration_verified,
+            is_corrected: self.is_corrected,
+        }
+    }
+
+    pub(crate) fn rows_on(&self, instance: usize) -> impl Iterator<Item = Row<'_>> {
+        (0..self.methods().len()).map(move |method| self.row(instance, method))
+    }
+
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
+        (0..self.plan.recipes.len()).flat_map(|instance| self.rows_on(instance))
+    }
+}

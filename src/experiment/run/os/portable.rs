@@ -1,0 +1,207 @@
+//! The means of every system: threads that read, a process group or a job object, and a list of all processes.
+//!
+//! linux.rs says what each item is for. Here memory is only ever sampled, a shared page counts for each process, and a
+//! process that has lost its parent is neither measured nor, once outside its group, killed.
+
+use std::collections::HashSet;
+use std::io::{self, ErrorKind, Read, Write, stdin, stdout};
+use std::process::{Child, ChildStderr, ChildStdin, ChildStdout, Command, ExitStatus};
+use std::sync::mpsc::{self, Receiver, RecvTimeoutError, SyncSender};
+#[cfg(unix)]
+use std::sync::{Arc, atomic::AtomicBool};
+use std::time::Duration;
+use std::{env, process, thread};
+
+use process_wrap::std::{ChildWrapper, CommandWrap};
+use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessesToUpdate, System};
+
+pub(crate) const IS_PORTABLE: bool = true;
+
+pub(crate) fn survive_file_size_limit() {
+    // Without this handler the limit ends the process, and no more is lost than by any other kill.
+    #[cfg(unix)]
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGXFSZ, Arc::new(AtomicBool::new(false)));
+}
+
+pub(crate) fn own_program() -> io::Result<Command> {
+    env::current_exe().map(Command::new)
+}
+
+pub(crate) struct WorkerProcess {
+    child: Box<dyn ChildWrapper>,
+    solver_cpu_seconds: f64,
+}
+
+impl WorkerProcess {
+    pub(crate) fn start(command: Command) -> io::Result<(Self, ChildStdin, Pipes)> {
+        #[cfg(unix)]
+        let group = process_wrap::std::ProcessGroup::leader();
+        #[cfg(windows)]
+        let group = process_wrap::std::JobObject;
+        let mut child = CommandWrap::from(command).wrap(group).spawn()?;
+        let requests = child.stdin().take().ok_or(ErrorKind::BrokenPipe)?;
+        let pipes = Pipes::new(child.stdout().take(), child.stderr().take());
+        Ok((Self { child, solver_cpu_seconds: 0.0 }, requests, pipes))
+    }
+
+    pub(crate) fn usage(&mut self, counts_itself: bool) -> (u64, f64) {
+        if counts_itself {
+            return usage_of(self.child.id());
+        }
+        let system = look_at(ProcessesToUpdate::All);
+        let solver = descendants(&system, self.child.id());
+        self.solver_cpu_seconds = self.solver_cpu_seconds.max(solver.iter().copied().map(cpu_seconds).sum());
+        (solver.iter().map(|process| process.memory()).sum(), self.solver_cpu_seconds)
+    }
+
+    /// That of an outside solver, as last seen.
+    pub(crate) fn unreported_cpu_seconds(&self) -> f64 {
+        self.solver_cpu_seconds
+    }
+
+    /// What an outside solver leaves dies only with the group, and memory once held may stay with the worker.
+    pub(crate) fn is_reusable(was_built_in: bool, peak_bytes: u64) -> bool {
+        was_built_in && peak_bytes < 32 << 20
+    }
+
+    pub(crate) fn stop(&mut self) -> io::Result<ExitStatus> {
+        kill_descendants(self.child.id());
+        // This fails if the whole group has ended already.
+        let _ = self.child.start_kill();
+        self.child.wait()
+    }
+}
+
+pub(crate) fn attach_to_runner() -> io::Result<(impl Iterator<Item = io::Result<String>>, impl Write)> {
+    let (sender, requests) = mpsc::channel();
+    thread::spawn(move || {
+        let _ = stdin().lines().try_for_each(|line| sender.send(line));
+        kill_descendants(process::id());
+        process::exit(0);
+    });
+    Ok((requests.into_iter(), stdout()))
+}
+
+pub(crate) fn reset_own_peak() {}
+
+/// What it holds now. Anything higher is only known from the supervisor's looks.
+pub(crate) fn own_peak_bytes() -> u64 {
+    usage_of(process::id()).0
+}
+
+pub(crate) fn own_cpu_seconds() -> f64 {
+    usage_of(process::id()).1
+}
+
+pub(crate) struct SolverProcess(Child);
+
+impl SolverProcess {
+    pub(crate) fn start(command: &mut Command) -> io::Result<(Self, Pipes)> {
+        let mut child = command.spawn()?;
+        let pipes = Pipes::new(child.stdout.take(), child.stderr.take());
+        Ok((Self(child), pipes))
+    }
+
+    pub(crate) fn exit(&mut self) -> Option<ExitStatus> {
+        self.0.try_wait().ok()?
+    }
+
+    pub(crate) fn stop(mut self) -> u64 {
+        if self.exit().is_none() {
+            kill_descendants(process::id());
+            // If this fails, the solver dies with the worker's group.
+            let _ = self.0.kill().and_then(|()| self.0.wait());
+        }
+        0
+    }
+}
+
+/// The place of a pipe, and what it has brought; nothing at its end.
+type Chunk = (usize, Vec<u8>);
+
+pub(crate) struct Pipes {
+    chunks: Receiver<Chunk>,
+    are_open: [bool; 2],
+}
+
+impl Pipes {
+    pub(crate) const LAG: Duration = Duration::from_millis(150);
+
+    fn new(output: Option<ChildStdout>, errors: Option<ChildStderr>) -> Self {
+        // Bounded, so that a flood waits in the child and not in memory.
+        let (sender, chunks) = mpsc::sync_channel(16);
+        let are_open = [output.map(|pipe| forward(0, pipe, &sender)), errors.map(|pipe| forward(1, pipe, &sender))];
+        Self { chunks, are_open: are_open.map(|reader| reader.is_some()) }
+    }
+
+    pub(crate) fn are_open(&self) -> [bool; 2] {
+        self.are_open
+    }
+
+    pub(crate) fn read(&mut self, patience: Duration, buffers: [&mut Vec<u8>; 2]) -> bool {
+        let chunk = self.chunks.recv_timeout(patience);
+        match &chunk {
+            Ok((place, bytes)) if bytes.is_empty() => self.are_open[*place] = false,
+            Ok((place, bytes)) => buffers[*place].extend(bytes),
+            Err(RecvTimeoutError::Disconnected) => thread::sleep(patience),
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        chunk.is_ok()
+    }
+}
+
+fn forward(place: usize, mut pipe: impl Read + Send + 'static, sender: &SyncSender<Chunk>) -> thread::JoinHandle<()> {
+    let (sender, mut chunk) = (sender.clone(), vec![0; 16_384]);
+    thread::spawn(move || {
+        loop {
+            let count = match pipe.read(&mut chunk) {
+                Err(error) if error.kind() == ErrorKind::Interrupted => continue,
+                count => count.unwrap_or(0),
+            };
+            if sender.send((place, chunk[..count].to_vec())).is_err() || count == 0 {
+                return;
+            }
+        }
+    })
+}
+
+fn look_at(processes: ProcessesToUpdate) -> System {
+    let mut system = System::new();
+    system.refresh_processes_specifics(
+        processes,
+        true,
+        ProcessRefreshKind::nothing().without_tasks().with_memory().with_cpu(),
+    );
+    system
+}
+
+fn cpu_seconds(process: &Process) -> f64 {
+    process.accumulated_cpu_time() as f64 / 1e3
+}
+
+/// The resident bytes and the CPU seconds of one process.
+fn usage_of(pid: u32) -> (u64, f64) {
+    let pid = Pid::from_u32(pid);
+    look_at(ProcessesToUpdate::Some(&[pid]))
+        .process(pid)
+        .map_or((0, 0.0), |process| (process.memory(), cpu_seconds(process)))
+}
+
+fn descendants(system: &System, root: u32) -> Vec<&Process> {
+    let mut tree = Vec::from_iter(system.process(Pid::from_u32(root)));
+    let (mut seen, mut visited) = (HashSet::from([Pid::from_u32(root)]), 0);
+    while let Some(&parent) = tree.get(visited) {
+        // Windows keeps a dead parent's id, which a later process may have been given.
+        let is_child =
+            |process: &&Process| process.parent() == Some(parent.pid()) && process.start_time() >= parent.start_time();
+        tree.extend(system.processes().values().filter(is_child).filter(|child| seen.insert(child.pid())));
+        visited += 1;
+    }
+    tree.into_iter().skip(1).collect()
+}
+
+fn kill_descendants(root: u32) {
+    for process in descendants(&look_at(ProcessesToUpdate::All), root) {
+        process.kill();
+    }
+}

@@ -1,0 +1,45 @@
+//! The messages between the runner and its workers: long-lived processes, so that limits are hard and a crash costs
+//! one row.
+//!
+//! The supervisor sends a line of JSON for each run and watches the clock and the memory. The worker answers when
+//! the run has ended and, if building the instance may take long, also when it starts.
+
+use std::borrow::Cow;
+
+use serde::{Deserialize, Serialize};
+
+use crate::experiment::spec::{Method, Recipe, Source};
+use crate::experiment::store::Record;
+use crate::keys::Key;
+use crate::model::CheckError;
+use crate::solve::{Limits, SolveError};
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Request<'a> {
+    pub(super) recipe: Cow<'a, Recipe>,
+    pub(super) method: Cow<'a, Method>,
+    pub(super) limits: Limits,
+}
+
+impl Request<'_> {
+    /// If so, the run is timed from the request. That spares a message, which costs more than a small solve does.
+    pub(super) fn builds_at_once(&self) -> bool {
+        matches!(*self.recipe.source, Source::Generated { n: ..=1000, .. })
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) enum Reply {
+    Started {
+        instance_hash: Key,
+    },
+    Ended(Box<Record>),
+    /// The instance is at fault and not the method, so there is nothing to record.
+    BadInstance(String),
+}
+
+/// Whether a run met a fault of f that sampling had missed.
+pub(super) fn is_bad_duration(error: &anyhow::Error) -> bool {
+    matches!(error.downcast_ref(), Some(SolveError::Duration(_)))
+        || matches!(error.downcast_ref(), Some(CheckError::Duration(_)))
+}

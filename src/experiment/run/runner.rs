@@ -1,0 +1,49 @@
+//! Sharing runs among workers.
+
+use std::path::Path;
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use anyhow::{Result, anyhow, bail};
+use rand::seq::SliceRandom;
+
+use super::supervisor::Supervisor;
+use crate::experiment::spec::{Plan, Run};
+use crate::experiment::store::journal::Journal;
+use crate::experiment::store::{Provenance, Record};
+use crate::keys::Stream;
+use crate::progress::progress_bar;
+
+/// Carries out `runs` in shuffled order, so that a drift in the machine's speed favours no algorithm.
+pub(crate) fn carry_out(folder: &Path, plan: &Plan, mut runs: Vec<Run>, provenance: &Provenance) -> Result<()> {
+    runs.shuffle(&mut Stream::RunOrder { seed: plan.experiment.seed }.open());
+    let journal = Mutex::new(Journal::begin(folder, provenance)?);
+    let (next, progress) = (AtomicUsize::new(0), progress_bar(runs.len() as u64, "runs"));
+    let work = || {
+        let mut supervisor = Supervisor::new(&plan.experiment.base, plan.experiment.limits);
+        let mut unrecorded = Vec::new();
+        while let Some(&run) = runs.get(next.fetch_add(1, Relaxed)) {
+            match supervisor.run(&plan.recipes[run.instance], &plan.methods[run.method])? {
+                Ok(record) => journal
+                    .lock()
+                    .map_err(|_| anyhow!("another worker failed"))?
+                    .append(&Record { key: plan.key(run), ..record })?,
+                Err(reason) => unrecorded.push(reason),
+            }
+            progress.inc(1);
+        }
+        anyhow::Ok(unrecorded)
+    };
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(provenance.workers.min(runs.len())).build()?;
+    let endings = pool.broadcast(|_| work().inspect_err(|_| next.store(runs.len(), Relaxed)));
+    progress.finish_and_clear();
+    let unrecorded = endings.into_iter().collect::<Result<Vec<_>>>()?.concat();
+    journal.into_inner().map_err(|_| anyhow!("a worker failed"))?.close()?;
+    if let Some(reason) = unrecorded.iter().min() {
+        bail!(
+            "{reason}\n{} runs have no result through no fault of their algorithms; the others are kept",
+            unrecorded.len()
+        );
+    }
+    Ok(())
+}

@@ -1,0 +1,91 @@
+//! Building an instance from its recipe.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use super::recipe::{Duration, Recipe, Source, Start};
+use crate::formats::{self, Draft, Format, Hints, Named};
+use crate::generate::{FAMILIES, Family, Shape, scaled_formula, start_at};
+use crate::keys::Key;
+use crate::model::{Amount, DurationFn};
+
+pub(super) fn content_key(draft: &Draft) -> Key {
+    Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref())
+}
+
+/// Builds instances, reading each file once.
+pub(crate) struct Builder {
+    base: PathBuf,
+    files: HashMap<String, Vec<Draft>>,
+}
+
+impl Builder {
+    pub(crate) fn new(base: &Path) -> Self {
+        Self { base: base.to_owned(), files: HashMap::new() }
+    }
+
+    pub(crate) fn build(&mut self, recipe: &Recipe) -> Result<Named> {
+        self.source(recipe).and_then(|draft| complete(draft, recipe)).with_context(|| place(recipe))
+    }
+
+    /// Builds `recipes`, which differ only in their maintenance, from one copy of their jobs.
+    pub(crate) fn build_alike(&mut self, recipes: &[Recipe]) -> Result<impl Iterator<Item = Result<Named>>> {
+        let draft = self.source(&recipes[0]).with_context(|| place(&recipes[0]))?;
+        Ok(recipes.iter().map(move |recipe| complete(draft.clone(), recipe).with_context(|| place(recipe))))
+    }
+
+    fn source(&mut self, recipe: &Recipe) -> Result<Draft> {
+        match &*recipe.source {
+            Source::Generated { family, n, p_max } => {
+                let mut draft = Draft {
+                    jobs: Family::jobs(family, *n, *p_max, recipe.seed, recipe.repetition)?,
+                    ..Draft::default()
+                };
+                if let (Family::Adversarial(make), _) = family.look_up(FAMILIES)? {
+                    let trap = make(*p_max);
+                    draft.start = Some(Amount::from_f64(trap.start as f64)?);
+                    draft.duration = Some(DurationFn::formula(&trap.duration.to_string())?);
+                }
+                Ok(draft)
+            }
+            Source::File { path, hints, index, content, .. } => {
+                let (path, reading) = (self.base.join(path), format!("{path:?} {hints:?}"));
+                if !self.files.contains_key(&reading) {
+                    self.files.insert(reading.clone(), formats::read(&path, *hints, &mut Vec::new())?);
+                }
+                let draft = self.files[&reading].get(*index).filter(|draft| content_key(draft) == *content);
+                draft
+                    .cloned()
+                    .with_context(|| format!("{} has changed since the experiment was planned", path.display()))
+            }
+            Source::Inline { json, .. } => {
+                let hints = Hints { format: Some(Format::Json), ..Hints::default() };
+                let mut drafts = formats::parse(json.clone().into_bytes(), Path::new(""), hints, &mut Vec::new())?;
+                ensure!(drafts.len() == 1, "one instance is expected");
+                Ok(drafts.remove(0))
+            }
+        }
+    }
+}
+
+fn place(recipe: &Recipe) -> String {
+    format!("instance {}", recipe.name())
+}
+
+/// Gives a source's jobs the recipe's name and maintenance.
+fn complete(draft: Draft, recipe: &Recipe) -> Result<Named> {
+    let start = match recipe.start {
+        Start::Own => draft.start.context("it has no start of its own; give `start_fraction` or `start`")?,
+        Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
+        Start::At(start) => start,
+    };
+    let duration = match &*recipe.duration {
+        Duration::Own => draft.duration.context("it has no duration of its own; give `shape`")?,
+        Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start)?)?,
+        Duration::Formula { text, .. } => DurationFn::formula(&scaled_formula(text, start, &draft.jobs))?,
+        Duration::Table { table, .. } => table.clone(),
+    };
+    Draft { name: recipe.name(), start: Some(start), duration: Some(duration), ..draft }.complete()
+}

@@ -1,0 +1,135 @@
+//! The `[[instances]]` blocks.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use anyhow::Result;
+
+use super::value::Value;
+use crate::experiment::spec::builder::content_key;
+use crate::experiment::spec::plan::MAX_RUNS;
+use crate::experiment::spec::recipe::{Block, Duration, Source, Start};
+use crate::formats::{self, Hints, json};
+use crate::generate::{Choice, Entry, FAMILIES, Family, SHAPES, scaled_formula};
+use crate::model::{Amount, DurationFn, MAX_JOBS};
+use crate::suggest;
+
+const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
+const FILE_KEYS: [&str; 5] = ["file", "select", "format", "decimal", "jobs_per_instance"];
+const MAINTENANCE_KEYS: [&str; 3] = ["start_fraction", "start", "shape"];
+
+/// The block, and a second one for its adversarial families, since they fix their own size and maintenance.
+pub(super) fn read(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<Block>> {
+    block.allow_keys(&[&GENERATOR_KEYS[..], &FILE_KEYS, &MAINTENANCE_KEYS].concat())?;
+    let has_files = block.get("file").is_some();
+    let (sources, traps) = if has_files {
+        block.forbid_keys(&GENERATOR_KEYS, "does not apply to a block with a `file`")?;
+        (file_sources(block, base, warnings)?, Vec::new())
+    } else {
+        block.forbid_keys(&FILE_KEYS, "needs a `file`")?;
+        generated_sources(block)?
+    };
+    let starts = if block.get("start").is_some() {
+        block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
+        block.axis("start", None, |value| value.amount(Amount::MAX).map(Start::At))?
+    } else {
+        let default = if has_files { Start::Own } else { Start::Fraction(Amount(Amount::ONE.0 / 2)) };
+        block.axis("start_fraction", Some(default), |value| value.amount(Amount::ONE).map(Start::Fraction))?
+    };
+    let default = (has_files || sources.is_empty()).then(|| Arc::new(Duration::Own));
+    let durations = block.axis("shape", default, |value| duration(value, base, warnings).map(Arc::new))?;
+    let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
+    let blocks = [Block { sources, starts, durations, repetitions }, Block::as_they_are(traps)];
+    Ok(blocks.into_iter().filter(|block| !block.sources.is_empty()).collect())
+}
+
+type Sources = Vec<Arc<Source>>;
+
+/// The random sources and the adversarial ones.
+fn generated_sources(block: Value) -> Result<(Sources, Sources)> {
+    let (mut random, mut traps) = (Vec::new(), Vec::new());
+    let p_maxes = block.axis("p_max", Some(100), |value| value.whole(1..=1_000_000_000_000))?;
+    for family in block.axis("family", None, |value| choice(value, "family", FAMILIES))? {
+        let source = |n: usize, p_max: u64| Arc::new(Source::Generated { family: family.clone(), n, p_max });
+        if let (Family::Adversarial(make), _) = family.look_up(FAMILIES)? {
+            traps.extend(p_maxes.iter().map(|&p_max| source(make(p_max).job_count(), p_max)));
+            continue;
+        }
+        let sizes = block.axis("n", None, |value| value.whole(1..=MAX_JOBS as u64))?;
+        if random.len() + sizes.len() * p_maxes.len() > MAX_RUNS / 10 {
+            return Err(block.error(format!(
+                "this block passes the limit of {} combinations of family, n and p_max",
+                MAX_RUNS / 10
+            )));
+        }
+        random.extend(sizes.into_iter().flat_map(|n| p_maxes.iter().map(move |&p_max| source(n as usize, p_max))));
+    }
+    Ok((random, traps))
+}
+
+fn file_sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Sources> {
+    let hints = Hints {
+        format: block.optional("format", Value::choice)?,
+        decimal: block.optional("decimal", Value::choice)?,
+        jobs_per_instance: block
+            .optional("jobs_per_instance", |value| Ok(value.whole(1..=MAX_JOBS as u64)? as usize))?,
+    };
+    let mut sources = Vec::new();
+    for file in block.require("file")?.members()? {
+        let path = Path::new(file.text()?);
+        let drafts = formats::read(&base.join(path), hints, warnings).map_err(|error| file.error(error))?;
+        let find = |value: Value| formats::find(&drafts, value.text_or_number()?).map_err(|error| value.error(error));
+        let selected =
+            if block.get("select").is_some() { block.axis("select", None, find)? } else { (0..drafts.len()).collect() };
+        sources.extend(selected.into_iter().map(|index| {
+            let (name, n, content) =
+                (drafts[index].name.clone(), drafts[index].jobs.len(), content_key(&drafts[index]));
+            Arc::new(Source::File { path: path.to_owned(), hints, index, name, n, content })
+        }));
+    }
+    Ok(sources)
+}
+
+/// A name, or a table with `name` and parameters.
+fn choice<Make>(value: Value, what: &str, entries: &[Entry<Make>]) -> Result<Choice> {
+    let name = if value.is_table() { value.require("name")? } else { value };
+    let wanted = name.text()?;
+    let entry = entries.iter().find(|entry| entry.name == wanted);
+    let entry =
+        entry.ok_or_else(|| name.error(suggest::unknown(what, wanted, entries.iter().map(|entry| entry.name))))?;
+    let mut choice = entry.with_defaults();
+    if value.is_table() {
+        value.allow_keys(&Vec::from_iter(entry.parameters.iter().map(|parameter| parameter.name).chain(["name"])))?;
+        for parameter in entry.parameters {
+            let given = value.optional(parameter.name, |value| value.number(parameter.range.clone()))?;
+            choice.values.extend(given.map(|number| (parameter.name.to_owned(), number)));
+        }
+    }
+    Ok(choice)
+}
+
+fn duration(value: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Duration> {
+    let label = |default: &str| anyhow::Ok(value.optional("name", Value::text)?.unwrap_or(default).to_owned());
+    if let Some(formula) = value.get("formula") {
+        value.allow_keys(&["name", "formula"])?;
+        let text = formula.text_or_number()?;
+        // One digit for each letter keeps the positions in an error right.
+        DurationFn::formula(&text.replace(['S', 'P'], "1"))
+            .and(DurationFn::formula(&scaled_formula(text, Amount::ONE, &[])))
+            .map_err(|error| formula.error(error))?;
+        Ok(Duration::Formula { label: label(text)?, text: text.to_owned() })
+    } else if let Some(file) = value.get("table") {
+        value.allow_keys(&["name", "table", "interpolate", "decimal"])?;
+        let (path, between) = (
+            base.join(file.text()?),
+            json::interpolation(value.optional("interpolate", Value::flag)?.unwrap_or(false)),
+        );
+        let table = formats::read_duration_table(&path, between, value.optional("decimal", Value::choice)?, warnings);
+        let label = label(&path.file_stem().unwrap_or_default().to_string_lossy())?;
+        Ok(Duration::Table { label, table: table.map_err(|error| file.error(error))? })
+    } else if let Some(text) = value.text().ok().filter(|text| DurationFn::formula(text).is_ok()) {
+        Ok(Duration::Formula { label: text.to_owned(), text: text.to_owned() })
+    } else {
+        choice(value, "shape", SHAPES).map(Duration::Shape)
+    }
+}

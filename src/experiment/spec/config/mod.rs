@@ -1,0 +1,94 @@
+//! From a TOML config to a resolved [`Experiment`].
+
+mod algorithms;
+mod instances;
+mod tables;
+mod value;
+
+use std::collections::HashSet;
+use std::path::Path;
+
+use anyhow::{Result, anyhow, ensure};
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::builder::Builder;
+use super::experiment::Experiment;
+use super::plan::MAX_RUNS;
+use super::recipe::Block;
+use crate::formats::{Named, text};
+use crate::keys::Key;
+use crate::solve::Limits;
+use value::Value;
+
+const MAX_BYTES: usize = 1 << 20;
+
+/// `metrics` are the names that its tables may ask for.
+pub(crate) fn read(path: &Path, metrics: &[&str], warnings: &mut Vec<String>) -> Result<Experiment> {
+    text::parse_file(path, warnings, |bytes, warnings| {
+        ensure!(bytes.len() <= MAX_BYTES, "the config is larger than the limit of 1 MiB");
+        parse(&text::decode(bytes, warnings)?, path, metrics, warnings)
+    })
+}
+
+fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>) -> Result<Experiment> {
+    let syntax_error = |error: toml::de::Error| {
+        anyhow!("line {}: {}", text::line_at(source, error.span().unwrap_or(0..0).start), error.message())
+    };
+    let table = DeTable::parse(source).map_err(syntax_error)?;
+    let document = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+    let root = Value::root(source, &document);
+    root.allow_keys(&["name", "seed", "time_limit", "memory_limit", "instances", "algorithms", "tables"])?;
+
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut experiment = Experiment {
+        name: root.optional("name", Value::text)?.unwrap_or(&stem).to_owned(),
+        seed: root.optional("seed", |value| value.whole(0..=u64::MAX))?.unwrap_or(1),
+        limits: Limits {
+            seconds: root.optional("time_limit", |value| value.number(Limits::SECONDS))?.unwrap_or(60.0),
+            megabytes: root
+                .optional("memory_limit", |value| value.whole(Limits::MEGABYTES))?
+                .unwrap_or(Limits::DEFAULT_MEGABYTES),
+        },
+        base: Path::new(".").join(path).with_file_name(".").canonicalize()?,
+        blocks: Vec::new(),
+        methods: algorithms::read_all(root.require("algorithms")?)?,
+        tables: root.optional("tables", |value| tables::read(value, metrics))?.unwrap_or_default(),
+    };
+    let (mut count, mut names) = (0_usize, HashSet::new());
+    for value in root.require("instances")?.members()? {
+        for block in instances::read(value, &experiment.base, warnings)? {
+            count = count.saturating_add(block.count());
+            if count.saturating_mul(experiment.methods.len() + 1) > MAX_RUNS {
+                return Err(value.error(format!("with this block the grid passes the limit of {MAX_RUNS} runs")));
+            }
+            let sampled = try_out(&block, &experiment, &mut names).map_err(|error| value.error(error))?;
+            warnings.extend(sampled.first().map(|name| {
+                let share = format!("{} of this block's {} instances", sampled.len(), block.count());
+                let message = "results there will assume that it never falls";
+                value.error(format!("f could only be sampled on {share}, such as {name}; {message}")).to_string()
+            }));
+            experiment.blocks.push(block);
+        }
+    }
+    Ok(experiment)
+}
+
+/// Checks that the block's instances are valid, and new among `names`. Returns those whose f could only be sampled.
+fn try_out(block: &Block, experiment: &Experiment, names: &mut HashSet<Key>) -> Result<Vec<String>> {
+    let (mut builder, mut sampled) = (Builder::new(&experiment.base), Vec::new());
+    for recipes in block.by_job_set(experiment.seed) {
+        for named in builder.build_alike(&recipes)? {
+            let Named { name, instance, .. } = named?;
+            ensure!(
+                names.insert(Key::of(&name)),
+                "duplicate instance name `{name}`; list each value once, and give files and their instances distinct names"
+            );
+            sampled.extend((!instance.duration_is_verified()).then_some(name));
+        }
+    }
+    Ok(sampled)
+}
+
+#[cfg(test)]
+mod tests;

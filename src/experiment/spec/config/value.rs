@@ -1,0 +1,157 @@
+//! TOML values that remember their line, so that every error can point at it.
+
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+
+use anyhow::{Error, Result, anyhow};
+use toml::Spanned;
+use toml::de::DeValue;
+
+use crate::formats::text::{line_at, quoted};
+use crate::model::Amount;
+use crate::suggest::{self, name_of};
+
+#[derive(Clone, Copy)]
+pub(super) struct Value<'a> {
+    source: &'a str,
+    key: &'a str,
+    value: &'a Spanned<DeValue<'a>>,
+}
+
+impl<'a> Value<'a> {
+    pub(super) fn root(source: &'a str, value: &'a Spanned<DeValue<'a>>) -> Self {
+        Self { source, key: "the config", value }
+    }
+
+    pub(super) fn error(self, message: impl Display) -> Error {
+        anyhow!("line {}: {message:#}", line_at(self.source, self.value.span().start))
+    }
+
+    fn must_be(self, what: impl Display) -> Error {
+        self.error(format!("`{}` must be {what}, not {}", self.key, quoted(self.written())))
+    }
+
+    fn written(self) -> &'a str {
+        self.source.get(self.value.span()).unwrap_or_default()
+    }
+
+    pub(super) fn is_table(self) -> bool {
+        self.value.get_ref().is_table()
+    }
+
+    /// The keys and values of a table.
+    pub(super) fn entries(self) -> Result<Vec<(&'a str, Self)>> {
+        let table = self.value.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
+        Ok(table.iter().map(|(key, value)| (&**key.get_ref(), Self { key: key.get_ref(), value, ..self })).collect())
+    }
+
+    /// Checks that this is a table with none but the `known` keys.
+    pub(super) fn allow_keys(self, known: &[&str]) -> Result<()> {
+        match self.entries()?.into_iter().find(|(key, _)| !known.contains(key)) {
+            Some((key, value)) if known.is_empty() => Err(value.error(format!("unknown key `{key}`"))),
+            Some((key, value)) => Err(value.error(suggest::unknown("key", key, known.iter().copied()))),
+            None => Ok(()),
+        }
+    }
+
+    /// Refuses `keys`, which are known but mean nothing here.
+    pub(super) fn forbid_keys(self, keys: &[&str], reason: &str) -> Result<()> {
+        keys.iter()
+            .find_map(|key| self.get(key))
+            .map_or(Ok(()), |value| Err(value.error(format!("`{}` {reason}", value.key))))
+    }
+
+    pub(super) fn get(self, key: &str) -> Option<Self> {
+        self.entries().ok()?.into_iter().find_map(|(name, value)| (name == key).then_some(value))
+    }
+
+    pub(super) fn require(self, key: &str) -> Result<Self> {
+        self.get(key).ok_or_else(|| self.error(format!("`{key}` is missing")))
+    }
+
+    pub(super) fn optional<T>(self, key: &str, read: impl FnOnce(Self) -> Result<T>) -> Result<Option<T>> {
+        self.get(key).map(read).transpose()
+    }
+
+    /// The members of a list that is not empty, or the value alone.
+    pub(super) fn members(self) -> Result<Vec<Self>> {
+        match self.value.get_ref().as_array() {
+            Some(list) if list.is_empty() => {
+                Err(self.error(format!("`{}` is an empty list, which leaves nothing to run", self.key)))
+            }
+            Some(list) => Ok(list.iter().map(|value| Self { value, ..self }).collect()),
+            None => Ok(vec![self]),
+        }
+    }
+
+    /// The values of an axis of the grid, or `default` alone if the key is absent.
+    pub(super) fn axis<T>(self, key: &str, default: Option<T>, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
+        match default.filter(|_| self.get(key).is_none()) {
+            Some(default) => Ok(vec![default]),
+            None => self.require(key)?.members()?.into_iter().map(read).collect(),
+        }
+    }
+
+    pub(super) fn text(self) -> Result<&'a str> {
+        self.value.get_ref().as_str().filter(|text| !text.is_empty()).ok_or_else(|| self.must_be("text in quotes"))
+    }
+
+    /// A string, or a number as it is written.
+    pub(super) fn text_or_number(self) -> Result<&'a str> {
+        if self.as_number().is_some() { Ok(self.written()) } else { self.text() }
+    }
+
+    pub(super) fn flag(self) -> Result<bool> {
+        self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false"))
+    }
+
+    fn as_integer(self) -> Option<i128> {
+        self.value
+            .get_ref()
+            .as_integer()
+            .and_then(|integer| i128::from_str_radix(integer.as_str(), integer.radix()).ok())
+    }
+
+    fn as_number(self) -> Option<f64> {
+        self.as_integer()
+            .map(|integer| integer as f64)
+            .or_else(|| self.value.get_ref().as_float()?.as_str().parse().ok())
+    }
+
+    pub(super) fn number(self, range: RangeInclusive<f64>) -> Result<f64> {
+        let number = self.as_number().filter(|number| range.contains(number));
+        number.ok_or_else(|| self.must_be(format!("a number from {} to {}", range.start(), range.end())))
+    }
+
+    /// A whole number, also if written as `1e6`.
+    pub(super) fn whole(self, range: RangeInclusive<u64>) -> Result<u64> {
+        let whole =
+            self.as_integer().or(self.as_number().filter(|number| number.fract() == 0.0).map(|number| number as i128));
+        let whole = whole.and_then(|whole| u64::try_from(whole).ok()).filter(|whole| range.contains(whole));
+        whole.ok_or_else(|| self.must_be(format!("a whole number from {} to {}", range.start(), range.end())))
+    }
+
+    pub(super) fn amount(self, most: Amount) -> Result<Amount> {
+        let amount = self
+            .as_number()
+            .and_then(|_| self.written().replace('_', "").parse().ok())
+            .filter(|amount| *amount <= most);
+        amount.ok_or_else(|| self.must_be(format!("a number from 0 to {most} with up to six decimals")))
+    }
+
+    pub(super) fn choice<T: clap::ValueEnum>(self) -> Result<T> {
+        let names = Vec::from_iter(T::value_variants().iter().map(name_of));
+        Ok(T::value_variants()[self.place_among(&names)?].clone())
+    }
+
+    pub(super) fn place_among(self, names: &[impl AsRef<str>]) -> Result<usize> {
+        let (text, names) = (self.text()?, names.iter().map(AsRef::as_ref));
+        names.clone().position(|name| name == text).ok_or_else(|| self.error(suggest::unknown("value", text, names)))
+    }
+
+    pub(super) fn json(self) -> Result<serde_json::Value> {
+        let integer = self.as_integer().and_then(|integer| i64::try_from(integer).ok()).map(Into::into);
+        let number = integer.or(self.as_number().filter(|number| number.is_finite()).map(Into::into));
+        number.or(self.flag().ok().map(Into::into)).map_or_else(|| self.text().map(Into::into), Ok)
+    }
+}

@@ -1,0 +1,16 @@
+//! What was asked for: the config, its recipes, methods and tables, and the plan of runs.
+
+mod builder;
+pub(crate) mod config;
+mod experiment;
+mod method;
+mod plan;
+mod recipe;
+mod table;
+
+pub(crate) use builder::Builder;
+pub(crate) use experiment::Experiment;
+pub(crate) use method::{Method, OutsideSolver, Solver};
+pub(crate) use plan::{Plan, Run};
+pub(crate) use recipe::{Block, Duration, Recipe, Source, Start};
+pub(crate) use table::{Dimension, TableSpec};

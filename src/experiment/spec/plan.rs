@@ -1,0 +1,72 @@
+//! The grid of runs: every instance with every method.
+
+use super::experiment::Experiment;
+use super::method::Method;
+use super::recipe::Recipe;
+use crate::keys::{self, Key};
+
+/// The most runs in one experiment, reference runs included.
+pub(crate) const MAX_RUNS: usize = 10_000_000;
+
+/// A run's place in the grid.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Run {
+    pub(crate) instance: usize,
+    pub(crate) method: usize,
+}
+
+pub(crate) struct Plan {
+    pub(crate) experiment: Experiment,
+    pub(crate) recipes: Vec<Recipe>,
+    /// The config's methods, then the reference if it is not among them.
+    pub(crate) methods: Vec<Method>,
+    pub(crate) reference: usize,
+    instance_keys: Vec<Key>,
+    method_keys: Vec<Key>,
+}
+
+impl Plan {
+    pub(crate) fn new(experiment: Experiment) -> Self {
+        let recipes: Vec<Recipe> = experiment
+            .blocks
+            .iter()
+            .flat_map(|block| (0..block.count()).map(|index| block.recipe(index, experiment.seed)))
+            .collect();
+        let mut methods = experiment.methods.clone();
+        let reference =
+            methods.iter().position(|method| method.key() == Method::reference().key()).unwrap_or(methods.len());
+        methods.extend((reference == methods.len()).then(Method::reference));
+        let (instance_keys, method_keys) =
+            (recipes.iter().map(Recipe::key).collect(), methods.iter().map(Method::key).collect());
+        Self { experiment, recipes, methods, reference, instance_keys, method_keys }
+    }
+
+    pub(crate) fn runs_on(&self, instance: usize) -> impl Iterator<Item = Run> + use<> {
+        (0..self.methods.len()).map(move |method| Run { instance, method })
+    }
+
+    /// The runs to carry out: those within their `max_n`, and every reference run.
+    pub(crate) fn to_carry_out(&self) -> impl Iterator<Item = Run> {
+        let is_wanted = |run: &Run| {
+            run.method == self.reference || self.methods[run.method].applies_to(self.recipes[run.instance].n())
+        };
+        (0..self.recipes.len()).flat_map(|instance| self.runs_on(instance)).filter(is_wanted)
+    }
+
+    pub(crate) fn key(&self, run: Run) -> Key {
+        keys::run(self.instance_keys[run.instance], self.method_keys[run.method])
+    }
+
+    /// The shard, from 1 to `shards`. An instance's runs stay together, so that their times come from one machine.
+    pub(crate) fn shard(&self, run: Run, shards: u32) -> u32 {
+        (self.instance_keys[run.instance].0 % u64::from(shards)) as u32 + 1
+    }
+
+    pub(crate) fn largest_n(&self) -> usize {
+        self.recipes.iter().map(Recipe::n).max().unwrap_or(0)
+    }
+
+    pub(crate) fn describe(&self, run: Run) -> String {
+        format!("{} on {}", self.methods[run.method].title(), self.recipes[run.instance].name())
+    }
+}

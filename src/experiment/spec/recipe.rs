@@ -1,0 +1,187 @@
+//! Recipes for instances: small enough to plan by the million, and enough to build each one again.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use crate::formats::Hints;
+use crate::generate::{Choice, FAMILIES, SHAPES};
+use crate::keys::{self, Key};
+use crate::model::{Amount, DurationFn};
+
+/// Where jobs come from.
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Source {
+    Generated {
+        family: Choice,
+        n: usize,
+        p_max: u64,
+    },
+    File {
+        path: PathBuf,
+        hints: Hints,
+        index: usize,
+        name: String,
+        n: usize,
+        content: Key,
+    },
+    /// Instance JSON, as a hunt makes up.
+    Inline {
+        json: String,
+        n: usize,
+    },
+}
+
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Start {
+    /// The source's own.
+    Own,
+    Fraction(Amount),
+    At(Amount),
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Duration {
+    /// The source's own.
+    Own,
+    Shape(Choice),
+    Formula {
+        label: String,
+        text: String,
+    },
+    Table {
+        label: String,
+        table: DurationFn,
+    },
+}
+
+/// An `[[instances]]` block: every source with every start, duration and repetition.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Block {
+    pub(crate) sources: Vec<Arc<Source>>,
+    pub(crate) starts: Vec<Start>,
+    pub(crate) durations: Vec<Arc<Duration>>,
+    pub(crate) repetitions: u32,
+}
+
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Recipe {
+    pub(crate) source: Arc<Source>,
+    pub(crate) start: Start,
+    pub(crate) duration: Arc<Duration>,
+    pub(crate) seed: u64,
+    pub(crate) repetition: u32,
+}
+
+impl Block {
+    /// A block for sources that fix their own maintenance.
+    pub(crate) fn as_they_are(sources: Vec<Arc<Source>>) -> Self {
+        Self { sources, starts: vec![Start::Own], durations: vec![Arc::new(Duration::Own)], repetitions: 1 }
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        [self.starts.len(), self.durations.len(), self.repetitions as usize]
+            .into_iter()
+            .fold(self.sources.len(), usize::saturating_mul)
+    }
+
+    /// The recipe at `index`, below [`Self::count`]. Repetitions vary fastest and sources slowest.
+    pub(crate) fn recipe(&self, index: usize, seed: u64) -> Recipe {
+        let (rest, repetition) = (index / self.repetitions as usize, index as u32 % self.repetitions + 1);
+        let (rest, duration) = (rest / self.durations.len(), self.durations[rest % self.durations.len()].clone());
+        let (source, start) = (self.sources[rest / self.starts.len()].clone(), self.starts[rest % self.starts.len()]);
+        Recipe { source, start, duration, seed, repetition }
+    }
+
+    /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.
+    pub(crate) fn by_job_set(&self, seed: u64) -> impl Iterator<Item = Vec<Recipe>> {
+        let (repetitions, of_source) = (self.repetitions as usize, self.count() / self.sources.len());
+        (0..self.sources.len() * repetitions).map(move |set| {
+            let offsets = (set % repetitions..of_source).step_by(repetitions);
+            offsets.map(|offset| self.recipe(set / repetitions * of_source + offset, seed)).collect()
+        })
+    }
+}
+
+impl Recipe {
+    pub(crate) fn n(&self) -> usize {
+        let (Source::Generated { n, .. } | Source::File { n, .. } | Source::Inline { n, .. }) = *self.source;
+        n
+    }
+
+    pub(crate) fn p_max(&self) -> Option<u64> {
+        if let Source::Generated { p_max, .. } = *self.source { Some(p_max) } else { None }
+    }
+
+    pub(crate) fn start_fraction(&self) -> Option<f64> {
+        if let Start::Fraction(fraction) = self.start { Some(fraction.to_f64()) } else { None }
+    }
+
+    pub(crate) fn family(&self) -> String {
+        match &*self.source {
+            Source::Generated { family, .. } => family.label(FAMILIES),
+            Source::File { path, .. } => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
+            Source::Inline { .. } => "inline".to_owned(),
+        }
+    }
+
+    pub(crate) fn shape(&self) -> String {
+        match &*self.duration {
+            Duration::Own => "own".to_owned(),
+            Duration::Shape(choice) => choice.label(SHAPES),
+            Duration::Formula { label, .. } | Duration::Table { label, .. } => label.clone(),
+        }
+    }
+
+    pub(crate) fn name(&self) -> String {
+        let (jobs, repetition) = match &*self.source {
+            Source::Generated { n, p_max, .. } => {
+                (format!("{}-n{n}-p{p_max}", self.family()), format!("-r{}", self.repetition))
+            }
+            Source::File { name, .. } => (name.clone(), String::new()),
+            Source::Inline { .. } => (self.family(), String::new()),
+        };
+        let start = match self.start {
+            Start::Own => String::new(),
+            Start::Fraction(fraction) => format!("-s{fraction}"),
+            Start::At(start) => format!("-start{start}"),
+        };
+        let shape = if matches!(*self.duration, Duration::Own) { String::new() } else { format!("-{}", self.shape()) };
+        format!("{jobs}{start}{shape}{repetition}")
+    }
+
+    /// Names where the jobs come from. Different sources may still give the same jobs.
+    pub(crate) fn source_key(&self) -> Key {
+        keys::source(&self.jobs_for_keys())
+    }
+
+    pub(crate) fn key(&self) -> Key {
+        let start = match self.start {
+            Start::Own => keys::Start::Own,
+            Start::Fraction(fraction) => keys::Start::Fraction(fraction),
+            Start::At(start) => keys::Start::At(start),
+        };
+        let duration = match &*self.duration {
+            Duration::Own => keys::Duration::Own,
+            Duration::Shape(choice) => keys::Duration::Shape(choice.for_keys(SHAPES)),
+            Duration::Formula { label, text } => keys::Duration::Formula { name: label, text },
+            Duration::Table { label, table } => keys::Duration::Table { name: label, table },
+        };
+        keys::recipe(&self.jobs_for_keys(), start, duration)
+    }
+
+    fn jobs_for_keys(&self) -> keys::Jobs<'_> {
+        let Self { seed, repetition, .. } = *self;
+        match *self.source {
+            Source::Generated { ref family, n, p_max } => {
+                keys::Jobs::Generated { family: family.for_keys(FAMILIES), n, p_max, seed, repetition }
+            }
+            Source::File { ref name, content, .. } => keys::Jobs::File { name, content },
+            Source::Inline { ref json, .. } => keys::Jobs::Inline { json },
+        }
+    }
+}

@@ -1,0 +1,112 @@
+//! The store of finished runs: a file of JSON lines for each invocation, its provenance first.
+//!
+//! A file is written by one process and never changed afterwards, so a kill or a full disk can only cut its last
+//! line short, and folders merge by copying files. A file may be gzipped.
+
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader, Read, Write};
+use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
+
+use anyhow::{Context, Result};
+use flate2::read::MultiGzDecoder;
+use serde::Serialize;
+
+use super::provenance::Provenance;
+use super::record::Record;
+use super::version::{check_version, versioned};
+use crate::keys::Key;
+
+/// A written line survives the process at once, and a power cut after at most this long.
+const SYNC_EVERY: Duration = Duration::from_secs(2);
+
+pub(crate) struct Journal {
+    /// Gone after a failed write, since nothing may follow a cut line.
+    file: Option<File>,
+    path: PathBuf,
+    synced: Instant,
+}
+
+impl Journal {
+    pub(crate) fn begin(folder: &Path, provenance: &Provenance) -> Result<Self> {
+        // Named to sort after every other file even if a clock was wrong, so that the latest run counts.
+        let stamp = |path: &PathBuf| path.file_name()?.to_str()?.split('-').next()?.parse::<u64>().ok();
+        let order = files(folder)?.iter().filter_map(stamp).fold(provenance.began, |order, other| order.max(other + 1));
+        let writer = Key::of(format!("{} {}", provenance.host, std::process::id()));
+        let path = folder.join(format!("journal/{order:014}-{writer}.jsonl"));
+        let file = fs::create_dir_all(folder.join("journal")).and_then(|()| File::create_new(&path));
+        let mut journal = Self {
+            file: Some(file.with_context(|| format!("cannot create {}", path.display()))?),
+            path,
+            synced: Instant::now(),
+        };
+        journal.append(&versioned(provenance))?;
+        Ok(journal)
+    }
+
+    pub(crate) fn append(&mut self, entry: &impl Serialize) -> Result<()> {
+        let line = serde_json::to_string(entry)? + "\n";
+        let Some(mut file) = self.file.take() else { return Ok(()) };
+        let mut written = file.write_all(line.as_bytes());
+        if self.synced.elapsed() > SYNC_EVERY {
+            written = written.and_then(|()| file.sync_data());
+            self.synced = Instant::now();
+        }
+        written.with_context(|| {
+            format!(
+                "cannot write {}; the runs so far are kept, and the same command goes on from there",
+                self.path.display()
+            )
+        })?;
+        self.file = Some(file);
+        Ok(())
+    }
+
+    pub(crate) fn close(self) -> Result<()> {
+        self.file
+            .map_or(Ok(()), |file| file.sync_data())
+            .with_context(|| format!("cannot write {}", self.path.display()))
+    }
+}
+
+/// The journal's files, oldest first.
+pub(crate) fn files(folder: &Path) -> Result<Vec<PathBuf>> {
+    let entries = match fs::read_dir(folder.join("journal")) {
+        Err(error) if error.kind() == std::io::ErrorKind::NotFound => return Ok(Vec::new()),
+        entries => entries?,
+    };
+    let mut paths = entries.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
+    paths.retain(|path| [".jsonl", ".jsonl.gz"].iter().any(|end| path.to_string_lossy().ends_with(end)));
+    paths.sort();
+    Ok(paths)
+}
+
+/// Calls `visit` with every record, oldest first, and the place of its provenance among those returned.
+pub(crate) fn replay(folder: &Path, mut visit: impl FnMut(usize, Record)) -> Result<Vec<Provenance>> {
+    let mut provenances = Vec::new();
+    for path in files(folder)? {
+        let file = File::open(&path).with_context(|| path.display().to_string())?;
+        let bytes: Box<dyn Read> = if path.extension().is_some_and(|end| end == "gz") {
+            Box::new(MultiGzDecoder::new(file))
+        } else {
+            Box::new(file)
+        };
+        let (mut reader, mut line) = (BufReader::new(bytes), Vec::new());
+        for number in 1.. {
+            line.clear();
+            reader.read_until(b'\n', &mut line).with_context(|| path.display().to_string())?;
+            if !line.ends_with(b"\n") {
+                break;
+            }
+            let place = || format!("{}, line {number}", path.display());
+            if number == 1 {
+                check_version(&line).with_context(place)?;
+                provenances.push(serde_json::from_slice(&line).with_context(place)?);
+            } else {
+                let damaged = || format!("{} is damaged; delete that line to have its run done again", place());
+                visit(provenances.len() - 1, serde_json::from_slice(&line).with_context(damaged)?);
+            }
+        }
+    }
+    Ok(provenances)
+}

@@ -1,0 +1,171 @@
+//! What is stored of one run.
+
+use std::collections::BTreeMap;
+
+use anyhow::{Context, Result, ensure};
+use serde::{Deserialize, Serialize};
+
+use crate::keys::Key;
+use crate::model::{Amount, Cost, Instance, Schedule, Timeline};
+use crate::solve;
+
+/// Format version 1 stores these as a list, which can therefore never change.
+const LISTED_COUNTS: [&str; 4] = ["intervals", "subproblems", "states", "evaluations"];
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+#[value(rename_all = "snake_case")]
+pub(crate) enum RunStatus {
+    Optimal,
+    Feasible,
+    Timeout,
+    OutOfMemory,
+    Crashed,
+    Invalid,
+    #[default]
+    Skipped,
+}
+
+impl RunStatus {
+    pub(crate) fn is_finished(self) -> bool {
+        matches!(self, Self::Optimal | Self::Feasible)
+    }
+
+    /// Whether the run went wrong in another way than by taking too long.
+    pub(crate) fn is_fault(self) -> bool {
+        matches!(self, Self::OutOfMemory | Self::Crashed | Self::Invalid)
+    }
+}
+
+impl From<solve::Status> for RunStatus {
+    fn from(status: solve::Status) -> Self {
+        match status {
+            solve::Status::Optimal => Self::Optimal,
+            solve::Status::Feasible => Self::Feasible,
+            solve::Status::Timeout => Self::Timeout,
+            solve::Status::OutOfMemory => Self::OutOfMemory,
+        }
+    }
+}
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct Record {
+    pub(crate) key: Key,
+    pub(crate) instance_hash: Option<Key>,
+    /// Absent if the run was killed with its worker, or stored by the first release.
+    pub(crate) facts: Option<Facts>,
+    pub(crate) status: RunStatus,
+    pub(crate) error: Option<Box<str>>,
+    pub(crate) schedule: Option<StoredSchedule>,
+    pub(crate) lower_bound: Option<Cost>,
+    /// The solve alone; the median, if it was repeated.
+    pub(crate) seconds: f64,
+    pub(crate) repeats: u32,
+    /// All repeats with their checks.
+    pub(crate) wall_seconds: f64,
+    pub(crate) cpu_seconds: f64,
+    pub(crate) peak_bytes: u64,
+    /// The counts of work that `LISTED_COUNTS` names, in its order.
+    pub(crate) work: Option<[u64; 4]>,
+    /// All other counts, by name.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) more_work: BTreeMap<String, u64>,
+}
+
+/// What a report must know of an instance. Each run notes it, so that a report needs neither the instance nor its file.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(crate) struct Facts {
+    /// The same for all instances that have the same jobs, wherever they come from.
+    pub(crate) job_set: Key,
+    /// If not, f was only sampled, and every proof and bound assumes that it never falls.
+    pub(crate) duration_verified: bool,
+}
+
+impl Facts {
+    pub(crate) fn of(instance: &Instance) -> Self {
+        Self { job_set: Key::of_job_set(instance.jobs()), duration_verified: instance.duration_is_verified() }
+    }
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StoredSchedule {
+    pub(crate) objective: Cost,
+    pub(crate) start: Amount,
+    pub(crate) load: Amount,
+    pub(crate) duration: Amount,
+    /// Whether a job with time and weight waits although it would fit before the maintenance.
+    pub(crate) idles: bool,
+    /// Hexadecimal digit i has bit b set if job 4i + b runs before the maintenance.
+    pub(crate) before: Box<str>,
+}
+
+impl Record {
+    pub(crate) fn failure(status: RunStatus, error: impl Into<Box<str>>) -> Self {
+        Self { status, error: Some(error.into()), ..Self::default() }
+    }
+
+    pub(crate) fn with_counts<'a>(self, counts: impl Iterator<Item = (&'a str, u64)>) -> Self {
+        let mut more_work: BTreeMap<_, _> = counts.map(|(name, count)| (name.to_owned(), count)).collect();
+        Self { work: Some(LISTED_COUNTS.map(|name| more_work.remove(name).unwrap_or(0))), more_work, ..self }
+    }
+
+    /// Absent for a run that counted nothing, or that was stored before there was such a count.
+    pub(crate) fn count(&self, name: &str) -> Option<u64> {
+        match LISTED_COUNTS.iter().position(|&listed| listed == name) {
+            Some(place) => Some(self.work?[place]),
+            None => self.more_work.get(name).copied(),
+        }
+    }
+
+    pub(crate) fn objective(&self) -> Option<Cost> {
+        self.schedule.as_ref().map(|schedule| schedule.objective)
+    }
+}
+
+impl StoredSchedule {
+    pub(crate) fn new(instance: &Instance, schedule: &Schedule, Timeline { cost, load, duration }: Timeline) -> Self {
+        let mut digits = vec![0_u8; instance.jobs().len().div_ceil(4)];
+        schedule.before.iter().for_each(|index| digits[index / 4] |= 1 << (index % 4));
+        let before = digits.into_iter().filter_map(|digit| char::from_digit(digit.into(), 16)).collect();
+        let start = instance.start();
+        let idles = schedule
+            .after
+            .iter()
+            .map(|&index| instance.jobs()[index])
+            .any(|job| job.w.0 > 0 && job.p.0 > 0 && load.0 + job.p.0 <= start.0);
+        Self { objective: cost, start, load, duration, idles, before }
+    }
+
+    /// The load as a share of S, unless that is 0.
+    pub(crate) fn filled_share(&self) -> Option<f64> {
+        Some(self.load.to_f64() / self.start.to_f64()).filter(|share| share.is_finite())
+    }
+
+    /// The schedule again, each side in WSPT order.
+    pub(crate) fn restore(&self, instance: &Instance) -> Result<Schedule> {
+        let digits: Vec<u32> = self
+            .before
+            .chars()
+            .map(|digit| digit.to_digit(16))
+            .collect::<Option<_>>()
+            .context("its schedule is not hexadecimal")?;
+        ensure!(digits.len() == instance.jobs().len().div_ceil(4), "its schedule is for another number of jobs");
+        Ok(Schedule::from_subset(instance, |index| digits[index / 4] >> (index % 4) & 1 == 1))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_new_count_leaves_the_list_of_format_1_as_it_is() {
+        let counts = [("nodes", 5), ("states", 3), ("intervals", 1), ("subproblems", 2), ("evaluations", 4)];
+        let line = serde_json::to_string(&Record::default().with_counts(counts.into_iter())).unwrap();
+        assert!(line.ends_with(r#""work":[1,2,3,4],"more_work":{"nodes":5}}"#), "{line}");
+        for (line, nodes) in [(line.clone(), Some(5)), (line.replace(r#","more_work":{"nodes":5}"#, ""), None)] {
+            let record: Record = serde_json::from_str(&line).unwrap();
+            assert_eq!((record.count("states"), record.count("nodes")), (Some(3), nodes));
+        }
+    }
+}

@@ -1,0 +1,232 @@
+//! The keys that identify instances and runs, and the seeds of all random streams.
+//!
+//! Stored results depend on every byte that is hashed here. So this file spells everything out itself, takes no text
+//! that is meant for display, and is frozen: a new field may join a key only where it differs from its default.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+
+use rand::SeedableRng;
+use rand_chacha::ChaCha8Rng;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use sha2::{Digest, Sha256};
+
+use crate::model::{Amount, DurationFn, Form, Instance, Interpolation, Job};
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+#[serde(into = "String", try_from = "String")]
+pub(crate) struct Key(pub(crate) u64);
+
+impl Key {
+    pub(crate) fn of(bytes: impl AsRef<[u8]>) -> Self {
+        Self::finish(Sha256::new_with_prefix(bytes))
+    }
+
+    pub(crate) fn of_file(path: &Path) -> io::Result<Self> {
+        let (mut file, mut hasher, mut chunk) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+        while let count @ 1.. = file.read(&mut chunk)? {
+            hasher.update(&chunk[..count]);
+        }
+        Ok(Self::finish(hasher))
+    }
+
+    pub(crate) fn of_instance(instance: &Instance) -> Self {
+        Self::of_data(instance.jobs(), Some(instance.start()), Some(instance.duration()))
+    }
+
+    /// Of an instance whose maintenance may still be open.
+    pub(crate) fn of_data(jobs: &[Job], start: Option<Amount>, duration: Option<&DurationFn>) -> Self {
+        let duration = match duration.map(|duration| &duration.0) {
+            Some(Form::Formula(formula)) => Value::from(formula.text.as_str()).to_string(),
+            Some(Form::Table(points, between)) => {
+                let points = Vec::from_iter(points.iter().map(|(load, duration)| format!("[{load},{duration}]")));
+                format!(r#"{{"table":[{}],"interpolate":{}}}"#, points.join(","), *between == Interpolation::Linear)
+            }
+            Some(Form::Closure(_)) | None => "null".to_owned(),
+        };
+        let start = start.map_or("null".to_owned(), |start| start.to_string());
+        let mut hasher = Sha256::new_with_prefix(format!("[{start},{duration}]"));
+        for job in jobs {
+            hasher.update([job.p, job.w].map(|amount| amount.micros().to_le_bytes()).as_flattened());
+        }
+        Self::finish(hasher)
+    }
+
+    /// The same for the same jobs in any order. Each job is scrambled as in SplitMix64, since SHA-256 would be slow.
+    pub(crate) fn of_job_set(jobs: &[Job]) -> Self {
+        let scramble = |word: u64| {
+            let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
+            let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+            let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+            word ^ word >> 31
+        };
+        let of_job = |job: &Job| scramble(scramble(job.p.micros() as u64) ^ job.w.micros() as u64);
+        Self(jobs.iter().map(of_job).fold(0, u64::wrapping_add))
+    }
+
+    pub(crate) fn and(self, other: Self) -> Self {
+        Self::of([self.0, other.0].map(u64::to_le_bytes).as_flattened())
+    }
+
+    fn finish(hasher: Sha256) -> Self {
+        Self(hasher.finalize().iter().take(8).fold(0, |key, &byte| key << 8 | u64::from(byte)))
+    }
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:016x}", self.0)
+    }
+}
+
+impl From<Key> for String {
+    fn from(key: Key) -> Self {
+        key.to_string()
+    }
+}
+
+impl TryFrom<String> for Key {
+    type Error = std::num::ParseIntError;
+
+    fn try_from(text: String) -> Result<Self, Self::Error> {
+        u64::from_str_radix(&text, 16).map(Self)
+    }
+}
+
+/// A family or a shape with its values, and the defaults of its parameters in the catalogue's order.
+pub(crate) struct Chosen<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) values: &'a BTreeMap<String, f64>,
+    pub(crate) defaults: Vec<(&'a str, f64)>,
+}
+
+impl Chosen<'_> {
+    fn in_full(&self) -> String {
+        self.values.iter().fold(self.name.to_owned(), |text, (name, value)| format!("{text} {name}={value}"))
+    }
+
+    fn in_short(&self) -> String {
+        let changed = self.defaults.iter().filter_map(|&(name, default)| {
+            self.values.get(name).filter(|&&value| value != default).map(|value| format!("{name}={value}"))
+        });
+        match Vec::from_iter(changed).join(",") {
+            changed if changed.is_empty() => self.name.to_owned(),
+            changed => format!("{}({changed})", self.name),
+        }
+    }
+}
+
+pub(crate) enum Jobs<'a> {
+    Generated { family: Chosen<'a>, n: usize, p_max: u64, seed: u64, repetition: u32 },
+    File { name: &'a str, content: Key },
+    Inline { json: &'a str },
+}
+
+pub(crate) enum Start {
+    Own,
+    Fraction(Amount),
+    At(Amount),
+}
+
+pub(crate) enum Duration<'a> {
+    Own,
+    Shape(Chosen<'a>),
+    Formula { name: &'a str, text: &'a str },
+    Table { name: &'a str, table: &'a DurationFn },
+}
+
+pub(crate) fn source(jobs: &Jobs) -> Key {
+    match jobs {
+        Jobs::Generated { family, n, p_max, seed, repetition } => {
+            Key::of(format!("{} {n} {p_max} {seed} {repetition}", family.in_full()))
+        }
+        Jobs::File { content, .. } => *content,
+        Jobs::Inline { json } => Key::of(json),
+    }
+}
+
+pub(crate) fn recipe(jobs: &Jobs, start: Start, duration: Duration) -> Key {
+    let (head, tail) = match jobs {
+        Jobs::Generated { family, n, p_max, repetition, .. } => {
+            (format!("{}-n{n}-p{p_max}", family.in_short()), format!("-r{repetition}"))
+        }
+        Jobs::File { name, .. } => ((*name).to_owned(), String::new()),
+        Jobs::Inline { .. } => ("inline".to_owned(), String::new()),
+    };
+    let start = match start {
+        Start::Own => String::new(),
+        Start::Fraction(fraction) => format!("-s{fraction}"),
+        Start::At(start) => format!("-start{start}"),
+    };
+    let (shape, content) = match duration {
+        Duration::Own => (String::new(), String::new()),
+        Duration::Shape(shape) => (format!("-{}", shape.in_short()), shape.in_full()),
+        Duration::Formula { name, text } => (format!("-{name}"), text.to_owned()),
+        Duration::Table { name, table } => (format!("-{name}"), Key::of_data(&[], None, Some(table)).to_string()),
+    };
+    source(jobs).and(Key::of(format!("{head}{start}{shape}{tail}\n{content}")))
+}
+
+#[derive(Default)]
+pub(crate) struct Method<'a> {
+    pub(crate) name: &'a str,
+    pub(crate) command: &'a [String],
+    pub(crate) epsilon: Option<f64>,
+    pub(crate) has_coarse_grid: bool,
+    pub(crate) gap: f64,
+    /// If it plans for a fixed duration: whether that is the longest.
+    pub(crate) assumes_longest: Option<bool>,
+    pub(crate) params: Option<&'a BTreeMap<String, Value>>,
+}
+
+pub(crate) fn method(method: &Method) -> Key {
+    let mut parts = vec![method.name.to_owned()];
+    parts.extend_from_slice(method.command);
+    parts.extend(method.epsilon.map(|epsilon| epsilon.to_string()));
+    parts.extend(method.has_coarse_grid.then(|| "coarse".to_owned()));
+    parts.extend((method.gap > 0.0).then(|| format!("gap={}", method.gap)));
+    parts.extend(
+        method
+            .assumes_longest
+            .map(|is_longest| if is_longest { "assume-longest" } else { "assume-shortest" }.to_owned()),
+    );
+    parts.extend(method.params.into_iter().flatten().map(|(name, value)| match value {
+        Value::String(text) => format!("{name}={text}"),
+        Value::Number(number) if number.is_f64() => format!("{name}={}", number.as_f64().unwrap_or_default()),
+        other => format!("{name}={other}"),
+    }));
+    Key::of(parts.join("\0"))
+}
+
+pub(crate) fn run(recipe: Key, method: Key) -> Key {
+    recipe.and(method)
+}
+
+/// Each stream is portable, and depends neither on threads nor on the rest of a config.
+pub(crate) enum Stream<'a> {
+    Jobs { family: Chosen<'a>, n: usize, p_max: u64, seed: u64, repetition: u32 },
+    RunOrder { seed: u64 },
+    Climb { seed: u64, round: u64, climb: u64 },
+    Bootstrap,
+}
+
+impl Stream<'_> {
+    pub(crate) fn open(self) -> ChaCha8Rng {
+        let name = match self {
+            Self::Jobs { family, n, p_max, seed, repetition } => {
+                format!("{seed}/{}/{n}/{p_max}/{repetition}", family.in_short())
+            }
+            Self::RunOrder { seed } => format!("{seed}/order"),
+            Self::Climb { seed, round, climb } => format!("{seed}/hunt/{round}/{climb}"),
+            Self::Bootstrap => "bootstrap".to_owned(),
+        };
+        ChaCha8Rng::from_seed(Sha256::digest(name).into())
+    }
+}
+
+#[cfg(test)]
+mod tests;

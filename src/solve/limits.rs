@@ -1,0 +1,20 @@
+//! Limits on time and memory, as users give them.
+
+use serde::{Deserialize, Serialize};
+
+/// What one run may use.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Limits {
+    pub(crate) seconds: f64,
+    pub(crate) megabytes: u64,
+}
+
+impl Limits {
+    pub(crate) const DEFAULT_MEGABYTES: u64 = 2048;
+    pub(crate) const SECONDS: std::ops::RangeInclusive<f64> = 1e-6..=1e8;
+    pub(crate) const MEGABYTES: std::ops::RangeInclusive<u64> = 32..=100_000_000;
+
+    pub(crate) fn bytes(self) -> u64 {
+        self.megabytes << 20
+    }
+}

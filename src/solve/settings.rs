@@ -1,0 +1,144 @@
+//! A built-in algorithm with its settings, as the command line and configs choose them.
+
+use std::ops::RangeInclusive;
+use std::time::Duration;
+
+use anyhow::Result;
+use serde::{Deserialize, Serialize};
+
+use super::algorithm::{Algorithm, Parameter};
+use super::limits::Limits;
+use super::options::{Grid, Options};
+use super::solution::{Solution, Status};
+use super::solve;
+use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, check};
+use crate::suggest::{self, name_of};
+
+/// A constant that an algorithm is given in place of f, to measure what ignoring the load costs.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Assumption {
+    /// f(0)
+    Shortest,
+    /// f(S)
+    Longest,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum GridName {
+    /// Geometric steps in f, as in the paper
+    #[default]
+    Paper,
+    /// Geometric steps in S + f: fewer intervals, the same guarantee
+    Coarse,
+}
+
+impl Parameter {
+    pub(crate) const ALL: [Self; 3] = [Self::Epsilon, Self::Grid, Self::Gap];
+
+    /// Its key in a config, and its flag.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Epsilon => "epsilon",
+            Self::Grid => "grid",
+            Self::Gap => "gap",
+        }
+    }
+
+    /// Its default, and what else it may be.
+    pub(crate) fn values(self) -> String {
+        let number =
+            |default: f64, range: RangeInclusive<f64>| format!("{default} ({} to {})", range.start(), range.end());
+        match self {
+            Self::Epsilon => number(Options::default().epsilon, Options::EPSILONS),
+            Self::Grid => "paper (or coarse)".to_owned(),
+            Self::Gap => number(Options::default().gap, Options::GAPS),
+        }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Settings {
+    pub(crate) algorithm: Algorithm,
+    /// Present if the algorithm takes one.
+    pub(crate) epsilon: Option<f64>,
+    pub(crate) grid: GridName,
+    pub(crate) gap: f64,
+    pub(crate) assume_duration: Option<Assumption>,
+}
+
+impl Settings {
+    /// The defaults of `algorithm`.
+    pub(crate) fn of(algorithm: Algorithm) -> Self {
+        let Options { epsilon, gap, .. } = Options::default();
+        let epsilon = algorithm.descriptor().parameters.contains(&Parameter::Epsilon).then_some(epsilon);
+        Self { algorithm, epsilon, grid: GridName::default(), gap, assume_duration: None }
+    }
+
+    pub(crate) fn named(name: &str) -> Result<Self> {
+        suggest::pick("algorithm", name, Algorithm::ALL, Algorithm::name).map(Self::of).map_err(anyhow::Error::msg)
+    }
+
+    pub(crate) fn takes(&self, parameter: Parameter) -> bool {
+        self.algorithm.descriptor().parameters.contains(&parameter)
+    }
+
+    /// `stem`, with the settings other than ε that are not the defaults.
+    pub(crate) fn label(&self, stem: &str) -> String {
+        let grid = (self.grid != GridName::Paper).then(|| format!("-{}", name_of(&self.grid)));
+        let gap = (self.gap > 0.0).then(|| format!("-gap={}", self.gap));
+        let assumption = self.assume_duration.map(|assumption| format!("-assume-{}", name_of(&assumption)));
+        [Some(stem.to_owned()), grid, gap, assumption].into_iter().flatten().collect()
+    }
+
+    /// The same settings for `wldmt solve`.
+    pub(crate) fn flags(&self) -> String {
+        let epsilon = self.epsilon.map(|epsilon| format!(" --epsilon {epsilon}"));
+        let grid = self.takes(Parameter::Grid).then(|| format!(" --grid {}", name_of(&self.grid)));
+        let gap = (self.gap > 0.0).then(|| format!(" --gap {}", self.gap));
+        let assumption = self.assume_duration.map(|assumption| format!(" --assume-duration {}", name_of(&assumption)));
+        [Some(format!("--algorithm {}", self.algorithm.name())), epsilon, grid, gap, assumption]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    pub(crate) fn guarantee(&self) -> Option<f64> {
+        self.algorithm.guarantee(&self.options()).filter(|_| self.assume_duration.is_none())
+    }
+
+    pub(crate) fn options(&self) -> Options {
+        let grid = if self.grid == GridName::Coarse { Grid::Coarse } else { Grid::Paper };
+        let defaults = Options::default();
+        Options { epsilon: self.epsilon.unwrap_or(defaults.epsilon), grid, gap: self.gap, parallel: false, ..defaults }
+    }
+
+    /// The options for a run on `n` jobs. The states get only part of the memory, so that an algorithm can stop by
+    /// itself before it is killed.
+    pub(crate) fn options_within(&self, limits: Limits, n: usize) -> Options {
+        let memory_limit = (limits.bytes() as usize).saturating_sub(64 * n + (16 << 20)) / 4 * 3;
+        Options { time_limit: Some(Duration::from_secs_f64(limits.seconds)), memory_limit, ..self.options() }
+    }
+
+    /// Whatever duration the algorithm plans with, the solution is that of the real instance.
+    pub(crate) fn solve(&self, instance: &Instance, options: &Options) -> Result<Solution> {
+        let Some(assumption) = self.assume_duration else { return Ok(solve(instance, self.algorithm, options)?) };
+        let load = if assumption == Assumption::Longest { instance.start() } else { Amount::ZERO };
+        let constant = DurationFn::table(vec![(Amount::ZERO, instance.duration().at(load)?)], Interpolation::Step)?;
+        let planned =
+            solve(&Instance::new(instance.jobs().to_vec(), instance.start(), constant)?, self.algorithm, options)?;
+        Ok(Solution {
+            status: if planned.status == Status::Optimal { Status::Feasible } else { planned.status },
+            timeline: planned.schedule.as_ref().map(|schedule| check(instance, schedule)).transpose()?,
+            // A bound for the shortest duration holds for the real one too, but a bound for the longest does not.
+            lower_bound: if assumption == Assumption::Shortest { planned.lower_bound } else { Cost::default() },
+            ..planned
+        })
+    }
+}
+
+/// An algorithm's label with its ε.
+pub(crate) fn title(label: &str, epsilon: Option<f64>) -> String {
+    epsilon.map_or(label.to_owned(), |epsilon| format!("{label} ε={epsilon}"))
+}
