@@ -20,7 +20,7 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let (a, b) = (Results::open(&self.a, None)?, Results::open(&self.b, None)?);
+        let (a, b) = (Results::open(&self.a)?, Results::open(&self.b)?);
         for (name, results) in [("A", &a), ("B", &b)] {
             results.caveats().iter().for_each(|caveat| terminal::note(format!("{name}: {caveat}")));
         }

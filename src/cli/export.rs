@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 
 use super::{Exit, terminal};
-use crate::experiment::run::solver_input;
+use crate::experiment::run::Task;
 use crate::experiment::spec::{Builder, Plan};
 use crate::experiment::store::folder;
 use crate::formats::{files, json};
@@ -33,8 +33,8 @@ impl Args {
         let index =
             index.with_context(|| suggest::unknown("instance", &self.instance, names.iter().map(String::as_str)))?;
         let named = Builder::new(&plan.experiment.base).build(&plan.recipes[index])?;
-        let line = match run.and_then(|run| plan.methods[run.method].outside()) {
-            Some(solver) => solver_input(&named, solver, plan.experiment.limits)?,
+        let line = match run.and_then(|run| Some((run, plan.methods[run.method].outside()?))) {
+            Some((run, solver)) => Task { named: &named, solver, seed: run.seed, limits: plan.limits(run) }.input()?,
             None => json::to_line(&named)?,
         };
         self.out.map_or_else(|| terminal::print(&line), |path| files::write(&path, &line))?;

@@ -32,6 +32,6 @@ impl Args {
         folder::check_usable(target)?;
         let _lock = folder::lock(target, Claim::Whole)?;
         folder::merge(&self.folders, target)?;
-        report::publish(target, &Results::open(target, None)?, None)
+        report::publish(target, &Results::open(target)?, None)
     }
 }

@@ -1,13 +1,16 @@
 //! `wldmt report`, and the ending that `run` and `merge` share with it.
 
+use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use anyhow::Result;
-use clap::builder::{PossibleValue, PossibleValuesParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use clap::{Arg, Command, ValueEnum};
 
-use super::{Exit, terminal};
+use super::{Exit, terminal, within};
 use crate::experiment::audit::{Results, Violation};
-use crate::experiment::spec::{Builder, Dimension, TableSpec};
+use crate::experiment::spec::{Builder, Dimension, Experiment, Plan, TableSpec};
+use crate::experiment::store::{RunStatus, folder};
 use crate::formats::{escape, files, json};
 use crate::report::metrics;
 use crate::suggest::name_of;
@@ -22,38 +25,72 @@ const MAX_ANNOUNCED: usize = 20;
 pub(super) struct Args {
     /// The results folder
     folder: PathBuf,
-    /// The rows of an extra table, tables/custom.*
-    #[arg(long, value_delimiter = ',', value_name = "DIMENSION")]
-    rows: Vec<Dimension>,
+    #[arg(long, value_delimiter = ',', value_name = "DIMENSION", help = rows_help())]
+    rows: Vec<String>,
     /// Its columns
-    #[arg(long, value_delimiter = ',', value_name = "DIMENSION", hide_possible_values = true)]
-    columns: Vec<Dimension>,
-    /// What its cells show [default: mean_gap,worst_gap,optimal,time]
-    #[arg(long, value_delimiter = ',', value_name = "METRIC", value_parser = metric_parser())]
+    #[arg(long, value_delimiter = ',', value_name = "DIMENSION")]
+    columns: Vec<String>,
+    /// What its cells show; stat_NAME is a solver's own figure [default: mean_gap,worst_gap,optimal,time]
+    #[arg(long, value_delimiter = ',', value_name = "METRIC", value_parser = MetricParser::new())]
     metrics: Vec<String>,
     /// Its caption
     #[arg(long)]
     caption: Option<String>,
+    /// Test every other algorithm against this one [default: the config's]
+    #[arg(long, value_name = "ALGORITHM")]
+    baseline: Option<String>,
+    /// The ratio − 1 that counts as reaching the target [default: the config's, or 0.01]
+    #[arg(long, value_name = "GAP", value_parser = within(Experiment::TARGETS))]
+    target: Option<f64>,
     /// The folder that the config's paths start from, if it has moved
     #[arg(long, value_name = "DIR")]
     base: Option<PathBuf>,
 }
 
-fn metric_parser() -> PossibleValuesParser {
-    PossibleValuesParser::new(
-        metrics().iter().map(|metric| metric.about.iter().fold(PossibleValue::new(metric.name), PossibleValue::help)),
-    )
+fn rows_help() -> String {
+    let names = Vec::from_iter(Dimension::value_variants().iter().map(name_of)).join(", ");
+    format!("The rows of an extra table, tables/custom.*: any of {names} and the algorithms' parameters")
+}
+
+/// Takes the listed metrics, and any figure of a solver's own.
+#[derive(Clone)]
+struct MetricParser(PossibleValuesParser);
+
+impl MetricParser {
+    fn new() -> Self {
+        let listed = metrics()
+            .into_iter()
+            .map(|metric| metric.about.into_iter().fold(PossibleValue::new(metric.name), PossibleValue::help));
+        Self(PossibleValuesParser::new(listed))
+    }
+}
+
+impl TypedValueParser for MetricParser {
+    type Value = String;
+
+    fn parse_ref(&self, command: &Command, argument: Option<&Arg>, value: &OsStr) -> Result<String, clap::Error> {
+        let stat = value.to_str().filter(|name| name.starts_with(TableSpec::STAT_PREFIX));
+        stat.map_or_else(|| self.0.parse_ref(command, argument, value), |name| Ok(name.to_owned()))
+    }
+
+    fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
+        self.0.possible_values()
+    }
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let is_chosen =
-            !(self.rows.is_empty() && self.columns.is_empty() && self.metrics.is_empty() && self.caption.is_none());
-        let chosen = is_chosen.then(|| TableSpec {
-            caption: self.caption,
-            ..TableSpec::new("custom", self.rows, self.columns, self.metrics)
-        });
-        publish(&self.folder, &Results::open(&self.folder, self.base)?, chosen)
+        let mut experiment = folder::load(&self.folder)?;
+        experiment.base = self.base.unwrap_or(experiment.base);
+        experiment.baseline = self.baseline.or(experiment.baseline);
+        experiment.target = self.target.or(experiment.target);
+        experiment.baseline()?;
+        let facets = |names: &[String]| names.iter().map(|name| experiment.facet(name)).collect::<Result<Vec<_>>>();
+        let (rows, columns) = (facets(&self.rows)?, facets(&self.columns)?);
+        let is_chosen = !(rows.is_empty() && columns.is_empty() && self.metrics.is_empty() && self.caption.is_none());
+        let chosen = is_chosen
+            .then(|| TableSpec { caption: self.caption, ..TableSpec::new("custom", rows, columns, self.metrics) });
+        publish(&self.folder, &Results::load(&self.folder, Plan::new(experiment))?, chosen)
     }
 }
 
@@ -61,12 +98,26 @@ pub(super) fn publish(folder: &Path, results: &Results, chosen: Option<TableSpec
     let violations = results.violations();
     terminal::print(crate::report::write(folder, results, &violations, chosen)?)?;
     terminal::print(format!("Report: {}\n", folder.join("report.html").display()))?;
-    let mut failures =
-        results.rows().filter_map(|row| Some((row.run, row.record?))).filter(|(_, record)| record.status.is_fault());
-    if let Some((run, record)) = failures.next() {
-        let (count, error) = (1 + failures.count(), record.error.as_deref().unwrap_or_default());
-        let (run, status) = (results.plan.describe(run), name_of(&record.status));
-        terminal::note(format!("warning: {count} of the runs failed, such as {run} ({status}): {error}"));
+    let runs = || results.rows().filter_map(|row| Some((row.run, row.record?)));
+    let failed = runs().filter(|(_, record)| record.status.is_fault());
+    let unanswered = runs().filter(|(_, record)| record.status == RunStatus::Timeout && record.schedule.is_none());
+    let remarked = runs().filter(|(_, record)| record.status.is_finished() && record.error.is_some());
+    let kinds = [
+        ("failed", Vec::from_iter(failed)),
+        ("timed out without a schedule", unanswered.collect()),
+        ("have a remark", remarked.collect()),
+    ];
+    for (what, runs) in kinds {
+        if let Some(&(run, record)) = runs.first() {
+            let (run, status, error) =
+                (results.plan.describe(run), name_of(&record.status), record.error.as_deref().unwrap_or_default());
+            terminal::note(format!("warning: {} of the runs {what}, such as {run} ({status}): {error}", runs.len()));
+        }
+    }
+    let messages = results.without_schedule();
+    if !messages.is_empty() {
+        let rule = "=".repeat(80);
+        terminal::note(format!("\n{rule}\n{}\n{rule}", messages[..messages.len().min(MAX_ANNOUNCED)].join("\n\n")));
     }
     announce(folder, results, &violations)
 }

@@ -9,7 +9,7 @@ use super::{Exit, report, terminal, within};
 use crate::experiment::audit::Results;
 use crate::experiment::run::resume::{self, Stale};
 use crate::experiment::run::slurm::{self, Submission};
-use crate::experiment::run::{carry_out, kill_after_seconds, os};
+use crate::experiment::run::{carry_out, check_command, kill_after_seconds, os};
 use crate::experiment::spec::{Method, Plan, Run, config};
 use crate::experiment::store::folder::{self, Claim};
 use crate::experiment::store::{RunStatus, StoredRuns};
@@ -102,6 +102,7 @@ impl Args {
         let mut runs = resume::pending(&stored, &provenance, is_redone, self.stale)?;
         let reused = stored.plan.to_carry_out().count() - runs.len();
         runs.retain(|&run| self.shard.is_none_or(|(index, count)| stored.plan.shard(run, count) == index));
+        self.check_commands(&stored.plan, &runs)?;
         if self.dry_run {
             return terminal::print(forecast(&stored.plan, &runs, provenance.workers)).map(|()| Exit::Done);
         } else if runs.is_empty() {
@@ -157,6 +158,21 @@ impl Args {
         }
     }
 
+    fn check_commands(&self, plan: &Plan, runs: &[Run]) -> Result<()> {
+        let methods = BTreeSet::from_iter(runs.iter().map(|run| run.method));
+        terminal::with_warnings(|warnings| {
+            for solver in methods.into_iter().filter_map(|method| plan.methods[method].outside()) {
+                match check_command(solver, &plan.experiment, warnings) {
+                    // A cluster's nodes may have programs that this machine lacks.
+                    Err(error) if self.slurm => warnings.push(error.to_string()),
+                    checked => checked?,
+                }
+            }
+            warnings.dedup();
+            Ok(())
+        })
+    }
+
     fn retried(&self) -> Vec<RunStatus> {
         match self.retry.as_deref() {
             Some([]) => vec![RunStatus::Crashed, RunStatus::Invalid, RunStatus::OutOfMemory, RunStatus::Timeout],
@@ -202,8 +218,11 @@ fn forecast(plan: &Plan, runs: &[Run], workers: usize) -> String {
         let role = if method == plan.reference { " (the reference)" } else { "" };
         format!("{count:>9}  {}{role}\n", escape::printable(&plan.methods[method].title()))
     };
-    let longest = kill_after_seconds(plan.experiment.limits, plan.largest_n());
-    let minutes = (runs.len().div_ceil(workers) as f64 * longest / 60.0).ceil() as u64;
+    let longest =
+        |&run: &Run| kill_after_seconds(&plan.methods[run.method], plan.limits(run), plan.recipes[run.instance].n());
+    let (total, slowest) =
+        runs.iter().map(longest).fold((0.0, 0.0), |(sum, most), seconds| (sum + seconds, seconds.max(most)));
+    let minutes = ((total / workers as f64).max(slowest) / 60.0).ceil() as u64;
     format!(
         "{} of {} runs are to do, on {} instances:\n{}At worst, if every run used its whole time limit: {} h {} min with --jobs {workers}\n",
         runs.len(),

@@ -133,7 +133,7 @@ fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
     };
     let printed = Printed {
         name: &named.name,
-        algorithm: &settings.label(settings.algorithm.name()),
+        algorithm: &settings.label(),
         epsilon: settings.epsilon,
         backend: settings.algorithm.backend(),
         status: solution.status.name(),
@@ -158,7 +158,7 @@ fn as_text(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
         text,
         "status       {} ({}{backend}, {:.6} s)",
         status.name(),
-        title(&settings.label(settings.algorithm.name()), settings.epsilon),
+        title(&settings.label(), settings.epsilon),
         solution.seconds
     )?;
     let Some((schedule, timeline)) = solution.schedule.as_ref().zip(solution.timeline) else { return Ok(text) };

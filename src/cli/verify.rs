@@ -6,6 +6,8 @@ use anyhow::Result;
 
 use super::{Exit, terminal};
 use crate::experiment::audit::{Results, Verdict, verify};
+use crate::experiment::spec::Plan;
+use crate::experiment::store::folder;
 use crate::report::parquet::audit;
 
 const MAX_LISTED: usize = 50;
@@ -26,7 +28,9 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let results = Results::open(&self.folder, self.base)?;
+        let mut experiment = folder::load(&self.folder)?;
+        experiment.base = self.base.unwrap_or(experiment.base);
+        let results = Results::load(&self.folder, Plan::new(experiment))?;
         let verdict = verify(&self.folder, &results, self.prove)?;
         let instances = results.plan.recipes.len();
         results.caveats().into_iter().for_each(terminal::note);
@@ -34,7 +38,7 @@ impl Args {
         audit.outdated.iter().for_each(|file| terminal::note(format!("OUTDATED: {file}")));
         let faults = [&audit.faults[..], &verdict.faults].concat();
         faults.iter().take(MAX_LISTED).for_each(|fault| terminal::note(format!("FAULT: {fault}")));
-        let files = if audit.checked.is_empty() { "no parquet file".to_owned() } else { audit.checked.join(" and ") };
+        let files = if audit.checked.is_empty() { "no parquet file".to_owned() } else { audit.checked.join(", ") };
         terminal::print(format!(
             "Checked {} schedules on {instances} instances, and {files}. Faults: {}\n{}",
             verdict.schedules,

@@ -73,13 +73,14 @@ impl Judge {
         let source = Source::Inline { json: json::to_line(named)?, n: named.instance.jobs().len() };
         let idle = || self.idle_supervisors.lock().map_err(|_| anyhow!("another climb failed"));
         let mut supervisor = idle()?.pop().unwrap_or_else(|| Supervisor::new(Path::new("."), self.limits));
-        let attempt = supervisor.run(&Block::as_they_are(vec![Arc::new(source)]).recipe(0, 0), &self.method)?;
+        let attempt = supervisor.run(&Block::as_they_are(vec![Arc::new(source)]).recipe(0, 0), &self.method, None)?;
         idle()?.push(supervisor);
         let record = attempt.map_err(anyhow::Error::msg)?;
         // A command that never started has not failed on this instance.
         ensure!(record.repeats > 0, "{}", record.error.unwrap_or_default());
         Ok(record
             .objective()
+            .filter(|_| !record.status.is_fault())
             .ok_or_else(|| format!("{}: {}", name_of(&record.status), record.error.unwrap_or_default())))
     }
 }

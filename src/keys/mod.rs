@@ -181,6 +181,8 @@ pub(crate) struct Method<'a> {
     /// If it plans for a fixed duration: whether that is the longest.
     pub(crate) assumes_longest: Option<bool>,
     pub(crate) params: Option<&'a BTreeMap<String, Value>>,
+    /// If it has one of its own.
+    pub(crate) time_limit: Option<&'a str>,
 }
 
 pub(crate) fn method(method: &Method) -> Key {
@@ -199,11 +201,13 @@ pub(crate) fn method(method: &Method) -> Key {
         Value::Number(number) if number.is_f64() => format!("{name}={}", number.as_f64().unwrap_or_default()),
         other => format!("{name}={other}"),
     }));
-    Key::of(parts.join("\0"))
+    let key = Key::of(parts.join("\0"));
+    method.time_limit.map_or(key, |limit| key.and(Key::of(format!("time_limit={limit}"))))
 }
 
-pub(crate) fn run(recipe: Key, method: Key) -> Key {
-    recipe.and(method)
+pub(crate) fn run(recipe: Key, method: Key, seed: Option<u32>) -> Key {
+    let key = recipe.and(method);
+    seed.map_or(key, |seed| key.and(Key(seed.into())))
 }
 
 /// Each stream is portable, and depends neither on threads nor on the rest of a config.

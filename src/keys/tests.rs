@@ -56,7 +56,12 @@ fn methods_and_runs_keep_their_keys() {
         [&h1, &exact, &outside].map(|settings| method(settings).to_string()),
         ["0a581872a4d264bd", "5270641b092ee3f5", "de8552a1150248ec"]
     );
-    assert_eq!(run(Key(1), Key(2)).to_string(), "0c730b69905c5ef7");
+    let limited = Method { name: "exact", time_limit: Some("0.01*n"), ..Method::default() };
+    assert_eq!(method(&limited).to_string(), "58d55a83588733e2");
+    assert_eq!(
+        [None, Some(3)].map(|seed| run(Key(1), Key(2), seed).to_string()),
+        ["0c730b69905c5ef7", "f4b5862d9c4a4671"]
+    );
 }
 
 #[test]

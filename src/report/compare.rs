@@ -23,7 +23,7 @@ fn is_worse(a: &Row, b: &Row) -> bool {
 /// The differences as text, and whether any result in `b` is worse. Time alone never makes one worse.
 pub(crate) fn compare(a: &Results, b: &Results) -> Result<(String, bool)> {
     // By name, so that a solver whose command has moved is still matched; the hash then vouches for the instance.
-    let identity = |row: &Row| (row.recipe.key(), row.method.title());
+    let identity = |row: &Row| (row.recipe.key(), row.method.title(), row.run.seed);
     let mut earlier: HashMap<_, Row> =
         a.rows().filter(|row| row.record.is_some()).map(|row| (identity(&row), row)).collect();
     let later: Vec<Row> = b.rows().filter(|row| row.record.is_some()).collect();

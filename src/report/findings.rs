@@ -2,13 +2,13 @@
 
 use super::summary::{curves, summarise};
 use super::table::{percent, scientific, three_digits};
-use crate::experiment::audit::Results;
+use crate::experiment::audit::{Results, Row};
 
 pub(super) fn findings(results: &Results) -> Vec<String> {
     let instances = results.plan.recipes.len();
     let optima = || {
         (0..instances)
-            .map(|instance| results.row(instance, 0))
+            .map(|instance| results.first_row(instance, 0))
             .filter(|row| row.reference.is_some_and(|r| r.is_optimum))
     };
     let assumed = optima().filter(|row| row.duration_verified != Some(true)).count();
@@ -41,8 +41,9 @@ pub(super) fn findings(results: &Results) -> Vec<String> {
 
 fn finding(results: &Results, method: usize) -> Option<String> {
     let summary = summarise(results, &[], &[method]).pop()?.summaries.pop()?;
-    let rows = || (0..results.plan.recipes.len()).map(|instance| results.row(instance, method));
-    let (ran, optimal) = (summary.instances - summary.missing, rows().filter(|row| row.gap() == Some(0.0)).count());
+    let (ran, optimal) =
+        (summary.runs - summary.missing, results.rows_by(method).filter(|row| row.gap() == Some(0.0)).count());
+    let unit = if summary.runs > summary.instances { "runs" } else { "instances" };
     let mark = if summary.uses_bound { "†" } else { "" };
     let quality = summary.worst_gap.map_or("has no schedule to compare".to_owned(), |worst| {
         let excess = match worst {
@@ -50,11 +51,24 @@ fn finding(results: &Results, method: usize) -> Option<String> {
             f64::INFINITY => ", and at worst its ratio is infinite: a positive cost against an optimum of 0".to_owned(),
             _ => format!(", and at worst its ratio is 1 + {}{mark}", scientific(worst)),
         };
-        format!("is optimal on {}%{mark} of its {ran} instances{excess}", percent(100.0 * optimal as f64 / ran as f64))
+        format!("is optimal on {}%{mark} of its {ran} {unit}{excess}", percent(100.0 * optimal as f64 / ran as f64))
     });
     let unfinished = match (summary.timeouts, summary.failures) {
         (0, 0) => String::new(),
         (timeouts, failures) => format!(" Runs that timed out: {timeouts}; that failed: {failures}."),
     };
-    Some(format!("{} {quality}.{unfinished}", results.methods()[method].title()))
+    // The margin is for a true bound that was worked out in floating point.
+    let is_false = |row: &Row| {
+        let optimum =
+            row.reference.filter(|reference| reference.is_optimum).map(|reference| reference.value).or(row.objective());
+        row.claims()
+            .and_then(|claims| claims.bound)
+            .zip(optimum)
+            .is_some_and(|(bound, cost)| bound > cost.to_f64() * (1.0 + 1e-9))
+    };
+    let boasts = match results.rows_by(method).filter(is_false).count() {
+        0 => String::new(),
+        count => format!(" In {count} runs the lower bound that it claims is above the cost of a known schedule."),
+    };
+    Some(format!("{} {quality}.{unfinished}{boasts}", results.methods()[method].title()))
 }

@@ -6,10 +6,13 @@ mod findings;
 mod page;
 pub(crate) mod parquet;
 pub(crate) mod plot;
+mod significance;
+mod standard_tables;
 mod stats;
 mod summary;
 mod table;
 
+use std::collections::HashSet;
 use std::fs;
 use std::path::Path;
 
@@ -17,8 +20,9 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use crate::experiment::audit::{Results, Violation};
-use crate::experiment::spec::{Dimension, TableSpec};
+use crate::experiment::spec::TableSpec;
 use crate::formats::{escape, files};
+use standard_tables::standard_tables;
 use table::Table;
 pub(crate) use table::metrics::{metric_names, metrics};
 
@@ -33,7 +37,7 @@ pub(crate) fn remove(folder: &Path) {
     let is_ours = |path: &&str| {
         path.split_once('/').is_some_and(|(place, name)| ["tables", "plots"].contains(&place) && !name.contains('/'))
     };
-    for path in listed.lines().filter(is_ours).chain(["runs.parquet", "summary.parquet", "report.html", MANIFEST]) {
+    for path in listed.lines().filter(is_ours).chain(parquet::names()).chain(["report.html", MANIFEST]) {
         // A file that is already gone is what was wanted.
         let _ = fs::remove_file(folder.join(path));
     }
@@ -53,11 +57,15 @@ pub(crate) fn write(
     let remembered = fs::read(folder.join(CHOSEN_TABLE)).ok().and_then(|json| serde_json::from_slice(&json).ok());
     parquet::write(folder, results)?;
     let caveats = results.caveats();
-    let mut tables: Vec<Table> = specs(results, chosen, remembered)
-        .iter()
-        .map(|spec| table::summarised(results, spec))
-        .collect::<Result<_>>()?;
-    tables.extend(table::paired(results));
+    let specs = chosen
+        .into_iter()
+        .chain(results.plan.experiment.tables.iter().cloned())
+        .chain(standard_tables(results))
+        .chain(remembered);
+    let mut names = HashSet::new();
+    let specs = Vec::from_iter(specs.filter(|spec| names.insert(spec.name.clone())));
+    let mut tables: Vec<Table> = specs.iter().map(|spec| table::summarised(results, spec)).collect::<Result<_>>()?;
+    tables.extend(table::paired(results)?.into_iter().filter(|table| !names.contains(&table.name)));
     tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
     let charts = charts::all(results, &caveats)?;
 
@@ -81,35 +89,11 @@ pub(crate) fn write(
 
     let warnings = caveats
         .into_iter()
+        .chain(results.without_schedule())
         .chain(violations.iter().take(100).map(|violation| format!("VIOLATION: {}", violation.message)));
     files::write(
         &folder.join("report.html"),
         page::render(folder, results, &warnings.collect::<Vec<_>>(), &tables, &charts)?,
     )?;
     Ok(table::text::terminal(&tables[0]))
-}
-
-/// The tables asked for, then one by size and one by each other dimension that varies.
-fn specs(results: &Results, chosen: Option<TableSpec>, remembered: Option<TableSpec>) -> Vec<TableSpec> {
-    let mut specs: Vec<TableSpec> = Vec::new();
-    let standard = [
-        ("by-size", &[Dimension::N][..]),
-        ("by-family", &[Dimension::Family]),
-        ("by-shape", &[Dimension::Shape]),
-        ("by-start", &[Dimension::StartFraction, Dimension::Start]),
-    ];
-    let is_shown =
-        |&dimension: &Dimension| dimension == Dimension::N || summary::levels(results, dimension).0.len() > 1;
-    let standard = standard.into_iter().filter_map(|(name, dimensions)| {
-        let rows: Vec<Dimension> = dimensions.iter().copied().filter(is_shown).collect();
-        (!rows.is_empty()).then(|| TableSpec::new(name, rows, Vec::new(), Vec::new()))
-    });
-    for spec in
-        chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()).chain(standard).chain(remembered)
-    {
-        if specs.iter().all(|earlier| earlier.name != spec.name) {
-            specs.push(spec);
-        }
-    }
-    specs
 }

@@ -1,5 +1,6 @@
 //! report.html: one file that needs no network.
 
+use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::Result;
@@ -11,7 +12,7 @@ use super::findings::findings;
 use super::summary::curves;
 use super::table::{Cell, Table, scientific};
 use crate::experiment::audit::{Results, Row};
-use crate::experiment::spec::{Method, Solver};
+use crate::experiment::spec::Solver;
 use crate::formats::escape::shell;
 use crate::suggest::name_of;
 
@@ -32,7 +33,7 @@ pub(super) fn render(
     let failed = || results.rows().filter(|row| row.record.is_some() && !row.status().is_finished());
     let failure = |row: Row| {
         let error = row.record.and_then(|record| record.error.as_deref());
-        context! { instance => row.recipe.name(), method => row.method.title(), status => name_of(&row.status()), error }
+        context! { instance => row.recipe.name(), method => title(&row), status => name_of(&row.status()), error }
     };
     let experiment = &results.plan.experiment;
     Ok(templates.get_template("page.html")?.render(context! {
@@ -52,32 +53,35 @@ pub(super) fn render(
 fn worst_runs(folder: &Path, results: &Results) -> Vec<Value> {
     let mut worst = Vec::new();
     for curve in curves(results) {
-        let rows =
-            (0..results.plan.recipes.len()).flat_map(|instance| curve.iter().map(move |&method| (instance, method)));
-        let mut gaps: Vec<_> = rows
-            .filter_map(|(instance, method)| {
-                Some((results.row(instance, method).gap().filter(|&gap| gap > 0.0)?, instance, method))
-            })
-            .collect();
-        gaps.sort_by(|a, b| b.0.total_cmp(&a.0));
-        gaps.dedup_by_key(|&mut (_, instance, _)| instance);
-        worst.extend(gaps.into_iter().take(WORST_PER_ALGORITHM).map(|(gap, instance, method)| {
-            let row = results.row(instance, method);
+        let rows = curve.iter().flat_map(|&method| results.rows_by(method));
+        let mut gaps = Vec::from_iter(rows.filter_map(|row| Some((row.gap().filter(|&gap| gap > 0.0)?, row))));
+        gaps.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.run.instance.cmp(&b.1.run.instance)));
+        let mut instances = HashSet::new();
+        let distinct = gaps.into_iter().filter(|(_, row)| instances.insert(row.run.instance));
+        worst.extend(distinct.take(WORST_PER_ALGORITHM).map(|(gap, row)| {
             let mark = if row.reference.is_some_and(|reference| reference.is_optimum) { "" } else { "†" };
-            let command = format!("wldmt export {} {} | {}", shell(&folder.to_string_lossy()), results.plan.key(row.run), solver_command(results, row.method));
-            context! { instance => row.recipe.name(), method => row.method.title(), gap, text => Cell::number(Some(gap), scientific).text + mark, command }
+            let export = format!("wldmt export {} {}", shell(&folder.to_string_lossy()), results.plan.key(row.run));
+            let (text, command) = (
+                Cell::number(Some(gap), scientific).text + mark,
+                format!("{export} | {}", solver_command(results, &row)),
+            );
+            context! { instance => row.recipe.name(), method => title(&row), gap, text, command }
         }));
     }
     worst
 }
 
+fn title(row: &Row) -> String {
+    row.method.title() + &row.run.seed.map_or(String::new(), |seed| format!(", seed {seed}"))
+}
+
 /// What follows `wldmt export` to do a run again.
-fn solver_command(results: &Results, method: &Method) -> String {
-    match &method.solver {
+fn solver_command(results: &Results, row: &Row) -> String {
+    match &row.method.solver {
         Solver::BuiltIn(settings) => format!("wldmt solve - {}", settings.flags()),
         Solver::Outside(solver) => {
-            Vec::from_iter(solver.arguments(results.plan.experiment.limits.seconds).iter().map(|word| shell(word)))
-                .join(" ")
+            let words = solver.arguments(results.plan.limits(row.run).seconds, row.run.seed);
+            Vec::from_iter(words.iter().map(|word| shell(word))).join(" ")
         }
     }
 }

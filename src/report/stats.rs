@@ -3,6 +3,7 @@
 use rand::RngExt;
 
 use crate::keys::Stream;
+use crate::model::Cost;
 
 /// The shift of geometric mean times, which keeps noise in very short runs from deciding the mean.
 pub(super) const TIME_SHIFT_SECONDS: f64 = 1e-3;
@@ -19,6 +20,23 @@ pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
     Some(values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2]))
+}
+
+/// Of a sample, so of at least two values.
+pub(super) fn standard_deviation(values: &[f64]) -> Option<f64> {
+    // From the first value, so that equal values give exactly 0.
+    let offsets = || values.iter().map(|value| value - values[0]);
+    let centre = mean(offsets()).filter(|centre| values.len() > 1 && centre.is_finite())?;
+    Some((offsets().map(|offset| (offset - centre).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt())
+}
+
+/// To the last of a cost's decimals, and without a sum that could overflow.
+pub(super) fn mean_cost(costs: impl IntoIterator<Item = Cost>) -> Option<Cost> {
+    let costs = Vec::from_iter(costs);
+    let count = Some(costs.len() as i128).filter(|&count| count > 0)?;
+    let (whole, rest) =
+        costs.iter().fold((0, 0), |(whole, rest), cost| (whole + cost.0 / count, rest + cost.0 % count));
+    Some(Cost(whole + rest / count))
 }
 
 pub(super) fn shifted_geometric_mean(seconds: impl IntoIterator<Item = f64>) -> Option<f64> {
@@ -57,14 +75,6 @@ pub(super) fn bootstrap_interval(clusters: &[(f64, f64)]) -> Option<(f64, f64)> 
     Some((means[RESAMPLES / 40], means[RESAMPLES - 1 - RESAMPLES / 40]))
 }
 
-/// The exact two-sided p-value of the sign test.
-pub(super) fn sign_test(wins: usize, losses: usize) -> f64 {
-    let n = (wins + losses) as f64;
-    let chance =
-        |k: f64| (libm::lgamma(n + 1.0) - libm::lgamma(k + 1.0) - libm::lgamma(n - k + 1.0) - n * 2_f64.ln()).exp();
-    (2.0 * (0..=wins.min(losses)).map(|k| chance(k as f64)).sum::<f64>()).min(1.0)
-}
-
 /// The least-squares slope of ln y against ln x.
 pub(super) fn log_slope(points: &[(f64, f64)]) -> Option<f64> {
     let logs: Vec<(f64, f64)> =
@@ -86,8 +96,8 @@ mod tests {
     fn the_statistics_match_values_worked_out_separately() {
         assert_eq!(median([9.0, 1.0, 2.0, 4.0]), Some(3.0));
         assert_near(shifted_geometric_mean([0.001, 0.007]).unwrap(), 0.003, 1e-12);
-        assert_near(sign_test(9, 1), 22.0 / 1024.0, 1e-12);
-        assert_eq!(sign_test(0, 0), 1.0);
+        assert_eq!([&[1.0, 3.0, 5.0][..], &[0.1; 3], &[7.0]].map(standard_deviation), [Some(2.0), Some(0.0), None]);
+        assert_eq!(mean_cost([Cost(i128::MAX), Cost(i128::MAX - 2)]), Some(Cost(i128::MAX - 1)));
         assert_near(log_slope(&[(1.0, 3.0), (10.0, 300.0), (100.0, 30_000.0)]).unwrap(), 2.0, 1e-12);
     }
 

@@ -1,11 +1,12 @@
 //! Statistics for each method within groups of instances, always over instances that the methods share.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::stats::{bootstrap_interval, clusters, mean, median, shifted_geometric_mean};
+use super::stats::{bootstrap_interval, clusters, mean, median, shifted_geometric_mean, standard_deviation};
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::Dimension;
 use crate::experiment::store::RunStatus;
+use crate::solve::Setting;
 
 pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a positive cost and the optimum is 0.";
 
@@ -19,12 +20,16 @@ pub(super) struct Group<'a> {
 
 /// One method on one group. Means are absent if `max_n` keeps the method from part of the group.
 pub(super) struct Summary<'a> {
-    results: &'a Results,
+    pub(super) results: &'a Results,
     pub(super) method: usize,
     /// Within the method's `max_n`.
     pub(super) instances: usize,
     /// Those behind the means of quality, which are the same for all methods that have such means.
     pub(super) compared: Vec<usize>,
+    /// Those behind shares and times: the ones that all methods ran on.
+    ran: Vec<usize>,
+    /// On its `instances`, with all seeds. The next three count runs too.
+    pub(super) runs: usize,
     pub(super) timeouts: usize,
     pub(super) failures: usize,
     pub(super) missing: usize,
@@ -43,15 +48,42 @@ pub(super) struct Summary<'a> {
     pub(super) peak_bytes: Option<f64>,
 }
 
-impl Summary<'_> {
+impl<'a> Summary<'a> {
     /// Whether runs without a schedule have left the means with fewer instances than were asked for.
     pub(super) fn is_thinned(&self) -> bool {
         self.compared.len() < self.instances && self.time.is_some()
     }
 
-    /// The mean over the compared instances of whatever a run has.
+    pub(super) fn compared_rows(&self) -> impl Iterator<Item = Row<'a>> {
+        self.compared.iter().flat_map(|&instance| self.results.rows_of(instance, self.method))
+    }
+
+    /// With or without a schedule.
+    pub(super) fn ran_rows(&self) -> impl Iterator<Item = Row<'a>> {
+        self.ran.iter().flat_map(|&instance| self.results.rows_of(instance, self.method))
+    }
+
+    /// The mean over the compared instances and their seeds of whatever a run has.
     pub(super) fn mean_of(&self, value: impl Fn(&Row) -> Option<f64>) -> Option<f64> {
-        mean(self.compared.iter().filter_map(|&instance| value(&self.results.row(instance, self.method))))
+        mean(self.compared_rows().filter_map(|row| value(&row)))
+    }
+
+    /// For each compared instance, `value` of each seed.
+    pub(super) fn by_seed<T>(&self, value: impl Fn(&Row) -> Option<T>) -> impl Iterator<Item = Vec<T>> {
+        let on = move |&instance: &usize| {
+            self.results.rows_of(instance, self.method).filter_map(|row| value(&row)).collect()
+        };
+        self.compared.iter().map(on)
+    }
+
+    /// The mean over the instances of the best seed's ratio − 1.
+    pub(super) fn best_gap(&self) -> Option<f64> {
+        mean(self.by_seed(|row| row.gap()).filter_map(|gaps| gaps.into_iter().reduce(f64::min)))
+    }
+
+    /// The mean over the instances of the standard deviation over the seeds.
+    pub(super) fn spread(&self, value: impl Fn(&Row) -> Option<f64>) -> Option<f64> {
+        mean(self.by_seed(value).filter_map(|values| standard_deviation(&values)))
     }
 
     pub(super) fn mean_count(&self, name: &str) -> Option<f64> {
@@ -82,7 +114,7 @@ pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, V
         *seen.entry(name).or_insert(next)
     };
     let of_instances: Vec<usize> =
-        (0..results.plan.recipes.len()).map(|instance| first_seen(name_of(results.row(instance, 0)))).collect();
+        (0..results.plan.recipes.len()).map(|instance| first_seen(name_of(results.first_row(instance, 0)))).collect();
     let is_numeric = matches!(dimension, Dimension::N | Dimension::PMax | Dimension::StartFraction | Dimension::Start);
     let mut ordered: Vec<(String, usize)> = seen.into_iter().collect();
     ordered.sort_by_cached_key(|(name, first)| {
@@ -108,46 +140,47 @@ pub(super) fn summarise<'a>(results: &'a Results, dimensions: &[Dimension], meth
     groups.into_iter().map(group).collect()
 }
 
-/// A run's time, where one that did not finish counts as the whole time limit.
+/// A run's time, where one that did not finish counts as the whole time limit with its grace.
 pub(super) fn charged_seconds(row: &Row) -> Option<f64> {
-    Some(if row.status().is_finished() { row.record?.seconds } else { row.provenance?.limits.seconds })
+    Some(if row.status().is_finished() { row.record?.seconds } else { row.time_limit()? + row.method.grace() })
 }
 
 fn compare<'a>(results: &'a Results, instances: &[usize], methods: &[usize]) -> Vec<Summary<'a>> {
-    let rows = |method: usize| instances.iter().map(move |&instance| results.row(instance, method));
+    let rows = |method: usize| instances.iter().flat_map(move |&instance| results.rows_of(instance, method));
     let covering: Vec<usize> =
         methods.iter().copied().filter(|&method| rows(method).all(|row| row.applies())).collect();
-    // The covering methods that have what `has` asks for on some `share` of their runs, and the instances on which
-    // they all have it. A method that mostly fails would leave the others next to nothing to be compared on.
+    // The covering methods that have what `has` asks for on some `share` of their instances, with every seed, and the
+    // instances on which they all have it. A method that mostly fails would leave the others next to nothing.
     let shared = |has: fn(&Row) -> bool, share: f64| {
+        let holds = |has: fn(&Row) -> bool, instance: usize, method: usize| {
+            results.rows_of(instance, method).all(|row| has(&row))
+        };
         let is_present = |&method: &usize| {
-            mean(rows(method).filter(|row| row.record.is_some()).map(|row| f64::from(has(&row)))) >= Some(share)
+            let done = instances.iter().filter(|&&instance| holds(|row| row.record.is_some(), instance, method));
+            mean(done.map(|&instance| f64::from(holds(has, instance, method)))) >= Some(share)
         };
         let present: Vec<usize> = covering.iter().copied().filter(is_present).collect();
-        let common = instances
-            .iter()
-            .copied()
-            .filter(|&instance| present.iter().all(|&method| has(&results.row(instance, method))));
+        let common =
+            instances.iter().copied().filter(|&instance| present.iter().all(|&method| holds(has, instance, method)));
         (common.collect::<Vec<_>>(), present)
     };
     let (all_ran, all_scheduled) = (shared(|row| row.record.is_some(), 1.0), shared(|row| row.gap().is_some(), 0.5));
 
     let summary = |method: usize| {
         let own = || rows(method).filter(Row::applies);
-        let [ran, scheduled] = [&all_ran, &all_scheduled].map(|(common, present)| {
-            common
-                .iter()
-                .filter(|_| present.contains(&method))
-                .map(|&instance| results.row(instance, method))
-                .collect::<Vec<_>>()
-        });
+        let [ran_on, compared] = [&all_ran, &all_scheduled]
+            .map(|(common, present)| if present.contains(&method) { common.clone() } else { Vec::new() });
+        let [ran, scheduled] = [&ran_on, &compared]
+            .map(|instances| Vec::from_iter(instances.iter().flat_map(|&instance| results.rows_of(instance, method))));
         let share = |is: fn(&Row) -> bool| mean(ran.iter().map(|row| f64::from(is(row))));
         let count = |statuses: &[RunStatus]| own().filter(|row| statuses.contains(&row.status())).count();
         Summary {
             results,
             method,
-            instances: own().count(),
-            compared: scheduled.iter().map(|row| row.run.instance).collect(),
+            instances: own().count() / results.methods()[method].run_count(),
+            runs: own().count(),
+            compared,
+            ran: ran_on,
             timeouts: count(&[RunStatus::Timeout]),
             failures: count(&[RunStatus::OutOfMemory, RunStatus::Crashed, RunStatus::Invalid]),
             missing: count(&[RunStatus::Skipped]),
@@ -187,4 +220,33 @@ pub(super) fn curves(results: &Results) -> Vec<Vec<usize>> {
 /// Each label at its smallest ε.
 pub(super) fn finest_methods(results: &Results) -> Vec<usize> {
     curves(results).iter().filter_map(|curve| curve.last().copied()).collect()
+}
+
+/// The names of the settings that take several values within one algorithm, in order of appearance.
+pub(super) fn swept_settings(results: &Results) -> Vec<String> {
+    let (mut values, mut names, mut swept) = (HashMap::new(), Vec::new(), BTreeSet::new());
+    for method in results.methods() {
+        for Setting { name, value, .. } in method.settings() {
+            let first = values.entry((method.label_without(|_| true), name.clone())).or_insert_with(|| value.clone());
+            swept.extend((*first != value).then(|| name.clone()));
+            names.push(name);
+        }
+    }
+    names.retain(|name| swept.remove(name));
+    names
+}
+
+/// A note on the algorithms whose times include the start of a process, if there are any.
+pub(super) fn start_up_note(results: &Results) -> Option<String> {
+    let restarted = results.methods().iter().filter(|method| method.outside().is_some() && !method.is_persistent());
+    let names = Vec::from_iter(BTreeSet::from_iter(restarted.map(|method| method.label_without(|_| true))));
+    (!names.is_empty())
+        .then(|| format!("The times of {} include the start of a process for each run.", names.join(", ")))
+}
+
+/// `labels` as a list, cut short if it is long.
+pub(super) fn listed(labels: &[String]) -> String {
+    const MAX_LISTED: usize = 8;
+    let more = (labels.len() > MAX_LISTED).then(|| format!(" and {} more", labels.len() - MAX_LISTED));
+    labels[..labels.len().min(MAX_LISTED)].join(", ") + &more.unwrap_or_default()
 }

@@ -14,7 +14,7 @@ pub(super) fn solve(problem: &Problem) -> Outcome {
     let mut best = None;
     let stop = search(problem, &mut best).err();
     let lower_bound = best.as_ref().filter(|_| stop.is_none()).map(|best| best.delay);
-    Outcome { best, lower_bound, stop }
+    Outcome { best, lower_bound, stop, ..Outcome::default() }
 }
 
 fn search(problem: &Problem, best: &mut Option<Candidate>) -> Result<(), Stop> {

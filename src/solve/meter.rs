@@ -12,8 +12,8 @@ pub(super) enum Stop {
     Memory,
 }
 
-#[derive(Default)]
 pub(super) struct Meter {
+    began: Instant,
     deadline: Option<Instant>,
     memory_limit: usize,
     pub(super) counters: Counters,
@@ -21,8 +21,13 @@ pub(super) struct Meter {
 
 impl Meter {
     pub(super) fn start(options: &Options) -> Self {
-        let deadline = options.time_limit.and_then(|limit| Instant::now().checked_add(limit));
-        Self { deadline, memory_limit: options.memory_limit, ..Self::default() }
+        let began = Instant::now();
+        let deadline = options.time_limit.and_then(|limit| began.checked_add(limit));
+        Self { began, deadline, memory_limit: options.memory_limit, counters: Counters::default() }
+    }
+
+    pub(super) fn seconds(&self) -> f64 {
+        self.began.elapsed().as_secs_f64()
     }
 
     pub(super) fn time_left(&self) -> Option<Duration> {

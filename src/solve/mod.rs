@@ -28,8 +28,6 @@ mod work;
 mod wspt;
 mod wspt_order;
 
-use std::time::Instant;
-
 pub use algorithm::Algorithm;
 pub use options::{Grid, Options};
 pub use solution::{Solution, SolveError, Status};
@@ -39,7 +37,7 @@ pub(crate) use {
     algorithm::Parameter,
     cost_by_load::CostByLoad,
     limits::Limits,
-    settings::{Assumption, GridName, Settings, title},
+    settings::{Assumption, GridName, Setting, Settings, labelled, title},
 };
 
 use crate::model::{Cost, Instance, check};
@@ -49,12 +47,11 @@ use problem::Problem;
 /// Runs `algorithm`, then has the independent checker cost its schedule again.
 pub fn solve(instance: &Instance, algorithm: Algorithm, options: &Options) -> Result<Solution, SolveError> {
     options.validate()?;
-    let began = Instant::now();
     let problem = Problem::new(instance, options);
     let outcome = (algorithm.descriptor().solve)(&problem, options)?;
     let schedule = outcome.best.as_ref().map(|best| problem.schedule(&best.split));
     let lower_bound = Cost(problem.undisturbed_cost + outcome.lower_bound.unwrap_or_else(|| problem.overall_bound()));
-    let seconds = began.elapsed().as_secs_f64();
+    let seconds = problem.meter.seconds();
 
     problem.check_evaluated_loads()?;
     let timeline = schedule.as_ref().map(|schedule| check(instance, schedule)).transpose();
@@ -72,5 +69,7 @@ pub fn solve(instance: &Instance, algorithm: Algorithm, options: &Options) -> Re
         Some(Stop::Memory) => Status::OutOfMemory,
         None => Status::Feasible,
     };
-    Ok(Solution { status, schedule, timeline, lower_bound, seconds, work: problem.meter.counters.work() })
+    let cost = |delay: i128| Cost(problem.undisturbed_cost + delay);
+    let trace = outcome.trace.into_iter().map(|(seconds, best, bound)| (seconds, cost(best), cost(bound))).collect();
+    Ok(Solution { status, schedule, timeline, lower_bound, seconds, work: problem.meter.counters.work(), trace })
 }

@@ -9,4 +9,6 @@ pub(super) struct Outcome {
     pub(super) best: Option<Candidate>,
     pub(super) lower_bound: Option<i128>,
     pub(super) stop: Option<Stop>,
+    /// From an anytime algorithm: the seconds, the best delay and the bound, as they changed.
+    pub(super) trace: Vec<(f64, i128, i128)>,
 }

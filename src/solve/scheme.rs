@@ -16,7 +16,7 @@ pub(super) fn run(
     let delta = options.epsilon / (1.0 + (1.0 + options.epsilon).sqrt()) * (1.0 - 1e-12);
     let mut best = problem.price(Split::default());
     let stop = steps(problem, options, delta, &mut best, subproblem).err();
-    Outcome { best: Some(best), lower_bound: None, stop }
+    Outcome { best: Some(best), lower_bound: None, stop, trace: Vec::new() }
 }
 
 fn steps(

@@ -84,12 +84,28 @@ impl Settings {
         self.algorithm.descriptor().parameters.contains(&parameter)
     }
 
-    /// `stem`, with the settings other than ε that are not the defaults.
-    pub(crate) fn label(&self, stem: &str) -> String {
-        let grid = (self.grid != GridName::Paper).then(|| format!("-{}", name_of(&self.grid)));
-        let gap = (self.gap > 0.0).then(|| format!("-gap={}", self.gap));
-        let assumption = self.assume_duration.map(|assumption| format!("-assume-{}", name_of(&assumption)));
-        [Some(stem.to_owned()), grid, gap, assumption].into_iter().flatten().collect()
+    /// Its settings other than ε.
+    pub(crate) fn listed(&self) -> Vec<Setting> {
+        let setting = |name: &str, value: String, in_label: Option<String>| Setting {
+            name: name.to_owned(),
+            value,
+            in_label: in_label.unwrap_or_default(),
+        };
+        let (grid, gap) = (name_of(&self.grid), self.gap);
+        let grid = setting("grid", grid.clone(), (self.grid != GridName::Paper).then(|| format!("-{grid}")));
+        let gap = setting("gap", gap.to_string(), (gap > 0.0).then(|| format!("-gap={gap}")));
+        let assumption = self.assume_duration.map(|assumption| {
+            setting("assume_duration", name_of(&assumption), Some(format!("-assume-{}", name_of(&assumption))))
+        });
+        [self.takes(Parameter::Grid).then_some(grid), self.takes(Parameter::Gap).then_some(gap), assumption]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    /// Its name, with the settings other than ε that are not the defaults.
+    pub(crate) fn label(&self) -> String {
+        labelled(self.algorithm.name(), &self.listed())
     }
 
     /// The same settings for `wldmt solve`.
@@ -133,9 +149,22 @@ impl Settings {
             timeline: planned.schedule.as_ref().map(|schedule| check(instance, schedule)).transpose()?,
             // A bound for the shortest duration holds for the real one too, but a bound for the longest does not.
             lower_bound: if assumption == Assumption::Shortest { planned.lower_bound } else { Cost::default() },
+            trace: Vec::new(),
             ..planned
         })
     }
+}
+
+/// One setting of an algorithm, as text.
+pub(crate) struct Setting {
+    pub(crate) name: String,
+    pub(crate) value: String,
+    /// What it adds to the algorithm's label.
+    pub(crate) in_label: String,
+}
+
+pub(crate) fn labelled(stem: &str, settings: &[Setting]) -> String {
+    settings.iter().fold(stem.to_owned(), |label, setting| label + &setting.in_label)
 }
 
 /// An algorithm's label with its ε.

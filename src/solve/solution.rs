@@ -45,6 +45,9 @@ pub struct Solution {
     pub seconds: f64,
     /// The work done.
     pub work: Work,
+    /// From an anytime algorithm: the seconds, the best cost and the lower bound, as they changed.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only experiments keep traces"))]
+    pub(crate) trace: Vec<(f64, Cost, Cost)>,
 }
 
 impl Solution {

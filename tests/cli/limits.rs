@@ -27,7 +27,7 @@ fn each_fault_gets_its_status_and_the_rest_goes_on() {
             "feasible",
             "null",
         ),
-        ("floods", "yes".into(), "invalid", "printing more than"),
+        ("floods", "cat /dev/zero".into(), "invalid", "MB in one line"),
         ("overfills", r#"echo '{"before": [1, 2, 3, 4, 5, 6]}'"#.into(), "invalid", "but it starts at"),
         ("invents", r#"echo '{"before": ["x"]}'"#.into(), "invalid", "not among the `ids`"),
         ("repeats", r#"echo '{"before": [1, "1"]}'"#.into(), "invalid", "listed twice"),
@@ -40,7 +40,8 @@ fn each_fault_gets_its_status_and_the_rest_goes_on() {
     let blocks: String = solvers.iter().map(|(name, script, ..)| shell_solver(name, script)).collect();
     let absent = "[[algorithms]]\nname = \"absent\"\ncommand = [\"./absent\"]";
     let sandbox = Sandbox::with_config(&format!("memory_limit = 100\n{ONE_INSTANCE}{blocks}{absent}"));
-    sandbox.exits(0, "wldmt run x.toml && wldmt verify results/x").says("10 of the runs failed");
+    sandbox.write("absent", "#!/no/such/interpreter\n");
+    sandbox.exits(0, "chmod +x absent && wldmt run x.toml && wldmt verify results/x").says("10 of the runs failed");
     let rows = sandbox.rows("results/x", &["algorithm", "status", "error", "reference_kind", "gap"]);
     for (row, (name, _, status, error)) in rows.iter().zip(solvers) {
         assert!(row[0] == name && row[1] == status && row[2].contains(error) && row[3] == "optimum", "{row:?}");

@@ -2,9 +2,12 @@
 //! They rely on /proc and on GNU's tools.
 #![cfg(all(feature = "cli", target_os = "linux"))]
 
+mod anytime;
+mod comparing;
 mod hunt;
 mod limits;
 mod other_programs;
+mod persistent;
 mod report;
 mod resume;
 mod sandbox;

@@ -72,6 +72,54 @@ assert runs['objective'].to_pylist() == sorted(runs['objective'].to_pylist()) !=
 }
 
 #[test]
+#[ignore = "needs python3"]
+fn the_page_on_comparing_an_algorithm_works_as_written() {
+    let (sandbox, page) = (Sandbox::new(), include_str!("../../docs/comparing.md"));
+    let block = |language: &str| page.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0;
+    sandbox.write("mine.py", block("python"));
+    sandbox.write("mine.toml", block("toml"));
+    sandbox.exits(0, &format!("set -e; {}", block("sh"))).says("mine-noise=0.3");
+    assert!(!sandbox.read("results/mine/report.html").contains("NO SCHEDULE"));
+    let promised = page
+        .lines()
+        .filter(|line| line.contains("? |"))
+        .flat_map(|line| line.split_once("? |").unwrap().1.split('`').skip(1).step_by(2));
+    promised.for_each(|name| drop(sandbox.run(&format!("ls results/mine/*/{name}.*"))));
+}
+
+#[test]
+#[ignore = "needs python3 with pandas, pyarrow and scipy, and pdflatex"]
+fn the_annealer_runs_and_its_tests_are_those_of_scipy() {
+    let sandbox = Sandbox::new();
+    sandbox.run(r#"sed "s|\.\./|$REPOSITORY/|; s/20, 60/15/; s/repetitions = 3/repetitions = 8/; s/seeds = 5/seeds = 2/; s/^time_limit.*/time_limit = 0.02\ngrace = 10/" \
+        "$REPOSITORY/configs/anneal.toml" > x.toml && wldmt run x.toml --out r && wldmt verify r"#);
+    let script = r#"import numpy as np, pandas as pd
+from scipy import stats
+runs, traces = pd.read_parquet('r/runs.parquet'), pd.read_parquet('r/traces.parquet')
+assert (runs.status == 'feasible').all() and runs.stat_moves.max() > 0
+assert traces.groupby('run').objective.last().to_dict() == runs.set_index('run').objective.to_dict()
+costs = runs.astype({'objective': float}).groupby(['job_set', 'instance', 'algorithm'], sort=False).objective.mean().unstack()
+signs, tests, ranks = (pd.read_csv(f'r/tables/paired{end}.csv') for end in ['', '-wilcoxon', '-ranks'])
+label = lambda title: title.split(' ')[0]
+assert len(tests) == 5
+for sign, test in zip(signs.to_dict('records'), tests.to_dict('records')):
+    a, b = costs[label(test['A'])], costs[label(test['B'])]
+    d = ((a - b) / np.minimum(a, b)).round(14).groupby('job_set').mean()
+    assert len(d) == test['job sets'] == 16
+    if (d != 0).any():
+        assert np.isclose(test['p'], stats.wilcoxon(d).pvalue), test
+        assert np.isclose(sign['cost: p'], stats.binomtest(int((d < 0).sum()), int((d != 0).sum())).pvalue), sign
+ordered = tests.sort_values('p')
+assert np.allclose(ordered["Holm's p"], np.minimum(1, np.maximum.accumulate(ordered.p * np.arange(5, 0, -1))))
+behind = (costs.div(costs.min(axis=1), axis=0) - 1).round(14).groupby('job_set').mean()
+assert np.allclose(behind.rank(axis=1).mean()[[label(title) for title in ranks.algorithm]], ranks['mean rank: cost'])
+mantissa, exponent = f'{stats.friedmanchisquare(*behind.values.T).pvalue:.2e}'.split('e')
+assert f"Friedman's p for cost is {mantissa}e{int(exponent)}." in open('r/tables/paired-ranks.md').read()"#;
+    sandbox.write("check.py", script);
+    sandbox.run("python3 check.py && cd r/tables && pdflatex -halt-on-error -interaction=nonstopmode all.tex");
+}
+
+#[test]
 #[ignore = "needs pdflatex and pdftotext"]
 fn the_tables_compile() {
     let awkward = shell_solver("[a]_b & 50% #1 {é} ~^\\ <中>", "exit 1");

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use polars_core::frame::DataFrame;
+use polars_core::prelude::{DataFrame, DataType};
 use polars_io::prelude::{ParquetReader, SerReader};
 
 pub(crate) const WLDMT: &str = env!("CARGO_BIN_EXE_wldmt");
@@ -20,12 +20,19 @@ repetitions = 3
 "#;
 pub(crate) const H1: &str = "[[algorithms]]\nname = \"h1\"\nepsilon = [0.5, 0.1]\n";
 pub(crate) const ONE_INSTANCE: &str = "[[instances]]\nfamily = \"uncorrelated\"\nn = 6\nshape = \"linear\"\n";
+/// With no job before the maintenance this costs 97, with job 1 78.5, and with job 2 48, which is optimal.
+pub(crate) const TWO_JOBS: &str = r#"{"p": [3, 4], "w": [2, 5], "start": 5, "duration": "4 + 0.5*l"}"#;
 /// A shell command that answers with nothing before the maintenance, which is always feasible.
 pub(crate) const ANSWER: &str = r#"echo '{"before": []}'"#;
 
 /// The block of an outside solver that is a shell script.
 pub(crate) fn shell_solver(name: &str, script: &str) -> String {
     format!("[[algorithms]]\nname = {name:?}\ncommand = [\"sh\", \"-c\", {script:?}]\n")
+}
+
+/// A shell command that answers with the jobs `ids`.
+pub(crate) fn answer(ids: &str) -> String {
+    format!(r#"echo '{{"before": [{ids}]}}'"#)
 }
 
 /// Waits for `condition`. The limit only keeps a broken test from hanging.
@@ -54,6 +61,18 @@ impl Sandbox {
         let sandbox = Self::new();
         sandbox.write("x.toml", config);
         sandbox
+    }
+
+    /// With a config of the settings `top`, the instance [`TWO_JOBS`] and `algorithms`.
+    pub(crate) fn with_two_jobs(top: &str, algorithms: &str) -> Self {
+        let sandbox = Self::with_config(&format!("{top}\n[[instances]]\nfile = \"two.json\"\n{algorithms}"));
+        sandbox.write("two.json", TWO_JOBS);
+        sandbox
+    }
+
+    /// A column of numbers in a parquet file.
+    pub(crate) fn numbers(&self, name: &str, column: &str) -> Vec<Option<f64>> {
+        self.frame(name).column(column).unwrap().cast(&DataType::Float64).unwrap().f64().unwrap().iter().collect()
     }
 
     pub(crate) fn path(&self, name: &str) -> PathBuf {

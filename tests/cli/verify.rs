@@ -50,19 +50,20 @@ fn assert_every_change_is_found(sandbox: &Sandbox, folder: &str, name: &str) {
     }
     verify(1, honest.head(Some(honest.height() - 1))).says("in its number of rows");
     verify(1, honest.vstack(&honest).unwrap()).says("in its number of rows");
-    verify(1, honest.drop("epsilon").unwrap()).says("in epsilon;");
+    verify(1, honest.drop(honest.columns()[0].name()).unwrap()).says(&format!("in {};", honest.columns()[0].name()));
     sandbox.exits(1, &format!("echo damaged > {path}; wldmt verify {folder}")).says("cannot be read");
     fs::write(sandbox.path(&path), bytes).unwrap();
 }
 
 #[test]
-fn every_column_of_both_parquet_files_is_held_to_the_journal() {
+fn every_column_of_the_parquet_files_is_held_to_the_journal() {
     let sandbox = Sandbox::with_config(&format!("{INSTANCES}{H1}"));
     sandbox.run("wldmt run x.toml --out new && cp -r \"$REPOSITORY/tests/data/format-1-outdated\" old");
     for name in ["runs.parquet", "summary.parquet"] {
         assert_every_change_is_found(&sandbox, "new", name);
         assert_every_change_is_found(&sandbox, "old/results", name);
     }
+    assert_every_change_is_found(&sandbox, "new", "traces.parquet");
     let mut as_if_old = sandbox.frame("new/runs.parquet").drop("duration_verified").unwrap();
     ParquetWriter::new(File::create(sandbox.path("new/runs.parquet")).unwrap()).finish(&mut as_if_old).unwrap();
     sandbox.exits(1, "wldmt verify new").says("in duration_verified;");
@@ -94,6 +95,7 @@ fn only_a_second_method_finds_a_false_proof() {
                 r#"78.5,"start":5,"load":3,"duration":5.5,"idles":false,"before":"1"#,
             ),
             (r#""lower_bound":48"#, r#""lower_bound":78.5"#),
+            (r#""trace""#, r#""was""#),
         ] {
             forged = forged.replace(from, to);
         }
@@ -117,6 +119,22 @@ fn a_folder_of_format_version_1_still_opens() {
     sandbox
         .exits(0, "wldmt run old/config.toml --out old/results --stale keep --dry-run")
         .says("0 of 35 runs are to do");
+}
+
+#[test]
+fn a_folder_of_format_version_2_still_opens() {
+    let sandbox = Sandbox::new();
+    sandbox.run("cp -r \"$REPOSITORY/tests/data/format-2\" old && cp old/results/*.parquet .");
+    sandbox.exits(0, "wldmt verify old/results").says("Checked 12 schedules").says("traces.parquet");
+    sandbox.exits(0, "wldmt run old/config.toml --out old/results --stale keep").says("with 0 to do");
+    assert_eq!(sandbox.outcomes("old/results"), sandbox.outcomes(""));
+    assert_eq!(
+        sandbox.frame("old/results/traces.parquet").select(["run", "seconds", "objective"]).unwrap(),
+        sandbox.frame("traces.parquet").select(["run", "seconds", "objective"]).unwrap()
+    );
+    sandbox
+        .exits(2, "sed -i 's/version\":2/version\":99/' old/results/experiment.json; wldmt report old/results")
+        .says("update it");
 }
 
 #[test]

@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use super::knowledge::Knowledge;
 use super::results::Results;
 use crate::experiment::store::Facts;
+use crate::suggest::name_of;
 
 impl Results {
     pub(crate) fn caveats(&self) -> Vec<String> {
@@ -31,7 +32,12 @@ impl Results {
                 format!("UNCHECKED: it is not known whether {share} share their jobs or have a proved f: {reason}. `--base` says where their files are.")
             }),
         ];
-        self.partial().into_iter().chain(self.mixed()).chain(of_instances.into_iter().flatten()).collect()
+        self.partial()
+            .into_iter()
+            .chain(self.mixed())
+            .chain(self.grace())
+            .chain(of_instances.into_iter().flatten())
+            .collect()
     }
 
     /// How many instances `remark` has something to say of, and what it says of the first.
@@ -39,6 +45,29 @@ impl Results {
         let mut remarks = self.knowledge.iter().enumerate().filter_map(|(instance, known)| remark(instance, known));
         let first = remarks.next()?;
         Some((format!("{} of {} instances", 1 + remarks.count(), self.knowledge.len()), first))
+    }
+
+    fn grace(&self) -> Option<String> {
+        let given = self.methods().iter().filter(|method| method.grace() > 0.0);
+        let given = BTreeSet::from_iter(given.map(|method| format!("{} s for {}", method.grace(), method.name())));
+        (!given.is_empty())
+            .then(|| format!("GRACE: answers count past the time limit, by {}.", Vec::from_iter(given).join(", ")))
+    }
+
+    /// For each algorithm that has run and never given a schedule, a message with its first error.
+    pub(crate) fn without_schedule(&self) -> Vec<String> {
+        let message = |method: usize| {
+            let records = || self.rows_by(method).filter_map(|row| row.record);
+            let first = records().next().filter(|_| records().all(|record| record.schedule.is_none()))?;
+            Some(format!(
+                "NO SCHEDULE: {} gave none in any of its {} runs. The first ended as {}: {}",
+                self.methods()[method].title(),
+                records().count(),
+                name_of(&first.status),
+                first.error.as_deref().unwrap_or_default()
+            ))
+        };
+        (0..self.methods().len()).filter_map(message).collect()
     }
 
     fn partial(&self) -> Option<String> {

@@ -1,24 +1,25 @@
 //! A plan's stored runs, and each instance's reference value.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::ops::Deref;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::Result;
 use rayon::prelude::*;
 
 use super::knowledge::Knowledge;
 use crate::experiment::spec::{Builder, Method, Plan, Recipe, Run, Source, Start};
-use crate::experiment::store::{Provenance, Record, RunStatus, StoredRuns, StoredSchedule, folder};
+use crate::experiment::store::{Claims, Provenance, Record, RunStatus, StoredRuns, StoredSchedule, folder};
 use crate::keys::Key;
 use crate::model::{Amount, Cost};
 
 pub(crate) struct Results {
     runs: StoredRuns,
-    /// These three are by instance.
+    /// These four are by instance.
     pub(super) knowledge: Vec<Knowledge>,
     references: Vec<Option<Reference>>,
     job_sets: Vec<Key>,
+    horizons: Vec<f64>,
     is_corrected: bool,
 }
 
@@ -42,6 +43,8 @@ pub(crate) struct Row<'a> {
     /// The same for all instances that share their jobs, which statistics must count once.
     pub(crate) job_set: Key,
     pub(crate) duration_verified: Option<bool>,
+    /// The time up to which the progress of all algorithms on the instance is followed.
+    horizon: f64,
     is_corrected: bool,
 }
 
@@ -60,8 +63,43 @@ impl Row<'_> {
 
     /// The ratio to the reference, less 1. A positive cost is infinitely far from an optimum of 0.
     pub(crate) fn gap(&self) -> Option<f64> {
+        self.gap_of(self.objective()?)
+    }
+
+    fn gap_of(&self, cost: Cost) -> Option<f64> {
         let Reference { value, is_optimum } = self.reference?;
-        Some(self.objective()?.gap_to(value)).filter(|gap| gap.is_finite() || (is_optimum && self.is_corrected))
+        Some(cost.gap_to(value)).filter(|gap| gap.is_finite() || (is_optimum && self.is_corrected))
+    }
+
+    /// The seconds at which its answer changed, each with the ratio − 1 from then on.
+    pub(crate) fn gaps_in_time(&self) -> impl Iterator<Item = (f64, f64)> {
+        self.record.into_iter().flat_map(Record::progress).filter_map(|point| Some((point.0, self.gap_of(point.1)?)))
+    }
+
+    /// Infinite if it never came within `target` of the reference.
+    pub(crate) fn seconds_to_target(&self, target: f64) -> Option<f64> {
+        self.record.and(self.reference)?;
+        Some(self.gaps_in_time().find(|&(_, gap)| gap <= target).map_or(f64::INFINITY, |(seconds, _)| seconds))
+    }
+
+    /// The integral up to the horizon of (cost − reference)/cost, which counts as 1 before the first answer.
+    pub(crate) fn primal_integral(&self) -> Option<f64> {
+        self.record.and(self.reference)?;
+        let steps = self.gaps_in_time().map(|(seconds, gap)| (seconds.min(self.horizon), 1.0 / (1.0 + 1.0 / gap)));
+        let steps = Vec::from_iter([(0.0, 1.0)].into_iter().chain(steps).chain([(self.horizon, 0.0)]));
+        Some(steps.array_windows().map(|[from, to]| (to.0 - from.0) * from.1).sum())
+    }
+
+    pub(crate) fn time_limit(&self) -> Option<f64> {
+        Some(self.method.limits(self.provenance?.limits, self.recipe.n()).seconds)
+    }
+
+    pub(crate) fn claims(&self) -> Option<&Claims> {
+        self.record?.claims.as_deref()
+    }
+
+    pub(crate) fn stat(&self, name: &str) -> Option<f64> {
+        self.claims()?.stats.get(name).copied()
     }
 
     /// Whether the run proved its schedule optimal, without assuming anything of f.
@@ -91,17 +129,15 @@ impl Deref for Results {
 }
 
 impl Results {
-    /// `base` is the folder that the config's paths start from, if it has moved.
-    pub(crate) fn open(folder: &Path, base: Option<PathBuf>) -> Result<Self> {
-        let mut experiment = folder::load(folder)?;
-        experiment.base = base.unwrap_or(experiment.base);
-        Self::load(folder, Plan::new(experiment))
+    pub(crate) fn open(folder: &Path) -> Result<Self> {
+        Self::load(folder, Plan::new(folder::load(folder)?))
     }
 
     pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
         let runs = StoredRuns::load(folder, plan)?;
         let (knowledge, references, job_sets) = Default::default();
-        let mut results = Self { runs, knowledge, references, job_sets, is_corrected: true };
+        let horizons = horizons(&runs.plan);
+        let mut results = Self { runs, knowledge, references, job_sets, horizons, is_corrected: true };
         results.knowledge = results.gather_knowledge();
         results.references = (0..results.plan.recipes.len()).map(|instance| results.find_reference(instance)).collect();
         results.job_sets = results.find_job_sets();
@@ -167,30 +203,60 @@ impl Results {
         &self.plan.experiment.methods
     }
 
-    pub(crate) fn row(&self, instance: usize, method: usize) -> Row<'_> {
-        let (run, recipe, method) =
-            (Run { instance, method }, &self.plan.recipes[instance], &self.plan.methods[method]);
+    fn row(&self, run: Run) -> Row<'_> {
+        let (instance, method) = (run.instance, &self.plan.methods[run.method]);
+        let recipe = &self.plan.recipes[instance];
         let (record, provenance) = self.get(run).filter(|_| method.applies_to(recipe.n())).unzip();
-        let (reference, job_set) = (self.references[instance], self.job_sets[instance]);
-        let duration_verified = self.knowledge[instance].duration_verified(recipe);
         Row {
             run,
             recipe,
             method,
             record,
             provenance,
-            reference,
-            job_set,
-            duration_verified,
+            reference: self.references[instance],
+            job_set: self.job_sets[instance],
+            duration_verified: self.knowledge[instance].duration_verified(recipe),
+            horizon: self.horizons[instance],
             is_corrected: self.is_corrected,
         }
     }
 
-    pub(crate) fn rows_on(&self, instance: usize) -> impl Iterator<Item = Row<'_>> {
-        (0..self.methods().len()).map(move |method| self.row(instance, method))
+    /// One for each seed.
+    pub(crate) fn rows_of(&self, instance: usize, method: usize) -> impl Iterator<Item = Row<'_>> + Clone {
+        self.plan.runs_of(instance, method).map(|run| self.row(run))
+    }
+
+    /// It stands for the others in all that does not depend on the seed.
+    pub(crate) fn first_row(&self, instance: usize, method: usize) -> Row<'_> {
+        self.row(Run { instance, method, seed: self.plan.methods[method].seeds().next().flatten() })
+    }
+
+    pub(crate) fn rows_by(&self, method: usize) -> impl Iterator<Item = Row<'_>> {
+        (0..self.plan.recipes.len()).flat_map(move |instance| self.rows_of(instance, method))
     }
 
     pub(crate) fn rows(&self) -> impl Iterator<Item = Row<'_>> {
-        (0..self.plan.recipes.len()).flat_map(|instance| self.rows_on(instance))
+        let on = move |instance| (0..self.methods().len()).flat_map(move |method| self.rows_of(instance, method));
+        (0..self.plan.recipes.len()).flat_map(on)
     }
+
+    /// The names of the figures that outside solvers have reported.
+    pub(crate) fn stat_names(&self) -> Vec<&str> {
+        const MAX_NAMES: usize = 200;
+        let claims = self.rows().filter_map(|row| row.record?.claims.as_ref());
+        let names = BTreeSet::from_iter(claims.flat_map(|claims| claims.stats.keys()).map(String::as_str));
+        names.into_iter().take(MAX_NAMES).collect()
+    }
+}
+
+/// For each instance, the latest deadline of an outside solver or an algorithm with its own limit; or the usual one.
+fn horizons(plan: &Plan) -> Vec<f64> {
+    let (usual, mut by_size) = (plan.experiment.limits, HashMap::new());
+    let horizon = |n: usize| {
+        let timed = plan.methods.iter().filter(|method| method.outside().is_some() || method.time_limit.is_some());
+        let limits =
+            timed.filter(|method| method.applies_to(n)).map(|method| method.limits(usual, n).seconds + method.grace());
+        limits.reduce(f64::max).unwrap_or(usual.seconds)
+    };
+    plan.recipes.iter().map(|recipe| *by_size.entry(recipe.n()).or_insert_with(|| horizon(recipe.n()))).collect()
 }

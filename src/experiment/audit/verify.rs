@@ -84,7 +84,7 @@ pub(crate) fn verify(folder: &Path, results: &Results, prove: bool) -> Result<Ve
 }
 
 fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
-    let claimed = results.row(instance, 0).reference.filter(|reference| reference.is_optimum).map(|r| r.value);
+    let claimed = results.first_row(instance, 0).reference.filter(|reference| reference.is_optimum).map(|r| r.value);
     let bounds = || results.records_on(instance).filter_map(|(run, record)| Some((run, record.lower_bound?)));
     let is_dp_alone = claimed.is_some()
         && bounds()
@@ -121,6 +121,10 @@ fn check_record(named: &Named, hash: Key, facts: Facts, record: &Record, before:
             "it takes f for proved, which could only be sampled"
         );
     }
+    let is_in_order = record.trace.array_windows().all(|[earlier, later]| earlier.0 <= later.0);
+    let ends_rightly =
+        record.trace.last().is_none_or(|last| Some(last.1) == record.objective() && last.0 <= record.seconds);
+    ensure!(is_in_order && ends_rightly, "its trace does not lead to its schedule within its time");
     let Some(stored) = &record.schedule else {
         ensure!(!record.status.is_finished(), "it is marked as finished but has no schedule");
         return Ok(());

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::protocol::is_bad_duration;
-use crate::experiment::store::{Record, RunStatus, StoredSchedule};
+use crate::experiment::store::{Record, RunStatus, StoredSchedule, TracePoint, thinned};
 use crate::model::Instance;
 use crate::solve::{Limits, Settings, SolveError};
 
@@ -23,15 +23,20 @@ pub(super) fn run(instance: &Instance, settings: &Settings, limits: Limits) -> R
 
 fn attempt(instance: &Instance, settings: &Settings, limits: Limits) -> Result<Record> {
     let options = settings.options_within(limits, instance.jobs().len());
-    let solution = settings.solve(instance, &options)?;
-    let mut times = vec![solution.seconds];
+    let mut solution = settings.solve(instance, &options)?;
+    let mut timings = vec![(solution.seconds, std::mem::take(&mut solution.trace))];
     while solution.seconds < SHORT_SECONDS
-        && times.len() < 1000
-        && (times.len() < 3 || times.iter().sum::<f64>() < ENOUGH_SECONDS)
+        && timings.len() < 1000
+        && (timings.len() < 3 || timings.iter().map(|timing| timing.0).sum::<f64>() < ENOUGH_SECONDS)
     {
-        times.push(settings.solve(instance, &options)?.seconds);
+        let again = settings.solve(instance, &options)?;
+        // One that the time limit cut short elsewhere is no repeat of it.
+        let trace = if again.objective() == solution.objective() { again.trace } else { Vec::new() };
+        timings.push((again.seconds, trace));
     }
-    times.sort_by(f64::total_cmp);
+    timings.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (repeats, (seconds, trace)) = (timings.len(), timings.swap_remove(timings.len() / 2));
+    let trace = trace.into_iter().map(|(seconds, cost, bound)| TracePoint(seconds, cost, Some(bound)));
 
     let status = RunStatus::from(solution.status);
     let schedule = solution.schedule.as_ref().zip(solution.timeline);
@@ -40,8 +45,9 @@ fn attempt(instance: &Instance, settings: &Settings, limits: Limits) -> Result<R
         error: (!status.is_finished()).then(|| "stopped by itself at the limit".into()),
         schedule: schedule.map(|(schedule, timeline)| StoredSchedule::new(instance, schedule, timeline)),
         lower_bound: Some(solution.lower_bound),
-        seconds: times[times.len() / 2],
-        repeats: times.len() as u32,
+        seconds,
+        repeats: repeats as u32,
+        trace: thinned(trace.collect()).into(),
         ..Record::default()
     };
     Ok(record.with_counts(solution.work.by_name()))

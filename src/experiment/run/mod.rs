@@ -10,11 +10,11 @@ mod protocol;
 pub(crate) mod resume;
 mod runner;
 pub(crate) mod slurm;
-mod solver_input;
 mod supervisor;
 mod worker;
 
+pub(crate) use named_files::check_command;
+pub(crate) use outside::Task;
 pub(crate) use runner::carry_out;
-pub(crate) use solver_input::solver_input;
 pub(crate) use supervisor::{Supervisor, kill_after_seconds};
 pub(crate) use worker::serve;

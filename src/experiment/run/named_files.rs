@@ -2,20 +2,24 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::env;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
+
+use anyhow::{Result, bail};
 
 use crate::experiment::spec::{Experiment, OutsideSolver};
 use crate::experiment::store::Fingerprint;
+use crate::formats::files;
 use crate::keys::Key;
 
 /// These lead to wherever the runner's own output goes.
 const STREAMS: [&str; 3] = ["/dev/std", "/dev/fd/", "/proc/"];
+const SCRIPTS: [&str; 6] = ["py", "sh", "r", "jl", "js", "jar"];
 
 /// For each outside solver, by its key.
 pub(super) fn fingerprints(experiment: &Experiment) -> BTreeMap<Key, Fingerprint> {
     let (time_limit, mut hashes) = (experiment.limits.seconds, HashMap::new());
     let mut fingerprint = |solver: &OutsideSolver| {
-        let mut words = solver.arguments(time_limit);
+        let mut words = solver.arguments(time_limit, solver.first_seed());
         words.extend(solver.params_as_text().map(|(_, value)| value));
         // Only a shell's own rules tell where a quoted name with spaces ends.
         let unquoted = words.iter().filter_map(|word| shlex::split(word)).flatten().filter(|word| word.contains(' '));
@@ -26,19 +30,51 @@ pub(super) fn fingerprints(experiment: &Experiment) -> BTreeMap<Key, Fingerprint
             let hash = hashes.entry(name.to_owned()).or_insert_with(|| hash(name, &experiment.base));
             Some((name.to_owned(), (*hash)?))
         });
-        Fingerprint { params: solver.params.clone(), files: files.collect() }
+        let manner = [
+            (solver.grace > 0.0).then(|| ("grace".to_owned(), solver.grace.into())),
+            solver.early_sigterm.map(|is_wanted| ("early_sigterm".to_owned(), is_wanted.into())),
+            solver.persistent.then(|| ("persistent".to_owned(), true.into())),
+            solver.duration_steps.map(|is_wanted| ("duration_steps".to_owned(), is_wanted.into())),
+        ];
+        Fingerprint {
+            params: solver.params.clone(),
+            manner: manner.into_iter().flatten().collect(),
+            files: files.collect(),
+        }
     };
     experiment.methods.iter().filter_map(|method| Some((method.key(), fingerprint(method.outside()?)))).collect()
 }
 
+/// Refuses a solver whose program is not there, and warns of a script that is not.
+pub(crate) fn check_command(solver: &OutsideSolver, experiment: &Experiment, warnings: &mut Vec<String>) -> Result<()> {
+    let (words, base) = (solver.arguments(experiment.limits.seconds, solver.first_seed()), &experiment.base);
+    let is_script =
+        |word: &&String| SCRIPTS.contains(&files::extension(Path::new(word)).as_str()) && !word.contains([' ', '=']);
+    for script in words[1..].iter().filter(is_script).filter(|word| !base.join(word).exists()) {
+        warnings.push(format!("the command of `{}` names {script}, which is not in {}", solver.name, base.display()));
+    }
+    let program = &words[0];
+    if which::which_in(program, env::var_os("PATH"), base).is_ok() {
+        return Ok(());
+    }
+    let cause = match (base.join(program).is_file(), program.contains(is_separator)) {
+        (true, true) => "it is not executable".to_owned(),
+        (true, false) => format!("it is not on the PATH; write ./{program} for the file beside the config"),
+        _ if program.contains(' ') => "there is no such program; give each word of a list its own quotes".to_owned(),
+        (false, true) => format!("there is no such file, starting from {}", base.display()),
+        (false, false) => "it is not on the PATH".to_owned(),
+    };
+    bail!("cannot start `{program}`, the program of `{}`: {cause}", solver.name)
+}
+
 /// A word itself, its value if it is like `--model=FILE` or `-mFILE`, and the words of a shell line within it.
 fn possible_names(word: &str) -> impl Iterator<Item = &str> {
-    let is_separator = |c: char| c.is_whitespace() || "=,:;@<|&()'\"".contains(c);
+    let ends_a_name = |c: char| c.is_whitespace() || "=,:;@<|&()'\"".contains(c);
     // What follows `>` is written, not read.
     let parts = word
         .split('>')
         .enumerate()
-        .flat_map(move |(index, part)| part.split(is_separator).filter(|part| !part.is_empty()).skip(index.min(1)));
+        .flat_map(move |(index, part)| part.split(ends_a_name).filter(|part| !part.is_empty()).skip(index.min(1)));
     let value = word.split_once('=').map(|(_, value)| value).or(word.strip_prefix('-').and_then(|rest| rest.get(1..)));
     [word].into_iter().chain(value.filter(|value| !value.is_empty())).chain(parts)
 }

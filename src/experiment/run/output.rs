@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use super::os;
 use crate::experiment::store::{Record, RunStatus};
 
-/// How much of standard error is kept, from its end.
-const ERROR_TAIL_BYTES: usize = 2000;
+/// How much of a log is kept, from its end.
+const TAIL_BYTES: usize = 2000;
 const SIGNS_OF_NO_MEMORY: [&str; 5] =
     ["out of memory", "memoryerror", "bad_alloc", "memory allocation of", "cannot allocate memory"];
 /// How long a process that has escaped its end can keep a run waiting by writing on.
@@ -15,6 +15,10 @@ const LONGEST_REST: Duration = Duration::from_secs(1);
 
 pub(super) fn piped(command: &mut Command) -> &mut Command {
     command.stdout(Stdio::piped()).stderr(Stdio::piped())
+}
+
+pub(super) fn keep_tail(log: &mut Vec<u8>) {
+    log.drain(..log.len().saturating_sub(TAIL_BYTES));
 }
 
 pub(super) struct Output {
@@ -35,15 +39,14 @@ impl Output {
     /// Waits up to `patience` for either pipe to bring something or end, and tells whether one did.
     pub(super) fn gather(&mut self, patience: Duration) -> bool {
         let has_news = self.pipes.read(patience, [&mut self.stdout, &mut self.stderr]);
-        self.stderr.drain(..self.stderr.len().saturating_sub(ERROR_TAIL_BYTES));
+        keep_tail(&mut self.stderr);
         has_news
     }
 
-    /// Reads what a stopped child has left in the pipes, unless that is already `enough`.
-    pub(super) fn gather_the_rest(&mut self, enough: impl Fn(&Self) -> bool) {
+    /// Reads what a stopped child has left in the pipes.
+    pub(super) fn gather_the_rest(&mut self) {
         let began = Instant::now();
-        let is_wanted = |output: &Self| output.pipes.are_open().contains(&true) && !enough(output);
-        while is_wanted(self) && self.gather(os::Pipes::LAG) && began.elapsed() < LONGEST_REST {}
+        while self.pipes.are_open().contains(&true) && self.gather(os::Pipes::LAG) && began.elapsed() < LONGEST_REST {}
     }
 
     /// The record of a child that ended badly, with its last words.

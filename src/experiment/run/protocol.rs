@@ -18,13 +18,14 @@ use crate::solve::{Limits, SolveError};
 pub(super) struct Request<'a> {
     pub(super) recipe: Cow<'a, Recipe>,
     pub(super) method: Cow<'a, Method>,
+    pub(super) seed: Option<u32>,
     pub(super) limits: Limits,
 }
 
 impl Request<'_> {
     /// If so, the run is timed from the request. That spares a message, which costs more than a small solve does.
     pub(super) fn builds_at_once(&self) -> bool {
-        matches!(*self.recipe.source, Source::Generated { n: ..=1000, .. })
+        self.method.outside().is_none() && matches!(*self.recipe.source, Source::Generated { n: ..=1000, .. })
     }
 }
 
@@ -33,6 +34,8 @@ pub(super) enum Reply {
     Started {
         instance_hash: Key,
     },
+    /// An outside solver's time is over, and its answers are being checked.
+    Stopped,
     Ended(Box<Record>),
     /// The instance is at fault and not the method, so there is nothing to record.
     BadInstance(String),

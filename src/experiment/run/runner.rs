@@ -23,7 +23,7 @@ pub(crate) fn carry_out(folder: &Path, plan: &Plan, mut runs: Vec<Run>, provenan
         let mut supervisor = Supervisor::new(&plan.experiment.base, plan.experiment.limits);
         let mut unrecorded = Vec::new();
         while let Some(&run) = runs.get(next.fetch_add(1, Relaxed)) {
-            match supervisor.run(&plan.recipes[run.instance], &plan.methods[run.method])? {
+            match supervisor.run(&plan.recipes[run.instance], &plan.methods[run.method], run.seed)? {
                 Ok(record) => journal
                     .lock()
                     .map_err(|_| anyhow!("another worker failed"))?

@@ -9,10 +9,12 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::output::{Output, piped};
+use super::outside::KILL_SECONDS;
 use super::protocol::{Reply, Request};
 use super::{os, pauses};
 use crate::experiment::spec::{Method, Recipe};
 use crate::experiment::store::{Record, RunStatus};
+use crate::keys::Key;
 use crate::solve::Limits;
 
 /// How often the clock and the memory are looked at.
@@ -21,6 +23,8 @@ const WATCH_EVERY: Duration = Duration::from_millis(10);
 const BUILD_SECONDS: f64 = 600.0;
 /// How often a run is begun if it keeps being suspended.
 const MAX_ATTEMPTS: usize = 5;
+/// Waiting solvers hold memory, so beyond this the one that has waited longest is stopped.
+const MAX_WORKERS: usize = 8;
 
 /// What befell the method, or why that says nothing of it.
 pub(crate) type Attempt = Result<Record, String>;
@@ -28,7 +32,8 @@ pub(crate) type Attempt = Result<Record, String>;
 pub(crate) struct Supervisor {
     base: PathBuf,
     limits: Limits,
-    worker: Option<Worker>,
+    /// The latest last. Each persistent solver, known by its key, has a worker to itself.
+    workers: Vec<(Option<Key>, Worker)>,
 }
 
 struct Worker {
@@ -39,24 +44,29 @@ struct Worker {
 }
 
 /// When a run on `n` jobs is killed: late enough for one that stops by itself to hand over its schedule.
-pub(crate) fn kill_after_seconds(limits: Limits, n: usize) -> f64 {
-    limits.seconds + 0.5 + (0.1 * limits.seconds).min(5.0) + n as f64 * 5e-7
+pub(crate) fn kill_after_seconds(method: &Method, limits: Limits, n: usize) -> f64 {
+    // Its worker stops an outside solver first.
+    let by_its_worker = method.outside().map_or(0.0, |solver| solver.grace + KILL_SECONDS);
+    limits.seconds + by_its_worker + 0.5 + (0.1 * limits.seconds).min(5.0) + n as f64 * 5e-7
 }
 
 impl Supervisor {
     /// Paths and commands are taken from the folder `base`.
     pub(crate) fn new(base: &Path, limits: Limits) -> Self {
-        Self { base: base.to_owned(), limits, worker: None }
+        Self { base: base.to_owned(), limits, workers: Vec::new() }
     }
 
     /// An error means that no worker could be had.
-    pub(crate) fn run(&mut self, recipe: &Recipe, method: &Method) -> Result<Attempt> {
-        let request = Request { recipe: Cow::Borrowed(recipe), method: Cow::Borrowed(method), limits: self.limits };
+    pub(crate) fn run(&mut self, recipe: &Recipe, method: &Method, seed: Option<u32>) -> Result<Attempt> {
+        let (limits, tenant) = (method.limits(self.limits, recipe.n()), method.is_persistent().then(|| method.key()));
+        let request = Request { recipe: Cow::Borrowed(recipe), method: Cow::Borrowed(method), seed, limits };
         for _ in 0..MAX_ATTEMPTS {
-            let mut worker = self.worker.take().map_or_else(|| Worker::start(&self.base), Ok)?;
+            let waiting = self.workers.extract_if(.., |(key, _)| *key == tenant).next();
+            let mut worker = waiting.map_or_else(|| Worker::start(&self.base), |(_, worker)| Ok(worker))?;
             // The clock runs on through a suspension, so the run is void and begins again on a new worker.
             let Some(attempt) = worker.run(&request)? else { continue };
-            self.worker = worker.exit.is_none().then_some(worker);
+            self.workers.extend(worker.exit.is_none().then_some((tenant, worker)));
+            self.workers.drain(..self.workers.len().saturating_sub(MAX_WORKERS));
             return Ok(attempt);
         }
         Ok(Err(format!("{} on {} was suspended {MAX_ATTEMPTS} times", method.title(), recipe.name())))
@@ -80,7 +90,7 @@ impl Worker {
         let _ = self.requests.write_all(line.as_bytes());
 
         let (limits, is_built_in) = (request.limits, request.method.outside().is_none());
-        let run_seconds = kill_after_seconds(limits, request.recipe.n());
+        let run_seconds = kill_after_seconds(&request.method, limits, request.recipe.n());
         let mut allowed = if request.builds_at_once() { run_seconds } else { BUILD_SECONDS };
         let (mut began, mut next_look) = (Instant::now(), Instant::now() + WATCH_EVERY);
         let (mut instance_hash, mut peak_bytes, mut cpu_before, mut cpu_now) = (None, 0, None, 0.0);
@@ -92,21 +102,18 @@ impl Worker {
                     (began, allowed, instance_hash, cpu_before) = (Instant::now(), run_seconds, Some(hash), None);
                     continue;
                 }
+                Some(Reply::Stopped) => {
+                    (began, allowed) = (Instant::now(), BUILD_SECONDS);
+                    continue;
+                }
                 Some(Reply::Ended(record)) => {
-                    let peak_bytes = record.peak_bytes.max(peak_bytes);
-                    let cpu_seconds = record.cpu_seconds + self.process.unreported_cpu_seconds();
-                    if !os::WorkerProcess::is_reusable(is_built_in, peak_bytes) {
-                        self.stop()?;
-                    }
-                    return Ok(Some(Ok(held_to(limits, Record { peak_bytes, cpu_seconds, ..*record }))));
+                    let record = Record { peak_bytes: record.peak_bytes.max(peak_bytes), ..*record };
+                    return self.close(request, record, peak_bytes > limits.bytes()).map(|record| Some(Ok(record)));
                 }
                 None if self.output.has_ended() => break None,
-                None if peak_bytes > limits.bytes() => {
-                    break Some(Record::failure(
-                        RunStatus::OutOfMemory,
-                        format!("killed above the limit of {} MB", limits.megabytes),
-                    ));
-                }
+                None if peak_bytes > limits.bytes() && is_built_in => break Some(killed_for_memory(limits)),
+                // The worker is spared, since it holds the solver's answers so far.
+                None if peak_bytes > limits.bytes() => self.process.kill_solver(),
                 None => {}
             }
             // The clock is read before the pipes, so that an answer sent while this thread waited for a core counts.
@@ -130,11 +137,28 @@ impl Worker {
         };
         let seconds = began.elapsed().as_secs_f64();
         let exit = self.stop()?;
-        self.output.gather_the_rest(|_| false);
+        self.output.gather_the_rest();
         let failure = failure.unwrap_or_else(|| self.output.death(exit));
         let cpu_seconds = f64::max(cpu_now - cpu_before.unwrap_or(cpu_now), 0.0);
         let wall_seconds = seconds;
         Ok(Some(Ok(Record { instance_hash, seconds, repeats: 1, wall_seconds, cpu_seconds, peak_bytes, ..failure })))
+    }
+
+    /// Completes a worker's `record`, and stops the worker unless it is fit for another run.
+    fn close(&mut self, request: &Request, mut record: Record, was_seen_above_limit: bool) -> Result<Record> {
+        let (method, limits) = (&request.method, request.limits);
+        if was_seen_above_limit && method.outside().is_some() {
+            let Record { status, error, .. } = killed_for_memory(limits);
+            (record.status, record.error) = (status, error);
+        }
+        let is_serving = method.is_persistent() && record.status.is_finished();
+        if !is_serving {
+            record.cpu_seconds = record.cpu_seconds.max(self.process.sampled_cpu_seconds());
+            if !os::WorkerProcess::is_reusable(method.outside().is_none(), record.peak_bytes) {
+                self.stop()?;
+            }
+        }
+        Ok(held_to(Limits { seconds: limits.seconds + method.grace(), ..limits }, record))
     }
 
     fn next_reply(&mut self) -> Result<Option<Reply>> {
@@ -155,6 +179,10 @@ impl Drop for Worker {
     fn drop(&mut self) {
         let _ = self.stop();
     }
+}
+
+fn killed_for_memory(limits: Limits) -> Record {
+    Record::failure(RunStatus::OutOfMemory, format!("killed above the limit of {} MB", limits.megabytes))
 }
 
 /// A run that passed a limit between two looks at it has still passed it. Its schedule is kept.

@@ -6,9 +6,9 @@ use std::time::Instant;
 
 use anyhow::Result;
 
+use super::outside::{Outside, Task};
 use super::protocol::{Reply, Request};
-use super::solver_input::input_file;
-use super::{builtin, os, outside};
+use super::{builtin, os};
 use crate::experiment::spec::{Builder, Solver};
 use crate::experiment::store::{Facts, Record};
 use crate::keys::Key;
@@ -16,10 +16,10 @@ use crate::keys::Key;
 pub(crate) fn serve(base: &Path) -> Result<()> {
     let (requests, mut replies) = os::attach_to_runner()?;
     let mut send = |reply: Reply| anyhow::Ok(replies.write_all((serde_json::to_string(&reply)? + "\n").as_bytes())?);
-    let mut builder = Builder::new(base);
+    let (mut builder, mut outside) = (Builder::new(base), Outside::new(base));
     for line in requests {
         let request: Request = serde_json::from_str(&line?)?;
-        let (builds_at_once, Request { recipe, method, limits }) = (request.builds_at_once(), request);
+        let (builds_at_once, Request { recipe, method, seed, limits }) = (request.builds_at_once(), request);
         os::reset_own_peak();
         let named = match builder.build(&recipe) {
             Ok(named) => named,
@@ -29,28 +29,31 @@ pub(crate) fn serve(base: &Path) -> Result<()> {
             }
         };
         let (instance_hash, facts) = (Key::of_instance(&named.instance), Some(Facts::of(&named.instance)));
-        let mut start_clocks = || {
-            let cpu_seconds = os::own_cpu_seconds();
-            if !builds_at_once {
-                send(Reply::Started { instance_hash })?;
+        let record = match &method.solver {
+            Solver::BuiltIn(settings) => {
+                let cpu_before = os::own_cpu_seconds();
+                if !builds_at_once {
+                    send(Reply::Started { instance_hash })?;
+                }
+                let began = Instant::now();
+                builtin::run(&named.instance, settings, limits).map(|record| Record {
+                    wall_seconds: began.elapsed().as_secs_f64(),
+                    cpu_seconds: os::own_cpu_seconds() - cpu_before,
+                    peak_bytes: os::own_peak_bytes(),
+                    ..record
+                })
             }
-            anyhow::Ok((Instant::now(), cpu_seconds))
+            Solver::Outside(solver) => outside.run(Task { named: &named, solver, seed, limits }, |is_running| {
+                send(if is_running { Reply::Started { instance_hash } } else { Reply::Stopped })
+            }),
         };
-        let ((began, cpu_before), record) = match &method.solver {
-            Solver::BuiltIn(settings) => (start_clocks()?, builtin::run(&named.instance, settings, limits)),
-            Solver::Outside(solver) => {
-                let input = input_file(&named, solver, limits)?;
-                (start_clocks()?, outside::run(&named, solver, limits, base, input))
-            }
-        };
-        // Finer than a microsecond these are noise, which would only swell the journal.
-        let [wall_seconds, cpu_seconds] =
-            [began.elapsed().as_secs_f64(), os::own_cpu_seconds() - cpu_before].map(|time| (time * 1e6).round() / 1e6);
         send(match record {
             Ok(record) => {
-                let peak_bytes = if method.outside().is_some() { record.peak_bytes } else { os::own_peak_bytes() };
+                // Finer than a microsecond these are noise, which would only swell the journal.
+                let [wall_seconds, cpu_seconds] =
+                    [record.wall_seconds, record.cpu_seconds].map(|time| (time * 1e6).round() / 1e6);
                 let instance_hash = Some(instance_hash);
-                Reply::Ended(Record { instance_hash, facts, wall_seconds, cpu_seconds, peak_bytes, ..record }.into())
+                Reply::Ended(Record { instance_hash, facts, wall_seconds, cpu_seconds, ..record }.into())
             }
             Err(error) => Reply::BadInstance(format!("instance {}: {error:#}", named.name)),
         })?;

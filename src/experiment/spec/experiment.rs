@@ -1,13 +1,18 @@
 //! An experiment as a whole.
 
+use std::collections::BTreeSet;
+use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
+use anyhow::{Context, Result, bail};
+use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::method::Method;
 use super::recipe::Block;
-use super::table::TableSpec;
+use super::table::{Dimension, Facet, TableSpec};
 use crate::solve::Limits;
+use crate::suggest::{self, name_of};
 
 /// A config with every default filled in and every file identified by its content.
 #[derive(Clone, Serialize, Deserialize)]
@@ -20,4 +25,41 @@ pub(crate) struct Experiment {
     pub(crate) blocks: Vec<Block>,
     pub(crate) methods: Vec<Method>,
     pub(crate) tables: Vec<TableSpec>,
+    /// The algorithm that the others are tested against.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) baseline: Option<String>,
+    /// The ratio − 1 that counts as reaching the target.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) target: Option<f64>,
+}
+
+impl Experiment {
+    pub(crate) const TARGETS: RangeInclusive<f64> = 0.0..=1e3;
+
+    pub(crate) fn target(&self) -> f64 {
+        self.target.unwrap_or(0.01)
+    }
+
+    /// The method that `baseline` names by its title, or else by its label at the smallest ε.
+    pub(crate) fn baseline(&self) -> Result<Option<usize>> {
+        let Some(wanted) = &self.baseline else { return Ok(None) };
+        let titled = self.methods.iter().position(|method| method.title() == *wanted);
+        let labelled = (0..self.methods.len()).filter(|&method| self.methods[method].label == *wanted);
+        let found = titled.or(labelled.min_by_key(|&method| self.methods[method].epsilon().map(f64::to_bits)));
+        let labels = || BTreeSet::from_iter(self.methods.iter().map(|method| method.label.as_str()));
+        found.map(Some).with_context(|| suggest::unknown("baseline", wanted, labels()))
+    }
+
+    /// The dimension of a table that users call `name`.
+    pub(crate) fn facet(&self, name: &str) -> Result<Facet> {
+        let settings = BTreeSet::from_iter(self.methods.iter().flat_map(Method::settings).map(|setting| setting.name));
+        let setting = name.strip_prefix("params.").unwrap_or(name);
+        if let Ok(dimension) = Dimension::from_str(name, false) {
+            return Ok(Facet::Fixed(dimension));
+        } else if settings.contains(setting) {
+            return Ok(Facet::Setting { setting: setting.to_owned() });
+        }
+        let known = Vec::from_iter(Dimension::value_variants().iter().map(name_of).chain(settings));
+        bail!(suggest::unknown("dimension", name, known.iter().map(String::as_str)))
+    }
 }

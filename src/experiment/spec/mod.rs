@@ -13,4 +13,4 @@ pub(crate) use experiment::Experiment;
 pub(crate) use method::{Method, OutsideSolver, Solver};
 pub(crate) use plan::{Plan, Run};
 pub(crate) use recipe::{Block, Duration, Recipe, Source, Start};
-pub(crate) use table::{Dimension, TableSpec};
+pub(crate) use table::{Dimension, Facet, TableSpec};

@@ -4,6 +4,7 @@ use super::experiment::Experiment;
 use super::method::Method;
 use super::recipe::Recipe;
 use crate::keys::{self, Key};
+use crate::solve::Limits;
 
 /// The most runs in one experiment, reference runs included.
 pub(crate) const MAX_RUNS: usize = 10_000_000;
@@ -13,6 +14,8 @@ pub(crate) const MAX_RUNS: usize = 10_000_000;
 pub(crate) struct Run {
     pub(crate) instance: usize,
     pub(crate) method: usize,
+    /// From 1, if the method has seeds.
+    pub(crate) seed: Option<u32>,
 }
 
 pub(crate) struct Plan {
@@ -23,6 +26,8 @@ pub(crate) struct Plan {
     pub(crate) reference: usize,
     instance_keys: Vec<Key>,
     method_keys: Vec<Key>,
+    /// For each method and one more, the number of an instance's runs that come before its own.
+    offsets: Vec<usize>,
 }
 
 impl Plan {
@@ -38,11 +43,32 @@ impl Plan {
         methods.extend((reference == methods.len()).then(Method::reference));
         let (instance_keys, method_keys) =
             (recipes.iter().map(Recipe::key).collect(), methods.iter().map(Method::key).collect());
-        Self { experiment, recipes, methods, reference, instance_keys, method_keys }
+        let offsets = methods.iter().fold(vec![0], |mut offsets, method| {
+            offsets.push(offsets[offsets.len() - 1] + method.run_count());
+            offsets
+        });
+        Self { experiment, recipes, methods, reference, instance_keys, method_keys, offsets }
     }
 
-    pub(crate) fn runs_on(&self, instance: usize) -> impl Iterator<Item = Run> + use<> {
-        (0..self.methods.len()).map(move |method| Run { instance, method })
+    /// The number of places in the grid.
+    pub(crate) fn size(&self) -> usize {
+        self.recipes.len() * self.offsets[self.methods.len()]
+    }
+
+    pub(crate) fn place(&self, Run { instance, method, seed }: Run) -> usize {
+        instance * self.offsets[self.methods.len()] + self.offsets[method] + seed.unwrap_or(1) as usize - 1
+    }
+
+    pub(crate) fn runs_of(&self, instance: usize, method: usize) -> impl Iterator<Item = Run> + Clone + use<> {
+        self.methods[method].seeds().map(move |seed| Run { instance, method, seed })
+    }
+
+    pub(crate) fn runs_on(&self, instance: usize) -> impl Iterator<Item = Run> {
+        (0..self.methods.len()).flat_map(move |method| self.runs_of(instance, method))
+    }
+
+    pub(crate) fn limits(&self, run: Run) -> Limits {
+        self.methods[run.method].limits(self.experiment.limits, self.recipes[run.instance].n())
     }
 
     /// The runs to carry out: those within their `max_n`, and every reference run.
@@ -54,7 +80,7 @@ impl Plan {
     }
 
     pub(crate) fn key(&self, run: Run) -> Key {
-        keys::run(self.instance_keys[run.instance], self.method_keys[run.method])
+        keys::run(self.instance_keys[run.instance], self.method_keys[run.method], run.seed)
     }
 
     /// The shard, from 1 to `shards`. An instance's runs stay together, so that their times come from one machine.
@@ -67,6 +93,7 @@ impl Plan {
     }
 
     pub(crate) fn describe(&self, run: Run) -> String {
-        format!("{} on {}", self.methods[run.method].title(), self.recipes[run.instance].name())
+        let seed = run.seed.map_or(String::new(), |seed| format!(" with seed {seed}"));
+        format!("{}{seed} on {}", self.methods[run.method].title(), self.recipes[run.instance].name())
     }
 }

@@ -107,10 +107,16 @@ impl Block {
     }
 }
 
+impl Source {
+    pub(crate) fn n(&self) -> usize {
+        let (Self::Generated { n, .. } | Self::File { n, .. } | Self::Inline { n, .. }) = *self;
+        n
+    }
+}
+
 impl Recipe {
     pub(crate) fn n(&self) -> usize {
-        let (Source::Generated { n, .. } | Source::File { n, .. } | Source::Inline { n, .. }) = *self.source;
-        n
+        self.source.n()
     }
 
     pub(crate) fn p_max(&self) -> Option<u64> {

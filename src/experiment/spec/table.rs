@@ -17,30 +17,43 @@ pub(crate) enum Dimension {
     Instance,
 }
 
+/// What a table's rows or columns go by.
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[serde(untagged)]
+pub(crate) enum Facet {
+    Fixed(Dimension),
+    /// A parameter of some of the algorithms.
+    Setting {
+        setting: String,
+    },
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct TableSpec {
     pub(crate) name: String,
     pub(crate) caption: Option<String>,
-    pub(crate) rows: Vec<Dimension>,
-    pub(crate) columns: Vec<Dimension>,
-    /// Their names.
+    pub(crate) rows: Vec<Facet>,
+    pub(crate) columns: Vec<Facet>,
+    /// Their names. Without any, a table has the usual ones.
     pub(crate) metrics: Vec<String>,
 }
 
 impl TableSpec {
     /// The tables that every report has, beside those that a config asks for.
     pub(crate) const RESERVED_NAMES: [&str; 2] = ["all", "paired"];
-    const DEFAULT_METRICS: [&str; 4] = ["mean_gap", "worst_gap", "optimal", "time"];
+    /// With this in front, a figure that solvers report of themselves is a column and a metric.
+    pub(crate) const STAT_PREFIX: &str = "stat_";
 
     /// Algorithms are never pooled, so they are added to the rows unless they are placed; ε follows them.
-    pub(crate) fn new(name: &str, mut rows: Vec<Dimension>, mut columns: Vec<Dimension>, metrics: Vec<String>) -> Self {
-        if !columns.contains(&Dimension::Algorithm) && !rows.contains(&Dimension::Algorithm) {
-            rows.push(Dimension::Algorithm);
+    pub(crate) fn new(name: &str, mut rows: Vec<Facet>, mut columns: Vec<Facet>, metrics: Vec<String>) -> Self {
+        let [algorithm, epsilon] = [Dimension::Algorithm, Dimension::Epsilon].map(Facet::Fixed);
+        if !columns.contains(&algorithm) && !rows.contains(&algorithm) {
+            let first_setting = rows.iter().position(|facet| matches!(facet, Facet::Setting { .. }));
+            rows.insert(first_setting.unwrap_or(rows.len()), algorithm.clone());
         }
-        if !columns.contains(&Dimension::Epsilon) && !rows.contains(&Dimension::Epsilon) {
-            if columns.contains(&Dimension::Algorithm) { &mut columns } else { &mut rows }.push(Dimension::Epsilon);
+        if !columns.contains(&epsilon) && !rows.contains(&epsilon) {
+            if columns.contains(&algorithm) { &mut columns } else { &mut rows }.push(epsilon);
         }
-        let metrics = if metrics.is_empty() { Self::DEFAULT_METRICS.map(String::from).to_vec() } else { metrics };
         Self { name: name.to_owned(), caption: None, rows, columns, metrics }
     }
 }

@@ -6,7 +6,7 @@ use std::path::{Component, Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::journal;
-use super::version::{check_version, versioned};
+use super::version::{LATEST_EXPERIMENT, check_version, version_of, versioned};
 use crate::experiment::spec::Experiment;
 use crate::formats::files;
 
@@ -16,7 +16,7 @@ pub(crate) fn load(folder: &Path) -> Result<Experiment> {
     let path = folder.join(EXPERIMENT);
     let bytes = fs::read(&path)
         .with_context(|| format!("{} is not a results folder: cannot read {EXPERIMENT}", folder.display()))?;
-    let parsed = check_version(&bytes).and_then(|()| Ok(serde_json::from_slice(&bytes)?));
+    let parsed = check_version(&bytes, LATEST_EXPERIMENT).and_then(|()| Ok(serde_json::from_slice(&bytes)?));
     let experiment: Experiment = parsed.with_context(|| path.display().to_string())?;
     let base = folder.canonicalize()?.join(&experiment.base);
     Ok(Experiment { base: base.canonicalize().unwrap_or(base), ..experiment })
@@ -27,7 +27,7 @@ pub(crate) fn check_usable(folder: &Path) -> Result<()> {
     if folder.join(EXPERIMENT).exists() {
         return load(folder).map(drop);
     }
-    match ["tables", "plots", "report.html", "runs.parquet", "summary.parquet"]
+    match ["tables", "plots", "report.html", "runs.parquet", "summary.parquet", "traces.parquet"]
         .iter()
         .find(|name| folder.join(name).exists())
     {
@@ -40,7 +40,7 @@ pub(crate) fn check_usable(folder: &Path) -> Result<()> {
 
 pub(crate) fn save(folder: &Path, experiment: &Experiment) -> Result<()> {
     let stored = Experiment { base: relative_path(&folder.canonicalize()?, &experiment.base), ..experiment.clone() };
-    files::write(&folder.join(EXPERIMENT), serde_json::to_string(&versioned(stored))? + "\n")
+    files::write(&folder.join(EXPERIMENT), serde_json::to_string(&versioned(version_of(experiment), stored))? + "\n")
 }
 
 /// The way between two absolute paths, so that a folder can move together with its config and data.

@@ -6,10 +6,12 @@ pub(crate) mod journal;
 mod provenance;
 mod record;
 mod stored_runs;
+mod trace;
 mod version;
 
 pub(crate) use fingerprint::Fingerprint;
 pub(crate) use provenance::Provenance;
-pub(crate) use record::{Facts, Record, RunStatus, StoredSchedule};
+pub(crate) use record::{Claims, Facts, Record, RunStatus, StoredSchedule};
 pub(crate) use stored_runs::StoredRuns;
+pub(crate) use trace::{TracePoint, thinned};
 pub(crate) use version::FORMAT_VERSION;

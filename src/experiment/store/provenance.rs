@@ -37,7 +37,7 @@ impl Provenance {
     pub(crate) fn mismatch(&self, other: &Self, method: &Method) -> Option<String> {
         if self.build != other.build {
             Some(format!("another build ({}, not {})", self.build, other.build))
-        } else if self.limits.seconds != other.limits.seconds {
+        } else if self.limits.seconds != other.limits.seconds && method.time_limit.is_none() {
             Some(format!("another time limit ({} s, not {} s)", self.limits.seconds, other.limits.seconds))
         } else if self.limits.megabytes != other.limits.megabytes {
             Some(format!("another memory limit ({} MB, not {} MB)", self.limits.megabytes, other.limits.megabytes))

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::trace::TracePoint;
 use crate::keys::Key;
 use crate::model::{Amount, Cost, Instance, Schedule, Timeline};
 use crate::solve;
@@ -70,6 +71,21 @@ pub(crate) struct Record {
     /// All other counts, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) more_work: BTreeMap<String, u64>,
+    /// It ends with the schedule's cost. Empty if the schedule came only as the run ended.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    pub(crate) trace: Box<[TracePoint]>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) claims: Option<Box<Claims>>,
+    /// The end of what an outside solver printed beside its answers, if the config asks for it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) log: Option<Box<str>>,
+}
+
+/// What an outside solver says of itself. Nothing rests on it.
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Claims {
+    pub(crate) bound: Option<f64>,
+    pub(crate) stats: BTreeMap<String, f64>,
 }
 
 /// What a report must know of an instance. Each run notes it, so that a report needs neither the instance nor its file.
@@ -115,6 +131,18 @@ impl Record {
             Some(place) => Some(self.work?[place]),
             None => self.more_work.get(name).copied(),
         }
+    }
+
+    /// The trace, or the schedule alone at the end of the run.
+    pub(crate) fn progress(&self) -> impl Iterator<Item = TracePoint> {
+        let at_the_end = self.objective().filter(|_| self.trace.is_empty());
+        self.trace.iter().copied().chain(at_the_end.map(|cost| TracePoint(self.seconds, cost, self.lower_bound)))
+    }
+
+    /// When it first had an answer as good as its schedule.
+    pub(crate) fn seconds_to_best(&self) -> Option<f64> {
+        let best = self.objective()?;
+        self.progress().find(|point| point.1 <= best).map(|point| point.0)
     }
 
     pub(crate) fn objective(&self) -> Option<Cost> {

@@ -26,9 +26,8 @@ impl StoredRuns {
 
     /// Schedules themselves are left on disk, since reports do not need them and they can be large.
     pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
-        let place = |run: Run| run.instance * plan.methods.len() + run.method;
-        let places: HashMap<_, _> = plan.to_carry_out().map(|run| (plan.key(run), place(run))).collect();
-        let mut records = vec![None; plan.recipes.len() * plan.methods.len()];
+        let places: HashMap<_, _> = plan.to_carry_out().map(|run| (plan.key(run), plan.place(run))).collect();
+        let mut records = vec![None; plan.size()];
         let provenances = journal::replay(folder, |provenance, mut record| {
             if let Some(&place) = places.get(&record.key) {
                 record.schedule.iter_mut().for_each(|schedule| schedule.before = Box::default());
@@ -39,7 +38,7 @@ impl StoredRuns {
     }
 
     fn entry(&self, run: Run) -> Option<&(Record, u32)> {
-        self.records[run.instance * self.plan.methods.len() + run.method].as_ref()
+        self.records[self.plan.place(run)].as_ref()
     }
 
     pub(crate) fn get(&self, run: Run) -> Option<(&Record, &Provenance)> {

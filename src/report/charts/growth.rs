@@ -7,7 +7,7 @@ use crate::experiment::spec::Dimension;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::stats::log_slope;
-use crate::report::summary::{Summary, finest_methods, summarise};
+use crate::report::summary::{Summary, finest_methods, start_up_note, summarise};
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Quantity {
@@ -54,7 +54,7 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
             let unfinished = summary.timeouts + summary.failures;
             // A median bears unfinished runs while they are under half; a mean bears none.
             let (y, is_sound) = match quantity {
-                Quantity::Time => (summary.median_time?, 2 * unfinished < summary.instances - summary.missing),
+                Quantity::Time => (summary.median_time?, 2 * unfinished < summary.runs - summary.missing),
                 Quantity::States => (summary.mean_count("states")?, unfinished == 0),
             };
             Some(((x, y), if is_sound { Marker::Filled } else { Marker::Hollow }))
@@ -78,5 +78,10 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
         ));
     }
     let y_label = if quantity == Quantity::Time { "median time (s)" } else { "mean states" };
-    setting.figure([x_label, y_label], vec![(String::new(), series)], legend, Vec::new())
+    setting.figure(
+        [x_label, y_label],
+        vec![(String::new(), series)],
+        legend,
+        Vec::from_iter(start_up_note(setting.results).filter(|_| quantity == Quantity::Time)),
+    )
 }

@@ -4,34 +4,39 @@ use anyhow::Result;
 
 use super::Setting;
 use crate::experiment::audit::Row;
+use crate::model::Cost;
 use crate::report::plot::axis::{Axis, Scale};
 use crate::report::plot::figure::{Figure, Panel, Series};
 use crate::report::plot::style::{Line, Marker};
-use crate::report::summary::finest_methods;
+use crate::report::summary::{finest_methods, start_up_note};
 
 const MAX_STEPS: usize = 150;
 
 pub(super) fn both(setting: &Setting) -> Option<Result<String>> {
     let (results, methods) = (setting.results, finest_methods(setting.results));
-    let rows_on = |instance: usize| methods.iter().map(move |&method| results.row(instance, method));
+    let rows_on = |instance: usize| methods.iter().flat_map(move |&method| results.rows_of(instance, method));
     let shared: Vec<usize> =
         (0..results.plan.recipes.len()).filter(|&instance| rows_on(instance).all(|row| row.record.is_some())).collect();
-    let least_cost = |instance: usize| rows_on(instance).filter_map(|row| row.objective()).min();
-    let time_to_best = |row: &Row| {
+    let time_to = |least: Option<Cost>, row: &Row| {
         row.record
-            .filter(|record| record.status.is_finished() && record.objective() == least_cost(row.run.instance))
+            .filter(|record| record.status.is_finished() && record.objective() == least)
             .map(|record| record.seconds)
     };
-    let time_factor = |row: &Row| {
-        Some(time_to_best(row)? / rows_on(row.run.instance).filter_map(|row| time_to_best(&row)).reduce(f64::min)?)
-    };
+    // For each instance, the least cost and the least time in which a run finished with it.
+    let bests = Vec::from_iter((0..results.plan.recipes.len()).map(|instance| {
+        let least = rows_on(instance).filter_map(|row| row.objective()).min();
+        (least, rows_on(instance).filter_map(|row| time_to(least, &row)).reduce(f64::min))
+    }));
+    let least_cost = |instance: usize| bests[instance].0;
+    let time_factor = |row: &Row| Some(time_to(least_cost(row.run.instance), row)? / bests[row.run.instance].1?);
     let cost_excess = |row: &Row| Some(row.objective()?.gap_to(least_cost(row.run.instance)?));
 
     let panel = |title: &str, label: &str, least: f64, value: &dyn Fn(&Row) -> Option<f64>| {
         let sorted = |&method: &usize| {
             let mut values: Vec<f64> = shared
                 .iter()
-                .filter_map(|&instance| value(&results.row(instance, method)))
+                .flat_map(|&instance| results.rows_of(instance, method))
+                .filter_map(|row| value(&row))
                 .filter(|value| value.is_finite())
                 .collect();
             values.sort_by(f64::total_cmp);
@@ -40,7 +45,7 @@ pub(super) fn both(setting: &Setting) -> Option<Result<String>> {
         let values: Vec<Vec<f64>> = methods.iter().map(sorted).collect();
         let most = values.iter().filter_map(|values| values.last().copied()).fold(least, f64::max);
         let series = methods.iter().zip(&values).map(|(&method, values)| Series {
-            points: staircase(values, shared.len(), least, most),
+            points: staircase(values, shared.len() * setting.method(method).run_count(), least, most),
             ..Series::new(setting.styles[method], Line::Solid, Marker::None, [])
         });
         let series: Vec<Series> = series.collect();
@@ -56,13 +61,16 @@ pub(super) fn both(setting: &Setting) -> Option<Result<String>> {
         "On the {} instances that every algorithm ran on. The best is the least cost among them.",
         shared.len()
     );
-    let notes = [&[note], setting.caveats].concat();
+    let has_seeds = methods.iter().any(|&method| setting.method(method).run_count() > 1);
+    let seeds = has_seeds.then(|| "Each seed's run counts by itself.".to_owned());
+    let notes =
+        [note].into_iter().chain(seeds).chain(start_up_note(results)).chain(setting.caveats.iter().cloned()).collect();
     (shared.iter().any(|&instance| least_cost(instance).is_some()) && methods.len() > 1)
         .then(|| Figure { panels, legend, notes }.svg())
 }
 
 /// The share of `total` among the sorted `values` up to each x, from `least` to `most`, with a few markers.
-fn staircase(values: &[f64], total: usize, least: f64, most: f64) -> Vec<((f64, f64), Marker)> {
+pub(super) fn staircase(values: &[f64], total: usize, least: f64, most: f64) -> Vec<((f64, f64), Marker)> {
     let share_up_to = |x: f64| values.partition_point(|&value| value <= x) as f64 / total as f64;
     let mut steps: Vec<f64> =
         values.iter().copied().rev().step_by(values.len() / MAX_STEPS + 1).chain([least]).collect();

@@ -8,7 +8,9 @@ use crate::report::plot::canvas::Point;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::heat_map::{self, HeatMap};
 use crate::report::plot::style::{Line, Marker, Style};
-use crate::report::summary::{Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, summarise};
+use crate::report::summary::{
+    Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, listed, start_up_note, summarise,
+};
 use crate::solve::Settings;
 
 const MAX_HEAT_MAPS: usize = 12;
@@ -107,6 +109,7 @@ pub(super) fn against_time(setting: &Setting) -> Option<Result<String>> {
     let mut notes =
         vec!["A line joins an algorithm's values of ε, from the largest, which is hollow. Times are geometric means shifted by 1 ms.".to_owned()];
     notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
+    notes.extend(start_up_note(setting.results));
     setting.figure(["time (s)", &format!("mean {GAP}")], groups.iter().map(panel).collect(), legend, notes)
 }
 
@@ -115,10 +118,10 @@ pub(super) fn heat_map(setting: &Setting) -> Option<Result<String>> {
     let results = setting.results;
     let [rows, columns] = [Dimension::Family, Dimension::Shape].map(|dimension| levels(results, dimension).0);
     let mut methods = finest_methods(results);
-    let misses =
-        |method: usize| (0..results.plan.recipes.len()).any(|instance| results.row(instance, method).gap() > Some(0.0));
+    let misses = |method: usize| results.rows_by(method).any(|row| row.gap() > Some(0.0));
     methods.sort_by_cached_key(|&method| !misses(method));
     let missing = methods.iter().filter(|&&method| misses(method)).count();
+    let flawless = Vec::from_iter(methods[missing.max(1)..].iter().map(|&method| setting.method(method).title()));
     methods.truncate(missing.clamp(1, MAX_HEAT_MAPS));
     let groups = summarise(results, &[Dimension::Family, Dimension::Shape], &methods);
     let map = |&method: &usize| {
@@ -141,6 +144,11 @@ pub(super) fn heat_map(setting: &Setting) -> Option<Result<String>> {
     let maps: Vec<HeatMap> = methods.iter().map(map).filter(|map| !map.cells.is_empty()).collect();
     let summaries = || groups.iter().flat_map(|group| &group.summaries);
     let mut notes = vec!["Darker is further from the optimum, on a logarithmic scale.".to_owned()];
+    let meanless =
+        methods.iter().filter(|&&method| map(&method).cells.is_empty()).map(|&method| setting.method(method).title());
+    for (reason, titles) in [("no schedule above an optimum", flawless), ("no means", meanless.collect())] {
+        notes.extend((!titles.is_empty()).then(|| format!("Not shown, having {reason}: {}.", listed(&titles))));
+    }
     notes.extend((missing > MAX_HEAT_MAPS).then(|| format!("The first {MAX_HEAT_MAPS} of {missing} algorithms.")));
     notes.extend(summaries().any(|summary| summary.uses_bound).then(|| BOUND_NOTE.to_owned()));
     notes.extend(summaries().any(Summary::has_infinite_gap).then(|| INFINITE_NOTE.to_owned()));

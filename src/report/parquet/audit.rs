@@ -39,7 +39,9 @@ pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
             Err(error) => audit.faults.push(format!("{} cannot be read ({error}); {REMEDY}", file.name)),
         }
     }
-    let is_first_edition = |stored: &Stored| is_old && stored.frame.column("duration_verified").is_err();
+    let is_first_edition = |stored: &Stored| {
+        is_old && stored.frame.column("algorithm").is_ok() && stored.frame.column("duration_verified").is_err()
+    };
     if unlike.iter().any(|(_, stored)| is_first_edition(stored))
         && results.rows().any(|row| row.job_set != row.recipe.source_key())
     {

@@ -1,10 +1,10 @@
-//! The rows and columns of runs.parquet and summary.parquet.
+//! The rows and columns of the parquet files.
 
 use polars_core::prelude::*;
 
 use super::Frames;
 use crate::experiment::audit::{Results, Row};
-use crate::experiment::spec::Dimension;
+use crate::experiment::spec::{Dimension, TableSpec};
 use crate::experiment::store::{Provenance, Record, StoredSchedule};
 use crate::model::Cost;
 use crate::report::summary::{Group, Summary, all_methods, summarise};
@@ -21,7 +21,7 @@ where
 }
 
 /// Decimal, because a double would lose digits and pyarrow cannot read 128-bit integers.
-fn cost_column(name: &str, rows: &[Row], value: impl Fn(&Row) -> Option<Cost>) -> Column {
+fn cost_column<R>(name: &str, rows: &[R], value: impl Fn(&R) -> Option<Cost>) -> Column {
     Int128Chunked::from_iter_options(name.into(), rows.iter().map(|row| value(row).map(Cost::picos)))
         .into_decimal_unchecked(38, 12)
         .into_column()
@@ -40,15 +40,34 @@ fn setting_columns(rows: &[Row]) -> [Column; 7] {
     ]
 }
 
-pub(super) fn runs(results: &Results) -> Frames<'_> {
+fn batches(results: &Results, size: usize) -> impl Iterator<Item = Vec<Row<'_>>> {
     let mut rows = results.rows();
-    let batches = std::iter::from_fn(move || {
-        Some(rows.by_ref().take(ROWS_PER_BATCH).collect::<Vec<_>>()).filter(|batch| !batch.is_empty())
-    });
-    Box::new(batches.map(|batch| run_frame(results, &batch)))
+    std::iter::from_fn(move || Some(Vec::from_iter(rows.by_ref().take(size))).filter(|batch| !batch.is_empty()))
 }
 
-fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
+pub(super) fn traces(results: &Results) -> Frames<'_> {
+    let frame = |rows: Vec<Row>| {
+        let of_run = |row: &Row<'_>| {
+            Vec::from_iter(row.record.into_iter().flat_map(Record::progress).map(|point| (row.run, point)))
+        };
+        let points = Vec::from_iter(rows.iter().flat_map(of_run));
+        let columns = vec![
+            column("run", &points, |&(run, _)| Some(results.plan.key(run).to_string())),
+            column("seconds", &points, |(_, point)| Some(point.0)),
+            cost_column("objective", &points, |(_, point)| Some(point.1)),
+            cost_column("lower_bound", &points, |(_, point)| point.2),
+        ];
+        DataFrame::new(points.len(), columns)
+    };
+    Box::new(batches(results, ROWS_PER_BATCH / 10).map(frame))
+}
+
+pub(super) fn runs(results: &Results) -> Frames<'_> {
+    let stats = results.stat_names();
+    Box::new(batches(results, ROWS_PER_BATCH).map(move |batch| run_frame(results, &batch, &stats)))
+}
+
+fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<DataFrame> {
     let of_schedule = |name, value: fn(&StoredSchedule) -> f64| column(name, rows, |row| row.schedule().map(value));
     let of_record = |name, value: fn(&Record) -> f64| column(name, rows, |row| row.record.map(value));
     let of_provenance =
@@ -94,14 +113,25 @@ fn run_frame(results: &Results, rows: &[Row]) -> PolarsResult<DataFrame> {
             row.method.backend().and(row.provenance).map(|provenance| provenance.backend.clone())
         }),
         column("workers", rows, |row| Some(row.provenance?.workers as i64)),
-        column("time_limit", rows, |row| Some(row.provenance?.limits.seconds)),
+        column("time_limit", rows, |row| row.time_limit()),
         column("memory_limit", rows, |row| Some(row.provenance?.limits.megabytes as i64)),
         of_provenance("build", |provenance| &provenance.build),
         of_provenance("host", |provenance| &provenance.host),
         column("instance_hash", rows, |row| Some(row.record?.instance_hash?.to_string())),
         column("run", rows, |row| Some(results.plan.key(row.run).to_string())),
         column("duration_verified", rows, |row| row.duration_verified),
+        column("job_set", rows, |row| Some(row.job_set.to_string())),
+        column("seed", rows, |row| row.run.seed.map(i64::from)),
+        column("seconds_to_best", rows, |row| row.record?.seconds_to_best()),
+        column("primal_integral", rows, |row| row.primal_integral()),
+        column("grace", rows, |row| row.method.outside().map(|solver| solver.grace)),
+        column("persistent", rows, |row| row.method.outside().map(|solver| solver.persistent)),
+        column("log", rows, |row| row.record?.log.as_deref().map(str::to_owned)),
+        column("claimed_bound", rows, |row| row.claims()?.bound),
     ]);
+    columns.extend(
+        stats.iter().map(|name| column(&format!("{}{name}", TableSpec::STAT_PREFIX), rows, |row| row.stat(name))),
+    );
     DataFrame::new(rows.len(), columns)
 }
 
@@ -116,7 +146,11 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
     ];
     let groups = summarise(results, &dimensions, &all_methods(results));
     let samples = |group: &Group| {
-        group.summaries.iter().map(|summary| results.row(group.first_instance, summary.method)).collect::<Vec<_>>()
+        group
+            .summaries
+            .iter()
+            .map(|summary| results.first_row(group.first_instance, summary.method))
+            .collect::<Vec<_>>()
     };
     let summaries: Vec<&Summary> = groups.iter().flat_map(|group| &group.summaries).collect();
     let count = |name, value: fn(&Summary) -> usize| column(name, &summaries, |summary| Some(value(summary) as i64));
@@ -142,6 +176,9 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         number("median_seconds", |s| s.median_time),
         column("start", &samples, |row| Some(row.absolute_start()?.to_f64())),
         column("duration_verified", &summaries, |s| s.duration_verified),
+        count("runs", |s| s.runs),
+        number("best_gap", |s| s.best_gap()),
+        number("gap_spread", |s| s.spread(|row| row.gap())),
     ]);
     Box::new(std::iter::once(DataFrame::new(summaries.len(), columns)))
 }

@@ -1,4 +1,4 @@
-//! Writing runs.parquet and summary.parquet.
+//! Writing the parquet files.
 
 mod audit;
 mod frames;
@@ -22,11 +22,11 @@ type Frames<'a> = Box<dyn Iterator<Item = PolarsResult<DataFrame>> + 'a>;
 struct ParquetFile {
     name: &'static str,
     frames: fn(&Results) -> Frames<'_>,
-    /// The columns of the first release, which a file of any version must have.
+    /// The columns that it had when it was introduced, which a file of any version must have.
     first_columns: &'static str,
 }
 
-static FILES: [ParquetFile; 2] = [
+static FILES: [ParquetFile; 3] = [
     ParquetFile {
         name: "runs.parquet",
         frames: frames::runs,
@@ -42,7 +42,12 @@ static FILES: [ParquetFile; 2] = [
             missing uses_lower_bound mean_ratio worst_ratio mean_gap mean_gap_low mean_gap_high \
             worst_gap share_optimal share_proved geometric_mean_seconds median_seconds",
     },
+    ParquetFile { name: "traces.parquet", frames: frames::traces, first_columns: "run seconds objective lower_bound" },
 ];
+
+pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
+    FILES.iter().map(|file| file.name)
+}
 
 pub(super) fn write(folder: &Path, results: &Results) -> Result<()> {
     FILES.iter().try_for_each(|file| write_frames(&folder.join(file.name), (file.frames)(results)))

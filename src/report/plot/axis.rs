@@ -3,9 +3,11 @@
 /// The share of a logarithmic axis that sets zero apart.
 const ZERO_BAND: f64 = 0.13;
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, PartialEq)]
 pub(in crate::report) enum Scale {
     Linear,
+    /// The values 0, 1 and so on stand for these.
+    Named(Vec<String>),
     /// Zeros, if there are any, get a place of their own below a break.
     Log,
 }
@@ -34,6 +36,7 @@ impl Axis {
         let (low, high) = range.unwrap_or((0.0, 0.0));
         let padding = match scale {
             Scale::Log => (0.05 * (high - low)).max(0.45 - (high - low) / 2.0),
+            Scale::Named(_) => 0.4,
             Scale::Linear if high > low => 0.05 * (high - low),
             Scale::Linear => (0.1 * high.abs()).max(1.0),
         };
@@ -49,8 +52,8 @@ impl Axis {
     /// The place of `value`, from 0 to 1.
     pub(super) fn place(&self, value: f64) -> f64 {
         let along = |value: f64| (value - self.ends.0) / (self.ends.1 - self.ends.0);
-        match (self.scale, self.break_place()) {
-            (Scale::Linear, _) => along(value),
+        match (&self.scale, self.break_place()) {
+            (Scale::Linear | Scale::Named(_), _) => along(value),
             _ if value <= 0.0 => 0.4 * ZERO_BAND,
             (Scale::Log, from) => from.unwrap_or(0.0) + (1.0 - from.unwrap_or(0.0)) * along(value.log10()),
         }
@@ -64,7 +67,10 @@ impl Axis {
     /// About `most` round values at most, with their labels.
     pub(super) fn ticks(&self, most: f64) -> Vec<(f64, String)> {
         let (low, high) = self.ends;
-        if self.scale == Scale::Linear {
+        if let Scale::Named(names) = &self.scale {
+            let places = (0_u32..).map(f64::from).zip(names.iter().cloned());
+            return places.filter(|(place, _)| (low..=high).contains(place)).collect();
+        } else if self.scale == Scale::Linear {
             let magnitude = 10_f64.powf(((high - low) / most).log10().floor());
             let step = [1.0, 2.0, 5.0]
                 .into_iter()

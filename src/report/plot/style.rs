@@ -2,7 +2,7 @@
 //! differ as well, for greyscale.
 
 /// Red, green and blue.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(in crate::report) struct Colour(pub(super) u8, pub(super) u8, pub(super) u8);
 
 pub(in crate::report) const INK: Colour = Colour(34, 34, 34);
@@ -34,7 +34,7 @@ const MARKERS: [(u32, f64, f64); 11] = [
     (6, 0.0, 0.3),
 ];
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub(in crate::report) struct Style {
     pub(in crate::report) colour: Colour,
     marker: (u32, f64, f64),
@@ -57,6 +57,8 @@ pub(in crate::report) enum Marker {
 }
 
 impl Style {
+    /// The two lengths have no common factor, so counting up to this gives every pair.
+    pub(in crate::report) const COUNT: usize = COLOURS.len() * MARKERS.len();
     /// For legend entries that explain a kind of line.
     pub(in crate::report) const NEUTRAL: Self = Self { colour: GREY, marker: MARKERS[0] };
 

@@ -1,8 +1,23 @@
 //! The metrics that a table may show. An entry in [`metrics`] makes one known to configs and to `report --metrics`.
 
-use super::{Cell, percent, scientific, three_digits};
+use std::cmp::Ordering::{Greater, Less};
+
+use anyhow::{Context, Result};
+
+use super::measure::{Measure, cost, measure};
+use super::{percent, scientific, three_digits};
+use crate::experiment::audit::{Results, Row};
+use crate::experiment::spec::TableSpec;
+use crate::model::Cost;
+use crate::report::stats::{mean, mean_cost, median};
 use crate::report::summary::Summary;
 use crate::solve::Work;
+
+const SEEDS_NOTE: &str =
+    "The best and the standard deviation (sd) are taken over an instance's seeds, and then averaged.";
+const CLAIMS_NOTE: &str = "Claimed figures are means of what the solvers say of themselves, and are not checked.";
+const INTEGRAL_NOTE: &str =
+    "The primal integral is that of (cost − optimum)/cost, or 1 before the first answer, up to the same time for all.";
 
 pub(crate) struct Metric {
     pub(crate) name: &'static str,
@@ -10,40 +25,30 @@ pub(crate) struct Metric {
     pub(super) columns: Vec<Measure>,
 }
 
-/// One column.
-pub(super) struct Measure {
-    pub(super) title: &'static str,
-    value: Box<Value>,
-    format: fn(f64) -> String,
-    /// Picks the better of two values, if one is better.
-    best: Option<fn(f64, f64) -> f64>,
-    needs_reference: bool,
-}
-
-type Value = dyn Fn(&Summary) -> Option<f64>;
-
 #[rustfmt::skip]
 pub(crate) fn metrics() -> Vec<Metric> {
     let mut all = vec![
         metric("mean_gap", "The mean of ratio − 1",
-            [measure("mean ratio − 1", scientific, |s| s.mean_gap).best(f64::min).of_quality()]),
+            [measure("mean ratio − 1", scientific, |s| s.mean_gap).best(Less).of_quality()]),
         metric("gap_interval", "The 95% bootstrap interval of that mean", [
             measure("ratio−1 95% low", scientific, |s| Some(s.gap_interval?.0)).of_quality(),
-            measure("ratio−1 95% high", scientific, |s| Some(s.gap_interval?.1)).of_quality()]),
+            measure("ratio−1 95% high", scientific, |s| Some(s.gap_interval?.1)).of_quality()
+                .noted(|_| "Intervals are percentile bootstraps over sets of jobs.".to_owned())]),
         metric("worst_gap", "The largest ratio − 1",
-            [measure("worst ratio − 1", scientific, |s| s.worst_gap).best(f64::min).of_quality()]),
+            [measure("worst ratio − 1", scientific, |s| s.worst_gap).best(Less).of_quality()]),
         metric("mean_ratio", "",
-            [measure("mean ratio", ratio, |s| Some(1.0 + s.mean_gap?)).best(f64::min).of_quality()]),
+            [measure("mean ratio", ratio, |s| Some(1.0 + s.mean_gap?)).best(Less).of_quality()]),
         metric("worst_ratio", "",
-            [measure("worst ratio", ratio, |s| Some(1.0 + s.worst_gap?)).best(f64::min).of_quality()]),
+            [measure("worst ratio", ratio, |s| Some(1.0 + s.worst_gap?)).best(Less).of_quality()]),
         metric("optimal", "The share of runs that reach the optimum",
-            [measure("optimal %", percent, |s| Some(100.0 * s.optimal?)).best(f64::max).of_quality()]),
+            [measure("optimal %", percent, |s| Some(100.0 * s.optimal?)).best(Greater).of_quality()]),
         metric("proved", "The share of runs that prove it, on an f that is proved too",
-            [measure("proved %", percent, |s| Some(100.0 * s.proved?)).best(f64::max)]),
+            [measure("proved %", percent, |s| Some(100.0 * s.proved?)).best(Greater)]),
         metric("time", "The shifted geometric mean time",
-            [measure("time (ms)", three_digits, |s| Some(s.time? * 1e3)).best(f64::min)]),
+            [measure("time (ms)", three_digits, |s| Some(s.time? * 1e3)).best(Less).timed()
+                .noted(|_| "Times are geometric means shifted by 1 ms.".to_owned())]),
         metric("median_time", "",
-            [measure("median time (ms)", three_digits, |s| Some(s.median_time? * 1e3)).best(f64::min)]),
+            [measure("median time (ms)", three_digits, |s| Some(s.median_time? * 1e3)).best(Less).timed()]),
         metric("memory", "The largest peak memory",
             [measure("peak MB", three_digits, |s| Some(s.peak_bytes? / f64::from(1 << 20)))]),
     ];
@@ -57,6 +62,29 @@ pub(crate) fn metrics() -> Vec<Metric> {
             [measure("idles %", percent, |s| Some(100.0 * s.mean_of(|row| Some(row.schedule()?.idles.into()))?))]),
         metric("load", "The mean load as a share of S",
             [measure("load % of S", percent, |s| Some(100.0 * s.mean_of(|row| row.schedule()?.filled_share())?))]),
+        metric("best_gap", "The mean of ratio − 1 for each instance's best seed",
+            [measure("best ratio − 1", scientific, |s| s.best_gap()).best(Less).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),
+        metric("gap_spread", "The mean of its standard deviation over the seeds",
+            [measure("sd of ratio", scientific, |s| s.spread(|row| row.gap())).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),
+        metric("objective", "The mean cost",
+            [cost("objective", |s| shown_mean(s.compared_rows().filter_map(|row| row.objective()))).best(Less)]),
+        metric("best_objective", "The mean cost for each instance's best seed",
+            [cost("best objective", |s| shown_mean(s.by_seed(|row| row.objective()).filter_map(|costs| costs.into_iter().min())))
+                .best(Less).noted(|_| SEEDS_NOTE.to_owned())]),
+        metric("objective_spread", "The mean of its standard deviation over the seeds",
+            [measure("sd of objective", three_digits, |s| s.spread(|row| Some((row.objective()?.0 - row.reference.map_or(0, |r| r.value.0)) as f64 / 1e12)))
+                .noted(|_| SEEDS_NOTE.to_owned())]),
+        metric("time_to_best", "The median time at which a run had its final cost",
+            [measure("to best (ms)", three_digits, |s| median(s.compared_rows().filter_map(|row| Some(row.record?.seconds_to_best()? * 1e3))))
+                .best(Less).timed().noted(|_| "The time to the best answer is a median.".to_owned())]),
+        metric("time_to_target", "The share of runs that reach the target, and their median time", [
+            measure("on target %", percent, |s| mean(times_to_target(s).map(|time| 100.0 * f64::from(time.is_finite())))).best(Greater).of_quality(),
+            measure("to target (ms)", three_digits, |s| Some(median(times_to_target(s))? * 1e3)).best(Less).timed().of_quality().noted(target_note)]),
+        metric("primal_integral", "The mean integral over time of (cost − optimum)/cost",
+            [measure("primal integral (s)", scientific, |s| mean(s.ran_rows().filter_map(|row| row.primal_integral())))
+                .best(Less).timed().of_quality().noted(|_| INTEGRAL_NOTE.to_owned())]),
+        metric("claimed_bound", "The mean lower bound that an outside solver claims",
+            [claim("bound", |row| row.claims()?.bound)]),
     ]);
     all
 }
@@ -69,39 +97,45 @@ fn metric<const N: usize>(name: &'static str, about: &str, columns: [Measure; N]
     Metric { name, about: (!about.is_empty()).then(|| about.to_owned()), columns: columns.into() }
 }
 
-fn measure(
-    title: &'static str,
-    format: fn(f64) -> String,
-    value: impl Fn(&Summary) -> Option<f64> + 'static,
-) -> Measure {
-    Measure { title, value: Box::new(value), format, best: None, needs_reference: false }
+/// The metric `name`: one of [`metrics`], or a figure that solvers report of themselves.
+pub(super) fn named(name: &str) -> Result<Metric> {
+    match name.strip_prefix(TableSpec::STAT_PREFIX).map(str::to_owned) {
+        Some(stat) => Ok(metric("", "", [claim(&stat.clone(), move |row| row.stat(&stat))])),
+        None => {
+            metrics().into_iter().find(|metric| metric.name == name).with_context(|| format!("unknown metric `{name}`"))
+        }
+    }
+}
+
+fn claim(name: &str, value: impl Fn(&Row) -> Option<f64> + 'static) -> Measure {
+    let format = |value: f64| if value < 0.0 { format!("-{}", three_digits(-value)) } else { three_digits(value) };
+    measure(&format!("claimed {name}"), format, move |s| mean(s.ran_rows().filter_map(|row| value(&row))))
+        .noted(|_| CLAIMS_NOTE.to_owned())
 }
 
 fn ratio(value: f64) -> String {
     format!("{value:.6}")
 }
 
-impl Measure {
-    fn best(self, better: fn(f64, f64) -> f64) -> Self {
-        Self { best: Some(better), ..self }
-    }
+/// Equal costs keep all their digits. A mean of others is rounded to one decimal, or to six digits if that is finer.
+fn shown_mean(costs: impl Iterator<Item = Cost>) -> Option<Cost> {
+    let costs = Vec::from_iter(costs);
+    let mean = mean_cost(costs.iter().copied())?;
+    let unit = if costs.iter().all(|&cost| cost == mean) {
+        1
+    } else {
+        10_i128.pow(mean.0.max(1).ilog10().saturating_sub(5).min(11))
+    };
+    Some(Cost((mean.0 + unit / 2) / unit * unit))
+}
 
-    fn of_quality(self) -> Self {
-        Self { needs_reference: true, ..self }
-    }
+fn times_to_target(summary: &Summary) -> impl Iterator<Item = f64> {
+    summary.ran_rows().filter_map(|row| row.seconds_to_target(summary.results.plan.experiment.target()))
+}
 
-    /// `rivals` are all summaries of the same instances, this one included.
-    pub(super) fn cell(&self, summary: &Summary, rivals: &[Summary]) -> Cell {
-        let cell = Cell::number((self.value)(summary), self.format);
-        let comparable = |summary: &&Summary| summary.time.is_some();
-        let best = self.best.filter(|_| comparable(&summary)).and_then(|better| {
-            let values: Vec<f64> = rivals.iter().filter(comparable).filter_map(&self.value).collect();
-            (values.len() > 1).then(|| values.into_iter().reduce(better))?
-        });
-        Cell {
-            is_best: best.is_some_and(|best| (self.format)(best) == cell.text),
-            uses_bound: self.needs_reference && summary.uses_bound && cell.value.is_some(),
-            ..cell
-        }
-    }
+fn target_note(results: &Results) -> String {
+    let target = results.plan.experiment.target();
+    format!(
+        "The target is a ratio − 1 of {target}. The time to it is a median, and ∞ if half of the runs never get there."
+    )
 }

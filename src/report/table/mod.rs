@@ -1,13 +1,16 @@
 //! Tables, apart from the form in which they are written.
 
 pub(super) mod latex;
+mod measure;
 pub(super) mod metrics;
+mod notes;
 mod paired;
 mod summarised;
 pub(super) mod text;
 
 use serde::Serialize;
 
+use crate::model::Cost;
 pub(super) use paired::paired;
 pub(super) use summarised::summarised;
 
@@ -33,6 +36,8 @@ pub(super) struct Cell {
     pub(super) text: String,
     /// The number before rounding.
     pub(super) value: Option<f64>,
+    /// Whether the text has more digits than that, and so goes into CSV too.
+    pub(super) is_exact: bool,
     pub(super) is_best: bool,
     /// Whether it rests on a lower bound in place of an optimum.
     pub(super) uses_bound: bool,
@@ -61,6 +66,11 @@ impl Cell {
         let text =
             value.map_or("–".to_owned(), |value| if value.is_infinite() { "∞".to_owned() } else { format(value) });
         Self { text, value, ..Self::default() }
+    }
+
+    fn cost(cost: Option<Cost>) -> Self {
+        let text = cost.map_or("–".to_owned(), |cost| cost.to_string());
+        Self { text, value: cost.map(Cost::to_f64), is_exact: true, ..Self::default() }
     }
 
     fn count(count: usize) -> Self {

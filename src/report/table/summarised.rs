@@ -2,19 +2,30 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 
-use super::metrics::metrics;
-use super::{Cell, Heading, Table};
+use super::notes::notes;
+use super::{Cell, Heading, Table, metrics};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::{Dimension, TableSpec};
-use crate::report::summary::{Group, INFINITE_NOTE, Summary, all_methods, summarise};
+use crate::experiment::spec::{Dimension, Facet, Method, TableSpec};
+use crate::report::summary::{Summary, all_methods, summarise};
 
 /// A row's or a column's level in each of its dimensions: a rank to sort by, and a name.
 type Place = Vec<(u64, String)>;
 type Tally = (&'static str, fn(&Summary) -> usize);
 
-const COUNTS: [Tally; 2] = [("instances", |s| s.instances), ("in means", |s| s.compared.len())];
+/// Those marked are shown only where there are seeds.
+const USUAL_METRICS: [(&str, bool); 6] = [
+    ("best_gap", true),
+    ("mean_gap", false),
+    ("gap_spread", true),
+    ("worst_gap", false),
+    ("optimal", false),
+    ("time", false),
+];
+const INSTANCES: Tally = ("instances", |s| s.instances);
+const IN_MEANS: Tally = ("in means", |s| s.compared.len());
+const RUNS: Tally = ("runs", |s| s.runs);
 /// Runs that did not finish get a column wherever there are any, whatever the table asks for.
 const TALLIES: [Tally; 3] = [("time-outs", |s| s.timeouts), ("failed", |s| s.failures), ("not run", |s| s.missing)];
 
@@ -32,107 +43,125 @@ fn title(dimension: Dimension) -> &'static str {
     }
 }
 
-pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Result<Table> {
-    let known = metrics();
-    let named = |name: &String| {
-        known.iter().find(|metric| metric.name == name).with_context(|| format!("unknown metric `{name}`"))
-    };
-    let shown = spec.metrics.iter().map(named).collect::<Result<Vec<_>>>()?;
-    let has_epsilon = results.methods().iter().any(|method| method.epsilon().is_some());
-    let [rows, columns] = [&spec.rows, &spec.columns]
-        .map(|all| Vec::from_iter(all.iter().copied().filter(|&d| has_epsilon || d != Dimension::Epsilon)));
-    let grouping: Vec<Dimension> = rows
-        .iter()
-        .chain(&columns)
-        .copied()
-        .filter(|d| ![Dimension::Algorithm, Dimension::Epsilon].contains(d))
-        .collect();
-    let groups = summarise(results, &grouping, &all_methods(results));
+fn facet_title(facet: &Facet) -> &str {
+    match facet {
+        Facet::Fixed(dimension) => title(*dimension),
+        Facet::Setting { setting } => setting,
+    }
+}
 
-    let mut grid: BTreeMap<Place, BTreeMap<Place, (&Summary, &Group)>> = BTreeMap::new();
-    for group in &groups {
-        for summary in &group.summaries {
-            let place = |dimensions: &[Dimension]| {
-                dimensions.iter().map(|&d| level(results, &grouping, group, summary, d)).collect()
+/// Where a summary is: its group, and its place in that.
+type Entry = (usize, usize);
+
+pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Result<Table> {
+    let has_seeds = results.methods().iter().any(|method| method.run_count() > 1);
+    let usual =
+        USUAL_METRICS.into_iter().filter(|&(_, is_of_seeds)| spec.metrics.is_empty() && (has_seeds || !is_of_seeds));
+    let names = spec.metrics.iter().map(String::as_str).chain(usual.map(|(name, _)| name));
+    let measures = names.map(|name| Ok(metrics::named(name)?.columns)).collect::<Result<Vec<_>>>()?;
+    let measures = Vec::from_iter(measures.into_iter().flatten());
+    let has_epsilon = results.methods().iter().any(|method| method.epsilon().is_some());
+    let [rows, columns] = [&spec.rows, &spec.columns].map(|all| {
+        Vec::from_iter(all.iter().filter(|&facet| has_epsilon || *facet != Facet::Fixed(Dimension::Epsilon)))
+    });
+    let facets = [&rows[..], &columns].concat();
+    let of_instances = facets.iter().filter_map(|facet| match facet {
+        Facet::Fixed(Dimension::Algorithm | Dimension::Epsilon) | Facet::Setting { .. } => None,
+        Facet::Fixed(dimension) => Some(*dimension),
+    });
+    let grouping = Vec::from_iter(of_instances);
+    let groups = summarise(results, &grouping, &all_methods(results));
+    let summary = |&(group, place): &Entry| &groups[group].summaries[place];
+
+    let method_levels = Vec::from_iter(facets.iter().map(|facet| levels_of_methods(results, facet, &facets)));
+    let mut grid: BTreeMap<Place, BTreeMap<Place, Entry>> = BTreeMap::new();
+    for (index, group) in groups.iter().enumerate() {
+        for (place, summary) in group.summaries.iter().enumerate() {
+            let level = |(facet, of_methods): (&&Facet, &Vec<(u64, String)>)| match grouping
+                .iter()
+                .position(|&d| **facet == Facet::Fixed(d))
+            {
+                Some(at) => (group.levels[at].0 as u64, group.levels[at].1.clone()),
+                None => of_methods[summary.method].clone(),
             };
-            grid.entry(place(&rows)).or_default().insert(place(&columns), (summary, group));
+            let mut row: Place = facets.iter().zip(&method_levels).map(level).collect();
+            let column = row.split_off(rows.len());
+            grid.entry(row).or_default().insert(column, (index, place));
         }
     }
     let mut table = Table {
         name: spec.name.clone(),
         caption: spec.caption.clone().unwrap_or_else(|| caption(results, &grouping)),
-        columns: rows.iter().map(|&dimension| Heading::label(title(dimension))).collect(),
+        columns: rows.iter().map(|facet| Heading::label(facet_title(facet))).collect(),
         rows: grid.keys().map(|place| place.iter().map(|(_, name)| Cell::label(name)).collect()).collect(),
-        notes: notes(results, spec, &groups),
+        notes: notes(results, &measures, &groups),
     };
-    let is_thinned = grid.values().flat_map(BTreeMap::values).any(|(summary, _)| summary.is_thinned());
-    let counts = &COUNTS[..1 + usize::from(is_thinned)];
-    let counts_of = |summary: &Summary| counts.iter().map(|(_, count)| count(summary)).collect::<Vec<_>>();
-    let one_count_a_row = grid
-        .values()
-        .all(|row| row.values().map(|(summary, _)| counts_of(summary)).collect::<BTreeSet<_>>().len() == 1);
-    let mut add = |heading: Heading, place: Option<&Place>, cell: &dyn Fn(&Summary, &Group) -> Cell| {
+    let is_thinned = grid.values().flat_map(BTreeMap::values).any(|entry| summary(entry).is_thinned());
+    let is_level = |count: fn(&Summary) -> usize| {
+        grid.values().all(|row| BTreeSet::from_iter(row.values().map(|entry| count(summary(entry)))).len() == 1)
+    };
+    // Counts that are the same all along each row stand once. Runs are then shown too, and otherwise only in a note.
+    let counts = Vec::from_iter([Some(INSTANCES), is_thinned.then_some(IN_MEANS)].into_iter().flatten());
+    let (mut once, repeated) =
+        if counts.iter().all(|(_, count)| is_level(*count)) { (counts, Vec::new()) } else { (Vec::new(), counts) };
+    once.extend((has_seeds && is_level(RUNS.1)).then_some(RUNS));
+    let cells = Vec::from_iter(
+        measures.iter().map(|measure| Vec::from_iter(groups.iter().map(|group| measure.cells(&group.summaries)))),
+    );
+    let mut add = |heading: Heading, place: Option<&Place>, cell: &dyn Fn(&Entry) -> Cell| {
         table.columns.push(heading);
         for (cells, row) in table.rows.iter_mut().zip(grid.values()) {
-            let entry = place.map_or(row.values().next(), |place| row.get(place));
-            cells.push(entry.map_or(Cell::label(""), |(summary, group)| cell(summary, group)));
+            cells.push(place.map_or(row.values().next(), |place| row.get(place)).map_or(Cell::label(""), cell));
         }
     };
-    for (title, count) in counts.iter().filter(|_| one_count_a_row) {
-        add(Heading::number("", title), None, &|summary, _| Cell::count(count(summary)));
+    for (title, count) in once {
+        add(Heading::number("", title), None, &|entry| Cell::count(count(summary(entry))));
     }
     for place in grid.values().flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
         let name = column_name(&columns, place);
-        for (title, count) in counts.iter().filter(|_| !one_count_a_row) {
-            add(Heading::number(&name, title), Some(place), &|summary, _| Cell::count(count(summary)));
+        for (title, count) in &repeated {
+            add(Heading::number(&name, title), Some(place), &|entry| Cell::count(count(summary(entry))));
         }
-        for measure in shown.iter().flat_map(|metric| &metric.columns) {
-            add(Heading::number(&name, measure.title), Some(place), &|summary, group| {
-                measure.cell(summary, &group.summaries)
-            });
+        for (measure, cells) in measures.iter().zip(&cells) {
+            add(Heading::number(&name, &measure.title), Some(place), &|&(group, place)| cells[group][place].clone());
         }
         for (title, tally) in TALLIES {
-            if grid.values().filter_map(|row| row.get(place)).any(|(summary, _)| tally(summary) > 0) {
-                add(Heading::number(&name, title), Some(place), &|summary, _| Cell::count(tally(summary)));
+            if grid.values().filter_map(|row| row.get(place)).any(|entry| tally(summary(entry)) > 0) {
+                add(Heading::number(&name, title), Some(place), &|entry| Cell::count(tally(summary(entry))));
             }
         }
     }
     Ok(table)
 }
 
-fn level(
-    results: &Results,
-    grouping: &[Dimension],
-    group: &Group,
-    summary: &Summary,
-    dimension: Dimension,
-) -> (u64, String) {
-    let method = &results.methods()[summary.method];
-    match grouping.iter().position(|&grouped| grouped == dimension) {
-        Some(index) => (group.levels[index].0 as u64, group.levels[index].1.clone()),
-        None if dimension == Dimension::Epsilon => {
-            method.epsilon().map_or((0, String::new()), |epsilon| (!epsilon.to_bits(), epsilon.to_string()))
+/// Each method's level in `facet`, in a table that has all of `facets`.
+fn levels_of_methods(results: &Results, facet: &Facet, facets: &[&Facet]) -> Vec<(u64, String)> {
+    let is_apart =
+        |name: &str| facets.iter().any(|facet| matches!(facet, Facet::Setting { setting } if setting == name));
+    let name = |(index, method): (usize, &Method)| match facet {
+        Facet::Setting { setting } => method.setting(setting).unwrap_or_default(),
+        Facet::Fixed(Dimension::Epsilon) => method.epsilon().map_or(String::new(), |epsilon| epsilon.to_string()),
+        Facet::Fixed(_) => {
+            let provenance = method.backend().and_then(|_| results.rows_by(index).find_map(|row| row.provenance));
+            method.label_without(is_apart)
+                + &provenance.map_or(String::new(), |provenance| format!(" ({})", provenance.backend))
         }
-        None => {
-            let rank = results.methods().iter().position(|other| other.label == method.label).unwrap_or(0);
-            let backend = method
-                .backend()
-                .and(results.rows().filter(|row| row.run.method == summary.method).find_map(|row| row.provenance));
-            (
-                rank as u64,
-                backend.map_or(method.label.clone(), |provenance| format!("{} ({})", method.label, provenance.backend)),
-            )
-        }
-    }
+    };
+    let names = Vec::from_iter(results.methods().iter().enumerate().map(name));
+    let rank = |(name, method): (&String, &Method)| match facet {
+        Facet::Fixed(Dimension::Epsilon) => method.epsilon().map_or(0, |epsilon| !epsilon.to_bits()),
+        _ => names.iter().position(|other| other == name).unwrap_or(0) as u64,
+    };
+    names.iter().zip(results.methods()).map(rank).zip(names.iter().cloned()).collect()
 }
 
-fn column_name(dimensions: &[Dimension], place: &Place) -> String {
+fn column_name(facets: &[&Facet], place: &Place) -> String {
     let parts =
-        dimensions.iter().zip(place).filter(|(_, (_, name))| !name.is_empty()).map(|(&dimension, (_, name))| {
-            match dimension {
-                Dimension::Algorithm | Dimension::Family | Dimension::Shape | Dimension::Instance => name.clone(),
-                _ => format!("{}={name}", title(dimension)),
+        facets.iter().zip(place).filter(|(_, (_, name))| !name.is_empty()).map(|(facet, (_, name))| match facet {
+            Facet::Fixed(Dimension::Algorithm | Dimension::Family | Dimension::Shape | Dimension::Instance) => {
+                name.clone()
             }
+            _ => format!("{}={name}", facet_title(facet)),
         });
     parts.collect::<Vec<_>>().join(" ")
 }
@@ -141,30 +170,4 @@ fn caption(results: &Results, grouping: &[Dimension]) -> String {
     let by: Vec<&str> = grouping.iter().map(|&dimension| title(dimension)).collect();
     let by = if by.is_empty() { "over all instances".to_owned() } else { format!("by {}", by.join(" and ")) };
     format!("Results of {}, {by}.", results.plan.experiment.name)
-}
-
-fn notes(results: &Results, spec: &TableSpec, groups: &[Group]) -> Vec<String> {
-    let any = |holds: fn(&Summary) -> bool| groups.iter().flat_map(|group| &group.summaries).any(holds);
-    let shows = |name: &str| spec.metrics.iter().any(|metric| metric == name);
-    let limit =
-        format!("A run that did not finish counts as the time limit, {} s.", results.plan.experiment.limits.seconds);
-    let notes = [
-        (shows("time"), "Times are geometric means shifted by 1 ms."),
-        ((shows("time") || shows("median_time")) && any(|s| s.timeouts + s.failures > 0), &limit),
-        (shows("gap_interval"), "Intervals are percentile bootstraps over sets of jobs."),
-        (
-            any(|s| s.is_thinned()),
-            "Means of quality are over the instances on which all algorithms have a schedule, leaving out any algorithm that has one on under half.",
-        ),
-        (
-            any(|s| s.time.is_none() && s.missing < s.instances),
-            "An algorithm limited to the smaller instances of a group has no means there.",
-        ),
-        (any(|s| s.has_infinite_gap()), INFINITE_NOTE),
-        (
-            any(|s| s.uses_bound),
-            "† Partly against lower bounds: ratios may be overstated and optimal shares understated.",
-        ),
-    ];
-    notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned()).collect()
 }

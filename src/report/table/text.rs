@@ -48,7 +48,7 @@ pub(in crate::report) fn markdown(table: &Table) -> String {
 pub(in crate::report) fn csv(table: &Table) -> Result<String> {
     let heading = |heading: &Heading| escape::csv(&heading.full_title().replace('ε', "epsilon").replace('−', "-"));
     let cell = |cell: &Cell| {
-        cell.value.map_or_else(
+        cell.value.filter(|_| !cell.is_exact).map_or_else(
             || if cell.text == "–" { String::new() } else { escape::csv(&cell.text) },
             |value| value.to_string(),
         )

@@ -29,14 +29,21 @@ const BATCH: usize = 4;
 pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
     let (mut best, regions) = best_prefix(problem);
     let mut open: BTreeMap<_, _> = regions.into_iter().map(|region| (region.priority(), region)).collect();
-    let mut stop = None;
+    let (mut stop, mut trace) = (None, Vec::<(f64, i128, i128)>::new());
     loop {
         let bound = open.first_key_value().map_or(best.delay, |(&(bound, _), _)| bound.min(best.delay));
         let allowed = options.gap * (1.0 - 1e-12) * (problem.undisturbed_cost + bound) as f64;
-        if best.delay - bound <= allowed as i128 {
-            return Outcome { best: Some(best), lower_bound: Some(bound), stop: None };
-        } else if stop.is_some() {
-            return Outcome { best: Some(best), lower_bound: Some(bound), stop };
+        let (is_done, now) = (best.delay - bound <= allowed as i128, problem.meter.seconds());
+        let is_last = is_done || stop.is_some();
+        // The bound may rise with every pass, and is noted only as often as a logarithmic axis can show.
+        if trace
+            .last()
+            .is_none_or(|&(then, delay, known)| best.delay < delay || (bound > known && (is_last || now > 1.1 * then)))
+        {
+            trace.push((now, best.delay, bound));
+        }
+        if is_last {
+            return Outcome { best: Some(best), lower_bound: Some(bound), stop: stop.filter(|_| !is_done), trace };
         }
         let mut batch = take_batch(&mut open, best.delay);
         let sharing = batch.len();

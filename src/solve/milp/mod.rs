@@ -37,7 +37,11 @@ const MAX_NEAR_TIES: usize = 8;
 pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
     let jobs = &problem.jobs;
     if jobs.fitting(problem.capacity) == jobs.len() {
-        return Ok(Outcome { best: Some(problem.price(Split::prefix(jobs.len()))), lower_bound: Some(0), stop: None });
+        return Ok(Outcome {
+            best: Some(problem.price(Split::prefix(jobs.len()))),
+            lower_bound: Some(0),
+            ..Outcome::default()
+        });
     }
     let curve = match Curve::of(problem) {
         Ok(curve) => curve,

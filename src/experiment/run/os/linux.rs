@@ -39,14 +39,18 @@ impl WorkerProcess {
         usage_of_tree(self.0.id(), counts_itself)
     }
 
-    /// None, since a worker's own count covers its children.
-    pub(crate) fn unreported_cpu_seconds(&self) -> f64 {
+    /// What is known only from here of an outside solver's CPU time: nothing, since the worker's count is complete.
+    pub(crate) fn sampled_cpu_seconds(&self) -> f64 {
         0.0
     }
 
     /// Always, since a worker can start its measures afresh and kill all that a solver leaves.
     pub(crate) fn is_reusable(_was_built_in: bool, _peak_bytes: u64) -> bool {
         true
+    }
+
+    pub(crate) fn kill_solver(&self) {
+        kill_descendants(self.0.id());
     }
 
     pub(crate) fn stop(&mut self) -> io::Result<ExitStatus> {
@@ -91,21 +95,29 @@ pub(crate) fn own_peak_bytes() -> u64 {
     kilobyte_field("/proc/self/status", "VmHWM:")
 }
 
-/// The CPU time of this process and of the children that it has waited for.
 pub(crate) fn own_cpu_seconds() -> f64 {
-    let of = |who| {
-        // SAFETY: zeros are a valid `rusage`, and the call only writes to it.
-        let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
-        unsafe { libc::getrusage(who, &mut usage) };
-        [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).iter().sum::<f64>()
-    };
-    of(libc::RUSAGE_SELF) + of(libc::RUSAGE_CHILDREN)
+    cpu_seconds_of(libc::RUSAGE_SELF)
+}
+
+fn cpu_seconds_of(who: i32) -> f64 {
+    // SAFETY: zeros are a valid `rusage`, and the call only writes to it.
+    let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
+    unsafe { libc::getrusage(who, &mut usage) };
+    [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).iter().sum()
+}
+
+/// Of all descendants so far: those that have ended to the microsecond, and the living to the clock's tick.
+fn cpu_seconds_of_descendants() -> f64 {
+    cpu_seconds_of(libc::RUSAGE_CHILDREN)
+        + seconds_of_ticks(descendants().filter_map(stat).map(|stat| stat.ticks).sum())
 }
 
 pub(crate) struct SolverProcess {
     pid: u32,
     began: Instant,
     peak_bytes: u64,
+    cpu_seconds_before: f64,
+    is_reset: bool,
 }
 
 impl SolverProcess {
@@ -113,10 +125,36 @@ impl SolverProcess {
     const YOUTH: Duration = Duration::from_millis(20);
 
     /// The standard output and error of `command` must be piped.
-    pub(crate) fn start(command: &mut Command) -> io::Result<(Self, Pipes)> {
+    pub(crate) fn start(command: &mut Command) -> io::Result<(Self, Option<ChildStdin>, Pipes)> {
+        let cpu_seconds_before = cpu_seconds_of(libc::RUSAGE_CHILDREN);
         let mut child = command.spawn()?;
-        let process = Self { pid: child.id(), began: Instant::now(), peak_bytes: largest_peak_of_descendants() };
-        Ok((process, Pipes::of(&mut child)))
+        let (began, peak_bytes) = (Instant::now(), largest_peak_of_descendants());
+        let process = Self { pid: child.id(), began, peak_bytes, cpu_seconds_before, is_reset: false };
+        Ok((process, child.stdin.take(), Pipes::of(&mut child)))
+    }
+
+    /// Starts its measures afresh, for the next run of a persistent solver.
+    pub(crate) fn reset_usage(&mut self) {
+        // If this fails, the peak also covers its earlier runs.
+        descendants().for_each(|pid| drop(fs::write(format!("/proc/{pid}/clear_refs"), "5")));
+        (self.peak_bytes, self.cpu_seconds_before, self.is_reset) = (0, cpu_seconds_of_descendants(), true);
+    }
+
+    /// The largest peak of memory that was seen from here, and the CPU seconds.
+    pub(crate) fn usage(&self) -> (u64, f64) {
+        let cpu_seconds = cpu_seconds_of_descendants() - self.cpu_seconds_before;
+        (self.peak_bytes.max(largest_peak_of_descendants()), cpu_seconds.max(0.0))
+    }
+
+    /// Whether one of its processes has a handler for SIGTERM. `_guess` is for systems that cannot tell.
+    pub(crate) fn may_catch_signal(&self, _guess: bool) -> bool {
+        let caught = |pid: u32| u64::from_str_radix(&field(&format!("/proc/{pid}/status"), "SigCgt:")?, 16).ok();
+        descendants().filter_map(caught).any(|signals| signals >> (libc::SIGTERM - 1) & 1 == 1)
+    }
+
+    /// Sends SIGTERM to all its processes.
+    pub(crate) fn signal(&self) {
+        descendants().for_each(|pid| send(libc::SIGTERM, pid as i32));
     }
 
     /// How it ended, if it just has.
@@ -126,17 +164,16 @@ impl SolverProcess {
             self.peak_bytes = self.peak_bytes.max(peak.unwrap_or(0));
             exit = exit.or((ended == self.pid).then(|| ExitStatus::from_raw(status)));
         }
-        if exit.is_none() && self.began.elapsed() < Self::YOUTH {
+        if exit.is_none() && !self.is_reset && self.began.elapsed() < Self::YOUTH {
             self.peak_bytes = self.peak_bytes.max(largest_peak_of_descendants());
         }
         exit
     }
 
-    /// Kills whatever is left of it, and returns the largest peak of memory that was seen from here.
-    pub(crate) fn stop(self) -> u64 {
+    /// Kills whatever is left of it.
+    pub(crate) fn stop(&mut self) {
         kill_descendants(std::process::id());
         while reap().is_some() {}
-        self.peak_bytes
     }
 }
 
@@ -179,11 +216,15 @@ impl Pipes {
     }
 }
 
+/// The first word after `name` at the start of a line.
+fn field(path: &str, name: &str) -> Option<String> {
+    let text = fs::read_to_string(path).ok()?;
+    text.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()).map(str::to_owned)
+}
+
 /// A field such as `VmHWM:  1234 kB`, in bytes; 0 if it cannot be read.
 fn kilobyte_field(path: &str, name: &str) -> u64 {
-    let text = fs::read_to_string(path).unwrap_or_default();
-    text.lines().find_map(|line| line.strip_prefix(name)?.split_whitespace().next()?.parse::<u64>().ok()).unwrap_or(0)
-        << 10
+    field(path, name).and_then(|kilobytes| kilobytes.parse().ok()).unwrap_or(0) << 10
 }
 
 /// A line of /proc/PID/stat.
@@ -243,8 +284,17 @@ fn usage_of_tree(root: u32, counts_root: bool) -> (u64, f64) {
         let is_guest = own.is_copy && stat(own.parent).is_some_and(|parent| parent.size == own.size);
         counted.extend(((counts_root || pid != root) && !is_guest).then_some(pid));
     }
+    (joint_bytes(&counted), seconds_of_ticks(ticks))
+}
+
+fn seconds_of_ticks(ticks: u64) -> f64 {
     // SAFETY: `sysconf` only reads a constant.
-    (joint_bytes(&counted), ticks as f64 / unsafe { libc::sysconf(libc::_SC_CLK_TCK) } as f64)
+    ticks as f64 / unsafe { libc::sysconf(libc::_SC_CLK_TCK) } as f64
+}
+
+/// Those of this process.
+fn descendants() -> impl Iterator<Item = u32> {
+    tree(std::process::id()).into_iter().skip(1)
 }
 
 /// The memory that processes hold between them, each shared page once, or the peak of one if that was more.
@@ -269,7 +319,7 @@ fn status(pid: u32, field: &str) -> u64 {
 
 /// The largest peak so far of a program that this process has started, directly or not.
 fn largest_peak_of_descendants() -> u64 {
-    let programs = tree(std::process::id()).into_iter().skip(1).filter(|&pid| stat(pid).is_some_and(|s| !s.is_copy));
+    let programs = descendants().filter(|&pid| stat(pid).is_some_and(|s| !s.is_copy));
     programs.map(|pid| status(pid, "VmHWM:")).max().unwrap_or(0)
 }
 
@@ -280,7 +330,7 @@ fn kill_descendants(root: u32) {
     while began.elapsed() < Duration::from_secs(5) {
         let descendants = tree(root).split_off(1);
         let any_was_alive = descendants.iter().any(|&pid| stat(pid).is_some_and(|stat| stat.is_alive));
-        descendants.into_iter().for_each(|pid| kill(pid as i32));
+        descendants.into_iter().for_each(|pid| send(libc::SIGKILL, pid as i32));
         if !any_was_alive {
             return;
         }
@@ -289,12 +339,12 @@ fn kill_descendants(root: u32) {
 }
 
 fn kill_group(leader: u32) {
-    kill(-(leader as i32));
+    send(libc::SIGKILL, -(leader as i32));
 }
 
-fn kill(target: i32) {
+fn send(signal: i32, target: i32) {
     // SAFETY: sending a signal touches no memory.
-    unsafe { libc::kill(target, libc::SIGKILL) };
+    unsafe { libc::kill(target, signal) };
 }
 
 /// Collects one ended child, if there is one: its id, its wait status and, if that can be told, its peak bytes.

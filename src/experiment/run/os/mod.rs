@@ -6,7 +6,7 @@
 //! | `WorkerProcess`, `own_program` | the runner: starting, measuring and stopping a worker with all that it starts |
 //! | `attach_to_runner` | a worker: its requests and replies, and its end when the runner goes |
 //! | `reset_own_peak`, `own_peak_bytes`, `own_cpu_seconds` | a worker: what a run uses |
-//! | `SolverProcess` | a worker: starting and stopping an outside solver |
+//! | `SolverProcess` | a worker: starting, measuring, signalling and stopping an outside solver |
 //! | `Pipes` | either: reading a child's standard output and error without blocking |
 //! | `survive_file_size_limit` | any command |
 

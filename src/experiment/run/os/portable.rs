@@ -13,7 +13,7 @@ use std::time::Duration;
 use std::{env, process, thread};
 
 use process_wrap::std::{ChildWrapper, CommandWrap};
-use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessesToUpdate, System};
+use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessesToUpdate, Signal, System};
 
 pub(crate) const IS_PORTABLE: bool = true;
 
@@ -54,14 +54,17 @@ impl WorkerProcess {
         (solver.iter().map(|process| process.memory()).sum(), self.solver_cpu_seconds)
     }
 
-    /// That of an outside solver, as last seen.
-    pub(crate) fn unreported_cpu_seconds(&self) -> f64 {
+    pub(crate) fn sampled_cpu_seconds(&self) -> f64 {
         self.solver_cpu_seconds
     }
 
     /// What an outside solver leaves dies only with the group, and memory once held may stay with the worker.
     pub(crate) fn is_reusable(was_built_in: bool, peak_bytes: u64) -> bool {
         was_built_in && peak_bytes < 32 << 20
+    }
+
+    pub(crate) fn kill_solver(&self) {
+        kill_descendants(self.child.id());
     }
 
     pub(crate) fn stop(&mut self) -> io::Result<ExitStatus> {
@@ -93,26 +96,49 @@ pub(crate) fn own_cpu_seconds() -> f64 {
     usage_of(process::id()).1
 }
 
-pub(crate) struct SolverProcess(Child);
+pub(crate) struct SolverProcess {
+    child: Child,
+    cpu_seconds_before: f64,
+}
 
 impl SolverProcess {
-    pub(crate) fn start(command: &mut Command) -> io::Result<(Self, Pipes)> {
+    pub(crate) fn start(command: &mut Command) -> io::Result<(Self, Option<ChildStdin>, Pipes)> {
         let mut child = command.spawn()?;
-        let pipes = Pipes::new(child.stdout.take(), child.stderr.take());
-        Ok((Self(child), pipes))
+        let (stdin, pipes) = (child.stdin.take(), Pipes::new(child.stdout.take(), child.stderr.take()));
+        Ok((Self { child, cpu_seconds_before: 0.0 }, stdin, pipes))
+    }
+
+    pub(crate) fn reset_usage(&mut self) {
+        self.cpu_seconds_before = usage_of(self.child.id()).1;
+    }
+
+    /// Of its first process, if that is still there.
+    pub(crate) fn usage(&self) -> (u64, f64) {
+        let (bytes, cpu_seconds) = usage_of(self.child.id());
+        (bytes, (cpu_seconds - self.cpu_seconds_before).max(0.0))
+    }
+
+    pub(crate) fn may_catch_signal(&self, guess: bool) -> bool {
+        guess
+    }
+
+    /// Windows has no such signal, and then nothing happens.
+    pub(crate) fn signal(&self) {
+        for process in descendants(&look_at(ProcessesToUpdate::All), process::id()) {
+            process.kill_with(Signal::Term);
+        }
     }
 
     pub(crate) fn exit(&mut self) -> Option<ExitStatus> {
-        self.0.try_wait().ok()?
+        self.child.try_wait().ok()?
     }
 
-    pub(crate) fn stop(mut self) -> u64 {
+    pub(crate) fn stop(&mut self) {
         if self.exit().is_none() {
             kill_descendants(process::id());
             // If this fails, the solver dies with the worker's group.
-            let _ = self.0.kill().and_then(|()| self.0.wait());
+            let _ = self.child.kill().and_then(|()| self.child.wait());
         }
-        0
     }
 }
 

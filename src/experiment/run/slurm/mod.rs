@@ -94,7 +94,7 @@ impl Submission<'_> {
 
     /// What the runner needs for its plan, and what a worker needs: a run's limit, and an outside solver's input.
     fn megabytes(&self) -> (u64, u64) {
-        let runs = self.plan.recipes.len() * self.plan.methods.len();
+        let runs = self.plan.size();
         (256 + runs as u64 / 2000, self.plan.experiment.limits.megabytes + 32 + self.plan.largest_n() as u64 / 5000)
     }
 

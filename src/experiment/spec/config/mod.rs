@@ -14,11 +14,13 @@ use toml::de::{DeTable, DeValue};
 
 use super::builder::Builder;
 use super::experiment::Experiment;
+use super::method::Method;
 use super::plan::MAX_RUNS;
 use super::recipe::Block;
 use crate::formats::{Named, text};
 use crate::keys::Key;
 use crate::solve::Limits;
+use algorithms::Surroundings;
 use value::Value;
 
 const MAX_BYTES: usize = 1 << 20;
@@ -38,9 +40,30 @@ fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>
     let table = DeTable::parse(source).map_err(syntax_error)?;
     let document = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
     let root = Value::root(source, &document);
-    root.allow_keys(&["name", "seed", "time_limit", "memory_limit", "instances", "algorithms", "tables"])?;
+    root.allow_keys(&[
+        "name",
+        "seed",
+        "time_limit",
+        "memory_limit",
+        "grace",
+        "baseline",
+        "target",
+        "instances",
+        "algorithms",
+        "tables",
+    ])?;
 
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let base = Path::new(".").join(path).with_file_name(".").canonicalize()?;
+    let mut blocks = Vec::new();
+    for value in root.require("instances")?.members()? {
+        blocks.extend(instances::read(value, &base, warnings)?.into_iter().map(|block| (value, block)));
+    }
+    let surroundings = Surroundings {
+        base: &base,
+        sizes: blocks.iter().flat_map(|(_, block)| &block.sources).map(|source| source.n()).collect(),
+        grace: root.optional("grace", |value| value.number(algorithms::GRACES))?.unwrap_or(0.0),
+    };
     let mut experiment = Experiment {
         name: root.optional("name", Value::text)?.unwrap_or(&stem).to_owned(),
         seed: root.optional("seed", |value| value.whole(0..=u64::MAX))?.unwrap_or(1),
@@ -50,26 +73,30 @@ fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>
                 .optional("memory_limit", |value| value.whole(Limits::MEGABYTES))?
                 .unwrap_or(Limits::DEFAULT_MEGABYTES),
         },
-        base: Path::new(".").join(path).with_file_name(".").canonicalize()?,
+        methods: algorithms::read_all(root.require("algorithms")?, &surroundings, warnings)?,
+        base,
         blocks: Vec::new(),
-        methods: algorithms::read_all(root.require("algorithms")?)?,
-        tables: root.optional("tables", |value| tables::read(value, metrics))?.unwrap_or_default(),
+        tables: Vec::new(),
+        baseline: root.optional("baseline", Value::text)?.map(str::to_owned),
+        target: root.optional("target", |value| value.number(Experiment::TARGETS))?,
     };
+    root.optional("baseline", |value| experiment.baseline().map_err(|error| value.error(error)))?;
+    experiment.tables = root.optional("tables", |value| tables::read(value, &experiment, metrics))?.unwrap_or_default();
+
+    let runs_on_each = 1 + experiment.methods.iter().map(Method::run_count).sum::<usize>();
     let (mut count, mut names) = (0_usize, HashSet::new());
-    for value in root.require("instances")?.members()? {
-        for block in instances::read(value, &experiment.base, warnings)? {
-            count = count.saturating_add(block.count());
-            if count.saturating_mul(experiment.methods.len() + 1) > MAX_RUNS {
-                return Err(value.error(format!("with this block the grid passes the limit of {MAX_RUNS} runs")));
-            }
-            let sampled = try_out(&block, &experiment, &mut names).map_err(|error| value.error(error))?;
-            warnings.extend(sampled.first().map(|name| {
-                let share = format!("{} of this block's {} instances", sampled.len(), block.count());
-                let message = "results there will assume that it never falls";
-                value.error(format!("f could only be sampled on {share}, such as {name}; {message}")).to_string()
-            }));
-            experiment.blocks.push(block);
+    for (value, block) in blocks {
+        count = count.saturating_add(block.count());
+        if count.saturating_mul(runs_on_each) > MAX_RUNS {
+            return Err(value.error(format!("with this block the grid passes the limit of {MAX_RUNS} runs")));
         }
+        let sampled = try_out(&block, &experiment, &mut names).map_err(|error| value.error(error))?;
+        warnings.extend(sampled.first().map(|name| {
+            let share = format!("{} of this block's {} instances", sampled.len(), block.count());
+            let message = "results there will assume that it never falls";
+            value.error(format!("f could only be sampled on {share}, such as {name}; {message}")).to_string()
+        }));
+        experiment.blocks.push(block);
     }
     Ok(experiment)
 }

@@ -3,9 +3,10 @@
 use anyhow::Result;
 
 use super::value::Value;
+use crate::experiment::spec::experiment::Experiment;
 use crate::experiment::spec::table::TableSpec;
 
-pub(super) fn read(blocks: Value, metrics: &[&str]) -> Result<Vec<TableSpec>> {
+pub(super) fn read(blocks: Value, experiment: &Experiment, metrics: &[&str]) -> Result<Vec<TableSpec>> {
     let mut tables: Vec<TableSpec> = Vec::new();
     for block in blocks.members()? {
         block.allow_keys(&["name", "caption", "rows", "columns", "metrics"])?;
@@ -13,8 +14,14 @@ pub(super) fn read(blocks: Value, metrics: &[&str]) -> Result<Vec<TableSpec>> {
         if tables.iter().any(|table| table.name == name) || TableSpec::RESERVED_NAMES.contains(&name) {
             return Err(block.require("name")?.error(format!("duplicate table name `{name}`")));
         }
-        let (rows, columns) = (list(block, "rows", Value::choice)?, list(block, "columns", Value::choice)?);
-        let metrics = list(block, "metrics", |value| Ok(metrics[value.place_among(metrics)?].to_owned()))?;
+        let facet =
+            |value: Value| value.text().and_then(|name| experiment.facet(name).map_err(|error| value.error(error)));
+        let metric = |value: Value| match value.text()? {
+            name if name.starts_with(TableSpec::STAT_PREFIX) => Ok(name.to_owned()),
+            _ => Ok(metrics[value.place_among(metrics)?].to_owned()),
+        };
+        let (rows, columns, metrics) =
+            (list(block, "rows", facet)?, list(block, "columns", facet)?, list(block, "metrics", metric)?);
         let caption = block.optional("caption", Value::text)?.map(str::to_owned);
         tables.push(TableSpec { caption, ..TableSpec::new(name, rows, columns, metrics) });
     }

@@ -9,7 +9,7 @@ pub(crate) use outside::OutsideSolver;
 
 use crate::keys::{self, Key};
 use crate::model::Formula;
-use crate::solve::{Algorithm, Assumption, GridName, Settings, title};
+use crate::solve::{Algorithm, Assumption, GridName, Limits, Setting, Settings, labelled, title};
 
 #[derive(Clone)]
 pub(crate) struct Method {
@@ -19,6 +19,8 @@ pub(crate) struct Method {
     /// The bound on the ratio that every finished run is held to.
     pub(crate) guarantee: Option<f64>,
     pub(crate) max_n: Option<usize>,
+    /// In seconds, as a formula in n, if it has one of its own.
+    pub(crate) time_limit: Option<String>,
 }
 
 #[derive(Clone)]
@@ -30,13 +32,15 @@ pub(crate) enum Solver {
 impl Method {
     /// Its label is `stem`, or else its name, followed by its settings.
     pub(crate) fn new(solver: Solver, stem: Option<&str>) -> Self {
-        let (label, guarantee) = match &solver {
-            Solver::BuiltIn(settings) => {
-                (settings.label(stem.unwrap_or(settings.algorithm.name())), settings.guarantee())
-            }
-            Solver::Outside(outside) => (outside.label(stem.unwrap_or(&outside.name)), None),
-        };
-        Self { label, solver, guarantee, max_n: None }
+        let guarantee = if let Solver::BuiltIn(settings) = solver { settings.guarantee() } else { None };
+        let method = Self { label: String::new(), solver, guarantee, max_n: None, time_limit: None };
+        Self { label: labelled(stem.unwrap_or(method.name()), &method.settings()), ..method }
+    }
+
+    /// With a limit of its own, which joins its label if `is_one_of_many`.
+    pub(crate) fn limited_to(self, time_limit: &str, is_one_of_many: bool) -> Self {
+        let label = if is_one_of_many { format!("{}-time_limit={time_limit}", self.label) } else { self.label };
+        Self { label, time_limit: Some(time_limit.to_owned()), ..self }
     }
 
     /// The run that every instance gets, for its reference value.
@@ -65,6 +69,60 @@ impl Method {
         epsilon
     }
 
+    /// Its settings other than ε, which tables can take as dimensions.
+    pub(crate) fn settings(&self) -> Vec<Setting> {
+        let named =
+            |name: &str, value: String| Setting { name: name.to_owned(), in_label: format!("-{name}={value}"), value };
+        let mut settings = match &self.solver {
+            Solver::BuiltIn(settings) => settings.listed(),
+            Solver::Outside(outside) => outside.params_as_text().map(|(name, value)| named(name, value)).collect(),
+        };
+        settings.extend(self.time_limit.clone().map(|limit| named("time_limit", limit)));
+        settings
+    }
+
+    pub(crate) fn setting(&self, name: &str) -> Option<String> {
+        self.settings().into_iter().find(|setting| setting.name == name).map(|setting| setting.value)
+    }
+
+    /// Its label without the settings that are shown apart.
+    pub(crate) fn label_without(&self, is_apart: impl Fn(&str) -> bool) -> String {
+        let apart =
+            self.settings().into_iter().filter(|setting| is_apart(&setting.name) && !setting.in_label.is_empty());
+        apart.fold(self.label.clone(), |label, setting| match label.rsplit_once(&setting.in_label) {
+            Some((before, after)) => format!("{before}{after}"),
+            None => label,
+        })
+    }
+
+    /// The number of its runs on each instance.
+    pub(crate) fn run_count(&self) -> usize {
+        self.outside().and_then(|outside| outside.seeds).unwrap_or(1) as usize
+    }
+
+    /// The seed of each of those.
+    pub(crate) fn seeds(&self) -> impl Iterator<Item = Option<u32>> + Clone + use<> {
+        let has_seeds = self.outside().is_some_and(|outside| outside.seeds.is_some());
+        (1..=self.run_count() as u32).map(move |seed| has_seeds.then_some(seed))
+    }
+
+    pub(crate) fn own_time_limit(&self, n: usize) -> Option<f64> {
+        Some(Formula::parse(self.time_limit.as_ref()?, "n").ok()?.at(n as f64))
+    }
+
+    /// Its limits on `n` jobs, where others have `usual`.
+    pub(crate) fn limits(&self, usual: Limits, n: usize) -> Limits {
+        Limits { seconds: self.own_time_limit(n).unwrap_or(usual.seconds), ..usual }
+    }
+
+    pub(crate) fn grace(&self) -> f64 {
+        self.outside().map_or(0.0, |outside| outside.grace)
+    }
+
+    pub(crate) fn is_persistent(&self) -> bool {
+        self.outside().is_some_and(|outside| outside.persistent)
+    }
+
     pub(crate) fn title(&self) -> String {
         title(&self.label, self.epsilon())
     }
@@ -86,7 +144,12 @@ impl Method {
     }
 
     pub(crate) fn key(&self) -> Key {
-        let shared = keys::Method { name: self.name(), epsilon: self.epsilon(), ..keys::Method::default() };
+        let shared = keys::Method {
+            name: self.name(),
+            epsilon: self.epsilon(),
+            time_limit: self.time_limit.as_deref(),
+            ..keys::Method::default()
+        };
         keys::method(&match &self.solver {
             Solver::BuiltIn(settings) => keys::Method {
                 has_coarse_grid: settings.grid == GridName::Coarse,

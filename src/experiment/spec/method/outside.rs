@@ -1,22 +1,46 @@
 //! A user's own solver: its command, and what is filled into it.
 
 use std::collections::BTreeMap;
-use std::path::Path;
+use std::path::{Path, PathBuf, is_separator};
 
 use anyhow::{Result, ensure};
+use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
 use crate::solve::Settings;
+use crate::suggest;
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(crate) struct OutsideSolver {
     pub(crate) name: String,
     /// At least one word, with placeholders.
     pub(crate) command: Vec<String>,
     /// Files that the command names and writes, so that a change in them makes no run stale.
+    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) outputs: Vec<String>,
     pub(crate) epsilon: Option<f64>,
     pub(crate) params: BTreeMap<String, Value>,
+    /// If given, it runs on each instance with the seeds from 1 to this.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) seeds: Option<u32>,
+    /// The seconds after the time limit in which an answer still counts.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) grace: f64,
+    /// Whether it gets SIGTERM within its grace if it has a handler, if the config says.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) early_sigterm: Option<bool>,
+    /// Whether one process serves many runs.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) persistent: bool,
+    /// Whether its input has f as a table of steps, if the config says.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) duration_steps: Option<bool>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) keep_log: bool,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 impl OutsideSolver {
@@ -27,14 +51,17 @@ impl OutsideSolver {
             self.name
         );
         ensure!(
-            self.epsilon.is_some() || !self.command.concat().contains("{epsilon}"),
+            self.epsilon.is_some() || !self.uses("epsilon"),
             "the command uses {{epsilon}}, but no epsilon is given"
         );
+        if self.seeds.is_some() {
+            ensure!(!self.params.contains_key("seed"), "`seeds` gives each run its seed; take `seed` out of `params`");
+            ensure!(
+                !(self.persistent && self.uses("seed")),
+                "a persistent solver is started once, and must take the `seed` from its input and not from its command"
+            );
+        }
         Ok(self)
-    }
-
-    pub(super) fn label(&self, stem: &str) -> String {
-        self.params_as_text().fold(stem.to_owned(), |label, (name, value)| format!("{label}-{name}={value}"))
     }
 
     pub(crate) fn params_as_text(&self) -> impl Iterator<Item = (&str, String)> {
@@ -46,21 +73,62 @@ impl OutsideSolver {
         self.params.iter().map(move |(name, value)| (name.as_str(), as_text(value)))
     }
 
-    pub(crate) fn arguments(&self, time_limit: f64) -> Vec<String> {
-        self.command.iter().map(|word| self.filled_in(word, time_limit)).collect()
+    pub(crate) fn wants_duration_steps(&self) -> bool {
+        self.duration_steps.unwrap_or(!self.persistent)
     }
 
-    /// Whether the file `name` is among its outputs.
+    pub(crate) fn uses(&self, placeholder: &str) -> bool {
+        self.command.iter().any(|word| word.contains(&format!("{{{placeholder}}}")))
+    }
+
+    /// A warning for each name in braces that nothing is filled in for.
+    pub(crate) fn stray_placeholders(&self) -> Vec<String> {
+        let known = Vec::from_iter(self.values(0.0, self.seeds).map(|(name, _)| name));
+        let is_name = |text: &&str| !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
+        // `${name}` is the shell's.
+        let words = Vec::from_iter(self.command.iter().map(|word| word.replace("${", "")));
+        let names =
+            words.iter().flat_map(|word| word.split('{').skip(1)).filter_map(|rest| Some(rest.split_once('}')?.0));
+        let warning = |name: &str| {
+            let advice = match suggest::nearest(name, known.iter().copied()) {
+                _ if name == "seed" => "; give `seeds`".to_owned(),
+                Some(meant) => format!("; did you mean {{{meant}}}?"),
+                None => String::new(),
+            };
+            format!("{{{name}}} is no placeholder here, and is passed on as it stands{advice}")
+        };
+        names.filter(is_name).filter(|name| !known.contains(name)).map(warning).collect()
+    }
+
+    pub(crate) fn arguments(&self, time_limit: f64, seed: Option<u32>) -> Vec<String> {
+        self.command.iter().map(|word| self.filled_in(word, time_limit, seed)).collect()
+    }
+
+    /// The program to start, when it runs in `folder`.
+    pub(crate) fn program(word: &str, folder: &Path) -> PathBuf {
+        if word.contains(is_separator) { folder.join(word) } else { word.into() }
+    }
+
+    pub(crate) fn first_seed(&self) -> Option<u32> {
+        self.seeds.map(|_| 1)
+    }
+
+    /// Whether the file `name` is among the outputs of its first run.
     pub(crate) fn writes(&self, name: &str, time_limit: f64) -> bool {
         let from_folder = |name: &str| Path::new(".").join(name);
-        self.outputs.iter().any(|output| from_folder(&self.filled_in(output, time_limit)) == from_folder(name))
+        let is_it =
+            |output: &String| from_folder(&self.filled_in(output, time_limit, self.first_seed())) == from_folder(name);
+        self.outputs.iter().any(is_it)
     }
 
-    /// `word` with `{epsilon}`, `{time_limit}` and the parameters filled in.
-    fn filled_in(&self, word: &str, time_limit: f64) -> String {
-        let fixed = [("epsilon", self.epsilon), ("time_limit", Some(time_limit))]
-            .map(|(name, value)| Some((name, value?.to_string())));
-        let values = fixed.into_iter().flatten().chain(self.params_as_text());
-        values.fold(word.to_owned(), |word, (name, value)| word.replace(&format!("{{{name}}}"), &value))
+    /// Each placeholder with its value.
+    fn values(&self, time_limit: f64, seed: Option<u32>) -> impl Iterator<Item = (&str, String)> {
+        let fixed = [("epsilon", self.epsilon), ("time_limit", Some(time_limit)), ("seed", seed.map(f64::from))];
+        fixed.into_iter().filter_map(|(name, value)| Some((name, value?.to_string()))).chain(self.params_as_text())
+    }
+
+    fn filled_in(&self, word: &str, time_limit: f64, seed: Option<u32>) -> String {
+        self.values(time_limit, seed)
+            .fold(word.to_owned(), |word, (name, value)| word.replace(&format!("{{{name}}}"), &value))
     }
 }

@@ -1,7 +1,5 @@
 //! A method in experiment.json: one flat object for both kinds, in which a built-in algorithm has no command.
 
-use std::collections::BTreeMap;
-
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
@@ -11,30 +9,28 @@ use crate::solve::{Assumption, GridName, Settings};
 #[derive(Default, Serialize, Deserialize)]
 struct Stored {
     label: String,
-    name: String,
-    command: Vec<String>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    outputs: Vec<String>,
-    epsilon: Option<f64>,
+    /// A built-in algorithm has its name and its ε here.
+    #[serde(flatten)]
+    solver: OutsideSolver,
     grid: GridName,
     gap: f64,
     assume_duration: Option<Assumption>,
-    params: BTreeMap<String, serde_json::Value>,
     guarantee: Option<f64>,
     max_n: Option<usize>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    time_limit: Option<String>,
 }
 
 impl Serialize for Method {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { label, solver, guarantee, max_n } = self.clone();
-        let shared = Stored { label, name: self.name().to_owned(), guarantee, max_n, ..Stored::default() };
+        let Self { label, solver, guarantee, max_n, time_limit } = self.clone();
+        let shared = Stored { label, guarantee, max_n, time_limit, ..Stored::default() };
         let stored = match solver {
             Solver::BuiltIn(Settings { algorithm: _, epsilon, grid, gap, assume_duration }) => {
-                Stored { epsilon, grid, gap, assume_duration, ..shared }
+                let solver = OutsideSolver { name: self.name().to_owned(), epsilon, ..OutsideSolver::default() };
+                Stored { solver, grid, gap, assume_duration, ..shared }
             }
-            Solver::Outside(OutsideSolver { name: _, command, outputs, epsilon, params }) => {
-                Stored { command, outputs, epsilon, params, ..shared }
-            }
+            Solver::Outside(solver) => Stored { solver, ..shared },
         };
         stored.serialize(serializer)
     }
@@ -42,14 +38,14 @@ impl Serialize for Method {
 
 impl<'de> Deserialize<'de> for Method {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { label, name, command, outputs, epsilon, grid, gap, assume_duration, params, guarantee, max_n } =
+        let Stored { label, solver, grid, gap, assume_duration, guarantee, max_n, time_limit } =
             Stored::deserialize(deserializer)?;
-        let solver = if command.is_empty() {
-            let algorithm = Settings::named(&name).map_err(D::Error::custom)?.algorithm;
-            Solver::BuiltIn(Settings { algorithm, epsilon, grid, gap, assume_duration })
+        let solver = if solver.command.is_empty() {
+            let algorithm = Settings::named(&solver.name).map_err(D::Error::custom)?.algorithm;
+            Solver::BuiltIn(Settings { algorithm, epsilon: solver.epsilon, grid, gap, assume_duration })
         } else {
-            Solver::Outside(OutsideSolver { name, command, outputs, epsilon, params })
+            Solver::Outside(solver)
         };
-        Ok(Self { label, solver, guarantee, max_n })
+        Ok(Self { label, solver, guarantee, max_n, time_limit })
     }
 }

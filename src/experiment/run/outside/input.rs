@@ -1,10 +1,8 @@
 //! What an outside solver gets on its standard input.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io::{Seek, Write};
 
-use anyhow::{Context, Result};
+use anyhow::Result;
 use serde::Serialize;
 
 use crate::experiment::spec::OutsideSolver;
@@ -16,38 +14,45 @@ use crate::solve::Limits;
 /// The most loads at which f is written out.
 const MAX_STEPS: i64 = 100_000;
 
+/// One run of an outside solver.
+#[derive(Clone, Copy)]
+pub(crate) struct Task<'a> {
+    pub(crate) named: &'a Named,
+    pub(crate) solver: &'a OutsideSolver,
+    pub(crate) seed: Option<u32>,
+    pub(crate) limits: Limits,
+}
+
 #[derive(Serialize)]
 struct Input<'a> {
     #[serde(flatten)]
     instance: Written<'a>,
-    duration_steps: Vec<(Amount, Amount)>,
-    duration_steps_exact: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    duration_steps: Option<Vec<(Amount, Amount)>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    duration_steps_exact: Option<bool>,
     epsilon: Option<f64>,
     params: &'a BTreeMap<String, serde_json::Value>,
     time_limit: f64,
+    seed: Option<u32>,
 }
 
-/// What the solver reads.
-pub(crate) fn solver_input(named: &Named, solver: &OutsideSolver, limits: Limits) -> Result<String> {
-    let (duration_steps, duration_steps_exact) = duration_steps(&named.instance);
-    let instance = Written::new(named, true);
-    let input = Input {
-        instance,
-        duration_steps,
-        duration_steps_exact,
-        epsilon: solver.epsilon,
-        params: &solver.params,
-        time_limit: limits.seconds,
-    };
-    Ok(serde_json::to_string(&input)? + "\n")
-}
+impl Task<'_> {
+    /// The line that the solver reads.
+    pub(crate) fn input(self) -> Result<String> {
+        let Self { named, solver, seed, limits } = self;
+        let (duration_steps, duration_steps_exact) =
+            solver.wants_duration_steps().then(|| duration_steps(&named.instance)).unzip();
+        let (instance, epsilon, params) = (Written::new(named, true), solver.epsilon, &solver.params);
+        let input =
+            Input { instance, duration_steps, duration_steps_exact, epsilon, params, time_limit: limits.seconds, seed };
+        Ok(serde_json::to_string(&input)? + "\n")
+    }
 
-/// The input as a file, so that a solver which never reads it blocks nothing.
-pub(super) fn input_file(named: &Named, solver: &OutsideSolver, limits: Limits) -> Result<File> {
-    let mut file = tempfile::tempfile().context("cannot create a temporary file")?;
-    file.write_all(solver_input(named, solver, limits)?.as_bytes())?;
-    file.rewind()?;
-    Ok(file)
+    /// The last second in which an answer counts.
+    pub(super) fn deadline(self) -> f64 {
+        self.limits.seconds + self.solver.grace
+    }
 }
 
 /// f as (first load, duration) steps, and whether that is exact. If not, each step is the longest on its loads.

@@ -1,0 +1,86 @@
+//! A column of a metric: its values, which of them is best, and what must be said of it.
+
+use std::cmp::Ordering;
+
+use super::Cell;
+use crate::experiment::audit::Results;
+use crate::model::Cost;
+use crate::report::summary::Summary;
+
+pub(super) struct Measure {
+    pub(super) title: String,
+    value: Value,
+    /// How a better value compares with a worse, if one is better.
+    best: Option<Ordering>,
+    needs_reference: bool,
+    /// Whether it rests on the clock.
+    pub(super) is_time: bool,
+    /// What a table with this column must say of it.
+    pub(super) note: Option<fn(&Results) -> String>,
+}
+
+enum Value {
+    Number(Box<NumberOf>, fn(f64) -> String),
+    Cost(fn(&Summary) -> Option<Cost>),
+}
+
+type NumberOf = dyn Fn(&Summary) -> Option<f64>;
+
+pub(super) fn measure(
+    title: &str,
+    format: fn(f64) -> String,
+    value: impl Fn(&Summary) -> Option<f64> + 'static,
+) -> Measure {
+    Measure::new(title, Value::Number(Box::new(value), format))
+}
+
+pub(super) fn cost(title: &str, value: fn(&Summary) -> Option<Cost>) -> Measure {
+    Measure::new(title, Value::Cost(value))
+}
+
+impl Measure {
+    fn new(title: &str, value: Value) -> Self {
+        Self { title: title.to_owned(), value, best: None, needs_reference: false, is_time: false, note: None }
+    }
+
+    pub(super) fn best(self, better: Ordering) -> Self {
+        Self { best: Some(better), ..self }
+    }
+
+    pub(super) fn of_quality(self) -> Self {
+        Self { needs_reference: true, ..self }
+    }
+
+    pub(super) fn timed(self) -> Self {
+        Self { is_time: true, ..self }
+    }
+
+    pub(super) fn noted(self, note: fn(&Results) -> String) -> Self {
+        Self { note: Some(note), ..self }
+    }
+
+    /// A cell for each of `summaries`, which are of the same instances.
+    pub(super) fn cells(&self, summaries: &[Summary]) -> Vec<Cell> {
+        let cell = |summary: &Summary| match &self.value {
+            Value::Number(value, format) => (Cell::number(value(summary), *format), None),
+            Value::Cost(value) => (Cell::cost(value(summary)), value(summary)),
+        };
+        let cells = Vec::from_iter(summaries.iter().map(cell));
+        let rivals = Vec::from_iter(
+            (0..cells.len()).filter(|&place| summaries[place].time.is_some() && cells[place].0.value.is_some()),
+        );
+        let standing = |place: usize| (cells[place].1, cells[place].0.value);
+        let best = self.best.filter(|_| rivals.len() > 1).and_then(|better| {
+            rivals.iter().copied().reduce(|best, other| {
+                if standing(other).partial_cmp(&standing(best)) == Some(better) { other } else { best }
+            })
+        });
+        let marked = |(place, (cell, _)): (usize, &(Cell, _))| Cell {
+            is_best: rivals.contains(&place)
+                && best.is_some_and(|best| cells[best].0.text == cell.text && cell.text != "∞"),
+            uses_bound: self.needs_reference && summaries[place].uses_bound && cell.value.is_some(),
+            ..cell.clone()
+        };
+        cells.iter().enumerate().map(marked).collect()
+    }
+}
