@@ -1,4 +1,4 @@
-//! The binary as a whole: reading large files, and the runner.
+//! The binary as a whole: reading large files, the runner, and outside solvers.
 
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader, BufWriter, Write};
@@ -53,18 +53,45 @@ pub(crate) fn reading() -> Result<()> {
     Ok(())
 }
 
+/// The records of a folder that has been run once.
+fn records(folder: &Path) -> Result<impl Iterator<Item = Result<serde_json::Value>> + use<>> {
+    let journal = fs::read_dir(folder.join("journal"))?.next().context("no journal")??.path();
+    Ok(BufReader::new(File::open(journal)?).lines().skip(1).map(|line| Ok(serde_json::from_str(&line?)?)))
+}
+
 /// The time that a folder's runs spent in their solves, repeats included.
 fn solving_seconds(folder: &Path) -> Result<f64> {
-    let journal = fs::read_dir(folder.join("journal"))?.next().context("no journal")??.path();
-    let of_run = |line: std::io::Result<String>| {
-        let run: serde_json::Value = serde_json::from_str(&line?)?;
-        run["seconds"]
-            .as_f64()
-            .zip(run["repeats"].as_f64())
-            .map(|(seconds, repeats)| seconds * repeats)
-            .context("no time")
-    };
-    BufReader::new(File::open(journal)?).lines().skip(1).map(of_run).sum()
+    let of_run = |run: serde_json::Value| Some(run["seconds"].as_f64()? * run["repeats"].as_f64()?);
+    records(folder)?.map(|run| of_run(run?).context("no time")).sum()
+}
+
+/// The time recorded for a Python solver that reads its instance and answers at once.
+pub(crate) fn outside() -> Result<()> {
+    const IDLE: &str = r#"import json, sys
+print('{"ready": true}')
+for line in sys.stdin:
+    json.loads(line)
+    print('{"before": []}')
+    print('{"ready": true}')"#;
+    heading(&["process", "n", "duration_steps", "median", "99th percentile", "slowest"]);
+    for (persistent, n, steps) in [(false, 50, true), (true, 50, false), (true, 50, true), (true, 1000, false)] {
+        let folder = tempfile::tempdir()?;
+        let instances = format!("[[instances]]\nfamily = 'uncorrelated'\nn = {n}\nshape = 'linear'\nrepetitions = 500");
+        let solver =
+            format!("name = 'idle'\ncommand = 'python3 idle.py'\npersistent = {persistent}\nduration_steps = {steps}");
+        fs::write(folder.path().join("idle.py"), IDLE)?;
+        fs::write(folder.path().join("x.toml"), format!("{instances}\n[[algorithms]]\n{solver}"))?;
+        measure(folder.path(), "run x.toml --out r --jobs 1 --shard 1/1")?;
+        let runs = records(&folder.path().join("r"))?.collect::<Result<Vec<_>>>()?;
+        let mut times = Vec::from_iter(
+            runs.iter().filter(|run| run["status"] == "feasible").filter_map(|run| run["seconds"].as_f64()),
+        );
+        ensure!(times.len() == 500, "some runs failed");
+        times.sort_by(f64::total_cmp);
+        let process = if persistent { "persistent" } else { "one for each run" };
+        println!("| {process} | {n} | {steps} | {} | {} | {} |", time(times[250]), time(times[494]), time(times[499]));
+    }
+    Ok(())
 }
 
 pub(crate) fn runner() -> Result<()> {

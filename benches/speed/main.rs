@@ -1,7 +1,7 @@
 //! The figures of docs/benchmark.md, as Markdown. Run it on an idle machine:
 //!
 //! ```text
-//! cargo bench --features highs [-- rivals floor largest reading runner]
+//! cargo bench --features highs [-- rivals floor largest reading runner outside]
 //! ```
 
 mod command;
@@ -9,10 +9,10 @@ mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 5] = [
-    // First, since a child's peak memory is never reported as less than this process's.
+const SECTIONS: [Section; 6] = [
     ("reading", command::reading),
     ("runner", command::runner),
+    ("outside", command::outside),
     ("rivals", solvers::against_rivals),
     ("floor", solvers::against_the_floor),
     ("largest", solvers::largest_proved),
