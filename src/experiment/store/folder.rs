@@ -1,7 +1,7 @@
 //! A results folder: its resolved config, its locks, and merging.
 
 use std::fs::{self, File, TryLockError};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
@@ -47,7 +47,9 @@ pub(crate) fn save(folder: &Path, experiment: &Experiment) -> Result<()> {
 fn relative_path(from: &Path, to: &Path) -> PathBuf {
     let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
     let up = from.components().skip(shared).map(|_| Component::ParentDir);
-    [Component::CurDir].into_iter().chain(up).chain(to.components().skip(shared)).collect()
+    let way = PathBuf::from_iter([Component::CurDir].into_iter().chain(up).chain(to.components().skip(shared)));
+    // Every system reads slashes. Between two drives there is no relative way.
+    way.to_str().filter(|_| way.is_relative()).map_or(way.clone(), |way| way.replace(MAIN_SEPARATOR, "/").into())
 }
 
 /// How much of a folder a command needs to itself.
