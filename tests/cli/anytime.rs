@@ -81,14 +81,20 @@ fn only_answers_within_the_limit_and_its_grace_count() {
                 Some(48.0),
                 "null",
             ),
-            ("trap 'exit 1' TERM; sleep 600 & wait", "", "timeout", None, "which `early_sigterm = false` prevents"),
+            (
+                "trap 'exit 1' TERM; sleep 600 & wait",
+                "grace = 1",
+                "timeout",
+                None,
+                "which `early_sigterm = false` prevents",
+            ),
             (&late, "time_limit = '10*n'", "feasible", Some(48.0), "null"),
         ],
     );
     assert_eq!(sandbox.numbers(RUNS, "time_limit"), [&[Some(2.0); 7][..], &[Some(20.0)]].concat());
     let table = sandbox.read("results/x/tables/by-size.md");
     for words in [
-        "GRACE: answers count past the time limit, by 4 s for s3, 4 s for s5, 5 s for s2.",
+        "GRACE: answers count past the time limit, by 1 s for s6, 4 s for s3, 4 s for s5, 5 s for s2.",
         "include the start of a process",
     ] {
         assert!(table.contains(words), "{table}");
