@@ -113,6 +113,32 @@ pub(crate) fn lumpy_instances(max_n: usize) -> impl Strategy<Value = Instance> {
     )
 }
 
+/// Lists as plants have them: clusters of times up to `scale`, some tiny jobs, and weights in classes or by size.
+pub(crate) fn clustered_instances(sizes: RangeInclusive<usize>, scales: Vec<f64>) -> impl Strategy<Value = Instance> {
+    let draws = prop::collection::vec((any::<prop::sample::Index>(), 0.0..1.0_f64, 0.0..1.0_f64), sizes);
+    let clusters = (prop::collection::vec(1..=8_u32, 1..4), prop::sample::select(vec![0.002, 0.03, 0.2]));
+    let shapes = vec!["0", "C", "l", "C + 0.5*l", "C + 0.9*l", "C*floor(l/K)", "C*sqrt(l/K)", "3*max(0, l - K)"];
+    let duration = (prop::sample::select(shapes), 0.0..1.0_f64, 0.05..1.0_f64);
+    (draws, clusters, prop::sample::select(scales), (0..7, 0.0..0.3_f64, 0.15..0.8_f64), duration).prop_map(
+        |(draws, (clusters, spread), scale, (family, tiny, share), (shape, size, knee))| {
+            let job = |&(cluster, u, v): &(prop::sample::Index, f64, f64)| {
+                let time =
+                    if v < tiny { 0.01 * u } else { f64::from(*cluster.get(&clusters)) / 8.0 * (1.0 - spread * u) };
+                let (p, class) = ((scale * time) as u32 + 1, (v * 1000.0) as u32 % 10);
+                let offset = (scale / 10.0) as u32;
+                let weights =
+                    [1, if class < 8 { 10 } else { 4 }, 1 + class, p, p + class, p + offset, p.next_multiple_of(3)];
+                Job::new(p, weights[family as usize])
+            };
+            let jobs: Vec<Job> = draws.iter().map(job).collect();
+            let start = (jobs.iter().map(|job| job.p.to_f64()).sum::<f64>() * share).ceil();
+            let [size, knee] = [size.powi(3), knee].map(|share| (start * share).ceil().to_string());
+            let duration = DurationFn::formula(&shape.replace('C', &size).replace('K', &knee)).unwrap();
+            Instance::new(jobs, start as u32, duration).unwrap()
+        },
+    )
+}
+
 /// Every feasible choice of jobs before the maintenance, each side in WSPT order.
 pub(crate) fn all_schedules(instance: &Instance) -> impl Iterator<Item = (Schedule, wldmt::Timeline)> {
     let order = Schedule::from_subset(instance, |_| true).before;
@@ -127,7 +153,7 @@ pub(crate) fn brute_force(instance: &Instance) -> Cost {
     all_schedules(instance).map(|(_, timeline)| timeline.cost).min().unwrap()
 }
 
-/// The optimum of up to about 22 jobs. A set costs its two sides from time 0, plus the wait of the weight after.
+/// The optimum of up to about 24 jobs. A set costs its two sides from time 0, plus the wait of the weight after.
 pub(crate) fn exhaustive_search(instance: &Instance) -> Cost {
     #[derive(Clone, Copy, Default)]
     struct Sides {
@@ -139,7 +165,9 @@ pub(crate) fn exhaustive_search(instance: &Instance) -> Cost {
     fn best(instance: &Instance, jobs: &[(i128, i128)], s: Sides) -> i128 {
         let start = i128::from(instance.start().micros());
         let Some((&(p, w), rest)) = jobs.split_first() else {
-            let duration = instance.duration().at(format!("{}e-6", s.load).parse().unwrap()).unwrap();
+            let whole = u32::try_from(s.load as i64 / 1_000_000).ok().filter(|_| s.load as i64 % 1_000_000 == 0);
+            let load = whole.map_or_else(|| format!("{}e-6", s.load).parse().unwrap(), Amount::from);
+            let duration = instance.duration().at(load).unwrap();
             return s.cost + s.weight_after * (start + i128::from(duration.micros()));
         };
         let time_after = s.time_after + p;

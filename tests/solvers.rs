@@ -7,7 +7,8 @@ use std::time::Duration;
 
 use proptest::prelude::*;
 use testing::{
-    brute_force, cases, exhaustive_search, instances, instances_at_the_limits, instances_of, instances_up_to,
+    brute_force, cases, clustered_instances, exhaustive_search, instances, instances_at_the_limits, instances_of,
+    instances_up_to,
 };
 use wldmt::{Algorithm, Cost, DurationFn, Grid, Instance, Job, Options, Solution, Status, solve};
 
@@ -136,6 +137,27 @@ fn milp_is_not_misled_by_near_ties_or_uneven_scales() {
 }
 
 #[test]
+fn work_at_slope_one_does_not_grow_with_the_start() {
+    let jobs = vec![Job::new(101_113_648, 4), Job::new(492_430_355, 4)];
+    let instance = Instance::new(jobs, 78_772_402, DurationFn::formula("l").unwrap()).unwrap();
+    let solution = solved(&instance, Algorithm::Exact, |_| ());
+    assert_eq!((solution.status, solution.objective()), (Status::Optimal, Some(brute_force(&instance))));
+    assert!(solution.work.evaluations < 1000, "{:?}", solution.work);
+}
+
+#[test]
+fn a_duration_under_which_all_subsets_nearly_tie_takes_about_as_many_steps() {
+    let times = Vec::from_iter((1..=16_u32).map(|j| j * j * 7919 % 99_991 * 1000 + j));
+    let (total, start) = (times.iter().sum::<u32>(), times.iter().sum::<u32>() / 2);
+    // With equal ratios the delay is (R − L)·(total − L), which this f holds constant.
+    let duration = DurationFn::formula(&format!("2*{start}*{total}/({total} - l) + l - {start}")).unwrap();
+    let instance = Instance::new(times.iter().map(|&p| Job::new(p, p)).collect(), start, duration).unwrap();
+    let solution = solved(&instance, Algorithm::Exact, |_| ());
+    assert_eq!((solution.status, solution.objective()), (Status::Optimal, Some(exhaustive_search(&instance))));
+    assert!(solution.work.evaluations + solution.work.states < 2 << 16, "{:?}", solution.work);
+}
+
+#[test]
 fn threads_do_not_change_the_schedule() {
     let jobs: Vec<Job> = (1..=60_000_u32).map(|i| Job::new(i * 7919 % 997 + 1, i * 104 % 89 + 1)).collect();
     let instance = Instance::new(jobs, 9_000_001, DurationFn::formula("50 + 9000*floor(l/9000)").unwrap()).unwrap();
@@ -251,10 +273,39 @@ proptest! {
         let instance = with_two_durations(&instance, size);
         prop_assert_eq!(proved(&instance, Algorithm::Exact), proved(&instance, Algorithm::Dp));
     }
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_agrees_with_exhaustive_search_on_lumpy_lists_of_up_to_24(instance in clustered_instances(21..=24, vec![1e3, 1e5, 1e8])) {
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), exhaustive_search(&instance));
+    }
 }
 
 proptest! {
     #![proptest_config(cases(300))]
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_agrees_with_exhaustive_search_on_short_lumpy_lists(instance in clustered_instances(12..=19, vec![100.0, 1e4, 1e8]), stop in 0..3, level in 0..16) {
+        let optimum = exhaustive_search(&instance);
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), optimum);
+        assert_stopping_early_brackets(&instance, optimum, stop, level);
+    }
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_agrees_with_dp_on_lumpy_lists_under_any_shape(instance in clustered_instances(25..=50, vec![40.0, 100.0])) {
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), proved(&instance, Algorithm::Dp));
+    }
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_agrees_with_dp_on_long_lumpy_lists(instance in clustered_instances(40..=200, vec![300.0, 2000.0]), size in 0.0..1.0_f64, stop in 0..3, level in 0..20) {
+        let instance = with_two_durations(&instance, size);
+        let optimum = proved(&instance, Algorithm::Dp);
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), optimum);
+        assert_stopping_early_brackets(&instance, optimum, stop, level);
+    }
 
     #[test]
     #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]

@@ -1,4 +1,9 @@
-//! A range of loads, and what is known of the cost there.
+//! Ranges of loads inside one job, and what is known of the cost there.
+
+use crate::model::Amount;
+use crate::solve::meter::Stop;
+use crate::solve::problem::Problem;
+use crate::solve::wspt_order::times;
 
 /// The loads from `from` to `to`.
 #[derive(Clone, Copy)]
@@ -12,4 +17,133 @@ pub(super) struct Cell {
     /// The least weight after the maintenance.
     pub(super) weight_after: i64,
     pub(super) bound: i128,
+}
+
+/// The loads inside job `split` that are not yet ruled out, in increasing order.
+#[derive(Clone)]
+pub(super) struct Cells {
+    pub(super) split: usize,
+    cells: Vec<Cell>,
+}
+
+impl Cell {
+    /// Takes note that at least `weight` runs after the maintenance.
+    fn leaving(self, weight: i64) -> Self {
+        let weight_after = self.weight_after.max(weight);
+        Self { weight_after, bound: self.bound.max(times(self.earliest - self.to, weight_after)), ..self }
+    }
+
+    fn halves(self, problem: &Problem, split: usize) -> [Self; 2] {
+        let to = problem.midpoint(self.from, self.to);
+        let (from, resume) = (to + problem.step, problem.resume(to + problem.step));
+        let lower = Self { to, latest: resume, ..self }.leaving(fluid_weight(problem, split, to));
+        [lower, Self { from, earliest: resume, ..self }.leaving(self.weight_after)]
+    }
+
+    fn has_one_duration(&self) -> bool {
+        self.from == self.to || self.earliest == self.latest
+    }
+
+    /// How much of the delay the bound may miss because f varies here.
+    fn slack(&self) -> i128 {
+        if self.has_one_duration() { 0 } else { times(self.latest - self.earliest, self.weight_after) }
+    }
+
+    /// With one value of f, delays are whole multiples of a grain. That rules out ties, which no rounded bound can.
+    fn may_beat(&self, cutoff: i128, problem: &Problem) -> bool {
+        let grain = |time: i64| times(time, problem.instance.weight_step.0);
+        if self.bound >= cutoff || cutoff - self.bound >= grain(problem.step) || !self.has_one_duration() {
+            return self.bound < cutoff;
+        }
+        self.bound + (-self.bound).rem_euclid(grain(Amount(self.earliest).gcd(Amount(problem.step)).0)) < cutoff
+    }
+}
+
+impl Cells {
+    pub(super) fn inside(problem: &Problem, split: usize) -> Option<Self> {
+        let jobs = &problem.jobs;
+        let from = jobs.load(split) + problem.step;
+        let to = (jobs.load((split + 1).min(jobs.len())) - problem.step).min(problem.capacity);
+        (from <= to).then(|| {
+            let (earliest, latest) = (problem.resume(from), problem.resume(to));
+            let whole = Cell { from, to, earliest, latest, weight_after: 0, bound: 0 };
+            problem.meter.counters.intervals.add(1);
+            Self { split, cells: vec![whole.leaving(fluid_weight(problem, split, to))] }
+        })
+    }
+
+    pub(super) fn all(&self) -> &[Cell] {
+        &self.cells
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.cells.is_empty()
+    }
+
+    pub(super) fn first(&self) -> &Cell {
+        &self.cells[0]
+    }
+
+    pub(super) fn last(&self) -> &Cell {
+        &self.cells[self.cells.len() - 1]
+    }
+
+    /// The one with the lowest bound.
+    pub(super) fn lowest(&self) -> &Cell {
+        self.cells.iter().fold(self.first(), |lowest, cell| if cell.bound < lowest.bound { cell } else { lowest })
+    }
+
+    pub(super) fn bound(&self) -> i128 {
+        if self.is_empty() { i128::MAX } else { self.lowest().bound }
+    }
+
+    /// Takes note of the least weight that each cell leaves after the maintenance.
+    pub(super) fn leave(&mut self, weights: Vec<i64>) {
+        self.cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell = cell.leaving(weight));
+    }
+
+    /// Raises the bounds, drops the cells that cannot beat `cutoff`, and halves those on which f varies enough to
+    /// matter, for as long as that leaves at most `most`. Returns whether some are still too wide.
+    pub(super) fn refine(
+        &mut self,
+        problem: &Problem,
+        cutoff: i128,
+        most: usize,
+        bound: impl Fn(&Cell) -> i128,
+    ) -> Result<bool, Stop> {
+        // The bound's own least value is no higher than this.
+        let (mut lowest, mut settled) = (cutoff, Vec::new());
+        let ending = loop {
+            self.cells.retain_mut(|cell| {
+                cell.bound = cell.bound.max(bound(cell));
+                lowest = lowest.min(cell.bound.saturating_add(cell.slack()));
+                cell.may_beat(cutoff, problem)
+            });
+            // Tangents are taken where the bound is lowest, so cells are finer there.
+            let is_wide = |cell: &Cell| {
+                let gap = cutoff - cell.bound;
+                cell.slack() > (cell.bound - lowest).clamp(gap >> 6, gap >> 1)
+            };
+            let (wide, all) =
+                (self.cells.iter().filter(|cell| is_wide(cell)).count(), settled.len() + self.cells.len());
+            if wide == 0 || all + wide > most {
+                break Ok(self.cells.iter().any(|cell| cell.slack() > (cutoff - cell.bound) >> 1));
+            } else if let Err(stop) = problem.meter.allow(2 * (all + wide) * size_of::<Cell>()) {
+                break Err(stop);
+            }
+            problem.meter.counters.intervals.add(wide);
+            for cell in std::mem::replace(&mut self.cells, Vec::with_capacity(2 * wide)) {
+                if is_wide(&cell) { self.cells.extend(cell.halves(problem, self.split)) } else { settled.push(cell) }
+            }
+        };
+        if !settled.is_empty() {
+            self.cells.append(&mut settled);
+            self.cells.sort_by_key(|cell| cell.from);
+        }
+        ending
+    }
+}
+
+fn fluid_weight(problem: &Problem, split: usize, load: i64) -> i64 {
+    problem.whole_weight(problem.jobs.weight_beyond_within(split, load))
 }

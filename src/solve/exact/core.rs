@@ -3,63 +3,109 @@
 use std::cmp::Reverse;
 use std::ops::Range;
 
+use super::axis::Axis;
+use super::curve::Piece;
 use super::relaxation::Relaxation;
-use crate::solve::problem::Split;
-use crate::solve::wspt_order::{WsptOrder, times};
+use crate::solve::problem::{Problem, Split};
+use crate::solve::wspt_order::times;
 
 /// Identical jobs that move together.
 pub(super) struct Item {
     pub(super) p: i64,
     pub(super) w: i64,
+    pub(super) count: i64,
     /// What it saves before the maintenance, if no earlier item is there.
     pub(super) gain: i128,
     /// The side that the relaxation prefers, and the price of the other.
     pub(super) is_before: bool,
-    pub(super) price: f64,
+    price: f64,
     /// The sum of Δ_j from here to the next item.
-    pub(super) curvature: f64,
-    /// The least and greatest of 2·T*_j, less the fixed jobs' share, over those j.
-    pub(super) twice_ideal: (i64, i64),
+    curvature: f64,
+    /// The least and greatest of T*_j, less the fixed jobs' share, over those j.
+    ideal: (i64, i64),
     members: Range<usize>,
+}
+
+impl Item {
+    /// How far it moves a state along `axis`.
+    pub(super) fn stride(&self, axis: Axis) -> i64 {
+        axis.position(self.count, self.p)
+    }
+
+    #[inline]
+    pub(super) fn price_of(&self, is_before: bool) -> f64 {
+        if is_before == self.is_before { 0.0 } else { self.price }
+    }
+
+    /// The distance from the core's loads `from` to `to` to the ideal ones.
+    #[inline]
+    fn apart(&self, from: i64, to: i64) -> i64 {
+        (self.ideal.0 - to).max(from - self.ideal.1).max(0)
+    }
+
+    /// The least Σ Δ_j (T_j − T*_j)² from this item to the next, for a load of the core.
+    #[inline]
+    pub(super) fn curvature_term(&self, load: i64) -> f64 {
+        let apart = self.apart(load, load) as f64;
+        self.curvature * apart * apart
+    }
+
+    /// Adds a tangent of that term to each piece, taken at its middle or as near to it as leaves no negative value.
+    pub(super) fn add_curvature(&self, curve: &mut [Piece], axis: Axis) {
+        for piece in curve.iter_mut().take_while(|_| self.curvature > 0.0) {
+            let (from, to) = (axis.load(piece.from.at), axis.load(piece.to.at));
+            let nearest = self.apart(from, to);
+            let touching = nearest + nearest.min((to - from) / 2);
+            for (end, load) in [(&mut piece.from, from), (&mut piece.to, to)] {
+                end.cost += self.curvature * touching as f64 * (2 * self.apart(load, load) - touching) as f64;
+            }
+        }
+    }
 }
 
 /// A free job.
 struct Member {
     position: usize,
     gain: i128,
-    twice_ideal: (i64, i64),
+    ideal: (i64, i64),
 }
 
 pub(super) struct Core {
+    pub(super) axis: Axis,
     /// In WSPT order.
     pub(super) items: Vec<Item>,
     /// The jobs that stay before the maintenance.
     pub(super) fixed: Split,
+    pub(super) fixed_load: i64,
+    /// Their count, less that of the prefix.
+    pub(super) fixed_count: i64,
     /// The least price of a job in the window that is not free.
     pub(super) cheapest_move_outside: f64,
     members: Vec<Member>,
 }
 
 impl Core {
-    /// Frees the fractional band and `size` more jobs, the cheapest to move, but none whose price exceeds `gap`.
-    pub(super) fn gather(jobs: &WsptOrder, relaxation: &Relaxation, gap: f64, size: usize) -> Self {
-        let window = relaxation.window.clone();
+    /// Frees about `size` jobs, the cheapest to move, but none whose price exceeds `gap`.
+    pub(super) fn gather(problem: &Problem, relaxation: &Relaxation, gap: f64, size: usize) -> Self {
+        let (jobs, window) = (&problem.jobs, relaxation.window.clone());
         let move_of = |j: usize| relaxation.moves[j - window.start];
-        let (free, cheapest_move_outside) =
-            cheapest_moves(relaxation, gap, size.saturating_add(relaxation.band().len()));
+        let (free, cheapest_move_outside) = cheapest_moves(relaxation, gap, size);
+
+        let count = |j: usize| relaxation.tangent.limit.map_or(0, |limit| limit.unit.count(jobs, j));
+        let axis = Axis::new(problem.step, free.iter().map(|&j| jobs.p(j)).sum(), free.iter().map(|&j| count(j)).sum());
 
         // Outside this span, the jobs keep their sides of the prefix.
-
-        let in_play = relaxation.off_prefix.iter().chain(&free).copied().chain(relaxation.band());
+        let in_play = relaxation.off_prefix.iter().chain(&free).copied().chain(relaxation.tangent.band.clone());
         let span = in_play.fold(relaxation.split..relaxation.split, |span, j| span.start.min(j)..span.end.max(j + 1));
 
         let mut fixed = Split::prefix(span.start);
         let mut members: Vec<Member> = Vec::with_capacity(free.len());
         let (mut load, mut weight) = (jobs.load(span.start), 0);
+        let mut fixed_count = -(span.start..relaxation.split).map(count).sum::<i64>();
         for j in span {
             if free.get(members.len()) == Some(&j) {
                 let gain = jobs.gain(j, load, relaxation.resume()) + 2 * times(jobs.p(j), weight);
-                members.push(Member { position: j, gain, twice_ideal: (i64::MAX, i64::MIN) });
+                members.push(Member { position: j, gain, ideal: (i64::MAX, i64::MIN) });
             } else if move_of(j).is_before {
                 if fixed.prefix == j {
                     fixed.prefix += 1
@@ -68,9 +114,10 @@ impl Core {
                 }
                 load += jobs.p(j);
                 weight += jobs.w(j);
+                fixed_count += count(j);
             }
-            if let Some(Member { twice_ideal: (least, greatest), .. }) = members.last_mut() {
-                let ideal = relaxation.twice_ideal_load(j + 1) - 2 * load;
+            if let Some(Member { ideal: (least, greatest), .. }) = members.last_mut() {
+                let ideal = relaxation.tangent.ideal_load(j + 1) - load;
                 (*least, *greatest) = (ideal.min(*least), ideal.max(*greatest));
             }
         }
@@ -85,19 +132,30 @@ impl Core {
                 continue;
             }
             let first_item = items.len();
-            let twice_ideal = members[last].twice_ideal;
+            let ideal = members[last].ideal;
             let kind = |member: &Member| (jobs.p(member.position), move_of(member.position).is_before);
             let run = &mut members[run_start..=last];
             run.sort_by_key(kind);
             for twins in run.chunk_by(|a, b| kind(a) == kind(b)) {
                 let (j, gain) = (twins[0].position, twins[0].gain);
                 let price = twins.iter().map(|twin| move_of(twin.position).price).fold(f64::INFINITY, f64::min);
+                let each = count(j);
                 for count in bundle_sizes(twins.len()) {
                     let (p, w) = (jobs.p(j) * count as i64, jobs.w(j) * count as i64);
                     let gain = gain * count as i128 - times(p - jobs.p(j), w);
                     let (is_before, price, members) =
                         (move_of(j).is_before, price * count as f64, run_start..run_start + count);
-                    items.push(Item { p, w, gain, is_before, price, curvature: 0.0, twice_ideal, members });
+                    items.push(Item {
+                        p,
+                        w,
+                        count: each * count as i64,
+                        gain,
+                        is_before,
+                        price,
+                        curvature: 0.0,
+                        ideal,
+                        members,
+                    });
                     run_start += count;
                 }
             }
@@ -108,7 +166,7 @@ impl Core {
                 item.curvature = curvature;
             }
         }
-        Self { items, fixed, cheapest_move_outside, members }
+        Self { axis, items, fixed, fixed_load: load, fixed_count, cheapest_move_outside, members }
     }
 
     /// The split in which the items `moved` change sides and the others stay.
@@ -121,7 +179,7 @@ impl Core {
     }
 }
 
-/// The positions of up to `size` cheapest moves within `gap`, in order, and the least price among the rest.
+/// The positions of about `size` cheapest moves within `gap`, in order, and the least price among the rest.
 fn cheapest_moves(relaxation: &Relaxation, gap: f64, size: usize) -> (Vec<usize>, f64) {
     let price = |j: usize| relaxation.moves[j - relaxation.window.start].price;
     let mut cheapest_left = f64::INFINITY;
@@ -129,7 +187,8 @@ fn cheapest_moves(relaxation: &Relaxation, gap: f64, size: usize) -> (Vec<usize>
     for j in relaxation.window.clone() {
         if price(j) <= gap { free.push(j) } else { cheapest_left = cheapest_left.min(price(j)) }
     }
-    if free.len() > size {
+    // Only a core with all of them can end in a proof, which is worth twice the size.
+    if free.len() / 2 > size {
         // The bits of non-negative doubles sort as their values do.
         cheapest_left =
             price(*free.select_nth_unstable_by_key(size, |&j| (price(j).to_bits(), j.abs_diff(relaxation.split), j)).1);

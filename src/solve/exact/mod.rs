@@ -1,17 +1,30 @@
 //! A bounded dynamic program, exact for every f and anytime. docs/algorithms.md explains the whole method.
 //!
 //! A prefix of the WSPT order is the best schedule for its own load, so only loads strictly inside one job remain.
-//! Each such [`Region`] that the fluid bound leaves open gets passes of growing effort, lowest bound first. A pass
-//! prices every job's move off the prefix ([`relaxation`]), gathers the cheapest ([`core`]) and searches their
-//! combinations ([`search`]). The worst case is exponential in n or polynomial in S, as the problem is NP-hard.
+//! Each such [`Region`] that the fluid bound leaves open gets passes of growing [`effort`], lowest bound first.
+//!
+//! A pass takes a [`tangent`] that prices every job's move off the prefix ([`relaxation`]) and frees the cheapest
+//! ([`core`]). It then bounds what each partial choice must still pay ([`sweep`]) and tries the choices that remain
+//! ([`search`]). Where a [`count`] decides, the tangent obeys a limit on it ([`fractional`]). The worst case is
+//! exponential in n or polynomial in S, as the problem is NP-hard.
 
+mod axis;
 mod cell;
-mod completion_bound;
 mod core;
 mod count;
+mod curve;
+mod effort;
+mod ends;
+mod envelope;
+mod fractional;
+mod pass;
+mod quadratic;
 mod region;
 mod relaxation;
 mod search;
+mod subsets;
+mod sweep;
+mod tangent;
 
 use std::collections::BTreeMap;
 
@@ -21,7 +34,8 @@ use super::options::Options;
 use super::outcome::Outcome;
 use super::problem::{Candidate, Problem, Split};
 use super::wspt_order::times;
-use region::Region;
+use pass::Incumbent;
+use region::{Priority, Region};
 
 /// Regions worked on together. It is fixed, so that the answer does not depend on the number of threads.
 const BATCH: usize = 4;
@@ -31,7 +45,7 @@ pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
     let mut open: BTreeMap<_, _> = regions.into_iter().map(|region| (region.priority(), region)).collect();
     let (mut stop, mut trace) = (None, Vec::<(f64, i128, i128)>::new());
     loop {
-        let bound = open.first_key_value().map_or(best.delay, |(&(bound, _), _)| bound.min(best.delay));
+        let bound = open.first_key_value().map_or(best.delay, |(&(bound, ..), _)| bound.min(best.delay));
         let allowed = options.gap * (1.0 - 1e-12) * (problem.undisturbed_cost + bound) as f64;
         let (is_done, now) = (best.delay - bound <= allowed as i128, problem.meter.seconds());
         let is_last = is_done || stop.is_some();
@@ -45,31 +59,43 @@ pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
         if is_last {
             return Outcome { best: Some(best), lower_bound: Some(bound), stop: stop.filter(|_| !is_done), trace };
         }
+        if subsets::is_due(problem) {
+            match subsets::try_all(problem, &mut best) {
+                Ok(()) => open.clear(),
+                Err(limit) => stop = Some(limit),
+            }
+            continue;
+        }
         let mut batch = take_batch(&mut open, best.delay);
         let sharing = batch.len();
-        let work = |region: &mut Region| region.pass(problem, best.delay, sharing);
+        let work = |region: &mut Region| {
+            let mut incumbent = Incumbent { delay: best.delay, found: None };
+            (region.pass(problem, &mut incumbent, sharing), incumbent)
+        };
         let results: Vec<_> = if options.parallel && sharing > 1 {
             batch.par_iter_mut().map(work).collect()
         } else {
             batch.iter_mut().map(work).collect()
         };
-        for result in results {
-            match result {
-                Ok(found) => found.into_iter().for_each(|found| best.improve(found)),
-                Err(limit) => stop = Some(limit),
-            }
+        for (ending, Incumbent { delay, found }) in results {
+            found.into_iter().for_each(|split| best.improve(Candidate { split, delay }));
+            stop = ending.err().or(stop);
         }
         open.extend(
-            batch.into_iter().map(|region| (region.priority(), region)).filter(|((bound, _), _)| *bound < best.delay),
+            batch
+                .into_iter()
+                .flat_map(|region| region.parts())
+                .map(|region| (region.priority(), region))
+                .filter(|((bound, ..), _)| *bound < best.delay),
         );
     }
 }
 
 /// The most promising region and, once passes are costly enough to share out, the next few.
-fn take_batch(open: &mut BTreeMap<(i128, usize), Region>, cutoff: i128) -> Vec<Region> {
+fn take_batch(open: &mut BTreeMap<Priority, Region>, cutoff: i128) -> Vec<Region> {
     let is_costly = open.first_key_value().is_some_and(|(_, region)| region.is_costly());
     let regions = std::iter::from_fn(|| open.pop_first()).take(if is_costly { BATCH } else { 1 });
-    regions.filter(|((bound, _), _)| *bound < cutoff).map(|(_, region)| region).collect()
+    regions.filter(|((bound, ..), _)| *bound < cutoff).map(|(_, region)| region).collect()
 }
 
 /// The best prefix, by bisection under the fluid bound, and the regions in which something better may lie.

@@ -1,148 +1,166 @@
-//! The loads strictly inside one job of the WSPT order, and what is known of their cost.
+//! Schedules whose loads lie strictly inside one job of the WSPT order, and what is known of their cost.
 
-use super::cell::Cell;
+use super::cell::{Cell, Cells};
 use super::core::Core;
-use super::count::{CountLimit, implied_count_limit};
+use super::count::{CountLimit, Unit};
+use super::effort::{Effort, FIRST_BEAM, Shortage};
+use super::fractional::Fractional;
+use super::pass::{Incumbent, Pass};
 use super::relaxation::Relaxation;
-use super::search::search;
+use super::tangent::Tangent;
 use crate::solve::meter::Stop;
-use crate::solve::problem::{Candidate, Problem};
+use crate::solve::problem::Problem;
 use crate::solve::wspt_order::times;
 
-/// Past this many, cells are no longer halved: bounds stay valid, only looser.
-const MAX_CELLS: usize = 1 << 20;
+/// The lower bound on the delay, then what tells regions apart.
+pub(super) type Priority = (i128, usize, Option<CountLimit>);
 
-/// How much a pass may look at. Each part grows when it is what kept a pass from a proof.
-#[derive(Clone, Copy)]
-struct Effort {
-    /// Jobs priced on each side of the split job.
-    reach: usize,
-    /// Jobs free to move.
-    core: usize,
-    /// States kept at each stage.
-    beam: usize,
-}
-
+#[derive(Clone)]
 pub(super) struct Region {
-    /// The position of the job in which these loads fall.
-    split: usize,
-    /// The loads not yet ruled out, in increasing order.
-    cells: Vec<Cell>,
+    cells: Cells,
+    limit: Option<CountLimit>,
     effort: Effort,
-    passes: u32,
-    count_limit: Option<CountLimit>,
+    /// The limits by which it is to be divided before its next pass.
+    division: Option<[CountLimit; 2]>,
 }
 
 impl Region {
     pub(super) fn inside(problem: &Problem, split: usize) -> Option<Self> {
-        let jobs = &problem.jobs;
-        let from = jobs.load(split) + problem.step;
-        let to = (jobs.load((split + 1).min(jobs.len())) - problem.step).min(problem.capacity);
-        (from <= to).then(|| {
-            let whole = Cell {
-                from,
-                to,
-                earliest: problem.resume(from),
-                latest: problem.resume(to),
-                weight_after: 0,
-                bound: 0,
-            };
-            let effort = Effort { reach: 32, core: 16, beam: 32 };
-            Self { split, cells: vec![with_fluid_bound(problem, split, whole)], effort, passes: 0, count_limit: None }
-        })
+        let effort = Effort::first(problem.jobs.len());
+        Cells::inside(problem, split).map(|cells| Self { cells, limit: None, effort, division: None })
     }
 
-    /// The lower bound on the delay, then the position to break ties.
-    pub(super) fn priority(&self) -> (i128, usize) {
-        (self.cells.iter().map(|cell| cell.bound).min().unwrap_or(i128::MAX), self.split)
+    pub(super) fn priority(&self) -> Priority {
+        (self.cells.bound(), self.cells.split, self.limit)
     }
 
     pub(super) fn is_costly(&self) -> bool {
         self.effort.beam > 1000 || self.effort.reach > 10_000
     }
 
-    /// Looks for a delay below `cutoff` and raises the bounds. `sharing` passes share the memory limit.
-    pub(super) fn pass(&mut self, problem: &Problem, cutoff: i128, sharing: usize) -> Result<Option<Candidate>, Stop> {
+    /// The region itself or, if its last pass has divided it, the two that hold its schedules between them.
+    pub(super) fn parts(mut self) -> Vec<Self> {
+        match self.division.take() {
+            None => vec![self],
+            Some(limits) => limits.map(|limit| Self { limit: Some(limit), ..self.clone() }).into(),
+        }
+    }
+
+    /// Looks for a better schedule and raises the bounds. `sharing` passes share the memory limit.
+    pub(super) fn pass(&mut self, problem: &Problem, best: &mut Incumbent, sharing: usize) -> Result<(), Stop> {
         problem.meter.allow(0)?;
-        self.refine(problem, cutoff, |cell| cell.bound)?;
-        let Some(&target) = self.cells.iter().min_by_key(|cell| cell.bound) else { return Ok(None) };
-        let (first, last) = (self.cells[0], self.cells[self.cells.len() - 1]);
-        if self.passes > 0 && self.count_limit.is_none() {
-            self.count_limit = implied_count_limit(&problem.jobs, self.split, first.from, last.to);
+        self.cells.refine(problem, best.delay, self.effort.cells, |cell| cell.bound)?;
+        if self.cells.is_empty() {
+            return Ok(());
         }
-        self.passes += 1;
-        let relaxation =
-            Relaxation::new(problem, self.split, target.to, first.earliest, self.count_limit, self.effort.reach);
+        // A pass over many cells can afford to price as many jobs, and should not be repeated for want of that.
+        self.effort.reach = self.effort.reach.max(if self.limit.is_none() { 2 * self.cells.all().len() } else { 0 });
+        let relaxation = self.relaxation(problem, best.delay)?;
         let is_global = relaxation.cheapest_move_outside > 0.0;
-        if is_global {
-            self.refine(problem, cutoff, |cell| relaxation.delay_at_least(relaxation.cell_floor(cell)))?;
+        let raised = |bound: f64| if is_global { relaxation.delay_at_least(bound) } else { 0 };
+        self.cells.refine(problem, best.delay, self.effort.cells, |cell| raised(relaxation.cell_floor(cell)))?;
+        if self.cells.is_empty() {
+            return Ok(());
         }
-        let Some(floor) = self.cells.iter().map(|cell| relaxation.cell_floor(cell)).reduce(f64::min) else {
-            return Ok(None);
-        };
 
         problem.meter.counters.subproblems.add(1);
-        let core = Core::gather(&problem.jobs, &relaxation, relaxation.room_below(cutoff) - floor, self.effort.core);
-        let found = search(problem, &relaxation, &core, &self.cells, cutoff, self.effort.beam, sharing)?;
+        let floor = relaxation.least_floor(&self.cells);
+        self.effort.cover(&relaxation);
+        let core = Core::gather(problem, &relaxation, relaxation.room_below(best.delay) - floor, self.effort.core);
+        let pass = Pass { problem, relaxation: &relaxation, core: &core, sharing };
+        let proof = pass.run(self.cells.clone(), self.effort.beam, best)?;
+        // What the pass has not seen moves a job outside the core.
+        let cheapest_unseen = core.cheapest_move_outside.min(relaxation.cheapest_move_outside);
+        let bound = |cell: &Cell| raised(proof.bound(cell).min(relaxation.cell_floor(cell) + cheapest_unseen));
+        let are_cells_too_wide = self.cells.refine(problem, best.delay, self.effort.cells, bound)?;
 
-        // What the search has not seen moves a job outside the core, or fell out of the beam.
-        if is_global {
-            let cheapest_unseen = core.cheapest_move_outside.min(relaxation.cheapest_move_outside);
-            for cell in &mut self.cells {
-                let unseen = (relaxation.cell_floor(cell) + cheapest_unseen).min(found.least_dropped);
-                cell.bound = cell.bound.max(relaxation.delay_at_least(unseen));
-            }
+        let room = relaxation.room_below(best.delay);
+        let shortage = Shortage {
+            reach: !is_global || floor + relaxation.cheapest_move_outside <= room,
+            core: floor + core.cheapest_move_outside <= room,
+            beam: proof.was_beam_short,
+            cells: are_cells_too_wide,
+        };
+        if self.cells.is_empty() {
+            return Ok(());
         }
-        let room = relaxation.room_below(found.best.as_ref().map_or(cutoff, |best| best.delay));
-        let beam_was_full = found.least_dropped <= room;
-        // Copies of one job cost the search next to nothing, so a core full of them may grow faster.
-        let core_growth = if beam_was_full { 2 } else { (2 * self.effort.core / core.items.len().max(1)).clamp(4, 32) };
-        let Effort { reach, core: core_size, beam } = &mut self.effort;
-        for (part, factor, was_short) in [
-            (reach, 8, !is_global || floor + relaxation.cheapest_move_outside <= room),
-            (core_size, core_growth, floor + core.cheapest_move_outside <= room),
-            (beam, 4, beam_was_full),
-        ] {
-            *part = part.saturating_mul(if was_short { factor } else { 1 });
+        let (states, floor) = (self.effort.beam * core.items.len(), relaxation.delay_at_least(floor));
+        if let Some(limit) = self.implied_limit(problem, best.delay, floor, states) {
+            (self.limit, self.effort) = (Some(limit), Effort::under_a_limit(problem.jobs.len()));
+        } else if !(shortage.beam && self.divide(problem, best.delay, states)?) {
+            self.effort.grow(shortage, core.items.len());
         }
-        // A pass that prices many jobs can afford a wide beam, and should not be repeated for want of one.
-        self.effort.beam = self.effort.beam.max(problem.jobs.len().min(self.effort.reach) / 64);
-        Ok(found.best)
-    }
-
-    /// Raises the cells' bounds, drops those that reach `cutoff`, and halves those on which f still varies enough
-    /// to matter.
-    fn refine(&mut self, problem: &Problem, cutoff: i128, bound: impl Fn(&Cell) -> i128) -> Result<(), Stop> {
-        let mut pending: Vec<Cell> = self.cells.iter().rev().copied().collect();
-        let mut open = Vec::with_capacity(pending.len());
-        let mut halved = 0_usize;
-        while let Some(mut cell) = pending.pop() {
-            cell.bound = cell.bound.max(bound(&cell));
-            if cell.bound >= cutoff {
-                continue;
-            }
-            let slack = times(cell.latest - cell.earliest, cell.weight_after);
-            if cell.from == cell.to || slack <= (cutoff - cell.bound) / 2 || open.len() + pending.len() >= MAX_CELLS {
-                open.push(cell);
-                continue;
-            }
-            halved += 1;
-            if halved.is_multiple_of(4096) {
-                problem.meter.allow(size_of_val(&open[..]))?;
-            }
-            let to = problem.midpoint(cell.from, cell.to);
-            let from = to + problem.step;
-            let resume = problem.resume(from);
-            let halves = [Cell { from, earliest: resume, ..cell }, Cell { to, latest: resume, ..cell }];
-            pending.extend(halves.map(|half| with_fluid_bound(problem, self.split, half)));
-        }
-        problem.meter.counters.intervals.add(halved + usize::from(self.passes == 0));
-        self.cells = open;
         Ok(())
     }
-}
 
-fn with_fluid_bound(problem: &Problem, split: usize, cell: Cell) -> Cell {
-    let weight_after = problem.whole_weight(problem.jobs.weight_beyond_within(split, cell.to));
-    Cell { weight_after, bound: cell.bound.max(times(cell.earliest - cell.to, weight_after)), ..cell }
+    /// A new limit that the loads imply, after a pass of so many `states` whose relaxation had the bound `floor`.
+    fn implied_limit(&self, problem: &Problem, cutoff: i128, floor: i128, states: usize) -> Option<CountLimit> {
+        let (jobs, split, (first, last)) = (&problem.jobs, self.cells.split, (self.cells.first(), self.cells.last()));
+        let of_jobs = || self.limit.is_none().then(|| CountLimit::of_jobs(jobs, split, first.from, last.to))?;
+        // The fluid bound rounds the weight up to a whole one, and a tangent does so only under this limit.
+        let rounded = problem.fluid_bound(last.to, last.earliest);
+        let unrounded = times(last.earliest - last.to, jobs.weight_beyond(last.to));
+        let rounding_matters =
+            self.cells.lowest().to == last.to && cutoff - rounded < (cutoff - floor.max(unrounded)) / 2;
+        let of_weight = || {
+            let limit = CountLimit::of_weight(problem, split, last.to);
+            (rounding_matters && 32 * states >= jobs.len() && self.limit != Some(limit) && !self.is_a_part())
+                .then_some(limit)
+        };
+        of_jobs().or_else(of_weight)
+    }
+
+    /// Whether its limit comes from a division, and so must be kept.
+    fn is_a_part(&self) -> bool {
+        self.limit.is_some_and(|limit| matches!(limit.unit, Unit::Time(_)))
+    }
+
+    /// Looks for a division by a count, if passes of so many `states` make that worth the time.
+    fn divide(&mut self, problem: &Problem, cutoff: i128, states: usize) -> Result<bool, Stop> {
+        let (jobs, split, effort) = (&problem.jobs, self.cells.split, Effort::under_a_limit(problem.jobs.len()));
+        if self.is_a_part() || states < jobs.len().max(16 * jobs.len().min(2 * effort.reach)) {
+            return Ok(false);
+        }
+        // A division must close a part of the gap on both sides, and a finer unit must close a part of the rest.
+        let beyond = |bound: i128| bound + (cutoff - bound) / 100;
+        let mut needed = beyond(self.cells.bound());
+        'units: for unit in Unit::near(jobs, split) {
+            let (limits, mut weaker) = (unit.limits(jobs, split, self.cells.lowest().to), cutoff);
+            for limit in limits {
+                let relaxation = Self { limit: Some(limit), effort, ..self.clone() }.relaxation(problem, cutoff)?;
+                weaker = weaker.min(relaxation.delay_at_least(relaxation.least_floor(&self.cells)));
+                // Lanes take a piece for each count at each job that runs in part.
+                if weaker <= needed || relaxation.tangent.fractional.pow(2) > states {
+                    continue 'units;
+                }
+            }
+            (needed, self.division, self.effort) = (beyond(weaker), Some(limits), effort);
+        }
+        Ok(self.division.is_some())
+    }
+
+    /// The bound from the best tangent within reach.
+    fn relaxation<'a>(&mut self, problem: &'a Problem, cutoff: i128) -> Result<Relaxation<'a>, Stop> {
+        let (jobs, split) = (&problem.jobs, self.cells.split);
+        let near = |reach: usize| split.saturating_sub(reach)..jobs.len().min(split.saturating_add(reach));
+        let Some(limit) = self.limit else {
+            let tangent = Tangent::fluid(jobs, split, self.cells.lowest().to, self.cells.first().earliest);
+            return Ok(Relaxation::new(problem, split, tangent, near(self.effort.reach)));
+        };
+        loop {
+            let band = near(self.effort.reach);
+            let fractional = Fractional::new(problem, limit, band.clone());
+            if self.cells.last().earliest > self.cells.first().earliest && self.effort.beam > FIRST_BEAM {
+                self.cells.leave(fractional.weights_after(&self.cells)?);
+            }
+            let relaxation = Relaxation::new(problem, split, fractional.tangent(&self.cells, cutoff)?, 0..jobs.len());
+            // A tangent is a poor one if it has left out jobs that are worth moving.
+            if relaxation.off_prefix.iter().all(|j| band.contains(j))
+                || relaxation.least_floor(&self.cells) > relaxation.room_below(cutoff)
+            {
+                return Ok(relaxation);
+            }
+            self.effort.reach *= 3;
+        }
+    }
 }

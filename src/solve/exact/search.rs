@@ -2,10 +2,10 @@
 
 use std::cmp::Reverse;
 
-use super::cell::Cell;
-use super::completion_bound::CompletionBound;
-use super::core::{Core, Item};
-use super::relaxation::{Relaxation, SUMMING};
+use super::axis::Axis;
+use super::core::Core;
+use super::curve::skip_to;
+use super::sweep::{Allowance, Sweep};
 use crate::solve::backpointers::{Backpointer, Backpointers};
 use crate::solve::merge::merge;
 use crate::solve::meter::Stop;
@@ -15,7 +15,9 @@ use crate::solve::wspt_order::times;
 /// A choice of the items so far that run before the maintenance.
 #[derive(Clone, Copy, Default)]
 struct State {
-    load: i64,
+    /// On the core's axis.
+    position: i64,
+    count: i64,
     weight: i64,
     /// What they save at the earliest end of the maintenance.
     gain: i128,
@@ -25,96 +27,100 @@ struct State {
 }
 
 impl State {
-    /// Whether this state, with no more load, gains no less than `other` however the maintenance ends in `spread`.
-    fn dominates(&self, other: &Self, spread: i64) -> bool {
-        self.gain >= other.gain && self.gain - other.gain >= times(spread, other.weight - self.weight)
+    /// Whether this state has no more load than `other`, and gains no less however the maintenance ends in `spread`.
+    ///
+    /// Ties go to the lesser load and then the lesser count, in every region alike. Otherwise two regions could each
+    /// drop their own optimum in favour of the other's.
+    #[inline]
+    fn dominates(&self, other: &Self, spread: i64, axis: Axis) -> bool {
+        self.gain >= other.gain && {
+            let margin = (self.gain - other.gain) - times(spread, other.weight - self.weight).max(0);
+            let (load, other_load) = (axis.load(self.position), axis.load(other.position));
+            margin >= 0 && load <= other_load && (margin > 0 || load < other_load || self.count <= other.count)
+        }
     }
 }
 
+/// The schedules that a search looks for.
+#[derive(Clone, Copy)]
+pub(super) struct Goal {
+    /// Work resumes from `earliest` to `latest`.
+    pub(super) earliest: i64,
+    pub(super) latest: i64,
+    /// The core's most promising load.
+    pub(super) load: i64,
+}
+
 pub(super) struct Found {
-    /// The best schedule below the cutoff.
     pub(super) best: Option<Candidate>,
-    /// The least bound of a state that did not fit in the beam.
+    /// The least charge for a state that did not fit in the beam.
     pub(super) least_dropped: f64,
 }
 
-/// Searches the core for a schedule with a load in `cells` and a delay below `cutoff`, keeping `beam` states.
+/// Searches the core for the best schedule that the backward sweep `ahead` leaves open.
 pub(super) fn search(
     problem: &Problem,
-    relaxation: &Relaxation,
     core: &Core,
-    cells: &[Cell],
-    cutoff: i128,
-    beam: usize,
-    sharing: usize,
+    ahead: &Sweep,
+    goal: Goal,
+    allowance: Allowance,
 ) -> Result<Found, Stop> {
-    let jobs = &problem.jobs;
-    let (fixed_load, highest_load) = (core.fixed.load(jobs), cells[cells.len() - 1].to);
-    let spread = problem.resume(highest_load) - relaxation.resume();
-    // The last item's quadratic term depends on the final load alone, so it can be charged from the start.
-    let mut completion = CompletionBound::new(&core.items, cells, |cell, load| {
-        let last_term = |item| curvature_term(item, cell.from - fixed_load, cell.to - fixed_load);
-        relaxation.floor(cell, load) + core.items.last().map_or(0.0, last_term) * (1.0 - SUMMING)
-    });
-    let budget = (relaxation.room_below(cutoff) - completion.least_floor) * (1.0 + 2.0 * SUMMING);
-    // For the undecided items: the miss of the best load if they keep their sides, and if half their time runs before.
-    let mut miss = fixed_load - completion.best_load
-        + core.items.iter().filter(|item| item.is_before).map(|item| item.p).sum::<i64>();
-    let mut centred_miss = fixed_load - completion.best_load + core.items.iter().map(|item| item.p / 2).sum::<i64>();
-
+    let (axis, spread, beam) = (ahead.axis, goal.latest - goal.earliest, allowance.width);
+    // The miss of the goal if half the time of the undecided items runs before the maintenance.
+    let mut centred_miss = core.items.iter().map(|item| item.p / 2).sum::<i64>() - goal.load;
     let (mut states, mut next, mut ranks, mut backpointers) =
         (vec![State::default()], Vec::new(), Vec::new(), Backpointers::default());
     let mut least_dropped = f64::INFINITY;
     for (index, item) in core.items.iter().enumerate() {
-        let (Some(lightest), Some(heaviest)) = (states.first(), states.last()) else { break };
-        problem.meter.allow(
-            backpointers.bytes_for_stage(&states).saturating_add(4 * size_of_val(&ranks[..])).saturating_mul(sharing),
-        )?;
-        miss -= if item.is_before { item.p } else { 0 };
+        if states.is_empty() {
+            break;
+        }
+        let bytes = backpointers.bytes_for_stage(&states).saturating_add(4 * size_of_val(&ranks[..]) + ahead.bytes());
+        allowance.check(bytes)?;
         centred_miss -= item.p / 2;
-        completion.advance(index, lightest.load + miss, heaviest.load + item.p + miss, budget);
-        let is_last = index + 1 == core.items.len();
 
-        let before = states.iter().take_while(|s| fixed_load + s.load + item.p <= highest_load).map(|s| State {
-            load: s.load + item.p,
+        let stride = item.stride(axis);
+        let before = states.iter().map(|s| State {
+            position: s.position + stride,
+            count: s.count + item.count,
             weight: s.weight + item.w,
-            gain: s.gain + item.gain - times(item.w, 2 * s.load),
+            gain: s.gain + item.gain - times(item.w, 2 * axis.load(s.position)),
             ..*s
         });
-        let mut leader = State { gain: i128::MIN, ..State::default() };
+        let (mut leader, mut to_come) = (State { gain: i128::MIN, ..State::default() }, ahead.stage(index + 1));
         ranks.clear();
         merge(
             states.iter().copied(),
             before,
-            |s| (s.load, Reverse((s.gain, s.weight))),
+            |s| (s.position, Reverse((s.gain, s.weight)), s.count),
             |mut state, is_before| {
-                if leader.dominates(&state, spread)
-                    || next.last().is_some_and(|kept: &State| kept.dominates(&state, spread))
-                {
+                let load = axis.load(state.position);
+                let is_dominated_by = |other: &State| other.dominates(&state, spread, axis);
+                if is_dominated_by(&leader) || next.last().is_some_and(is_dominated_by) {
                     return;
                 }
-                if state.gain > leader.gain {
+                if state.gain > leader.gain || axis.lane(state.position) > axis.lane(leader.position) {
                     leader = state;
                 }
-                let is_moved = is_before != item.is_before;
-                state.paid += if is_moved { item.price } else { 0.0 };
-                state.paid += if is_last { 0.0 } else { curvature_term(item, state.load, state.load) };
-                let bound = state.paid + completion.cost(state.load + miss);
-                if bound <= budget {
-                    if is_moved {
+                skip_to(&mut to_come, state.position);
+                let Some(piece) = to_come.first().filter(|piece| piece.from.at <= state.position) else { return };
+                state.paid += item.price_of(is_before);
+                let bound = state.paid + piece.cost(state.position);
+                if bound <= allowance.budget {
+                    state.paid += item.curvature_term(load);
+                    if is_before != item.is_before {
                         state.moved = backpointers.extend(state.moved, index);
                     }
                     next.push(state);
                     // Among equal bounds, the state with the most ways to go on ranks first.
-                    ranks.push((bound.to_bits(), (state.load + centred_miss).abs()));
+                    ranks.push((bound.to_bits(), (load + centred_miss).abs()));
                 }
             },
         );
         problem.meter.counters.states.add(next.len());
-        if next.len() > beam && !is_last {
+        if next.len() > beam && index + 1 < core.items.len() {
             let first_dropped = *ranks.clone().select_nth_unstable(beam).1;
-            least_dropped =
-                least_dropped.min(completion.least_floor + f64::from_bits(first_dropped.0) * (1.0 - SUMMING));
+            least_dropped = least_dropped.min(f64::from_bits(first_dropped.0));
             let mut ranks = ranks.iter();
             next.retain(|_| ranks.next().is_some_and(|&rank| rank < first_dropped));
         }
@@ -122,27 +128,17 @@ pub(super) fn search(
         next.clear();
     }
 
-    let (fixed_delay, fixed_weight_after) =
-        (core.fixed.delay(jobs, relaxation.resume()), core.fixed.weight_after(jobs));
+    let jobs = &problem.jobs;
+    let (fixed_load, fixed_delay, fixed_weight_after) =
+        (core.fixed_load, core.fixed.delay(jobs, goal.earliest), core.fixed.weight_after(jobs));
     let delay = |state: &State| {
-        let later = problem.resume(fixed_load + state.load) - relaxation.resume();
+        let later = problem.resume(fixed_load + axis.load(state.position)) - goal.earliest;
         fixed_delay - state.gain + times(later, fixed_weight_after - state.weight)
     };
-    let feasible = states.iter().filter(|state| fixed_load + state.load <= highest_load);
-    let best = feasible
-        .map(|state| (delay(state), state.moved))
-        .min_by_key(|&(delay, _)| delay)
-        .filter(|&(delay, _)| delay < cutoff);
+    let feasible = states.iter().filter(|state| fixed_load + axis.load(state.position) <= problem.capacity);
+    let best = feasible.map(|state| (delay(state), state.moved)).min_by_key(|&(delay, _)| delay);
     Ok(Found {
         best: best.map(|(delay, moved)| Candidate { split: core.split(backpointers.items(moved)), delay }),
         least_dropped,
     })
-}
-
-/// The least Σ Δ_j (T_j − T*_j)² from `item` to the next, for a core load from `from` to `to`.
-#[inline]
-fn curvature_term(item: &Item, from: i64, to: i64) -> f64 {
-    let (least, greatest) = item.twice_ideal;
-    let apart = (least - 2 * to).max(2 * from - greatest).max(0) as f64 / 2.0;
-    item.curvature * apart * apart
 }

@@ -1,0 +1,75 @@
+//! The last stage of a forward sweep, where positions become loads and counts again.
+
+use super::axis::Axis;
+use super::cell::{Cell, Cells};
+use super::core::Core;
+use super::curve::Piece;
+use super::relaxation::{Relaxation, SUMMING};
+use super::sweep::Sweep;
+
+/// The schedules that end with one count.
+struct Lane {
+    /// What the count itself is charged.
+    charge: f64,
+    /// What reaching each position is charged.
+    curve: Vec<Piece>,
+}
+
+pub(super) struct Ends<'a> {
+    relaxation: &'a Relaxation<'a>,
+    axis: Axis,
+    fixed_load: i64,
+    lanes: Vec<Lane>,
+}
+
+impl<'a> Ends<'a> {
+    /// Keeps the lanes whose count is allowed and whose loads come near `cells`.
+    pub(super) fn new(relaxation: &'a Relaxation, core: &Core, sweep: &Sweep, cells: &Cells) -> Self {
+        let ends = Self { relaxation, axis: sweep.axis, fixed_load: core.fixed_load, lanes: Vec::new() };
+        let lane = |curve: &[Piece]| {
+            let (first, last) = (curve[0].from.at, curve[curve.len() - 1].to.at);
+            let count = core.fixed_count + ends.axis.lane(first);
+            let charge = if ends.axis.has_lanes { relaxation.count_charge(count)? } else { 0.0 };
+            let is_near = ends.load(first) <= cells.last().to && ends.load(last) >= cells.first().from;
+            is_near.then(|| Lane { charge, curve: curve.to_vec() })
+        };
+        Self { lanes: ends.axis.lanes(sweep.stage(core.items.len())).filter_map(lane).collect(), ..ends }
+    }
+
+    /// A bound on the schedules that end in `cell`.
+    pub(super) fn bound(&self, cell: &Cell) -> f64 {
+        let in_lane = |lane: &Lane| {
+            let corners = self.within(lane, cell).flat_map(|piece| [piece.from, piece.to]);
+            let bounds = corners
+                .map(|end| self.relaxation.floor(cell, self.load(end.at)) + (end.cost + lane.charge) * (1.0 - SUMMING));
+            bounds.fold(f64::INFINITY, f64::min)
+        };
+        self.lanes.iter().map(in_lane).fold(f64::INFINITY, f64::min)
+    }
+
+    /// What ending at each position is charged, above `least_floor`.
+    pub(super) fn floor(&self, cells: &Cells, least_floor: f64) -> Vec<Piece> {
+        let mut floor = Vec::new();
+        for lane in &self.lanes {
+            for cell in cells.all() {
+                let charge =
+                    |at: i64| (self.relaxation.floor(cell, self.load(at)) - least_floor).max(0.0) + lane.charge;
+                floor.extend(self.within(lane, cell).map(|piece| Piece::new(piece.from.at, piece.to.at, charge)));
+            }
+        }
+        floor
+    }
+
+    /// The part of a lane's curve with loads in `cell`.
+    fn within(&self, Lane { curve, .. }: &Lane, cell: &Cell) -> impl Iterator<Item = Piece> {
+        let position = |load: i64| self.axis.position(self.axis.lane(curve[0].from.at), load - self.fixed_load);
+        let (from, to) = (position(cell.from), position(cell.to));
+        let pieces = curve[curve.partition_point(|piece| piece.to.at < from)..].iter();
+        let pieces = pieces.take_while(move |piece| piece.from.at <= to);
+        pieces.map(move |piece| Piece::new(piece.from.at.max(from), piece.to.at.min(to), |at| piece.cost(at)))
+    }
+
+    fn load(&self, position: i64) -> i64 {
+        self.fixed_load + self.axis.load(position)
+    }
+}
