@@ -1,7 +1,7 @@
 //! Families of jobs. U[a, b] is a uniform whole number and M is `p_max`.
 
 use anyhow::Result;
-use rand::RngExt;
+use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Pareto;
 
@@ -102,11 +102,72 @@ pub const FAMILIES: &[Entry<Family>] = &[
         parameters: &[],
         make: Family::Adversarial(|m| Trap { jobs: vec![(1, 2), (m, m)], start: m, duration: m.saturating_mul(m) }),
     },
+    Entry {
+        name: "clustered",
+        about: "p up to spread below one of clusters times from M/100 to M, or for a share tiny U[1, M/1000]; \
+                w = 1, 2, 5 or 10, four times in five the cluster's own",
+        parameters: &[
+            parameter("clusters", 4.0, 1.0..=1e6),
+            parameter("spread", 0.05, 0.0..=1.0),
+            parameter("tiny", 0.1, 0.0..=1.0),
+        ],
+        make: Family::Random(|rng, _, m, v| {
+            let mut cluster = one_of(v[0], rng);
+            let time = share(m, libm::pow(0.01, cluster.random()));
+            let [own, other] = [&mut cluster, &mut *rng].map(|rng| [1, 2, 5, 10][rng.random_range(0..4_u8) as usize]);
+            let times = if rng.random_bool(v[2]) { 1..=share(m, 0.001) } else { share(time, 1.0 - v[1])..=time };
+            (rng.random_range(times), if rng.random_bool(0.8) { own } else { other })
+        }),
+    },
+    Entry {
+        name: "nearly-equal",
+        about: "p = U[(1 - spread)*M, M], w = U[1, classes]",
+        parameters: &[parameter("spread", 0.01, 0.0..=1.0), parameter("classes", 10.0, 1.0..=1e9)],
+        make: Family::Random(|rng, _, m, v| {
+            (rng.random_range(share(m, 1.0 - v[0])..=m), rng.random_range(1..=v[1] as u64))
+        }),
+    },
+    Entry {
+        name: "almost-strongly-correlated",
+        about: "p = U[1, M], w within spread*M of p + offset*M",
+        parameters: &[parameter("offset", 0.1, 0.0..=1e3), parameter("spread", 0.002, 0.0..=1.0)],
+        make: Family::Random(|rng, _, m, v| {
+            let (p, spread) = (rng.random_range(1..=m), share(m, v[1]));
+            let centre = p + share(m, v[0]);
+            (p, rng.random_range(centre.saturating_sub(spread).max(1)..=centre + spread))
+        }),
+    },
+    Entry {
+        name: "spanner",
+        about: "U[1, multiples] times one of size jobs with p, w = U[1, M/multiples]",
+        parameters: &[parameter("size", 2.0, 1.0..=1e6), parameter("multiples", 10.0, 1.0..=1e6)],
+        make: Family::Random(|rng, _, m, v| {
+            let (mut base, multiples) = (one_of(v[0], rng), (v[1] as u64).min(m));
+            let times = rng.random_range(1..=multiples);
+            (times * base.random_range(1..=m / multiples), times * base.random_range(1..=m / multiples))
+        }),
+    },
+    Entry {
+        name: "profit-ceiling",
+        about: "p = U[1, M], w = p rounded up to a multiple of step",
+        parameters: &[parameter("step", 3.0, 1.0..=1e9)],
+        make: Family::Random(|rng, _, m, v| {
+            let p = rng.random_range(1..=m);
+            (p, p.next_multiple_of(v[0] as u64))
+        }),
+    },
 ];
 
 /// `fraction` of M as a whole number, at least 1.
 fn share(m: u64, fraction: f64) -> u64 {
     ((m as f64 * fraction).round() as u64).max(1)
+}
+
+/// One of `count` streams, each of which gives the same draws to every job of the instance that picks it.
+fn one_of(count: f64, rng: &mut ChaCha8Rng) -> ChaCha8Rng {
+    let mut stream = ChaCha8Rng::from_seed(rng.get_seed());
+    stream.set_stream(rng.random_range(1..=count as u64));
+    stream
 }
 
 impl Family {

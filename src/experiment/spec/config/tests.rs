@@ -72,15 +72,16 @@ fn shapes_share_their_jobs() {
 /// Stored results name instances by their recipes, so what a recipe builds may never change.
 #[test]
 fn every_family_and_shape_builds_what_it_always_has() {
-    let (families, shapes): (Vec<_>, Vec<_>) =
-        (FAMILIES[..10].iter().map(|e| e.name).collect(), SHAPES[..9].iter().map(|e| e.name).collect());
-    let plan = planned(&format!("[[instances]]\nfamily = {families:?}\nn = 20\np_max = [100, 1e6]\nshape = {shapes:?}\n[[algorithms]]\nname = \"dp\"")).unwrap();
-    let built: Vec<_> = plan.recipes.iter().map(|recipe| Builder::new(Path::new(".")).build(recipe).unwrap()).collect();
-    assert!(built.iter().all(|named| named.instance.duration_is_verified()));
-    assert_eq!(
-        built.iter().map(|named| Key::of_instance(&named.instance)).fold(Key::default(), Key::and).to_string(),
-        "27f5793e3da8a31b"
-    );
+    let shapes = Vec::from_iter(SHAPES[..9].iter().map(|e| e.name));
+    for (families, key) in [(0..10, "27f5793e3da8a31b"), (10..15, "7a53a84993628121")] {
+        let families = Vec::from_iter(FAMILIES[families].iter().map(|e| e.name));
+        let plan = planned(&format!("[[instances]]\nfamily = {families:?}\nn = 20\np_max = [100, 1e6]\nshape = {shapes:?}\n[[algorithms]]\nname = \"dp\"")).unwrap();
+        let built =
+            Vec::from_iter(plan.recipes.iter().map(|recipe| Builder::new(Path::new(".")).build(recipe).unwrap()));
+        assert!(built.iter().all(|named| named.instance.duration_is_verified()));
+        let keys = built.iter().map(|named| Key::of_instance(&named.instance));
+        assert_eq!(keys.fold(Key::default(), Key::and).to_string(), key);
+    }
 }
 
 proptest! {
