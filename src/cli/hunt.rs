@@ -12,19 +12,24 @@ use crate::experiment::audit::breaks;
 use crate::experiment::run::os;
 use crate::experiment::spec::{Method, OutsideSolver, Solver};
 use crate::formats::{Named, files, json};
-use crate::hunt::{Bounds, Find, Hunt, Judge};
+use crate::hunt::{Aim, Bounds, Find, Hunt, Judge};
 use crate::progress::progress_bar;
 use crate::solve::{Limits, Parameter};
+use crate::suggest::name_of;
 
 const DEFAULT_SECONDS: f64 = 30.0;
 
-/// Search for the instance on which an algorithm is furthest from the optimum
+/// Search for the instance on which an algorithm is furthest from the optimum, or works hardest
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   wldmt hunt --algorithm h1 --epsilon 0.01 --max-n 6 --seconds 30 --seed 1 --out worst.json
-  wldmt hunt --command \"python3 mine.py\" --epsilon 0.1 --guarantee \"1 + epsilon\" --evaluations 2000")]
+  wldmt hunt --command \"python3 mine.py\" --epsilon 0.1 --guarantee \"1 + epsilon\" --evaluations 2000
+  wldmt hunt --algorithm exact --maximise work --min-n 30 --max-n 60 --max-value 1000000")]
 #[command(group = clap::ArgGroup::new("target").args(["algorithm", "command"]).required(true).multiple(true))]
 pub(super) struct Args {
+    /// What to look for
+    #[arg(long, alias = "maximize", value_name = "WHAT", default_value = "ratio")]
+    maximise: Aim,
     /// Write the find to this file, as instance JSON
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
@@ -46,7 +51,7 @@ pub(super) struct Args {
     /// The largest processing time or weight
     #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = within(2..=10_000_000_u32))]
     max_value: u32,
-    /// The share of the excess over the optimum that shrinking may give up for a simpler instance
+    /// The share of the excess over the optimum, or of the work, that shrinking may give up for a simpler instance
     #[arg(long, value_name = "SHARE", default_value_t = 0.005, value_parser = within(0.0..=0.5))]
     shrink_loss: f64,
     /// How many searches at a time [default: the number of cores]
@@ -69,10 +74,15 @@ impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         ensure!(self.out.as_ref().is_none_or(|path| files::extension(path) == "json"), "--out must end in .json");
         ensure!(self.min_n <= self.max_n, "--min-n is above --max-n");
+        ensure!(self.maximise == Aim::Ratio || self.guarantee.is_none(), "--guarantee needs --maximise ratio");
         let method = Method::new(self.solver()?, None).held_to(self.guarantee.as_deref())?;
         let (title, judge) = (
             method.title(),
-            Judge::new(method, Limits { seconds: self.time_limit, megabytes: Limits::DEFAULT_MEGABYTES }),
+            Judge::new(
+                self.maximise,
+                method,
+                Limits { seconds: self.time_limit, megabytes: Limits::DEFAULT_MEGABYTES },
+            ),
         );
         let seconds = self.seconds.or(self.evaluations.is_none().then_some(DEFAULT_SECONDS));
         let hunt = Hunt {
@@ -94,7 +104,7 @@ impl Args {
             .build()?
             .install(|| hunt.run(&progress));
         progress.finish_and_clear();
-        let Some(Find { named, score, gap_found, evaluations }) = find? else {
+        let Some(Find { named, score, value_found, evaluations }) = find? else {
             terminal::note("error: no instance was solved within the limits; try a smaller --max-value or --max-n");
             return Ok(Exit::Limit);
         };
@@ -102,19 +112,17 @@ impl Args {
         let name =
             self.out.as_ref().and_then(|path| path.file_stem()).map_or("worst".into(), |stem| stem.to_string_lossy());
         let line = json::to_line(&Named { name: name.into_owned(), ..named })?;
-        let outcome = score.cost.map_or("a failure".to_owned(), |cost| {
-            format!(
-                "ratio {:.6} found, {:.6} once shrunk (cost {cost}, optimum {})",
-                1.0 + gap_found,
-                1.0 + score.gap,
-                score.optimum
-            )
-        });
+        let [found, shrunk] = [value_found, score.value].map(|value| self.maximise.show(value));
+        let outcome = if score.failure.is_some() {
+            "a failure".to_owned()
+        } else {
+            format!("{} {found} found, {shrunk} once shrunk ({})", name_of(&self.maximise), score.detail)
+        };
         terminal::print(format!("{title}: {outcome} after {evaluations} instances\n{line}"))?;
         self.out.iter().try_for_each(|path| files::write(path, &line))?;
         let broken = judge
             .guarantee()
-            .filter(|&bound| breaks(bound, score.gap))
+            .filter(|&bound| breaks(bound, score.value))
             .map(|bound| format!("the ratio is above the guarantee of {bound}"));
         Ok(score.failure.or(broken).map_or(Exit::Done, |bug| {
             terminal::note(format!("BUG in {title}: {bug}"));

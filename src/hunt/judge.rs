@@ -1,65 +1,114 @@
-//! Scoring a case: the algorithm's cost against the proved optimum.
+//! Scoring a case: the algorithm's cost against the proved optimum, or its work.
 
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 
 use super::case::Case;
 use crate::experiment::run::Supervisor;
 use crate::experiment::spec::{Block, Method, Solver, Source};
 use crate::formats::{Named, json};
 use crate::model::Cost;
-use crate::solve::{Algorithm, Limits, Options, Settings, Status, solve};
+use crate::solve::{Algorithm, Limits, Options, Settings, Solution, Status, solve};
 use crate::suggest::name_of;
 
-/// An optimum that needs more states than fit in this is not waited for. Unlike a time limit, it is reproducible.
-const OPTIMUM_MEMORY: usize = 64 << 20;
+/// A solve that needs more states than fit in this is not waited for. Unlike a time limit, it is reproducible.
+const MEMORY: usize = 64 << 20;
+
+/// What a hunt maximises.
+#[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
+pub(crate) enum Aim {
+    /// The ratio to the optimum
+    Ratio,
+    /// The sum of a built-in algorithm's counts of work
+    Work,
+}
 
 #[derive(Clone)]
 pub(crate) struct Score {
-    /// The ratio − 1; infinite if the algorithm failed.
-    pub(crate) gap: f64,
-    pub(crate) cost: Option<Cost>,
-    pub(crate) optimum: Cost,
+    /// The ratio − 1, or the work; infinite if the algorithm failed.
+    pub(crate) value: f64,
+    /// What lies behind the value, in words.
+    pub(crate) detail: String,
     pub(crate) failure: Option<String>,
 }
 
+impl Score {
+    fn failed(failure: String) -> Self {
+        Self { value: f64::INFINITY, detail: String::new(), failure: Some(failure) }
+    }
+}
+
+impl Aim {
+    /// A score's value for display.
+    pub(crate) fn show(self, value: f64) -> String {
+        match self {
+            Self::Ratio => format!("{:.6}", 1.0 + value),
+            Self::Work => value.to_string(),
+        }
+    }
+}
+
 pub(crate) struct Judge {
+    pub(super) aim: Aim,
     method: Method,
     limits: Limits,
     idle_supervisors: Mutex<Vec<Supervisor>>,
 }
 
 impl Judge {
-    pub(crate) fn new(method: Method, limits: Limits) -> Self {
-        Self { method, limits, idle_supervisors: Mutex::default() }
+    pub(crate) fn new(aim: Aim, method: Method, limits: Limits) -> Self {
+        Self { aim, method, limits, idle_supervisors: Mutex::default() }
     }
 
     pub(crate) fn guarantee(&self) -> Option<f64> {
-        self.method.guarantee
+        self.method.guarantee.filter(|_| self.aim == Aim::Ratio)
+    }
+
+    pub(super) fn score(&self, case: &Case) -> Result<Option<Score>> {
+        match (self.aim, &self.method.solver) {
+            (Aim::Ratio, _) => self.ratio(&case.to_named()?),
+            (Aim::Work, Solver::BuiltIn(settings)) => Ok(Some(self.work(settings, &case.to_named()?))),
+            (Aim::Work, Solver::Outside(_)) => bail!("only built-in algorithms count their work; leave out --command"),
+        }
+    }
+
+    /// A solve that stops at a limit counts with the work done until then.
+    fn work(&self, settings: &Settings, named: &Named) -> Score {
+        let options = Options { memory_limit: MEMORY, parallel: false, ..settings.options_within(self.limits, 0) };
+        match settings.solve(&named.instance, &options) {
+            Ok(Solution { work, status, .. }) => {
+                let counts = Vec::from_iter(work.by_name().map(|(name, count)| format!("{name} {count}")));
+                let value = work.by_name().map(|(_, count)| count as f64).sum();
+                Score { value, detail: format!("{}, {}", status.name(), counts.join(", ")), failure: None }
+            }
+            Err(error) => Score::failed(format!("{error:#}")),
+        }
     }
 
     /// `None` if the optimum is not proved, or a built-in algorithm stopped at a limit.
-    pub(super) fn score(&self, case: &Case) -> Result<Option<Score>> {
-        let named = case.to_named()?;
+    fn ratio(&self, named: &Named) -> Result<Option<Score>> {
         let exact = solve(
             &named.instance,
             Algorithm::Exact,
-            &Options { memory_limit: OPTIMUM_MEMORY, parallel: false, ..Options::default() },
+            &Options { memory_limit: MEMORY, parallel: false, ..Options::default() },
         )?;
         let Some(optimum) = exact.objective().filter(|_| exact.status == Status::Optimal) else { return Ok(None) };
         let cost = match &self.method.solver {
-            Solver::BuiltIn(settings) => self.cost_in_process(settings, &named),
-            Solver::Outside(_) => self.cost_in_worker(&named)?.map(Some),
+            Solver::BuiltIn(settings) => self.cost_in_process(settings, named),
+            Solver::Outside(_) => self.cost_in_worker(named)?.map(Some),
         };
-        let failed = |failure: String| Score { gap: f64::INFINITY, cost: None, optimum, failure: Some(failure) };
         Ok(match cost {
             Ok(Some(cost)) if cost < optimum => {
-                Some(failed(format!("it costs {cost}, less than what `exact` proved optimal")))
+                Some(Score::failed(format!("it costs {cost}, less than what `exact` proved optimal")))
             }
-            Ok(cost) => cost.map(|cost| Score { gap: cost.gap_to(optimum), cost: Some(cost), optimum, failure: None }),
-            Err(failure) => Some(failed(failure)),
+            Ok(cost) => cost.map(|cost| Score {
+                value: cost.gap_to(optimum),
+                detail: format!("cost {cost}, optimum {optimum}"),
+                failure: None,
+            }),
+            Err(failure) => Some(Score::failed(failure)),
         })
     }
 

@@ -12,7 +12,7 @@ use rayon::prelude::*;
 
 pub(crate) use case::Bounds;
 use case::Case;
-pub(crate) use judge::{Judge, Score};
+pub(crate) use judge::{Aim, Judge, Score};
 
 use crate::experiment::audit::breaks;
 use crate::formats::Named;
@@ -31,7 +31,7 @@ pub(crate) struct Hunt<'a> {
     pub(crate) seed: u64,
     pub(crate) evaluations: u64,
     pub(crate) deadline: Option<Instant>,
-    /// The share of the excess over the optimum that shrinking may give up.
+    /// The share of the score's value that shrinking may give up.
     pub(crate) shrink_loss: f64,
 }
 
@@ -39,8 +39,8 @@ pub(crate) struct Find {
     /// The shrunk instance and its score.
     pub(crate) named: Named,
     pub(crate) score: Score,
-    /// The ratio − 1 before shrinking.
-    pub(crate) gap_found: f64,
+    /// The score's value before shrinking.
+    pub(crate) value_found: f64,
     pub(crate) evaluations: u64,
 }
 
@@ -63,18 +63,20 @@ impl Hunt<'_> {
             });
             for (found, steps) in climbs.collect::<Result<Vec<_>>>()? {
                 spent += steps;
-                if found.as_ref().map(|found| found.1.gap) > best.as_ref().map(|best| best.1.gap) {
+                if found.as_ref().map(|found| found.1.value) > best.as_ref().map(|best| best.1.value) {
                     best = found;
                 }
             }
             progress.set_message(
-                best.as_ref().map_or(String::new(), |(_, score)| format!("(worst ratio {:.6})", 1.0 + score.gap)),
+                best.as_ref().map_or(String::new(), |(_, score)| {
+                    format!("(worst so far: {})", self.judge.aim.show(score.value))
+                }),
             );
         }
         let Some((case, score)) = best else { return Ok(None) };
-        let gap_found = score.gap;
-        let (case, score) = if gap_found > 0.0 { self.shrink(case, score)? } else { (case, score) };
-        Ok(Some(Find { named: case.to_named()?, score, gap_found, evaluations: spent }))
+        let value_found = score.value;
+        let (case, score) = if value_found > 0.0 { self.shrink(case, score)? } else { (case, score) };
+        Ok(Some(Find { named: case.to_named()?, score, value_found, evaluations: spent }))
     }
 
     fn is_late(&self) -> bool {
@@ -94,13 +96,13 @@ impl Hunt<'_> {
             if step > 0 && (self.is_late() || best.as_ref().is_some_and(|(_, score)| score.failure.is_some())) {
                 return Ok((best, step));
             }
-            let case = match best.as_ref().filter(|(_, score)| score.gap > 0.0) {
+            let case = match best.as_ref().filter(|(_, score)| score.value > 0.0) {
                 Some((case, _)) => mutate::neighbour(case, self.bounds, &mut rng),
                 None => from.take().unwrap_or_else(|| mutate::random(self.bounds, &mut rng)),
             };
             // Equal scores are accepted too, so that a climb can cross a plateau.
             if let Some(score) =
-                self.judge.score(&case)?.filter(|score| best.as_ref().is_none_or(|(_, best)| score.gap >= best.gap))
+                self.judge.score(&case)?.filter(|score| best.as_ref().is_none_or(|(_, best)| score.value >= best.value))
             {
                 best = Some((case, score));
             }
@@ -111,9 +113,12 @@ impl Hunt<'_> {
 
     /// Takes any simpler case that is nearly as bad, and that still breaks the guarantee if the find does.
     fn shrink(&self, mut case: Case, mut score: Score) -> Result<(Case, Score)> {
-        let (least_gap, broken) =
-            (score.gap * (1.0 - self.shrink_loss), self.judge.guarantee().filter(|&bound| breaks(bound, score.gap)));
-        let is_as_bad = |score: &Score| score.gap >= least_gap && broken.is_none_or(|bound| breaks(bound, score.gap));
+        let (least_value, broken) = (
+            score.value * (1.0 - self.shrink_loss),
+            self.judge.guarantee().filter(|&bound| breaks(bound, score.value)),
+        );
+        let is_as_bad =
+            |score: &Score| score.value >= least_value && broken.is_none_or(|bound| breaks(bound, score.value));
         // A slow solver must not stretch a time budget without end.
         let overtime = self.deadline.map(|_| Instant::now() + std::time::Duration::from_secs(10));
         let (mut evaluations, mut first_to_try) = (0, 0);

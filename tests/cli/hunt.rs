@@ -60,3 +60,18 @@ fn a_scheme_that_rounds_too_coarsely_is_exposed_and_a_sound_one_is_not() {
     sandbox.exits(1, "wldmt hunt --command false --evaluations 10").says("crashed");
     sandbox.exits(2, "wldmt hunt --command ./absent --evaluations 10").says("cannot start");
 }
+
+#[test]
+fn a_hunt_for_work_climbs_and_reports_the_counts_that_solve_gives() {
+    let sandbox = Sandbox::new();
+    let [first, last] = [8, 3000].map(|evaluations| {
+        let options = format!("--min-n 12 --max-n 12 --shrink-loss 0 --evaluations {evaluations}");
+        let said = sandbox.run(&format!("wldmt hunt --algorithm exact --maximise work {options} --out worst.json"));
+        let solved: serde_json::Value = serde_json::from_str(&sandbox.run("wldmt solve worst.json --json")).unwrap();
+        let counts = ["intervals", "subproblems", "states", "evaluations"].map(|name| solved[name].as_u64().unwrap());
+        assert!(said.contains(&format!("{} once shrunk (optimal, ", counts.iter().sum::<u64>())), "{said}");
+        counts.iter().sum::<u64>()
+    });
+    assert!(last > 2 * first, "{first}, {last}");
+    sandbox.exits(2, "wldmt hunt --command true --maximise work").says("only built-in algorithms count their work");
+}
