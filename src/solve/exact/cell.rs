@@ -97,6 +97,14 @@ impl Cells {
         if self.is_empty() { i128::MAX } else { self.lowest().bound }
     }
 
+    /// The lower and the upper half of the loads. There must be two cells.
+    pub(super) fn halves(mut self) -> [Self; 2] {
+        let middle = self.first().from.midpoint(self.last().to);
+        let lower = self.cells.partition_point(|cell| cell.to <= middle).clamp(1, self.cells.len() - 1);
+        let upper = Self { split: self.split, cells: self.cells.split_off(lower) };
+        [self, upper]
+    }
+
     /// Takes note of the least weight that each cell leaves after the maintenance.
     pub(super) fn leave(&mut self, weights: Vec<i64>) {
         self.cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell = cell.leaving(weight));
@@ -111,7 +119,9 @@ impl Cells {
         most: usize,
         bound: impl Fn(&Cell) -> i128,
     ) -> Result<bool, Stop> {
-        // The bound's own least value is no higher than this.
+        // Cells spare the search its work, so there is no use in nearly as many as it has schedules to try.
+        let most = most.min((1 << problem.jobs.len().min(30)) / 16 + 2);
+        // However finely the cells were cut, the least bound would not rise above `lowest`.
         let (mut lowest, mut settled) = (cutoff, Vec::new());
         let ending = loop {
             self.cells.retain_mut(|cell| {

@@ -19,7 +19,7 @@ pub(super) enum Unit {
     Job,
     /// Its weight over this one, which divides all weights.
     Weight(i64),
-    /// About its time over this one.
+    /// About its time over this one. Only a division counts so, and its limits may never be replaced.
     Time(i64),
 }
 
@@ -82,7 +82,7 @@ impl Unit {
 }
 
 impl CountLimit {
-    /// A limit on the number of jobs that every set of jobs with a load from `from` to `to` obeys, these loads lying inside job `split`.
+    /// A limit on the number of jobs that goes with loads from `from` to `to`, inside job `split`.
     pub(super) fn of_jobs(jobs: &WsptOrder, split: usize, from: i64, to: i64) -> Option<Self> {
         let holds_within = |limit: Self, range: Range<usize>| {
             let (fixed, count) = (jobs.load(range.start), split - range.start);

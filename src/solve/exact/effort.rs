@@ -26,14 +26,14 @@ pub(super) struct Shortage {
 }
 
 impl Effort {
-    /// For `n` jobs, whose sort has cost more than as many cells.
-    pub(super) fn first(n: usize) -> Self {
-        Self { reach: 32, core: 16, beam: FIRST_BEAM, cells: n + 16 }
+    /// A cell costs less than sorting a job did, so a region may have one for each job of its `share` of them.
+    pub(super) fn first(share: usize) -> Self {
+        Self { reach: 32, core: 16, beam: FIRST_BEAM, cells: share + 16 }
     }
 
     /// Among evenly spread times, it takes about √n swaps to make room for one more job.
-    pub(super) fn under_a_limit(n: usize) -> Self {
-        Self { reach: (4 * n.isqrt()).max(128), ..Self::first(n) }
+    pub(super) fn under_a_limit(self, n: usize) -> Self {
+        Self { reach: (4 * n.isqrt()).max(128), cells: self.cells, ..Self::first(0) }
     }
 
     /// Makes room for the jobs that the tangent runs in part.
@@ -43,20 +43,25 @@ impl Effort {
         self.beam = self.beam.max(relaxation.window.len() / 128);
     }
 
+    /// For each half of a region. It grows a little, so that halving cannot go on for long where it does not help.
+    pub(super) fn for_a_half(self) -> Self {
+        Self { beam: 2 * self.beam, ..self }
+    }
+
     /// After a pass whose core had so many `items`.
     pub(super) fn grow(&mut self, shortage: Shortage, items: usize) {
         // Copies of one job cost the search next to nothing, so a core full of them may grow faster.
-        let core_halves = if shortage.beam { 3 } else { 2 * (2 * self.core / items.max(1)).clamp(4, 32) };
+        let core_growth = if shortage.beam { 1.5 } else { (2 * self.core / items.max(1)).clamp(4, 32) as f64 };
         // With the whole core, the next pass only goes on where this one ended, so it should go far.
-        let beam_halves = if shortage.core { 8 } else { 32 };
-        for (part, halves, was_short) in [
-            (&mut self.reach, 16, shortage.reach),
-            (&mut self.core, core_halves, shortage.core),
-            (&mut self.beam, beam_halves, shortage.beam),
-            (&mut self.cells, 8, shortage.cells),
+        let beam_growth = if shortage.core { 4.0 } else { 16.0 };
+        for (part, growth, was_short) in [
+            (&mut self.reach, 8.0, shortage.reach),
+            (&mut self.core, core_growth, shortage.core),
+            (&mut self.beam, beam_growth, shortage.beam),
+            (&mut self.cells, 4.0, shortage.cells),
         ] {
             if was_short {
-                *part = part.saturating_mul(halves) / 2;
+                *part = (*part as f64 * growth) as usize;
             }
         }
     }

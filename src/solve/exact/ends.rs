@@ -36,6 +36,10 @@ impl<'a> Ends<'a> {
         Self { lanes: ends.axis.lanes(sweep.stage(core.items.len())).filter_map(lane).collect(), ..ends }
     }
 
+    pub(super) fn lane_count(&self) -> usize {
+        self.lanes.len()
+    }
+
     /// A bound on the schedules that end in `cell`.
     pub(super) fn bound(&self, cell: &Cell) -> f64 {
         let in_lane = |lane: &Lane| {

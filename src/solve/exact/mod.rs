@@ -43,6 +43,7 @@ const BATCH: usize = 4;
 pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
     let (mut best, regions) = best_prefix(problem);
     let mut open: BTreeMap<_, _> = regions.into_iter().map(|region| (region.priority(), region)).collect();
+    let mut open_bytes: usize = open.values().map(Region::bytes).sum();
     let (mut stop, mut trace) = (None, Vec::<(f64, i128, i128)>::new());
     loop {
         let bound = open.first_key_value().map_or(best.delay, |(&(bound, ..), _)| bound.min(best.delay));
@@ -67,6 +68,7 @@ pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
             continue;
         }
         let mut batch = take_batch(&mut open, best.delay);
+        open_bytes -= batch.iter().map(Region::bytes).sum::<usize>();
         let sharing = batch.len();
         let work = |region: &mut Region| {
             let mut incumbent = Incumbent { delay: best.delay, found: None };
@@ -81,13 +83,11 @@ pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
             found.into_iter().for_each(|split| best.improve(Candidate { split, delay }));
             stop = ending.err().or(stop);
         }
-        open.extend(
-            batch
-                .into_iter()
-                .flat_map(|region| region.parts())
-                .map(|region| (region.priority(), region))
-                .filter(|((bound, ..), _)| *bound < best.delay),
-        );
+        for region in batch.into_iter().flat_map(Region::parts).filter(|region| region.priority().0 < best.delay) {
+            open_bytes += region.bytes();
+            open.insert(region.priority(), region);
+        }
+        stop = stop.or(problem.meter.allow(open_bytes).err());
     }
 }
 
@@ -122,5 +122,5 @@ fn best_prefix(problem: &Problem) -> (Candidate, Vec<Region>) {
             spans.extend([(from, middle, resume), (middle, to, visit(middle, &mut best))]);
         }
     }
-    (best, splits.into_iter().filter_map(|split| Region::inside(problem, split)).collect())
+    (best, splits.iter().filter_map(|&split| Region::inside(problem, split, splits.len())).collect())
 }

@@ -2,7 +2,7 @@
 
 use super::cell::{Cell, Cells};
 use super::core::Core;
-use super::effort::FIRST_BEAM;
+use super::effort::{Effort, FIRST_BEAM};
 use super::ends::Ends;
 use super::relaxation::{Relaxation, SUMMING};
 use super::search::{Goal, search};
@@ -31,6 +31,8 @@ pub(super) struct Proof<'a> {
     least_dropped: f64,
     /// Whether a wider beam is what it would take to say more.
     pub(super) was_beam_short: bool,
+    /// The best schedule that the last search came to, however poor.
+    pub(super) sample: Option<Split>,
 }
 
 impl Proof<'_> {
@@ -40,8 +42,8 @@ impl Proof<'_> {
 }
 
 impl<'a> Pass<'a> {
-    /// Goes on until a search leaves nothing out or has had `widest_beam`, or a new pass would start far better.
-    pub(super) fn run(&self, mut cells: Cells, widest_beam: usize, best: &mut Incumbent) -> Result<Proof<'a>, Stop> {
+    /// Goes on until a search leaves nothing out or has had the beam of `effort`, or a new pass would start far better.
+    pub(super) fn run(&self, mut cells: Cells, effort: Effort, best: &mut Incumbent) -> Result<Proof<'a>, Stop> {
         let Self { problem, relaxation, core, sharing } = *self;
         let least_floor = relaxation.least_floor(&cells);
         let allowance = |cutoff: i128, width: usize| {
@@ -52,17 +54,20 @@ impl<'a> Pass<'a> {
         loop {
             let behind = self.forward(ahead.take(), allowance(best.delay, beam / 4))?;
             let ends = Ends::new(relaxation, core, &behind, &cells);
-            let most_cells = problem.jobs.len() + 16 * beam;
+            // Each cell is looked up in each lane.
+            let most_cells = effort.cells + 16 * beam / ends.lane_count().max(1);
             cells.refine(problem, best.delay, most_cells, |cell| relaxation.delay_at_least(ends.bound(cell)))?;
             if cells.is_empty() {
-                return Ok(Proof { ends, least_dropped: f64::INFINITY, was_beam_short: false });
+                return Ok(Proof { ends, least_dropped: f64::INFINITY, was_beam_short: false, sample: None });
             }
 
             let ahead =
                 ahead.insert(behind.backward(&ends.floor(&cells, least_floor), allowance(best.delay, beam / 2))?);
+            drop(behind);
             let load = cells.lowest().to - core.fixed_load;
             let goal = Goal { earliest: relaxation.resume(), latest: cells.last().latest, load };
             let found = search(problem, core, ahead, goal, allowance(best.delay, beam))?;
+            let sample = found.best.as_ref().map(|found| found.split.clone());
             if let Some(found) = found.best.filter(|found| found.delay < best.delay) {
                 *best = Incumbent { delay: found.delay, found: Some(found.split) };
             }
@@ -70,9 +75,9 @@ impl<'a> Pass<'a> {
             let is_done = found.least_dropped > budget || cells.bound() >= best.delay;
             // A far better schedule allows a smaller core and a closer tangent, if pricing again costs little enough.
             let is_outdated = budget < first_budget / 16.0 && beam * core.items.len() * 16 > relaxation.window.len();
-            if is_done || is_outdated || beam >= widest_beam {
+            if is_done || is_outdated || beam >= effort.beam {
                 let least_dropped = least_floor + found.least_dropped * (1.0 - 2.0 * SUMMING);
-                return Ok(Proof { ends, least_dropped, was_beam_short: !is_done && beam >= widest_beam });
+                return Ok(Proof { ends, least_dropped, was_beam_short: !is_done && beam >= effort.beam, sample });
             }
             beam *= 4;
         }

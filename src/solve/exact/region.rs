@@ -9,29 +9,40 @@ use super::pass::{Incumbent, Pass};
 use super::relaxation::Relaxation;
 use super::tangent::Tangent;
 use crate::solve::meter::Stop;
-use crate::solve::problem::Problem;
+use crate::solve::problem::{Problem, Split};
 use crate::solve::wspt_order::times;
 
 /// The lower bound on the delay, then what tells regions apart.
-pub(super) type Priority = (i128, usize, Option<CountLimit>);
+pub(super) type Priority = (i128, i64, Option<CountLimit>);
 
 #[derive(Clone)]
 pub(super) struct Region {
     cells: Cells,
     limit: Option<CountLimit>,
     effort: Effort,
-    /// The limits by which it is to be divided before its next pass.
-    division: Option<[CountLimit; 2]>,
+    /// How it is to be divided before its next pass.
+    division: Option<Division>,
+}
+
+#[derive(Clone, Copy)]
+enum Division {
+    Count([CountLimit; 2]),
+    Load,
 }
 
 impl Region {
-    pub(super) fn inside(problem: &Problem, split: usize) -> Option<Self> {
-        let effort = Effort::first(problem.jobs.len());
+    /// One of so many `regions`.
+    pub(super) fn inside(problem: &Problem, split: usize, regions: usize) -> Option<Self> {
+        let effort = Effort::first(problem.jobs.len() / regions);
         Cells::inside(problem, split).map(|cells| Self { cells, limit: None, effort, division: None })
     }
 
     pub(super) fn priority(&self) -> Priority {
-        (self.cells.bound(), self.cells.split, self.limit)
+        (self.cells.bound(), self.cells.all().first().map_or(0, |cell| cell.from), self.limit)
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of_val(self.cells.all())
     }
 
     pub(super) fn is_costly(&self) -> bool {
@@ -42,7 +53,11 @@ impl Region {
     pub(super) fn parts(mut self) -> Vec<Self> {
         match self.division.take() {
             None => vec![self],
-            Some(limits) => limits.map(|limit| Self { limit: Some(limit), ..self.clone() }).into(),
+            Some(Division::Count(limits)) => limits.map(|limit| Self { limit: Some(limit), ..self.clone() }).into(),
+            Some(Division::Load) => {
+                let (limit, effort) = (self.limit, self.effort.for_a_half());
+                self.cells.halves().map(|cells| Self { cells, limit, effort, division: None }).into()
+            }
         }
     }
 
@@ -68,7 +83,7 @@ impl Region {
         self.effort.cover(&relaxation);
         let core = Core::gather(problem, &relaxation, relaxation.room_below(best.delay) - floor, self.effort.core);
         let pass = Pass { problem, relaxation: &relaxation, core: &core, sharing };
-        let proof = pass.run(self.cells.clone(), self.effort.beam, best)?;
+        let proof = pass.run(self.cells.clone(), self.effort, best)?;
         // What the pass has not seen moves a job outside the core.
         let cheapest_unseen = core.cheapest_move_outside.min(relaxation.cheapest_move_outside);
         let bound = |cell: &Cell| raised(proof.bound(cell).min(relaxation.cell_floor(cell) + cheapest_unseen));
@@ -86,8 +101,12 @@ impl Region {
         }
         let (states, floor) = (self.effort.beam * core.items.len(), relaxation.delay_at_least(floor));
         if let Some(limit) = self.implied_limit(problem, best.delay, floor, states) {
-            (self.limit, self.effort) = (Some(limit), Effort::under_a_limit(problem.jobs.len()));
-        } else if !(shortage.beam && self.divide(problem, best.delay, states)?) {
+            (self.limit, self.effort) = (Some(limit), self.effort.under_a_limit(problem.jobs.len()));
+        } else if shortage.beam && self.divide_by_count(problem, best.delay, states)? {
+            self.effort = self.effort.under_a_limit(problem.jobs.len());
+        } else if shortage.beam && proof.sample.is_some_and(|sample| self.is_blurred(problem, best.delay, &sample)) {
+            self.division = Some(Division::Load);
+        } else {
             self.effort.grow(shortage, core.items.len());
         }
         Ok(())
@@ -110,14 +129,24 @@ impl Region {
         of_jobs().or_else(of_weight)
     }
 
+    /// A later end of the maintenance is charged to the least weight that may run after it. This tells whether the
+    /// rest of the weight, as in `sample`, may account for the gap, which fewer loads would then narrow.
+    fn is_blurred(&self, problem: &Problem, cutoff: i128, sample: &Split) -> bool {
+        let (jobs, first, last) = (&problem.jobs, self.cells.first(), self.cells.last());
+        let load = sample.load(jobs);
+        let Some(cell) = self.cells.all().iter().find(|cell| load <= cell.to) else { return false };
+        let blur = times(last.earliest - first.earliest, sample.weight_after(jobs) - cell.weight_after);
+        self.cells.all().len() > 1 && first.from <= load && blur > (cutoff - self.cells.bound()) / 2
+    }
+
     /// Whether its limit comes from a division, and so must be kept.
     fn is_a_part(&self) -> bool {
         self.limit.is_some_and(|limit| matches!(limit.unit, Unit::Time(_)))
     }
 
     /// Looks for a division by a count, if passes of so many `states` make that worth the time.
-    fn divide(&mut self, problem: &Problem, cutoff: i128, states: usize) -> Result<bool, Stop> {
-        let (jobs, split, effort) = (&problem.jobs, self.cells.split, Effort::under_a_limit(problem.jobs.len()));
+    fn divide_by_count(&mut self, problem: &Problem, cutoff: i128, states: usize) -> Result<bool, Stop> {
+        let (jobs, split, effort) = (&problem.jobs, self.cells.split, self.effort.under_a_limit(problem.jobs.len()));
         if self.is_a_part() || states < jobs.len().max(16 * jobs.len().min(2 * effort.reach)) {
             return Ok(false);
         }
@@ -134,7 +163,7 @@ impl Region {
                     continue 'units;
                 }
             }
-            (needed, self.division, self.effort) = (beyond(weaker), Some(limits), effort);
+            (needed, self.division) = (beyond(weaker), Some(Division::Count(limits)));
         }
         Ok(self.division.is_some())
     }

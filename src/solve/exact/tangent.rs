@@ -63,7 +63,7 @@ impl<'a> Tangent<'a> {
         let in_band = self.totals[(j + 1).clamp(band.start, band.end) - band.start].1;
         let others = 2.0 * (in_band + jobs.weight_from(band.end.max(j + 1)) as f64) - later;
         let counted = self.limit.map_or(0.0, |limit| self.count_price * limit.unit.count(jobs, j) as f64);
-        let size = own + p * (3.0 * later + self.load_price.abs()) + counted.abs();
+        let size = own.abs() + p * (3.0 * later + self.load_price.abs()) + counted.abs();
         let summing = 2.0 * f64::EPSILON * band.len() as f64 * p * in_band;
         (own + p * (others - self.load_price) - counted, ROUNDING * size + summing)
     }
