@@ -96,9 +96,10 @@ impl CountLimit {
             }
         };
         // The neighbours alone refute a limit on most instances, which spares a pass over all jobs.
-        let near = split.saturating_sub(256)..jobs.len().min(split + 256);
+        let reaches = [256, jobs.len() / 16 + 1, jobs.len()];
+        let near = |reach: usize| split.saturating_sub(reach)..jobs.len().min(split + reach);
         let mut limits = Unit::Job.limits(jobs, split, to).into_iter();
-        limits.find(|&limit| holds_within(limit, near.clone()) && holds_within(limit, 0..jobs.len()))
+        limits.find(|&limit| reaches.iter().all(|&reach| holds_within(limit, near(reach))))
     }
 
     /// The limit on the weight that goes with loads up to `to`, inside job `split`.

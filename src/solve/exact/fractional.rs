@@ -109,7 +109,8 @@ impl<'a> Fractional<'a> {
         }
         // The count may fall short of its limit for nothing. It may also pass it, dearly, so that there is an optimum.
         add(0.0, [0.0, 8.0 * limit.sign as f64]);
-        add(1e5 * gap, [0.0, -8.0 * limit.sign as f64]);
+        let [time, count] = self.column(&(cells.split..cells.split + 1));
+        add(1e5 * gap + 100.0 * guess.abs() * time / count.max(1.0), [0.0, -8.0 * limit.sign as f64]);
         let count: i64 = (band.start..cells.split).map(|j| limit.unit.count(&problem.jobs, j)).sum();
         let totals = [hull[0].at - problem.jobs.load(band.start), count + limit.count].map(|total| total as f64);
         let mut optimum = minimise(&variables, totals, [guess, 0.0], 1e-6 * gap, &problem.meter)?;

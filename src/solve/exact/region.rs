@@ -100,7 +100,10 @@ impl Region {
             return Ok(());
         }
         let (states, floor) = (self.effort.beam * core.items.len(), relaxation.delay_at_least(floor));
-        if let Some(limit) = self.implied_limit(problem, best.delay, floor, states) {
+        // A limit has every job priced, so more cells come first for as long as they cost less.
+        if shortage.cells && 8 * self.effort.cells < problem.jobs.len() {
+            self.effort.grow(shortage, core.items.len());
+        } else if let Some(limit) = self.implied_limit(problem, best.delay, floor, states) {
             (self.limit, self.effort) = (Some(limit), self.effort.under_a_limit(problem.jobs.len()));
         } else if shortage.beam && self.divide_by_count(problem, best.delay, states)? {
             self.effort = self.effort.under_a_limit(problem.jobs.len());

@@ -44,25 +44,26 @@ impl<'a> Relaxation<'a> {
     /// Prices the jobs of `window`, which must be all of them unless the tangent is the fluid one.
     pub(super) fn new(problem: &Problem, split: usize, tangent: Tangent<'a>, window: Range<usize>) -> Self {
         let jobs = &problem.jobs;
-        let price_off_prefix = |j: usize| {
-            let (surplus, error) = tangent.surplus(j);
-            (if j < split { surplus } else { -surplus }, error)
-        };
-        let (mut bargains, mut off_prefix) = (0.0, Vec::new());
-        let moves = window.clone().map(|j| {
-            let (price, error) = price_off_prefix(j);
-            bargains += (error - price).max(0.0);
-            if price < -error {
-                off_prefix.push(j);
-            }
-            Move { is_before: (j < split) != (price < -error), price: (price.abs() - error).max(0.0) }
-        });
-        let moves = moves.collect();
+        let off_prefix_price = |j: usize, surplus: f64| if j < split { surplus } else { -surplus };
+        let (mut moves, mut bargains, mut off_prefix) = (Vec::with_capacity(window.len()), 0.0, Vec::new());
+        tangent.each_surplus(
+            window.clone(),
+            #[inline(always)]
+            |j, (surplus, error)| {
+                let price = off_prefix_price(j, surplus);
+                if price > error {
+                    return moves.push(Move { is_before: j < split, price: price - error });
+                }
+                bargains += error - price;
+                off_prefix.extend((price < -error).then_some(j));
+                moves.push(Move { is_before: (j < split) != (price < -error), price: (-price - error).max(0.0) });
+            },
+        );
         // On a fluid tangent, the price per unit of time only grows away from the split job.
         let edges = window.start.checked_sub(1).into_iter().chain((window.end < jobs.len()).then_some(window.end));
         let least_price_beyond = |j: usize| {
-            let (price, error) = price_off_prefix(j);
-            (price - 2.0 * error) / jobs.p(j) as f64 * problem.step as f64
+            let (surplus, error) = tangent.surplus(j);
+            (off_prefix_price(j, surplus) - 2.0 * error) / jobs.p(j) as f64 * problem.step as f64
         };
         let cheapest_move_outside = edges.map(least_price_beyond).fold(f64::INFINITY, f64::min);
         let at_limit = tangent.limit.map_or(0.0, |limit| -tangent.count_price * limit.count as f64);

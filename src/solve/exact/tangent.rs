@@ -55,16 +55,34 @@ impl<'a> Tangent<'a> {
     }
 
     /// What running job j before the maintenance saves along the tangent, net of prices, and the error of that value.
-    #[inline]
     pub(super) fn surplus(&self, j: usize) -> (f64, f64) {
-        let (jobs, band) = (self.jobs, &self.band);
+        let in_band = self.totals[(j + 1).clamp(self.band.start, self.band.end) - self.band.start].1;
+        self.surplus_at(j, self.ideal_load(j + 1), in_band, self.band.end.max(j + 1))
+    }
+
+    /// The same for each job of a `window` around the band. Outside the band, T* needs no looking up.
+    #[inline]
+    pub(super) fn each_surplus(&self, window: Range<usize>, mut visit: impl FnMut(usize, (f64, f64))) {
+        let (jobs, band, load) = (self.jobs, &self.band, self.ideal_load(self.band.end));
+        for j in window.start..band.start {
+            visit(j, self.surplus_at(j, jobs.load(j + 1), self.totals[0].1, band.end));
+        }
+        band.clone().for_each(|j| visit(j, self.surplus(j)));
+        for j in band.end..window.end {
+            visit(j, self.surplus_at(j, load, 0.0, j + 1));
+        }
+    }
+
+    /// T* has `load` up to job j. Of the later jobs it leaves the weight `in_band`, and all from `beyond` on.
+    #[inline(always)]
+    fn surplus_at(&self, j: usize, load: i64, in_band: f64, beyond: usize) -> (f64, f64) {
+        let jobs = self.jobs;
         let (p, later) = (jobs.p(j) as f64, jobs.weight_from(j + 1) as f64);
-        let own = jobs.w(j) as f64 * (self.resume + jobs.load(j + 1) - 2 * self.ideal_load(j + 1)) as f64;
-        let in_band = self.totals[(j + 1).clamp(band.start, band.end) - band.start].1;
-        let others = 2.0 * (in_band + jobs.weight_from(band.end.max(j + 1)) as f64) - later;
+        let own = jobs.w(j) as f64 * (self.resume + jobs.load(j + 1) - 2 * load) as f64;
+        let others = 2.0 * (in_band + jobs.weight_from(beyond) as f64) - later;
         let counted = self.limit.map_or(0.0, |limit| self.count_price * limit.unit.count(jobs, j) as f64);
         let size = own.abs() + p * (3.0 * later + self.load_price.abs()) + counted.abs();
-        let summing = 2.0 * f64::EPSILON * band.len() as f64 * p * in_band;
+        let summing = 2.0 * f64::EPSILON * self.band.len() as f64 * in_band * p;
         (own + p * (others - self.load_price) - counted, ROUNDING * size + summing)
     }
 
