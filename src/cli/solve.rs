@@ -1,6 +1,5 @@
 //! `wldmt solve`.
 
-use std::borrow::Cow;
 use std::fmt::Write;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -12,7 +11,7 @@ use super::algorithm::AlgorithmArgs;
 use super::input::InstanceArgs;
 use super::{Exit, terminal, within};
 use crate::formats::schedule::{self, Phase, Slot, slots};
-use crate::formats::{Named, escape, files};
+use crate::formats::{Named, Selection, escape, files};
 use crate::model::{Amount, Cost, Schedule};
 use crate::report::plot;
 use crate::solve::{Limits, Options, Settings, Solution, Status, Work, title};
@@ -57,8 +56,8 @@ struct Printed<'a> {
     status: &'static str,
     objective: Option<Cost>,
     lower_bound: Cost,
-    before: Option<Vec<Cow<'a, str>>>,
-    after: Option<Vec<Cow<'a, str>>>,
+    before: Option<Selection>,
+    after: Option<Selection>,
     load: Option<Amount>,
     duration: Option<Amount>,
     duration_verified: bool,
@@ -128,9 +127,7 @@ impl Args {
 }
 
 fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<String> {
-    let ids = |side: fn(&Schedule) -> &Vec<usize>| {
-        Some(side(solution.schedule.as_ref()?).iter().map(|&index| named.ids.get(index)).collect())
-    };
+    let ids = |side: fn(&Schedule) -> &Vec<usize>| Some(named.ids.select(side(solution.schedule.as_ref()?)));
     let printed = Printed {
         name: &named.name,
         algorithm: &settings.label(),

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::decimal::DecimalMark;
 use super::header::{Column, Header};
 use super::rows::Rows;
-use super::sheet::Sheet;
+use super::sheet::{BodyCells, Sheet};
 use super::text::{self, quoted};
 use super::{Draft, xlsx};
 use crate::model::{Amount, DurationFn, InstanceError, Interpolation, Job, MAX_JOBS};
@@ -32,8 +32,8 @@ const DURATION: Column = Column {
 };
 
 const NO_HEADER: &str = "no header row was found; name the columns `id`, `p` and `w` (or job, processing time, weight)";
-const TOTAL_WORDS: [&str; 9] =
-    ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
+const SUMMARY_WORDS: [&str; 10] =
+    ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale", "average"];
 
 pub(super) fn from_text(text: &str, mark: Option<DecimalMark>, warnings: &mut Vec<String>) -> Result<Draft> {
     read_jobs(Header::find(&Rows::readings(text), &[&ID, &TIME, &WEIGHT]).context(NO_HEADER)?, mark, warnings)
@@ -60,6 +60,23 @@ pub(super) fn from_workbook(
     Ok(drafts)
 }
 
+/// The jobs of some rows.
+#[derive(Default)]
+struct Listed {
+    draft: Draft,
+    last_row: Option<usize>,
+    /// A warning of the first id that looks like a total.
+    doubtful: Option<String>,
+}
+
+impl Listed {
+    fn followed_by(mut self, later: Self) -> Self {
+        self.draft.jobs.extend(later.draft.jobs);
+        self.draft.ids.append(&later.draft.ids);
+        Self { last_row: later.last_row.or(self.last_row), doubtful: self.doubtful.or(later.doubtful), ..self }
+    }
+}
+
 fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<String>) -> Result<Draft> {
     let (id, time, weight) = (header.place(&ID)?, header.place(&TIME)?.context(NO_HEADER)?, header.place(&WEIGHT)?);
     if weight.is_none() {
@@ -82,45 +99,38 @@ fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<Strin
         );
     }
     let sheet = Sheet::new(header, &Vec::from_iter([time].into_iter().chain(weight)), mark)?;
-    let (mut draft, mut row_numbers, mut doubtful) = (Draft::default(), Vec::new(), None);
-    sheet.each(warnings, |record| {
-        let is_total =
-            |cell: &&str| TOTAL_WORDS.iter().any(|word| cell.trim_end_matches(':').eq_ignore_ascii_case(word));
-        let first = record.cells.iter().position(|cell| !cell.is_empty());
-        if let Some(column) = [first, id]
-            .into_iter()
-            .flatten()
-            .find(|&column| column < sheet.header.cells.len() && record.cells.get(column).is_some_and(is_total))
-        {
-            bail!(
-                "{}: {} looks like a totals row; delete the row, or rename the job",
-                record.place(column),
-                quoted(record.cells[column])
+    let parts = sheet.gather(warnings, |Listed { draft, last_row, doubtful }, record| {
+        let first = record.cells.iter().position(|cell| !cell.is_empty()).filter(|&first| Some(first) != id);
+        for column in first.into_iter().chain(id) {
+            let Some(cell) = record.cells.get(column).filter(|_| column < sheet.header.cells.len()) else { continue };
+            let Some((word, rest)) = summary_word(cell) else { continue };
+            let (place, cell) = (record.place(column), quoted(cell));
+            ensure!(
+                word == "average" || rest.bytes().any(|byte| byte != b':'),
+                "{place}: {cell} looks like a totals row; delete the row, or rename the job"
             );
+            if Some(column) == id {
+                doubtful.get_or_insert_with(|| format!("{place}: {cell} may be a totals row; it was read as a job"));
+            }
         }
         ensure!(draft.jobs.len() < MAX_JOBS, InstanceError::TooManyJobs);
         if let Some(column) = id {
-            let text = record.text(column)?;
-            let first_word = text.split(|c: char| !c.is_alphanumeric()).next().unwrap_or(text);
-            if doubtful.is_none() && (is_total(&first_word) || first_word.eq_ignore_ascii_case("average")) {
-                doubtful = Some(format!(
-                    "{}: {} may be a totals row; it was read as a job",
-                    record.place(column),
-                    quoted(text)
-                ));
-            }
-            draft.ids.push(text);
+            draft.ids.push(record.text(column)?);
         }
         draft
             .jobs
             .push(Job { p: record.amount(time)?, w: weight.map_or(Ok(Amount::ONE), |column| record.amount(column))? });
-        row_numbers.push(record.number);
+        *last_row = Some(record.number);
         Ok(())
     })?;
-    let Some(last_row) = row_numbers.last() else {
-        bail!("there is no job below the header in row {}", sheet.header.number)
-    };
+    let Listed { draft, last_row, doubtful } = parts.into_iter().reduce(Listed::followed_by).unwrap_or_default();
+    let Some(last_row) = last_row else { bail!("there is no job below the header in row {}", sheet.header.number) };
     if let Some(((first, second), column)) = draft.ids.first_repeat().zip(id) {
+        let number = |numbers: &mut Vec<usize>, record: &mut BodyCells| {
+            numbers.push(record.number);
+            Ok(())
+        };
+        let row_numbers = sheet.gather(&mut Vec::new(), number)?.concat();
         let (id, column) = (quoted(&draft.ids.get(first)), sheet.header.describe(column));
         bail!("row {}, {column}: the id {id} is a duplicate of row {}", row_numbers[second], row_numbers[first]);
     }
@@ -139,6 +149,16 @@ fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<Strin
     }
     warnings.extend(doubtful);
     Ok(draft)
+}
+
+/// The word of a totals row with which `cell` begins, in any case, and what follows it.
+#[inline]
+fn summary_word(cell: &str) -> Option<(&str, &str)> {
+    let initial = cell.bytes().next()?.to_ascii_lowercase();
+    SUMMARY_WORDS.into_iter().filter(|word| word.as_bytes()[0] == initial).find_map(|word| {
+        let (head, rest) = cell.split_at_checked(word.len())?;
+        (head.eq_ignore_ascii_case(word) && !rest.starts_with(char::is_alphanumeric)).then_some((word, rest))
+    })
 }
 
 fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool {
@@ -174,11 +194,11 @@ pub(super) fn parse_duration_table(
     };
     let header = Header::find(&readings, &[&LOAD, &DURATION]).context(NO_HEADER)?;
     let (load, duration) = header.place(&LOAD)?.zip(header.place(&DURATION)?).context(NO_HEADER)?;
-    let mut points = Vec::new();
-    Sheet::new(header, &[load, duration], mark)?.each(warnings, |record| {
+    let parts = Sheet::new(header, &[load, duration], mark)?.gather(warnings, |points: &mut Vec<_>, record| {
         points.push((record.amount(load)?, record.amount(duration)?, record.number));
         Ok(())
     })?;
+    let mut points = parts.concat();
     points.sort_unstable();
     let table = DurationFn::table(points.iter().map(|&(load, duration, _)| (load, duration)).collect(), between);
     let fault = points.array_windows().find(|[a, b]| a.0 == b.0 || a.1 > b.1).filter(|_| points[0].0 == Amount::ZERO);

@@ -21,7 +21,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use decimal::DecimalMark;
-pub(crate) use ids::Ids;
+pub(crate) use ids::{Ids, Selection};
 pub(crate) use job_list::read_duration_table;
 
 use crate::model::{Amount, DurationFn, Instance, Job};

@@ -4,6 +4,11 @@ use std::ops::ControlFlow;
 
 use anyhow::{Result, ensure};
 
+use super::text::has;
+
+/// Below this many bytes, threads cost more than they save.
+const SHARED_FROM: usize = 1 << 20;
+
 /// A row's number from 1, and its cells.
 pub(super) type NumberedCells = (usize, Vec<String>);
 
@@ -33,17 +38,36 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// Parts that can be read side by side, each with the number of rows above it.
+    pub(super) fn parts(self) -> Vec<(usize, Self)> {
+        let (mut text, delimiter) = match self {
+            // A line may end inside quotation marks, and so inside a row.
+            Self::Delimited(text, delimiter) if text.len() > SHARED_FROM && !has(text, b'"') => (text, delimiter),
+            _ => return vec![(0, self)],
+        };
+        let (length, mut parts, mut above) = (text.len() / rayon::current_num_threads(), Vec::new(), 0);
+        while let Some(end) = text.as_bytes().get(length..).and_then(|rest| memchr::memchr(b'\n', rest)) {
+            let (part, rest) = text.split_at(length + end + 1);
+            parts.push((above, Self::Delimited(part, delimiter)));
+            (text, above) = (rest, above + memchr::memchr_iter(b'\n', part.as_bytes()).count());
+        }
+        parts.push((above, Self::Delimited(text, delimiter)));
+        parts
+    }
+
     /// Calls `visit` with the number and the trimmed cells of each row that is not blank, until it breaks.
     pub(super) fn each(self, mut visit: impl FnMut(usize, &[&str]) -> Result<ControlFlow<()>>) -> Result<()> {
-        let mut offer = |number: usize, cells: &mut dyn Iterator<Item = &str>| {
-            let mut cells: Vec<&str> = cells.map(str::trim).collect();
-            cells.truncate(cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1));
-            anyhow::Ok(!cells.is_empty() && visit(number, &cells)?.is_break())
+        let mut offer = |number: usize, cells: &mut [&str]| {
+            cells.iter_mut().for_each(|cell| *cell = trimmed(cell));
+            let filled = cells.iter().rposition(|cell| !cell.is_empty());
+            anyhow::Ok(
+                filled.map(|last| visit(number, &cells[..=last])).transpose()?.is_some_and(|flow| flow.is_break()),
+            )
         };
         match self {
             Self::Cells(rows) => {
                 for (number, cells) in rows {
-                    if offer(*number, &mut cells.iter().map(String::as_str))? {
+                    if offer(*number, &mut Vec::from_iter(cells.iter().map(String::as_str)))? {
                         break;
                     }
                 }
@@ -53,8 +77,24 @@ impl<'a> Rows<'a> {
                 for (index, line) in text.enumerate() {
                     let words =
                         line.split('\t').flat_map(|part| part.split(&separator)).filter(|word| !word.trim().is_empty());
-                    if offer(index + 1, &mut words.map(unquoted))? {
+                    if offer(index + 1, &mut Vec::from_iter(words.map(unquoted)))? {
                         break;
+                    }
+                }
+            }
+            // Without quotation marks a cell is a slice of its line, which takes a fraction of the time to find.
+            Self::Delimited(text, delimiter) if !has(text, b'"') => {
+                let (mut cells, mut number, mut start) = (Vec::new(), 1, 0);
+                for (end, byte) in text.bytes().chain([b'\n']).enumerate() {
+                    if byte == delimiter || byte == b'\n' {
+                        cells.push(&text[std::mem::replace(&mut start, end + 1)..end]);
+                    }
+                    if byte == b'\n' {
+                        if offer(number, &mut cells)? {
+                            break;
+                        }
+                        number += 1;
+                        cells.clear();
                     }
                 }
             }
@@ -85,7 +125,7 @@ impl<'a> Rows<'a> {
                         !holds_rows,
                         "row {first}: a quotation mark opens a cell that takes in the rows below; remove it"
                     );
-                    if offer(first, &mut record.iter().map(unquoted))? {
+                    if offer(first, &mut Vec::from_iter(record.iter().map(unquoted)))? {
                         break;
                     }
                 }
@@ -93,6 +133,13 @@ impl<'a> Rows<'a> {
         }
         Ok(())
     }
+}
+
+/// `trim` decodes both ends of every cell, which few have any need of.
+#[inline]
+fn trimmed(cell: &str) -> &str {
+    let is_bare = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
+    if is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) { cell } else { cell.trim() }
 }
 
 /// The CSV reader leaves the quotes of a cell in place when a space comes before them.

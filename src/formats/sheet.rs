@@ -3,11 +3,12 @@
 use std::ops::ControlFlow;
 
 use anyhow::{Result, anyhow, bail, ensure};
+use rayon::prelude::*;
 
 use super::decimal::DecimalMark;
 use super::header::Header;
 use super::rows::Rows;
-use super::text::quoted;
+use super::text::{has, quoted};
 use crate::model::{Amount, NumberError};
 
 pub(super) struct Sheet<'a> {
@@ -28,7 +29,7 @@ impl<'a> Sheet<'a> {
     /// `numeric` are the places of the columns that hold numbers.
     pub(super) fn new(header: Header<'a>, numeric: &[usize], mark: Option<DecimalMark>) -> Result<Self> {
         let mut sheet = Self { header, mark };
-        let may_hold_commas = !matches!(sheet.header.rows, Rows::Delimited(text, b',') if !text.contains('"'));
+        let may_hold_commas = !matches!(sheet.header.rows, Rows::Delimited(text, b',') if !has(text, b'"'));
         if mark.is_none() && may_hold_commas {
             sheet.header.rows.each(|number, cells| {
                 let mut numbers =
@@ -40,44 +41,64 @@ impl<'a> Sheet<'a> {
         Ok(sheet)
     }
 
-    pub(super) fn each(
+    /// They are the sign of a country in which 1.234 may be a thousand and more.
+    fn has_semicolons(&self) -> bool {
+        matches!(self.header.rows, Rows::Delimited(_, b';'))
+    }
+
+    /// Has `visit` gather each of the sheet's parts, which come back in order. The first faulty row is the error.
+    pub(super) fn gather<T: Default + Send>(
         &self,
         warnings: &mut Vec<String>,
-        mut visit: impl FnMut(&mut BodyCells) -> Result<()>,
-    ) -> Result<()> {
-        let (width, mut rounded) = (self.header.cells.len(), (0, String::new()));
-        self.header.rows.each(|number, cells| {
-            if number > self.header.number {
-                // An extra or missing cell would shift numbers into the wrong column.
-                let fits = match self.header.rows {
-                    Rows::Delimited(..) => cells.len() <= width,
-                    Rows::Spaced(..) => cells.len() == width,
-                    Rows::Cells(_) => true,
-                };
-                let hint = if matches!(self.header.rows, Rows::Delimited(_, b',')) {
-                    "; is a comma inside a cell not quoted?"
-                } else {
-                    ""
-                };
-                ensure!(fits, "row {number}: it has {} cells, but the header has {width}{hint}", cells.len());
-                visit(&mut BodyCells { sheet: self, number, cells, rounded: &mut rounded })?;
-            }
-            Ok(ControlFlow::Continue(()))
-        })?;
-        if let (count @ 1.., first) = rounded {
+        visit: impl Fn(&mut T, &mut BodyCells) -> Result<()> + Sync,
+    ) -> Result<Vec<T>> {
+        let read = |&(above, rows): &(usize, Rows)| {
+            let (mut gathered, mut rounded) = (T::default(), (0, String::new()));
+            rows.each(|number, cells| {
+                let mut row = BodyCells { sheet: self, number: above + number, cells, rounded: &mut rounded };
+                if row.number > self.header.number {
+                    row.check_width()?;
+                    visit(&mut gathered, &mut row)?;
+                }
+                Ok(ControlFlow::Continue(()))
+            })?;
+            Ok((gathered, rounded))
+        };
+        let parts: Vec<Result<_>> = match &self.header.rows.parts()[..] {
+            [whole] => vec![read(whole)],
+            parts => parts.par_iter().map(read).collect(),
+        };
+        let (gathered, rounded): (Vec<T>, Vec<_>) = parts.into_iter().collect::<Result<_>>()?;
+        if let Some((_, first)) = rounded.iter().find(|(count, _)| *count > 0) {
+            let count: usize = rounded.iter().map(|(count, _)| count).sum();
             warnings.push(format!(
                 "{count} of the numbers had more than six decimals and were rounded, the first in {first}"
             ));
         }
-        Ok(())
+        Ok(gathered)
     }
 }
 
 impl BodyCells<'_> {
+    /// An extra or missing cell would shift numbers into the wrong column.
+    #[inline]
+    fn check_width(&self) -> Result<()> {
+        let (count, width) = (self.cells.len(), self.sheet.header.cells.len());
+        let (fits, hint) = match self.sheet.header.rows {
+            Rows::Delimited(_, b',') => (count <= width, "; is a comma inside a cell not quoted?"),
+            Rows::Delimited(..) => (count <= width, ""),
+            Rows::Spaced(..) => (count == width, ""),
+            Rows::Cells(_) => (true, ""),
+        };
+        ensure!(fits, "row {}: it has {count} cells, but the header has {width}{hint}", self.number);
+        Ok(())
+    }
+
     pub(super) fn place(&self, column: usize) -> String {
         format!("row {}, {}", self.number, self.sheet.header.describe(column))
     }
 
+    #[inline]
     pub(super) fn text(&self, column: usize) -> Result<&str> {
         self.cells
             .get(column)
@@ -88,10 +109,13 @@ impl BodyCells<'_> {
 
     pub(super) fn amount(&mut self, column: usize) -> Result<Amount> {
         let cell = self.text(column)?;
+        // Digits alone leave no doubt, and nor does a point that is known to be the decimal mark.
+        let is_point = self.sheet.mark.map_or(!self.sheet.has_semicolons(), |mark| mark == DecimalMark::Point);
+        if let Some(amount) = Amount::parse_short(cell).filter(|_| is_point || !cell.contains('.')) {
+            return Ok(amount);
+        }
         let fault = |cause: &dyn std::fmt::Display| anyhow!("{}: {} {cause}", self.place(column), quoted(cell));
-        // Semicolons are the sign of a country in which 1.234 may be a thousand and more.
-        let doubtful: &[char] =
-            if matches!(self.sheet.header.rows, Rows::Delimited(_, b';')) { &[',', '.'] } else { &[','] };
+        let doubtful: &[char] = if self.sheet.has_semicolons() { &[',', '.'] } else { &[','] };
         if self.sheet.mark.is_none()
             && cell.contains(doubtful)
             && DecimalMark::Comma.plain(cell).is_some_and(|plain| plain.parse::<f64>().is_ok())

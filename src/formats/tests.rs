@@ -99,6 +99,27 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place() {
 }
 
 #[test]
+fn a_long_list_reads_in_parts_as_it_does_whole() {
+    let rows: String = (0..70_000).map(|j| format!("job{j},{j}.5,{}\n{}", j % 7, ["", "\n"][j % 2])).collect();
+    let threads = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
+    for (last, said) in [
+        ("end,1,0.12345678\n", "1 of the numbers had more than six decimals and were rounded, the first in row 105002"),
+        ("Sum of it,1,1", "row 105002, column 1 (`id`): `Sum of it` may be a totals row"),
+        ("job4,1,1\n", "row 105002, column 1 (`id`): the id `job4` is a duplicate of row 8"),
+        ("end,x,1\nlater,y,1\n", "row 105002, column 2 (`p`): `x` is not a number"),
+    ] {
+        // A quotation mark makes the reader take the file whole.
+        let [parts, whole] = ["id", "\"id\""].map(|id| {
+            let read = threads.install(|| read_as("a.csv", format!("{id},p,w\n{rows}{last}")));
+            read.map(|(drafts, warnings)| (summary(&drafts[0]), warnings.concat()))
+        });
+        assert!(parts == whole, "{last}");
+        let message = parts.map_or_else(|error| error, |(_, warnings)| warnings);
+        assert!(message.contains(said), "{message}");
+    }
+}
+
+#[test]
 fn benchmark_sets_are_known_by_their_content() {
     assert_eq!(jobs_in("wt2.txt", " 1 2 3 4 0\n 0 5 6 7 8\n 9 9\n"), "1:1:3 2:2:4 / 1:5:7 2:6:8");
     assert_eq!(jobs_in("set.txt", "2\n 1\n 5 6 8\n 2\n 1 2 3\n 4 5 6\n"), "1:5:8 / 1:1:3 2:4:6");
@@ -146,6 +167,12 @@ fn text_stays_text_and_names_stay_in_their_folder() {
 
 proptest! {
     #![proptest_config(crate::testing::cases(3000))]
+    #[test]
+    fn short_numbers_read_as_with_an_exponent(bytes in prop::collection::vec(prop::sample::select(b"0001599.".to_vec()), 0..21)) {
+        let text = String::from_utf8(bytes).unwrap();
+        prop_assert_eq!(Amount::parse_rounded(&text).ok(), Amount::parse_rounded(&format!("{text}e0")).ok());
+    }
+
     #[test]
     fn no_bytes_panic_a_reader(bytes in crate::testing::garbled(&[
         "Title\nid,p,w\n\"a\",1.5,2\nb,3,4\n", "sep=;\nload;duration\n0;1,5\n1.000;3\n", "job processing time (h) w\na 1 2\n",

@@ -56,10 +56,15 @@ pub(crate) fn decode(bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<Strin
             WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
         }),
     };
-    ensure!(!text.contains('\0'), "this is not text in UTF-8, UTF-16 or Windows-1252");
+    ensure!(!has(&text, b'\0'), "this is not text in UTF-8, UTF-16 or Windows-1252");
     // Old DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1a').len());
-    Ok(if text.contains('\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(if has(&text, b'\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text })
+}
+
+/// Several times faster than `contains`, which tells in a file of millions of rows.
+pub(super) fn has(text: &str, byte: u8) -> bool {
+    memchr::memchr(byte, text.as_bytes()).is_some()
 }
 
 /// The line, from 1, of the byte at `offset`.

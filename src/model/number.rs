@@ -43,11 +43,28 @@ impl Amount {
 
     /// Reads decimal text, rounding half up to six decimals, and tells whether that changed the value.
     pub fn parse_rounded(text: &str) -> Result<(Self, bool), NumberError> {
+        if let Some(amount) = Self::parse_short(text) {
+            return Ok((amount, false));
+        }
         let (micros, rounded) = parse_fixed(text, 6)?;
         if micros > i128::from(Self::MAX.0) {
             return Err(NumberError::TooLarge);
         }
         Ok((Self(micros as i64), rounded))
+    }
+
+    /// The usual number, without the general parser's time: up to 12 digits, and up to 6 more after a point.
+    pub(crate) fn parse_short(text: &str) -> Option<Self> {
+        let (mut value, mut point) = (0_i64, text.len());
+        for (place, byte) in text.bytes().enumerate() {
+            match byte {
+                b'0'..=b'9' => value = value.wrapping_mul(10).wrapping_add(i64::from(byte - b'0')),
+                b'.' if point == text.len() => point = place,
+                _ => return None,
+            }
+        }
+        let scale = [MICRO, 100_000, 10_000, 1000, 100, 10, 1].get(text.len().saturating_sub(point + 1))?;
+        (1..=12).contains(&point).then(|| Self(value * scale))
     }
 
     /// Rounds half up to six decimals.

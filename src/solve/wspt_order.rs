@@ -1,7 +1,5 @@
 //! Jobs in WSPT order, held as running totals. Times and weights are in millionths.
 
-use rayon::slice::ParallelSliceMut;
-
 use crate::model::MAX_JOBS;
 
 /// Below this many jobs, threads cost a sort more than they save.
@@ -27,6 +25,16 @@ pub(super) fn times(a: i64, b: i64) -> i128 {
     i128::from(a) * i128::from(b)
 }
 
+/// The standard sort on each side of the median, which takes half the time of rayon's own.
+fn sort(keys: &mut [u64], parallel: bool) {
+    if parallel && keys.len() > PARALLEL_SORT_FROM {
+        let (lower, _, upper) = keys.select_nth_unstable(keys.len() / 2);
+        rayon::join(|| sort(lower, true), || sort(upper, true));
+    } else {
+        keys.sort_unstable();
+    }
+}
+
 impl WsptOrder {
     /// Sorts the jobs `labels`, whose (p, w) are both positive. Ties keep the labels' order, with threads or without.
     pub(super) fn new(labels: impl Iterator<Item = usize>, job: impl Fn(usize) -> (i64, i64), parallel: bool) -> Self {
@@ -35,11 +43,7 @@ impl WsptOrder {
             |label: usize| (job(label).0 as f64 / job(label).1 as f64).to_bits() << 1 & !LABEL_MASK | label as u64;
         let mut keys = Vec::with_capacity(labels.size_hint().1.unwrap_or(0));
         keys.extend(labels.map(key));
-        if parallel && keys.len() > PARALLEL_SORT_FROM {
-            keys.par_sort_unstable()
-        } else {
-            keys.sort_unstable()
-        }
+        sort(&mut keys, parallel);
         let own_share = |key: u64| {
             let label = (key & LABEL_MASK) as usize;
             Totals { load: job(label).0, weight: job(label).1, label }
