@@ -8,10 +8,11 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::solvers::instance;
 use crate::{heading, median, peak_megabytes, time};
 
 /// The wall time of a command line, and the peak memory of its own process in MB.
-fn measure(folder: &Path, line: &str) -> Result<(f64, u64)> {
+pub(crate) fn measure(folder: &Path, line: &str) -> Result<(f64, u64)> {
     let began = Instant::now();
     let mut child = Command::new(env!("CARGO_BIN_EXE_wldmt"))
         .args(line.split(' '))
@@ -27,30 +28,39 @@ fn measure(folder: &Path, line: &str) -> Result<(f64, u64)> {
     Ok((began.elapsed().as_secs_f64(), peak))
 }
 
-/// The whole of `solve` with `wspt`, whose own work is little more than a sort.
+/// The whole of `solve --json`, and for a CSV also the time that pandas takes to read it.
 pub(crate) fn reading() -> Result<()> {
-    heading(&["jobs", "file", "MB", "whole command", "per job", "peak MB"]);
+    heading(&["jobs", "file", "MB", "whole command", "per job", "× `pandas.read_csv`", "peak MB"]);
     let folder = tempfile::tempdir()?;
-    for n in [1_000_000_u64, 10_000_000] {
+    for n in [1_000_000, 10_000_000] {
+        let instance = instance("uncorrelated", "linear", n, 1000, 0)?;
+        let (p, w): (Vec<_>, Vec<_>) = instance.jobs().iter().map(|job| (job.p, job.w)).unzip();
         let mut csv = BufWriter::new(File::create(folder.path().join("jobs.csv"))?);
         writeln!(csv, "id,p,w")?;
-        (0..n).try_for_each(|j| writeln!(csv, "job{j},{}.5,{}", j * 7919 % 997, j * 104_729 % 89 + 1))?;
+        (0..n).try_for_each(|j| writeln!(csv, "job{j},{},{}", p[j], w[j]))?;
         csv.flush()?;
-        let config = format!(
-            "[[instances]]\nfamily = \"uncorrelated\"\nn = {n}\nshape = \"linear\"\n[[algorithms]]\nname = \"wspt\""
-        );
-        fs::write(folder.path().join("x.toml"), config)?;
-        measure(folder.path(), "generate x.toml --out .")?;
-        for (format, file) in
-            [("CSV with ids", "jobs.csv".to_owned()), ("JSON", format!("uncorrelated-n{n}-p100-s0.5-linear-r1.json"))]
-        {
-            let (seconds, peak) =
-                measure(folder.path(), &format!("solve {file} --start {n} --duration 5 --algorithm wspt"))?;
-            let size = fs::metadata(folder.path().join(&file))?.len() >> 20;
-            println!("| {n} | {format} | {size} | {} | {:.0} ns | {peak} |", time(seconds), seconds * 1e9 / n as f64);
+        fs::write(folder.path().join("jobs.json"), serde_json::json!({ "p": p, "w": w }).to_string())?;
+        for (format, file) in [("CSV with ids", "jobs.csv"), ("JSON", "jobs.json")] {
+            let line = format!("solve {file} --start {} --duration 30+0.1*l --json", instance.start());
+            let tries = (0..5).map(|_| Ok((measure(folder.path(), &line)?, pandas_seconds(&folder.path().join(file)))));
+            let tries = tries.collect::<Result<Vec<_>>>()?;
+            let (seconds, peak) = (median(tries.iter().map(|((seconds, _), _)| *seconds)), tries[0].0.1);
+            let ratios: Option<Vec<f64>> = tries.iter().map(|((ours, _), theirs)| Some(ours / (*theirs)?)).collect();
+            let ratio = ratios.map_or("–".to_owned(), |ratios| format!("{:.1}", median(ratios)));
+            let (size, each) = (fs::metadata(folder.path().join(file))?.len() >> 20, seconds * 1e9 / n as f64);
+            println!("| {n} | {format} | {size} | {} | {each:.0} ns | {ratio} | {peak} |", time(seconds));
         }
     }
     Ok(())
+}
+
+/// Without the start of Python and the import. `None` for other files, or where pandas is not installed.
+fn pandas_seconds(file: &Path) -> Option<f64> {
+    const SCRIPT: &str =
+        "import pandas, sys, timeit; print(timeit.timeit(lambda: pandas.read_csv(sys.argv[1]), number=1))";
+    file.extension().filter(|&ending| ending == "csv")?;
+    let printed = Command::new("python3").args(["-c", SCRIPT]).arg(file).output().ok()?.stdout;
+    String::from_utf8(printed).ok()?.trim().parse().ok()
 }
 
 /// The records of a folder that has been run once.

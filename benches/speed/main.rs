@@ -1,25 +1,31 @@
 //! The figures of docs/benchmark.md, as Markdown. Run it on an idle machine:
 //!
 //! ```text
-//! cargo bench --features highs [-- rivals floor largest reading runner outside]
+//! cargo bench --features highs [-- hard few rivals floor largest reading runner outside] [SET.toml ...]
 //! ```
 
 mod command;
+mod hard;
 mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 6] = [
+const SECTIONS: [Section; 8] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
+    ("hard", hard::sets),
+    ("few", hard::few_jobs),
     ("rivals", solvers::against_rivals),
     ("floor", solvers::against_the_floor),
     ("largest", solvers::largest_proved),
 ];
 
 fn main() -> anyhow::Result<()> {
-    let wanted: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with('-')).collect();
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|argument| !argument.starts_with('-') && !argument.ends_with(".toml"))
+        .collect();
     for (name, section) in
         SECTIONS.into_iter().filter(|(name, _)| wanted.is_empty() || wanted.iter().any(|wanted| wanted == name))
     {

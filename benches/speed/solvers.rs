@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use wldmt::generate::{FAMILIES, Family, SHAPES, Shape, start_at};
+use wldmt::generate::{FAMILIES, Family, SHAPES, Shape, scaled_formula, start_at};
 use wldmt::{Algorithm, DurationFn, Instance, Options, Solution, Status, solve};
 
 use crate::{heading, median, peak_megabytes, time};
@@ -14,12 +14,13 @@ const SEED: u64 = 2016;
 const START_FRACTIONS: [&str; 3] = ["0.5", "0.25", "0.75"];
 const HARD: [&str; 3] = ["strongly-correlated", "inversely-correlated", "unit-weight"];
 
-fn instance(family: &str, shape: &str, n: usize, p_max: u64, repetition: u32) -> Result<Instance> {
+pub(crate) fn instance(family: &str, shape: &str, n: usize, p_max: u64, repetition: u32) -> Result<Instance> {
     let family = FAMILIES.iter().find(|entry| entry.name == family).context("no such family")?.with_defaults();
     let jobs = Family::jobs(&family, n, p_max, SEED, repetition)?;
     let start = start_at(START_FRACTIONS[repetition as usize % 3].parse()?, &jobs);
     let named = SHAPES.iter().find(|entry| entry.name == shape);
-    let formula = named.map_or(Ok(shape.to_owned()), |entry| Shape::formula(&entry.with_defaults(), start))?;
+    let formula =
+        named.map_or(Ok(scaled_formula(shape, start, &jobs)), |entry| Shape::formula(&entry.with_defaults(), start))?;
     Ok(Instance::new(jobs, start, DurationFn::formula(&formula)?)?)
 }
 
@@ -27,12 +28,12 @@ fn shapes() -> Vec<&'static str> {
     SHAPES.iter().map(|entry| entry.name).collect()
 }
 
-fn random_families() -> Vec<&'static str> {
+pub(crate) fn random_families() -> Vec<&'static str> {
     FAMILIES.iter().filter(|entry| matches!(entry.make, Family::Random(_))).map(|entry| entry.name).collect()
 }
 
 /// The median of `measure`, repeated for a fifth of a second or 25 times.
-fn repeated(mut measure: impl FnMut() -> Result<f64>) -> Result<f64> {
+pub(crate) fn repeated(mut measure: impl FnMut() -> Result<f64>) -> Result<f64> {
     let mut times = vec![measure()?];
     while times.len() < 25 && times.iter().sum::<f64>() < 0.2 {
         times.push(measure()?);
@@ -46,14 +47,20 @@ fn solved(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Resu
     Ok(solve(instance, algorithm, &options)?)
 }
 
-fn timed(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<(f64, Solution)> {
+pub(crate) fn timed(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<(f64, Solution)> {
     let mut last = None;
     let seconds = repeated(|| Ok(last.insert(solved(instance, algorithm, limit_seconds)?).seconds))?;
     Ok((seconds, last.context("nothing ran")?))
 }
 
-/// The time to sort the jobs into WSPT order, with the standard library's fastest sort, and cost one schedule.
-fn floor(instance: &Instance) -> f64 {
+/// The time to sort the jobs into WSPT order and cost one schedule, by our sort or a plain one, whichever is faster.
+fn floor(instance: &Instance) -> Result<f64> {
+    // With no time before the maintenance, `wspt` has nothing else to do.
+    let sort_only = Instance::new(instance.jobs().to_vec(), 0, DurationFn::formula("0")?)?;
+    Ok(timed(&sort_only, Algorithm::Wspt, 60)?.0.min(repeated(|| Ok(plain_sort(instance)))?))
+}
+
+fn plain_sort(instance: &Instance) -> f64 {
     let began = Instant::now();
     let mut jobs: Vec<(u64, u64, usize)> = instance
         .jobs()
@@ -70,7 +77,7 @@ fn floor(instance: &Instance) -> f64 {
 }
 
 /// The process's peak resident memory since the last call, in MB.
-fn take_peak() -> Result<u64> {
+pub(crate) fn take_peak() -> Result<u64> {
     let peak = peak_megabytes(std::process::id()).context("the benchmark needs Linux's /proc")?;
     std::fs::write("/proc/self/clear_refs", "5")?;
     Ok(peak)
@@ -132,7 +139,7 @@ pub(crate) fn against_the_floor() -> Result<()> {
         (Algorithm::Exact, &HARD, 100_000, 1000, shapes()),
         (Algorithm::H1, &["uncorrelated", "strongly-correlated"], 100_000, 1000, shapes()),
         (Algorithm::H2, &easy[..1], 1000, 100, shapes()),
-        (Algorithm::H2, &random_families(), 200, 1_000_000_000, shapes()),
+        (Algorithm::H2, &random_families()[..8], 200, 1_000_000_000, shapes()),
     ] {
         for family in families {
             let (mut by_shape, mut finished) = (Vec::new(), 0);
@@ -142,7 +149,7 @@ pub(crate) fn against_the_floor() -> Result<()> {
                     let instance = instance(family, shape, n, p_max, repetition)?;
                     let (seconds, solution) = timed(&instance, algorithm, 60)?;
                     finished += usize::from(matches!(solution.status, Status::Optimal | Status::Feasible));
-                    Ok((seconds, seconds / repeated(|| Ok(floor(&instance)))?))
+                    Ok((seconds, seconds / floor(&instance)?))
                 });
                 by_shape.push(runs.collect::<Result<Vec<(f64, f64)>>>()?);
             }
