@@ -47,7 +47,7 @@ pub use model::{
     Amount, CheckError, Cost, DurationError, DurationFn, FormulaError, Instance, InstanceError, Interpolation, Job,
     MAX_JOBS, NumberError, Schedule, Timeline, check,
 };
-pub use solve::{Algorithm, Grid, Options, Solution, SolveError, Status, Work, solve};
+pub use solve::{Algorithm, Grid, Options, Solution, SolveError, Status, Subroutine, Work, solve};
 
 #[cfg(test)]
 extern crate self as wldmt;

@@ -64,6 +64,7 @@ pub(crate) fn instances_of(sizes: RangeInclusive<usize>, ranges: Vec<u64>) -> im
                 9 => format!("1e9*min(1, floor(l/{knee}))"),
                 _ => format!("min({size}, 2*l)"),
             };
+            let formula = if range > 1e9 { format!("min(1e12, {formula})") } else { formula };
             Instance::new(jobs, amount(start), DurationFn::formula(&formula).unwrap()).unwrap()
         },
     )
@@ -139,6 +140,28 @@ pub(crate) fn clustered_instances(sizes: RangeInclusive<usize>, scales: Vec<f64>
     )
 }
 
+/// The same `instances` with a window that ends at their start, and at times with `t` in the formula.
+pub(crate) fn with_windows(instances: impl Strategy<Value = Instance>) -> impl Strategy<Value = Instance> {
+    let forms = prop::sample::select(vec![
+        "F",
+        "F",
+        "F",
+        "(F)/1000",
+        "F + 0.3*t",
+        "max(F, t/2)",
+        "(F)*t/E",
+        "F + E*floor(3*t/E)",
+    ]);
+    let opening = prop_oneof![1 => Just(0.0), 3 => 0.0..1.0, 1 => 0.95..1.0];
+    (instances, opening, any::<bool>(), forms).prop_map(|(instance, opening, is_whole, form)| {
+        let (end, formula) = (instance.start(), format!("{:?}", instance.duration()));
+        let start = end.to_f64() * opening;
+        let start = Amount::from_f64(if is_whole { start.floor() } else { start }).unwrap().min(end);
+        let formula = format!("min(1e12, {})", form.replace('E', &format!("({end} + 1)")).replace('F', &formula));
+        Instance::with_window(instance.jobs().to_vec(), start, end, DurationFn::formula(&formula).unwrap()).unwrap()
+    })
+}
+
 /// Every feasible choice of jobs before the maintenance, each side in WSPT order.
 pub(crate) fn all_schedules(instance: &Instance) -> impl Iterator<Item = (Schedule, wldmt::Timeline)> {
     let order = Schedule::from_subset(instance, |_| true).before;
@@ -163,17 +186,18 @@ pub(crate) fn exhaustive_search(instance: &Instance) -> Cost {
         cost: i128,
     }
     fn best(instance: &Instance, jobs: &[(i128, i128)], s: Sides) -> i128 {
-        let start = i128::from(instance.start().micros());
         let Some((&(p, w), rest)) = jobs.split_first() else {
             let whole = u32::try_from(s.load as i64 / 1_000_000).ok().filter(|_| s.load as i64 % 1_000_000 == 0);
             let load = whole.map_or_else(|| format!("{}e-6", s.load).parse().unwrap(), Amount::from);
-            let duration = instance.duration().at(load).unwrap();
-            return s.cost + s.weight_after * (start + i128::from(duration.micros()));
+            let start = instance.start().max(load);
+            let duration = instance.duration().at_with_start(load, start).unwrap();
+            return s.cost + s.weight_after * i128::from(start.micros() + duration.micros());
         };
         let time_after = s.time_after + p;
         let after = Sides { time_after, weight_after: s.weight_after + w, cost: s.cost + w * time_after, ..s };
         let before = Sides { load: s.load + p, cost: s.cost + w * (s.load + p), ..s };
-        [after, before].into_iter().filter(|s| s.load <= start).map(|s| best(instance, rest, s)).min().unwrap()
+        let capacity = i128::from(instance.latest_start().micros());
+        [after, before].into_iter().filter(|s| s.load <= capacity).map(|s| best(instance, rest, s)).min().unwrap()
     }
     let job = |index: usize| instance.jobs()[index];
     let order = Schedule::from_subset(instance, |_| true).before.into_iter().map(job);

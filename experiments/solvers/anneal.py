@@ -19,6 +19,7 @@ def anneal(instance: dict[str, Any]) -> None:
     rng = random.Random(instance["seed"])
     # In millionths, so that a set which just fits is not lost to rounding.
     start: int = round(instance["start"] * 1e6)
+    latest_start: int = round(instance.get("latest_start", instance["start"]) * 1e6)
     p = [round(length * 1e6) for length in instance["p"]]
     w, n = instance["w"], len(p)
     loads = [round(load * 1e6) for load, _ in instance["duration_steps"]]
@@ -34,10 +35,10 @@ def anneal(instance: dict[str, Any]) -> None:
                 after += p[j]
                 weight_after += w[j]
                 total += w[j] * after
-        if load > start:
+        if load > latest_start:
             return math.inf
         duration: float = instance["duration_steps"][bisect_right(loads, load) - 1][1]
-        return total + weight_after * (start + duration * 1e6)
+        return total + weight_after * (max(start, load) + duration * 1e6)
 
     def answer(is_before: list[bool]) -> None:
         print(json.dumps({"before": [instance["ids"][j] for j in range(n) if is_before[j]]}), flush=True)

@@ -16,26 +16,29 @@ def solve(instance: dict[str, Any]) -> list[str]:
     if not all(isinstance(number, int) for number in [*p, *w]):
         sys.exit("this model needs whole times and weights")
     order = sorted(range(len(p)), key=lambda j: (p[j] > 0, -Fraction(w[j], p[j] or 1)))
-    capacity = min(int(start), sum(p))
-    steps = [(load, int((start + duration) * MICRO)) for load, duration in instance["duration_steps"]]
+    capacity = min(int(instance.get("latest_start", start)), sum(p))
+    steps = [(load, int(duration * MICRO)) for load, duration in instance["duration_steps"]]
 
     model = cp_model.CpModel()
     before = {j: model.new_bool_var(f"before{j}") for j in order}
-    resume = model.new_int_var(steps[0][1], steps[-1][1], "resume")
+    latest = int(max(start, capacity) * MICRO) + steps[-1][1]
+    begin = model.new_int_var(int(start * MICRO), latest, "begin")
+    duration = model.new_int_var(steps[0][1], steps[-1][1], "duration")
     load = model.new_int_var(0, 0, "load")
     total, costs = 0, []
     for j in order:
         total += p[j]
         previous, load = load, model.new_int_var(0, capacity, f"load{j}")
         model.add(load == previous + p[j] * before[j])
-        end = model.new_int_var(0, steps[-1][1] + total * MICRO, f"end{j}")
+        end = model.new_int_var(0, latest + total * MICRO, f"end{j}")
         model.add(end >= load * MICRO)
-        model.add(end >= resume + (total - load) * MICRO).only_enforce_if(~before[j])
+        model.add(end >= begin + duration + (total - load) * MICRO).only_enforce_if(~before[j])
         costs.append(w[j] * end)
+    model.add(begin >= load * MICRO)
     for first_load, time in steps[1:]:
         reached = model.new_bool_var(f"reached{first_load}")
         model.add(load < first_load).only_enforce_if(~reached)
-        model.add(resume >= time).only_enforce_if(reached)
+        model.add(duration >= time).only_enforce_if(reached)
     model.minimize(sum(costs))
 
     solver = cp_model.CpSolver()

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{terminal, within};
-use crate::solve::{Algorithm, Assumption, GridName, Options, Parameter, Settings};
+use crate::solve::{Algorithm, Assumption, GridName, Options, Parameter, Settings, SubroutineName};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Algorithm")]
@@ -16,6 +16,9 @@ pub(super) struct AlgorithmArgs {
     /// The intervals of h1 and h2 [default: paper]
     #[arg(long)]
     grid: Option<GridName>,
+    /// How h2 solves each interval [default: dominance]
+    #[arg(long)]
+    subroutine: Option<SubroutineName>,
     /// Stop exact once its cost is certified within 1 + GAP of the optimum
     #[arg(long, value_parser = within(Options::GAPS), allow_negative_numbers = true)]
     gap: Option<f64>,
@@ -37,6 +40,10 @@ impl AlgorithmArgs {
         Ok(Settings {
             epsilon: defaults.epsilon.map(|default| self.epsilon.unwrap_or(default)),
             grid: self.grid.filter(|_| defaults.takes(Parameter::Grid)).unwrap_or(defaults.grid),
+            subroutine: self
+                .subroutine
+                .filter(|_| defaults.takes(Parameter::Subroutine))
+                .unwrap_or(defaults.subroutine),
             gap: self.gap.filter(|_| defaults.takes(Parameter::Gap)).unwrap_or(defaults.gap),
             assume_duration: self.assume_duration,
             ..defaults
@@ -48,6 +55,7 @@ impl AlgorithmArgs {
         for (parameter, is_given) in [
             (Some(Parameter::Epsilon), self.epsilon.is_some()),
             (Some(Parameter::Grid), self.grid.is_some()),
+            (Some(Parameter::Subroutine), self.subroutine.is_some()),
             (Some(Parameter::Gap), self.gap.is_some()),
             (None, self.assume_duration.is_some()),
         ] {

@@ -51,6 +51,9 @@ pub(super) struct Args {
     /// The largest processing time or weight
     #[arg(long, value_name = "N", default_value_t = 10_000, value_parser = within(2..=10_000_000_u32))]
     max_value: u32,
+    /// Let the maintenance start within a window, whose width is varied too
+    #[arg(long)]
+    window: bool,
     /// The share of the excess over the optimum, or of the work, that shrinking may give up for a simpler instance
     #[arg(long, value_name = "SHARE", default_value_t = 0.005, value_parser = within(0.0..=0.5))]
     shrink_loss: f64,
@@ -87,7 +90,7 @@ impl Args {
         let seconds = self.seconds.or(self.evaluations.is_none().then_some(DEFAULT_SECONDS));
         let hunt = Hunt {
             judge: &judge,
-            bounds: Bounds { min_n: self.min_n, max_n: self.max_n, max_value: self.max_value },
+            bounds: Bounds { min_n: self.min_n, max_n: self.max_n, max_value: self.max_value, has_window: self.window },
             seed: self.seed,
             shrink_loss: self.shrink_loss,
             evaluations: self.evaluations.unwrap_or(u64::MAX),

@@ -13,10 +13,13 @@ use crate::model::{Amount, DurationFn};
 pub(super) struct InstanceArgs {
     /// A job list (CSV or .xlsx), instance JSON or a benchmark file; - for standard input
     file: PathBuf,
-    /// When the maintenance starts [default: the file's own]
+    /// When the maintenance starts, or may first start [default: the file's own]
     #[arg(long, value_name = "S", value_parser = amount, allow_negative_numbers = true)]
     start: Option<Amount>,
-    /// How long it lasts, as a formula in the load l before it [default: the file's own]
+    /// The latest time at which it may start [default: the file's own, or else --start]
+    #[arg(long, value_name = "TIME", value_parser = amount, allow_negative_numbers = true)]
+    latest_start: Option<Amount>,
+    /// How long it lasts, as a formula in the load l before it and its start t [default: the file's own]
     #[arg(long, value_name = "FORMULA", value_parser = DurationFn::formula, allow_hyphen_values = true)]
     duration: Option<DurationFn>,
     /// The duration as a table with the columns load and duration, each row holding until the next
@@ -62,6 +65,7 @@ impl InstanceArgs {
                 formats::read_duration_table(path, json::interpolation(self.interpolate), self.hints.decimal, warnings)
             };
             draft.start = self.start.or(draft.start);
+            draft.latest_start = self.latest_start.or(draft.latest_start);
             draft.duration =
                 self.duration_table.as_ref().map(read_table).transpose()?.or(self.duration.clone()).or(draft.duration);
             ensure!(

@@ -28,7 +28,7 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let own = item("{formula = \"...\"}", "your own, in l, S and the total time P", "")
+        let own = item("{formula = \"...\"}", "your own, in l, the actual start t, S and the total time P", "")
             + &item("{table = \"f.csv\"}", "your own, as a table", "interpolate = false");
         let sections = [
             (
@@ -45,7 +45,7 @@ impl Args {
             (
                 Topic::Shapes,
                 format!(
-                    "Shapes (l is the load; S is the start of the maintenance)\n{}{own}{ROUNDING}",
+                    "Shapes (l is the load; S is the earliest start of the maintenance)\n{}{own}{ROUNDING}",
                     entries(SHAPES)
                 ),
             ),

@@ -24,6 +24,7 @@ const MAX_PRINTED_JOBS: usize = 50;
 #[command(after_help = "Examples:
   wldmt solve jobs.csv --start 480 --duration \"30 + 0.1*l\"
   wldmt solve jobs.xlsx --start 480 --duration-table service.csv --out plan.csv --plot plan.png
+  wldmt solve jobs.csv --start 480 --latest-start 540 --duration \"30 + 0.1*l + 0.05*t\"
   wldmt solve instance.json --algorithm h2 --epsilon 0.01 --json")]
 pub(super) struct Args {
     /// Print the result as JSON
@@ -59,6 +60,7 @@ struct Printed<'a> {
     before: Option<Selection>,
     after: Option<Selection>,
     load: Option<Amount>,
+    start: Option<Amount>,
     duration: Option<Amount>,
     duration_verified: bool,
     seconds: f64,
@@ -139,6 +141,7 @@ fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
         before: ids(|schedule| &schedule.before),
         after: ids(|schedule| &schedule.after),
         load: solution.timeline.map(|timeline| timeline.load),
+        start: solution.timeline.map(|timeline| timeline.start),
         duration: solution.timeline.map(|timeline| timeline.duration),
         duration_verified: named.instance.duration_is_verified(),
         seconds: solution.seconds,
@@ -148,7 +151,7 @@ fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
 }
 
 fn as_text(named: &Named, settings: &Settings, solution: &Solution) -> Result<String> {
-    let (n, start, status) = (named.instance.jobs().len(), named.instance.start(), solution.status);
+    let (n, status) = (named.instance.jobs().len(), solution.status);
     let backend = settings.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
     let mut text = format!("instance     {}, {n} jobs\n", escape::printable(&named.name));
     writeln!(
@@ -159,6 +162,8 @@ fn as_text(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
         solution.seconds
     )?;
     let Some((schedule, timeline)) = solution.schedule.as_ref().zip(solution.timeline) else { return Ok(text) };
+    let (start, opens) = (timeline.start, named.instance.start());
+    let window = named.instance.window_end().map(|closes| format!(" (it may start from {opens} to {closes})"));
     writeln!(text, "objective    {}", timeline.cost)?;
     if status != Status::Optimal {
         writeln!(
@@ -177,9 +182,10 @@ fn as_text(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
     )?;
     writeln!(
         text,
-        "maintenance  from {start} to {}, duration {}\n",
+        "maintenance  from {start} to {}, duration {}{}\n",
         Amount(start.0 + timeline.duration.0),
-        timeline.duration
+        timeline.duration,
+        window.unwrap_or_default()
     )?;
     if n > MAX_PRINTED_JOBS {
         return Ok(text + "For the whole schedule, add --out plan.csv or --json.\n");

@@ -12,7 +12,8 @@ use super::text::quoted;
 use super::{Draft, Ids, Named};
 use crate::model::{Amount, Cost, DurationFn, Form, Interpolation, Job};
 
-const VERSION: u32 = 1;
+/// Of an instance with a window or with `t` in its formula, which the first release must refuse. Others have 1.
+const VERSION: u32 = 2;
 
 macro_rules! exact_json_number {
     ($number:ty) => {
@@ -48,7 +49,7 @@ impl Serialize for DurationFn {
             Form::Table(points, between) => {
                 Table { table: points.clone(), interpolate: *between == Interpolation::Linear }.serialize(serializer)
             }
-            Form::Closure(_) => Err(S::Error::custom("a closure cannot be written")),
+            Form::Closure { .. } => Err(S::Error::custom("a closure cannot be written")),
         }
     }
 }
@@ -72,6 +73,7 @@ struct Stored<'a> {
     p: Vec<&'a RawValue>,
     w: Vec<&'a RawValue>,
     start: Option<&'a RawValue>,
+    latest_start: Option<&'a RawValue>,
     duration: Option<&'a RawValue>,
 }
 
@@ -132,8 +134,9 @@ impl Reader {
             .map(|j| Ok(Job { p: entry("p", &stored.p, j)?, w: entry("w", &stored.w, j)? }))
             .collect::<Result<_>>()?;
         let start = stored.start.map(|raw| self.amount(raw)).transpose().context("`start`")?;
+        let latest_start = stored.latest_start.map(|raw| self.amount(raw)).transpose().context("`latest_start`")?;
         let duration = stored.duration.map(|raw| self.duration(raw)).transpose().context("`duration`")?;
-        Ok(Draft { name: stored.name.unwrap_or_default(), ids, jobs, start, duration })
+        Ok(Draft { name: stored.name.unwrap_or_default(), ids, jobs, start, latest_start, duration })
     }
 
     fn amount(&mut self, raw: &RawValue) -> Result<Amount> {
@@ -168,6 +171,8 @@ pub(crate) struct Written<'a> {
     p: Vec<Amount>,
     w: Vec<Amount>,
     start: Amount,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    latest_start: Option<Amount>,
     duration: &'a DurationFn,
 }
 
@@ -177,7 +182,9 @@ impl<'a> Written<'a> {
         let (p, w) = instance.jobs().iter().map(|job| (job.p, job.w)).unzip();
         let ids = (always_with_ids || !ids.is_numbering())
             .then(|| (0..instance.jobs().len()).map(|index| ids.get(index)).collect());
-        Self { version: VERSION, name, ids, p, w, start: instance.start(), duration: instance.duration() }
+        let (start, latest_start, duration) = (instance.start(), instance.window_end(), instance.duration());
+        let version = if latest_start.is_some() || duration.uses_start() { VERSION } else { 1 };
+        Self { version, name, ids, p, w, start, latest_start, duration }
     }
 }
 

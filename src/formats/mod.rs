@@ -34,6 +34,7 @@ pub(crate) struct Draft {
     pub(crate) ids: Ids,
     pub(crate) jobs: Vec<Job>,
     pub(crate) start: Option<Amount>,
+    pub(crate) latest_start: Option<Amount>,
     pub(crate) duration: Option<DurationFn>,
 }
 
@@ -49,7 +50,8 @@ impl Draft {
     pub(crate) fn complete(self) -> Result<Named> {
         let start = self.start.context("no start is given for the maintenance")?;
         let duration = self.duration.context("no duration is given for the maintenance")?;
-        Ok(Named { name: self.name, ids: self.ids, instance: Instance::new(self.jobs, start, duration)? })
+        let instance = Instance::with_window(self.jobs, start, self.latest_start.unwrap_or(start), duration)?;
+        Ok(Named { name: self.name, ids: self.ids, instance })
     }
 }
 

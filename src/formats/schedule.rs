@@ -41,7 +41,7 @@ pub(crate) fn slots<'a>(
             Some(Slot { id: named.ids.get(index), phase, start, end: *clock, p: job.p, w: Some(job.w) })
         })
     };
-    let start = named.instance.start();
+    let start = timeline.start;
     let end = Amount(start.0 + timeline.duration.0);
     let maintenance = Slot { id: "".into(), phase: Phase::Maintenance, start, end, p: timeline.duration, w: None };
     run(&schedule.before, Phase::Before, Amount::ZERO).chain([maintenance]).chain(run(

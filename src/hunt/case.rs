@@ -13,6 +13,7 @@ pub(crate) struct Bounds {
     pub(crate) max_n: usize,
     /// The largest time or weight.
     pub(crate) max_value: u32,
+    pub(crate) has_window: bool,
 }
 
 #[derive(Clone, PartialEq)]
@@ -20,6 +21,8 @@ pub(super) struct Case {
     /// (p, w).
     pub(super) jobs: Vec<(u32, u32)>,
     pub(super) start: u32,
+    /// How much later the maintenance may start, in a hunt with windows.
+    pub(super) window: Option<u32>,
     /// f(0).
     pub(super) base: u32,
     /// At each load, f has risen by so much since the point before. No change to these can make f fall.
@@ -45,18 +48,25 @@ impl Case {
             )?,
         };
         let jobs = self.jobs.iter().map(|&(p, w)| Job::new(p, w)).collect();
-        Draft { jobs, start: Some(self.start.into()), duration: Some(duration), ..Draft::default() }.complete()
+        let latest_start = self.window.map(|window| self.start.saturating_add(window).into());
+        Draft { jobs, start: Some(self.start.into()), latest_start, duration: Some(duration), ..Draft::default() }
+            .complete()
     }
 
     /// Everything that is measured in time.
     pub(super) fn times(&mut self) -> impl Iterator<Item = &mut u32> {
         let of_f = self.rises.iter_mut().flat_map(|(load, rise)| [load, rise]);
-        self.jobs.iter_mut().map(|job| &mut job.0).chain([&mut self.start, &mut self.base]).chain(of_f)
+        self.jobs
+            .iter_mut()
+            .map(|job| &mut job.0)
+            .chain([&mut self.start, &mut self.base])
+            .chain(of_f)
+            .chain(&mut self.window)
     }
 
     pub(super) fn numbers(&mut self) -> Vec<&mut u32> {
         let pairs = self.jobs.iter_mut().chain(&mut self.rises).flat_map(|(first, second)| [first, second]);
-        pairs.chain([&mut self.start, &mut self.base]).collect()
+        pairs.chain([&mut self.start, &mut self.base]).chain(&mut self.window).collect()
     }
 
     pub(super) fn clamp(&mut self, bounds: Bounds) {

@@ -37,9 +37,16 @@ fn rise(case: &Case, rng: &mut Rng) -> (u32, u32) {
 pub(super) fn random(bounds: Bounds, rng: &mut Rng) -> Case {
     let (n, most) = (bounds.min_n + index(rng, bounds.max_n - bounds.min_n + 1), f64::from(bounds.max_value));
     let jobs = (0..n).map(|_| (log_uniform(rng, most), log_uniform(rng, most))).collect();
-    let mut case =
-        Case { jobs, start: 0, base: log_uniform(rng, most) - 1, rises: Vec::new(), interpolate: rng.random() };
+    let mut case = Case {
+        jobs,
+        start: 0,
+        window: None,
+        base: log_uniform(rng, most) - 1,
+        rises: Vec::new(),
+        interpolate: rng.random(),
+    };
     case.start = some_load(&case, rng);
+    case.window = bounds.has_window.then(|| some_load(&case, rng).abs_diff(case.start));
     case.rises = (0..index(rng, 3)).map(|_| rise(&case, rng)).collect();
     case
 }

@@ -36,6 +36,7 @@ impl Key {
 
     pub(crate) fn of_instance(instance: &Instance) -> Self {
         Self::of_data(instance.jobs(), Some(instance.start()), Some(instance.duration()))
+            .with_latest_start(instance.window_end())
     }
 
     /// Of an instance whose maintenance may still be open.
@@ -46,7 +47,7 @@ impl Key {
                 let points = Vec::from_iter(points.iter().map(|(load, duration)| format!("[{load},{duration}]")));
                 format!(r#"{{"table":[{}],"interpolate":{}}}"#, points.join(","), *between == Interpolation::Linear)
             }
-            Some(Form::Closure(_)) | None => "null".to_owned(),
+            Some(Form::Closure { .. }) | None => "null".to_owned(),
         };
         let start = start.map_or("null".to_owned(), |start| start.to_string());
         let mut hasher = Sha256::new_with_prefix(format!("[{start},{duration}]"));
@@ -54,6 +55,15 @@ impl Key {
             hasher.update([job.p, job.w].map(|amount| amount.micros().to_le_bytes()).as_flattened());
         }
         Self::finish(hasher)
+    }
+
+    pub(crate) fn with_latest_start(self, latest_start: Option<Amount>) -> Self {
+        latest_start.map_or(self, |latest_start| self.and(Self::of(format!("latest_start={latest_start}"))))
+    }
+
+    /// With a window as a share of the total time.
+    pub(crate) fn with_window(self, share: Amount) -> Self {
+        self.and(Self::of(format!("window={share}")))
     }
 
     /// The same for the same jobs in any order. Each job is scrambled as in SplitMix64, since SHA-256 would be slow.
@@ -177,6 +187,7 @@ pub(crate) struct Method<'a> {
     pub(crate) command: &'a [String],
     pub(crate) epsilon: Option<f64>,
     pub(crate) has_coarse_grid: bool,
+    pub(crate) is_primal_dual: bool,
     pub(crate) gap: f64,
     /// If it plans for a fixed duration: whether that is the longest.
     pub(crate) assumes_longest: Option<bool>,
@@ -190,6 +201,7 @@ pub(crate) fn method(method: &Method) -> Key {
     parts.extend_from_slice(method.command);
     parts.extend(method.epsilon.map(|epsilon| epsilon.to_string()));
     parts.extend(method.has_coarse_grid.then(|| "coarse".to_owned()));
+    parts.extend(method.is_primal_dual.then(|| "primal-dual".to_owned()));
     parts.extend((method.gap > 0.0).then(|| format!("gap={}", method.gap)));
     parts.extend(
         method

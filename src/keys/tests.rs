@@ -33,6 +33,8 @@ fn instances_keep_their_keys() {
         (recipe(&file, Start::At(amount("7.5")), Duration::Table { name: "f", table: &table }), "5597bfbe5edb9015"),
         (recipe(&file, Start::Own, Duration::Formula { name: "mine", text: "S/10" }), "5e81f2b1771a91c3"),
         (recipe(&Jobs::Inline { json: "{}" }, Start::Own, Duration::Own), "1405f155c6cbb612"),
+        (Key(1).with_window(amount("0.1")), "00b2b5e33b745de4"),
+        (Key(1).with_latest_start(Some(amount("7.5"))), "6fd0184467542b37"),
     ] {
         assert_eq!(key.to_string(), pinned);
     }
@@ -56,6 +58,8 @@ fn methods_and_runs_keep_their_keys() {
         [&h1, &exact, &outside].map(|settings| method(settings).to_string()),
         ["0a581872a4d264bd", "5270641b092ee3f5", "de8552a1150248ec"]
     );
+    let h2 = Method { name: "h2", epsilon: Some(0.1), is_primal_dual: true, ..Method::default() };
+    assert_eq!(method(&h2).to_string(), "49379ee489edce9b");
     let limited = Method { name: "exact", time_limit: Some("0.01*n"), ..Method::default() };
     assert_eq!(method(&limited).to_string(), "58d55a83588733e2");
     assert_eq!(

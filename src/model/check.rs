@@ -15,6 +15,8 @@ pub struct Timeline {
     pub load: Amount,
     /// The duration of the maintenance.
     pub duration: Amount,
+    /// When the maintenance begins: as soon as its window is open and the jobs before it are done.
+    pub start: Amount,
 }
 
 /// Why a schedule is not feasible.
@@ -28,7 +30,7 @@ pub enum CheckError {
     Repeated(usize),
     #[error("the job at index {0} never runs")]
     Missing(usize),
-    #[error("the jobs before the maintenance take {load}, but it starts at {start}")]
+    #[error("the jobs before the maintenance take {load}, but it starts at {start} at the latest")]
     Overrun { load: Amount, start: Amount },
     #[error(transparent)]
     Duration(#[from] DurationError),
@@ -49,14 +51,15 @@ pub fn check(instance: &Instance, schedule: &Schedule) -> Result<Timeline, Check
         }
         Ok(clock)
     };
-    let (load, start) = (Amount(run(&schedule.before, 0)?), instance.start());
-    if load > start {
-        return Err(CheckError::Overrun { load, start });
+    let load = Amount(run(&schedule.before, 0)?);
+    if load > instance.latest_start() {
+        return Err(CheckError::Overrun { load, start: instance.latest_start() });
     }
-    let duration = instance.duration().at(load)?;
+    let start = if load < instance.start() { instance.start() } else { load };
+    let duration = instance.duration().at_with_start(load, start)?;
     run(&schedule.after, start.0 + duration.0)?;
     match done.iter().position(|&done| !done) {
         Some(index) => Err(CheckError::Missing(index)),
-        None => Ok(Timeline { cost: Cost(cost), load, duration }),
+        None => Ok(Timeline { cost: Cost(cost), load, duration, start }),
     }
 }

@@ -1,4 +1,4 @@
-//! The duration of the maintenance as a function of the load before it.
+//! The duration of the maintenance as a function of the load before it and of its start.
 
 use std::fmt;
 use std::sync::Arc;
@@ -6,12 +6,9 @@ use std::sync::Arc;
 use super::formula::Formula;
 use super::number::{Amount, NumberError};
 use super::parser::FormulaError;
-use super::trend::{SHORT_SPAN, doubtful_spans};
 
-/// About the most loads at which a function is tried when an instance is built.
-const MAX_CHECKED_LOADS: i64 = 1_000_000;
-
-/// The function f: non-negative and non-decreasing. Values are rounded half up to six decimals.
+/// The function f of the load l and the start t: non-negative, and falling in neither. Values are rounded half up to
+/// six decimals.
 #[derive(Clone)]
 pub struct DurationFn(pub(crate) Form);
 
@@ -19,7 +16,7 @@ pub struct DurationFn(pub(crate) Form);
 pub(crate) enum Form {
     Formula(Formula),
     Table(Vec<(Amount, Amount)>, Interpolation),
-    Closure(Arc<dyn Fn(f64) -> f64 + Send + Sync>),
+    Closure { f: Arc<dyn Fn(f64, f64) -> f64 + Send + Sync>, uses_start: bool },
 }
 
 /// What a table gives between its points. Past the last point, both keep the last duration.
@@ -45,12 +42,22 @@ pub enum DurationError {
     TableStart,
     #[error("the loads of a duration table must increase, but {second} follows {first}")]
     TableOrder { first: Amount, second: Amount },
+    #[error("the duration at load {load} and start {start} {fault}")]
+    ValueWithStart { load: Amount, start: Amount, fault: NumberError },
+    /// Each end is a load, a start and the duration there.
+    #[error(
+        "the duration falls from {} at load {} and start {} to {} at load {} and start {}; it must never decrease",
+        from[2], from[0], from[1], to[2], to[0], to[1]
+    )]
+    FallsWithStart { from: [Amount; 3], to: [Amount; 3] },
+    #[error("the duration depends on the start of the maintenance, which is not given")]
+    NeedsStart,
 }
 
 impl DurationFn {
-    /// A formula in the load `l`, with `+ - * / ^`, brackets and `sqrt exp ln floor ceil min max`.
+    /// A formula in the load `l` and the start `t`, with `+ - * / ^`, brackets and `sqrt exp ln floor ceil min max`.
     pub fn formula(text: &str) -> Result<Self, FormulaError> {
-        Ok(Self(Form::Formula(Formula::parse(text, "l")?)))
+        Ok(Self(Form::Formula(Formula::parse(text, &["l", "t"])?)))
     }
 
     /// A table of (load, duration) points, in increasing order of load from 0.
@@ -70,52 +77,40 @@ impl DurationFn {
 
     /// Any function of the load. It must give the same value for the same load every time.
     pub fn from_fn(f: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self(Form::Closure(Arc::new(f)))
+        Self(Form::Closure { f: Arc::new(move |load, _| f(load)), uses_start: false })
     }
 
-    /// The duration after `load`.
+    /// The same for a function of the load and the start.
+    pub fn from_fn_with_start(f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
+        Self(Form::Closure { f: Arc::new(f), uses_start: true })
+    }
+
+    /// Whether the start is one of its arguments.
+    pub fn uses_start(&self) -> bool {
+        match &self.0 {
+            Form::Formula(formula) => formula.uses(1),
+            Form::Closure { uses_start, .. } => *uses_start,
+            Form::Table(..) => false,
+        }
+    }
+
+    /// The duration after `load`, unless it depends on the start too.
     pub fn at(&self, load: Amount) -> Result<Amount, DurationError> {
+        if self.uses_start() { Err(DurationError::NeedsStart) } else { self.at_with_start(load, load) }
+    }
+
+    /// The duration after `load`, of a maintenance that begins at `start`.
+    pub fn at_with_start(&self, load: Amount, start: Amount) -> Result<Amount, DurationError> {
         let value = match &self.0 {
-            Form::Formula(formula) => formula.at(load.to_f64()),
-            Form::Closure(f) => f(load.to_f64()),
+            Form::Formula(formula) => formula.at(&[load.to_f64(), start.to_f64()]),
+            Form::Closure { f, .. } => f(load.to_f64(), start.to_f64()),
             Form::Table(points, between) => return Ok(look_up(points, *between, load)),
         };
-        Amount::from_f64(value).map_err(|fault| DurationError::Value { load, fault })
+        Amount::from_f64(value).map_err(|fault| match self.uses_start() {
+            true => DurationError::ValueWithStart { load, start, fault },
+            false => DurationError::Value { load, fault },
+        })
     }
-
-    /// Checks the function on the multiples of `step` up to `end`, and tells whether all of them were covered.
-    pub(super) fn validate(&self, step: Amount, end: Amount) -> Result<bool, DurationError> {
-        // Whole loads count too while there are few, so that a fall is found whatever the jobs are.
-        let finer = step.gcd(Amount::ONE);
-        let step = if end.0 / finer.0 <= MAX_CHECKED_LOADS { finer } else { step };
-        let last = end.0 / step.0;
-        let spans = match &self.0 {
-            Form::Formula(formula) => doubtful_spans(formula, step, last),
-            Form::Table(..) => Vec::new(),
-            Form::Closure(_) => vec![(0, last)],
-        };
-        let is_long = |(from, to): (i64, i64)| to - from > SHORT_SPAN;
-        let sampled: i64 = spans.iter().filter(|&&span| is_long(span)).map(|(from, to)| to - from).sum();
-        let stride = (sampled - 1).max(0) / MAX_CHECKED_LOADS + 1;
-        let tried = spans.into_iter().flat_map(|(from, to)| {
-            (from..to).step_by(if is_long((from, to)) { stride as usize } else { 1 }).chain([to])
-        });
-        let loads = [0].into_iter().chain(tried).chain([last]).map(|multiple| Amount(multiple * step.0));
-        check_rising(self, loads.chain([end])).map(|()| stride == 1)
-    }
-}
-
-/// Checks that `f` is valid and never falls along increasing `loads`.
-pub(crate) fn check_rising(f: &DurationFn, loads: impl IntoIterator<Item = Amount>) -> Result<(), DurationError> {
-    let mut from = (Amount::ZERO, Amount::ZERO);
-    for load in loads {
-        let to = (load, f.at(load)?);
-        if to.1 < from.1 {
-            return Err(DurationError::Falls { from, to });
-        }
-        from = to;
-    }
-    Ok(())
 }
 
 fn look_up(points: &[(Amount, Amount)], between: Interpolation, load: Amount) -> Amount {
@@ -139,7 +134,7 @@ impl fmt::Debug for DurationFn {
                 write!(f, "{between:?} table")?;
                 points.iter().try_for_each(|(load, duration)| write!(f, " {load}:{duration}"))
             }
-            Form::Closure(_) => f.write_str("a closure"),
+            Form::Closure { .. } => f.write_str("a closure"),
         }
     }
 }

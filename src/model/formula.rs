@@ -1,4 +1,4 @@
-//! Formulas in one variable.
+//! Formulas in one or two variables.
 
 use super::operation::{Step, Value};
 use super::parser::{FormulaError, parse};
@@ -11,28 +11,32 @@ pub(crate) struct Formula {
 }
 
 impl Formula {
-    pub(crate) fn parse(text: &str, variable: &str) -> Result<Self, FormulaError> {
-        Ok(Self { text: text.trim().to_owned(), steps: parse(text, variable)? })
+    pub(crate) fn parse(text: &str, variables: &[&str]) -> Result<Self, FormulaError> {
+        Ok(Self { text: text.trim().to_owned(), steps: parse(text, variables)? })
     }
 
-    pub(crate) fn at(&self, variable: f64) -> f64 {
-        self.evaluate(variable)
+    pub(super) fn uses(&self, variable: usize) -> bool {
+        self.steps.iter().any(|step| matches!(*step, Step::Variable(used) if used == variable))
     }
 
-    pub(super) fn evaluate<V: Value>(&self, variable: V) -> V {
+    pub(crate) fn at(&self, variables: &[f64]) -> f64 {
+        self.evaluate(variables)
+    }
+
+    pub(super) fn evaluate<V: Value>(&self, variables: &[V]) -> V {
         let (mut short, mut long);
         let stack: &mut [V] = if self.steps.len() < 32 {
-            short = [variable; 16];
+            short = [variables[0]; 16];
             &mut short
         } else {
-            long = vec![variable; self.steps.len()];
+            long = vec![variables[0]; self.steps.len()];
             &mut long
         };
         let mut height = 0;
         for &step in &self.steps {
             let (taken, value) = match step {
                 Step::Number(number) => (0, V::number(number)),
-                Step::Variable => (0, variable),
+                Step::Variable(index) => (0, variables[index]),
                 Step::Unary(operation) => (1, stack[height - 1].unary(operation)),
                 Step::Binary(operation) => (2, stack[height - 2].binary(operation, stack[height - 1])),
             };
@@ -60,13 +64,13 @@ mod tests {
             ("1e-1*10 + max(0, l - 1, 1)", 3.0),
             ("ceil(l/2) + floor(l/2) + sqrt(l*l) + ln(exp(0))", 6.0),
         ] {
-            assert_eq!(Formula::parse(text, "l").unwrap().at(3.0), value, "{text}");
+            assert_eq!(Formula::parse(text, &["l"]).unwrap().at(&[3.0]), value, "{text}");
         }
     }
 
     #[test]
     fn errors_give_the_character() {
-        let error = |text: &str| Formula::parse(text, "l").unwrap_err().to_string();
+        let error = |text: &str| Formula::parse(text, &["l"]).unwrap_err().to_string();
         assert!(error("3 + x").contains("unknown name `x`") && error("3 + x").contains("character 5"));
         assert!(error("2l").contains("expected an operator"));
         assert!(error("0,5*l").contains("decimals with a point"));
@@ -76,6 +80,6 @@ mod tests {
 
     #[test]
     fn max_does_not_hide_an_undefined_argument() {
-        assert!(Formula::parse("max(0, sqrt(l - 5))", "l").unwrap().at(1.0).is_nan());
+        assert!(Formula::parse("max(0, sqrt(l - 5))", &["l"]).unwrap().at(&[1.0]).is_nan());
     }
 }

@@ -2,6 +2,7 @@
 
 use super::duration::{DurationError, DurationFn};
 use super::number::Amount;
+use super::rising::validate;
 
 /// The most jobs in one instance.
 pub const MAX_JOBS: usize = 50_000_000;
@@ -22,11 +23,12 @@ impl Job {
     }
 }
 
-/// Jobs, and a maintenance that starts at a fixed time S and lasts f(load before it).
+/// Jobs, and a maintenance that starts at a time t from S to S′ and lasts f(load before it, t).
 #[derive(Clone, Debug)]
 pub struct Instance {
     jobs: Vec<Job>,
     start: Amount,
+    latest_start: Amount,
     duration: DurationFn,
     duration_is_verified: bool,
     /// Every load is a multiple of this.
@@ -46,19 +48,36 @@ pub enum InstanceError {
     TotalTooLarge(&'static str),
     #[error(transparent)]
     Duration(#[from] DurationError),
+    #[error("the window ends before it begins: the latest start, {latest_start}, is before the start, {start}")]
+    Window { start: Amount, latest_start: Amount },
 }
 
 impl Instance {
-    /// Checks the limits, and that `duration` is a non-negative number that never falls from load 0 to `start`.
+    /// A maintenance with a fixed start. Checks the limits, and that `duration` is a non-negative number that never
+    /// falls from load 0 to `start`.
     pub fn new(jobs: Vec<Job>, start: impl Into<Amount>, duration: DurationFn) -> Result<Self, InstanceError> {
+        let start = start.into();
+        Self::with_window(jobs, start, start, duration)
+    }
+
+    /// A maintenance that may start at any time from `start` to `latest_start`. `duration` must fall neither in the
+    /// load, from 0 to `latest_start`, nor in the start.
+    pub fn with_window(
+        jobs: Vec<Job>,
+        start: impl Into<Amount>,
+        latest_start: impl Into<Amount>,
+        duration: DurationFn,
+    ) -> Result<Self, InstanceError> {
+        let (start, latest_start) = (start.into(), latest_start.into());
         if jobs.len() > MAX_JOBS {
             return Err(InstanceError::TooManyJobs);
+        } else if latest_start < start {
+            return Err(InstanceError::Window { start, latest_start });
         }
-        let start = start.into();
         let load_step = common_step(jobs.iter().map(|job| job.p), "processing times")?;
         let weight_step = common_step(jobs.iter().map(|job| job.w), "weights")?;
-        let duration_is_verified = duration.validate(load_step, start)?;
-        Ok(Self { jobs, start, duration, duration_is_verified, load_step, weight_step })
+        let duration_is_verified = validate(&duration, load_step, start, latest_start)?;
+        Ok(Self { jobs, start, latest_start, duration, duration_is_verified, load_step, weight_step })
     }
 
     /// The jobs. A schedule names them by their index here.
@@ -66,9 +85,25 @@ impl Instance {
         &self.jobs
     }
 
-    /// The start S of the maintenance.
+    /// The earliest start S of the maintenance.
     pub fn start(&self) -> Amount {
         self.start
+    }
+
+    /// Its latest start S′, which is S unless it has a window.
+    pub fn latest_start(&self) -> Amount {
+        self.latest_start
+    }
+
+    /// S′, if that is later than S.
+    #[cfg(feature = "cli")]
+    pub(crate) fn window_end(&self) -> Option<Amount> {
+        (self.latest_start > self.start).then_some(self.latest_start)
+    }
+
+    /// The arguments of f after `load`. Starting later than needed never helps.
+    pub(crate) fn arguments_after(&self, load: Amount) -> [Amount; 2] {
+        [load, load.max(self.start)]
     }
 
     /// The duration function f.
@@ -76,7 +111,7 @@ impl Instance {
         &self.duration
     }
 
-    /// Whether f is known never to fall. If not, it held at about a million sampled loads and proofs assume the rest.
+    /// Whether f is known never to fall. If not, it held at about a million sampled points and proofs assume the rest.
     pub fn duration_is_verified(&self) -> bool {
         self.duration_is_verified
     }

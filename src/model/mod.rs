@@ -8,15 +8,16 @@ mod interval;
 mod number;
 mod operation;
 mod parser;
+mod rising;
 mod schedule;
 mod trend;
 
 pub use check::{CheckError, Timeline, check};
-pub(crate) use duration::check_rising;
 pub use duration::{DurationError, DurationFn, Interpolation};
 pub use instance::{Instance, InstanceError, Job, MAX_JOBS};
 pub use number::{Amount, Cost, NumberError};
 pub use parser::FormulaError;
+pub(crate) use rising::check_rising;
 pub use schedule::Schedule;
 #[cfg(feature = "cli")]
 pub(crate) use {duration::Form, formula::Formula};

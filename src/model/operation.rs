@@ -24,7 +24,7 @@ pub(super) enum Binary {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Step {
     Number(f64),
-    Variable,
+    Variable(usize),
     Unary(Unary),
     Binary(Binary),
 }

@@ -17,11 +17,11 @@ pub struct FormulaError {
 }
 
 /// The steps in postfix order.
-pub(super) fn parse(text: &str, variable: &str) -> Result<Vec<Step>, FormulaError> {
+pub(super) fn parse(text: &str, variables: &[&str]) -> Result<Vec<Step>, FormulaError> {
     if text.len() > MAX_LENGTH {
         return Err(FormulaError { position: MAX_LENGTH, cause: "the limit on length is passed".to_owned() });
     }
-    let mut parser = Parser { text, rest: text.trim_start(), variable, nesting: 0, steps: Vec::new() };
+    let mut parser = Parser { text, rest: text.trim_start(), variables, nesting: 0, steps: Vec::new() };
     parser.sum()?;
     match parser.rest.chars().next() {
         None => Ok(parser.steps),
@@ -33,7 +33,7 @@ pub(super) fn parse(text: &str, variable: &str) -> Result<Vec<Step>, FormulaErro
 struct Parser<'a> {
     text: &'a str,
     rest: &'a str,
-    variable: &'a str,
+    variables: &'a [&'a str],
     nesting: usize,
     steps: Vec<Step>,
 }
@@ -95,14 +95,13 @@ impl Parser<'_> {
             "ceil" => Step::Unary(Unary::Ceil),
             "min" => Step::Binary(Binary::Min),
             "max" => Step::Binary(Binary::Max),
-            _ if name == self.variable => Step::Variable,
-            _ => {
-                let known = format!("`{}` or sqrt, exp, ln, floor, ceil, min, max", self.variable);
-                return Err(self.error(format!("unknown name `{name}` (use {known})")));
-            }
+            _ => Step::Variable(self.variables.iter().position(|&variable| variable == name).ok_or_else(|| {
+                let known = format!("`{}` or sqrt, exp, ln, floor, ceil, min, max", self.variables.join("`, `"));
+                self.error(format!("unknown name `{name}` (use {known})"))
+            })?),
         };
         self.advance(name.len());
-        if matches!(step, Step::Variable) {
+        if matches!(step, Step::Variable(_)) {
             self.steps.push(step);
             return Ok(());
         }

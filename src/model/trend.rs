@@ -1,8 +1,8 @@
-//! Proves by interval arithmetic that a formula never falls, however many loads there are.
+//! Proves by interval arithmetic that a formula never falls, however many loads and starts there are.
 //!
-//! Over a span of loads, each part of the formula gets an interval for its values and one for its rise from a load to
-//! the next. Both hold what double precision computes, since f is that and not the real function. A span whose rise
-//! may be negative is halved. Like the basic operations, `exp`, `ln` and `^` are taken to be monotone as computed.
+//! Over a patch of them, each part of the formula gets an interval for its values and one for its rise as one variable
+//! takes a step. Both hold what double precision computes, since f is that and not the real function. A patch whose
+//! rise may be negative is halved. Like the basic operations, `exp`, `ln` and `^` are taken to be monotone as computed.
 
 use std::collections::BinaryHeap;
 
@@ -11,53 +11,98 @@ use super::interval::Interval;
 use super::number::Amount;
 use super::operation::{Binary, Unary, Value};
 
-/// A span of up to this many steps is quicker tried load by load than halved.
+/// A span of up to this many steps is quicker tried one by one than halved.
 pub(super) const SHORT_SPAN: i64 = 64;
 const MAX_HALVINGS: usize = 5000;
 const QUOTIENT_ROUNDS: usize = 3;
 
-/// The spans of the multiples 0 to `last` of `step`, in order, outside which `formula` is finite and never falls.
-pub(super) fn doubtful_spans(formula: &Formula, step: Amount, last: i64) -> Vec<(i64, i64)> {
-    let doubt = |(from, to): (i64, i64)| {
-        let fall = Trend::of(formula, step, (from, to)).map_or(f64::INFINITY, Trend::deepest_fall);
-        (fall > 0.0).then_some((to - from > SHORT_SPAN, fall.to_bits(), to - from, (from, to)))
-    };
-    // The deepest doubts first, so that a narrow dip is found though rounding leaves a trace of doubt all over.
-    let mut open = BinaryHeap::from_iter(doubt((0, last)));
-    for _ in 0..MAX_HALVINGS {
-        let Some(&(true, .., (from, to))) = open.peek() else { break };
-        open.pop();
-        open.extend([(from, from.midpoint(to)), (from.midpoint(to), to)].into_iter().filter_map(doubt));
-    }
-    let mut spans: Vec<_> = open.into_iter().map(|(.., span)| span).collect();
-    spans.sort_unstable();
-    spans
+/// Values of the two variables, of which the one at the index `moving` takes steps.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Patch {
+    /// The first and last multiple of `step`.
+    pub(super) along: (i64, i64),
+    /// The range of the other variable, in millionths.
+    pub(super) across: (i64, i64),
+    pub(super) moving: usize,
+    pub(super) step: Amount,
 }
 
-/// What an expression does over a span of loads.
+impl Patch {
+    /// The two variables in their own order.
+    pub(super) fn arrange<T>(self, moving: T, other: T) -> [T; 2] {
+        if self.moving == 0 { [moving, other] } else { [other, moving] }
+    }
+
+    pub(super) fn length(self) -> i64 {
+        self.along.1 - self.along.0
+    }
+
+    pub(super) fn width(self) -> i64 {
+        self.across.1 - self.across.0
+    }
+
+    /// Cut in the direction in which it covers more of `whole`.
+    fn halves(self, whole: Self) -> [Self; 2] {
+        let halves = |(from, to): (i64, i64)| [(from, from.midpoint(to)), (from.midpoint(to), to)];
+        let is_wide = self.width() as f64 * whole.length() as f64 > self.length() as f64 * whole.width() as f64;
+        if is_wide && self.width() > 1 {
+            halves(self.across).map(|across| Self { across, ..self })
+        } else {
+            halves(self.along).map(|along| Self { along, ..self })
+        }
+    }
+}
+
+/// The parts of `whole`, in order, outside which `formula` is finite and never falls.
+pub(super) fn doubtful_patches(formula: &Formula, whole: Patch) -> Vec<Patch> {
+    let doubt = |patch: Patch| {
+        let fall = Trend::of(formula, patch).map_or(f64::INFINITY, Trend::deepest_fall);
+        (fall > 0.0).then_some((patch.length() > SHORT_SPAN, fall.to_bits(), patch.length(), patch))
+    };
+    // The deepest doubts first, so that a narrow dip is found though rounding leaves a trace of doubt all over.
+    let mut open = BinaryHeap::from_iter(doubt(whole));
+    for _ in 0..MAX_HALVINGS {
+        let Some(&(true, .., patch)) = open.peek() else { break };
+        open.pop();
+        open.extend(patch.halves(whole).into_iter().filter_map(doubt));
+    }
+    let mut patches: Vec<_> = open.into_iter().map(|(.., patch)| patch).collect();
+    patches.sort_unstable();
+    patches
+}
+
+/// What an expression does over a patch.
 #[derive(Clone, Copy)]
 struct Trend {
-    /// The value at the first load.
-    first: f64,
-    /// The number of steps to the last load, or 0 for a constant.
+    /// The values before the first step.
+    first: Interval,
+    /// The number of steps, or 0 if it does not move.
     steps: f64,
     values: Interval,
-    /// From one load to the next.
+    /// In one step.
     rise: Interval,
 }
 
 impl Trend {
-    fn of(formula: &Formula, step: Amount, (from, to): (i64, i64)) -> Option<Self> {
-        let loads = Interval::of([from, to].map(|multiple| Amount(multiple * step.0).to_f64()));
-        formula.evaluate(Self::new(loads.low, (to - from) as f64, loads, Interval::of([step.to_f64()]).widened()))
+    fn of(formula: &Formula, patch: Patch) -> Option<Self> {
+        let range = |(from, to): (i64, i64), unit: i64| Interval::of([from, to].map(|end| Amount(end * unit).to_f64()));
+        let (along, across) = (range(patch.along, patch.step.0), range(patch.across, 1));
+        let step = Interval::of([patch.step.to_f64()]).widened();
+        let moving = Self::new(Interval::of([along.low]), patch.length() as f64, along, step);
+        formula.evaluate(&patch.arrange(moving, Self::still(across)))
+    }
+
+    fn still(values: Interval) -> Option<Self> {
+        Self::new(values, 0.0, values, Interval::of([0.0]))
     }
 
     /// From the rise of an operation before its result is rounded. `None` unless the values are surely finite.
-    fn new(first: f64, steps: f64, values: Interval, exact_rise: Interval) -> Option<Self> {
+    fn new(first: Interval, steps: f64, values: Interval, exact_rise: Interval) -> Option<Self> {
         let rise = rounded(exact_rise, values).within(Interval::of([-values.width(), values.width()]));
         // This is the tighter where parts pull against each other, as in l/(1 + l).
-        let reached = Interval::of([first]) + Interval::of([0.0, steps]) * rise;
-        values.magnitude().is_finite().then(|| Self { first, steps, values: values.within(reached), rise })
+        let reached = first + Interval::of([0.0, steps]) * rise;
+        let narrowed = values.within(reached);
+        values.magnitude().is_finite().then(|| Self { first: first.within(narrowed), steps, values: narrowed, rise })
     }
 
     fn deepest_fall(self) -> f64 {
@@ -87,10 +132,10 @@ fn power(base: Interval, exponent: Interval) -> Interval {
     }
 }
 
-// A smooth operation's rise is its derivative somewhere between the two loads, times the rise of its argument.
+// A smooth operation's rise is its derivative somewhere within the step, times the rise of its argument.
 impl Value for Option<Trend> {
     fn number(number: f64) -> Self {
-        Trend::new(number, 0.0, Interval::of([number]), Interval::of([0.0]))
+        Trend::still(Interval::of([number]))
     }
 
     fn unary(self, operation: Unary) -> Self {
@@ -107,17 +152,20 @@ impl Value for Option<Trend> {
                 Interval { low: low.floor(), high: high.ceil() }
             }
         };
-        Trend::new(a.first.unary(operation), a.steps, values, rise)
+        Trend::new(a.first.map(|value| value.unary(operation)), a.steps, values, rise)
     }
 
     fn binary(self, operation: Binary, right: Self) -> Self {
         let (a, b) = (self?, right?);
-        let values = match operation {
-            Binary::Divide if b.values.has_zero() => return None,
-            Binary::Power => power(a.values, b.values),
-            _ => a.values.corners(b.values, |a, b| a.binary(operation, b)),
+        if matches!(operation, Binary::Divide) && b.values.has_zero() {
+            return None;
+        }
+        let apply = |a: Interval, b: Interval| match operation {
+            Binary::Power => power(a, b),
+            _ => a.corners(b, |a, b| a.binary(operation, b)),
         };
-        let trend = |values, rise| Trend::new(a.first.binary(operation, b.first), a.steps.max(b.steps), values, rise);
+        let (first, values) = (apply(a.first, b.first), apply(a.values, b.values));
+        let trend = |values, rise| Trend::new(first, a.steps.max(b.steps), values, rise);
         let rise = match operation {
             Binary::Add => a.rise + b.rise,
             Binary::Subtract => a.rise - b.rise,
@@ -154,23 +202,43 @@ mod tests {
 
     use super::*;
 
+    fn parsed(text: &str) -> Formula {
+        Formula::parse(text, &["l", "t"]).unwrap()
+    }
+
+    /// The multiples of `step` from `first` to `first + count`, as loads.
+    fn loads(step: i64, first: i64, count: i64) -> Patch {
+        Patch { along: (first, first + count), across: (0, 0), moving: 0, step: Amount(step) }
+    }
+
+    /// For each step on a few lines of `patch`: its multiple, the line, and the values before and after it.
+    fn steps_in(formula: &Formula, patch: Patch) -> impl Iterator<Item = (i64, i64, [f64; 2])> {
+        let mut lines = [0, 1, 2, 5, 7].map(|part| patch.across.0 + patch.width() * part / 7).to_vec();
+        lines.dedup();
+        lines.into_iter().flat_map(move |line| {
+            let at = move |i: i64| formula.at(&patch.arrange(i * patch.step.0, line).map(|x| Amount(x).to_f64()));
+            (patch.along.0..patch.along.1).map(move |i| (i, line, [at(i), at(i + 1)]))
+        })
+    }
+
     #[test]
     fn formulas_whose_parts_push_one_way_leave_no_doubt_at_any_size() {
+        let of_load =
+            ["7", "5 + 3*max(0, l - 20)", "l^2/7", "2^(l/9e10)", "9*ceil(l/4)", "9 - 9*exp(-l/5)", "9 - 9/(1 + l)"];
         for text in
-            ["7", "5 + 3*max(0, l - 20)", "l^2/7", "2^(l/9e10)", "9*ceil(l/4)", "9 - 9*exp(-l/5)", "9 - 9/(1 + l)"]
+            of_load.into_iter().chain(["30 + 0.1*l + 0.05*t", "sqrt(l*t)", "floor(t/60)*(1 + l)", "max(l, t^2)"])
         {
-            assert_eq!(doubtful_spans(&Formula::parse(text, "l").unwrap(), Amount(1), Amount::MAX.0), [], "{text}");
+            for moving in [0, 1] {
+                let whole = Patch { across: (0, Amount::MAX.0), moving, ..loads(1, 0, Amount::MAX.0) };
+                assert_eq!(doubtful_patches(&parsed(text), whole), [], "{text}");
+            }
         }
     }
 
-    /// On the multiples of `step` from `first` to `first + count`.
-    fn assert_intervals_hold(text: &str, step: i64, first: i64, count: i64) {
-        let formula = Formula::parse(text, "l").unwrap();
-        let Some(Trend { values, rise, .. }) = Trend::of(&formula, Amount(step), (first, first + count)) else {
-            return;
-        };
-        for multiple in first..first + count {
-            let [from, to] = [multiple, multiple + 1].map(|multiple| formula.at(Amount(multiple * step).to_f64()));
+    fn assert_intervals_hold(text: &str, patch: Patch) {
+        let formula = parsed(text);
+        let Some(Trend { values, rise, .. }) = Trend::of(&formula, patch) else { return };
+        for (.., [from, to]) in steps_in(&formula, patch) {
             assert!(
                 values.low <= from.min(to) && from.max(to) <= values.high,
                 "{text}: {from:e}, {to:e} in {values:?}"
@@ -181,14 +249,14 @@ mod tests {
 
     #[test]
     fn the_intervals_hold_under_extreme_powers() {
-        assert_intervals_hold("(l^50)^(-0.5)", 70_000, 3_110_000, 1);
-        assert_intervals_hold("(-l/50)^(-exp(50))", 250_000, 200, 9);
-        assert_intervals_hold("(l - 1)^exp(50)", 250_000, 0, 5);
-        assert_intervals_hold("1e-320*l/(1e-300*(2 + l))", 250_000, 0, 5);
+        assert_intervals_hold("(l^50)^(-0.5)", loads(70_000, 3_110_000, 1));
+        assert_intervals_hold("(-l/50)^(-exp(50))", loads(250_000, 200, 9));
+        assert_intervals_hold("(l - 1)^exp(50)", loads(250_000, 0, 5));
+        assert_intervals_hold("1e-320*l/(1e-300*(2 + l))", loads(250_000, 0, 5));
     }
 
     fn formulas() -> impl Strategy<Value = String> {
-        let leaf = prop::sample::select(vec!["l", "l", "l", "0", "0.07", "0.5", "1", "2", "3", "50", "1e9"]);
+        let leaf = prop::sample::select(vec!["l", "l", "l", "t", "0", "0.07", "0.5", "1", "2", "3", "50", "1e9"]);
         leaf.prop_map(String::from).prop_recursive(4, 16, 2, |inner| {
             let forms = "(A+B) (A-B) (A*B) (A/B) (A^B) min(A,B) max(A,B) (-A) sqrt(A) exp(A) ln(A) floor(A) ceil(A)";
             (prop::sample::select(Vec::from_iter(forms.split(' '))), inner.clone(), inner)
@@ -200,22 +268,30 @@ mod tests {
         prop::sample::select(vec![1, 70_000, 250_000, 1_000_000, 1_000_000_000])
     }
 
+    /// The variable that moves, and the range of the other.
+    fn directions() -> impl Strategy<Value = (usize, (i64, i64))> {
+        let sizes = || prop::sample::select(vec![0, 0, 7, 1_400_000, 49_000_000, 7_000_000_000]);
+        (prop::sample::select(vec![0, 0, 1]), (sizes(), sizes()).prop_map(|(from, width)| (from, from + width)))
+    }
+
     proptest! {
         #![proptest_config(crate::testing::cases(10_000))]
 
         #[test]
-        fn the_intervals_hold_every_computed_value_and_rise(text in formulas(), step in steps(), digits in 0.0..9.0, count in 1..40_i64) {
-            assert_intervals_hold(&text, step, 10_f64.powf(digits) as i64 - 1, count);
+        fn the_intervals_hold_every_computed_value_and_rise(
+            text in formulas(), step in steps(), digits in 0.0..9.0, count in 1..40_i64, (moving, across) in directions(),
+        ) {
+            assert_intervals_hold(&text, Patch { moving, across, ..loads(step, 10_f64.powf(digits) as i64 - 1, count) });
         }
 
         #[test]
-        fn every_fall_lies_in_a_doubtful_span(text in formulas(), step in steps()) {
-            let formula = Formula::parse(&text, "l").unwrap();
-            let spans = doubtful_spans(&formula, Amount(step), 400);
-            let at = |multiple: i64| formula.at(Amount(multiple * step).to_f64());
-            for i in (0..400).filter(|&i| spans.iter().all(|&(from, to)| !(from..to).contains(&i))) {
-                let is_level = Amount::from_f64(at(i)).is_ok_and(|value| Amount::from_f64(at(i + 1)) == Ok(value));
-                prop_assert!(at(i) <= at(i + 1) || is_level, "at step {i}");
+        fn every_fall_lies_in_a_doubtful_patch(text in formulas(), step in steps(), (moving, across) in directions()) {
+            let (formula, whole) = (parsed(&text), Patch { moving, across, ..loads(step, 0, 200) });
+            let patches = doubtful_patches(&formula, whole);
+            for (i, line, [from, to]) in steps_in(&formula, whole) {
+                let is_level = Amount::from_f64(from).is_ok_and(|value| Amount::from_f64(to) == Ok(value));
+                let holds = |p: &Patch| (p.along.0..p.along.1).contains(&i) && (p.across.0..=p.across.1).contains(&line);
+                prop_assert!(from <= to || is_level || patches.iter().any(holds), "at step {i} on {line}");
             }
         }
     }

@@ -13,6 +13,7 @@ pub(super) fn standard_tables(results: &Results) -> Vec<TableSpec> {
         ("by-family", &[Dimension::Family]),
         ("by-shape", &[Dimension::Shape]),
         ("by-start", &[Dimension::StartFraction, Dimension::Start]),
+        ("by-window", &[Dimension::Window, Dimension::LatestStart]),
     ];
     let is_shown = |&dimension: &Dimension| dimension == Dimension::N || levels(results, dimension).0.len() > 1;
     let rows = by_instances.map(|(name, dimensions)| {

@@ -105,6 +105,8 @@ pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, V
         Dimension::PMax => number(row.recipe.p_max().map(|p_max| p_max.to_string())),
         Dimension::StartFraction => number(row.recipe.start_fraction().map(|fraction| fraction.to_string())),
         Dimension::Start => number(row.absolute_start().map(|start| start.to_string())),
+        Dimension::Window => number(row.recipe.window_share().map(|share| share.to_string())),
+        Dimension::LatestStart => number(row.recipe.absolute_latest_start().map(|latest| latest.to_string())),
         Dimension::Instance => row.recipe.name(),
         Dimension::Algorithm | Dimension::Epsilon => String::new(),
     };
@@ -115,7 +117,7 @@ pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, V
     };
     let of_instances: Vec<usize> =
         (0..results.plan.recipes.len()).map(|instance| first_seen(name_of(results.first_row(instance, 0)))).collect();
-    let is_numeric = matches!(dimension, Dimension::N | Dimension::PMax | Dimension::StartFraction | Dimension::Start);
+    let is_numeric = !matches!(dimension, Dimension::Family | Dimension::Shape | Dimension::Instance);
     let mut ordered: Vec<(String, usize)> = seen.into_iter().collect();
     ordered.sort_by_cached_key(|(name, first)| {
         (name.parse::<f64>().ok().filter(|_| is_numeric).map(f64::to_bits), *first)

@@ -36,6 +36,7 @@ pub(crate) enum Parameter {
     Epsilon,
     Grid,
     Gap,
+    Subroutine,
 }
 
 /// An algorithm without parameters, a guarantee or trusted bounds.
@@ -92,7 +93,7 @@ algorithms! {
     },
     /// The paper's H2, an FPTAS: a fixed-duration problem for each interval of loads.
     H2 => Descriptor {
-        parameters: &[Parameter::Epsilon, Parameter::Grid],
+        parameters: &[Parameter::Epsilon, Parameter::Grid, Parameter::Subroutine],
         guarantee: |options| Some(1.0 + options.epsilon),
         guarantee_label: Some(|_| "bound 1 + ε"),
         has_trusted_bounds: true,

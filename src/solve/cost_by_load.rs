@@ -38,8 +38,10 @@ impl CostByLoad {
         loads.sort_unstable();
         loads.dedup();
         let point = |(load, delay): (i64, i128)| (Amount(load), Cost(problem.undisturbed_cost + delay));
-        let bound =
-            loads.into_iter().map(|load| point((load, problem.fluid_bound(load, problem.resume(load))))).collect();
+        let bound = loads
+            .into_iter()
+            .map(|load| point((load, problem.fluid_bound(load, load, problem.resume(load)))))
+            .collect();
         Self { bound, schedules: best.into_iter().map(point).collect(), is_exhaustive }
     }
 }

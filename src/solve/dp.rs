@@ -1,7 +1,7 @@
 //! The plain dynamic program: exact for every f, in O(nS²) time and O(nS) bits.
 //!
 //! With the duration fixed, the best gain for each load follows from the job before. That is not so across
-//! durations, so the table is filled once for each distinct value of f.
+//! durations, so the table is filled once for each distinct end of the maintenance.
 
 use super::meter::Stop;
 use super::outcome::Outcome;

@@ -8,11 +8,11 @@ use super::problem::Problem;
 pub(super) struct Interval {
     /// sᵢ.
     pub(super) end: i64,
-    /// When work resumes after the least of these loads.
-    pub(super) earliest_resume: i64,
+    /// The fluid bound on their delay.
+    pub(super) bound: i128,
 }
 
-/// The non-empty intervals. On each, the measure (f, or S + f for the coarse grid) grows by at most 1 + δ.
+/// The non-empty intervals. On each, the measure (R − S, or R for the coarse grid) grows by at most 1 + δ.
 pub(super) fn intervals(problem: &Problem, s0: i64, delta: f64, grid: Grid) -> Result<Vec<Interval>, Stop> {
     let mut intervals = Vec::new();
     if s0 >= problem.capacity {
@@ -31,7 +31,7 @@ pub(super) fn intervals(problem: &Problem, s0: i64, delta: f64, grid: Grid) -> R
             base = measure;
         }
         end = problem.last_load_resuming_by(first, origin + next_threshold(base, measure, delta));
-        intervals.push(Interval { end, earliest_resume });
+        intervals.push(Interval { end, bound: problem.fluid_bound(first, end, earliest_resume) });
         problem.meter.counters.intervals.add(1);
     }
     Ok(intervals)

@@ -29,7 +29,7 @@ mod wspt;
 mod wspt_order;
 
 pub use algorithm::Algorithm;
-pub use options::{Grid, Options};
+pub use options::{Grid, Options, Subroutine};
 pub use solution::{Solution, SolveError, Status};
 pub use work::Work;
 #[cfg(feature = "cli")]
@@ -37,7 +37,7 @@ pub(crate) use {
     algorithm::Parameter,
     cost_by_load::CostByLoad,
     limits::Limits,
-    settings::{Assumption, GridName, Setting, Settings, labelled, title},
+    settings::{Assumption, GridName, Setting, Settings, SubroutineName, labelled, title},
 };
 
 use crate::model::{Cost, Instance, check};

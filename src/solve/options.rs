@@ -16,6 +16,17 @@ pub enum Grid {
     Coarse,
 }
 
+/// How H2 schedules around the hole of each interval. Both have the same guarantee.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Subroutine {
+    /// Our own, which keeps a state only if it is much cheaper than those with less load: O(n²/ε) states.
+    #[default]
+    Dominance,
+    /// A reconstruction of the one that the paper cites, not checked against its text: O(n⁴/ε²) states.
+    PrimalDual,
+}
+
 /// Settings for [`solve`](super::solve). Start from `Options::default()` and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -24,6 +35,8 @@ pub struct Options {
     pub epsilon: f64,
     /// The intervals of H1 and H2.
     pub grid: Grid,
+    /// The subroutine of H2.
+    pub subroutine: Subroutine,
     /// `Exact` stops once cost ≤ (1 + gap) × its lower bound. Default 0.
     pub gap: f64,
     /// When to stop with the best schedule so far. Default none.
@@ -36,7 +49,15 @@ pub struct Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { epsilon: 0.1, grid: Grid::Paper, gap: 0.0, time_limit: None, memory_limit: 2 << 30, parallel: true }
+        Self {
+            epsilon: 0.1,
+            grid: Grid::Paper,
+            subroutine: Subroutine::Dominance,
+            gap: 0.0,
+            time_limit: None,
+            memory_limit: 2 << 30,
+            parallel: true,
+        }
     }
 }
 

@@ -73,7 +73,7 @@ pub(super) struct Problem<'a> {
     pub(super) undisturbed_cost: i128,
     /// Every load is a multiple of this.
     pub(super) step: i64,
-    /// The largest multiple of `step` within both S and the total time.
+    /// The largest multiple of `step` within both S′ and the total time.
     pub(super) capacity: i64,
     evaluated_loads: Mutex<Vec<Amount>>,
 }
@@ -85,7 +85,7 @@ impl<'a> Problem<'a> {
         let kept = (0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 > 0);
         let jobs = WsptOrder::new(kept, |index| (all[index].p.0, all[index].w.0), options.parallel);
         let step = instance.load_step.0;
-        let capacity = instance.start().0.min(jobs.total_load()) / step * step;
+        let capacity = instance.latest_start().0.min(jobs.total_load()) / step * step;
         Self { instance, undisturbed_cost: jobs.cost, jobs, meter, step, capacity, evaluated_loads: Mutex::default() }
     }
 
@@ -93,25 +93,26 @@ impl<'a> Problem<'a> {
         self.instance.start().0
     }
 
-    /// R = S + f(load), the time at which work resumes.
+    /// R = t + f(load, t) with t = max(S, load): the time at which work resumes.
     pub(super) fn resume(&self, load: i64) -> i64 {
         self.meter.counters.evaluations.add(1);
-        let duration = self.instance.duration().at(Amount(load));
+        let [load, start] = self.instance.arguments_after(Amount(load));
+        let duration = self.instance.duration().at_with_start(load, start);
         if !self.instance.duration_is_verified()
             && let Ok(mut loads) = self.evaluated_loads.lock()
             && loads.len() < MAX_REMEMBERED_LOADS << u32::from(duration.is_err())
         {
-            loads.push(Amount(load));
+            loads.push(load);
         }
         // An invalid value is reported by `check_evaluated_loads`, which voids the result.
-        self.start() + duration.unwrap_or(Amount::MAX).0
+        start.0 + duration.unwrap_or(Amount::MAX).0
     }
 
     /// Where f was only sampled beforehand, checks it on the loads that this solve relied on.
     pub(super) fn check_evaluated_loads(&self) -> Result<(), DurationError> {
         let mut loads = self.evaluated_loads.lock().map(|mut loads| std::mem::take(&mut *loads)).unwrap_or_default();
         loads.sort_unstable();
-        check_rising(self.instance.duration(), loads)
+        check_rising(self.instance.duration(), loads.into_iter().map(|load| self.instance.arguments_after(load)))
     }
 
     /// A possible load from `from` up to but excluding `to`, about halfway.
@@ -140,13 +141,18 @@ impl<'a> Problem<'a> {
         (weight as u64).next_multiple_of(self.instance.weight_step.0 as u64) as i64
     }
 
-    /// The fluid bound: the least delay with at most `load` before a maintenance that ends at `resume` or later.
-    pub(super) fn fluid_bound(&self, load: i64, resume: i64) -> i128 {
-        times(resume - load, self.whole_weight(self.jobs.weight_beyond(load)))
+    /// The least R − L for loads L from `from` to `to`, if work resumes at `resume` after the first.
+    pub(super) fn least_pause(&self, from: i64, to: i64, resume: i64) -> i64 {
+        resume - to.min(from.max(self.start()))
+    }
+
+    /// The fluid bound: the least delay for those loads.
+    pub(super) fn fluid_bound(&self, from: i64, to: i64, resume: i64) -> i128 {
+        times(self.least_pause(from, to, resume), self.whole_weight(self.jobs.weight_beyond(to)))
     }
 
     pub(super) fn overall_bound(&self) -> i128 {
-        self.fluid_bound(self.capacity, self.resume(0))
+        self.fluid_bound(0, self.capacity, self.resume(0))
     }
 
     pub(super) fn price(&self, split: Split) -> Candidate {

@@ -1,6 +1,6 @@
 //! The three steps that H1 and H2 share. They differ only in the subproblem of step 2.
 
-use super::grid::intervals;
+use super::grid::{Interval, intervals};
 use super::meter::Stop;
 use super::options::Options;
 use super::outcome::Outcome;
@@ -35,13 +35,11 @@ fn steps(
     best.improve(problem.price(Split::of([shortest])));
 
     // Step 1.
-    let intervals = intervals(problem, jobs.p(shortest), delta, options.grid)?;
+    let mut intervals = intervals(problem, jobs.p(shortest), delta, options.grid)?;
 
     // Steps 2 and 3, most promising interval first, until none can hold a schedule that beats the best.
-    let mut bounded: Vec<_> =
-        intervals.iter().map(|i| (problem.fluid_bound(i.end, i.earliest_resume), i.end)).collect();
-    bounded.sort_unstable();
-    for (bound, end) in bounded {
+    intervals.sort_unstable_by_key(|interval| (interval.bound, interval.end));
+    for Interval { end, bound } in intervals {
         if bound >= best.delay {
             break;
         }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::algorithm::{Algorithm, Parameter};
 use super::limits::Limits;
-use super::options::{Grid, Options};
+use super::options::{Grid, Options, Subroutine};
 use super::solution::{Solution, Status};
 use super::solve;
 use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, check};
@@ -18,9 +18,9 @@ use crate::suggest::{self, name_of};
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Assumption {
-    /// f(0)
+    /// f with no load
     Shortest,
-    /// f(S)
+    /// f with the greatest load
     Longest,
 }
 
@@ -34,14 +34,25 @@ pub(crate) enum GridName {
     Coarse,
 }
 
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum SubroutineName {
+    /// Our own, and the faster
+    #[default]
+    Dominance,
+    /// A reconstruction of the one that the paper cites, not checked against its text
+    PrimalDual,
+}
+
 impl Parameter {
-    pub(crate) const ALL: [Self; 3] = [Self::Epsilon, Self::Grid, Self::Gap];
+    pub(crate) const ALL: [Self; 4] = [Self::Epsilon, Self::Grid, Self::Subroutine, Self::Gap];
 
     /// Its key in a config, and its flag.
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Epsilon => "epsilon",
             Self::Grid => "grid",
+            Self::Subroutine => "subroutine",
             Self::Gap => "gap",
         }
     }
@@ -53,6 +64,7 @@ impl Parameter {
         match self {
             Self::Epsilon => number(Options::default().epsilon, Options::EPSILONS),
             Self::Grid => "paper (or coarse)".to_owned(),
+            Self::Subroutine => "dominance (or primal-dual)".to_owned(),
             Self::Gap => number(Options::default().gap, Options::GAPS),
         }
     }
@@ -64,6 +76,7 @@ pub(crate) struct Settings {
     /// Present if the algorithm takes one.
     pub(crate) epsilon: Option<f64>,
     pub(crate) grid: GridName,
+    pub(crate) subroutine: SubroutineName,
     pub(crate) gap: f64,
     pub(crate) assume_duration: Option<Assumption>,
 }
@@ -73,7 +86,14 @@ impl Settings {
     pub(crate) fn of(algorithm: Algorithm) -> Self {
         let Options { epsilon, gap, .. } = Options::default();
         let epsilon = algorithm.descriptor().parameters.contains(&Parameter::Epsilon).then_some(epsilon);
-        Self { algorithm, epsilon, grid: GridName::default(), gap, assume_duration: None }
+        Self {
+            algorithm,
+            epsilon,
+            grid: GridName::default(),
+            subroutine: SubroutineName::default(),
+            gap,
+            assume_duration: None,
+        }
     }
 
     pub(crate) fn named(name: &str) -> Result<Self> {
@@ -91,16 +111,25 @@ impl Settings {
             value,
             in_label: in_label.unwrap_or_default(),
         };
-        let (grid, gap) = (name_of(&self.grid), self.gap);
-        let grid = setting("grid", grid.clone(), (self.grid != GridName::Paper).then(|| format!("-{grid}")));
-        let gap = setting("gap", gap.to_string(), (gap > 0.0).then(|| format!("-gap={gap}")));
+        let choice = |name: &str, value: String, is_default: bool| {
+            setting(name, value.clone(), (!is_default).then(|| format!("-{value}")))
+        };
+        let own = [
+            (Parameter::Grid, choice("grid", name_of(&self.grid), self.grid == GridName::default())),
+            (
+                Parameter::Subroutine,
+                choice("subroutine", name_of(&self.subroutine), self.subroutine == SubroutineName::default()),
+            ),
+            (
+                Parameter::Gap,
+                setting("gap", self.gap.to_string(), (self.gap > 0.0).then(|| format!("-gap={}", self.gap))),
+            ),
+        ];
         let assumption = self.assume_duration.map(|assumption| {
             setting("assume_duration", name_of(&assumption), Some(format!("-assume-{}", name_of(&assumption))))
         });
-        [self.takes(Parameter::Grid).then_some(grid), self.takes(Parameter::Gap).then_some(gap), assumption]
-            .into_iter()
-            .flatten()
-            .collect()
+        let taken = own.into_iter().filter(|(parameter, _)| self.takes(*parameter));
+        taken.map(|(_, setting)| setting).chain(assumption).collect()
     }
 
     /// Its name, with the settings other than ε that are not the defaults.
@@ -110,14 +139,10 @@ impl Settings {
 
     /// The same settings for `wldmt solve`.
     pub(crate) fn flags(&self) -> String {
-        let epsilon = self.epsilon.map(|epsilon| format!(" --epsilon {epsilon}"));
-        let grid = self.takes(Parameter::Grid).then(|| format!(" --grid {}", name_of(&self.grid)));
-        let gap = (self.gap > 0.0).then(|| format!(" --gap {}", self.gap));
-        let assumption = self.assume_duration.map(|assumption| format!(" --assume-duration {}", name_of(&assumption)));
-        [Some(format!("--algorithm {}", self.algorithm.name())), epsilon, grid, gap, assumption]
-            .into_iter()
-            .flatten()
-            .collect()
+        let epsilon = self.epsilon.map_or(String::new(), |epsilon| format!(" --epsilon {epsilon}"));
+        let changed = self.listed().into_iter().filter(|setting| !setting.in_label.is_empty());
+        let flags = changed.map(|Setting { name, value, .. }| format!(" --{} {value}", name.replace('_', "-")));
+        format!("--algorithm {}{epsilon}{}", self.algorithm.name(), String::from_iter(flags))
     }
 
     pub(crate) fn guarantee(&self) -> Option<f64> {
@@ -126,8 +151,19 @@ impl Settings {
 
     pub(crate) fn options(&self) -> Options {
         let grid = if self.grid == GridName::Coarse { Grid::Coarse } else { Grid::Paper };
+        let subroutine = match self.subroutine {
+            SubroutineName::Dominance => Subroutine::Dominance,
+            SubroutineName::PrimalDual => Subroutine::PrimalDual,
+        };
         let defaults = Options::default();
-        Options { epsilon: self.epsilon.unwrap_or(defaults.epsilon), grid, gap: self.gap, parallel: false, ..defaults }
+        Options {
+            epsilon: self.epsilon.unwrap_or(defaults.epsilon),
+            grid,
+            subroutine,
+            gap: self.gap,
+            parallel: false,
+            ..defaults
+        }
     }
 
     /// The options for a run on `n` jobs. The states get only part of the memory, so that an algorithm can stop by
@@ -140,10 +176,13 @@ impl Settings {
     /// Whatever duration the algorithm plans with, the solution is that of the real instance.
     pub(crate) fn solve(&self, instance: &Instance, options: &Options) -> Result<Solution> {
         let Some(assumption) = self.assume_duration else { return Ok(solve(instance, self.algorithm, options)?) };
-        let load = if assumption == Assumption::Longest { instance.start() } else { Amount::ZERO };
-        let constant = DurationFn::table(vec![(Amount::ZERO, instance.duration().at(load)?)], Interpolation::Step)?;
-        let planned =
-            solve(&Instance::new(instance.jobs().to_vec(), instance.start(), constant)?, self.algorithm, options)?;
+        let (start, latest_start) = (instance.start(), instance.latest_start());
+        let [load, begin] =
+            instance.arguments_after(if assumption == Assumption::Longest { latest_start } else { Amount::ZERO });
+        let point = (Amount::ZERO, instance.duration().at_with_start(load, begin)?);
+        let constant = DurationFn::table(vec![point], Interpolation::Step)?;
+        let assumed = Instance::with_window(instance.jobs().to_vec(), start, latest_start, constant)?;
+        let planned = solve(&assumed, self.algorithm, options)?;
         Ok(Solution {
             status: if planned.status == Status::Optimal { Status::Feasible } else { planned.status },
             timeline: planned.schedule.as_ref().map(|schedule| check(instance, schedule)).transpose()?,

@@ -14,3 +14,4 @@ mod sandbox;
 mod slurm;
 mod solve;
 mod verify;
+mod windows;

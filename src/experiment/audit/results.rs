@@ -8,16 +8,17 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::knowledge::Knowledge;
-use crate::experiment::spec::{Builder, Method, Plan, Recipe, Run, Source, Start};
+use crate::experiment::spec::{Block, Builder, Method, Plan, Recipe, Run, Source, Start, Window};
 use crate::experiment::store::{Claims, Provenance, Record, RunStatus, StoredRuns, StoredSchedule, folder};
 use crate::keys::Key;
 use crate::model::{Amount, Cost};
 
 pub(crate) struct Results {
     runs: StoredRuns,
-    /// These four are by instance.
+    /// These five are by instance.
     pub(super) knowledge: Vec<Knowledge>,
     references: Vec<Option<Reference>>,
+    fixed_start_optima: Vec<Option<Cost>>,
     job_sets: Vec<Key>,
     horizons: Vec<f64>,
     is_corrected: bool,
@@ -40,6 +41,8 @@ pub(crate) struct Row<'a> {
     pub(crate) record: Option<&'a Record>,
     pub(crate) provenance: Option<&'a Provenance>,
     pub(crate) reference: Option<Reference>,
+    /// Of the same instance without a window, if the experiment has proved that.
+    fixed_start_optimum: Option<Cost>,
     /// The same for all instances that share their jobs, which statistics must count once.
     pub(crate) job_set: Key,
     pub(crate) duration_verified: Option<bool>,
@@ -69,6 +72,13 @@ impl Row<'_> {
     fn gap_of(&self, cost: Cost) -> Option<f64> {
         let Reference { value, is_optimum } = self.reference?;
         Some(cost.gap_to(value)).filter(|gap| gap.is_finite() || (is_optimum && self.is_corrected))
+    }
+
+    /// The share of the optimum with a fixed start that its schedule saves.
+    pub(crate) fn saving(&self) -> Option<f64> {
+        let (fixed, cost) = (self.fixed_start_optimum?, self.objective()?);
+        Some(if fixed == cost { 0.0 } else { (fixed.0 - cost.0) as f64 / fixed.0 as f64 })
+            .filter(|share| share.is_finite())
     }
 
     /// The seconds at which its answer changed, each with the ratio − 1 from then on.
@@ -135,11 +145,13 @@ impl Results {
 
     pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
         let runs = StoredRuns::load(folder, plan)?;
-        let (knowledge, references, job_sets) = Default::default();
+        let (knowledge, references, fixed_start_optima, job_sets) = Default::default();
         let horizons = horizons(&runs.plan);
-        let mut results = Self { runs, knowledge, references, job_sets, horizons, is_corrected: true };
+        let mut results =
+            Self { runs, knowledge, references, fixed_start_optima, job_sets, horizons, is_corrected: true };
         results.knowledge = results.gather_knowledge();
         results.references = (0..results.plan.recipes.len()).map(|instance| results.find_reference(instance)).collect();
+        results.fixed_start_optima = results.find_fixed_start_optima();
         results.job_sets = results.find_job_sets();
         Ok(results)
     }
@@ -175,6 +187,16 @@ impl Results {
             renamed.insert(source, *first_with.entry(facts.job_set).or_insert(source));
         }
         sources.iter().map(|source| *renamed.get(source).unwrap_or(source)).collect()
+    }
+
+    fn find_fixed_start_optima(&self) -> Vec<Option<Cost>> {
+        let optima = self.references.iter().map(|reference| reference.filter(|r| r.is_optimum).map(|r| r.value));
+        if !self.plan.experiment.blocks.iter().any(Block::has_windows) {
+            return optima.collect();
+        }
+        let by_key: HashMap<Key, Option<Cost>> = self.plan.recipes.iter().map(Recipe::key).zip(optima).collect();
+        let without_window = |recipe: &Recipe| recipe.clone().with_window(Window::Share(Amount::ZERO)).key();
+        self.plan.recipes.iter().map(|recipe| *by_key.get(&without_window(recipe))?).collect()
     }
 
     pub(super) fn is_valid(&self, instance: usize) -> bool {
@@ -214,6 +236,7 @@ impl Results {
             record,
             provenance,
             reference: self.references[instance],
+            fixed_start_optimum: self.fixed_start_optima[instance],
             job_set: self.job_sets[instance],
             duration_verified: self.knowledge[instance].duration_verified(recipe),
             horizon: self.horizons[instance],

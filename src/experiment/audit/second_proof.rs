@@ -12,7 +12,7 @@ const STATES_PER_EVALUATION: u64 = 80;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Prover {
-    /// It shares no code with the solvers and assumes nothing of f.
+    /// It shares no code with the solvers and assumes nothing of how f varies with the load.
     ExhaustiveSearch,
     Dp,
 }
@@ -39,7 +39,8 @@ impl Prover {
         if self == Self::Dp {
             // `dp` too relies on f never falling, so a sampled f is first tried at every load.
             let loads = (0..=last_multiple(instance)).map(|multiple| Amount(multiple * instance.load_step.0));
-            check_rising(instance.duration(), loads.take_while(|_| !instance.duration_is_verified()))?;
+            let points = loads.map(|load| instance.arguments_after(load));
+            check_rising(instance.duration(), points.take_while(|_| !instance.duration_is_verified()))?;
             let solution = solve(instance, Algorithm::Dp, &Options { parallel: false, ..Options::default() })?;
             return solution.objective().filter(|_| solution.status == Status::Optimal).context("dp did not finish");
         }
@@ -51,17 +52,21 @@ impl Prover {
 
 /// The largest possible load, in steps.
 fn last_multiple(instance: &Instance) -> i64 {
-    instance.start().0.min(instance.jobs().iter().map(|job| job.p.0).sum()) / instance.load_step.0
+    instance.latest_start().0.min(instance.jobs().iter().map(|job| job.p.0).sum()) / instance.load_step.0
 }
 
-/// `dp` fills a table of the jobs and the loads so far for each value of f.
+/// `dp` fills a table of the jobs and the loads so far for each end of the maintenance.
 fn dp_fits(instance: &Instance, budget: u64) -> bool {
     let (step, last, n) = (instance.load_step.0, last_multiple(instance), instance.jobs().len() as u64);
-    let duration = |multiple: i64| instance.duration().at(Amount(multiple * step));
-    let mut table_ends =
-        (0..=last).filter(|&multiple| multiple == last || duration(multiple) != duration(multiple + 1));
+    let end = |multiple: i64| resume(instance, multiple * step);
+    let mut table_ends = (0..=last).filter(|&multiple| multiple == last || end(multiple) != end(multiple + 1));
     let left = budget.checked_sub((last as u64).saturating_mul(STATES_PER_EVALUATION));
-    left.and_then(|left| table_ends.try_fold(left, |left, end| left.checked_sub(n * (end as u64 + 1)))).is_some()
+    left.and_then(|left| table_ends.try_fold(left, |left, last| left.checked_sub(n * (last as u64 + 1)))).is_some()
+}
+
+fn resume(instance: &Instance, load: i64) -> Result<i64, DurationError> {
+    let start = instance.start().max(Amount(load));
+    Ok(start.0 + instance.duration().at_with_start(Amount(load), start)?.0)
 }
 
 /// The least cost of `jobs`, in WSPT order, and of the wait for the maintenance, given what earlier jobs put on each side.
@@ -74,10 +79,10 @@ fn least_cost(
 ) -> Result<i128, DurationError> {
     let cost = |weight: i64, time: i64| i128::from(weight) * i128::from(time);
     let Some((&Job { p: Amount(p), w: Amount(w) }, rest)) = jobs.split_first() else {
-        return Ok(cost(weight_after, instance.start().0 + instance.duration().at(Amount(load))?.0));
+        return Ok(cost(weight_after, resume(instance, load)?));
     };
     let after = cost(w, time_after + p) + least_cost(instance, rest, load, time_after + p, weight_after + w)?;
-    if load + p > instance.start().0 {
+    if load + p > instance.latest_start().0 {
         return Ok(after);
     }
     Ok(after.min(cost(w, load + p) + least_cost(instance, rest, load + p, time_after, weight_after)?))
@@ -88,12 +93,12 @@ mod tests {
     use proptest::prelude::*;
 
     use super::*;
-    use crate::testing::{brute_force, cases, instances};
+    use crate::testing::{brute_force, cases, instances, with_windows};
 
     proptest! {
         #![proptest_config(cases(500))]
         #[test]
-        fn the_search_agrees_with_costing_every_schedule(instance in instances(8)) {
+        fn the_search_agrees_with_costing_every_schedule(instance in prop_oneof![instances(8), with_windows(instances(8))]) {
             prop_assert_eq!(Prover::ExhaustiveSearch.optimum(&instance).unwrap(), brute_force(&instance));
         }
     }

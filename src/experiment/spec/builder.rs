@@ -5,14 +5,14 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 
-use super::recipe::{Duration, Recipe, Source, Start};
+use super::recipe::{Duration, Recipe, Source, Start, Window};
 use crate::formats::{self, Draft, Format, Hints, Named};
 use crate::generate::{FAMILIES, Family, Shape, scaled_formula, start_at};
 use crate::keys::Key;
 use crate::model::{Amount, DurationFn};
 
 pub(super) fn content_key(draft: &Draft) -> Key {
-    Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref())
+    Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref()).with_latest_start(draft.latest_start)
 }
 
 /// Builds instances, reading each file once.
@@ -81,11 +81,16 @@ fn complete(draft: Draft, recipe: &Recipe) -> Result<Named> {
         Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
         Start::At(start) => start,
     };
+    let latest_start = match recipe.window {
+        Window::Own => draft.latest_start,
+        Window::Share(share) => Some(Amount(start.0 + start_at(share, &draft.jobs).0).min(Amount::MAX)),
+        Window::Until(latest_start) => Some(latest_start),
+    };
     let duration = match &*recipe.duration {
         Duration::Own => draft.duration.context("it has no duration of its own; give `shape`")?,
         Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start)?)?,
         Duration::Formula { text, .. } => DurationFn::formula(&scaled_formula(text, start, &draft.jobs))?,
         Duration::Table { table, .. } => table.clone(),
     };
-    Draft { name: recipe.name(), start: Some(start), duration: Some(duration), ..draft }.complete()
+    Draft { name: recipe.name(), start: Some(start), latest_start, duration: Some(duration), ..draft }.complete()
 }

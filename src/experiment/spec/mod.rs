@@ -12,5 +12,5 @@ pub(crate) use builder::Builder;
 pub(crate) use experiment::Experiment;
 pub(crate) use method::{Method, OutsideSolver, Solver};
 pub(crate) use plan::{Plan, Run};
-pub(crate) use recipe::{Block, Duration, Recipe, Source, Start};
+pub(crate) use recipe::{Block, Duration, Recipe, Source, Start, Window};
 pub(crate) use table::{Dimension, Facet, TableSpec};

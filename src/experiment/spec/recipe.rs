@@ -26,6 +26,8 @@ pub(crate) enum Source {
         name: String,
         n: usize,
         content: Key,
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        has_window: bool,
     },
     /// Instance JSON, as a hunt makes up.
     Inline {
@@ -41,6 +43,28 @@ pub(crate) enum Start {
     Own,
     Fraction(Amount),
     At(Amount),
+}
+
+/// How much later than its start the maintenance may begin.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Window {
+    /// The source's own, if it has one.
+    #[default]
+    Own,
+    /// Of the total time.
+    Share(Amount),
+    Until(Amount),
+}
+
+impl Window {
+    fn only_own() -> Vec<Self> {
+        vec![Self::Own]
+    }
+
+    fn is_only_own(windows: &[Self]) -> bool {
+        windows == [Self::Own]
+    }
 }
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -59,11 +83,13 @@ pub(crate) enum Duration {
     },
 }
 
-/// An `[[instances]]` block: every source with every start, duration and repetition.
+/// An `[[instances]]` block: every source with every start, window, duration and repetition.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Block {
     pub(crate) sources: Vec<Arc<Source>>,
     pub(crate) starts: Vec<Start>,
+    #[serde(default = "Window::only_own", skip_serializing_if = "Window::is_only_own")]
+    pub(crate) windows: Vec<Window>,
     pub(crate) durations: Vec<Arc<Duration>>,
     pub(crate) repetitions: u32,
 }
@@ -72,6 +98,7 @@ pub(crate) struct Block {
 pub(crate) struct Recipe {
     pub(crate) source: Arc<Source>,
     pub(crate) start: Start,
+    pub(crate) window: Window,
     pub(crate) duration: Arc<Duration>,
     pub(crate) seed: u64,
     pub(crate) repetition: u32,
@@ -80,11 +107,17 @@ pub(crate) struct Recipe {
 impl Block {
     /// A block for sources that fix their own maintenance.
     pub(crate) fn as_they_are(sources: Vec<Arc<Source>>) -> Self {
-        Self { sources, starts: vec![Start::Own], durations: vec![Arc::new(Duration::Own)], repetitions: 1 }
+        let (starts, durations) = (vec![Start::Own], vec![Arc::new(Duration::Own)]);
+        Self { sources, starts, windows: Window::only_own(), durations, repetitions: 1 }
+    }
+
+    pub(crate) fn has_windows(&self) -> bool {
+        let is_open = |window: &Window| ![Window::Own, Window::Share(Amount::ZERO)].contains(window);
+        self.windows.iter().any(is_open) || self.sources.iter().any(|source| source.has_window())
     }
 
     pub(crate) fn count(&self) -> usize {
-        [self.starts.len(), self.durations.len(), self.repetitions as usize]
+        [self.starts.len(), self.windows.len(), self.durations.len(), self.repetitions as usize]
             .into_iter()
             .fold(self.sources.len(), usize::saturating_mul)
     }
@@ -93,8 +126,9 @@ impl Block {
     pub(crate) fn recipe(&self, index: usize, seed: u64) -> Recipe {
         let (rest, repetition) = (index / self.repetitions as usize, index as u32 % self.repetitions + 1);
         let (rest, duration) = (rest / self.durations.len(), self.durations[rest % self.durations.len()].clone());
+        let (rest, window) = (rest / self.windows.len(), self.windows[rest % self.windows.len()]);
         let (source, start) = (self.sources[rest / self.starts.len()].clone(), self.starts[rest % self.starts.len()]);
-        Recipe { source, start, duration, seed, repetition }
+        Recipe { source, start, window: Window::Own, duration, seed, repetition }.with_window(window)
     }
 
     /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.
@@ -112,9 +146,33 @@ impl Source {
         let (Self::Generated { n, .. } | Self::File { n, .. } | Self::Inline { n, .. }) = *self;
         n
     }
+
+    fn has_window(&self) -> bool {
+        matches!(self, Self::File { has_window: true, .. })
+    }
 }
 
 impl Recipe {
+    /// A width of 0 gives the very instance that there is without a window, by name and by key.
+    pub(crate) fn with_window(self, window: Window) -> Self {
+        let is_same = window == Window::Share(Amount::ZERO) && !self.source.has_window();
+        Self { window: if is_same { Window::Own } else { window }, ..self }
+    }
+
+    /// The window's width as a share of the total time, unless it is given by its end.
+    pub(crate) fn window_share(&self) -> Option<f64> {
+        match self.window {
+            Window::Share(share) => Some(share.to_f64()),
+            Window::Own if !self.source.has_window() => Some(0.0),
+            _ => None,
+        }
+    }
+
+    /// S′, if the config gives it as a number.
+    pub(crate) fn absolute_latest_start(&self) -> Option<Amount> {
+        if let Window::Until(latest_start) = self.window { Some(latest_start) } else { None }
+    }
+
     pub(crate) fn n(&self) -> usize {
         self.source.n()
     }
@@ -156,8 +214,13 @@ impl Recipe {
             Start::Fraction(fraction) => format!("-s{fraction}"),
             Start::At(start) => format!("-start{start}"),
         };
+        let window = match self.window {
+            Window::Own => String::new(),
+            Window::Share(share) => format!("-w{share}"),
+            Window::Until(latest_start) => format!("-latest{latest_start}"),
+        };
         let shape = if matches!(*self.duration, Duration::Own) { String::new() } else { format!("-{}", self.shape()) };
-        format!("{jobs}{start}{shape}{repetition}")
+        format!("{jobs}{start}{window}{shape}{repetition}")
     }
 
     /// Names where the jobs come from. Different sources may still give the same jobs.
@@ -177,7 +240,12 @@ impl Recipe {
             Duration::Formula { label, text } => keys::Duration::Formula { name: label, text },
             Duration::Table { label, table } => keys::Duration::Table { name: label, table },
         };
-        keys::recipe(&self.jobs_for_keys(), start, duration)
+        let key = keys::recipe(&self.jobs_for_keys(), start, duration);
+        match self.window {
+            Window::Own => key,
+            Window::Share(share) => key.with_window(share),
+            Window::Until(latest_start) => key.with_latest_start(Some(latest_start)),
+        }
     }
 
     fn jobs_for_keys(&self) -> keys::Jobs<'_> {

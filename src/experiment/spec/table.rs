@@ -14,6 +14,8 @@ pub(crate) enum Dimension {
     PMax,
     StartFraction,
     Start,
+    Window,
+    LatestStart,
     Instance,
 }
 

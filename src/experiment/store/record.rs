@@ -106,7 +106,10 @@ impl Facts {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StoredSchedule {
     pub(crate) objective: Cost,
+    /// S, and S′ if that is later.
     pub(crate) start: Amount,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) latest_start: Option<Amount>,
     pub(crate) load: Amount,
     pub(crate) duration: Amount,
     /// Whether a job with time and weight waits although it would fit before the maintenance.
@@ -151,7 +154,8 @@ impl Record {
 }
 
 impl StoredSchedule {
-    pub(crate) fn new(instance: &Instance, schedule: &Schedule, Timeline { cost, load, duration }: Timeline) -> Self {
+    pub(crate) fn new(instance: &Instance, schedule: &Schedule, timeline: Timeline) -> Self {
+        let Timeline { cost, load, duration, .. } = timeline;
         let mut digits = vec![0_u8; instance.jobs().len().div_ceil(4)];
         schedule.before.iter().for_each(|index| digits[index / 4] |= 1 << (index % 4));
         let before = digits.into_iter().filter_map(|digit| char::from_digit(digit.into(), 16)).collect();
@@ -161,7 +165,7 @@ impl StoredSchedule {
             .iter()
             .map(|&index| instance.jobs()[index])
             .any(|job| job.w.0 > 0 && job.p.0 > 0 && load.0 + job.p.0 <= start.0);
-        Self { objective: cost, start, load, duration, idles, before }
+        Self { objective: cost, start, latest_start: instance.window_end(), load, duration, idles, before }
     }
 
     /// The load as a share of S, unless that is 0.

@@ -128,6 +128,12 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         column("persistent", rows, |row| row.method.outside().map(|solver| solver.persistent)),
         column("log", rows, |row| row.record?.log.as_deref().map(str::to_owned)),
         column("claimed_bound", rows, |row| row.claims()?.bound),
+        column("window", rows, |row| row.recipe.window_share()),
+        column("latest_start", rows, |row| {
+            let stored = row.schedule().map(|schedule| schedule.latest_start.unwrap_or(schedule.start));
+            Some(stored.or(row.recipe.absolute_latest_start())?.to_f64())
+        }),
+        of_schedule("maintenance_start", |schedule| schedule.start.max(schedule.load).to_f64()),
     ]);
     columns.extend(
         stats.iter().map(|name| column(&format!("{}{name}", TableSpec::STAT_PREFIX), rows, |row| row.stat(name))),
@@ -143,6 +149,8 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         Dimension::PMax,
         Dimension::StartFraction,
         Dimension::Start,
+        Dimension::Window,
+        Dimension::LatestStart,
     ];
     let groups = summarise(results, &dimensions, &all_methods(results));
     let samples = |group: &Group| {
@@ -179,6 +187,8 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         count("runs", |s| s.runs),
         number("best_gap", |s| s.best_gap()),
         number("gap_spread", |s| s.spread(|row| row.gap())),
+        column("window", &samples, |row| row.recipe.window_share()),
+        column("latest_start", &samples, |row| Some(row.recipe.absolute_latest_start()?.to_f64())),
     ]);
     Box::new(std::iter::once(DataFrame::new(summaries.len(), columns)))
 }

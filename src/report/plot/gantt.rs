@@ -16,6 +16,7 @@ const CHART_WIDTH: f64 = 600.0;
 const PANEL_WIDTH: f64 = 500.0;
 /// With more jobs than this, each side of the maintenance is one bar.
 const MAX_LANES: usize = 40;
+const MAINTENANCE: Colour = Colour(213, 94, 0);
 
 struct Lane {
     label: String,
@@ -27,11 +28,12 @@ struct Lane {
 pub(crate) fn svg(named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<String> {
     let lanes = lanes(named, schedule, timeline);
     let height = (20.0 * lanes.len() as f64 + 76.0).max(340.0);
+    let window = named.instance.window_end().map(|end| [named.instance.start(), end].map(Amount::to_f64));
     let (panel, legend) = cost_panel(named, timeline);
     let (places, legend_height) = legend_places(&legend, CHART_WIDTH + PANEL_WIDTH);
     canvas::draw((CHART_WIDTH + PANEL_WIDTH, height + MARGIN + legend_height), |canvas| {
         let title = format!("{}: cost {}", shortened(&named.name, 200.0), timeline.cost);
-        draw_lanes(canvas, &title, &lanes, height)?;
+        draw_lanes(canvas, &title, &lanes, window, height)?;
         panel.draw(canvas, (CHART_WIDTH, 0.0), (PANEL_WIDTH, height))?;
         draw_legend(canvas, &legend, &places, height + MARGIN)
     })
@@ -55,8 +57,9 @@ fn lanes(named: &Named, schedule: &Schedule, timeline: Timeline) -> Vec<Lane> {
     lanes
 }
 
-fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], height: f64) -> Result<()> {
-    let axis = Axis::fitting("time", Scale::Linear, lanes.iter().map(|lane| lane.end).chain([0.0]));
+fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], window: Option<[f64; 2]>, height: f64) -> Result<()> {
+    let label = if window.is_some() { "time (shaded: when the maintenance may start)" } else { "time" };
+    let axis = Axis::fitting(label, Scale::Linear, lanes.iter().map(|lane| lane.end).chain([0.0]));
     let left = MARGIN + lanes.iter().map(|lane| text_width(&lane.label)).fold(0.0, f64::max);
     let (right, top, bottom) = (CHART_WIDTH - 30.0, 30.0, height - 46.0);
     let x = |time: f64| left + axis.place(time) * (right - left);
@@ -64,12 +67,15 @@ fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], height: f64) -> Resu
         canvas.line(&[(x(time), top), (x(time), bottom)], FAINT, 0.8, Line::Solid)?;
         canvas.text(&text, (x(time), bottom + 12.0), Align::Centre, INK)?;
     }
+    if let Some([opens, closes]) = window.map(|ends| ends.map(|time| x(time).min(right))) {
+        canvas.area(&[(opens, top), (closes, top), (closes, bottom), (opens, bottom)], MAINTENANCE, 0.15)?;
+    }
     let pitch = (bottom - top) / lanes.len() as f64;
     for (lane, index) in lanes.iter().zip(0..) {
         let (y, half) = (top + pitch * (f64::from(index) + 0.5), (0.38 * pitch).min(18.0));
         let colour = match lane.phase {
             Phase::Before => Colour(0, 114, 178),
-            Phase::Maintenance => Colour(213, 94, 0),
+            Phase::Maintenance => MAINTENANCE,
             Phase::After => Colour(86, 180, 233),
         };
         canvas.rectangle((x(lane.start), y - half), (x(lane.end).max(x(lane.start) + 1.0), y + half), colour)?;

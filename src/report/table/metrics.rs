@@ -18,6 +18,7 @@ const SEEDS_NOTE: &str =
 const CLAIMS_NOTE: &str = "Claimed figures are means of what the solvers say of themselves, and are not checked.";
 const INTEGRAL_NOTE: &str =
     "The primal integral is that of (cost − optimum)/cost, or 1 before the first answer, up to the same time for all.";
+const SAVING_NOTE: &str = "Savings are against the optimum of the same instance with a window of 0, and are left out unless all those are proved.";
 
 pub(crate) struct Metric {
     pub(crate) name: &'static str,
@@ -85,6 +86,9 @@ pub(crate) fn metrics() -> Vec<Metric> {
                 .best(Less).timed().of_quality().noted(|_| INTEGRAL_NOTE.to_owned())]),
         metric("claimed_bound", "The mean lower bound that an outside solver claims",
             [claim("bound", |row| row.claims()?.bound)]),
+        metric("saving", "The mean share of the optimum with a fixed start that a window saves",
+            [measure("saving %", signed, |s| Some(100.0 * mean(s.compared_rows().map(|row| row.saving()).collect::<Option<Vec<_>>>()?)?))
+                .best(Greater).noted(|_| SAVING_NOTE.to_owned())]),
     ]);
     all
 }
@@ -108,9 +112,12 @@ pub(super) fn named(name: &str) -> Result<Metric> {
 }
 
 fn claim(name: &str, value: impl Fn(&Row) -> Option<f64> + 'static) -> Measure {
-    let format = |value: f64| if value < 0.0 { format!("-{}", three_digits(-value)) } else { three_digits(value) };
-    measure(&format!("claimed {name}"), format, move |s| mean(s.ran_rows().filter_map(|row| value(&row))))
+    measure(&format!("claimed {name}"), signed, move |s| mean(s.ran_rows().filter_map(|row| value(&row))))
         .noted(|_| CLAIMS_NOTE.to_owned())
+}
+
+fn signed(value: f64) -> String {
+    if value < 0.0 { format!("-{}", three_digits(-value)) } else { three_digits(value) }
 }
 
 fn ratio(value: f64) -> String {

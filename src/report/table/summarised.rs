@@ -39,6 +39,8 @@ fn title(dimension: Dimension) -> &'static str {
         Dimension::PMax => "p max",
         Dimension::StartFraction => "S/P",
         Dimension::Start => "S",
+        Dimension::Window => "window/P",
+        Dimension::LatestStart => "latest start",
         Dimension::Instance => "instance",
     }
 }

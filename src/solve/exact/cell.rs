@@ -14,6 +14,8 @@ pub(super) struct Cell {
     pub(super) earliest: i64,
     /// No earlier than work resumes after `to`.
     pub(super) latest: i64,
+    /// Whether these loads reach into the window, where each puts off the maintenance by its own length.
+    is_late: bool,
     /// The least weight after the maintenance.
     pub(super) weight_after: i64,
     pub(super) bound: i128,
@@ -27,26 +29,48 @@ pub(super) struct Cells {
 }
 
 impl Cell {
+    fn new(problem: &Problem, split: usize, (from, to): (i64, i64)) -> Self {
+        let (earliest, latest, is_late) = (problem.resume(from), problem.resume(to), from >= problem.start());
+        Self { from, to, earliest, latest, is_late, weight_after: 0, bound: 0 }
+            .leaving(fluid_weight(problem, split, to))
+    }
+
+    /// No later than work resumes after `load`. It is linear in the load.
+    pub(super) fn earliest_after(&self, load: i64) -> i64 {
+        self.earliest + if self.is_late { load - self.from } else { 0 }
+    }
+
+    /// The least R − L.
+    pub(super) fn pause(&self) -> i64 {
+        self.earliest_after(self.to) - self.to
+    }
+
     /// Takes note that at least `weight` runs after the maintenance.
     fn leaving(self, weight: i64) -> Self {
         let weight_after = self.weight_after.max(weight);
-        Self { weight_after, bound: self.bound.max(times(self.earliest - self.to, weight_after)), ..self }
+        Self { weight_after, bound: self.bound.max(times(self.pause(), weight_after)), ..self }
     }
 
     fn halves(self, problem: &Problem, split: usize) -> [Self; 2] {
         let to = problem.midpoint(self.from, self.to);
         let (from, resume) = (to + problem.step, problem.resume(to + problem.step));
-        let lower = Self { to, latest: resume, ..self }.leaving(fluid_weight(problem, split, to));
+        let latest = resume - if self.is_late { problem.step } else { 0 };
+        let lower = Self { to, latest, ..self }.leaving(fluid_weight(problem, split, to));
         [lower, Self { from, earliest: resume, ..self }.leaving(self.weight_after)]
     }
 
     fn has_one_duration(&self) -> bool {
-        self.from == self.to || self.earliest == self.latest
+        self.from == self.to || self.earliest_after(self.to) == self.latest
     }
 
-    /// How much of the delay the bound may miss because f varies here.
-    fn slack(&self) -> i128 {
-        if self.has_one_duration() { 0 } else { times(self.latest - self.earliest, self.weight_after) }
+    /// How much of the delay the bound may miss because R varies here, inside a job with the `ratio` w/p.
+    fn slack(&self, ratio: f64) -> i128 {
+        let (rise, drift) = (self.latest - self.earliest_after(self.to), self.earliest_after(self.to) - self.earliest);
+        let of_f = if self.has_one_duration() { 0 } else { times(rise, self.weight_after) };
+        // A later start is charged only to the weight that the last load leaves. That is worth halving for only
+        // where it outweighs what a shorter load costs.
+        let excess = (drift - self.pause()).max(0) as f64;
+        if excess > 0.0 { of_f + (ratio * excess * excess / 4.0) as i128 } else { of_f }
     }
 
     /// With one value of f, delays are whole multiples of a grain. That rules out ties, which no rounded bound can.
@@ -64,12 +88,12 @@ impl Cells {
         let jobs = &problem.jobs;
         let from = jobs.load(split) + problem.step;
         let to = (jobs.load((split + 1).min(jobs.len())) - problem.step).min(problem.capacity);
-        (from <= to).then(|| {
-            let (earliest, latest) = (problem.resume(from), problem.resume(to));
-            let whole = Cell { from, to, earliest, latest, weight_after: 0, bound: 0 };
-            problem.meter.counters.intervals.add(1);
-            Self { split, cells: vec![whole.leaving(fluid_weight(problem, split, to))] }
-        })
+        // Where the window opens, R bends.
+        let first_late = (problem.start() / problem.step + 1) * problem.step;
+        let ranges = [(from, to.min(first_late - problem.step)), (from.max(first_late), to)].into_iter();
+        let cells = Vec::from_iter(ranges.filter(|(from, to)| from <= to).map(|ends| Cell::new(problem, split, ends)));
+        problem.meter.counters.intervals.add(cells.len());
+        (!cells.is_empty()).then_some(Self { split, cells })
     }
 
     pub(super) fn all(&self) -> &[Cell] {
@@ -86,6 +110,11 @@ impl Cells {
 
     pub(super) fn last(&self) -> &Cell {
         &self.cells[self.cells.len() - 1]
+    }
+
+    /// How much later work is known to resume after the last load than after the first.
+    pub(super) fn spread(&self) -> i64 {
+        self.last().earliest_after(self.last().to) - self.first().earliest
     }
 
     /// The one with the lowest bound.
@@ -123,21 +152,22 @@ impl Cells {
         let most = most.min((1 << problem.jobs.len().min(30)) / 16 + 2);
         // However finely the cells were cut, the least bound would not rise above `lowest`.
         let (mut lowest, mut settled) = (cutoff, Vec::new());
+        let ratio = problem.jobs.ratio_drop(self.split, problem.jobs.len());
         let ending = loop {
             self.cells.retain_mut(|cell| {
                 cell.bound = cell.bound.max(bound(cell));
-                lowest = lowest.min(cell.bound.saturating_add(cell.slack()));
+                lowest = lowest.min(cell.bound.saturating_add(cell.slack(ratio)));
                 cell.may_beat(cutoff, problem)
             });
             // Tangents are taken where the bound is lowest, so cells are finer there.
             let is_wide = |cell: &Cell| {
                 let gap = cutoff - cell.bound;
-                cell.slack() > (cell.bound - lowest).clamp(gap >> 6, gap >> 1)
+                cell.slack(ratio) > (cell.bound - lowest).clamp(gap >> 6, gap >> 1)
             };
             let (wide, all) =
                 (self.cells.iter().filter(|cell| is_wide(cell)).count(), settled.len() + self.cells.len());
             if wide == 0 || all + wide > most {
-                break Ok(self.cells.iter().any(|cell| cell.slack() > (cutoff - cell.bound) >> 1));
+                break Ok(self.cells.iter().any(|cell| cell.slack(ratio) > (cutoff - cell.bound) >> 1));
             } else if let Err(stop) = problem.meter.allow(2 * (all + wide) * size_of::<Cell>()) {
                 break Err(stop);
             }

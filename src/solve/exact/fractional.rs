@@ -45,8 +45,9 @@ impl<'a> Fractional<'a> {
             }
         };
         let guess = Tangent::fluid(jobs, cells.split, cells.first().from, resume).load_price;
-        let later = |cell: &Cell| (cell.earliest - resume) as f64 * cell.weight_after as f64;
-        let gap = (cutoff - self.problem.fluid_bound(cells.lowest().to, cells.lowest().earliest)) as f64;
+        let later = |cell: &Cell| (cell.earliest_after(cell.to) - resume) as f64 * cell.weight_after as f64;
+        let lowest = cells.lowest();
+        let gap = (cutoff - self.problem.fluid_bound(lowest.from, lowest.to, lowest.earliest)) as f64;
         let Optimum { shares, prices } = self.solve(cells, twins.iter().map(job).collect(), later, guess, gap)?;
         let before = twins.iter().zip(shares).flat_map(|(twins, share)| {
             let p = jobs.p(twins.start);

@@ -107,13 +107,16 @@ fn best_prefix(problem: &Problem) -> (Candidate, Vec<Region>) {
         best.improve(Candidate { split: Split::prefix(k), delay: times(resume - jobs.load(k), jobs.weight_from(k)) });
         resume
     };
+    let bound = |from: usize, to: usize, resume: i64| {
+        times(problem.least_pause(jobs.load(from), jobs.load(to), resume), jobs.weight_from(to))
+    };
     let last = jobs.fitting(problem.capacity);
     let mut splits = vec![last];
     visit(last, &mut best);
     // Breadth first, so that a good prefix is known before any span is searched to the bottom.
     let mut spans = std::collections::VecDeque::from([(0, last, visit(0, &mut best))]);
     while let Some((from, to, resume)) = spans.pop_front() {
-        if from == to || times(resume - jobs.load(to), jobs.weight_from(to)) >= best.delay {
+        if from == to || bound(from, to, resume) >= best.delay {
             continue;
         } else if from + 1 == to {
             splits.push(from);

@@ -120,8 +120,8 @@ impl Region {
         let (jobs, split, (first, last)) = (&problem.jobs, self.cells.split, (self.cells.first(), self.cells.last()));
         let of_jobs = || self.limit.is_none().then(|| CountLimit::of_jobs(jobs, split, first.from, last.to))?;
         // The fluid bound rounds the weight up to a whole one, and a tangent does so only under this limit.
-        let rounded = problem.fluid_bound(last.to, last.earliest);
-        let unrounded = times(last.earliest - last.to, jobs.weight_beyond(last.to));
+        let rounded = problem.fluid_bound(last.from, last.to, last.earliest);
+        let unrounded = times(last.pause(), jobs.weight_beyond(last.to));
         let rounding_matters =
             self.cells.lowest().to == last.to && cutoff - rounded < (cutoff - floor.max(unrounded)) / 2;
         let of_weight = || {
@@ -135,10 +135,10 @@ impl Region {
     /// A later end of the maintenance is charged to the least weight that may run after it. This tells whether the
     /// rest of the weight, as in `sample`, may account for the gap, which fewer loads would then narrow.
     fn is_blurred(&self, problem: &Problem, cutoff: i128, sample: &Split) -> bool {
-        let (jobs, first, last) = (&problem.jobs, self.cells.first(), self.cells.last());
+        let (jobs, first) = (&problem.jobs, self.cells.first());
         let load = sample.load(jobs);
         let Some(cell) = self.cells.all().iter().find(|cell| load <= cell.to) else { return false };
-        let blur = times(last.earliest - first.earliest, sample.weight_after(jobs) - cell.weight_after);
+        let blur = times(self.cells.spread(), sample.weight_after(jobs) - cell.weight_after);
         self.cells.all().len() > 1 && first.from <= load && blur > (cutoff - self.cells.bound()) / 2
     }
 
@@ -176,13 +176,15 @@ impl Region {
         let (jobs, split) = (&problem.jobs, self.cells.split);
         let near = |reach: usize| split.saturating_sub(reach)..jobs.len().min(split.saturating_add(reach));
         let Some(limit) = self.limit else {
-            let tangent = Tangent::fluid(jobs, split, self.cells.lowest().to, self.cells.first().earliest);
+            // Prices grow away from the split job only if the tangent's load is within its end of the maintenance.
+            let resume = self.cells.first().earliest;
+            let tangent = Tangent::fluid(jobs, split, self.cells.lowest().to.min(resume), resume);
             return Ok(Relaxation::new(problem, split, tangent, near(self.effort.reach)));
         };
         loop {
             let band = near(self.effort.reach);
             let fractional = Fractional::new(problem, limit, band.clone());
-            if self.cells.last().earliest > self.cells.first().earliest && self.effort.beam > FIRST_BEAM {
+            if self.cells.spread() > 0 && self.effort.beam > FIRST_BEAM {
                 self.cells.leave(fractional.weights_after(&self.cells)?);
             }
             let relaxation = Relaxation::new(problem, split, fractional.tangent(&self.cells, cutoff)?, 0..jobs.len());

@@ -85,7 +85,7 @@ impl<'a> Relaxation<'a> {
 
     /// The part of the bound that depends only on the load, which lies in `cell`. It is linear there.
     pub(super) fn floor(&self, cell: &Cell, load: i64) -> f64 {
-        let later = (cell.earliest - self.resume()) as f64 * cell.weight_after as f64;
+        let later = (cell.earliest_after(load) - self.resume()) as f64 * cell.weight_after as f64;
         let filled = self.tangent.load_price * (load - self.tangent.jobs.load(self.split)) as f64;
         self.constant + later - filled - ROUNDING * (self.constant.abs() + later.abs() + filled.abs())
     }

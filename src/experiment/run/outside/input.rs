@@ -58,10 +58,12 @@ impl Task<'_> {
 /// f as (first load, duration) steps, and whether that is exact. If not, each step is the longest on its loads.
 fn duration_steps(instance: &Instance) -> (Vec<(Amount, Amount)>, bool) {
     let total: i64 = instance.jobs().iter().map(|job| job.p.0).sum();
-    let (step, last) = (instance.load_step.0, total.min(instance.start().0) / instance.load_step.0);
+    let (step, last) = (instance.load_step.0, total.min(instance.latest_start().0) / instance.load_step.0);
     let stride = last / MAX_STEPS + 1;
-    let longest =
-        |first: i64| instance.duration().at(Amount((first + stride - 1).min(last) * step)).unwrap_or(Amount::MAX);
+    let longest = |first: i64| {
+        let [load, start] = instance.arguments_after(Amount((first + stride - 1).min(last) * step));
+        instance.duration().at_with_start(load, start).unwrap_or(Amount::MAX)
+    };
     let mut steps: Vec<_> =
         (0..=last / stride).map(|index| (Amount(index * stride * step), longest(index * stride))).collect();
     steps.dedup_by_key(|step| step.1);

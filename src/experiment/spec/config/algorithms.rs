@@ -86,9 +86,9 @@ fn read(block: Value, surroundings: &Surroundings, room: usize) -> Result<Vec<Me
 /// A number or a formula in n that is a valid limit at each size that `method` runs on.
 fn time_limit(value: Value, method: &Method, surroundings: &Surroundings) -> Result<String> {
     let Ok(text) = value.text() else { return value.number(Limits::SECONDS).map(|seconds| seconds.to_string()) };
-    let formula = Formula::parse(text, "n").map_err(|error| value.error(error))?;
+    let formula = Formula::parse(text, &["n"]).map_err(|error| value.error(error))?;
     let sizes = surroundings.sizes.iter().filter(|&&n| method.applies_to(n));
-    let limits = Vec::from_iter(sizes.map(|&n| (n, formula.at(n as f64))));
+    let limits = Vec::from_iter(sizes.map(|&n| (n, formula.at(&[n as f64]))));
     if let Some((n, seconds)) = limits.iter().find(|(_, seconds)| !Limits::SECONDS.contains(seconds)) {
         let (least, most) = Limits::SECONDS.into_inner();
         return Err(
@@ -113,6 +113,7 @@ fn built_in(block: Value, name: Value, room: usize) -> Result<Vec<Solver>> {
 
     let mut grid = Combinations { all: vec![defaults], room };
     grid.cross(block.get("grid"), |settings, value| value.choice().map(|grid| settings.grid = grid))?;
+    grid.cross(block.get("subroutine"), |settings, value| value.choice().map(|choice| settings.subroutine = choice))?;
     grid.cross(block.get("gap"), |settings, value| value.number(Options::GAPS).map(|gap| settings.gap = gap))?;
     grid.cross(block.get("assume_duration"), |settings, value| {
         value.choice().map(|choice| settings.assume_duration = Some(choice))

@@ -8,7 +8,7 @@ use anyhow::Result;
 use super::value::Value;
 use crate::experiment::spec::builder::content_key;
 use crate::experiment::spec::plan::MAX_RUNS;
-use crate::experiment::spec::recipe::{Block, Duration, Source, Start};
+use crate::experiment::spec::recipe::{Block, Duration, Source, Start, Window};
 use crate::formats::{self, Hints, json};
 use crate::generate::{Choice, Entry, FAMILIES, Family, SHAPES, scaled_formula};
 use crate::model::{Amount, DurationFn, MAX_JOBS};
@@ -16,7 +16,7 @@ use crate::suggest;
 
 const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
 const FILE_KEYS: [&str; 5] = ["file", "select", "format", "decimal", "jobs_per_instance"];
-const MAINTENANCE_KEYS: [&str; 3] = ["start_fraction", "start", "shape"];
+const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "latest_start", "shape"];
 
 /// The block, and a second one for its adversarial families, since they fix their own size and maintenance.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<Block>> {
@@ -36,10 +36,16 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Vec<String>) -> Res
         let default = if has_files { Start::Own } else { Start::Fraction(Amount(Amount::ONE.0 / 2)) };
         block.axis("start_fraction", Some(default), |value| value.amount(Amount::ONE).map(Start::Fraction))?
     };
+    let windows = if block.get("latest_start").is_some() {
+        block.forbid_keys(&["window"], "cannot be given together with `latest_start`")?;
+        block.axis("latest_start", None, |value| value.amount(Amount::MAX).map(Window::Until))?
+    } else {
+        block.axis("window", Some(Window::Own), |value| value.amount(Amount::ONE).map(Window::Share))?
+    };
     let default = (has_files || sources.is_empty()).then(|| Arc::new(Duration::Own));
     let durations = block.axis("shape", default, |value| duration(value, base, warnings).map(Arc::new))?;
     let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
-    let blocks = [Block { sources, starts, durations, repetitions }, Block::as_they_are(traps)];
+    let blocks = [Block { sources, starts, windows, durations, repetitions }, Block::as_they_are(traps)];
     Ok(blocks.into_iter().filter(|block| !block.sources.is_empty()).collect())
 }
 
@@ -82,9 +88,10 @@ fn file_sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result
         let selected =
             if block.get("select").is_some() { block.axis("select", None, find)? } else { (0..drafts.len()).collect() };
         sources.extend(selected.into_iter().map(|index| {
-            let (name, n, content) =
-                (drafts[index].name.clone(), drafts[index].jobs.len(), content_key(&drafts[index]));
-            Arc::new(Source::File { path: path.to_owned(), hints, index, name, n, content })
+            let draft = &drafts[index];
+            let (name, n, content) = (draft.name.clone(), draft.jobs.len(), content_key(draft));
+            let has_window = draft.latest_start.is_some();
+            Arc::new(Source::File { path: path.to_owned(), hints, index, name, n, content, has_window })
         }));
     }
     Ok(sources)

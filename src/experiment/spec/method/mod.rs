@@ -9,7 +9,7 @@ pub(crate) use outside::OutsideSolver;
 
 use crate::keys::{self, Key};
 use crate::model::Formula;
-use crate::solve::{Algorithm, Assumption, GridName, Limits, Setting, Settings, labelled, title};
+use crate::solve::{Algorithm, Assumption, GridName, Limits, Setting, Settings, SubroutineName, labelled, title};
 
 #[derive(Clone)]
 pub(crate) struct Method {
@@ -51,7 +51,7 @@ impl Method {
     /// With the guarantee that a user has `stated`, if any, as a formula in `epsilon`.
     pub(crate) fn held_to(self, stated: Option<&str>) -> Result<Self> {
         let Some(text) = stated else { return Ok(self) };
-        let bound = Formula::parse(text, "epsilon")?.at(self.epsilon().unwrap_or(f64::NAN));
+        let bound = Formula::parse(text, &["epsilon"])?.at(&[self.epsilon().unwrap_or(f64::NAN)]);
         let valid = Some(bound).filter(|bound| (1.0..f64::INFINITY).contains(bound));
         let bound = valid.with_context(|| format!("the guarantee `{text}` must come to a ratio of at least 1"))?;
         Ok(Self { guarantee: Some(bound), ..self })
@@ -107,7 +107,7 @@ impl Method {
     }
 
     pub(crate) fn own_time_limit(&self, n: usize) -> Option<f64> {
-        Some(Formula::parse(self.time_limit.as_ref()?, "n").ok()?.at(n as f64))
+        Some(Formula::parse(self.time_limit.as_ref()?, &["n"]).ok()?.at(&[n as f64]))
     }
 
     /// Its limits on `n` jobs, where others have `usual`.
@@ -121,6 +121,10 @@ impl Method {
 
     pub(crate) fn is_persistent(&self) -> bool {
         self.outside().is_some_and(|outside| outside.persistent)
+    }
+
+    pub(crate) fn is_primal_dual(&self) -> bool {
+        matches!(self.solver, Solver::BuiltIn(Settings { subroutine: SubroutineName::PrimalDual, .. }))
     }
 
     pub(crate) fn title(&self) -> String {
@@ -153,6 +157,7 @@ impl Method {
         keys::method(&match &self.solver {
             Solver::BuiltIn(settings) => keys::Method {
                 has_coarse_grid: settings.grid == GridName::Coarse,
+                is_primal_dual: self.is_primal_dual(),
                 gap: settings.gap,
                 assumes_longest: settings.assume_duration.map(|assumption| assumption == Assumption::Longest),
                 ..shared

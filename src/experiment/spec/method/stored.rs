@@ -4,7 +4,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Method, OutsideSolver, Solver};
-use crate::solve::{Assumption, GridName, Settings};
+use crate::solve::{Assumption, GridName, Settings, SubroutineName};
 
 #[derive(Default, Serialize, Deserialize)]
 struct Stored {
@@ -19,6 +19,8 @@ struct Stored {
     max_n: Option<usize>,
     #[serde(skip_serializing_if = "Option::is_none")]
     time_limit: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    subroutine: Option<SubroutineName>,
 }
 
 impl Serialize for Method {
@@ -26,9 +28,10 @@ impl Serialize for Method {
         let Self { label, solver, guarantee, max_n, time_limit } = self.clone();
         let shared = Stored { label, guarantee, max_n, time_limit, ..Stored::default() };
         let stored = match solver {
-            Solver::BuiltIn(Settings { algorithm: _, epsilon, grid, gap, assume_duration }) => {
+            Solver::BuiltIn(Settings { algorithm: _, epsilon, grid, subroutine, gap, assume_duration }) => {
+                let subroutine = Some(subroutine).filter(|&name| name != SubroutineName::default());
                 let solver = OutsideSolver { name: self.name().to_owned(), epsilon, ..OutsideSolver::default() };
-                Stored { solver, grid, gap, assume_duration, ..shared }
+                Stored { solver, grid, subroutine, gap, assume_duration, ..shared }
             }
             Solver::Outside(solver) => Stored { solver, ..shared },
         };
@@ -38,11 +41,12 @@ impl Serialize for Method {
 
 impl<'de> Deserialize<'de> for Method {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { label, solver, grid, gap, assume_duration, guarantee, max_n, time_limit } =
+        let Stored { label, solver, grid, gap, assume_duration, guarantee, max_n, time_limit, subroutine } =
             Stored::deserialize(deserializer)?;
         let solver = if solver.command.is_empty() {
             let algorithm = Settings::named(&solver.name).map_err(D::Error::custom)?.algorithm;
-            Solver::BuiltIn(Settings { algorithm, epsilon: solver.epsilon, grid, gap, assume_duration })
+            let subroutine = subroutine.unwrap_or_default();
+            Solver::BuiltIn(Settings { algorithm, epsilon: solver.epsilon, grid, subroutine, gap, assume_duration })
         } else {
             Solver::Outside(solver)
         };
