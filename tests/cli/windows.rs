@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::sandbox::{REPOSITORY, Sandbox, TWO_JOBS, shell_solver};
+use crate::sandbox::{ANSWER, REPOSITORY, Sandbox, TWO_JOBS, shell_solver};
 
 /// With the window, job 2 fits before the maintenance, which costs 48. Without, nothing does, which costs 69.
 const WINDOW: &str = "two.json --start 2 --latest-start 6 --duration '1 + 0.5*l + t'";
@@ -85,10 +85,14 @@ fn the_example_solvers_and_the_exported_milp_use_the_window() {
 }
 
 #[test]
-fn a_hunt_with_windows_finds_one_and_holds_the_primal_dual_subroutine_to_its_guarantee() {
-    let line =
-        "wldmt hunt --algorithm h2 --subroutine primal-dual --epsilon 0.5 --window --evaluations 4000 --shrink-loss 0";
-    Sandbox::new().exits(0, line).says("h2-primal-dual ε=0.5: ratio 1.").says("\"latest_start\":");
+fn a_hunt_has_windows_only_if_asked() {
+    let sandbox = Sandbox::new();
+    sandbox.write("mine.sh", &format!("cat >> $1; {ANSWER}"));
+    sandbox.run("wldmt hunt --command 'sh mine.sh fixed' --evaluations 20");
+    sandbox.run("wldmt hunt --command 'sh mine.sh open' --evaluations 20 --window");
+    assert_eq!(["fixed", "open"].map(|name| sandbox.read(name).contains("latest_start")), [false, true]);
+    let line = "wldmt hunt --algorithm h2 --subroutine primal-dual --epsilon 0.5 --window --evaluations 4000";
+    sandbox.exits(0, line).says("h2-primal-dual ε=0.5: ratio 1.");
 }
 
 #[test]

@@ -126,8 +126,11 @@ impl Cells {
         if self.is_empty() { i128::MAX } else { self.lowest().bound }
     }
 
-    /// The lower and the upper half of the loads. There must be two cells.
-    pub(super) fn halves(mut self) -> [Self; 2] {
+    /// The lower and the upper half of the loads. There must be two loads.
+    pub(super) fn halves(mut self, problem: &Problem) -> [Self; 2] {
+        if let [only] = self.cells[..] {
+            self.cells = only.halves(problem, self.split).into();
+        }
         let middle = self.first().from.midpoint(self.last().to);
         let lower = self.cells.partition_point(|cell| cell.to <= middle).clamp(1, self.cells.len() - 1);
         let upper = Self { split: self.split, cells: self.cells.split_off(lower) };

@@ -83,7 +83,8 @@ pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
             found.into_iter().for_each(|split| best.improve(Candidate { split, delay }));
             stop = ending.err().or(stop);
         }
-        for region in batch.into_iter().flat_map(Region::parts).filter(|region| region.priority().0 < best.delay) {
+        let parts = batch.into_iter().flat_map(|region| region.parts(problem));
+        for region in parts.filter(|region| region.priority().0 < best.delay) {
             open_bytes += region.bytes();
             open.insert(region.priority(), region);
         }

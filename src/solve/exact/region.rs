@@ -50,13 +50,13 @@ impl Region {
     }
 
     /// The region itself or, if its last pass has divided it, the two that hold its schedules between them.
-    pub(super) fn parts(mut self) -> Vec<Self> {
+    pub(super) fn parts(mut self, problem: &Problem) -> Vec<Self> {
         match self.division.take() {
             None => vec![self],
             Some(Division::Count(limits)) => limits.map(|limit| Self { limit: Some(limit), ..self.clone() }).into(),
             Some(Division::Load) => {
                 let (limit, effort) = (self.limit, self.effort.for_a_half());
-                self.cells.halves().map(|cells| Self { cells, limit, effort, division: None }).into()
+                self.cells.halves(problem).map(|cells| Self { cells, limit, effort, division: None }).into()
             }
         }
     }
@@ -139,7 +139,7 @@ impl Region {
         let load = sample.load(jobs);
         let Some(cell) = self.cells.all().iter().find(|cell| load <= cell.to) else { return false };
         let blur = times(self.cells.spread(), sample.weight_after(jobs) - cell.weight_after);
-        self.cells.all().len() > 1 && first.from <= load && blur > (cutoff - self.cells.bound()) / 2
+        self.cells.spread() > 0 && first.from <= load && blur > (cutoff - self.cells.bound()) / 2
     }
 
     /// Whether its limit comes from a division, and so must be kept.
