@@ -1,7 +1,7 @@
 //! The figures of docs/benchmark.md, as Markdown. Run it on an idle machine:
 //!
 //! ```text
-//! cargo bench --features highs [-- hard few rivals floor largest reading runner outside] [SET.toml ...]
+//! cargo bench --features highs [-- hard few rivals floor windows largest reading runner outside] [SET.toml ...]
 //! ```
 
 mod command;
@@ -10,7 +10,7 @@ mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 8] = [
+const SECTIONS: [Section; 9] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
@@ -18,6 +18,7 @@ const SECTIONS: [Section; 8] = [
     ("few", hard::few_jobs),
     ("rivals", solvers::against_rivals),
     ("floor", solvers::against_the_floor),
+    ("windows", solvers::with_windows),
     ("largest", solvers::largest_proved),
 ];
 

@@ -5,13 +5,14 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use wldmt::generate::{FAMILIES, Family, SHAPES, Shape, scaled_formula, start_at};
-use wldmt::{Algorithm, DurationFn, Instance, Options, Solution, Status, solve};
+use wldmt::{Algorithm, Amount, DurationFn, Instance, Options, Solution, Status, solve};
 
 use crate::{heading, median, peak_megabytes, time};
 
 const SEED: u64 = 2016;
 /// Repetitions take these starts in turn.
 const START_FRACTIONS: [&str; 3] = ["0.5", "0.25", "0.75"];
+const EASY: [&str; 3] = ["uncorrelated", "weakly-correlated", "equal-ratio"];
 const HARD: [&str; 3] = ["strongly-correlated", "inversely-correlated", "unit-weight"];
 
 pub(crate) fn instance(family: &str, shape: &str, n: usize, p_max: u64, repetition: u32) -> Result<Instance> {
@@ -117,6 +118,21 @@ pub(crate) fn against_rivals() -> Result<()> {
     Ok(())
 }
 
+/// Families, n, p max and shapes.
+fn exact_rows() -> [(&'static [&'static str], usize, u64, Vec<&'static str>); 5] {
+    [
+        (&EASY, 1_000_000, 100, shapes()),
+        (&EASY[..1], 1_000_000, 1_000_000, shapes()),
+        (&EASY[..1], 1_000_000, 1_000_000, vec!["500000"]),
+        (&HARD, 10_000, 1000, shapes()),
+        (&HARD, 100_000, 1000, shapes()),
+    ]
+}
+
+fn row_name(family: &str, shapes: &[&str]) -> String {
+    if let [formula] = shapes { format!("{family}, f = {formula}") } else { family.to_owned() }
+}
+
 pub(crate) fn against_the_floor() -> Result<()> {
     heading(&[
         "algorithm",
@@ -130,17 +146,13 @@ pub(crate) fn against_the_floor() -> Result<()> {
         "finished",
         "peak MB",
     ]);
-    let easy = ["uncorrelated", "weakly-correlated", "equal-ratio"];
-    for (algorithm, families, n, p_max, shapes) in [
-        (Algorithm::Exact, &easy[..], 1_000_000, 100, shapes()),
-        (Algorithm::Exact, &easy[..1], 1_000_000, 1_000_000, shapes()),
-        (Algorithm::Exact, &easy[..1], 1_000_000, 1_000_000, vec!["500000"]),
-        (Algorithm::Exact, &HARD, 10_000, 1000, shapes()),
-        (Algorithm::Exact, &HARD, 100_000, 1000, shapes()),
-        (Algorithm::H1, &["uncorrelated", "strongly-correlated"], 100_000, 1000, shapes()),
-        (Algorithm::H2, &easy[..1], 1000, 100, shapes()),
+    let approximate = [
+        (Algorithm::H1, &["uncorrelated", "strongly-correlated"][..], 100_000, 1000, shapes()),
+        (Algorithm::H2, &EASY[..1], 1000, 100, shapes()),
         (Algorithm::H2, &random_families()[..8], 200, 1_000_000_000, shapes()),
-    ] {
+    ];
+    let exact = exact_rows().map(|(families, n, p_max, shapes)| (Algorithm::Exact, families, n, p_max, shapes));
+    for (algorithm, families, n, p_max, shapes) in exact.into_iter().chain(approximate) {
         for family in families {
             let (mut by_shape, mut finished) = (Vec::new(), 0);
             take_peak()?;
@@ -157,12 +169,36 @@ pub(crate) fn against_the_floor() -> Result<()> {
             let (seconds, typical) = (time(median(runs.iter().map(|run| run.0))), median(runs.iter().map(|run| run.1)));
             let slowest_shape = by_shape.iter().map(|runs| median(runs.iter().map(|run| run.1))).fold(0.0, f64::max);
             let slowest = runs.iter().map(|run| run.1).fold(0.0, f64::max);
-            let family =
-                if let [formula] = shapes[..] { format!("{family}, f = {formula}") } else { family.to_string() };
+            let family = row_name(family, &shapes);
             let (name, count, peak) = (algorithm.name(), runs.len(), take_peak()?);
             println!(
                 "| {name} | {family} | {n} | {p_max} | {seconds} | {typical:.1} | {slowest_shape:.1} | {slowest:.1} | {finished}/{count} | {peak} |"
             );
+        }
+    }
+    Ok(())
+}
+
+/// The rows of `exact` again, beside the same instances with a window of a tenth of the total time.
+pub(crate) fn with_windows() -> Result<()> {
+    heading(&["family", "n", "p max", "fixed start", "window", "ratio", "slowest, fixed", "slowest, window", "proved"]);
+    for (families, n, p_max, shapes) in exact_rows() {
+        for family in families {
+            let (mut pairs, mut proved) = (Vec::new(), 0);
+            for (shape, repetition) in shapes.iter().flat_map(|shape| [0, 1, 2].map(|seed| (shape, seed))) {
+                let fixed = instance(family, shape, n, p_max, repetition)?;
+                let (jobs, start) = (fixed.jobs().to_vec(), fixed.start());
+                let latest = Amount::from_f64(start.to_f64() + start_at("0.1".parse()?, &jobs).to_f64())?;
+                let open = Instance::with_window(jobs, start, latest, fixed.duration().clone())?;
+                let (fixed, open) = (timed(&fixed, Algorithm::Exact, 60)?, timed(&open, Algorithm::Exact, 60)?);
+                proved += usize::from(open.1.status == Status::Optimal);
+                pairs.push([fixed.0, open.0]);
+            }
+            let medians = [0, 1].map(|side| median(pairs.iter().map(|pair| pair[side])));
+            let slowest = [0, 1].map(|side| time(pairs.iter().map(|pair| pair[side]).fold(0.0, f64::max))).join(" | ");
+            let (family, typical, ratio) =
+                (row_name(family, &shapes), medians.map(time).join(" | "), medians[1] / medians[0]);
+            println!("| {family} | {n} | {p_max} | {typical} | {ratio:.2} | {slowest} | {proved}/{} |", pairs.len());
         }
     }
     Ok(())
