@@ -78,7 +78,7 @@ impl InstanceArgs {
             );
             let named = draft.complete().with_context(|| file.to_string())?;
             if !named.instance.duration_is_verified() {
-                warnings.push("the duration was checked at a million loads; the result assumes that it does not fall between them".to_owned());
+                warnings.push("the duration was checked at a million points; the result assumes that it does not fall between them".to_owned());
             }
             Ok(named)
         })

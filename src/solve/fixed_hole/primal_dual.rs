@@ -14,8 +14,10 @@ use crate::solve::wspt_order::times;
 #[derive(Clone, Copy, Default)]
 struct State {
     load: i64,
-    /// Of the jobs decided so far, in whole units and rounded up at each.
-    cost: i64,
+    /// Of the jobs decided so far.
+    cost: i128,
+    /// The same in whole units, rounded up.
+    rounded_cost: i64,
     before: Backpointer,
     /// Whether the last of them runs before the hole.
     is_moved: bool,
@@ -58,14 +60,20 @@ pub(super) fn improve(hole: &Hole, meter: &Meter) -> Result<Option<Split>, Stop>
         let decide = |state: &State, is_moved: bool| {
             let load = state.load + if is_moved { jobs.p(j) } else { 0 };
             let end = if is_moved { load } else { resume + jobs.load(j + 1) - load };
-            let cost = i128::from(state.cost) + (times(jobs.w(j), end) + unit - 1) / unit;
-            let is_hopeful = load <= capacity && cost * unit + later_cost + hole.least_later_delay(j, load) < upper;
-            is_hopeful.then_some(State { load, cost: cost as i64, is_moved, ..*state })
+            let cost = state.cost + times(jobs.w(j), end);
+            let is_hopeful = load <= capacity && cost + later_cost + hole.least_later_delay(j, load) < upper;
+            is_hopeful.then(|| State {
+                load,
+                cost,
+                rounded_cost: ((cost + unit - 1) / unit) as i64,
+                is_moved,
+                ..*state
+            })
         };
         let [stayed, moved] = [false, true].map(|is_moved| states.iter().filter_map(move |s| decide(s, is_moved)));
         next.clear();
         merge(stayed, moved, |state| (state.load, state.cost), |state, _| next.push(state));
-        next.dedup_by_key(|state| (state.load, state.cost));
+        next.dedup_by_key(|state| (state.load, state.rounded_cost));
 
         let mut is_kept = vec![false; next.len()];
         keep_extremes(&next, |load| cells.of(load), &mut is_kept);
@@ -80,13 +88,13 @@ pub(super) fn improve(hole: &Hole, meter: &Meter) -> Result<Option<Split>, Stop>
     Ok(states.iter().min_by_key(|state| state.cost).map(|best| Split::of(backpointers.items(best.before))))
 }
 
-/// Marks the first and the last of `states`, which are sorted by load, for each cell and cost.
+/// Marks the first and the last of `states`, which are sorted by load, for each cell and rounded cost.
 fn keep_extremes(states: &[State], cell_of: impl Fn(i64) -> (usize, i64), is_kept: &mut [bool]) {
     let (mut first, mut by_cost) = (0, Vec::new());
     while let Some(cell) = states.get(first).map(|state| cell_of(state.load)) {
         let end = first + states[first..].partition_point(|state| cell_of(state.load) == cell);
         by_cost.clear();
-        by_cost.extend((first..end).map(|index| (states[index].cost, index)));
+        by_cost.extend((first..end).map(|index| (states[index].rounded_cost, index)));
         by_cost.sort_unstable();
         for alike in by_cost.chunk_by(|a, b| a.0 == b.0) {
             (is_kept[alike[0].1], is_kept[alike[alike.len() - 1].1]) = (true, true);
