@@ -5,7 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/.."
 
 studies=("$@")
-[ $# -gt 0 ] || studies=(main epsilon scaling duration grid or-library)
+[ $# -gt 0 ] || studies=(main epsilon scaling duration grid window subroutine or-library)
 wldmt() { cargo run --quiet --release --features highs -- "$@"; }
 
 for study in "${studies[@]}"; do
