@@ -48,6 +48,13 @@ impl Effort {
         Self { beam: 2 * self.beam, ..self }
     }
 
+    /// Tells whether there was room.
+    pub(super) fn grow_cells_up_to(&mut self, most: usize) -> bool {
+        let has_room = self.cells < most;
+        self.cells *= if has_room { 4 } else { 1 };
+        has_room
+    }
+
     /// After a pass whose core had so many `items`.
     pub(super) fn grow(&mut self, shortage: Shortage, items: usize) {
         // Copies of one job cost the search next to nothing, so a core full of them may grow faster.

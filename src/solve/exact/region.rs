@@ -64,8 +64,9 @@ impl Region {
     /// Looks for a better schedule and raises the bounds. `sharing` passes share the memory limit.
     pub(super) fn pass(&mut self, problem: &Problem, best: &mut Incumbent, sharing: usize) -> Result<(), Stop> {
         problem.meter.allow(0)?;
-        self.cells.refine(problem, best.delay, self.effort.cells, |cell| cell.bound)?;
-        if self.cells.is_empty() {
+        let is_coarse = self.cells.refine(problem, best.delay, self.effort.cells, |cell| cell.bound)?;
+        // A pass may price every job, so more cells come first for as long as they cost less.
+        if self.cells.is_empty() || (is_coarse && self.effort.grow_cells_up_to(problem.jobs.len() / 4)) {
             return Ok(());
         }
         // A pass over many cells can afford to price as many jobs, and should not be repeated for want of that.
@@ -100,10 +101,7 @@ impl Region {
             return Ok(());
         }
         let (states, floor) = (self.effort.beam * core.items.len(), relaxation.delay_at_least(floor));
-        // A limit has every job priced, so more cells come first for as long as they cost less.
-        if shortage.cells && 8 * self.effort.cells < problem.jobs.len() {
-            self.effort.grow(shortage, core.items.len());
-        } else if let Some(limit) = self.implied_limit(problem, best.delay, floor, states) {
+        if let Some(limit) = self.implied_limit(problem, best.delay, floor, states) {
             (self.limit, self.effort) = (Some(limit), self.effort.under_a_limit(problem.jobs.len()));
         } else if shortage.beam && self.divide_by_count(problem, best.delay, states)? {
             self.effort = self.effort.under_a_limit(problem.jobs.len());
