@@ -60,8 +60,8 @@ impl Args {
 }
 
 fn item(name: &str, about: &str, parameters: &str) -> String {
-    let parameters = if parameters.is_empty() { String::new() } else { format!("{:26}{parameters}\n", "") };
-    format!("  {name:22}{about}\n{parameters}")
+    let parameters = if parameters.is_empty() { String::new() } else { format!("{:32}{parameters}\n", "") };
+    format!("  {name:27} {about}\n{parameters}")
 }
 
 fn entries<Make>(entries: &[Entry<Make>]) -> String {

@@ -165,7 +165,7 @@ fn as_text(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
     let (start, opens) = (timeline.start, named.instance.start());
     let window = named.instance.window_end().map(|closes| format!(" (it may start from {opens} to {closes})"));
     writeln!(text, "objective    {}", timeline.cost)?;
-    if status != Status::Optimal {
+    if status != Status::Optimal && solution.lower_bound > Cost::default() {
         writeln!(
             text,
             "lower bound  {} (the objective is {:.2e} above it, relatively)",

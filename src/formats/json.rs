@@ -75,6 +75,10 @@ struct Stored<'a> {
     start: Option<&'a RawValue>,
     latest_start: Option<&'a RawValue>,
     duration: Option<&'a RawValue>,
+    /// Slips for `latest_start`, which would lose a window without a word.
+    window: Option<&'a RawValue>,
+    #[serde(rename = "latest-start", alias = "latestStart")]
+    misspelt: Option<&'a RawValue>,
 }
 
 /// Reads one object, an array of them, or one after another.
@@ -84,6 +88,9 @@ pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>
     } else {
         serde_json::Deserializer::from_str(text).into_iter().collect::<Result<_, _>>()?
     };
+    if stored.iter().any(|one| one.latest_start.is_none() && one.window.or(one.misspelt).is_some()) {
+        warnings.push("a key that looks like a window is ignored; the end of one is named `latest_start`".to_owned());
+    }
     let (mut reader, is_alone) = (Reader::default(), stored.len() == 1);
     let read = |(index, stored)| {
         reader
@@ -135,6 +142,7 @@ impl Reader {
             .collect::<Result<_>>()?;
         let start = stored.start.map(|raw| self.amount(raw)).transpose().context("`start`")?;
         let latest_start = stored.latest_start.map(|raw| self.amount(raw)).transpose().context("`latest_start`")?;
+        let latest_start = latest_start.filter(|&latest_start| Some(latest_start) != start);
         let duration = stored.duration.map(|raw| self.duration(raw)).transpose().context("`duration`")?;
         Ok(Draft { name: stored.name.unwrap_or_default(), ids, jobs, start, latest_start, duration })
     }

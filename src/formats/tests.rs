@@ -63,6 +63,7 @@ fn assumptions_are_made_aloud() {
         ("a.csv", "job,length,run time,w\na,1,2,3\n", "times are from column 2 (`length`)"),
         ("a.csv", "Order,Time,Processing time in min,w\nA17,1,2,3\n", "column 1 (`Order`) is not used"),
         ("a.csv", "id,p,w\nTotal line 1,7,7\nb,1,1\n", "may be a totals row"),
+        ("a.json", r#"{"p": [1], "w": [1], "start": 1, "window": 5}"#, "is named `latest_start`"),
         ("a.txt", "2 5\n4 5\n6 1\n", "read as a knapsack file"),
     ] {
         let warnings = read_as(name, text).unwrap().1;

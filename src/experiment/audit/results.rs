@@ -190,13 +190,19 @@ impl Results {
     }
 
     fn find_fixed_start_optima(&self) -> Vec<Option<Cost>> {
-        let optima = self.references.iter().map(|reference| reference.filter(|r| r.is_optimum).map(|r| r.value));
+        let optimum = |instance: usize| self.references[instance].filter(|r| r.is_optimum).map(|r| r.value);
+        let all = 0..self.plan.recipes.len();
         if !self.plan.experiment.blocks.iter().any(Block::has_windows) {
-            return optima.collect();
+            return all.map(optimum).collect();
         }
-        let by_key: HashMap<Key, Option<Cost>> = self.plan.recipes.iter().map(Recipe::key).zip(optima).collect();
         let without_window = |recipe: &Recipe| recipe.clone().with_window(Window::Share(Amount::ZERO)).key();
-        self.plan.recipes.iter().map(|recipe| *by_key.get(&without_window(recipe))?).collect()
+        let keys = Vec::from_iter(self.plan.recipes.iter().map(without_window));
+        let is_fixed = |&instance: &usize| {
+            let mut schedules = self.records_on(instance).filter_map(|(_, record)| record.schedule.as_ref());
+            schedules.any(|schedule| schedule.latest_start.is_none())
+        };
+        let optima: HashMap<_, _> = all.filter(is_fixed).filter_map(|i| Some((keys[i], optimum(i)?))).collect();
+        keys.iter().map(|key| optima.get(key).copied()).collect()
     }
 
     pub(super) fn is_valid(&self, instance: usize) -> bool {

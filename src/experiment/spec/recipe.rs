@@ -26,8 +26,8 @@ pub(crate) enum Source {
         name: String,
         n: usize,
         content: Key,
-        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
-        has_window: bool,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        latest_start: Option<Amount>,
     },
     /// Instance JSON, as a hunt makes up.
     Inline {
@@ -113,7 +113,7 @@ impl Block {
 
     pub(crate) fn has_windows(&self) -> bool {
         let is_open = |window: &Window| ![Window::Own, Window::Share(Amount::ZERO)].contains(window);
-        self.windows.iter().any(is_open) || self.sources.iter().any(|source| source.has_window())
+        self.windows.iter().any(is_open) || self.sources.iter().any(|source| source.latest_start().is_some())
     }
 
     pub(crate) fn count(&self) -> usize {
@@ -147,15 +147,15 @@ impl Source {
         n
     }
 
-    fn has_window(&self) -> bool {
-        matches!(self, Self::File { has_window: true, .. })
+    fn latest_start(&self) -> Option<Amount> {
+        if let Self::File { latest_start, .. } = *self { latest_start } else { None }
     }
 }
 
 impl Recipe {
     /// A width of 0 gives the very instance that there is without a window, by name and by key.
     pub(crate) fn with_window(self, window: Window) -> Self {
-        let is_same = window == Window::Share(Amount::ZERO) && !self.source.has_window();
+        let is_same = window == Window::Share(Amount::ZERO) && self.source.latest_start().is_none();
         Self { window: if is_same { Window::Own } else { window }, ..self }
     }
 
@@ -163,14 +163,18 @@ impl Recipe {
     pub(crate) fn window_share(&self) -> Option<f64> {
         match self.window {
             Window::Share(share) => Some(share.to_f64()),
-            Window::Own if !self.source.has_window() => Some(0.0),
+            Window::Own if self.source.latest_start().is_none() => Some(0.0),
             _ => None,
         }
     }
 
-    /// S′, if the config gives it as a number.
+    /// S′, if the config or a file gives it as a number.
     pub(crate) fn absolute_latest_start(&self) -> Option<Amount> {
-        if let Window::Until(latest_start) = self.window { Some(latest_start) } else { None }
+        match self.window {
+            Window::Own => self.source.latest_start(),
+            Window::Share(_) => None,
+            Window::Until(latest_start) => Some(latest_start),
+        }
     }
 
     pub(crate) fn n(&self) -> usize {

@@ -7,20 +7,26 @@ use crate::experiment::spec::{Block, Dimension, Experiment, Facet, Method};
 
 /// Of the journal and the parquet files, and of an experiment that the first release can read rightly.
 pub(crate) const FORMAT_VERSION: u32 = 1;
-/// Of an experiment with anything that that release would misread, and so must refuse.
-pub(super) const LATEST_EXPERIMENT: u32 = 2;
+pub(super) const LATEST_EXPERIMENT: u32 = 3;
 
+/// The first version that has all that `experiment` uses, so that a program which would misread it refuses it.
 pub(super) fn version_of(experiment: &Experiment) -> u32 {
-    let is_later = |method: &Method| {
+    let has_own_clock_or_seeds = |method: &Method| {
         method.time_limit.is_some()
-            || method.is_primal_dual()
             || method.outside().is_some_and(|solver| solver.seeds.is_some() || solver.grace > 0.0 || solver.persistent)
     };
-    let mut facets = experiment.tables.iter().flat_map(|table| table.rows.iter().chain(&table.columns));
-    let has_later_facet = facets
-        .any(|facet| matches!(facet, Facet::Setting { .. } | Facet::Fixed(Dimension::Window | Dimension::LatestStart)));
-    let has_later = experiment.methods.iter().any(is_later) || experiment.blocks.iter().any(Block::has_windows);
-    if has_later_facet || has_later { LATEST_EXPERIMENT } else { FORMAT_VERSION }
+    let methods = || experiment.methods.iter();
+    let facets = || experiment.tables.iter().flat_map(|table| table.rows.iter().chain(&table.columns));
+    if experiment.blocks.iter().any(Block::has_windows)
+        || methods().any(Method::is_primal_dual)
+        || facets().any(|facet| matches!(facet, Facet::Fixed(Dimension::Window | Dimension::LatestStart)))
+    {
+        3
+    } else if methods().any(has_own_clock_or_seeds) || facets().any(|facet| matches!(facet, Facet::Setting { .. })) {
+        2
+    } else {
+        FORMAT_VERSION
+    }
 }
 
 /// `content` with the version as its first field.

@@ -18,7 +18,7 @@ const SEEDS_NOTE: &str =
 const CLAIMS_NOTE: &str = "Claimed figures are means of what the solvers say of themselves, and are not checked.";
 const INTEGRAL_NOTE: &str =
     "The primal integral is that of (cost − optimum)/cost, or 1 before the first answer, up to the same time for all.";
-const SAVING_NOTE: &str = "Savings are against the optimum of the same instance with a window of 0, and are left out unless all those are proved.";
+const SAVING_NOTE: &str = "Savings are against the optimum of the same instance without a window, and are left out unless the experiment proves all those.";
 
 pub(crate) struct Metric {
     pub(crate) name: &'static str,
@@ -61,7 +61,7 @@ pub(crate) fn metrics() -> Vec<Metric> {
     all.extend([
         metric("idles", "The share of schedules that idle before the maintenance though a waiting job would fit",
             [measure("idles %", percent, |s| Some(100.0 * s.mean_of(|row| Some(row.schedule()?.idles.into()))?))]),
-        metric("load", "The mean load as a share of S",
+        metric("load", "The mean load as a share of S, where that is not 0",
             [measure("load % of S", percent, |s| Some(100.0 * s.mean_of(|row| row.schedule()?.filled_share())?))]),
         metric("best_gap", "The mean of ratio − 1 for each instance's best seed",
             [measure("best ratio − 1", scientific, |s| s.best_gap()).best(Less).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),

@@ -18,7 +18,7 @@ const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
 const FILE_KEYS: [&str; 5] = ["file", "select", "format", "decimal", "jobs_per_instance"];
 const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "latest_start", "shape"];
 
-/// The block, and a second one for its adversarial families, since they fix their own size and maintenance.
+/// The block, and a second one for its adversarial families, since they fix their own size, start and duration.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<Block>> {
     block.allow_keys(&[&GENERATOR_KEYS[..], &FILE_KEYS, &MAINTENANCE_KEYS].concat())?;
     let has_files = block.get("file").is_some();
@@ -45,7 +45,8 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Vec<String>) -> Res
     let default = (has_files || sources.is_empty()).then(|| Arc::new(Duration::Own));
     let durations = block.axis("shape", default, |value| duration(value, base, warnings).map(Arc::new))?;
     let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
-    let blocks = [Block { sources, starts, windows, durations, repetitions }, Block::as_they_are(traps)];
+    let traps = Block { windows: windows.clone(), ..Block::as_they_are(traps) };
+    let blocks = [Block { sources, starts, windows, durations, repetitions }, traps];
     Ok(blocks.into_iter().filter(|block| !block.sources.is_empty()).collect())
 }
 
@@ -90,8 +91,15 @@ fn file_sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result
         sources.extend(selected.into_iter().map(|index| {
             let draft = &drafts[index];
             let (name, n, content) = (draft.name.clone(), draft.jobs.len(), content_key(draft));
-            let has_window = draft.latest_start.is_some();
-            Arc::new(Source::File { path: path.to_owned(), hints, index, name, n, content, has_window })
+            Arc::new(Source::File {
+                path: path.to_owned(),
+                hints,
+                index,
+                name,
+                n,
+                content,
+                latest_start: draft.latest_start,
+            })
         }));
     }
     Ok(sources)
