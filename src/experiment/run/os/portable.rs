@@ -79,6 +79,8 @@ pub(crate) fn attach_to_runner() -> io::Result<(impl Iterator<Item = io::Result<
     let (sender, requests) = mpsc::channel();
     thread::spawn(move || {
         let _ = stdin().lines().try_for_each(|line| sender.send(line));
+        // Otherwise the reply to the first death would fail, and end the worker before the rest were killed.
+        let _no_more_replies = stdout().lock();
         kill_descendants(process::id());
         process::exit(0);
     });
