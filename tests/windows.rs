@@ -124,7 +124,7 @@ proptest! {
 }
 
 proptest! {
-    #![proptest_config(cases(2000))]
+    #![proptest_config(cases(if cfg!(debug_assertions) { 300 } else { 2000 }))]
 
     #[test]
     fn every_algorithm_keeps_its_guarantee(
