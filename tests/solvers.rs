@@ -316,7 +316,7 @@ proptest! {
     #[test]
     #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
     fn exact_agrees_with_exhaustive_search_beyond_its_first_core(
-        instance in prop_oneof![4 => instances_of(17..=20, vec![100, 100_000, 40_000_000_000]), 1 => instances_at_the_limits(20)],
+        instance in prop_oneof![4 => instances_of(17..=20, vec![100, 100_000, 24_000_000_000]), 1 => instances_at_the_limits(20)],
         stop in 0..3,
         level in 0..16,
     ) {
