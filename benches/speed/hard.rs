@@ -106,5 +106,6 @@ fn read(path: &Path) -> Result<Instance> {
     };
     let jobs =
         list(&json["p"])?.into_iter().zip(list(&json["w"])?).map(|(p, w)| Ok(Job::new(amount(&p)?, amount(&w)?)));
-    Ok(Instance::new(jobs.collect::<Result<_>>()?, amount(&json["start"])?, duration)?)
+    let (start, latest_start) = (&json["start"], json.get("latest_start").unwrap_or(&json["start"]));
+    Ok(Instance::with_window(jobs.collect::<Result<_>>()?, amount(start)?, amount(latest_start)?, duration)?)
 }
