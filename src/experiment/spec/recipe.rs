@@ -46,11 +46,10 @@ pub(crate) enum Start {
 }
 
 /// How much later than its start the maintenance may begin.
-#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Window {
     /// The source's own, if it has one.
-    #[default]
     Own,
     /// Of the total time.
     Share(Amount),
