@@ -17,13 +17,17 @@
 //! With `default-features = false` the crate is the model and the solvers alone. The `milp` feature adds
 //! [`Algorithm::Milp`] on microlp, and `highs` runs it on HiGHS.
 
-// `cli` and `generate` are public for the binary and the benchmark alone, and are no part of the promised API.
+// The hidden modules are public for the binary, the Python package and the benchmark alone, and are not promised.
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod bindings;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "cli")]
 mod experiment;
 #[cfg(feature = "cli")]
+#[expect(missing_docs, reason = "it is public only through `bindings`")]
 mod formats;
 #[cfg(feature = "cli")]
 #[doc(hidden)]

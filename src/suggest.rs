@@ -1,4 +1,4 @@
-//! The names of choices, and messages for misspelt ones.
+//! The names of choices, and messages for those that are misspelt, missing or out of range.
 
 /// The name of a choice, as users write it.
 pub(crate) fn name_of(choice: &impl clap::ValueEnum) -> String {
@@ -23,12 +23,43 @@ pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item 
 }
 
 /// The choice called `name`.
-pub(crate) fn pick<T: Copy>(
+pub(crate) fn pick<T: Copy, Name: AsRef<str>>(
     what: &str,
     name: &str,
     choices: &[T],
-    name_of: impl Fn(T) -> &'static str,
+    name_of: impl Fn(T) -> Name,
 ) -> Result<T, String> {
-    let found = choices.iter().copied().find(|&choice| name_of(choice) == name);
-    found.ok_or_else(|| unknown(what, name, choices.iter().map(|&choice| name_of(choice))))
+    let names = Vec::from_iter(choices.iter().copied().map(name_of));
+    let place = names.iter().position(|known| known.as_ref() == name);
+    place.map(|place| choices[place]).ok_or_else(|| unknown(what, name, names.iter().map(Name::as_ref)))
+}
+
+/// Parses a value that must lie in `range`.
+pub(crate) fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
+where
+    T: std::str::FromStr + PartialOrd + std::fmt::Display + Clone,
+{
+    move |text| {
+        text.parse()
+            .ok()
+            .filter(|value| range.contains(value))
+            .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
+    }
+}
+
+/// How a user gives a setting.
+#[derive(Clone, Copy)]
+pub(crate) enum Spelling {
+    Flags,
+    Keywords,
+}
+
+impl Spelling {
+    /// Names the setting `key`, and shows it with `value`.
+    pub(crate) fn example(self, key: &str, value: &str) -> String {
+        match self {
+            Self::Flags => format!("--{key}, as in `--{key} {value}`"),
+            Self::Keywords => format!("{key}, as in `{key}={value}`"),
+        }
+    }
 }

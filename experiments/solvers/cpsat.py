@@ -1,23 +1,25 @@
-"""An outside solver on OR-Tools CP-SAT, for whole times and weights. It reads f from `duration_steps`."""
+"""A model for OR-Tools CP-SAT, for whole times and weights and a load of modest size."""
 
-import json
 import sys
 from fractions import Fraction
-from typing import Any
+from itertools import groupby
 
 from ortools.sat.python import cp_model
 
+import wldmt
+
 MICRO = 10**6
-START_UP_SECONDS = 1.0
+# The share of the time limit that the search gets, leaving the rest for building the model.
+TIME_SHARE = 0.9
 
 
-def solve(instance: dict[str, Any]) -> list[str]:
-    p, w, start = instance["p"], instance["w"], instance["start"]
-    if not all(isinstance(number, int) for number in [*p, *w]):
+def solve(instance: wldmt.Instance, time_limit: float) -> list[int]:
+    if not all(isinstance(number, int) for number in instance.p + instance.w):
         sys.exit("this model needs whole times and weights")
+    p, w, start = list(map(int, instance.p)), list(map(int, instance.w)), instance.start
     order = sorted(range(len(p)), key=lambda j: (p[j] > 0, -Fraction(w[j], p[j] or 1)))
-    capacity = min(int(instance.get("latest_start", start)), sum(p))
-    steps = [(load, int(duration * MICRO)) for load, duration in instance["duration_steps"]]
+    capacity = min(int(instance.latest_start), sum(p))
+    steps = [(next(loads), int(time * MICRO)) for time, loads in groupby(range(capacity + 1), instance.duration_at)]
 
     model = cp_model.CpModel()
     before = {j: model.new_bool_var(f"before{j}") for j in order}
@@ -43,11 +45,11 @@ def solve(instance: dict[str, Any]) -> list[str]:
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
-    solver.parameters.max_time_in_seconds = max(0.1, float(instance["time_limit"]) - START_UP_SECONDS)
+    solver.parameters.max_time_in_seconds = TIME_SHARE * time_limit
     if solver.solve(model) not in (cp_model.OPTIMAL, cp_model.FEASIBLE):
         return []
-    return [instance["ids"][j] for j in order if solver.value(before[j])]
+    return [j for j in order if solver.value(before[j])]
 
 
 if __name__ == "__main__":
-    print(json.dumps({"before": solve(json.load(sys.stdin, parse_float=Fraction))}))
+    wldmt.serve(solve)

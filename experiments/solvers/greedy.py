@@ -1,4 +1,4 @@
-"""An outside solver in ten lines: take jobs in WSPT order, passing over those that no longer fit."""
+"""The bare protocol in ten lines: take jobs in WSPT order, passing over those that no longer fit."""
 
 import json
 import sys

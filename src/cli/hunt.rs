@@ -139,7 +139,7 @@ impl Args {
             shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")?;
         let name = self.algorithm.algorithm.clone().unwrap_or_else(|| "outside".to_owned());
         self.algorithm.warn_of_unused(&name, |parameter| parameter == Some(Parameter::Epsilon));
-        OutsideSolver { name, command, epsilon: self.algorithm.epsilon, ..OutsideSolver::default() }
+        OutsideSolver { name, command, epsilon: self.algorithm.choices.epsilon, ..OutsideSolver::default() }
             .checked()
             .map(Solver::Outside)
     }

@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::terminal;
-use crate::formats::{self, Hints, Named, json};
+use crate::formats::{self, Hints, Maintenance, Named, json};
 use crate::model::{Amount, DurationFn};
+use crate::suggest::Spelling;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Instance")]
@@ -49,37 +50,14 @@ impl InstanceArgs {
 
     pub(super) fn read(&self) -> Result<Named> {
         terminal::with_warnings(|warnings| {
-            let (mut drafts, file) = (formats::read(&self.file, self.hints, warnings)?, self.file.display());
-            let count = drafts.len();
-            ensure!(
-                count == 1 || self.instance.is_some(),
-                "{file} holds {count} instances; choose one with --instance, as in `--instance 1`"
-            );
-            let index = self
-                .instance
-                .as_ref()
-                .map_or(Ok(0), |wanted| formats::find(&drafts, wanted))
-                .with_context(|| file.to_string())?;
-            let mut draft = drafts.swap_remove(index);
+            let draft = formats::read_one(&self.file, self.instance.as_deref(), self.hints, Spelling::Flags, warnings)?;
             let read_table = |path: &PathBuf| {
                 formats::read_duration_table(path, json::interpolation(self.interpolate), self.hints.decimal, warnings)
             };
-            draft.start = self.start.or(draft.start);
-            draft.latest_start = self.latest_start.or(draft.latest_start);
-            draft.duration =
-                self.duration_table.as_ref().map(read_table).transpose()?.or(self.duration.clone()).or(draft.duration);
-            ensure!(
-                draft.start.is_some(),
-                "{file} does not say when the maintenance starts; give --start, as in `--start 480`"
-            );
-            ensure!(
-                draft.duration.is_some(),
-                "{file} does not say how long the maintenance lasts; give --duration, as in `--duration \"30 + 0.1*l\"`"
-            );
-            let named = draft.complete().with_context(|| file.to_string())?;
-            if !named.instance.duration_is_verified() {
-                warnings.push("the duration was checked at a million points; the result assumes that it does not fall between them".to_owned());
-            }
+            let duration = self.duration_table.as_ref().map(read_table).transpose()?.or(self.duration.clone());
+            let given = Maintenance { start: self.start, latest_start: self.latest_start, duration };
+            let named = draft.complete_with(given, Spelling::Flags).with_context(|| self.file.display().to_string())?;
+            warnings.extend(named.caveat().map(str::to_owned));
             Ok(named)
         })
     }

@@ -5,6 +5,7 @@ mod allocator;
 mod compare;
 mod export;
 mod export_milp;
+mod frames;
 mod generate;
 mod hunt;
 mod init;
@@ -17,6 +18,7 @@ mod solve;
 mod terminal;
 mod verify;
 
+use std::ffi::OsString;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -24,6 +26,7 @@ use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};
 
 use crate::experiment::run::{os, serve};
+use crate::suggest::within;
 
 pub use allocator::Allocator;
 
@@ -70,6 +73,8 @@ enum Command {
     Worker {
         base: PathBuf,
     },
+    #[command(hide = true)]
+    Frames(frames::Args),
 }
 
 #[derive(Clone, Copy)]
@@ -82,8 +87,18 @@ enum Exit {
 
 /// Runs the command.
 pub fn main() -> ExitCode {
+    ExitCode::from(run(std::env::args_os()))
+}
+
+/// Runs the command within another program, which `launcher` starts as the command again. Returns the exit code.
+pub fn main_within(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
+    os::set_launcher(launcher);
+    run(["wldmt".into()].into_iter().chain(arguments))
+}
+
+fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
     os::survive_file_size_limit();
-    let exit = dispatch(Cli::parse().command).unwrap_or_else(|error| {
+    let exit = dispatch(Cli::parse_from(arguments).command).unwrap_or_else(|error| {
         terminal::note(format!("error: {error:#}"));
         if matches!(error.downcast_ref(), Some(crate::SolveError::Rejected(_))) {
             Exit::CheckFailed
@@ -91,7 +106,7 @@ pub fn main() -> ExitCode {
             Exit::BadInput
         }
     });
-    ExitCode::from(exit as u8)
+    exit as u8
 }
 
 fn dispatch(command: Command) -> Result<Exit> {
@@ -114,18 +129,6 @@ fn dispatch(command: Command) -> Result<Exit> {
             terminal::print(String::from_utf8(script)?).map(|()| Exit::Done)
         }
         Command::Worker { base } => serve(&base).map(|()| Exit::Done),
-    }
-}
-
-/// Parses a value that must lie in `range`.
-fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
-where
-    T: std::str::FromStr + PartialOrd + std::fmt::Display + Clone,
-{
-    move |text| {
-        text.parse()
-            .ok()
-            .filter(|value| range.contains(value))
-            .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
+        Command::Frames(args) => args.run(),
     }
 }

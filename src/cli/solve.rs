@@ -75,14 +75,9 @@ fn counts<S: Serializer>(work: &Work, serializer: S) -> Result<S::Ok, S::Error> 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         // Checked first, so that no long solve is lost to a slip.
-        for (path, endings) in [(&self.out, &["csv", "json"][..]), (&self.plot, &plot::FORMATS[..])] {
+        for (path, endings) in [(&self.out, &schedule::FORMATS[..]), (&self.plot, &plot::FORMATS[..])] {
             let Some(path) = path else { continue };
-            ensure!(
-                endings.contains(&files::extension(path).as_str()),
-                "{} must end in .{}",
-                path.display(),
-                endings.join(" or .")
-            );
+            files::check_ending(path, endings)?;
             ensure!(!self.input.reads(path), "{} is an input, and would be overwritten", path.display());
         }
         let settings = self.algorithm.settings()?;
@@ -109,20 +104,10 @@ impl Args {
             return Ok(Exit::Limit);
         };
         if let Some(path) = &self.out {
-            let slots = slots(&named, schedule, timeline);
-            files::write_with(path, |out| {
-                if files::extension(path) == "csv" {
-                    schedule::write_csv(slots, out)
-                } else {
-                    schedule::write_json(slots, out)
-                }
-            })?;
+            schedule::write(path, &named, schedule, timeline)?;
         }
         if let Some(path) = &self.plot {
-            files::write(
-                path,
-                plot::convert(&plot::gantt::svg(&named, schedule, timeline)?, &files::extension(path))?,
-            )?;
+            plot::write(path, &plot::gantt::svg(&named, schedule, timeline)?)?;
         }
         Ok(Exit::Done)
     }

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{BufWriter, Write};
 use std::path::Path;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 /// Writes beside `path` and then renames, so that a crash or a full disk leaves the old file in place.
 pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -> Result<()>) -> Result<()> {
@@ -31,6 +31,11 @@ pub(crate) fn write_with(path: &Path, fill: impl FnOnce(&mut BufWriter<&File>) -
 
 pub(crate) fn write(path: &Path, content: impl AsRef<[u8]>) -> Result<()> {
     write_with(path, |file| Ok(file.write_all(content.as_ref())?))
+}
+
+pub(crate) fn check_ending(path: &Path, endings: &[&str]) -> Result<()> {
+    ensure!(endings.contains(&extension(path).as_str()), "{} must end in .{}", path.display(), endings.join(" or ."));
+    Ok(())
 }
 
 /// The ending of a file's name, in lower case.

@@ -15,7 +15,7 @@ const PART: usize = 1 << 14;
 
 /// Ids in one buffer, since there may be millions. Without any, jobs are numbered from 1.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub(crate) struct Ids {
+pub struct Ids {
     text: String,
     ends: Vec<usize>,
 }
@@ -29,7 +29,7 @@ impl Serialize for Selection {
 }
 
 impl Ids {
-    pub(crate) fn push(&mut self, id: &str) {
+    pub fn push(&mut self, id: &str) {
         self.text.push_str(id);
         self.ends.push(self.text.len());
     }
@@ -43,7 +43,7 @@ impl Ids {
         self.ends.is_empty()
     }
 
-    pub(crate) fn get(&self, index: usize) -> Cow<'_, str> {
+    pub fn get(&self, index: usize) -> Cow<'_, str> {
         if self.is_numbering() { (index + 1).to_string().into() } else { self.given(index).into() }
     }
 

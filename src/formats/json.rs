@@ -165,7 +165,7 @@ impl Reader {
     }
 }
 
-pub(crate) fn interpolation(interpolate: bool) -> Interpolation {
+pub fn interpolation(interpolate: bool) -> Interpolation {
     if interpolate { Interpolation::Linear } else { Interpolation::Step }
 }
 

@@ -1,6 +1,7 @@
 //! Instance files, in and out.
 
 mod decimal;
+mod draft;
 pub(crate) mod escape;
 pub(crate) mod files;
 mod header;
@@ -21,39 +22,12 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
 pub(crate) use decimal::DecimalMark;
-pub(crate) use ids::{Ids, Selection};
+pub use draft::{Draft, Maintenance, Named};
+pub use ids::Ids;
+pub(crate) use ids::Selection;
 pub(crate) use job_list::read_duration_table;
 
-use crate::model::{Amount, DurationFn, Instance, Job};
-use crate::suggest;
-
-/// What a file says of one instance. A job list leaves the maintenance open.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Draft {
-    pub(crate) name: String,
-    pub(crate) ids: Ids,
-    pub(crate) jobs: Vec<Job>,
-    pub(crate) start: Option<Amount>,
-    pub(crate) latest_start: Option<Amount>,
-    pub(crate) duration: Option<DurationFn>,
-}
-
-/// An instance with the names that its user knows it and its jobs by.
-#[derive(Debug)]
-pub(crate) struct Named {
-    pub(crate) name: String,
-    pub(crate) ids: Ids,
-    pub(crate) instance: Instance,
-}
-
-impl Draft {
-    pub(crate) fn complete(self) -> Result<Named> {
-        let start = self.start.context("no start is given for the maintenance")?;
-        let duration = self.duration.context("no duration is given for the maintenance")?;
-        let instance = Instance::with_window(self.jobs, start, self.latest_start.unwrap_or(start), duration)?;
-        Ok(Named { name: self.name, ids: self.ids, instance })
-    }
-}
+use crate::suggest::{self, Spelling};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -91,6 +65,21 @@ pub(crate) struct Hints {
 /// Reads every instance in a file, or on standard input for `-`. Assumptions made are added to `warnings`.
 pub(crate) fn read(path: &Path, hints: Hints, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
     text::parse_file(path, warnings, |bytes, warnings| parse(bytes, path, hints, warnings))
+}
+
+/// Reads a file's only instance, or the one with the name or number `wanted`.
+pub(crate) fn read_one(
+    path: &Path,
+    wanted: Option<&str>,
+    hints: Hints,
+    spelling: Spelling,
+    warnings: &mut Vec<String>,
+) -> Result<Draft> {
+    let (mut drafts, file) = (read(path, hints, warnings)?, path.display());
+    let (count, example) = (drafts.len(), spelling.example("instance", "1"));
+    ensure!(count == 1 || wanted.is_some(), "{file} holds {count} instances; choose one with {example}");
+    let index = wanted.map_or(Ok(0), |wanted| find(&drafts, wanted)).with_context(|| file.to_string())?;
+    Ok(drafts.swap_remove(index))
 }
 
 pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: Hints, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {

@@ -1,7 +1,7 @@
 use proptest::prelude::*;
 
 use super::*;
-use crate::model::Interpolation;
+use crate::model::{Amount, DurationFn, Interpolation};
 
 fn read_as(name: &str, bytes: impl Into<Vec<u8>>) -> Result<(Vec<Draft>, Vec<String>), String> {
     let mut warnings = Vec::new();

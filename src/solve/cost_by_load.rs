@@ -20,7 +20,7 @@ pub(crate) struct CostByLoad {
 
 impl CostByLoad {
     pub(crate) fn of(instance: &Instance) -> Self {
-        let problem = Problem::new(instance, &Options::default());
+        let problem = Problem::new(instance, &Options { parallel: false, ..Options::default() });
         let (jobs, is_exhaustive) = (&problem.jobs, problem.jobs.len() <= MAX_EXHAUSTIVE_JOBS);
         let last = jobs.fitting(problem.capacity);
         let splits: Vec<Split> = if is_exhaustive {

@@ -2,7 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use super::options::Options;
+use super::options::{Interrupt, Options};
 use super::work::Counters;
 
 /// The limit that ended a solve.
@@ -16,6 +16,7 @@ pub(super) struct Meter {
     began: Instant,
     deadline: Option<Instant>,
     memory_limit: usize,
+    interrupt: Option<Interrupt>,
     pub(super) counters: Counters,
 }
 
@@ -23,7 +24,8 @@ impl Meter {
     pub(super) fn start(options: &Options) -> Self {
         let began = Instant::now();
         let deadline = options.time_limit.and_then(|limit| began.checked_add(limit));
-        Self { began, deadline, memory_limit: options.memory_limit, counters: Counters::default() }
+        let (memory_limit, interrupt) = (options.memory_limit, options.interrupt.clone());
+        Self { began, deadline, memory_limit, interrupt, counters: Counters::default() }
     }
 
     pub(super) fn seconds(&self) -> f64 {
@@ -38,7 +40,9 @@ impl Meter {
     pub(super) fn allow(&self, bytes: usize) -> Result<(), Stop> {
         if bytes > self.memory_limit {
             Err(Stop::Memory)
-        } else if self.time_left().is_some_and(|left| left.is_zero()) {
+        } else if self.time_left().is_some_and(|left| left.is_zero())
+            || self.interrupt.as_ref().is_some_and(|is_due| is_due.0())
+        {
             Err(Stop::Time)
         } else {
             Ok(())

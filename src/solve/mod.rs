@@ -29,6 +29,8 @@ mod wspt;
 mod wspt_order;
 
 pub use algorithm::Algorithm;
+#[cfg(feature = "cli")]
+pub use options::Interrupt;
 pub use options::{Grid, Options, Subroutine};
 pub use solution::{Solution, SolveError, Status};
 pub use work::Work;
@@ -37,7 +39,7 @@ pub(crate) use {
     algorithm::Parameter,
     cost_by_load::CostByLoad,
     limits::Limits,
-    settings::{Assumption, GridName, Setting, Settings, SubroutineName, labelled, title},
+    settings::{Assumption, Choices, GridName, Setting, Settings, SubroutineName, labelled, title},
 };
 
 use crate::model::{Cost, Instance, check};

@@ -1,6 +1,9 @@
 //! The settings of a solve.
 
+use std::fmt;
 use std::ops::RangeInclusive;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
 use std::time::Duration;
 
 use super::solution::SolveError;
@@ -45,6 +48,18 @@ pub struct Options {
     pub memory_limit: usize,
     /// Whether large solves use rayon's thread pool. The answer is the same either way. Default true.
     pub parallel: bool,
+    pub(crate) interrupt: Option<Interrupt>,
+}
+
+/// Asked wherever the time limit is. Once it says yes, the solve ends as it would at that limit.
+#[derive(Clone)]
+#[cfg_attr(not(feature = "cli"), expect(unreachable_pub, reason = "only the Python package interrupts"))]
+pub struct Interrupt(pub Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>);
+
+impl fmt::Debug for Interrupt {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Interrupt")
+    }
 }
 
 impl Default for Options {
@@ -57,6 +72,7 @@ impl Default for Options {
             time_limit: None,
             memory_limit: 2 << 30,
             parallel: true,
+            interrupt: None,
         }
     }
 }

@@ -12,7 +12,7 @@ use super::options::{Grid, Options, Subroutine};
 use super::solution::{Solution, Status};
 use super::solve;
 use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, check};
-use crate::suggest::{self, name_of};
+use crate::suggest::{self, name_of, within};
 
 /// A constant that an algorithm is given in place of f, to measure what ignoring the load costs.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
@@ -70,6 +70,30 @@ impl Parameter {
     }
 }
 
+/// The settings that a user has given for one solve, whether or not its algorithm takes them.
+#[derive(Clone, Copy, clap::Args)]
+pub(crate) struct Choices {
+    /// The accuracy of h1 and h2 [default: 0.1]
+    #[arg(long, value_parser = within(Options::EPSILONS), allow_negative_numbers = true)]
+    pub(crate) epsilon: Option<f64>,
+    /// The intervals of h1 and h2 [default: paper]
+    #[arg(long)]
+    pub(crate) grid: Option<GridName>,
+    /// How h2 solves each interval [default: dominance]
+    #[arg(long)]
+    pub(crate) subroutine: Option<SubroutineName>,
+    /// Stop exact once its cost is certified within 1 + GAP of the optimum
+    #[arg(long, value_parser = within(Options::GAPS), allow_negative_numbers = true)]
+    pub(crate) gap: Option<f64>,
+}
+
+impl Choices {
+    pub(crate) fn given(self) -> impl Iterator<Item = Parameter> {
+        let are_given = [self.epsilon.is_some(), self.grid.is_some(), self.subroutine.is_some(), self.gap.is_some()];
+        Parameter::ALL.into_iter().zip(are_given).filter_map(|(parameter, is_given)| is_given.then_some(parameter))
+    }
+}
+
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) struct Settings {
     pub(crate) algorithm: Algorithm,
@@ -98,6 +122,17 @@ impl Settings {
 
     pub(crate) fn named(name: &str) -> Result<Self> {
         suggest::pick("algorithm", name, Algorithm::ALL, Algorithm::name).map(Self::of).map_err(anyhow::Error::msg)
+    }
+
+    /// With those of `choices` that its algorithm takes.
+    pub(crate) fn with(self, choices: Choices) -> Self {
+        Self {
+            epsilon: self.epsilon.map(|default| choices.epsilon.unwrap_or(default)),
+            grid: choices.grid.filter(|_| self.takes(Parameter::Grid)).unwrap_or(self.grid),
+            subroutine: choices.subroutine.filter(|_| self.takes(Parameter::Subroutine)).unwrap_or(self.subroutine),
+            gap: choices.gap.filter(|_| self.takes(Parameter::Gap)).unwrap_or(self.gap),
+            ..self
+        }
     }
 
     pub(crate) fn takes(&self, parameter: Parameter) -> bool {

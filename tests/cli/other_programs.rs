@@ -28,7 +28,7 @@ fn exported_models_have_the_known_optima_in_other_solvers() {
 }
 
 #[test]
-#[ignore = "needs python3 with ortools, pandas and pyarrow"]
+#[ignore = "needs python3 with wldmt, ortools, pandas and pyarrow"]
 fn the_example_solvers_run_and_pandas_reads_the_results() {
     let sandbox = Sandbox::new();
     sandbox.run("wldmt run \"$REPOSITORY/configs/outside-solvers.toml\" --out r");
@@ -72,7 +72,7 @@ assert runs['objective'].to_pylist() == sorted(runs['objective'].to_pylist()) !=
 }
 
 #[test]
-#[ignore = "needs python3"]
+#[ignore = "needs python3 with wldmt"]
 fn the_page_on_comparing_an_algorithm_works_as_written() {
     let (sandbox, page) = (Sandbox::new(), include_str!("../../docs/comparing.md"));
     let block = |language: &str| page.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0;
@@ -88,7 +88,7 @@ fn the_page_on_comparing_an_algorithm_works_as_written() {
 }
 
 #[test]
-#[ignore = "needs python3 with pandas, pyarrow and scipy, and pdflatex"]
+#[ignore = "needs python3 with wldmt, pandas, pyarrow and scipy, and pdflatex"]
 fn the_annealer_runs_and_its_tests_are_those_of_scipy() {
     let sandbox = Sandbox::new();
     sandbox.run(r#"sed "s|\.\./|$REPOSITORY/|; s/20, 60/15/; s/repetitions = 3/repetitions = 8/; s/seeds = 5/seeds = 2/; s/^time_limit.*/time_limit = 0.02\ngrace = 10/" \

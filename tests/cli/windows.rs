@@ -83,13 +83,13 @@ fn outside_solvers_get_the_window_and_the_durations_in_it() {
 }
 
 #[test]
-#[ignore = "needs Python with OR-Tools, and CBC"]
+#[ignore = "needs the Python package, OR-Tools, and CBC"]
 fn the_example_solvers_and_the_exported_milp_use_the_window() {
     let solver = |name: &str, more: &str| {
         let script = format!("{REPOSITORY}/experiments/solvers/{name}.py");
         format!("[[algorithms]]\nname = {name:?}\ncommand = [\"python3\", {script:?}]\n{more}")
     };
-    let anneal = solver("anneal", "persistent = true\nduration_steps = true\ntime_limit = 1\n");
+    let anneal = solver("anneal", "persistent = true\ntime_limit = 1\n");
     let block = "start = 2\nlatest_start = 6\nshape = \"1 + 0.5*l + t\"\n";
     let sandbox = Sandbox::with_two_jobs("", &[block, &solver("greedy", ""), &solver("cpsat", ""), &anneal].concat());
     sandbox.run("wldmt run x.toml");

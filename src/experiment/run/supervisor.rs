@@ -75,7 +75,7 @@ impl Supervisor {
 
 impl Worker {
     fn start(base: &Path) -> Result<Self> {
-        let mut command = os::own_program()?;
+        let mut command = os::own_command()?;
         piped(command.arg("worker").arg(base).stdin(Stdio::piped()));
         let (process, requests, pipes) = os::WorkerProcess::start(command).context("cannot start a worker")?;
         Ok(Self { process, requests, output: Output::new(pipes), exit: None })

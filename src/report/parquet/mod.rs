@@ -49,7 +49,7 @@ pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {
     FILES.iter().map(|file| file.name)
 }
 
-pub(super) fn write(folder: &Path, results: &Results) -> Result<()> {
+pub(crate) fn write(folder: &Path, results: &Results) -> Result<()> {
     FILES.iter().try_for_each(|file| write_frames(&folder.join(file.name), (file.frames)(results)))
 }
 

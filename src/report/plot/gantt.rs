@@ -25,7 +25,8 @@ struct Lane {
     end: f64,
 }
 
-pub(crate) fn svg(named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<String> {
+/// The chart, as SVG.
+pub fn svg(named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<String> {
     let lanes = lanes(named, schedule, timeline);
     let height = (20.0 * lanes.len() as f64 + 76.0).max(340.0);
     let window = named.instance.window_end().map(|end| [named.instance.start(), end].map(Amount::to_f64));

@@ -8,10 +8,13 @@ pub(super) mod heat_map;
 pub(super) mod style;
 mod text;
 
+use std::path::Path;
 use std::sync::{Arc, LazyLock};
 
 use anyhow::{Context, Result, anyhow, bail};
 use resvg::{tiny_skia, usvg};
+
+use crate::formats::files;
 
 pub(crate) const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
 const PNG_SCALE: f32 = 1.5;
@@ -22,6 +25,10 @@ static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
     fonts.load_font_data(dejavu::sans::regular().to_vec());
     Arc::new(fonts)
 });
+
+pub(crate) fn write(path: &Path, svg: &str) -> Result<()> {
+    files::write(path, convert(svg, &files::extension(path))?)
+}
 
 /// The plot in the format with the file ending `format`.
 pub(crate) fn convert(svg: &str, format: &str) -> Result<Vec<u8>> {

@@ -72,7 +72,7 @@ fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Re
     loop {
         let mut model = Model::build(jobs, &curve.hull_through(&pinned), units);
         near_ties.iter().for_each(|sides: &Vec<bool>| model.exclude(sides));
-        let (values, is_finished) = match backend::solve(&model, problem.meter.time_left()) {
+        let (values, is_finished) = match backend::solve(&model, &problem.meter) {
             Answer::Found { values, is_finished } => (values, is_finished),
             Answer::OutOfTime => return Ok(Outcome { stop: Some(Stop::Time), ..outcome }),
             Answer::Infeasible if !near_ties.is_empty() => return Ok(proved(outcome)),

@@ -18,14 +18,43 @@ mod system;
 mod system;
 
 use std::env::consts::{ARCH, OS};
+use std::ffi::OsString;
+use std::process::Command;
+use std::sync::OnceLock;
+use std::{env, io};
 
 use sysinfo::{CpuRefreshKind, MemoryRefreshKind, RefreshKind, System};
 
 pub(crate) use system::survive_file_size_limit;
 pub(super) use system::{
-    IS_PORTABLE, Pipes, SolverProcess, WorkerProcess, attach_to_runner, own_cpu_seconds, own_peak_bytes, own_program,
-    reset_own_peak,
+    IS_PORTABLE, Pipes, SolverProcess, WorkerProcess, attach_to_runner, own_cpu_seconds, own_peak_bytes, reset_own_peak,
 };
+
+/// The words that start this command, where it is no program of its own.
+static LAUNCHER: OnceLock<Vec<OsString>> = OnceLock::new();
+
+pub(crate) fn set_launcher(words: Vec<OsString>) {
+    LAUNCHER.get_or_init(|| words);
+}
+
+/// The words that start this command from a script.
+pub(super) fn own_words() -> io::Result<Vec<OsString>> {
+    LAUNCHER.get().cloned().map_or_else(|| Ok(vec![env::current_exe()?.into()]), Ok)
+}
+
+pub(super) fn own_command() -> io::Result<Command> {
+    let Some((program, arguments)) = LAUNCHER.get().and_then(|words| words.split_first()) else {
+        return system::own_program();
+    };
+    let mut command = Command::new(program);
+    command.args(arguments);
+    Ok(command)
+}
+
+pub(crate) fn memory_bytes() -> u64 {
+    System::new_with_specifics(RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram()))
+        .total_memory()
+}
 
 pub(crate) fn core_count() -> usize {
     std::thread::available_parallelism().map_or(1, usize::from)
@@ -36,10 +65,8 @@ pub(super) fn host_name() -> String {
 }
 
 pub(super) fn describe_machine() -> String {
-    let wanted =
-        RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()).with_memory(MemoryRefreshKind::nothing().with_ram());
-    let system = System::new_with_specifics(wanted);
+    let system = System::new_with_specifics(RefreshKind::nothing().with_cpu(CpuRefreshKind::nothing()));
     let model = system.cpus().first().map(|cpu| cpu.brand().trim()).filter(|model| !model.is_empty());
-    let gigabytes = system.total_memory() as f64 / f64::from(1 << 30);
+    let gigabytes = memory_bytes() as f64 / f64::from(1 << 30);
     format!("{}, {} cores, {gigabytes:.0} GiB, {OS} {ARCH}", model.unwrap_or("unknown CPU"), core_count())
 }

@@ -8,6 +8,7 @@ use std::{env, fs};
 
 use anyhow::{Context, Result, ensure};
 
+use crate::experiment::run::os;
 use crate::experiment::spec::Plan;
 use crate::formats::{escape, files};
 use cluster::JobId;
@@ -63,7 +64,8 @@ impl Submission<'_> {
     pub(crate) fn submit(&self, warnings: &mut Vec<String>) -> Result<(String, String)> {
         let quote =
             |path: &Path| path.to_str().map(escape::shell).with_context(|| format!("{} is not UTF-8", path.display()));
-        let (program, folder) = (quote(&env::current_exe()?)?, quote(&self.folder.canonicalize()?)?);
+        let program = os::own_words()?.iter().map(|word| quote(word.as_ref())).collect::<Result<Vec<_>>>()?.join(" ");
+        let folder = quote(&self.folder.canonicalize()?)?;
         let workers = self.workers.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".to_owned(), |workers| workers.to_string());
         let options: String = self.run_options.iter().map(|option| format!(" {}", escape::shell(option))).collect();
         // Task i takes the i-th shard listed, so that the indices are one short range whichever shards are left.

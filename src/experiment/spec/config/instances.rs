@@ -74,14 +74,17 @@ fn generated_sources(block: Value) -> Result<(Sources, Sources)> {
     Ok((random, traps))
 }
 
-fn file_sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Sources> {
-    let hints = Hints {
+pub(super) fn hints(block: Value) -> Result<Hints> {
+    Ok(Hints {
         format: block.optional("format", Value::choice)?,
         decimal: block.optional("decimal", Value::choice)?,
         jobs_per_instance: block
             .optional("jobs_per_instance", |value| Ok(value.whole(1..=MAX_JOBS as u64)? as usize))?,
-    };
-    let mut sources = Vec::new();
+    })
+}
+
+fn file_sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Sources> {
+    let (hints, mut sources) = (hints(block)?, Vec::new());
     for file in block.require("file")?.members()? {
         let path = Path::new(file.text()?);
         let drafts = formats::read(&base.join(path), hints, warnings).map_err(|error| file.error(error))?;

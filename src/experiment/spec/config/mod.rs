@@ -2,6 +2,7 @@
 
 mod algorithms;
 mod instances;
+pub(crate) mod keywords;
 mod tables;
 mod value;
 

@@ -1,0 +1,109 @@
+//! Carrying out native work so that Ctrl-C stops it, and that all its troubles become exceptions and warnings.
+
+use std::cell::RefCell;
+use std::ffi::CString;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::sync::{Arc, Mutex, OnceLock};
+use std::time::{Duration, Instant};
+use std::{io, process, thread};
+
+use anyhow::Error;
+use pyo3::exceptions::{PyOSError, PyRuntimeError, PyUserWarning, PyValueError};
+use pyo3::prelude::*;
+use wldmt::SolveError;
+use wldmt::bindings::Interrupt;
+
+/// How often Python's signal handlers get their turn.
+const GLANCE: Duration = Duration::from_millis(20);
+
+static IMPORTER: OnceLock<u32> = OnceLock::new();
+
+thread_local! {
+    /// What a user's f or a signal handler has raised during the work on this thread.
+    static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
+}
+
+pub(crate) fn note_importer() {
+    IMPORTER.get_or_init(process::id);
+}
+
+/// Calls back into Python, unless an earlier call has raised. The exception then ends the work around it.
+pub(crate) fn call_back<T>(call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
+    RAISED.with_borrow(Option::is_none).then_some(())?;
+    Python::attach(|py| py.check_signals().and_then(|()| call(py))).map_err(|error| RAISED.set(Some(error))).ok()
+}
+
+/// Does `work` on this thread, the only one on which it may call back.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> anyhow::Result<T>) -> PyResult<T> {
+    let result = catch_unwind(AssertUnwindSafe(work));
+    RAISED.take().map_or(Ok(()), Err)?;
+    let result = result.map_err(|panic| {
+        let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        PyRuntimeError::new_err(format!("an internal error: {}", message.unwrap_or_default()))
+    })?;
+    result.map_err(exception)
+}
+
+fn exception(error: Error) -> PyErr {
+    match error.downcast_ref() {
+        Some(SolveError::Backend(_) | SolveError::Rejected(_)) => PyRuntimeError::new_err(format!("{error:#}")),
+        _ => PyValueError::new_err(format!("{error:#}")),
+    }
+}
+
+/// Does long `work` without the GIL. Unless it `calls_back` it gets a thread of its own, so that Ctrl-C is answered
+/// at once, wherever the work is and on however many threads.
+pub(crate) fn interruptibly<T: Send + 'static>(
+    py: Python,
+    calls_back: bool,
+    work: impl FnOnce(Interrupt, &mut Vec<String>) -> anyhow::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let work = |interrupt| {
+        let mut warnings = Vec::new();
+        guarded(|| work(interrupt, &mut warnings)).map(|value| (value, warnings))
+    };
+    let (value, warnings) = py.detach(|| if calls_back { work(looking_for_signals()) } else { on_own_thread(work) })?;
+    warnings.into_iter().try_for_each(|warning| warn(py, warning))?;
+    Ok(value)
+}
+
+fn looking_for_signals() -> Interrupt {
+    let last_look = Mutex::new(Instant::now());
+    Interrupt(Arc::new(move || {
+        if let Some(mut last_look) = last_look.lock().ok().filter(|last_look| last_look.elapsed() > GLANCE) {
+            call_back(|_| Ok(()));
+            *last_look = Instant::now();
+        }
+        RAISED.with_borrow(Option::is_some)
+    }))
+}
+
+fn on_own_thread<T: Send + 'static>(work: impl FnOnce(Interrupt) -> PyResult<T> + Send + 'static) -> PyResult<T> {
+    let (is_abandoned, (sender, results)) = (Arc::new(AtomicBool::new(false)), channel());
+    let flag = is_abandoned.clone();
+    spawn(move || drop(sender.send(work(Interrupt(Arc::new(move || flag.load(Relaxed)))))))
+        .map_err(|error| PyOSError::new_err(format!("cannot start a thread: {error}")))?;
+    loop {
+        match results.recv_timeout(GLANCE) {
+            Err(RecvTimeoutError::Timeout) => {
+                Python::attach(|py| py.check_signals()).inspect_err(|_| is_abandoned.store(true, Relaxed))?;
+            }
+            ended => return ended.map_err(|error| PyRuntimeError::new_err(error.to_string()))?,
+        }
+    }
+}
+
+fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
+    if IMPORTER.get() == Some(&process::id()) {
+        return thread::Builder::new().spawn(work).map(drop);
+    }
+    // A forked child, as under `multiprocessing`, has lost the threads of rayon's global pool and would wait for ever.
+    rayon::ThreadPoolBuilder::new().num_threads(1).build().map(|pool| pool.spawn(work)).map_err(io::Error::other)
+}
+
+/// At the line that has called the package.
+pub(crate) fn warn(py: Python, message: String) -> PyResult<()> {
+    PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(message.replace('\0', " "))?, 2)
+}

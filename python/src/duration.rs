@@ -1,0 +1,64 @@
+//! f from a formula, a table or a Python function.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::PyString;
+use wldmt::{DurationFn, bindings};
+
+use crate::calls::{call_back, guarded, interruptibly};
+use crate::numbers::{Object, Reader, wrong_type};
+
+#[pyclass(frozen, module = "wldmt._native")]
+pub(crate) struct Duration(pub(crate) DurationFn);
+
+#[pymethods]
+impl Duration {
+    /// From text, or from a number for a constant.
+    #[staticmethod]
+    fn formula(formula: &Object) -> PyResult<Self> {
+        let mut reader = Reader::default();
+        let text = match formula.cast::<PyString>() {
+            Ok(text) => text.to_str()?.to_owned(),
+            Err(_) => reader.amount(formula, "duration")?.to_string(),
+        };
+        reader.finish(formula.py())?;
+        guarded(|| Ok(Self(DurationFn::formula(&text)?)))
+    }
+
+    #[staticmethod]
+    fn table(py: Python, points: Vec<(Object, Object)>, interpolate: bool) -> PyResult<Self> {
+        let mut reader = Reader::default();
+        let points = points.iter().enumerate().map(|(row, (load, duration))| {
+            let mut amount = |value, column| reader.amount(value, format_args!("duration[{row}][{column}]"));
+            Ok((amount(load, 0)?, amount(duration, 1)?))
+        });
+        let points = points.collect::<PyResult<_>>()?;
+        reader.finish(py)?;
+        guarded(|| Ok(Self(DurationFn::table(points, bindings::interpolation(interpolate))?)))
+    }
+
+    #[staticmethod]
+    fn file(py: Python, path: PathBuf, interpolate: bool, hints: String) -> PyResult<Self> {
+        interruptibly(py, false, move |_, warnings| {
+            bindings::read_duration(&path, interpolate, &hints, warnings).map(Self)
+        })
+    }
+
+    #[staticmethod]
+    fn function(function: Py<PyAny>, uses_start: bool) -> Self {
+        let at = move |load: f64, start: f64| {
+            let call = |py: Python| {
+                let function = function.bind(py);
+                let value = if uses_start { function.call1((load, start)) } else { function.call1((load,)) }?;
+                value.extract().map_err(|_| wrong_type(format!("the duration at load {load}"), "a number", &value))
+            };
+            call_back(call).unwrap_or(f64::NAN)
+        };
+        Self(if uses_start {
+            DurationFn::from_fn_with_start(at)
+        } else {
+            DurationFn::from_fn(move |load| at(load, load))
+        })
+    }
+}

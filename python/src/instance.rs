@@ -1,0 +1,233 @@
+//! An instance, and all that is asked of one.
+
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
+
+use anyhow::{Context, ensure};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyList, PyTuple};
+use wldmt::bindings::{self, Draft, Maintenance, Named, Request};
+use wldmt::{Amount, InstanceError, Job, MAX_JOBS, Schedule, Timeline, check};
+
+use crate::calls::{guarded, interruptibly};
+use crate::duration::Duration;
+use crate::numbers::{Column, Object, Reader, decimal, indices, number};
+
+/// The start, the latest start and f.
+type Given<'py> = (Option<Object<'py>>, Option<Object<'py>>, Option<PyRef<'py, Duration>>);
+
+/// A schedule, which becomes lists only when they are asked for.
+#[pyclass(frozen, eq, module = "wldmt._native")]
+#[derive(PartialEq)]
+pub(crate) struct Sides(Arc<Schedule>);
+
+#[pymethods]
+impl Sides {
+    #[new]
+    fn new(before: Vec<usize>, after: Vec<usize>) -> Self {
+        Self(Arc::new(Schedule { before, after }))
+    }
+
+    fn before(&self) -> &[usize] {
+        &self.0.before
+    }
+
+    fn after(&self) -> &[usize] {
+        &self.0.after
+    }
+}
+
+#[pyclass(frozen, module = "wldmt._native")]
+pub(crate) struct Instance {
+    named: Arc<Named>,
+    wspt_order: OnceLock<Vec<usize>>,
+}
+
+impl From<Named> for Instance {
+    fn from(named: Named) -> Self {
+        Self { named: Arc::new(named), wspt_order: OnceLock::new() }
+    }
+}
+
+fn maintenance((start, latest_start, duration): Given, reader: &mut Reader) -> PyResult<Maintenance> {
+    let mut time = |time: Option<Object>, name| time.map(|time| reader.amount(&time, name)).transpose();
+    let duration = duration.map(|duration| duration.0.clone());
+    Ok(Maintenance { start: time(start, "start")?, latest_start: time(latest_start, "latest_start")?, duration })
+}
+
+impl Instance {
+    fn calls_back(&self) -> bool {
+        let duration = self.named.instance.duration();
+        bindings::formula_of(duration).is_none() && bindings::table_of(duration).is_none()
+    }
+
+    fn numbers<'py>(&self, py: Python<'py>, of_job: fn(&Job) -> Amount) -> PyResult<Bound<'py, PyTuple>> {
+        let numbers = self.named.instance.jobs().iter().map(|job| number(py, of_job(job)));
+        PyTuple::new(py, numbers.collect::<PyResult<Vec<_>>>()?)
+    }
+
+    /// Does `work` on a schedule that has passed the checker.
+    fn with_schedule<T: Send + 'static>(
+        &self,
+        py: Python,
+        sides: &Sides,
+        work: impl FnOnce(&Named, &Schedule, Timeline) -> anyhow::Result<T> + Send + 'static,
+    ) -> PyResult<T> {
+        let (named, schedule) = (self.named.clone(), sides.0.clone());
+        interruptibly(py, self.calls_back(), move |_, _| work(&named, &schedule, check(&named.instance, &schedule)?))
+    }
+}
+
+#[pymethods]
+impl Instance {
+    #[new]
+    fn new(py: Python, p: Column, w: Column, given: Given, ids: Option<Vec<String>>, name: String) -> PyResult<Self> {
+        let (mut reader, n) = (Reader::default(), p.len());
+        guarded(|| {
+            for (other, count) in [("w", w.len()), ("ids", ids.as_ref().map_or(n, Vec::len))] {
+                ensure!(count == n, "`p` has {n} entries but `{other}` has {count}");
+            }
+            ensure!(n <= MAX_JOBS, InstanceError::TooManyJobs);
+            Ok(())
+        })?;
+        let mut draft = Draft { name, jobs: Vec::with_capacity(n), ..Draft::default() };
+        reader.column(p, "p", |_, p| draft.jobs.push(Job { p, w: Amount::ZERO }))?;
+        reader.column(w, "w", |index, w| draft.jobs[index].w = w)?;
+        ids.iter().flatten().for_each(|id| draft.ids.push(id));
+        let given = maintenance(given, &mut reader)?;
+        reader.finish(py)?;
+        guarded(|| bindings::complete(draft, given).map(Self::from))
+    }
+
+    #[staticmethod]
+    fn read(py: Python, path: PathBuf, instance: Option<String>, hints: String, given: Given) -> PyResult<Self> {
+        let (mut reader, file) = (Reader::default(), path.display().to_string());
+        let given = maintenance(given, &mut reader)?;
+        reader.finish(py)?;
+        let draft =
+            interruptibly(py, false, move |_, warnings| bindings::read(&path, instance.as_deref(), &hints, warnings))?;
+        guarded(|| bindings::complete(draft, given).context(file).map(Self::from))
+    }
+
+    #[staticmethod]
+    fn generate(py: Python, keywords: String) -> PyResult<Self> {
+        interruptibly(py, false, move |_, warnings| bindings::generate(&keywords, warnings).map(Self::from))
+    }
+
+    fn name(&self) -> &str {
+        &self.named.name
+    }
+
+    fn n(&self) -> usize {
+        self.named.instance.jobs().len()
+    }
+
+    fn p<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        self.numbers(py, |job| job.p)
+    }
+
+    fn w<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        self.numbers(py, |job| job.w)
+    }
+
+    fn ids<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        PyTuple::new(py, (0..self.n()).map(|index| self.named.ids.get(index)))
+    }
+
+    fn window<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Object<'py>)> {
+        Ok((number(py, self.named.instance.start())?, number(py, self.named.instance.latest_start())?))
+    }
+
+    fn formula(&self) -> Option<&str> {
+        bindings::formula_of(self.named.instance.duration())
+    }
+
+    /// Empty unless f is a table.
+    fn table<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyTuple>, bool)> {
+        let (points, interpolates) = bindings::table_of(self.named.instance.duration()).unwrap_or_default();
+        let points = points.iter().map(|&(load, duration)| Ok((number(py, load)?, number(py, duration)?)));
+        Ok((PyTuple::new(py, points.collect::<PyResult<Vec<_>>>()?)?, interpolates))
+    }
+
+    fn duration_at<'py>(&self, load: &Object<'py>) -> PyResult<Object<'py>> {
+        let (py, instance) = (load.py(), &self.named.instance);
+        let load = Reader::default().amount(load, "load")?;
+        let duration = guarded(|| {
+            ensure!(
+                load <= instance.latest_start(),
+                "the load {load} is past the latest start, {}",
+                instance.latest_start()
+            );
+            Ok(instance.duration().at_with_start(load, load.max(instance.start()))?)
+        })?;
+        number(py, duration)
+    }
+
+    fn indices(&self, before: &Object) -> PyResult<Vec<usize>> {
+        indices(before, self.n())
+    }
+
+    fn cost<'py>(&self, before: &Object<'py>) -> PyResult<Object<'py>> {
+        let (instance, mut is_before) = (&self.named.instance, vec![false; self.n()]);
+        self.indices(before)?.into_iter().for_each(|index| is_before[index] = true);
+        let mut schedule = Schedule { before: Vec::with_capacity(self.n()), after: Vec::with_capacity(self.n()) };
+        for &index in self.wspt_order.get_or_init(|| Schedule::from_subset(instance, |_| true).before) {
+            if is_before[index] { &mut schedule.before } else { &mut schedule.after }.push(index);
+        }
+        decimal(before.py(), guarded(|| Ok(check(instance, &schedule)?))?.cost)
+    }
+
+    /// The fields of a `Solution`.
+    #[expect(clippy::too_many_arguments, reason = "these are the keywords of `solve`")]
+    fn solve<'py>(
+        &self,
+        py: Python<'py>,
+        algorithm: String,
+        epsilon: Option<f64>,
+        grid: Option<String>,
+        subroutine: Option<String>,
+        gap: Option<f64>,
+        time_limit: Option<f64>,
+        memory_limit: f64,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (named, calls_back) = (self.named.clone(), self.calls_back());
+        let request =
+            Request { algorithm, epsilon, grid, subroutine, gap, time_limit, memory_limit, parallel: !calls_back };
+        let (solution, algorithm, epsilon) =
+            interruptibly(py, calls_back, move |interrupt, warnings| request.solve(&named, interrupt, warnings))?;
+        let time =
+            |time: fn(Timeline) -> Amount| solution.timeline.map(|timeline| number(py, time(timeline))).transpose();
+        let fields = PyDict::new(py);
+        fields.set_item("algorithm", algorithm)?;
+        fields.set_item("epsilon", epsilon)?;
+        fields.set_item("status", bindings::status_name(solution.status))?;
+        fields.set_item("objective", solution.objective().map(|cost| decimal(py, cost)).transpose()?)?;
+        fields.set_item("lower_bound", decimal(py, solution.lower_bound)?)?;
+        fields.set_item("load", time(|timeline| timeline.load)?)?;
+        fields.set_item("start", time(|timeline| timeline.start)?)?;
+        fields.set_item("duration", time(|timeline| timeline.duration)?)?;
+        fields.set_item("seconds", solution.seconds)?;
+        fields.set_item("_sides", solution.schedule.map(Arc::new).map(Sides))?;
+        Ok(fields)
+    }
+
+    /// The rows of the timeline.
+    fn slots<'py>(&self, py: Python<'py>, sides: &Sides) -> PyResult<Bound<'py, PyList>> {
+        let timeline = self.with_schedule(py, sides, |_, _, timeline| Ok(timeline))?;
+        let rows = bindings::slots(&self.named, &sides.0, timeline).map(|slot| {
+            let [start, end, p] = [slot.start, slot.end, slot.p].map(Amount::to_f64);
+            (slot.id, slot.phase.name(), start, end, p, slot.w.map(Amount::to_f64))
+        });
+        PyList::new(py, Vec::from_iter(rows))
+    }
+
+    fn gantt(&self, py: Python, sides: &Sides) -> PyResult<String> {
+        self.with_schedule(py, sides, bindings::gantt)
+    }
+
+    fn write(&self, py: Python, sides: &Sides, path: PathBuf) -> PyResult<()> {
+        self.with_schedule(py, sides, move |named, schedule, timeline| {
+            bindings::write(&path, named, schedule, timeline)
+        })
+    }
+}

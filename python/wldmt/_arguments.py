@@ -1,0 +1,114 @@
+"""From what users pass to what the native core takes."""
+
+import json
+import os
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from importlib import import_module
+from inspect import Parameter, signature
+from numbers import Number
+from typing import Any, SupportsFloat, TypeAlias
+
+from . import _native
+
+FilePath: TypeAlias = str | os.PathLike[str]
+Function: TypeAlias = Callable[[float], SupportsFloat] | Callable[[float, float], SupportsFloat]
+Table: TypeAlias = Mapping[Any, SupportsFloat] | Iterable[Iterable[SupportsFloat]] | os.PathLike[str]
+Duration: TypeAlias = str | SupportsFloat | Table | Function
+
+# The numbers of an array that are handed over at a time.
+PART = 8192
+
+
+class MissingFileError(FileNotFoundError, ValueError):
+    """Bad input like any other, and what Python's own readers raise."""
+
+
+def existing(path: FilePath) -> str:
+    name = os.fspath(path)
+    if not os.path.exists(name):
+        raise MissingFileError(f"{name}: there is no such file or folder")
+    return name
+
+
+def listed(values: Any, name: str) -> list[Any]:
+    """Refuses what iterates in no order, or over something other than its values."""
+    if isinstance(values, str | bytes | Mapping | set | frozenset) or not isinstance(values, Iterable):
+        raise TypeError(f"`{name}` must be a list, an array or a column, not {type(values).__name__}")
+    if (dimensions := getattr(values, "ndim", 1)) != 1:
+        raise ValueError(f"`{name}` must have one dimension, not {dimensions}")
+    return list(values)
+
+
+def column(values: Any, name: str) -> tuple[int, int, Iterator[bytes]] | list[object]:
+    """An array goes as floats, which hold every whole number up to the limit exactly."""
+    if not hasattr(values, "__array__"):
+        return listed(values, name)
+    numpy = import_module("numpy")
+    array = numpy.asarray(values)
+    if array.dtype.kind in "bcmM":
+        raise TypeError(f"`{name}` must hold plain numbers, not {array.dtype}")
+    if isinstance(values, numpy.ma.MaskedArray) and numpy.ma.is_masked(values):
+        raise ValueError(f"`{name}` has masked entries")
+    if array.ndim == 1 and (array.dtype.kind in "iu" or array.dtype.char in "fd"):
+        kind = numpy.dtype("f" if array.dtype.char == "f" else "d")
+        parts = (array[first : first + PART].astype(kind).tobytes() for first in range(0, len(array), PART))
+        return len(array), kind.itemsize, parts
+    return listed(array, name)
+
+
+def job_ids(ids: Iterable[object]) -> list[str]:
+    names = [str(name) for name in listed(ids, "ids")]
+    places: dict[str, int] = {}
+    for place, name in enumerate(names):
+        if places.setdefault(name, place) != place:
+            raise ValueError(f"ids[{place}]: `{name}` is a duplicate of ids[{places[name]}]")
+    return names
+
+
+def native_duration(duration: Any, interpolate: bool, hints: str = "{}") -> _native.Duration | None:
+    if isinstance(duration, os.PathLike):
+        return _native.Duration.file(existing(duration), interpolate, hints)
+    if isinstance(duration, Iterable) and not (isinstance(duration, str) or callable(duration)):
+        rows = duration.items() if isinstance(duration, Mapping) else duration
+        return _native.Duration.table([pair(row) for row in rows], interpolate)
+    if interpolate:
+        raise ValueError("`interpolate` needs a table as `duration`")
+    if callable(duration):
+        return _native.Duration.function(duration, takes_start(duration))
+    return None if duration is None else _native.Duration.formula(duration)
+
+
+def pair(row: Any) -> tuple[object, object]:
+    cells = [] if isinstance(row, str) or not isinstance(row, Iterable) else list(row)
+    if len(cells) != 2:
+        raise TypeError(f"each row of a table must be a pair (load, duration), not {row!r}")
+    return cells[0], cells[1]
+
+
+def takes_start(function: Callable[..., object]) -> bool:
+    """Whether it needs a second argument. One with a default, as in `lambda l, k=k`, is not the start."""
+    try:
+        parameters = signature(function).parameters.values()
+    except ValueError:
+        return False
+    positional = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
+    return sum(one.kind in positional and one.default is one.empty for one in parameters) > 1
+
+
+def toml(value: object, name: str = "") -> str:
+    """As a config would have it, without the keys that are None."""
+    if isinstance(value, Mapping):
+        entries = (f"{toml(str(key))} = {toml(one, key)}" for key, one in value.items() if one is not None)
+        return "{" + ", ".join(entries) + "}"
+    if isinstance(value, str | bool):
+        return json.dumps(value, ensure_ascii=False)
+    if isinstance(value, Number):
+        return str(value)
+    raise TypeError(f"`{name}` must be one number, text or a dict, not {type(value).__name__}")
+
+
+def require_pandas() -> None:
+    try:
+        import_module("pandas")
+    except ImportError as error:
+        raise ImportError("data frames need pandas and pyarrow: pip install pandas pyarrow") from error

@@ -1,0 +1,152 @@
+"""An instance of the problem."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from decimal import Decimal
+from functools import cached_property
+from typing import Any, SupportsFloat, SupportsIndex
+
+from . import _native
+from ._arguments import Duration, Function, column, job_ids, native_duration
+
+PICKLE_VERSION = 1
+
+
+class Instance:
+    """Jobs, and a maintenance that starts at S and lasts f(the load before it). It cannot be changed.
+
+    Numbers are held exactly with up to six decimals, and a float is the decimal that it prints as. They come back
+    as ints where they are whole, and else as Decimals. Instances are equal if all but their names are.
+
+    Parameters
+    ----------
+    p, w
+        The processing times and the weights, from 0: lists, arrays or a data frame's columns.
+    start
+        S, when the maintenance starts, or may first start.
+    duration
+        f, which must never fall: a number; a formula in the load `l` and the start `t`; a table, as a dict, as
+        pairs (load, duration) or as the `pathlib.Path` of a sheet; or a function of the load, or of the load and
+        the start, as floats. A function is tried here on up to some millions of points, and must always give the
+        same value for the same arguments.
+    latest_start
+        Lets the maintenance start at any time from `start` to this.
+    interpolate
+        Joins a table's rows by straight lines. Otherwise each holds until the next.
+    ids
+        The jobs' names, which become strings. By default they are numbered from "1".
+    name
+        For display.
+    """
+
+    __module__ = "wldmt"
+    _core: _native.Instance
+    _function: Function | None
+
+    def __init__(
+        self,
+        p: Iterable[SupportsFloat],
+        w: Iterable[SupportsFloat],
+        start: SupportsFloat,
+        duration: Duration,
+        *,
+        latest_start: SupportsFloat | None = None,
+        interpolate: bool = False,
+        ids: Iterable[object] | None = None,
+        name: str = "jobs",
+    ) -> None:
+        given = start, latest_start, native_duration(duration, interpolate)
+        core = _native.Instance(column(p, "p"), column(w, "w"), given, None if ids is None else job_ids(ids), name)
+        self._hold(core, duration)
+
+    @classmethod
+    def _around(cls, core: _native.Instance, duration: Duration | None = None) -> Instance:
+        instance = cls.__new__(cls)
+        instance._hold(core, duration)
+        return instance
+
+    def _hold(self, core: _native.Instance, duration: Duration | None) -> None:
+        vars(self).update(_core=core, _function=duration if callable(duration) else None)
+
+    @cached_property
+    def name(self) -> str:
+        """Its name."""
+        return self._core.name()
+
+    @cached_property
+    def n(self) -> int:
+        """The number of jobs."""
+        return self._core.n()
+
+    @cached_property
+    def p(self) -> tuple[int | Decimal, ...]:
+        """The processing times."""
+        return self._core.p()
+
+    @cached_property
+    def w(self) -> tuple[int | Decimal, ...]:
+        """The weights."""
+        return self._core.w()
+
+    @cached_property
+    def ids(self) -> tuple[str, ...]:
+        """The jobs' names."""
+        return self._core.ids()
+
+    @cached_property
+    def start(self) -> int | Decimal:
+        """The earliest start of the maintenance."""
+        return self._core.window()[0]
+
+    @cached_property
+    def latest_start(self) -> int | Decimal:
+        """Its latest start, and so the most load that fits before it. Without a window, this is `start`."""
+        return self._core.window()[1]
+
+    @cached_property
+    def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
+        """f, as a formula, a table's pairs or a function."""
+        return self._function if self._function is not None else self._core.formula() or self._core.table()[0]
+
+    @cached_property
+    def interpolate(self) -> bool:
+        """Whether f is a table whose rows are joined by straight lines."""
+        return self._core.table()[1]
+
+    def duration_at(self, load: SupportsFloat) -> int | Decimal:
+        """How long the maintenance lasts after `load`, if it begins as soon as it can."""
+        return self._core.duration_at(load)
+
+    def cost(self, before: Iterable[SupportsIndex]) -> Decimal:
+        """The total weighted completion time, with the jobs at the indices `before` ahead of the maintenance.
+
+        Each side runs in WSPT order, which is its best. Raises ValueError if the jobs do not fit.
+        """
+        return self._core.cost(before)
+
+    def _content(self) -> dict[str, Any]:
+        names = "p", "w", "start", "duration", "latest_start", "interpolate", "ids"
+        return {name: getattr(self, name) for name in names}
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or self._content() == other._content() if isinstance(other, Instance) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash((self.p, self.w, self.start))
+
+    def __setattr__(self, name: str, value: object) -> None:
+        raise AttributeError(f"an Instance cannot be changed; make a new one with another `{name}`")
+
+    def __getstate__(self) -> tuple[int, dict[str, Any]]:
+        return PICKLE_VERSION, self._content() | {"name": self.name}
+
+    def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
+        if state[0] > PICKLE_VERSION:
+            raise ValueError(f"its format version is {state[0]}, but wldmt reads up to {PICKLE_VERSION}; update it")
+        Instance.__init__(self, **state[1])
+
+    def __repr__(self) -> str:
+        window = f" to {self.latest_start}" if self.latest_start > self.start else ""
+        duration = f"a table of {len(self.duration)} rows" if isinstance(self.duration, tuple) else repr(self.duration)
+        return f"<Instance {self.name!r}: {self.n} jobs, start {self.start}{window}, duration {duration}>"

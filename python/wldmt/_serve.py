@@ -1,0 +1,79 @@
+"""A function as a persistent solver."""
+
+import json
+import sys
+import time
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing, redirect_stdout
+from decimal import Decimal
+from inspect import Parameter, signature
+from typing import Any, TextIO
+
+from ._instance import Instance
+from ._solution import Solution
+
+SETTINGS = "seed", "time_limit", "epsilon"
+
+
+def serve(function: Callable[..., object]) -> None:
+    """Answers an experiment's instances with `function`, until there are no more.
+
+    It gets an `Instance`, each of the config's `params` as a keyword, and those of `seed`, `time_limit` and `epsilon`
+    that it has a parameter for. It returns an answer, or yields ever better ones. A generator is stopped at its first
+    yield past the time limit, and may yield None to offer that chance.
+
+    An answer is the indices of the jobs before the maintenance, a `Solution`, or a dict with any of `before`,
+    `lower_bound` and `stats`, which holds numbers by their names. What `function` prints goes to standard error.
+    """
+    if not callable(function):
+        raise TypeError(f"`function` must be callable, not {type(function).__name__}")
+    if sys.stdin.isatty():
+        sys.exit("This is a solver: name it in a config's `command`, with `persistent = true`, and run that.")
+    parameters, out = signature(function).parameters, sys.stdout
+    with redirect_stdout(sys.stderr):
+        send(out, {"ready": True})
+        for line in sys.stdin.buffer:
+            began, task = time.monotonic(), json.loads(line, parse_float=Decimal)
+            instance = instance_of(task)
+            with closing(answers(function(instance, **keywords(task, parameters)))) as stream:
+                for answer in stream:
+                    if answer is not None:
+                        send(out, message(answer, instance))
+                    if time.monotonic() - began > float(task["time_limit"]):
+                        break
+            send(out, {"ready": True})
+
+
+def send(out: TextIO, line: Mapping[str, object]) -> None:
+    out.write(json.dumps(line, default=float) + "\n")
+    out.flush()
+
+
+def instance_of(task: dict[str, Any]) -> Instance:
+    given = {key: task[key] for key in ["p", "w", "start", "duration", "latest_start", "ids", "name"] if key in task}
+    if isinstance(table := task["duration"], dict):
+        given |= {"duration": table["table"], "interpolate": table["interpolate"]}
+    return Instance(**given)
+
+
+def keywords(task: dict[str, Any], parameters: Mapping[str, Parameter]) -> dict[str, object]:
+    # A setting that the config lacks leaves the function's default in place.
+    wanted = [key for key in SETTINGS if key in parameters]
+    given = {key: task[key] for key in wanted if task[key] is not None or parameters[key].default is Parameter.empty}
+    return {key: float(one) if isinstance(one, Decimal) else one for key, one in (given | task["params"]).items()}
+
+
+def answers(result: object) -> Generator[object, None, None]:
+    yield (yield from result) if isinstance(result, Generator) else result
+
+
+def message(answer: Any, instance: Instance) -> dict[str, object]:
+    if isinstance(answer, Solution):
+        answer = {"before": answer.before}
+    line = dict(answer) if isinstance(answer, Mapping) else {"before": answer}
+    if unknown := line.keys() - {"before", "lower_bound", "stats"}:
+        raise ValueError(f"an answer may have `before`, `lower_bound` and `stats`, not `{unknown.pop()}`")
+    if line.get("before") is not None:
+        ids = instance.ids
+        line["before"] = [ids[index] for index in instance._core.indices(line["before"])]
+    return line

@@ -1,0 +1,73 @@
+"""Instances from files and from the generator."""
+
+from collections.abc import Mapping
+from typing import SupportsFloat
+
+from . import _native
+from ._arguments import Duration, FilePath, existing, native_duration, toml
+from ._instance import Instance
+
+
+def read(
+    path: FilePath,
+    *,
+    start: SupportsFloat | None = None,
+    duration: Duration | None = None,
+    latest_start: SupportsFloat | None = None,
+    interpolate: bool = False,
+    instance: str | int | None = None,
+    format: str | None = None,
+    decimal: str | None = None,
+    jobs_per_instance: int | None = None,
+) -> Instance:
+    """Reads any file that `wldmt solve` does. What the reader has had to assume comes as warnings.
+
+    Parameters
+    ----------
+    start, duration, latest_start, interpolate
+        As for `Instance`. They go before what the file says.
+    instance
+        Which of a file with many: its name, or its number from 1.
+    format
+        The file's format, such as "csv" or "knapsack", where its content does not show it.
+    decimal
+        "point" or "comma", where a number such as 1,234 is ambiguous.
+    jobs_per_instance
+        For an OR-Library weighted-tardiness file whose name does not show it.
+    """
+    hints = toml({"format": format, "decimal": decimal, "jobs_per_instance": jobs_per_instance})
+    given = start, latest_start, native_duration(duration, interpolate, hints)
+    core = _native.Instance.read(existing(path), None if instance is None else str(instance), hints, given)
+    return Instance._around(core, duration)
+
+
+def generate(
+    family: str | Mapping[str, object],
+    n: int | None = None,
+    shape: str | Mapping[str, object] = "linear",
+    *,
+    seed: int = 1,
+    repetition: int = 1,
+    p_max: int = 100,
+    start_fraction: float | None = None,
+    start: float | None = None,
+    window: float | None = None,
+    latest_start: float | None = None,
+) -> Instance:
+    """The instance that a config with these keys and this `seed` has as its `repetition`, counted from 1.
+
+    Parameters
+    ----------
+    family, shape
+        Names from `wldmt list`, or dicts such as `{"name": "linear", "slope": 0.2}`. A shape may be a formula.
+    n, p_max
+        The number of jobs, and the longest processing time. An adversarial family fixes n, the start and f itself.
+    start_fraction, start
+        When the maintenance starts: as a share of the total time, by default 0.5, or as a time.
+    window, latest_start
+        How much later it may start, as a share of the total time, or else until when.
+    """
+    jobs = {"family": family, "n": n, "p_max": p_max}
+    times = {"start_fraction": start_fraction, "start": start, "window": window, "latest_start": latest_start}
+    keywords = {"seed": seed, "repetition": repetition, "block": {**jobs, **times, "shape": shape}}
+    return Instance._around(_native.Instance.generate(toml(keywords)))

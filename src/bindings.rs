@@ -1,0 +1,119 @@
+//! What the Python package needs beyond the library.
+
+use std::path::Path;
+use std::sync::LazyLock;
+use std::time::Duration;
+
+use anyhow::{Error, Result, anyhow, ensure};
+use clap::ValueEnum;
+
+pub use crate::experiment::spec::config::keywords::generate;
+pub use crate::formats::json::interpolation;
+pub use crate::formats::schedule::{Phase, Slot, slots};
+pub use crate::formats::{Draft, Ids, Maintenance, Named};
+pub use crate::report::plot::gantt::svg as gantt;
+pub use crate::solve::Interrupt;
+
+use crate::experiment::run::os;
+use crate::experiment::spec::config::keywords;
+use crate::formats::{self, files, schedule};
+use crate::model::{Amount, DurationFn, Form, Interpolation, Schedule, Timeline};
+use crate::report::plot;
+use crate::solve::{Choices, Limits, Options, Settings, Solution, Status};
+use crate::suggest::{self, Spelling, name_of};
+
+/// `hints` is an inline TOML table.
+pub fn read(path: &Path, instance: Option<&str>, hints: &str, warnings: &mut Vec<String>) -> Result<Draft> {
+    formats::read_one(path, instance, keywords::hints(hints)?, Spelling::Keywords, warnings)
+}
+
+pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut Vec<String>) -> Result<DurationFn> {
+    formats::read_duration_table(path, interpolation(interpolate), keywords::hints(hints)?.decimal, warnings)
+}
+
+pub fn complete(draft: Draft, given: Maintenance) -> Result<Named> {
+    draft.complete_with(given, Spelling::Keywords)
+}
+
+pub fn formula_of(duration: &DurationFn) -> Option<&str> {
+    if let Form::Formula(formula) = &duration.0 { Some(&formula.text) } else { None }
+}
+
+/// Its points, and whether they are joined by lines.
+pub fn table_of(duration: &DurationFn) -> Option<(&[(Amount, Amount)], bool)> {
+    if let Form::Table(points, between) = &duration.0 {
+        Some((points, *between == Interpolation::Linear))
+    } else {
+        None
+    }
+}
+
+/// The schedule or its chart, by the ending of `path`.
+pub fn write(path: &Path, named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<()> {
+    files::check_ending(path, &[&schedule::FORMATS[..], &plot::FORMATS].concat())?;
+    if plot::FORMATS.contains(&files::extension(path).as_str()) {
+        plot::write(path, &gantt(named, schedule, timeline)?)
+    } else {
+        schedule::write(path, named, schedule, timeline)
+    }
+}
+
+pub fn status_name(status: Status) -> &'static str {
+    status.name()
+}
+
+/// The keywords of a solve.
+pub struct Request {
+    pub algorithm: String,
+    pub epsilon: Option<f64>,
+    pub grid: Option<String>,
+    pub subroutine: Option<String>,
+    pub gap: Option<f64>,
+    pub time_limit: Option<f64>,
+    pub memory_limit: f64,
+    pub parallel: bool,
+}
+
+impl Request {
+    /// The solution, with its algorithm's label and ε.
+    pub fn solve(
+        &self,
+        named: &Named,
+        interrupt: Interrupt,
+        warnings: &mut Vec<String>,
+    ) -> Result<(Solution, String, Option<f64>)> {
+        // An allocation beyond the machine's memory would end the interpreter.
+        static MACHINE_BYTES: LazyLock<u64> = LazyLock::new(|| os::memory_bytes().max(1 << 30));
+        let Self { epsilon, gap, time_limit, memory_limit, parallel, .. } = *self;
+        let choices = Choices {
+            epsilon,
+            gap,
+            grid: choice("grid", &self.grid)?,
+            subroutine: choice("subroutine", &self.subroutine)?,
+        };
+        let settings = Settings::named(&self.algorithm)?.with(choices);
+        let unused = choices.given().filter(|&parameter| !settings.takes(parameter));
+        warnings.extend(unused.map(|parameter| format!("`{}` does not apply to {}", parameter.name(), self.algorithm)));
+        warnings.extend(named.caveat().map(str::to_owned));
+        let longest = *Limits::SECONDS.end();
+        let time_limit = time_limit.map(|seconds| match seconds {
+            0.0.. => Ok(Duration::from_secs_f64(seconds.min(longest))),
+            _ => Err(anyhow!("`time_limit` must be 0 or more seconds, not {seconds}")),
+        });
+        ensure!(memory_limit >= 1.0, "`memory_limit` must be 1 or more MB, not {memory_limit}");
+        let options = Options {
+            time_limit: time_limit.transpose()?,
+            memory_limit: ((memory_limit * f64::from(1 << 20)) as u64).min(*MACHINE_BYTES) as usize,
+            parallel,
+            interrupt: Some(interrupt),
+            ..settings.options()
+        };
+        Ok((settings.solve(&named.instance, &options)?, settings.label(), settings.epsilon))
+    }
+}
+
+fn choice<T: ValueEnum + Copy>(what: &str, name: &Option<String>) -> Result<Option<T>> {
+    name.as_ref()
+        .map(|name| suggest::pick(what, name, T::value_variants(), |choice| name_of(&choice)).map_err(Error::msg))
+        .transpose()
+}

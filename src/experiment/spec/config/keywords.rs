@@ -1,0 +1,31 @@
+//! Python's keywords, each set an inline TOML table on one line, read just as a config's keys are.
+
+use std::path::Path;
+
+use anyhow::{Result, anyhow};
+use toml::de::DeValue;
+
+use super::instances;
+use super::value::Value;
+use crate::experiment::spec::{Builder, Recipe};
+use crate::formats::{Hints, Named};
+
+fn read<T>(table: &str, read: impl FnOnce(Value) -> Result<T>) -> Result<T> {
+    let parsed = DeValue::parse(table).map_err(|error| anyhow!("{table}: {}", error.message()))?;
+    read(Value::root(table, &parsed))
+        .map_err(|error| anyhow!("{}", format!("{error:#}").trim_start_matches("line 1: ")))
+}
+
+pub(crate) fn hints(table: &str) -> Result<Hints> {
+    read(table, instances::hints)
+}
+
+/// The instance of a `seed`, a `repetition` and a `block` that lists one value for each key.
+pub fn generate(table: &str, warnings: &mut Vec<String>) -> Result<Named> {
+    read(table, |keywords| {
+        let (seed, base) = (keywords.require("seed")?.whole(0..=u64::MAX)?, Path::new("."));
+        let repetition = keywords.require("repetition")?.whole(1..=u32::MAX.into())? as u32;
+        let blocks = instances::read(keywords.require("block")?, base, warnings)?;
+        Builder::new(base).build(&Recipe { repetition, ..blocks[0].recipe(0, seed) })
+    })
+}
