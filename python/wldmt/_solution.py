@@ -68,7 +68,7 @@ class Solution:
 
     def write(self, path: FilePath) -> None:
         """Writes the timeline as .csv or .json, or the Gantt chart as .svg, .png or .pdf."""
-        self.instance._core.write(self._sides(), path)
+        self.instance._core.write(self._schedule(), path)
 
     def _schedule(self) -> _native.Sides:
         if self._sides is None:
