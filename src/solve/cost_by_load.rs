@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 
 use super::options::Options;
 use super::problem::{Problem, Split};
+use super::sorting;
 use crate::model::{Amount, Cost, Instance};
 
 const BOUND_POINTS: i64 = 400;
@@ -35,7 +36,7 @@ impl CostByLoad {
         }
         // The schedules' own loads are among the bound's, lest a line between two samples pass above one.
         let mut loads: Vec<i64> = problem.spaced_loads(BOUND_POINTS).chain(best.keys().copied()).collect();
-        loads.sort_unstable();
+        sorting::sort(&mut loads);
         loads.dedup();
         let point = |(load, delay): (i64, i128)| (Amount(load), Cost(problem.undisturbed_cost + delay));
         let bound = loads

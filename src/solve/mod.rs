@@ -24,6 +24,7 @@ mod scheme;
 #[cfg(feature = "cli")]
 mod settings;
 mod solution;
+mod sorting;
 mod work;
 mod wspt;
 mod wspt_order;

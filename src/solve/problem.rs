@@ -7,6 +7,7 @@ use std::sync::Mutex;
 
 use super::meter::Meter;
 use super::options::Options;
+use super::sorting;
 use super::wspt_order::{WsptOrder, times};
 use crate::model::{Amount, DurationError, Instance, Schedule, check_rising};
 
@@ -27,7 +28,7 @@ impl Split {
 
     pub(super) fn of(positions: impl IntoIterator<Item = usize>) -> Self {
         let mut extra: Vec<usize> = positions.into_iter().collect();
-        extra.sort_unstable();
+        sorting::sort(&mut extra);
         Self { prefix: 0, extra }
     }
 
@@ -111,7 +112,7 @@ impl<'a> Problem<'a> {
     /// Where f was only sampled beforehand, checks it on the loads that this solve relied on.
     pub(super) fn check_evaluated_loads(&self) -> Result<(), DurationError> {
         let mut loads = self.evaluated_loads.lock().map(|mut loads| std::mem::take(&mut *loads)).unwrap_or_default();
-        loads.sort_unstable();
+        sorting::sort(&mut loads);
         check_rising(self.instance.duration(), loads.into_iter().map(|load| self.instance.arguments_after(load)))
     }
 

@@ -1,5 +1,6 @@
 //! Jobs in WSPT order, held as running totals. Times and weights are in millionths.
 
+use super::sorting;
 use crate::model::MAX_JOBS;
 
 /// Below this many jobs, threads cost a sort more than they save.
@@ -28,10 +29,10 @@ pub(super) fn times(a: i64, b: i64) -> i128 {
 /// The standard sort on each side of the median, which takes half the time of rayon's own.
 fn sort(keys: &mut [u64], parallel: bool) {
     if parallel && keys.len() > PARALLEL_SORT_FROM {
-        let (lower, _, upper) = keys.select_nth_unstable(keys.len() / 2);
+        let (lower, _, upper) = sorting::select(keys, keys.len() / 2);
         rayon::join(|| sort(lower, true), || sort(upper, true));
     } else {
-        keys.sort_unstable();
+        sorting::sort(keys);
     }
 }
 

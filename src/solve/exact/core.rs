@@ -7,6 +7,7 @@ use super::axis::Axis;
 use super::curve::Piece;
 use super::relaxation::Relaxation;
 use crate::solve::problem::{Problem, Split};
+use crate::solve::sorting;
 use crate::solve::wspt_order::times;
 
 /// Identical jobs that move together.
@@ -193,7 +194,7 @@ fn cheapest_moves(relaxation: &Relaxation, gap: f64, size: usize) -> (Vec<usize>
         cheapest_left =
             price(*free.select_nth_unstable_by_key(size, |&j| (price(j).to_bits(), j.abs_diff(relaxation.split), j)).1);
         free.truncate(size);
-        free.sort_unstable();
+        sorting::sort(&mut free);
     }
     (free, cheapest_left)
 }

@@ -7,6 +7,7 @@
 use std::ops::Range;
 
 use crate::solve::problem::Problem;
+use crate::solve::sorting;
 use crate::solve::wspt_order::WsptOrder;
 
 /// A unit is at least this fraction of the split job.
@@ -37,12 +38,12 @@ impl Unit {
     pub(super) fn near(jobs: &WsptOrder, split: usize) -> Vec<Self> {
         let (reach, spacing) = (jobs.len().isqrt(), jobs.len().isqrt().div_ceil(12));
         let near = (split.saturating_sub(reach)..jobs.len().min(split + reach + 1)).step_by(spacing);
-        let mut times = Vec::from_iter(near.map(|j| jobs.p(j) as f64));
-        times.sort_by(f64::total_cmp);
+        let mut times = Vec::from_iter(near.map(|j| jobs.p(j)));
+        sorting::sort(&mut times);
         // Least squares, from the shortest job up, so that the unit is known well enough to count the longer ones.
         let fitted = |guess: f64| {
             let (mut moment, mut squares, mut misfit) = (guess, 1.0, 0.0);
-            for time in &times {
+            for time in times.iter().map(|&time| time as f64) {
                 let units = time * squares / moment;
                 misfit += (units - units.round()).abs();
                 (moment, squares) = (moment + units.round() * time, squares + units.round().powi(2));
@@ -88,7 +89,7 @@ impl CountLimit {
             let (fixed, count) = (jobs.load(range.start), split - range.start);
             let mut times: Vec<i64> = range.map(|j| jobs.p(j)).collect();
             if limit.sign > 0 {
-                let (shortest, next, _) = times.select_nth_unstable(count);
+                let (shortest, next, _) = sorting::select(&mut times, count);
                 fixed + shortest.iter().sum::<i64>() + *next > to
             } else {
                 let (longest, _, _) = times.select_nth_unstable_by(count, |a, b| b.cmp(a));

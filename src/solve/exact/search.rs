@@ -10,6 +10,7 @@ use crate::solve::backpointers::{Backpointer, Backpointers};
 use crate::solve::merge::merge;
 use crate::solve::meter::Stop;
 use crate::solve::problem::{Candidate, Problem};
+use crate::solve::sorting;
 use crate::solve::wspt_order::times;
 
 /// A choice of the items so far that run before the maintenance.
@@ -119,7 +120,7 @@ pub(super) fn search(
         );
         problem.meter.counters.states.add(next.len());
         if next.len() > beam && index + 1 < core.items.len() {
-            let first_dropped = *ranks.clone().select_nth_unstable(beam).1;
+            let first_dropped = *sorting::select(&mut ranks.clone(), beam).1;
             least_dropped = least_dropped.min(f64::from_bits(first_dropped.0));
             let mut ranks = ranks.iter();
             next.retain(|_| ranks.next().is_some_and(|&rank| rank < first_dropped));

@@ -9,6 +9,7 @@ use crate::solve::backpointers::{Backpointer, Backpointers};
 use crate::solve::merge::merge;
 use crate::solve::meter::{Meter, Stop};
 use crate::solve::problem::Split;
+use crate::solve::sorting;
 use crate::solve::wspt_order::times;
 
 #[derive(Clone, Copy, Default)]
@@ -34,7 +35,7 @@ impl Cells {
     fn new(weights: impl Iterator<Item = i64>, upper: i128, unit: i128) -> Self {
         let over = |cost: i128, weight: i64| (cost / i128::from(weight)).min(i128::from(i64::MAX - 1)) as i64;
         let mut pieces = Vec::from_iter(weights.map(|weight| (over(upper, weight), over(unit, weight) + 1)));
-        pieces.sort_unstable();
+        sorting::sort(&mut pieces);
         pieces.dedup_by_key(|piece| piece.0);
         Self { pieces }
     }
@@ -95,7 +96,7 @@ fn keep_extremes(states: &[State], cell_of: impl Fn(i64) -> (usize, i64), is_kep
         let end = first + states[first..].partition_point(|state| cell_of(state.load) == cell);
         by_cost.clear();
         by_cost.extend((first..end).map(|index| (states[index].rounded_cost, index)));
-        by_cost.sort_unstable();
+        sorting::sort(&mut by_cost);
         for alike in by_cost.chunk_by(|a, b| a.0 == b.0) {
             (is_kept[alike[0].1], is_kept[alike[alike.len() - 1].1]) = (true, true);
         }
