@@ -8,6 +8,7 @@ use anyhow::{Error, Result, anyhow, ensure};
 use clap::ValueEnum;
 
 pub use crate::experiment::spec::config::keywords::generate;
+pub use crate::formats::clock::{Begin, Length, Time, Unit};
 pub use crate::formats::json::interpolation;
 pub use crate::formats::schedule::{Phase, Slot, slots};
 pub use crate::formats::{Draft, Ids, Maintenance, Named};
@@ -24,15 +25,19 @@ use crate::suggest::{self, Spelling, name_of};
 
 /// `hints` is an inline TOML table.
 pub fn read(path: &Path, instance: Option<&str>, hints: &str, warnings: &mut Vec<String>) -> Result<Draft> {
-    formats::read_one(path, instance, keywords::hints(hints)?, Spelling::Keywords, warnings)
+    formats::read(path, &keywords::hints(hints)?, warnings)?.one(instance, Spelling::Keywords, warnings)
 }
 
 pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut Vec<String>) -> Result<DurationFn> {
-    formats::read_duration_table(path, interpolation(interpolate), keywords::hints(hints)?.decimal, warnings)
+    formats::read_duration_table(path, interpolation(interpolate), &keywords::hints(hints)?, warnings)
 }
 
-pub fn complete(draft: Draft, given: Maintenance) -> Result<Named> {
-    draft.complete_with(given, Spelling::Keywords)
+pub fn complete(draft: Draft, given: Maintenance, warnings: &mut Vec<String>) -> Result<Named> {
+    draft.complete_with(given, Spelling::Keywords, warnings)
+}
+
+pub fn unit(hints: &str) -> Result<Option<Unit>> {
+    Ok(keywords::hints(hints)?.unit)
 }
 
 pub fn formula_of(duration: &DurationFn) -> Option<&str> {
@@ -49,12 +54,18 @@ pub fn table_of(duration: &DurationFn) -> Option<(&[(Amount, Amount)], bool)> {
 }
 
 /// The schedule or its chart, by the ending of `path`.
-pub fn write(path: &Path, named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<()> {
+pub fn write(
+    path: &Path,
+    named: &Named,
+    schedule: &Schedule,
+    timeline: Timeline,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
     files::check_ending(path, &[&schedule::FORMATS[..], &plot::FORMATS].concat())?;
     if plot::FORMATS.contains(&files::extension(path).as_str()) {
-        plot::write(path, &gantt(named, schedule, timeline)?)
+        plot::write(path, &gantt(named, schedule, timeline)?, warnings)
     } else {
-        schedule::write(path, named, schedule, timeline)
+        schedule::write(path, named, schedule, timeline, warnings)
     }
 }
 

@@ -48,9 +48,11 @@ where
 }
 
 /// How a user gives a setting.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, Default)]
 pub(crate) enum Spelling {
+    #[default]
     Flags,
+    /// In Python or in a config.
     Keywords,
 }
 
@@ -61,5 +63,11 @@ impl Spelling {
             Self::Flags => format!("--{key}, as in `--{key} {value}`"),
             Self::Keywords => format!("{key}, as in `{key}={value}`"),
         }
+    }
+
+    /// [`Self::example`] for text, with the quotes that it needs.
+    pub(crate) fn text_example(self, key: &str, text: &str) -> String {
+        let is_bare = matches!(self, Self::Flags) && text.chars().all(|c| c.is_alphanumeric() || "=,:-_.".contains(c));
+        self.example(key, &if is_bare { text.to_owned() } else { format!("\"{}\"", text.replace('"', "\\\"")) })
     }
 }

@@ -60,13 +60,25 @@ pub(crate) fn interruptibly<T: Send + 'static>(
     calls_back: bool,
     work: impl FnOnce(Interrupt, &mut Vec<String>) -> anyhow::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let work = |interrupt| {
-        let mut warnings = Vec::new();
-        guarded(|| work(interrupt, &mut warnings)).map(|value| (value, warnings))
-    };
-    let (value, warnings) = py.detach(|| if calls_back { work(looking_for_signals()) } else { on_own_thread(work) })?;
-    warnings.into_iter().try_for_each(|warning| warn(py, warning))?;
-    Ok(value)
+    let work = |interrupt| Ok(gathering(|warnings| work(interrupt, warnings)));
+    let gathered = py.detach(|| if calls_back { work(looking_for_signals()) } else { on_own_thread(work) })?;
+    hand_over(py, gathered)
+}
+
+/// [`guarded`], for `work` that may warn.
+pub(crate) fn with_warnings<T>(py: Python, work: impl FnOnce(&mut Vec<String>) -> anyhow::Result<T>) -> PyResult<T> {
+    hand_over(py, gathering(work))
+}
+
+fn gathering<T>(work: impl FnOnce(&mut Vec<String>) -> anyhow::Result<T>) -> (PyResult<T>, Vec<String>) {
+    let mut warnings = Vec::new();
+    (guarded(|| work(&mut warnings)), warnings)
+}
+
+/// Warnings come before an error too, since they may tell its cause.
+fn hand_over<T>(py: Python, (result, warnings): (PyResult<T>, Vec<String>)) -> PyResult<T> {
+    let warned = warnings.into_iter().try_for_each(|warning| warn(py, warning));
+    result.and_then(|value| warned.map(|()| value))
 }
 
 fn looking_for_signals() -> Interrupt {

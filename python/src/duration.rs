@@ -4,13 +4,20 @@ use std::path::PathBuf;
 
 use pyo3::prelude::*;
 use pyo3::types::PyString;
-use wldmt::{DurationFn, bindings};
+use wldmt::DurationFn;
+use wldmt::bindings::{self, Length};
 
 use crate::calls::{call_back, guarded, interruptibly};
 use crate::numbers::{Object, Reader, wrong_type};
 
 #[pyclass(frozen, module = "wldmt._native")]
-pub(crate) struct Duration(pub(crate) DurationFn);
+pub(crate) struct Duration(pub(crate) Length);
+
+impl From<DurationFn> for Duration {
+    fn from(function: DurationFn) -> Self {
+        Self(Length::Function(function))
+    }
+}
 
 #[pymethods]
 impl Duration {
@@ -23,7 +30,7 @@ impl Duration {
             Err(_) => reader.amount(formula, "duration")?.to_string(),
         };
         reader.finish(formula.py())?;
-        guarded(|| Ok(Self(DurationFn::formula(&text)?)))
+        guarded(|| text.parse().map(Self))
     }
 
     #[staticmethod]
@@ -35,13 +42,13 @@ impl Duration {
         });
         let points = points.collect::<PyResult<_>>()?;
         reader.finish(py)?;
-        guarded(|| Ok(Self(DurationFn::table(points, bindings::interpolation(interpolate))?)))
+        guarded(|| Ok(DurationFn::table(points, bindings::interpolation(interpolate))?.into()))
     }
 
     #[staticmethod]
     fn file(py: Python, path: PathBuf, interpolate: bool, hints: String) -> PyResult<Self> {
         interruptibly(py, false, move |_, warnings| {
-            bindings::read_duration(&path, interpolate, &hints, warnings).map(Self)
+            bindings::read_duration(&path, interpolate, &hints, warnings).map(Self::from)
         })
     }
 
@@ -55,7 +62,7 @@ impl Duration {
             };
             call_back(call).unwrap_or(f64::NAN)
         };
-        Self(if uses_start {
+        Self::from(if uses_start {
             DurationFn::from_fn_with_start(at)
         } else {
             DurationFn::from_fn(move |load| at(load, load))

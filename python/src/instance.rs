@@ -1,20 +1,22 @@
 //! An instance, and all that is asked of one.
 
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, ensure};
+use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
-use wldmt::bindings::{self, Draft, Maintenance, Named, Request};
+use wldmt::bindings::{self, Draft, Maintenance, Named, Request, Time};
 use wldmt::{Amount, InstanceError, Job, MAX_JOBS, Schedule, Timeline, check};
 
-use crate::calls::{guarded, interruptibly};
+use crate::calls::{guarded, interruptibly, with_warnings};
 use crate::duration::Duration;
 use crate::numbers::{Column, Object, Reader, decimal, indices, number};
 
-/// The start, the latest start and f.
-type Given<'py> = (Option<Object<'py>>, Option<Object<'py>>, Option<PyRef<'py, Duration>>);
+/// When work begins, the start, the latest start and f.
+type Given<'py> = (Option<String>, Option<Object<'py>>, Option<Object<'py>>, Option<PyRef<'py, Duration>>);
 
 /// A schedule, which becomes lists only when they are asked for.
 #[pyclass(frozen, eq, module = "wldmt._native")]
@@ -49,10 +51,24 @@ impl From<Named> for Instance {
     }
 }
 
-fn maintenance((start, latest_start, duration): Given, reader: &mut Reader) -> PyResult<Maintenance> {
-    let mut time = |time: Option<Object>, name| time.map(|time| reader.amount(&time, name)).transpose();
-    let duration = duration.map(|duration| duration.0.clone());
-    Ok(Maintenance { start: time(start, "start")?, latest_start: time(latest_start, "latest_start")?, duration })
+fn maintenance((begin, start, latest_start, duration): Given, reader: &mut Reader) -> PyResult<Maintenance> {
+    let mut time = |time: Option<Object>, name| {
+        let read = |time: Object| match time.extract::<String>() {
+            Ok(text) if text.contains(':') => parsed(&text, name),
+            _ => reader.amount(&time, name).map(Time::Elapsed),
+        };
+        time.map(read).transpose()
+    };
+    Ok(Maintenance {
+        begin: begin.map(|text| parsed(&text, "begin")).transpose()?,
+        start: time(start, "start")?,
+        latest_start: time(latest_start, "latest_start")?,
+        duration: duration.map(|duration| duration.0.clone()),
+    })
+}
+
+fn parsed<T: FromStr<Err = String>>(text: &str, name: &str) -> PyResult<T> {
+    text.parse().map_err(|cause| PyValueError::new_err(format!("{name}: {cause}")))
 }
 
 impl Instance {
@@ -71,17 +87,27 @@ impl Instance {
         &self,
         py: Python,
         sides: &Sides,
-        work: impl FnOnce(&Named, &Schedule, Timeline) -> anyhow::Result<T> + Send + 'static,
+        work: impl FnOnce(&Named, &Schedule, Timeline, &mut Vec<String>) -> anyhow::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let (named, schedule) = (self.named.clone(), sides.0.clone());
-        interruptibly(py, self.calls_back(), move |_, _| work(&named, &schedule, check(&named.instance, &schedule)?))
+        interruptibly(py, self.calls_back(), move |_, warnings| {
+            work(&named, &schedule, check(&named.instance, &schedule)?, warnings)
+        })
     }
 }
 
 #[pymethods]
 impl Instance {
     #[new]
-    fn new(py: Python, p: Column, w: Column, given: Given, ids: Option<Vec<String>>, name: String) -> PyResult<Self> {
+    fn new(
+        py: Python,
+        p: Column,
+        w: Column,
+        given: Given,
+        ids: Option<Vec<String>>,
+        name: String,
+        hints: String,
+    ) -> PyResult<Self> {
         let (mut reader, n) = (Reader::default(), p.len());
         guarded(|| {
             for (other, count) in [("w", w.len()), ("ids", ids.as_ref().map_or(n, Vec::len))] {
@@ -90,13 +116,14 @@ impl Instance {
             ensure!(n <= MAX_JOBS, InstanceError::TooManyJobs);
             Ok(())
         })?;
-        let mut draft = Draft { name, jobs: Vec::with_capacity(n), ..Draft::default() };
+        let unit = guarded(|| bindings::unit(&hints))?;
+        let mut draft = Draft { name, unit, jobs: Vec::with_capacity(n), ..Draft::default() };
         reader.column(p, "p", |_, p| draft.jobs.push(Job { p, w: Amount::ZERO }))?;
         reader.column(w, "w", |index, w| draft.jobs[index].w = w)?;
         ids.iter().flatten().for_each(|id| draft.ids.push(id));
         let given = maintenance(given, &mut reader)?;
         reader.finish(py)?;
-        guarded(|| bindings::complete(draft, given).map(Self::from))
+        with_warnings(py, |warnings| bindings::complete(draft, given, warnings).map(Self::from))
     }
 
     #[staticmethod]
@@ -106,7 +133,7 @@ impl Instance {
         reader.finish(py)?;
         let draft =
             interruptibly(py, false, move |_, warnings| bindings::read(&path, instance.as_deref(), &hints, warnings))?;
-        guarded(|| bindings::complete(draft, given).context(file).map(Self::from))
+        with_warnings(py, |warnings| bindings::complete(draft, given, warnings).context(file).map(Self::from))
     }
 
     #[staticmethod]
@@ -136,6 +163,11 @@ impl Instance {
 
     fn window<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Object<'py>)> {
         Ok((number(py, self.named.instance.start())?, number(py, self.named.instance.latest_start())?))
+    }
+
+    /// When work begins, and the unit of the times.
+    fn clock(&self) -> Option<(String, String)> {
+        self.named.clock.map(|clock| (clock.show(Amount::ZERO), clock.unit_name()))
     }
 
     fn formula(&self) -> Option<&str> {
@@ -213,21 +245,22 @@ impl Instance {
 
     /// The rows of the timeline.
     fn slots<'py>(&self, py: Python<'py>, sides: &Sides) -> PyResult<Bound<'py, PyList>> {
-        let timeline = self.with_schedule(py, sides, |_, _, timeline| Ok(timeline))?;
+        let timeline = self.with_schedule(py, sides, |_, _, timeline, _| Ok(timeline))?;
         let rows = bindings::slots(&self.named, &sides.0, timeline).map(|slot| {
             let [start, end, p] = [slot.start, slot.end, slot.p].map(Amount::to_f64);
-            (slot.id, slot.phase.name(), start, end, p, slot.w.map(Amount::to_f64))
+            let (start_time, end_time) = slot.times_of_day.map(|times| (times.start_time, times.end_time)).unzip();
+            (slot.id, slot.phase.name(), start, end, p, slot.w.map(Amount::to_f64), start_time, end_time)
         });
         PyList::new(py, Vec::from_iter(rows))
     }
 
     fn gantt(&self, py: Python, sides: &Sides) -> PyResult<String> {
-        self.with_schedule(py, sides, bindings::gantt)
+        self.with_schedule(py, sides, |named, schedule, timeline, _| bindings::gantt(named, schedule, timeline))
     }
 
     fn write(&self, py: Python, sides: &Sides, path: PathBuf) -> PyResult<()> {
-        self.with_schedule(py, sides, move |named, schedule, timeline| {
-            bindings::write(&path, named, schedule, timeline)
+        self.with_schedule(py, sides, move |named, schedule, timeline, warnings| {
+            bindings::write(&path, named, schedule, timeline, warnings)
         })
     }
 }

@@ -1,5 +1,6 @@
 """From what users pass to what the native core takes."""
 
+import datetime
 import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -13,6 +14,8 @@ from . import _native
 FilePath: TypeAlias = str | os.PathLike[str]
 Function: TypeAlias = Callable[[float], SupportsFloat] | Callable[[float, float], SupportsFloat]
 Table: TypeAlias = Mapping[Any, SupportsFloat] | Iterable[Iterable[SupportsFloat]] | os.PathLike[str]
+TimeOfDay: TypeAlias = str | datetime.time
+Time: TypeAlias = SupportsFloat | TimeOfDay
 Duration: TypeAlias = str | SupportsFloat | Table | Function
 
 # The numbers of an array that are handed over at a time.
@@ -65,7 +68,19 @@ def job_ids(ids: Iterable[object]) -> list[str]:
     return names
 
 
-def native_duration(duration: Any, interpolate: bool, hints: str = "{}") -> _native.Duration | None:
+def maintenance(
+    begin: TimeOfDay | None,
+    start: Time | None,
+    latest_start: Time | None,
+    duration: Duration | None,
+    interpolate: bool,
+    hints: str,
+) -> tuple[str | None, object, object, _native.Duration | None]:
+    first, last = (str(time) if isinstance(time, datetime.time) else time for time in (start, latest_start))
+    return None if begin is None else str(begin), first, last, native_duration(duration, interpolate, hints)
+
+
+def native_duration(duration: Any, interpolate: bool, hints: str) -> _native.Duration | None:
     if isinstance(duration, os.PathLike):
         return _native.Duration.file(existing(duration), interpolate, hints)
     if isinstance(duration, Iterable) and not (isinstance(duration, str) or callable(duration)):

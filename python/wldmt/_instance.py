@@ -8,7 +8,7 @@ from functools import cached_property
 from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
-from ._arguments import Duration, Function, column, job_ids, native_duration
+from ._arguments import Duration, Function, Time, TimeOfDay, column, job_ids, maintenance, toml
 
 PICKLE_VERSION = 1
 
@@ -32,6 +32,11 @@ class Instance:
         same value for the same arguments.
     latest_start
         Lets the maintenance start at any time from `start` to this.
+    begin
+        The time of day at which work begins, as "06:00". The starts may then be times of day too, and schedules
+        show them.
+    unit
+        What the times are in, where that matters: "seconds", "minutes", "hours" or "days".
     interpolate
         Joins a table's rows by straight lines. Otherwise each holds until the next.
     ids
@@ -48,17 +53,19 @@ class Instance:
         self,
         p: Iterable[SupportsFloat],
         w: Iterable[SupportsFloat],
-        start: SupportsFloat,
+        start: Time,
         duration: Duration,
         *,
-        latest_start: SupportsFloat | None = None,
+        latest_start: Time | None = None,
+        begin: TimeOfDay | None = None,
+        unit: str | None = None,
         interpolate: bool = False,
         ids: Iterable[object] | None = None,
         name: str = "jobs",
     ) -> None:
-        given = start, latest_start, native_duration(duration, interpolate)
-        core = _native.Instance(column(p, "p"), column(w, "w"), given, None if ids is None else job_ids(ids), name)
-        self._hold(core, duration)
+        hints, names = toml({"unit": unit}), None if ids is None else job_ids(ids)
+        given = maintenance(begin, start, latest_start, duration, interpolate, hints)
+        self._hold(_native.Instance(column(p, "p"), column(w, "w"), given, names, name, hints), duration)
 
     @classmethod
     def _around(cls, core: _native.Instance, duration: Duration | None = None) -> Instance:
@@ -105,6 +112,16 @@ class Instance:
         return self._core.window()[1]
 
     @cached_property
+    def begin(self) -> str | None:
+        """The time of day at which work begins, if that was given."""
+        return (self._core.clock() or (None, None))[0]
+
+    @cached_property
+    def unit(self) -> str | None:
+        """The unit of the times, if there is a `begin`."""
+        return (self._core.clock() or (None, None))[1]
+
+    @cached_property
     def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
         """f, as a formula, a table's pairs or a function."""
         return self._function if self._function is not None else self._core.formula() or self._core.table()[0]
@@ -126,7 +143,7 @@ class Instance:
         return self._core.cost(before)
 
     def _content(self) -> dict[str, Any]:
-        names = "p", "w", "start", "duration", "latest_start", "interpolate", "ids"
+        names = "p", "w", "start", "duration", "latest_start", "interpolate", "ids", "begin", "unit"
         return {name: getattr(self, name) for name in names}
 
     def __eq__(self, other: object) -> bool:

@@ -59,15 +59,19 @@ class Solution:
 
     @property
     def timeline(self) -> pandas.DataFrame:
-        """Each job and the maintenance in running order: `id`, `phase`, and as floats `start`, `end`, `p` and `w`."""
+        """Each job and the maintenance in running order: `id`, `phase`, and as floats `start`, `end`, `p` and `w`.
+
+        If the instance has a `begin`, `start_time` and `end_time` give the times of day as text.
+        """
         require_pandas()
         import pandas
 
         rows = self.instance._core.slots(self._schedule())
-        return pandas.DataFrame(rows, columns=["id", "phase", "start", "end", "p", "w"])
+        frame = pandas.DataFrame(rows, columns=["id", "phase", "start", "end", "p", "w", "start_time", "end_time"])
+        return frame if self.instance.begin else frame.drop(columns=["start_time", "end_time"])
 
     def write(self, path: FilePath) -> None:
-        """Writes the timeline as .csv or .json, or the Gantt chart as .svg, .png or .pdf."""
+        """Writes the timeline as .csv, .xlsx or .json, or the Gantt chart as .svg, .png or .pdf."""
         self.instance._core.write(self._schedule(), path)
 
     def _schedule(self) -> _native.Sides:

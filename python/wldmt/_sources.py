@@ -1,21 +1,24 @@
 """Instances from files and from the generator."""
 
 from collections.abc import Mapping
-from typing import SupportsFloat
 
 from . import _native
-from ._arguments import Duration, FilePath, existing, native_duration, toml
+from ._arguments import Duration, FilePath, Time, TimeOfDay, existing, maintenance, toml
 from ._instance import Instance
 
 
 def read(
     path: FilePath,
     *,
-    start: SupportsFloat | None = None,
+    start: Time | None = None,
     duration: Duration | None = None,
-    latest_start: SupportsFloat | None = None,
+    latest_start: Time | None = None,
+    begin: TimeOfDay | None = None,
+    unit: str | None = None,
     interpolate: bool = False,
     instance: str | int | None = None,
+    columns: Mapping[str, str] | str | None = None,
+    encoding: str | None = None,
     format: str | None = None,
     decimal: str | None = None,
     jobs_per_instance: int | None = None,
@@ -24,10 +27,14 @@ def read(
 
     Parameters
     ----------
-    start, duration, latest_start, interpolate
+    start, duration, latest_start, begin, unit, interpolate
         As for `Instance`. They go before what the file says.
     instance
         Which of a file with many: its name, or its number from 1.
+    columns
+        The headers, as `{"id": "Auftrag", "p": "Dauer", "w": "Gewicht"}`; also "load" and "duration" for a table.
+    encoding
+        Such as "gbk" or "windows-1250", where the one found is wrong.
     format
         The file's format, such as "csv" or "knapsack", where its content does not show it.
     decimal
@@ -35,8 +42,9 @@ def read(
     jobs_per_instance
         For an OR-Library weighted-tardiness file whose name does not show it.
     """
-    hints = toml({"format": format, "decimal": decimal, "jobs_per_instance": jobs_per_instance})
-    given = start, latest_start, native_duration(duration, interpolate, hints)
+    layout = {"columns": columns, "format": format, "jobs_per_instance": jobs_per_instance}
+    hints = toml({**layout, "encoding": encoding, "decimal": decimal, "unit": unit})
+    given = maintenance(begin, start, latest_start, duration, interpolate, hints)
     core = _native.Instance.read(existing(path), None if instance is None else str(instance), hints, given)
     return Instance._around(core, duration)
 

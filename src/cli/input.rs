@@ -5,24 +5,27 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::terminal;
+use crate::formats::clock::{Begin, Length, Time};
 use crate::formats::{self, Hints, Maintenance, Named, json};
-use crate::model::{Amount, DurationFn};
 use crate::suggest::Spelling;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Instance")]
 pub(super) struct InstanceArgs {
-    /// A job list (CSV or .xlsx), instance JSON or a benchmark file; - for standard input
+    /// A job list (CSV, .xlsx, .xls or .ods), instance JSON or a benchmark file; - for standard input
     file: PathBuf,
-    /// When the maintenance starts, or may first start [default: the file's own]
-    #[arg(long, value_name = "S", value_parser = amount, allow_negative_numbers = true)]
-    start: Option<Amount>,
+    /// The time of day at which work begins, so that starts may be times of day and the schedule shows them
+    #[arg(long, value_name = "HH:MM")]
+    begin: Option<Begin>,
+    /// When the maintenance starts, or may first start: 480, or with --begin 14:00 [default: the file's own]
+    #[arg(long, value_name = "S", allow_negative_numbers = true)]
+    start: Option<Time>,
     /// The latest time at which it may start [default: the file's own, or else --start]
-    #[arg(long, value_name = "TIME", value_parser = amount, allow_negative_numbers = true)]
-    latest_start: Option<Amount>,
-    /// How long it lasts, as a formula in the load l before it and its start t [default: the file's own]
-    #[arg(long, value_name = "FORMULA", value_parser = DurationFn::formula, allow_hyphen_values = true)]
-    duration: Option<DurationFn>,
+    #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
+    latest_start: Option<Time>,
+    /// How long it lasts: 45, 0:45, or a formula in the load l before it and its start t [default: the file's own]
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    duration: Option<Length>,
     /// The duration as a table with the columns load and duration, each row holding until the next
     #[arg(long, value_name = "FILE", conflicts_with = "duration")]
     duration_table: Option<PathBuf>,
@@ -36,10 +39,6 @@ pub(super) struct InstanceArgs {
     hints: Hints,
 }
 
-fn amount(text: &str) -> Result<Amount, String> {
-    text.parse().map_err(|cause| format!("it {cause}"))
-}
-
 impl InstanceArgs {
     pub(super) fn reads(&self, path: &Path) -> bool {
         let inputs = [Some(&self.file), self.duration_table.as_ref()];
@@ -50,13 +49,16 @@ impl InstanceArgs {
 
     pub(super) fn read(&self) -> Result<Named> {
         terminal::with_warnings(|warnings| {
-            let draft = formats::read_one(&self.file, self.instance.as_deref(), self.hints, Spelling::Flags, warnings)?;
-            let read_table = |path: &PathBuf| {
-                formats::read_duration_table(path, json::interpolation(self.interpolate), self.hints.decimal, warnings)
-            };
-            let duration = self.duration_table.as_ref().map(read_table).transpose()?.or(self.duration.clone());
-            let given = Maintenance { start: self.start, latest_start: self.latest_start, duration };
-            let named = draft.complete_with(given, Spelling::Flags).with_context(|| self.file.display().to_string())?;
+            let contents = formats::read(&self.file, &self.hints, warnings)?;
+            let draft = contents.one(self.instance.as_deref(), Spelling::Flags, warnings)?;
+            let (between, hints) =
+                (json::interpolation(self.interpolate), Hints { unit: draft.unit, ..self.hints.clone() });
+            let read_table = |path: &PathBuf| formats::read_duration_table(path, between, &hints, warnings);
+            let table = self.duration_table.as_ref().map(read_table).transpose()?;
+            let duration = table.map(Length::Function).or(self.duration.clone());
+            let given = Maintenance { begin: self.begin, start: self.start, latest_start: self.latest_start, duration };
+            let named = draft.complete_with(given, Spelling::Flags, warnings);
+            let named = named.with_context(|| self.file.display().to_string())?;
             warnings.extend(named.caveat().map(str::to_owned));
             Ok(named)
         })

@@ -15,6 +15,7 @@ mod merge;
 mod report;
 mod run;
 mod solve;
+mod solve_text;
 mod terminal;
 mod verify;
 

@@ -96,7 +96,8 @@ impl Args {
 
 pub(super) fn publish(folder: &Path, results: &Results, chosen: Option<TableSpec>) -> Result<Exit> {
     let violations = results.violations();
-    terminal::print(crate::report::write(folder, results, &violations, chosen)?)?;
+    let write = |warnings: &mut _| crate::report::write(folder, results, &violations, chosen, warnings);
+    terminal::print(terminal::with_warnings(write)?)?;
     terminal::print(format!("Report: {}\n", folder.join("report.html").display()))?;
     let runs = || results.rows().filter_map(|row| Some((row.run, row.record?)));
     let failed = runs().filter(|(_, record)| record.status.is_fault());

@@ -1,6 +1,5 @@
 //! `wldmt solve`.
 
-use std::fmt::Write;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -9,15 +8,11 @@ use serde::{Serialize, Serializer};
 
 use super::algorithm::AlgorithmArgs;
 use super::input::InstanceArgs;
-use super::{Exit, terminal, within};
-use crate::formats::schedule::{self, Phase, Slot, slots};
-use crate::formats::{Named, Selection, escape, files};
+use super::{Exit, solve_text, terminal, within};
+use crate::formats::{Named, Selection, files, schedule};
 use crate::model::{Amount, Cost, Schedule};
 use crate::report::plot;
-use crate::solve::{Limits, Options, Settings, Solution, Status, Work, title};
-
-/// With more jobs than this, only a summary is printed.
-const MAX_PRINTED_JOBS: usize = 50;
+use crate::solve::{Limits, Options, Settings, Solution, Work};
 
 /// Solve one instance and print its schedule
 #[derive(clap::Args)]
@@ -25,12 +20,13 @@ const MAX_PRINTED_JOBS: usize = 50;
   wldmt solve jobs.csv --start 480 --duration \"30 + 0.1*l\"
   wldmt solve jobs.xlsx --start 480 --duration-table service.csv --out plan.csv --plot plan.png
   wldmt solve jobs.csv --start 480 --latest-start 540 --duration \"30 + 0.1*l + 0.05*t\"
+  wldmt solve plan.xlsx --columns id=Auftrag,p=Dauer,w=Gewicht --begin 06:00 --start 14:00 --duration 45
   wldmt solve instance.json --algorithm h2 --epsilon 0.01 --json")]
 pub(super) struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
-    /// Write the schedule with its start and end times, as .csv or .json
+    /// Write the schedule with its start and end times, as .csv, .xlsx or .json
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Draw a Gantt chart and the cost against the load, as .svg, .png or .pdf
@@ -61,6 +57,8 @@ struct Printed<'a> {
     after: Option<Selection>,
     load: Option<Amount>,
     start: Option<Amount>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start_time: Option<String>,
     duration: Option<Amount>,
     duration_verified: bool,
     seconds: f64,
@@ -82,6 +80,7 @@ impl Args {
         }
         let settings = self.algorithm.settings()?;
         let named = self.input.read()?;
+        self.out.iter().try_for_each(|path| schedule::check_size(path, &named))?;
         let time_limit = self.time_limit.map(Duration::from_secs_f64);
         let options = Options {
             time_limit,
@@ -93,7 +92,7 @@ impl Args {
         terminal::print(if self.json {
             as_json(&named, &settings, &solution)?
         } else {
-            as_text(&named, &settings, &solution)?
+            solve_text::describe(&named, &settings, &solution)?
         })?;
 
         let Some((schedule, timeline)) = solution.schedule.as_ref().zip(solution.timeline) else {
@@ -103,13 +102,15 @@ impl Args {
             ));
             return Ok(Exit::Limit);
         };
-        if let Some(path) = &self.out {
-            schedule::write(path, &named, schedule, timeline)?;
-        }
-        if let Some(path) = &self.plot {
-            plot::write(path, &plot::gantt::svg(&named, schedule, timeline)?)?;
-        }
-        Ok(Exit::Done)
+        terminal::with_warnings(|warnings| {
+            if let Some(path) = &self.out {
+                schedule::write(path, &named, schedule, timeline, warnings)?;
+            }
+            if let Some(path) = &self.plot {
+                plot::write(path, &plot::gantt::svg(&named, schedule, timeline)?, warnings)?;
+            }
+            Ok(Exit::Done)
+        })
     }
 }
 
@@ -127,65 +128,11 @@ fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
         after: ids(|schedule| &schedule.after),
         load: solution.timeline.map(|timeline| timeline.load),
         start: solution.timeline.map(|timeline| timeline.start),
+        start_time: named.clock.zip(solution.timeline).map(|(clock, timeline)| clock.show(timeline.start)),
         duration: solution.timeline.map(|timeline| timeline.duration),
         duration_verified: named.instance.duration_is_verified(),
         seconds: solution.seconds,
         work: solution.work,
     };
     Ok(serde_json::to_string(&printed).context("cannot write JSON")? + "\n")
-}
-
-fn as_text(named: &Named, settings: &Settings, solution: &Solution) -> Result<String> {
-    let (n, status) = (named.instance.jobs().len(), solution.status);
-    let backend = settings.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
-    let mut text = format!("instance     {}, {n} jobs\n", escape::printable(&named.name));
-    writeln!(
-        text,
-        "status       {} ({}{backend}, {:.6} s)",
-        status.name(),
-        title(&settings.label(), settings.epsilon),
-        solution.seconds
-    )?;
-    let Some((schedule, timeline)) = solution.schedule.as_ref().zip(solution.timeline) else { return Ok(text) };
-    let (start, opens) = (timeline.start, named.instance.start());
-    let window = named.instance.window_end().map(|closes| format!(" (it may start from {opens} to {closes})"));
-    writeln!(text, "objective    {}", timeline.cost)?;
-    if status != Status::Optimal && solution.lower_bound > Cost::default() {
-        writeln!(
-            text,
-            "lower bound  {} (the objective is {:.2e} above it, relatively)",
-            solution.lower_bound,
-            timeline.cost.gap_to(solution.lower_bound)
-        )?;
-    }
-    writeln!(
-        text,
-        "before       {} of the jobs, load {}, idle {}",
-        schedule.before.len(),
-        timeline.load,
-        Amount(start.0 - timeline.load.0)
-    )?;
-    writeln!(
-        text,
-        "maintenance  from {start} to {}, duration {}{}\n",
-        Amount(start.0 + timeline.duration.0),
-        timeline.duration,
-        window.unwrap_or_default()
-    )?;
-    if n > MAX_PRINTED_JOBS {
-        return Ok(text + "For the whole schedule, add --out plan.csv or --json.\n");
-    }
-    let line = |Slot { id, phase, start, end, w, .. }| {
-        let id = if phase == Phase::Maintenance { "(maintenance)".to_owned() } else { escape::printable(&id) };
-        [start.to_string(), end.to_string(), w.map_or(String::new(), |w| w.to_string()), id]
-    };
-    let lines: Vec<_> = [["start", "end", "weight", "job"].map(String::from)]
-        .into_iter()
-        .chain(slots(named, schedule, timeline).map(line))
-        .collect();
-    let width = lines.iter().flat_map(|line| &line[..3]).map(String::len).max().unwrap_or(0);
-    lines
-        .iter()
-        .try_for_each(|[start, end, w, id]| writeln!(text, "{start:>width$}  {end:>width$}  {w:>width$}  {id}"))?;
-    Ok(text)
 }

@@ -3,6 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::Ids;
+use super::clock::{Begin, Clock, Length, Time, Timing, Unit};
 use crate::model::{Amount, DurationFn, Instance, Job};
 use crate::suggest::Spelling;
 
@@ -15,13 +16,17 @@ pub struct Draft {
     pub start: Option<Amount>,
     pub latest_start: Option<Amount>,
     pub duration: Option<DurationFn>,
+    pub unit: Option<Unit>,
+    /// Whether its file is from a spreadsheet that separates cells by semicolons.
+    pub has_semicolons: bool,
 }
 
 /// What a user says of the maintenance, which goes before what a file does.
 pub struct Maintenance {
-    pub start: Option<Amount>,
-    pub latest_start: Option<Amount>,
-    pub duration: Option<DurationFn>,
+    pub begin: Option<Begin>,
+    pub start: Option<Time>,
+    pub latest_start: Option<Time>,
+    pub duration: Option<Length>,
 }
 
 /// An instance with the names that its user knows it and its jobs by.
@@ -30,6 +35,8 @@ pub struct Named {
     pub name: String,
     pub ids: Ids,
     pub instance: Instance,
+    pub clock: Option<Clock>,
+    pub(crate) has_semicolons: bool,
 }
 
 impl Draft {
@@ -37,18 +44,27 @@ impl Draft {
         let start = self.start.context("no start is given for the maintenance")?;
         let duration = self.duration.context("no duration is given for the maintenance")?;
         let instance = Instance::with_window(self.jobs, start, self.latest_start.unwrap_or(start), duration)?;
-        Ok(Named { name: self.name, ids: self.ids, instance })
+        Ok(Named { name: self.name, ids: self.ids, instance, clock: None, has_semicolons: self.has_semicolons })
     }
 
     /// Asks for what neither it nor `given` says.
-    pub(crate) fn complete_with(self, given: Maintenance, spelling: Spelling) -> Result<Named> {
+    pub(crate) fn complete_with(
+        self,
+        given: Maintenance,
+        spelling: Spelling,
+        warnings: &mut Vec<String>,
+    ) -> Result<Named> {
         let ask =
             |what: &str, key: &str, value: &str| format!("nothing says {what}; give {}", spelling.example(key, value));
-        let start = given.start.or(self.start).with_context(|| ask("when the maintenance starts", "start", "480"))?;
-        let duration = (given.duration.or(self.duration))
-            .with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?;
-        let latest_start = given.latest_start.or(self.latest_start);
-        Self { start: Some(start), latest_start, duration: Some(duration), ..self }.complete()
+        let mut timing = Timing { begin: given.begin, unit: self.unit, spelling, warnings };
+        let start = given.start.map(|time| timing.elapsed(time, Amount::ZERO)).transpose()?.or(self.start);
+        let start = start.with_context(|| ask("when the maintenance starts", "start", "480"))?;
+        let latest_start =
+            given.latest_start.map(|time| timing.elapsed(time, start)).transpose()?.or(self.latest_start);
+        let duration = given.duration.map(|length| timing.function(length)).transpose()?.or(self.duration);
+        let duration = duration.with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?;
+        let named = Self { start: Some(start), latest_start, duration: Some(duration), ..self }.complete()?;
+        Ok(Named { clock: timing.clock(), ..named })
     }
 }
 

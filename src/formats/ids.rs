@@ -43,6 +43,14 @@ impl Ids {
         self.ends.is_empty()
     }
 
+    pub(super) fn are_ascii(&self) -> bool {
+        self.text.is_ascii()
+    }
+
+    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
+        (0..self.ends.len()).map(|index| self.given(index))
+    }
+
     pub fn get(&self, index: usize) -> Cow<'_, str> {
         if self.is_numbering() { (index + 1).to_string().into() } else { self.given(index).into() }
     }

@@ -1,63 +1,64 @@
-//! Job lists and duration tables from spreadsheets.
-
-use std::path::Path;
+//! Job lists from spreadsheets.
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::decimal::DecimalMark;
-use super::header::{Column, Header};
+use super::columns::{Column, ID, TIME, WEIGHT};
+use super::contents::{Contents, Entry};
+use super::header::Header;
+use super::hints::Hints;
 use super::rows::Rows;
 use super::sheet::{BodyCells, Sheet};
-use super::text::{self, quoted};
-use super::{Draft, xlsx};
-use crate::model::{Amount, DurationFn, InstanceError, Interpolation, Job, MAX_JOBS};
+use super::text::{listed, quoted};
+use super::{Draft, workbook};
+use crate::model::{Amount, InstanceError, Job, MAX_JOBS};
 
-const ID: Column = Column {
-    title: "id",
-    names: &[&["id"], &["jobid", "jobno", "jobnumber"], &["job"], &["jobname"], &["name"], &["task"], &["j"]],
-    is_required: false,
-};
-const TIME: Column = Column {
-    title: "processing time",
-    names: &[&["p", "pj", "pi", "processingtime", "proctime", "ptime"], &["time", "duration", "length", "processing"]],
-    is_required: true,
-};
-const WEIGHT: Column =
-    Column { title: "weight", names: &[&["w", "wj", "wi", "weight", "weights", "jobweight"]], is_required: false };
-const LOAD: Column = Column { title: "load", names: &[&["l", "load", "workload"]], is_required: true };
-const DURATION: Column = Column {
-    title: "duration",
-    names: &[&["d", "f", "duration", "maintenanceduration"], &["time"]],
-    is_required: true,
-};
+const COLUMNS: &[&Column] = &[&ID, &TIME, &WEIGHT];
 
-const NO_HEADER: &str = "no header row was found; name the columns `id`, `p` and `w` (or job, processing time, weight)";
-const SUMMARY_WORDS: [&str; 10] =
-    ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale", "average"];
+/// Alone in a cell, these are no job.
+const TOTALS: [&str; 9] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
+/// These are one unless the numbers agree.
+const PERHAPS_TOTALS: [&str; 12] =
+    ["average", "razem", "suma", "合计", "总计", "合計", "總計", "합계", "Итого", "ИТОГО", "итого", "Всего"];
 
-pub(super) fn from_text(text: &str, mark: Option<DecimalMark>, warnings: &mut Vec<String>) -> Result<Draft> {
-    read_jobs(Header::find(&Rows::readings(text), &[&ID, &TIME, &WEIGHT]).context(NO_HEADER)?, mark, warnings)
+pub(super) fn from_text(text: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Draft> {
+    read_jobs(Header::require(&Rows::readings(text), COLUMNS, hints)?, warnings)
 }
 
-/// An instance for each sheet that has a column of processing times.
-pub(super) fn from_workbook(
-    bytes: Vec<u8>,
-    mark: Option<DecimalMark>,
-    warnings: &mut Vec<String>,
-) -> Result<Vec<Draft>> {
-    let mut drafts = Vec::new();
-    for (name, rows) in xlsx::sheets(bytes)? {
-        let readings = [Rows::Cells(&rows)];
-        if let Some(header) = Header::find(&readings, &[&TIME]).and(Header::find(&readings, &[&ID, &TIME, &WEIGHT])) {
-            let draft = read_jobs(header, mark, warnings).with_context(|| format!("sheet {}", quoted(&name)))?;
-            drafts.push(Draft { name, ..draft });
+/// An entry for each sheet that has a column of processing times. If no visible one has, the likeliest says why.
+pub(super) fn from_workbook(bytes: &[u8], hints: &Hints) -> Result<Contents> {
+    let sheets = workbook::sheets(bytes)?;
+    let header_of = |sheet| Header::require(&[Rows::Cells(sheet)], COLUMNS, hints);
+    let entry = |sheet: &workbook::Worksheet, header: Result<Header>| {
+        let (mut warnings, place) = (Vec::new(), format!("sheet {}", quoted(&sheet.name)));
+        let read = header.and_then(|header| read_jobs(header, &mut warnings));
+        Entry {
+            fault: read.as_ref().err().map(|fault| format!("{place}: {fault:#}")),
+            draft: Draft { name: sheet.name.clone(), ..read.unwrap_or_default() },
+            sheet: Some(sheet.name.clone()),
+            is_hidden: sheet.is_hidden,
+            warnings: warnings.into_iter().map(|warning| format!("{place}: {warning}")).collect(),
+        }
+    };
+    let (mut entries, mut others) = (Vec::new(), Vec::new());
+    for sheet in &sheets {
+        match header_of(sheet) {
+            Ok(header) if header.has(&TIME) => entries.push(entry(sheet, Ok(header))),
+            _ => others.extend((!sheet.is_hidden).then_some(sheet)),
         }
     }
-    if let [only] = &mut drafts[..] {
-        only.name.clear();
+    let as_table = |sheet| Header::likeliest(&[Rows::Cells(sheet)], COLUMNS, hints);
+    if entries.iter().all(|entry| entry.is_hidden) {
+        ensure!(!others.is_empty(), "it has no visible sheet");
+        let likeliest = others.remove(others.iter().position(|sheet| as_table(sheet).is_some()).unwrap_or(0));
+        entries.push(entry(likeliest, header_of(likeliest)));
+    } else if let [only] = &mut entries[..] {
+        only.draft.name.clear();
     }
-    ensure!(!drafts.is_empty(), NO_HEADER);
-    Ok(drafts)
+    let passed_over = others.into_iter().filter_map(|sheet| {
+        let (name, advice) = (quoted(&sheet.name), as_table(sheet)?.advice());
+        Some(format!("the sheet {name} has no column of processing times, and is not read; it {advice}"))
+    });
+    Ok(Contents { entries, passed_over: passed_over.collect(), ..Contents::default() })
 }
 
 /// The jobs of some rows.
@@ -77,28 +78,38 @@ impl Listed {
     }
 }
 
-fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<String>) -> Result<Draft> {
-    let (id, time, weight) = (header.place(&ID)?, header.place(&TIME)?.context(NO_HEADER)?, header.place(&WEIGHT)?);
-    if weight.is_none() {
-        warnings.push(format!(
-            "no column is named `w` or `weight`, so every weight is 1; times are from {}",
-            header.describe(time)
-        ));
+/// Says what has been assumed of the columns at these places.
+fn warn_of_columns(header: &Header, id: Option<usize>, time: usize, weight: Option<usize>, warnings: &mut Vec<String>) {
+    let unused = Vec::from_iter(header.filled().filter(|&place| ![id, Some(time), weight].contains(&Some(place))));
+    let naming = |column: &Column| {
+        let mut likely = unused.iter().filter(|&&place| header.has_numbers(place, 2) == (column.key != ID.key));
+        let place = likely.next().or(unused.first())?;
+        let others = listed(unused.iter().map(|&place| quoted(&header.cells[place])));
+        let setting = header.naming(column, &header.cells[*place]);
+        Some(format!("; to use one of the other columns ({others}), give {setting}"))
+    };
+    let is_unsaid = |column, place: Option<usize>| place.is_none() && header.wanted.given(column).is_none();
+    let times = format!("times are from {}", header.describe(time));
+    if is_unsaid(&WEIGHT, weight) {
+        let naming = naming(&WEIGHT).unwrap_or_default();
+        warnings.push(format!("no column is named `w` or `weight`, so every weight is 1; {times}{naming}"));
+    } else if !header.is_surely(time, &TIME) {
+        warnings.extend(naming(&TIME).map(|naming| times + &naming));
     }
-    let unused = (0..header.cells.len())
-        .find(|&place| ![id, Some(time), weight].contains(&Some(place)) && !header.cells[place].is_empty());
-    if let Some(unused) = unused.map(|place| header.describe(place)) {
-        let is_vague = weight.is_some() && !header.is_surely(time, &TIME);
-        warnings.extend(
-            is_vague.then(|| {
-                format!("times are from {}; if another column holds them, name it `p`", header.describe(time))
-            }),
-        );
-        warnings.extend(
-            id.is_none().then(|| format!("no column is named `id`, so jobs are numbered from 1; {unused} is not used")),
-        );
+    if is_unsaid(&ID, id) {
+        warnings
+            .extend(naming(&ID).map(|naming| format!("no column is named `id`, so jobs are numbered from 1{naming}")));
     }
-    let sheet = Sheet::new(header, &Vec::from_iter([time].into_iter().chain(weight)), mark)?;
+}
+
+fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
+    let time = header.place(&TIME)?.context("no column is the processing time")?;
+    let (id, weight) = (header.place(&ID)?.or(header.has_row_names.then_some(0)), header.place(&WEIGHT)?);
+    warn_of_columns(&header, id, time, weight, warnings);
+    if header.has_row_names {
+        warnings.push("the first column has no header, and is taken for R's row names".to_owned());
+    }
+    let sheet = Sheet::new(header, &[time], weight.as_slice(), warnings)?;
     let parts = sheet.gather(warnings, |Listed { draft, last_row, doubtful }, record| {
         let first = record.cells.iter().position(|cell| !cell.is_empty()).filter(|&first| Some(first) != id);
         for column in first.into_iter().chain(id) {
@@ -106,7 +117,7 @@ fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<Strin
             let Some((word, rest)) = summary_word(cell) else { continue };
             let (place, cell) = (record.place(column), quoted(cell));
             ensure!(
-                word == "average" || rest.bytes().any(|byte| byte != b':'),
+                !TOTALS.contains(&word) || rest.bytes().any(|byte| byte != b':'),
                 "{place}: {cell} looks like a totals row; delete the row, or rename the job"
             );
             if Some(column) == id {
@@ -115,11 +126,11 @@ fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<Strin
         }
         ensure!(draft.jobs.len() < MAX_JOBS, InstanceError::TooManyJobs);
         if let Some(column) = id {
-            draft.ids.push(record.text(column)?);
+            draft.ids.push(record.label(column)?);
         }
         draft
             .jobs
-            .push(Job { p: record.amount(time)?, w: weight.map_or(Ok(Amount::ONE), |column| record.amount(column))? });
+            .push(Job { p: record.time(time)?, w: weight.map_or(Ok(Amount::ONE), |column| record.amount(column))? });
         *last_row = Some(record.number);
         Ok(())
     })?;
@@ -148,14 +159,14 @@ fn read_jobs(header: Header, mark: Option<DecimalMark>, warnings: &mut Vec<Strin
         warnings.push(format!("{doubt}; it was read as a job"));
     }
     warnings.extend(doubtful);
-    Ok(draft)
+    Ok(Draft { unit: sheet.unit, has_semicolons: sheet.has_semicolons(), ..draft })
 }
 
 /// The word of a totals row with which `cell` begins, in any case, and what follows it.
 #[inline]
 fn summary_word(cell: &str) -> Option<(&str, &str)> {
     let initial = cell.bytes().next()?.to_ascii_lowercase();
-    SUMMARY_WORDS.into_iter().filter(|word| word.as_bytes()[0] == initial).find_map(|word| {
+    TOTALS.into_iter().chain(PERHAPS_TOTALS).filter(|word| word.as_bytes()[0] == initial).find_map(|word| {
         let (head, rest) = cell.split_at_checked(word.len())?;
         (head.eq_ignore_ascii_case(word) && !rest.starts_with(char::is_alphanumeric)).then_some((word, rest))
     })
@@ -165,45 +176,4 @@ fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool {
     let micros = |job: &Job| i128::from(value(job).micros());
     jobs.split_last()
         .is_some_and(|(last, rest)| rest.len() >= 2 && micros(last) == rest.iter().map(micros).sum::<i128>())
-}
-
-/// Reads a table with the columns `load` and `duration`, in any order of rows.
-pub(crate) fn read_duration_table(
-    path: &Path,
-    between: Interpolation,
-    mark: Option<DecimalMark>,
-    warnings: &mut Vec<String>,
-) -> Result<DurationFn> {
-    text::parse_file(path, warnings, |bytes, warnings| parse_duration_table(bytes, between, mark, warnings))
-}
-
-pub(super) fn parse_duration_table(
-    bytes: Vec<u8>,
-    between: Interpolation,
-    mark: Option<DecimalMark>,
-    warnings: &mut Vec<String>,
-) -> Result<DurationFn> {
-    const NO_HEADER: &str = "no header row was found; name the columns `load` and `duration`";
-    let (text, sheets);
-    let readings = if xlsx::is_workbook(&bytes) {
-        sheets = xlsx::sheets(bytes)?;
-        sheets.iter().map(|(_, rows)| Rows::Cells(rows)).collect()
-    } else {
-        text = text::decode(bytes, warnings)?;
-        Rows::readings(&text)
-    };
-    let header = Header::find(&readings, &[&LOAD, &DURATION]).context(NO_HEADER)?;
-    let (load, duration) = header.place(&LOAD)?.zip(header.place(&DURATION)?).context(NO_HEADER)?;
-    let parts = Sheet::new(header, &[load, duration], mark)?.gather(warnings, |points: &mut Vec<_>, record| {
-        points.push((record.amount(load)?, record.amount(duration)?, record.number));
-        Ok(())
-    })?;
-    let mut points = parts.concat();
-    points.sort_unstable();
-    let table = DurationFn::table(points.iter().map(|&(load, duration, _)| (load, duration)).collect(), between);
-    let fault = points.array_windows().find(|[a, b]| a.0 == b.0 || a.1 > b.1).filter(|_| points[0].0 == Amount::ZERO);
-    match fault {
-        Some([a, b]) => table.with_context(|| format!("rows {} and {}", a.2, b.2)),
-        None => Ok(table?),
-    }
 }

@@ -144,7 +144,15 @@ impl Reader {
         let latest_start = stored.latest_start.map(|raw| self.amount(raw)).transpose().context("`latest_start`")?;
         let latest_start = latest_start.filter(|&latest_start| Some(latest_start) != start);
         let duration = stored.duration.map(|raw| self.duration(raw)).transpose().context("`duration`")?;
-        Ok(Draft { name: stored.name.unwrap_or_default(), ids, jobs, start, latest_start, duration })
+        Ok(Draft {
+            name: stored.name.unwrap_or_default(),
+            ids,
+            jobs,
+            start,
+            latest_start,
+            duration,
+            ..Draft::default()
+        })
     }
 
     fn amount(&mut self, raw: &RawValue) -> Result<Amount> {
@@ -186,7 +194,7 @@ pub(crate) struct Written<'a> {
 
 impl<'a> Written<'a> {
     pub(crate) fn new(named: &'a Named, always_with_ids: bool) -> Self {
-        let Named { name, ids, instance } = named;
+        let Named { name, ids, instance, .. } = named;
         let (p, w) = instance.jobs().iter().map(|job| (job.p, job.w)).unzip();
         let ids = (always_with_ids || !ids.is_numbering())
             .then(|| (0..instance.jobs().len()).map(|index| ids.get(index)).collect());

@@ -1,10 +1,16 @@
 //! Instance files, in and out.
 
+pub(crate) mod clock;
+mod columns;
+mod contents;
 mod decimal;
 mod draft;
+mod duration_table;
+mod encoding;
 pub(crate) mod escape;
 pub(crate) mod files;
 mod header;
+mod hints;
 mod ids;
 mod job_list;
 pub(crate) mod json;
@@ -14,87 +20,45 @@ pub(crate) mod schedule;
 mod sets;
 mod sheet;
 pub(crate) mod text;
-mod xlsx;
+mod workbook;
 
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use serde::{Deserialize, Serialize};
+use anyhow::{Result, ensure};
 
-pub(crate) use decimal::DecimalMark;
+pub(crate) use columns::Columns;
+pub(crate) use contents::Contents;
 pub use draft::{Draft, Maintenance, Named};
+pub(crate) use duration_table::read_duration_table;
+pub(crate) use hints::{Format, Hints};
 pub use ids::Ids;
 pub(crate) use ids::Selection;
-pub(crate) use job_list::read_duration_table;
 
-use crate::suggest::{self, Spelling};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "kebab-case")]
-pub(crate) enum Format {
-    /// A job list with a header row
-    Csv,
-    /// A workbook with a job list on each sheet
-    Xlsx,
-    /// Instance JSON: one object, an array, or one object a line
-    Json,
-    /// OR-Library weighted tardiness (wt40.txt)
-    OrlibWt,
-    /// OR-Library common due date (sch100.txt)
-    OrlibSch,
-    /// n and the capacity, then rows of profit and weight (knapPI_*, kplib)
-    Knapsack,
-    /// Pisinger's blocks of many knapsack instances
-    KnapsackBlocks,
-}
-
-/// What a user may say about a file where its content does not tell.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
-pub(crate) struct Hints {
-    /// The file's format [default: found from its content]
-    #[arg(long)]
-    pub(crate) format: Option<Format>,
-    /// The decimal mark, where a number such as 1,234 is ambiguous
-    #[arg(long)]
-    pub(crate) decimal: Option<DecimalMark>,
-    /// The number of jobs in each instance of an OR-Library weighted-tardiness file [default: from its name]
-    #[arg(long, value_name = "N")]
-    pub(crate) jobs_per_instance: Option<usize>,
-}
+use crate::model::Amount;
 
 /// Reads every instance in a file, or on standard input for `-`. Assumptions made are added to `warnings`.
-pub(crate) fn read(path: &Path, hints: Hints, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
+pub(crate) fn read(path: &Path, hints: &Hints, warnings: &mut Vec<String>) -> Result<Contents> {
     text::parse_file(path, warnings, |bytes, warnings| parse(bytes, path, hints, warnings))
 }
 
-/// Reads a file's only instance, or the one with the name or number `wanted`.
-pub(crate) fn read_one(
-    path: &Path,
-    wanted: Option<&str>,
-    hints: Hints,
-    spelling: Spelling,
-    warnings: &mut Vec<String>,
-) -> Result<Draft> {
-    let (mut drafts, file) = (read(path, hints, warnings)?, path.display());
-    let (count, example) = (drafts.len(), spelling.example("instance", "1"));
-    ensure!(count == 1 || wanted.is_some(), "{file} holds {count} instances; choose one with {example}");
-    let index = wanted.map_or(Ok(0), |wanted| find(&drafts, wanted)).with_context(|| file.to_string())?;
-    Ok(drafts.swap_remove(index))
-}
-
-pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: Hints, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
+pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: &Hints, warnings: &mut Vec<String>) -> Result<Contents> {
     let stem = path.file_stem().filter(|&stem| stem != "-").map_or("jobs".into(), |stem| stem.to_string_lossy());
-    let mut drafts = if hints.format.map_or(xlsx::is_workbook(&bytes), |format| format == Format::Xlsx) {
-        job_list::from_workbook(bytes, hints.decimal, warnings)?
+    let mut contents = if hints.format.map_or(workbook::is_workbook(&bytes), |format| format == Format::Xlsx) {
+        job_list::from_workbook(&bytes, hints)?
     } else {
-        let text = text::decode(bytes, warnings)?;
+        let text = text::decode(bytes, Some(hints), warnings)?;
         ensure!(!text.trim().is_empty(), "the file is empty");
-        match hints.format.unwrap_or_else(|| detect(&text, path, hints)) {
-            Format::Csv | Format::Xlsx => vec![job_list::from_text(&text, hints.decimal, warnings)?],
+        let format = hints.format.unwrap_or_else(|| detect(&text, path, hints));
+        if format != Format::Csv && hints.columns.is_some() {
+            warnings.push("it is no job list, so no columns are looked for in it".to_owned());
+        }
+        Contents::from(match format {
+            Format::Csv | Format::Xlsx => vec![job_list::from_text(&text, hints, warnings)?],
             Format::Json => json::parse(&text, warnings)?,
-            Format::OrlibWt => sets::weighted_tardiness(&text, &stem, hints.jobs_per_instance)?,
-            Format::OrlibSch => sets::common_due_date(&text)?,
+            Format::OrlibWt => sets::weighted_tardiness(&text, &stem, hints.jobs_per_instance, warnings)?,
+            Format::OrlibSch => sets::common_due_date(&text, warnings)?,
             Format::Knapsack => {
+                let draft = sets::knapsack(&text, warnings)?;
                 // A job list without a header can look the same.
                 if hints.format.is_none() && !stem.starts_with("knap") && files::extension(path) != "kp" {
                     warnings.push(
@@ -102,23 +66,27 @@ pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: Hints, warnings: &mut Ve
                             .to_owned(),
                     );
                 }
-                vec![sets::knapsack(&text)?]
+                vec![draft]
             }
-            Format::KnapsackBlocks => sets::knapsack_blocks(&text)?,
-        }
+            Format::KnapsackBlocks => sets::knapsack_blocks(&text, warnings)?,
+        })
     };
-    ensure!(!drafts.is_empty(), "the file holds no instance");
-    let is_alone = drafts.len() == 1;
-    for (index, draft) in drafts.iter_mut().enumerate().filter(|(_, draft)| draft.name.is_empty()) {
-        draft.name = if is_alone { stem.to_string() } else { format!("{stem}-{}", index + 1) };
+    ensure!(!contents.entries.is_empty(), "the file holds no instance");
+    let is_alone = contents.entries.len() == 1;
+    for (index, draft) in contents.entries.iter_mut().map(|entry| &mut entry.draft).enumerate() {
+        draft.unit = draft.unit.or(hints.unit);
+        if draft.name.is_empty() {
+            draft.name = if is_alone { stem.to_string() } else { format!("{stem}-{}", index + 1) };
+        }
     }
-    Ok(drafts)
+    Ok(Contents { file: text::name_of(path), ..contents })
 }
 
-fn detect(text: &str, path: &Path, hints: Hints) -> Format {
+fn detect(text: &str, path: &Path, hints: &Hints) -> Format {
     let head: Vec<&str> = text.lines().map(str::trim).filter(|line| !line.is_empty()).take(3).collect();
-    let numbers_in =
-        |line: &&str| line.split_whitespace().try_fold(0, |count, word| word.parse::<u64>().map(|_| count + 1)).ok();
+    let numbers_in = |line: &&str| {
+        line.split_whitespace().try_fold(0, |count, word| Amount::parse_rounded(word).map(|_| count + 1)).ok()
+    };
     let ending = files::extension(path);
     let is_sheet = ending == "csv" || ending == "tsv";
     let is_named_wt = path.file_stem().is_some_and(|stem| sets::size_in_name(&stem.to_string_lossy()).is_some());
@@ -132,18 +100,6 @@ fn detect(text: &str, path: &Path, hints: Hints) -> Format {
         (_, Some([1, 1, 2] | [2, 2, ..])) => Format::Knapsack,
         (_, Some([(10..), ..])) => Format::OrlibWt,
         _ => Format::Csv,
-    }
-}
-
-/// The place of the instance with the name `wanted`, or else with that number, counted from 1.
-pub(crate) fn find(drafts: &[Draft], wanted: &str) -> Result<usize> {
-    let named: Vec<usize> = (0..drafts.len()).filter(|&index| drafts[index].name == wanted).collect();
-    match (&named[..], wanted.parse::<usize>()) {
-        (&[index], _) => Ok(index),
-        ([], Ok(number)) if (1..=drafts.len()).contains(&number) => Ok(number - 1),
-        ([], Ok(number)) => bail!("there is no instance {number}: they are numbered from 1 to {}", drafts.len()),
-        ([], Err(_)) => bail!(suggest::unknown("instance", wanted, drafts.iter().map(|draft| draft.name.as_str()))),
-        _ => bail!("{} instances are named `{wanted}`; choose one by its number", named.len()),
     }
 }
 

@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use anyhow::{Result, ensure};
 
 use super::text::has;
+use super::workbook::Worksheet;
 
 /// Below this many bytes, threads cost more than they save.
 const SHARED_FROM: usize = 1 << 20;
@@ -17,7 +18,7 @@ pub(super) enum Rows<'a> {
     Delimited(&'a str, u8),
     /// Columns lined up with spaces: at least this many stand between two cells.
     Spaced(&'a str, usize),
-    Cells(&'a [NumberedCells]),
+    Cells(&'a Worksheet),
 }
 
 impl<'a> Rows<'a> {
@@ -34,7 +35,20 @@ impl<'a> Rows<'a> {
                 .iter()
                 .map(|&d| Self::Delimited(text, d))
                 .chain([2, 1].map(|gap| Self::Spaced(text, gap)))
+                .chain(text.starts_with('"').then_some(Self::Delimited(text, b' ')))
                 .collect(),
+        }
+    }
+
+    pub(super) fn is_split_at_spaces(self) -> bool {
+        matches!(self, Self::Spaced(..) | Self::Delimited(_, b' '))
+    }
+
+    /// The text on which the row with this number begins.
+    pub(super) fn line(self, number: usize) -> Option<&'a str> {
+        match self {
+            Self::Delimited(text, _) | Self::Spaced(text, _) => text.lines().nth(number - 1),
+            Self::Cells(_) => None,
         }
     }
 
@@ -65,8 +79,8 @@ impl<'a> Rows<'a> {
             )
         };
         match self {
-            Self::Cells(rows) => {
-                for (number, cells) in rows {
+            Self::Cells(sheet) => {
+                for (number, cells) in &sheet.rows {
                     if offer(*number, &mut Vec::from_iter(cells.iter().map(String::as_str)))? {
                         break;
                     }

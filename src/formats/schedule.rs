@@ -1,16 +1,21 @@
-//! A schedule with its start and end times, as CSV or JSON.
+//! A schedule with its start and end times, as CSV, a workbook or JSON.
 
 use std::borrow::Cow;
 use std::io::Write;
 use std::path::Path;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
+use rust_xlsxwriter::{Format, Workbook};
 use serde::{Serialize, Serializer};
 
+use super::text::quoted;
 use super::{Named, escape, files};
 use crate::model::{Amount, Schedule, Timeline};
 
-pub(crate) const FORMATS: [&str; 2] = ["csv", "json"];
+pub(crate) const FORMATS: [&str; 3] = ["csv", "xlsx", "json"];
+const COLUMNS: [&str; 8] = ["id", "phase", "start", "end", "p", "w", "start_time", "end_time"];
+/// A sheet's rows, less those of the header and the maintenance.
+const MAX_JOBS_IN_A_SHEET: usize = (1 << 20) - 2;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
@@ -44,20 +49,34 @@ pub struct Slot<'a> {
     pub end: Amount,
     pub p: Amount,
     pub w: Option<Amount>,
+    #[serde(flatten)]
+    pub times_of_day: Option<TimesOfDay>,
+}
+
+#[derive(Serialize)]
+pub struct TimesOfDay {
+    pub start_time: String,
+    pub end_time: String,
 }
 
 /// The slots in running order.
 pub fn slots<'a>(named: &'a Named, schedule: &'a Schedule, timeline: Timeline) -> impl Iterator<Item = Slot<'a>> {
+    let slot = |id, phase, start: Amount, p: Amount, w| {
+        let end = Amount(start.0 + p.0);
+        let times_of_day =
+            named.clock.map(|clock| TimesOfDay { start_time: clock.show(start), end_time: clock.show(end) });
+        Slot { id, phase, start, end, p, w, times_of_day }
+    };
     let run = move |side: &'a [usize], phase: Phase, from: Amount| {
-        side.iter().scan(from, move |clock, &index| {
-            let (job, start) = (named.instance.jobs()[index], *clock);
-            clock.0 += job.p.0;
-            Some(Slot { id: named.ids.get(index), phase, start, end: *clock, p: job.p, w: Some(job.w) })
+        side.iter().scan(from, move |time, &index| {
+            let job = named.instance.jobs()[index];
+            let slot = slot(named.ids.get(index), phase, *time, job.p, Some(job.w));
+            *time = slot.end;
+            Some(slot)
         })
     };
-    let start = timeline.start;
-    let end = Amount(start.0 + timeline.duration.0);
-    let maintenance = Slot { id: "".into(), phase: Phase::Maintenance, start, end, p: timeline.duration, w: None };
+    let maintenance = slot("".into(), Phase::Maintenance, timeline.start, timeline.duration, None);
+    let end = maintenance.end;
     run(&schedule.before, Phase::Before, Amount::ZERO).chain([maintenance]).chain(run(
         &schedule.after,
         Phase::After,
@@ -65,28 +84,70 @@ pub fn slots<'a>(named: &'a Named, schedule: &'a Schedule, timeline: Timeline) -
     ))
 }
 
+/// Whether the schedule of `named` can be written to `path`.
+pub(crate) fn check_size(path: &Path, named: &Named) -> Result<()> {
+    let fits = files::extension(path) != "xlsx" || named.instance.jobs().len() <= MAX_JOBS_IN_A_SHEET;
+    ensure!(fits, "{}: a sheet holds at most {MAX_JOBS_IN_A_SHEET} jobs; write a .csv file", path.display());
+    Ok(())
+}
+
 /// In the format of the path's ending, which is one of [`FORMATS`].
-pub(crate) fn write(path: &Path, named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<()> {
-    let slots = slots(named, schedule, timeline);
-    files::write_with(path, |out| {
-        if files::extension(path) == "csv" { write_csv(slots, out) } else { write_json(slots, out) }
+pub(crate) fn write(
+    path: &Path,
+    named: &Named,
+    schedule: &Schedule,
+    timeline: Timeline,
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    check_size(path, named)?;
+    let (slots, columns) = (slots(named, schedule, timeline), &COLUMNS[..if named.clock.is_some() { 8 } else { 6 }]);
+    files::write_with(path, |out| match files::extension(path).as_str() {
+        "csv" => {
+            warnings
+                .extend(trouble_in_excel(named).map(|it| format!("{}: {it}; for Excel, write .xlsx", path.display())));
+            // Without this mark, Excel reads the file in its own code page.
+            out.write_all(if named.ids.are_ascii() { b"" } else { "\u{feff}".as_bytes() })?;
+            write_csv(slots, columns, out)
+        }
+        "xlsx" => write_workbook(slots, columns, out),
+        _ => write_json(slots, out),
     })
 }
 
-fn write_csv<'a>(slots: impl Iterator<Item = Slot<'a>>, out: impl Write) -> Result<()> {
-    let mut writer = csv::WriterBuilder::new().has_headers(false).from_writer(out);
-    writer.write_record(["id", "phase", "start", "end", "p", "w"])?;
-    for Slot { id, phase, start, end, p, w } in slots {
-        writer.serialize((
-            escape::csv(&id),
-            phase,
-            start.to_string(),
-            end.to_string(),
-            p.to_string(),
-            w.map(|w| w.to_string()),
-        ))?;
+/// What no CSV file can prevent, unless it changes what other programs read.
+fn trouble_in_excel(named: &Named) -> Option<String> {
+    let is_changed = |id: &&str| {
+        let is_numeric = id.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') && id.parse::<f64>().is_ok();
+        is_numeric && (id.len() > 11 || id.parse::<f64>().is_ok_and(|number| number.to_string() != *id))
+    };
+    if named.has_semicolons {
+        return Some("it has commas between its cells and decimal points, unlike the job list".to_owned());
+    }
+    named.ids.iter().find(is_changed).map(|id| format!("a spreadsheet will show ids like {} as numbers", quoted(id)))
+}
+
+fn write_csv<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], out: impl Write) -> Result<()> {
+    let mut writer = csv::Writer::from_writer(out);
+    writer.write_record(columns)?;
+    for Slot { id, phase, start, end, p, w, times_of_day } in slots {
+        let numbers = [Some(start), Some(end), Some(p), w].map(|it| it.map_or(String::new(), |it| it.to_string()));
+        let times = times_of_day.into_iter().flat_map(|times| [times.start_time, times.end_time]);
+        writer.write_record([escape::csv(&id), phase.name().to_owned()].into_iter().chain(numbers).chain(times))?;
     }
     Ok(writer.flush()?)
+}
+
+fn write_workbook<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], out: impl Write + Send) -> Result<()> {
+    let mut workbook = Workbook::new();
+    let sheet = workbook.add_worksheet().set_name("schedule")?;
+    sheet.write_row_with_format(0, 0, columns.iter().copied(), &Format::new().set_bold())?.set_freeze_panes(1, 0)?;
+    for (Slot { id, phase, start, end, p, w, times_of_day }, row) in slots.zip(1..) {
+        sheet.write_row(row, 0, [&*id, phase.name()])?;
+        sheet.write_row(row, 2, [start, end, p].into_iter().chain(w).map(Amount::to_f64))?;
+        sheet.write_row(row, 6, times_of_day.into_iter().flat_map(|times| [times.start_time, times.end_time]))?;
+    }
+    sheet.autofit();
+    Ok(workbook.save_to_writer(out)?)
 }
 
 fn write_json<'a>(slots: impl Iterator<Item = Slot<'a>>, mut out: impl Write) -> Result<()> {

@@ -13,6 +13,8 @@ const WEIGHTED_TARDINESS_INSTANCES: usize = 125;
 struct Words<'a> {
     words: std::iter::Peekable<Box<dyn Iterator<Item = (usize, &'a str)> + 'a>>,
     line: usize,
+    /// How many numbers have had more than six decimals.
+    rounded: usize,
 }
 
 impl<'a> Words<'a> {
@@ -23,6 +25,7 @@ impl<'a> Words<'a> {
         Self {
             words: (Box::new(text.lines().enumerate().flat_map(of_line)) as Box<dyn Iterator<Item = _>>).peekable(),
             line: 1,
+            rounded: 0,
         }
     }
 
@@ -35,7 +38,10 @@ impl<'a> Words<'a> {
 
     fn amount(&mut self, what: &str) -> Result<Amount> {
         let word = self.word(what)?;
-        word.parse().map_err(|cause| anyhow!("line {}: {what} is expected, but {} {cause}", self.line, quoted(word)))
+        let fault = |cause| anyhow!("line {}: {what} is expected, but {} {cause}", self.line, quoted(word));
+        let (amount, was_rounded) = Amount::parse_rounded(word).map_err(fault)?;
+        self.rounded += usize::from(was_rounded);
+        Ok(amount)
     }
 
     fn count(&mut self, what: &str) -> Result<usize> {
@@ -66,7 +72,10 @@ impl<'a> Words<'a> {
         Ok(row)
     }
 
-    fn finish(&mut self) -> Result<()> {
+    fn finish(&mut self, warnings: &mut Vec<String>) -> Result<()> {
+        if self.rounded > 0 {
+            warnings.push(format!("{} of the numbers had more than six decimals and were rounded", self.rounded));
+        }
         match self.words.next() {
             Some((line, word)) => {
                 bail!("line {line}: {} comes after all that the file's counts announce", quoted(word))
@@ -82,11 +91,17 @@ pub(super) fn size_in_name(stem: &str) -> Option<usize> {
 }
 
 /// No header; each instance is n times, n weights and n due dates.
-pub(super) fn weighted_tardiness(text: &str, stem: &str, jobs_per_instance: Option<usize>) -> Result<Vec<Draft>> {
+pub(super) fn weighted_tardiness(
+    text: &str,
+    stem: &str,
+    jobs_per_instance: Option<usize>,
+    warnings: &mut Vec<String>,
+) -> Result<Vec<Draft>> {
     let (mut words, mut numbers) = (Words::new(text), Vec::new());
     while words.words.peek().is_some() {
         numbers.push(words.amount("a number")?);
     }
+    words.finish(warnings)?;
     let count = numbers.len();
     let usual =
         Some(count / 3 / WEIGHTED_TARDINESS_INSTANCES).filter(|n| n * 3 * WEIGHTED_TARDINESS_INSTANCES == count);
@@ -105,32 +120,32 @@ pub(super) fn weighted_tardiness(text: &str, stem: &str, jobs_per_instance: Opti
 }
 
 /// The count of instances; for each, n and n rows of time, earliness weight and tardiness weight.
-pub(super) fn common_due_date(text: &str) -> Result<Vec<Draft>> {
+pub(super) fn common_due_date(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
     let mut words = Words::new(text);
     let drafts = (0..words.count("the number of instances")?).map(|_| {
         let jobs = (0..words.count("the number of jobs")?).map(|_| words.row("a job").map(|[p, _, w]| Job { p, w }));
         Ok(Draft { jobs: jobs.collect::<Result<_>>()?, ..Draft::default() })
     });
     let drafts = drafts.collect::<Result<_>>()?;
-    words.finish().map(|()| drafts)
+    words.finish(warnings).map(|()| drafts)
 }
 
 /// n and the capacity, n rows of profit and weight, and perhaps a row with a solution.
-pub(super) fn knapsack(text: &str) -> Result<Draft> {
-    let read = || {
+pub(super) fn knapsack(text: &str, warnings: &mut Vec<String>) -> Result<Draft> {
+    let mut read = || {
         let mut words = Words::new(text);
         let (n, capacity) = (words.count("the number of items")?, words.amount("the capacity")?);
         let jobs = (0..n).map(|_| words.row("an item").map(|[w, p]| Job { p, w })).collect::<Result<_>>()?;
         let last_item = words.line;
         let solution = std::iter::from_fn(|| words.words.next_if(|&(_, word)| word == "0" || word == "1")).count();
         ensure!(solution == 0 || solution == n, "line {last_item}: more follows the {n} items that the file announces");
-        words.finish().map(|()| Draft { jobs, start: Some(capacity), ..Draft::default() })
+        words.finish(warnings).map(|()| Draft { jobs, start: Some(capacity), ..Draft::default() })
     };
     read().context("read as a knapsack file (a job list needs a header row)")
 }
 
 /// Blocks of a name, `n`, `c`, `z`, `time`, rows of index, profit, weight and solution, and dashes.
-pub(super) fn knapsack_blocks(text: &str) -> Result<Vec<Draft>> {
+pub(super) fn knapsack_blocks(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
     let (mut words, mut drafts) = (Words::new(text), Vec::new());
     while words.words.peek().is_some() {
         let name = words.word("a name")?.to_owned();
@@ -144,5 +159,5 @@ pub(super) fn knapsack_blocks(text: &str) -> Result<Vec<Draft>> {
         }
         drafts.push(Draft { name, jobs, start: Some(capacity), ..Draft::default() });
     }
-    Ok(drafts)
+    words.finish(warnings).map(|()| drafts)
 }

@@ -5,16 +5,25 @@ use std::ops::ControlFlow;
 use anyhow::{Result, anyhow, bail, ensure};
 use rayon::prelude::*;
 
+use super::clock::{Span, Unit};
+use super::columns::ID;
 use super::decimal::DecimalMark;
 use super::header::Header;
 use super::rows::Rows;
-use super::text::{has, quoted};
+use super::text::{has, listed, narrowed, quoted};
 use crate::model::{Amount, NumberError};
+use crate::suggest::name_of;
 
 pub(super) struct Sheet<'a> {
     pub(super) header: Header<'a>,
+    /// The number of the header's row, or of a row of units under it.
+    last_heading: usize,
     /// The decimal mark, if the user or an unambiguous number has shown it.
     mark: Option<DecimalMark>,
+    /// The columns whose times have colons, each with what makes its cells begin with hours.
+    with_colons: Vec<(usize, &'static str)>,
+    /// That of the first column of times, if anything gives it.
+    pub(super) unit: Option<Unit>,
 }
 
 /// A row below the header.
@@ -26,23 +35,93 @@ pub(super) struct BodyCells<'a> {
 }
 
 impl<'a> Sheet<'a> {
-    /// `numeric` are the places of the columns that hold numbers.
-    pub(super) fn new(header: Header<'a>, numeric: &[usize], mark: Option<DecimalMark>) -> Result<Self> {
-        let mut sheet = Self { header, mark };
+    /// `times` and `others` are the places of the columns that hold numbers.
+    pub(super) fn new(
+        header: Header<'a>,
+        times: &[usize],
+        others: &[usize],
+        warnings: &mut Vec<String>,
+    ) -> Result<Self> {
+        let numeric = [times, others].concat();
+        let units = units_row(&header, &numeric).cloned();
+        warnings.extend(units.as_ref().map(|(number, _)| format!("row {number} holds units, and is skipped")));
+        let (last_heading, units) = units.unwrap_or((header.number, Vec::new()));
+        let mut sheet = Self { last_heading, mark: header.hints.decimal, with_colons: Vec::new(), unit: None, header };
+        sheet.check_concealed(&numeric, warnings)?;
+        sheet.find_unit(times, &units, warnings);
         let may_hold_commas = !matches!(sheet.header.rows, Rows::Delimited(text, b',') if !has(text, b'"'));
-        if mark.is_none() && may_hold_commas {
+        if sheet.mark.is_none() && may_hold_commas {
             sheet.header.rows.each(|number, cells| {
                 let mut numbers =
-                    numeric.iter().filter_map(|&place| cells.get(place)).filter(|_| number > sheet.header.number);
-                sheet.mark = numbers.find_map(|cell| DecimalMark::shown_by(cell));
+                    numeric.iter().filter_map(|&place| cells.get(place)).filter(|_| number > last_heading);
+                sheet.mark = numbers.find_map(|cell| DecimalMark::shown_by(&narrowed(cell)));
                 Ok(if sheet.mark.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
             })?;
         }
         Ok(sheet)
     }
 
+    fn check_concealed(&self, numeric: &[usize], warnings: &mut Vec<String>) -> Result<()> {
+        let Rows::Cells(sheet) = self.header.rows else { return Ok(()) };
+        let used = [numeric, &self.header.wanted.matches(&ID, &self.header.cells)].concat();
+        let matters = |&&(number, column): &&(usize, usize)| number > self.last_heading && used.contains(&column);
+        if let Some(&(number, column)) = sheet.concealed.uncomputed.iter().find(matters) {
+            bail!(
+                "row {number}, {}: its formula has no stored value; open the file in Excel or LibreOffice, \
+                 have it computed, and save it",
+                self.header.describe(column)
+            );
+        }
+        let is_hidden = |number: &usize| sheet.concealed.hidden_rows.binary_search(number).is_ok();
+        let filled =
+            sheet.rows.iter().filter(|row| row.0 > self.last_heading && row.1.iter().any(|cell| !cell.is_empty()));
+        match &Vec::from_iter(filled.map(|row| row.0).filter(is_hidden))[..] {
+            [] => {}
+            [row] => {
+                warnings.push(format!("row {row} is hidden or filtered out, but is read; delete it to leave it out"))
+            }
+            rows => warnings.push(format!(
+                "rows {} are hidden or filtered out, but are read; delete them to leave them out",
+                listed(rows.iter().map(usize::to_string))
+            )),
+        }
+        Ok(())
+    }
+
+    fn find_unit(&mut self, times: &[usize], units: &[String], warnings: &mut Vec<String>) {
+        let (header, given) = (&self.header, self.header.hints.unit);
+        let headings = |place: usize| units.get(place).into_iter().chain([&header.cells[place]]);
+        for &place in times {
+            let mut cells = header.below.iter().filter_map(|row| row.1.get(place));
+            let Some(cell) = cells.find(|cell| Span::parse(cell).is_some()) else { continue };
+            let lacks_hours = headings(place)
+                .map(|text| text.to_lowercase())
+                .any(|text| ["m:s", "min:s"].iter().any(|form| text.contains(form)) && !text.contains("h:m"));
+            self.with_colons.push((place, if lacks_hours { "0:" } else { "" }));
+            let unit = given.unwrap_or(Unit::Minutes);
+            let amount = self.span(place, cell).map(|span| unit.of(span).0).unwrap_or_default();
+            let (column, cell, unit) = (header.describe(place), quoted(cell), name_of(&unit));
+            warnings.push(format!("{column}: {cell} is read as {amount} {unit}, and so all other times are in {unit}"));
+        }
+        let stated = headings(times[0]).find_map(|text| Unit::ending(text));
+        if self.with_colons.iter().any(|column| column.0 == times[0]) {
+            self.unit = given.or(Some(Unit::Minutes));
+        } else {
+            self.unit = given.or(stated);
+            if let Some((given, stated)) = given.zip(stated).filter(|(given, stated)| given != stated) {
+                let (column, given, stated) = (header.describe(times[0]), name_of(&given), name_of(&stated));
+                warnings.push(format!("{column} seems to be in {stated}, but its numbers are taken as {given}"));
+            }
+        }
+    }
+
+    fn span(&self, column: usize, cell: &str) -> Option<Span> {
+        let hours = self.with_colons.iter().find(|it| it.0 == column && cell.matches(':').count() == 1);
+        Span::parse(&format!("{}{:0>5}", hours.map_or("", |it| it.1), cell))
+    }
+
     /// They are the sign of a country in which 1.234 may be a thousand and more.
-    fn has_semicolons(&self) -> bool {
+    pub(super) fn has_semicolons(&self) -> bool {
         matches!(self.header.rows, Rows::Delimited(_, b';'))
     }
 
@@ -56,7 +135,7 @@ impl<'a> Sheet<'a> {
             let (mut gathered, mut rounded) = (T::default(), (0, String::new()));
             rows.each(|number, cells| {
                 let mut row = BodyCells { sheet: self, number: above + number, cells, rounded: &mut rounded };
-                if row.number > self.header.number {
+                if row.number > self.last_heading {
                     row.check_width()?;
                     visit(&mut gathered, &mut row)?;
                 }
@@ -77,6 +156,25 @@ impl<'a> Sheet<'a> {
         }
         Ok(gathered)
     }
+}
+
+/// The row under the header, if it has no digit where numbers belong and is plainly no job.
+fn units_row<'a>(header: &'a Header, numeric: &[usize]) -> Option<&'a (usize, Vec<String>)> {
+    header.below.first().filter(|(_, cells)| {
+        let cell = |place: usize| narrowed(cells.get(place).map_or("", String::as_str));
+        let lacks_an_id =
+            header.wanted.matches(&ID, &header.cells).iter().any(|&id| !cell(id).contains(char::is_alphanumeric));
+        let is_unit = |text: &str| {
+            Unit::ending(text).is_some()
+                || text.starts_with(['(', '['])
+                || text.contains("h:mm")
+                || text.contains("m:ss")
+        };
+        let is_wordy = |place: &usize| {
+            cell(*place).starts_with(['(', '[']) || !cell(*place).contains(|c: char| c.is_ascii_digit() || c == '#')
+        };
+        numeric.iter().all(is_wordy) && (is_unit(&cell(numeric[0])) || (lacks_an_id && !cell(numeric[0]).is_empty()))
+    })
 }
 
 impl BodyCells<'_> {
@@ -107,6 +205,40 @@ impl BodyCells<'_> {
             .ok_or_else(|| anyhow!("{}: the cell is empty", self.place(column)))
     }
 
+    /// The cell as an id, which in a workbook is what it shows.
+    #[inline]
+    pub(super) fn label(&self, column: usize) -> Result<&str> {
+        match self.sheet.header.rows {
+            Rows::Cells(sheet) if let Some(label) = sheet.labels.get(&(self.number, column)) => Ok(label),
+            _ => self.text(column),
+        }
+    }
+
+    #[inline]
+    pub(super) fn time(&mut self, column: usize) -> Result<Amount> {
+        if self.sheet.with_colons.iter().any(|it| it.0 == column) {
+            self.time_with_colons(column)
+        } else {
+            self.amount(column)
+        }
+    }
+
+    fn time_with_colons(&mut self, column: usize) -> Result<Amount> {
+        let cell = self.text(column)?;
+        let Some(span) = self.sheet.span(column, cell) else {
+            ensure!(
+                cell == "0",
+                "{}: {} is no time such as 1:30, as others in its column are; write them all one way",
+                self.place(column),
+                quoted(cell)
+            );
+            return Ok(Amount::ZERO);
+        };
+        let (amount, is_exact) = self.sheet.header.hints.unit.unwrap_or(Unit::Minutes).of(span);
+        self.note_rounding(column, !is_exact);
+        Ok(amount)
+    }
+
     pub(super) fn amount(&mut self, column: usize) -> Result<Amount> {
         let cell = self.text(column)?;
         // Digits alone leave no doubt, and nor does a point that is known to be the decimal mark.
@@ -115,14 +247,15 @@ impl BodyCells<'_> {
             return Ok(amount);
         }
         let fault = |cause: &dyn std::fmt::Display| anyhow!("{}: {} {cause}", self.place(column), quoted(cell));
+        let cell = &*narrowed(cell);
         let doubtful: &[char] = if self.sheet.has_semicolons() { &[',', '.'] } else { &[','] };
         if self.sheet.mark.is_none()
             && cell.contains(doubtful)
             && DecimalMark::Comma.plain(cell).is_some_and(|plain| plain.parse::<f64>().is_ok())
         {
-            bail!(fault(
-                &"is ambiguous, as its mark may stand for decimals or thousands; set `decimal` to `point` or `comma`"
-            ));
+            let setting = self.sheet.header.hints.spelling.text_example("decimal", "comma");
+            let cause = "is ambiguous, as its mark may stand for decimals or thousands";
+            bail!(fault(&format!("{cause}; give the decimal mark, point or comma, with {setting}")));
         }
         let mark = self.sheet.mark.unwrap_or(DecimalMark::Point);
         let (amount, was_rounded) =
@@ -131,14 +264,21 @@ impl BodyCells<'_> {
                 Err(NumberError::NotANumber) if DecimalMark::shown_by(cell).is_some() => {
                     bail!(fault(&"does not use the file's decimal mark"))
                 }
+                Err(_) if Span::parse(cell).is_some() => {
+                    bail!(fault(&"is a time, but its column needs plain numbers; in a workbook, check its format"))
+                }
                 Err(cause) => bail!(fault(&cause)),
             };
+        self.note_rounding(column, was_rounded);
+        Ok(amount)
+    }
+
+    fn note_rounding(&mut self, column: usize, was_rounded: bool) {
         if was_rounded {
             if self.rounded.0 == 0 {
                 self.rounded.1 = self.place(column);
             }
             self.rounded.0 += 1;
         }
-        Ok(amount)
     }
 }

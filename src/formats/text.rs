@@ -1,11 +1,14 @@
 //! From a file's bytes to text with plain line ends.
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{Read, stdin};
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use anyhow::{Context, Result, ensure};
+
+use super::encoding;
+use super::hints::Hints;
 
 const MAX_BYTES: u64 = 2 << 30;
 
@@ -15,11 +18,14 @@ pub(crate) fn parse_file<T>(
     warnings: &mut Vec<String>,
     parse: impl FnOnce(Vec<u8>, &mut Vec<String>) -> Result<T>,
 ) -> Result<T> {
-    let name = if path == "-" { "standard input".to_owned() } else { path.display().to_string() };
-    let mut own = Vec::new();
-    let parsed = read_bytes(path).and_then(|bytes| parse(bytes, &mut own)).context(name.clone())?;
+    let (name, mut own) = (name_of(path), Vec::new());
+    let parsed = read_bytes(path).and_then(|bytes| parse(bytes, &mut own));
     warnings.extend(own.into_iter().map(|warning| format!("{name}: {warning}")));
-    Ok(parsed)
+    parsed.context(name)
+}
+
+pub(super) fn name_of(path: &Path) -> String {
+    if path == "-" { "standard input".to_owned() } else { path.display().to_string() }
 }
 
 fn read_bytes(path: &Path) -> Result<Vec<u8>> {
@@ -38,25 +44,12 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// Decodes UTF-8, UTF-16 or Windows-1252.
-pub(crate) fn decode(bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<String> {
-    ensure!(!bytes.starts_with(b"\xD0\xCF\x11\xE0"), "this is an old or encrypted Excel file; save it as .xlsx or CSV");
-    let marked = Encoding::for_bom(&bytes).or(match bytes[..] {
-        [1..=255, 0, 1..=255, 0, ..] => Some((UTF_16LE, 0)),
-        [0, 1..=255, 0, 1..=255, ..] => Some((UTF_16BE, 0)),
-        _ => None,
-    });
-    let mut text = match marked {
-        Some((encoding, mark)) => match encoding.decode_without_bom_handling_and_without_replacement(&bytes[mark..]) {
-            Some(text) => text.into_owned(),
-            None => bail!("the file begins as {} but is not valid in that encoding", encoding.name()),
-        },
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            warnings.push("not UTF-8, so read as Windows-1252".to_owned());
-            WINDOWS_1252.decode_without_bom_handling(error.as_bytes()).0.into_owned()
-        }),
-    };
-    ensure!(!has(&text, b'\0'), "this is not text in UTF-8, UTF-16 or Windows-1252");
+/// A file without `hints` is one whose encoding its user cannot give.
+pub(crate) fn decode(bytes: Vec<u8>, hints: Option<&Hints>, warnings: &mut Vec<String>) -> Result<String> {
+    let remedy = |hints: &Hints| format!("give {}", hints.spelling.text_example("encoding", "windows-1250"));
+    let remedy = hints.map_or("save it as UTF-8".to_owned(), remedy);
+    let mut text = encoding::decode(bytes, hints.and_then(|hints| hints.encoding), &remedy, warnings)?;
+    ensure!(!has(&text, b'\0'), encoding::NOT_TEXT);
     // Old DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1a').len());
     Ok(if has(&text, b'\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text })
@@ -76,4 +69,21 @@ pub(crate) fn line_at(text: &str, offset: usize) -> usize {
 pub(crate) fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(40).collect();
     format!("`{}{}`", super::escape::printable(&shown), if shown.len() < text.len() { "…" } else { "" })
+}
+
+/// Joined by commas, and cut short if they are many.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    const MOST: usize = 24;
+    let mut items = items.into_iter();
+    let first = Vec::from_iter(items.by_ref().take(MOST)).join(", ");
+    match items.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}
+
+/// With ASCII for the full-width digits, letters and signs that East Asian keyboards type.
+pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |c: char| if matches!(c, '！'..='～') { char::from((u32::from(c) - 0xFEE0) as u8) } else { c };
+    if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect() }
 }

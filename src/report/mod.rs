@@ -49,6 +49,7 @@ pub(crate) fn write(
     results: &Results,
     violations: &[Violation],
     chosen: Option<TableSpec>,
+    warnings: &mut Vec<String>,
 ) -> Result<String> {
     remove(folder);
     if let Some(spec) = &chosen {
@@ -80,6 +81,7 @@ pub(crate) fn write(
             forms.map(|(end, text)| (format!("tables/{}.{end}", escape::file_name(&table.name)), text.into_bytes())),
         );
     }
+    warnings.extend(plot::fonts::warning(charts.iter().map(|chart| chart.svg.as_str())));
     let images = charts.par_iter().flat_map(|chart| plot::FORMATS.map(|end| (chart, end)));
     let images =
         images.map(|(chart, end)| Ok((format!("plots/{}.{end}", chart.name), plot::convert(&chart.svg, end)?)));
@@ -96,4 +98,11 @@ pub(crate) fn write(
         page::render(folder, results, &warnings.collect::<Vec<_>>(), &tables, &charts)?,
     )?;
     Ok(table::text::terminal(&tables[0]))
+}
+
+/// A share to three significant digits, as `0.498%`, with no zeros at the end.
+pub(crate) fn percent(share: f64) -> String {
+    let rounded: f64 = format!("{:.2e}", 100.0 * share).parse().unwrap_or(f64::NAN);
+    // Just under the whole is not the whole.
+    format!("{}%", if rounded == 100.0 && share < 1.0 { 99.9 } else { rounded })
 }

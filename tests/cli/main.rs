@@ -11,6 +11,7 @@ mod persistent;
 mod report;
 mod resume;
 mod sandbox;
+mod sheets;
 mod slurm;
 mod solve;
 mod verify;

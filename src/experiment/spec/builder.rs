@@ -3,10 +3,10 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 
 use super::recipe::{Duration, Recipe, Source, Start, Window};
-use crate::formats::{self, Draft, Format, Hints, Named};
+use crate::formats::{self, Contents, Draft, Format, Hints, Named};
 use crate::generate::{FAMILIES, Family, Shape, scaled_formula, start_at};
 use crate::keys::Key;
 use crate::model::{Amount, DurationFn};
@@ -18,7 +18,7 @@ pub(super) fn content_key(draft: &Draft) -> Key {
 /// Builds instances, reading each file once.
 pub(crate) struct Builder {
     base: PathBuf,
-    files: HashMap<String, Vec<Draft>>,
+    files: HashMap<String, Contents>,
 }
 
 impl Builder {
@@ -53,18 +53,18 @@ impl Builder {
             Source::File { path, hints, index, content, .. } => {
                 let (path, reading) = (self.base.join(path), format!("{path:?} {hints:?}"));
                 if !self.files.contains_key(&reading) {
-                    self.files.insert(reading.clone(), formats::read(&path, *hints, &mut Vec::new())?);
+                    self.files.insert(reading.clone(), formats::read(&path, hints, &mut Vec::new())?);
                 }
-                let draft = self.files[&reading].get(*index).filter(|draft| content_key(draft) == *content);
+                let draft = Some(self.files[&reading].get(*index, &mut Vec::new())?)
+                    .filter(|draft| content_key(draft) == *content);
                 draft
                     .cloned()
                     .with_context(|| format!("{} has changed since the experiment was planned", path.display()))
             }
             Source::Inline { json, .. } => {
                 let hints = Hints { format: Some(Format::Json), ..Hints::default() };
-                let mut drafts = formats::parse(json.clone().into_bytes(), Path::new(""), hints, &mut Vec::new())?;
-                ensure!(drafts.len() == 1, "one instance is expected");
-                Ok(drafts.remove(0))
+                let contents = formats::parse(json.clone().into_bytes(), Path::new(""), &hints, &mut Vec::new())?;
+                contents.one(None, hints.spelling, &mut Vec::new())
             }
         }
     }

@@ -28,6 +28,9 @@ pub(crate) enum Source {
         content: Key,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         latest_start: Option<Amount>,
+        /// What results call it, if not the file's name.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        family: Option<String>,
     },
     /// Instance JSON, as a hunt makes up.
     Inline {
@@ -146,6 +149,12 @@ impl Source {
         n
     }
 
+    /// Whether it has settings that the first release would ignore.
+    pub(crate) fn has_new_settings(&self) -> bool {
+        let Self::File { family, hints: Hints { columns, unit, encoding, .. }, .. } = self else { return false };
+        family.is_some() || columns.is_some() || unit.is_some() || encoding.is_some()
+    }
+
     fn latest_start(&self) -> Option<Amount> {
         if let Self::File { latest_start, .. } = *self { latest_start } else { None }
     }
@@ -191,6 +200,7 @@ impl Recipe {
     pub(crate) fn family(&self) -> String {
         match &*self.source {
             Source::Generated { family, .. } => family.label(FAMILIES),
+            Source::File { family: Some(family), .. } => family.clone(),
             Source::File { path, .. } => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             Source::Inline { .. } => "inline".to_owned(),
         }

@@ -18,6 +18,7 @@ pub(super) fn version_of(experiment: &Experiment) -> u32 {
     let methods = || experiment.methods.iter();
     let facets = || experiment.tables.iter().flat_map(|table| table.rows.iter().chain(&table.columns));
     if experiment.blocks.iter().any(Block::has_windows)
+        || experiment.blocks.iter().flat_map(|block| &block.sources).any(|source| source.has_new_settings())
         || methods().any(Method::is_primal_dual)
         || facets().any(|facet| matches!(facet, Facet::Fixed(Dimension::Window | Dimension::LatestStart)))
     {

@@ -14,8 +14,13 @@ use crate::solve::CostByLoad;
 
 const CHART_WIDTH: f64 = 600.0;
 const PANEL_WIDTH: f64 = 500.0;
-/// With more jobs than this, each side of the maintenance is one bar.
-const MAX_LANES: usize = 40;
+const PANEL_HEIGHT: f64 = 420.0;
+/// The least height of a lane with a label.
+const LABEL_PITCH: f64 = 14.0;
+/// Up to this many jobs each have a label.
+const MAX_LABELLED: usize = 100;
+/// With more jobs than this, a bar would be narrower than a pixel, and each side of the maintenance is one.
+const MAX_LANES: usize = 500;
 const MAINTENANCE: Colour = Colour(213, 94, 0);
 
 struct Lane {
@@ -28,15 +33,17 @@ struct Lane {
 /// The chart, as SVG.
 pub fn svg(named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<String> {
     let lanes = lanes(named, schedule, timeline);
-    let height = (20.0 * lanes.len() as f64 + 76.0).max(340.0);
-    let window = named.instance.window_end().map(|end| [named.instance.start(), end].map(Amount::to_f64));
+    let lanes_height = if lanes.len() > MAX_LABELLED + 1 { 700.0 } else { 40.0 + LABEL_PITCH * lanes.len() as f64 };
+    let height = (lanes_height + 76.0).max(340.0);
     let (panel, legend) = cost_panel(named, timeline);
-    let (places, legend_height) = legend_places(&legend, CHART_WIDTH + PANEL_WIDTH);
-    canvas::draw((CHART_WIDTH + PANEL_WIDTH, height + MARGIN + legend_height), |canvas| {
+    let (mut places, legend_height) = legend_places(&legend, PANEL_WIDTH);
+    places.iter_mut().for_each(|place| place.0 += CHART_WIDTH);
+    let panel_height = height.min(PANEL_HEIGHT);
+    canvas::draw((CHART_WIDTH + PANEL_WIDTH, height.max(panel_height + MARGIN + legend_height)), |canvas| {
         let title = format!("{}: cost {}", shortened(&named.name, 200.0), timeline.cost);
-        draw_lanes(canvas, &title, &lanes, window, height)?;
-        panel.draw(canvas, (CHART_WIDTH, 0.0), (PANEL_WIDTH, height))?;
-        draw_legend(canvas, &legend, &places, height + MARGIN)
+        draw_lanes(canvas, &title, &lanes, named, height)?;
+        panel.draw(canvas, (CHART_WIDTH, 0.0), (PANEL_WIDTH, panel_height))?;
+        draw_legend(canvas, &legend, &places, panel_height + MARGIN)
     })
 }
 
@@ -58,13 +65,18 @@ fn lanes(named: &Named, schedule: &Schedule, timeline: Timeline) -> Vec<Lane> {
     lanes
 }
 
-fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], window: Option<[f64; 2]>, height: f64) -> Result<()> {
+fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], named: &Named, height: f64) -> Result<()> {
+    let window = named.instance.window_end().map(|end| [named.instance.start(), end].map(Amount::to_f64));
     let label = if window.is_some() { "time (shaded: when the maintenance may start)" } else { "time" };
     let axis = Axis::fitting(label, Scale::Linear, lanes.iter().map(|lane| lane.end).chain([0.0]));
     let left = MARGIN + lanes.iter().map(|lane| text_width(&lane.label)).fold(0.0, f64::max);
     let (right, top, bottom) = (CHART_WIDTH - 30.0, 30.0, height - 46.0);
     let x = |time: f64| left + axis.place(time) * (right - left);
-    for (time, text) in spaced_ticks(&axis, right - left) {
+    let end = lanes.last().map_or(0.0, |lane| lane.end);
+    let ticks = named.clock.map(|clock| {
+        clock.ticks(end, (right - left) / (text_width(&clock.show(Amount::from_f64(end).unwrap_or(Amount::MAX))) + 8.0))
+    });
+    for (time, text) in ticks.unwrap_or_else(|| spaced_ticks(&axis, right - left)) {
         canvas.line(&[(x(time), top), (x(time), bottom)], FAINT, 0.8, Line::Solid)?;
         canvas.text(&text, (x(time), bottom + 12.0), Align::Centre, INK)?;
     }
@@ -72,15 +84,21 @@ fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], window: Option<[f64;
         canvas.area(&[(opens, top), (closes, top), (closes, bottom), (opens, bottom)], MAINTENANCE, 0.15)?;
     }
     let pitch = (bottom - top) / lanes.len() as f64;
-    for (lane, index) in lanes.iter().zip(0..) {
-        let (y, half) = (top + pitch * (f64::from(index) + 0.5), (0.38 * pitch).min(18.0));
+    // Where lanes are thin, those that have room get a label, counted from the maintenance.
+    let stride = (LABEL_PITCH / pitch).ceil() as usize;
+    let maintenance = lanes.iter().position(|lane| lane.phase == Phase::Maintenance).unwrap_or(0);
+    for (index, lane) in lanes.iter().enumerate() {
+        let least = if index == maintenance { 3.0 } else { 0.6 };
+        let (y, half) = (top + pitch * (index as f64 + 0.5), (0.38 * pitch).clamp(least, 18.0));
         let colour = match lane.phase {
             Phase::Before => Colour(0, 114, 178),
             Phase::Maintenance => MAINTENANCE,
             Phase::After => Colour(86, 180, 233),
         };
         canvas.rectangle((x(lane.start), y - half), (x(lane.end).max(x(lane.start) + 1.0), y + half), colour)?;
-        canvas.text(&lane.label, (left, y), Align::Right, INK)?;
+        if index.abs_diff(maintenance).is_multiple_of(stride) {
+            canvas.text(&lane.label, (left, y), Align::Right, INK)?;
+        }
     }
     canvas.text(title, (CHART_WIDTH / 2.0, top - 13.0), Align::Centre, INK)?;
     canvas.text(&axis.label, (left.midpoint(right), bottom + 31.0), Align::Centre, INK)

@@ -3,13 +3,13 @@
 pub(super) mod axis;
 pub(super) mod canvas;
 pub(super) mod figure;
+pub(super) mod fonts;
 pub(crate) mod gantt;
 pub(super) mod heat_map;
 pub(super) mod style;
 mod text;
 
 use std::path::Path;
-use std::sync::{Arc, LazyLock};
 
 use anyhow::{Context, Result, anyhow, bail};
 use resvg::{tiny_skia, usvg};
@@ -19,20 +19,16 @@ use crate::formats::files;
 pub(crate) const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
 const PNG_SCALE: f32 = 1.5;
 
-/// The font is built in, so that plots need nothing of the machine.
-static FONTS: LazyLock<Arc<usvg::fontdb::Database>> = LazyLock::new(|| {
-    let mut fonts = usvg::fontdb::Database::new();
-    fonts.load_font_data(dejavu::sans::regular().to_vec());
-    Arc::new(fonts)
-});
-
-pub(crate) fn write(path: &Path, svg: &str) -> Result<()> {
-    files::write(path, convert(svg, &files::extension(path))?)
+pub(crate) fn write(path: &Path, svg: &str, warnings: &mut Vec<String>) -> Result<()> {
+    let format = files::extension(path);
+    warnings.extend(fonts::warning((format != "svg").then_some(svg)));
+    files::write(path, convert(svg, &format)?)
 }
 
 /// The plot in the format with the file ending `format`.
 pub(crate) fn convert(svg: &str, format: &str) -> Result<Vec<u8>> {
-    let parse = || usvg::Tree::from_str(svg, &usvg::Options { fontdb: FONTS.clone(), ..usvg::Options::default() });
+    let parse =
+        || usvg::Tree::from_str(svg, &usvg::Options { fontdb: fonts::for_text(svg), ..usvg::Options::default() });
     match format {
         "svg" => Ok(svg.into()),
         "pdf" => svg2pdf::to_pdf(&parse()?, Default::default(), Default::default())

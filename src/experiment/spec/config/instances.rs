@@ -5,52 +5,60 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
+use super::files;
 use super::value::Value;
-use crate::experiment::spec::builder::content_key;
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Block, Duration, Source, Start, Window};
+use crate::formats::clock::{Timing, Unit};
 use crate::formats::{self, Hints, json};
 use crate::generate::{Choice, Entry, FAMILIES, Family, SHAPES, scaled_formula};
 use crate::model::{Amount, DurationFn, MAX_JOBS};
-use crate::suggest;
+use crate::suggest::{self, Spelling};
 
 const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
-const FILE_KEYS: [&str; 5] = ["file", "select", "format", "decimal", "jobs_per_instance"];
-const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "latest_start", "shape"];
+const FILE_KEYS: [&str; 8] =
+    ["file", "name", "select", "format", "columns", "encoding", "decimal", "jobs_per_instance"];
+const MAINTENANCE_KEYS: [&str; 7] = ["begin", "unit", "start_fraction", "start", "window", "latest_start", "shape"];
 
 /// The block, and a second one for its adversarial families, since they fix their own size, start and duration.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<Block>> {
     block.allow_keys(&[&GENERATOR_KEYS[..], &FILE_KEYS, &MAINTENANCE_KEYS].concat())?;
     let has_files = block.get("file").is_some();
-    let (sources, traps) = if has_files {
+    let ((sources, traps), unit) = if has_files {
         block.forbid_keys(&GENERATOR_KEYS, "does not apply to a block with a `file`")?;
-        (file_sources(block, base, warnings)?, Vec::new())
+        files::sources(block, base, warnings).map(|(sources, unit)| ((sources, Vec::new()), unit))?
     } else {
         block.forbid_keys(&FILE_KEYS, "needs a `file`")?;
-        generated_sources(block)?
+        (generated_sources(block)?, block.optional("unit", Value::choice)?)
     };
+    let mut timing =
+        Timing { begin: block.optional("begin", Value::parsed)?, unit, spelling: Spelling::Keywords, warnings };
+    let mut elapsed =
+        |value: Value, earliest| timing.elapsed(value.time()?, earliest).map_err(|error| value.error(error));
     let starts = if block.get("start").is_some() {
         block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
-        block.axis("start", None, |value| value.amount(Amount::MAX).map(Start::At))?
+        block.axis("start", None, |value| elapsed(value, Amount::ZERO).map(Start::At))?
     } else {
         let default = if has_files { Start::Own } else { Start::Fraction(Amount(Amount::ONE.0 / 2)) };
         block.axis("start_fraction", Some(default), |value| value.amount(Amount::ONE).map(Start::Fraction))?
     };
     let windows = if block.get("latest_start").is_some() {
         block.forbid_keys(&["window"], "cannot be given together with `latest_start`")?;
-        block.axis("latest_start", None, |value| value.amount(Amount::MAX).map(Window::Until))?
+        let earliest =
+            starts.iter().filter_map(|start| if let Start::At(start) = start { Some(*start) } else { None }).min();
+        block.axis("latest_start", None, |value| elapsed(value, earliest.unwrap_or_default()).map(Window::Until))?
     } else {
         block.axis("window", Some(Window::Own), |value| value.amount(Amount::ONE).map(Window::Share))?
     };
     let default = (has_files || sources.is_empty()).then(|| Arc::new(Duration::Own));
-    let durations = block.axis("shape", default, |value| duration(value, base, warnings).map(Arc::new))?;
+    let durations = block.axis("shape", default, |value| duration(value, base, unit, warnings).map(Arc::new))?;
     let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
     let traps = Block { windows: windows.clone(), ..Block::as_they_are(traps) };
     let blocks = [Block { sources, starts, windows, durations, repetitions }, traps];
     Ok(blocks.into_iter().filter(|block| !block.sources.is_empty()).collect())
 }
 
-type Sources = Vec<Arc<Source>>;
+pub(super) type Sources = Vec<Arc<Source>>;
 
 /// The random sources and the adversarial ones.
 fn generated_sources(block: Value) -> Result<(Sources, Sources)> {
@@ -74,40 +82,6 @@ fn generated_sources(block: Value) -> Result<(Sources, Sources)> {
     Ok((random, traps))
 }
 
-pub(super) fn hints(block: Value) -> Result<Hints> {
-    Ok(Hints {
-        format: block.optional("format", Value::choice)?,
-        decimal: block.optional("decimal", Value::choice)?,
-        jobs_per_instance: block
-            .optional("jobs_per_instance", |value| Ok(value.whole(1..=MAX_JOBS as u64)? as usize))?,
-    })
-}
-
-fn file_sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Sources> {
-    let (hints, mut sources) = (hints(block)?, Vec::new());
-    for file in block.require("file")?.members()? {
-        let path = Path::new(file.text()?);
-        let drafts = formats::read(&base.join(path), hints, warnings).map_err(|error| file.error(error))?;
-        let find = |value: Value| formats::find(&drafts, value.text_or_number()?).map_err(|error| value.error(error));
-        let selected =
-            if block.get("select").is_some() { block.axis("select", None, find)? } else { (0..drafts.len()).collect() };
-        sources.extend(selected.into_iter().map(|index| {
-            let draft = &drafts[index];
-            let (name, n, content) = (draft.name.clone(), draft.jobs.len(), content_key(draft));
-            Arc::new(Source::File {
-                path: path.to_owned(),
-                hints,
-                index,
-                name,
-                n,
-                content,
-                latest_start: draft.latest_start,
-            })
-        }));
-    }
-    Ok(sources)
-}
-
 /// A name, or a table with `name` and parameters.
 fn choice<Make>(value: Value, what: &str, entries: &[Entry<Make>]) -> Result<Choice> {
     let name = if value.is_table() { value.require("name")? } else { value };
@@ -126,7 +100,7 @@ fn choice<Make>(value: Value, what: &str, entries: &[Entry<Make>]) -> Result<Cho
     Ok(choice)
 }
 
-fn duration(value: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Duration> {
+fn duration(value: Value, base: &Path, unit: Option<Unit>, warnings: &mut Vec<String>) -> Result<Duration> {
     let label = |default: &str| anyhow::Ok(value.optional("name", Value::text)?.unwrap_or(default).to_owned());
     if let Some(formula) = value.get("formula") {
         value.allow_keys(&["name", "formula"])?;
@@ -137,12 +111,12 @@ fn duration(value: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Dur
             .map_err(|error| formula.error(error))?;
         Ok(Duration::Formula { label: label(text)?, text: text.to_owned() })
     } else if let Some(file) = value.get("table") {
-        value.allow_keys(&["name", "table", "interpolate", "decimal"])?;
+        value.allow_keys(&["name", "table", "interpolate", "columns", "encoding", "decimal"])?;
         let (path, between) = (
             base.join(file.text()?),
             json::interpolation(value.optional("interpolate", Value::flag)?.unwrap_or(false)),
         );
-        let table = formats::read_duration_table(&path, between, value.optional("decimal", Value::choice)?, warnings);
+        let table = formats::read_duration_table(&path, between, &Hints { unit, ..files::hints(value)? }, warnings);
         let label = label(&path.file_stem().unwrap_or_default().to_string_lossy())?;
         Ok(Duration::Table { label, table: table.map_err(|error| file.error(error))? })
     } else if let Some(text) = value.text().ok().filter(|text| DurationFn::formula(text).is_ok()) {

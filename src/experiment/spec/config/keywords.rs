@@ -5,8 +5,8 @@ use std::path::Path;
 use anyhow::{Result, anyhow};
 use toml::de::DeValue;
 
-use super::instances;
 use super::value::Value;
+use super::{files, instances};
 use crate::experiment::spec::{Builder, Recipe};
 use crate::formats::{Hints, Named};
 
@@ -17,7 +17,7 @@ fn read<T>(table: &str, read: impl FnOnce(Value) -> Result<T>) -> Result<T> {
 }
 
 pub(crate) fn hints(table: &str) -> Result<Hints> {
-    read(table, instances::hints)
+    read(table, files::hints)
 }
 
 /// The instance of a `seed`, a `repetition` and a `block` that lists one value for each key.

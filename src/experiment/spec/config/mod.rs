@@ -1,6 +1,7 @@
 //! From a TOML config to a resolved [`Experiment`].
 
 mod algorithms;
+mod files;
 mod instances;
 pub(crate) mod keywords;
 mod tables;
@@ -30,7 +31,7 @@ const MAX_BYTES: usize = 1 << 20;
 pub(crate) fn read(path: &Path, metrics: &[&str], warnings: &mut Vec<String>) -> Result<Experiment> {
     text::parse_file(path, warnings, |bytes, warnings| {
         ensure!(bytes.len() <= MAX_BYTES, "the config is larger than the limit of 1 MiB");
-        parse(&text::decode(bytes, warnings)?, path, metrics, warnings)
+        parse(&text::decode(bytes, None, warnings)?, path, metrics, warnings)
     })
 }
 
@@ -60,6 +61,7 @@ fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>
     for value in root.require("instances")?.members()? {
         blocks.extend(instances::read(value, &base, warnings)?.into_iter().map(|block| (value, block)));
     }
+    files::tell_apart(blocks.iter_mut().map(|(_, block)| block).collect());
     let surroundings = Surroundings {
         base: &base,
         sizes: blocks.iter().flat_map(|(_, block)| &block.sources).map(|source| source.n()).collect(),

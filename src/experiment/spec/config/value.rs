@@ -2,11 +2,13 @@
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
+use std::str::FromStr;
 
 use anyhow::{Error, Result, anyhow};
 use toml::Spanned;
 use toml::de::DeValue;
 
+use crate::formats::clock::Time;
 use crate::formats::text::{line_at, quoted};
 use crate::model::Amount;
 use crate::suggest::{self, name_of};
@@ -93,12 +95,27 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn text(self) -> Result<&'a str> {
-        self.value.get_ref().as_str().filter(|text| !text.is_empty()).ok_or_else(|| self.must_be("text in quotes"))
+        self.any_text().ok().filter(|text| !text.is_empty()).ok_or_else(|| self.must_be("text in quotes"))
+    }
+
+    /// Also if it is empty.
+    pub(super) fn any_text(self) -> Result<&'a str> {
+        self.value.get_ref().as_str().ok_or_else(|| self.must_be("text in quotes"))
     }
 
     /// A string, or a number as it is written.
     pub(super) fn text_or_number(self) -> Result<&'a str> {
         if self.as_number().is_some() { Ok(self.written()) } else { self.text() }
+    }
+
+    /// From text, or from a time as TOML has it without quotes.
+    pub(super) fn parsed<T: FromStr<Err = String>>(self) -> Result<T> {
+        let text = if self.value.get_ref().is_datetime() { self.written() } else { self.text()? };
+        text.parse().map_err(|cause| self.error(format!("`{}`: {cause}", self.key)))
+    }
+
+    pub(super) fn time(self) -> Result<Time> {
+        if self.written().contains(':') { self.parsed() } else { self.amount(Amount::MAX).map(Time::Elapsed) }
     }
 
     pub(super) fn flag(self) -> Result<bool> {
@@ -140,6 +157,9 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn choice<T: clap::ValueEnum>(self) -> Result<T> {
+        if let Ok(choice) = T::from_str(self.text()?, false) {
+            return Ok(choice);
+        }
         let names = Vec::from_iter(T::value_variants().iter().map(name_of));
         Ok(T::value_variants()[self.place_among(&names)?].clone())
     }

@@ -1,13 +1,22 @@
+mod sheets;
+
 use proptest::prelude::*;
 
 use super::*;
 use crate::model::{Amount, DurationFn, Interpolation};
 
-fn read_as(name: &str, bytes: impl Into<Vec<u8>>) -> Result<(Vec<Draft>, Vec<String>), String> {
+type Read = Result<(Vec<Draft>, Vec<String>), String>;
+
+fn read_with(name: &str, bytes: impl Into<Vec<u8>>, hints: &Hints) -> Read {
     let mut warnings = Vec::new();
-    let drafts =
-        parse(bytes.into(), Path::new(name), Hints::default(), &mut warnings).map_err(|error| format!("{error:#}"))?;
-    Ok((drafts, warnings))
+    let drafts = parse(bytes.into(), Path::new(name), hints, &mut warnings).and_then(|contents| {
+        contents.visible(&mut warnings).into_iter().map(|place| contents.get(place, &mut warnings).cloned()).collect()
+    });
+    Ok((drafts.map_err(|error| format!("{error:#}"))?, warnings))
+}
+
+fn read_as(name: &str, bytes: impl Into<Vec<u8>>) -> Read {
+    read_with(name, bytes, &Hints::default())
 }
 
 fn summary(draft: &Draft) -> String {
@@ -44,8 +53,11 @@ fn a_job_list_reads_the_same_however_it_was_saved() {
         utf16(u16::to_le_bytes, "\u{feff}"),
         utf16(u16::to_be_bytes, ""),
     ];
-    for bytes in
-        texts.map(Vec::from).into_iter().chain(encoded).chain([include_bytes!("../../tests/data/jobs.xlsx").to_vec()])
+    for bytes in texts
+        .map(Vec::from)
+        .into_iter()
+        .chain(encoded)
+        .chain([include_bytes!("../../../tests/data/jobs.xlsx").to_vec()])
     {
         assert_eq!(jobs_in("jobs.csv", bytes.clone()), "é:1.5:2 b:1200:0.25", "{}", String::from_utf8_lossy(&bytes));
     }
@@ -61,7 +73,7 @@ fn assumptions_are_made_aloud() {
     );
     for (name, text, warning) in [
         ("a.csv", "job,length,run time,w\na,1,2,3\n", "times are from column 2 (`length`)"),
-        ("a.csv", "Order,Time,Processing time in min,w\nA17,1,2,3\n", "column 1 (`Order`) is not used"),
+        ("a.csv", "Order,Time,Processing time in min,w\nA17,1,2,3\n", "`--columns id=Order`"),
         ("a.csv", "id,p,w\nTotal line 1,7,7\nb,1,1\n", "may be a totals row"),
         ("a.json", r#"{"p": [1], "w": [1], "start": 1, "window": 5}"#, "is named `latest_start`"),
         ("a.txt", "2 5\n4 5\n6 1\n", "read as a knapsack file"),
@@ -131,6 +143,7 @@ fn benchmark_sets_are_known_by_their_content() {
         let (drafts, _) = read_as(name, text).unwrap();
         assert_eq!((summary(&drafts[0]).as_str(), drafts[0].start), ("1:3:7 2:4:8", Some(9.into())));
     }
+    assert_eq!(jobs_in("f5", "2 9.5\n0.125126 56.358531\n8 4.1234567\n"), "1:56.358531:0.125126 2:4.123457:8");
     assert!(read_as("knap", "40000000 9\n7 3\n").unwrap_err().contains("line 2: the file ends"));
     assert!(read_as("knap", "1 9\n7 3\n8 4\n").unwrap_err().contains("line 3"));
 }
@@ -148,7 +161,8 @@ fn json_keeps_every_digit_there_and_back() {
 
 #[test]
 fn a_duration_table_is_read_like_a_job_list() {
-    let table = |text: &str| job_list::parse_duration_table(text.into(), Interpolation::Step, None, &mut Vec::new());
+    let table =
+        |text: &str| duration_table::parse(text.into(), Interpolation::Step, &Hints::default(), &mut Vec::new());
     let f = table("Service\nDuration;Load\n7,5;10\n2;0\n").unwrap();
     assert_eq!([9, 10, 99].map(|load| f.at(load.into()).unwrap().to_string()), ["2", "7.5", "7.5"]);
     assert!(
@@ -178,13 +192,14 @@ proptest! {
     fn no_bytes_panic_a_reader(bytes in crate::testing::garbled(&[
         "Title\nid,p,w\n\"a\",1.5,2\nb,3,4\n", "sep=;\nload;duration\n0;1,5\n1.000;3\n", "job processing time (h) w\na 1 2\n",
         r#"{"ids":["a",2],"p":[1,2e0],"w":[3,"4"],"start":5,"duration":{"table":[[0,1]]}}"#, "max(1e2, -l^2/sqrt(l))",
+        "id;p;w\n;min;\n齿轮;1:30;２\né;0:45:10;1\n", "\"id\" \"p\"\n\"1\" \"a b\" 3\n", "Auftrag,Dauer\na,1\n",
         "2\n1\n5 6 8\n1\n1 2 3\n", "2 9\n7 3\n8 4\n1 0\n", "a\nn 1\nc 9\nz 7\ntime 0\n1,7,3,1\n-----\n",
     ])) {
         for format in <Format as clap::ValueEnum>::value_variants().iter().copied().map(Some).chain([None]) {
-            let drafts = parse(bytes.clone(), Path::new("wt1"), Hints { format, ..Hints::default() }, &mut Vec::new());
-            prop_assert!(drafts.is_err() || drafts.is_ok_and(|drafts| drafts.iter().all(|draft| !draft.name.is_empty())));
+            let drafts = read_with("wt1", bytes.clone(), &Hints { format, ..Hints::default() });
+            prop_assert!(drafts.is_err() || drafts.is_ok_and(|(drafts, _)| drafts.iter().all(|it| !it.name.is_empty())));
         }
-        let _ = job_list::parse_duration_table(bytes.clone(), Interpolation::Linear, None, &mut Vec::new());
+        let _ = duration_table::parse(bytes.clone(), Interpolation::Linear, &Hints::default(), &mut Vec::new());
         let _ = DurationFn::formula(&String::from_utf8_lossy(&bytes)).map(|f| f.at(Amount::ONE));
     }
 }

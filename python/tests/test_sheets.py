@@ -1,0 +1,38 @@
+import datetime
+import pickle
+
+import pytest
+
+import wldmt
+
+COLUMNS = {"id": "Auftrag", "p": "Dauer", "w": "Gewicht"}
+
+
+@pytest.fixture
+def sheets(repository):
+    return repository / "tests/data/sheets"
+
+
+def test_columns_and_times_of_day_are_keywords(sheets):
+    with pytest.raises(ValueError, match='columns="id=Auftrag,p=Dauer,w=Gewicht"'):
+        wldmt.read(sheets / "german.csv", start=1, duration=1)
+    times = {"begin": "22:00", "start": datetime.time(2), "latest_start": "02:30", "duration": "0:45"}
+    with pytest.warns(UserWarning, match="`1:30` is read as 90 minutes"):
+        instance = wldmt.read(sheets / "german.csv", columns=COLUMNS, **times)
+    assert (instance.p[0], instance.start, instance.latest_start, instance.duration) == (90, 240, 270, "45")
+    solution = pickle.loads(pickle.dumps(wldmt.solve(instance)))
+    assert solution.instance == instance and (instance.begin, instance.unit) == ("22:00", "minutes")
+    assert solution.timeline.set_index("phase").loc["maintenance", "end_time"] == "02:45 +1"
+
+
+def test_a_unit_is_never_assumed_silently():
+    jobs = {"p": [1], "w": [1], "begin": "06:00", "start": "07:30", "duration": 1}
+    assert wldmt.Instance(**jobs, unit="hours").start == 1.5
+    with pytest.warns(UserWarning, match='unit="hours"'):
+        assert wldmt.Instance(**jobs).start == 90
+
+
+def test_an_encoding_may_be_given_and_warnings_come_before_an_error(sheets):
+    assert wldmt.read(sheets / "gbk.csv", start=1, duration=1, encoding="cp936").ids[0] == "齿轮箱壳体"
+    with pytest.warns(UserWarning, match="is hidden"), pytest.raises(ValueError, match="Minutes"):
+        wldmt.read(sheets / "hidden-sheet.xlsx", start=1, duration=1)

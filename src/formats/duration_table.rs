@@ -1,0 +1,61 @@
+//! The duration of the maintenance as a table in a spreadsheet.
+
+use std::path::Path;
+
+use anyhow::{Context, Result};
+
+use super::columns::{DURATION, LOAD};
+use super::header::Header;
+use super::hints::Hints;
+use super::rows::Rows;
+use super::sheet::Sheet;
+use super::{text, workbook};
+use crate::model::{Amount, DurationFn, Interpolation};
+
+/// Reads a table with the columns `load` and `duration`, in any order of rows.
+pub(crate) fn read_duration_table(
+    path: &Path,
+    between: Interpolation,
+    hints: &Hints,
+    warnings: &mut Vec<String>,
+) -> Result<DurationFn> {
+    text::parse_file(path, warnings, |bytes, warnings| parse(bytes, between, hints, warnings))
+}
+
+pub(super) fn parse(
+    bytes: Vec<u8>,
+    between: Interpolation,
+    hints: &Hints,
+    warnings: &mut Vec<String>,
+) -> Result<DurationFn> {
+    let (text, sheets);
+    let readings = if workbook::is_workbook(&bytes) {
+        sheets = workbook::sheets(&bytes)?;
+        let visible = Vec::from_iter(sheets.iter().filter(|sheet| !sheet.is_hidden).map(Rows::Cells));
+        let is_table = |rows: &Rows| {
+            Header::find(&[*rows], &[&LOAD, &DURATION], hints).is_some_and(|it| it.has(&LOAD) && it.has(&DURATION))
+        };
+        if let Some(hidden) = sheets.iter().find(|sheet| sheet.is_hidden && is_table(&Rows::Cells(sheet))) {
+            warnings.push(format!("the sheet {} is hidden, and is not read", text::quoted(&hidden.name)));
+        }
+        visible
+    } else {
+        text = text::decode(bytes, Some(hints), warnings)?;
+        Rows::readings(&text)
+    };
+    let header = Header::require(&readings, &[&LOAD, &DURATION], hints)?;
+    let (load, duration) = header.place(&LOAD)?.zip(header.place(&DURATION)?).context("a column is missing")?;
+    let sheet = Sheet::new(header, &[load, duration], &[], warnings)?;
+    let parts = sheet.gather(warnings, |points: &mut Vec<_>, record| {
+        points.push((record.time(load)?, record.time(duration)?, record.number));
+        Ok(())
+    })?;
+    let mut points = parts.concat();
+    points.sort_unstable();
+    let table = DurationFn::table(points.iter().map(|&(load, duration, _)| (load, duration)).collect(), between);
+    let fault = points.array_windows().find(|[a, b]| a.0 == b.0 || a.1 > b.1).filter(|_| points[0].0 == Amount::ZERO);
+    match fault {
+        Some([a, b]) => table.with_context(|| format!("rows {} and {}", a.2, b.2)),
+        None => Ok(table?),
+    }
+}

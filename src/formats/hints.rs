@@ -1,0 +1,58 @@
+//! What a user may say about a file where its content does not tell.
+
+use serde::{Deserialize, Serialize};
+
+use super::clock::Unit;
+use super::columns::Columns;
+use super::decimal::DecimalMark;
+use super::encoding::Encoding;
+use crate::suggest::Spelling;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Format {
+    /// A job list with a header row
+    Csv,
+    /// A workbook with a job list on each sheet: .xlsx, .xls or .ods
+    #[value(aliases = ["xls", "ods"])]
+    Xlsx,
+    /// Instance JSON: one object, an array, or one object a line
+    Json,
+    /// OR-Library weighted tardiness (wt40.txt)
+    OrlibWt,
+    /// OR-Library common due date (sch100.txt)
+    OrlibSch,
+    /// n and the capacity, then rows of profit and weight (knapPI_*, kplib)
+    Knapsack,
+    /// Pisinger's blocks of many knapsack instances
+    KnapsackBlocks,
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize, clap::Args)]
+pub(crate) struct Hints {
+    /// The headers of the columns, as in id=Auftrag,p=Dauer,w=Gewicht; also load and duration for a table
+    #[arg(long, value_name = "KEY=NAME,...")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) columns: Option<Columns>,
+    /// The unit of all times [default: from the header, or else minutes]
+    #[arg(long)]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) unit: Option<Unit>,
+    /// The text's encoding, such as gbk, shift_jis or windows-1250 [default: found from its content]
+    #[arg(long, value_name = "NAME")]
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) encoding: Option<Encoding>,
+    /// The file's format [default: found from its content]
+    #[arg(long)]
+    pub(crate) format: Option<Format>,
+    /// The decimal mark, where a number such as 1,234 is ambiguous
+    #[arg(long)]
+    pub(crate) decimal: Option<DecimalMark>,
+    /// The number of jobs in each instance of an OR-Library weighted-tardiness file [default: from its name]
+    #[arg(long, value_name = "N")]
+    pub(crate) jobs_per_instance: Option<usize>,
+    /// How messages show the way to give one of these.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(crate) spelling: Spelling,
+}

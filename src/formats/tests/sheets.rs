@@ -1,0 +1,154 @@
+//! Sheets as planners keep them.
+
+use proptest::prelude::*;
+
+use super::{Read, read_as, read_with, summary};
+use crate::formats::Hints;
+use crate::formats::clock::{Time, Timing, Unit};
+use crate::model::Amount;
+use crate::suggest::Spelling;
+
+fn case(name: &str) -> Vec<u8> {
+    std::fs::read(format!("{}/tests/data/sheets/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
+fn with_columns(columns: &str) -> Hints {
+    Hints { columns: Some(columns.parse().unwrap()), ..Hints::default() }
+}
+
+/// The jobs must be `jobs`, and the warnings must have the words `said`, or be none without any.
+#[track_caller]
+fn assert_reads(read: Read, jobs: &str, said: &str) {
+    let (drafts, warnings) = read.unwrap();
+    assert_eq!(Vec::from_iter(drafts.iter().map(summary)), [jobs]);
+    assert!(warnings.concat().contains(said) && warnings.is_empty() == said.is_empty(), "{jobs}: {warnings:?}");
+}
+
+#[track_caller]
+fn assert_refused(read: Read, said: &str) {
+    let error = read.unwrap_err();
+    assert!(error.contains(said), "{error}");
+}
+
+#[test]
+fn files_from_spreadsheets_give_what_their_users_see() {
+    let four = "a:3:2 b:4:5 c:6:1 d:2:7";
+    let formatted = "00007:90:2 1.001:45:2 1.10:1560:1.234 2026-01-02:1.5:2 A-012:135:2 R&D  two:60:2 9:60:2 1000:60:2";
+    for (name, jobs, said) in [
+        ("jobs.ods", four, ""),
+        ("jobs.xls", four, ""),
+        ("filtered-row.xlsx", four, "row 3 is hidden"),
+        ("decimal-ids.xlsx", "1.001:3:2 1.002:4:5 1.01:4:5", ""),
+        ("padded-ids.xlsx", "00007:3:2 00008:4:5", ""),
+        ("date-ids.xlsx", "2026-01-01:3:2 2026-01-02:4:2 2026-01-03:5:2", ""),
+        ("clock-times.xlsx", "a:90:2 b:45:5", "90 minutes"),
+        ("formatted.xlsx", formatted, "row 5 is hidden"),
+        ("formatted.xls", formatted, "row 5 is hidden"),
+        ("formatted.ods", formatted, "row 5 is hidden"),
+        ("gbk.csv", "齿轮箱壳体:3:2 传动轴加工:4:5 法兰盘钻孔:6:1", "read as GBK"),
+        ("cp1251.csv", "Корпус редуктора:3.5:2 Вал приводной:4:5 Фланец:6:1", "read as windows-1251"),
+        ("stray-byte.csv", "Gehäuse:3:2 Fräser:4:5 Deckel 90°:6:1", "`Deckel 90°` in line 4"),
+        ("r-table.txt", "a:3:2 b:4:5", "row names"),
+        ("units-row.csv", "a:3:2 b:4:5", "row 2 holds units"),
+    ] {
+        assert_reads(read_as(name, case(name)), jobs, said);
+    }
+}
+
+#[test]
+fn a_formula_without_its_value_is_refused() {
+    for (name, place) in [
+        ("uncomputed-row.xlsx", "row 6, column 1"),
+        ("placeholder.xlsx", "row 3, column 2"),
+        ("placeholder.xls", "row 3, column 1"),
+    ] {
+        let error = read_as(name, case(name)).unwrap_err();
+        assert!(error.contains(place) && error.contains("its formula has no stored value"), "{error}");
+    }
+}
+
+#[test]
+fn text_is_read_in_the_code_page_of_its_language() {
+    for (encoding, ids) in [
+        ("big5", ["齒輪箱殼體", "傳動軸加工", "軸承座"]),
+        ("cp932", ["歯車箱", "シャフト加工", "表面処理"]),
+        ("949", ["기어박스", "샤프트", "금형수리"]),
+        ("cp1250", ["Wał", "Łożysko", "Część"]),
+        ("windows-1250", ["Hřídel", "Ložisko", "Čep"]),
+        ("latin-1", ["Pièce", "Boîtier", "Écrou Ø20"]),
+        ("windows_1252", ["Größe", "Öl", "90°"]),
+    ] {
+        let encoding: crate::formats::encoding::Encoding = encoding.parse().unwrap();
+        let name: &str = encoding.into();
+        let text = format!("id,p,w\r\n{}", ids.map(|id| format!("{id},1,2\r\n")).concat());
+        let bytes = encoding_rs::Encoding::for_label(name.as_bytes()).unwrap().encode(&text).0;
+        let jobs = ids.map(|id| format!("{id}:1:2")).join(" ");
+        assert_reads(read_as("a.csv", bytes.clone()), &jobs, &format!("read as {name}"));
+        assert_reads(read_with("a.csv", bytes, &Hints { encoding: Some(encoding), ..Hints::default() }), &jobs, "");
+    }
+    let utf8 = Hints { encoding: "utf-8".parse().ok(), ..Hints::default() };
+    assert_refused(read_with("a.csv", case("gbk.csv"), &utf8), "line 2 is not valid UTF-8");
+    assert_reads(read_as("a.csv", b"\xEF\xBB\xBFid,p,w\n\xE9,1,2\n"), "é:1:2", "apart from 1 of its bytes");
+}
+
+#[test]
+fn columns_go_by_the_names_that_their_user_gives() {
+    for (columns, text, jobs, said) in [
+        ("id=订单,p=工时,w=权重", "权重,工时（分钟）,订单\n２,１．５,甲\n", "甲:1.5:2", ""),
+        ("p=dauer, min,id=Nr", "Nr;Dauer, min;w\n7;3;2\n", "7:3:2", ""),
+        ("p=weight", "id,weight\na,3\n", "a:3:1", "every weight is 1"),
+        ("p=Dauer", "id,Dauer,Prio\na,3,2\n", "a:3:1", "`--columns p=Dauer,w=Prio`"),
+        ("w=,p=run", "id,p,run,weight\na,9,3,2\n", "a:3:1", ""),
+    ] {
+        assert_reads(read_with("a.csv", text, &with_columns(columns)), jobs, said);
+    }
+    assert_refused(read_as("a.csv", case("german.csv")), "`--columns id=Auftrag,p=Dauer,w=Gewicht`");
+    let misnamed = read_with("a.csv", case("german.csv"), &with_columns("p=Dauer,w=Prio"));
+    assert_refused(misnamed, "no column is named `Prio`; it has the columns `Auftrag`, `Dauer`, `Gewicht`");
+}
+
+#[test]
+fn rows_and_columns_that_hold_no_job_are_told_from_those_that_do() {
+    for (text, jobs, said) in [
+        ("p,w\n[h],[-]\n3,2\n", "1:3:2", "row 2 holds units"),
+        ("\"id\" \"p\" \"w\"\n\"4\" \"Welle A\" 3 2\n", "Welle A:3:2", "row names"),
+        ("id\tp\tw\n1\ta\t3\t2\n2\tb\t4\t5\n", "a:3:2 b:4:5", "row names"),
+        ("\"\",\"p\",\"w\"\n\"a\",3,2\n", "a:3:2", "row names"),
+        ("id,p (mm:ss),w\na,1:30,2\nb,0,1\n", "a:1.5:2 b:0:1", "1.5 minutes"),
+    ] {
+        assert_reads(read_as("a.txt", text), jobs, said);
+    }
+    for (text, said) in [
+        ("id,p,w\na,open,high\nb,1,1\n", "row 2, column 2 (`p`): `open` is not a number"),
+        ("id,p,w\n1,3,5,2\n2,4,5,1\n", "it has 4 cells"),
+        ("id,p,w\na,45,1\nb,1:30,1\n", "row 2, column 2 (`p`): `45` is no time such as 1:30"),
+        ("id,p,w\na,1:75,1\n", "`1:75` is not a number"),
+        ("id,p,w\na,1,1:30\n", "its column needs plain numbers"),
+        ("id,p,w\n甲,1,1\n乙,2,1\n合计,3,\n", "row 4"),
+        ("id,p\na,1\nb,2\nИтого,3\n", "this is the sum of the rows above"),
+    ] {
+        assert_refused(read_as("a.csv", text), said);
+    }
+}
+
+proptest! {
+    #![proptest_config(crate::testing::cases(1000))]
+    #[test]
+    fn jobs_fit_before_a_time_of_day_just_if_their_seconds_do(
+        begin in 0..86_400, seconds in prop::collection::vec(1..9000, 1..9), slack in -1..=1,
+        unit in prop::sample::select(vec![Unit::Seconds, Unit::Minutes, Unit::Hours]),
+    ) {
+        let written = |seconds: i32| format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
+        let text = format!("p\n{}", String::from_iter(seconds.iter().map(|&it| written(it) + "\n")));
+        let (drafts, mut warnings) = read_with("a.csv", text, &Hints { unit: Some(unit), ..Hints::default() }).unwrap();
+        let load = Amount(drafts[0].jobs.iter().map(|job| job.p.0).sum());
+        let start = written((begin + seconds.iter().sum::<i32>() + slack) % 86_400);
+        let (begin, unit) = (written(begin).parse().ok(), Some(unit));
+        let mut timing = Timing { begin, unit, spelling: Spelling::Flags, warnings: &mut warnings };
+        let time: Time = start.parse().unwrap();
+        let elapsed = timing.elapsed(time, Amount::ZERO).unwrap();
+        prop_assert_eq!(load <= elapsed, slack >= 0);
+        prop_assert!(timing.clock().unwrap().show(elapsed).starts_with(start.strip_suffix(":00").unwrap_or(&start)));
+        prop_assert_eq!(timing.elapsed(time, elapsed).unwrap(), elapsed);
+    }
+}

@@ -1,0 +1,74 @@
+//! The sheets of a workbook, as text cells with what a user would not see in them.
+
+mod cell;
+mod ods;
+mod xls;
+mod xlsx;
+mod xml;
+
+use std::collections::BTreeMap;
+use std::io::Cursor;
+
+use anyhow::{Context, Result, anyhow, ensure};
+use zip::ZipArchive;
+
+use super::rows::NumberedCells;
+use cell::Cell;
+
+/// A small file can unpack to far more than a spreadsheet would ever hold.
+const MAX_CELLS: usize = 20_000_000;
+const ZIP: &[u8] = b"PK\x03\x04";
+const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
+
+/// A row's number from 1, and a column's place from 0.
+type Place = (usize, usize);
+type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
+
+#[derive(Default)]
+pub(super) struct Worksheet {
+    pub(super) name: String,
+    pub(super) is_hidden: bool,
+    pub(super) rows: Vec<NumberedCells>,
+    /// What a cell is as an id, where that is not its text.
+    pub(super) labels: BTreeMap<Place, String>,
+    pub(super) concealed: Concealed,
+}
+
+/// What the values of the cells do not show.
+#[derive(Default)]
+pub(super) struct Concealed {
+    /// In rising order.
+    pub(super) hidden_rows: Vec<usize>,
+    /// Formulas without a stored value.
+    pub(super) uncomputed: Vec<Place>,
+}
+
+impl Worksheet {
+    /// Cells come row by row. `used` counts those of the whole workbook.
+    fn put(&mut self, (number, column): Place, Cell { text, label }: Cell, used: &mut usize) -> Result<()> {
+        let mut cells = self.rows.pop_if(|row| row.0 == number).map_or_else(Vec::new, |row| row.1);
+        *used = used.saturating_add((column + 1).saturating_sub(cells.len()) + text.len() / 100);
+        ensure!(*used <= MAX_CELLS, "it has more cells than the limit of {MAX_CELLS}");
+        cells.resize(cells.len().max(column + 1), String::new());
+        self.labels.extend(label.filter(|label| *label != text).map(|label| ((number, column), label)));
+        cells[column] = text;
+        self.rows.push((number, cells));
+        Ok(())
+    }
+}
+
+pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+    bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
+}
+
+pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Worksheet>> {
+    let read = || {
+        if bytes.starts_with(COMPOUND_FILE) {
+            return xls::sheets(bytes);
+        }
+        let archive = ZipArchive::new(Cursor::new(bytes))?;
+        if archive.index_for_name(ods::CONTENT).is_some() { ods::sheets(archive) } else { xlsx::sheets(bytes, archive) }
+    };
+    let sheets = std::panic::catch_unwind(read).unwrap_or_else(|_| Err(anyhow!("it is damaged")));
+    sheets.context("cannot be read as an .xlsx, .xls or .ods workbook")
+}
