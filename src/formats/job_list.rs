@@ -9,16 +9,11 @@ use super::hints::Hints;
 use super::rows::Rows;
 use super::sheet::{BodyCells, Sheet};
 use super::text::{listed, quoted};
+use super::totals::{self, Likelihood, ends_in_its_total};
 use super::{Draft, workbook};
 use crate::model::{Amount, InstanceError, Job, MAX_JOBS};
 
 const COLUMNS: &[&Column] = &[&ID, &TIME, &WEIGHT];
-
-/// Alone in a cell, these are no job.
-const TOTALS: [&str; 9] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
-/// These are one unless the numbers agree.
-const PERHAPS_TOTALS: [&str; 12] =
-    ["average", "razem", "suma", "合计", "总计", "合計", "總計", "합계", "Итого", "ИТОГО", "итого", "Всего"];
 
 pub(super) fn from_text(text: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Draft> {
     read_jobs(Header::require(&Rows::readings(text), COLUMNS, hints)?, warnings)
@@ -114,10 +109,10 @@ fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
         let first = record.cells.iter().position(|cell| !cell.is_empty()).filter(|&first| Some(first) != id);
         for column in first.into_iter().chain(id) {
             let Some(cell) = record.cells.get(column).filter(|_| column < sheet.header.cells.len()) else { continue };
-            let Some((word, rest)) = summary_word(cell) else { continue };
+            let Some(likelihood) = totals::likelihood(cell) else { continue };
             let (place, cell) = (record.place(column), quoted(cell));
             ensure!(
-                !TOTALS.contains(&word) || rest.bytes().any(|byte| byte != b':'),
+                likelihood == Likelihood::Perhaps,
                 "{place}: {cell} looks like a totals row; delete the row, or rename the job"
             );
             if Some(column) == id {
@@ -160,20 +155,4 @@ fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
     }
     warnings.extend(doubtful);
     Ok(Draft { unit: sheet.unit, has_semicolons: sheet.has_semicolons(), ..draft })
-}
-
-/// The word of a totals row with which `cell` begins, in any case, and what follows it.
-#[inline]
-fn summary_word(cell: &str) -> Option<(&str, &str)> {
-    let initial = cell.bytes().next()?.to_ascii_lowercase();
-    TOTALS.into_iter().chain(PERHAPS_TOTALS).filter(|word| word.as_bytes()[0] == initial).find_map(|word| {
-        let (head, rest) = cell.split_at_checked(word.len())?;
-        (head.eq_ignore_ascii_case(word) && !rest.starts_with(char::is_alphanumeric)).then_some((word, rest))
-    })
-}
-
-fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool {
-    let micros = |job: &Job| i128::from(value(job).micros());
-    jobs.split_last()
-        .is_some_and(|(last, rest)| rest.len() >= 2 && micros(last) == rest.iter().map(micros).sum::<i128>())
 }

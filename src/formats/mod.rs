@@ -20,6 +20,7 @@ pub(crate) mod schedule;
 mod sets;
 mod sheet;
 pub(crate) mod text;
+mod totals;
 mod workbook;
 
 use std::path::Path;

@@ -1,0 +1,48 @@
+//! Telling a row of totals from a job.
+
+use crate::model::{Amount, Job};
+
+/// Alone in a cell, these are no job.
+const SURE: [&str; 9] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
+const VAGUE: [&str; 12] =
+    ["average", "razem", "suma", "合计", "总计", "合計", "總計", "합계", "Итого", "ИТОГО", "итого", "Всего"];
+
+/// For each first byte of a word, a bit for each second. Nearly every row is cleared by this one look-up.
+static BEGINNINGS: [u64; 256] = {
+    let (mut table, mut at) = ([0; 256], 0);
+    while at < SURE.len() + VAGUE.len() {
+        let word = if at < SURE.len() { SURE[at] } else { VAGUE[at - SURE.len()] }.as_bytes();
+        table[word[0] as usize] |= 1 << (word[1] % 64);
+        at += 1;
+    }
+    table
+};
+
+#[derive(PartialEq)]
+pub(super) enum Likelihood {
+    Surely,
+    Perhaps,
+}
+
+/// Whether `cell` begins with the word of a totals row, in any case.
+#[inline]
+pub(super) fn likelihood(cell: &str) -> Option<Likelihood> {
+    let [first, second] = cell.as_bytes().first_chunk()?.map(|byte| byte.to_ascii_lowercase());
+    (BEGINNINGS[usize::from(first)] >> (second % 64) & 1 == 1).then(|| by_words(cell))?
+}
+
+fn by_words(cell: &str) -> Option<Likelihood> {
+    SURE.into_iter().chain(VAGUE).find_map(|word| {
+        let (head, rest) = cell.split_at_checked(word.len())?;
+        (head.eq_ignore_ascii_case(word) && !rest.starts_with(char::is_alphanumeric)).then(|| {
+            let is_alone = rest.bytes().all(|byte| byte == b':');
+            if is_alone && SURE.contains(&word) { Likelihood::Surely } else { Likelihood::Perhaps }
+        })
+    })
+}
+
+pub(super) fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool {
+    let micros = |job: &Job| i128::from(value(job).micros());
+    jobs.split_last()
+        .is_some_and(|(last, rest)| rest.len() >= 2 && micros(last) == rest.iter().map(micros).sum::<i128>())
+}
