@@ -36,6 +36,10 @@ pub fn complete(draft: Draft, given: Maintenance, warnings: &mut Vec<String>) ->
     draft.complete_with(given, Spelling::Keywords, warnings)
 }
 
+pub fn unit_name(unit: Unit) -> String {
+    name_of(&unit)
+}
+
 pub fn unit(hints: &str) -> Result<Option<Unit>> {
     Ok(keywords::hints(hints)?.unit)
 }

@@ -126,13 +126,14 @@ impl Instance {
         with_warnings(py, |warnings| bindings::complete(draft, given, warnings).map(Self::from))
     }
 
+    /// `given` takes the unit of the file's times, in which a table must be read.
     #[staticmethod]
-    fn read(py: Python, path: PathBuf, instance: Option<String>, hints: String, given: Given) -> PyResult<Self> {
+    fn read(py: Python, path: PathBuf, instance: Option<String>, hints: String, given: Object) -> PyResult<Self> {
         let (mut reader, file) = (Reader::default(), path.display().to_string());
-        let given = maintenance(given, &mut reader)?;
-        reader.finish(py)?;
         let draft =
             interruptibly(py, false, move |_, warnings| bindings::read(&path, instance.as_deref(), &hints, warnings))?;
+        let given = maintenance(given.call1((draft.unit.map(bindings::unit_name),))?.extract()?, &mut reader)?;
+        reader.finish(py)?;
         with_warnings(py, |warnings| bindings::complete(draft, given, warnings).context(file).map(Self::from))
     }
 

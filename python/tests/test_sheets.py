@@ -36,3 +36,14 @@ def test_an_encoding_may_be_given_and_warnings_come_before_an_error(sheets):
     assert wldmt.read(sheets / "gbk.csv", start=1, duration=1, encoding="cp936").ids[0] == "齿轮箱壳体"
     with pytest.warns(UserWarning, match="is hidden"), pytest.raises(ValueError, match="Minutes"):
         wldmt.read(sheets / "hidden-sheet.xlsx", start=1, duration=1)
+
+
+def test_a_table_is_read_in_the_unit_of_the_jobs_and_no_input_is_overwritten(tmp_path):
+    (tmp_path / "jobs.csv").write_text("id,p (h),w\na,2,1\n")
+    (table := tmp_path / "f.csv").write_text("load,duration\n0:00,0:30\n4:00,1:00\n")
+    with pytest.warns(UserWarning, match="hours"):
+        instance = wldmt.read("jobs.csv", start=5, duration=table)
+    assert instance.duration == ((0, 0.5), (4, 1))
+    for path in ["jobs.csv", table]:
+        with pytest.raises(ValueError, match="would be overwritten"):
+            wldmt.solve(instance).write(path)

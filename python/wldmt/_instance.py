@@ -2,13 +2,14 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterable
 from decimal import Decimal
 from functools import cached_property
 from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
-from ._arguments import Duration, Function, Time, TimeOfDay, column, job_ids, maintenance, toml
+from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, job_ids, maintenance, toml
 
 PICKLE_VERSION = 1
 
@@ -48,6 +49,7 @@ class Instance:
     __module__ = "wldmt"
     _core: _native.Instance
     _function: Function | None
+    _files: list[str]
 
     def __init__(
         self,
@@ -68,13 +70,16 @@ class Instance:
         self._hold(_native.Instance(column(p, "p"), column(w, "w"), given, names, name, hints), duration)
 
     @classmethod
-    def _around(cls, core: _native.Instance, duration: Duration | None = None) -> Instance:
+    def _around(cls, core: _native.Instance, duration: Duration | None = None, *files: FilePath) -> Instance:
         instance = cls.__new__(cls)
-        instance._hold(core, duration)
+        instance._hold(core, duration, *files)
         return instance
 
-    def _hold(self, core: _native.Instance, duration: Duration | None) -> None:
-        vars(self).update(_core=core, _function=duration if callable(duration) else None)
+    def _hold(self, core: _native.Instance, duration: Duration | None, *files: FilePath) -> None:
+        inputs = [
+            os.path.realpath(file) for file in [*files, *([duration] if isinstance(duration, os.PathLike) else [])]
+        ]
+        vars(self).update(_core=core, _files=inputs, _function=duration if callable(duration) else None)
 
     @cached_property
     def name(self) -> str:

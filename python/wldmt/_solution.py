@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from dataclasses import dataclass, field, fields
 from decimal import Decimal
 from functools import cached_property
@@ -72,6 +73,8 @@ class Solution:
 
     def write(self, path: FilePath) -> None:
         """Writes the timeline as .csv, .xlsx or .json, or the Gantt chart as .svg, .png or .pdf."""
+        if os.path.realpath(path) in self.instance._files:
+            raise ValueError(f"{os.fspath(path)} is an input, and would be overwritten")
         self.instance._core.write(self._schedule(), path)
 
     def _schedule(self) -> _native.Sides:

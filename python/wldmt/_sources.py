@@ -17,7 +17,7 @@ def read(
     unit: str | None = None,
     interpolate: bool = False,
     instance: str | int | None = None,
-    columns: Mapping[str, str] | str | None = None,
+    columns: Mapping[str, str | None] | str | None = None,
     encoding: str | None = None,
     format: str | None = None,
     decimal: str | None = None,
@@ -42,11 +42,17 @@ def read(
     jobs_per_instance
         For an OR-Library weighted-tardiness file whose name does not show it.
     """
+    if isinstance(columns, Mapping):
+        columns = {key: header or "" for key, header in columns.items()}
     layout = {"columns": columns, "format": format, "jobs_per_instance": jobs_per_instance}
-    hints = toml({**layout, "encoding": encoding, "decimal": decimal, "unit": unit})
-    given = maintenance(begin, start, latest_start, duration, interpolate, hints)
-    core = _native.Instance.read(existing(path), None if instance is None else str(instance), hints, given)
-    return Instance._around(core, duration)
+    hints = {**layout, "encoding": encoding, "decimal": decimal}
+    core = _native.Instance.read(
+        existing(path),
+        None if instance is None else str(instance),
+        toml({**hints, "unit": unit}),
+        lambda unit: maintenance(begin, start, latest_start, duration, interpolate, toml({**hints, "unit": unit})),
+    )
+    return Instance._around(core, duration, path)
 
 
 def generate(

@@ -42,16 +42,30 @@ impl Unit {
         }
     }
 
-    /// The unit of `min`, `Dauer [Std.]` or `time in hours`, but none for `m/s` or `1/100 h`.
-    pub(super) fn ending(cell: &str) -> Option<Self> {
-        let cell = Some(narrowed(cell).to_lowercase()).filter(|cell| !cell.contains(|c: char| c.is_ascii_digit()))?;
-        let last = cell.rsplit(|c: char| !c.is_alphanumeric() && c != '/' && c != ':').find(|word| !word.is_empty())?;
-        UNIT_NAMES.into_iter().find(|(_, names)| names.split(' ').any(|name| name == last)).map(|(unit, _)| unit)
+    pub(super) fn named(word: &str) -> Option<Self> {
+        UNIT_NAMES.into_iter().find(|(_, names)| names.split(' ').any(|name| name == word)).map(|(unit, _)| unit)
     }
 
-    /// `span` in this unit, and whether that is exact. It is rounded down, so that jobs which just fit still do.
-    pub(super) fn of(self, span: Span) -> (Amount, bool) {
-        (Amount(span.0 / self.seconds()), span.0 % self.seconds() == 0)
+    /// The unit of `min`, `Dauer [Std.]` or `time in hour(s)`, but none for `m/s`, `hours a day` or `1/100 h`.
+    pub(super) fn ending(cell: &str) -> Option<Self> {
+        let cell = Some(narrowed(cell).to_lowercase()).filter(|cell| !cell.contains(|c: char| c.is_ascii_digit()))?;
+        let words = cell.rsplit(|c: char| !c.is_alphanumeric() && c != '/' && c != ':').filter(|word| !word.is_empty());
+        let words = Vec::from_iter(words);
+        let plural = words.get(1).and_then(|word| Self::named(&format!("{word}s"))).filter(|_| words[0] == "s");
+        let unit = plural.or(Self::named(words.first()?))?;
+        words[1..]
+            .iter()
+            .filter(|word| word.len() > 1)
+            .filter_map(|word| Self::named(word))
+            .all(|it| it == unit)
+            .then_some(unit)
+    }
+
+    /// An `amount` of `from` in this unit, and whether that is exact. It is rounded down, so that jobs which just fit
+    /// still do. Beyond the limit it stays beyond it.
+    pub(super) fn of(self, amount: Amount, from: Self) -> (Amount, bool) {
+        let (micros, seconds) = (i128::from(amount.0) * i128::from(from.seconds()), i128::from(self.seconds()));
+        (Amount((micros / seconds).min(i128::from(Amount::MAX.0) + 1) as i64), micros % seconds == 0)
     }
 }
 
@@ -60,6 +74,10 @@ impl Unit {
 pub struct Span(i64);
 
 impl Span {
+    pub(super) fn in_seconds(self) -> Amount {
+        Amount(self.0)
+    }
+
     pub(super) fn parse(text: &str) -> Option<Self> {
         let text = narrowed(text);
         let (hours, rest) = text.trim().split_once(':')?;
@@ -193,7 +211,15 @@ impl Timing<'_> {
     /// The time since work began. A time of day is the first such from `earliest` on.
     pub(crate) fn elapsed(&mut self, time: Time, earliest: Amount) -> Result<Amount> {
         let span = match time {
-            Time::Elapsed(elapsed) => return Ok(elapsed),
+            Time::Elapsed(elapsed) => {
+                // Many write a time of day as 14.00.
+                if let Some(clock) = self.clock().filter(|_| elapsed > Amount::ZERO && elapsed < 24.into()) {
+                    let (unit, shown) = (clock.unit_name(), clock.show(elapsed));
+                    self.warnings
+                        .push(format!("{elapsed} {unit} after the beginning is {shown}; a time of day has a colon"));
+                }
+                return Ok(elapsed);
+            }
             Time::OfDay(span) | Time::Dated(span) => span,
         };
         let (shown, setting) = (show_seconds(span.0 / MICRO), self.spelling.text_example("begin", "06:00"));
@@ -220,7 +246,9 @@ impl Timing<'_> {
     pub(crate) fn function(&mut self, length: Length) -> Result<DurationFn> {
         Ok(match length {
             Length::Function(function) => function,
-            Length::Fixed(span) => DurationFn::formula(&self.unit().of(span).0.to_string())?,
+            Length::Fixed(span) => {
+                DurationFn::formula(&self.unit().of(span.in_seconds(), Unit::Seconds).0.to_string())?
+            }
         })
     }
 }

@@ -26,8 +26,12 @@ pub(super) struct Header<'a> {
     pub(super) hints: &'a Hints,
 }
 
-pub(super) fn is_number(cell: &str) -> bool {
-    narrowed(cell).replace(',', ".").parse::<f64>().is_ok() || Span::parse(cell).is_some()
+fn is_number(cell: &str) -> bool {
+    is_plain_number(cell) || Span::parse(cell).is_some()
+}
+
+fn is_plain_number(cell: &str) -> bool {
+    narrowed(cell).replace(',', ".").parse::<f64>().is_ok()
 }
 
 impl<'a> Header<'a> {
@@ -79,10 +83,14 @@ impl<'a> Header<'a> {
                 let found = columns.iter().filter(|column| header.has(column)).count();
                 // Among equals, prefer the reading that separates the header's cells at all.
                 let score = 2 * found + usize::from(header.cells.len() > 1);
-                // Numbers under a needed column make this row the header, whatever may follow.
-                let is_settled = columns.iter().filter(|column| column.is_required).all(|column| {
-                    header.wanted.matches(column, &header.cells).into_iter().any(|place| header.has_numbers(place, 1))
-                });
+                // Numbers under a needed column make this row the header, whatever may follow. A time may be a title's.
+                let starts_number = |place: usize| {
+                    header.below.first().and_then(|row| row.1.get(place)).is_some_and(|it| is_plain_number(it))
+                };
+                let is_settled = columns
+                    .iter()
+                    .filter(|column| column.is_required)
+                    .all(|column| header.wanted.matches(column, &header.cells).into_iter().any(starts_number));
                 if found > 0 && score > best.0 {
                     best = (score, Some(header));
                 }
@@ -97,7 +105,7 @@ impl<'a> Header<'a> {
     /// The widest row of words with numbers under it, whatever the words are.
     pub(super) fn likeliest(readings: &[Rows<'a>], columns: &'static [&Column], hints: &'a Hints) -> Option<Self> {
         let candidates = readings.iter().flat_map(|&rows| Self::candidates(rows, columns, hints));
-        let numeric = |header: &Self| (0..header.cells.len()).filter(|&place| header.has_numbers(place, 2)).count();
+        let numeric = |header: &Self| (0..header.cells.len()).filter(|&place| header.has_numbers(place)).count();
         candidates
             .filter(|header| numeric(header) > 0 && !header.cells.iter().any(|cell| is_number(cell)))
             .min_by_key(|header| std::cmp::Reverse((numeric(header), header.filled().count())))
@@ -122,8 +130,9 @@ impl<'a> Header<'a> {
         !self.wanted.matches(column, &self.cells).is_empty()
     }
 
-    pub(super) fn has_numbers(&self, place: usize, within_rows: usize) -> bool {
-        self.below.iter().take(within_rows).filter_map(|row| row.1.get(place)).any(|cell| is_number(cell))
+    /// Right under the header, or under a row of units.
+    pub(super) fn has_numbers(&self, place: usize) -> bool {
+        self.below.iter().take(2).filter_map(|row| row.1.get(place)).any(|cell| is_number(cell))
     }
 
     /// The places of the columns that have a header.
@@ -131,24 +140,20 @@ impl<'a> Header<'a> {
         (0..self.cells.len()).filter(|&place| !self.cells[place].is_empty())
     }
 
-    /// Lists its columns and shows how to name them, with text as the id and numbers as the rest.
+    /// Lists its columns and shows how to name them. It guesses no further than that text is the id.
     pub(super) fn advice(&self) -> String {
         let known = |column| self.wanted.matches(column, &self.cells).first().copied();
         let used = Vec::from_iter(self.wanted.columns.iter().copied().filter_map(known));
-        let (mut numeric, mut textual): (Vec<_>, Vec<_>) =
-            self.filled().filter(|place| !used.contains(place)).partition(|&place| self.has_numbers(place, 2));
-        if textual.is_empty()
-            && numeric.len() + used.len() >= self.wanted.columns.len()
-            && self.wants(&ID)
-            && !self.has(&ID)
-        {
-            textual.push(numeric.remove(0));
-        }
-        let (mut numeric, mut textual) = (numeric.into_iter(), textual.into_iter());
+        let (numeric, textual): (Vec<_>, Vec<_>) =
+            self.filled().filter(|place| !used.contains(place)).partition(|&place| self.has_numbers(place));
+        let open = self.wanted.columns.iter().filter(|column| column.key != ID.key && !self.has(column)).count();
+        let is_doubtful = numeric.len() > open;
+        let mut numeric = numeric.into_iter().filter(|_| !is_doubtful);
         let pairs = self.wanted.columns.iter().filter_map(|column| {
-            let place = known(column).or_else(|| if column.key == ID.key { textual.next() } else { numeric.next() });
+            let place =
+                known(column).or_else(|| if column.key == ID.key { textual.first().copied() } else { numeric.next() });
             let name = place.map(|place| self.cells[place].split_whitespace().collect::<Vec<_>>().join(" "));
-            Some(format!("{}={}", column.key, name.or(column.is_required.then(|| "NAME".to_owned()))?))
+            Some(format!("{}={}", column.key, name.or((column.is_required || is_doubtful).then(|| "NAME".to_owned()))?))
         });
         let setting = self.hints.spelling.text_example("columns", &Vec::from_iter(pairs).join(","));
         let headers = listed(self.filled().map(|place| quoted(&self.cells[place])));
@@ -161,10 +166,6 @@ impl<'a> Header<'a> {
             Some(format!("{}={}", other.key, if other.key == column.key { name } else { self.wanted.given(other)? }))
         });
         self.hints.spelling.text_example("columns", &Vec::from_iter(pairs).join(","))
-    }
-
-    fn wants(&self, column: &Column) -> bool {
-        self.wanted.columns.iter().any(|wanted| wanted.key == column.key)
     }
 
     /// The place of `column` among the cells.

@@ -77,7 +77,7 @@ impl Listed {
 fn warn_of_columns(header: &Header, id: Option<usize>, time: usize, weight: Option<usize>, warnings: &mut Vec<String>) {
     let unused = Vec::from_iter(header.filled().filter(|&place| ![id, Some(time), weight].contains(&Some(place))));
     let naming = |column: &Column| {
-        let mut likely = unused.iter().filter(|&&place| header.has_numbers(place, 2) == (column.key != ID.key));
+        let mut likely = unused.iter().filter(|&&place| header.has_numbers(place) == (column.key != ID.key));
         let place = likely.next().or(unused.first())?;
         let others = listed(unused.iter().map(|&place| quoted(&header.cells[place])));
         let setting = header.naming(column, &header.cells[*place]);

@@ -20,10 +20,18 @@ pub(super) struct Sheet<'a> {
     last_heading: usize,
     /// The decimal mark, if the user or an unambiguous number has shown it.
     mark: Option<DecimalMark>,
-    /// The columns whose times have colons, each with what makes its cells begin with hours.
-    with_colons: Vec<(usize, &'static str)>,
-    /// That of the first column of times, if anything gives it.
+    /// The columns of times that are not plain numbers in `unit`.
+    converted: Vec<(usize, Notation)>,
+    /// The user's, or else that of the first column of times, if anything gives it.
     pub(super) unit: Option<Unit>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Notation {
+    Plain(Unit),
+    HoursFirst,
+    /// Unless a cell has two colons.
+    MinutesFirst,
 }
 
 /// A row below the header.
@@ -46,7 +54,7 @@ impl<'a> Sheet<'a> {
         let units = units_row(&header, &numeric).cloned();
         warnings.extend(units.as_ref().map(|(number, _)| format!("row {number} holds units, and is skipped")));
         let (last_heading, units) = units.unwrap_or((header.number, Vec::new()));
-        let mut sheet = Self { last_heading, mark: header.hints.decimal, with_colons: Vec::new(), unit: None, header };
+        let mut sheet = Self { last_heading, mark: header.hints.decimal, converted: Vec::new(), unit: None, header };
         sheet.check_concealed(&numeric, warnings)?;
         sheet.find_unit(times, &units, warnings);
         let may_hold_commas = !matches!(sheet.header.rows, Rows::Delimited(text, b',') if !has(text, b'"'));
@@ -68,7 +76,7 @@ impl<'a> Sheet<'a> {
         if let Some(&(number, column)) = sheet.concealed.uncomputed.iter().find(matters) {
             bail!(
                 "row {number}, {}: its formula has no stored value; open the file in Excel or LibreOffice, \
-                 have it computed, and save it",
+                 compute it all again (Ctrl+Shift+F9 in LibreOffice), and save it",
                 self.header.describe(column)
             );
         }
@@ -89,35 +97,37 @@ impl<'a> Sheet<'a> {
     }
 
     fn find_unit(&mut self, times: &[usize], units: &[String], warnings: &mut Vec<String>) {
-        let (header, given) = (&self.header, self.header.hints.unit);
-        let headings = |place: usize| units.get(place).into_iter().chain([&header.cells[place]]);
+        let header = &self.header;
+        self.unit = header.hints.unit;
         for &place in times {
+            let headings = || units.get(place).into_iter().chain([&header.cells[place]]);
+            let lacks_hours = |text: &String| {
+                text.matches(':').count() == 1 && ["m:s", "min:s"].iter().any(|form| text.to_lowercase().contains(form))
+            };
             let mut cells = header.below.iter().filter_map(|row| row.1.get(place));
-            let Some(cell) = cells.find(|cell| Span::parse(cell).is_some()) else { continue };
-            let lacks_hours = headings(place)
-                .map(|text| text.to_lowercase())
-                .any(|text| ["m:s", "min:s"].iter().any(|form| text.contains(form)) && !text.contains("h:m"));
-            self.with_colons.push((place, if lacks_hours { "0:" } else { "" }));
-            let unit = given.unwrap_or(Unit::Minutes);
-            let amount = self.span(place, cell).map(|span| unit.of(span).0).unwrap_or_default();
-            let (column, cell, unit) = (header.describe(place), quoted(cell), name_of(&unit));
-            warnings.push(format!("{column}: {cell} is read as {amount} {unit}, and so all other times are in {unit}"));
-        }
-        let stated = headings(times[0]).find_map(|text| Unit::ending(text));
-        if self.with_colons.iter().any(|column| column.0 == times[0]) {
-            self.unit = given.or(Some(Unit::Minutes));
-        } else {
-            self.unit = given.or(stated);
-            if let Some((given, stated)) = given.zip(stated).filter(|(given, stated)| given != stated) {
-                let (column, given, stated) = (header.describe(times[0]), name_of(&given), name_of(&stated));
-                warnings.push(format!("{column} seems to be in {stated}, but its numbers are taken as {given}"));
+            let with_colon = cells.find_map(|cell| Some((cell, Span::parse(cell)?)));
+            let (notation, own) = match (with_colon, headings().find_map(|text| Unit::ending(text))) {
+                (Some(_), _) if headings().any(lacks_hours) => (Notation::MinutesFirst, Unit::Minutes),
+                (Some(_), _) => (Notation::HoursFirst, Unit::Minutes),
+                (None, Some(stated)) => (Notation::Plain(stated), stated),
+                (None, None) => continue,
+            };
+            // A later column's unit is no guide to an earlier one's.
+            let unit = if place == times[0] || with_colon.is_some() {
+                *self.unit.get_or_insert(own)
+            } else {
+                self.unit.unwrap_or(own)
+            };
+            let (column, name) = (header.describe(place), name_of(&unit));
+            if let Some((cell, span)) = with_colon {
+                let (amount, cell) = (unit.of(notation.seconds(cell, span), Unit::Seconds).0, quoted(cell));
+                warnings
+                    .push(format!("{column}: {cell} is read as {amount} {name}, and so all other times are in {name}"));
+            } else if own != unit {
+                warnings.push(format!("{column} is in {}, and is converted to {name}", name_of(&own)));
             }
+            self.converted.extend((notation != Notation::Plain(unit)).then_some((place, notation)));
         }
-    }
-
-    fn span(&self, column: usize, cell: &str) -> Option<Span> {
-        let hours = self.with_colons.iter().find(|it| it.0 == column && cell.matches(':').count() == 1);
-        Span::parse(&format!("{}{:0>5}", hours.map_or("", |it| it.1), cell))
     }
 
     /// They are the sign of a country in which 1.234 may be a thousand and more.
@@ -158,22 +168,27 @@ impl<'a> Sheet<'a> {
     }
 }
 
-/// The row under the header, if it has no digit where numbers belong and is plainly no job.
+impl Notation {
+    fn seconds(self, cell: &str, span: Span) -> Amount {
+        let lacks_hours = self == Self::MinutesFirst && narrowed(cell).matches(':').count() == 1;
+        Amount(span.in_seconds().0 / if lacks_hours { 60 } else { 1 })
+    }
+}
+
+/// The row under the header, if it has no number and is plainly no job.
 fn units_row<'a>(header: &'a Header, numeric: &[usize]) -> Option<&'a (usize, Vec<String>)> {
     header.below.first().filter(|(_, cells)| {
-        let cell = |place: usize| narrowed(cells.get(place).map_or("", String::as_str));
-        let lacks_an_id =
-            header.wanted.matches(&ID, &header.cells).iter().any(|&id| !cell(id).contains(char::is_alphanumeric));
-        let is_unit = |text: &str| {
-            Unit::ending(text).is_some()
-                || text.starts_with(['(', '['])
-                || text.contains("h:mm")
-                || text.contains("m:ss")
-        };
-        let is_wordy = |place: &usize| {
-            cell(*place).starts_with(['(', '[']) || !cell(*place).contains(|c: char| c.is_ascii_digit() || c == '#')
-        };
-        numeric.iter().all(is_wordy) && (is_unit(&cell(numeric[0])) || (lacks_an_id && !cell(numeric[0]).is_empty()))
+        let cell = |place: usize| narrowed(cells.get(place).map_or("", String::as_str)).to_lowercase();
+        let is_wordy =
+            |&place: &usize| cell(place) == "[1]" || !cell(place).contains(|c: char| c.is_ascii_digit() || c == '#');
+        let (ids, time) = (header.wanted.matches(&ID, &header.cells), cell(numeric[0]));
+        let lacks_an_id = ids.iter().any(|&id| !cell(id).contains(char::is_alphanumeric));
+        let word = time.replace("(s)", "s");
+        let word = word.trim_matches(['(', ')', '[', ']', '.']).trim_start_matches("in ");
+        let is_unit = Unit::named(word).or(Unit::named(time.trim_matches(['(', ')']))).is_some()
+            || word.contains("m:s")
+            || word.contains("h:m");
+        numeric.iter().all(is_wordy) && (is_unit || (lacks_an_id && !time.is_empty()))
     })
 }
 
@@ -216,25 +231,26 @@ impl BodyCells<'_> {
 
     #[inline]
     pub(super) fn time(&mut self, column: usize) -> Result<Amount> {
-        if self.sheet.with_colons.iter().any(|it| it.0 == column) {
-            self.time_with_colons(column)
-        } else {
-            self.amount(column)
+        match self.sheet.converted.iter().find(|it| it.0 == column) {
+            Some(&(_, notation)) => self.converted(column, notation),
+            None => self.amount(column),
         }
     }
 
-    fn time_with_colons(&mut self, column: usize) -> Result<Amount> {
+    fn converted(&mut self, column: usize, notation: Notation) -> Result<Amount> {
         let cell = self.text(column)?;
-        let Some(span) = self.sheet.span(column, cell) else {
-            ensure!(
-                cell == "0",
+        let (amount, from) = match (notation, Span::parse(cell)) {
+            (Notation::Plain(unit), _) => (self.amount(column)?, unit),
+            (_, Some(span)) => (notation.seconds(cell, span), Unit::Seconds),
+            _ if cell == "0" => (Amount::ZERO, Unit::Seconds),
+            _ => bail!(
                 "{}: {} is no time such as 1:30, as others in its column are; write them all one way",
                 self.place(column),
-                quoted(cell)
-            );
-            return Ok(Amount::ZERO);
+                quoted(self.label(column)?)
+            ),
         };
-        let (amount, is_exact) = self.sheet.header.hints.unit.unwrap_or(Unit::Minutes).of(span);
+        let (amount, is_exact) = self.sheet.unit.unwrap_or(from).of(amount, from);
+        ensure!(amount <= Amount::MAX, "{}: it {}", self.place(column), NumberError::TooLarge);
         self.note_rounding(column, !is_exact);
         Ok(amount)
     }
@@ -246,7 +262,8 @@ impl BodyCells<'_> {
         if let Some(amount) = Amount::parse_short(cell).filter(|_| is_point || !cell.contains('.')) {
             return Ok(amount);
         }
-        let fault = |cause: &dyn std::fmt::Display| anyhow!("{}: {} {cause}", self.place(column), quoted(cell));
+        let shown = self.label(column)?;
+        let fault = |cause: &dyn std::fmt::Display| anyhow!("{}: {} {cause}", self.place(column), quoted(shown));
         let cell = &*narrowed(cell);
         let doubtful: &[char] = if self.sheet.has_semicolons() { &[',', '.'] } else { &[','] };
         if self.sheet.mark.is_none()

@@ -4,8 +4,25 @@ use crate::model::{Amount, Job};
 
 /// Alone in a cell, these are no job.
 const SURE: [&str; 9] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
-const VAGUE: [&str; 12] =
-    ["average", "razem", "suma", "合计", "总计", "合計", "總計", "합계", "Итого", "ИТОГО", "итого", "Всего"];
+const VAGUE: [&str; 17] = [
+    "average",
+    "gesamtsumme",
+    "gesamtergebnis",
+    "ergebnis",
+    "razem",
+    "suma",
+    "celkem",
+    "toplam",
+    "合计",
+    "总计",
+    "合計",
+    "總計",
+    "합계",
+    "Итого",
+    "ИТОГО",
+    "итого",
+    "Всего",
+];
 
 /// For each first byte of a word, a bit for each second. Nearly every row is cleared by this one look-up.
 static BEGINNINGS: [u64; 256] = {
@@ -24,11 +41,12 @@ pub(super) enum Likelihood {
     Perhaps,
 }
 
-/// Whether `cell` begins with the word of a totals row, in any case.
+/// Whether `cell` begins with the word of a totals row, in any case, or ends as Excel's subtotals do.
 #[inline]
 pub(super) fn likelihood(cell: &str) -> Option<Likelihood> {
     let [first, second] = cell.as_bytes().first_chunk()?.map(|byte| byte.to_ascii_lowercase());
-    (BEGINNINGS[usize::from(first)] >> (second % 64) & 1 == 1).then(|| by_words(cell))?
+    let by_beginning = (BEGINNINGS[usize::from(first)] >> (second % 64) & 1 == 1).then(|| by_words(cell)).flatten();
+    by_beginning.or((cell.ends_with(" Total") || cell.ends_with(" Ergebnis")).then_some(Likelihood::Perhaps))
 }
 
 fn by_words(cell: &str) -> Option<Likelihood> {
@@ -43,6 +61,9 @@ fn by_words(cell: &str) -> Option<Likelihood> {
 
 pub(super) fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool {
     let micros = |job: &Job| i128::from(value(job).micros());
-    jobs.split_last()
-        .is_some_and(|(last, rest)| rest.len() >= 2 && micros(last) == rest.iter().map(micros).sum::<i128>())
+    jobs.split_last().is_some_and(|(last, rest)| {
+        // Times that were converted may each have lost a millionth.
+        let slack = if value(last) >= Amount::ONE { rest.len().min(1000) as i128 } else { 0 };
+        rest.len() >= 2 && (0..=slack).contains(&(micros(last) - rest.iter().map(micros).sum::<i128>()))
+    })
 }

@@ -50,6 +50,9 @@ fn a_unit_is_given_or_stated_or_assumed_aloud() {
     sandbox.write("hours.csv", "id,p (h),w\na,1,1\n");
     let start = |line: &str| sandbox.json(&format!("wldmt solve {line} --begin 6:00 --start 6:30 --duration 1 --json"));
     assert_eq!(start("hours.csv")["start"], 0.5);
+    assert_eq!(start("hours.csv --unit min")["objective"], 30 + 1 + 60);
+    sandbox.write("f.csv", "load,duration (min)\n0,90\n");
+    assert_eq!(sandbox.json("wldmt solve hours.csv --start 1 --duration-table f.csv --json")["duration"], 1.5);
     assert_eq!(start("units-row.csv")["start"], 30);
     assert_eq!(start("jobs.ods --unit s")["start"], 1800);
     sandbox.exits(0, "wldmt solve jobs.ods --begin 6:00 --start 6:30 --duration 1").says("nothing gives the unit");

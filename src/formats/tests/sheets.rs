@@ -114,12 +114,19 @@ fn rows_and_columns_that_hold_no_job_are_told_from_those_that_do() {
         ("\"id\" \"p\" \"w\"\n\"4\" \"Welle A\" 3 2\n", "Welle A:3:2", "row names"),
         ("id\tp\tw\n1\ta\t3\t2\n2\tb\t4\t5\n", "a:3:2 b:4:5", "row names"),
         ("\"\",\"p\",\"w\"\n\"a\",3,2\n", "a:3:2", "row names"),
-        ("id,p (mm:ss),w\na,1:30,2\nb,0,1\n", "a:1.5:2 b:0:1", "1.5 minutes"),
+        ("id,p (mm:ss),w\na,1:30,2\nb,0,1\nc,75:45,1\n", "a:1.5:2 b:0:1 c:75.75:1", "1.5 minutes"),
+        ("id,p (Std:Min:Sek),w\na,1:30,2\n", "a:90:2", "90 minutes"),
+        ("Planner,Date,Time\nSmith,today,06:00\n\nid,p,w\na,5,1\n", "a:5:1", ""),
+        ("id,p,w\nLine 2 Total,5,1\n", "Line 2 Total:5:1", "may be a totals row"),
     ] {
         assert_reads(read_as("a.txt", text), jobs, said);
     }
     for (text, said) in [
         ("id,p,w\na,open,high\nb,1,1\n", "row 2, column 2 (`p`): `open` is not a number"),
+        ("id,p,w\na,(tbd),\nb,1,1\n", "`(tbd)` is not a number"),
+        ("id,p\na,half day\nb,1\n", "`half day` is not a number"),
+        ("id,p\na,0:20:20\nb,0:10:20\nc,0:10:20\nGesamtsumme,0:41:00\n", "this is the sum of the rows above"),
+        ("Pos;Auftrag;Dauer;Prio\n1;a;3;2\n", "`--columns id=Auftrag,p=NAME,w=NAME`"),
         ("id,p,w\n1,3,5,2\n2,4,5,1\n", "it has 4 cells"),
         ("id,p,w\na,45,1\nb,1:30,1\n", "row 2, column 2 (`p`): `45` is no time such as 1:30"),
         ("id,p,w\na,1:75,1\n", "`1:75` is not a number"),
@@ -129,6 +136,26 @@ fn rows_and_columns_that_hold_no_job_are_told_from_those_that_do() {
     ] {
         assert_refused(read_as("a.csv", text), said);
     }
+}
+
+#[test]
+fn a_header_states_a_unit_only_where_that_is_plain() {
+    use Unit::{Hours, Minutes, Seconds};
+    let stated =
+        [("Time(s)", Seconds), ("Duration (hour(s))", Hours), ("Dauer [Min.]", Minutes), ("工时（分钟）", Minutes)];
+    stated.into_iter().for_each(|(header, unit)| assert_eq!(Unit::ending(header), Some(unit), "{header}"));
+    ["p", "Hours per day", "m/s", "p (1/100 h)"].into_iter().for_each(|header| assert_eq!(Unit::ending(header), None));
+}
+
+#[test]
+fn a_number_in_a_workbook_says_nothing_of_the_decimal_mark_in_its_text() {
+    let mut workbook = rust_xlsxwriter::Workbook::new();
+    let sheet = workbook.add_worksheet();
+    sheet.write_column(0, 0, ["p", "1,250"]).and_then(|sheet| sheet.write(2, 0, 1.5)).unwrap();
+    let bytes = workbook.save_to_buffer().unwrap();
+    assert_refused(read_as("a.xlsx", bytes.clone()), "`1,250` is ambiguous");
+    let comma = Hints { decimal: Some(crate::formats::decimal::DecimalMark::Comma), ..with_columns("w=") };
+    assert_reads(read_with("a.xlsx", bytes, &comma), "1:1.25:1 2:1.5:1", "");
 }
 
 proptest! {

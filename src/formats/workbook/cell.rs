@@ -19,11 +19,10 @@ impl Cell {
         let number = if number.fract() == 0.0 { number } else { format!("{number:.14e}").parse().unwrap_or(number) };
         let digits = number.to_string();
         let label = label(&digits);
-        // A fourth decimal keeps 1.234 from looking like a thousand.
-        if digits.split_once('.').is_some_and(|(_, decimals)| decimals.len() == 3) {
-            Self { text: format!("{digits}0"), label: label.or(Some(digits)) }
-        } else {
-            Self { text: digits, label }
+        // With an exponent in place of a point, it says nothing of the decimal mark in the sheet's text.
+        match digits.split_once('.').map(|(whole, decimals)| format!("{whole}{decimals}e-{}", decimals.len())) {
+            Some(text) => Self { text, label: label.or(Some(digits)) },
+            None => Self { text: digits, label },
         }
     }
 
@@ -114,6 +113,8 @@ impl NumberFormat {
 
     fn parse(code: &str) -> Self {
         let (mut symbols, code) = (Vec::new(), code.replace("General", "#"));
+        // A lone place for digits takes them all, as a lone zero does.
+        let code = if code.matches(['#', '0']).count() == 1 { code.replace('#', "0") } else { code };
         let mut rest = code.chars();
         while let Some(c) = rest.next().filter(|&c| c != ';') {
             match c {

@@ -138,8 +138,14 @@ fn value(element: &BytesStart, paragraphs: &str) -> Option<Cell> {
     cell.or_else(|| (!paragraphs.is_empty() || get("formula").is_none()).then(|| Cell::text(shown.to_owned())))
 }
 
-/// What a number shows, if that only adds something before its digits or zeros after its decimals.
+/// What a number shows, if that adds to its digits more than marks of thousands or decimals of zero.
 fn label(shown: &str, digits: &str) -> Option<String> {
-    let has_prefix = shown.strip_suffix(digits).is_some_and(|prefix| !prefix.ends_with(['.', ',']));
-    (has_prefix || (digits.contains('.') && shown.trim_end_matches('0') == digits)).then(|| shown.to_owned())
+    let own = String::from_iter(shown.chars().filter(char::is_ascii_digit));
+    let is_grouped = shown.replace([',', '.', '\'', ' ', '\u{a0}', '\u{202f}'], "") == digits;
+    let adds = if digits.contains('.') {
+        shown.trim_end_matches('0').ends_with(digits)
+    } else {
+        own.ends_with(digits) && own.parse::<f64>() == digits.parse() && !is_grouped
+    };
+    adds.then(|| shown.to_owned())
 }

@@ -87,7 +87,7 @@ fn targets(archive: &mut Archive, path: &str) -> Result<HashMap<String, (String,
 
 /// Libraries that write formulas store no value, or else 0 for each and a request to compute them on opening.
 fn concealed(archive: &mut Archive, path: &str, awaits_computing: bool) -> Result<Concealed> {
-    let (mut found, mut zeros, mut has_results) = (Concealed::default(), Vec::new(), false);
+    let (mut found, mut zeros, mut results) = (Concealed::default(), Vec::new(), 0);
     let (mut row, mut columns) = (0, 0);
     let (mut cell, mut is_formula, mut value) = (String::new(), false, None::<String>);
     xml::each(archive, path, |event| {
@@ -115,7 +115,7 @@ fn concealed(archive: &mut Archive, path: &str, awaits_computing: bool) -> Resul
                 let is_text = matches!(attribute(&element, "t").as_deref(), Some("str" | "inlineStr"));
                 match value.take().as_deref() {
                     Some("0") => zeros.push((row, column)),
-                    Some(value) if is_text || !value.is_empty() => has_results = true,
+                    Some(value) if is_text || !value.is_empty() => results += 1,
                     _ => found.uncomputed.push((row, column)),
                 }
                 is_formula = false;
@@ -124,7 +124,7 @@ fn concealed(archive: &mut Archive, path: &str, awaits_computing: bool) -> Resul
         }
         Ok(())
     })?;
-    if awaits_computing && !has_results {
+    if awaits_computing && zeros.len() >= results {
         found.uncomputed.extend(zeros);
     }
     Ok(found)

@@ -76,7 +76,12 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> 
     }
     let is_common = units.iter().all(|&unit| unit == units[0]);
     if let Some(begin) = block.get("begin").filter(|_| !is_common) {
-        return Err(begin.error("these files do not state one unit of time; give `unit`, or a block to each kind"));
+        return Err(begin.error(
+            "these files do not state one unit of time; give `unit`, to which those that state another are converted",
+        ));
+    }
+    if units.iter().flatten().any(|unit| units.iter().flatten().next() != Some(unit)) {
+        warnings.push(block.error("these files have different units of time; `unit` converts them to one").to_string());
     }
     Ok((sources, units[0].filter(|_| is_common)))
 }
@@ -89,6 +94,8 @@ fn paths(wanted: &str, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<Pa
     }
     let escaped = |path: &Path| PathBuf::from(Pattern::escape(&path.to_string_lossy()));
     let pattern = if whole.is_dir() { escaped(&whole).join("*") } else { escaped(base).join(wanted) };
+    // Alone at the end, `**` would find only folders.
+    let pattern = if pattern.ends_with("**") { pattern.join("*") } else { pattern };
     let options = MatchOptions { require_literal_leading_dot: true, ..MatchOptions::new() };
     let found = match glob::glob_with(&pattern.to_string_lossy(), options) {
         Ok(found) => found.collect::<Result<Vec<_>, _>>()?,
