@@ -9,15 +9,19 @@ use clap::{Arg, Command, ValueEnum};
 
 use super::{Exit, terminal, within};
 use crate::experiment::audit::{Results, Violation};
-use crate::experiment::spec::{Builder, Dimension, Experiment, Plan, TableSpec};
+use crate::experiment::spec::{
+    Bold, Builder, Dimension, Experiment, Gaps, Plan, Presentation, TableSpec, Width, config,
+};
 use crate::experiment::store::{RunStatus, folder};
 use crate::formats::{escape, files, json};
-use crate::report::metrics;
+use crate::report::{metric_names, metrics};
 use crate::suggest::name_of;
 
 const MAX_ANNOUNCED: usize = 20;
 
 /// Write a results folder's tables, plots and page again, also while it is partial
+///
+/// It takes [[tables]] and [[plots]] from the config as that is now.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   wldmt report results/quick
@@ -36,6 +40,18 @@ pub(super) struct Args {
     /// Its caption
     #[arg(long)]
     caption: Option<String>,
+    /// Its width in print: column, page or a number of mm [default: a column, or the page if it needs that]
+    #[arg(long)]
+    width: Option<Width>,
+    /// How it gives gaps [default: percent in the terminal and the page, ratio − 1 in its files]
+    #[arg(long)]
+    gaps: Option<Gaps>,
+    /// The algorithms among which its best values are in bold [default: all]
+    #[arg(long)]
+    bold: Option<Bold>,
+    /// The config to take [[tables]] and [[plots]] from [default: the one that was run, if it is still there]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
     /// Test every other algorithm against this one [default: the config's]
     #[arg(long, value_name = "ALGORITHM")]
     baseline: Option<String>,
@@ -81,16 +97,37 @@ impl TypedValueParser for MetricParser {
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         let mut experiment = folder::load(&self.folder)?;
+        terminal::with_warnings(|warnings| self.take_up_config(&mut experiment, warnings))?;
         experiment.base = self.base.unwrap_or(experiment.base);
         experiment.baseline = self.baseline.or(experiment.baseline);
         experiment.target = self.target.or(experiment.target);
         experiment.baseline()?;
         let facets = |names: &[String]| names.iter().map(|name| experiment.facet(name)).collect::<Result<Vec<_>>>();
         let (rows, columns) = (facets(&self.rows)?, facets(&self.columns)?);
-        let is_chosen = !(rows.is_empty() && columns.is_empty() && self.metrics.is_empty() && self.caption.is_none());
-        let chosen = is_chosen
-            .then(|| TableSpec { caption: self.caption, ..TableSpec::new("custom", rows, columns, self.metrics) });
+        let presentation = Presentation { width: self.width, gaps: self.gaps, ..Presentation::default() };
+        let table = TableSpec::new("custom", rows, columns, self.metrics);
+        let table = TableSpec { caption: self.caption, bold: self.bold, presentation, ..table };
+        let is_chosen = !self.rows.is_empty() || table != TableSpec::new("custom", Vec::new(), Vec::new(), Vec::new());
+        let chosen = is_chosen.then_some(table);
         publish(&self.folder, &Results::load(&self.folder, Plan::new(experiment))?, chosen)
+    }
+
+    /// A config that has since become another experiment's must not keep this one from being reported.
+    fn take_up_config(&self, experiment: &mut Experiment, warnings: &mut Vec<String>) -> Result<()> {
+        let base = self.base.as_ref().unwrap_or(&experiment.base);
+        let remembered = experiment.config.as_ref().map(|name| base.join(name)).filter(|path| path.is_file());
+        let Some(path) = self.config.clone().or(remembered) else { return Ok(()) };
+        let before = (experiment.tables.clone(), experiment.plots.clone());
+        match config::read_outputs(&path, experiment, &metric_names(), warnings) {
+            Err(error) if self.config.is_none() => {
+                warnings.push(format!("{error:#}; so the tables and plots stay as they were"));
+            }
+            read => read?,
+        }
+        if experiment.tables != before.0 || experiment.plots != before.1 {
+            folder::save(&self.folder, experiment)?;
+        }
+        Ok(())
     }
 }
 

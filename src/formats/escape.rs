@@ -34,15 +34,28 @@ pub(crate) fn latex(text: &str) -> String {
         '~' => r"\textasciitilde{}".to_owned(),
         '^' => r"\textasciicircum{}".to_owned(),
         '<' | '>' | '|' => format!("${c}$"),
-        'ε' => r"$\varepsilon$".to_owned(),
-        '∞' => r"$\infty$".to_owned(),
-        '−' => "$-$".to_owned(),
-        '†' => r"$^\dagger$".to_owned(),
         '–' => "--".to_owned(),
-        ' '..='~' | 'À'..='ÿ' if !"ÐðÞþ".contains(c) => c.to_string(),
+        '—' => "---".to_owned(),
+        '’' => "'".to_owned(),
+        // The default encoding has no such accent or letter.
+        _ if "ĄąĘęĮįŲųĐđÐðÞþŊŋ«»\"".contains(c) => format!(r"{{\fontencoding{{T1}}\selectfont {c}}}"),
+        _ if let Some(symbol) = math_symbol(c) => format!("${symbol}$"),
+        ' '..='~' | 'À'..='ž' | 'Ș'..='ț' | '°' if !"ĦħĸĿŀŉŦŧ".contains(c) => c.to_string(),
         _ => format!("{{[U+{:04X}]}}", u32::from(c)),
     };
     printable(text).chars().map(escape).collect()
+}
+
+fn math_symbol(c: char) -> Option<String> {
+    const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ϵ\epsilon ζ\zeta η\eta θ\theta ι\iota κ\kappa
+        λ\lambda μ\mu µ\mu ν\nu ξ\xi οo π\pi ρ\rho ς\varsigma σ\sigma τ\tau υ\upsilon φ\varphi ϕ\phi χ\chi ψ\psi
+        ω\omega Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega
+        ∞\infty −- †\dagger ≤\le ≥\ge ≈\approx ±\pm ×\times ÷\div ·\cdot →\to ²^2 ³^3";
+    let paired = |from: &str, to: &str| from.chars().zip(to.chars()).find(|pair| pair.0 == c).map(|pair| pair.1);
+    let listed = SYMBOLS.split_whitespace().find_map(|entry| entry.strip_prefix(c)).map(str::to_owned);
+    listed
+        .or_else(|| Some(format!(r"\mathrm{{{}}}", paired("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX")?)))
+        .or_else(|| Some(format!(r"\acute{{{}}}", math_symbol(paired("άέήίόύώΆΈΉΊΌΎΏ", "αεηιουωΑΕΗΙΟΥΩ")?)?)))
 }
 
 /// A single, visible file name. Names that had to change get a hash, so that they stay distinct.

@@ -1,7 +1,7 @@
 //! What a reader should learn first, in sentences.
 
+use super::numbers::{percent, share, three_digits};
 use super::summary::{curves, summarise};
-use super::table::{percent, scientific, three_digits};
 use crate::experiment::audit::{Results, Row};
 
 pub(super) fn findings(results: &Results) -> Vec<String> {
@@ -49,9 +49,12 @@ fn finding(results: &Results, method: usize) -> Option<String> {
         let excess = match worst {
             ..=0.0 => String::new(),
             f64::INFINITY => ", and at worst its ratio is infinite: a positive cost against an optimum of 0".to_owned(),
-            _ => format!(", and at worst its ratio is 1 + {}{mark}", scientific(worst)),
+            _ => {
+                let mean = summary.mean_gap.map(|mean| format!("{}{mark} on average and ", percent(mean)));
+                format!(", and above the optimum by {}{}{mark} at worst", mean.unwrap_or_default(), percent(worst))
+            }
         };
-        format!("is optimal on {}%{mark} of its {ran} {unit}{excess}", percent(100.0 * optimal as f64 / ran as f64))
+        format!("is optimal on {}%{mark} of its {ran} {unit}{excess}", share(100.0 * optimal as f64 / ran as f64))
     });
     let unfinished = match (summary.timeouts, summary.failures) {
         (0, 0) => String::new(),

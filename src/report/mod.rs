@@ -2,7 +2,9 @@
 
 mod charts;
 pub(crate) mod compare;
+mod contest;
 mod findings;
+mod numbers;
 mod page;
 pub(crate) mod parquet;
 pub(crate) mod plot;
@@ -11,8 +13,9 @@ mod standard_tables;
 mod stats;
 mod summary;
 mod table;
+mod verdicts;
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashSet};
 use std::fs;
 use std::path::Path;
 
@@ -20,8 +23,12 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use crate::experiment::audit::{Results, Violation};
-use crate::experiment::spec::TableSpec;
+use crate::experiment::spec::{Gaps, Presentation, TableSpec};
+use crate::formats::text::quoted;
 use crate::formats::{escape, files};
+use charts::Chart;
+use contest::Contest;
+pub(crate) use numbers::percent;
 use standard_tables::standard_tables;
 use table::Table;
 pub(crate) use table::metrics::{metric_names, metrics};
@@ -65,44 +72,71 @@ pub(crate) fn write(
         .chain(remembered);
     let mut names = HashSet::new();
     let specs = Vec::from_iter(specs.filter(|spec| names.insert(spec.name.clone())));
-    let mut tables: Vec<Table> = specs.iter().map(|spec| table::summarised(results, spec)).collect::<Result<_>>()?;
-    tables.extend(table::paired(results)?.into_iter().filter(|table| !names.contains(&table.name)));
-    tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
-    let charts = charts::all(results, &caveats)?;
-
-    let mut outputs = vec![("tables/all.tex".to_owned(), table::latex::document(&tables).into_bytes())];
-    for table in &tables {
-        let forms = [
-            ("md", table::text::markdown(table)),
-            ("tex", table::latex::table(table)),
-            ("csv", table::text::csv(table)?),
-        ];
-        outputs.extend(
-            forms.map(|(end, text)| (format!("tables/{}.{end}", escape::file_name(&table.name)), text.into_bytes())),
-        );
+    let (mut tables, contest) = (Vec::new(), Contest::new(results)?);
+    for spec in &specs {
+        match with_part(results, &spec.presentation, |part| table::summarised(part, spec)) {
+            Some(table) => tables.push(table?),
+            None => warnings.push(format!("no run meets all of `where` in the table {}", quoted(&spec.name))),
+        }
     }
-    warnings.extend(plot::fonts::warning(charts.iter().map(|chart| chart.svg.as_str())));
-    let images = charts.par_iter().flat_map(|chart| plot::FORMATS.map(|end| (chart, end)));
-    let images =
-        images.map(|(chart, end)| Ok((format!("plots/{}.{end}", chart.name), plot::convert(&chart.svg, end)?)));
-    outputs.extend(images.collect::<Result<Vec<_>>>()?);
+    tables.extend(table::paired(results, &contest).into_iter().filter(|table| !names.contains(&table.name)));
+    tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
+    let charts = charts::all(results, &caveats, warnings)?;
+
+    let outputs = [table_files(&tables, warnings)?, chart_files(&charts, warnings)?].concat();
     files::write(&folder.join(MANIFEST), outputs.iter().map(|(path, _)| format!("{path}\n")).collect::<String>())?;
     outputs.iter().try_for_each(|(path, bytes)| files::write(&folder.join(path), bytes))?;
 
-    let warnings = caveats
-        .into_iter()
-        .chain(results.without_schedule())
-        .chain(violations.iter().take(100).map(|violation| format!("VIOLATION: {}", violation.message)));
-    files::write(
-        &folder.join("report.html"),
-        page::render(folder, results, &warnings.collect::<Vec<_>>(), &tables, &charts)?,
-    )?;
-    Ok(table::text::terminal(&tables[0]))
+    let violations = violations.iter().take(100).map(|violation| format!("VIOLATION: {}", violation.message));
+    let alerts = Vec::from_iter(caveats.into_iter().chain(results.without_schedule()).chain(violations));
+    files::write(&folder.join("report.html"), page::render(folder, results, &contest, &alerts, &tables, &charts)?)?;
+    Ok(table::text::terminal(&tables[0].with_gaps(Gaps::Percent)))
 }
 
-/// A share to three significant digits, as `0.498%`, with no zeros at the end.
-pub(crate) fn percent(share: f64) -> String {
-    let rounded: f64 = format!("{:.2e}", 100.0 * share).parse().unwrap_or(f64::NAN);
-    // Just under the whole is not the whole.
-    format!("{}%", if rounded == 100.0 && share < 1.0 { 99.9 } else { rounded })
+/// Does `work` on what `presentation` shows of the results, unless that is nothing.
+fn with_part<T>(results: &Results, presentation: &Presentation, work: impl FnOnce(&Results) -> T) -> Option<T> {
+    if presentation.shows_all_as_it_is() { Some(work(results)) } else { Some(work(&results.part(presentation)?)) }
+}
+
+/// Each with its path in the folder.
+type Files = Vec<(String, Vec<u8>)>;
+
+fn table_files(tables: &[Table], warnings: &mut Vec<String>) -> Result<Files> {
+    let mut files = vec![("tables/all.tex".to_owned(), table::latex::document(tables).into_bytes())];
+    let (mut changed, mut unprintable) = (BTreeMap::<String, Vec<String>>::new(), Vec::new());
+    for table in tables.iter().map(|table| table.with_gaps(Gaps::Ratio)) {
+        let (latex, change) = table::latex::table(&table);
+        change.into_iter().for_each(|change| changed.entry(change).or_default().push(table.name.clone()));
+        unprintable.extend(latex.contains("{[U+").then(|| table.name.clone()));
+        let forms = [("md", table::text::markdown(&table)), ("tex", latex), ("csv", table::text::csv(&table)?)];
+        files
+            .extend(forms.map(|(end, text)| (format!("tables/{}.{end}", escape::file_name(&table.name)), text.into())));
+    }
+    let changes =
+        Vec::from_iter(changed.iter().map(|(change, names)| format!("{change} ({})", summary::listed(names))));
+    warnings.extend(
+        (!changes.is_empty()).then(|| format!("to fit a two-column page, a LaTeX table {}", changes.join("; or "))),
+    );
+    warnings.extend(unprintable.first().map(|name| {
+        format!(
+            "the LaTeX of {} gives code points for letters that pdflatex lacks; `names` can replace an algorithm's",
+            quoted(name)
+        )
+    }));
+    Ok(files)
+}
+
+fn chart_files(charts: &[Chart], warnings: &mut Vec<String>) -> Result<Files> {
+    warnings.extend(plot::fonts::warning(charts.iter().map(|chart| chart.svg.as_str())));
+    let path = |chart: &Chart, end: &str| format!("plots/{}.{end}", chart.name);
+    let images = charts.par_iter().flat_map(|chart| plot::FORMATS.map(|end| (chart, end)));
+    let mut files: Files =
+        images.map(|(chart, end)| Ok((path(chart, end), plot::convert(&chart.svg, end)?))).collect::<Result<_>>()?;
+    for chart in charts {
+        files.extend(
+            [("txt", chart.caption() + "\n"), ("tex", chart.latex())]
+                .map(|(end, text)| (path(chart, end), text.into())),
+        );
+    }
+    Ok(files)
 }

@@ -8,11 +8,14 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use minijinja::{Environment, Value, context};
 
 use super::charts::Chart;
+use super::contest::Contest;
 use super::findings::findings;
+use super::numbers::gap_in_percent;
 use super::summary::curves;
-use super::table::{Cell, Table, scientific};
+use super::table::{Cell, Table};
+use super::verdicts::{self, verdicts};
 use crate::experiment::audit::{Results, Row};
-use crate::experiment::spec::Solver;
+use crate::experiment::spec::{Gaps, Solver};
 use crate::formats::escape::shell;
 use crate::suggest::name_of;
 
@@ -22,6 +25,7 @@ const MAX_FAILURES: usize = 200;
 pub(super) fn render(
     folder: &Path,
     results: &Results,
+    contest: &Contest,
     warnings: &[String],
     tables: &[Table],
     charts: &[Chart],
@@ -29,7 +33,9 @@ pub(super) fn render(
     let mut templates = Environment::new();
     // The ending .html turns on escaping for every value.
     templates.add_template("page.html", include_str!("page.html"))?;
-    let chart = |chart: &Chart| context! { name => chart.name, title => chart.title, data => Value::from_safe_string(BASE64_STANDARD.encode(&chart.svg)) };
+    let chart = |Chart { name, title, notes, svg, width }: &Chart| {
+        context! { name, title, notes, width => width.0, data => Value::from_safe_string(BASE64_STANDARD.encode(svg)) }
+    };
     let failed = || results.rows().filter(|row| row.record.is_some() && !row.status().is_finished());
     let failure = |row: Row| {
         let error = row.record.and_then(|record| record.error.as_deref());
@@ -40,9 +46,11 @@ pub(super) fn render(
         name => experiment.name,
         seed => experiment.seed,
         warnings,
+        verdicts => verdicts(results, contest),
+        method => verdicts::METHOD,
         findings => findings(results),
         charts => charts.iter().map(chart).collect::<Vec<_>>(),
-        tables,
+        tables => Vec::from_iter(tables.iter().map(|table| table.with_gaps(Gaps::Percent))),
         worst => worst_runs(folder, results),
         failures => failed().take(MAX_FAILURES).map(failure).collect::<Vec<_>>(),
         failure_count => failed().count(),
@@ -62,7 +70,7 @@ fn worst_runs(folder: &Path, results: &Results) -> Vec<Value> {
             let mark = if row.reference.is_some_and(|reference| reference.is_optimum) { "" } else { "†" };
             let export = format!("wldmt export {} {}", shell(&folder.to_string_lossy()), results.plan.key(row.run));
             let (text, command) = (
-                Cell::number(Some(gap), scientific).text + mark,
+                Cell::number(Some(gap), gap_in_percent).text + mark,
                 format!("{export} | {}", solver_command(results, &row)),
             );
             context! { instance => row.recipe.name(), method => title(&row), gap, text, command }

@@ -14,7 +14,7 @@ pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a po
 pub(super) struct Group<'a> {
     /// For each dimension, the level's rank and its name.
     pub(super) levels: Vec<(usize, String)>,
-    pub(super) first_instance: usize,
+    pub(super) instances: Vec<usize>,
     pub(super) summaries: Vec<Summary<'a>>,
 }
 
@@ -97,18 +97,10 @@ impl<'a> Summary<'a> {
 
 /// A dimension's levels in order, and each instance's level. Numbers ascend, and names keep the config's order.
 pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, Vec<usize>) {
-    let number = |value: Option<String>| value.unwrap_or_else(|| "–".to_owned());
-    let name_of = |row: Row| match dimension {
-        Dimension::Family => row.recipe.family(),
-        Dimension::Shape => row.recipe.shape(),
-        Dimension::N => row.recipe.n().to_string(),
-        Dimension::PMax => number(row.recipe.p_max().map(|p_max| p_max.to_string())),
-        Dimension::StartFraction => number(row.recipe.start_fraction().map(|fraction| fraction.to_string())),
-        Dimension::Start => number(row.absolute_start().map(|start| start.to_string())),
-        Dimension::Window => number(row.recipe.window_share().map(|share| share.to_string())),
-        Dimension::LatestStart => number(row.recipe.absolute_latest_start().map(|latest| latest.to_string())),
-        Dimension::Instance => row.recipe.name(),
-        Dimension::Algorithm | Dimension::Epsilon => String::new(),
+    let name_of = |row: Row| {
+        let level =
+            row.recipe.level(dimension).filter(|_| dimension != Dimension::Start || row.absolute_start().is_some());
+        level.unwrap_or_else(|| "–".to_owned())
     };
     let mut seen: HashMap<String, usize> = HashMap::new();
     let mut first_seen = |name: String| {
@@ -136,8 +128,8 @@ pub(super) fn summarise<'a>(results: &'a Results, dimensions: &[Dimension], meth
     }
     let group = |(ranks, instances): (Vec<usize>, Vec<usize>)| Group {
         levels: ranks.into_iter().zip(&axes).map(|(rank, (names, _))| (rank, names[rank].clone())).collect(),
-        first_instance: instances[0],
         summaries: compare(results, &instances, methods),
+        instances,
     };
     groups.into_iter().map(group).collect()
 }

@@ -4,6 +4,7 @@ use crate::experiment::spec::{Builder, Duration, Recipe};
 use crate::experiment::store::{Facts, Record, RunStatus};
 use crate::model::InstanceError;
 
+#[derive(Clone)]
 pub(super) enum Knowledge {
     Known(Facts),
     /// No run has got as far as building the instance.

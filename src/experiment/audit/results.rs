@@ -8,7 +8,9 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::knowledge::Knowledge;
-use crate::experiment::spec::{Block, Builder, Method, Plan, Recipe, Run, Source, Start, Window};
+use crate::experiment::spec::{
+    Block, Builder, Experiment, Method, Plan, Presentation, Recipe, Run, Source, Start, Window,
+};
 use crate::experiment::store::{Claims, Provenance, Record, RunStatus, StoredRuns, StoredSchedule, folder};
 use crate::keys::Key;
 use crate::model::{Amount, Cost};
@@ -154,6 +156,27 @@ impl Results {
         results.fixed_start_optima = results.find_fixed_start_optima();
         results.job_sets = results.find_job_sets();
         Ok(results)
+    }
+
+    /// What `presentation` shows, unless that is nothing. References stay those of the whole.
+    pub(crate) fn part(&self, presentation: &Presentation) -> Option<Self> {
+        fn pick<T: Clone>(all: &[T], places: &[usize]) -> Vec<T> {
+            places.iter().map(|&place| all[place].clone()).collect()
+        }
+        let recipes = &self.plan.recipes;
+        let instances = Vec::from_iter((0..recipes.len()).filter(|&instance| presentation.shows(&recipes[instance])));
+        let places = Some(presentation.choose(self.methods())).filter(|it| !it.is_empty() && !instances.is_empty())?;
+        let methods = places.iter().map(|&place| presentation.renamed(&self.methods()[place])).collect();
+        let experiment = Experiment { methods, baseline: None, ..self.plan.experiment.clone() };
+        Some(Self {
+            runs: self.runs.part(Plan::with_recipes(pick(recipes, &instances), experiment), &instances, &places),
+            knowledge: pick(&self.knowledge, &instances),
+            references: pick(&self.references, &instances),
+            fixed_start_optima: pick(&self.fixed_start_optima, &instances),
+            job_sets: pick(&self.job_sets, &instances),
+            horizons: pick(&self.horizons, &instances),
+            is_corrected: self.is_corrected,
+        })
     }
 
     /// Such results as a report reads them when their instance files are out of reach.

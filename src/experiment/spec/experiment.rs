@@ -9,7 +9,8 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::method::Method;
-use super::recipe::Block;
+use super::plot::PlotSpec;
+use super::recipe::{Block, Recipe};
 use super::table::{Dimension, Facet, TableSpec};
 use crate::solve::Limits;
 use crate::suggest::{self, name_of};
@@ -22,9 +23,14 @@ pub(crate) struct Experiment {
     pub(crate) limits: Limits,
     /// The config's folder, which its paths start from. It is stored relative to the results folder.
     pub(crate) base: PathBuf,
+    /// The config's name in that folder, from which a report takes the latest tables and plots.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) config: Option<String>,
     pub(crate) blocks: Vec<Block>,
     pub(crate) methods: Vec<Method>,
     pub(crate) tables: Vec<TableSpec>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) plots: Vec<PlotSpec>,
     /// The algorithm that the others are tested against.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) baseline: Option<String>,
@@ -35,6 +41,10 @@ pub(crate) struct Experiment {
 
 impl Experiment {
     pub(crate) const TARGETS: RangeInclusive<f64> = 0.0..=1e3;
+
+    pub(crate) fn recipes(&self) -> impl Iterator<Item = Recipe> {
+        self.blocks.iter().flat_map(|block| (0..block.count()).map(|index| block.recipe(index, self.seed)))
+    }
 
     pub(crate) fn target(&self) -> f64 {
         self.target.unwrap_or(0.01)

@@ -1,10 +1,12 @@
-//! What was asked for: the config, its recipes, methods and tables, and the plan of runs.
+//! What was asked for: the config, its recipes, methods, tables and plots, and the plan of runs.
 
 mod builder;
 pub(crate) mod config;
 mod experiment;
 mod method;
 mod plan;
+mod plot;
+mod presentation;
 mod recipe;
 mod table;
 
@@ -12,5 +14,7 @@ pub(crate) use builder::Builder;
 pub(crate) use experiment::Experiment;
 pub(crate) use method::{Method, OutsideSolver, Solver};
 pub(crate) use plan::{Plan, Run};
+pub(crate) use plot::{Lines, PlotKind, PlotSpec};
+pub(crate) use presentation::{Gaps, Presentation, Width};
 pub(crate) use recipe::{Block, Duration, Recipe, Source, Start, Window};
-pub(crate) use table::{Dimension, Facet, TableSpec};
+pub(crate) use table::{Bold, Dimension, Facet, TableSpec};

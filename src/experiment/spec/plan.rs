@@ -32,11 +32,11 @@ pub(crate) struct Plan {
 
 impl Plan {
     pub(crate) fn new(experiment: Experiment) -> Self {
-        let recipes: Vec<Recipe> = experiment
-            .blocks
-            .iter()
-            .flat_map(|block| (0..block.count()).map(|index| block.recipe(index, experiment.seed)))
-            .collect();
+        Self::with_recipes(experiment.recipes().collect(), experiment)
+    }
+
+    /// For some of the experiment's instances.
+    pub(crate) fn with_recipes(recipes: Vec<Recipe>, experiment: Experiment) -> Self {
         let mut methods = experiment.methods.clone();
         let reference =
             methods.iter().position(|method| method.key() == Method::reference().key()).unwrap_or(methods.len());

@@ -5,8 +5,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::table::Dimension;
 use crate::formats::Hints;
-use crate::generate::{Choice, FAMILIES, SHAPES};
+use crate::generate::{Choice, FAMILIES, Family, SHAPES};
 use crate::keys::{self, Key};
 use crate::model::{Amount, DurationFn};
 
@@ -195,6 +196,33 @@ impl Recipe {
 
     pub(crate) fn start_fraction(&self) -> Option<f64> {
         if let Start::Fraction(fraction) = self.start { Some(fraction.to_f64()) } else { None }
+    }
+
+    /// Whether its jobs are drawn at random, and so are a sample of something.
+    pub(crate) fn is_random(&self) -> bool {
+        let Source::Generated { family, .. } = &*self.source else { return false };
+        matches!(family.look_up(FAMILIES), Ok((Family::Random(_), _)))
+    }
+
+    pub(crate) fn level(&self, dimension: Dimension) -> Option<String> {
+        match dimension {
+            Dimension::Family => Some(self.family()),
+            Dimension::Shape => Some(self.shape()),
+            Dimension::N => Some(self.n().to_string()),
+            Dimension::PMax => self.p_max().map(|p_max| p_max.to_string()),
+            Dimension::StartFraction => self.start_fraction().map(|fraction| fraction.to_string()),
+            Dimension::Start => {
+                if let Start::At(start) = self.start {
+                    Some(start.to_string())
+                } else {
+                    None
+                }
+            }
+            Dimension::Window => self.window_share().map(|share| share.to_string()),
+            Dimension::LatestStart => self.absolute_latest_start().map(|latest| latest.to_string()),
+            Dimension::Instance => Some(self.name()),
+            Dimension::Algorithm | Dimension::Epsilon => None,
+        }
     }
 
     pub(crate) fn family(&self) -> String {

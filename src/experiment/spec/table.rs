@@ -2,6 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::presentation::Presentation;
+
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
 #[value(rename_all = "snake_case")]
@@ -30,7 +32,27 @@ pub(crate) enum Facet {
     },
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+impl Facet {
+    /// Its dimension, unless it tells algorithms apart.
+    pub(crate) fn of_instances(&self) -> Option<Dimension> {
+        match *self {
+            Self::Fixed(Dimension::Algorithm | Dimension::Epsilon) | Self::Setting { .. } => None,
+            Self::Fixed(dimension) => Some(dimension),
+        }
+    }
+}
+
+/// The algorithms among which the best value is in bold.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Bold {
+    All,
+    /// All but the exact methods
+    Heuristics,
+    None,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TableSpec {
     pub(crate) name: String,
     pub(crate) caption: Option<String>,
@@ -38,6 +60,10 @@ pub(crate) struct TableSpec {
     pub(crate) columns: Vec<Facet>,
     /// Their names. Without any, a table has the usual ones.
     pub(crate) metrics: Vec<String>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) bold: Option<Bold>,
+    #[serde(default, skip_serializing_if = "Presentation::is_default")]
+    pub(crate) presentation: Presentation,
 }
 
 impl TableSpec {
@@ -56,6 +82,14 @@ impl TableSpec {
         if !columns.contains(&epsilon) && !rows.contains(&epsilon) {
             if columns.contains(&algorithm) { &mut columns } else { &mut rows }.push(epsilon);
         }
-        Self { name: name.to_owned(), caption: None, rows, columns, metrics }
+        Self {
+            name: name.to_owned(),
+            caption: None,
+            rows,
+            columns,
+            metrics,
+            bold: None,
+            presentation: Presentation::default(),
+        }
     }
 }

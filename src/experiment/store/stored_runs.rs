@@ -37,6 +37,18 @@ impl StoredRuns {
         Ok(Self { plan, provenances, records })
     }
 
+    /// The runs of some `methods` on some `instances`, as `plan` has them in that order.
+    pub(crate) fn part(&self, plan: Plan, instances: &[usize], methods: &[usize]) -> Self {
+        let runs = (0..instances.len()).flat_map(|instance| plan.runs_on(instance));
+        let whole = |run: Run| Run {
+            instance: instances[run.instance],
+            method: methods.get(run.method).copied().unwrap_or(self.plan.reference),
+            ..run
+        };
+        let records = runs.map(|run| self.entry(whole(run)).cloned()).collect();
+        Self { plan, provenances: self.provenances.clone(), records }
+    }
+
     fn entry(&self, run: Run) -> Option<&(Record, u32)> {
         self.records[self.plan.place(run)].as_ref()
     }

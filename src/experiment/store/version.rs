@@ -20,6 +20,7 @@ pub(super) fn version_of(experiment: &Experiment) -> u32 {
     if experiment.blocks.iter().any(Block::has_windows)
         || experiment.blocks.iter().flat_map(|block| &block.sources).any(|source| source.has_new_settings())
         || methods().any(Method::is_primal_dual)
+        || experiment.tables.iter().any(|table| !table.presentation.shows_all_as_it_is())
         || facets().any(|facet| matches!(facet, Facet::Fixed(Dimension::Window | Dimension::LatestStart)))
     {
         3

@@ -1,22 +1,19 @@
 //! Plots of how answers improve within a run.
 
-use anyhow::Result;
-
 use super::profiles::staircase;
-use super::{GAP, Panels, Setting, marked};
-use crate::experiment::spec::Dimension;
+use super::{Drawn, Panels, Setting};
+use crate::report::percent;
 use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker};
-use crate::report::standard_tables::is_anytime;
 use crate::report::stats::mean;
-use crate::report::summary::{Group, Summary, finest_methods, start_up_note, summarise};
+use crate::report::summary::{Group, Summary, finest_methods, start_up_note};
 
 /// The times at which a curve is drawn.
 const MOMENTS: u32 = 80;
 
-pub(super) fn convergence(setting: &Setting) -> Option<Result<String>> {
-    let (panels, legend) = by_size(setting, |group, summary| {
+pub(super) fn convergence(setting: &Setting) -> Drawn {
+    let (panels, legend) = in_panels(setting, |group, summary| {
         let traces = Vec::from_iter(summary.compared_rows().map(|row| Vec::from_iter(row.gaps_in_time())));
         let from = traces.iter().filter_map(|trace| Some(trace.first()?.0)).reduce(f64::max)?.max(1e-9);
         let to = last_moment(group).max(from);
@@ -28,25 +25,25 @@ pub(super) fn convergence(setting: &Setting) -> Option<Result<String>> {
             Some(((at, mean(gaps)?), if step.is_multiple_of(MOMENTS / 4) { Marker::Filled } else { Marker::None }))
         };
         Some((0..=MOMENTS).filter_map(point).collect())
-    })?;
+    });
     let note = "A curve begins once every run has an answer, and a run that has ended keeps its last.".to_owned();
     let notes = [note].into_iter().chain(start_up_note(setting.results)).collect();
-    setting.figure(["time (s)", &format!("mean {GAP}")], panels, legend, notes)
+    setting.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, legend, notes)
 }
 
-pub(super) fn time_to_target(setting: &Setting) -> Option<Result<String>> {
+pub(super) fn time_to_target(setting: &Setting) -> Drawn {
     let target = setting.results.plan.experiment.target();
-    let (panels, legend) = by_size(setting, |group, summary| {
+    let (panels, legend) = in_panels(setting, |group, summary| {
         let mut times = Vec::from_iter(summary.ran_rows().filter_map(|row| row.seconds_to_target(target)));
         let total = Some(times.len()).filter(|&total| total > 0)?;
         times.retain(|time| time.is_finite());
         times.sort_by(f64::total_cmp);
         let end = last_moment(group);
         Some(staircase(&times, total, times.first().map_or(end, |&first| first), end))
-    })?;
-    let note = format!("The target is a ratio − 1 of {target}.");
-    let notes = [note].into_iter().chain(setting.absence_note(&panels)).chain(start_up_note(setting.results)).collect();
-    setting.figure_on([("time (s)", Scale::Log), ("share of runs on target", Scale::Linear)], panels, legend, notes)
+    });
+    let note = format!("The target is a gap of {}.", percent(target));
+    let notes = [note].into_iter().chain(start_up_note(setting.results)).collect();
+    setting.figure([("time (s)", Scale::Log), ("share of runs on target", Scale::Linear)], panels, legend, notes)
 }
 
 /// When the last of a group's runs ended.
@@ -56,12 +53,9 @@ fn last_moment(group: &Group) -> f64 {
 
 type Points = Vec<((f64, f64), Marker)>;
 
-/// A panel for each n, with a `curve` for each algorithm.
-fn by_size(
-    setting: &Setting,
-    curve: impl Fn(&Group, &Summary) -> Option<Points>,
-) -> Option<(Panels, Vec<LegendEntry>)> {
-    let methods = is_anytime(setting.results).then(|| finest_methods(setting.results))?;
+/// A `curve` for each algorithm in each panel.
+fn in_panels(setting: &Setting, curve: impl Fn(&Group, &Summary) -> Option<Points>) -> (Panels, Vec<LegendEntry>) {
+    let methods = finest_methods(setting.results);
     let panel = |group: &Group| {
         let series = group.summaries.iter().filter_map(|summary| {
             Some(Series {
@@ -69,8 +63,8 @@ fn by_size(
                 ..Series::new(setting.styles[summary.method], Line::Solid, Marker::None, [])
             })
         });
-        (marked(&format!("n = {}", group.levels[0].1), &group.summaries), series.collect())
+        (setting.marked_title(group), series.collect())
     };
     let legend = methods.iter().map(|&method| setting.legend_entry(method, setting.method(method).title())).collect();
-    Some((summarise(setting.results, &[Dimension::N], &methods).iter().map(panel).collect(), legend))
+    (setting.groups(&methods).iter().map(panel).collect(), legend)
 }

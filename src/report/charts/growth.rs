@@ -1,13 +1,19 @@
 //! Plots of how time and work grow, with fitted slopes.
 
-use anyhow::Result;
+use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Setting, along};
+use super::{Drawn, Panels, Setting, along, has_a_curve};
 use crate::experiment::spec::Dimension;
+use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::stats::log_slope;
-use crate::report::summary::{Summary, finest_methods, start_up_note, summarise};
+use crate::report::summary::{Group, Summary, finest_methods, listed, start_up_note, summarise};
+
+/// The fewest points that a slope is fitted to.
+const MIN_FITTED: usize = 4;
+/// A caption has room for the slopes of this many panels.
+const MAX_PANELS_WITH_SLOPES: usize = 6;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Quantity {
@@ -15,41 +21,66 @@ pub(super) enum Quantity {
     States,
 }
 
-/// A method, the name of its curve, and its summary at each x.
-type Curve<'a> = (usize, String, Vec<(f64, &'a Summary<'a>)>);
+/// A method in a panel, with its summary at each x.
+struct Curve<'a> {
+    method: usize,
+    name: String,
+    groups: Vec<&'a Group<'a>>,
+    points: Vec<(f64, &'a Summary<'a>)>,
+}
 
-pub(super) fn in_n(setting: &Setting, quantity: Quantity) -> Option<Result<String>> {
-    let results = setting.results;
+/// The groups of each panel, by size.
+fn by_size<'a>(setting: &Setting<'a>, methods: &[usize]) -> Vec<Group<'a>> {
+    summarise(setting.results, &[&setting.spec.panels[..], &[Dimension::N]].concat(), methods)
+}
+
+fn panel_of<'a>(group: &'a Group) -> &'a [(usize, String)] {
+    &group.levels[..group.levels.len() - 1]
+}
+
+fn size_of(setting: &Setting, group: &Group) -> usize {
+    setting.results.plan.recipes[group.instances[0]].n()
+}
+
+pub(super) fn in_n(setting: &Setting, quantity: Quantity) -> Drawn {
     // Each method alone: one that fails at some size must not thin out the instances of the others.
-    let groups: Vec<_> = finest_methods(results)
-        .into_iter()
-        .map(|method| (method, summarise(results, &[Dimension::N], &[method])))
-        .collect();
-    let curves = groups.iter().map(|(method, groups)| {
-        let points = groups.iter().filter_map(|group| {
-            Some((results.plan.recipes[group.first_instance].n() as f64, group.summaries.first()?))
-        });
-        (*method, setting.method(*method).title(), points.collect())
+    let groups = Vec::from_iter(finest_methods(setting.results).into_iter().map(|it| (it, by_size(setting, &[it]))));
+    let curves = groups.iter().flat_map(|(method, groups)| {
+        groups.chunk_by(|a, b| panel_of(a) == panel_of(b)).map(|sizes| {
+            let points =
+                sizes.iter().filter_map(|group| Some((size_of(setting, group) as f64, group.summaries.first()?)));
+            let name = setting.method(*method).title();
+            Curve { method: *method, name, groups: sizes.iter().collect(), points: points.collect() }
+        })
     });
-    plot(setting, quantity, "n", curves.collect())
+    plot(setting, quantity, "n", curves.collect(), Vec::new())
 }
 
-pub(super) fn in_epsilon(setting: &Setting, quantity: Quantity) -> Option<Result<String>> {
-    let curves = setting.epsilon_curves();
-    let groups: Vec<_> = curves.iter().map(|curve| summarise(setting.results, &[Dimension::N], curve)).collect();
-    // Sizes are not pooled: each curve is at the largest n that its algorithm ran on.
-    let curves = curves.iter().zip(&groups).filter_map(|(curve, groups)| {
-        let group = groups.iter().rfind(|group| group.summaries.iter().any(|summary| summary.time.is_some()))?;
-        let points = along(curve, &group.summaries)
-            .filter_map(|summary| Some((1.0 / setting.method(summary.method).epsilon()?, summary)));
-        Some((curve[0], format!("{}, n = {}", setting.method(curve[0]).label, group.levels[0].1), points.collect()))
+pub(super) fn in_epsilon(setting: &Setting, quantity: Quantity) -> Drawn {
+    let groups = Vec::from_iter(setting.epsilon_curves().into_iter().map(|curve| (by_size(setting, &curve), curve)));
+    let curves = groups.iter().flat_map(|(groups, curve)| {
+        groups.chunk_by(|a, b| panel_of(a) == panel_of(b)).filter_map(|sizes| {
+            let group = sizes.iter().rfind(|group| group.summaries.iter().any(|summary| summary.time.is_some()))?;
+            let points =
+                along(curve, &group.summaries).filter_map(|it| Some((1.0 / setting.method(it.method).epsilon()?, it)));
+            let name = setting.method(curve[0]).label.clone();
+            Some(Curve { method: curve[0], name, groups: vec![group], points: points.collect() })
+        })
     });
-    plot(setting, quantity, "1/ε", curves.collect())
+    let curves = Vec::from_iter(curves);
+    let sizes = BTreeSet::from_iter(curves.iter().map(|curve| size_of(setting, curve.groups[0])));
+    let sizes = listed(&Vec::from_iter(sizes.iter().map(usize::to_string)));
+    plot(
+        setting,
+        quantity,
+        "1/ε",
+        curves,
+        vec![format!("Each curve is at the largest n that it has runs for: {sizes}.")],
+    )
 }
 
-fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>) -> Option<Result<String>> {
-    let (mut series, mut legend) = (Vec::new(), Vec::new());
-    for (method, name, summaries) in curves {
+impl Curve<'_> {
+    fn series(&self, setting: &Setting, quantity: Quantity) -> Series {
         let point = |&(x, summary): &(f64, &Summary)| {
             let unfinished = summary.timeouts + summary.failures;
             // A median bears unfinished runs while they are under half; a mean bears none.
@@ -59,29 +90,52 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
             };
             Some(((x, y), if is_sound { Marker::Filled } else { Marker::Hollow }))
         };
-        let points: Vec<_> = summaries.iter().filter_map(point).collect();
-        if points.iter().any(|((_, y), _)| *y > 0.0) {
-            let fitted: Vec<_> = points.iter().filter(|point| point.1 == Marker::Filled).map(|point| point.0).collect();
-            legend.push(setting.legend_entry(
-                method,
-                log_slope(&fitted).map_or(name.clone(), |slope| format!("{name}: slope {slope:.2}")),
-            ));
-            series.push(Series { style: setting.styles[method], line: Line::Solid, points, band: Vec::new() });
+        let points = self.points.iter().filter_map(point).collect();
+        Series { style: setting.styles[self.method], line: Line::Solid, points, band: Vec::new() }
+    }
+
+    /// Only of one family with one range of times, since across those a slope would measure their differences.
+    fn slope(&self, setting: &Setting, series: &Series) -> Option<f64> {
+        let recipes =
+            self.groups.iter().flat_map(|group| &group.instances).map(|&it| &setting.results.plan.recipes[it]);
+        let kinds = BTreeSet::from_iter(recipes.map(|recipe| (recipe.family(), recipe.p_max())));
+        let fitted = series.points.iter().filter(|((_, y), marker)| *marker == Marker::Filled && *y > 0.0);
+        let fitted = Vec::from_iter(fitted.map(|point| point.0));
+        log_slope(&fitted).filter(|_| kinds.len() == 1 && fitted.len() >= MIN_FITTED)
+    }
+}
+
+fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>, mut notes: Vec<String>) -> Drawn {
+    let mut by_panel: BTreeMap<_, Vec<(&Curve, Series)>> = BTreeMap::new();
+    for (curve, series) in curves.iter().map(|curve| (curve, curve.series(setting, quantity))) {
+        if series.extent().any(|(_, y)| y > 0.0) {
+            by_panel.entry(panel_of(curve.groups[0])).or_default().push((curve, series));
         }
     }
-    if series.iter().flat_map(|series| &series.points).any(|point| point.1 == Marker::Hollow) {
-        legend.push(LegendEntry(
-            "cut short by the limits, and not fitted".to_owned(),
-            Style::NEUTRAL,
-            Line::None,
-            Marker::Hollow,
-        ));
+    let count = by_panel.len();
+    by_panel.retain(|_, curves| has_a_curve(curves.iter().map(|(_, series)| series)));
+    notes.extend((by_panel.len() < count).then(|| "Panels with fewer than three points are left out.".to_owned()));
+
+    let (mut panels, mut entries, mut slopes) = (Panels::new(), BTreeMap::new(), Vec::new());
+    for curves in by_panel.values() {
+        let (title, mut fitted) = (setting.panel_title(curves[0].0.groups[0]), Vec::new());
+        for (curve, series) in curves {
+            let slope = curve.slope(setting, series).map(|slope| format!("{slope:.2}"));
+            let in_legend = slope.as_ref().filter(|_| by_panel.len() == 1).map(|slope| format!(": slope {slope}"));
+            entries.insert(curve.method, curve.name.clone() + &in_legend.unwrap_or_default());
+            fitted.extend(slope.map(|slope| format!("{} {slope}", curve.name)));
+        }
+        slopes.extend((!fitted.is_empty()).then(|| format!("{title}: {}", fitted.join(", "))));
+        panels.push((title, curves.iter().map(|(_, series)| series.clone()).collect()));
     }
+    if (2..=MAX_PANELS_WITH_SLOPES).contains(&panels.len()) && !slopes.is_empty() {
+        notes.push(format!("Fitted slopes. {}.", slopes.join("; ")));
+    }
+    let mut legend = Vec::from_iter(entries.into_iter().map(|(method, text)| setting.legend_entry(method, text)));
+    if panels.iter().flat_map(|panel| &panel.1).flat_map(|series| &series.points).any(|it| it.1 == Marker::Hollow) {
+        legend.push(LegendEntry("cut short by the limits".to_owned(), Style::NEUTRAL, Line::None, Marker::Hollow));
+    }
+    notes.extend(start_up_note(setting.results).filter(|_| quantity == Quantity::Time));
     let y_label = if quantity == Quantity::Time { "median time (s)" } else { "mean states" };
-    setting.figure(
-        [x_label, y_label],
-        vec![(String::new(), series)],
-        legend,
-        Vec::from_iter(start_up_note(setting.results).filter(|_| quantity == Quantity::Time)),
-    )
+    setting.figure([x_label, y_label].map(|label| (label, Scale::Log)), panels, legend, notes)
 }

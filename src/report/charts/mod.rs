@@ -6,63 +6,139 @@ mod profiles;
 mod quality;
 mod sweep;
 
+use std::collections::BTreeSet;
+
 use anyhow::Result;
 
 use super::plot::axis::{Axis, Scale};
-use super::plot::figure::{Figure, LegendEntry, Panel, Series};
+use super::plot::figure::{Drawing, Figure, LegendEntry, Panel, Series};
 use super::plot::style::{Line, Marker, Style};
-use super::summary::{INFINITE_NOTE, Summary, curves, listed, swept_settings};
+use super::standard_tables::is_anytime;
+use super::summary::{Group, INFINITE_NOTE, Summary, curves, listed, summarise, swept_settings};
+use super::{table, with_part};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::{Dimension, Method};
-use crate::formats::escape;
+use crate::experiment::spec::{Dimension, Gaps, Method, PlotKind, PlotSpec, Width};
+use crate::formats::escape::{file_name, latex};
+use crate::formats::text::quoted;
 use crate::solve::Algorithm;
+use crate::suggest::name_of;
 use growth::Quantity;
 
-const GAP: &str = "ratio − 1";
 const BOUND_NOTE: &str = "† Partly against lower bounds, so ratios may be overstated.";
+const INTERVAL_NOTE: &str =
+    "Shading is the 95% bootstrap interval of the mean, where there are five or more random job sets.";
+/// Fewer points than this make no curve, and a table says them better.
+const MIN_POINTS: usize = 3;
+/// Of fewer job sets, a bootstrap gives little more than their range.
+const MIN_JOB_SETS: usize = 5;
 
 pub(super) struct Chart {
+    /// That of its files.
     pub(super) name: String,
     pub(super) title: String,
+    pub(super) notes: Vec<String>,
     pub(super) svg: String,
+    pub(super) width: Width,
+}
+
+impl Chart {
+    pub(super) fn caption(&self) -> String {
+        [std::slice::from_ref(&self.title), &self.notes].concat().join(" ")
+    }
+
+    pub(super) fn latex(&self) -> String {
+        let (float, name) = (if self.width.spans_columns() { "figure*" } else { "figure" }, &self.name);
+        format!(
+            "% Needs graphicx. Drawn for a width of {} mm.\n\\begin{{{float}}}[tp]\n\\centering\n\
+             \\includegraphics{{{{{name}}}.pdf}}\n\\caption{{{}}}\\label{{fig:{name}}}\n\\end{{{float}}}\n",
+            self.width.0,
+            latex(&self.caption())
+        )
+    }
 }
 
 /// Each with its title.
 type Panels = Vec<(String, Vec<Series>)>;
+/// Nothing, if the plot would say nothing.
+type Drawn = Option<Result<Drawing>>;
 
-/// What all charts of a report share.
+/// What a chart is drawn from.
 struct Setting<'a> {
     results: &'a Results,
+    spec: &'a PlotSpec,
     /// For each method.
     styles: Vec<Style>,
-    caveats: &'a [String],
 }
 
-/// The charts that the results have something to show in.
-pub(super) fn all(results: &Results, caveats: &[String]) -> Result<Vec<Chart>> {
-    let s = &Setting { results, styles: styles(results), caveats };
-    let charts = [
-        ("ratio-vs-epsilon-by-shape", "Ratio against ε, by shape", quality::against_epsilon(s, Dimension::Shape)),
-        ("ratio-vs-epsilon-by-family", "Ratio against ε, by family", quality::against_epsilon(s, Dimension::Family)),
-        ("time-vs-n", "Time against n", growth::in_n(s, Quantity::Time)),
-        ("time-vs-epsilon", "Time against 1/ε", growth::in_epsilon(s, Quantity::Time)),
-        ("states-vs-n", "Dynamic-programming states against n", growth::in_n(s, Quantity::States)),
-        ("states-vs-epsilon", "Dynamic-programming states against 1/ε", growth::in_epsilon(s, Quantity::States)),
-        ("quality-vs-time", "Quality against time", quality::against_time(s)),
-        ("performance-profiles", "Performance profiles (Dolan and Moré)", profiles::both(s)),
-        ("heat-map", "Mean ratio by family and shape", quality::heat_map(s)),
-        ("convergence", "Ratio against the time in a run", anytime::convergence(s)),
-        ("time-to-target", "Time to the target", anytime::time_to_target(s)),
-    ];
-    let sweeps = swept_settings(results).into_iter().map(|setting| {
-        (
-            escape::file_name(&format!("sweep-{setting}")),
-            format!("Ratio against {setting}"),
-            sweep::against(s, &setting),
-        )
-    });
-    let charts = charts.into_iter().map(|(name, title, svg)| (name.to_owned(), title.to_owned(), svg)).chain(sweeps);
-    charts.filter_map(|(name, title, svg)| Some(svg?.map(|svg| Chart { name, title, svg }))).collect()
+/// The config's charts, and the usual ones that the results have something to show in.
+pub(super) fn all(results: &Results, caveats: &[String], warnings: &mut Vec<String>) -> Result<Vec<Chart>> {
+    let (asked, mut charts, styles) = (&results.plan.experiment.plots, Vec::new(), styles(results));
+    let usual = usual(results).into_iter().filter(|usual| asked.iter().all(|spec| spec.name != usual.name));
+    for (spec, is_asked) in asked.iter().map(|spec| (spec.clone(), true)).chain(usual.map(|spec| (spec, false))) {
+        // An algorithm keeps its style whichever others are shown.
+        let styles = spec.presentation.choose(results.methods()).into_iter().map(|method| styles[method]).collect();
+        let drawn = with_part(results, &spec.presentation, |results| draw(&Setting { results, spec: &spec, styles }));
+        let Some(Drawing { svg, width, notes }) = drawn.flatten().transpose()? else {
+            let cause = "too few of its runs have points for it, and a curve needs three";
+            warnings.extend(is_asked.then(|| format!("the plot {} is not drawn: {cause}", quoted(&spec.name))));
+            continue;
+        };
+        let cut = notes.iter().filter(|note| is_asked && note.starts_with("Only the first"));
+        warnings.extend(cut.map(|note| format!("the plot {}: {note}", quoted(&spec.name))));
+        let title = spec.caption.clone().unwrap_or_else(|| title(&spec));
+        charts.push(Chart { name: file_name(&spec.name), title, notes: [&notes, caveats].concat(), svg, width });
+    }
+    Ok(charts)
+}
+
+fn usual(results: &Results) -> Vec<PlotSpec> {
+    use PlotKind::*;
+    let against_epsilon = |dimension: Dimension| PlotSpec {
+        panels: vec![dimension],
+        ..PlotSpec::new(&format!("ratio-vs-epsilon-by-{}", name_of(&dimension)), RatioVsEpsilon)
+    };
+    let anytime = [Convergence, TimeToTarget].into_iter().filter(|_| is_anytime(results));
+    let kinds = [TimeVsN, TimeVsEpsilon, StatesVsN, StatesVsEpsilon, QualityVsTime, PerformanceProfiles, HeatMap];
+    let plain = kinds.into_iter().chain(anytime).map(|kind| PlotSpec::new(&name_of(&kind), kind));
+    let sweep =
+        |name: String| PlotSpec { parameter: Some(name.clone()), ..PlotSpec::new(&format!("sweep-{name}"), Sweep) };
+    let sweeps = swept_settings(results).into_iter().map(sweep);
+    [Dimension::Shape, Dimension::Family].map(against_epsilon).into_iter().chain(plain).chain(sweeps).collect()
+}
+
+fn draw(setting: &Setting) -> Drawn {
+    match setting.spec.kind {
+        PlotKind::RatioVsEpsilon => quality::against_epsilon(setting),
+        PlotKind::TimeVsN => growth::in_n(setting, Quantity::Time),
+        PlotKind::TimeVsEpsilon => growth::in_epsilon(setting, Quantity::Time),
+        PlotKind::StatesVsN => growth::in_n(setting, Quantity::States),
+        PlotKind::StatesVsEpsilon => growth::in_epsilon(setting, Quantity::States),
+        PlotKind::QualityVsTime => quality::against_time(setting),
+        PlotKind::PerformanceProfiles => profiles::both(setting),
+        PlotKind::HeatMap => quality::heat_map(setting),
+        PlotKind::Convergence => anytime::convergence(setting),
+        PlotKind::TimeToTarget => anytime::time_to_target(setting),
+        PlotKind::Sweep => sweep::against(setting, setting.spec.parameter.as_ref()?),
+    }
+}
+
+fn title(spec: &PlotSpec) -> String {
+    let subject = match spec.kind {
+        PlotKind::RatioVsEpsilon => "Gap to the optimum against ε",
+        PlotKind::TimeVsN => "Time against n",
+        PlotKind::TimeVsEpsilon => "Time against 1/ε",
+        PlotKind::StatesVsN => "Dynamic-programming states against n",
+        PlotKind::StatesVsEpsilon => "Dynamic-programming states against 1/ε",
+        PlotKind::QualityVsTime => "Quality against time",
+        PlotKind::PerformanceProfiles => "Performance profiles (Dolan and Moré)",
+        PlotKind::HeatMap => "Mean gap to the optimum by family and shape",
+        PlotKind::Convergence => "Gap to the optimum against the time in a run",
+        PlotKind::TimeToTarget => "Time to the target",
+        PlotKind::Sweep => &format!("Gap to the optimum against {}", spec.parameter.as_deref().unwrap_or_default()),
+    };
+    let by = Vec::from_iter(spec.panels.iter().map(|&dimension| table::title(dimension))).join(" and ");
+    let by = if by.is_empty() { by } else { format!(", by {by}") };
+    format!("{subject}{by}{}.", table::scope(&spec.presentation).unwrap_or_default())
 }
 
 /// A built-in algorithm has the same style in every report. Others take the colours that are left.
@@ -88,7 +164,7 @@ fn styles(results: &Results) -> Vec<Style> {
     styles
 }
 
-impl Setting<'_> {
+impl<'a> Setting<'a> {
     fn method(&self, method: usize) -> &Method {
         &self.results.methods()[method]
     }
@@ -102,16 +178,57 @@ impl Setting<'_> {
         curves(self.results).into_iter().filter(|curve| self.method(curve[0]).epsilon().is_some()).collect()
     }
 
-    /// A figure whose panels share logarithmic axes, unless there is nothing to draw.
-    fn figure(
+    /// A group for each panel.
+    fn groups(&self, methods: &[usize]) -> Vec<Group<'a>> {
+        summarise(self.results, &self.spec.panels, methods)
+    }
+
+    /// From the first of a group's levels, which are those of its panel.
+    fn panel_title(&self, group: &Group) -> String {
+        let part = |(&dimension, (_, level)): (&Dimension, &(usize, String))| match dimension {
+            Dimension::Family | Dimension::Shape | Dimension::Instance => level.clone(),
+            _ => format!("{} = {level}", table::title(dimension)),
+        };
+        Vec::from_iter(self.spec.panels.iter().zip(&group.levels).map(part)).join(", ")
+    }
+
+    /// With a dagger if some of the ratios are against lower bounds.
+    fn marked_title(&self, group: &Group) -> String {
+        self.panel_title(group) + if group.summaries.iter().any(|summary| summary.uses_bound) { " †" } else { "" }
+    }
+
+    /// Hand-picked instances are no sample, and so their mean has no interval.
+    fn interval(&self, group: &Group, summary: &Summary) -> Option<(f64, f64)> {
+        let job_sets = BTreeSet::from_iter(summary.compared_rows().map(|row| row.job_set));
+        let is_sample = group.instances.iter().all(|&instance| self.results.plan.recipes[instance].is_random());
+        summary.gap_interval.filter(|_| is_sample && job_sets.len() >= MIN_JOB_SETS)
+    }
+
+    /// What gaps are multiplied by, and their label with `kind` before it.
+    fn gap_unit(&self, kind: &str) -> (f64, String) {
+        match self.spec.presentation.gaps.unwrap_or(Gaps::Percent) {
+            Gaps::Percent => (100.0, format!("{kind}gap (%)")),
+            Gaps::Ratio => (1.0, format!("{kind}ratio − 1")),
+        }
+    }
+
+    /// A figure whose y values are gaps of some `kind`.
+    fn figure_of_gaps(
         &self,
-        labels: [&str; 2],
-        panels: Panels,
+        x: (&str, Scale),
+        kind: &str,
+        mut panels: Panels,
         legend: Vec<LegendEntry>,
         mut notes: Vec<String>,
-    ) -> Option<Result<String>> {
-        notes.extend(self.absence_note(&panels));
-        self.figure_on(labels.map(|label| (label, Scale::Log)), panels, legend, notes)
+    ) -> Drawn {
+        let (factor, label) = self.gap_unit(kind);
+        for series in panels.iter_mut().flat_map(|(_, series)| series) {
+            series.points.iter_mut().for_each(|((_, y), _)| *y *= factor);
+            series.band.iter_mut().for_each(|(_, low, high)| (*low, *high) = (*low * factor, *high * factor));
+        }
+        let is_shaded = panels.iter().flat_map(|(_, series)| series).any(|series| !series.band.is_empty());
+        notes.extend(is_shaded.then(|| INTERVAL_NOTE.to_owned()));
+        self.figure([x, (&label, Scale::Log)], panels, legend, notes)
     }
 
     /// Names the algorithms that have no point in `panels`, if there are any.
@@ -124,13 +241,15 @@ impl Setting<'_> {
         (!absent.is_empty()).then(|| format!("Not shown, having no such values: {}.", listed(&absent)))
     }
 
-    fn figure_on(
+    /// A figure whose panels share their axes.
+    fn figure(
         &self,
         [x, y]: [(&str, Scale); 2],
         mut panels: Panels,
         legend: Vec<LegendEntry>,
         mut notes: Vec<String>,
-    ) -> Option<Result<String>> {
+    ) -> Drawn {
+        notes.extend(self.absence_note(&panels));
         for series in panels.iter_mut().flat_map(|(_, series)| series) {
             if series.points.extract_if(.., |((_, y), _)| y.is_infinite()).count() > 0 {
                 notes.push(format!("{INFINITE_NOTE} Such points are left out."));
@@ -142,16 +261,16 @@ impl Setting<'_> {
         let x = Axis::fitting(x.0, x.1, points().map(|point| point.0));
         let y = Axis::fitting(y.0, y.1, points().map(|point| point.1));
         notes.extend(panels.iter().any(|(title, _)| title.ends_with('†')).then(|| BOUND_NOTE.to_owned()));
-        notes.extend_from_slice(self.caveats);
         let panels: Vec<Panel> =
             panels.into_iter().map(|(title, series)| Panel { title, x: x.clone(), y: y.clone(), series }).collect();
-        (!panels.is_empty()).then(|| Figure { panels, legend, notes }.svg())
+        (!panels.is_empty())
+            .then(|| Figure { panels, legend }.draw(self.spec.presentation.width).map(|it| it.noted(notes)))
     }
 }
 
-/// `title`, with a dagger if some of the ratios are against lower bounds.
-fn marked(title: &str, summaries: &[Summary]) -> String {
-    format!("{title}{}", if summaries.iter().any(|summary| summary.uses_bound) { " †" } else { "" })
+/// Whether some line in these has enough points to be a curve.
+fn has_a_curve<'a>(series: impl IntoIterator<Item = &'a Series>) -> bool {
+    series.into_iter().any(|series| series.points.len() >= MIN_POINTS)
 }
 
 /// The summaries of the methods of `curve`, in its order.

@@ -1,19 +1,23 @@
 //! Performance profiles: for each algorithm, the share of instances on which it is within a factor of the best.
 
-use anyhow::Result;
-
-use super::Setting;
+use super::{Drawn, MIN_POINTS, Setting};
 use crate::experiment::audit::Row;
 use crate::model::Cost;
 use crate::report::plot::axis::{Axis, Scale};
 use crate::report::plot::figure::{Figure, Panel, Series};
 use crate::report::plot::style::{Line, Marker};
-use crate::report::summary::{finest_methods, start_up_note};
+use crate::report::summary::{finest_methods, listed, start_up_note};
 
 const MAX_STEPS: usize = 150;
 
-pub(super) fn both(setting: &Setting) -> Option<Result<String>> {
-    let (results, methods) = (setting.results, finest_methods(setting.results));
+pub(super) fn both(setting: &Setting) -> Drawn {
+    let results = setting.results;
+    // One algorithm's `max_n` must not take the larger instances from the others, if there are two to compare.
+    let covers_all = |&method: &usize| setting.method(method).applies_to(results.plan.largest_n());
+    let (mut methods, mut limited): (Vec<_>, Vec<_>) = finest_methods(results).into_iter().partition(covers_all);
+    if methods.len() < 2 {
+        methods.append(&mut limited);
+    }
     let rows_on = |instance: usize| methods.iter().flat_map(move |&method| results.rows_of(instance, method));
     let shared: Vec<usize> =
         (0..results.plan.recipes.len()).filter(|&instance| rows_on(instance).all(|row| row.record.is_some())).collect();
@@ -29,7 +33,11 @@ pub(super) fn both(setting: &Setting) -> Option<Result<String>> {
     }));
     let least_cost = |instance: usize| bests[instance].0;
     let time_factor = |row: &Row| Some(time_to(least_cost(row.run.instance), row)? / bests[row.run.instance].1?);
-    let cost_excess = |row: &Row| Some(row.objective()?.gap_to(least_cost(row.run.instance)?));
+    let (factor, excess_label) = match setting.gap_unit("").0 {
+        1.0 => (1.0, "cost / best − 1"),
+        factor => (factor, "above the best (%)"),
+    };
+    let cost_excess = |row: &Row| Some(factor * row.objective()?.gap_to(least_cost(row.run.instance)?));
 
     let panel = |title: &str, label: &str, least: f64, value: &dyn Fn(&Row) -> Option<f64>| {
         let sorted = |&method: &usize| {
@@ -53,20 +61,27 @@ pub(super) fn both(setting: &Setting) -> Option<Result<String>> {
         Panel { title: title.to_owned(), x, y: Axis::fitting("share of instances", Scale::Linear, [0.0, 1.0]), series }
     };
     let panels = vec![
-        panel("time to finish with the best cost", "time / fastest", 1.0, &time_factor),
-        panel("cost", "cost / best − 1", 0.0, &cost_excess),
+        panel("time to the best cost", "time / fastest", 1.0, &time_factor),
+        panel("cost", excess_label, 0.0, &cost_excess),
     ];
     let legend = methods.iter().map(|&method| setting.legend_entry(method, setting.method(method).title())).collect();
-    let note = format!(
-        "On the {} instances that every algorithm ran on. The best is the least cost among them.",
-        shared.len()
-    );
+    let largest = shared.iter().map(|&instance| results.plan.recipes[instance].n()).max()?;
+    let (count, all) = (shared.len(), results.plan.recipes.len());
+    let scope = if count == all {
+        format!("all {all} instances")
+    } else {
+        format!("the {count} of {all} instances that every algorithm ran on, with n up to {largest}")
+    };
+    let note =
+        format!("On {scope}. The best is the least cost among these algorithms; only finished runs count for time.");
+    let limited = Vec::from_iter(limited.iter().map(|&method| setting.method(method).title()));
+    let limited =
+        (!limited.is_empty()).then(|| format!("Not shown, being limited to smaller instances: {}.", listed(&limited)));
     let has_seeds = methods.iter().any(|&method| setting.method(method).run_count() > 1);
     let seeds = has_seeds.then(|| "Each seed's run counts by itself.".to_owned());
-    let notes =
-        [note].into_iter().chain(seeds).chain(start_up_note(results)).chain(setting.caveats.iter().cloned()).collect();
-    (shared.iter().any(|&instance| least_cost(instance).is_some()) && methods.len() > 1)
-        .then(|| Figure { panels, legend, notes }.svg())
+    let notes = [note].into_iter().chain(limited).chain(seeds).chain(start_up_note(results)).collect();
+    (shared.iter().filter(|&&instance| least_cost(instance).is_some()).count() >= MIN_POINTS && methods.len() > 1)
+        .then(|| Figure { panels, legend }.draw(setting.spec.presentation.width).map(|drawing| drawing.noted(notes)))
 }
 
 /// The share of `total` among the sorted `values` up to each x, from `least` to `most`, with a few markers.

@@ -1,17 +1,14 @@
 //! The ratio against one of the algorithms' parameters.
 
-use anyhow::Result;
-
-use super::{GAP, Setting, marked, unfinished_note};
-use crate::experiment::spec::Dimension;
+use super::{Drawn, Panels, Setting, has_a_curve, unfinished_note};
 use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
-use crate::report::summary::{Group, finest_methods, summarise};
+use crate::report::summary::{Group, finest_methods};
 use crate::solve::title;
 
 /// A curve for each algorithm that has the parameter `name`, and for each choice of its other settings.
-pub(super) fn against(setting: &Setting, name: &str) -> Option<Result<String>> {
+pub(super) fn against(setting: &Setting, name: &str) -> Drawn {
     let (mut values, mut curves) = (Vec::<String>::new(), Vec::<(String, Vec<(usize, usize)>)>::new());
     for index in finest_methods(setting.results) {
         let method = setting.method(index);
@@ -35,7 +32,7 @@ pub(super) fn against(setting: &Setting, name: &str) -> Option<Result<String>> {
     curves.iter_mut().for_each(|(_, members)| members.sort_by(|a, b| x(a.1).total_cmp(&x(b.1))));
 
     let methods = Vec::from_iter(curves.iter().flat_map(|(_, members)| members).map(|member| member.0));
-    let groups = summarise(setting.results, &[Dimension::N], &methods);
+    let groups = setting.groups(&methods);
     let style = |members: &[(usize, usize)]| -> Style { setting.styles[members[0].0] };
     let panel = |group: &Group| {
         let series = curves.iter().map(|(_, members)| {
@@ -43,24 +40,20 @@ pub(super) fn against(setting: &Setting, name: &str) -> Option<Result<String>> {
                 Some((x(value), group.summaries.iter().find(|summary| summary.method == method)?))
             };
             let summaries = || members.iter().filter_map(summary);
-            let band = summaries().filter_map(|(x, summary)| summary.gap_interval.map(|(low, high)| (x, low, high)));
+            let band = summaries()
+                .filter_map(|(x, summary)| setting.interval(group, summary).map(|(low, high)| (x, low, high)));
             let points = summaries().filter_map(|(x, summary)| Some((x, summary.mean_gap?)));
             Series { band: band.collect(), ..Series::new(style(members), Line::Solid, Marker::Filled, points) }
         });
-        (marked(&format!("n = {}", group.levels[0].1), &group.summaries), series.collect())
+        (setting.marked_title(group), series.collect())
     };
     let legend =
         curves.iter().map(|(label, members)| LegendEntry(label.clone(), style(members), Line::Solid, Marker::Filled));
-    let mut notes = vec![format!(
-        "The algorithms that have the parameter {name}. Shading is the 95% bootstrap interval of the mean."
-    )];
+    let mut notes = vec![format!("The algorithms that have the parameter {name}.")];
     notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
-    setting.figure_on(
-        [(name, scale), (&format!("mean {GAP}"), Scale::Log)],
-        groups.iter().map(panel).collect(),
-        legend.collect(),
-        notes,
-    )
+    let panels: Panels = groups.iter().map(panel).collect();
+    panels.iter().find(|(_, series)| has_a_curve(series))?;
+    setting.figure_of_gaps((name, scale), "mean ", panels, legend.collect(), notes)
 }
 
 /// The place in `list` of the entry that `is_it`, which is added if it is new.

@@ -154,11 +154,7 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
     ];
     let groups = summarise(results, &dimensions, &all_methods(results));
     let samples = |group: &Group| {
-        group
-            .summaries
-            .iter()
-            .map(|summary| results.first_row(group.first_instance, summary.method))
-            .collect::<Vec<_>>()
+        group.summaries.iter().map(|summary| results.first_row(group.instances[0], summary.method)).collect::<Vec<_>>()
     };
     let summaries: Vec<&Summary> = groups.iter().flat_map(|group| &group.summaries).collect();
     let count = |name, value: fn(&Summary) -> usize| column(name, &summaries, |summary| Some(value(summary) as i64));

@@ -6,15 +6,20 @@ use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::style::{Colour, INK, Line, Marker, Style, WHITE};
-use super::text::{FONT_SIZE, LINE_HEIGHT};
+use super::text::{FONT_SIZE, UNITS_PER_MM};
 use crate::formats::escape;
 
 /// plotters rounds to whole units, so it draws at this many times the size.
 const GRAIN: f64 = 8.0;
 /// plotters draws each dash as a line of its own. So a dashed line is drawn whole and tagged by an opacity, which is
-/// then exchanged for SVG's own pattern of (dash, gap).
-const DASHES: [(Line, f64, Point); 3] =
-    [(Line::Dashed, 0.99, (5.0, 3.0)), (Line::Dotted, 0.98, (1.6, 3.0)), (Line::LongDashed, 0.97, (12.0, 4.0))];
+/// then exchanged for SVG's own pattern of dashes and gaps.
+const DASHES: [(Line, f64, &[f64]); 5] = [
+    (Line::Dashed, 0.99, &[5.0, 3.0]),
+    (Line::Dotted, 0.98, &[1.5, 3.0]),
+    (Line::LongDashed, 0.97, &[13.0, 4.0]),
+    (Line::DashDotted, 0.96, &[8.0, 3.0, 1.5, 3.0]),
+    (Line::DashDoubleDotted, 0.95, &[8.0, 2.5, 1.5, 2.5, 1.5, 2.5]),
+];
 
 pub(in crate::report) type Point = (f64, f64);
 
@@ -37,18 +42,18 @@ fn units((x, y): Point) -> (i32, i32) {
 
 /// The SVG of whatever `paint` draws on a white page of `size`.
 pub(super) fn draw(size: Point, paint: impl FnOnce(&Canvas) -> Result<()>) -> Result<String> {
-    let (mut svg, (width, height)) = (String::new(), units((size.0.ceil(), size.1.ceil())));
+    let (mut svg, (width, height)) = (String::new(), units(size));
     let canvas = Canvas(SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area());
     canvas.0.fill(&rgb(WHITE))?;
     paint(&canvas)?;
     canvas.0.present()?;
     drop(canvas);
     for (_, opacity, pattern) in DASHES {
-        let (dash, gap) = units(pattern);
-        svg = svg.replace(&format!("opacity=\"{opacity}\""), &format!("stroke-dasharray=\"{dash} {gap}\""));
+        let pattern = Vec::from_iter(pattern.iter().map(|length| (length * GRAIN).to_string())).join(" ");
+        svg = svg.replace(&format!("opacity=\"{opacity}\""), &format!("stroke-dasharray=\"{pattern}\""));
     }
-    let attributes = |width: f64, height: f64| format!("<svg width=\"{width}\" height=\"{height}\"");
-    Ok(svg.replacen(&attributes(width.into(), height.into()), &attributes(size.0.ceil(), size.1.ceil()), 1))
+    let in_print = format!("<svg width=\"{:.2}mm\" height=\"{:.2}mm\"", size.0 / UNITS_PER_MM, size.1 / UNITS_PER_MM);
+    Ok(svg.replacen(&format!("<svg width=\"{width}\" height=\"{height}\""), &in_print, 1))
 }
 
 impl Canvas<'_> {
@@ -74,10 +79,10 @@ impl Canvas<'_> {
 
     pub(super) fn marker(&self, at: Point, style: Style, marker: Marker) -> Result<()> {
         if marker != Marker::None {
-            self.area(&style.outline(at, 4.0), style.colour, 1.0)?;
+            self.area(&style.outline(at, 3.4), style.colour, 1.0)?;
         }
         if marker == Marker::Hollow {
-            self.area(&style.outline(at, 2.5), WHITE, 1.0)?;
+            self.area(&style.outline(at, 2.1), WHITE, 1.0)?;
         }
         Ok(())
     }
@@ -104,12 +109,5 @@ impl Canvas<'_> {
             &Self::font(INK, align).transform(FontTransform::Rotate270),
             units(at),
         )?)
-    }
-
-    pub(super) fn paragraph(&self, lines: &[String], (x, y): Point) -> Result<()> {
-        lines
-            .iter()
-            .zip(0..)
-            .try_for_each(|(line, index)| self.text(line, (x, y + LINE_HEIGHT * f64::from(index)), Align::Left, INK))
     }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::axis::{Axis, Scale};
 use super::canvas::{self, Align, Canvas};
-use super::figure::{LegendEntry, MARGIN, Panel, Series, draw_legend, legend_places, spaced_ticks};
+use super::figure::{Figure, LegendEntry, MARGIN, Panel, Series, x_ticks};
 use super::style::{Colour, FAINT, INK, Line, Marker, Style};
 use super::text::{shortened, text_width};
 use crate::formats::Named;
@@ -14,7 +14,6 @@ use crate::solve::CostByLoad;
 
 const CHART_WIDTH: f64 = 600.0;
 const PANEL_WIDTH: f64 = 500.0;
-const PANEL_HEIGHT: f64 = 420.0;
 /// The least height of a lane with a label.
 const LABEL_PITCH: f64 = 14.0;
 /// Up to this many jobs each have a label.
@@ -35,15 +34,12 @@ pub fn svg(named: &Named, schedule: &Schedule, timeline: Timeline) -> Result<Str
     let lanes = lanes(named, schedule, timeline);
     let lanes_height = if lanes.len() > MAX_LABELLED + 1 { 700.0 } else { 40.0 + LABEL_PITCH * lanes.len() as f64 };
     let height = (lanes_height + 76.0).max(340.0);
-    let (panel, legend) = cost_panel(named, timeline);
-    let (mut places, legend_height) = legend_places(&legend, PANEL_WIDTH);
-    places.iter_mut().for_each(|place| place.0 += CHART_WIDTH);
-    let panel_height = height.min(PANEL_HEIGHT);
-    canvas::draw((CHART_WIDTH + PANEL_WIDTH, height.max(panel_height + MARGIN + legend_height)), |canvas| {
+    let costs = cost_figure(named, timeline);
+    let grid = costs.laid_out(PANEL_WIDTH);
+    canvas::draw((CHART_WIDTH + PANEL_WIDTH, height.max(grid.whole.1)), |canvas| {
         let title = format!("{}: cost {}", shortened(&named.name, 200.0), timeline.cost);
         draw_lanes(canvas, &title, &lanes, named, height)?;
-        panel.draw(canvas, (CHART_WIDTH, 0.0), (PANEL_WIDTH, panel_height))?;
-        draw_legend(canvas, &legend, &places, panel_height + MARGIN)
+        costs.paint(canvas, &grid, CHART_WIDTH)
     })
 }
 
@@ -69,14 +65,14 @@ fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], named: &Named, heigh
     let window = named.instance.window_end().map(|end| [named.instance.start(), end].map(Amount::to_f64));
     let label = if window.is_some() { "time (shaded: when the maintenance may start)" } else { "time" };
     let axis = Axis::fitting(label, Scale::Linear, lanes.iter().map(|lane| lane.end).chain([0.0]));
-    let left = MARGIN + lanes.iter().map(|lane| text_width(&lane.label)).fold(0.0, f64::max);
+    let left = 2.0 * MARGIN + lanes.iter().map(|lane| text_width(&lane.label)).fold(0.0, f64::max);
     let (right, top, bottom) = (CHART_WIDTH - 30.0, 30.0, height - 46.0);
     let x = |time: f64| left + axis.place(time) * (right - left);
     let end = lanes.last().map_or(0.0, |lane| lane.end);
     let ticks = named.clock.map(|clock| {
         clock.ticks(end, (right - left) / (text_width(&clock.show(Amount::from_f64(end).unwrap_or(Amount::MAX))) + 8.0))
     });
-    for (time, text) in ticks.unwrap_or_else(|| spaced_ticks(&axis, right - left)) {
+    for (time, text) in ticks.unwrap_or_else(|| x_ticks(&axis, right - left)) {
         canvas.line(&[(x(time), top), (x(time), bottom)], FAINT, 0.8, Line::Solid)?;
         canvas.text(&text, (x(time), bottom + 12.0), Align::Centre, INK)?;
     }
@@ -104,7 +100,7 @@ fn draw_lanes(canvas: &Canvas, title: &str, lanes: &[Lane], named: &Named, heigh
     canvas.text(&axis.label, (left.midpoint(right), bottom + 31.0), Align::Centre, INK)
 }
 
-fn cost_panel(named: &Named, timeline: Timeline) -> (Panel, Vec<LegendEntry>) {
+fn cost_figure(named: &Named, timeline: Timeline) -> Figure {
     let CostByLoad { bound, schedules, is_exhaustive } = CostByLoad::of(&named.instance);
     let known = if is_exhaustive { "best schedule with that load" } else { "prefixes of the WSPT order" };
     let parts = [
@@ -125,5 +121,6 @@ fn cost_panel(named: &Named, timeline: Timeline) -> (Panel, Vec<LegendEntry>) {
     let x = Axis::fitting("load before the maintenance", Scale::Linear, points().map(|point| point.0));
     let scale = if most > 10.0 * least || most > 1e12 { Scale::Log } else { Scale::Linear };
     let y = Axis::fitting("total weighted completion time", scale, points().map(|point| point.1));
-    (Panel { title: "why this load".to_owned(), x, y, series }, parts.into_iter().map(|part| part.0).collect())
+    let panels = vec![Panel { title: "why this load".to_owned(), x, y, series }];
+    Figure { panels, legend: parts.into_iter().map(|part| part.0).collect() }
 }

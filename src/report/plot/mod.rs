@@ -17,7 +17,9 @@ use resvg::{tiny_skia, usvg};
 use crate::formats::files;
 
 pub(crate) const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
-const PNG_SCALE: f32 = 1.5;
+/// The pixels to an inch in SVG, and those of a PNG file.
+const SVG_DPI: f32 = 96.0;
+const PNG_SCALE: f32 = 300.0 / SVG_DPI;
 
 pub(crate) fn write(path: &Path, svg: &str, warnings: &mut Vec<String>) -> Result<()> {
     let format = files::extension(path);
@@ -31,7 +33,7 @@ pub(crate) fn convert(svg: &str, format: &str) -> Result<Vec<u8>> {
         || usvg::Tree::from_str(svg, &usvg::Options { fontdb: fonts::for_text(svg), ..usvg::Options::default() });
     match format {
         "svg" => Ok(svg.into()),
-        "pdf" => svg2pdf::to_pdf(&parse()?, Default::default(), Default::default())
+        "pdf" => svg2pdf::to_pdf(&parse()?, Default::default(), svg2pdf::PageOptions { dpi: SVG_DPI })
             .map_err(|error| anyhow!("cannot make a PDF: {error}")),
         "png" => {
             let tree = parse()?;

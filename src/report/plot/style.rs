@@ -47,6 +47,8 @@ pub(in crate::report) enum Line {
     Dashed,
     Dotted,
     LongDashed,
+    DashDotted,
+    DashDoubleDotted,
 }
 
 #[derive(Clone, Copy, PartialEq)]

@@ -1,102 +1,116 @@
-//! A table as LaTeX in booktabs style.
+//! A table as LaTeX in booktabs style, for one column or two.
 
+use std::ops::Range;
+
+use super::layout::{Layout, Type, stacked};
 use super::{Cell, Heading, Table};
 use crate::formats::escape::{file_name, latex};
 
-/// A table with more rows breaks across pages.
-const MAX_FLOAT_ROWS: usize = 48;
+/// LaTeX holds about fifty floats that wait for a page.
+const MAX_WAITING_FLOATS: usize = 16;
 
 /// A document that shows every table.
 pub(in crate::report) fn document(tables: &[Table]) -> String {
     let inputs: String =
         tables.iter().map(|table| format!("\\input{{{}.tex}}\n\\clearpage\n", file_name(&table.name))).collect();
     format!(
-        "\\documentclass{{article}}\n\\usepackage[a4paper,margin=15mm]{{geometry}}\n\\usepackage{{booktabs,graphicx,longtable}}\n\
+        "\\documentclass{{article}}\n\\usepackage[a4paper,margin=15mm]{{geometry}}\n\\usepackage{{booktabs}}\n\
          \\begin{{document}}\n{inputs}\\end{{document}}\n"
     )
 }
 
-pub(in crate::report) fn table(table: &Table) -> String {
-    let columns: String = table.columns.iter().map(|heading| if heading.is_numeric { "r" } else { "l" }).collect();
-    let caption = format!(
-        "\\caption{{{}}}\\label{{tab:{}}}",
-        latex(format!("{} {}", table.caption, table.notes.join(" ")).trim()),
-        file_name(&table.name)
-    );
-    let (head, body) = (head(&table.columns), body(table));
-    if table.rows.len() > MAX_FLOAT_ROWS {
-        return format!(
-            "% Needs booktabs and longtable.\n{{\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}\n\\begin{{longtable}}{{{columns}}}\n{caption}\\\\\n\
-             {head}\\endfirsthead\n{head}\\endhead\n{body}\\bottomrule\n\\end{{longtable}}}}\n"
+/// The table, and what has had to be done to fit it, if anything.
+pub(in crate::report) fn table(table: &Table) -> (String, Option<String>) {
+    let table = &with_sole_title_on_top(table);
+    let layout = Layout::of(table);
+    let float = if layout.width.spans_columns() { "table*" } else { "table" };
+    let (Type { size, padding }, count) = (layout.font, layout.parts.len());
+    let mut text = format!("% Needs booktabs. Laid out for a width of {} mm.\n", layout.width.0);
+    for (index, (columns, rows)) in layout.parts.iter().enumerate() {
+        let shown = Vec::from_iter((0..layout.labels).chain(columns.clone()));
+        let alignments = String::from_iter(shown.iter().map(|&column| if column < layout.labels { 'l' } else { 'r' }));
+        let caption = match index {
+            0 => format!(
+                "\\caption{{{}}}\\label{{tab:{}}}",
+                latex(format!("{} {}", table.caption, table.notes.join(" ")).trim()),
+                file_name(&table.name)
+            ),
+            _ => format!("\\addtocounter{{table}}{{-1}}\\caption[]{{Continued, part {} of {count}.}}", index + 1),
+        };
+        let (head, body) = (head(table, &shown, &layout), body(table, &shown, rows.clone(), &layout));
+        text += &format!(
+            "\\begin{{{float}}}[tp]\n\\centering\n{caption}\n\\smallskip\n\
+             \\linespread{{1}}\\fontsize{{{size}}}{{{:.1}}}\\selectfont\\setlength{{\\tabcolsep}}{{{padding}pt}}\n\
+             \\begin{{tabular}}{{@{{}}{alignments}@{{}}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n\\end{{{float}}}\n",
+            1.2 * size
         );
+        text += if (index + 1) % MAX_WAITING_FLOATS == 0 { "\\clearpage\n" } else { "" };
     }
-    format!(
-        "% Needs booktabs and graphicx. The table shrinks only if it is wider than the text.\n\\begin{{table}}[htbp]\n\\centering\\small\n{caption}\n\\smallskip\n\
-         \\resizebox{{\\ifdim\\width>\\linewidth\\linewidth\\else\\width\\fi}}{{!}}{{%\n\\begin{{tabular}}{{{columns}}}\n{head}{body}\\bottomrule\n\
-         \\end{{tabular}}}}\n\\end{{table}}\n"
-    )
+    (text, (!layout.changes.is_empty()).then(|| layout.changes.join(" and ")))
 }
 
-fn head(columns: &[Heading]) -> String {
-    let (mut groups, mut rules, mut first) = (Vec::new(), String::new(), 1);
-    for run in columns.chunk_by(|a, b| a.group == b.group) {
-        let span = run.len();
-        groups.push(format!("\\multicolumn{{{span}}}{{c}}{{{}}}", latex(&run[0].group)));
-        rules += &if run[0].group.is_empty() {
-            String::new()
-        } else {
-            format!("\\cmidrule(lr){{{first}-{}}}", first + span - 1)
-        };
-        first += span;
+/// Where each group has the same one column, that column's title stands once, above the groups.
+fn with_sole_title_on_top(table: &Table) -> Table {
+    let mut table = table.clone();
+    let mut grouped = Vec::from_iter(table.columns.iter_mut().filter(|heading| !heading.group.is_empty()));
+    if grouped.len() > 1 && grouped.iter().all(|heading| heading.title == grouped[0].title) {
+        grouped.iter_mut().for_each(|Heading { group, title, .. }| std::mem::swap(group, title));
     }
-    // Headings of numbers take two lines, to keep their columns narrow.
-    let title = |heading: &Heading| {
-        let stacked = heading.title.split_once(' ').map_or(latex(&heading.title), |(top, bottom)| {
-            format!("\\shortstack[r]{{\\strut {}\\\\\\strut {}}}", latex(top), latex(bottom))
-        });
-        if heading.is_numeric { stacked } else { latex(&heading.title) }
+    table
+}
+
+/// Lines in one cell. `place` is `t` or `b`, for the one that stands on the row's own line.
+fn in_lines(lines: &[impl AsRef<str>], place: char, alignment: char) -> String {
+    let escaped = Vec::from_iter(lines.iter().map(|line| latex(line.as_ref().trim()))).join("\\\\");
+    if lines.len() < 2 {
+        escaped
+    } else {
+        format!("\\begin{{tabular}}[{place}]{{@{{}}{alignment}@{{}}}}{escaped}\\end{{tabular}}")
+    }
+}
+
+fn head(table: &Table, shown: &[usize], layout: &Layout) -> String {
+    let headings = Vec::from_iter(shown.iter().map(|&column| &table.columns[column]));
+    let (mut groups, mut rules, mut first) = (Vec::new(), String::new(), 1);
+    for run in headings.chunk_by(|a, b| a.group == b.group) {
+        let (span, last) = (run.len(), first + run.len() - 1);
+        let (left, right) = (if first == 1 { "@{}" } else { "" }, if last == shown.len() { "@{}" } else { "" });
+        let title = in_lines(&layout.lines(&run[0].group), 'b', 'c');
+        groups.push(format!("\\multicolumn{{{span}}}{{{left}c{right}}}{{{title}}}"));
+        if !run[0].group.is_empty() {
+            rules += &format!("\\cmidrule({}){{{first}-{last}}}", if last == shown.len() { "l" } else { "lr" });
+        }
+        first = last + 1;
+    }
+    let title = |heading: &&Heading| {
+        if heading.is_numeric { in_lines(&stacked(&heading.title), 'b', 'r') } else { latex(&heading.title) }
     };
     let groups = if rules.is_empty() { String::new() } else { format!("{} \\\\\n{rules}\n", groups.join(" & ")) };
-    format!("\\toprule\n{groups}{} \\\\\n\\midrule\n", columns.iter().map(title).collect::<Vec<_>>().join(" & "))
+    format!("\\toprule\n{groups}{} \\\\\n\\midrule\n", Vec::from_iter(headings.iter().map(title)).join("\n  & "))
 }
 
 /// Labels that repeat the row above are left out, and a change of the first one opens a little space.
-fn body(table: &Table) -> String {
-    let labels = table.columns.iter().take_while(|heading| !heading.is_numeric).count();
+fn body(table: &Table, shown: &[usize], rows: Range<usize>, layout: &Layout) -> String {
+    let rows = &table.rows[rows];
     let repeats = |index: usize| {
-        let above = index.checked_sub(1).map_or(&[][..], |above| &table.rows[above][..labels.saturating_sub(1)]);
-        above.iter().zip(&table.rows[index]).take_while(|(a, b)| a.text == b.text).count()
+        let above = index.checked_sub(1).map_or(&[][..], |above| &rows[above][..layout.labels.saturating_sub(1)]);
+        above.iter().zip(&rows[index]).take_while(|(a, b)| a.text == b.text).count()
     };
-    let longest =
-        |column: usize| table.rows.iter().map(|row| parts(&row[column]).1).max_by_key(String::len).unwrap_or_default();
-    let longest: Vec<String> = (0..table.columns.len()).map(longest).collect();
-    let has_blocks = (0..table.rows.len()).any(|index| repeats(index) > 0);
+    let has_blocks = (0..rows.len()).any(|index| repeats(index) > 0);
     let line = |(index, row): (usize, &Vec<Cell>)| {
-        let cell = |(column, cell): (usize, &Cell)| match column {
+        let cell = |&column: &usize| match column {
             _ if column < repeats(index) => String::new(),
-            _ if column < labels => latex(&cell.text),
-            _ => number(cell, &longest[column]),
+            _ if column < layout.labels => in_lines(&layout.lines(&row[column].text), 't', 'l'),
+            _ => number(&row[column]),
         };
         let space = if has_blocks && index > 0 && repeats(index) == 0 { "\\addlinespace\n" } else { "" };
-        format!("{space}{} \\\\\n", row.iter().enumerate().map(cell).collect::<Vec<_>>().join(" & "))
+        format!("{space}{} \\\\\n", Vec::from_iter(shown.iter().map(cell)).join(" & "))
     };
-    table.rows.iter().enumerate().map(line).collect()
+    rows.iter().enumerate().map(line).collect()
 }
 
-/// A number's text up to its decimal point, and the LaTeX for the rest.
-fn parts(cell: &Cell) -> (&str, String) {
-    let (digits, exponent) = cell.text.split_once('e').unwrap_or((&cell.text, "0"));
-    let (whole, rest) = digits.split_at(digits.find('.').unwrap_or(digits.len()));
-    let power = if exponent == "0" { String::new() } else { format!("${{}}\\times10^{{{exponent}}}$") };
-    (whole, format!("{rest}{power}{}", if cell.uses_bound { "$^\\dagger$" } else { "" }))
-}
-
-/// What follows the decimal point takes the room of the column's `longest`, which lines the points up.
-fn number(cell: &Cell, longest: &str) -> String {
-    let (whole, rest) = parts(cell);
-    let (whole, is_plain) = (latex(whole), rest == longest && !cell.is_best);
-    let (open, close) = if cell.is_best { ("{\\bfseries\\boldmath ", "}") } else { ("", "") };
-    let rest = if is_plain || rest.is_empty() { rest } else { format!("\\rlap{{{rest}}}") };
-    let room = if is_plain || longest.is_empty() { String::new() } else { format!("\\phantom{{{longest}}}") };
-    format!("{open}{whole}{rest}{close}{room}")
+/// An exponent or a dagger stays on the line, since raised it would be too small.
+fn number(cell: &Cell) -> String {
+    let text = latex(&cell.marked_text().replace('-', "−"));
+    if cell.is_best { format!("\\textbf{{{text}}}") } else { text }
 }

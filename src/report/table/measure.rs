@@ -4,11 +4,15 @@ use std::cmp::Ordering;
 
 use super::Cell;
 use crate::experiment::audit::Results;
+use crate::experiment::spec::Bold;
 use crate::model::Cost;
+use crate::report::numbers::scientific;
 use crate::report::summary::Summary;
 
 pub(super) struct Measure {
     pub(super) title: String,
+    /// Its title in percent, if it is a gap.
+    pub(super) in_percent: Option<&'static str>,
     value: Value,
     /// How a better value compares with a worse, if one is better.
     best: Option<Ordering>,
@@ -34,13 +38,25 @@ pub(super) fn measure(
     Measure::new(title, Value::Number(Box::new(value), format))
 }
 
+pub(super) fn gap(title: &str, in_percent: &'static str, value: fn(&Summary) -> Option<f64>) -> Measure {
+    Measure { in_percent: Some(in_percent), ..measure(title, scientific, value) }
+}
+
 pub(super) fn cost(title: &str, value: fn(&Summary) -> Option<Cost>) -> Measure {
     Measure::new(title, Value::Cost(value))
 }
 
 impl Measure {
     fn new(title: &str, value: Value) -> Self {
-        Self { title: title.to_owned(), value, best: None, needs_reference: false, is_time: false, note: None }
+        Self {
+            title: title.to_owned(),
+            in_percent: None,
+            value,
+            best: None,
+            needs_reference: false,
+            is_time: false,
+            note: None,
+        }
     }
 
     pub(super) fn best(self, better: Ordering) -> Self {
@@ -60,15 +76,19 @@ impl Measure {
     }
 
     /// A cell for each of `summaries`, which are of the same instances.
-    pub(super) fn cells(&self, summaries: &[Summary]) -> Vec<Cell> {
+    pub(super) fn cells(&self, summaries: &[Summary], bold: Bold) -> Vec<Cell> {
         let cell = |summary: &Summary| match &self.value {
             Value::Number(value, format) => (Cell::number(value(summary), *format), None),
             Value::Cost(value) => (Cell::cost(value(summary)), value(summary)),
         };
         let cells = Vec::from_iter(summaries.iter().map(cell));
-        let rivals = Vec::from_iter(
-            (0..cells.len()).filter(|&place| summaries[place].time.is_some() && cells[place].0.value.is_some()),
-        );
+        let competes = |summary: &Summary| match bold {
+            Bold::All => true,
+            Bold::Heuristics => !summary.results.methods()[summary.method].is_exact(),
+            Bold::None => false,
+        };
+        let has_value = |place: usize| summaries[place].time.is_some() && cells[place].0.value.is_some();
+        let rivals = Vec::from_iter((0..cells.len()).filter(|&place| has_value(place) && competes(&summaries[place])));
         let standing = |place: usize| (cells[place].1, cells[place].0.value);
         let best = self.best.filter(|_| rivals.len() > 1).and_then(|better| {
             rivals.iter().copied().reduce(|best, other| {

@@ -4,11 +4,11 @@ use std::cmp::Ordering::{Greater, Less};
 
 use anyhow::{Context, Result};
 
-use super::measure::{Measure, cost, measure};
-use super::{percent, scientific, three_digits};
+use super::measure::{Measure, cost, gap, measure};
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::TableSpec;
 use crate::model::Cost;
+use crate::report::numbers::{scientific, share, three_digits};
 use crate::report::stats::{mean, mean_cost, median};
 use crate::report::summary::Summary;
 use crate::solve::Work;
@@ -30,21 +30,21 @@ pub(crate) struct Metric {
 pub(crate) fn metrics() -> Vec<Metric> {
     let mut all = vec![
         metric("mean_gap", "The mean of ratio − 1",
-            [measure("mean ratio − 1", scientific, |s| s.mean_gap).best(Less).of_quality()]),
+            [gap("mean ratio − 1", "mean gap %", |s| s.mean_gap).best(Less).of_quality()]),
         metric("gap_interval", "The 95% bootstrap interval of that mean", [
-            measure("ratio−1 95% low", scientific, |s| Some(s.gap_interval?.0)).of_quality(),
-            measure("ratio−1 95% high", scientific, |s| Some(s.gap_interval?.1)).of_quality()
-                .noted(|_| "Intervals are percentile bootstraps over sets of jobs.".to_owned())]),
+            gap("ratio−1 95% low", "gap % low", |s| Some(s.gap_interval?.0)).of_quality(),
+            gap("ratio−1 95% high", "gap % high", |s| Some(s.gap_interval?.1)).of_quality()
+                .noted(|_| "Intervals are 95% percentile bootstraps over sets of jobs.".to_owned())]),
         metric("worst_gap", "The largest ratio − 1",
-            [measure("worst ratio − 1", scientific, |s| s.worst_gap).best(Less).of_quality()]),
+            [gap("worst ratio − 1", "worst gap %", |s| s.worst_gap).best(Less).of_quality()]),
         metric("mean_ratio", "",
             [measure("mean ratio", ratio, |s| Some(1.0 + s.mean_gap?)).best(Less).of_quality()]),
         metric("worst_ratio", "",
             [measure("worst ratio", ratio, |s| Some(1.0 + s.worst_gap?)).best(Less).of_quality()]),
         metric("optimal", "The share of runs that reach the optimum",
-            [measure("optimal %", percent, |s| Some(100.0 * s.optimal?)).best(Greater).of_quality()]),
+            [measure("optimal %", share, |s| Some(100.0 * s.optimal?)).best(Greater).of_quality()]),
         metric("proved", "The share of runs that prove it, on an f that is proved too",
-            [measure("proved %", percent, |s| Some(100.0 * s.proved?)).best(Greater)]),
+            [measure("proved %", share, |s| Some(100.0 * s.proved?)).best(Greater)]),
         metric("time", "The shifted geometric mean time",
             [measure("time (ms)", three_digits, |s| Some(s.time? * 1e3)).best(Less).timed()
                 .noted(|_| "Times are geometric means shifted by 1 ms.".to_owned())]),
@@ -60,13 +60,13 @@ pub(crate) fn metrics() -> Vec<Metric> {
     }));
     all.extend([
         metric("idles", "The share of schedules that idle before the maintenance though a waiting job would fit",
-            [measure("idles %", percent, |s| Some(100.0 * s.mean_of(|row| Some(row.schedule()?.idles.into()))?))]),
+            [measure("idles %", share, |s| Some(100.0 * s.mean_of(|row| Some(row.schedule()?.idles.into()))?))]),
         metric("load", "The mean load as a share of S, where that is not 0",
-            [measure("load % of S", percent, |s| Some(100.0 * s.mean_of(|row| row.schedule()?.filled_share())?))]),
+            [measure("load % of S", share, |s| Some(100.0 * s.mean_of(|row| row.schedule()?.filled_share())?))]),
         metric("best_gap", "The mean of ratio − 1 for each instance's best seed",
-            [measure("best ratio − 1", scientific, |s| s.best_gap()).best(Less).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),
+            [gap("best ratio − 1", "best gap %", |s| s.best_gap()).best(Less).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),
         metric("gap_spread", "The mean of its standard deviation over the seeds",
-            [measure("sd of ratio", scientific, |s| s.spread(|row| row.gap())).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),
+            [gap("sd of ratio", "sd of gap %", |s| s.spread(|row| row.gap())).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),
         metric("objective", "The mean cost",
             [cost("objective", |s| shown_mean(s.compared_rows().filter_map(|row| row.objective()))).best(Less)]),
         metric("best_objective", "The mean cost for each instance's best seed",
@@ -79,7 +79,7 @@ pub(crate) fn metrics() -> Vec<Metric> {
             [measure("to best (ms)", three_digits, |s| median(s.compared_rows().filter_map(|row| Some(row.record?.seconds_to_best()? * 1e3))))
                 .best(Less).timed().noted(|_| "The time to the best answer is a median.".to_owned())]),
         metric("time_to_target", "The share of runs that reach the target, and their median time", [
-            measure("on target %", percent, |s| mean(times_to_target(s).map(|time| 100.0 * f64::from(time.is_finite())))).best(Greater).of_quality(),
+            measure("on target %", share, |s| mean(times_to_target(s).map(|time| 100.0 * f64::from(time.is_finite())))).best(Greater).of_quality(),
             measure("to target (ms)", three_digits, |s| Some(median(times_to_target(s))? * 1e3)).best(Less).timed().of_quality().noted(target_note)]),
         metric("primal_integral", "The mean integral over time of (cost − optimum)/cost",
             [measure("primal integral (s)", scientific, |s| mean(s.ran_rows().filter_map(|row| row.primal_integral())))

@@ -1,6 +1,7 @@
 //! Tables, apart from the form in which they are written.
 
 pub(super) mod latex;
+mod layout;
 mod measure;
 pub(super) mod metrics;
 mod notes;
@@ -10,25 +11,31 @@ pub(super) mod text;
 
 use serde::Serialize;
 
+use super::numbers::gap_in_percent;
+use crate::experiment::spec::{Gaps, Presentation};
 use crate::model::Cost;
 pub(super) use paired::paired;
-pub(super) use summarised::summarised;
+pub(super) use summarised::{scope, summarised, title};
 
-#[derive(Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub(super) struct Table {
     pub(super) name: String,
     pub(super) caption: String,
     pub(super) columns: Vec<Heading>,
     pub(super) rows: Vec<Vec<Cell>>,
     pub(super) notes: Vec<String>,
+    #[serde(skip)]
+    pub(super) presentation: Presentation,
 }
 
-#[derive(Serialize)]
+#[derive(Clone, Default, Serialize)]
 pub(super) struct Heading {
     /// What neighbouring columns share, or nothing.
     pub(super) group: String,
     pub(super) title: String,
     pub(super) is_numeric: bool,
+    /// Its title in percent, if it is a column of gaps.
+    in_percent: Option<&'static str>,
 }
 
 #[derive(Clone, Default, Serialize)]
@@ -43,13 +50,35 @@ pub(super) struct Cell {
     pub(super) uses_bound: bool,
 }
 
+impl Table {
+    /// With its gaps as its config asks, or else as `usual`.
+    pub(super) fn with_gaps(&self, usual: Gaps) -> Self {
+        let mut table = self.clone();
+        if self.presentation.gaps.unwrap_or(usual) == Gaps::Ratio {
+            return table;
+        }
+        for (column, heading) in table.columns.iter_mut().enumerate() {
+            let Some(title) = heading.in_percent else { continue };
+            heading.title = title.to_owned();
+            for cell in table.rows.iter_mut().map(|row| &mut row[column]).filter(|cell| cell.value.is_some()) {
+                cell.text = Cell::number(cell.value, gap_in_percent).text;
+                cell.value = cell.value.map(|gap| 100.0 * gap);
+            }
+        }
+        if self.columns.iter().any(|heading| heading.in_percent.is_some()) {
+            table.notes.insert(0, "A gap is cost/optimum − 1.".to_owned());
+        }
+        table
+    }
+}
+
 impl Heading {
     fn label(title: &str) -> Self {
-        Self { group: String::new(), title: title.to_owned(), is_numeric: false }
+        Self { title: title.to_owned(), ..Self::default() }
     }
 
     fn number(group: &str, title: &str) -> Self {
-        Self { group: group.to_owned(), title: title.to_owned(), is_numeric: true }
+        Self { group: group.to_owned(), title: title.to_owned(), is_numeric: true, in_percent: None }
     }
 
     fn full_title(&self) -> String {
@@ -80,20 +109,4 @@ impl Cell {
     fn marked_text(&self) -> String {
         format!("{}{}", self.text, if self.uses_bound { "†" } else { "" })
     }
-}
-
-/// Three digits and an exponent, so that 10⁻⁹ and an exact 0 can both be read.
-pub(super) fn scientific(value: f64) -> String {
-    if value == 0.0 { "0".to_owned() } else { format!("{value:.2e}") }
-}
-
-/// At least three significant digits, without an exponent.
-pub(super) fn three_digits(value: f64) -> String {
-    let decimals = if value > 0.0 { (2.0 - (value * 1.0005).log10().floor()).clamp(0.0, 9.0) } else { 0.0 };
-    format!("{value:.*}", decimals as usize)
-}
-
-/// Only all or none are shown as 100 or 0.
-pub(super) fn percent(value: f64) -> String {
-    format!("{:.1}", if value > 0.0 && value < 100.0 { value.clamp(0.1, 99.9) } else { value })
 }

@@ -7,8 +7,8 @@ use anyhow::Result;
 use super::notes::notes;
 use super::{Cell, Heading, Table, metrics};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::{Dimension, Facet, Method, TableSpec};
-use crate::report::summary::{Summary, all_methods, summarise};
+use crate::experiment::spec::{Bold, Dimension, Facet, Method, Presentation, TableSpec};
+use crate::report::summary::{Summary, all_methods, listed, summarise};
 
 /// A row's or a column's level in each of its dimensions: a rank to sort by, and a name.
 type Place = Vec<(u64, String)>;
@@ -29,7 +29,7 @@ const RUNS: Tally = ("runs", |s| s.runs);
 /// Runs that did not finish get a column wherever there are any, whatever the table asks for.
 const TALLIES: [Tally; 3] = [("time-outs", |s| s.timeouts), ("failed", |s| s.failures), ("not run", |s| s.missing)];
 
-fn title(dimension: Dimension) -> &'static str {
+pub(in crate::report) fn title(dimension: Dimension) -> &'static str {
     match dimension {
         Dimension::Algorithm => "algorithm",
         Dimension::Epsilon => "ε",
@@ -67,11 +67,7 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
         Vec::from_iter(all.iter().filter(|&facet| has_epsilon || *facet != Facet::Fixed(Dimension::Epsilon)))
     });
     let facets = [&rows[..], &columns].concat();
-    let of_instances = facets.iter().filter_map(|facet| match facet {
-        Facet::Fixed(Dimension::Algorithm | Dimension::Epsilon) | Facet::Setting { .. } => None,
-        Facet::Fixed(dimension) => Some(*dimension),
-    });
-    let grouping = Vec::from_iter(of_instances);
+    let grouping = Vec::from_iter(facets.iter().filter_map(|facet| facet.of_instances()));
     let groups = summarise(results, &grouping, &all_methods(results));
     let summary = |&(group, place): &Entry| &groups[group].summaries[place];
 
@@ -93,11 +89,14 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
     }
     let mut table = Table {
         name: spec.name.clone(),
-        caption: spec.caption.clone().unwrap_or_else(|| caption(results, &grouping)),
+        caption: spec.caption.clone().unwrap_or_else(|| caption(results, &grouping, &spec.presentation)),
         columns: rows.iter().map(|facet| Heading::label(facet_title(facet))).collect(),
         rows: grid.keys().map(|place| place.iter().map(|(_, name)| Cell::label(name)).collect()).collect(),
         notes: notes(results, &measures, &groups),
+        presentation: spec.presentation.clone(),
     };
+    let bold = spec.bold.unwrap_or(Bold::All);
+    table.notes.extend((bold == Bold::Heuristics).then(|| "The best among the heuristics is in bold.".to_owned()));
     let is_thinned = grid.values().flat_map(BTreeMap::values).any(|entry| summary(entry).is_thinned());
     let is_level = |count: fn(&Summary) -> usize| {
         grid.values().all(|row| BTreeSet::from_iter(row.values().map(|entry| count(summary(entry)))).len() == 1)
@@ -108,7 +107,7 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
         if counts.iter().all(|(_, count)| is_level(*count)) { (counts, Vec::new()) } else { (Vec::new(), counts) };
     once.extend((has_seeds && is_level(RUNS.1)).then_some(RUNS));
     let cells = Vec::from_iter(
-        measures.iter().map(|measure| Vec::from_iter(groups.iter().map(|group| measure.cells(&group.summaries)))),
+        measures.iter().map(|measure| Vec::from_iter(groups.iter().map(|group| measure.cells(&group.summaries, bold)))),
     );
     let mut add = |heading: Heading, place: Option<&Place>, cell: &dyn Fn(&Entry) -> Cell| {
         table.columns.push(heading);
@@ -125,7 +124,8 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
             add(Heading::number(&name, title), Some(place), &|entry| Cell::count(count(summary(entry))));
         }
         for (measure, cells) in measures.iter().zip(&cells) {
-            add(Heading::number(&name, &measure.title), Some(place), &|&(group, place)| cells[group][place].clone());
+            let heading = Heading { in_percent: measure.in_percent, ..Heading::number(&name, &measure.title) };
+            add(heading, Some(place), &|&(group, place)| cells[group][place].clone());
         }
         for (title, tally) in TALLIES {
             if grid.values().filter_map(|row| row.get(place)).any(|entry| tally(summary(entry)) > 0) {
@@ -168,8 +168,17 @@ fn column_name(facets: &[&Facet], place: &Place) -> String {
     parts.collect::<Vec<_>>().join(" ")
 }
 
-fn caption(results: &Results, grouping: &[Dimension]) -> String {
+fn caption(results: &Results, grouping: &[Dimension], presentation: &Presentation) -> String {
     let by: Vec<&str> = grouping.iter().map(|&dimension| title(dimension)).collect();
-    let by = if by.is_empty() { "over all instances".to_owned() } else { format!("by {}", by.join(" and ")) };
-    format!("Results of {}, {by}.", results.plan.experiment.name)
+    let by = if by.is_empty() { String::new() } else { format!(", by {}", by.join(" and ")) };
+    let scope = scope(presentation).unwrap_or(if by.is_empty() { ", over all instances" } else { "" }.to_owned());
+    format!("Results of {}{by}{scope}.", results.plan.experiment.name)
+}
+
+/// A clause that names the instances that are shown, unless they are all.
+pub(in crate::report) fn scope(presentation: &Presentation) -> Option<String> {
+    let condition =
+        |(facet, levels): &(Facet, Vec<String>)| Some(format!("{} {}", title(facet.of_instances()?), listed(levels)));
+    let conditions = Vec::from_iter(presentation.filter.iter().filter_map(condition));
+    (!conditions.is_empty()).then(|| format!(", for {}", conditions.join(" and ")))
 }

@@ -4,7 +4,7 @@ mod algorithms;
 mod files;
 mod instances;
 pub(crate) mod keywords;
-mod tables;
+mod outputs;
 mod value;
 
 use std::collections::HashSet;
@@ -27,33 +27,63 @@ use value::Value;
 
 const MAX_BYTES: usize = 1 << 20;
 
+const KEYS: [&str; 11] = [
+    "name",
+    "seed",
+    "time_limit",
+    "memory_limit",
+    "grace",
+    "baseline",
+    "target",
+    "instances",
+    "algorithms",
+    "tables",
+    "plots",
+];
+
 /// `metrics` are the names that its tables may ask for.
 pub(crate) fn read(path: &Path, metrics: &[&str], warnings: &mut Vec<String>) -> Result<Experiment> {
-    text::parse_file(path, warnings, |bytes, warnings| {
-        ensure!(bytes.len() <= MAX_BYTES, "the config is larger than the limit of 1 MiB");
-        parse(&text::decode(bytes, None, warnings)?, path, metrics, warnings)
+    with_text(path, warnings, |source, warnings| parse(source, path, metrics, warnings))
+}
+
+/// Gives `experiment` the tables and plots that the config has now. It needs none of the config's files.
+pub(crate) fn read_outputs(
+    path: &Path,
+    experiment: &mut Experiment,
+    metrics: &[&str],
+    warnings: &mut Vec<String>,
+) -> Result<()> {
+    with_text(path, warnings, |source, _| {
+        let document = document(source)?;
+        let root = Value::root(source, &document);
+        root.allow_keys(&KEYS)?;
+        outputs::read(root, experiment, metrics)
     })
 }
 
-fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>) -> Result<Experiment> {
+fn with_text<T>(
+    path: &Path,
+    warnings: &mut Vec<String>,
+    parse: impl FnOnce(&str, &mut Vec<String>) -> Result<T>,
+) -> Result<T> {
+    text::parse_file(path, warnings, |bytes, warnings| {
+        ensure!(bytes.len() <= MAX_BYTES, "the config is larger than the limit of 1 MiB");
+        parse(&text::decode(bytes, None, warnings)?, warnings)
+    })
+}
+
+fn document(source: &str) -> Result<Spanned<DeValue<'_>>> {
     let syntax_error = |error: toml::de::Error| {
         anyhow!("line {}: {}", text::line_at(source, error.span().unwrap_or(0..0).start), error.message())
     };
     let table = DeTable::parse(source).map_err(syntax_error)?;
-    let document = Spanned::new(table.span(), DeValue::Table(table.into_inner()));
+    Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
+}
+
+fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>) -> Result<Experiment> {
+    let document = document(source)?;
     let root = Value::root(source, &document);
-    root.allow_keys(&[
-        "name",
-        "seed",
-        "time_limit",
-        "memory_limit",
-        "grace",
-        "baseline",
-        "target",
-        "instances",
-        "algorithms",
-        "tables",
-    ])?;
+    root.allow_keys(&KEYS)?;
 
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let base = Path::new(".").join(path).with_file_name(".").canonicalize()?;
@@ -78,13 +108,14 @@ fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>
         },
         methods: algorithms::read_all(root.require("algorithms")?, &surroundings, warnings)?,
         base,
+        config: path.file_name().and_then(|name| name.to_str()).filter(|_| path.is_file()).map(str::to_owned),
         blocks: Vec::new(),
         tables: Vec::new(),
+        plots: Vec::new(),
         baseline: root.optional("baseline", Value::text)?.map(str::to_owned),
         target: root.optional("target", |value| value.number(Experiment::TARGETS))?,
     };
     root.optional("baseline", |value| experiment.baseline().map_err(|error| value.error(error)))?;
-    experiment.tables = root.optional("tables", |value| tables::read(value, &experiment, metrics))?.unwrap_or_default();
 
     let runs_on_each = 1 + experiment.methods.iter().map(Method::run_count).sum::<usize>();
     let (mut count, mut names) = (0_usize, HashSet::new());
@@ -101,6 +132,7 @@ fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>
         }));
         experiment.blocks.push(block);
     }
+    outputs::read(root, &mut experiment, metrics)?;
     Ok(experiment)
 }
 

@@ -41,6 +41,10 @@ impl<'a> Value<'a> {
         self.value.get_ref().is_table()
     }
 
+    pub(super) fn is_empty_list(self) -> bool {
+        self.value.get_ref().as_array().is_some_and(|list| list.is_empty())
+    }
+
     /// The keys and values of a table.
     pub(super) fn entries(self) -> Result<Vec<(&'a str, Self)>> {
         let table = self.value.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;

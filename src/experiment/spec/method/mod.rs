@@ -123,6 +123,11 @@ impl Method {
         self.outside().is_some_and(|outside| outside.persistent)
     }
 
+    /// Whether it is meant to return an optimum whenever it finishes.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.guarantee == Some(1.0) || (self.backend().is_some() && self.setting("assume_duration").is_none())
+    }
+
     pub(crate) fn is_primal_dual(&self) -> bool {
         matches!(self.solver, Solver::BuiltIn(Settings { subroutine: SubroutineName::PrimalDual, .. }))
     }

@@ -1,0 +1,141 @@
+//! The `[[tables]]` and `[[plots]]` blocks.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use anyhow::Result;
+
+use super::value::Value;
+use crate::experiment::spec::experiment::Experiment;
+use crate::experiment::spec::plot::{PlotKind, PlotSpec};
+use crate::experiment::spec::presentation::{Presentation, is_level};
+use crate::experiment::spec::table::{Facet, TableSpec};
+use crate::suggest;
+
+const SHARED_KEYS: [&str; 7] = ["name", "caption", "where", "order", "names", "width", "gaps"];
+
+/// Gives `experiment` the tables and plots of the config `root`.
+pub(super) fn read(root: Value, experiment: &mut Experiment, metrics: &[&str]) -> Result<()> {
+    let tables = named_blocks(root, "tables", &TableSpec::RESERVED_NAMES, |block| table(block, experiment, metrics))?;
+    let plots = named_blocks(root, "plots", &[], |block| plot(block, experiment))?;
+    (experiment.tables, experiment.plots) = (tables, plots);
+    Ok(())
+}
+
+fn named_blocks<T>(root: Value, key: &str, reserved: &[&str], read: impl Fn(Value) -> Result<T>) -> Result<Vec<T>> {
+    let mut names = BTreeSet::from_iter(reserved.iter().copied());
+    let blocks = root.optional(key, Value::members)?.into_iter().flatten();
+    let checked = blocks.map(|block| {
+        let (spec, name) = (read(block)?, block.require("name")?);
+        let is_new = names.insert(name.text()?);
+        if is_new {
+            Ok(spec)
+        } else {
+            Err(name.error(format!("duplicate {} name `{}`", key.trim_end_matches('s'), name.text()?)))
+        }
+    });
+    checked.collect()
+}
+
+fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<TableSpec> {
+    block.allow_keys(&[&SHARED_KEYS[..], &["rows", "columns", "metrics", "bold"]].concat())?;
+    let metric = |value: Value| match value.text()? {
+        name if name.starts_with(TableSpec::STAT_PREFIX) => Ok(name.to_owned()),
+        _ => Ok(metrics[value.place_among(metrics)?].to_owned()),
+    };
+    let facets = |key| list(block, key, |value| facet(value, value.text()?, experiment));
+    Ok(TableSpec {
+        caption: block.optional("caption", Value::text)?.map(str::to_owned),
+        bold: block.optional("bold", Value::choice)?,
+        presentation: presentation(block, experiment)?,
+        ..TableSpec::new(
+            block.require("name")?.text()?,
+            facets("rows")?,
+            facets("columns")?,
+            list(block, "metrics", metric)?,
+        )
+    })
+}
+
+fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
+    block.allow_keys(&[&SHARED_KEYS[..], &["kind", "panels", "lines", "parameter"]].concat())?;
+    let mut spec = PlotSpec::new(block.require("name")?.text()?, block.require("kind")?.choice()?);
+    let applicable = [
+        ("panels", !matches!(spec.kind, PlotKind::HeatMap | PlotKind::PerformanceProfiles)),
+        ("lines", spec.kind == PlotKind::RatioVsEpsilon),
+        ("parameter", spec.kind == PlotKind::Sweep),
+    ];
+    for (key, _) in applicable.into_iter().filter(|(_, applies)| !applies) {
+        block.forbid_keys(&[key], "does not apply to this kind of plot")?;
+    }
+    if let Some(panels) = block.get("panels") {
+        let dimension = |value: Value| {
+            let dimension = facet(value, value.text()?, experiment)?.of_instances();
+            dimension.ok_or_else(|| value.error("panels go by instances; algorithms are the lines in them"))
+        };
+        spec.panels = if panels.is_empty_list() { Vec::new() } else { list(block, "panels", dimension)? };
+    }
+    if block.get("lines").is_some() {
+        spec.lines = list(block, "lines", Value::choice)?;
+    }
+    if spec.kind == PlotKind::Sweep {
+        let value = block.require("parameter")?;
+        let Facet::Setting { setting } = facet(value, value.text()?, experiment)? else {
+            return Err(value.error("`parameter` must be one of an algorithm's, other than epsilon"));
+        };
+        spec.parameter = Some(setting);
+    }
+    let caption = block.optional("caption", Value::text)?.map(str::to_owned);
+    Ok(PlotSpec { caption, presentation: presentation(block, experiment)?, ..spec })
+}
+
+fn presentation(block: Value, experiment: &Experiment) -> Result<Presentation> {
+    let labels = BTreeSet::from_iter(experiment.methods.iter().flat_map(|method| method.names().into_iter().skip(1)));
+    let label = |value: Value, name: &str| {
+        let unknown = || value.error(suggest::unknown("algorithm", name, labels.iter().map(String::as_str)));
+        labels.get(name).cloned().ok_or_else(unknown)
+    };
+    let entries = |key| anyhow::Ok(block.optional(key, Value::entries)?.unwrap_or_default().into_iter());
+    let names = entries("names")?.map(|(name, shown)| Ok((label(shown, name)?, shown.text()?.to_owned())));
+    let width =
+        |value: Value| value.text_or_number()?.parse().map_err(|cause| value.error(format!("`width`: {cause}")));
+    let presentation = Presentation {
+        filter: entries("where")?.map(|(name, levels)| condition(name, levels, experiment)).collect::<Result<_>>()?,
+        order: list(block, "order", |value| label(value, value.text()?))?,
+        names: names.collect::<Result<_>>()?,
+        width: block.optional("width", width)?,
+        gaps: block.optional("gaps", Value::choice)?,
+    };
+    let mut shown_as = BTreeMap::new();
+    for method in presentation.choose(&experiment.methods).into_iter().map(|place| &experiment.methods[place]) {
+        let shown = presentation.renamed(method).label;
+        if *shown_as.entry(shown.clone()).or_insert(&method.label) != &method.label {
+            return Err(block.require("names")?.error(format!("two algorithms would be shown as `{shown}`")));
+        }
+    }
+    Ok(presentation)
+}
+
+/// An entry of `where`, whose levels must all occur.
+fn condition(name: &str, levels: Value, experiment: &Experiment) -> Result<(Facet, Vec<String>)> {
+    let facet = facet(levels, name, experiment)?;
+    let known: BTreeSet<String> = match facet.of_instances() {
+        Some(dimension) => experiment.recipes().filter_map(|recipe| recipe.level(dimension)).collect(),
+        None => experiment.methods.iter().flat_map(|method| method.levels(&facet)).collect(),
+    };
+    let level = |value: Value| {
+        let wanted = value.json()?;
+        let wanted = wanted.as_str().map_or(wanted.to_string(), str::to_owned);
+        let unknown = || value.error(suggest::unknown(name, &wanted, known.iter().map(String::as_str)));
+        known.iter().find(|level| is_level(&wanted, level)).cloned().ok_or_else(unknown)
+    };
+    let levels = levels.members()?.into_iter().map(level).collect::<Result<_>>()?;
+    Ok((facet, levels))
+}
+
+fn facet(value: Value, name: &str, experiment: &Experiment) -> Result<Facet> {
+    experiment.facet(name).map_err(|error| value.error(error))
+}
+
+fn list<'a, T>(block: Value<'a>, key: &str, read: impl Fn(Value<'a>) -> Result<T>) -> Result<Vec<T>> {
+    block.optional(key, Value::members)?.into_iter().flatten().map(read).collect()
+}

@@ -1,0 +1,57 @@
+//! What a plot shows.
+
+use serde::{Deserialize, Serialize};
+
+use super::presentation::Presentation;
+use super::table::Dimension;
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum PlotKind {
+    RatioVsEpsilon,
+    TimeVsN,
+    TimeVsEpsilon,
+    StatesVsN,
+    StatesVsEpsilon,
+    QualityVsTime,
+    PerformanceProfiles,
+    HeatMap,
+    Convergence,
+    TimeToTarget,
+    Sweep,
+}
+
+/// The lines of a plot against ε.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Lines {
+    Mean,
+    Worst,
+    Bounds,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct PlotSpec {
+    pub(crate) name: String,
+    pub(crate) kind: PlotKind,
+    pub(crate) caption: Option<String>,
+    /// A panel for each combination of their levels.
+    pub(crate) panels: Vec<Dimension>,
+    pub(crate) lines: Vec<Lines>,
+    /// That of a sweep.
+    pub(crate) parameter: Option<String>,
+    pub(crate) presentation: Presentation,
+}
+
+impl PlotSpec {
+    pub(crate) fn new(name: &str, kind: PlotKind) -> Self {
+        use PlotKind::*;
+        let panels = match kind {
+            TimeVsN | TimeVsEpsilon | StatesVsN | StatesVsEpsilon => vec![Dimension::Family],
+            QualityVsTime | Convergence | TimeToTarget | Sweep => vec![Dimension::N],
+            RatioVsEpsilon | PerformanceProfiles | HeatMap => Vec::new(),
+        };
+        let (lines, presentation) = (vec![Lines::Mean, Lines::Worst, Lines::Bounds], Presentation::default());
+        Self { name: name.to_owned(), kind, caption: None, panels, lines, parameter: None, presentation }
+    }
+}

@@ -1,0 +1,118 @@
+//! What tables and plots have in common: which runs they show, under which names, and how wide they are.
+
+use std::collections::BTreeMap;
+use std::str::FromStr;
+
+use serde::{Deserialize, Serialize};
+
+use super::method::Method;
+use super::recipe::Recipe;
+use super::table::{Dimension, Facet};
+
+#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Presentation {
+    /// The levels that are shown, for some dimensions.
+    pub(crate) filter: Vec<(Facet, Vec<String>)>,
+    /// The algorithms that come first.
+    pub(crate) order: Vec<String>,
+    /// Display names of algorithms.
+    pub(crate) names: BTreeMap<String, String>,
+    pub(crate) width: Option<Width>,
+    pub(crate) gaps: Option<Gaps>,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Gaps {
+    Percent,
+    /// As ratio − 1
+    Ratio,
+}
+
+/// In millimetres.
+#[derive(Clone, Copy, PartialEq, PartialOrd, Serialize, Deserialize)]
+pub(crate) struct Width(pub(crate) f64);
+
+impl Width {
+    pub(crate) const COLUMN: Self = Self(88.0);
+    pub(crate) const PAGE: Self = Self(180.0);
+
+    /// Whether it is too wide for a column of any two-column page.
+    pub(crate) fn spans_columns(self) -> bool {
+        self.0 > 100.0
+    }
+}
+
+impl FromStr for Width {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        match (text, text.parse()) {
+            ("column", _) => Ok(Self::COLUMN),
+            ("page", _) => Ok(Self::PAGE),
+            (_, Ok(millimetres @ 60.0..=500.0)) => Ok(Self(millimetres)),
+            _ => Err(format!("`{text}` is neither `column`, `page` nor a number of mm from 60 to 500")),
+        }
+    }
+}
+
+/// Numbers are the same level however they are written.
+pub(crate) fn is_level(wanted: &str, level: &str) -> bool {
+    wanted == level || wanted.parse::<f64>().is_ok_and(|number| level.parse() == Ok(number))
+}
+
+impl Method {
+    /// The names that it answers to, the most particular first.
+    pub(crate) fn names(&self) -> [String; 3] {
+        [self.title(), self.label.clone(), self.label_without(|_| true)]
+    }
+
+    /// Its levels in a dimension of algorithms. It has none in a parameter that it lacks.
+    pub(crate) fn levels(&self, facet: &Facet) -> Vec<String> {
+        match facet {
+            Facet::Fixed(Dimension::Algorithm) => self.names().into(),
+            Facet::Fixed(Dimension::Epsilon) => Vec::from_iter(self.epsilon().map(|epsilon| epsilon.to_string())),
+            Facet::Fixed(_) => Vec::new(),
+            Facet::Setting { setting } => Vec::from_iter(self.setting(setting)),
+        }
+    }
+}
+
+impl Presentation {
+    pub(crate) fn is_default(&self) -> bool {
+        *self == Self::default()
+    }
+
+    pub(crate) fn shows_all_as_it_is(&self) -> bool {
+        self.filter.is_empty() && self.order.is_empty() && self.names.is_empty()
+    }
+
+    pub(crate) fn shows(&self, recipe: &Recipe) -> bool {
+        self.filter.iter().all(|(facet, wanted)| {
+            let Some(dimension) = facet.of_instances() else { return true };
+            recipe.level(dimension).is_some_and(|level| wanted.iter().any(|wanted| is_level(wanted, &level)))
+        })
+    }
+
+    /// The places of those of `methods` that are shown, in their order here.
+    pub(crate) fn choose(&self, methods: &[Method]) -> Vec<usize> {
+        let is_shown = |&place: &usize| {
+            self.filter.iter().all(|(facet, wanted)| {
+                let levels = methods[place].levels(facet);
+                levels.is_empty() || levels.iter().any(|level| wanted.iter().any(|wanted| is_level(wanted, level)))
+            })
+        };
+        let mut places = Vec::from_iter((0..methods.len()).filter(is_shown));
+        // By label alone, so that an algorithm's values of ε stay together.
+        let rank = |method: &Method| self.order.iter().position(|name| method.names()[1..].contains(name));
+        places.sort_by_key(|&place| rank(&methods[place]).unwrap_or(usize::MAX));
+        places
+    }
+
+    pub(crate) fn renamed(&self, method: &Method) -> Method {
+        let [_, label, stem] = method.names();
+        let by_stem = || Some(label.replacen(&stem, self.names.get(&stem)?, 1));
+        Method { label: self.names.get(&label).cloned().or_else(by_stem).unwrap_or(label.clone()), ..method.clone() }
+    }
+}
