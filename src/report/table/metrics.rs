@@ -10,7 +10,7 @@ use crate::experiment::spec::TableSpec;
 use crate::model::Cost;
 use crate::report::numbers::{scientific, share, three_digits};
 use crate::report::stats::{mean, mean_cost, median};
-use crate::report::summary::Summary;
+use crate::report::summary::{Summary, charged_seconds};
 use crate::solve::Work;
 
 const SEEDS_NOTE: &str =
@@ -89,6 +89,9 @@ pub(crate) fn metrics() -> Vec<Metric> {
         metric("saving", "The mean share of the optimum with a fixed start that a window saves",
             [measure("saving %", signed, |s| Some(100.0 * mean(s.compared_rows().map(|row| row.saving()).collect::<Option<Vec<_>>>()?)?))
                 .best(Greater).noted(|_| SAVING_NOTE.to_owned())]),
+        metric("worst_time", "The longest time",
+            [measure("slowest (ms)", three_digits, |s| Some(s.ran_rows().filter_map(|row| charged_seconds(&row)).reduce(f64::max)? * 1e3))
+                .best(Less).timed()]),
     ]);
     all
 }
