@@ -65,11 +65,9 @@ pub(crate) fn write(
     let remembered = fs::read(folder.join(CHOSEN_TABLE)).ok().and_then(|json| serde_json::from_slice(&json).ok());
     parquet::write(folder, results)?;
     let caveats = results.caveats();
-    let specs = chosen
-        .into_iter()
-        .chain(results.plan.experiment.tables.iter().cloned())
-        .chain(standard_tables(results))
-        .chain(remembered);
+    let own = Vec::from_iter(chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()));
+    let asked = Vec::from_iter(own.iter().map(|spec| spec.name.clone()));
+    let specs = own.into_iter().chain(standard_tables(results)).chain(remembered);
     let mut names = HashSet::new();
     let specs = Vec::from_iter(specs.filter(|spec| names.insert(spec.name.clone())));
     let (mut tables, contest) = (Vec::new(), Contest::new(results)?);
@@ -83,7 +81,7 @@ pub(crate) fn write(
     tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
     let charts = charts::all(results, &caveats, warnings)?;
 
-    let outputs = [table_files(&tables, warnings)?, chart_files(&charts, warnings)?].concat();
+    let outputs = [table_files(&tables, &asked, warnings)?, chart_files(&charts, warnings)?].concat();
     files::write(&folder.join(MANIFEST), outputs.iter().map(|(path, _)| format!("{path}\n")).collect::<String>())?;
     outputs.iter().try_for_each(|(path, bytes)| files::write(&folder.join(path), bytes))?;
 
@@ -101,21 +99,23 @@ fn with_part<T>(results: &Results, presentation: &Presentation, work: impl FnOnc
 /// Each with its path in the folder.
 type Files = Vec<(String, Vec<u8>)>;
 
-fn table_files(tables: &[Table], warnings: &mut Vec<String>) -> Result<Files> {
+fn table_files(tables: &[Table], asked: &[String], warnings: &mut Vec<String>) -> Result<Files> {
     let mut files = vec![("tables/all.tex".to_owned(), table::latex::document(tables).into_bytes())];
-    let (mut changed, mut unprintable) = (BTreeMap::<String, Vec<String>>::new(), Vec::new());
+    let (mut changed, mut unprintable) = (BTreeMap::<&str, Vec<String>>::new(), Vec::new());
     for table in tables.iter().map(|table| table.with_gaps(Gaps::Ratio)) {
-        let (latex, change) = table::latex::table(&table);
-        change.into_iter().for_each(|change| changed.entry(change).or_default().push(table.name.clone()));
+        let (latex, changes) = table::latex::table(&table);
+        // That a usual table spans the page is no news.
+        for change in changes.into_iter().filter(|&change| change != table::SPANS || asked.contains(&table.name)) {
+            changed.entry(change).or_default().push(table.name.clone());
+        }
         unprintable.extend(latex.contains("{[U+").then(|| table.name.clone()));
         let forms = [("md", table::text::markdown(&table)), ("tex", latex), ("csv", table::text::csv(&table)?)];
         files
             .extend(forms.map(|(end, text)| (format!("tables/{}.{end}", escape::file_name(&table.name)), text.into())));
     }
-    let changes =
-        Vec::from_iter(changed.iter().map(|(change, names)| format!("{change} ({})", summary::listed(names))));
+    let changes = Vec::from_iter(changed.iter().map(|(change, names)| format!("{change}: {}", summary::listed(names))));
     warnings.extend(
-        (!changes.is_empty()).then(|| format!("to fit a two-column page, a LaTeX table {}", changes.join("; or "))),
+        (!changes.is_empty()).then(|| format!("to fit two columns, these LaTeX tables {}", changes.join("; these "))),
     );
     warnings.extend(unprintable.first().map(|name| {
         format!(

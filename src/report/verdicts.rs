@@ -14,9 +14,10 @@ const MAX_VERDICTS: usize = 12;
 /// With more levels than this, each has too few job sets to show anything.
 const MAX_LEVELS: usize = 30;
 
-pub(super) const METHOD: &str = "Each algorithm is at its smallest ε. These are two-sided sign tests over job sets, with \
-    Holm's correction over all pairs, and for families, shapes and sizes over their levels. A difference is clear if p is \
-    below 0.05. The tables of paired tests have every pair.";
+pub(super) const METHOD: &str = "Each algorithm is at its smallest ε. These are two-sided sign tests over job sets, \
+    with Holm's correction over all pairs, and for families, shapes and sizes over their levels. A difference is clear \
+    if p is below 0.05. In a mean difference, no instance counts for more than 100%, which is what a missing schedule \
+    counts for. The tables of paired tests have every pair.";
 
 #[derive(Serialize)]
 pub(super) struct Verdict {
@@ -62,9 +63,9 @@ fn verdict(results: &Results, pair: [&Contender; 2], cost_p: f64, time_p: f64) -
         format!("{first} and {second} have the same costs on all their {count} job sets.")
     } else {
         let average = mean(costs).unwrap_or(0.0);
-        let (by, way) = (percent(average.abs()), if average <= 0.0 { "lower" } else { "higher" });
+        let (by, dearer) = (percent(average.abs()), if average <= 0.0 { second } else { first });
         details.push(format!(
-            "{first} costs less on {wins} of {count} job sets and more on {losses} ({}). On average its cost is {by} {way}.",
+            "{first} costs less on {wins} of {count} job sets and more on {losses} ({}). On average {dearer} costs {by} more.",
             p_clause(cost_p)
         ));
         details.extend(by_levels(results, [a, b], cost_difference, "better"));

@@ -49,16 +49,15 @@ fn an_objective_in_a_table_keeps_all_its_digits() {
 
 #[test]
 fn parameters_are_dimensions_and_a_sweep_is_plotted() {
-    let mine = shell_solver("mine", &answer("{job}")) + "params = {job = [2, 1], mode = ['a', 'b']}\n";
+    let mine = shell_solver("mine", &answer("{job}")) + "params = {job = [2, 1], mode = ['a', 'b', 'c']}\n";
     let others = "[[algorithms]]\nname = \"h2\"\ngrid = [\"paper\", \"coarse\"]\ntime_limit = [5, \"3*n\"]\n";
     let table = "[[tables]]\nname = \"t\"\nrows = [\"job\"]\ncolumns = [\"params.mode\"]\nmetrics = [\"objective\"]";
     let sandbox = Sandbox::with_two_jobs("", &format!("{mine}{others}{table}"));
-    sandbox.run(
-        "wldmt run x.toml && cd results/x/plots && ls sweep-job.pdf sweep-mode.pdf sweep-grid.pdf sweep-time_limit.pdf",
-    );
+    sandbox
+        .run("wldmt run x.toml && test -e results/x/plots/sweep-mode.pdf && test ! -e results/x/plots/sweep-job.pdf");
     let table = sandbox.read("results/x/tables/t.csv");
     assert!(
-        table.contains("\nmine,2,,1,48,48,,false\nmine,1,,1,78.5,78.5,,false\nh2-time_limit=5,,0.1,1,,,48,"),
+        table.contains("\nmine,2,,1,48,48,48,,false\nmine,1,,1,78.5,78.5,78.5,,false\nh2-time_limit=5,,0.1,1,,,,48,"),
         "{table}"
     );
     sandbox
@@ -84,8 +83,6 @@ fn many_algorithms_are_each_tested_against_a_baseline_and_none_is_dropped() {
         .says("h1 ε=0.1,1,1,")
         .says("mine-a=20,11.5,")
         .says("Not ranked");
-    sandbox
-        .exits(0, "cat results/x/plots/ratio-vs-epsilon-by-shape.svg")
-        .says("Not shown, having no such values: mine-a=1");
+    sandbox.exits(0, "cat results/x/plots/sweep-a.txt").says("Not shown, having no such values: h1, dp.");
     sandbox.exits(2, "wldmt report results/x --baseline h3").says("unknown baseline `h3`");
 }

@@ -8,6 +8,7 @@ mod hunt;
 mod limits;
 mod other_programs;
 mod persistent;
+mod print;
 mod report;
 mod resume;
 mod sandbox;

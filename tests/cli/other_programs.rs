@@ -1,6 +1,6 @@
 //! Our output in the programs that it is meant for.
 
-use crate::sandbox::{H1, INSTANCES, Sandbox, shell_solver};
+use crate::sandbox::{H1, INSTANCES, Sandbox};
 
 #[test]
 #[ignore = "needs glpsol and cbc"]
@@ -117,17 +117,6 @@ mantissa, exponent = f'{stats.friedmanchisquare(*behind.values.T).pvalue:.2e}'.s
 assert f"Friedman's p for cost is {mantissa}e{int(exponent)}." in open('r/tables/paired-ranks.md').read()"#;
     sandbox.write("check.py", script);
     sandbox.run("python3 check.py && cd r/tables && pdflatex -halt-on-error -interaction=nonstopmode all.tex");
-}
-
-#[test]
-#[ignore = "needs pdflatex and pdftotext"]
-fn the_tables_compile() {
-    let awkward = shell_solver("[a]_b & 50% #1 {é} ~^\\ <中>", "exit 1");
-    let tables = "[[tables]]\nname = \"long one\"\nrows = [\"instance\"]\n[[tables]]\nname = \"wide\"\ncolumns = [\"algorithm\"]\nrows = [\"shape\"]\n";
-    let sandbox =
-        Sandbox::with_config(&format!("name = 'a_b $x'\n{}{H1}{awkward}{tables}", INSTANCES.replace("= 3", "= 5")));
-    let line = "wldmt run x.toml --out r && cd r/tables && grep -q longtable long*.tex && pdflatex -halt-on-error -interaction=nonstopmode all.tex";
-    sandbox.exits(0, &format!("({line}) > log && pdftotext r/tables/all.pdf -")).says("Table 6").says("50% #1");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Tables, plots, the page and `compare`.
 
-use crate::sandbox::{ANSWER, H1, INSTANCES, ONE_INSTANCE, Sandbox, shell_solver};
+use crate::sandbox::{ANSWER, INSTANCES, ONE_INSTANCE, Sandbox, shell_solver};
 
 /// On `a` the optimum is 48 and an empty start costs 97; on `b` they are 1 and 3.
 const TWO_INSTANCES: &str = r#"{"name": "a", "p": [3, 4], "w": [2, 5], "start": 5, "duration": "4 + 0.5*l"}
@@ -52,15 +52,16 @@ fn instances_that_share_their_jobs_count_once_wherever_they_come_from() {
 #[test]
 fn a_positive_cost_against_an_optimum_of_zero_is_an_infinite_ratio() {
     let solver = shell_solver("lazy", ANSWER);
-    let sandbox =
-        Sandbox::with_config(&format!("[[instances]]\nfile = \"three.jsonl\"\n{solver}epsilon = [0.5, 0.1]\n{H1}"));
+    let sandbox = Sandbox::with_config(&format!(
+        "[[instances]]\nfile = \"three.jsonl\"\n{solver}epsilon = [1, 0.5, 0.1]\n[[algorithms]]\nname = \"h1\"\nepsilon = [1, 0.5, 0.1]"
+    ));
     sandbox
         .write("three.jsonl", &format!(r#"{TWO_INSTANCES} {{"p": [0, 1], "w": [1, 0], "start": 1, "duration": "1"}}"#));
     sandbox.exits(0, "wldmt run x.toml --out r && wldmt verify r").says("∞");
     assert_eq!(sandbox.cells("r/summary.parquet", &["n", "compared", "worst_ratio"])[0], ["2", "3", "inf"]);
     assert!(sandbox.read("r/tables/by-size.tex").contains(r"$\infty$"));
     assert!(sandbox.read("r/report.html").contains("at worst its ratio is infinite"));
-    let plots = sandbox.run("cat r/plots/*.svg");
+    let plots = sandbox.run("cat r/plots/*.svg r/plots/*.txt");
     assert!(plots.contains("A ratio is ∞") && !plots.contains("NaN") && !plots.contains("2147483647"));
 }
 
@@ -87,8 +88,7 @@ fn a_sampled_duration_is_never_called_proved() {
     sandbox.exits(0, "wldmt run x.toml --dry-run").says("line 5: f could only be sampled");
     assert_eq!(sandbox.json("wldmt solve a.json --json")["duration_verified"], false);
     let caveat = "SAMPLED: f could only be sampled on 1 of 2 instances";
-    for line in ["wldmt run x.toml --out r", "wldmt verify r", "cat r/tables/by-size.tex", "cat r/plots/time-vs-n.svg"]
-    {
+    for line in ["wldmt run x.toml --out r", "wldmt verify r", "cat r/tables/by-size.tex"] {
         sandbox.exits(0, line).says(caveat);
     }
     sandbox.exits(0, "cat r/report.html").says(caveat).says("The optimum is proved on 1 of 2 instances. On 1 more");
@@ -103,15 +103,19 @@ fn a_sampled_duration_is_never_called_proved() {
 
 #[test]
 fn flags_choose_a_table_and_later_reports_keep_it() {
-    let sandbox = Sandbox::with_config(&format!("{INSTANCES}{H1}"));
+    let three = "[[algorithms]]\nname = \"h1\"\nepsilon = [0.5, 0.1, 0.01]\n";
+    let sandbox = Sandbox::with_config(&format!("{INSTANCES}{three}"));
     sandbox.run("wldmt run x.toml && touch results/x/plots/mine.png");
     sandbox.run("wldmt report results/x --rows shape --columns algorithm --metrics gap_interval");
-    let header = "shape,instances,h1 epsilon=0.5: ratio-1 95% low,h1 epsilon=0.5: ratio-1 95% high,h1 epsilon=0.1: ratio-1 95% low,h1 epsilon=0.1: ratio-1 95% high,uses lower bound\nlinear,6,";
+    let header = "shape,instances,h1 epsilon=0.5: ratio-1 95% low,h1 epsilon=0.5: ratio-1 95% high,h1 epsilon=0.1: ratio-1 95% low,h1 epsilon=0.1: ratio-1 95% high,h1 epsilon=0.01";
     assert!(sandbox.read("results/x/tables/custom.csv").starts_with(header));
     sandbox.run("wldmt report results/x && test -e results/x/tables/custom.csv && test -e results/x/plots/mine.png");
     let bounds = sandbox.read("results/x/plots/ratio-vs-epsilon-by-shape.svg");
     assert!(bounds.contains("(3 + ε)/2") && bounds.contains("2 + ε"));
-    sandbox.exits(0, "head -c 5 results/x/plots/time-vs-n.pdf results/x/plots/time-vs-n.png").says("%PDF-").says("PNG");
+    sandbox
+        .exits(0, "head -c 5 results/x/plots/time-vs-epsilon.pdf results/x/plots/time-vs-epsilon.png")
+        .says("%PDF-")
+        .says("PNG");
 }
 
 #[test]
@@ -143,7 +147,7 @@ fn degenerate_experiments_still_get_a_report() {
 fn a_name_is_only_ever_text() {
     let name = r"../../=<script>_%\x";
     let sandbox = Sandbox::new();
-    sandbox.write("a/b/x.toml", &format!("name = '{name}'\n{ONE_INSTANCE}[[algorithms]]\nname = 'wspt'\nlabel = '={name}'\n[[tables]]\nname = '{name}'"));
+    sandbox.write("a/b/x.toml", &format!("name = '{name}'\n{INSTANCES}[[algorithms]]\nname = 'wspt'\nlabel = '={name}'\n[[tables]]\nname = '{name}'\n[[plots]]\nname = '{name}'\nkind = 'heat-map'"));
     sandbox.run("cd a/b && wldmt run x.toml");
     assert_eq!(sandbox.run("ls -A . a; ls a/b/results | wc -l"), ".:\na\n\na:\nb\n1\n");
     assert!(

@@ -19,8 +19,8 @@ pub(in crate::report) fn document(tables: &[Table]) -> String {
     )
 }
 
-/// The table, and what has had to be done to fit it, if anything.
-pub(in crate::report) fn table(table: &Table) -> (String, Option<String>) {
+/// The table, and what has had to be done to fit it.
+pub(in crate::report) fn table(table: &Table) -> (String, Vec<&'static str>) {
     let table = &with_sole_title_on_top(table);
     let layout = Layout::of(table);
     let float = if layout.width.spans_columns() { "table*" } else { "table" };
@@ -46,7 +46,7 @@ pub(in crate::report) fn table(table: &Table) -> (String, Option<String>) {
         );
         text += if (index + 1) % MAX_WAITING_FLOATS == 0 { "\\clearpage\n" } else { "" };
     }
-    (text, (!layout.changes.is_empty()).then(|| layout.changes.join(" and ")))
+    (text, layout.changes)
 }
 
 /// Where each group has the same one column, that column's title stands once, above the groups.

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::{Cell, Heading, Table};
 use crate::experiment::spec::Width;
 
+pub(in crate::report) const SPANS: &str = "span the page";
 const POINTS_PER_MM: f64 = 72.27 / 25.4;
 /// What one float may take of a page's height. Elsevier's shortest two-column page has 622.
 const MAX_HEIGHT: f64 = 570.0;
@@ -27,7 +28,7 @@ pub(super) struct Layout {
     label_ems: f64,
     /// The other columns of each part, and its rows.
     pub(super) parts: Vec<(Range<usize>, Range<usize>)>,
-    /// What has had to be done to it.
+    /// What has had to be done to it, as is said of several tables.
     pub(super) changes: Vec<&'static str>,
 }
 
@@ -74,11 +75,8 @@ impl Layout {
         let all = labels..table.columns.len();
         let mut layout = tried.find(|layout| layout.fits(table, all.clone())).unwrap_or(layout((page, TYPES[1])));
         let (columns, rows) = (layout.column_parts(table), layout.row_parts(table));
-        let changes = [
-            (layout.width != asked, "spans both columns"),
-            (columns.len() > 1, "is split"),
-            (rows.len() > 1, "is continued"),
-        ];
+        let changes =
+            [(layout.width != asked, SPANS), (columns.len() > 1, "are split"), (rows.len() > 1, "are continued")];
         layout.changes = changes.into_iter().filter(|change| change.0).map(|change| change.1).collect();
         layout.parts =
             columns.iter().flat_map(|columns| rows.iter().map(|rows| (columns.clone(), rows.clone()))).collect();

@@ -14,6 +14,7 @@ use serde::Serialize;
 use super::numbers::gap_in_percent;
 use crate::experiment::spec::{Gaps, Presentation};
 use crate::model::Cost;
+pub(super) use layout::SPANS;
 pub(super) use paired::paired;
 pub(super) use summarised::{scope, summarised, title};
 
