@@ -151,7 +151,10 @@ pub(crate) fn against_the_floor() -> Result<()> {
         (Algorithm::H2, &EASY[..1], 1000, 100, shapes()),
         (Algorithm::H2, &random_families()[..8], 200, 1_000_000_000, shapes()),
     ];
-    let exact = exact_rows().map(|(families, n, p_max, shapes)| (Algorithm::Exact, families, n, p_max, shapes));
+    let mut exact = exact_rows().map(|(families, n, p_max, shapes)| (Algorithm::Exact, families, n, p_max, shapes));
+    // A million jobs is the headline, and so has every family.
+    let all_families = random_families();
+    exact[0].1 = &all_families;
     for (algorithm, families, n, p_max, shapes) in exact.into_iter().chain(approximate) {
         for family in families {
             let (mut by_shape, mut finished) = (Vec::new(), 0);
