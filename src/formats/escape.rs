@@ -27,7 +27,9 @@ pub(crate) fn markdown(text: &str) -> String {
 /// For pdflatex without extra packages. What its default fonts lack is shown by its code point.
 pub(crate) fn latex(text: &str) -> String {
     let escape = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        '&' | '%' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        // That of text is a bitmap in a small installation.
+        '$' => r"$\mathdollar$".to_owned(),
         // After a line break these would be read as its options.
         '[' | ']' | '*' => format!("{{{c}}}"),
         '\\' => r"\textbackslash{}".to_owned(),

@@ -113,8 +113,8 @@ ordered = tests.sort_values('p')
 assert np.allclose(ordered["Holm's p"], np.minimum(1, np.maximum.accumulate(ordered.p * np.arange(5, 0, -1))))
 behind = (costs.div(costs.min(axis=1), axis=0) - 1).round(14).groupby('job_set').mean()
 assert np.allclose(behind.rank(axis=1).mean()[[label(title) for title in ranks.algorithm]], ranks['mean rank: cost'])
-mantissa, exponent = f'{stats.friedmanchisquare(*behind.values.T).pvalue:.2e}'.split('e')
-assert f"Friedman's p for cost is {mantissa}e{int(exponent)}." in open('r/tables/paired-ranks.md').read()"#;
+p = stats.friedmanchisquare(*behind.values.T).pvalue
+assert f"Friedman's test for cost: p {'< 0.001' if p < 0.001 else f'= {p:.3f}'}." in open('r/tables/paired-ranks.md').read()"#;
     sandbox.write("check.py", script);
     sandbox.run("python3 check.py && cd r/tables && pdflatex -halt-on-error -interaction=nonstopmode all.tex");
 }
@@ -140,5 +140,6 @@ fn the_page_shows_its_plots_and_sorts_and_filters_in_a_browser() {
     sandbox.write("probed.html", &(sandbox.read("r/report.html") + probe));
     let line = "chromium --headless $([ $(id -u) = 0 ] && echo --no-sandbox) --disable-gpu --disable-quic --no-first-run --disable-sync \
         --disable-background-networking --disable-component-update --user-data-dir=profile --dump-dom probed.html | grep '<title>'";
-    sandbox.exits(0, line).says("<title>Findings,true,2,8,0</title>");
+    let plots = sandbox.run("ls r/plots/*.svg").lines().count();
+    sandbox.exits(0, line).says(&format!("<title>Findings,true,2,{plots},0</title>"));
 }

@@ -53,6 +53,12 @@ pub(super) fn against(setting: &Setting, name: &str) -> Drawn {
     notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
     let panels: Panels = groups.iter().map(panel).collect();
     panels.iter().find(|(_, series)| has_a_curve(series))?;
+    // An algorithm counts as shown if its style is, and here it has that of its curve.
+    let as_drawn = |own: &Style| {
+        let curve = curves.iter().find(|(_, members)| members.iter().any(|member| setting.styles[member.0] == *own));
+        curve.map_or(*own, |(_, members)| style(members))
+    };
+    let setting = Setting { styles: setting.styles.iter().map(as_drawn).collect(), ..*setting };
     setting.figure_of_gaps((name, scale), "mean ", panels, legend.collect(), notes)
 }
 
