@@ -64,6 +64,11 @@ impl Contender {
         }
     }
 
+    /// Whether some run gave no schedule on `instance`.
+    pub(super) fn fails_on(&self, instance: usize) -> bool {
+        self.scores[instance].is_some_and(|score| score.cost.0 > 0.0)
+    }
+
     /// The mean difference on each job set that both ran on.
     pub(super) fn differences(&self, other: &Self, difference: Difference) -> Vec<f64> {
         self.differences_on(0..self.scores.len(), other, difference)

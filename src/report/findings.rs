@@ -60,6 +60,12 @@ fn finding(results: &Results, method: usize) -> Option<String> {
         (0, 0) => String::new(),
         (timeouts, failures) => format!(" Runs that timed out: {timeouts}; that failed: {failures}."),
     };
+    let thinned = match summary.compared.len() {
+        count if count > 0 && summary.is_thinned() => {
+            format!(" The average is over the {count} instances that have schedules.")
+        }
+        _ => String::new(),
+    };
     // The margin is for a true bound that was worked out in floating point.
     let is_false = |row: &Row| {
         let optimum =
@@ -73,5 +79,5 @@ fn finding(results: &Results, method: usize) -> Option<String> {
         0 => String::new(),
         count => format!(" In {count} runs the lower bound that it claims is above the cost of a known schedule."),
     };
-    Some(format!("{} {quality}.{unfinished}{boasts}", results.methods()[method].title()))
+    Some(format!("{} {quality}.{unfinished}{thinned}{boasts}", results.methods()[method].title()))
 }

@@ -77,6 +77,9 @@ pub(crate) fn write(
             None => warnings.push(format!("no run meets all of `where` in the table {}", quoted(&spec.name))),
         }
     }
+    let empty = tables.iter().filter(|table| table.rows.is_empty() && asked.contains(&table.name));
+    warnings
+        .extend(empty.map(|it| format!("the table {} is empty: its instances are above `max_n`", quoted(&it.name))));
     tables.extend(table::paired(results, &contest).into_iter().filter(|table| !names.contains(&table.name)));
     tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
     let charts = charts::all(results, &caveats, warnings)?;

@@ -16,8 +16,8 @@ const MAX_LEVELS: usize = 30;
 
 pub(super) const METHOD: &str = "Each algorithm is at its smallest ε. These are two-sided sign tests over job sets, \
     with Holm's correction over all pairs, and for families, shapes and sizes over their levels. A difference is clear \
-    if p is below 0.05. In a mean difference, no instance counts for more than 100%, which is what a missing schedule \
-    counts for. The tables of paired tests have every pair.";
+    if p is below 0.05. Any schedule beats none. An average is over the instances on which both have schedules, and \
+    none counts for more than 100%. The tables of paired tests have every pair.";
 
 #[derive(Serialize)]
 pub(super) struct Verdict {
@@ -62,14 +62,31 @@ fn verdict(results: &Results, pair: [&Contender; 2], cost_p: f64, time_p: f64) -
     let headline = if wins + losses == 0 {
         format!("{first} and {second} have the same costs on all their {count} job sets.")
     } else {
-        let average = mean(costs).unwrap_or(0.0);
-        let (by, dearer) = (percent(average.abs()), if average <= 0.0 { second } else { first });
-        details.push(format!(
-            "{first} costs less on {wins} of {count} job sets and more on {losses} ({}). On average {dearer} costs {by} more.",
-            p_clause(cost_p)
-        ));
+        let shared = (0..a.scores.len()).filter(|&it| a.scores[it].is_some() && b.scores[it].is_some());
+        let scheduled = shared.clone().filter(|&it| !a.fails_on(it) && !b.fails_on(it));
+        let average = mean(a.differences_on(scheduled, b, cost_difference));
+        let p = p_clause(cost_p);
+        let mut sentences =
+            vec![format!("{first} costs less on {wins} of {count} job sets and more on {losses} ({p}).")];
+        sentences.extend([a, b].into_iter().filter_map(|it| {
+            let failed = Some(shared.clone().filter(|&instance| it.fails_on(instance)).count()).filter(|&n| n > 0)?;
+            Some(format!(
+                "That counts {failed} of {} instances on which {} lacks a schedule.",
+                shared.clone().count(),
+                it.title
+            ))
+        }));
+        let scope = if sentences.len() > 1 { "On the others, on" } else { "On" };
+        sentences.extend(average.map(|average| {
+            format!(
+                "{scope} average {} costs {} more.",
+                if average <= 0.0 { second } else { first },
+                percent(average.abs())
+            )
+        }));
+        details.push(sentences.join(" "));
         details.extend(by_levels(results, [a, b], cost_difference, "better"));
-        match (cost_p < SIGNIFICANT, average <= 0.0) {
+        match (cost_p < SIGNIFICANT, average <= Some(0.0)) {
             _ if a.is_exact && losses == 0 => {
                 format!("{second} misses the cost of {first} on {wins} of {count} job sets.")
             }

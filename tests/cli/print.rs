@@ -83,6 +83,9 @@ fn plots_claim_no_more_than_their_data_bears() {
     let profiles = sandbox.read("r/plots/performance-profiles.txt");
     assert!(profiles.contains("all 40 instances") && profiles.contains("smaller instances: dp"), "{profiles}");
     assert!(sandbox.read("r/plots/ratio-vs-epsilon-by-family.txt").contains("Shading"));
+    let exact = "[[plots]]\nname = \"zeros\"\nkind = \"convergence\"\nwhere = { algorithm = \"dp\", n = 8 }\n";
+    sandbox.write("y.toml", &(sandbox.read("x.toml") + exact));
+    sandbox.exits(0, "wldmt report r --config y.toml").says("`zeros` is not drawn");
     let partial = "sed -i '$d' r/journal/* && wldmt report r > /dev/null 2>&1 && cat r/plots/time-vs-n.tex";
     sandbox.exits(0, partial).says("PARTIAL");
 
@@ -106,6 +109,13 @@ fn the_page_opens_with_which_is_better_where_and_how_surely() {
         .says("first is better than none.")
         .says("first costs less on 9 of 9 job sets and more on 0 (p = 0.004). On average none costs 100% more.")
         .says("first is clearly better in 1 of 2 families (a).");
+
+    // Its failures lose it those job sets, but are no part of its average.
+    let flaky = shell_solver("flaky", &format!("! grep -q '\"start\":[12],' && {}", crate::sandbox::answer("\"1\"")));
+    sandbox.write("x.toml", &format!("[[instances]]\nfile = \"a.jsonl\"\n{flaky}{first}"));
+    sandbox.exits(0, "wldmt run x.toml --out s && cat s/report.html").says(
+        "That counts 2 of 7 instances on which flaky lacks a schedule. On the others, on average flaky costs 0% more.",
+    );
 }
 
 #[test]

@@ -1,7 +1,7 @@
 //! Plots of how answers improve within a run.
 
 use super::profiles::staircase;
-use super::{Drawn, Panels, Setting};
+use super::{Drawn, Panels, Setting, unfinished_note};
 use crate::report::percent;
 use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
@@ -27,7 +27,10 @@ pub(super) fn convergence(setting: &Setting) -> Drawn {
         Some((0..=MOMENTS).filter_map(point).collect())
     });
     let note = "A curve begins once every run has an answer, and a run that has ended keeps its last.".to_owned();
-    let notes = [note].into_iter().chain(start_up_note(setting.results)).collect();
+    let groups = setting.groups(&finest_methods(setting.results));
+    let thinned = groups.iter().flat_map(|group| &group.summaries).any(Summary::is_thinned);
+    let unfinished = unfinished_note(groups.iter().flat_map(|group| &group.summaries)).filter(|_| thinned);
+    let notes = [note].into_iter().chain(unfinished).chain(start_up_note(setting.results)).collect();
     setting.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, legend, notes)
 }
 

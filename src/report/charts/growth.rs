@@ -120,7 +120,8 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
     for curves in by_panel.values() {
         let (title, mut fitted) = (setting.panel_title(curves[0].0.groups[0]), Vec::new());
         for (curve, series) in curves {
-            let slope = curve.slope(setting, series).map(|slope| format!("{slope:.2}"));
+            let slope =
+                curve.slope(setting, series).map(|slope| format!("{:.2}", (100.0 * slope).round() / 100.0 + 0.0));
             let in_legend = slope.as_ref().filter(|_| by_panel.len() == 1).map(|slope| format!(": slope {slope}"));
             entries.insert(curve.method, curve.name.clone() + &in_legend.unwrap_or_default());
             fitted.extend(slope.map(|slope| format!("{} {slope}", curve.name)));
@@ -133,7 +134,7 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
     }
     let mut legend = Vec::from_iter(entries.into_iter().map(|(method, text)| setting.legend_entry(method, text)));
     if panels.iter().flat_map(|panel| &panel.1).flat_map(|series| &series.points).any(|it| it.1 == Marker::Hollow) {
-        legend.push(LegendEntry("cut short by the limits".to_owned(), Style::NEUTRAL, Line::None, Marker::Hollow));
+        legend.push(LegendEntry("runs cut short or failed".to_owned(), Style::NEUTRAL, Line::None, Marker::Hollow));
     }
     notes.extend(start_up_note(setting.results).filter(|_| quantity == Quantity::Time));
     let y_label = if quantity == Quantity::Time { "median time (s)" } else { "mean states" };

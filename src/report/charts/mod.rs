@@ -17,7 +17,7 @@ use super::standard_tables::is_anytime;
 use super::summary::{Group, INFINITE_NOTE, Summary, curves, listed, summarise, swept_settings};
 use super::{table, with_part};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::{Dimension, Gaps, Method, PlotKind, PlotSpec, Width};
+use crate::experiment::spec::{Dimension, Facet, Gaps, Method, PlotKind, PlotSpec, Width};
 use crate::formats::escape::{file_name, latex};
 use crate::formats::text::quoted;
 use crate::solve::Algorithm;
@@ -79,12 +79,16 @@ pub(super) fn all(results: &Results, caveats: &[String], warnings: &mut Vec<Stri
         let styles = spec.presentation.choose(results.methods()).into_iter().map(|method| styles[method]).collect();
         let drawn = with_part(results, &spec.presentation, |results| draw(&Setting { results, spec: &spec, styles }));
         let Some(Drawing { svg, width, notes }) = drawn.flatten().transpose()? else {
-            let cause = "too few of its runs have points for it, and a curve needs three";
+            let cause = match spec.kind {
+                PlotKind::HeatMap => "it needs three cells, a gap above 0, and at most 30 families and shapes",
+                PlotKind::PerformanceProfiles => "it needs two algorithms that ran on three instances",
+                _ => "it needs a curve of three points, with a value above 0",
+            };
             warnings.extend(is_asked.then(|| format!("the plot {} is not drawn: {cause}", quoted(&spec.name))));
             continue;
         };
         let cut = notes.iter().filter(|note| is_asked && note.starts_with("Only the first"));
-        warnings.extend(cut.map(|note| format!("the plot {}: {note}", quoted(&spec.name))));
+        warnings.extend(cut.map(|note| format!("the plot {}: {note} `where` chooses others.", quoted(&spec.name))));
         let title = spec.caption.clone().unwrap_or_else(|| title(&spec));
         charts.push(Chart { name: file_name(&spec.name), title, notes: [&notes, caveats].concat(), svg, width });
     }
@@ -200,7 +204,9 @@ impl<'a> Setting<'a> {
     /// Hand-picked instances are no sample, and so their mean has no interval.
     fn interval(&self, group: &Group, summary: &Summary) -> Option<(f64, f64)> {
         let job_sets = BTreeSet::from_iter(summary.compared_rows().map(|row| row.job_set));
-        let is_sample = group.instances.iter().all(|&instance| self.results.plan.recipes[instance].is_random());
+        let is_picked =
+            self.spec.presentation.filter.iter().any(|(facet, _)| *facet == Facet::Fixed(Dimension::Instance));
+        let is_sample = !is_picked && group.instances.iter().all(|&it| self.results.plan.recipes[it].is_random());
         summary.gap_interval.filter(|_| is_sample && job_sets.len() >= MIN_JOB_SETS)
     }
 
@@ -221,6 +227,9 @@ impl<'a> Setting<'a> {
         legend: Vec<LegendEntry>,
         mut notes: Vec<String>,
     ) -> Drawn {
+        // Bounds have no markers, and are no reason to draw a plot of zeros.
+        let mut points = panels.iter().flat_map(|(_, series)| series).flat_map(|series| &series.points);
+        points.find(|((_, gap), marker)| *gap > 0.0 && *marker != Marker::None)?;
         let (factor, label) = self.gap_unit(kind);
         for series in panels.iter_mut().flat_map(|(_, series)| series) {
             series.points.iter_mut().for_each(|((_, y), _)| *y *= factor);
@@ -231,25 +240,20 @@ impl<'a> Setting<'a> {
         self.figure([x, (&label, Scale::Log)], panels, legend, notes)
     }
 
-    /// Names the algorithms that have no point in `panels`, if there are any.
-    fn absence_note(&self, panels: &Panels) -> Option<String> {
-        let drawn = || panels.iter().flat_map(|(_, series)| series).filter(|series| !series.points.is_empty());
-        let absent = curves(self.results)
-            .into_iter()
-            .filter(|curve| drawn().all(|series| series.style != self.styles[curve[0]]));
-        let absent = Vec::from_iter(absent.map(|curve| self.method(curve[0]).label.clone()));
-        (!absent.is_empty()).then(|| format!("Not shown, having no such values: {}.", listed(&absent)))
-    }
-
     /// A figure whose panels share their axes.
     fn figure(
         &self,
         [x, y]: [(&str, Scale); 2],
         mut panels: Panels,
-        legend: Vec<LegendEntry>,
+        mut legend: Vec<LegendEntry>,
         mut notes: Vec<String>,
     ) -> Drawn {
-        notes.extend(self.absence_note(&panels));
+        let drawn = || panels.iter().flat_map(|(_, series)| series).filter(|series| !series.points.is_empty());
+        let is_drawn = |style: Style| drawn().any(|series| series.style == style);
+        legend.retain(|entry| entry.1 == Style::NEUTRAL || is_drawn(entry.1));
+        let absent = curves(self.results).into_iter().filter(|curve| !is_drawn(self.styles[curve[0]]));
+        let absent = Vec::from_iter(absent.map(|curve| self.method(curve[0]).label.clone()));
+        notes.extend((!absent.is_empty()).then(|| format!("Not shown, having no such values: {}.", listed(&absent))));
         for series in panels.iter_mut().flat_map(|(_, series)| series) {
             if series.points.extract_if(.., |((_, y), _)| y.is_infinite()).count() > 0 {
                 notes.push(format!("{INFINITE_NOTE} Such points are left out."));

@@ -105,10 +105,7 @@ pub(super) fn against_time(setting: &Setting) -> Drawn {
     let legend =
         curves.iter().map(|curve| setting.legend_entry(curve[0], setting.method(curve[0]).label.clone())).collect();
     let panels: Panels = groups.iter().map(panel).collect();
-    panels.iter().find(|(_, series)| {
-        let points = Vec::from_iter(series.iter().flat_map(Series::extent));
-        points.len() >= MIN_POINTS && points.iter().any(|&(_, gap)| gap > 0.0)
-    })?;
+    panels.iter().find(|(_, series)| series.iter().flat_map(Series::extent).count() >= MIN_POINTS)?;
     let joined = "A line joins an algorithm's values of ε, from the largest, which is hollow.";
     let mut notes = Vec::from_iter(curves.iter().any(|curve| curve.len() > 1).then(|| joined.to_owned()));
     notes.push("Times are geometric means shifted by 1 ms.".to_owned());

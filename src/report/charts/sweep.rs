@@ -49,7 +49,7 @@ pub(super) fn against(setting: &Setting, name: &str) -> Drawn {
     };
     let legend =
         curves.iter().map(|(label, members)| LegendEntry(label.clone(), style(members), Line::Solid, Marker::Filled));
-    let mut notes = vec![format!("The algorithms that have the parameter {name}.")];
+    let mut notes = vec![format!("Only algorithms that have the parameter {name} are drawn.")];
     notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
     let panels: Panels = groups.iter().map(panel).collect();
     panels.iter().find(|(_, series)| has_a_curve(series))?;

@@ -86,8 +86,7 @@ impl Figure {
         let grid = self.laid_out(width.0 * UNITS_PER_MM);
         let svg = canvas::draw(grid.whole, |canvas| self.paint(canvas, &grid, 0.0))?;
         let (shown, count) = (grid.shown, self.panels.len());
-        let cut = (shown < count)
-            .then(|| format!("Only the first {shown} of {count} panels fit a page; `where` chooses others."));
+        let cut = (shown < count).then(|| format!("Only the first {shown} of {count} panels fit a page."));
         Ok(Drawing { svg, width, notes: Vec::from_iter(cut) })
     }
 
@@ -193,10 +192,16 @@ impl Panel {
         let (across, up) = (|share: f64| left + share * size.0, |share: f64| bottom - share * size.1);
         let at = |(x, y): Point| (across(self.x.place(x)), up(self.y.place(y)));
 
-        for (value, text) in x_ticks(&self.x, size.0) {
-            let x = across(self.x.place(value));
+        // The outer labels move in, clear of the next panel's, and one that is then in their way is left out.
+        let mut free_until = f64::INFINITY;
+        for (value, text) in x_ticks(&self.x, size.0).into_iter().rev() {
+            let (x, half) = (across(self.x.place(value)), text_width(&text) / 2.0);
             canvas.line(&[(x, top), (x, bottom)], FAINT, 0.8, Line::Solid)?;
-            canvas.text(&text, (x.min(right + MARGIN - text_width(&text) / 2.0), bottom + 11.0), Align::Centre, INK)?;
+            let centre = x.min(right + MARGIN - half).max(left - MARGIN + half);
+            if centre + half <= free_until {
+                canvas.text(&text, (centre, bottom + 11.0), Align::Centre, INK)?;
+                free_until = centre - half - 3.0;
+            }
         }
         for (value, text) in y_ticks(&self.y, size.1) {
             let y = up(self.y.place(value));

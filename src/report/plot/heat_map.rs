@@ -93,8 +93,7 @@ impl HeatMaps<'_> {
             let length = (whole - 50.0).min(320.0);
             draw_bar(canvas, &scale, left.min(whole - length - 25.0), pitch * down as f64, length)
         })?;
-        let cut = (shown < count)
-            .then(|| format!("Only the first {shown} of {count} algorithms fit a page; `where` chooses others."));
+        let cut = (shown < count).then(|| format!("Only the first {shown} of {count} algorithms fit a page."));
         Ok(Drawing { svg, width, notes: Vec::from_iter(cut) })
     }
 }

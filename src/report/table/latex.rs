@@ -32,7 +32,7 @@ pub(in crate::report) fn table(table: &Table) -> (String, Vec<&'static str>) {
         let caption = match index {
             0 => format!(
                 "\\caption{{{}}}\\label{{tab:{}}}",
-                latex(format!("{} {}", table.caption, table.notes.join(" ")).trim()),
+                latex(format!("{} {}", table.caption, table.notes_in_print()).trim()),
                 file_name(&table.name)
             ),
             _ => format!("\\addtocounter{{table}}{{-1}}\\caption[]{{Continued, part {} of {count}.}}", index + 1),

@@ -69,11 +69,14 @@ impl Layout {
         let asked = table.presentation.width.unwrap_or(Width::COLUMN);
         let page = if asked.spans_columns() { asked } else { Width(2.0 * asked.0 + 4.0) };
         let labels = table.columns.iter().take_while(|heading| !heading.is_numeric).count();
-        let label_ems = 0.6 * page.0 * POINTS_PER_MM / 8.0 / labels.max(2) as f64;
-        let layout = |(width, font)| Self { width, font, labels, label_ems, parts: Vec::new(), changes: Vec::new() };
-        let mut tried = [asked, page].into_iter().flat_map(|width| TYPES.map(|font| (width, font))).map(layout);
+        let wrapped = 0.6 * page.0 * POINTS_PER_MM / 8.0 / labels.max(2) as f64;
+        let layout =
+            |width, label_ems, font| Self { width, font, labels, label_ems, parts: Vec::new(), changes: Vec::new() };
+        let choices = [asked, page].into_iter().flat_map(|width| [(width, f64::INFINITY), (width, wrapped)]);
+        let mut tried = choices.flat_map(|(width, label_ems)| TYPES.map(|font| layout(width, label_ems, font)));
         let all = labels..table.columns.len();
-        let mut layout = tried.find(|layout| layout.fits(table, all.clone())).unwrap_or(layout((page, TYPES[1])));
+        let mut layout =
+            tried.find(|layout| layout.fits(table, all.clone())).unwrap_or(layout(page, wrapped, TYPES[1]));
         let (columns, rows) = (layout.column_parts(table), layout.row_parts(table));
         let changes =
             [(layout.width != asked, SPANS), (columns.len() > 1, "are split"), (rows.len() > 1, "are continued")];

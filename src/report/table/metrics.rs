@@ -34,7 +34,7 @@ pub(crate) fn metrics() -> Vec<Metric> {
         metric("gap_interval", "The 95% bootstrap interval of that mean", [
             gap("ratio−1 95% low", "gap % low", |s| Some(s.gap_interval?.0)).of_quality(),
             gap("ratio−1 95% high", "gap % high", |s| Some(s.gap_interval?.1)).of_quality()
-                .noted(|_| "Intervals are 95% percentile bootstraps over sets of jobs.".to_owned())]),
+                .noted(|_| "Intervals are 95% percentile bootstraps over sets of jobs, and mean little unless those are five or more random ones.".to_owned())]),
         metric("worst_gap", "The largest ratio − 1",
             [gap("worst ratio − 1", "worst gap %", |s| s.worst_gap).best(Less).of_quality()]),
         metric("mean_ratio", "",
@@ -76,8 +76,8 @@ pub(crate) fn metrics() -> Vec<Metric> {
             [measure("sd of objective", three_digits, |s| s.spread(|row| Some((row.objective()?.0 - row.reference.map_or(0, |r| r.value.0)) as f64 / 1e12)))
                 .noted(|_| SEEDS_NOTE.to_owned())]),
         metric("time_to_best", "The median time at which a run had its final cost",
-            [measure("to best (ms)", three_digits, |s| median(s.compared_rows().filter_map(|row| Some(row.record?.seconds_to_best()? * 1e3))))
-                .best(Less).timed().noted(|_| "The time to the best answer is a median.".to_owned())]),
+            [measure("to best (ms)", three_digits, |s| median(s.ran_rows().filter_map(|row| Some(row.record?.seconds_to_best().unwrap_or(f64::INFINITY) * 1e3))))
+                .best(Less).timed().noted(|_| "The time to the best answer is a median, and ∞ if half of the runs have none.".to_owned())]),
         metric("time_to_target", "The share of runs that reach the target, and their median time", [
             measure("on target %", share, |s| mean(times_to_target(s).map(|time| 100.0 * f64::from(time.is_finite())))).best(Greater).of_quality(),
             measure("to target (ms)", three_digits, |s| Some(median(times_to_target(s))? * 1e3)).best(Less).timed().of_quality().noted(target_note)]),

@@ -25,6 +25,8 @@ pub(super) struct Table {
     pub(super) columns: Vec<Heading>,
     pub(super) rows: Vec<Vec<Cell>>,
     pub(super) notes: Vec<String>,
+    /// What bold type means, for the forms that have it.
+    bold_note: &'static str,
     #[serde(skip)]
     pub(super) presentation: Presentation,
 }
@@ -52,6 +54,10 @@ pub(super) struct Cell {
 }
 
 impl Table {
+    fn notes_in_print(&self) -> String {
+        format!("{} {}", self.notes.join(" "), self.bold_note).trim().to_owned()
+    }
+
     /// With its gaps as its config asks, or else as `usual`.
     pub(super) fn with_gaps(&self, usual: Gaps) -> Self {
         let mut table = self.clone();

@@ -93,10 +93,10 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
         columns: rows.iter().map(|facet| Heading::label(facet_title(facet))).collect(),
         rows: grid.keys().map(|place| place.iter().map(|(_, name)| Cell::label(name)).collect()).collect(),
         notes: notes(results, &measures, &groups),
+        bold_note: "",
         presentation: spec.presentation.clone(),
     };
     let bold = spec.bold.unwrap_or(Bold::All);
-    table.notes.extend((bold == Bold::Heuristics).then(|| "The best among the heuristics is in bold.".to_owned()));
     let is_thinned = grid.values().flat_map(BTreeMap::values).any(|entry| summary(entry).is_thinned());
     let is_level = |count: fn(&Summary) -> usize| {
         grid.values().all(|row| BTreeSet::from_iter(row.values().map(|entry| count(summary(entry)))).len() == 1)
@@ -133,6 +133,11 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
             }
         }
     }
+    table.bold_note = match bold {
+        _ if !table.rows.iter().flatten().any(|cell| cell.is_best) => "",
+        Bold::Heuristics => "The best among the heuristics is in bold.",
+        _ => "The best on the same instances is in bold.",
+    };
     Ok(table)
 }
 

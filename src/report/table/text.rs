@@ -41,7 +41,7 @@ pub(in crate::report) fn markdown(table: &Table) -> String {
         table.columns.iter().map(|heading| if heading.is_numeric { "--:" } else { ":--" }.to_owned()).collect(),
     );
     let body: String = aligned(table, lines).iter().map(|line| format!("| {} |\n", line.join(" | "))).collect();
-    format!("{}\n\n{body}\n{}\n", escape::markdown(&table.caption), escape::markdown(&table.notes.join(" ")))
+    format!("{}\n\n{body}\n{}\n", escape::markdown(&table.caption), escape::markdown(&table.notes_in_print()))
 }
 
 /// Numbers are not rounded. A last column says whether any in the row rests on a lower bound.

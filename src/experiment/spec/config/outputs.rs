@@ -44,7 +44,7 @@ fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<Tabl
     };
     let facets = |key| list(block, key, |value| facet(value, value.text()?, experiment));
     Ok(TableSpec {
-        caption: block.optional("caption", Value::text)?.map(str::to_owned),
+        caption: caption(block)?,
         bold: block.optional("bold", Value::choice)?,
         presentation: presentation(block, experiment)?,
         ..TableSpec::new(
@@ -84,8 +84,13 @@ fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
         };
         spec.parameter = Some(setting);
     }
-    let caption = block.optional("caption", Value::text)?.map(str::to_owned);
-    Ok(PlotSpec { caption, presentation: presentation(block, experiment)?, ..spec })
+    Ok(PlotSpec { caption: caption(block)?, presentation: presentation(block, experiment)?, ..spec })
+}
+
+/// With a full stop, since notes follow it.
+fn caption(block: Value) -> Result<Option<String>> {
+    let is_open = |text: &str| text.ends_with(|last: char| last.is_alphanumeric() || last == ')');
+    Ok(block.optional("caption", Value::text)?.map(|text| text.to_owned() + if is_open(text) { "." } else { "" }))
 }
 
 fn presentation(block: Value, experiment: &Experiment) -> Result<Presentation> {
