@@ -109,6 +109,8 @@ def test_every_form_of_a_duration_gives_the_same_costs(changes):
         ({"p": pd.to_timedelta([3, 4], unit="h")}, TypeError, "timedelta"),
         ({"p": np.ma.array([3, 4], mask=[0, 1])}, ValueError, "masked"),
         ({"ids": ["a", "a"]}, ValueError, r"ids\[1\]: `a` is a duplicate of ids\[0\]"),
+        ({"ids": pd.Series(["a", None])}, ValueError, r"ids\[1\]: it is empty"),
+        ({"duration": lambda t: 0.1 * t}, ValueError, "the load first"),
         ({"ids": []}, ValueError, "`ids` has 0"),
         ({"start": math.inf}, ValueError, "start: `inf`"),
         ({"latest_start": 4}, ValueError, "the window ends before it begins"),

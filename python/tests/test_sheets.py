@@ -14,7 +14,7 @@ def sheets(repository):
 
 
 def test_columns_and_times_of_day_are_keywords(sheets):
-    with pytest.raises(ValueError, match='columns="id=Auftrag,p=Dauer,w=Gewicht"'):
+    with pytest.raises(ValueError, match='columns="id=Auftrag,p=NAME,w=NAME"'):
         wldmt.read(sheets / "german.csv", start=1, duration=1)
     times = {"begin": "22:00", "start": datetime.time(2), "latest_start": "02:30", "duration": "0:45"}
     with pytest.warns(UserWarning, match="`1:30` is read as 90 minutes"):
@@ -47,3 +47,10 @@ def test_a_table_is_read_in_the_unit_of_the_jobs_and_no_input_is_overwritten(tmp
     for path in ["jobs.csv", table]:
         with pytest.raises(ValueError, match="would be overwritten"):
             wldmt.solve(instance).write(path)
+
+
+def test_a_table_is_read_in_the_unit_that_is_assumed(tmp_path):
+    (tmp_path / "f.csv").write_text("load,duration (h)\n0,0.5\n")
+    with pytest.warns(UserWarning, match="minutes"):
+        instance = wldmt.Instance([90], [1], "08:00", tmp_path / "f.csv", begin="06:00")
+    assert instance.duration_at(90) == 30

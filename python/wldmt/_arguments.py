@@ -60,9 +60,12 @@ def column(values: Any, name: str) -> tuple[int, int, Iterator[bytes]] | list[ob
 
 
 def job_ids(ids: Iterable[object]) -> list[str]:
-    names = [str(name) for name in listed(ids, "ids")]
+    given = listed(ids, "ids")
+    names = [str(name) for name in given]
     places: dict[str, int] = {}
     for place, name in enumerate(names):
+        if not name or (name in ("None", "nan", "<NA>", "NaT") and not isinstance(given[place], str)):
+            raise ValueError(f"ids[{place}]: it is empty")
         if places.setdefault(name, place) != place:
             raise ValueError(f"ids[{place}]: `{name}` is a duplicate of ids[{places[name]}]")
     return names
@@ -74,10 +77,13 @@ def maintenance(
     latest_start: Time | None,
     duration: Duration | None,
     interpolate: bool,
-    hints: str,
+    hints: Mapping[str, object],
 ) -> tuple[str | None, object, object, _native.Duration | None]:
+    if begin is not None and hints["unit"] is None:
+        # The core will assume minutes, with a warning, and a table must be read in them.
+        hints = {**hints, "unit": "minutes"}
     first, last = (str(time) if isinstance(time, datetime.time) else time for time in (start, latest_start))
-    return None if begin is None else str(begin), first, last, native_duration(duration, interpolate, hints)
+    return None if begin is None else str(begin), first, last, native_duration(duration, interpolate, toml(hints))
 
 
 def native_duration(duration: Any, interpolate: bool, hints: str) -> _native.Duration | None:
@@ -103,9 +109,11 @@ def pair(row: Any) -> tuple[object, object]:
 def takes_start(function: Callable[..., object]) -> bool:
     """Whether it needs a second argument. One with a default, as in `lambda l, k=k`, is not the start."""
     try:
-        parameters = signature(function).parameters.values()
+        parameters = list(signature(function).parameters.values())
     except ValueError:
         return False
+    if parameters and parameters[0].name == "t":
+        raise ValueError("a duration gets the load first and then the start, as in `lambda l, t: ...`, not `t` first")
     positional = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
     return sum(one.kind in positional and one.default is one.empty for one in parameters) > 1
 

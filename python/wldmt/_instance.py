@@ -65,9 +65,9 @@ class Instance:
         ids: Iterable[object] | None = None,
         name: str = "jobs",
     ) -> None:
-        hints, names = toml({"unit": unit}), None if ids is None else job_ids(ids)
+        hints, names = {"unit": unit}, None if ids is None else job_ids(ids)
         given = maintenance(begin, start, latest_start, duration, interpolate, hints)
-        self._hold(_native.Instance(column(p, "p"), column(w, "w"), given, names, name, hints), duration)
+        self._hold(_native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints)), duration)
 
     @classmethod
     def _around(cls, core: _native.Instance, duration: Duration | None = None, *files: FilePath) -> Instance:

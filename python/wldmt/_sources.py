@@ -50,7 +50,7 @@ def read(
         existing(path),
         None if instance is None else str(instance),
         toml({**hints, "unit": unit}),
-        lambda unit: maintenance(begin, start, latest_start, duration, interpolate, toml({**hints, "unit": unit})),
+        lambda unit: maintenance(begin, start, latest_start, duration, interpolate, {**hints, "unit": unit}),
     )
     return Instance._around(core, duration, path)
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result};
 
 use super::terminal;
-use crate::formats::clock::{Begin, Length, Time};
+use crate::formats::clock::{Begin, Length, Time, Unit};
 use crate::formats::{self, Hints, Maintenance, Named, json};
 use crate::suggest::Spelling;
 
@@ -51,8 +51,8 @@ impl InstanceArgs {
         terminal::with_warnings(|warnings| {
             let contents = formats::read(&self.file, &self.hints, warnings)?;
             let draft = contents.one(self.instance.as_deref(), Spelling::Flags, warnings)?;
-            let (between, hints) =
-                (json::interpolation(self.interpolate), Hints { unit: draft.unit, ..self.hints.clone() });
+            let unit = draft.unit.or(self.begin.map(|_| Unit::ASSUMED));
+            let (between, hints) = (json::interpolation(self.interpolate), Hints { unit, ..self.hints.clone() });
             let read_table = |path: &PathBuf| formats::read_duration_table(path, between, &hints, warnings);
             let table = self.duration_table.as_ref().map(read_table).transpose()?;
             let duration = table.map(Length::Function).or(self.duration.clone());

@@ -33,6 +33,9 @@ const UNIT_NAMES: [(Unit, &str); 4] = [
 ];
 
 impl Unit {
+    /// That of plain numbers beside times of day, unless something says otherwise.
+    pub(crate) const ASSUMED: Self = Self::Minutes;
+
     pub(crate) fn seconds(self) -> i64 {
         match self {
             Self::Seconds => 1,
@@ -200,7 +203,7 @@ impl Timing<'_> {
         *self.unit.get_or_insert_with(|| {
             let setting = self.spelling.text_example("unit", "hours");
             self.warnings.push(format!("nothing gives the unit of the times, so it is minutes; else give {setting}"));
-            Unit::Minutes
+            Unit::ASSUMED
         })
     }
 

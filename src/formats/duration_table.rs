@@ -11,6 +11,7 @@ use super::rows::Rows;
 use super::sheet::Sheet;
 use super::{text, workbook};
 use crate::model::{Amount, DurationFn, Interpolation};
+use crate::suggest::name_of;
 
 /// Reads a table with the columns `load` and `duration`, in any order of rows.
 pub(crate) fn read_duration_table(
@@ -46,6 +47,10 @@ pub(super) fn parse(
     let header = Header::require(&readings, &[&LOAD, &DURATION], hints)?;
     let (load, duration) = header.place(&LOAD)?.zip(header.place(&DURATION)?).context("a column is missing")?;
     let sheet = Sheet::new(header, &[load, duration], &[], warnings)?;
+    warnings.extend(sheet.stated.filter(|_| hints.unit.is_none()).map(|stated| {
+        let (unit, setting) = (name_of(&sheet.unit.unwrap_or(stated)), hints.spelling.text_example("unit", "minutes"));
+        format!("nothing gives the unit of the jobs' times, so it is this table's, {unit}; else give {setting}")
+    }));
     let parts = sheet.gather(warnings, |points: &mut Vec<_>, record| {
         points.push((record.time(load)?, record.time(duration)?, record.number));
         Ok(())

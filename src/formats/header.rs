@@ -140,14 +140,13 @@ impl<'a> Header<'a> {
         (0..self.cells.len()).filter(|&place| !self.cells[place].is_empty())
     }
 
-    /// Lists its columns and shows how to name them. It guesses no further than that text is the id.
+    /// Lists its columns and shows how to name them. A guess would be pasted, so it tells only text from numbers.
     pub(super) fn advice(&self) -> String {
         let known = |column| self.wanted.matches(column, &self.cells).first().copied();
         let used = Vec::from_iter(self.wanted.columns.iter().copied().filter_map(known));
         let (numeric, textual): (Vec<_>, Vec<_>) =
             self.filled().filter(|place| !used.contains(place)).partition(|&place| self.has_numbers(place));
-        let open = self.wanted.columns.iter().filter(|column| column.key != ID.key && !self.has(column)).count();
-        let is_doubtful = numeric.len() > open;
+        let is_doubtful = numeric.len() > 1;
         let mut numeric = numeric.into_iter().filter(|_| !is_doubtful);
         let pairs = self.wanted.columns.iter().filter_map(|column| {
             let place =

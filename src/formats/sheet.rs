@@ -24,6 +24,8 @@ pub(super) struct Sheet<'a> {
     converted: Vec<(usize, Notation)>,
     /// The user's, or else that of the first column of times, if anything gives it.
     pub(super) unit: Option<Unit>,
+    /// The first that a column of plain numbers states.
+    pub(super) stated: Option<Unit>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -54,19 +56,33 @@ impl<'a> Sheet<'a> {
         let units = units_row(&header, &numeric).cloned();
         warnings.extend(units.as_ref().map(|(number, _)| format!("row {number} holds units, and is skipped")));
         let (last_heading, units) = units.unwrap_or((header.number, Vec::new()));
-        let mut sheet = Self { last_heading, mark: header.hints.decimal, converted: Vec::new(), unit: None, header };
+        let mark = header.hints.decimal;
+        let mut sheet = Self { last_heading, mark, converted: Vec::new(), unit: None, stated: None, header };
         sheet.check_concealed(&numeric, warnings)?;
         sheet.find_unit(times, &units, warnings);
         let may_hold_commas = !matches!(sheet.header.rows, Rows::Delimited(text, b',') if !has(text, b'"'));
         if sheet.mark.is_none() && may_hold_commas {
-            sheet.header.rows.each(|number, cells| {
-                let mut numbers =
-                    numeric.iter().filter_map(|&place| cells.get(place)).filter(|_| number > last_heading);
-                sheet.mark = numbers.find_map(|cell| DecimalMark::shown_by(&narrowed(cell)));
-                Ok(if sheet.mark.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-            })?;
+            sheet.find_mark(&numeric, warnings)?;
         }
         Ok(sheet)
+    }
+
+    fn find_mark(&mut self, numeric: &[usize], warnings: &mut Vec<String>) -> Result<()> {
+        // Between tabs, as Excel writes text in every country, `1.234` is read with a point, but not silently.
+        let (has_tabs, mut doubtful) = (matches!(self.header.rows, Rows::Delimited(_, b'\t')), None);
+        self.header.rows.each(|number, cells| {
+            let numbers = numeric.iter().filter_map(|&place| cells.get(place)).filter(|_| number > self.last_heading);
+            self.mark = numbers.clone().find_map(|cell| DecimalMark::shown_by(&narrowed(cell)));
+            if has_tabs && doubtful.is_none() {
+                doubtful = numbers.clone().find(|cell| cell.contains('.')).map(|cell| quoted(cell));
+            }
+            Ok(if self.mark.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+        })?;
+        warnings.extend(doubtful.filter(|_| self.mark.is_none()).map(|cell| {
+            let setting = self.header.hints.spelling.text_example("decimal", "comma");
+            format!("{cell} is read with a decimal point; if its point marks thousands, give {setting}")
+        }));
+        Ok(())
     }
 
     fn check_concealed(&self, numeric: &[usize], warnings: &mut Vec<String>) -> Result<()> {
@@ -126,6 +142,7 @@ impl<'a> Sheet<'a> {
             } else if own != unit {
                 warnings.push(format!("{column} is in {}, and is converted to {name}", name_of(&own)));
             }
+            self.stated = self.stated.or(with_colon.is_none().then_some(own));
             self.converted.extend((notation != Notation::Plain(unit)).then_some((place, notation)));
         }
     }
@@ -160,8 +177,11 @@ impl<'a> Sheet<'a> {
         let (gathered, rounded): (Vec<T>, Vec<_>) = parts.into_iter().collect::<Result<_>>()?;
         if let Some((_, first)) = rounded.iter().find(|(count, _)| *count > 0) {
             let count: usize = rounded.iter().map(|(count, _)| count).sum();
+            let risk = "; a load that should just reach a step of the duration may now fall short of it, \
+                which a smaller unit avoids";
+            let risk = if self.converted.is_empty() { "" } else { risk };
             warnings.push(format!(
-                "{count} of the numbers had more than six decimals and were rounded, the first in {first}"
+                "{count} of the numbers had more than six decimals and were rounded, the first in {first}{risk}"
             ));
         }
         Ok(gathered)

@@ -114,7 +114,7 @@ assert np.allclose(ordered["Holm's p"], np.minimum(1, np.maximum.accumulate(orde
 behind = (costs.div(costs.min(axis=1), axis=0) - 1).round(14).groupby('job_set').mean()
 assert np.allclose(behind.rank(axis=1).mean()[[label(title) for title in ranks.algorithm]], ranks['mean rank: cost'])
 p = stats.friedmanchisquare(*behind.values.T).pvalue
-assert f"Friedman's test for cost: p {'< 0.001' if p < 0.001 else f'= {p:.3f}'}." in open('r/tables/paired-ranks.md').read()"#;
+assert f"Friedman's test for cost: p {'&lt; 0.001' if p < 0.001 else f'= {p:.3f}'}." in open('r/tables/paired-ranks.md').read()"#;
     sandbox.write("check.py", script);
     sandbox.run("python3 check.py && cd r/tables && pdflatex -halt-on-error -interaction=nonstopmode all.tex");
 }

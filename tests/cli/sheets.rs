@@ -17,7 +17,7 @@ fn with_sheets() -> Sandbox {
 #[test]
 fn a_hidden_sheet_is_read_only_by_its_name() {
     let (sandbox, solve) = (with_sheets(), "wldmt solve hidden-sheet.xlsx --start 99 --duration 1 --json");
-    sandbox.exits(2, solve).says("`last year` is hidden").says("--columns id=Order,p=Minutes,w=Priority");
+    sandbox.exits(2, solve).says("`last year` is hidden").says("--columns id=Order,p=NAME,w=NAME");
     sandbox.exits(2, &format!("{solve} --instance 1")).says("instance 1 is the hidden sheet");
     assert_eq!(sandbox.json(&format!("{solve} --columns id=Order,p=Minutes,w=Priority"))["before"], json!(["x", "y"]));
     assert_eq!(sandbox.json(&format!("{solve} --instance 'last year'"))["before"], json!(["d", "b", "a", "c"]));
@@ -53,6 +53,17 @@ fn a_unit_is_given_or_stated_or_assumed_aloud() {
     assert_eq!(start("hours.csv --unit min")["objective"], 30 + 1 + 60);
     sandbox.write("f.csv", "load,duration (min)\n0,90\n");
     assert_eq!(sandbox.json("wldmt solve hours.csv --start 1 --duration-table f.csv --json")["duration"], 1.5);
+    sandbox.write("plain.csv", "id,p,w\na,1,1\n");
+    sandbox.write("f.csv", "load,duration (h)\n0,0.5\n");
+    let with_table = "wldmt solve plain.csv --duration-table f.csv";
+    assert_eq!(sandbox.json(&format!("{with_table} --begin 6:00 --start 7:00 --json"))["duration"], 30);
+    sandbox.exits(0, &format!("{with_table} --start 1")).says("so it is this table's, hours");
+    let block = "[[instances]]\nfile = 'plain.csv'\nbegin = '6:00'\nstart = '6:00'\nshape = { table = 'f.csv' }";
+    sandbox.write(
+        "x.toml",
+        &format!("{block}\n[[algorithms]]\nname = 'exact'\n[[tables]]\nname = 't'\nmetrics = ['objective']"),
+    );
+    sandbox.exits(0, "wldmt run x.toml --out r && cat r/tables/t.csv").says("exact,1,31,");
     assert_eq!(start("units-row.csv")["start"], 30);
     assert_eq!(start("jobs.ods --unit s")["start"], 1800);
     sandbox.exits(0, "wldmt solve jobs.ods --begin 6:00 --start 6:30 --duration 1").says("nothing gives the unit");

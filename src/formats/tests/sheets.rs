@@ -102,7 +102,7 @@ fn columns_go_by_the_names_that_their_user_gives() {
     ] {
         assert_reads(read_with("a.csv", text, &with_columns(columns)), jobs, said);
     }
-    assert_refused(read_as("a.csv", case("german.csv")), "`--columns id=Auftrag,p=Dauer,w=Gewicht`");
+    assert_refused(read_as("a.csv", case("german.csv")), "`--columns id=Auftrag,p=NAME,w=NAME`");
     let misnamed = read_with("a.csv", case("german.csv"), &with_columns("p=Dauer,w=Prio"));
     assert_refused(misnamed, "no column is named `Prio`; it has the columns `Auftrag`, `Dauer`, `Gewicht`");
 }
@@ -114,6 +114,8 @@ fn rows_and_columns_that_hold_no_job_are_told_from_those_that_do() {
         ("\"id\" \"p\" \"w\"\n\"4\" \"Welle A\" 3 2\n", "Welle A:3:2", "row names"),
         ("id\tp\tw\n1\ta\t3\t2\n2\tb\t4\t5\n", "a:3:2 b:4:5", "row names"),
         ("\"\",\"p\",\"w\"\n\"a\",3,2\n", "a:3:2", "row names"),
+        ("id\tp\tw\na\t1.200\t2\nb\t950\t5\n", "a:1.2:2 b:950:5", "`1.200` is read with a decimal point"),
+        ("id\tp\tw\na\t1.200\t2\nb\t9.5\t5\n", "a:1.2:2 b:9.5:5", ""),
         ("id,p (mm:ss),w\na,1:30,2\nb,0,1\nc,75:45,1\n", "a:1.5:2 b:0:1 c:75.75:1", "1.5 minutes"),
         ("id,p (Std:Min:Sek),w\na,1:30,2\n", "a:90:2", "90 minutes"),
         ("Planner,Date,Time\nSmith,today,06:00\n\nid,p,w\na,5,1\n", "a:5:1", ""),

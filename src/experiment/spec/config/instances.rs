@@ -50,6 +50,7 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Vec<String>) -> Res
     } else {
         block.axis("window", Some(Window::Own), |value| value.amount(Amount::ONE).map(Window::Share))?
     };
+    let unit = timing.unit;
     let default = (has_files || sources.is_empty()).then(|| Arc::new(Duration::Own));
     let durations = block.axis("shape", default, |value| duration(value, base, unit, warnings).map(Arc::new))?;
     let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
