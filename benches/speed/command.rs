@@ -121,11 +121,14 @@ pub(crate) fn runner() -> Result<()> {
             folder.path().join("x.toml"),
             format!("[[instances]]\nfamily = \"uncorrelated\"\nrepetitions = {}\n{grid}", runs / 2),
         )?;
-        let measures = (0..tries)
-            .map(|attempt| measure(folder.path(), &format!("run x.toml --out {attempt} --jobs {workers}{options}")));
-        let measures = measures.collect::<Result<Vec<_>>>()?;
-        let (seconds, peak) = (median(measures.iter().map(|measure| measure.0)), measures[0].1);
-        let overhead = (seconds * f64::from(workers) - solving_seconds(&folder.path().join("0"))?) / f64::from(runs);
+        let attempt = |out: u32| {
+            let (seconds, peak) = measure(folder.path(), &format!("run x.toml --out {out} --jobs {workers}{options}"))?;
+            let outside = seconds * f64::from(workers) - solving_seconds(&folder.path().join(out.to_string()))?;
+            Ok((seconds, outside / f64::from(runs), peak))
+        };
+        let measures = (0..tries).map(attempt).collect::<Result<Vec<_>>>()?;
+        let (seconds, overhead) = (median(measures.iter().map(|it| it.0)), median(measures.iter().map(|it| it.1)));
+        let peak = measures[0].2;
         println!("| {runs} | {title} | {workers} | {} | {} | {peak} |", time(seconds), time(overhead));
     }
     Ok(())

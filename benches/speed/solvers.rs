@@ -139,7 +139,8 @@ pub(crate) fn against_the_floor() -> Result<()> {
         "family",
         "n",
         "p max",
-        "time",
+        "median",
+        "slowest",
         "× floor",
         "slowest shape",
         "slowest run",
@@ -169,7 +170,9 @@ pub(crate) fn against_the_floor() -> Result<()> {
                 by_shape.push(runs.collect::<Result<Vec<(f64, f64)>>>()?);
             }
             let runs = by_shape.concat();
-            let (seconds, typical) = (time(median(runs.iter().map(|run| run.0))), median(runs.iter().map(|run| run.1)));
+            let times = || runs.iter().map(|run| run.0);
+            let seconds = [median(times()), times().fold(0.0, f64::max)].map(time).join(" | ");
+            let typical = median(runs.iter().map(|run| run.1));
             let slowest_shape = by_shape.iter().map(|runs| median(runs.iter().map(|run| run.1))).fold(0.0, f64::max);
             let slowest = runs.iter().map(|run| run.1).fold(0.0, f64::max);
             let family = row_name(family, &shapes);
