@@ -55,6 +55,25 @@ fn assert_milp_is_truthful(instance: &Instance) {
     );
 }
 
+#[test]
+fn a_search_among_tied_prefixes_that_is_cut_short_keeps_a_true_bound() {
+    let jobs = Vec::from_iter((0..600_u32).map(|j| 2 + j * 7 % 5).map(|p| wldmt::Job::new(p, p)));
+    let formula = "l - 1201 + 1201*2400/(2400 - l)";
+    let instance = Instance::new(jobs, 1201, wldmt::DurationFn::formula(formula).unwrap()).unwrap();
+    let optimum = proved(&instance, Algorithm::Dp);
+    // These stop it while it halves the prefixes, while it lists their regions, and in the regions themselves.
+    for memory_limit in (0..20).map(|level| 1 << level) {
+        let solution = solved(&instance, Algorithm::Exact, |options| options.memory_limit = memory_limit);
+        assert!(solution.lower_bound <= optimum && solution.objective() >= Some(optimum), "{memory_limit}");
+        assert!(memory_limit > 1 << 16 || solution.status == Status::OutOfMemory, "{memory_limit}");
+    }
+    for algorithm in [Algorithm::Exact, Algorithm::Wspt] {
+        let solution = solved(&instance, algorithm, |options| options.time_limit = Some(Duration::ZERO));
+        assert!(solution.status == Status::Timeout && solution.work.evaluations < 100, "{algorithm:?}");
+        assert!(solution.lower_bound <= optimum && solution.objective() >= Some(optimum), "{algorithm:?}");
+    }
+}
+
 fn known_optima() -> Vec<(String, Instance, Cost)> {
     let read = |line: &str| {
         let case: serde_json::Value = serde_json::from_str(line).unwrap();

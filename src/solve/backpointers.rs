@@ -20,14 +20,19 @@ impl Backpointers {
         std::iter::successors(entry(pointer), move |&(previous, _)| entry(previous)).map(|(_, item)| item as usize)
     }
 
-    /// The memory needed for a stage that starts from `states` and may double them.
-    pub(super) fn bytes_for_stage<S>(&self, states: &[S]) -> usize {
-        let entries = self.0.len() + states.len();
+    /// Its memory after so many `more` decisions.
+    pub(super) fn bytes_after(&self, more: usize) -> usize {
+        let entries = self.0.len() + more;
         // Past what a pointer can address, no limit is large enough.
         if entries >= u32::MAX as usize {
-            usize::MAX
-        } else {
-            entries * size_of::<(Backpointer, u32)>() + 4 * size_of_val(states)
+            return usize::MAX;
         }
+        // The capacity doubles whenever it is used up.
+        entries.next_power_of_two() * size_of::<(Backpointer, u32)>()
+    }
+
+    /// The memory needed for a stage that starts from `states` and may double them.
+    pub(super) fn bytes_for_stage<S>(&self, states: &[S]) -> usize {
+        self.bytes_after(states.len()).saturating_add(4 * size_of_val(states))
     }
 }

@@ -1,9 +1,13 @@
 //! The limits of one solve, and the count of its work.
 
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
 use super::options::{Interrupt, Options};
 use super::work::Counters;
+
+/// A loop of short steps looks at the limits once in this many, since reading the clock costs as much as a step.
+const STEPS_BETWEEN_LOOKS: usize = 64;
 
 /// The limit that ended a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,6 +20,8 @@ pub(super) struct Meter {
     began: Instant,
     deadline: Option<Instant>,
     memory_limit: usize,
+    /// Memory that stays in use until the solve ends.
+    kept_bytes: AtomicUsize,
     interrupt: Option<Interrupt>,
     pub(super) counters: Counters,
 }
@@ -25,7 +31,14 @@ impl Meter {
         let began = Instant::now();
         let deadline = options.time_limit.and_then(|limit| began.checked_add(limit));
         let (memory_limit, interrupt) = (options.memory_limit, options.interrupt.clone());
-        Self { began, deadline, memory_limit, interrupt, counters: Counters::default() }
+        Self {
+            began,
+            deadline,
+            memory_limit,
+            kept_bytes: AtomicUsize::new(0),
+            interrupt,
+            counters: Counters::default(),
+        }
     }
 
     pub(super) fn seconds(&self) -> f64 {
@@ -36,9 +49,19 @@ impl Meter {
         self.deadline.map(|deadline| deadline.saturating_duration_since(Instant::now()))
     }
 
+    /// Counts `bytes` against the limit for the rest of the solve.
+    pub(super) fn keep(&self, bytes: usize) {
+        self.kept_bytes.fetch_add(bytes, Relaxed);
+    }
+
+    /// [`Self::allow`] for a loop of short steps, of which `step` have been done.
+    pub(super) fn allow_step(&self, step: usize, bytes: usize) -> Result<(), Stop> {
+        if (step + 1).is_multiple_of(STEPS_BETWEEN_LOOKS) { self.allow(bytes) } else { Ok(()) }
+    }
+
     /// Whether work that needs `bytes` of memory may go on.
     pub(super) fn allow(&self, bytes: usize) -> Result<(), Stop> {
-        if bytes > self.memory_limit {
+        if bytes.saturating_add(self.kept_bytes.load(Relaxed)) > self.memory_limit {
             Err(Stop::Memory)
         } else if self.time_left().is_some_and(|left| left.is_zero())
             || self.interrupt.as_ref().is_some_and(|is_due| is_due.0())

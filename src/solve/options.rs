@@ -44,7 +44,7 @@ pub struct Options {
     pub gap: f64,
     /// When to stop with the best schedule so far. Default none.
     pub time_limit: Option<Duration>,
-    /// The bytes that an algorithm's states may take. Default 2 GiB.
+    /// The bytes that an algorithm may take, beside the instance, its sorted copy and the schedule. Default 2 GiB.
     pub memory_limit: usize,
     /// Whether large solves use rayon's thread pool. The answer is the same either way. Default true.
     pub parallel: bool,
@@ -53,7 +53,7 @@ pub struct Options {
 
 /// Asked wherever the time limit is. Once it says yes, the solve ends as it would at that limit.
 #[derive(Clone)]
-#[cfg_attr(not(feature = "cli"), expect(unreachable_pub, reason = "only the Python package interrupts"))]
+#[cfg_attr(not(feature = "cli"), expect(unreachable_pub, reason = "only experiments and the Python package interrupt"))]
 pub struct Interrupt(pub Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>);
 
 impl fmt::Debug for Interrupt {

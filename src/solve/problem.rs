@@ -76,7 +76,8 @@ pub(super) struct Problem<'a> {
     pub(super) step: i64,
     /// The largest multiple of `step` within both S′ and the total time.
     pub(super) capacity: i64,
-    evaluated_loads: Mutex<Vec<Amount>>,
+    /// Each load at which a sampled f was evaluated, with the duration there.
+    evaluated_loads: Mutex<Vec<(Amount, Amount)>>,
 }
 
 impl<'a> Problem<'a> {
@@ -98,22 +99,38 @@ impl<'a> Problem<'a> {
     pub(super) fn resume(&self, load: i64) -> i64 {
         self.meter.counters.evaluations.add(1);
         let [load, start] = self.instance.arguments_after(Amount(load));
-        let duration = self.instance.duration().at_with_start(load, start);
+        let value = self.instance.duration().at_with_start(load, start);
+        let is_invalid = value.is_err();
+        // An invalid value is reported by `check_evaluated_loads`, which voids the result.
+        let duration = value.unwrap_or(Amount::MAX);
         if !self.instance.duration_is_verified()
             && let Ok(mut loads) = self.evaluated_loads.lock()
-            && loads.len() < MAX_REMEMBERED_LOADS << u32::from(duration.is_err())
+            && loads.len() < MAX_REMEMBERED_LOADS << u32::from(is_invalid)
         {
-            loads.push(load);
+            let capacity = loads.capacity();
+            loads.push((load, duration));
+            self.meter.keep((loads.capacity() - capacity) * size_of::<(Amount, Amount)>());
         }
-        // An invalid value is reported by `check_evaluated_loads`, which voids the result.
-        start.0 + duration.unwrap_or(Amount::MAX).0
+        start.0 + duration.0
     }
 
     /// Where f was only sampled beforehand, checks it on the loads that this solve relied on.
     pub(super) fn check_evaluated_loads(&self) -> Result<(), DurationError> {
-        let mut loads = self.evaluated_loads.lock().map(|mut loads| std::mem::take(&mut *loads)).unwrap_or_default();
-        sorting::sort(&mut loads);
-        check_rising(self.instance.duration(), loads.into_iter().map(|load| self.instance.arguments_after(load)))
+        let mut points = self.evaluated_loads.lock().map(|mut loads| std::mem::take(&mut *loads)).unwrap_or_default();
+        sorting::sort(&mut points);
+        points.dedup();
+        // f is evaluated again only where it looks wrong, since all loads again could take as long as the solve.
+        let check = |points: &[(Amount, Amount)]| {
+            check_rising(self.instance.duration(), points.iter().map(|&(load, _)| self.instance.arguments_after(load)))
+        };
+        for (index, &(_, duration)) in points.iter().enumerate() {
+            if duration == Amount::MAX {
+                check(&points[index..=index])?;
+            } else if index > 0 && points[index - 1].1 > duration {
+                check(&points[index - 1..=index])?;
+            }
+        }
+        Ok(())
     }
 
     /// A possible load from `from` up to but excluding `to`, about halfway.

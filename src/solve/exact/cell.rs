@@ -1,9 +1,13 @@
 //! Ranges of loads inside one job, and what is known of the cost there.
 
+use super::memory::{Memory, bytes_of};
 use crate::model::Amount;
 use crate::solve::meter::Stop;
 use crate::solve::problem::Problem;
 use crate::solve::wspt_order::times;
+
+/// Halving holds the old list, the new one, the settled cells and their sorted union.
+const COPIES_WHILE_HALVING: usize = 4;
 
 /// The loads from `from` to `to`.
 #[derive(Clone, Copy)]
@@ -100,6 +104,10 @@ impl Cells {
         &self.cells
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        bytes_of(&self.cells)
+    }
+
     pub(super) fn is_empty(&self) -> bool {
         self.cells.is_empty()
     }
@@ -149,6 +157,7 @@ impl Cells {
         problem: &Problem,
         cutoff: i128,
         most: usize,
+        memory: Memory,
         bound: impl Fn(&Cell) -> i128,
     ) -> Result<bool, Stop> {
         // Cells spare the search its work, so there is no use in nearly as many as it has schedules to try.
@@ -171,12 +180,23 @@ impl Cells {
                 (self.cells.iter().filter(|cell| is_wide(cell)).count(), settled.len() + self.cells.len());
             if wide == 0 || all + wide > most {
                 break Ok(self.cells.iter().any(|cell| cell.slack(ratio) > (cutoff - cell.bound) >> 1));
-            } else if let Err(stop) = problem.meter.allow(2 * (all + wide) * size_of::<Cell>()) {
+            } else if let Err(stop) = memory.allow(COPIES_WHILE_HALVING * (all + wide) * size_of::<Cell>()) {
                 break Err(stop);
             }
             problem.meter.counters.intervals.add(wide);
-            for cell in std::mem::replace(&mut self.cells, Vec::with_capacity(2 * wide)) {
-                if is_wide(&cell) { self.cells.extend(cell.halves(problem, self.split)) } else { settled.push(cell) }
+            // Each halving evaluates f, which may be slow. Past a limit the remaining cells stay as they are.
+            let mut allowed = Ok(());
+            let cells = std::mem::replace(&mut self.cells, Vec::with_capacity(2 * wide));
+            for (step, cell) in cells.into_iter().enumerate() {
+                allowed = allowed.and_then(|()| problem.meter.allow_step(step, 0));
+                if allowed.is_ok() && is_wide(&cell) {
+                    self.cells.extend(cell.halves(problem, self.split));
+                } else {
+                    settled.push(cell);
+                }
+            }
+            if let Err(stop) = allowed {
+                break Err(stop);
             }
         };
         if !settled.is_empty() {

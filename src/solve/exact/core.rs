@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use super::axis::Axis;
 use super::curve::Piece;
+use super::memory::bytes_of;
 use super::relaxation::Relaxation;
 use crate::solve::problem::{Problem, Split};
 use crate::solve::sorting;
@@ -86,6 +87,19 @@ pub(super) struct Core {
 }
 
 impl Core {
+    /// The most that [`Self::gather`] takes. It lists the jobs of the window, and frees up to twice `size`.
+    pub(super) fn most_bytes(relaxation: &Relaxation, size: usize) -> usize {
+        let priced = relaxation.window.len();
+        let free = priced.min(size.saturating_mul(2).saturating_add(1));
+        2 * priced * size_of::<usize>() + free * (2 * size_of::<Member>() + size_of::<Item>())
+    }
+
+    /// With the schedules that a pass makes of it: the one just found, a sample and the incumbent.
+    pub(super) fn bytes(&self) -> usize {
+        let schedule = (self.members.len() + self.fixed.extra.len()) * size_of::<usize>();
+        bytes_of(&self.items) + bytes_of(&self.members) + bytes_of(&self.fixed.extra) + 4 * schedule
+    }
+
     /// Frees about `size` jobs, the cheapest to move, but none whose price exceeds `gap`.
     pub(super) fn gather(problem: &Problem, relaxation: &Relaxation, gap: f64, size: usize) -> Self {
         let (jobs, window) = (&problem.jobs, relaxation.window.clone());

@@ -4,8 +4,10 @@ use super::axis::Axis;
 use super::cell::{Cell, Cells};
 use super::core::Core;
 use super::curve::Piece;
+use super::memory::{Memory, bytes_of};
 use super::relaxation::{Relaxation, SUMMING};
 use super::sweep::Sweep;
+use crate::solve::meter::Stop;
 
 /// The schedules that end with one count.
 struct Lane {
@@ -36,6 +38,10 @@ impl<'a> Ends<'a> {
         Self { lanes: ends.axis.lanes(sweep.stage(core.items.len())).filter_map(lane).collect(), ..ends }
     }
 
+    pub(super) fn bytes(&self) -> usize {
+        bytes_of(&self.lanes) + self.lanes.iter().map(|lane| bytes_of(&lane.curve)).sum::<usize>()
+    }
+
     pub(super) fn lane_count(&self) -> usize {
         self.lanes.len()
     }
@@ -52,16 +58,18 @@ impl<'a> Ends<'a> {
     }
 
     /// What ending at each position is charged, above `least_floor`.
-    pub(super) fn floor(&self, cells: &Cells, least_floor: f64) -> Vec<Piece> {
+    pub(super) fn floor(&self, cells: &Cells, least_floor: f64, memory: Memory) -> Result<Vec<Piece>, Stop> {
         let mut floor = Vec::new();
         for lane in &self.lanes {
+            // A vector that grows doubles its capacity.
+            memory.allow(2 * (floor.len() + lane.curve.len() + cells.all().len()) * size_of::<Piece>())?;
             for cell in cells.all() {
                 let charge =
                     |at: i64| (self.relaxation.floor(cell, self.load(at)) - least_floor).max(0.0) + lane.charge;
                 floor.extend(self.within(lane, cell).map(|piece| Piece::new(piece.from.at, piece.to.at, charge)));
             }
         }
-        floor
+        Ok(floor)
     }
 
     /// The part of a lane's curve with loads in `cell`.

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cell::{Cell, Cells};
 use super::count::CountLimit;
 use super::curve::{Point, extend_hull};
-use super::quadratic::{Optimum, Variable, minimise};
+use super::quadratic::{BYTES_PER_VARIABLE, Optimum, Variable, minimise};
 use super::relaxation::SUMMING;
 use super::tangent::{ROUNDING, Tangent};
 use crate::solve::meter::Stop;
@@ -13,6 +13,8 @@ use crate::solve::problem::Problem;
 
 /// A program has at most this many stretches of loads.
 const STRETCHES: usize = 32;
+/// A job's place in the band, and its time and totals in the tangent.
+const BYTES_PER_JOB: usize = 40;
 
 /// The programs move only jobs of `band`. The bounds that follow from their prices hold for all moves.
 pub(super) struct Fractional<'a> {
@@ -28,6 +30,11 @@ impl<'a> Fractional<'a> {
         let (jobs, positions) = (&problem.jobs, Vec::from_iter(band.clone()));
         let runs = positions.chunk_by(|&a, &b| (jobs.p(a), jobs.w(a)) == (jobs.p(b), jobs.w(b)));
         Self { problem, limit, band, twins: runs.map(|run| run[0]..run[0] + run.len()).collect() }
+    }
+
+    /// The most that its programs take.
+    pub(super) fn bytes(&self) -> usize {
+        self.band.len() * BYTES_PER_JOB + self.twins.len() * BYTES_PER_VARIABLE
     }
 
     /// The tangent at the schedule of least delay with a load in `cells`.

@@ -17,7 +17,10 @@ mod effort;
 mod ends;
 mod envelope;
 mod fractional;
+mod memory;
+mod open;
 mod pass;
+mod prefixes;
 mod quadratic;
 mod region;
 mod relaxation;
@@ -26,27 +29,32 @@ mod subsets;
 mod sweep;
 mod tangent;
 
-use std::collections::BTreeMap;
-
 use rayon::prelude::*;
 
 use super::options::Options;
 use super::outcome::Outcome;
-use super::problem::{Candidate, Problem, Split};
-use super::wspt_order::times;
+use super::problem::{Candidate, Problem};
+use memory::{Memory, bytes_of};
+use open::OpenRegions;
 use pass::Incumbent;
-use region::{Priority, Region};
-
-/// Regions worked on together. It is fixed, so that the answer does not depend on the number of threads.
-const BATCH: usize = 4;
+use prefixes::PrefixSearch;
+use region::Region;
 
 pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
-    let (mut best, regions) = best_prefix(problem);
-    let mut open: BTreeMap<_, _> = regions.into_iter().map(|region| (region.priority(), region)).collect();
-    let mut open_bytes: usize = open.values().map(Region::bytes).sum();
+    let mut prefixes = PrefixSearch::new(problem);
+    match prefixes.run() {
+        Ok(open) => search_regions(problem, options, prefixes.into_best(), open),
+        Err(stop) => {
+            let lower_bound = Some(prefixes.bound());
+            Outcome { best: Some(prefixes.into_best()), lower_bound, stop: Some(stop), trace: Vec::new() }
+        }
+    }
+}
+
+fn search_regions(problem: &Problem, options: &Options, mut best: Candidate, mut open: OpenRegions) -> Outcome {
     let (mut stop, mut trace) = (None, Vec::<(f64, i128, i128)>::new());
     loop {
-        let bound = open.first_key_value().map_or(best.delay, |(&(bound, ..), _)| bound.min(best.delay));
+        let bound = open.bound().min(best.delay);
         let allowed = options.gap * (1.0 - 1e-12) * (problem.undisturbed_cost + bound) as f64;
         let (is_done, now) = (best.delay - bound <= allowed as i128, problem.meter.seconds());
         let is_last = is_done || stop.is_some();
@@ -62,19 +70,18 @@ pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
         }
         if subsets::is_due(problem) {
             match subsets::try_all(problem, &mut best) {
-                Ok(()) => open.clear(),
+                Ok(()) => open = OpenRegions::default(),
                 Err(limit) => stop = Some(limit),
             }
             continue;
         }
-        let mut batch = take_batch(&mut open, best.delay);
-        open_bytes -= batch.iter().map(Region::bytes).sum::<usize>();
-        let sharing = batch.len();
+        let mut batch = open.take_batch(best.delay);
+        let memory = Memory::new(&problem.meter, open.bytes() + bytes_of(&best.split.extra), batch.len());
         let work = |region: &mut Region| {
             let mut incumbent = Incumbent { delay: best.delay, found: None };
-            (region.pass(problem, &mut incumbent, sharing), incumbent)
+            (region.pass(problem, &mut incumbent, memory), incumbent)
         };
-        let results: Vec<_> = if options.parallel && sharing > 1 {
+        let results: Vec<_> = if options.parallel && batch.len() > 1 {
             batch.par_iter_mut().map(work).collect()
         } else {
             batch.iter_mut().map(work).collect()
@@ -84,47 +91,7 @@ pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
             stop = ending.err().or(stop);
         }
         let parts = batch.into_iter().flat_map(|region| region.parts(problem));
-        for region in parts.filter(|region| region.priority().0 < best.delay) {
-            open_bytes += region.bytes();
-            open.insert(region.priority(), region);
-        }
-        stop = stop.or(problem.meter.allow(open_bytes).err());
+        parts.filter(|region| region.priority().0 < best.delay).for_each(|region| open.insert(region));
+        stop = stop.or(problem.meter.allow(open.bytes()).err());
     }
-}
-
-/// The most promising region and, once passes are costly enough to share out, the next few.
-fn take_batch(open: &mut BTreeMap<Priority, Region>, cutoff: i128) -> Vec<Region> {
-    let is_costly = open.first_key_value().is_some_and(|(_, region)| region.is_costly());
-    let regions = std::iter::from_fn(|| open.pop_first()).take(if is_costly { BATCH } else { 1 });
-    regions.filter(|((bound, ..), _)| *bound < cutoff).map(|(_, region)| region).collect()
-}
-
-/// The best prefix, by bisection under the fluid bound, and the regions in which something better may lie.
-fn best_prefix(problem: &Problem) -> (Candidate, Vec<Region>) {
-    let jobs = &problem.jobs;
-    let mut best = Candidate { split: Split::default(), delay: i128::MAX };
-    let visit = |k: usize, best: &mut Candidate| {
-        let resume = problem.resume(jobs.load(k));
-        best.improve(Candidate { split: Split::prefix(k), delay: times(resume - jobs.load(k), jobs.weight_from(k)) });
-        resume
-    };
-    let bound = |from: usize, to: usize, resume: i64| {
-        times(problem.least_pause(jobs.load(from), jobs.load(to), resume), jobs.weight_from(to))
-    };
-    let last = jobs.fitting(problem.capacity);
-    let mut splits = vec![last];
-    visit(last, &mut best);
-    // Breadth first, so that a good prefix is known before any span is searched to the bottom.
-    let mut spans = std::collections::VecDeque::from([(0, last, visit(0, &mut best))]);
-    while let Some((from, to, resume)) = spans.pop_front() {
-        if from == to || bound(from, to, resume) >= best.delay {
-            continue;
-        } else if from + 1 == to {
-            splits.push(from);
-        } else {
-            let middle = from.midpoint(to);
-            spans.extend([(from, middle, resume), (middle, to, visit(middle, &mut best))]);
-        }
-    }
-    (best, splits.iter().filter_map(|&split| Region::inside(problem, split, splits.len())).collect())
 }

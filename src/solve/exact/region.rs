@@ -5,6 +5,7 @@ use super::core::Core;
 use super::count::{CountLimit, Unit};
 use super::effort::{Effort, FIRST_BEAM, Shortage};
 use super::fractional::Fractional;
+use super::memory::Memory;
 use super::pass::{Incumbent, Pass};
 use super::relaxation::Relaxation;
 use super::tangent::Tangent;
@@ -42,7 +43,7 @@ impl Region {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(self.cells.all())
+        self.cells.bytes()
     }
 
     pub(super) fn is_costly(&self) -> bool {
@@ -61,20 +62,22 @@ impl Region {
         }
     }
 
-    /// Looks for a better schedule and raises the bounds. `sharing` passes share the memory limit.
-    pub(super) fn pass(&mut self, problem: &Problem, best: &mut Incumbent, sharing: usize) -> Result<(), Stop> {
-        problem.meter.allow(0)?;
-        let is_coarse = self.cells.refine(problem, best.delay, self.effort.cells, |cell| cell.bound)?;
+    /// Looks for a better schedule and raises the bounds.
+    pub(super) fn pass(&mut self, problem: &Problem, best: &mut Incumbent, memory: Memory) -> Result<(), Stop> {
+        memory.allow(0)?;
+        let is_coarse = self.cells.refine(problem, best.delay, self.effort.cells, memory, |cell| cell.bound)?;
         // A pass may price every job, so more cells come first for as long as they cost less.
         if self.cells.is_empty() || (is_coarse && self.effort.grow_cells_up_to(problem.jobs.len() / 4)) {
             return Ok(());
         }
         // A pass over many cells can afford to price as many jobs, and should not be repeated for want of that.
         self.effort.reach = self.effort.reach.max(if self.limit.is_none() { 2 * self.cells.all().len() } else { 0 });
-        let relaxation = self.relaxation(problem, best.delay)?;
+        let relaxation = self.relaxation(problem, best.delay, memory)?;
+        let memory = memory.holding(relaxation.bytes());
         let is_global = relaxation.cheapest_move_outside > 0.0;
         let raised = |bound: f64| if is_global { relaxation.delay_at_least(bound) } else { 0 };
-        self.cells.refine(problem, best.delay, self.effort.cells, |cell| raised(relaxation.cell_floor(cell)))?;
+        self.cells
+            .refine(problem, best.delay, self.effort.cells, memory, |cell| raised(relaxation.cell_floor(cell)))?;
         if self.cells.is_empty() {
             return Ok(());
         }
@@ -82,13 +85,16 @@ impl Region {
         problem.meter.counters.subproblems.add(1);
         let floor = relaxation.least_floor(&self.cells);
         self.effort.cover(&relaxation);
+        memory.allow(2 * self.bytes() + Core::most_bytes(&relaxation, self.effort.core))?;
         let core = Core::gather(problem, &relaxation, relaxation.room_below(best.delay) - floor, self.effort.core);
-        let pass = Pass { problem, relaxation: &relaxation, core: &core, sharing };
+        let memory = memory.holding(core.bytes());
+        let pass = Pass { problem, relaxation: &relaxation, core: &core, memory: memory.holding(self.bytes()) };
         let proof = pass.run(self.cells.clone(), self.effort, best)?;
+        let memory = memory.holding(proof.bytes());
         // What the pass has not seen moves a job outside the core.
         let cheapest_unseen = core.cheapest_move_outside.min(relaxation.cheapest_move_outside);
         let bound = |cell: &Cell| raised(proof.bound(cell).min(relaxation.cell_floor(cell) + cheapest_unseen));
-        let are_cells_too_wide = self.cells.refine(problem, best.delay, self.effort.cells, bound)?;
+        let are_cells_too_wide = self.cells.refine(problem, best.delay, self.effort.cells, memory, bound)?;
 
         let room = relaxation.room_below(best.delay);
         let shortage = Shortage {
@@ -100,10 +106,13 @@ impl Region {
         if self.cells.is_empty() {
             return Ok(());
         }
+        // Looking for a limit lists the times of all jobs, and a division copies the cells.
+        let memory = memory.holding(self.bytes());
+        memory.allow(self.bytes() + problem.jobs.len() * size_of::<i64>())?;
         let (states, floor) = (self.effort.beam * core.items.len(), relaxation.delay_at_least(floor));
         if let Some(limit) = self.implied_limit(problem, best.delay, floor, states) {
             (self.limit, self.effort) = (Some(limit), self.effort.under_a_limit(problem.jobs.len()));
-        } else if shortage.beam && self.divide_by_count(problem, best.delay, states)? {
+        } else if shortage.beam && self.divide_by_count(problem, best.delay, states, memory)? {
             self.effort = self.effort.under_a_limit(problem.jobs.len());
         } else if shortage.beam && proof.sample.is_some_and(|sample| self.is_blurred(problem, best.delay, &sample)) {
             self.division = Some(Division::Load);
@@ -146,7 +155,13 @@ impl Region {
     }
 
     /// Looks for a division by a count, if passes of so many `states` make that worth the time.
-    fn divide_by_count(&mut self, problem: &Problem, cutoff: i128, states: usize) -> Result<bool, Stop> {
+    fn divide_by_count(
+        &mut self,
+        problem: &Problem,
+        cutoff: i128,
+        states: usize,
+        memory: Memory,
+    ) -> Result<bool, Stop> {
         let (jobs, split, effort) = (&problem.jobs, self.cells.split, self.effort.under_a_limit(problem.jobs.len()));
         if self.is_a_part() || states < jobs.len().max(16 * jobs.len().min(2 * effort.reach)) {
             return Ok(false);
@@ -157,7 +172,8 @@ impl Region {
         'units: for unit in Unit::near(jobs, split) {
             let (limits, mut weaker) = (unit.limits(jobs, split, self.cells.lowest().to), cutoff);
             for limit in limits {
-                let relaxation = Self { limit: Some(limit), effort, ..self.clone() }.relaxation(problem, cutoff)?;
+                let relaxation =
+                    Self { limit: Some(limit), effort, ..self.clone() }.relaxation(problem, cutoff, memory)?;
                 weaker = weaker.min(relaxation.delay_at_least(relaxation.least_floor(&self.cells)));
                 // Lanes take a piece for each count at each job that runs in part.
                 if weaker <= needed || relaxation.tangent.fractional.pow(2) > states {
@@ -170,18 +186,24 @@ impl Region {
     }
 
     /// The bound from the best tangent within reach.
-    fn relaxation<'a>(&mut self, problem: &'a Problem, cutoff: i128) -> Result<Relaxation<'a>, Stop> {
+    fn relaxation<'a>(&mut self, problem: &'a Problem, cutoff: i128, memory: Memory) -> Result<Relaxation<'a>, Stop> {
+        let memory = memory.holding(self.bytes());
         let (jobs, split) = (&problem.jobs, self.cells.split);
         let near = |reach: usize| split.saturating_sub(reach)..jobs.len().min(split.saturating_add(reach));
         let Some(limit) = self.limit else {
+            memory.allow(Relaxation::bytes_to_price(near(self.effort.reach).len()))?;
             // Prices grow away from the split job only if the tangent's load is within its end of the maintenance.
             let resume = self.cells.first().earliest;
             let tangent = Tangent::fluid(jobs, split, self.cells.lowest().to.min(resume), resume);
             return Ok(Relaxation::new(problem, split, tangent, near(self.effort.reach)));
         };
+        // The programs take a weight and a corner for each cell, which is less than the cell itself.
+        let memory = memory.holding(Relaxation::bytes_to_price(jobs.len()) + self.bytes());
+        memory.allow(0)?;
         loop {
             let band = near(self.effort.reach);
             let fractional = Fractional::new(problem, limit, band.clone());
+            memory.allow(fractional.bytes())?;
             if self.cells.spread() > 0 && self.effort.beam > FIRST_BEAM {
                 self.cells.leave(fractional.weights_after(&self.cells)?);
             }

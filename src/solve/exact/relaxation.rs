@@ -11,6 +11,7 @@
 use std::ops::Range;
 
 use super::cell::{Cell, Cells};
+use super::memory::bytes_of;
 use super::tangent::{ROUNDING, Tangent};
 use crate::solve::problem::Problem;
 use crate::solve::wspt_order::times;
@@ -71,6 +72,15 @@ impl<'a> Relaxation<'a> {
             at_limit - ROUNDING * at_limit.abs() - (bargains + tangent.distance_to_prefix(split)) * (1.0 + SUMMING);
         let origin = times(tangent.resume - jobs.load(split), jobs.weight_from(split));
         Self { tangent, split, window, moves, off_prefix, cheapest_move_outside, origin, constant }
+    }
+
+    /// What it takes to price so many `jobs`.
+    pub(super) fn bytes_to_price(jobs: usize) -> usize {
+        jobs * (size_of::<Move>() + size_of::<usize>())
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        bytes_of(&self.moves) + bytes_of(&self.off_prefix) + self.tangent.bytes()
     }
 
     pub(super) fn resume(&self) -> i64 {

@@ -5,6 +5,8 @@ use std::cmp::Reverse;
 use super::axis::Axis;
 use super::core::Core;
 use super::curve::skip_to;
+use super::effort::FIRST_BEAM;
+use super::memory::bytes_of;
 use super::sweep::{Allowance, Sweep};
 use crate::solve::backpointers::{Backpointer, Backpointers};
 use crate::solve::merge::merge;
@@ -12,6 +14,9 @@ use crate::solve::meter::Stop;
 use crate::solve::problem::{Candidate, Problem};
 use crate::solve::sorting;
 use crate::solve::wspt_order::times;
+
+/// A state's bound, as bits, and how far it is from the most promising load.
+type Rank = (u64, i64);
 
 /// A choice of the items so far that run before the maintenance.
 #[derive(Clone, Copy, Default)]
@@ -69,15 +74,25 @@ pub(super) fn search(
     let (axis, spread, beam) = (ahead.axis, goal.latest - goal.earliest, allowance.width);
     // The miss of the goal if half the time of the undecided items runs before the maintenance.
     let mut centred_miss = core.items.iter().map(|item| item.p / 2).sum::<i64>() - goal.load;
-    let (mut states, mut next, mut ranks, mut backpointers) =
-        (vec![State::default()], Vec::new(), Vec::new(), Backpointers::default());
+    // Room for a small search from the beginning spares it a new block at every stage.
+    let (mut next, mut ranks) = (Vec::with_capacity(2 * FIRST_BEAM), Vec::<Rank>::with_capacity(2 * FIRST_BEAM));
+    let (mut states, mut backpointers) = (Vec::with_capacity(2 * FIRST_BEAM), Backpointers::default());
+    states.push(State::default());
+    let memory = allowance.memory.holding(ahead.bytes());
     let mut least_dropped = f64::INFINITY;
     for (index, item) in core.items.iter().enumerate() {
         if states.is_empty() {
             break;
         }
-        let bytes = backpointers.bytes_for_stage(&states).saturating_add(4 * size_of_val(&ranks[..]) + ahead.bytes());
-        allowance.check(bytes)?;
+        // A stage may double the states. The ranks are copied once, to find the last one that fits in the beam.
+        let most = 2 * states.len();
+        let lists = bytes_of(&states)
+            + most.max(next.capacity()) * size_of::<State>()
+            + 2 * most.max(ranks.capacity()) * size_of::<Rank>();
+        memory.allow(backpointers.bytes_after(states.len()).saturating_add(lists))?;
+        ranks.clear();
+        next.reserve_exact(most);
+        ranks.reserve_exact(most);
         centred_miss -= item.p / 2;
 
         let stride = item.stride(axis);
@@ -89,7 +104,6 @@ pub(super) fn search(
             ..*s
         });
         let (mut leader, mut to_come) = (State { gain: i128::MIN, ..State::default() }, ahead.stage(index + 1));
-        ranks.clear();
         merge(
             states.iter().copied(),
             before,
@@ -137,7 +151,14 @@ pub(super) fn search(
         fixed_delay - state.gain + times(later, fixed_weight_after - state.weight)
     };
     let feasible = states.iter().filter(|state| fixed_load + axis.load(state.position) <= problem.capacity);
-    let best = feasible.map(|state| (delay(state), state.moved)).min_by_key(|&(delay, _)| delay);
+    let mut best: Option<(i128, Backpointer)> = None;
+    for (step, state) in feasible.enumerate() {
+        problem.meter.allow_step(step, 0)?;
+        let delay = delay(state);
+        if best.is_none_or(|(least, _)| delay < least) {
+            best = Some((delay, state.moved));
+        }
+    }
     Ok(Found {
         best: best.map(|(delay, moved)| Candidate { split: core.split(backpointers.items(moved)), delay }),
         least_dropped,

@@ -10,7 +10,13 @@ use super::axis::Axis;
 use super::core::Item;
 use super::curve::{Piece, prune};
 use super::envelope::Envelope;
-use crate::solve::meter::{Meter, Stop};
+use super::memory::{Memory, bytes_of};
+use crate::solve::meter::Stop;
+
+/// For each piece of the stage at hand: its two sides, their corners and the hull, with spare capacity.
+const WORKSPACE_BYTES_PER_PIECE: usize = 320;
+/// A sweep looks at the limits whenever it has gained this many pieces.
+const PIECES_BETWEEN_LOOKS: usize = 1024;
 
 /// A curve for each stage. Stage k has decided k items, and its curve includes the curvature term of the last one.
 pub(super) struct Sweep<'a> {
@@ -27,15 +33,7 @@ pub(super) struct Allowance<'a> {
     pub(super) budget: f64,
     /// About how many pieces or states a stage has.
     pub(super) width: usize,
-    pub(super) meter: &'a Meter,
-    /// The passes that share the memory limit.
-    pub(super) sharing: usize,
-}
-
-impl Allowance<'_> {
-    pub(super) fn check(&self, bytes: usize) -> Result<(), Stop> {
-        self.meter.allow(bytes.saturating_mul(self.sharing))
-    }
+    pub(super) memory: Memory<'a>,
 }
 
 impl<'a> Sweep<'a> {
@@ -54,7 +52,7 @@ impl<'a> Sweep<'a> {
     }
 
     pub(super) fn bytes(&self) -> usize {
-        size_of_val(&self.pieces[..]) + size_of_val(&self.stages[..])
+        bytes_of(&self.pieces) + bytes_of(&self.stages)
     }
 
     /// `None` if a stage has more lanes than the allowance has room for, since no hull may span two.
@@ -78,6 +76,13 @@ impl<'a> Sweep<'a> {
         fits: impl Fn(&[Piece]) -> bool,
     ) -> Result<Option<Self>, Stop> {
         let (axis, items, budget) = (self.axis, self.items, allowance.budget);
+        let memory = allowance.memory.holding(self.bytes() + bytes_of(&self.stages));
+        // A vector that grows doubles its capacity.
+        let allow = |pieces: usize, widest: usize| {
+            memory.allow(2 * (pieces + widest) * size_of::<Piece>() + widest * WORKSPACE_BYTES_PER_PIECE)
+        };
+        let mut widest = allowance.width.max(start.len());
+        allow(0, widest)?;
         let mut sweep = Self { axis, items, pieces: Vec::new(), stages: vec![0..0; self.stages.len()] };
         let mut envelope = Envelope::new(allowance.width, axis.lane_bits, budget.max(0.0));
         let (mut sides, mut previous) = ([Vec::new(), Vec::new()], None::<usize>);
@@ -99,13 +104,15 @@ impl<'a> Sweep<'a> {
                 item.add_curvature(&mut sweep.pieces[first..], axis);
             }
             (sweep.stages[stage], previous) = (first..sweep.pieces.len(), Some(stage));
-            allowance.meter.counters.states.add(sweep.pieces.len() - first);
+            memory.meter.counters.states.add(sweep.pieces.len() - first);
+            widest = widest.max(sweep.pieces.len() - first);
             if !fits(sweep.stage(stage)) {
                 return Ok(None);
-            } else if first / 1024 != sweep.pieces.len() / 1024 {
-                allowance.check(self.bytes() + 2 * sweep.bytes())?;
+            } else if first / PIECES_BETWEEN_LOOKS != sweep.pieces.len() / PIECES_BETWEEN_LOOKS {
+                allow(sweep.pieces.len(), widest)?;
             }
         }
+        sweep.pieces.shrink_to_fit();
         Ok(Some(sweep))
     }
 }

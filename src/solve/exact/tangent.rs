@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::count::CountLimit;
+use super::memory::bytes_of;
 use crate::solve::wspt_order::WsptOrder;
 
 /// Exceeds the error of a few dozen operations, relative to the size of their operands.
@@ -46,6 +47,10 @@ impl<'a> Tangent<'a> {
 
     pub(super) fn priced(self, [load_price, count_price]: [f64; 2], limit: CountLimit) -> Self {
         Self { load_price, count_price, limit: Some(limit), ..self }
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        bytes_of(&self.totals)
     }
 
     /// T* over the first k jobs.

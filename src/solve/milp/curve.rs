@@ -30,7 +30,11 @@ impl Curve {
         let is_exact = loads.is_some();
         let mut loads = loads.unwrap_or_else(|| problem.spaced_loads(SAMPLES).collect());
         loads.dedup();
-        let points: Vec<_> = loads.into_iter().map(|load| (load, problem.resume(load))).collect();
+        let mut points = Vec::with_capacity(loads.len());
+        for load in loads {
+            problem.meter.allow_step(points.len(), 0)?;
+            points.push((load, problem.resume(load)));
+        }
         let time_step = points.iter().fold(Amount(problem.step), |step, point| step.gcd(Amount(point.1))).0;
         Ok(Self { corners: corners(&points), is_exact, time_step })
     }
