@@ -7,7 +7,6 @@ use std::time::Duration;
 use anyhow::{Error, Result, anyhow, ensure};
 use clap::ValueEnum;
 
-pub use crate::experiment::spec::config::keywords::generate;
 pub use crate::formats::clock::{Begin, Length, Time, Unit};
 pub use crate::formats::json::interpolation;
 pub use crate::formats::schedule::{Phase, Slot, slots};
@@ -15,7 +14,9 @@ pub use crate::formats::{Draft, Ids, Maintenance, Named};
 pub use crate::report::plot::gantt::svg as gantt;
 pub use crate::solve::Interrupt;
 
+use crate::cli::Allocator;
 use crate::experiment::run::os;
+use crate::experiment::spec::Builder;
 use crate::experiment::spec::config::keywords;
 use crate::formats::{self, files, schedule};
 use crate::model::{Amount, DurationFn, Form, Interpolation, Schedule, Timeline};
@@ -23,8 +24,36 @@ use crate::report::plot;
 use crate::solve::{Choices, Limits, Options, Settings, Solution, Status};
 use crate::suggest::{self, Spelling, name_of};
 
+/// About what it takes to make an instance, and what a solve takes beside the memory that its algorithm counts.
+const BYTES_PER_JOB_TO_BUILD: usize = 32;
+const BYTES_PER_JOB_TO_SOLVE: usize = 64;
+/// A file is held whole while its jobs are read.
+const BYTES_PER_BYTE_READ: usize = 3;
+
+/// A need that is foreseen. An allocation that fails would end the interpreter.
+#[derive(Debug, thiserror::Error)]
+#[error("this needs about {} MB, which is more than the process can get", .0 >> 20)]
+pub struct OutOfMemory(usize);
+
+fn foresee(bytes: usize) -> Result<(), OutOfMemory> {
+    if Allocator::has_room(bytes) { Ok(()) } else { Err(OutOfMemory(bytes)) }
+}
+
+pub fn foresee_instance(n: usize) -> Result<(), OutOfMemory> {
+    foresee(n * BYTES_PER_JOB_TO_BUILD)
+}
+
+/// `keywords` is an inline TOML table.
+pub fn generate(keywords: &str, warnings: &mut Vec<String>) -> Result<Named> {
+    let recipe = keywords::recipe(keywords, warnings)?;
+    foresee_instance(recipe.n())?;
+    Builder::new(Path::new(".")).build(&recipe)
+}
+
 /// `hints` is an inline TOML table.
 pub fn read(path: &Path, instance: Option<&str>, hints: &str, warnings: &mut Vec<String>) -> Result<Draft> {
+    let size = path.metadata().map_or(0, |metadata| metadata.len() as usize);
+    foresee(size.saturating_mul(BYTES_PER_BYTE_READ))?;
     formats::read(path, &keywords::hints(hints)?, warnings)?.one(instance, Spelling::Keywords, warnings)
 }
 
@@ -32,8 +61,8 @@ pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut
     formats::read_duration_table(path, interpolation(interpolate), &keywords::hints(hints)?, warnings)
 }
 
-pub fn complete(draft: Draft, given: Maintenance, warnings: &mut Vec<String>) -> Result<Named> {
-    draft.complete_with(given, Spelling::Keywords, warnings)
+pub fn complete(draft: Draft, given: Maintenance, interrupt: &Interrupt, warnings: &mut Vec<String>) -> Result<Named> {
+    draft.complete_with(given, Spelling::Keywords, &*interrupt.0, warnings)
 }
 
 pub fn unit_name(unit: Unit) -> String {
@@ -116,15 +145,32 @@ impl Request {
             _ => Err(anyhow!("`time_limit` must be 0 or more seconds, not {seconds}")),
         });
         ensure!(memory_limit >= 1.0, "`memory_limit` must be 1 or more MB, not {memory_limit}");
+        let wanted = ((memory_limit * f64::from(1 << 20)) as u64).min(*MACHINE_BYTES) as usize;
+        let granted = granted_bytes(wanted, named.instance.jobs().len())?;
         let options = Options {
             time_limit: time_limit.transpose()?,
-            memory_limit: ((memory_limit * f64::from(1 << 20)) as u64).min(*MACHINE_BYTES) as usize,
-            parallel,
+            memory_limit: granted,
+            // Threads take address space of their own.
+            parallel: parallel && granted == wanted,
             interrupt: Some(interrupt),
             ..settings.options()
         };
         Ok((settings.solve(&named.instance, &options)?, settings.label(), settings.epsilon))
     }
+}
+
+/// The memory limit for a solve of `n` jobs: `wanted`, or less if the process cannot get that much.
+fn granted_bytes(wanted: usize, n: usize) -> Result<usize, OutOfMemory> {
+    let uncounted = n * BYTES_PER_JOB_TO_SOLVE;
+    let mut granted = wanted;
+    while granted > 0 && !Allocator::has_room(uncounted + granted) {
+        granted /= 2;
+    }
+    if granted == wanted {
+        return Ok(wanted);
+    }
+    // Close to a hard limit, half is left for what the allocator holds back.
+    foresee(uncounted).map(|()| granted / 2)
 }
 
 fn choice<T: ValueEnum + Copy>(what: &str, name: &Option<String>) -> Result<Option<T>> {

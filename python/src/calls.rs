@@ -10,10 +10,10 @@ use std::time::{Duration, Instant};
 use std::{io, process, thread};
 
 use anyhow::Error;
-use pyo3::exceptions::{PyOSError, PyRuntimeError, PyUserWarning, PyValueError};
+use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use wldmt::SolveError;
-use wldmt::bindings::Interrupt;
+use wldmt::bindings::{Interrupt, OutOfMemory};
 
 /// How often Python's signal handlers get their turn.
 const GLANCE: Duration = Duration::from_millis(20);
@@ -23,6 +23,35 @@ static IMPORTER: OnceLock<u32> = OnceLock::new();
 thread_local! {
     /// What a user's f or a signal handler has raised during the work on this thread.
     static RAISED: RefCell<Option<PyErr>> = const { RefCell::new(None) };
+}
+
+/// Lets Python end a solve as its time limit would.
+#[pyclass(frozen, module = "wldmt._native")]
+#[derive(Default)]
+pub(crate) struct Stop(Arc<AtomicBool>);
+
+#[pymethods]
+impl Stop {
+    #[new]
+    fn new() -> Self {
+        Self::default()
+    }
+
+    fn request(&self) {
+        self.0.store(true, Relaxed);
+    }
+
+    fn is_requested(&self) -> bool {
+        self.0.load(Relaxed)
+    }
+}
+
+impl Stop {
+    /// A function that makes an interrupt answer this request too.
+    pub(crate) fn joining(&self) -> impl FnOnce(Interrupt) -> Interrupt + use<> {
+        let is_requested = self.0.clone();
+        |other| Interrupt(Arc::new(move || other.0() || is_requested.load(Relaxed)))
+    }
 }
 
 pub(crate) fn note_importer() {
@@ -49,6 +78,7 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> anyhow::Result<T>) -> PyResult<T
 fn exception(error: Error) -> PyErr {
     match error.downcast_ref() {
         Some(SolveError::Backend(_) | SolveError::Rejected(_)) => PyRuntimeError::new_err(format!("{error:#}")),
+        _ if error.is::<OutOfMemory>() => PyMemoryError::new_err(format!("{error:#}")),
         _ => PyValueError::new_err(format!("{error:#}")),
     }
 }
@@ -81,7 +111,8 @@ fn hand_over<T>(py: Python, (result, warnings): (PyResult<T>, Vec<String>)) -> P
     result.and_then(|value| warned.map(|()| value))
 }
 
-fn looking_for_signals() -> Interrupt {
+/// Gives Python's signal handlers their turn, and says stop once one of them has raised.
+pub(crate) fn looking_for_signals() -> Interrupt {
     let last_look = Mutex::new(Instant::now());
     Interrupt(Arc::new(move || {
         if let Some(mut last_look) = last_look.lock().ok().filter(|last_look| last_look.elapsed() > GLANCE) {

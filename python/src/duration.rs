@@ -3,12 +3,12 @@
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use pyo3::types::PyString;
+use pyo3::types::{PyFloat, PyInt, PyString};
 use wldmt::DurationFn;
 use wldmt::bindings::{self, Length};
 
 use crate::calls::{call_back, guarded, interruptibly};
-use crate::numbers::{Object, Reader, wrong_type};
+use crate::numbers::{Object, Reader, is_of_numpy_kind, wrong_type};
 
 #[pyclass(frozen, module = "wldmt._native")]
 pub(crate) struct Duration(pub(crate) Length);
@@ -58,7 +58,11 @@ impl Duration {
             let call = |py: Python| {
                 let function = function.bind(py);
                 let value = if uses_start { function.call1((load, start)) } else { function.call1((load,)) }?;
-                value.extract().map_err(|_| wrong_type(format!("the duration at load {load}"), "a number", &value))
+                let is_time = !value.is_instance_of::<PyFloat>()
+                    && !value.is_instance_of::<PyInt>()
+                    && is_of_numpy_kind(&value, "mM");
+                let number = value.extract().ok().filter(|_| !is_time);
+                number.ok_or_else(|| wrong_type(format!("the duration at load {load}"), "a number", &value))
             };
             call_back(call).unwrap_or(f64::NAN)
         };

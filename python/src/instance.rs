@@ -11,7 +11,7 @@ use pyo3::types::{PyDict, PyList, PyTuple};
 use wldmt::bindings::{self, Draft, Maintenance, Named, Request, Time};
 use wldmt::{Amount, InstanceError, Job, MAX_JOBS, Schedule, Timeline, check};
 
-use crate::calls::{guarded, interruptibly, with_warnings};
+use crate::calls::{Stop, guarded, interruptibly, looking_for_signals, with_warnings};
 use crate::duration::Duration;
 use crate::numbers::{Column, Object, Reader, decimal, indices, number};
 
@@ -98,7 +98,9 @@ impl Instance {
 
 #[pymethods]
 impl Instance {
+    /// One that `is_restored` from a pickle has had its warnings when it was first made.
     #[new]
+    #[expect(clippy::too_many_arguments, reason = "these are the parts of an instance")]
     fn new(
         py: Python,
         p: Column,
@@ -107,6 +109,7 @@ impl Instance {
         ids: Option<Vec<String>>,
         name: String,
         hints: String,
+        is_restored: bool,
     ) -> PyResult<Self> {
         let (mut reader, n) = (Reader::default(), p.len());
         guarded(|| {
@@ -114,7 +117,7 @@ impl Instance {
                 ensure!(count == n, "`p` has {n} entries but `{other}` has {count}");
             }
             ensure!(n <= MAX_JOBS, InstanceError::TooManyJobs);
-            Ok(())
+            Ok(bindings::foresee_instance(n)?)
         })?;
         let unit = guarded(|| bindings::unit(&hints))?;
         let mut draft = Draft { name, unit, jobs: Vec::with_capacity(n), ..Draft::default() };
@@ -123,7 +126,10 @@ impl Instance {
         ids.iter().flatten().for_each(|id| draft.ids.push(id));
         let given = maintenance(given, &mut reader)?;
         reader.finish(py)?;
-        with_warnings(py, |warnings| bindings::complete(draft, given, warnings).map(Self::from))
+        with_warnings(py, |warnings| {
+            let warnings = if is_restored { &mut Vec::new() } else { warnings };
+            bindings::complete(draft, given, &looking_for_signals(), warnings).map(Self::from)
+        })
     }
 
     /// `given` takes the unit of the file's times, in which a table must be read.
@@ -134,7 +140,9 @@ impl Instance {
             interruptibly(py, false, move |_, warnings| bindings::read(&path, instance.as_deref(), &hints, warnings))?;
         let given = maintenance(given.call1((draft.unit.map(bindings::unit_name),))?.extract()?, &mut reader)?;
         reader.finish(py)?;
-        with_warnings(py, |warnings| bindings::complete(draft, given, warnings).context(file).map(Self::from))
+        with_warnings(py, |warnings| {
+            bindings::complete(draft, given, &looking_for_signals(), warnings).context(file).map(Self::from)
+        })
     }
 
     #[staticmethod]
@@ -222,12 +230,14 @@ impl Instance {
         gap: Option<f64>,
         time_limit: Option<f64>,
         memory_limit: f64,
+        stop: &Stop,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let (named, calls_back) = (self.named.clone(), self.calls_back());
+        let (named, calls_back, with_stop) = (self.named.clone(), self.calls_back(), stop.joining());
         let request =
             Request { algorithm, epsilon, grid, subroutine, gap, time_limit, memory_limit, parallel: !calls_back };
-        let (solution, algorithm, epsilon) =
-            interruptibly(py, calls_back, move |interrupt, warnings| request.solve(&named, interrupt, warnings))?;
+        let (solution, algorithm, epsilon) = interruptibly(py, calls_back, move |interrupt, warnings| {
+            request.solve(&named, with_stop(interrupt), warnings)
+        })?;
         let time =
             |time: fn(Timeline) -> Amount| solution.timeline.map(|timeline| number(py, time(timeline))).transpose();
         let fields = PyDict::new(py);

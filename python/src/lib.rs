@@ -21,6 +21,7 @@ fn command(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     calls::note_importer();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<calls::Stop>()?;
     module.add_class::<duration::Duration>()?;
     module.add_class::<instance::Instance>()?;
     module.add_class::<instance::Sides>()?;

@@ -97,12 +97,23 @@ fn read(value: &Object) -> Option<Rounded> {
         return None;
     } else if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() {
         return Some(value.extract().map_or(Err(NumberError::TooLarge), of_float));
+    } else if is_of_numpy_kind(value, "bcmM") {
+        return None;
     }
     // A Decimal or one of NumPy's numbers prints as what it stands for, and a Fraction does not.
     match Amount::parse_rounded(value.str().ok()?.to_str().ok()?) {
         Err(NumberError::NotANumber) if !value.is_instance_of::<PyString>() => value.extract().ok().map(of_float),
         read => Some(read),
     }
+}
+
+/// Whether it is one of NumPy's values of these `kinds`: b for a boolean, c for a complex number, m for a time delta
+/// and M for a date. All of them would convert to a float without a word.
+pub(crate) fn is_of_numpy_kind(value: &Object, kinds: &str) -> bool {
+    let py = value.py();
+    let dtype = value.getattr_opt(intern!(py, "dtype")).ok().flatten();
+    let kind = dtype.and_then(|dtype| dtype.getattr(intern!(py, "kind")).ok()?.extract::<char>().ok());
+    kind.is_some_and(|kind| kinds.contains(kind))
 }
 
 /// The shortest decimal that gives this float, which is what was typed.

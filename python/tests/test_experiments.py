@@ -32,6 +32,16 @@ def test_a_served_function_gets_its_settings_in_one_process(monkeypatch):
     assert runs.groupby("algorithm").stat_pid.nunique().tolist() == [1, 1]
 
 
+def test_output_from_native_code_stays_out_of_the_protocol():
+    solver = """os.write(1, b"loading")
+def mine(instance):
+    os.write(1, b'{"before": []}\\n...')
+    os.system("printf ...")
+    return [1]"""
+    results = wldmt.run(experiment(solver, "seeds = 2"))
+    assert results.runs.status.tolist() == ["feasible"] * 2 and results.traces.objective.tolist() == [48, 48]
+
+
 def test_a_generator_leaves_its_trace():
     results = wldmt.run(
         experiment("def mine(instance):\n yield []\n yield None\n yield {0}\n return wldmt.solve(instance)")

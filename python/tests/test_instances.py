@@ -194,3 +194,65 @@ def test_the_generator_gives_a_configs_instances():
         wldmt.generate("uncorrelated", 10**12)
     with pytest.raises(TypeError, match="`n` must be one number"):
         wldmt.generate("uncorrelated", [5, 6])
+
+
+def test_series_are_paired_by_their_labels():
+    p, w = pd.Series({"a": 5, "b": 1, "c": 3}), pd.Series({"b": 9, "c": 4, "a": 1})
+    instance = wldmt.Instance(p, w, 4, 2, ids=pd.Series({"c": "C", "a": "A", "b": "B"}))
+    assert (instance.p, instance.w, instance.ids) == ((5, 1, 3), (1, 9, 4), ("A", "B", "C"))
+    assert wldmt.Instance(p, w, 4, 2, ids=p.index).ids == ("a", "b", "c")
+    twice = pd.DataFrame({"p": [5, 1], "w": [1, 9]}, index=[7, 7])
+    assert wldmt.Instance(twice.p, twice.w, 4, 2).w == (1, 9)
+    for times, weights, ids in [
+        (p, w.reset_index(drop=True), None),
+        (p, w.iloc[:2], None),
+        (p, w.set_axis(["a", "a", "b"]), None),
+        ([5, 1, 3], w, p.astype(str)),
+        (p, w, w.index),
+    ]:
+        with pytest.raises(ValueError, match="different indexes|another order"):
+            wldmt.Instance(times, weights, 4, 2, ids=ids)
+
+
+@pytest.mark.parametrize("library", ["pandas.DataFrame", "polars.DataFrame", "pyarrow.table", "builtins.dict"])
+def test_a_data_frame_is_a_table_by_the_names_of_its_columns(library):
+    module, name = library.split(".")
+    frame = getattr(pytest.importorskip(module), name)
+    for columns in [{"load": [0, 20], "duration": [30, 60]}, {"note": ["a", "b"], "Duration": [30, 60], "l": [0, 20]}]:
+        assert two_jobs(duration=frame(columns)).duration == ((0, 30), (20, 60))
+    with pytest.raises(ValueError, match="one column `load` and one column `duration`"):
+        two_jobs(duration=frame({"x": [0, 20], "y": [30, 60]}))
+
+
+def test_a_data_frame_of_bare_pairs_is_a_table():
+    assert two_jobs(duration=pd.DataFrame([(0, 30), (20, 60)])).duration == ((0, 30), (20, 60))
+
+
+@pytest.mark.parametrize(
+    "value",
+    [np.timedelta64(90, "ns"), np.timedelta64(90), pd.Timedelta(90), np.datetime64("2026"), np.True_, np.array(True)],
+)
+def test_time_deltas_and_booleans_are_refused_wherever_they_stand(value):
+    objects = np.empty(2, object)
+    objects[:] = [3, value]
+    for change in [{"p": [3, value]}, {"w": objects}, {"start": value}, {"duration": [(0, value)]}]:
+        with pytest.raises(TypeError, match="must be a number"):
+            two_jobs(**change)
+
+
+def test_a_function_may_not_return_a_time_delta():
+    with pytest.raises(TypeError, match="must be a number"):
+        two_jobs(duration=lambda load: np.timedelta64(90, "ns"))
+
+
+def test_unpickling_repeats_no_warning():
+    instance = two_jobs(begin="06:00", start="14:00", unit="hours")
+    assert pickle.loads(pickle.dumps(instance)) == instance
+
+
+def test_the_generator_takes_a_formula_or_a_number_as_the_shape():
+    total = sum(wldmt.generate("uncorrelated", 5).p)
+    assert wldmt.generate("uncorrelated", 5, "S/10 + P + l", start=50).duration_at(7) == 12 + total
+    assert wldmt.generate("uncorrelated", 5, 45).duration_at(7) == 45
+    with pytest.raises(ValueError, match="unknown name `x`"):
+        wldmt.generate("uncorrelated", 5, "S/10 + x")

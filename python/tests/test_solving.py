@@ -1,3 +1,5 @@
+import dataclasses
+import json
 import pickle
 import signal
 import subprocess
@@ -25,7 +27,7 @@ def test_settings_reach_the_algorithm_or_are_remarked_on():
     assert (solution.algorithm, solution.epsilon) == ("h2-coarse-primal-dual", 0.5)
     with pytest.warns(UserWarning, match="`epsilon` does not apply to exact"):
         assert wldmt.solve(TWO_JOBS, epsilon=0.5).epsilon is None
-    with pytest.warns(UserWarning, match="assumes that it does not fall"):
+    with pytest.warns(UserWarning, match="assumes that it does not decrease"):
         wldmt.solve(wldmt.Instance([3, 4], [2, 5], 10**7, "l - max(0, l - 9)"))
     for keywords in [{"algorithm": "h3"}, {"epsilon": 0}, {"grid": "x"}, {"time_limit": -1}, {"memory_limit": 0}]:
         with pytest.raises(ValueError, match=next(iter(keywords))):
@@ -108,3 +110,51 @@ mine = cost(1)
 with multiprocessing.get_context("fork").Pool(1) as pool:
     assert pool.map(cost, [1]) == [mine]"""
     assert subprocess.run([sys.executable, "-c", script], timeout=120, check=False).returncode == 0
+
+
+def test_solutions_go_into_a_data_frame_and_through_asdict():
+    solution = wldmt.solve(TWO_JOBS)
+    fields = dataclasses.asdict(solution)
+    assert (fields["instance"], fields["objective"], fields["before"], fields["after"]) == (TWO_JOBS, 48, [1], [0])
+    assert not any(name.startswith("_") for name in fields)
+    frame = pd.DataFrame([solution, wldmt.solve(TWO_JOBS, "h1")])
+    assert frame[["algorithm", "objective", "before"]].values.tolist() == [["exact", 48, [1]], ["h1", 48, [1]]]
+    renamed = dataclasses.replace(solution, algorithm="mine")
+    assert renamed.before == [1] and renamed.timeline.equals(solution.timeline) and len({solution, renamed}) == 2
+
+
+def run_script(script):
+    return subprocess.run(
+        [sys.executable, "-c", script], capture_output=True, text=True, timeout=300, check=True
+    ).stdout
+
+
+@pytest.mark.parametrize("duration", ["'l/2'", "lambda l: l / 2"])
+def test_ctrl_c_can_return_the_best_schedule_so_far(duration):
+    script = f"""import json, os, signal, threading, warnings, wldmt
+warnings.simplefilter("ignore")
+signal.signal(signal.SIGINT, signal.default_int_handler)
+hard = wldmt.generate("equal-ratio", 90, p_max=10**10)
+hard = wldmt.Instance(hard.p, hard.w, hard.start, {duration})
+def press():
+    while signal.getsignal(signal.SIGINT) is signal.default_int_handler: pass
+    os.kill(os.getpid(), signal.SIGINT)
+threading.Thread(target=press).start()
+found = wldmt.solve(hard, on_interrupt="return")
+is_restored = signal.getsignal(signal.SIGINT) is signal.default_int_handler
+print(json.dumps([found.status, found.lower_bound < found.objective == hard.cost(found.before), is_restored]))"""
+    assert json.loads(run_script(script)) == ["interrupted", True, True]
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="it needs a limit on the address space")
+def test_a_need_for_memory_that_can_be_foreseen_does_not_end_the_interpreter():
+    script = """import resource, wldmt
+hard, large = wldmt.generate("equal-ratio", 90, p_max=10**10), wldmt.generate("uncorrelated", 5_000_000)
+held = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+resource.setrlimit(resource.RLIMIT_AS, (held + (150 << 20),) * 2)
+for work in [lambda: wldmt.generate("uncorrelated", 20_000_000), lambda: wldmt.solve(large)]:
+    try: work()
+    except MemoryError: print("MemoryError")
+found = wldmt.solve(hard)
+print(found.status, found.objective == hard.cost(found.before))"""
+    assert run_script(script).split() == ["MemoryError", "MemoryError", "out_of_memory", "True"]

@@ -10,10 +10,11 @@ from numbers import Number
 from typing import Any, SupportsFloat, TypeAlias
 
 from . import _native
+from ._frames import table_rows
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Function: TypeAlias = Callable[[float], SupportsFloat] | Callable[[float, float], SupportsFloat]
-Table: TypeAlias = Mapping[Any, SupportsFloat] | Iterable[Iterable[SupportsFloat]] | os.PathLike[str]
+Table: TypeAlias = Mapping[Any, Any] | Iterable[Any] | os.PathLike[str]
 TimeOfDay: TypeAlias = str | datetime.time
 Time: TypeAlias = SupportsFloat | TimeOfDay
 Duration: TypeAlias = str | SupportsFloat | Table | Function
@@ -89,9 +90,9 @@ def maintenance(
 def native_duration(duration: Any, interpolate: bool, hints: str) -> _native.Duration | None:
     if isinstance(duration, os.PathLike):
         return _native.Duration.file(existing(duration), interpolate, hints)
-    if isinstance(duration, Iterable) and not (isinstance(duration, str) or callable(duration)):
-        rows = duration.items() if isinstance(duration, Mapping) else duration
-        return _native.Duration.table([pair(row) for row in rows], interpolate)
+    is_table = isinstance(duration, Iterable) or hasattr(duration, "columns")
+    if is_table and not (isinstance(duration, str) or callable(duration)):
+        return _native.Duration.table([pair(row) for row in table_rows(duration)], interpolate)
     if interpolate:
         raise ValueError("`interpolate` needs a table as `duration`")
     if callable(duration):

@@ -10,6 +10,7 @@ from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
 from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, job_ids, maintenance, toml
+from ._frames import aligned
 
 PICKLE_VERSION = 1
 
@@ -23,14 +24,15 @@ class Instance:
     Parameters
     ----------
     p, w
-        The processing times and the weights, from 0: lists, arrays or a data frame's columns.
+        The processing times and the weights, from 0: lists, arrays or a data frame's columns. pandas Series are
+        paired by their labels, in the order of `p`.
     start
         S, when the maintenance starts, or may first start.
     duration
         f, which must never fall: a number; a formula in the load `l` and the start `t`; a table, as a dict, as
-        pairs (load, duration) or as the `pathlib.Path` of a sheet; or a function of the load, or of the load and
-        the start, as floats. A function is tried here on up to some millions of points, and must always give the
-        same value for the same arguments.
+        pairs (load, duration), as a data frame with the columns `load` and `duration` or as the `pathlib.Path` of a
+        sheet; or a function of the load, or of the load and the start, as floats. A function is tried here on up to
+        some millions of points, and must always give the same value for the same arguments.
     latest_start
         Lets the maintenance start at any time from `start` to this.
     begin
@@ -50,6 +52,7 @@ class Instance:
     _core: _native.Instance
     _function: Function | None
     _files: list[str]
+    _is_restored = False
 
     def __init__(
         self,
@@ -65,9 +68,11 @@ class Instance:
         ids: Iterable[object] | None = None,
         name: str = "jobs",
     ) -> None:
+        p, w, ids = aligned(p, w, ids)
         hints, names = {"unit": unit}, None if ids is None else job_ids(ids)
         given = maintenance(begin, start, latest_start, duration, interpolate, hints)
-        self._hold(_native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints)), duration)
+        core = _native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints), self._is_restored)
+        self._hold(core, duration)
 
     @classmethod
     def _around(cls, core: _native.Instance, duration: Duration | None = None, *files: FilePath) -> Instance:
@@ -166,7 +171,12 @@ class Instance:
     def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
         if state[0] > PICKLE_VERSION:
             raise ValueError(f"its format version is {state[0]}, but wldmt reads up to {PICKLE_VERSION}; update it")
+        vars(self)["_is_restored"] = True
         Instance.__init__(self, **state[1])
+
+    def __deepcopy__(self, memo: dict[int, object]) -> Instance:
+        # It cannot be changed, and making it again would check f again.
+        return self
 
     def __repr__(self) -> str:
         window = f" to {self.latest_start}" if self.latest_start > self.start else ""

@@ -10,7 +10,7 @@ _Given: TypeAlias = tuple[str | None, object, object, Duration | None]
 _Number: TypeAlias = int | Decimal
 _Path: TypeAlias = str | PathLike[str]
 
-__all__ = ["Duration", "Instance", "Sides", "__version__", "command"]
+__all__ = ["Duration", "Instance", "Sides", "Stop", "__version__", "command"]
 __version__: str
 
 def command(launcher: list[str], arguments: list[str]) -> int: ...
@@ -33,8 +33,16 @@ class Sides:
     def after(self) -> list[int]: ...
 
 @final
+class Stop:
+    def __new__(cls) -> Self: ...
+    def request(self) -> None: ...
+    def is_requested(self) -> bool: ...
+
+@final
 class Instance:
-    def __new__(cls, p: _Column, w: _Column, given: _Given, ids: list[str] | None, name: str, hints: str) -> Self: ...
+    def __new__(
+        cls, p: _Column, w: _Column, given: _Given, ids: list[str] | None, name: str, hints: str, is_restored: bool
+    ) -> Self: ...
     @staticmethod
     def read(path: _Path, instance: str | None, hints: str, given: Callable[[str | None], _Given]) -> Instance: ...
     @staticmethod
@@ -60,6 +68,7 @@ class Instance:
         gap: float | None,
         time_limit: float | None,
         memory_limit: float,
+        stop: Stop,
     ) -> dict[str, Any]: ...
     def slots(
         self, sides: Sides

@@ -1,10 +1,11 @@
 """A function as a persistent solver."""
 
 import json
+import os
 import sys
 import time
-from collections.abc import Callable, Generator, Mapping
-from contextlib import closing, redirect_stdout
+from collections.abc import Callable, Generator, Iterator, Mapping
+from contextlib import closing, contextmanager, redirect_stdout
 from decimal import Decimal
 from inspect import Parameter, signature
 from typing import Any, TextIO
@@ -13,6 +14,7 @@ from ._instance import Instance
 from ._solution import Solution
 
 SETTINGS = "seed", "time_limit", "epsilon"
+STDOUT, STDERR = 1, 2
 
 
 def serve(function: Callable[..., object]) -> None:
@@ -23,14 +25,17 @@ def serve(function: Callable[..., object]) -> None:
     yield past the time limit, and may yield None to offer that chance.
 
     An answer is the indices of the jobs before the maintenance, a `Solution`, or a dict with any of `before`,
-    `lower_bound` and `stats`, which holds numbers by their names. What `function` prints goes to standard error.
+    `lower_bound` and `stats`, which holds numbers by their names. What `function` prints goes to standard error,
+    also if a library in C or a program that it starts does the printing.
     """
     if not callable(function):
         raise TypeError(f"`function` must be callable, not {type(function).__name__}")
     if sys.stdin.isatty():
         sys.exit("This is a solver: name it in a config's `command`, with `persistent = true`, and run that.")
-    parameters, out = signature(function).parameters, sys.stdout
-    with redirect_stdout(sys.stderr):
+    parameters = signature(function).parameters
+    with private_stdout() as out, redirect_stdout(sys.stderr):
+        # An import may have left a line unfinished.
+        out.write("\n")
         send(out, {"ready": True})
         for line in sys.stdin.buffer:
             began, task = time.monotonic(), json.loads(line, parse_float=Decimal)
@@ -42,6 +47,30 @@ def serve(function: Callable[..., object]) -> None:
                     if time.monotonic() - began > float(task["time_limit"]):
                         break
             send(out, {"ready": True})
+
+
+@contextmanager
+def private_stdout() -> Iterator[TextIO]:
+    """Standard output for the protocol alone. Whatever else writes to its descriptor reaches standard error."""
+    sys.stdout.flush()
+    if not writes_to_descriptor(sys.stdout, STDOUT):
+        # The caller has redirected it, and the protocol goes where they have sent it.
+        yield sys.stdout
+        return
+    with open(os.dup(STDOUT), "w", encoding="utf-8") as private:
+        os.dup2(STDERR, STDOUT)
+        try:
+            yield private
+        finally:
+            sys.stdout.flush()
+            os.dup2(private.fileno(), STDOUT)
+
+
+def writes_to_descriptor(stream: TextIO, descriptor: int) -> bool:
+    try:
+        return stream.fileno() == descriptor
+    except (AttributeError, OSError):
+        return False
 
 
 def send(out: TextIO, line: Mapping[str, object]) -> None:

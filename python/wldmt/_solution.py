@@ -1,12 +1,13 @@
 """Solving, and what it gives."""
 
-from __future__ import annotations
-
 import os
-from dataclasses import dataclass, field, fields
+import signal
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import InitVar, dataclass, field, fields
 from decimal import Decimal
-from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 from . import _native
 from ._arguments import FilePath, require_pandas
@@ -14,6 +15,19 @@ from ._instance import Instance
 
 if TYPE_CHECKING:
     import pandas
+
+
+class Side:
+    """The jobs on one side of the maintenance. Their list is made when it is first asked for, since it may be long."""
+
+    def __set_name__(self, owner: type, name: str) -> None:
+        self.name = name
+
+    def __get__(self, solution: "Solution | None", owner: type) -> Any:
+        if solution is None:
+            return self
+        sides = vars(solution)["_sides"]
+        return vars(solution).setdefault(self.name, None if sides is None else getattr(sides, self.name)())
 
 
 @dataclass(frozen=True, repr=False)
@@ -27,39 +41,38 @@ class Solution:
     ----------
     status
         "optimal" if that is proved, "feasible" without a proof, or else the limit that came first.
+        It is "interrupted" after Ctrl-C, if `solve` was asked to return then.
     objective, lower_bound
         The total weighted completion time, and what no schedule costs less than.
     load, start, duration
         The work before the maintenance, when that begins, and how long it lasts.
     seconds
         The time spent solving, without the check.
+    before, after
+        The indices of the jobs before the maintenance and after it, in running order.
     """
 
     __module__ = "wldmt"
     instance: Instance
     algorithm: str
     epsilon: float | None
-    status: Literal["optimal", "feasible", "timeout", "out_of_memory"]
+    status: Literal["optimal", "feasible", "timeout", "out_of_memory", "interrupted"]
     objective: Decimal | None
     lower_bound: Decimal
     load: int | Decimal | None
     start: int | Decimal | None
     duration: int | Decimal | None
     seconds: float = field(compare=False)
-    _sides: _native.Sides | None = field(hash=False)
+    before: list[int] | None = field(default=cast(Any, Side()), init=False, hash=False)
+    after: list[int] | None = field(default=cast(Any, Side()), init=False, hash=False)
+    # It is no field, so that `asdict` and data frames get the two lists in its place.
+    _sides: InitVar[_native.Sides | None] = None
 
-    @cached_property
-    def before(self) -> list[int] | None:
-        """The indices of the jobs before the maintenance, in running order."""
-        return None if self._sides is None else self._sides.before()
-
-    @cached_property
-    def after(self) -> list[int] | None:
-        """Those of the jobs after it."""
-        return None if self._sides is None else self._sides.after()
+    def __post_init__(self, _sides: _native.Sides | None) -> None:
+        vars(self)["_sides"] = _sides
 
     @property
-    def timeline(self) -> pandas.DataFrame:
+    def timeline(self) -> "pandas.DataFrame":
         """Each job and the maintenance in running order: `id`, `phase`, and as floats `start`, `end`, `p` and `w`.
 
         If the instance has a `begin`, `start_time` and `end_time` give the times of day as text.
@@ -78,19 +91,20 @@ class Solution:
         self.instance._core.write(self._schedule(), path)
 
     def _schedule(self) -> _native.Sides:
-        if self._sides is None:
+        sides: _native.Sides | None = vars(self)["_sides"]
+        if sides is None:
             raise ValueError(f"{self.algorithm} reached a limit before it had a schedule")
-        return self._sides
+        return sides
 
     def __getstate__(self) -> dict[str, Any]:
-        sides = None if self._sides is None else (self._sides.before(), self._sides.after())
-        return {one.name: getattr(self, one.name) for one in fields(self)} | {"_sides": sides}
+        sides = None if self.objective is None else (self._schedule().before(), self._schedule().after())
+        return {one.name: getattr(self, one.name) for one in fields(self) if one.init} | {"_sides": sides}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state, _sides=state["_sides"] and _native.Sides(*state["_sides"]))
 
     def _repr_svg_(self) -> str | None:
-        return None if self._sides is None else self.instance._core.gantt(self._schedule())
+        return None if self.objective is None else self.instance._core.gantt(self._schedule())
 
     def __repr__(self) -> str:
         algorithm = self.algorithm if self.epsilon is None else f"{self.algorithm} at epsilon {self.epsilon}"
@@ -111,6 +125,7 @@ def solve(
     gap: float | None = None,
     time_limit: float | None = None,
     memory_limit: float = 2048,
+    on_interrupt: Literal["raise", "return"] = "raise",
 ) -> Solution:
     """Solves `instance`. Other threads go on meanwhile, and Ctrl-C stops it.
 
@@ -127,9 +142,38 @@ def solve(
     gap
         Stops exact once its cost is certified within 1 + gap of the optimum.
     time_limit, memory_limit
-        Stop with the best schedule so far after these seconds, or before the states take more than these MB.
+        Stop with the best schedule so far after these seconds, or before the algorithm takes more than these MB.
+    on_interrupt
+        What Ctrl-C does. "raise" raises KeyboardInterrupt. "return" returns the best schedule and bound so far, with
+        the status "interrupted"; a second Ctrl-C then raises.
     """
     if not isinstance(instance, Instance):
         raise TypeError(f"`instance` must be a wldmt.Instance, not {type(instance).__name__}")
-    found = instance._core.solve(algorithm, epsilon, grid, subroutine, gap, time_limit, memory_limit)
+    if on_interrupt not in ("raise", "return"):
+        raise ValueError(f'`on_interrupt` must be "raise" or "return", not {on_interrupt!r}')
+    stop = _native.Stop()
+    with ctrl_c_requesting(stop) if on_interrupt == "return" else nullcontext():
+        found = instance._core.solve(algorithm, epsilon, grid, subroutine, gap, time_limit, memory_limit, stop)
+    if stop.is_requested() and found["status"] == "timeout":
+        found["status"] = "interrupted"
     return Solution(instance, **found)
+
+
+@contextmanager
+def ctrl_c_requesting(stop: _native.Stop) -> Iterator[None]:
+    """Within this, the first Ctrl-C only requests `stop`. Later ones do what they did before."""
+    earlier = signal.getsignal(signal.SIGINT)
+    # Only the main thread gets signals, and one that is ignored or handled outside Python stays so.
+    if threading.current_thread() is not threading.main_thread() or not callable(earlier):
+        yield
+        return
+
+    def request(*_: object) -> None:
+        stop.request()
+        signal.signal(signal.SIGINT, earlier)
+
+    signal.signal(signal.SIGINT, request)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGINT, earlier)

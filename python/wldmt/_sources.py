@@ -58,7 +58,7 @@ def read(
 def generate(
     family: str | Mapping[str, object],
     n: int | None = None,
-    shape: str | Mapping[str, object] = "linear",
+    shape: str | float | Mapping[str, object] = "linear",
     *,
     seed: int = 1,
     repetition: int = 1,
@@ -73,7 +73,8 @@ def generate(
     Parameters
     ----------
     family, shape
-        Names from `wldmt list`, or dicts such as `{"name": "linear", "slope": 0.2}`. A shape may be a formula.
+        Names from `wldmt list`, or dicts such as `{"name": "linear", "slope": 0.2}`. A shape may be a number, or a
+        formula in the load `l`, the start `t`, the earliest start `S` and the total time `P`, such as "S/10 + 0.5*l".
     n, p_max
         The number of jobs, and the longest processing time. An adversarial family fixes n, the start and f itself.
     start_fraction, start

@@ -24,8 +24,9 @@ impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         let format = files::extension(&self.out);
         ensure!(format == "lp" || format == "mps", "{} must end in .lp or .mps", self.out.display());
-        let (model, is_exact) = Model::of(&self.input.read()?.instance)
-            .context("there are too many jobs for a MILP; the limit is about 500,000")?;
+        let (named, _) = self.input.read(None)?;
+        let (model, is_exact) =
+            Model::of(&named.instance).context("there are too many jobs for a MILP; the limit is about 500,000")?;
         if !is_exact {
             terminal::note(
                 "warning: over a million loads can occur, so f is interpolated between 65 of them; that is exact only if f is linear",

@@ -1,6 +1,7 @@
 //! The arguments that name one instance.
 
 use std::path::{Path, PathBuf};
+use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result};
 
@@ -47,7 +48,8 @@ impl InstanceArgs {
         })
     }
 
-    pub(super) fn read(&self) -> Result<Named> {
+    /// The instance, and the time that the check of f took. That check ends early after `check_limit`.
+    pub(super) fn read(&self, check_limit: Option<Duration>) -> Result<(Named, Duration)> {
         terminal::with_warnings(|warnings| {
             let contents = formats::read(&self.file, &self.hints, warnings)?;
             let draft = contents.one(self.instance.as_deref(), Spelling::Flags, warnings)?;
@@ -57,10 +59,15 @@ impl InstanceArgs {
             let table = self.duration_table.as_ref().map(read_table).transpose()?;
             let duration = table.map(Length::Function).or(self.duration.clone());
             let given = Maintenance { begin: self.begin, start: self.start, latest_start: self.latest_start, duration };
-            let named = draft.complete_with(given, Spelling::Flags, warnings);
+            let began = Instant::now();
+            let must_stop = || check_limit.is_some_and(|limit| began.elapsed() > limit);
+            let named = draft.complete_with(given, Spelling::Flags, &must_stop, warnings);
             let named = named.with_context(|| self.file.display().to_string())?;
-            warnings.extend(named.caveat().map(str::to_owned));
-            Ok(named)
+            if let Some(caveat) = named.caveat() {
+                let cause = if must_stop() { "the time limit cut the check of f short, so " } else { "" };
+                warnings.push(format!("{cause}{caveat}"));
+            }
+            Ok((named, began.elapsed()))
         })
     }
 }

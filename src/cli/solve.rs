@@ -14,6 +14,9 @@ use crate::model::{Amount, Cost, Schedule};
 use crate::report::plot;
 use crate::solve::{Limits, Options, Settings, Solution, Work};
 
+/// Under a shorter limit, ordinary formulas would count as sampled.
+const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);
+
 /// Solve one instance and print its schedule
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
@@ -35,7 +38,7 @@ pub(super) struct Args {
     /// Stop after this long, with the best schedule and bound so far
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=*Limits::SECONDS.end()))]
     time_limit: Option<f64>,
-    /// Stop before the algorithm's states take more than this
+    /// Stop before the algorithm takes more than this, beside the instance itself
     #[arg(long, value_name = "MB", default_value_t = Limits::DEFAULT_MEGABYTES, value_parser = within(1..=*Limits::MEGABYTES.end()))]
     memory_limit: u64,
     #[command(flatten)]
@@ -79,11 +82,12 @@ impl Args {
             ensure!(!self.input.reads(path), "{} is an input, and would be overwritten", path.display());
         }
         let settings = self.algorithm.settings()?;
-        let named = self.input.read()?;
-        self.out.iter().try_for_each(|path| schedule::check_size(path, &named))?;
+        // The check of f may use half of the time limit, and the algorithm gets what the check leaves.
         let time_limit = self.time_limit.map(Duration::from_secs_f64);
+        let (named, check_time) = self.input.read(time_limit.map(|limit| (limit / 2).max(SHORTEST_CHECK_LIMIT)))?;
+        self.out.iter().try_for_each(|path| schedule::check_size(path, &named))?;
         let options = Options {
-            time_limit,
+            time_limit: time_limit.map(|limit| limit - check_time.min(limit / 2)),
             memory_limit: (self.memory_limit as usize) << 20,
             parallel: true,
             ..settings.options()

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use anyhow::Result;
 
 use crate::formats::schedule::{Phase, Slot, slots};
+use crate::formats::text::{counted, listed};
 use crate::formats::{Named, escape};
 use crate::model::{Amount, Cost, Instance, Schedule, Timeline, check};
 use crate::report::percent;
@@ -18,6 +19,10 @@ pub(super) fn describe(named: &Named, settings: &Settings, solution: &Solution) 
     let (n, Solution { status, lower_bound, seconds, .. }) = (instance.jobs().len(), solution);
     let unit = clock.map_or(String::new(), |it| format!(", in {} from {}", it.unit_name(), it.show(Amount::ZERO)));
     let mut text = format!("instance     {}, {n} jobs{unit}\n", escape::printable(&named.name));
+    if !named.ignored_columns.is_empty() {
+        let columns = counted(named.ignored_columns.len(), "column");
+        writeln!(text, "ignored      {columns}: {}", listed(named.ignored_columns.iter().cloned()))?;
+    }
     let backend = settings.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
     let algorithm = title(&settings.label(), settings.epsilon);
     writeln!(text, "status       {} ({algorithm}{backend}, {seconds:.6} s)", status.name())?;

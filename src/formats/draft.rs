@@ -17,6 +17,8 @@ pub struct Draft {
     pub latest_start: Option<Amount>,
     pub duration: Option<DurationFn>,
     pub unit: Option<Unit>,
+    /// The columns of its job list that were not read, as messages name them.
+    pub ignored_columns: Vec<String>,
     /// Whether its file is from a spreadsheet that separates cells by semicolons.
     pub has_semicolons: bool,
 }
@@ -36,15 +38,22 @@ pub struct Named {
     pub ids: Ids,
     pub instance: Instance,
     pub clock: Option<Clock>,
+    pub(crate) ignored_columns: Vec<String>,
     pub(crate) has_semicolons: bool,
 }
 
 impl Draft {
     pub(crate) fn complete(self) -> Result<Named> {
+        self.complete_until(&|| false)
+    }
+
+    /// The check of f ends early once `must_stop` says so.
+    pub(crate) fn complete_until(self, must_stop: &dyn Fn() -> bool) -> Result<Named> {
         let start = self.start.context("no start is given for the maintenance")?;
         let duration = self.duration.context("no duration is given for the maintenance")?;
-        let instance = Instance::with_window(self.jobs, start, self.latest_start.unwrap_or(start), duration)?;
-        Ok(Named { name: self.name, ids: self.ids, instance, clock: None, has_semicolons: self.has_semicolons })
+        let Self { name, ids, jobs, latest_start, ignored_columns, has_semicolons, .. } = self;
+        let instance = Instance::checked_until(jobs, [start, latest_start.unwrap_or(start)], duration, must_stop)?;
+        Ok(Named { name, ids, instance, clock: None, ignored_columns, has_semicolons })
     }
 
     /// Asks for what neither it nor `given` says.
@@ -52,6 +61,7 @@ impl Draft {
         self,
         given: Maintenance,
         spelling: Spelling,
+        must_stop: &dyn Fn() -> bool,
         warnings: &mut Vec<String>,
     ) -> Result<Named> {
         let ask =
@@ -63,7 +73,8 @@ impl Draft {
             given.latest_start.map(|time| timing.elapsed(time, start)).transpose()?.or(self.latest_start);
         let duration = given.duration.map(|length| timing.function(length)).transpose()?.or(self.duration);
         let duration = duration.with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?;
-        let named = Self { start: Some(start), latest_start, duration: Some(duration), ..self }.complete()?;
+        let named =
+            Self { start: Some(start), latest_start, duration: Some(duration), ..self }.complete_until(must_stop)?;
         Ok(Named { clock: timing.clock(), ..named })
     }
 }
@@ -72,7 +83,7 @@ impl Named {
     /// What to tell whoever solves it, if anything.
     pub fn caveat(&self) -> Option<&'static str> {
         (!self.instance.duration_is_verified()).then_some(
-            "the duration was checked at a million points; the result assumes that it does not fall between them",
+            "the duration could be checked only at some loads; the result assumes that it does not decrease between them",
         )
     }
 }

@@ -1,12 +1,10 @@
 //! Finding the encoding of a text, and decoding it.
 
-use std::str::FromStr;
-
 use anyhow::{Context, Result, ensure};
 use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
-use encoding_rs::{DecoderResult, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
-use serde::{Deserialize, Serialize};
+use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::code_page::Encoding;
 use super::text::{line_at, quoted};
 
 /// The encoding is judged by about this many bytes of the lines that are not ASCII.
@@ -17,49 +15,8 @@ const WESTERN_ALPHABETS: [&str; 8] =
     ["àâçéèêëîïôùûüœ", "äöüßé", "áéíñóúüºª", "áàâãçéêíóôõúºª", "àèéìòù", "éèëïö", "åäöé", "æøåé"];
 const WESTERN_SIGNS: &str = "°§€µ×½¼¾²–—‘’“”„«»…·®©™´\u{a0}";
 
-#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
-#[serde(try_from = "String", into = "&str")]
-pub(crate) struct Encoding(&'static encoding_rs::Encoding);
-
-impl FromStr for Encoding {
-    type Err = String;
-
-    /// Takes the web's names, and those of Windows and Python that it lacks.
-    fn from_str(name: &str) -> Result<Self, String> {
-        let lower = name.trim().to_lowercase().replace('_', "-");
-        let number = lower.trim_start_matches(|c: char| !c.is_ascii_digit());
-        let label = match (lower.as_str(), number) {
-            (_, "932") => "shift_jis",
-            (_, "936") => "gbk",
-            (_, "949") => "euc-kr",
-            (_, "950") => "big5",
-            ("utf-8-sig", _) => "utf-8",
-            ("latin-1", _) => "latin1",
-            ("mac-roman" | "macroman", _) => "macintosh",
-            _ if lower == number => &format!("windows-{number}"),
-            (label, _) => label,
-        };
-        let known = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes());
-        known(name).or(known(label)).map(Self).ok_or_else(|| {
-            let usual = "utf-8, gbk, big5, shift_jis, euc-kr and windows-1250 to windows-1258";
-            format!("unknown encoding {}; the usual ones are {usual}", quoted(name))
-        })
-    }
-}
-
-impl TryFrom<String> for Encoding {
-    type Error = String;
-
-    fn try_from(name: String) -> Result<Self, String> {
-        name.parse()
-    }
-}
-
-impl From<Encoding> for &str {
-    fn from(encoding: Encoding) -> Self {
-        encoding.0.name()
-    }
-}
+/// What Excel's "CSV (MS-DOS)" is in Western Europe.
+const WESTERN_DOS: Encoding = Encoding::Dos(850);
 
 /// A byte-order mark goes before the `given` encoding. `remedy` tells how to overrule a guess.
 pub(super) fn decode(
@@ -70,19 +27,19 @@ pub(super) fn decode(
 ) -> Result<String> {
     let marked = encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, mark)| {
         bytes.drain(..mark);
-        encoding
+        Encoding::Web(encoding)
     });
-    let known = marked.or(given.map(|given| given.0)).or(match bytes[..] {
-        [1..=255, 0, 1..=255, 0, ..] => Some(UTF_16LE),
-        [0, 1..=255, 0, 1..=255, ..] => Some(UTF_16BE),
+    let known = marked.or(given).or(match bytes[..] {
+        [1..=255, 0, 1..=255, 0, ..] => Some(Encoding::Web(UTF_16LE)),
+        [0, 1..=255, 0, 1..=255, ..] => Some(Encoding::Web(UTF_16BE)),
         _ => None,
     });
-    let bytes = match known.filter(|&known| known != UTF_8) {
+    let bytes = match known.filter(|&known| known != Encoding::Web(UTF_8)) {
         Some(known) => {
             if marked.is_none() && !bytes.is_ascii() && str::from_utf8(&bytes).is_ok() && known.is_ascii_compatible() {
-                warnings.push(format!("read as {}, though it looks like UTF-8", known.name()));
+                warnings.push(format!("read as {known}, though it looks like UTF-8"));
             }
-            return strictly(known, &bytes);
+            return known.decode(&bytes);
         }
         None => match String::from_utf8(bytes) {
             Ok(text) => return Ok(text),
@@ -94,30 +51,17 @@ pub(super) fn decode(
     if marked.is_some() || is_mostly_utf8(&sample) {
         return Ok(with_stray_bytes(&bytes, warnings));
     } else if let Some(known) = known {
-        return strictly(known, &bytes);
+        return known.decode(&bytes);
     }
     let guess = guess(&sample);
-    let text = strictly(guess, &bytes).with_context(|| format!("its encoding is in doubt; {remedy}"))?;
+    let text = guess.decode(&bytes).with_context(|| format!("its encoding is in doubt; {remedy}"))?;
     let place = text.find(|c: char| !c.is_ascii()).unwrap_or(0);
-    let (name, example) = (guess.name(), cell_at(&text, place));
-    warnings.push(format!("not UTF-8, so read as {name}, which gives {example}; if that is garbled, {remedy}"));
+    let example = cell_at(&text, place);
+    warnings.push(format!("not UTF-8, so read as {guess}, which gives {example}; if that is garbled, {remedy}"));
     Ok(text)
 }
 
 pub(super) const NOT_TEXT: &str = "this is neither text nor a workbook";
-
-fn strictly(encoding: &'static encoding_rs::Encoding, bytes: &[u8]) -> Result<String> {
-    let mut decoder = encoding.new_decoder_without_bom_handling();
-    let mut text = String::with_capacity(decoder.max_utf8_buffer_length_without_replacement(bytes.len()).unwrap_or(0));
-    let (result, _) = decoder.decode_to_string_without_replacement(bytes, &mut text, true);
-    ensure!(
-        result == DecoderResult::InputEmpty,
-        "line {} is not valid {}",
-        line_at(&text, text.len()),
-        encoding.name()
-    );
-    Ok(text)
-}
 
 fn sample(bytes: &[u8]) -> Vec<u8> {
     let mut sample = Vec::new();
@@ -152,13 +96,18 @@ fn with_stray_bytes(bytes: &[u8], warnings: &mut Vec<String>) -> String {
     text
 }
 
-fn guess(sample: &[u8]) -> &'static encoding_rs::Encoding {
-    if looks_western(&WINDOWS_1252.decode_without_bom_handling(sample).0) {
-        return WINDOWS_1252;
+fn guess(sample: &[u8]) -> Encoding {
+    let western = WINDOWS_1252.decode_without_bom_handling(sample).0;
+    // The ü of DOS is one of five bytes that Windows leaves unused.
+    let has_unused_byte = western.contains(|c: char| c.is_control() && !c.is_ascii());
+    if looks_western(&western) {
+        return Encoding::Web(WINDOWS_1252);
+    } else if has_unused_byte && WESTERN_DOS.decode(sample).is_ok_and(|text| looks_western(&text)) {
+        return WESTERN_DOS;
     }
     let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
     detector.feed(sample, false);
-    detector.guess(None, Utf8Detection::Deny)
+    Encoding::Web(detector.guess(None, Utf8Detection::Deny))
 }
 
 /// Whether it has one Western language's accents, among plain letters. The detector is made for whole pages, and

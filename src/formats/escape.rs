@@ -45,7 +45,16 @@ pub(crate) fn latex(text: &str) -> String {
         ' '..='~' | 'À'..='ž' | 'Ș'..='ț' | '°' if !"ĦħĸĿŀŉŦŧ".contains(c) => c.to_string(),
         _ => format!("{{[U+{:04X}]}}", u32::from(c)),
     };
-    printable(text).chars().map(escape).collect()
+    let mut escaped = String::new();
+    for piece in printable(text).chars().map(escape) {
+        // TeX would join each of these pairs into one sign, as it makes a dash of two hyphens.
+        let is_ligature = |pair: &&str| escaped.ends_with(&pair[..1]) && piece.starts_with(&pair[1..]);
+        if ["--", "``", "''", ",,", "!`", "?`"].iter().any(is_ligature) {
+            escaped += "{}";
+        }
+        escaped += &piece;
+    }
+    escaped
 }
 
 fn math_symbol(c: char) -> Option<String> {
@@ -71,4 +80,12 @@ pub(crate) fn file_name(name: &str) -> String {
 
 pub(crate) fn shell(word: &str) -> String {
     shlex::try_quote(&word.replace('\0', "")).map(String::from).unwrap_or_default()
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn latex_joins_no_signs_into_another() {
+        assert_eq!(super::latex("a--b---c-d –- ``x'' !`"), "a-{}-b-{}-{}-c-d --{}- `{}`x'{}' !{}`");
+    }
 }

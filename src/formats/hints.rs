@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::clock::Unit;
+use super::code_page::Encoding;
 use super::columns::Columns;
 use super::decimal::DecimalMark;
-use super::encoding::Encoding;
 use crate::suggest::Spelling;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]

@@ -9,8 +9,8 @@ use super::hints::Hints;
 use super::rows::Rows;
 use super::sheet::{BodyCells, Sheet};
 use super::text::{listed, quoted};
-use super::totals::{self, Likelihood, ends_in_its_total};
-use super::{Draft, workbook};
+use super::totals::{self, Likelihood, ends_in_its_total, have_one_ratio};
+use super::{Draft, unmodelled, workbook};
 use crate::model::{Amount, InstanceError, Job, MAX_JOBS};
 
 const COLUMNS: &[&Column] = &[&ID, &TIME, &WEIGHT];
@@ -97,6 +97,22 @@ fn warn_of_columns(header: &Header, id: Option<usize>, time: usize, weight: Opti
     }
 }
 
+/// The columns other than those `used`, as the output names them. One without a header counts if it holds something.
+fn ignored_columns(header: &Header, used: &[usize], warnings: &mut Vec<String>) -> Vec<String> {
+    let width = header.below.iter().map(|row| row.1.len()).fold(header.cells.len(), usize::max);
+    let mut ignored = Vec::new();
+    for place in (0..width).filter(|place| !used.contains(place)) {
+        let is_filled = |cells: &[String]| cells.get(place).is_some_and(|cell| !cell.is_empty());
+        if is_filled(&header.cells) {
+            ignored.push(quoted(&header.cells[place]));
+            warnings.extend(unmodelled::warning(&header.cells[place], &header.describe(place)));
+        } else if header.below.iter().any(|row| is_filled(&row.1)) {
+            ignored.push(format!("column {} (no header)", place + 1));
+        }
+    }
+    ignored
+}
+
 fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
     let time = header.place(&TIME)?.context("no column is the processing time")?;
     let (id, weight) = (header.place(&ID)?.or(header.has_row_names.then_some(0)), header.place(&WEIGHT)?);
@@ -104,7 +120,10 @@ fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
     if header.has_row_names {
         warnings.push("the first column has no header, and is taken for R's row names".to_owned());
     }
+    let used = [id.as_slice(), &[time], weight.as_slice()].concat();
+    let ignored_columns = ignored_columns(&header, &used, warnings);
     let sheet = Sheet::new(header, &[time], weight.as_slice(), warnings)?;
+    ensure!(!sheet.has_more_rows_than(MAX_JOBS)?, InstanceError::TooManyJobs);
     let parts = sheet.gather(warnings, |Listed { draft, last_row, doubtful }, record| {
         let first = record.cells.iter().position(|cell| !cell.is_empty()).filter(|&first| Some(first) != id);
         for column in first.into_iter().chain(id) {
@@ -119,7 +138,6 @@ fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
                 doubtful.get_or_insert_with(|| format!("{place}: {cell} may be a totals row; it was read as a job"));
             }
         }
-        ensure!(draft.jobs.len() < MAX_JOBS, InstanceError::TooManyJobs);
         if let Some(column) = id {
             draft.ids.push(record.label(column)?);
         }
@@ -145,14 +163,12 @@ fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
             "row {last_row}, {}: this is the sum of the rows above and may be a totals row",
             sheet.header.describe(time)
         );
-        let is_likely = if id.is_some() {
-            doubtful.is_some()
-        } else {
-            weight.is_some() && ends_in_its_total(&draft.jobs, |job| job.w)
-        };
+        // Where the weights follow the times, their sum is no second sign of a total.
+        let weights_agree = ends_in_its_total(&draft.jobs, |job| job.w) && !have_one_ratio(&draft.jobs);
+        let is_likely = if id.is_some() { doubtful.is_some() } else { weights_agree };
         ensure!(!is_likely, "{doubt}; delete it, or if it is a job give it a plain id");
         warnings.push(format!("{doubt}; it was read as a job"));
     }
     warnings.extend(doubtful);
-    Ok(Draft { unit: sheet.unit, has_semicolons: sheet.has_semicolons(), ..draft })
+    Ok(Draft { unit: sheet.unit, ignored_columns, has_semicolons: sheet.has_semicolons(), ..draft })
 }

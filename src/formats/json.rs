@@ -1,16 +1,18 @@
 //! Instances as JSON. Numbers go between text and exact values without passing through a double.
 
 use std::borrow::Cow;
+use std::collections::BTreeSet;
+use std::fmt;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
-use serde::de::Error as _;
+use serde::de::{Error as _, IgnoredAny, MapAccess, Visitor};
 use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::text::quoted;
-use super::{Draft, Ids, Named};
-use crate::model::{Amount, Cost, DurationFn, Form, Interpolation, Job};
+use super::{Draft, Ids, Named, unmodelled};
+use crate::model::{Amount, Cost, DurationFn, Form, InstanceError, Interpolation, Job, MAX_JOBS};
 
 /// Of an instance with a window or with `t` in its formula, which the first release must refuse. Others have 1.
 const VERSION: u32 = 2;
@@ -62,35 +64,95 @@ impl<'de> Deserialize<'de> for DurationFn {
     }
 }
 
-/// Other keys are left for other programs, as `optimum` is in files of known answers.
-#[derive(Deserialize)]
-#[serde(expecting = "an instance: an object with `p` and `w`")]
+#[derive(Default)]
 struct Stored<'a> {
     version: Option<u32>,
     name: Option<String>,
-    #[serde(borrow)]
     ids: Option<Vec<&'a RawValue>>,
     p: Vec<&'a RawValue>,
     w: Vec<&'a RawValue>,
     start: Option<&'a RawValue>,
     latest_start: Option<&'a RawValue>,
     duration: Option<&'a RawValue>,
-    /// Slips for `latest_start`, which would lose a window without a word.
-    window: Option<&'a RawValue>,
-    #[serde(rename = "latest-start", alias = "latestStart")]
-    misspelt: Option<&'a RawValue>,
+    /// These are left for other programs, as `optimum` is in files of known answers.
+    other_keys: Vec<String>,
 }
 
-/// Reads one object, an array of them, or one after another.
-pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
-    let stored: Vec<Stored> = if text.trim_start().starts_with('[') {
-        serde_json::from_str(text)?
+// A derived reader would not tell which other keys there are.
+impl<'de> Deserialize<'de> for Stored<'de> {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserializer.deserialize_map(Self::default())
+    }
+}
+
+impl<'de> Visitor<'de> for Stored<'de> {
+    type Value = Self;
+
+    fn expecting(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str("an instance: an object with `p` and `w`")
+    }
+
+    fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
+        let mut seen = BTreeSet::new();
+        while let Some(key) = map.next_key::<String>()? {
+            match key.as_str() {
+                _ if seen.contains(&key) => return Err(A::Error::custom(format!("duplicate field `{key}`"))),
+                "version" => self.version = map.next_value()?,
+                "name" => self.name = map.next_value()?,
+                "ids" => self.ids = map.next_value()?,
+                "p" => self.p = map.next_value()?,
+                "w" => self.w = map.next_value()?,
+                "start" => self.start = map.next_value()?,
+                "latest_start" => self.latest_start = map.next_value()?,
+                "duration" => self.duration = map.next_value()?,
+                _ => {
+                    if map.next_value::<Option<IgnoredAny>>()?.is_some() {
+                        self.other_keys.push(key);
+                    }
+                    continue;
+                }
+            }
+            seen.insert(key);
+        }
+        match ["p", "w"].into_iter().find(|&key| !seen.contains(key)) {
+            Some(key) => Err(A::Error::missing_field(key)),
+            None => Ok(self),
+        }
+    }
+}
+
+/// An instance's number of jobs, which takes no memory to find.
+#[derive(Deserialize)]
+struct Counted {
+    p: Vec<IgnoredAny>,
+}
+
+/// One object, an array of them, or one after another.
+fn objects<'a, T: Deserialize<'a>>(text: &'a str) -> serde_json::Result<Vec<T>> {
+    if text.trim_start().starts_with('[') {
+        serde_json::from_str(text)
     } else {
-        serde_json::Deserializer::from_str(text).into_iter().collect::<Result<_, _>>()?
-    };
-    if stored.iter().any(|one| one.latest_start.is_none() && one.window.or(one.misspelt).is_some()) {
+        serde_json::Deserializer::from_str(text).into_iter().collect()
+    }
+}
+
+fn warn_of_other_keys(stored: &[Stored], warnings: &mut Vec<String>) {
+    let is_slip = |key: &String| ["window", "latest-start", "latestStart"].contains(&key.as_str());
+    if stored.iter().any(|one| one.latest_start.is_none() && one.other_keys.iter().any(is_slip)) {
         warnings.push("a key that looks like a window is ignored; the end of one is named `latest_start`".to_owned());
     }
+    let keys = BTreeSet::from_iter(stored.iter().flat_map(|one| &one.other_keys));
+    warnings.extend(keys.into_iter().filter_map(|key| unmodelled::warning(key, &format!("the key {}", quoted(key)))));
+}
+
+pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
+    // Jobs are counted first where there may be too many, since reading them could exhaust the memory.
+    if memchr::memchr_iter(b',', text.as_bytes()).count() >= MAX_JOBS {
+        let counted: Vec<Counted> = objects(text).unwrap_or_default();
+        ensure!(counted.iter().all(|one| one.p.len() <= MAX_JOBS), InstanceError::TooManyJobs);
+    }
+    let stored: Vec<Stored> = objects(text)?;
+    warn_of_other_keys(&stored, warnings);
     let (mut reader, is_alone) = (Reader::default(), stored.len() == 1);
     let read = |(index, stored)| {
         reader

@@ -1,6 +1,7 @@
 //! Instance files, in and out.
 
 pub(crate) mod clock;
+mod code_page;
 mod columns;
 mod contents;
 mod decimal;
@@ -9,6 +10,7 @@ mod duration_table;
 mod encoding;
 pub(crate) mod escape;
 pub(crate) mod files;
+mod foreign;
 mod header;
 mod hints;
 mod ids;
@@ -21,6 +23,7 @@ mod sets;
 mod sheet;
 pub(crate) mod text;
 mod totals;
+mod unmodelled;
 mod workbook;
 
 use std::path::Path;

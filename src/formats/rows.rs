@@ -44,6 +44,14 @@ impl<'a> Rows<'a> {
         matches!(self, Self::Spaced(..) | Self::Delimited(_, b' '))
     }
 
+    /// A quick upper bound on the number of rows.
+    pub(super) fn most_rows(self) -> usize {
+        match self {
+            Self::Delimited(text, _) | Self::Spaced(text, _) => memchr::memchr_iter(b'\n', text.as_bytes()).count() + 1,
+            Self::Cells(sheet) => sheet.rows.len(),
+        }
+    }
+
     /// The text on which the row with this number begins.
     pub(super) fn line(self, number: usize) -> Option<&'a str> {
         match self {

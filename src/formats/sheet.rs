@@ -10,7 +10,7 @@ use super::columns::ID;
 use super::decimal::DecimalMark;
 use super::header::Header;
 use super::rows::Rows;
-use super::text::{has, listed, narrowed, quoted};
+use super::text::{has, narrowed, quoted};
 use crate::model::{Amount, NumberError};
 use crate::suggest::name_of;
 
@@ -58,7 +58,10 @@ impl<'a> Sheet<'a> {
         let (last_heading, units) = units.unwrap_or((header.number, Vec::new()));
         let mark = header.hints.decimal;
         let mut sheet = Self { last_heading, mark, converted: Vec::new(), unit: None, stated: None, header };
-        sheet.check_concealed(&numeric, warnings)?;
+        if let Rows::Cells(cells) = sheet.header.rows {
+            let used = [&numeric[..], &sheet.header.wanted.matches(&ID, &sheet.header.cells)].concat();
+            cells.check_concealed(last_heading, &used, |column| sheet.header.describe(column), warnings)?;
+        }
         sheet.find_unit(times, &units, warnings);
         let may_hold_commas = !matches!(sheet.header.rows, Rows::Delimited(text, b',') if !has(text, b'"'));
         if sheet.mark.is_none() && may_hold_commas {
@@ -68,13 +71,17 @@ impl<'a> Sheet<'a> {
     }
 
     fn find_mark(&mut self, numeric: &[usize], warnings: &mut Vec<String>) -> Result<()> {
-        // Between tabs, as Excel writes text in every country, `1.234` is read with a point, but not silently.
-        let (has_tabs, mut doubtful) = (matches!(self.header.rows, Rows::Delimited(_, b'\t')), None);
+        // Tabs and a workbook's text cells look the same in every country. There `1.234` is read with a point, but
+        // not silently.
+        let is_from_any_country = matches!(self.header.rows, Rows::Delimited(_, b'\t') | Rows::Cells(_));
+        let mut doubtful = None;
         self.header.rows.each(|number, cells| {
-            let numbers = numeric.iter().filter_map(|&place| cells.get(place)).filter(|_| number > self.last_heading);
+            let mut numbers =
+                numeric.iter().filter_map(|&place| cells.get(place)).filter(|_| number > self.last_heading);
             self.mark = numbers.clone().find_map(|cell| DecimalMark::shown_by(&narrowed(cell)));
-            if has_tabs && doubtful.is_none() {
-                doubtful = numbers.clone().find(|cell| cell.contains('.')).map(|cell| quoted(cell));
+            if is_from_any_country && doubtful.is_none() {
+                let has_point = |cell: &&&str| narrowed(cell).contains('.') && Span::parse(cell).is_none();
+                doubtful = numbers.find(has_point).map(|cell| quoted(cell));
             }
             Ok(if self.mark.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         })?;
@@ -85,31 +92,16 @@ impl<'a> Sheet<'a> {
         Ok(())
     }
 
-    fn check_concealed(&self, numeric: &[usize], warnings: &mut Vec<String>) -> Result<()> {
-        let Rows::Cells(sheet) = self.header.rows else { return Ok(()) };
-        let used = [numeric, &self.header.wanted.matches(&ID, &self.header.cells)].concat();
-        let matters = |&&(number, column): &&(usize, usize)| number > self.last_heading && used.contains(&column);
-        if let Some(&(number, column)) = sheet.concealed.uncomputed.iter().find(matters) {
-            bail!(
-                "row {number}, {}: its formula has no stored value; open the file in Excel or LibreOffice, \
-                 compute it all again (Ctrl+Shift+F9 in LibreOffice), and save it",
-                self.header.describe(column)
-            );
+    /// Whether it has more than `limit` rows below its headings. Nothing is kept of them, so memory cannot run out.
+    pub(super) fn has_more_rows_than(&self, limit: usize) -> Result<bool> {
+        let mut count = 0;
+        if self.header.rows.most_rows() > limit {
+            self.header.rows.each(|number, _| {
+                count += usize::from(number > self.last_heading);
+                Ok(if count > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            })?;
         }
-        let is_hidden = |number: &usize| sheet.concealed.hidden_rows.binary_search(number).is_ok();
-        let filled =
-            sheet.rows.iter().filter(|row| row.0 > self.last_heading && row.1.iter().any(|cell| !cell.is_empty()));
-        match &Vec::from_iter(filled.map(|row| row.0).filter(is_hidden))[..] {
-            [] => {}
-            [row] => {
-                warnings.push(format!("row {row} is hidden or filtered out, but is read; delete it to leave it out"))
-            }
-            rows => warnings.push(format!(
-                "rows {} are hidden or filtered out, but are read; delete them to leave them out",
-                listed(rows.iter().map(usize::to_string))
-            )),
-        }
-        Ok(())
+        Ok(count > limit)
     }
 
     fn find_unit(&mut self, times: &[usize], units: &[String], warnings: &mut Vec<String>) {
@@ -237,7 +229,17 @@ impl BodyCells<'_> {
             .get(column)
             .copied()
             .filter(|cell| !cell.is_empty())
-            .ok_or_else(|| anyhow!("{}: the cell is empty", self.place(column)))
+            .ok_or_else(|| anyhow!("{}: {}", self.place(column), self.why_empty(column)))
+    }
+
+    #[cold]
+    fn why_empty(&self, column: usize) -> &'static str {
+        match self.sheet.header.rows {
+            Rows::Cells(sheet) if sheet.concealed.covers((self.number, column)) => {
+                "the cell is merged with another; unmerge them, and give each its own value"
+            }
+            _ => "the cell is empty",
+        }
     }
 
     /// The cell as an id, which in a workbook is what it shows.

@@ -7,8 +7,8 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::encoding;
 use super::hints::Hints;
+use super::{encoding, foreign};
 
 const MAX_BYTES: u64 = 2 << 30;
 
@@ -48,11 +48,32 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 pub(crate) fn decode(bytes: Vec<u8>, hints: Option<&Hints>, warnings: &mut Vec<String>) -> Result<String> {
     let remedy = |hints: &Hints| format!("give {}", hints.spelling.text_example("encoding", "windows-1250"));
     let remedy = hints.map_or("save it as UTF-8".to_owned(), remedy);
+    foreign::refuse(&bytes)?;
     let mut text = encoding::decode(bytes, hints.and_then(|hints| hints.encoding), &remedy, warnings)?;
+    // A byte-order mark or UTF-16 has hidden the beginning until now.
+    foreign::refuse(text.as_bytes())?;
     ensure!(!has(&text, b'\0'), encoding::NOT_TEXT);
     // Old DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1a').len());
-    Ok(if has(&text, b'\r') { text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace('\r', "\n") } else { text })
+    Ok(if has(&text, b'\r') { String::from_utf8(with_plain_line_ends(text.into_bytes()))? } else { text })
+}
+
+/// In place, since there may be no room for a second copy of a large file.
+fn with_plain_line_ends(mut bytes: Vec<u8>) -> Vec<u8> {
+    let (mut read, mut written) = (0, 0);
+    while let Some(length) = memchr::memchr(b'\r', &bytes[read..]) {
+        bytes.copy_within(read..read + length, written);
+        (read, written) = (read + length, written + length);
+        read += match bytes[read..] {
+            [b'\r', b'\r', b'\n', ..] => 3,
+            [b'\r', b'\n', ..] => 2,
+            _ => 1,
+        };
+        bytes[written] = b'\n';
+        written += 1;
+    }
+    bytes.drain(written..read);
+    bytes
 }
 
 /// Several times faster than `contains`, which tells in a file of millions of rows.
@@ -69,6 +90,11 @@ pub(crate) fn line_at(text: &str, offset: usize) -> usize {
 pub(crate) fn quoted(text: &str) -> String {
     let shown: String = text.chars().take(40).collect();
     format!("`{}{}`", super::escape::printable(&shown), if shown.len() < text.len() { "…" } else { "" })
+}
+
+/// `1 run` or `2 runs`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
 /// Joined by commas, and cut short if they are many.

@@ -67,3 +67,8 @@ pub(super) fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool
         rest.len() >= 2 && (0..=slack).contains(&(micros(last) - rest.iter().map(micros).sum::<i128>()))
     })
 }
+
+pub(super) fn have_one_ratio(jobs: &[Job]) -> bool {
+    let product = |p: Amount, w: Amount| i128::from(p.micros()) * i128::from(w.micros());
+    jobs.array_windows().all(|[a, b]| product(a.p, b.w) == product(b.p, a.w))
+}

@@ -68,7 +68,16 @@ impl Instance {
         latest_start: impl Into<Amount>,
         duration: DurationFn,
     ) -> Result<Self, InstanceError> {
-        let (start, latest_start) = (start.into(), latest_start.into());
+        Self::checked_until(jobs, [start.into(), latest_start.into()], duration, &|| false)
+    }
+
+    /// The check of f ends early once `must_stop` says so, and f then counts as sampled.
+    pub(crate) fn checked_until(
+        jobs: Vec<Job>,
+        [start, latest_start]: [Amount; 2],
+        duration: DurationFn,
+        must_stop: &dyn Fn() -> bool,
+    ) -> Result<Self, InstanceError> {
         if jobs.len() > MAX_JOBS {
             return Err(InstanceError::TooManyJobs);
         } else if latest_start < start {
@@ -76,7 +85,7 @@ impl Instance {
         }
         let load_step = common_step(jobs.iter().map(|job| job.p), "processing times")?;
         let weight_step = common_step(jobs.iter().map(|job| job.w), "weights")?;
-        let duration_is_verified = validate(&duration, load_step, start, latest_start)?;
+        let duration_is_verified = validate(&duration, load_step, [start, latest_start], must_stop)?;
         Ok(Self { jobs, start, latest_start, duration, duration_is_verified, load_step, weight_step })
     }
 

@@ -54,7 +54,8 @@ impl Patch {
 }
 
 /// The parts of `whole`, in order, outside which `formula` is finite and never falls.
-pub(super) fn doubtful_patches(formula: &Formula, whole: Patch) -> Vec<Patch> {
+/// Once `must_stop` says so, they are narrowed no further.
+pub(super) fn doubtful_patches(formula: &Formula, whole: Patch, must_stop: &dyn Fn() -> bool) -> Vec<Patch> {
     let doubt = |patch: Patch| {
         let fall = Trend::of(formula, patch).map_or(f64::INFINITY, Trend::deepest_fall);
         (fall > 0.0).then_some((patch.length() > SHORT_SPAN, fall.to_bits(), patch.length(), patch))
@@ -63,6 +64,9 @@ pub(super) fn doubtful_patches(formula: &Formula, whole: Patch) -> Vec<Patch> {
     let mut open = BinaryHeap::from_iter(doubt(whole));
     for _ in 0..MAX_HALVINGS {
         let Some(&(true, .., patch)) = open.peek() else { break };
+        if must_stop() {
+            break;
+        }
         open.pop();
         open.extend(patch.halves(whole).into_iter().filter_map(doubt));
     }
@@ -230,7 +234,7 @@ mod tests {
         {
             for moving in [0, 1] {
                 let whole = Patch { across: (0, Amount::MAX.0), moving, ..loads(1, 0, Amount::MAX.0) };
-                assert_eq!(doubtful_patches(&parsed(text), whole), [], "{text}");
+                assert_eq!(doubtful_patches(&parsed(text), whole, &|| false), [], "{text}");
             }
         }
     }
@@ -287,7 +291,7 @@ mod tests {
         #[test]
         fn every_fall_lies_in_a_doubtful_patch(text in formulas(), step in steps(), (moving, across) in directions()) {
             let (formula, whole) = (parsed(&text), Patch { moving, across, ..loads(step, 0, 200) });
-            let patches = doubtful_patches(&formula, whole);
+            let patches = doubtful_patches(&formula, whole, &|| false);
             for (i, line, [from, to]) in steps_in(&formula, whole) {
                 let is_level = Amount::from_f64(from).is_ok_and(|value| Amount::from_f64(to) == Ok(value));
                 let holds = |p: &Patch| (p.along.0..p.along.1).contains(&i) && (p.across.0..=p.across.1).contains(&line);

@@ -1,4 +1,5 @@
 mod sheets;
+mod workbooks;
 
 use proptest::prelude::*;
 

@@ -8,7 +8,7 @@ use crate::formats::clock::{Time, Timing, Unit};
 use crate::model::Amount;
 use crate::suggest::Spelling;
 
-fn case(name: &str) -> Vec<u8> {
+pub(super) fn case(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/data/sheets/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }
 
@@ -18,14 +18,14 @@ fn with_columns(columns: &str) -> Hints {
 
 /// The jobs must be `jobs`, and the warnings must have the words `said`, or be none without any.
 #[track_caller]
-fn assert_reads(read: Read, jobs: &str, said: &str) {
+pub(super) fn assert_reads(read: Read, jobs: &str, said: &str) {
     let (drafts, warnings) = read.unwrap();
     assert_eq!(Vec::from_iter(drafts.iter().map(summary)), [jobs]);
     assert!(warnings.concat().contains(said) && warnings.is_empty() == said.is_empty(), "{jobs}: {warnings:?}");
 }
 
 #[track_caller]
-fn assert_refused(read: Read, said: &str) {
+pub(super) fn assert_refused(read: Read, said: &str) {
     let error = read.unwrap_err();
     assert!(error.contains(said), "{error}");
 }
@@ -47,6 +47,7 @@ fn files_from_spreadsheets_give_what_their_users_see() {
         ("formatted.ods", formatted, "row 5 is hidden"),
         ("gbk.csv", "齿轮箱壳体:3:2 传动轴加工:4:5 法兰盘钻孔:6:1", "read as GBK"),
         ("cp1251.csv", "Корпус редуктора:3.5:2 Вал приводной:4:5 Фланец:6:1", "read as windows-1251"),
+        ("cp850.csv", "Gehäuse:3:2 Tür:4:5", "read as cp850"),
         ("stray-byte.csv", "Gehäuse:3:2 Fräser:4:5 Deckel 90°:6:1", "`Deckel 90°` in line 4"),
         ("r-table.txt", "a:3:2 b:4:5", "row names"),
         ("units-row.csv", "a:3:2 b:4:5", "row 2 holds units"),
@@ -78,8 +79,8 @@ fn text_is_read_in_the_code_page_of_its_language() {
         ("latin-1", ["Pièce", "Boîtier", "Écrou Ø20"]),
         ("windows_1252", ["Größe", "Öl", "90°"]),
     ] {
-        let encoding: crate::formats::encoding::Encoding = encoding.parse().unwrap();
-        let name: &str = encoding.into();
+        let encoding: crate::formats::code_page::Encoding = encoding.parse().unwrap();
+        let name = encoding.to_string();
         let text = format!("id,p,w\r\n{}", ids.map(|id| format!("{id},1,2\r\n")).concat());
         let bytes = encoding_rs::Encoding::for_label(name.as_bytes()).unwrap().encode(&text).0;
         let jobs = ids.map(|id| format!("{id}:1:2")).join(" ");
@@ -89,6 +90,43 @@ fn text_is_read_in_the_code_page_of_its_language() {
     let utf8 = Hints { encoding: "utf-8".parse().ok(), ..Hints::default() };
     assert_refused(read_with("a.csv", case("gbk.csv"), &utf8), "line 2 is not valid UTF-8");
     assert_reads(read_as("a.csv", b"\xEF\xBB\xBFid,p,w\n\xE9,1,2\n"), "é:1:2", "apart from 1 of its bytes");
+}
+
+#[test]
+fn an_encoding_goes_by_the_names_of_the_web_of_windows_and_of_python() {
+    let utf16 = |bytes: fn(u16) -> [u8; 2]| Vec::from_iter("id,p,w\nTür,1,2\n".encode_utf16().flat_map(bytes));
+    for (names, bytes) in [
+        (&["cp850", "850", "IBM850", "cp437", "cp852"][..], b"id,p,w\nT\x81r,1,2\n".to_vec()),
+        (&["utf-16-le", "utf_16_le", "UTF-16LE", "cp1200"], utf16(u16::to_le_bytes)),
+        (&["utf-16-be", "1201"], utf16(u16::to_be_bytes)),
+        (&["cp65001", "utf_8", "utf-8-sig"], "id,p,w\nTür,1,2\n".into()),
+        (&["mac_roman", "cp10000"], b"id,p,w\nT\x9Fr,1,2\n".to_vec()),
+    ] {
+        for name in names {
+            // Hints are stored with an experiment, and must come back the same.
+            let hints = Hints { encoding: Some(name.parse().unwrap()), ..Hints::default() };
+            let hints = serde_json::from_str(&serde_json::to_string(&hints).unwrap()).unwrap();
+            assert_reads(read_with("a.csv", bytes.clone(), &hints), "Tür:1:2", "");
+        }
+    }
+}
+
+#[test]
+fn data_that_is_not_modelled_gets_a_warning_and_other_columns_are_named() {
+    for (header, said) in [
+        ("Due Date", "column 4 (`Due Date`) seems to hold due dates, which are not modelled"),
+        ("d_j", "due dates"),
+        ("Liefertermin", "due dates"),
+        ("release time (h)", "release dates"),
+        ("r", "release dates"),
+        ("customer", ""),
+    ] {
+        assert_reads(read_as("a.csv", format!("id,p,w,{header}\na,3,2,7\n")), "a:3:2", said);
+    }
+    let json = r#"{"p": [3], "w": [2], "due": [7], "deadline": [9], "optimum": 6}"#;
+    assert_reads(read_as("a.json", json), "1:3:2", "the key `due` seems to hold due dates");
+    let (drafts, _) = read_as("a.csv", "id,,p,,note,w\na,x,3,,,2\n").unwrap();
+    assert_eq!(drafts[0].ignored_columns, ["column 2 (no header)", "`note`"]);
 }
 
 #[test]
@@ -119,6 +157,9 @@ fn rows_and_columns_that_hold_no_job_are_told_from_those_that_do() {
         ("id,p (mm:ss),w\na,1:30,2\nb,0,1\nc,75:45,1\n", "a:1.5:2 b:0:1 c:75.75:1", "1.5 minutes"),
         ("id,p (Std:Min:Sek),w\na,1:30,2\n", "a:90:2", "90 minutes"),
         ("Planner,Date,Time\nSmith,today,06:00\n\nid,p,w\na,5,1\n", "a:5:1", ""),
+        ("p,w\n1,1\n2,2\n3,3\n", "1:1:1 2:2:2 3:3:3", "may be a totals row"),
+        ("p,w\n1,5\n1,5\n1,5\n3,15\n", "1:1:5 2:1:5 3:1:5 4:3:15", "may be a totals row"),
+        ("id,p,w\r\r\na,1,2\rb,3,4\r\n\r", "a:1:2 b:3:4", ""),
         ("id,p,w\nLine 2 Total,5,1\n", "Line 2 Total:5:1", "may be a totals row"),
     ] {
         assert_reads(read_as("a.txt", text), jobs, said);

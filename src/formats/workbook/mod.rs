@@ -1,7 +1,11 @@
 //! The sheets of a workbook, as text cells with what a user would not see in them.
 
+mod archive;
 mod cell;
+mod concealed;
+mod number_format;
 mod ods;
+mod ods_styles;
 mod xls;
 mod xlsx;
 mod xml;
@@ -14,9 +18,11 @@ use zip::ZipArchive;
 
 use super::rows::NumberedCells;
 use cell::Cell;
+use concealed::Concealed;
 
 /// A small file can unpack to far more than a spreadsheet would ever hold.
 const MAX_CELLS: usize = 20_000_000;
+const HAS_PASSWORD: &str = "it is protected by a password; save it without one";
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 
@@ -32,15 +38,6 @@ pub(super) struct Worksheet {
     /// What a cell is as an id, where that is not its text.
     pub(super) labels: BTreeMap<Place, String>,
     pub(super) concealed: Concealed,
-}
-
-/// What the values of the cells do not show.
-#[derive(Default)]
-pub(super) struct Concealed {
-    /// In rising order.
-    pub(super) hidden_rows: Vec<usize>,
-    /// Formulas without a stored value.
-    pub(super) uncomputed: Vec<Place>,
 }
 
 impl Worksheet {
@@ -62,13 +59,9 @@ pub(super) fn is_workbook(bytes: &[u8]) -> bool {
 }
 
 pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Worksheet>> {
-    let read = || {
-        if bytes.starts_with(COMPOUND_FILE) {
-            return xls::sheets(bytes);
-        }
-        let archive = ZipArchive::new(Cursor::new(bytes))?;
-        if archive.index_for_name(ods::CONTENT).is_some() { ods::sheets(archive) } else { xlsx::sheets(bytes, archive) }
-    };
+    let read = || if bytes.starts_with(COMPOUND_FILE) { xls::sheets(bytes) } else { archive::sheets(bytes) };
     let sheets = std::panic::catch_unwind(read).unwrap_or_else(|_| Err(anyhow!("it is damaged")));
-    sheets.context("cannot be read as an .xlsx, .xls or .ods workbook")
+    let mut sheets = sheets.context("cannot be read as an .xlsx, .xls or .ods workbook")?;
+    sheets.iter_mut().for_each(Worksheet::clear_covered_cells);
+    Ok(sheets)
 }

@@ -7,15 +7,21 @@ use anyhow::{Context, Result, ensure};
 use calamine::{Reader, SheetType, SheetVisible, Xls};
 use cfb::CompoundFile;
 
-use super::cell::{Cell, NumberFormat};
-use super::{Concealed, Place, Worksheet};
+use super::cell::Cell;
+use super::number_format::NumberFormat;
+use super::{Concealed, HAS_PASSWORD, Place, Worksheet};
 
 // The kinds of record, as [MS-XLS] section 2.3 numbers them.
 const FORMULA: usize = 0x0006;
 const END: usize = 0x000A;
+const COMPUTING_MODE: usize = 0x000D;
+const PASSWORD: usize = 0x002F;
+const COMPUTE_ON_SAVING: usize = 0x005F;
+const COLUMNS: usize = 0x007D;
 const SHEET: usize = 0x0085;
 const NUMBERS: usize = 0x00BD;
 const STYLE: usize = 0x00E0;
+const MERGED_CELLS: usize = 0x00E5;
 const NUMBER: usize = 0x0203;
 const ROW: usize = 0x0208;
 const SHORT_NUMBER: usize = 0x027E;
@@ -24,10 +30,11 @@ const BEGINNING: usize = 0x0809;
 
 pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Worksheet>> {
     let mut file = CompoundFile::open(Cursor::new(bytes))?;
-    ensure!(!file.exists("EncryptedPackage"), "it has a password; save it without one");
+    ensure!(!file.exists("EncryptedPackage"), HAS_PASSWORD);
     let mut stream = Vec::new();
     let opened = file.open_stream("Workbook").or_else(|_| file.open_stream("Book"));
     opened.ok().context("it is another program's file")?.read_to_end(&mut stream)?;
+    ensure!(records(&stream).all(|record| record.0 != PASSWORD), HAS_PASSWORD);
 
     let mut workbook = Xls::new(Cursor::new(bytes))?;
     let (formats, is_1904) = (formats(&stream), workbook.has_1904_epoch());
@@ -90,23 +97,42 @@ fn formats(stream: &[u8]) -> Vec<NumberFormat> {
 
 /// The style of each number in a sheet, and what the sheet conceals.
 fn scan(stream: &[u8]) -> (HashMap<Place, usize>, Concealed) {
-    let (mut styles, mut concealed, mut has_results) = (HashMap::new(), Concealed::default(), false);
+    let (mut styles, mut concealed, mut formulas) = (HashMap::new(), Concealed::default(), Vec::new());
+    let (mut is_manual, mut computes_on_saving) = (false, true);
     for (kind, data) in records(stream) {
         let (row, column) = (word(data, 0) + 1, word(data, 2));
         match kind {
             ROW if word(data, 12) & 0x20 != 0 => concealed.hidden_rows.push(row),
+            COLUMNS if word(data, 8) & 1 != 0 || word(data, 4) == 0 => {
+                concealed.hidden_columns.push(word(data, 0)..=word(data, 2));
+            }
+            MERGED_CELLS => {
+                for area in data.get(2..).unwrap_or_default().chunks_exact(8) {
+                    concealed.merge((word(area, 0) + 1, word(area, 4)), (word(area, 2) + 1, word(area, 6)));
+                }
+            }
+            COMPUTING_MODE => is_manual = word(data, 0) == 0,
+            COMPUTE_ON_SAVING => computes_on_saving = word(data, 0) != 0,
             NUMBER | SHORT_NUMBER | FORMULA => drop(styles.insert((row, column), word(data, 4))),
             NUMBERS => styles
                 .extend((0..data.len().saturating_sub(6) / 6).map(|at| ((row, column + at), word(data, 4 + 6 * at)))),
             _ => {}
         }
-        // Libraries that write formulas give each one empty text as its value.
-        match data.get(6..14).filter(|_| kind == FORMULA) {
-            Some([3, .., 0xFF, 0xFF]) => concealed.uncomputed.push((row, column)),
-            Some(_) => has_results = true,
-            None => {}
+        let Some(value) = data.get(6..14).filter(|_| kind == FORMULA) else { continue };
+        formulas.push((row, column));
+        match value {
+            // Libraries that write formulas give each one empty text as its value.
+            [3, .., 0xFF, 0xFF] => concealed.uncomputed.push((row, column)),
+            [0, 0, 0, 0, 0, 0, 0, 0] => concealed.zeros.push((row, column)),
+            _ => {}
         }
     }
-    concealed.uncomputed.retain(|_| !has_results);
+    // Beside formulas that have results, empty text is a result too.
+    if concealed.uncomputed.len() < formulas.len() {
+        concealed.uncomputed.clear();
+    }
+    if is_manual && !computes_on_saving {
+        concealed.stale = formulas;
+    }
     (styles, concealed)
 }

@@ -5,11 +5,12 @@ use std::io::Cursor;
 
 use anyhow::{Context, Result};
 use calamine::{Reader, SheetType, SheetVisible, Style, Xlsx};
-use quick_xml::events::Event;
+use quick_xml::events::{BytesStart, Event};
 
-use super::cell::{Cell, NumberFormat};
+use super::cell::Cell;
+use super::number_format::NumberFormat;
 use super::xml::{self, attribute, is_set};
-use super::{Archive, Concealed, Worksheet};
+use super::{Archive, Concealed, Place, Worksheet};
 
 /// Formats with numbers below this are built in.
 const FIRST_CUSTOM_FORMAT: u32 = 164;
@@ -49,22 +50,37 @@ fn number_format(style: &Style) -> NumberFormat {
     })
 }
 
+/// What a workbook says of when its formulas are computed.
+#[derive(Clone, Copy, Default)]
+struct Computing {
+    is_due_on_opening: bool,
+    is_only_on_request: bool,
+}
+
+impl Computing {
+    fn of(element: &BytesStart) -> Self {
+        let is_manual = attribute(element, "calcMode").is_some_and(|mode| mode == "manual");
+        let skips_saving = matches!(attribute(element, "calcOnSave").as_deref(), Some("0" | "false"));
+        Self { is_due_on_opening: is_set(element, "fullCalcOnLoad"), is_only_on_request: is_manual && skips_saving }
+    }
+}
+
 fn concealed_by_sheet(mut archive: Archive) -> Result<HashMap<String, Concealed>> {
     let book = targets(&mut archive, "")?.into_values().find(|(kind, _)| kind == "officeDocument");
     let book = book.map_or("xl/workbook.xml".to_owned(), |(_, path)| path);
-    let (targets, mut sheets, mut awaits_computing) = (targets(&mut archive, &book)?, Vec::new(), false);
+    let (targets, mut sheets, mut computing) = (targets(&mut archive, &book)?, Vec::new(), Computing::default());
     xml::each(&mut archive, &book, |event| {
         let Event::Start(element) = event else { return Ok(()) };
         match element.local_name().as_ref() {
             "sheet" => sheets.extend(attribute(&element, "name").zip(attribute(&element, "id"))),
-            "calcPr" => awaits_computing = is_set(&element, "fullCalcOnLoad"),
+            "calcPr" => computing = Computing::of(&element),
             _ => {}
         }
         Ok(())
     })?;
     let scan = |(name, id): (String, String)| {
         let (_, path) = targets.get(&id).filter(|(kind, _)| kind == "worksheet")?;
-        Some(concealed(&mut archive, path, awaits_computing).map(|concealed| (name, concealed)))
+        Some(concealed(&mut archive, path, computing).map(|concealed| (name, concealed)))
     };
     sheets.into_iter().filter_map(scan).collect()
 }
@@ -86,8 +102,8 @@ fn targets(archive: &mut Archive, path: &str) -> Result<HashMap<String, (String,
 }
 
 /// Libraries that write formulas store no value, or else 0 for each and a request to compute them on opening.
-fn concealed(archive: &mut Archive, path: &str, awaits_computing: bool) -> Result<Concealed> {
-    let (mut found, mut zeros, mut results) = (Concealed::default(), Vec::new(), 0);
+fn concealed(archive: &mut Archive, path: &str, computing: Computing) -> Result<Concealed> {
+    let (mut found, mut results) = (Concealed::default(), Vec::new());
     let (mut row, mut columns) = (0, 0);
     let (mut cell, mut is_formula, mut value) = (String::new(), false, None::<String>);
     xml::each(archive, path, |event| {
@@ -95,8 +111,19 @@ fn concealed(archive: &mut Archive, path: &str, awaits_computing: bool) -> Resul
             Event::Start(element) => match element.local_name().as_ref() {
                 "row" => {
                     row = attribute(&element, "r").map_or(Ok(row + 1), |number| number.parse())?;
-                    found.hidden_rows.extend(is_set(&element, "hidden").then_some(row));
+                    if is_hidden(&element, "ht") {
+                        found.hidden_rows.push(row);
+                    }
                     columns = 0;
+                }
+                "col" if is_hidden(&element, "width") => {
+                    let place = |name| attribute(&element, name)?.parse::<usize>().ok()?.checked_sub(1);
+                    found.hidden_columns.extend(place("min").zip(place("max")).map(|(first, last)| first..=last));
+                }
+                "mergeCell" => {
+                    if let Some((first, last)) = attribute(&element, "ref").as_deref().and_then(corners) {
+                        found.merge(first, last);
+                    }
                 }
                 // Its attributes are parsed only if it turns out to hold a formula.
                 "c" => {
@@ -110,12 +137,12 @@ fn concealed(archive: &mut Archive, path: &str, awaits_computing: bool) -> Resul
             Event::Text(text) => value.iter_mut().for_each(|value| value.push_str(text.trim())),
             Event::End(element) if is_formula && element.local_name().as_ref() == "c" => {
                 let name_length = cell.find(char::is_whitespace).unwrap_or(cell.len());
-                let element = quick_xml::events::BytesStart::from_content(&cell, name_length);
+                let element = BytesStart::from_content(&cell, name_length);
                 let column = attribute(&element, "r").map_or(Ok(columns - 1), |reference| column_of(&reference))?;
                 let is_text = matches!(attribute(&element, "t").as_deref(), Some("str" | "inlineStr"));
                 match value.take().as_deref() {
-                    Some("0") => zeros.push((row, column)),
-                    Some(value) if is_text || !value.is_empty() => results += 1,
+                    Some(value) if value.parse() == Ok(0.0) => found.zeros.push((row, column)),
+                    Some(value) if is_text || !value.is_empty() => results.push((row, column)),
                     _ => found.uncomputed.push((row, column)),
                 }
                 is_formula = false;
@@ -124,10 +151,29 @@ fn concealed(archive: &mut Archive, path: &str, awaits_computing: bool) -> Resul
         }
         Ok(())
     })?;
-    if awaits_computing && zeros.len() >= results {
-        found.uncomputed.extend(zeros);
+    if computing.is_due_on_opening && found.zeros.len() >= results.len() {
+        found.uncomputed.append(&mut found.zeros);
+    }
+    if computing.is_only_on_request {
+        found.stale = results;
     }
     Ok(found)
+}
+
+/// A row or a column whose `size` is 0 is as good as hidden.
+fn is_hidden(element: &BytesStart, size: &str) -> bool {
+    is_set(element, "hidden")
+        || (element.contains(size) && attribute(element, size).is_some_and(|it| it.parse() == Ok(0.0)))
+}
+
+/// The two cells of `B7:C9`.
+fn corners(range: &str) -> Option<(Place, Place)> {
+    let place = |reference: &str| {
+        let row: u32 = reference.trim_start_matches(char::is_alphabetic).parse().ok()?;
+        Some((row as usize, column_of(reference).ok()?))
+    };
+    let (first, last) = range.split_once(':')?;
+    place(first).zip(place(last))
 }
 
 /// 1 for `B7`.

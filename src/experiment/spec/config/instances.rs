@@ -105,11 +105,7 @@ fn duration(value: Value, base: &Path, unit: Option<Unit>, warnings: &mut Vec<St
     let label = |default: &str| anyhow::Ok(value.optional("name", Value::text)?.unwrap_or(default).to_owned());
     if let Some(formula) = value.get("formula") {
         value.allow_keys(&["name", "formula"])?;
-        let text = formula.text_or_number()?;
-        // One digit for each letter keeps the positions in an error right.
-        DurationFn::formula(&text.replace(['S', 'P'], "1"))
-            .and(DurationFn::formula(&scaled_formula(text, Amount::ONE, &[])))
-            .map_err(|error| formula.error(error))?;
+        let text = checked_formula(formula)?;
         Ok(Duration::Formula { label: label(text)?, text: text.to_owned() })
     } else if let Some(file) = value.get("table") {
         value.allow_keys(&["name", "table", "interpolate", "columns", "encoding", "decimal"])?;
@@ -120,9 +116,24 @@ fn duration(value: Value, base: &Path, unit: Option<Unit>, warnings: &mut Vec<St
         let table = formats::read_duration_table(&path, between, &Hints { unit, ..files::hints(value)? }, warnings);
         let label = label(&path.file_stem().unwrap_or_default().to_string_lossy())?;
         Ok(Duration::Table { label, table: table.map_err(|error| file.error(error))? })
-    } else if let Some(text) = value.text().ok().filter(|text| DurationFn::formula(text).is_ok()) {
-        Ok(Duration::Formula { label: text.to_owned(), text: text.to_owned() })
-    } else {
+    } else if value.is_table() || (value.text().is_ok_and(is_like_a_name) && checked_formula(value).is_err()) {
         choice(value, "shape", SHAPES).map(Duration::Shape)
+    } else {
+        let text = checked_formula(value)?;
+        Ok(Duration::Formula { label: text.to_owned(), text: text.to_owned() })
     }
+}
+
+fn is_like_a_name(text: &str) -> bool {
+    text.chars().all(|c| c.is_alphabetic() || "-_ ".contains(c))
+}
+
+/// A number, or a formula in `l`, `t`, `S` and `P`.
+fn checked_formula(value: Value<'_>) -> Result<&str> {
+    let text = value.text_or_number()?;
+    // One digit for each letter keeps the positions in an error right.
+    DurationFn::formula(&text.replace(['S', 'P'], "1"))
+        .and(DurationFn::formula(&scaled_formula(text, Amount::ONE, &[])))
+        .map_err(|error| value.error(error))?;
+    Ok(text)
 }

@@ -7,8 +7,8 @@ use toml::de::DeValue;
 
 use super::value::Value;
 use super::{files, instances};
-use crate::experiment::spec::{Builder, Recipe};
-use crate::formats::{Hints, Named};
+use crate::experiment::spec::Recipe;
+use crate::formats::Hints;
 
 fn read<T>(table: &str, read: impl FnOnce(Value) -> Result<T>) -> Result<T> {
     let parsed = DeValue::parse(table).map_err(|error| anyhow!("{table}: {}", error.message()))?;
@@ -20,12 +20,12 @@ pub(crate) fn hints(table: &str) -> Result<Hints> {
     read(table, files::hints)
 }
 
-/// The instance of a `seed`, a `repetition` and a `block` that lists one value for each key.
-pub fn generate(table: &str, warnings: &mut Vec<String>) -> Result<Named> {
+/// The recipe of a `seed`, a `repetition` and a `block` that lists one value for each key.
+pub(crate) fn recipe(table: &str, warnings: &mut Vec<String>) -> Result<Recipe> {
     read(table, |keywords| {
         let (seed, base) = (keywords.require("seed")?.whole(0..=u64::MAX)?, Path::new("."));
         let repetition = keywords.require("repetition")?.whole(1..=u32::MAX.into())? as u32;
         let blocks = instances::read(keywords.require("block")?, base, warnings)?;
-        Builder::new(base).build(&Recipe { repetition, ..blocks[0].recipe(0, seed) })
+        Ok(Recipe { repetition, ..blocks[0].recipe(0, seed) })
     })
 }

@@ -1,0 +1,68 @@
+"""Data frames and their columns, from pandas, polars or pyarrow. None of those is imported here."""
+
+import sys
+from collections.abc import Iterable, Mapping
+from typing import Any
+
+# The names that a table's two columns may have, as in a sheet.
+LOAD_NAMES = "l", "load", "workload"
+DURATION_NAMES = "d", "f", "duration", "maintenance_duration", "time"
+# What pandas and polars call two columns that were given no names.
+UNNAMED = [0, 1], ["column_0", "column_1"]
+
+
+def aligned(p: Any, w: Any, ids: Any) -> tuple[Any, Any, Any]:
+    """With pandas Series in the order of the labels of `p`. Pairing them by position would mix up the jobs."""
+    pandas = sys.modules.get("pandas")
+    if pandas is None:
+        return p, w, ids
+    series = {name: values for name, values in [("p", p), ("w", w), ("ids", ids)] if isinstance(values, pandas.Series)}
+    if not series:
+        return p, w, ids
+    (first, leader), *others = series.items()
+    labels = leader.index
+    if isinstance(ids, pandas.Index) and have_same_labels(labels, ids) and not labels.equals(ids):
+        raise ValueError(f"`ids` has the labels of `{first}` in another order; give `ids={first}.index`")
+    for name, values in others:
+        if values.index.equals(labels):
+            continue
+        if first != "p" or not have_same_labels(labels, values.index):
+            raise ValueError(
+                f"`{first}` and `{name}` are Series with different indexes, so it is not known which entries belong "
+                "together; give them the same labels, or pair them by position with `.to_numpy()`"
+            )
+        series[name] = values.reindex(labels)
+    return p, series.get("w", w), series.get("ids", ids)
+
+
+def have_same_labels(one: Any, other: Any) -> bool:
+    return bool(one.is_unique and other.is_unique and len(one) == len(other) and one.isin(other).all())
+
+
+def table_rows(table: Any) -> Iterable[Any]:
+    """The rows (load, duration) of a data frame, of a dict of columns, of a dict by load, or of a list of rows."""
+    if isinstance(table, Mapping):
+        if not any(isinstance(values, Iterable) and not isinstance(values, str) for values in table.values()):
+            return table.items()
+        names = list(table)
+    elif hasattr(table, "columns"):
+        # Iterating over a frame would give its columns or their names. In pyarrow, `columns` has the values.
+        names = list(table.column_names if type(table).__module__.startswith("pyarrow") else table.columns)
+    else:
+        return list(table)
+    chosen = names if names in UNNAMED else [column_name(names, LOAD_NAMES), column_name(names, DURATION_NAMES)]
+    loads, durations = (values_of(table[name]) for name in chosen)
+    if len(loads) != len(durations):
+        raise ValueError(f"the table has {len(loads)} loads but {len(durations)} durations")
+    return zip(loads, durations, strict=True)
+
+
+def column_name(names: list[Any], wanted: tuple[str, ...]) -> Any:
+    found = [name for name in names if str(name).strip().lower().replace(" ", "_") in wanted]
+    if len(found) != 1:
+        raise ValueError(f"a table needs one column `load` and one column `duration`, but this one has {names}")
+    return found[0]
+
+
+def values_of(column: Any) -> list[Any]:
+    return list(column.to_pylist() if hasattr(column, "to_pylist") else column)

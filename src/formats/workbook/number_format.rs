@@ -1,0 +1,182 @@
+//! What a number format says that a number is.
+//!
+//! A format has up to four sections, for different values. Whichever one shows a cell, the unit of its number is the
+//! same. So a number is a time if any section shows hours, minutes or seconds.
+
+#[derive(Debug, PartialEq)]
+pub(super) enum NumberFormat {
+    Plain,
+    /// Zeros among other text, as in `"A-"0000`.
+    Digits(Vec<Symbol>),
+    /// With hours or seconds, and perhaps a date too.
+    Time,
+    /// As `[h]:mm`.
+    Elapsed,
+    Date,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Symbol {
+    Code(char),
+    Literal(char),
+}
+
+#[derive(Default)]
+struct Section {
+    symbols: Vec<Symbol>,
+    /// Whether it has `[h]`, `[m]` or `[s]`.
+    counts_elapsed_time: bool,
+}
+
+impl NumberFormat {
+    /// From its code, or else from its number among the built-in formats of ECMA-376, section 18.8.30.
+    pub(super) fn new(id: u32, code: Option<&str>) -> Self {
+        match (id, code) {
+            (_, Some(code)) if !code.eq_ignore_ascii_case("general") => Self::parse(code),
+            (2, _) => Self::parse("0.00"),
+            (14..=17 | 27..=31 | 36 | 50..=54 | 57 | 58 | 71..=74 | 81, _) => Self::Date,
+            (18..=22 | 32..=35 | 45 | 47 | 55 | 56 | 75..=78 | 80, _) => Self::Time,
+            (46 | 79, _) => Self::Elapsed,
+            _ => Self::Plain,
+        }
+    }
+
+    fn parse(code: &str) -> Self {
+        let code = code.replace("General", "#");
+        // A lone place for digits takes them all, as a lone zero does.
+        let code = if code.matches(['#', '0']).count() == 1 { code.replace('#', "0") } else { code };
+        let mut sections = sections(&code);
+        if sections.iter().any(|section| section.counts_elapsed_time) {
+            Self::Elapsed
+        } else if sections.iter().any(|section| section.shows_any_of("hs")) {
+            Self::Time
+        } else if sections.iter().any(|section| section.shows_any_of("dmy")) {
+            Self::Date
+        } else if sections[0].only_pads_digits() {
+            Self::Digits(sections.swap_remove(0).symbols)
+        } else {
+            Self::Plain
+        }
+    }
+}
+
+/// There is always a first one.
+fn sections(code: &str) -> Vec<Section> {
+    let (mut sections, mut section, mut rest) = (Vec::new(), Section::default(), code.chars());
+    while let Some(c) = rest.next() {
+        match c {
+            ';' => sections.push(std::mem::take(&mut section)),
+            '"' => section.symbols.extend(rest.by_ref().take_while(|&c| c != '"').map(Symbol::Literal)),
+            '\\' => section.symbols.extend(rest.next().map(Symbol::Literal)),
+            '-' | ' ' | '/' => section.symbols.push(Symbol::Literal(c)),
+            // These only add space, of the next character.
+            '_' | '*' => drop(rest.next()),
+            // Other brackets hold a colour, a condition or a language.
+            '[' => {
+                let inside = String::from_iter(rest.by_ref().take_while(|&c| c != ']')).to_lowercase();
+                let is_unit = |unit: char| !inside.is_empty() && inside.chars().all(|c| c == unit);
+                section.counts_elapsed_time |= ['h', 'm', 's'].into_iter().any(is_unit);
+            }
+            _ => section.symbols.push(Symbol::Code(c.to_ascii_lowercase())),
+        }
+    }
+    sections.push(section);
+    sections
+}
+
+impl Section {
+    /// Whether it shows a part of a date or a time that has one of these `letters`.
+    fn shows_any_of(&self, letters: &str) -> bool {
+        // Beside the digits of a number, letters are a unit that someone has not put in quotes, as in `0 hrs`.
+        letters.chars().any(|letter| self.symbols.contains(&Symbol::Code(letter))) && !self.shows_a_number()
+    }
+
+    /// Whether it has a place for digits. The zeros in `ss.00` and `hh:00` belong to a time.
+    fn shows_a_number(&self) -> bool {
+        let text = String::from_iter(self.symbols.iter().map(|&symbol| match symbol {
+            Symbol::Code(c) | Symbol::Literal(c @ ('.' | ',' | ':')) => c,
+            Symbol::Literal(_) => ' ',
+        }));
+        text.match_indices(['0', '#', '?']).any(|(place, _)| {
+            let before = text[..place].trim_end_matches('0');
+            !["s.", "s,", ":"].iter().any(|end| before.ends_with(end))
+        })
+    }
+
+    fn only_pads_digits(&self) -> bool {
+        let is_simple = |symbol: &Symbol| matches!(symbol, Symbol::Code('0' | '.') | Symbol::Literal(_));
+        self.symbols.contains(&Symbol::Code('0')) && self.symbols.iter().all(is_simple)
+    }
+}
+
+/// `digits` in the places of the pattern's zeros, unless that would lose one or add nothing but decimals of zero.
+pub(super) fn filled(pattern: &[Symbol], digits: &str) -> Option<String> {
+    const ZERO: Symbol = Symbol::Code('0');
+    let (whole, decimals) = digits.split_once('.').unwrap_or((digits, ""));
+    let point = pattern.iter().position(|&symbol| symbol == Symbol::Code('.')).unwrap_or(pattern.len());
+    let [width, places] =
+        [&pattern[..point], &pattern[point..]].map(|part| part.iter().filter(|&&it| it == ZERO).count());
+    if decimals.len() > places
+        || width == 0
+        || whole.starts_with('-')
+        || (decimals.is_empty() && places > 0 && point == 1)
+    {
+        return None;
+    }
+    let padded = format!("{whole:0>width$}{decimals:0<places$}");
+    // The first place takes all the digits that have none.
+    let (first, later) = padded.split_at(padded.len() - (width + places - 1));
+    let mut parts = [first].into_iter().chain((0..later.len()).map(|at| &later[at..=at]));
+    let shown = pattern.iter().map(|&symbol| match symbol {
+        ZERO => parts.next().unwrap_or_default().to_owned(),
+        Symbol::Code(c) | Symbol::Literal(c) => c.to_string(),
+    });
+    Some(String::from_iter(shown).trim().to_owned())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::NumberFormat::{self, Date, Digits, Elapsed, Time};
+
+    #[test]
+    fn a_number_is_a_time_if_any_section_shows_one() {
+        let times = [
+            "mmss.0",
+            "mm:ss.000",
+            r"ss\.00",
+            "h.mm",
+            "hh:00",
+            r#"h"h"mm"#,
+            r#"d"d" h:mm"#,
+            "[$-409]h:mm AM/PM;@",
+            r#"[=0]"-";h:mm"#,
+            r#"[<0.0417]m:ss;h:mm:ss"#,
+            "[Red][>1]0.00;h:mm",
+        ];
+        times.into_iter().for_each(|code| assert_eq!(NumberFormat::parse(code), Time, "{code}"));
+        for code in [r#"[=0]"";[h]:mm"#, "[HH]:MM", "[mm]", "[sss].00", r#";;"none";[m]"#, "[Blue]General;-[h]:mm"] {
+            assert_eq!(NumberFormat::parse(code), Elapsed, "{code}");
+        }
+        for code in ["dd/mm/yyyy", "mmm-yy", r#"[=0]"";d mmmm"#] {
+            assert_eq!(NumberFormat::parse(code), Date, "{code}");
+        }
+        let numbers = [
+            "0 hrs",
+            "#,##0.00 CHF",
+            "Rs.0.00",
+            r#"0.0" h";"minus h""#,
+            r"0\h\;",
+            "0.00E+00",
+            "[$-x-sysdate]0",
+            "# ?/?",
+            "General;General",
+            "0_s",
+            "[Magenta]#,##0",
+            r#"0;"h:mm""#,
+            "",
+        ];
+        for code in numbers {
+            assert!(matches!(NumberFormat::parse(code), NumberFormat::Plain | Digits(_)), "{code}");
+        }
+    }
+}
