@@ -24,7 +24,7 @@ impl Args {
         let violations = results.violations();
         let violated =
             violations.first().map(|first| format!("VIOLATION: {}; {} in all", first.message, violations.len()));
-        for warning in results.caveats().into_iter().chain(violated) {
+        for warning in results.caveats().into_iter().chain(results.false_bounds()).chain(violated) {
             terminal::note(format!("warning: {warning}"));
         }
         Ok(Exit::Done)

@@ -22,8 +22,9 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let plan =
-            Plan::new(terminal::with_warnings(|warnings| config::read(&self.config, &metric_names(), warnings))?);
+        let plan = Plan::new(terminal::with_warnings(|warnings| {
+            config::read(&self.config, &metric_names(), config::Extent::All, warnings)
+        })?);
         let mut builder = Builder::new(&plan.experiment.base);
         for recipe in &plan.recipes {
             let named = builder.build(recipe)?;

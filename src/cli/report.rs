@@ -21,7 +21,7 @@ const MAX_ANNOUNCED: usize = 20;
 
 /// Write a results folder's tables, plots and page again, also while it is partial
 ///
-/// It takes [[tables]] and [[plots]] from the config as that is now.
+/// It takes [[tables]], [[plots]] and the horizon from the config as that is now.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   wldmt report results/quick
@@ -58,6 +58,10 @@ pub(super) struct Args {
     /// The ratio − 1 that counts as reaching the target [default: the config's, or 0.01]
     #[arg(long, value_name = "GAP", value_parser = within(Experiment::TARGETS))]
     target: Option<f64>,
+    /// Where the primal integral ends, in seconds: a number, or a formula in n [default: the config's, or the longest
+    /// time limit]
+    #[arg(long, value_name = "SECONDS")]
+    horizon: Option<String>,
     /// The folder that the config's paths start from, if it has moved
     #[arg(long, value_name = "DIR")]
     base: Option<PathBuf>,
@@ -97,7 +101,16 @@ impl TypedValueParser for MetricParser {
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         let mut experiment = folder::load(&self.folder)?;
+        let stored = experiment.clone();
         terminal::with_warnings(|warnings| self.take_up_config(&mut experiment, warnings))?;
+        if let Some(horizon) = &self.horizon {
+            experiment.set_horizon(horizon)?;
+        }
+        // The horizon is stored since runs.parquet rests on it, and `verify` checks that file.
+        let is_changed = experiment.tables != stored.tables
+            || experiment.plots != stored.plots
+            || experiment.horizon != stored.horizon;
+        let changed = is_changed.then(|| experiment.clone());
         experiment.base = self.base.unwrap_or(experiment.base);
         experiment.baseline = self.baseline.or(experiment.baseline);
         experiment.target = self.target.or(experiment.target);
@@ -105,9 +118,13 @@ impl Args {
         let facets = |names: &[String]| names.iter().map(|name| experiment.facet(name)).collect::<Result<Vec<_>>>();
         let (rows, columns) = (facets(&self.rows)?, facets(&self.columns)?);
         let presentation = Presentation { width: self.width, gaps: self.gaps, ..Presentation::default() };
-        let table = TableSpec::new("custom", rows, columns, self.metrics);
+        let table = TableSpec::new(TableSpec::CHOSEN_NAME, rows, columns, self.metrics);
         let table = TableSpec { caption: self.caption, bold: self.bold, presentation, ..table };
-        let is_chosen = !self.rows.is_empty() || table != TableSpec::new("custom", Vec::new(), Vec::new(), Vec::new());
+        let is_chosen = !self.rows.is_empty() || table != TableSpec::plain(TableSpec::CHOSEN_NAME);
+        experiment.check_table(&table)?;
+        if let Some(experiment) = &changed {
+            folder::save(&self.folder, experiment)?;
+        }
         let chosen = is_chosen.then_some(table);
         publish(&self.folder, &Results::load(&self.folder, Plan::new(experiment))?, chosen)
     }
@@ -117,15 +134,11 @@ impl Args {
         let base = self.base.as_ref().unwrap_or(&experiment.base);
         let remembered = experiment.config.as_ref().map(|name| base.join(name)).filter(|path| path.is_file());
         let Some(path) = self.config.clone().or(remembered) else { return Ok(()) };
-        let before = (experiment.tables.clone(), experiment.plots.clone());
         match config::read_outputs(&path, experiment, &metric_names(), warnings) {
             Err(error) if self.config.is_none() => {
                 warnings.push(format!("{error:#}; so the tables and plots stay as they were"));
             }
             read => read?,
-        }
-        if experiment.tables != before.0 || experiment.plots != before.1 {
-            folder::save(&self.folder, experiment)?;
         }
         Ok(())
     }
@@ -152,7 +165,7 @@ pub(super) fn publish(folder: &Path, results: &Results, chosen: Option<TableSpec
             terminal::note(format!("warning: {} of the runs {what}, such as {run} ({status}): {error}", runs.len()));
         }
     }
-    let messages = results.without_schedule();
+    let messages = [results.without_schedule(), results.false_bounds()].concat();
     if !messages.is_empty() {
         let rule = "=".repeat(80);
         terminal::note(format!("\n{rule}\n{}\n{rule}", messages[..messages.len().min(MAX_ANNOUNCED)].join("\n\n")));

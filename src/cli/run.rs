@@ -77,7 +77,8 @@ impl Args {
         let experiment = if is_resuming {
             folder::load(&self.config)
         } else {
-            terminal::with_warnings(|warnings| config::read(&self.config, &metric_names(), warnings))
+            let extent = if self.dry_run { config::Extent::Quick } else { config::Extent::All };
+            terminal::with_warnings(|warnings| config::read(&self.config, &metric_names(), extent, warnings))
         }?;
         let usual = if is_resuming {
             self.config.clone()
@@ -212,16 +213,21 @@ impl Args {
 }
 
 fn forecast(plan: &Plan, runs: &[Run], workers: usize) -> String {
-    let mut counts = BTreeMap::<usize, usize>::new();
-    runs.iter().for_each(|run| *counts.entry(run.method).or_default() += 1);
+    // A time limit may be a formula in n, so runs are counted by method and size before any limit is worked out.
+    let mut by_size = BTreeMap::<(usize, usize), usize>::new();
+    runs.iter().for_each(|run| *by_size.entry((run.method, plan.recipes[run.instance].n())).or_default() += 1);
+    let (mut counts, mut total, mut slowest) = (BTreeMap::<usize, usize>::new(), 0.0, 0.0_f64);
+    for ((place, n), count) in by_size {
+        let method = &plan.methods[place];
+        let seconds = kill_after_seconds(method, method.limits(plan.experiment.limits, n), n);
+        *counts.entry(place).or_default() += count;
+        total += seconds * count as f64;
+        slowest = slowest.max(seconds);
+    }
     let line = |(&method, count): (&usize, &usize)| {
         let role = if method == plan.reference { " (the reference)" } else { "" };
         format!("{count:>9}  {}{role}\n", escape::printable(&plan.methods[method].title()))
     };
-    let longest =
-        |&run: &Run| kill_after_seconds(&plan.methods[run.method], plan.limits(run), plan.recipes[run.instance].n());
-    let (total, slowest) =
-        runs.iter().map(longest).fold((0.0, 0.0), |(sum, most), seconds| (sum + seconds, seconds.max(most)));
     let minutes = ((total / workers as f64).max(slowest) / 60.0).ceil() as u64;
     format!(
         "{} of {} runs are to do, on {} instances:\n{}At worst, if every run used its whole time limit: {} h {} min with --jobs {workers}\n",

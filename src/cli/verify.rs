@@ -34,13 +34,20 @@ impl Args {
         let verdict = verify(&self.folder, &results, self.prove)?;
         let instances = results.plan.recipes.len();
         results.caveats().into_iter().for_each(terminal::note);
+        let false_bounds = results.false_bounds();
+        false_bounds.iter().for_each(terminal::note);
         let audit = audit(&self.folder, results)?;
         audit.outdated.iter().for_each(|file| terminal::note(format!("OUTDATED: {file}")));
         let faults = [&audit.faults[..], &verdict.faults].concat();
         faults.iter().take(MAX_LISTED).for_each(|fault| terminal::note(format!("FAULT: {fault}")));
         let files = if audit.checked.is_empty() { "no parquet file".to_owned() } else { audit.checked.join(", ") };
+        // The stored results are right, whatever a solver has said of itself.
+        let claims = match false_bounds.len() {
+            0 => String::new(),
+            count => format!("Algorithms that claim a false lower bound: {count}\n"),
+        };
         terminal::print(format!(
-            "Checked {} schedules on {instances} instances, and {files}. Faults: {}\n{}",
+            "Checked {} schedules on {instances} instances, and {files}. Faults: {}\n{claims}{}",
             verdict.schedules,
             faults.len(),
             if self.prove { confirmations(&verdict) } else { String::new() }

@@ -1,83 +1,84 @@
 //! What a reader should learn first, in sentences.
 
-use super::numbers::{percent, share, three_digits};
-use super::summary::{curves, summarise};
-use crate::experiment::audit::{Results, Row};
+use super::numbers::{percent, share};
+use super::summary::{Summary, finest_methods, summarise};
+use crate::experiment::audit::Results;
+use crate::formats::text::counted;
 
 pub(super) fn findings(results: &Results) -> Vec<String> {
-    let instances = results.plan.recipes.len();
-    let optima = || {
-        (0..instances)
-            .map(|instance| results.first_row(instance, 0))
-            .filter(|row| row.reference.is_some_and(|r| r.is_optimum))
-    };
-    let assumed = optima().filter(|row| row.duration_verified != Some(true)).count();
-    let proved = optima().count() - assumed;
-    let mut references = format!("The optimum is proved on {proved} of {instances} instances.");
-    if assumed > 0 {
-        references +=
-            &format!(" On {assumed} more it rests on an f that is not proved, and holds if that never falls.");
-    }
-    if proved + assumed < instances {
-        references += " Ratios on the others are against lower bounds, and marked †.";
-    }
-    let mut findings = vec![references];
-    findings.extend(curves(results).iter().filter_map(|curve| finding(results, *curve.last()?)));
-    let held: Vec<_> =
-        results.rows().filter(|row| row.method.guarantee > Some(1.0) && row.status().is_finished()).collect();
-    let used = held
-        .iter()
-        .filter(|row| row.reference.is_some_and(|r| r.is_optimum))
-        .filter_map(|row| Some((row.gap().filter(|gap| gap.is_finite())? / (row.method.guarantee? - 1.0), row)));
-    findings.extend(used.max_by(|a, b| a.0.total_cmp(&b.0)).filter(|(share, _)| *share > 0.0).map(|(share, row)| {
-        format!(
-            "Nearest to its guarantee came {}, with {}% of the excess that it is allowed.",
-            results.plan.describe(row.run),
-            three_digits(100.0 * share)
-        )
-    }));
+    let mut findings = vec![about_references(results)];
+    findings.extend(finest_methods(results).into_iter().filter_map(|method| about_method(results, method)));
+    findings.extend(nearest_to_a_guarantee(results));
     findings
 }
 
-fn finding(results: &Results, method: usize) -> Option<String> {
-    let summary = summarise(results, &[], &[method]).pop()?.summaries.pop()?;
-    let (ran, optimal) =
-        (summary.runs - summary.missing, results.rows_by(method).filter(|row| row.gap() == Some(0.0)).count());
-    let unit = if summary.runs > summary.instances { "runs" } else { "instances" };
-    let mark = if summary.uses_bound { "†" } else { "" };
-    let quality = summary.worst_gap.map_or("has no schedule to compare".to_owned(), |worst| {
-        let excess = match worst {
-            ..=0.0 => String::new(),
-            f64::INFINITY => ", and at worst its ratio is infinite: a positive cost against an optimum of 0".to_owned(),
-            _ => {
-                let mean = summary.mean_gap.map(|mean| format!("{}{mark} on average and ", percent(mean)));
-                format!(", and above the optimum by {}{}{mark} at worst", mean.unwrap_or_default(), percent(worst))
-            }
-        };
-        format!("is optimal on {}%{mark} of its {ran} {unit}{excess}", share(100.0 * optimal as f64 / ran as f64))
-    });
-    let unfinished = match (summary.timeouts, summary.failures) {
-        (0, 0) => String::new(),
-        (timeouts, failures) => format!(" Runs that timed out: {timeouts}; that failed: {failures}."),
-    };
-    let thinned = match summary.compared.len() {
-        count if count > 0 && summary.is_thinned() => {
-            format!(" The average is over the {count} instances that have schedules.")
+fn about_references(results: &Results) -> String {
+    let (mut proved, mut assumed, mut bounded, mut without) = (0, 0, 0, 0);
+    for row in (0..results.plan.recipes.len()).map(|instance| results.first_row(instance, 0)) {
+        match row.reference {
+            None => without += 1,
+            Some(reference) if !reference.is_optimum => bounded += 1,
+            Some(_) if row.duration_verified == Some(true) => proved += 1,
+            Some(_) => assumed += 1,
         }
-        _ => String::new(),
+    }
+    let mut text = format!("The optimum is proved on {proved} of {}.", counted(results.plan.recipes.len(), "instance"));
+    if assumed > 0 {
+        text += &format!(" On {assumed} more it rests on an f that is not proved, and holds if f never decreases.");
+    }
+    if bounded > 0 {
+        text += &format!(
+            " On {bounded} there is only a lower bound. A figure that rests on one is marked †: a gap may then be too \
+             large, and a share of optimal runs too small."
+        );
+    }
+    if without > 0 {
+        text += &format!(" On {without} there is neither an optimum nor a bound, and so no gap.");
+    }
+    text
+}
+
+fn about_method(results: &Results, method: usize) -> Option<String> {
+    let summary = summarise(results, &[], &[method]).pop()?.summaries.pop()?;
+    let mut text = format!("{} {}.", results.methods()[method].title(), quality(&summary));
+    if summary.timeouts + summary.failures > 0 {
+        text += &format!(" Runs that timed out: {}; that failed: {}.", summary.timeouts, summary.failures);
+    }
+    if summary.is_thinned() && summary.mean_gap.is_some_and(|mean| mean > 0.0 && mean.is_finite()) {
+        let instances = counted(summary.compared.len(), "instance");
+        text += &format!(" The average is over the {instances} on which each of its runs has a gap.");
+    }
+    Some(text)
+}
+
+fn quality(summary: &Summary) -> String {
+    let ran = summary.runs - summary.missing;
+    let Some(worst) = summary.worst_gap else {
+        return if ran == 0 { "has not run yet" } else { "has no schedule to compare with a reference" }.to_owned();
     };
-    // The margin is for a true bound that was worked out in floating point.
-    let is_false = |row: &Row| {
-        let optimum =
-            row.reference.filter(|reference| reference.is_optimum).map(|reference| reference.value).or(row.objective());
-        row.claims()
-            .and_then(|claims| claims.bound)
-            .zip(optimum)
-            .is_some_and(|(bound, cost)| bound > cost.to_f64() * (1.0 + 1e-9))
+    let optimal = summary.results.rows_by(summary.method).filter(|row| row.gap() == Some(0.0)).count();
+    let runs = counted(ran, if summary.runs > summary.instances { "run" } else { "instance" });
+    let mark = if summary.uses_bound { "†" } else { "" };
+    let excess = match worst {
+        ..=0.0 => String::new(),
+        f64::INFINITY => ", and at worst its ratio is infinite: a positive cost against an optimum of 0".to_owned(),
+        _ => {
+            let mean = summary.mean_gap.map(|mean| format!("{}{mark} on average and ", percent(mean)));
+            format!(", and above the optimum by {}{}{mark} at worst", mean.unwrap_or_default(), percent(worst))
+        }
     };
-    let boasts = match results.rows_by(method).filter(is_false).count() {
-        0 => String::new(),
-        count => format!(" In {count} runs the lower bound that it claims is above the cost of a known schedule."),
-    };
-    Some(format!("{} {quality}.{unfinished}{thinned}{boasts}", results.methods()[method].title()))
+    format!("is optimal on {}%{mark} of its {runs}{excess}", share(100.0 * optimal as f64 / ran as f64))
+}
+
+fn nearest_to_a_guarantee(results: &Results) -> Option<String> {
+    let rows = results.rows().filter(|row| row.status().is_finished() && row.reference.is_some_and(|it| it.is_optimum));
+    let gaps = rows.filter_map(|row| Some((row.gap()?, row.method.guarantee? - 1.0, row.run)));
+    let gaps = gaps.filter(|&(gap, allowed, _)| gap > 0.0 && gap.is_finite() && allowed > 0.0);
+    let (gap, allowed, run) = gaps.max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))?;
+    Some(format!(
+        "The largest gap in proportion to a guarantee is that of {}: {}, where its guarantee allows {}.",
+        results.plan.describe(run),
+        percent(gap),
+        percent(allowed)
+    ))
 }

@@ -3,6 +3,7 @@
 mod charts;
 pub(crate) mod compare;
 mod contest;
+mod coverage;
 mod findings;
 mod numbers;
 mod page;
@@ -13,9 +14,10 @@ mod standard_tables;
 mod stats;
 mod summary;
 mod table;
+mod test_notes;
 mod verdicts;
 
-use std::collections::{BTreeMap, HashSet};
+use std::collections::BTreeMap;
 use std::fs;
 use std::path::Path;
 
@@ -23,13 +25,13 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use crate::experiment::audit::{Results, Violation};
-use crate::experiment::spec::{Gaps, Presentation, TableSpec};
+use crate::experiment::spec::{Gaps, Presentation, TableSpec, TestTable};
 use crate::formats::text::quoted;
 use crate::formats::{escape, files};
 use charts::Chart;
 use contest::Contest;
 pub(crate) use numbers::percent;
-use standard_tables::standard_tables;
+use standard_tables::with_standard_tables;
 use table::Table;
 pub(crate) use table::metrics::{metric_names, metrics};
 
@@ -64,34 +66,58 @@ pub(crate) fn write(
     }
     let remembered = fs::read(folder.join(CHOSEN_TABLE)).ok().and_then(|json| serde_json::from_slice(&json).ok());
     parquet::write(folder, results)?;
-    let caveats = results.caveats();
     let own = Vec::from_iter(chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()));
     let asked = Vec::from_iter(own.iter().map(|spec| spec.name.clone()));
-    let specs = own.into_iter().chain(standard_tables(results)).chain(remembered);
-    let mut names = HashSet::new();
-    let specs = Vec::from_iter(specs.filter(|spec| names.insert(spec.name.clone())));
     let (mut tables, contest) = (Vec::new(), Contest::new(results)?);
-    for spec in &specs {
-        match with_part(results, &spec.presentation, |part| table::summarised(part, spec)) {
-            Some(table) => tables.push(table?),
-            None => warnings.push(format!("no run meets all of `where` in the table {}", quoted(&spec.name))),
+    for spec in with_standard_tables(results, own, remembered) {
+        let is_asked = asked.contains(&spec.name);
+        if is_asked && spec.has_layout() && TestTable::named(&spec.name).is_some() {
+            let name = quoted(&spec.name);
+            warnings.push(format!(
+                "the table {name} has `rows`, `columns` or `metrics`, so it replaces the tests of that name"
+            ));
+        }
+        match make_table(results, &contest, &spec)? {
+            Ok(table) => tables.push(table),
+            Err(cause) if is_asked => warnings.push(format!("the table {} is not made: {cause}", quoted(&spec.name))),
+            Err(_) => {}
         }
     }
     let empty = tables.iter().filter(|table| table.rows.is_empty() && asked.contains(&table.name));
     warnings
         .extend(empty.map(|it| format!("the table {} is empty: its instances are above `max_n`", quoted(&it.name))));
-    tables.extend(table::paired(results, &contest).into_iter().filter(|table| !names.contains(&table.name)));
-    tables.iter_mut().for_each(|table| table.notes.extend(caveats.iter().cloned()));
-    let charts = charts::all(results, &caveats, warnings)?;
+    let charts = charts::all(results, warnings)?;
 
     let outputs = [table_files(&tables, &asked, warnings)?, chart_files(&charts, warnings)?].concat();
     files::write(&folder.join(MANIFEST), outputs.iter().map(|(path, _)| format!("{path}\n")).collect::<String>())?;
     outputs.iter().try_for_each(|(path, bytes)| files::write(&folder.join(path), bytes))?;
 
     let violations = violations.iter().take(100).map(|violation| format!("VIOLATION: {}", violation.message));
-    let alerts = Vec::from_iter(caveats.into_iter().chain(results.without_schedule()).chain(violations));
+    let alerts = [results.caveats(), results.without_schedule(), results.false_bounds(), violations.collect()].concat();
     files::write(&folder.join("report.html"), page::render(folder, results, &contest, &alerts, &tables, &charts)?)?;
-    Ok(table::text::terminal(&tables[0].with_gaps(Gaps::Percent)))
+    Ok(match tables.first() {
+        Some(table) => table::text::terminal(&table.with_gaps(Gaps::Percent)),
+        None => results.caveats().iter().map(|caveat| escape::printable(caveat) + "\n").collect(),
+    })
+}
+
+/// The table, or why there is none. `contest` is that of all the results.
+fn make_table(results: &Results, contest: &Contest, spec: &TableSpec) -> Result<Result<Table, String>> {
+    // A results folder may hold a table that was allowed when it was stored.
+    if let Err(fault) = results.plan.experiment.check_table(spec) {
+        return Ok(Err(fault.to_string()));
+    }
+    let make = |part: &Results| {
+        let table = match TestTable::named(&spec.name).filter(|_| !spec.has_layout()) {
+            Some(kind) if spec.presentation.shows_all_as_it_is() => table::paired(part, contest, spec, kind),
+            Some(kind) => table::paired(part, &Contest::new(part)?, spec, kind),
+            None => Some(table::summarised(part, spec)?),
+        };
+        let Some(mut table) = table else { return Ok(Err("it needs two algorithms".to_owned())) };
+        table.notes.extend(part.caveats());
+        Ok(Ok(table))
+    };
+    with_part(results, &spec.presentation, make).unwrap_or_else(|| Ok(Err("no run meets all of `where`".to_owned())))
 }
 
 /// Does `work` on what `presentation` shows of the results, unless that is nothing.

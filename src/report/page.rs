@@ -13,7 +13,7 @@ use super::findings::findings;
 use super::numbers::gap_in_percent;
 use super::summary::curves;
 use super::table::{Cell, Table};
-use super::verdicts::{self, verdicts};
+use super::verdicts::verdicts;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::{Gaps, Solver};
 use crate::formats::escape::shell;
@@ -41,13 +41,13 @@ pub(super) fn render(
         let error = row.record.and_then(|record| record.error.as_deref());
         context! { instance => row.recipe.name(), method => title(&row), status => name_of(&row.status()), error }
     };
-    let experiment = &results.plan.experiment;
+    let (experiment, (verdicts, method)) = (&results.plan.experiment, verdicts(results, contest));
     Ok(templates.get_template("page.html")?.render(context! {
         name => experiment.name,
         seed => experiment.seed,
         warnings,
-        verdicts => verdicts(results, contest),
-        method => verdicts::METHOD,
+        verdicts,
+        method,
         findings => findings(results),
         charts => charts.iter().map(chart).collect::<Vec<_>>(),
         tables => Vec::from_iter(tables.iter().map(|table| table.with_gaps(Gaps::Percent))),

@@ -1,16 +1,26 @@
-//! Tests of whether algorithms differ. Where there is a choice of method, they follow SciPy's defaults.
+//! Tests of whether algorithms differ.
 
 use std::f64::consts::SQRT_2;
 
-/// Up to this many differences, Wilcoxon's test counts all patterns of signs; with ties or zeros, up to the second.
-const MAX_EXACT: (usize, usize) = (50, 13);
+/// Up to this many differences other than 0, Wilcoxon's test counts all patterns of signs.
+pub(super) const MAX_EXACT_DIFFERENCES: usize = 50;
 
-/// The exact two-sided p-value of the sign test.
-pub(super) fn sign_test(wins: usize, losses: usize) -> f64 {
-    let n = (wins + losses) as f64;
+/// A test of paired differences: the evidence that they are negative and that they are positive, and the two-sided p.
+pub(super) type PairedTest = fn(&[f64]) -> ([f64; 2], f64);
+
+/// The exact sign test, without the zeros. Its evidence is the number of differences of each sign.
+pub(super) fn sign_test(differences: &[f64]) -> ([f64; 2], f64) {
+    let [negative, positive] = count_signs(differences);
+    let n = (negative + positive) as f64;
     let chance =
         |k: f64| (libm::lgamma(n + 1.0) - libm::lgamma(k + 1.0) - libm::lgamma(n - k + 1.0) - n * 2_f64.ln()).exp();
-    (2.0 * (0..=wins.min(losses)).map(|k| chance(k as f64)).sum::<f64>()).min(1.0)
+    let tail: f64 = (0..=negative.min(positive)).map(|k| chance(k as f64)).sum();
+    ([negative as f64, positive as f64], (2.0 * tail).min(1.0))
+}
+
+/// The numbers of negative and of positive `differences`.
+pub(super) fn count_signs(differences: &[f64]) -> [usize; 2] {
+    [-1.0, 1.0].map(|sign| differences.iter().filter(|&difference| difference * sign > 0.0).count())
 }
 
 /// The rank of each value, from 1 for the least, with ties sharing their mean rank.
@@ -24,8 +34,7 @@ pub(super) fn ranks(values: &[f64]) -> Vec<f64> {
     values.iter().map(rank).collect()
 }
 
-/// Wilcoxon's signed-rank test, without the zeros: the rank sums of the negative and of the positive differences,
-/// and the two-sided p-value.
+/// Wilcoxon's signed-rank test, without the zeros. Its evidence is the sum of the ranks of each sign.
 pub(super) fn wilcoxon(differences: &[f64]) -> ([f64; 2], f64) {
     let signed: Vec<f64> = differences.iter().copied().filter(|&difference| difference != 0.0).collect();
     let ranks = ranks(&Vec::from_iter(signed.iter().map(|difference| difference.abs())));
@@ -33,10 +42,7 @@ pub(super) fn wilcoxon(differences: &[f64]) -> ([f64; 2], f64) {
         ranks.iter().zip(&signed).filter(|&(_, value)| value * sign > 0.0).fold(0.0, |sum, (rank, _)| sum + rank)
     };
     let (sums, squares) = ([-1.0, 1.0].map(sum_of), ranks.iter().map(|rank| rank * rank).sum::<f64>());
-    let is_plain = squares == (1..=differences.len()).map(|rank| (rank * rank) as f64).sum::<f64>();
-    if signed.is_empty() {
-        return (sums, 1.0);
-    } else if differences.len() > if is_plain { MAX_EXACT.0 } else { MAX_EXACT.1 } {
+    if signed.len() > MAX_EXACT_DIFFERENCES {
         return (sums, libm::erfc((sums[0] - sums[1]).abs() / squares.sqrt() / SQRT_2));
     }
     // The chance of each doubled rank sum up to the smaller one, if signs are random.
@@ -94,12 +100,11 @@ mod tests {
 
     #[test]
     fn the_p_values_are_those_of_scipy() {
-        assert_near(sign_test(9, 1), 22.0 / 1024.0);
-        assert_eq!((sign_test(0, 0), wilcoxon(&[0.0; 20]).1), (1.0, 1.0));
+        assert_near(sign_test(&[&[-1.0; 9][..], &[0.0, 5.0]].concat()).1, 22.0 / 1024.0);
+        assert_eq!((sign_test(&[0.0]).1, wilcoxon(&[0.0; 20]).1), (1.0, 1.0));
         assert_eq!(wilcoxon(&[1.0, -1.0, 0.0, 3.0]).0, [1.5, 4.5]);
         assert_near(wilcoxon(&[1.5, -0.5, 2.0, 3.0, -4.0, 5.0, 6.0, 7.0]).1, 0.109375);
         assert_near(wilcoxon(&[1.0, 1.0, -1.0, 2.0, 0.0, 3.0, 3.0, -2.0, 4.0]).1, 0.140625);
-        assert_near(wilcoxon(&Vec::from_iter((0..20).map(|i| f64::from(i * 7 % 11 - 3)))).1, 0.024445369306417008);
         let many = (0..60).map(|i| f64::from(i * 37 % 101 - 40) + f64::from(i) / 1000.0);
         assert_near(wilcoxon(&Vec::from_iter(many)).1, 0.02121244381192546);
         let blocks = [
@@ -111,6 +116,22 @@ mod tests {
         ];
         assert_near(friedman(&blocks.map(|block| ranks(&block))).unwrap(), 0.0762711925156133);
         assert_near(friedman(&blocks.map(|block| ranks(&block[..3]))).unwrap(), 0.03374615180055019);
+    }
+
+    #[test]
+    fn wilcoxons_p_is_the_share_of_the_patterns_of_signs_that_are_as_uneven() {
+        assert_eq!(wilcoxon(&[&[-1.0, -2.0, -3.0, -4.0, -5.0][..], &[0.0; 9]].concat()).1, 0.0625);
+        for (count, modulus) in [(20, 11), (16, 5), (17, 101), (60, 3)] {
+            // The last list has few differences among many zeros.
+            let draw = |i: i32| if i < 20 { f64::from(i * 7 % modulus - modulus / 3) } else { 0.0 };
+            let differences = Vec::from_iter((0..count).map(draw));
+            let ([negative, positive], p) = wilcoxon(&differences);
+            let ranks = ranks(&Vec::from_iter(differences.iter().filter(|&&it| it != 0.0).map(|it| it.abs())));
+            let sum_of = |signs: u32| (0..ranks.len()).filter(|i| signs >> i & 1 == 1).map(|i| ranks[i]).sum::<f64>();
+            let patterns = 1_u32 << ranks.len();
+            let as_uneven = (0..patterns).filter(|&signs| sum_of(signs) <= negative.min(positive)).count();
+            assert_near(p, 2.0 * as_uneven as f64 / f64::from(patterns));
+        }
     }
 
     #[test]

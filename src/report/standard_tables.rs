@@ -2,12 +2,33 @@
 
 use super::summary::{levels, swept_settings};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::{Dimension, Facet, TableSpec};
+use crate::experiment::spec::{Dimension, Facet, TableSpec, TestTable};
 
 const MAX_STATS_SHOWN: usize = 8;
 
+/// The user's `own` tables, then the standard ones, the one `remembered` from flags, and the tests. Each name stands
+/// once. A table of the user's that has no layout takes that of the standard table with its name.
+pub(super) fn with_standard_tables(
+    results: &Results,
+    own: Vec<TableSpec>,
+    remembered: Option<TableSpec>,
+) -> Vec<TableSpec> {
+    let tests = TestTable::ALL.map(|table| TableSpec::plain(table.name()));
+    let mut all = Vec::<TableSpec>::new();
+    for spec in own.into_iter().chain(standard_tables(results)).chain(remembered).chain(tests) {
+        match all.iter_mut().find(|earlier| earlier.name == spec.name) {
+            None => all.push(spec),
+            Some(own) if !own.has_layout() && spec.name != TableSpec::CHOSEN_NAME => {
+                (own.rows, own.columns, own.metrics) = (spec.rows, spec.columns, spec.metrics);
+            }
+            Some(_) => {}
+        }
+    }
+    all
+}
+
 /// One by size, one by each other dimension that varies, and those of sweeps, progress and claims if there are any.
-pub(super) fn standard_tables(results: &Results) -> Vec<TableSpec> {
+fn standard_tables(results: &Results) -> Vec<TableSpec> {
     let by_instances = [
         ("by-size", &[Dimension::N][..]),
         ("by-family", &[Dimension::Family]),

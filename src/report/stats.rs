@@ -9,7 +9,7 @@ use crate::model::Cost;
 pub(super) const TIME_SHIFT_SECONDS: f64 = 1e-3;
 const RESAMPLES: usize = 1000;
 /// With more clusters than this, the normal approximation is as good as resampling and far quicker.
-const MAX_RESAMPLED_CLUSTERS: usize = 5000;
+pub(super) const MAX_RESAMPLED_CLUSTERS: usize = 5000;
 
 pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values.into_iter().fold((0.0, 0_u32), |(sum, count), value| (sum + value, count + 1));

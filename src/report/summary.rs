@@ -2,13 +2,18 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::stats::{bootstrap_interval, clusters, mean, median, shifted_geometric_mean, standard_deviation};
+use super::stats::{
+    MAX_RESAMPLED_CLUSTERS, bootstrap_interval, clusters, mean, median, shifted_geometric_mean, standard_deviation,
+};
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::Dimension;
 use crate::experiment::store::RunStatus;
 use crate::solve::Setting;
 
 pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a positive cost and the optimum is 0.";
+pub(super) const CHARGE_NOTE: &str = "A run that did not finish counts as its time limit, with any grace.";
+/// An algorithm with schedules on a smaller share of its instances gets no means of quality.
+pub(super) const LEAST_SHARE_WITH_SCHEDULES: f64 = 0.5;
 
 /// The instances that agree on some dimensions.
 pub(super) struct Group<'a> {
@@ -90,6 +95,11 @@ impl<'a> Summary<'a> {
         self.mean_of(|row| Some(row.record?.count(name)? as f64))
     }
 
+    /// Whether every run that is done has a gap.
+    pub(super) fn has_all_gaps(&self) -> bool {
+        self.ran_rows().all(|row| row.gap().is_some() || row.reference.is_none())
+    }
+
     pub(super) fn has_infinite_gap(&self) -> bool {
         self.worst_gap == Some(f64::INFINITY)
     }
@@ -158,7 +168,8 @@ fn compare<'a>(results: &'a Results, instances: &[usize], methods: &[usize]) -> 
             instances.iter().copied().filter(|&instance| present.iter().all(|&method| holds(has, instance, method)));
         (common.collect::<Vec<_>>(), present)
     };
-    let (all_ran, all_scheduled) = (shared(|row| row.record.is_some(), 1.0), shared(|row| row.gap().is_some(), 0.5));
+    let (all_ran, all_scheduled) =
+        (shared(|row| row.record.is_some(), 1.0), shared(|row| row.gap().is_some(), LEAST_SHARE_WITH_SCHEDULES));
 
     let summary = |method: usize| {
         let own = || rows(method).filter(Row::applies);
@@ -221,7 +232,7 @@ pub(super) fn swept_settings(results: &Results) -> Vec<String> {
     let (mut values, mut names, mut swept) = (HashMap::new(), Vec::new(), BTreeSet::new());
     for method in results.methods() {
         for Setting { name, value, .. } in method.settings() {
-            let first = values.entry((method.label_without(|_| true), name.clone())).or_insert_with(|| value.clone());
+            let first = values.entry((method.stem(), name.clone())).or_insert_with(|| value.clone());
             swept.extend((*first != value).then(|| name.clone()));
             names.push(name);
         }
@@ -233,9 +244,17 @@ pub(super) fn swept_settings(results: &Results) -> Vec<String> {
 /// A note on the algorithms whose times include the start of a process, if there are any.
 pub(super) fn start_up_note(results: &Results) -> Option<String> {
     let restarted = results.methods().iter().filter(|method| method.outside().is_some() && !method.is_persistent());
-    let names = Vec::from_iter(BTreeSet::from_iter(restarted.map(|method| method.label_without(|_| true))));
+    let names = Vec::from_iter(BTreeSet::from_iter(restarted.map(|method| method.stem())));
     (!names.is_empty())
         .then(|| format!("The times of {} include the start of a process for each run.", names.join(", ")))
+}
+
+/// What a note on intervals must add if there are so many instances that some may not be bootstraps.
+pub(super) fn approximation_note(results: &Results) -> String {
+    if results.plan.recipes.len() <= MAX_RESAMPLED_CLUSTERS {
+        return String::new();
+    }
+    format!(" Above {MAX_RESAMPLED_CLUSTERS} job sets, an interval is a normal approximation.")
 }
 
 /// `labels` as a list, cut short if it is long.

@@ -2,22 +2,20 @@
 
 use serde::Serialize;
 
-use super::contest::{Contender, Contest, Difference, corrected, cost_difference, tally, time_difference};
+use super::contest::{Contender, Contest, Difference, Test, cost_difference, time_difference, time_to_cost_difference};
 use super::numbers::{p_clause, percent, three_digits};
+use super::significance::{count_signs, sign_test, wilcoxon};
 use super::stats::{mean, median};
 use super::summary::{levels, listed};
+use super::test_notes;
 use crate::experiment::audit::Results;
 use crate::experiment::spec::Dimension;
+use crate::formats::text::counted;
 
 const SIGNIFICANT: f64 = 0.05;
 const MAX_VERDICTS: usize = 12;
 /// With more levels than this, each has too few job sets to show anything.
 const MAX_LEVELS: usize = 30;
-
-pub(super) const METHOD: &str = "Each algorithm is at its smallest ε. These are two-sided sign tests over job sets, \
-    with Holm's correction over all pairs, and for families, shapes and sizes over their levels. A difference is clear \
-    if p is below 0.05. Any schedule beats none. An average is over the instances on which both have schedules, and \
-    none counts for more than 100%. The tables of paired tests have every pair.";
 
 #[derive(Serialize)]
 pub(super) struct Verdict {
@@ -25,25 +23,54 @@ pub(super) struct Verdict {
     details: Vec<String>,
 }
 
-/// Of each algorithm against the baseline, or else against the next best.
-pub(super) fn verdicts(results: &Results, contest: &Contest) -> Vec<Verdict> {
+/// Two algorithms with their tests, in which the evidence for the first comes first.
+#[derive(Clone, Copy)]
+struct Pair<'a> {
+    contenders: [&'a Contender; 2],
+    signs: Test,
+    wilcoxon: Test,
+    times: Test,
+}
+
+/// Of each algorithm against the baseline, or else against the next best; and a note on how they are reached.
+pub(super) fn verdicts(results: &Results, contest: &Contest) -> (Vec<Verdict>, String) {
     let Contest { all, pairs, baseline } = contest;
-    let [cost_p, time_p] = [cost_difference as Difference, time_difference].map(|difference| {
-        corrected(&Vec::from_iter(pairs.iter().map(|&(a, b)| tally(&all[a].differences(&all[b], difference)).1)))
-    });
-    let shown = if baseline.is_some() { pairs.clone() } else { neighbours(all) };
-    let verdict = |(a, b): (usize, usize)| {
+    let (signs, times) = (contest.tests(cost_difference, sign_test), contest.tests(time_difference, sign_test));
+    let wilcoxons = contest.tests(cost_difference, wilcoxon);
+    let tested = |(a, b): (usize, usize)| {
         let place = pairs.iter().position(|&pair| pair == (a, b) || pair == (b, a))?;
-        Some(verdict(results, [&all[a], &all[b]], cost_p[place]?, time_p[place]?))
+        let contenders = [&all[pairs[place].0], &all[pairs[place].1]];
+        let pair = Pair { contenders, signs: signs[place], wilcoxon: wilcoxons[place], times: times[place] };
+        (pair.times.job_sets > 0).then(|| if pairs[place] == (a, b) { pair } else { pair.reversed() })
     };
-    shown.into_iter().filter_map(verdict).take(MAX_VERDICTS).collect()
+    let chosen = if baseline.is_some() { pairs.clone() } else { neighbours(all) };
+    let shown = Vec::from_iter(chosen.into_iter().filter_map(tested).take(MAX_VERDICTS));
+
+    let mut notes = vec![format!(
+        "Each p is from a two-sided test over job sets, with Holm's correction, and is that of the sign test unless it \
+         is called Wilcoxon's. A difference is clear if p is below {SIGNIFICANT}."
+    )];
+    notes.extend(test_notes::pairs(results, contest));
+    if shown.len() < pairs.len() {
+        notes.push(format!("{} of the {} pairs are shown here.", shown.len(), pairs.len()));
+    }
+    notes.push("For families, shapes and sizes, the correction is over their levels.".to_owned());
+    notes.extend(test_notes::costs(contest));
+    notes.push("An average is the mean of those differences.".to_owned());
+    notes.extend(test_notes::times(results, contest));
+    (shown.into_iter().map(|pair| pair.verdict(results)).collect(), notes.join(" "))
 }
 
 /// The heuristics from the best down, then the best of them with the fastest exact method, and then the exact ones.
 fn neighbours(all: &[Contender]) -> Vec<(usize, usize)> {
     let ranked = |is_exact: bool, difference: Difference| {
         let kind = Vec::from_iter((0..all.len()).filter(|&place| all[place].is_exact == is_exact));
-        let loses = |a: usize, b: usize| matches!(tally(&all[a].differences(&all[b], difference)).0, [wins, losses] if wins < losses);
+        let loses = |a: usize, b: usize| {
+            let differences = all[a].differences(&all[b], difference);
+            let [wins, losses] = count_signs(&differences);
+            // An algorithm with nothing to compare must not pass for unbeaten.
+            wins < losses || (differences.is_empty() && all[a].failures_beside(&all[b]) > 0)
+        };
         let mut ranked = kind.clone();
         ranked.sort_by_cached_key(|&a| kind.iter().filter(|&&b| loses(a, b)).count());
         ranked
@@ -54,60 +81,153 @@ fn neighbours(all: &[Contender]) -> Vec<(usize, usize)> {
     [chain(&heuristics), across, chain(&exact)].concat()
 }
 
-fn verdict(results: &Results, pair: [&Contender; 2], cost_p: f64, time_p: f64) -> Verdict {
-    let [a, b] = leader_first(pair, cost_difference);
-    let costs = a.differences(b, cost_difference);
-    let ([wins, losses], count, (first, second)) = (tally(&costs).0, costs.len(), (&a.title, &b.title));
-    let mut details = Vec::new();
-    let headline = if wins + losses == 0 {
-        format!("{first} and {second} have the same costs on all their {count} job sets.")
-    } else {
-        let shared = (0..a.scores.len()).filter(|&it| a.scores[it].is_some() && b.scores[it].is_some());
-        let scheduled = shared.clone().filter(|&it| !a.fails_on(it) && !b.fails_on(it));
-        let average = mean(a.differences_on(scheduled, b, cost_difference));
-        let p = p_clause(cost_p);
-        let mut sentences =
-            vec![format!("{first} costs less on {wins} of {count} job sets and more on {losses} ({p}).")];
-        sentences.extend([a, b].into_iter().filter_map(|it| {
-            let failed = Some(shared.clone().filter(|&instance| it.fails_on(instance)).count()).filter(|&n| n > 0)?;
-            Some(format!(
-                "That counts {failed} of {} instances on which {} lacks a schedule.",
-                shared.clone().count(),
-                it.title
-            ))
-        }));
-        let scope = if sentences.len() > 1 { "On the others, on" } else { "On" };
-        sentences.extend(average.map(|average| {
-            format!(
-                "{scope} average {} costs {} more.",
-                if average <= 0.0 { second } else { first },
-                percent(average.abs())
-            )
-        }));
-        details.push(sentences.join(" "));
-        details.extend(by_levels(results, [a, b], cost_difference, "better"));
-        match (cost_p < SIGNIFICANT, average <= Some(0.0)) {
-            _ if a.is_exact && losses == 0 => {
-                format!("{second} misses the cost of {first} on {wins} of {count} job sets.")
-            }
-            (true, true) => format!("{first} is better than {second}."),
-            (true, false) => format!("{first} is better than {second} more often, but worse on average."),
-            (false, _) => format!("Neither {first} nor {second} is clearly better overall."),
-        }
-    };
-    let [a, b] = leader_first(pair, time_difference);
-    let times = a.differences(b, time_difference);
-    let (wins, factor) = (tally(&times).0[0], three_digits((-median(times).unwrap_or(0.0)).exp()));
-    let (first, p) = (&a.title, p_clause(time_p));
-    details
-        .push(format!("{first} is faster on {wins} of {count} job sets ({p}), at the median {factor} times as fast."));
-    details.extend(by_levels(results, [a, b], time_difference, "faster"));
-    Verdict { headline, details }
+/// The side that a test clearly favours, if any.
+fn winner(test: &Test) -> Option<usize> {
+    test.corrected_p.filter(|&p| p < SIGNIFICANT).map(|_| usize::from(test.evidence[1] > test.evidence[0]))
 }
 
-fn leader_first([a, b]: [&Contender; 2], difference: Difference) -> [&Contender; 2] {
-    let [wins, losses] = tally(&a.differences(b, difference)).0;
-    if wins >= losses { [a, b] } else { [b, a] }
+fn p_of(test: Test) -> String {
+    test.corrected_p.map(p_clause).unwrap_or_default()
+}
+
+impl Pair<'_> {
+    fn reversed(self) -> Self {
+        let reversed = |test: Test| Test { evidence: [test.evidence[1], test.evidence[0]], ..test };
+        let [a, b] = self.contenders;
+        Self {
+            contenders: [b, a],
+            signs: reversed(self.signs),
+            wilcoxon: reversed(self.wilcoxon),
+            times: reversed(self.times),
+        }
+    }
+
+    /// With the one first that `test` favours.
+    fn led_by(self, test: Test) -> Self {
+        if test.evidence[1] > test.evidence[0] { self.reversed() } else { self }
+    }
+
+    fn verdict(self, results: &Results) -> Verdict {
+        let (by_cost, by_time) = (self.led_by(self.signs), self.led_by(self.times));
+        let details = [
+            by_cost.about_costs(),
+            by_cost.about_wilcoxon(),
+            by_cost.about_failures(),
+            by_levels(results, by_cost.contenders, cost_difference, "better"),
+            Some(by_time.about_times()),
+            by_levels(results, by_time.contenders, time_difference, "faster"),
+            by_time.about_times_to_cost(),
+        ];
+        Verdict { headline: by_cost.headline(), details: details.into_iter().flatten().collect() }
+    }
+
+    /// The mean over the job sets of how much more the first costs.
+    fn average(&self) -> Option<f64> {
+        let [a, b] = self.contenders;
+        mean(a.differences(b, cost_difference)).filter(|average| !average.is_nan())
+    }
+
+    fn headline(&self) -> String {
+        let ([a, b], Test { job_sets, evidence: [wins, losses], .. }) = (self.contenders, self.signs);
+        let (first, second, all) = (&a.title, &b.title, counted(job_sets, "job set"));
+        if job_sets == 0 {
+            return format!("{first} and {second} have no instance on which both have a schedule.");
+        }
+        let differences = Vec::from_iter(a.beside(b).filter_map(|(a, b)| cost_difference(a, b)));
+        let finding = match (winner(&self.signs), winner(&self.wilcoxon)) {
+            _ if differences.iter().all(|&difference| difference == 0.0) => {
+                format!("{first} and {second} tie in cost on each of {}", counted(differences.len(), "instance"))
+            }
+            _ if a.is_exact && wins > 0.0 && losses == 0.0 => {
+                format!("{second} misses the cost of {first} on {wins} of {all}")
+            }
+            (by_signs, by_ranks) if by_signs != by_ranks => {
+                format!("The sign test and Wilcoxon's test disagree on {first} and {second}")
+            }
+            (Some(_), _) if self.average() > Some(0.0) => {
+                format!("{first} is better than {second} more often, but worse on average")
+            }
+            (Some(_), _) => format!("{first} is better than {second}"),
+            (None, _) => format!("Neither {first} nor {second} is clearly better overall"),
+        };
+        let has_failures = a.failures_beside(b) + b.failures_beside(a) > 0;
+        format!("{finding}{}.", if has_failures { ", where both have schedules" } else { "" })
+    }
+
+    fn about_costs(&self) -> Option<String> {
+        let ([a, b], [wins, losses]) = (self.contenders, self.signs.evidence);
+        if wins + losses == 0.0 {
+            return None;
+        }
+        let (all, p) = (counted(self.signs.job_sets, "job set"), p_of(self.signs));
+        let average = match self.average() {
+            Some(0.0) => " On average they cost the same.".to_owned(),
+            Some(average) if average.is_finite() => {
+                format!(
+                    " On average {} costs {} more.",
+                    if average < 0.0 { b } else { a }.title,
+                    percent(average.abs())
+                )
+            }
+            _ => " There is no average, since a positive cost stands against a cost of 0.".to_owned(),
+        };
+        Some(format!("{} costs less on {wins} of {all} and more on {losses} ({p}).{average}", a.title))
+    }
+
+    fn about_wilcoxon(&self) -> Option<String> {
+        let finding = match winner(&self.wilcoxon) {
+            side if side == winner(&self.signs) => return None,
+            Some(side) => format!("finds {} clearly better", self.contenders[side].title),
+            None => "finds no clear difference".to_owned(),
+        };
+        let test = "Wilcoxon's test also weighs how large the differences are. It disagrees with the sign test, and";
+        Some(format!("{test} {finding} ({}).", p_of(self.wilcoxon)))
+    }
+
+    fn about_failures(&self) -> Option<String> {
+        let [a, b] = self.contenders;
+        let all = counted(a.beside(b).count(), "instance");
+        let failures = [(a, a.failures_beside(b)), (b, b.failures_beside(a))].into_iter().filter(|it| it.1 > 0);
+        let parts =
+            Vec::from_iter(failures.map(|(it, count)| format!("{} lacks a schedule on {count} of {all}", it.title)));
+        (!parts.is_empty()).then(|| format!("{}. The comparison of costs leaves those out.", parts.join(", and ")))
+    }
+
+    fn about_times(&self) -> String {
+        let ([a, b], [wins, losses]) = (self.contenders, self.times.evidence);
+        let (shared, tied) = (a.beside(b).count(), a.beside(b).filter(|(a, b)| a.shares_a_budget_with(b)).count());
+        if tied == shared {
+            return "Both used up the same time limit on every instance, so their times are not compared.".to_owned();
+        }
+        let (all, p) = (counted(self.times.job_sets, "job set"), p_of(self.times));
+        // Where most instances are ties, the few others must not make either of them the faster one.
+        if 2 * tied >= shared {
+            return format!(
+                "Both used up the same time limit on {tied} of {shared} instances. Through the others, {} ended sooner on \
+                 {wins} of {all} and later on {losses} ({p}).",
+                a.title
+            );
+        }
+        let factor = median(a.differences(b, time_difference)).map(|difference| (-difference).exp());
+        let mut text = format!("{} is faster on {wins} of {all} and slower on {losses} ({p}).", a.title);
+        if let Some(factor) = factor.filter(|&factor| factor > 1.0) {
+            text += &format!(" At the median it is {} times as fast.", three_digits(factor));
+        }
+        if tied > 0 {
+            text += &format!(" Both used up the same time limit on {tied} of {shared} instances, which count as ties.");
+        }
+        text
+    }
+
+    /// An outside solver may have its answer long before it ends.
+    fn about_times_to_cost(&self) -> Option<String> {
+        let [a, b] = Some(self.contenders).filter(|pair| pair.iter().any(|contender| contender.is_outside))?;
+        let differences = Some(a.differences(b, time_to_cost_difference)).filter(|it| !it.is_empty())?;
+        let [wins, losses] = count_signs(&differences);
+        let (leader, count) = if wins >= losses { (a, wins) } else { (b, losses) };
+        let all = counted(differences.len(), "job set");
+        Some(format!("Where both end with the same cost, {} has that cost sooner on {count} of {all}.", leader.title))
+    }
 }
 
 /// A sentence on the families, shapes and sizes in which either is clearly `better`.
@@ -116,21 +236,24 @@ fn by_levels(results: &Results, [a, b]: [&Contender; 2], difference: Difference,
     for (dimension, plural) in [(Dimension::Family, "families"), (Dimension::Shape, "shapes"), (Dimension::N, "sizes")]
     {
         let (names, of_instances) = levels(results, dimension);
-        let test = |level: usize| {
-            tally(&a.differences_on((0..of_instances.len()).filter(|&it| of_instances[it] == level), b, difference))
+        if names.len() > MAX_LEVELS {
+            continue;
+        }
+        let sample = |level: usize| {
+            a.differences_on((0..of_instances.len()).filter(|&it| of_instances[it] == level), b, difference)
         };
-        let (tallies, p_values): (Vec<_>, Vec<_>) =
-            (0..names.len()).filter(|_| names.len() <= MAX_LEVELS).map(test).unzip();
-        let (tested, p_values) = (p_values.iter().flatten().count(), corrected(&p_values));
+        let tests = Test::family((0..names.len()).map(sample), sign_test);
+        let tested = tests.iter().filter(|test| test.p.is_some()).count();
         for (side, places) in places.iter_mut().enumerate().filter(|_| tested > 1) {
-            let is_clear = |&level: &usize| {
-                p_values[level].is_some_and(|p| p < SIGNIFICANT) && tallies[level][side] > tallies[level][1 - side]
-            };
-            let clear = Vec::from_iter((0..names.len()).filter(is_clear).map(|level| names[level].clone()));
+            let clear = names.iter().zip(&tests).filter(|(_, test)| winner(test) == Some(side));
+            let clear = Vec::from_iter(clear.map(|(name, _)| name.clone()));
             places.extend(match clear.len() {
                 0 => None,
-                2 if tested == 2 => Some(format!("both {plural}")),
-                count if count == tested => Some(format!("all {count} {plural}")),
+                2 if names.len() == 2 => Some(format!("both {plural}")),
+                count if count == names.len() => Some(format!("all {count} {plural}")),
+                count if tested < names.len() => {
+                    Some(format!("{count} of the {tested} {plural} tested ({})", listed(&clear)))
+                }
                 count => Some(format!("{count} of {tested} {plural} ({})", listed(&clear))),
             });
         }

@@ -1,5 +1,7 @@
 //! Limits on time and memory, as users give them.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 
 /// What one run may use.
@@ -13,6 +15,13 @@ impl Limits {
     pub(crate) const DEFAULT_MEGABYTES: u64 = 2048;
     pub(crate) const SECONDS: std::ops::RangeInclusive<f64> = 1e-6..=1e8;
     pub(crate) const MEGABYTES: std::ops::RangeInclusive<u64> = 32..=100_000_000;
+
+    /// How long an experiment may check f on one instance. The least is far more than an ordinary formula needs, so
+    /// that a short limit or a busy machine does not decide whether f counts as proved.
+    pub(crate) fn for_checking_f(self) -> Duration {
+        const LEAST_SECONDS: f64 = 1.0;
+        Duration::from_secs_f64(self.seconds.max(LEAST_SECONDS))
+    }
 
     pub(crate) fn bytes(self) -> u64 {
         self.megabytes << 20

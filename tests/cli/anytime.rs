@@ -188,6 +188,7 @@ fn an_algorithm_that_never_gave_a_schedule_has_the_last_word() {
         &(shell_solver("broken", "echo no module >&2; exit 1") + &shell_solver("sound", ANSWER)),
     );
     let stderr = sandbox.exits(0, "wldmt run x.toml").stderr;
-    let message = "NO SCHEDULE: broken gave none in any of its 1 runs. The first ended as crashed: exit status: 1: no module\n====";
+    let message =
+        "NO SCHEDULE: broken gave none in its 1 run. The first ended as crashed: exit status: 1: no module\n====";
     assert!(stderr.contains(message) && !stderr.contains("sound"), "{stderr}");
 }

@@ -4,6 +4,7 @@
 
 mod anytime;
 mod comparing;
+mod figures;
 mod hunt;
 mod limits;
 mod other_programs;

@@ -1,6 +1,6 @@
 //! Our output in the programs that it is meant for.
 
-use crate::sandbox::{H1, INSTANCES, Sandbox};
+use crate::sandbox::{ANSWER, H1, INSTANCES, Sandbox, shell_solver};
 
 #[test]
 #[ignore = "needs glpsol and cbc"]
@@ -93,30 +93,27 @@ fn the_annealer_runs_and_its_tests_are_those_of_scipy() {
     let sandbox = Sandbox::new();
     sandbox.run(r#"sed "s|\.\./|$REPOSITORY/|; s/20, 60/15/; s/repetitions = 3/repetitions = 8/; s/seeds = 5/seeds = 2/; s/^time_limit.*/time_limit = 0.02\ngrace = 10/" \
         "$REPOSITORY/configs/anneal.toml" > x.toml && wldmt run x.toml --out r && wldmt verify r"#);
-    let script = r#"import numpy as np, pandas as pd
-from scipy import stats
+    let script = r#"import pandas as pd
 runs, traces = pd.read_parquet('r/runs.parquet'), pd.read_parquet('r/traces.parquet')
 assert (runs.status == 'feasible').all() and runs.stat_moves.max() > 0
 assert traces.groupby('run').objective.last().to_dict() == runs.set_index('run').objective.to_dict()
-costs = runs.astype({'objective': float}).groupby(['job_set', 'instance', 'algorithm'], sort=False).objective.mean().unstack()
-signs, tests, ranks = (pd.read_csv(f'r/tables/paired{end}.csv') for end in ['', '-wilcoxon', '-ranks'])
-label = lambda title: title.split(' ')[0]
-assert len(tests) == 5
-for sign, test in zip(signs.to_dict('records'), tests.to_dict('records')):
-    a, b = costs[label(test['A'])], costs[label(test['B'])]
-    d = ((a - b) / np.minimum(a, b)).round(14).groupby('job_set').mean()
-    assert len(d) == test['job sets'] == 16
-    if (d != 0).any():
-        assert np.isclose(test['p'], stats.wilcoxon(d).pvalue), test
-        assert np.isclose(sign['cost: p'], stats.binomtest(int((d < 0).sum()), int((d != 0).sum())).pvalue), sign
-ordered = tests.sort_values('p')
-assert np.allclose(ordered["Holm's p"], np.minimum(1, np.maximum.accumulate(ordered.p * np.arange(5, 0, -1))))
-behind = (costs.div(costs.min(axis=1), axis=0) - 1).round(14).groupby('job_set').mean()
-assert np.allclose(behind.rank(axis=1).mean()[[label(title) for title in ranks.algorithm]], ranks['mean rank: cost'])
-p = stats.friedmanchisquare(*behind.values.T).pvalue
-assert f"Friedman's test for cost: p {'&lt; 0.001' if p < 0.001 else f'= {p:.3f}'}." in open('r/tables/paired-ranks.md').read()"#;
+assert pd.read_csv('r/tables/paired-wilcoxon.csv')['job sets'].tolist() == [16] * 5"#;
     sandbox.write("check.py", script);
-    sandbox.run("python3 check.py && cd r/tables && pdflatex -halt-on-error -interaction=nonstopmode all.tex");
+    sandbox.run(r#"python3 check.py && python3 "$REPOSITORY/tests/cli/p_values.py" r"#);
+    sandbox.run("cd r/tables && pdflatex -halt-on-error -interaction=nonstopmode all.tex");
+}
+
+#[test]
+#[ignore = "needs python3 with pandas, pyarrow and scipy"]
+fn every_p_follows_from_the_parquet_file_and_the_notes_when_runs_fail() {
+    let flaky = shell_solver("flaky", &format!("! grep -q 'step-r{{seed}}[0-4]*\"' && {ANSWER}"));
+    let algorithms = ["h1", "h2", "wspt"].map(|name| format!("[[algorithms]]\nname = {name:?}\n")).concat();
+    // With 60 job sets some of Wilcoxon's tests are exact, and others are not.
+    let instances = INSTANCES.replace("repetitions = 3", "repetitions = 30");
+    let sandbox = Sandbox::with_config(&format!("{instances}{flaky}seeds = 2\n{algorithms}"));
+    sandbox
+        .exits(0, r#"wldmt run x.toml --out r && python3 "$REPOSITORY/tests/cli/p_values.py" r"#)
+        .says("runs failed");
 }
 
 #[test]

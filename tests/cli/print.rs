@@ -110,18 +110,18 @@ fn the_page_opens_with_which_is_better_where_and_how_surely() {
         .says("first costs less on 9 of 9 job sets and more on 0 (p = 0.004). On average none costs 100% more.")
         .says("first is clearly better in 1 of 2 families (a).");
 
-    // Its failures lose it those job sets, but are no part of its average.
     let flaky = shell_solver("flaky", &format!("! grep -q '\"start\":[12],' && {}", crate::sandbox::answer("\"1\"")));
     sandbox.write("x.toml", &format!("[[instances]]\nfile = \"a.jsonl\"\n{flaky}{first}"));
-    sandbox.exits(0, "wldmt run x.toml --out s && cat s/report.html").says(
-        "That counts 2 of 7 instances on which flaky lacks a schedule. On the others, on average flaky costs 0% more.",
-    );
+    sandbox
+        .exits(0, "wldmt run x.toml --out s && cat s/report.html")
+        .says("flaky and first tie in cost on each of 5 instances, where both have schedules.")
+        .says("flaky lacks a schedule on 2 of 7 instances.");
 }
 
 #[test]
 #[ignore = "needs pdflatex with elsarticle, and pdftohtml"]
 fn all_tables_and_plots_fit_two_columns_with_no_text_under_seven_points() {
-    let awkward = shell_solver("[a]_b & 50% #1 {é} ~^\\ <中> μλΩ Łódź", "exit 1");
+    let awkward = shell_solver("[a]_b--c & 50% #1 {é} ~^\\ <中> μλΩ Łódź", "exit 1");
     let outputs = r#"
         [[tables]]
         name = "long one"
@@ -149,11 +149,11 @@ fn all_tables_and_plots_fit_two_columns_with_no_text_under_seven_points() {
         Sandbox::with_config(&format!("name = 'a_b $x'\n{}{awkward}{outputs}", sizes(families, "[8, 12, 16]")));
     sandbox.exits(0, "wldmt run x.toml --out r").says("are split: wide").says("are continued: long one");
     let inputs = sandbox.run(r"ls r/tables/*.tex r/plots/*.tex | grep -v all.tex | sed 's/.*/\\input{&}/'");
-    let preamble = r"\documentclass[5p,twocolumn]{elsarticle}\usepackage{booktabs}\graphicspath{{r/plots/}}";
+    let preamble = r"\documentclass[5p,twocolumn]{elsarticle}\usepackage{booktabs,hyperref}\graphicspath{{r/plots/}}";
     sandbox.write("paper.tex", &format!("{preamble}\n\\begin{{document}}Text.\n{inputs}\\end{{document}}\n"));
     let latex = "pdflatex -halt-on-error -interaction=nonstopmode";
     let log = sandbox.run(&format!("{latex} paper.tex && cd r/tables && {latex} all.tex"));
-    assert!(!log.contains("Overfull") && !log.contains("too large"), "{log}");
+    assert!(!log.contains("Overfull") && !log.contains("too large") && !log.contains("same identifier"), "{log}");
 
     // It rounds sizes to whole numbers, here of thirds of a point.
     let xml = sandbox.run("pdftohtml -xml -stdout -i -zoom 3 paper.pdf");
@@ -162,7 +162,7 @@ fn all_tables_and_plots_fit_two_columns_with_no_text_under_seven_points() {
     let smallest = sizes.reduce(f64::min).unwrap();
     assert!((7.0..=8.0).contains(&smallest), "{smallest}");
     let text = sandbox.run("pdftotext paper.pdf -");
-    ["50% #1", "λΩ", "mean gap (%)", "Continued", "unit-weight-n16"]
+    ["b--c", "50% #1", "λΩ", "mean gap (%)", "Continued", "unit-weight-n16"]
         .iter()
         .for_each(|it| assert!(text.contains(it), "{it}"));
 }

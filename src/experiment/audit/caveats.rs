@@ -5,7 +5,11 @@ use std::collections::BTreeSet;
 use super::knowledge::Knowledge;
 use super::results::Results;
 use crate::experiment::store::Facts;
+use crate::formats::text::counted;
 use crate::suggest::name_of;
+
+/// A true bound that was worked out in floating point may be too high by this share.
+const CLAIM_TOLERANCE: f64 = 1e-9;
 
 impl Results {
     pub(crate) fn caveats(&self) -> Vec<String> {
@@ -49,7 +53,7 @@ impl Results {
 
     fn grace(&self) -> Option<String> {
         let given = self.methods().iter().filter(|method| method.grace() > 0.0);
-        let given = BTreeSet::from_iter(given.map(|method| format!("{} s for {}", method.grace(), method.name())));
+        let given = BTreeSet::from_iter(given.map(|method| format!("{} s for {}", method.grace(), method.stem())));
         (!given.is_empty())
             .then(|| format!("GRACE: answers count past the time limit, by {}.", Vec::from_iter(given).join(", ")))
     }
@@ -60,14 +64,34 @@ impl Results {
             let records = || self.rows_by(method).filter_map(|row| row.record);
             let first = records().next().filter(|_| records().all(|record| record.schedule.is_none()))?;
             Some(format!(
-                "NO SCHEDULE: {} gave none in any of its {} runs. The first ended as {}: {}",
+                "NO SCHEDULE: {} gave none in its {}. The first ended as {}: {}",
                 self.methods()[method].title(),
-                records().count(),
+                counted(records().count(), "run"),
                 name_of(&first.status),
                 first.error.as_deref().unwrap_or_default()
             ))
         };
         (0..self.methods().len()).filter_map(message).collect()
+    }
+
+    /// For each algorithm that claims a lower bound above the cost of a checked schedule, a message with an example.
+    pub(crate) fn false_bounds(&self) -> Vec<String> {
+        let message = |method: usize| {
+            let claims = self.rows_by(method).filter_map(|row| Some((row.run, row.claims()?.bound?, row.least_cost?)));
+            let mut false_claims = claims.filter(|(_, bound, cost)| *bound > cost.to_f64() * (1.0 + CLAIM_TOLERANCE));
+            let (run, bound, cost) = false_claims.next()?;
+            Some(format!(
+                "FALSE BOUND: in {} of {}, the lower bound that it claims is above the cost of a checked schedule. On {} \
+                 it claims {bound}, but a schedule costs {cost}.",
+                counted(1 + false_claims.count(), "run"),
+                self.methods()[method].title(),
+                self.plan.recipes[run.instance].name()
+            ))
+        };
+        (0..self.methods().len())
+            .filter(|&method| self.methods()[method].outside().is_some())
+            .filter_map(message)
+            .collect()
     }
 
     fn partial(&self) -> Option<String> {

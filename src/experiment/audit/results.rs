@@ -17,9 +17,10 @@ use crate::model::{Amount, Cost};
 
 pub(crate) struct Results {
     runs: StoredRuns,
-    /// These five are by instance.
+    /// These six are by instance.
     pub(super) knowledge: Vec<Knowledge>,
     references: Vec<Option<Reference>>,
+    least_costs: Vec<Option<Cost>>,
     fixed_start_optima: Vec<Option<Cost>>,
     job_sets: Vec<Key>,
     horizons: Vec<f64>,
@@ -43,13 +44,15 @@ pub(crate) struct Row<'a> {
     pub(crate) record: Option<&'a Record>,
     pub(crate) provenance: Option<&'a Provenance>,
     pub(crate) reference: Option<Reference>,
+    /// Of all checked schedules on the instance, also those that a run replaced with a later answer.
+    pub(super) least_cost: Option<Cost>,
     /// Of the same instance without a window, if the experiment has proved that.
     fixed_start_optimum: Option<Cost>,
     /// The same for all instances that share their jobs, which statistics must count once.
     pub(crate) job_set: Key,
     pub(crate) duration_verified: Option<bool>,
     /// The time up to which the progress of all algorithms on the instance is followed.
-    horizon: f64,
+    pub(crate) horizon: f64,
     is_corrected: bool,
 }
 
@@ -147,12 +150,22 @@ impl Results {
 
     pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
         let runs = StoredRuns::load(folder, plan)?;
-        let (knowledge, references, fixed_start_optima, job_sets) = Default::default();
+        let (knowledge, references, least_costs, fixed_start_optima, job_sets) = Default::default();
         let horizons = horizons(&runs.plan);
-        let mut results =
-            Self { runs, knowledge, references, fixed_start_optima, job_sets, horizons, is_corrected: true };
+        let mut results = Self {
+            runs,
+            knowledge,
+            references,
+            least_costs,
+            fixed_start_optima,
+            job_sets,
+            horizons,
+            is_corrected: true,
+        };
         results.knowledge = results.gather_knowledge();
         results.references = (0..results.plan.recipes.len()).map(|instance| results.find_reference(instance)).collect();
+        results.least_costs =
+            (0..results.plan.recipes.len()).map(|instance| results.find_least_cost(instance)).collect();
         results.fixed_start_optima = results.find_fixed_start_optima();
         results.job_sets = results.find_job_sets();
         Ok(results)
@@ -166,12 +179,16 @@ impl Results {
         let recipes = &self.plan.recipes;
         let instances = Vec::from_iter((0..recipes.len()).filter(|&instance| presentation.shows(&recipes[instance])));
         let places = Some(presentation.choose(self.methods())).filter(|it| !it.is_empty() && !instances.is_empty())?;
-        let methods = places.iter().map(|&place| presentation.renamed(&self.methods()[place])).collect();
-        let experiment = Experiment { methods, baseline: None, ..self.plan.experiment.clone() };
+        let renamed = |place: usize| presentation.renamed(&self.methods()[place]);
+        let methods = places.iter().copied().map(renamed).collect();
+        let baseline = self.plan.experiment.baseline().ok().flatten().filter(|baseline| places.contains(baseline));
+        let baseline = baseline.map(|place| renamed(place).title());
+        let experiment = Experiment { methods, baseline, ..self.plan.experiment.clone() };
         Some(Self {
             runs: self.runs.part(Plan::with_recipes(pick(recipes, &instances), experiment), &instances, &places),
             knowledge: pick(&self.knowledge, &instances),
             references: pick(&self.references, &instances),
+            least_costs: pick(&self.least_costs, &instances),
             fixed_start_optima: pick(&self.fixed_start_optima, &instances),
             job_sets: pick(&self.job_sets, &instances),
             horizons: pick(&self.horizons, &instances),
@@ -249,6 +266,10 @@ impl Results {
         self.records_on(instance).filter_map(|(_, record)| record.objective()).min()
     }
 
+    fn find_least_cost(&self, instance: usize) -> Option<Cost> {
+        self.records_on(instance).flat_map(|(_, record)| record.progress()).map(|point| point.1).min()
+    }
+
     /// The config's own methods, without a reference run that it does not list.
     pub(crate) fn methods(&self) -> &[Method] {
         &self.plan.experiment.methods
@@ -265,6 +286,7 @@ impl Results {
             record,
             provenance,
             reference: self.references[instance],
+            least_cost: self.least_costs[instance],
             fixed_start_optimum: self.fixed_start_optima[instance],
             job_set: self.job_sets[instance],
             duration_verified: self.knowledge[instance].duration_verified(recipe),
@@ -301,14 +323,9 @@ impl Results {
     }
 }
 
-/// For each instance, the latest deadline of an outside solver or an algorithm with its own limit; or the usual one.
+/// One for each instance.
 fn horizons(plan: &Plan) -> Vec<f64> {
-    let (usual, mut by_size) = (plan.experiment.limits, HashMap::new());
-    let horizon = |n: usize| {
-        let timed = plan.methods.iter().filter(|method| method.outside().is_some() || method.time_limit.is_some());
-        let limits =
-            timed.filter(|method| method.applies_to(n)).map(|method| method.limits(usual, n).seconds + method.grace());
-        limits.reduce(f64::max).unwrap_or(usual.seconds)
-    };
-    plan.recipes.iter().map(|recipe| *by_size.entry(recipe.n()).or_insert_with(|| horizon(recipe.n()))).collect()
+    let mut by_size = HashMap::new();
+    let horizon = |recipe: &Recipe| *by_size.entry(recipe.n()).or_insert_with(|| plan.experiment.horizon(recipe.n()));
+    plan.recipes.iter().map(horizon).collect()
 }

@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
+use std::time::{self, Instant};
 
 use anyhow::{Context, Result};
 
@@ -27,13 +28,23 @@ impl Builder {
     }
 
     pub(crate) fn build(&mut self, recipe: &Recipe) -> Result<Named> {
-        self.source(recipe).and_then(|draft| complete(draft, recipe)).with_context(|| place(recipe))
+        self.build_within(recipe, time::Duration::MAX)
     }
 
-    /// Builds `recipes`, which differ only in their maintenance, from one copy of their jobs.
-    pub(crate) fn build_alike(&mut self, recipes: &[Recipe]) -> Result<impl Iterator<Item = Result<Named>>> {
+    /// The check of f ends early after `check_limit`, and f then counts as sampled.
+    pub(crate) fn build_within(&mut self, recipe: &Recipe, check_limit: time::Duration) -> Result<Named> {
+        self.source(recipe).and_then(|draft| complete(draft, recipe, check_limit)).with_context(|| place(recipe))
+    }
+
+    /// The same for `recipes` that differ only in their maintenance, from one copy of their jobs.
+    pub(crate) fn build_alike(
+        &mut self,
+        recipes: &[Recipe],
+        check_limit: time::Duration,
+    ) -> Result<impl Iterator<Item = Result<Named>>> {
         let draft = self.source(&recipes[0]).with_context(|| place(&recipes[0]))?;
-        Ok(recipes.iter().map(move |recipe| complete(draft.clone(), recipe).with_context(|| place(recipe))))
+        let build = move |recipe| complete(draft.clone(), recipe, check_limit).with_context(|| place(recipe));
+        Ok(recipes.iter().map(build))
     }
 
     fn source(&mut self, recipe: &Recipe) -> Result<Draft> {
@@ -75,7 +86,7 @@ fn place(recipe: &Recipe) -> String {
 }
 
 /// Gives a source's jobs the recipe's name and maintenance.
-fn complete(draft: Draft, recipe: &Recipe) -> Result<Named> {
+fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Result<Named> {
     let start = match recipe.start {
         Start::Own => draft.start.context("it has no start of its own; give `start_fraction` or `start`")?,
         Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
@@ -92,5 +103,7 @@ fn complete(draft: Draft, recipe: &Recipe) -> Result<Named> {
         Duration::Formula { text, .. } => DurationFn::formula(&scaled_formula(text, start, &draft.jobs))?,
         Duration::Table { table, .. } => table.clone(),
     };
-    Draft { name: recipe.name(), start: Some(start), latest_start, duration: Some(duration), ..draft }.complete()
+    let began = Instant::now();
+    Draft { name: recipe.name(), start: Some(start), latest_start, duration: Some(duration), ..draft }
+        .complete_until(&|| began.elapsed() > check_limit)
 }

@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::method::Method;
 use super::plot::PlotSpec;
 use super::recipe::{Block, Recipe};
+use super::seconds;
 use super::table::{Dimension, Facet, TableSpec};
 use crate::solve::Limits;
 use crate::suggest::{self, name_of};
@@ -37,6 +38,9 @@ pub(crate) struct Experiment {
     /// The ratio − 1 that counts as reaching the target.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) target: Option<f64>,
+    /// Where the primal integral ends, in seconds as a formula in n.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) horizon: Option<String>,
 }
 
 impl Experiment {
@@ -46,8 +50,50 @@ impl Experiment {
         self.blocks.iter().flat_map(|block| (0..block.count()).map(|index| block.recipe(index, self.seed)))
     }
 
+    /// The recipes of the first repetition. The others differ from them only in their names and their jobs.
+    pub(crate) fn first_recipes(&self) -> impl Iterator<Item = Recipe> {
+        self.blocks.iter().flat_map(|block| {
+            (0..block.count()).step_by(block.repetitions as usize).map(|index| block.recipe(index, self.seed))
+        })
+    }
+
+    /// The levels that its instances have in `dimension`.
+    pub(crate) fn levels(&self, dimension: Dimension) -> BTreeSet<String> {
+        let level = |recipe: Recipe| recipe.level(dimension);
+        match dimension {
+            Dimension::Instance => self.recipes().filter_map(level).collect(),
+            _ => self.first_recipes().filter_map(level).collect(),
+        }
+    }
+
     pub(crate) fn target(&self) -> f64 {
         self.target.unwrap_or(0.01)
+    }
+
+    pub(crate) fn set_horizon(&mut self, formula: &str) -> Result<()> {
+        let sizes = self.blocks.iter().flat_map(|block| &block.sources).map(|source| source.n());
+        seconds::checked("horizon", formula, sizes)?;
+        self.horizon = Some(formula.trim().to_owned());
+        Ok(())
+    }
+
+    /// Unless it is set, it is the latest deadline of an outside solver or of an algorithm with its own limit, or else
+    /// the usual limit.
+    pub(crate) fn horizon(&self, n: usize) -> f64 {
+        let timed = self.methods.iter().filter(|method| method.outside().is_some() || method.time_limit.is_some());
+        let deadline = |method: &Method| method.limits(self.limits, n).seconds + method.grace();
+        let latest = timed.filter(|method| method.applies_to(n)).map(deadline).reduce(f64::max);
+        self.horizon.as_ref().and_then(|formula| seconds::at(formula, n)).or(latest).unwrap_or(self.limits.seconds)
+    }
+
+    /// Refuses a table that asks for what its instances cannot have.
+    pub(crate) fn check_table(&self, table: &TableSpec) -> Result<()> {
+        let has_window = |recipe: Recipe| recipe.has_window() && table.presentation.shows(&recipe);
+        ensure!(
+            !table.metrics.iter().any(|metric| metric == TableSpec::SAVING) || self.recipes().any(has_window),
+            "the metric `saving` is what a window saves, but no instance in this table has a window"
+        );
+        Ok(())
     }
 
     /// The method that `baseline` names by its title, or else by its label at the smallest ε.

@@ -8,6 +8,7 @@ mod plan;
 mod plot;
 mod presentation;
 mod recipe;
+mod seconds;
 mod table;
 
 pub(crate) use builder::Builder;
@@ -17,4 +18,4 @@ pub(crate) use plan::{Plan, Run};
 pub(crate) use plot::{Lines, PlotKind, PlotSpec};
 pub(crate) use presentation::{Gaps, Presentation, Width};
 pub(crate) use recipe::{Block, Duration, Recipe, Source, Start, Window};
-pub(crate) use table::{Bold, Dimension, Facet, TableSpec};
+pub(crate) use table::{Bold, Dimension, Facet, TableSpec, TestTable};

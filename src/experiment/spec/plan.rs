@@ -1,5 +1,7 @@
 //! The grid of runs: every instance with every method.
 
+use std::sync::OnceLock;
+
 use super::experiment::Experiment;
 use super::method::Method;
 use super::recipe::Recipe;
@@ -24,7 +26,8 @@ pub(crate) struct Plan {
     /// The config's methods, then the reference if it is not among them.
     pub(crate) methods: Vec<Method>,
     pub(crate) reference: usize,
-    instance_keys: Vec<Key>,
+    /// Made when they are first needed, since hashing millions of recipes takes seconds.
+    instance_keys: OnceLock<Vec<Key>>,
     method_keys: Vec<Key>,
     /// For each method and one more, the number of an instance's runs that come before its own.
     offsets: Vec<usize>,
@@ -41,8 +44,7 @@ impl Plan {
         let reference =
             methods.iter().position(|method| method.key() == Method::reference().key()).unwrap_or(methods.len());
         methods.extend((reference == methods.len()).then(Method::reference));
-        let (instance_keys, method_keys) =
-            (recipes.iter().map(Recipe::key).collect(), methods.iter().map(Method::key).collect());
+        let (instance_keys, method_keys) = (OnceLock::new(), methods.iter().map(Method::key).collect());
         let offsets = methods.iter().fold(vec![0], |mut offsets, method| {
             offsets.push(offsets[offsets.len() - 1] + method.run_count());
             offsets
@@ -79,13 +81,17 @@ impl Plan {
         (0..self.recipes.len()).flat_map(|instance| self.runs_on(instance)).filter(is_wanted)
     }
 
+    fn instance_key(&self, run: Run) -> Key {
+        self.instance_keys.get_or_init(|| self.recipes.iter().map(Recipe::key).collect())[run.instance]
+    }
+
     pub(crate) fn key(&self, run: Run) -> Key {
-        keys::run(self.instance_keys[run.instance], self.method_keys[run.method], run.seed)
+        keys::run(self.instance_key(run), self.method_keys[run.method], run.seed)
     }
 
     /// The shard, from 1 to `shards`. An instance's runs stay together, so that their times come from one machine.
     pub(crate) fn shard(&self, run: Run, shards: u32) -> u32 {
-        (self.instance_keys[run.instance].0 % u64::from(shards)) as u32 + 1
+        (self.instance_key(run).0 % u64::from(shards)) as u32 + 1
     }
 
     pub(crate) fn largest_n(&self) -> usize {

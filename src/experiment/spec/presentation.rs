@@ -65,7 +65,7 @@ pub(crate) fn is_level(wanted: &str, level: &str) -> bool {
 impl Method {
     /// The names that it answers to, the most particular first.
     pub(crate) fn names(&self) -> [String; 3] {
-        [self.title(), self.label.clone(), self.label_without(|_| true)]
+        [self.title(), self.label.clone(), self.stem()]
     }
 
     /// Its levels in a dimension of algorithms. It has none in a parameter that it lacks.

@@ -40,7 +40,7 @@ pub(crate) enum Source {
     },
 }
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Start {
     /// The source's own.
@@ -135,11 +135,13 @@ impl Block {
     }
 
     /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.
+    /// The first repetition of every source comes first, since it shows most of what can be wrong with a block.
     pub(crate) fn by_job_set(&self, seed: u64) -> impl Iterator<Item = Vec<Recipe>> {
         let (repetitions, of_source) = (self.repetitions as usize, self.count() / self.sources.len());
-        (0..self.sources.len() * repetitions).map(move |set| {
-            let offsets = (set % repetitions..of_source).step_by(repetitions);
-            offsets.map(|offset| self.recipe(set / repetitions * of_source + offset, seed)).collect()
+        let sets = (0..repetitions).flat_map(|repetition| (0..self.sources.len()).map(move |it| (it, repetition)));
+        sets.map(move |(source, repetition)| {
+            let offsets = (repetition..of_source).step_by(repetitions);
+            offsets.map(|offset| self.recipe(source * of_source + offset, seed)).collect()
         })
     }
 }
@@ -166,6 +168,17 @@ impl Recipe {
     pub(crate) fn with_window(self, window: Window) -> Self {
         let is_same = window == Window::Share(Amount::ZERO) && self.source.latest_start().is_none();
         Self { window: if is_same { Window::Own } else { window }, ..self }
+    }
+
+    /// Whether the two are from one block and differ only in their repetition.
+    pub(crate) fn has_the_settings_of(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.source, &other.source)
+            && Arc::ptr_eq(&self.duration, &other.duration)
+            && (self.start, self.window) == (other.start, other.window)
+    }
+
+    pub(crate) fn has_window(&self) -> bool {
+        self.window_share() != Some(0.0)
     }
 
     /// The window's width as a share of the total time, unless it is given by its end.

@@ -52,6 +52,30 @@ pub(crate) enum Bold {
     None,
 }
 
+/// The tables of tests between algorithms.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum TestTable {
+    Signs,
+    Wilcoxon,
+    Ranks,
+}
+
+impl TestTable {
+    pub(crate) const ALL: [Self; 3] = [Self::Signs, Self::Wilcoxon, Self::Ranks];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Signs => "paired",
+            Self::Wilcoxon => "paired-wilcoxon",
+            Self::Ranks => "paired-ranks",
+        }
+    }
+
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        Self::ALL.into_iter().find(|table| table.name() == name)
+    }
+}
+
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct TableSpec {
     pub(crate) name: String,
@@ -67,8 +91,12 @@ pub(crate) struct TableSpec {
 }
 
 impl TableSpec {
-    /// The tables that every report has, beside those that a config asks for.
-    pub(crate) const RESERVED_NAMES: [&str; 2] = ["all", "paired"];
+    /// That of the LaTeX document with all tables.
+    pub(crate) const RESERVED_NAME: &str = "all";
+    /// That of the table which flags choose.
+    pub(crate) const CHOSEN_NAME: &str = "custom";
+    /// The metric that only instances with a window have.
+    pub(crate) const SAVING: &str = "saving";
     /// With this in front, a figure that solvers report of themselves is a column and a metric.
     pub(crate) const STAT_PREFIX: &str = "stat_";
 
@@ -91,5 +119,16 @@ impl TableSpec {
             bold: None,
             presentation: Presentation::default(),
         }
+    }
+
+    /// With no rows, columns or metrics of its own.
+    pub(crate) fn plain(name: &str) -> Self {
+        Self::new(name, Vec::new(), Vec::new(), Vec::new())
+    }
+
+    /// Whether it chooses rows, columns or metrics. If not, it only says how the usual table of its name is shown.
+    pub(crate) fn has_layout(&self) -> bool {
+        let plain = Self::plain(&self.name);
+        (&self.rows, &self.columns, &self.metrics) != (&plain.rows, &plain.columns, &plain.metrics)
     }
 }

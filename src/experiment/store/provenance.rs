@@ -54,7 +54,7 @@ impl Provenance {
     }
 
     fn solver_mismatch(&self, other: &Self, method: &Method) -> Option<String> {
-        let another_version = format!("another version of the files of `{}`", method.name());
+        let another_version = format!("another version of the files of `{}`", method.stem());
         let Some((own, others)) = self.fingerprints_beside(other, method) else {
             let known = |provenance: &Self| {
                 (provenance.fingerprints.contains_key(&method.key()), provenance.solvers.get(&method.title()).copied())
@@ -63,7 +63,7 @@ impl Provenance {
         };
         let files = Vec::from_iter(self.changed_files(other, method)).join(", ");
         let parameter =
-            own.changed_parameter(others).map(|change| format!("another setting of `{}` ({change})", method.name()));
+            own.changed_parameter(others).map(|change| format!("another setting of `{}` ({change})", method.stem()));
         parameter.or((!files.is_empty()).then(|| format!("{another_version} (changed: {files})")))
     }
 

@@ -14,7 +14,7 @@ pub(crate) struct StoredRuns {
     pub(crate) plan: Plan,
     /// Of each file of the journal, oldest first.
     pub(crate) provenances: Vec<Provenance>,
-    /// A record and its provenance, for each place in the grid.
+    /// A record and its provenance, for each place in the grid. Without a journal it is empty.
     records: Vec<Option<(Record, u32)>>,
 }
 
@@ -26,6 +26,9 @@ impl StoredRuns {
 
     /// Schedules themselves are left on disk, since reports do not need them and they can be large.
     pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
+        if journal::files(folder)?.is_empty() {
+            return Ok(Self { plan, provenances: Vec::new(), records: Vec::new() });
+        }
         let places: HashMap<_, _> = plan.to_carry_out().map(|run| (plan.key(run), plan.place(run))).collect();
         let mut records = vec![None; plan.size()];
         let provenances = journal::replay(folder, |provenance, mut record| {
@@ -50,7 +53,7 @@ impl StoredRuns {
     }
 
     fn entry(&self, run: Run) -> Option<&(Record, u32)> {
-        self.records[self.plan.place(run)].as_ref()
+        self.records.get(self.plan.place(run))?.as_ref()
     }
 
     pub(crate) fn get(&self, run: Run) -> Option<(&Record, &Provenance)> {

@@ -7,7 +7,7 @@ use crate::experiment::spec::{Block, Dimension, Experiment, Facet, Method};
 
 /// Of the journal and the parquet files, and of an experiment that the first release can read rightly.
 pub(crate) const FORMAT_VERSION: u32 = 1;
-pub(super) const LATEST_EXPERIMENT: u32 = 3;
+pub(super) const LATEST_EXPERIMENT: u32 = 4;
 
 /// The first version that has all that `experiment` uses, so that a program which would misread it refuses it.
 pub(super) fn version_of(experiment: &Experiment) -> u32 {
@@ -17,7 +17,9 @@ pub(super) fn version_of(experiment: &Experiment) -> u32 {
     };
     let methods = || experiment.methods.iter();
     let facets = || experiment.tables.iter().flat_map(|table| table.rows.iter().chain(&table.columns));
-    if experiment.blocks.iter().any(Block::has_windows)
+    if experiment.horizon.is_some() {
+        4
+    } else if experiment.blocks.iter().any(Block::has_windows)
         || experiment.blocks.iter().flat_map(|block| &block.sources).any(|source| source.has_new_settings())
         || methods().any(Method::is_primal_dual)
         || experiment.tables.iter().any(|table| !table.presentation.shows_all_as_it_is())

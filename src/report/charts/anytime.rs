@@ -1,11 +1,11 @@
 //! Plots of how answers improve within a run.
 
 use super::profiles::staircase;
-use super::{Drawn, Panels, Setting, unfinished_note};
+use super::{Drawn, Panels, Setting};
 use crate::report::percent;
 use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
-use crate::report::plot::style::{Line, Marker};
+use crate::report::plot::style::Marker;
 use crate::report::stats::mean;
 use crate::report::summary::{Group, Summary, finest_methods, start_up_note};
 
@@ -26,11 +26,11 @@ pub(super) fn convergence(setting: &Setting) -> Drawn {
         };
         Some((0..=MOMENTS).filter_map(point).collect())
     });
-    let note = "A curve begins once every run has an answer, and a run that has ended keeps its last.".to_owned();
+    let note =
+        "A curve begins once each of its runs has an answer, and a run that has ended keeps its last.".to_owned();
     let groups = setting.groups(&finest_methods(setting.results));
-    let thinned = groups.iter().flat_map(|group| &group.summaries).any(Summary::is_thinned);
-    let unfinished = unfinished_note(groups.iter().flat_map(|group| &group.summaries)).filter(|_| thinned);
-    let notes = [note].into_iter().chain(unfinished).chain(start_up_note(setting.results)).collect();
+    let notes =
+        [note].into_iter().chain(setting.notes_on_means(&groups)).chain(start_up_note(setting.results)).collect();
     setting.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, legend, notes)
 }
 
@@ -61,13 +61,11 @@ fn in_panels(setting: &Setting, curve: impl Fn(&Group, &Summary) -> Option<Point
     let methods = finest_methods(setting.results);
     let panel = |group: &Group| {
         let series = group.summaries.iter().filter_map(|summary| {
-            Some(Series {
-                points: curve(group, summary)?,
-                ..Series::new(setting.styles[summary.method], Line::Solid, Marker::None, [])
-            })
+            let style = setting.styles[summary.method];
+            Some(Series { points: curve(group, summary)?, ..Series::new(style, style.pattern(), Marker::None, []) })
         });
         (setting.marked_title(group), series.collect())
     };
-    let legend = methods.iter().map(|&method| setting.legend_entry(method, setting.method(method).title())).collect();
+    let legend = setting.patterned_legend(&methods);
     (setting.groups(&methods).iter().map(panel).collect(), legend)
 }

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Drawn, Panels, Setting, along, has_a_curve};
+use super::{Drawn, Panels, SHORT_PANELS_NOTE, Setting, along, has_a_curve, shown_dimensions};
 use crate::experiment::spec::Dimension;
+use crate::report::coverage::uneven_note;
 use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::stats::log_slope;
-use crate::report::summary::{Group, Summary, finest_methods, listed, start_up_note, summarise};
+use crate::report::summary::{CHARGE_NOTE, Group, Summary, finest_methods, listed, start_up_note, summarise};
 
 /// The fewest points that a slope is fitted to.
 const MIN_FITTED: usize = 4;
@@ -114,7 +115,7 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
     }
     let count = by_panel.len();
     by_panel.retain(|_, curves| has_a_curve(curves.iter().map(|(_, series)| series)));
-    notes.extend((by_panel.len() < count).then(|| "Panels with fewer than three points are left out.".to_owned()));
+    notes.extend((by_panel.len() < count).then(|| SHORT_PANELS_NOTE.to_owned()));
 
     let (mut panels, mut entries, mut slopes) = (Panels::new(), BTreeMap::new(), Vec::new());
     for curves in by_panel.values() {
@@ -136,6 +137,12 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
     if panels.iter().flat_map(|panel| &panel.1).flat_map(|series| &series.points).any(|it| it.1 == Marker::Hollow) {
         legend.push(LegendEntry("runs cut short or failed".to_owned(), Style::NEUTRAL, Line::None, Marker::Hollow));
     }
+    let mut summaries = curves.iter().flat_map(|curve| &curve.points).map(|(_, summary)| summary);
+    if quantity == Quantity::Time && summaries.any(|summary| summary.timeouts + summary.failures > 0) {
+        notes.push(CHARGE_NOTE.to_owned());
+    }
+    let groups = curves.iter().flat_map(|curve| curve.groups.iter().copied());
+    notes.extend(uneven_note(setting.results, &shown_dimensions(setting.spec), groups));
     notes.extend(start_up_note(setting.results).filter(|_| quantity == Quantity::Time));
     let y_label = if quantity == Quantity::Time { "median time (s)" } else { "mean states" };
     setting.figure([x_label, y_label].map(|label| (label, Scale::Log)), panels, legend, notes)

@@ -10,16 +10,19 @@ use std::collections::BTreeSet;
 
 use anyhow::Result;
 
+use super::coverage::{WINDOWS, pooled_dimensions, pooling_note, uneven_note};
 use super::plot::axis::{Axis, Scale};
 use super::plot::figure::{Drawing, Figure, LegendEntry, Panel, Series};
 use super::plot::style::{Line, Marker, Style};
 use super::standard_tables::is_anytime;
-use super::summary::{Group, INFINITE_NOTE, Summary, curves, listed, summarise, swept_settings};
+use super::summary::{
+    Group, INFINITE_NOTE, Summary, approximation_note, curves, levels, listed, summarise, swept_settings,
+};
 use super::{table, with_part};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Dimension, Facet, Gaps, Method, PlotKind, PlotSpec, Width};
 use crate::formats::escape::{file_name, latex};
-use crate::formats::text::quoted;
+use crate::formats::text::{counted, quoted};
 use crate::solve::Algorithm;
 use crate::suggest::name_of;
 use growth::Quantity;
@@ -27,6 +30,7 @@ use growth::Quantity;
 const BOUND_NOTE: &str = "† Partly against lower bounds, so ratios may be overstated.";
 const INTERVAL_NOTE: &str =
     "Shading is the 95% bootstrap interval of the mean, where there are five or more random job sets.";
+const SHORT_PANELS_NOTE: &str = "Panels with fewer than three points are left out.";
 /// Fewer points than this make no curve, and a table says them better.
 const MIN_POINTS: usize = 3;
 /// Of fewer job sets, a bootstrap gives little more than their range.
@@ -71,13 +75,20 @@ struct Setting<'a> {
 }
 
 /// The config's charts, and the usual ones that the results have something to show in.
-pub(super) fn all(results: &Results, caveats: &[String], warnings: &mut Vec<String>) -> Result<Vec<Chart>> {
+pub(super) fn all(results: &Results, warnings: &mut Vec<String>) -> Result<Vec<Chart>> {
     let (asked, mut charts, styles) = (&results.plan.experiment.plots, Vec::new(), styles(results));
     let usual = usual(results).into_iter().filter(|usual| asked.iter().all(|spec| spec.name != usual.name));
     for (spec, is_asked) in asked.iter().map(|spec| (spec.clone(), true)).chain(usual.map(|spec| (spec, false))) {
         // An algorithm keeps its style whichever others are shown.
         let styles = spec.presentation.choose(results.methods()).into_iter().map(|method| styles[method]).collect();
-        let drawn = with_part(results, &spec.presentation, |results| draw(&Setting { results, spec: &spec, styles }));
+        let drawn = with_part(results, &spec.presentation, |results| {
+            let drawing = draw(&Setting { results, spec: &spec, styles })?;
+            Some(drawing.map(|mut drawing| {
+                drawing.notes.extend(pooling_note(results, &pooled_dimensions(results, &shown_dimensions(&spec))));
+                drawing.notes.extend(results.caveats());
+                drawing
+            }))
+        });
         let Some(Drawing { svg, width, notes }) = drawn.flatten().transpose()? else {
             let cause = match spec.kind {
                 PlotKind::HeatMap => "it needs three cells, a gap above 0, and at most 30 families and shapes",
@@ -90,7 +101,7 @@ pub(super) fn all(results: &Results, caveats: &[String], warnings: &mut Vec<Stri
         let cut = notes.iter().filter(|note| is_asked && note.starts_with("Only the first"));
         warnings.extend(cut.map(|note| format!("the plot {}: {note} `where` chooses others.", quoted(&spec.name))));
         let title = spec.caption.clone().unwrap_or_else(|| title(&spec));
-        charts.push(Chart { name: file_name(&spec.name), title, notes: [&notes, caveats].concat(), svg, width });
+        charts.push(Chart { name: file_name(&spec.name), title, notes, svg, width });
     }
     Ok(charts)
 }
@@ -107,7 +118,14 @@ fn usual(results: &Results) -> Vec<PlotSpec> {
     let sweep =
         |name: String| PlotSpec { parameter: Some(name.clone()), ..PlotSpec::new(&format!("sweep-{name}"), Sweep) };
     let sweeps = swept_settings(results).into_iter().map(sweep);
-    [Dimension::Shape, Dimension::Family].map(against_epsilon).into_iter().chain(plain).chain(sweeps).collect()
+    let windows = WINDOWS.into_iter().filter(|&dimension| levels(results, dimension).0.len() > 1);
+    [Dimension::Shape, Dimension::Family]
+        .into_iter()
+        .chain(windows)
+        .map(against_epsilon)
+        .chain(plain)
+        .chain(sweeps)
+        .collect()
 }
 
 fn draw(setting: &Setting) -> Drawn {
@@ -145,21 +163,22 @@ fn title(spec: &PlotSpec) -> String {
     format!("{subject}{by}{}.", table::scope(&spec.presentation).unwrap_or_default())
 }
 
-/// A built-in algorithm has the same style in every report. Others take the colours that are left.
+/// The dimensions of the instances that a plot tells apart.
+fn shown_dimensions(spec: &PlotSpec) -> Vec<Dimension> {
+    use PlotKind::*;
+    let own: &[Dimension] = match spec.kind {
+        TimeVsN | StatesVsN | TimeVsEpsilon | StatesVsEpsilon => &[Dimension::N],
+        HeatMap => &[Dimension::Family, Dimension::Shape],
+        RatioVsEpsilon | QualityVsTime | PerformanceProfiles | Convergence | TimeToTarget | Sweep => &[],
+    };
+    [&spec.panels, own].concat()
+}
+
+/// One for each method. A built-in algorithm has the same style in every report, and others take those that are left.
 fn styles(results: &Results) -> Vec<Style> {
     let methods = results.methods();
     let built_in = |method: &Method| Algorithm::ALL.iter().position(|algorithm| algorithm.name() == method.label);
-    let taken: Vec<usize> = methods.iter().filter_map(built_in).collect();
-    let spare = (0..Style::colour_count()).rev().filter(|colour| !taken.contains(colour)).chain(0..);
-    // Unlike each other and the built-in ones, for as long as there are pairs of a colour and a marker.
-    let candidates =
-        spare.zip(Algorithm::ALL.len()..).take(Style::COUNT).chain((0..Style::COUNT).map(|index| (index, index)));
-    let mut used = Vec::from_iter(taken.iter().map(|&index| Style::new(index, index)));
-    let reserved = used.len();
-    for style in candidates.map(|(colour, marker)| Style::new(colour, marker)) {
-        used.extend((!used.contains(&style)).then_some(style));
-    }
-    let mut free = used[reserved..].iter().copied().cycle();
+    let mut free = Style::beside(&Vec::from_iter(methods.iter().filter_map(built_in))).into_iter().cycle();
     let mut styles = vec![Style::NEUTRAL; methods.len()];
     for curve in curves(results) {
         let style = built_in(&methods[curve[0]]).map(|index| Style::new(index, index)).or_else(|| free.next());
@@ -175,6 +194,22 @@ impl<'a> Setting<'a> {
 
     fn legend_entry(&self, method: usize, text: String) -> LegendEntry {
         LegendEntry(text, self.styles[method], Line::Solid, Marker::Filled)
+    }
+
+    /// For plots of steps, whose lines often lie on each other and have few markers.
+    fn patterned_legend(&self, methods: &[usize]) -> Vec<LegendEntry> {
+        let entry = |&method: &usize| {
+            let style = self.styles[method];
+            LegendEntry(self.method(method).title(), style, style.pattern(), Marker::Filled)
+        };
+        methods.iter().map(entry).collect()
+    }
+
+    /// What must be said of means of quality over `groups`.
+    fn notes_on_means(&self, groups: &[Group]) -> Vec<String> {
+        let mut notes = Vec::from_iter(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
+        notes.extend(uneven_note(self.results, &shown_dimensions(self.spec), groups));
+        notes
     }
 
     /// The curves that have an ε.
@@ -236,7 +271,7 @@ impl<'a> Setting<'a> {
             series.band.iter_mut().for_each(|(_, low, high)| (*low, *high) = (*low * factor, *high * factor));
         }
         let is_shaded = panels.iter().flat_map(|(_, series)| series).any(|series| !series.band.is_empty());
-        notes.extend(is_shaded.then(|| INTERVAL_NOTE.to_owned()));
+        notes.extend(is_shaded.then(|| INTERVAL_NOTE.to_owned() + &approximation_note(self.results)));
         self.figure([x, (&label, Scale::Log)], panels, legend, notes)
     }
 
@@ -287,7 +322,10 @@ fn unfinished_note<'a>(summaries: impl Iterator<Item = &'a Summary<'a>>) -> Opti
     let (timeouts, failures) =
         summaries.fold((0, 0), |sum, summary| (sum.0 + summary.timeouts, sum.1 + summary.failures));
     (timeouts + failures > 0).then(|| {
-        let runs = if timeouts == 1 { "run" } else { "runs" };
-        format!("{timeouts} {runs} timed out and {failures} failed; means are over the instances on which the algorithms have a schedule, finished or not.")
+        format!(
+            "{} timed out and {failures} failed. Means of quality are over the instances on which all algorithms have \
+             their schedules, finished or not, leaving out any algorithm that has them on under half.",
+            counted(timeouts, "run")
+        )
     })
 }

@@ -5,7 +5,7 @@ use crate::experiment::audit::Row;
 use crate::model::Cost;
 use crate::report::plot::axis::{Axis, Scale};
 use crate::report::plot::figure::{Figure, Panel, Series};
-use crate::report::plot::style::{Line, Marker};
+use crate::report::plot::style::Marker;
 use crate::report::summary::{finest_methods, listed, start_up_note};
 
 const MAX_STEPS: usize = 150;
@@ -21,12 +21,10 @@ pub(super) fn both(setting: &Setting) -> Drawn {
     let rows_on = |instance: usize| methods.iter().flat_map(move |&method| results.rows_of(instance, method));
     let shared: Vec<usize> =
         (0..results.plan.recipes.len()).filter(|&instance| rows_on(instance).all(|row| row.record.is_some())).collect();
-    let time_to = |least: Option<Cost>, row: &Row| {
-        row.record
-            .filter(|record| record.status.is_finished() && record.objective() == least)
-            .map(|record| record.seconds)
-    };
-    // For each instance, the least cost and the least time in which a run finished with it.
+    // A heuristic may go on to its budget long after it has its best answer, so the run's own length does not count.
+    let time_to =
+        |least: Option<Cost>, row: &Row| row.record.filter(|record| record.objective() == least)?.seconds_to_best();
+    // For each instance, the least cost and the least time in which a run had it.
     let bests = Vec::from_iter((0..results.plan.recipes.len()).map(|instance| {
         let least = rows_on(instance).filter_map(|row| row.objective()).min();
         (least, rows_on(instance).filter_map(|row| time_to(least, &row)).reduce(f64::min))
@@ -54,7 +52,7 @@ pub(super) fn both(setting: &Setting) -> Drawn {
         let most = values.iter().filter_map(|values| values.last().copied()).fold(least, f64::max);
         let series = methods.iter().zip(&values).map(|(&method, values)| Series {
             points: staircase(values, shared.len() * setting.method(method).run_count(), least, most),
-            ..Series::new(setting.styles[method], Line::Solid, Marker::None, [])
+            ..Series::new(setting.styles[method], setting.styles[method].pattern(), Marker::None, [])
         });
         let series: Vec<Series> = series.collect();
         let x = Axis::fitting(label, Scale::Log, series.iter().flat_map(Series::extent).map(|point| point.0));
@@ -64,16 +62,18 @@ pub(super) fn both(setting: &Setting) -> Drawn {
         panel("time to the best cost", "time / fastest", 1.0, &time_factor),
         panel("cost", excess_label, 0.0, &cost_excess),
     ];
-    let legend = methods.iter().map(|&method| setting.legend_entry(method, setting.method(method).title())).collect();
+    let legend = setting.patterned_legend(&methods);
     let largest = shared.iter().map(|&instance| results.plan.recipes[instance].n()).max()?;
     let (count, all) = (shared.len(), results.plan.recipes.len());
     let scope = if count == all {
         format!("all {all} instances")
     } else {
-        format!("the {count} of {all} instances that every algorithm ran on, with n up to {largest}")
+        format!("the {count} of {all} instances that all of these algorithms ran on, with n up to {largest}")
     };
-    let note =
-        format!("On {scope}. The best is the least cost among these algorithms; only finished runs count for time.");
+    let note = format!(
+        "On {scope}. The best is the least final cost among these algorithms. The time is when a run first had that \
+         cost, without the time that it went on to search or to prove it."
+    );
     let limited = Vec::from_iter(limited.iter().map(|&method| setting.method(method).title()));
     let limited =
         (!limited.is_empty()).then(|| format!("Not shown, being limited to smaller instances: {}.", listed(&limited)));

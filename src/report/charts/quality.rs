@@ -1,6 +1,6 @@
 //! Plots of the ratio to the optimum.
 
-use super::{BOUND_NOTE, Drawn, MIN_POINTS, Panels, Setting, along, has_a_curve, unfinished_note};
+use super::{BOUND_NOTE, Drawn, MIN_POINTS, Panels, SHORT_PANELS_NOTE, Setting, along, has_a_curve};
 use crate::experiment::spec::{Dimension, Lines, Solver};
 use crate::report::plot::axis::Scale;
 use crate::report::plot::canvas::Point;
@@ -8,7 +8,8 @@ use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::heat_map::{HeatMap, HeatMaps};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{
-    Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, listed, start_up_note, summarise,
+    CHARGE_NOTE, Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, listed, start_up_note,
+    summarise,
 };
 use crate::solve::Settings;
 
@@ -60,8 +61,11 @@ pub(super) fn against_epsilon(setting: &Setting) -> Drawn {
         }
         has_a_curve(&series).then(|| (setting.marked_title(group), [bounds.clone(), series].concat()))
     };
-    let notes = Vec::from_iter(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
-    setting.figure_of_gaps(("ε", Scale::Log), kind, groups.iter().filter_map(panel).collect(), legend, notes)
+    let (panels, mut notes) = (Panels::from_iter(groups.iter().filter_map(panel)), setting.notes_on_means(&groups));
+    if panels.len() < groups.len() {
+        notes.push(SHORT_PANELS_NOTE.to_owned());
+    }
+    setting.figure_of_gaps(("ε", Scale::Log), kind, panels, legend, notes)
 }
 
 /// The guarantees of a curve's algorithm, a little beyond its values of ε so that a single one gets a line too.
@@ -78,7 +82,7 @@ fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(String, Vec<Point>)
         let points = stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * margin, gap), (epsilon / margin, gap)]);
         return vec![(format!("{}, stated bound", method.label), points.collect())];
     };
-    let (name, descriptor) = (method.label_without(|_| true), settings.algorithm.descriptor());
+    let (name, descriptor) = (method.stem(), settings.algorithm.descriptor());
     let proven = descriptor.guarantee_label.map(|label| {
         let point = |epsilon| Some((epsilon, Settings { epsilon: Some(epsilon), ..settings }.guarantee()? - 1.0));
         (format!("{name} {}", label(high * margin)), epsilons().filter_map(point).collect())
@@ -106,10 +110,13 @@ pub(super) fn against_time(setting: &Setting) -> Drawn {
         curves.iter().map(|curve| setting.legend_entry(curve[0], setting.method(curve[0]).label.clone())).collect();
     let panels: Panels = groups.iter().map(panel).collect();
     panels.iter().find(|(_, series)| series.iter().flat_map(Series::extent).count() >= MIN_POINTS)?;
-    let joined = "A line joins an algorithm's values of ε, from the largest, which is hollow.";
+    let joined = "A line joins an algorithm's values of ε, and the largest one drawn is hollow.";
     let mut notes = Vec::from_iter(curves.iter().any(|curve| curve.len() > 1).then(|| joined.to_owned()));
     notes.push("Times are geometric means shifted by 1 ms.".to_owned());
-    notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
+    if groups.iter().flat_map(|group| &group.summaries).any(|summary| summary.timeouts + summary.failures > 0) {
+        notes.push(CHARGE_NOTE.to_owned());
+    }
+    notes.extend(setting.notes_on_means(&groups));
     notes.extend(start_up_note(setting.results));
     setting.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, legend, notes)
 }
@@ -118,9 +125,9 @@ pub(super) fn against_time(setting: &Setting) -> Drawn {
 pub(super) fn heat_map(setting: &Setting) -> Drawn {
     let (results, (factor, quantity)) = (setting.results, setting.gap_unit("mean "));
     let [rows, columns] = [Dimension::Family, Dimension::Shape].map(|dimension| levels(results, dimension).0);
-    let (methods, flawless): (Vec<_>, Vec<_>) = finest_methods(results)
-        .into_iter()
-        .partition(|&method| results.rows_by(method).any(|row| row.gap() > Some(0.0)));
+    let worst_gap = |method: usize| results.rows_by(method).filter_map(|row| row.gap()).reduce(f64::max);
+    let (flawless, methods): (Vec<_>, Vec<_>) =
+        finest_methods(results).into_iter().partition(|&method| worst_gap(method) == Some(0.0));
     let groups = summarise(results, &[Dimension::Family, Dimension::Shape], &methods);
     let map = |&method: &usize| {
         let cells = groups.iter().filter_map(|group| {
@@ -145,7 +152,7 @@ pub(super) fn heat_map(setting: &Setting) -> Drawn {
     }
     notes.extend(summaries().any(|summary| summary.uses_bound).then(|| BOUND_NOTE.to_owned()));
     notes.extend(summaries().any(Summary::has_infinite_gap).then(|| INFINITE_NOTE.to_owned()));
-    notes.extend(unfinished_note(summaries()));
+    notes.extend(setting.notes_on_means(&groups));
     let maps = HeatMaps { maps, rows, columns, quantity: &quantity };
     Some(maps.draw(setting.spec.presentation.width).map(|drawing| drawing.noted(notes)))
 }

@@ -1,6 +1,6 @@
 //! The ratio against one of the algorithms' parameters.
 
-use super::{Drawn, Panels, Setting, has_a_curve, unfinished_note};
+use super::{Drawn, Panels, Setting, has_a_curve};
 use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
@@ -50,7 +50,7 @@ pub(super) fn against(setting: &Setting, name: &str) -> Drawn {
     let legend =
         curves.iter().map(|(label, members)| LegendEntry(label.clone(), style(members), Line::Solid, Marker::Filled));
     let mut notes = vec![format!("Only algorithms that have the parameter {name} are drawn.")];
-    notes.extend(unfinished_note(groups.iter().flat_map(|group| &group.summaries)));
+    notes.extend(setting.notes_on_means(&groups));
     let panels: Panels = groups.iter().map(panel).collect();
     panels.iter().find(|(_, series)| has_a_curve(series))?;
     // An algorithm counts as shown if its style is, and here it has that of its curve.

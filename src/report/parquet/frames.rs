@@ -134,6 +134,7 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
             Some(stored.or(row.recipe.absolute_latest_start())?.to_f64())
         }),
         of_schedule("maintenance_start", |schedule| schedule.start.max(schedule.load).to_f64()),
+        column("horizon", rows, |row| Some(row.horizon)),
     ]);
     columns.extend(
         stats.iter().map(|name| column(&format!("{}{name}", TableSpec::STAT_PREFIX), rows, |row| row.stat(name))),

@@ -35,7 +35,12 @@ pub(in crate::report) fn table(table: &Table) -> (String, Vec<&'static str>) {
                 latex(format!("{} {}", table.caption, table.notes_in_print()).trim()),
                 file_name(&table.name)
             ),
-            _ => format!("\\addtocounter{{table}}{{-1}}\\caption[]{{Continued, part {} of {count}.}}", index + 1),
+            // hyperref names an anchor by \theHtable, which must differ though the table's number does not.
+            _ => format!(
+                "\\addtocounter{{table}}{{-1}}\\def\\theHtable{{\\thetable.part{part}}}\
+                 \\caption[]{{Continued, part {part} of {count}.}}",
+                part = index + 1
+            ),
         };
         let (head, body) = (head(table, &shown, &layout), body(table, &shown, rows.clone(), &layout));
         text += &format!(

@@ -16,9 +16,13 @@ pub(super) struct Measure {
     value: Value,
     /// How a better value compares with a worse, if one is better.
     best: Option<Ordering>,
-    needs_reference: bool,
+    pub(super) needs_reference: bool,
+    /// Whether it is taken over all of an algorithm's own schedules, and not over instances that all share.
+    pub(super) is_worst_case: bool,
     /// Whether it rests on the clock.
     pub(super) is_time: bool,
+    /// Whether a run that did not finish counts as its time limit.
+    pub(super) is_charged: bool,
     /// What a table with this column must say of it.
     pub(super) note: Option<fn(&Results) -> String>,
 }
@@ -54,7 +58,9 @@ impl Measure {
             value,
             best: None,
             needs_reference: false,
+            is_worst_case: false,
             is_time: false,
+            is_charged: false,
             note: None,
         }
     }
@@ -69,6 +75,14 @@ impl Measure {
 
     pub(super) fn timed(self) -> Self {
         Self { is_time: true, ..self }
+    }
+
+    pub(super) fn charged(self) -> Self {
+        Self { is_charged: true, ..self.timed() }
+    }
+
+    pub(super) fn worst_case(self) -> Self {
+        Self { is_worst_case: true, ..self.of_quality() }
     }
 
     pub(super) fn noted(self, note: fn(&Results) -> String) -> Self {
@@ -87,7 +101,10 @@ impl Measure {
             Bold::Heuristics => !summary.results.methods()[summary.method].is_exact(),
             Bold::None => false,
         };
-        let has_value = |place: usize| summaries[place].time.is_some() && cells[place].0.value.is_some();
+        // An algorithm that fails on the hard instances would have the best worst case.
+        let is_comparable =
+            |summary: &Summary| summary.time.is_some() && (!self.is_worst_case || summary.has_all_gaps());
+        let has_value = |place: usize| is_comparable(&summaries[place]) && cells[place].0.value.is_some();
         let rivals = Vec::from_iter((0..cells.len()).filter(|&place| has_value(place) && competes(&summaries[place])));
         let standing = |place: usize| (cells[place].1, cells[place].0.value);
         let best = self.best.filter(|_| rivals.len() > 1).and_then(|better| {

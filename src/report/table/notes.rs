@@ -4,13 +4,14 @@ use std::collections::BTreeSet;
 
 use super::measure::Measure;
 use crate::experiment::audit::Results;
-use crate::experiment::spec::Method;
-use crate::report::summary::{Group, INFINITE_NOTE, Summary, all_methods, listed, start_up_note};
+use crate::experiment::spec::{Dimension, Method};
+use crate::report::coverage::{WINDOWS, pooled_dimensions, pooling_note, uneven_note};
+use crate::report::summary::{CHARGE_NOTE, Group, INFINITE_NOTE, Summary, all_methods, listed, start_up_note};
 
-pub(super) fn notes(results: &Results, measures: &[Measure], groups: &[Group]) -> Vec<String> {
+pub(super) fn notes(results: &Results, measures: &[Measure], grouping: &[Dimension], groups: &[Group]) -> Vec<String> {
     let summaries = || groups.iter().flat_map(|group| &group.summaries);
     let any = |holds: fn(&Summary) -> bool| summaries().any(holds);
-    let shows_time = measures.iter().any(|measure| measure.is_time);
+    let shows = |holds: fn(&Measure) -> bool| measures.iter().any(holds);
     let of_algorithms = |remark: fn(&Method) -> Option<String>| {
         let remarks = results.methods().iter().filter_map(|method| {
             Some(format!("{} for {}", remark(method)?, method.label_without(|name| name != "time_limit")))
@@ -21,15 +22,25 @@ pub(super) fn notes(results: &Results, measures: &[Measure], groups: &[Group]) -
     let seeds = of_algorithms(|method| (method.run_count() > 1).then(|| method.run_count().to_string()));
     let seeding = format!("Seeds on each instance: {seeds}.");
     let usual_limit = results.plan.experiment.limits.seconds;
-    let limits = format!("The time limit is {own_limits}, and otherwise {usual_limit} s.");
-    let charge = match own_limits.is_empty() {
-        _ if results.methods().iter().any(|method| method.grace() > 0.0) => {
-            "A run that did not finish counts as its time limit and its grace.".to_owned()
-        }
-        true => format!("A run that did not finish counts as the time limit, {usual_limit} s."),
-        false => "A run that did not finish counts as its time limit.".to_owned(),
+    let are_all_own = results.methods().iter().all(|method| method.time_limit.is_some());
+    let otherwise = if are_all_own { String::new() } else { format!(", and otherwise {usual_limit} s") };
+    let limits = format!("The time limit is {own_limits}{otherwise}.");
+    let mut rows = summaries().flat_map(Summary::ran_rows);
+    let charge = if rows.all(|row| row.method.grace() == 0.0 && row.time_limit() == Some(usual_limit)) {
+        format!("A run that did not finish counts as the time limit, {usual_limit} s.")
+    } else {
+        CHARGE_NOTE.to_owned()
     };
-    let start_up = start_up_note(results).filter(|_| shows_time).unwrap_or_default();
+    let pooled = pooled_dimensions(results, grouping);
+    let pools_windows = pooled.iter().any(|dimension| WINDOWS.contains(dimension));
+    let pooling = pooling_note(results, &pooled).filter(|_| pools_windows).unwrap_or_default();
+    let uneven = uneven_note(results, grouping, groups).unwrap_or_default();
+    let with_seeds = if seeds.is_empty() { "" } else { " for every seed" };
+    let thinning = format!(
+        "Means of quality are over the instances on which all algorithms have a schedule{with_seeds}, leaving out any \
+         algorithm that has one on under half."
+    );
+    let start_up = start_up_note(results).filter(|_| shows(|measure| measure.is_time)).unwrap_or_default();
     let shown = BTreeSet::from_iter(summaries().map(|summary| summary.method));
     let absent = Vec::from_iter(
         all_methods(results)
@@ -41,21 +52,24 @@ pub(super) fn notes(results: &Results, measures: &[Measure], groups: &[Group]) -
     let notes = [
         (!seeds.is_empty(), seeding.as_str()),
         (!own_limits.is_empty(), &limits),
-        (shows_time && any(|s| s.timeouts + s.failures > 0), &charge),
+        (shows(|measure| measure.is_charged) && any(|s| s.timeouts + s.failures > 0), &charge),
         (any(|s| s.runs > s.instances && s.missing > 0), "An instance counts only once all its seeds are done."),
         (!start_up.is_empty(), &start_up),
         (!absent.is_empty(), &absence),
+        (any(|s| s.is_thinned()), &thinning),
         (
-            any(|s| s.is_thinned()),
-            "Means of quality are over the instances on which all algorithms have a schedule, leaving out any algorithm that has one on under half.",
+            shows(|measure| measure.is_worst_case) && any(|s| s.is_thinned()),
+            "A worst case is over all of an algorithm's own schedules.",
         ),
+        (!uneven.is_empty(), &uneven),
+        (!pooling.is_empty(), &pooling),
         (
             any(|s| s.time.is_none() && s.missing < s.runs && s.results.methods()[s.method].max_n.is_some()),
             "An algorithm limited to the smaller instances of a group has no means there.",
         ),
-        (any(|s| s.has_infinite_gap()), INFINITE_NOTE),
+        (shows(|measure| measure.needs_reference) && any(|s| s.has_infinite_gap()), INFINITE_NOTE),
         (
-            any(|s| s.uses_bound),
+            shows(|measure| measure.needs_reference) && any(|s| s.uses_bound),
             "† Partly against lower bounds: ratios may be overstated and optimal shares understated.",
         ),
     ];

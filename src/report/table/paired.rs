@@ -2,53 +2,50 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, Heading, Table};
+use super::{Cell, Heading, Table, scope};
 use crate::experiment::audit::Results;
+use crate::experiment::spec::{TableSpec, TestTable};
+use crate::formats::text::counted;
 use crate::keys::Key;
 use crate::report::contest::{
-    Contender, Contest, Difference, Score, corrected, cost_difference, tally, time_difference,
+    Contender, Contest, Difference, SIGNIFICANT_DIGITS, Score, Test, cost_difference, mean_difference, time_difference,
 };
 use crate::report::numbers::{p_clause, p_value};
-use crate::report::significance::{friedman, ranks, wilcoxon};
+use crate::report::significance::{friedman, ranks, sign_test, wilcoxon};
 use crate::report::stats::mean;
-use crate::report::summary::{listed, start_up_note};
+use crate::report::summary::{LEAST_SHARE_WITH_SCHEDULES, listed};
+use crate::report::test_notes;
 
-const UNIT_NOTE: &str = "Seeds are averaged, and instances that share their jobs count once, by their mean difference.";
-const HOLM_NOTE: &str = "Holm's p is corrected for the number of tests.";
-
-pub(in crate::report) fn paired(results: &Results, Contest { all, pairs, baseline }: &Contest) -> Vec<Table> {
-    let pairs = Vec::from_iter(pairs.iter().map(|&(a, b)| (&all[a], &all[b])));
-    if pairs.is_empty() {
-        return Vec::new();
-    }
-    let mut tables = vec![sign_tests(&pairs), wilcoxon_tests(&pairs), mean_ranks(all)];
-    for table in &mut tables[..2] {
-        table.notes.extend((baseline.is_some() && results.plan.experiment.baseline.is_none()).then(|| {
-            "With so many algorithms, each is tested against the first; `baseline` chooses another.".to_owned()
-        }));
-    }
-    [0, 2].into_iter().for_each(|with_times| tables[with_times].notes.extend(start_up_note(results)));
-    tables
-}
-
-/// The cells of a family of tests, as they are and under Holm's correction. A pair without a job set has no test.
-fn p_cells(p_values: &[Option<f64>]) -> [Vec<Cell>; 2] {
-    [p_values, &corrected(p_values)].map(|values| values.iter().map(|&p| Cell::number(p, p_value)).collect())
-}
-
-/// A table with a row for each pair, to which `add` adds columns.
-fn table_of(name: &str, caption: &str, pairs: &[(&Contender, &Contender)]) -> Table {
-    let row = |(a, b): &(&Contender, &Contender)| {
-        vec![Cell::label(&a.title), Cell::label(&b.title), Cell::count(a.differences(b, cost_difference).len())]
+/// `None` if there are no two algorithms.
+pub(in crate::report) fn paired(
+    results: &Results,
+    contest: &Contest,
+    spec: &TableSpec,
+    kind: TestTable,
+) -> Option<Table> {
+    contest.pairs.first()?;
+    let (subject, table) = match kind {
+        TestTable::Signs => ("Two-sided sign tests between algorithms", sign_tests(results, contest)),
+        TestTable::Wilcoxon => (
+            "Two-sided Wilcoxon signed-rank tests of the relative difference in cost",
+            wilcoxon_tests(results, contest),
+        ),
+        TestTable::Ranks => ("Mean ranks of the algorithms, from 1 for the best", mean_ranks(results, contest)),
     };
-    Table {
-        name: name.to_owned(),
-        caption: format!("{caption} between algorithms, each at its smallest ε."),
-        columns: vec![Heading::label("A"), Heading::label("B"), Heading::number("", "job sets")],
-        rows: pairs.iter().map(row).collect(),
-        notes: [UNIT_NOTE, HOLM_NOTE].map(String::from).to_vec(),
+    let usual = || format!("{subject}{}.", scope(&spec.presentation).unwrap_or_default());
+    let caption = spec.caption.clone().unwrap_or_else(usual);
+    Some(Table { name: spec.name.clone(), caption, presentation: spec.presentation.clone(), ..table })
+}
+
+/// A table with a row for each pair, and the number of job sets in its test of `costs`.
+fn table_of_pairs(contest: &Contest, costs: &[Test]) -> Table {
+    let mut table = Table {
+        columns: vec![Heading::label("A"), Heading::label("B")],
+        rows: contest.contenders().map(|(a, b)| vec![Cell::label(&a.title), Cell::label(&b.title)]).collect(),
         ..Table::default()
-    }
+    };
+    add(&mut table, "", "job sets", costs.iter().map(|test| Cell::count(test.job_sets)));
+    table
 }
 
 fn add(table: &mut Table, group: &str, title: &str, cells: impl IntoIterator<Item = Cell>) {
@@ -56,85 +53,125 @@ fn add(table: &mut Table, group: &str, title: &str, cells: impl IntoIterator<Ite
     table.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
 }
 
-fn sign_tests(pairs: &[(&Contender, &Contender)]) -> Table {
-    let mut table = table_of("paired", "Two-sided sign tests", pairs);
-    let families = [("cost", cost_difference as Difference), ("time", time_difference)].map(|(group, difference)| {
-        let (tallies, p_values): (Vec<_>, Vec<_>) =
-            pairs.iter().map(|(a, b)| tally(&a.differences(b, difference))).unzip();
-        let [plain, corrected] = p_cells(&p_values);
-        add(&mut table, group, "A better", tallies.iter().map(|tally| Cell::count(tally[0])));
-        add(&mut table, group, "B better", tallies.iter().map(|tally| Cell::count(tally[1])));
-        add(&mut table, group, "p", plain);
-        (group, corrected)
-    });
-    families.into_iter().for_each(|(group, corrected)| add(&mut table, "Holm's p", group, corrected));
-    table
-}
-
-fn wilcoxon_tests(pairs: &[(&Contender, &Contender)]) -> Table {
-    let mut table =
-        table_of("paired-wilcoxon", "Two-sided Wilcoxon signed-rank tests of the relative difference in cost", pairs);
-    let test = |(a, b): &(&Contender, &Contender)| {
-        let differences = a.differences(b, cost_difference);
-        let (sums, p) = wilcoxon(&differences);
-        (sums, (!differences.is_empty()).then_some(p))
-    };
-    let (sums, p_values): (Vec<_>, Vec<_>) = pairs.iter().map(test).unzip();
+fn add_evidence(table: &mut Table, group: &str, tests: &[Test], format: fn(f64) -> String) {
     for (side, title) in ["A better", "B better"].into_iter().enumerate() {
-        add(
-            &mut table,
-            "rank sum",
-            title,
-            sums.iter().map(|sums| Cell::number(Some(sums[side]), |sum| format!("{sum:.1}"))),
-        );
+        add(table, group, title, tests.iter().map(|test| Cell::number(Some(test.evidence[side]), format)));
     }
-    ["p", "Holm's p"].into_iter().zip(p_cells(&p_values)).for_each(|(title, cells)| add(&mut table, "", title, cells));
-    table.notes.push("Job sets without a difference are left out of a test.".to_owned());
+}
+
+/// A test of costs leaves failures out, so they are counted beside it wherever there are any.
+fn add_failures(table: &mut Table, contest: &Contest) {
+    let failures = Vec::from_iter(contest.contenders().map(|(a, b)| [a.failures_beside(b), b.failures_beside(a)]));
+    if failures.iter().any(|&counts| counts != [0, 0]) {
+        for (side, title) in ["A", "B"].into_iter().enumerate() {
+            add(table, "no schedule", title, failures.iter().map(|counts| Cell::count(counts[side])));
+        }
+        let note = "The columns for no schedule count the instances on which an algorithm lacks one for some seed.";
+        table.notes.push(note.to_owned());
+    }
+}
+
+fn sign_tests(results: &Results, contest: &Contest) -> Table {
+    let [costs, times] = [cost_difference as Difference, time_difference].map(|it| contest.tests(it, sign_test));
+    let mut table = table_of_pairs(contest, &costs);
+    for (group, tests) in [("cost", &costs), ("time", &times)] {
+        add_evidence(&mut table, group, tests, |count| count.to_string());
+        add(&mut table, group, "p", tests.iter().map(|test| Cell::number(test.p, p_value)));
+    }
+    for (title, tests) in [("cost", &costs), ("time", &times)] {
+        add(&mut table, "Holm's p", title, tests.iter().map(|test| Cell::number(test.corrected_p, p_value)));
+    }
+    if costs.iter().zip(&times).any(|(cost, time)| cost.job_sets != time.job_sets) {
+        add(&mut table, "", "job sets for time", times.iter().map(|test| Cell::count(test.job_sets)));
+    }
+    table.notes =
+        [test_notes::pairs(results, contest), test_notes::costs(contest), test_notes::times(results, contest)].concat();
+    add_failures(&mut table, contest);
     table
 }
 
-fn mean_ranks(all: &[Contender]) -> Table {
-    let (ranked, limited): (Vec<_>, Vec<_>) = all.iter().partition(|contender| contender.covers_all);
-    let mut job_sets: BTreeMap<Key, Vec<Vec<Score>>> = BTreeMap::new();
-    for instance in 0..all[0].scores.len() {
-        let scores: Option<Vec<Score>> = ranked.iter().map(|contender| contender.scores[instance]).collect();
-        scores
-            .into_iter()
-            .filter(|scores| !scores.is_empty())
-            .for_each(|scores| job_sets.entry(scores[0].job_set).or_default().push(scores));
-    }
+fn wilcoxon_tests(results: &Results, contest: &Contest) -> Table {
+    let tests = contest.tests(cost_difference, wilcoxon);
+    let mut table = table_of_pairs(contest, &tests);
+    add_evidence(&mut table, "rank sum", &tests, |sum| format!("{sum:.1}"));
+    add(&mut table, "", "p", tests.iter().map(|test| Cell::number(test.p, p_value)));
+    add(&mut table, "", "Holm's p", tests.iter().map(|test| Cell::number(test.corrected_p, p_value)));
+    table.notes =
+        [test_notes::pairs(results, contest), test_notes::costs(contest), vec![test_notes::wilcoxon()]].concat();
+    add_failures(&mut table, contest);
+    table
+}
+
+fn mean_ranks(results: &Results, contest: &Contest) -> Table {
+    let (shown, limited): (Vec<_>, Vec<_>) = contest.all.iter().partition(|contender| contender.covers_all);
+    // An algorithm that mostly fails would leave the others next to nothing to be ranked on.
+    let (with_costs, failing): (Vec<_>, Vec<_>) = shown.iter().copied().partition(|contender| {
+        let shares = contender.scores.iter().flatten().map(|score| f64::from(score.cost.is_some()));
+        mean(shares) >= Some(LEAST_SHARE_WITH_SCHEDULES)
+    });
     let mut table = Table {
-        name: "paired-ranks".to_owned(),
-        caption: format!(
-            "Mean ranks over {} job sets, from 1 for the best, each algorithm at its smallest ε.",
-            job_sets.len()
-        ),
         columns: vec![Heading::label("algorithm")],
-        rows: ranked.iter().map(|contender| vec![Cell::label(&contender.title)]).collect(),
-        notes: vec![
-            "On each job set, algorithms are ranked by their mean distance from the best of them, with seeds averaged."
-                .to_owned(),
-        ],
+        rows: shown.iter().map(|contender| vec![Cell::label(&contender.title)]).collect(),
+        notes: vec![format!(
+            "On each job set, algorithms are ranked by their mean distance from the best of them, rounded to \
+             {SIGNIFICANT_DIGITS} significant digits. For cost that is cost/best − 1 for the mean over the seeds, on \
+             the instances where all have a schedule for every seed."
+        )],
         ..Table::default()
     };
-    for (title, difference) in [("cost", cost_difference as Difference), ("time", time_difference)] {
-        let rank = |instances: &Vec<Vec<Score>>| {
-            let behind = |scores: &Vec<Score>, own: usize| {
-                scores.iter().map(|other| difference(&scores[own], other)).fold(0.0, f64::max)
-            };
-            ranks(&Vec::from_iter(
-                (0..ranked.len()).map(|own| instances.iter().map(|scores| behind(scores, own)).sum()),
-            ))
+    table.notes.extend(test_notes::epsilons(results, contest));
+    table.notes.extend(test_notes::times(results, contest));
+    for (title, ranked, difference) in
+        [("cost", &with_costs, cost_difference as Difference), ("time", &shown, time_difference)]
+    {
+        let blocks = ranks_by_job_set(ranked, difference);
+        let mean_rank = |contender: &&Contender| {
+            let place = ranked.iter().position(|other| other.title == contender.title)?;
+            mean(blocks.iter().map(|ranks| ranks[place]))
         };
-        let blocks = Vec::from_iter(job_sets.values().map(rank));
-        let means = (0..ranked.len()).map(|own| mean(blocks.iter().map(|ranks| ranks[own])));
-        add(&mut table, "mean rank", title, means.map(|rank| Cell::number(rank, |rank| format!("{rank:.2}"))));
-        let p = friedman(&blocks).filter(|_| ranked.len() > 2);
-        table.notes.extend(p.map(|p| format!("Friedman's test for {title}: {}.", p_clause(p))));
+        add(
+            &mut table,
+            "mean rank",
+            title,
+            shown.iter().map(|it| Cell::number(mean_rank(it), |rank| format!("{rank:.2}"))),
+        );
+        table.notes.push(format!("The ranks for {title} are over {}.", counted(blocks.len(), "job set")));
+        if let Some(p) = friedman(&blocks).filter(|_| ranked.len() > 2) {
+            table.notes.push(format!("Friedman's test for {title}: {}.", p_clause(p)));
+        }
     }
-    let limited = Vec::from_iter(limited.iter().map(|contender| contender.title.clone()));
-    table.notes.extend(
-        (!limited.is_empty()).then(|| format!("Not ranked, being limited to smaller instances: {}.", listed(&limited))),
-    );
+    let failures = Vec::from_iter(shown.iter().map(|contender| contender.failures_beside(contender)));
+    if failures.iter().any(|&count| count > 0) {
+        add(&mut table, "", "instances without a schedule", failures.into_iter().map(Cell::count));
+    }
+    for (reason, left_out) in [
+        ("Not ranked for cost, having schedules on under half of the instances", failing),
+        ("Not ranked, being limited to smaller instances", limited),
+    ] {
+        if !left_out.is_empty() {
+            let titles = Vec::from_iter(left_out.iter().map(|contender| contender.title.clone()));
+            table.notes.push(format!("{reason}: {}.", listed(&titles)));
+        }
+    }
     table
+}
+
+/// For each job set on which all of `ranked` can be compared, their ranks.
+fn ranks_by_job_set(ranked: &[&Contender], difference: Difference) -> Vec<Vec<f64>> {
+    let mut distances: BTreeMap<Key, Vec<Vec<f64>>> = BTreeMap::new();
+    for instance in 0..ranked.first().map_or(0, |first| first.scores.len()) {
+        let Some(scores) = ranked.iter().map(|it| it.scores[instance]).collect::<Option<Vec<Score>>>() else {
+            continue;
+        };
+        let scores = Vec::from_iter(scores.iter().map(|score| score.levelled_with(&scores)));
+        let distance = |own: &Score| scores.iter().try_fold(0.0, |most, other| Some(difference(own, other)?.max(most)));
+        if let Some(of_instance) = scores.iter().map(distance).collect() {
+            distances.entry(scores[0].job_set).or_default().push(of_instance);
+        }
+    }
+    let rank = |instances: Vec<Vec<f64>>| {
+        let mean_of = |own: usize| mean_difference(instances.iter().map(|it| it[own]).sum(), instances.len() as f64);
+        ranks(&Vec::from_iter((0..ranked.len()).map(mean_of)))
+    };
+    distances.into_values().map(rank).collect()
 }

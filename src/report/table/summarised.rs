@@ -92,7 +92,7 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
         caption: spec.caption.clone().unwrap_or_else(|| caption(results, &grouping, &spec.presentation)),
         columns: rows.iter().map(|facet| Heading::label(facet_title(facet))).collect(),
         rows: grid.keys().map(|place| place.iter().map(|(_, name)| Cell::label(name)).collect()).collect(),
-        notes: notes(results, &measures, &groups),
+        notes: notes(results, &measures, &grouping, &groups),
         bold_note: "",
         presentation: spec.presentation.clone(),
     };

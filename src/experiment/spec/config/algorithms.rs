@@ -8,8 +8,9 @@ use anyhow::{Context, Result, bail};
 
 use super::value::Value;
 use crate::experiment::spec::method::{Method, OutsideSolver, Solver};
-use crate::model::{Formula, MAX_JOBS};
-use crate::solve::{Limits, Options, Parameter, Settings};
+use crate::experiment::spec::seconds;
+use crate::model::MAX_JOBS;
+use crate::solve::{Options, Parameter, Settings};
 
 const MAX_METHODS: usize = 1000;
 const MAX_SEEDS: u64 = 100_000;
@@ -85,23 +86,16 @@ fn read(block: Value, surroundings: &Surroundings, room: usize) -> Result<Vec<Me
 
 /// A number or a formula in n that is a valid limit at each size that `method` runs on.
 fn time_limit(value: Value, method: &Method, surroundings: &Surroundings) -> Result<String> {
-    let Ok(text) = value.text() else { return value.number(Limits::SECONDS).map(|seconds| seconds.to_string()) };
-    let formula = Formula::parse(text, &["n"]).map_err(|error| value.error(error))?;
-    let sizes = surroundings.sizes.iter().filter(|&&n| method.applies_to(n));
-    let limits = Vec::from_iter(sizes.map(|&n| (n, formula.at(&[n as f64]))));
-    if let Some((n, seconds)) = limits.iter().find(|(_, seconds)| !Limits::SECONDS.contains(seconds)) {
-        let (least, most) = Limits::SECONDS.into_inner();
-        return Err(
-            value.error(format!("`time_limit` comes to {seconds} at n = {n}, but must be from {least} to {most}"))
-        );
-    }
-    let varies = limits.array_windows().any(|[a, b]| a.1 != b.1);
+    let text = value.seconds()?;
+    let sizes = surroundings.sizes.iter().copied().filter(|&n| method.applies_to(n));
+    let limits = seconds::checked("time_limit", &text, sizes).map_err(|error| value.error(error))?;
+    let varies = limits.array_windows().any(|[a, b]| a != b);
     if varies && method.outside().is_some_and(|solver| solver.persistent && solver.uses("time_limit")) {
         return Err(value.error(
             "a persistent solver is started once, and must take this limit from its input and not from its command",
         ));
     }
-    Ok(formula.text)
+    Ok(text)
 }
 
 fn built_in(block: Value, name: Value, room: usize) -> Result<Vec<Solver>> {

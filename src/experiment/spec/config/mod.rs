@@ -5,29 +5,28 @@ mod files;
 mod instances;
 pub(crate) mod keywords;
 mod outputs;
+mod trial;
 mod value;
 
-use std::collections::HashSet;
 use std::path::Path;
 
 use anyhow::{Result, anyhow, ensure};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
-use super::builder::Builder;
 use super::experiment::Experiment;
 use super::method::Method;
 use super::plan::MAX_RUNS;
-use super::recipe::Block;
-use crate::formats::{Named, text};
-use crate::keys::Key;
+use crate::formats::text;
 use crate::solve::Limits;
 use algorithms::Surroundings;
+pub(crate) use trial::Extent;
+use trial::Trial;
 use value::Value;
 
 const MAX_BYTES: usize = 1 << 20;
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     "name",
     "seed",
     "time_limit",
@@ -35,18 +34,19 @@ const KEYS: [&str; 11] = [
     "grace",
     "baseline",
     "target",
+    "horizon",
     "instances",
     "algorithms",
     "tables",
     "plots",
 ];
 
-/// `metrics` are the names that its tables may ask for.
-pub(crate) fn read(path: &Path, metrics: &[&str], warnings: &mut Vec<String>) -> Result<Experiment> {
-    with_text(path, warnings, |source, warnings| parse(source, path, metrics, warnings))
+/// `metrics` are the names that its tables may ask for, and `extent` says how many of its instances are checked.
+pub(crate) fn read(path: &Path, metrics: &[&str], extent: Extent, warnings: &mut Vec<String>) -> Result<Experiment> {
+    with_text(path, warnings, |source, warnings| parse(source, path, metrics, extent, warnings))
 }
 
-/// Gives `experiment` the tables and plots that the config has now. It needs none of the config's files.
+/// Gives `experiment` the tables, the plots and the horizon that the config has now. It needs none of the config's files.
 pub(crate) fn read_outputs(
     path: &Path,
     experiment: &mut Experiment,
@@ -80,7 +80,13 @@ fn document(source: &str) -> Result<Spanned<DeValue<'_>>> {
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
 }
 
-fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>) -> Result<Experiment> {
+fn parse(
+    source: &str,
+    path: &Path,
+    metrics: &[&str],
+    extent: Extent,
+    warnings: &mut Vec<String>,
+) -> Result<Experiment> {
     let document = document(source)?;
     let root = Value::root(source, &document);
     root.allow_keys(&KEYS)?;
@@ -114,17 +120,18 @@ fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>
         plots: Vec::new(),
         baseline: root.optional("baseline", Value::text)?.map(str::to_owned),
         target: root.optional("target", |value| value.number(Experiment::TARGETS))?,
+        horizon: None,
     };
     root.optional("baseline", |value| experiment.baseline().map_err(|error| value.error(error)))?;
 
     let runs_on_each = 1 + experiment.methods.iter().map(Method::run_count).sum::<usize>();
-    let (mut count, mut names) = (0_usize, HashSet::new());
+    let (mut count, mut trial) = (0_usize, Trial::new(extent, blocks.len()));
     for (value, block) in blocks {
         count = count.saturating_add(block.count());
         if count.saturating_mul(runs_on_each) > MAX_RUNS {
             return Err(value.error(format!("with this block the grid passes the limit of {MAX_RUNS} runs")));
         }
-        let sampled = try_out(&block, &experiment, &mut names).map_err(|error| value.error(error))?;
+        let sampled = trial.check(&block, &experiment).map_err(|error| value.error(error))?;
         warnings.extend(sampled.first().map(|name| {
             let share = format!("{} of this block's {} instances", sampled.len(), block.count());
             let message = "results there will assume that it never falls";
@@ -132,24 +139,14 @@ fn parse(source: &str, path: &Path, metrics: &[&str], warnings: &mut Vec<String>
         }));
         experiment.blocks.push(block);
     }
+    if trial.built() < count {
+        let built = trial.built();
+        warnings.push(format!(
+            "a dry run checks only {built} of the {count} instances; a real run checks all of them first"
+        ));
+    }
     outputs::read(root, &mut experiment, metrics)?;
     Ok(experiment)
-}
-
-/// Checks that the block's instances are valid, and new among `names`. Returns those whose f could only be sampled.
-fn try_out(block: &Block, experiment: &Experiment, names: &mut HashSet<Key>) -> Result<Vec<String>> {
-    let (mut builder, mut sampled) = (Builder::new(&experiment.base), Vec::new());
-    for recipes in block.by_job_set(experiment.seed) {
-        for named in builder.build_alike(&recipes)? {
-            let Named { name, instance, .. } = named?;
-            ensure!(
-                names.insert(Key::of(&name)),
-                "duplicate instance name `{name}`; list each value once, and give files and their instances distinct names"
-            );
-            sampled.extend((!instance.duration_is_verified()).then_some(name));
-        }
-    }
-    Ok(sampled)
 }
 
 #[cfg(test)]

@@ -1,4 +1,4 @@
-//! The `[[tables]]` and `[[plots]]` blocks.
+//! What a config says of the report alone: its `[[tables]]`, `[[plots]]` and `horizon`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -8,15 +8,19 @@ use super::value::Value;
 use crate::experiment::spec::experiment::Experiment;
 use crate::experiment::spec::plot::{PlotKind, PlotSpec};
 use crate::experiment::spec::presentation::{Presentation, is_level};
-use crate::experiment::spec::table::{Facet, TableSpec};
+use crate::experiment::spec::table::{Facet, TableSpec, TestTable};
 use crate::suggest;
 
 const SHARED_KEYS: [&str; 7] = ["name", "caption", "where", "order", "names", "width", "gaps"];
 
-/// Gives `experiment` the tables and plots of the config `root`.
+/// Gives `experiment` those of the config `root`. After an error it is unchanged.
 pub(super) fn read(root: Value, experiment: &mut Experiment, metrics: &[&str]) -> Result<()> {
-    let tables = named_blocks(root, "tables", &TableSpec::RESERVED_NAMES, |block| table(block, experiment, metrics))?;
+    let tables = named_blocks(root, "tables", &[TableSpec::RESERVED_NAME], |block| table(block, experiment, metrics))?;
     let plots = named_blocks(root, "plots", &[], |block| plot(block, experiment))?;
+    match root.get("horizon") {
+        Some(value) => experiment.set_horizon(&value.seconds()?).map_err(|error| value.error(error))?,
+        None => experiment.horizon = None,
+    }
     (experiment.tables, experiment.plots) = (tables, plots);
     Ok(())
 }
@@ -43,7 +47,7 @@ fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<Tabl
         _ => Ok(metrics[value.place_among(metrics)?].to_owned()),
     };
     let facets = |key| list(block, key, |value| facet(value, value.text()?, experiment));
-    Ok(TableSpec {
+    let table = TableSpec {
         caption: caption(block)?,
         bold: block.optional("bold", Value::choice)?,
         presentation: presentation(block, experiment)?,
@@ -53,7 +57,12 @@ fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<Tabl
             facets("columns")?,
             list(block, "metrics", metric)?,
         )
-    })
+    };
+    experiment.check_table(&table).map_err(|error| block.get("metrics").unwrap_or(block).error(error))?;
+    if table.name == TestTable::Signs.name() && table.has_layout() {
+        return Err(block.error("`paired` is the table of sign tests, and takes no `rows`, `columns` or `metrics`"));
+    }
+    Ok(table)
 }
 
 fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
@@ -124,7 +133,7 @@ fn presentation(block: Value, experiment: &Experiment) -> Result<Presentation> {
 fn condition(name: &str, levels: Value, experiment: &Experiment) -> Result<(Facet, Vec<String>)> {
     let facet = facet(levels, name, experiment)?;
     let known: BTreeSet<String> = match facet.of_instances() {
-        Some(dimension) => experiment.recipes().filter_map(|recipe| recipe.level(dimension)).collect(),
+        Some(dimension) => experiment.levels(dimension),
         None => experiment.methods.iter().flat_map(|method| method.levels(&facet)).collect(),
     };
     let level = |value: Value| {

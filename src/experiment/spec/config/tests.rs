@@ -1,8 +1,11 @@
+use std::collections::HashSet;
+
 use proptest::prelude::*;
 
 use super::*;
-use crate::experiment::spec::Plan;
+use crate::experiment::spec::{Builder, Plan};
 use crate::generate::{FAMILIES, SHAPES};
+use crate::keys::Key;
 
 const CONFIG: &str = r#"seed = 1
 [[instances]]
@@ -15,7 +18,7 @@ epsilon = [0.5, 0.1]
 "#;
 
 fn planned(source: &str) -> Result<Plan, String> {
-    parse(source, Path::new("test.toml"), &["time"], &mut Vec::new())
+    parse(source, Path::new("test.toml"), &["time", "saving"], Extent::All, &mut Vec::new())
         .map(Plan::new)
         .map_err(|error| format!("{error:#}"))
 }
@@ -43,6 +46,14 @@ fn errors_point_at_their_line() {
         ("S/10 + l", "S + x", "line 5: unknown name `x`"),
         ("0.1]", "0.1]\n[[tables]]\nname = 't'\nmetrics = 'tim'", "line 11: unknown value `tim`; did you mean `time`?"),
         ("seed = 1", "seed = ", "line 1: "),
+        ("\"linear\"", "\"S/10 + x\"", "line 5: unknown name `x`"),
+        ("seed = 1", "horizon = 'n - 5'", "line 1: `horizon` comes to 0 at n = 5"),
+        (
+            "0.1]",
+            "0.1]\n[[tables]]\nname = 't'\nmetrics = 'saving'",
+            "line 11: the metric `saving` is what a window saves",
+        ),
+        ("0.1]", "0.1]\n[[tables]]\nname = 'paired'\nrows = 'n'", "`paired` is the table of sign tests"),
     ] {
         let error = planned(&CONFIG.replace(from, to)).err().unwrap();
         assert!(error.contains(message), "{to} gave {error}");

@@ -11,6 +11,7 @@ use toml::de::DeValue;
 use crate::formats::clock::Time;
 use crate::formats::text::{line_at, quoted};
 use crate::model::Amount;
+use crate::solve::Limits;
 use crate::suggest::{self, name_of};
 
 #[derive(Clone, Copy)]
@@ -120,6 +121,14 @@ impl<'a> Value<'a> {
 
     pub(super) fn time(self) -> Result<Time> {
         if self.written().contains(':') { self.parsed() } else { self.amount(Amount::MAX).map(Time::Elapsed) }
+    }
+
+    /// A number of seconds or a formula for them, as text.
+    pub(super) fn seconds(self) -> Result<String> {
+        match self.text() {
+            Ok(formula) => Ok(formula.trim().to_owned()),
+            Err(_) => Ok(self.number(Limits::SECONDS)?.to_string()),
+        }
     }
 
     pub(super) fn flag(self) -> Result<bool> {

@@ -7,6 +7,7 @@ use anyhow::{Context, Result};
 
 pub(crate) use outside::OutsideSolver;
 
+use super::seconds;
 use crate::keys::{self, Key};
 use crate::model::Formula;
 use crate::solve::{Algorithm, Assumption, GridName, Limits, Setting, Settings, SubroutineName, labelled, title};
@@ -85,6 +86,11 @@ impl Method {
         self.settings().into_iter().find(|setting| setting.name == name).map(|setting| setting.value)
     }
 
+    /// Its label without any of its settings.
+    pub(crate) fn stem(&self) -> String {
+        self.label_without(|_| true)
+    }
+
     /// Its label without the settings that are shown apart.
     pub(crate) fn label_without(&self, is_apart: impl Fn(&str) -> bool) -> String {
         let apart =
@@ -107,7 +113,7 @@ impl Method {
     }
 
     pub(crate) fn own_time_limit(&self, n: usize) -> Option<f64> {
-        Some(Formula::parse(self.time_limit.as_ref()?, &["n"]).ok()?.at(&[n as f64]))
+        seconds::at(self.time_limit.as_ref()?, n)
     }
 
     /// Its limits on `n` jobs, where others have `usual`.

@@ -1,0 +1,75 @@
+//! How the tests are made, in enough words for a reader to get every p again from runs.parquet.
+
+use super::contest::{Contest, SIGNIFICANT_DIGITS, cost_difference};
+use super::significance::MAX_EXACT_DIFFERENCES;
+use super::summary::{CHARGE_NOTE, all_methods, finest_methods, start_up_note};
+use crate::experiment::audit::Results;
+
+/// Which algorithms are tested against which.
+pub(super) fn pairs(results: &Results, contest: &Contest) -> Vec<String> {
+    let mut notes = Vec::new();
+    match contest.baseline.map(|baseline| &contest.all[baseline].title) {
+        Some(title) if results.plan.experiment.baseline.is_some() => {
+            notes.push(format!("Each algorithm is tested against the baseline, {title}."));
+        }
+        Some(_) => {
+            notes.push(
+                "With so many algorithms, each is tested against the first; `baseline` chooses another.".to_owned(),
+            );
+        }
+        None => notes.push("Every pair of algorithms is tested.".to_owned()),
+    }
+    notes.extend(epsilons(results, contest));
+    notes.push("Holm's correction is over these pairs.".to_owned());
+    notes
+}
+
+pub(super) fn epsilons(results: &Results, contest: &Contest) -> Option<String> {
+    let finest = finest_methods(results).len();
+    let exception = if contest.all.len() > finest { "Apart from the baseline, an" } else { "An" };
+    (finest < all_methods(results).len()).then(|| format!("{exception} algorithm takes part only with its smallest ε."))
+}
+
+pub(super) fn costs(contest: &Contest) -> Vec<String> {
+    let mut notes = vec![format!(
+        "Costs are compared on the instances where both algorithms have a schedule for every seed. The difference is \
+         (A − B)/min(A, B) for their mean costs over the seeds. It is averaged over each job set and rounded to \
+         {SIGNIFICANT_DIGITS} significant digits. A test leaves out the job sets without a difference."
+    )];
+    let mut scores = contest.contenders().flat_map(|(a, b)| a.beside(b));
+    if scores.any(|(a, b)| cost_difference(a, b).is_some_and(f64::is_infinite)) {
+        notes.push(
+            "Against a cost of 0 the difference is infinite, and infinities of both signs make a tie.".to_owned(),
+        );
+    }
+    notes
+}
+
+pub(super) fn wilcoxon() -> String {
+    format!(
+        "In Wilcoxon's test, equal differences share their mean rank. Its p is exact for up to {MAX_EXACT_DIFFERENCES} \
+         differences, and is otherwise the normal approximation, corrected for ties but not for continuity."
+    )
+}
+
+pub(super) fn times(results: &Results, contest: &Contest) -> Vec<String> {
+    let mut notes =
+        vec!["Times are compared by their logarithms, averaged over the seeds and each job set.".to_owned()];
+    if results.rows().any(|row| row.record.is_some() && !row.status().is_finished()) {
+        notes.push(CHARGE_NOTE.to_owned());
+    }
+    let any_share_a_budget = |instance: usize| {
+        let scores = Vec::from_iter(contest.all.iter().filter_map(|contender| contender.scores[instance]));
+        (0..scores.len()).any(|a| scores[..a].iter().any(|b| scores[a].shares_a_budget_with(b)))
+    };
+    if (0..results.plan.recipes.len()).any(any_share_a_budget) {
+        notes.push(
+            "Algorithms tie in time on an instance where all their runs used up the same time limit. A run does so if \
+             it did not finish, or if it is of an outside solver without a guarantee of 1 and took at least half of \
+             the limit."
+                .to_owned(),
+        );
+    }
+    notes.extend(start_up_note(results));
+    notes
+}
