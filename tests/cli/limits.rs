@@ -1,6 +1,8 @@
-//! Solvers that misbehave.
+//! Limits on time and memory, and solvers that misbehave.
 
-use crate::sandbox::{ANSWER, ONE_INSTANCE, Sandbox, shell_solver, wait_until};
+use std::ffi::OsString;
+
+use crate::sandbox::{ANSWER, H1, ONE_INSTANCE, Sandbox, WLDMT, shell_solver, wait_until};
 
 const IS_PORTABLE: bool = cfg!(feature = "portable");
 /// Starts a grandchild and a child, and lists them in the file `pids`. Only Linux's means find one that is detached.
@@ -84,6 +86,73 @@ fn built_in_algorithms_stop_at_their_limits_with_a_marked_reference() {
     sandbox.exits(0, "wldmt run x.toml").says("†").says("against lower bounds");
     let expected = ["out_of_memory", "out_of_memory", "feasible"].map(|status| [status, "lower_bound"]);
     assert_eq!(sandbox.rows("results/x", &["status", "reference_kind"]), expected);
+}
+
+#[test]
+fn a_built_in_algorithm_that_meets_its_memory_limit_keeps_its_schedule_and_bound() {
+    let tied = "family = \"equal-ratio\"\nn = 400000\nshape = \"l - S + S*P/(P - l)\"";
+    let subset_sum = "family = \"equal-ratio\"\nn = 90\np_max = 1e10\nshape = \"linear\"";
+    let blocks = format!("[[instances]]\n{tied}\n[[instances]]\n{subset_sum}\n[[algorithms]]\nname = \"exact\"");
+    let sandbox = Sandbox::with_config(&format!("memory_limit = 90\n{blocks}"));
+    sandbox.run("wldmt run x.toml && wldmt verify results/x");
+    for row in sandbox.rows("results/x", &["status", "objective", "lower_bound"]) {
+        assert!(row[0] == "out_of_memory" && row[1] != "null" && row[2] != "null", "{row:?}");
+    }
+}
+
+#[test]
+fn the_check_of_a_long_formula_ends_with_the_time_limit() {
+    // Its whole check would evaluate 3,000 operations at each of 900,000 loads.
+    let formula = ["(l-max(0,l-9))"; 660].join("+");
+    let sandbox =
+        Sandbox::with_config("time_limit = 0.1\n[[instances]]\nfile = \"a.json\"\n[[algorithms]]\nname = \"exact\"");
+    sandbox.write("a.json", &format!(r#"{{"p": [3.01, 4000], "w": [2, 5], "start": 9000, "duration": "{formula}"}}"#));
+    sandbox
+        .exits(0, "wldmt solve a.json --time-limit 0.2 --json")
+        .says("the time limit cut the check of f short")
+        .says(r#""objective":20021.07"#)
+        .says(r#""duration_verified":false"#);
+    sandbox.exits(0, "wldmt run x.toml").says("SAMPLED");
+    assert_eq!(sandbox.numbers("results/x/runs.parquet", "objective"), [Some(20021.07)]);
+}
+
+#[test]
+fn the_limits_follow_a_worker_behind_a_launcher() {
+    let instances = "[[instances]]\nfamily = \"uncorrelated\"\nn = 2e6\nshape = \"linear\"\n";
+    let idles = shell_solver("idles", &format!("sleep 0.5; {ANSWER}")) + "duration_steps = false\n";
+    let hoards = shell_solver("hoards", &format!("{ANSWER}; (head -c 400000000 /dev/zero; sleep 600) | tail"));
+    let sandbox = Sandbox::with_config(&format!(
+        "memory_limit = 40\n{instances}{idles}{hoards}duration_steps = false\n[[algorithms]]\nname = \"wspt\""
+    ));
+    // As in a virtual environment on Windows, the process that the runner starts has the worker as its child.
+    let launcher = ["sh", "-c", r#""$0" "$@"; exit $?"#, WLDMT].map(OsString::from);
+    let arguments = ["run".into(), sandbox.path("x.toml").into(), "--out".into(), sandbox.path("r").into()];
+    assert_eq!(wldmt::cli::main_within(launcher.into(), arguments.into()), 0);
+    let rows = sandbox.rows("r", &["status", "load", "error"]);
+    assert_eq!(rows[0], ["feasible", "0.0", "null"], "the worker's memory was charged to its solver");
+    assert_eq!(rows[1][..2], ["out_of_memory", "0.0"], "the worker was killed with its solver");
+    assert_eq!(rows[2][2], "killed above the limit of 40 MB", "the worker was not watched");
+}
+
+#[test]
+fn a_dry_run_of_millions_of_runs_needs_little_memory_and_says_what_it_has_checked() {
+    let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}repetitions = 3000000\n{H1}"));
+    sandbox
+        .exits(0, "ulimit -v 1500000; wldmt run x.toml --dry-run")
+        .says("9000000 of 9000000 runs are to do, on 3000000 instances")
+        .says("of the 3000000 instances; a real run checks all");
+}
+
+#[test]
+fn a_list_past_the_limit_on_jobs_is_refused_by_that_name_in_a_gigabyte() {
+    let sandbox = Sandbox::new();
+    sandbox.run("(printf 'p\\r\\n'; yes \"$(printf '1\\r')\" | head -n 50000001) > a.csv");
+    sandbox.run(r#"(printf '{"w": [], "p": ['; yes 1, | head -n 50000000; echo '1]}') > a.json"#);
+    for file in ["a.csv", "a.json"] {
+        sandbox
+            .exits(2, &format!("ulimit -v 1000000; wldmt solve {file} --start 1 --duration 1"))
+            .says("there are more jobs than the limit of 50000000");
+    }
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Runs on a real Slurm, which scripts/slurm.sh starts.
+//! Submitting to Slurm. The tests marked `ignore` need a real one, which scripts/slurm.sh starts.
 
 use crate::sandbox::{ANSWER, H1, INSTANCES, ONE_INSTANCE, Sandbox, shell_solver, wait_until};
 
@@ -47,6 +47,20 @@ fn a_large_array_is_packed_throttled_given_memory_and_never_submitted_twice() {
     sandbox.run(&format!("{submit} --sbatch=--mem=100M"));
     assert_eq!(queue(&sandbox, "%m"), "100M\n100M\n");
     sandbox.run(&format!("scancel {}", queue(&sandbox, "%F").replace('\n', " ")));
+}
+
+#[test]
+fn the_memory_request_covers_the_workers_of_a_sweep() {
+    for (settings, megabytes) in [(3, 256 + 2 * 4 * 132), (20, 256 + 2 * 8 * 132)] {
+        let sweep = format!("persistent = true\nparams = {{a = {:?}}}", Vec::from_iter(0..settings));
+        let solver = shell_solver("mine", ANSWER);
+        let sandbox = Sandbox::with_config(&format!("memory_limit = 100\n{ONE_INSTANCE}{solver}{sweep}"));
+        sandbox.write("bin/sbatch", "#!/bin/sh\necho \"$@\" >> asked; echo 7\n");
+        sandbox.write("bin/scontrol", "#!/bin/sh\n");
+        sandbox
+            .exits(0, "chmod +x bin/* && PATH=$PWD/bin:$PATH wldmt run x.toml --slurm --jobs 2 && cat results/x/asked")
+            .says(&format!("--mem={megabytes}M"));
+    }
 }
 
 #[test]

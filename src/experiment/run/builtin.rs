@@ -2,10 +2,11 @@
 
 use anyhow::Result;
 
+use super::memory_watch::MemoryWatch;
 use super::protocol::is_bad_duration;
 use crate::experiment::store::{Record, RunStatus, StoredSchedule, TracePoint, thinned};
 use crate::model::Instance;
-use crate::solve::{Limits, Settings, SolveError};
+use crate::solve::{Limits, Options, Settings, SolveError, Status};
 
 /// A solve is repeated until its repeats add up to this, so that the clock's grain and a cold cache do not count.
 const ENOUGH_SECONDS: f64 = 100e-6;
@@ -22,7 +23,9 @@ pub(super) fn run(instance: &Instance, settings: &Settings, limits: Limits) -> R
 }
 
 fn attempt(instance: &Instance, settings: &Settings, limits: Limits) -> Result<Record> {
-    let options = settings.options_within(limits, instance.jobs().len());
+    let n = instance.jobs().len();
+    let watch = MemoryWatch::start(limits, n);
+    let options = Options { interrupt: Some(watch.interrupt()), ..settings.options_within(limits, n) };
     let mut solution = settings.solve(instance, &options)?;
     let mut timings = vec![(solution.seconds, std::mem::take(&mut solution.trace))];
     while solution.seconds < SHORT_SECONDS
@@ -38,7 +41,11 @@ fn attempt(instance: &Instance, settings: &Settings, limits: Limits) -> Result<R
     let (repeats, (seconds, trace)) = (timings.len(), timings.swap_remove(timings.len() / 2));
     let trace = trace.into_iter().map(|(seconds, cost, bound)| TracePoint(seconds, cost, Some(bound)));
 
-    let status = RunStatus::from(solution.status);
+    let status = match solution.status {
+        // An interrupted solve ends as it would at the time limit.
+        Status::Timeout if watch.is_full() => RunStatus::OutOfMemory,
+        status => status.into(),
+    };
     let schedule = solution.schedule.as_ref().zip(solution.timeline);
     let record = Record {
         status,

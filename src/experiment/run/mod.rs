@@ -1,6 +1,7 @@
 //! Carrying an experiment out: choosing the runs, workers, outside solvers and Slurm.
 
 mod builtin;
+mod memory_watch;
 mod named_files;
 pub(crate) mod os;
 mod output;

@@ -8,7 +8,7 @@ use std::borrow::Cow;
 
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::spec::{Method, Recipe, Source};
+use crate::experiment::spec::{Duration, Method, Recipe, Source};
 use crate::experiment::store::Record;
 use crate::keys::Key;
 use crate::model::CheckError;
@@ -25,12 +25,19 @@ pub(super) struct Request<'a> {
 impl Request<'_> {
     /// If so, the run is timed from the request. That spares a message, which costs more than a small solve does.
     pub(super) fn builds_at_once(&self) -> bool {
-        self.method.outside().is_none() && matches!(*self.recipe.source, Source::Generated { n: ..=1000, .. })
+        // The check of a user's formula may take long, and is no part of the run.
+        let has_formula = matches!(*self.recipe.duration, Duration::Formula { .. });
+        let is_small = matches!(*self.recipe.source, Source::Generated { n: ..=1000, .. });
+        self.method.outside().is_none() && is_small && !has_formula
     }
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) enum Reply {
+    /// A worker's first reply. The process that the runner started may be only a launcher of this one.
+    Attached {
+        pid: u32,
+    },
     Started {
         instance_hash: Key,
     },

@@ -40,7 +40,14 @@ struct Worker {
     process: os::WorkerProcess,
     requests: ChildStdin,
     output: Output,
+    /// Until the worker has said which process it is, there is nothing to measure.
+    is_attached: bool,
     exit: Option<ExitStatus>,
+}
+
+/// The most workers that one supervisor keeps alive: one for each persistent solver, and one for all other methods.
+pub(super) fn most_workers(methods: &[Method]) -> usize {
+    (1 + methods.iter().filter(|method| method.is_persistent()).count()).min(MAX_WORKERS)
 }
 
 /// When a run on `n` jobs is killed: late enough for one that stops by itself to hand over its schedule.
@@ -62,11 +69,11 @@ impl Supervisor {
         let request = Request { recipe: Cow::Borrowed(recipe), method: Cow::Borrowed(method), seed, limits };
         for _ in 0..MAX_ATTEMPTS {
             let waiting = self.workers.extract_if(.., |(key, _)| *key == tenant).next();
+            self.workers.drain(..self.workers.len().saturating_sub(MAX_WORKERS - 1));
             let mut worker = waiting.map_or_else(|| Worker::start(&self.base), |(_, worker)| Ok(worker))?;
             // The clock runs on through a suspension, so the run is void and begins again on a new worker.
             let Some(attempt) = worker.run(&request)? else { continue };
             self.workers.extend(worker.exit.is_none().then_some((tenant, worker)));
-            self.workers.drain(..self.workers.len().saturating_sub(MAX_WORKERS));
             return Ok(attempt);
         }
         Ok(Err(format!("{} on {} was suspended {MAX_ATTEMPTS} times", method.title(), recipe.name())))
@@ -78,7 +85,7 @@ impl Worker {
         let mut command = os::own_command()?;
         piped(command.arg("worker").arg(base).stdin(Stdio::piped()));
         let (process, requests, pipes) = os::WorkerProcess::start(command).context("cannot start a worker")?;
-        Ok(Self { process, requests, output: Output::new(pipes), exit: None })
+        Ok(Self { process, requests, output: Output::new(pipes), is_attached: false, exit: None })
     }
 
     /// `None` if this process was suspended meanwhile.
@@ -97,6 +104,11 @@ impl Worker {
         let failure = loop {
             match self.next_reply()? {
                 _ if pauses::count() != pauses_before => return Ok(None),
+                Some(Reply::Attached { pid }) => {
+                    self.process.follow(pid);
+                    self.is_attached = true;
+                    continue;
+                }
                 Some(Reply::BadInstance(reason)) => return Ok(Some(Err(reason))),
                 Some(Reply::Started { instance_hash: hash }) => {
                     (began, allowed, instance_hash, cpu_before) = (Instant::now(), run_seconds, Some(hash), None);
@@ -127,7 +139,7 @@ impl Worker {
                 ));
             }
             let now = Instant::now();
-            if now >= next_look {
+            if now >= next_look && self.is_attached {
                 let (bytes, cpu) = self.process.usage(is_built_in);
                 // A look at many large processes takes long, and must not take their core.
                 next_look = Instant::now() + WATCH_EVERY.max(10 * now.elapsed()).min(50 * WATCH_EVERY);

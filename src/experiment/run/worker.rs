@@ -16,12 +16,13 @@ use crate::keys::Key;
 pub(crate) fn serve(base: &Path) -> Result<()> {
     let (requests, mut replies) = os::attach_to_runner()?;
     let mut send = |reply: Reply| anyhow::Ok(replies.write_all((serde_json::to_string(&reply)? + "\n").as_bytes())?);
+    send(Reply::Attached { pid: std::process::id() })?;
     let (mut builder, mut outside) = (Builder::new(base), Outside::new(base));
     for line in requests {
         let request: Request = serde_json::from_str(&line?)?;
         let (builds_at_once, Request { recipe, method, seed, limits }) = (request.builds_at_once(), request);
         os::reset_own_peak();
-        let named = match builder.build(&recipe) {
+        let named = match builder.build_within(&recipe, limits.for_checking_f()) {
             Ok(named) => named,
             Err(error) => {
                 send(Reply::BadInstance(format!("{error:#}")))?;

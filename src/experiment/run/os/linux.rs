@@ -23,7 +23,11 @@ pub(crate) fn own_program() -> io::Result<Command> {
     Ok(command)
 }
 
-pub(crate) struct WorkerProcess(Child);
+pub(crate) struct WorkerProcess {
+    child: Child,
+    /// That of the worker itself, which the child may only have launched.
+    pid: u32,
+}
 
 impl WorkerProcess {
     /// All three standard streams of `command` must be piped.
@@ -31,12 +35,17 @@ impl WorkerProcess {
         // In a group of its own, a worker outlives a signal to the runner's group just long enough to clean up.
         let mut child = command.process_group(0).spawn()?;
         let (requests, pipes) = (child.stdin.take().ok_or(ErrorKind::BrokenPipe)?, Pipes::of(&mut child));
-        Ok((Self(child), requests, pipes))
+        Ok((Self { pid: child.id(), child }, requests, pipes))
+    }
+
+    /// Takes the process `pid` for the worker from now on.
+    pub(crate) fn follow(&mut self, pid: u32) {
+        self.pid = pid;
     }
 
     /// The peak bytes of what it has started, with its own if `counts_itself`, and the CPU seconds of all.
     pub(crate) fn usage(&mut self, counts_itself: bool) -> (u64, f64) {
-        usage_of_tree(self.0.id(), counts_itself)
+        usage_of_tree(self.pid, counts_itself)
     }
 
     /// What is known only from here of an outside solver's CPU time: nothing, since the worker's count is complete.
@@ -50,13 +59,13 @@ impl WorkerProcess {
     }
 
     pub(crate) fn kill_solver(&self) {
-        kill_descendants(self.0.id());
+        kill_descendants(self.pid);
     }
 
     pub(crate) fn stop(&mut self) -> io::Result<ExitStatus> {
-        kill_descendants(self.0.id());
-        kill_group(self.0.id());
-        self.0.wait()
+        kill_descendants(self.child.id());
+        kill_group(self.child.id());
+        self.child.wait()
     }
 }
 
@@ -72,6 +81,8 @@ pub(crate) fn attach_to_runner() -> io::Result<(impl Iterator<Item = io::Result<
         while unsafe { libc::poll(&mut input, 1, -1) } <= 0 {}
         kill_descendants(std::process::id());
         kill_group(std::process::id());
+        // Under a launcher the worker leads no group, and is still alive.
+        send(libc::SIGKILL, std::process::id() as i32);
     });
     // Whatever a library prints must not be taken for a reply.
     let replies = File::from(stdout().as_fd().try_clone_to_owned()?);

@@ -29,6 +29,8 @@ pub(crate) fn own_program() -> io::Result<Command> {
 
 pub(crate) struct WorkerProcess {
     child: Box<dyn ChildWrapper>,
+    /// That of the worker itself. In a virtual environment on Windows, the child is only a launcher of it.
+    pid: u32,
     solver_cpu_seconds: f64,
 }
 
@@ -41,17 +43,20 @@ impl WorkerProcess {
         let mut child = CommandWrap::from(command).wrap(group).spawn()?;
         let requests = child.stdin().take().ok_or(ErrorKind::BrokenPipe)?;
         let pipes = Pipes::new(child.stdout().take(), child.stderr().take());
-        Ok((Self { child, solver_cpu_seconds: 0.0 }, requests, pipes))
+        Ok((Self { pid: child.id(), child, solver_cpu_seconds: 0.0 }, requests, pipes))
+    }
+
+    pub(crate) fn follow(&mut self, pid: u32) {
+        self.pid = pid;
     }
 
     pub(crate) fn usage(&mut self, counts_itself: bool) -> (u64, f64) {
         if counts_itself {
-            return usage_of(self.child.id());
+            return usage_of(self.pid);
         }
-        let system = look_at(ProcessesToUpdate::All);
-        let solver = descendants(&system, self.child.id());
-        self.solver_cpu_seconds = self.solver_cpu_seconds.max(solver.iter().copied().map(cpu_seconds).sum());
-        (solver.iter().map(|process| process.memory()).sum(), self.solver_cpu_seconds)
+        let (bytes, cpu_seconds) = usage_of_descendants(self.pid);
+        self.solver_cpu_seconds = self.solver_cpu_seconds.max(cpu_seconds);
+        (bytes, self.solver_cpu_seconds)
     }
 
     pub(crate) fn sampled_cpu_seconds(&self) -> f64 {
@@ -64,7 +69,7 @@ impl WorkerProcess {
     }
 
     pub(crate) fn kill_solver(&self) {
-        kill_descendants(self.child.id());
+        kill_descendants(self.pid);
     }
 
     pub(crate) fn stop(&mut self) -> io::Result<ExitStatus> {
@@ -111,12 +116,12 @@ impl SolverProcess {
     }
 
     pub(crate) fn reset_usage(&mut self) {
-        self.cpu_seconds_before = usage_of(self.child.id()).1;
+        self.cpu_seconds_before = usage_of_descendants(process::id()).1;
     }
 
-    /// Of its first process, if that is still there.
+    /// Of those of its processes that are still there. The first may be only a launcher.
     pub(crate) fn usage(&self) -> (u64, f64) {
-        let (bytes, cpu_seconds) = usage_of(self.child.id());
+        let (bytes, cpu_seconds) = usage_of_descendants(process::id());
         (bytes, (cpu_seconds - self.cpu_seconds_before).max(0.0))
     }
 
@@ -213,6 +218,12 @@ fn usage_of(pid: u32) -> (u64, f64) {
     look_at(ProcessesToUpdate::Some(&[pid]))
         .process(pid)
         .map_or((0, 0.0), |process| (process.memory(), cpu_seconds(process)))
+}
+
+fn usage_of_descendants(root: u32) -> (u64, f64) {
+    let system = look_at(ProcessesToUpdate::All);
+    let processes = descendants(&system, root);
+    (processes.iter().map(|process| process.memory()).sum(), processes.into_iter().map(cpu_seconds).sum())
 }
 
 fn descendants(system: &System, root: u32) -> Vec<&Process> {

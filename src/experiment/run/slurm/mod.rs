@@ -9,6 +9,7 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 
 use crate::experiment::run::os;
+use crate::experiment::run::supervisor::most_workers;
 use crate::experiment::spec::Plan;
 use crate::formats::{escape, files};
 use cluster::JobId;
@@ -94,10 +95,12 @@ impl Submission<'_> {
         Ok((array.number, merge.number))
     }
 
-    /// What the runner needs for its plan, and what a worker needs: a run's limit, and an outside solver's input.
+    /// What the runner needs for its plan, and what each of its `--jobs` needs for the workers that it keeps alive.
     fn megabytes(&self) -> (u64, u64) {
-        let runs = self.plan.size();
-        (256 + runs as u64 / 2000, self.plan.experiment.limits.megabytes + 32 + self.plan.largest_n() as u64 / 5000)
+        let runner = 256 + self.plan.size() as u64 / 2000;
+        // A run's limit, the worker's own program and an outside solver's input.
+        let worker = self.plan.experiment.limits.megabytes + 32 + self.plan.largest_n() as u64 / 5000;
+        (runner, worker * most_workers(&self.plan.methods) as u64)
     }
 
     fn sbatch(&self, Job { role, log, script, placement, memory }: Job, warnings: &mut Vec<String>) -> Result<JobId> {
