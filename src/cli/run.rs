@@ -160,7 +160,8 @@ impl Args {
     }
 
     fn check_commands(&self, plan: &Plan, runs: &[Run]) -> Result<()> {
-        let methods = BTreeSet::from_iter(runs.iter().map(|run| run.method));
+        let mut methods = BTreeSet::new();
+        methods.extend(runs.iter().map(|run| run.method));
         terminal::with_warnings(|warnings| {
             for solver in methods.into_iter().filter_map(|method| plan.methods[method].outside()) {
                 match check_command(solver, &plan.experiment, warnings) {

@@ -115,7 +115,7 @@ impl Pair<'_> {
             by_cost.about_failures(),
             by_levels(results, by_cost.contenders, cost_difference, "better"),
             Some(by_time.about_times()),
-            by_levels(results, by_time.contenders, time_difference, "faster"),
+            by_levels(results, by_time.contenders, time_difference, "faster").filter(|_| self.compares_speed()),
             by_time.about_times_to_cost(),
         ];
         Verdict { headline: by_cost.headline(), details: details.into_iter().flatten().collect() }
@@ -200,23 +200,22 @@ impl Pair<'_> {
             return "Both used up the same time limit on every instance, so their times are not compared.".to_owned();
         }
         let (all, p) = (counted(self.times.job_sets, "job set"), p_of(self.times));
-        // Where most instances are ties, the few others must not make either of them the faster one.
-        if 2 * tied >= shared {
-            return format!(
-                "Both used up the same time limit on {tied} of {shared} instances. Through the others, {} ended sooner on \
-                 {wins} of {all} and later on {losses} ({p}).",
-                a.title
-            );
-        }
+        let (sooner, later) = if self.compares_speed() { ("is faster", "slower") } else { ("ends sooner", "later") };
+        let mut text = format!("{} {sooner} on {wins} of {all} and {later} on {losses} ({p}).", a.title);
         let factor = median(a.differences(b, time_difference)).map(|difference| (-difference).exp());
-        let mut text = format!("{} is faster on {wins} of {all} and slower on {losses} ({p}).", a.title);
         if let Some(factor) = factor.filter(|&factor| factor > 1.0) {
-            text += &format!(" At the median it is {} times as fast.", three_digits(factor));
+            text += &format!(" At the median, {} takes {} times as long.", b.title, three_digits(factor));
         }
         if tied > 0 {
             text += &format!(" Both used up the same time limit on {tied} of {shared} instances, which count as ties.");
         }
         text
+    }
+
+    /// Two outside heuristics may each stop at a budget of which the config says nothing. The one that ends sooner is
+    /// then not the faster one.
+    fn compares_speed(&self) -> bool {
+        self.contenders.iter().any(|contender| !contender.is_outside || contender.is_exact)
     }
 
     /// An outside solver may have its answer long before it ends.

@@ -58,7 +58,9 @@ fn heuristics_that_run_to_a_budget_are_compared_by_when_they_had_their_cost() {
     assert!(sandbox.read("r/tables/paired-ranks.csv").contains("early,1.5,1.5,"));
 
     retime(&sandbox, [40.0, 1.0], [10.0, 10.0]);
-    sandbox.exits(0, "cat r/report.html").says("late is faster on 6 of 6 job sets").says("it is 4.00 times as fast");
+    let page = sandbox.read("r/report.html");
+    assert!(page.contains("late ends sooner on 6 of 6 job sets") && page.contains("early takes 4.00 times as long"));
+    assert!(!page.contains("faster"));
 }
 
 #[test]

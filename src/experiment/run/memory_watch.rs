@@ -10,6 +10,8 @@ use super::os;
 use crate::solve::{Interrupt, Limits};
 
 const MILLISECONDS_BETWEEN_LOOKS: u64 = 5;
+/// Reading the clock at every call would add a tenth to the time of the smallest solves.
+const CALLS_BETWEEN_READINGS: u64 = 8;
 /// The part of the limit that is left for growth between two looks.
 const SPARE_SHARE: u64 = 16;
 /// What it takes to build, check and store the schedule.
@@ -18,6 +20,7 @@ const HANDOVER_BYTES_PER_JOB: u64 = 10;
 pub(super) struct MemoryWatch {
     most_bytes: u64,
     began: Instant,
+    calls: AtomicU64,
     /// In milliseconds since it began.
     next_look: AtomicU64,
     is_full: AtomicBool,
@@ -30,6 +33,7 @@ impl MemoryWatch {
         Arc::new(Self {
             most_bytes: limits.bytes().saturating_sub(spare),
             began: Instant::now(),
+            calls: AtomicU64::new(0),
             next_look: AtomicU64::new(MILLISECONDS_BETWEEN_LOOKS),
             is_full: AtomicBool::new(false),
         })
@@ -46,6 +50,11 @@ impl MemoryWatch {
     }
 
     fn look(&self) -> bool {
+        let calls = self.calls.load(Relaxed) + 1;
+        self.calls.store(calls, Relaxed);
+        if !calls.is_multiple_of(CALLS_BETWEEN_READINGS) {
+            return self.is_full();
+        }
         let now = self.began.elapsed().as_millis() as u64;
         if now >= self.next_look.load(Relaxed) {
             self.next_look.store(now + MILLISECONDS_BETWEEN_LOOKS, Relaxed);
