@@ -1,5 +1,7 @@
 //! What the Python package needs beyond the library.
 
+use std::fs::File;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
@@ -19,41 +21,51 @@ use crate::experiment::run::os;
 use crate::experiment::spec::Builder;
 use crate::experiment::spec::config::keywords;
 use crate::formats::{self, files, schedule};
-use crate::model::{Amount, DurationFn, Form, Interpolation, Schedule, Timeline};
+use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule, Timeline};
 use crate::report::plot;
 use crate::solve::{Choices, Limits, Options, Settings, Solution, Status};
 use crate::suggest::{self, Spelling, name_of};
 
-/// About what it takes to make an instance, and what a solve takes beside the memory that its algorithm counts.
-const BYTES_PER_JOB_TO_BUILD: usize = 32;
-const BYTES_PER_JOB_TO_SOLVE: usize = 64;
-/// A file is held whole while its jobs are read.
-const BYTES_PER_BYTE_READ: usize = 3;
+/// About what a job takes: to make an instance, to read it from a row, to solve it beside the memory that the
+/// algorithm counts, as one Python object in a list, and as a row of a timeline.
+pub const BYTES_TO_BUILD: usize = 32;
+const BYTES_TO_READ: usize = 56;
+const BYTES_TO_SOLVE: usize = 64;
+pub const BYTES_OF_AN_OBJECT: usize = 80;
+pub const BYTES_OF_A_ROW: usize = 500;
+/// A file is held whole while its jobs are read, and may be decoded into a copy.
+const COPIES_OF_A_FILE: usize = 3;
 
 /// A need that is foreseen. An allocation that fails would end the interpreter.
 #[derive(Debug, thiserror::Error)]
 #[error("this needs about {} MB, which is more than the process can get", .0 >> 20)]
 pub struct OutOfMemory(usize);
 
-fn foresee(bytes: usize) -> Result<(), OutOfMemory> {
+pub fn foresee(bytes: usize) -> Result<(), OutOfMemory> {
     if Allocator::has_room(bytes) { Ok(()) } else { Err(OutOfMemory(bytes)) }
 }
 
-pub fn foresee_instance(n: usize) -> Result<(), OutOfMemory> {
-    foresee(n * BYTES_PER_JOB_TO_BUILD)
+fn foresee_reading(path: &Path) -> Result<(), OutOfMemory> {
+    // Whatever is wrong with the file is reported when it is read.
+    let size = path.metadata().map_or(0, |metadata| metadata.len() as usize);
+    let need = |rows: usize| size.saturating_mul(COPIES_OF_A_FILE).saturating_add(rows.min(MAX_JOBS) * BYTES_TO_READ);
+    // Its rows are counted only where they could matter. The shortest has two bytes.
+    foresee(need(size / 2)).or_else(|_| {
+        let lines = File::open(path).map(|file| BufReader::new(file).split(b'\n').map_while(Result::ok).count());
+        foresee(need(lines.unwrap_or(0)))
+    })
 }
 
 /// `keywords` is an inline TOML table.
 pub fn generate(keywords: &str, warnings: &mut Vec<String>) -> Result<Named> {
     let recipe = keywords::recipe(keywords, warnings)?;
-    foresee_instance(recipe.n())?;
+    foresee(recipe.n() * BYTES_TO_BUILD)?;
     Builder::new(Path::new(".")).build(&recipe)
 }
 
 /// `hints` is an inline TOML table.
 pub fn read(path: &Path, instance: Option<&str>, hints: &str, warnings: &mut Vec<String>) -> Result<Draft> {
-    let size = path.metadata().map_or(0, |metadata| metadata.len() as usize);
-    foresee(size.saturating_mul(BYTES_PER_BYTE_READ))?;
+    foresee_reading(path)?;
     formats::read(path, &keywords::hints(hints)?, warnings)?.one(instance, Spelling::Keywords, warnings)
 }
 
@@ -161,7 +173,7 @@ impl Request {
 
 /// The memory limit for a solve of `n` jobs: `wanted`, or less if the process cannot get that much.
 fn granted_bytes(wanted: usize, n: usize) -> Result<usize, OutOfMemory> {
-    let uncounted = n * BYTES_PER_JOB_TO_SOLVE;
+    let uncounted = n * BYTES_TO_SOLVE;
     let mut granted = wanted;
     while granted > 0 && !Allocator::has_room(uncounted + granted) {
         granted /= 2;

@@ -13,7 +13,7 @@ use anyhow::Error;
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use wldmt::SolveError;
-use wldmt::bindings::{Interrupt, OutOfMemory};
+use wldmt::bindings::{self, Interrupt, OutOfMemory};
 
 /// How often Python's signal handlers get their turn.
 const GLANCE: Duration = Duration::from_millis(20);
@@ -73,6 +73,11 @@ pub(crate) fn guarded<T>(work: impl FnOnce() -> anyhow::Result<T>) -> PyResult<T
         PyRuntimeError::new_err(format!("an internal error: {}", message.unwrap_or_default()))
     })?;
     result.map_err(exception)
+}
+
+/// Raises MemoryError unless the process can get `bytes` more.
+pub(crate) fn foresee(bytes: usize) -> PyResult<()> {
+    bindings::foresee(bytes).map_err(|error| exception(error.into()))
 }
 
 fn exception(error: Error) -> PyErr {

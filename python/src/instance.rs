@@ -8,10 +8,12 @@ use anyhow::{Context, ensure};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
-use wldmt::bindings::{self, Draft, Maintenance, Named, Request, Time};
+use wldmt::bindings::{
+    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Maintenance, Named, Request, Time,
+};
 use wldmt::{Amount, InstanceError, Job, MAX_JOBS, Schedule, Timeline, check};
 
-use crate::calls::{Stop, guarded, interruptibly, looking_for_signals, with_warnings};
+use crate::calls::{Stop, foresee, guarded, interruptibly, looking_for_signals, with_warnings};
 use crate::duration::Duration;
 use crate::numbers::{Column, Object, Reader, decimal, indices, number};
 
@@ -30,12 +32,14 @@ impl Sides {
         Self(Arc::new(Schedule { before, after }))
     }
 
-    fn before(&self) -> &[usize] {
-        &self.0.before
+    fn before(&self) -> PyResult<&[usize]> {
+        foresee(self.0.before.len() * BYTES_OF_AN_OBJECT)?;
+        Ok(&self.0.before)
     }
 
-    fn after(&self) -> &[usize] {
-        &self.0.after
+    fn after(&self) -> PyResult<&[usize]> {
+        foresee(self.0.after.len() * BYTES_OF_AN_OBJECT)?;
+        Ok(&self.0.after)
     }
 }
 
@@ -78,6 +82,7 @@ impl Instance {
     }
 
     fn numbers<'py>(&self, py: Python<'py>, of_job: fn(&Job) -> Amount) -> PyResult<Bound<'py, PyTuple>> {
+        foresee(self.n() * BYTES_OF_AN_OBJECT)?;
         let numbers = self.named.instance.jobs().iter().map(|job| number(py, of_job(job)));
         PyTuple::new(py, numbers.collect::<PyResult<Vec<_>>>()?)
     }
@@ -117,8 +122,9 @@ impl Instance {
                 ensure!(count == n, "`p` has {n} entries but `{other}` has {count}");
             }
             ensure!(n <= MAX_JOBS, InstanceError::TooManyJobs);
-            Ok(bindings::foresee_instance(n)?)
+            Ok(())
         })?;
+        foresee(n * BYTES_TO_BUILD)?;
         let unit = guarded(|| bindings::unit(&hints))?;
         let mut draft = Draft { name, unit, jobs: Vec::with_capacity(n), ..Draft::default() };
         reader.column(p, "p", |_, p| draft.jobs.push(Job { p, w: Amount::ZERO }))?;
@@ -167,6 +173,7 @@ impl Instance {
     }
 
     fn ids<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
+        foresee(self.n() * BYTES_OF_AN_OBJECT)?;
         PyTuple::new(py, (0..self.n()).map(|index| self.named.ids.get(index)))
     }
 
@@ -256,6 +263,7 @@ impl Instance {
 
     /// The rows of the timeline.
     fn slots<'py>(&self, py: Python<'py>, sides: &Sides) -> PyResult<Bound<'py, PyList>> {
+        foresee(self.n() * BYTES_OF_A_ROW)?;
         let timeline = self.with_schedule(py, sides, |_, _, timeline, _| Ok(timeline))?;
         let rows = bindings::slots(&self.named, &sides.0, timeline).map(|slot| {
             let [start, end, p] = [slot.start, slot.end, slot.p].map(Amount::to_f64);

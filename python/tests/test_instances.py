@@ -224,8 +224,15 @@ def test_a_data_frame_is_a_table_by_the_names_of_its_columns(library):
         two_jobs(duration=frame({"x": [0, 20], "y": [30, 60]}))
 
 
-def test_a_data_frame_of_bare_pairs_is_a_table():
-    assert two_jobs(duration=pd.DataFrame([(0, 30), (20, 60)])).duration == ((0, 30), (20, 60))
+def test_what_is_made_from_a_data_frame_is_the_same_table():
+    frame = pd.DataFrame({"duration": [30, 60], "load": [0, 20]}, index=["a", "b"])
+    shuffled = {"load": frame.load, "duration": frame.duration[::-1]}
+    for table in [pd.DataFrame([(0, 30), (20, 60)]), frame.to_dict(), frame.itertuples(index=False), shuffled]:
+        assert two_jobs(duration=table).duration == ((0, 30), (20, 60))
+    with pytest.raises(ValueError, match="different labels"):
+        two_jobs(duration={"load": frame.load, "duration": pd.Series([30, 60])})
+    with pytest.raises(ValueError, match="one column `load`"):
+        two_jobs(duration=pd.DataFrame({"column_0": [0, 30], "column_1": [20, 60]}))
 
 
 @pytest.mark.parametrize(

@@ -148,13 +148,16 @@ print(json.dumps([found.status, found.lower_bound < found.objective == hard.cost
 
 @pytest.mark.skipif(sys.platform != "linux", reason="it needs a limit on the address space")
 def test_a_need_for_memory_that_can_be_foreseen_does_not_end_the_interpreter():
-    script = """import resource, wldmt
+    script = """import pandas, pickle, resource, wldmt
 hard, large = wldmt.generate("equal-ratio", 90, p_max=10**10), wldmt.generate("uncorrelated", 5_000_000)
+solved = wldmt.solve(large)
 held = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
-resource.setrlimit(resource.RLIMIT_AS, (held + (150 << 20),) * 2)
-for work in [lambda: wldmt.generate("uncorrelated", 20_000_000), lambda: wldmt.solve(large)]:
+resource.setrlimit(resource.RLIMIT_AS, (held + (100 << 20),) * 2)
+works = [lambda: wldmt.generate("uncorrelated", 20_000_000), lambda: wldmt.solve(large), lambda: wldmt.read("a.csv")]
+for work in [*works, lambda: solved.timeline, lambda: solved.after, lambda: pickle.dumps(solved)]:
     try: work()
     except MemoryError: print("MemoryError")
 found = wldmt.solve(hard)
 print(found.status, found.objective == hard.cost(found.before))"""
-    assert run_script(script).split() == ["MemoryError", "MemoryError", "out_of_memory", "True"]
+    Path("a.csv").write_text("p\n" + "1\n" * 10_000_000)
+    assert run_script(script).split() == [*["MemoryError"] * 6, "out_of_memory", "True"]

@@ -7,8 +7,8 @@ from typing import Any
 # The names that a table's two columns may have, as in a sheet.
 LOAD_NAMES = "l", "load", "workload"
 DURATION_NAMES = "d", "f", "duration", "maintenance_duration", "time"
-# What pandas and polars call two columns that were given no names.
-UNNAMED = [0, 1], ["column_0", "column_1"]
+# What pandas calls the columns of a list of pairs. polars may take each pair for a column, so its own are refused.
+UNNAMED = [0, 1]
 
 
 def aligned(p: Any, w: Any, ids: Any) -> tuple[Any, Any, Any]:
@@ -49,20 +49,39 @@ def table_rows(table: Any) -> Iterable[Any]:
         # Iterating over a frame would give its columns or their names. In pyarrow, `columns` has the values.
         names = list(table.column_names if type(table).__module__.startswith("pyarrow") else table.columns)
     else:
-        return list(table)
-    chosen = names if names in UNNAMED else [column_name(names, LOAD_NAMES), column_name(names, DURATION_NAMES)]
-    loads, durations = (values_of(table[name]) for name in chosen)
+        return [in_order(row) for row in table]
+    if names == UNNAMED:
+        return paired(table[0], table[1])
+    load, duration = (matching(names, wanted) for wanted in [LOAD_NAMES, DURATION_NAMES])
+    if len(load) != 1 or len(duration) != 1:
+        raise ValueError(f"a table needs one column `load` and one column `duration`, but this one has {names}")
+    return paired(table[load[0]], table[duration[0]])
+
+
+def matching(names: Iterable[Any], wanted: tuple[str, ...]) -> list[Any]:
+    return [name for name in names if str(name).strip().lower().replace(" ", "_") in wanted]
+
+
+def in_order(row: Any) -> Any:
+    """A named tuple may have the duration before the load."""
+    fields = getattr(row, "_fields", ())
+    is_reversed = len(fields) == 2 and matching(fields[:1], DURATION_NAMES) and matching(fields[1:], LOAD_NAMES)
+    return row[::-1] if is_reversed else row
+
+
+def paired(loads: Any, durations: Any) -> Iterable[tuple[Any, Any]]:
+    """By their labels if both have them, as dicts and pandas Series do, and else by position."""
     if len(loads) != len(durations):
         raise ValueError(f"the table has {len(loads)} loads but {len(durations)} durations")
-    return zip(loads, durations, strict=True)
+    if hasattr(loads, "keys") and hasattr(durations, "keys") and list(loads.keys()) != list(durations.keys()):
+        labels = list(loads.keys())
+        if len(set(labels)) < len(labels) or set(labels) != set(durations.keys()):
+            raise ValueError("the table's loads and durations have different labels")
+        return [(loads[label], durations[label]) for label in labels]
+    return zip(values_of(loads), values_of(durations), strict=True)
 
 
-def column_name(names: list[Any], wanted: tuple[str, ...]) -> Any:
-    found = [name for name in names if str(name).strip().lower().replace(" ", "_") in wanted]
-    if len(found) != 1:
-        raise ValueError(f"a table needs one column `load` and one column `duration`, but this one has {names}")
-    return found[0]
-
-
-def values_of(column: Any) -> list[Any]:
+def values_of(column: Any) -> Iterable[Any]:
+    if isinstance(column, Mapping):
+        return column.values()
     return list(column.to_pylist() if hasattr(column, "to_pylist") else column)

@@ -53,8 +53,8 @@ def serve(function: Callable[..., object]) -> None:
 def private_stdout() -> Iterator[TextIO]:
     """Standard output for the protocol alone. Whatever else writes to its descriptor reaches standard error."""
     sys.stdout.flush()
-    if not writes_to_descriptor(sys.stdout, STDOUT):
-        # The caller has redirected it, and the protocol goes where they have sent it.
+    if sys.stdin is not sys.__stdin__:
+        # No experiment is at the other end, but a caller who supplies both streams, as a test may.
         yield sys.stdout
         return
     with open(os.dup(STDOUT), "w", encoding="utf-8") as private:
@@ -64,13 +64,6 @@ def private_stdout() -> Iterator[TextIO]:
         finally:
             sys.stdout.flush()
             os.dup2(private.fileno(), STDOUT)
-
-
-def writes_to_descriptor(stream: TextIO, descriptor: int) -> bool:
-    try:
-        return stream.fileno() == descriptor
-    except (AttributeError, OSError):
-        return False
 
 
 def send(out: TextIO, line: Mapping[str, object]) -> None:

@@ -9,7 +9,7 @@ use super::hints::Hints;
 use super::rows::Rows;
 use super::sheet::{BodyCells, Sheet};
 use super::text::{listed, quoted};
-use super::totals::{self, Likelihood, ends_in_its_total, have_one_ratio};
+use super::totals::{self, Likelihood, ends_in_its_total, weights_confirm_a_total};
 use super::{Draft, unmodelled, workbook};
 use crate::model::{Amount, InstanceError, Job, MAX_JOBS};
 
@@ -163,9 +163,7 @@ fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
             "row {last_row}, {}: this is the sum of the rows above and may be a totals row",
             sheet.header.describe(time)
         );
-        // Where the weights follow the times, their sum is no second sign of a total.
-        let weights_agree = ends_in_its_total(&draft.jobs, |job| job.w) && !have_one_ratio(&draft.jobs);
-        let is_likely = if id.is_some() { doubtful.is_some() } else { weights_agree };
+        let is_likely = if id.is_some() { doubtful.is_some() } else { weights_confirm_a_total(&draft.jobs) };
         ensure!(!is_likely, "{doubt}; delete it, or if it is a job give it a plain id");
         warnings.push(format!("{doubt}; it was read as a job"));
     }

@@ -68,7 +68,11 @@ pub(super) fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool
     })
 }
 
-pub(super) fn have_one_ratio(jobs: &[Job]) -> bool {
+/// Whether the last weight too is the sum of the others, and that is unlikely to be chance.
+pub(super) fn weights_confirm_a_total(jobs: &[Job]) -> bool {
+    /// In a shorter list, small numbers add up by chance.
+    const LEAST_ROWS: usize = 4;
     let product = |p: Amount, w: Amount| i128::from(p.micros()) * i128::from(w.micros());
-    jobs.array_windows().all(|[a, b]| product(a.p, b.w) == product(b.p, a.w))
+    let follow_the_times = jobs.array_windows().all(|[a, b]| product(a.p, b.w) == product(b.p, a.w));
+    jobs.len() >= LEAST_ROWS && !follow_the_times && ends_in_its_total(jobs, |job| job.w)
 }

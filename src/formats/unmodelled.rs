@@ -1,28 +1,43 @@
 //! Data that other scheduling problems have and ours does not. A plan that ignores it may be of no use.
 
 use super::columns::normalised;
+use super::text::narrowed;
 
-/// What the data is, and the names that it goes by, as [`normalised`] writes them.
-const KINDS: [(&str, &str); 3] = [
-    (
-        "due dates",
-        "d dj di due dues duedate duedates duetime dueby dueat dueon datedue jobduedate deadline deadlines deliverydate \
-         needby latestend latestfinish termin liefertermin lieferdatum endtermin fällig fälligkeit fälligkeitsdatum frist \
-         échéance dateéchéance datedéchéance datelimite fechadeentrega fechalímite vencimiento prazo scadenza срок \
-         交期 交货期 截止日期 納期 납기",
-    ),
-    (
-        "release dates",
-        "r rj ri release releases released releasedate releasedates releasetime releasetimes ready readydate readytime \
-         arrival arrivaldate arrivaltime availablefrom earlieststart notbefore freigabe freigabedatum freigabetermin \
-         frühesterstart datededisponibilité 释放时间 到达时间",
-    ),
-    ("setups", "setup setups setuptime setuptimes changeover changeovertime rüstzeit"),
+struct Kind {
+    title: &'static str,
+    /// Whole names, as [`normalised`] writes them.
+    names: &'static str,
+    /// Any name with one of these words in it.
+    words: &'static str,
+    /// Any name with one of these in it, also inside a word.
+    stems: &'static str,
+}
+
+const KINDS: [Kind; 3] = [
+    Kind {
+        title: "due dates",
+        names: "d dj di needby needdate requireddate requiredby latestend latestfinish datelimite fechalímite",
+        words: "due dues promised delivery termin frist livraison entrega prazo consegna срок",
+        stems: "duedate duetime deadline deliverydate liefertermin lieferdatum endtermin fällig échéance vencimiento \
+            scadenza 交期 交货 截止 納期 납기",
+    },
+    Kind {
+        title: "release dates",
+        names: "r rj ri ready readydate readytime readyat availablefrom notbefore",
+        words: "earliest arrival disponibilité",
+        stems: "release earlieststart arrivaldate arrivaltime freigabe früheste 释放时间 到达时间",
+    },
+    Kind { title: "setups", names: "", words: "", stems: "setup changeover rüstzeit" },
 ];
 
-/// A warning, if a column or a key with this `name` holds such data. `place` is what the warning calls it.
+/// A warning, if a column or a key with this `name` seems to hold such data. `place` is what the warning calls it.
 pub(super) fn warning(name: &str, place: &str) -> Option<String> {
-    let name = normalised(name);
-    let (kind, _) = KINDS.iter().find(|(_, names)| names.split_whitespace().any(|known| known == name))?;
-    Some(format!("{place} seems to hold {kind}, which are not modelled; the schedule ignores them"))
+    let (whole, lower) = (normalised(name), narrowed(name).to_lowercase());
+    let has_word = |wanted: &str| lower.split(|c: char| !c.is_alphabetic()).any(|word| word == wanted);
+    let kind = KINDS.iter().find(|kind| {
+        kind.names.split_whitespace().any(|name| name == whole)
+            || kind.words.split_whitespace().any(has_word)
+            || kind.stems.split_whitespace().any(|stem| whole.contains(stem))
+    })?;
+    Some(format!("{place} seems to hold {}, which are not modelled; the schedule ignores them", kind.title))
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::significance::{PairedTest, holm};
 use super::stats::{clusters, mean, mean_cost};
-use super::summary::{charged_seconds, finest_methods};
+use super::summary::{charged_seconds, finest_methods, uses_up_its_limit};
 use crate::experiment::audit::{Results, Row};
 use crate::keys::Key;
 use crate::model::Cost;
@@ -13,8 +13,6 @@ use crate::model::Cost;
 const MAX_FOR_ALL_PAIRS: usize = 16;
 /// Differences keep this many digits, so that the noise of floating point does not decide which of them are equal.
 pub(super) const SIGNIFICANT_DIGITS: usize = 10;
-/// A heuristic that runs to a budget stops somewhat before its limit. From this share on, it counts as doing so.
-const SHARE_OF_A_BUDGET: f64 = 0.5;
 
 /// What a method came to on an instance, over its seeds.
 #[derive(Clone, Copy)]
@@ -28,6 +26,8 @@ pub(super) struct Score {
     time_to_cost: Option<f64>,
     /// The time limit, if every seed used it up.
     budget: Option<f64>,
+    /// Whether the runs of all seeds finished.
+    pub(super) is_finished: bool,
 }
 
 impl Score {
@@ -42,6 +42,7 @@ impl Score {
             time: mean_logarithm(charged_seconds)?,
             time_to_cost: mean_logarithm(|row| row.record?.seconds_to_best()),
             budget: rows[0].time_limit().filter(|_| rows.iter().all(uses_up_its_limit)),
+            is_finished: rows.iter().all(|row| row.status().is_finished()),
         })
     }
 
@@ -55,12 +56,6 @@ impl Score {
         let times = all.iter().filter(|other| self.shares_a_budget_with(other)).map(|other| other.time);
         Self { time: times.fold(self.time, f64::min), ..self }
     }
-}
-
-fn uses_up_its_limit(row: &Row) -> bool {
-    let may_run_to_a_budget = row.method.outside().is_some() && !row.method.is_exact();
-    let is_long = row.record.zip(row.time_limit()).is_some_and(|(it, limit)| it.seconds >= SHARE_OF_A_BUDGET * limit);
-    !row.status().is_finished() || (may_run_to_a_budget && is_long)
 }
 
 /// How much worse the first is than the second, if they can be compared.

@@ -80,7 +80,7 @@ pub(super) fn uneven_note<'a>(
     let uneven = Vec::from_iter(grouped.filter(|(_, dimensions)| is_uneven(dimensions)).map(|(name, _)| *name));
     (!uneven.is_empty()).then(|| {
         format!(
-            "The means for different {} do not cover the same job sets under the same settings, so they cannot be \
+            "The results for different {} do not cover the same job sets under the same settings, so they cannot be \
              compared directly.",
             uneven.join(" and ")
         )

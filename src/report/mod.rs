@@ -69,6 +69,11 @@ pub(crate) fn write(
     let own = Vec::from_iter(chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()));
     let asked = Vec::from_iter(own.iter().map(|spec| spec.name.clone()));
     let (mut tables, contest) = (Vec::new(), Contest::new(results)?);
+    if let Some(baseline) = contest.baseline.map(|place| &contest.all[place])
+        && baseline.scores.iter().all(Option::is_none)
+    {
+        warnings.push(format!("the baseline {} has no runs, so nothing is tested", baseline.title));
+    }
     for spec in with_standard_tables(results, own, remembered) {
         let is_asked = asked.contains(&spec.name);
         if is_asked && spec.has_layout() && TestTable::named(&spec.name).is_some() {

@@ -149,6 +149,15 @@ pub(super) fn charged_seconds(row: &Row) -> Option<f64> {
     Some(if row.status().is_finished() { row.record?.seconds } else { row.time_limit()? + row.method.grace() })
 }
 
+/// Whether a run timed out, or is of a heuristic that seems to have run to its budget.
+pub(super) fn uses_up_its_limit(row: &Row) -> bool {
+    /// Such a heuristic stops somewhat before its limit.
+    const SHARE_OF_A_BUDGET: f64 = 0.5;
+    let may_run_to_a_budget = row.status().is_finished() && row.method.outside().is_some() && !row.method.is_exact();
+    let is_long = row.record.zip(row.time_limit()).is_some_and(|(it, limit)| it.seconds >= SHARE_OF_A_BUDGET * limit);
+    row.status() == RunStatus::Timeout || (may_run_to_a_budget && is_long)
+}
+
 fn compare<'a>(results: &'a Results, instances: &[usize], methods: &[usize]) -> Vec<Summary<'a>> {
     let rows = |method: usize| instances.iter().flat_map(move |&instance| results.rows_of(instance, method));
     let covering: Vec<usize> =
@@ -247,6 +256,18 @@ pub(super) fn start_up_note(results: &Results) -> Option<String> {
     let names = Vec::from_iter(BTreeSet::from_iter(restarted.map(|method| method.stem())));
     (!names.is_empty())
         .then(|| format!("The times of {} include the start of a process for each run.", names.join(", ")))
+}
+
+/// A note on the algorithms that tell no cost before they end, if there are any.
+pub(super) fn untraced_note(results: &Results) -> Option<String> {
+    let is_untraced = |&method: &usize| {
+        let mut records =
+            results.rows_by(method).filter_map(|row| row.record).filter(|it| it.schedule.is_some()).peekable();
+        records.peek().is_some() && records.all(|record| record.trace.is_empty())
+    };
+    let untraced = all_methods(results).into_iter().filter(is_untraced);
+    let names = Vec::from_iter(BTreeSet::from_iter(untraced.map(|method| results.methods()[method].stem())));
+    (!names.is_empty()).then(|| format!("For {}, a cost is known only at the end of the run.", listed(&names)))
 }
 
 /// What a note on intervals must add if there are so many instances that some may not be bootstraps.

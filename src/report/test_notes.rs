@@ -65,8 +65,8 @@ pub(super) fn times(results: &Results, contest: &Contest) -> Vec<String> {
     if (0..results.plan.recipes.len()).any(any_share_a_budget) {
         notes.push(
             "Algorithms tie in time on an instance where all their runs used up the same time limit. A run does so if \
-             it did not finish, or if it is of an outside solver without a guarantee of 1 and took at least half of \
-             the limit."
+             it timed out, or if it is of an outside solver without a guarantee of 1 and finished after at least half \
+             of the limit."
                 .to_owned(),
         );
     }

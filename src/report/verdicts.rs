@@ -2,7 +2,9 @@
 
 use serde::Serialize;
 
-use super::contest::{Contender, Contest, Difference, Test, cost_difference, time_difference, time_to_cost_difference};
+use super::contest::{
+    Contender, Contest, Difference, Score, Test, cost_difference, time_difference, time_to_cost_difference,
+};
 use super::numbers::{p_clause, percent, three_digits};
 use super::significance::{count_signs, sign_test, wilcoxon};
 use super::stats::{mean, median};
@@ -16,6 +18,8 @@ const SIGNIFICANT: f64 = 0.05;
 const MAX_VERDICTS: usize = 12;
 /// With more levels than this, each has too few job sets to show anything.
 const MAX_LEVELS: usize = 30;
+/// A smaller factor between two times would be printed as 1.00.
+const LEAST_FACTOR: f64 = 1.005;
 
 #[derive(Serialize)]
 pub(super) struct Verdict {
@@ -112,7 +116,16 @@ impl Pair<'_> {
         let details = [
             by_cost.about_costs(),
             by_cost.about_wilcoxon(),
-            by_cost.about_failures(),
+            by_cost.about_instances(
+                |score| score.cost.is_none(),
+                "lacks a schedule",
+                "The comparison of costs leaves those out.",
+            ),
+            by_cost.about_instances(
+                |score| !score.is_finished,
+                "met a limit or failed",
+                "Such a run counts with the schedule that it had, if any, and as its whole time limit.",
+            ),
             by_levels(results, by_cost.contenders, cost_difference, "better"),
             Some(by_time.about_times()),
             by_levels(results, by_time.contenders, time_difference, "faster").filter(|_| self.compares_speed()),
@@ -184,13 +197,14 @@ impl Pair<'_> {
         Some(format!("{test} {finding} ({}).", p_of(self.wilcoxon)))
     }
 
-    fn about_failures(&self) -> Option<String> {
+    /// A sentence on each of the two whose score `holds` somewhere, with a `remark` after it.
+    fn about_instances(&self, holds: fn(&Score) -> bool, what: &str, remark: &str) -> Option<String> {
         let [a, b] = self.contenders;
         let all = counted(a.beside(b).count(), "instance");
-        let failures = [(a, a.failures_beside(b)), (b, b.failures_beside(a))].into_iter().filter(|it| it.1 > 0);
-        let parts =
-            Vec::from_iter(failures.map(|(it, count)| format!("{} lacks a schedule on {count} of {all}", it.title)));
-        (!parts.is_empty()).then(|| format!("{}. The comparison of costs leaves those out.", parts.join(", and ")))
+        let counts = [(a, b), (b, a)].map(|(it, other)| (it, it.beside(other).filter(|(own, _)| holds(own)).count()));
+        let affected = counts.into_iter().filter(|&(_, count)| count > 0);
+        let parts = Vec::from_iter(affected.map(|(it, count)| format!("{} {what} on {count} of {all}", it.title)));
+        (!parts.is_empty()).then(|| format!("{}. {remark}", parts.join(", and ")))
     }
 
     fn about_times(&self) -> String {
@@ -200,11 +214,17 @@ impl Pair<'_> {
             return "Both used up the same time limit on every instance, so their times are not compared.".to_owned();
         }
         let (all, p) = (counted(self.times.job_sets, "job set"), p_of(self.times));
-        let (sooner, later) = if self.compares_speed() { ("is faster", "slower") } else { ("ends sooner", "later") };
+        let are_measured = a.beside(b).all(|(a, b)| a.is_finished && b.is_finished);
+        let (sooner, later) = match (are_measured, self.compares_speed()) {
+            (true, true) => ("is faster", "slower"),
+            (true, false) => ("ends sooner", "later"),
+            (false, _) => ("counts as ending sooner", "later"),
+        };
         let mut text = format!("{} {sooner} on {wins} of {all} and {later} on {losses} ({p}).", a.title);
         let factor = median(a.differences(b, time_difference)).map(|difference| (-difference).exp());
-        if let Some(factor) = factor.filter(|&factor| factor > 1.0) {
-            text += &format!(" At the median, {} takes {} times as long.", b.title, three_digits(factor));
+        if let Some(factor) = factor.filter(|&factor| factor >= LEAST_FACTOR) {
+            let verb = if are_measured { "takes" } else { "counts as taking" };
+            text += &format!(" At the median, {} {verb} {} times as long.", b.title, three_digits(factor));
         }
         if tied > 0 {
             text += &format!(" Both used up the same time limit on {tied} of {shared} instances, which count as ties.");
@@ -225,7 +245,10 @@ impl Pair<'_> {
         let [wins, losses] = count_signs(&differences);
         let (leader, count) = if wins >= losses { (a, wins) } else { (b, losses) };
         let all = counted(differences.len(), "job set");
-        Some(format!("Where both end with the same cost, {} has that cost sooner on {count} of {all}.", leader.title))
+        Some(format!(
+            "Where both end with the same cost, {} reports that cost sooner on {count} of {all}.",
+            leader.title
+        ))
     }
 }
 

@@ -53,7 +53,8 @@ fn heuristics_that_run_to_a_budget_are_compared_by_when_they_had_their_cost() {
     assert!(where_complete(&profile, "#D55E00") < where_complete(&profile, "#0072B2"));
     let page = sandbox.read("r/report.html");
     assert!(page.contains("Both used up the same time limit on every instance") && !page.contains("faster"));
-    assert!(page.contains("early has that cost sooner on 6 of 6 job sets"));
+    assert!(page.contains("early reports that cost sooner on 6 of 6 job sets"));
+    assert!(!sandbox.read("r/tables/by-size.md").contains("**80000**"));
     assert!(sandbox.read("r/tables/paired.csv").contains("early,late,6,0,0,1,0,0,1,"));
     assert!(sandbox.read("r/tables/paired-ranks.csv").contains("early,1.5,1.5,"));
 
@@ -79,6 +80,8 @@ fn a_test_of_costs_leaves_failures_out_counts_them_and_caps_no_difference() {
         .says("\na,b,4,2,1,1,")
         .says("On average b costs 62% more.")
         .says("a lacks a schedule on 2 of 6 instances. The comparison of costs leaves those out.")
+        .says("a met a limit or failed on 2 of 6 instances.")
+        .says("counts as ending sooner")
         .says("is clearly better overall, where both have schedules.");
 }
 
@@ -99,7 +102,7 @@ fn the_verdict_says_where_the_two_tests_disagree() {
 fn windows_are_neither_pooled_nor_compared_over_other_instances_without_a_word() {
     let instances = format!("{ONE_INSTANCE}window = [0, 0.2]\nrepetitions = 4\n");
     let h1 = "[[algorithms]]\nname = \"h1\"\nepsilon = [1, 0.5, 0.1]\n";
-    let uneven = "The means for different windows do not cover the same job sets";
+    let uneven = "The results for different windows do not cover the same job sets";
     for (failing, is_uneven) in [("w0.2-linear-r1", true), ("linear-r1", false)] {
         let solver = shell_solver("mine", &format!("! grep -q {failing} && {ANSWER}")) + "epsilon = [1, 0.5, 0.1]\n";
         let sandbox = Sandbox::with_config(&format!("{instances}{h1}{solver}"));
@@ -107,6 +110,7 @@ fn windows_are_neither_pooled_nor_compared_over_other_instances_without_a_word()
         assert_eq!(sandbox.run("wldmt report r --rows window --metrics objective").contains(uneven), is_uneven);
         let by_window = sandbox.read("r/plots/ratio-vs-epsilon-by-window.txt");
         assert!(by_window.contains(uneven) == is_uneven && !by_window.contains("pooled"), "{by_window}");
+        assert!(sandbox.read("r/plots/performance-profiles.txt").contains("For h1, a cost is known only at the end"));
         for file in ["plots/ratio-vs-epsilon-by-shape.txt", "plots/performance-profiles.txt", "tables/by-size.md"] {
             sandbox.exits(0, &format!("cat r/{file}")).says("The results are pooled over window/P (0, 0.2).");
         }
@@ -206,6 +210,13 @@ fn a_block_with_the_name_of_a_usual_table_only_changes_how_that_is_shown() {
     assert!(starts("by-size").ends_with("6,WSPT,\n"));
     let page = sandbox.read("r/report.html");
     assert!(page.contains("tested against the baseline, h2") && !page.to_lowercase().contains("every pair"));
+}
+
+#[test]
+fn a_baseline_without_runs_gets_a_warning() {
+    let algorithms = "[[algorithms]]\nname = \"dp\"\nmax_n = 2\n[[algorithms]]\nname = \"wspt\"";
+    let sandbox = Sandbox::with_config(&format!("baseline = \"dp\"\n{ONE_INSTANCE}{algorithms}"));
+    sandbox.exits(0, "wldmt run x.toml").says("the baseline dp has no runs, so nothing is tested");
 }
 
 #[test]

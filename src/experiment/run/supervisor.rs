@@ -21,6 +21,8 @@ use crate::solve::Limits;
 const WATCH_EVERY: Duration = Duration::from_millis(10);
 /// Building an instance is not part of a run's time, but it may not hang either.
 const BUILD_SECONDS: f64 = 600.0;
+/// A built-in algorithm stops by itself at the memory limit, and may pass it by this much before it notices.
+pub(super) const HANDOVER_BYTES: u64 = 32 << 20;
 /// How often a run is begun if it keeps being suspended.
 const MAX_ATTEMPTS: usize = 5;
 /// Waiting solvers hold memory, so beyond this the one that has waited longest is stopped.
@@ -123,9 +125,11 @@ impl Worker {
                     return self.close(request, record, peak_bytes > limits.bytes()).map(|record| Some(Ok(record)));
                 }
                 None if self.output.has_ended() => break None,
-                None if peak_bytes > limits.bytes() && is_built_in => break Some(killed_for_memory(limits)),
+                None if is_built_in && peak_bytes > limits.bytes() + HANDOVER_BYTES => {
+                    break Some(killed_for_memory(limits));
+                }
                 // The worker is spared, since it holds the solver's answers so far.
-                None if peak_bytes > limits.bytes() => self.process.kill_solver(),
+                None if !is_built_in && peak_bytes > limits.bytes() => self.process.kill_solver(),
                 None => {}
             }
             // The clock is read before the pipes, so that an answer sent while this thread waited for a core counts.

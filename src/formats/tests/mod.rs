@@ -97,7 +97,7 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place() {
         ("id,p,w\na,1e13,1\n", "above the limit"),
         ("id,p,w\na,1,1\nb,1,1\na,2,2\n", "row 4, column 1 (`id`): the id `a` is a duplicate of row 2"),
         ("id,p,w\na,1,1\nTotal,1,1\n", "row 3, column 1 (`id`): `Total` looks like a totals row"),
-        ("p,w\n1,2\n3,4\n4,6\n", "row 4, column 1 (`p`): this is the sum of the rows above"),
+        ("p,w\n1,2\n3,4\n2,1\n6,7\n", "row 5, column 1 (`p`): this is the sum of the rows above"),
         ("id,p,wieght\na,1,2\n", "if `wieght` is, name it `weight`"),
         ("time,duration\n1,2\n", "both column 1 (`time`) and column 2 (`duration`)"),
         ("id,p,note\na,1,\"5 inch\nb,2,x\n", "row 2: a quotation mark is never closed"),

@@ -116,6 +116,10 @@ fn data_that_is_not_modelled_gets_a_warning_and_other_columns_are_named() {
     for (header, said) in [
         ("Due Date", "column 4 (`Due Date`) seems to hold due dates, which are not modelled"),
         ("d_j", "due dates"),
+        ("order_due_min", "due dates"),
+        ("Fällig am", "due dates"),
+        ("Earliest Start Date", "release dates"),
+        ("residue", ""),
         ("Liefertermin", "due dates"),
         ("release time (h)", "release dates"),
         ("r", "release dates"),
@@ -157,6 +161,7 @@ fn rows_and_columns_that_hold_no_job_are_told_from_those_that_do() {
         ("id,p (mm:ss),w\na,1:30,2\nb,0,1\nc,75:45,1\n", "a:1.5:2 b:0:1 c:75.75:1", "1.5 minutes"),
         ("id,p (Std:Min:Sek),w\na,1:30,2\n", "a:90:2", "90 minutes"),
         ("Planner,Date,Time\nSmith,today,06:00\n\nid,p,w\na,5,1\n", "a:5:1", ""),
+        ("p,w\n1,2\n2,1\n3,3\n", "1:1:2 2:2:1 3:3:3", "may be a totals row"),
         ("p,w\n1,1\n2,2\n3,3\n", "1:1:1 2:2:2 3:3:3", "may be a totals row"),
         ("p,w\n1,5\n1,5\n1,5\n3,15\n", "1:1:5 2:1:5 3:1:5 4:3:15", "may be a totals row"),
         ("id,p,w\r\r\na,1,2\rb,3,4\r\n\r", "a:1:2 b:3:4", ""),

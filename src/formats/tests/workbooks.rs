@@ -72,6 +72,8 @@ fn a_formula_that_may_never_have_been_computed_gets_a_warning() {
     for name in ["manual-calc.xlsx", "resaved-zeros.xlsx"] {
         assert_reads(read_as(name, case(name)), "a:0:1 b:0:2", zeros);
     }
+    let array = workbook(|sheet| drop(sheet.write_array_formula(0, 1, 2, 1, Formula::new("D1:D3").set_result("p"))));
+    assert_refused(read_as("a.xlsx", array), "row 2, column 2 (`p`) (and 1 more): its formula has no stored value");
     let in_ods = [(r#"office:value="0.0625""#, r#"table:formula="of:=[.D2]" office:value="0""#)];
     assert_reads(read_as("a.ods", edited(case("zero-section.ods"), &in_ods)), "a:0:2 b:1935:5", "stored value 0");
     let computed =

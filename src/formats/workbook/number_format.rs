@@ -1,7 +1,7 @@
 //! What a number format says that a number is.
 //!
 //! A format has up to four sections, for different values. Whichever one shows a cell, the unit of its number is the
-//! same. So a number is a time if any section shows hours, minutes or seconds.
+//! same. So a number is a time if any section for positive numbers shows hours, minutes or seconds.
 
 #[derive(Debug, PartialEq)]
 pub(super) enum NumberFormat {
@@ -26,6 +26,8 @@ struct Section {
     symbols: Vec<Symbol>,
     /// Whether it has `[h]`, `[m]` or `[s]`.
     counts_elapsed_time: bool,
+    /// Whether it has one such as `[<1]`.
+    has_condition: bool,
 }
 
 impl NumberFormat {
@@ -46,6 +48,9 @@ impl NumberFormat {
         // A lone place for digits takes them all, as a lone zero does.
         let code = if code.matches(['#', '0']).count() == 1 { code.replace('#', "0") } else { code };
         let mut sections = sections(&code);
+        // Without conditions, the later sections are for negative numbers and 0. The one with `@` is for text.
+        let has_conditions = sections.iter().any(|section| section.has_condition);
+        sections.truncate(if has_conditions { 3 } else { 1 });
         if sections.iter().any(|section| section.counts_elapsed_time) {
             Self::Elapsed
         } else if sections.iter().any(|section| section.shows_any_of("hs")) {
@@ -75,6 +80,7 @@ fn sections(code: &str) -> Vec<Section> {
             '[' => {
                 let inside = String::from_iter(rest.by_ref().take_while(|&c| c != ']')).to_lowercase();
                 let is_unit = |unit: char| !inside.is_empty() && inside.chars().all(|c| c == unit);
+                section.has_condition |= inside.starts_with(['<', '>', '=']);
                 section.counts_elapsed_time |= ['h', 'm', 's'].into_iter().any(is_unit);
             }
             _ => section.symbols.push(Symbol::Code(c.to_ascii_lowercase())),
@@ -88,7 +94,8 @@ impl Section {
     /// Whether it shows a part of a date or a time that has one of these `letters`.
     fn shows_any_of(&self, letters: &str) -> bool {
         // Beside the digits of a number, letters are a unit that someone has not put in quotes, as in `0 hrs`.
-        letters.chars().any(|letter| self.symbols.contains(&Symbol::Code(letter))) && !self.shows_a_number()
+        let has = |code: char| self.symbols.contains(&Symbol::Code(code));
+        letters.chars().any(has) && !self.shows_a_number() && !has('@')
     }
 
     /// Whether it has a place for digits. The zeros in `ss.00` and `hh:00` belong to a time.
@@ -139,7 +146,7 @@ mod tests {
     use super::NumberFormat::{self, Date, Digits, Elapsed, Time};
 
     #[test]
-    fn a_number_is_a_time_if_any_section_shows_one() {
+    fn a_number_is_a_time_if_any_section_for_positive_numbers_shows_one() {
         let times = [
             "mmss.0",
             "mm:ss.000",
@@ -154,7 +161,7 @@ mod tests {
             "[Red][>1]0.00;h:mm",
         ];
         times.into_iter().for_each(|code| assert_eq!(NumberFormat::parse(code), Time, "{code}"));
-        for code in [r#"[=0]"";[h]:mm"#, "[HH]:MM", "[mm]", "[sss].00", r#";;"none";[m]"#, "[Blue]General;-[h]:mm"] {
+        for code in [r#"[=0]"";[h]:mm"#, "[HH]:MM", "[mm]", "[sss].00", r#"[m];;"none""#, "[<0]General;[=0]0;[h]:mm"] {
             assert_eq!(NumberFormat::parse(code), Elapsed, "{code}");
         }
         for code in ["dd/mm/yyyy", "mmm-yy", r#"[=0]"";d mmmm"#] {
@@ -171,6 +178,8 @@ mod tests {
             "# ?/?",
             "General;General",
             "0_s",
+            "0.0;-0.0;– h",
+            "[>9]0;0.0;@ hrs",
             "[Magenta]#,##0",
             r#"0;"h:mm""#,
             "",

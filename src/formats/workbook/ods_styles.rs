@@ -23,8 +23,8 @@ pub(super) struct Styles {
 #[derive(Default)]
 struct Format {
     shows_time: bool,
-    /// The formats that it uses for some values.
-    sections: Vec<String>,
+    /// The formats that it uses for some values, each with its condition.
+    sections: Vec<(String, String)>,
 }
 
 struct CellStyle {
@@ -50,7 +50,7 @@ impl Styles {
                 self.formats.extend(self.format.clone().map(|name| (name, Format::default())));
             }
             ("hours" | "minutes" | "seconds", Some(format)) => format.shows_time = true,
-            ("map", Some(format)) => format.sections.extend(get("apply-style-name")),
+            ("map", Some(format)) => format.sections.extend(get("apply-style-name").zip(get("condition"))),
             ("table-properties", _) if get("display").is_some_and(|display| display == "false") => {
                 self.hidden_sheets.insert(self.style.clone());
             }
@@ -62,12 +62,17 @@ impl Styles {
         self.hidden_sheets.contains(style)
     }
 
-    /// By the rule of [`super::number_format`]: whether any section of a cell style's format shows a time.
+    /// By the rule of [`super::number_format`]: whether a cell style shows any positive number as a time.
     pub(super) fn shows_time(&self, style: &str) -> bool {
         let ancestors = successors(self.cells.get(style), |style| self.cells.get(style.parent.as_ref()?));
         let name = ancestors.take(MAX_ANCESTORS).find_map(|style| style.format.as_ref());
         let Some(format) = name.and_then(|name| self.formats.get(name)) else { return false };
-        let mut sections = format.sections.iter().filter_map(|name| self.formats.get(name));
-        format.shows_time || sections.any(|section| section.shows_time)
+        let shows_time =
+            |(name, _): &(String, String)| self.formats.get(name).is_some_and(|section| section.shows_time);
+        let is_for_all = |(_, condition): &&(String, String)| ["value()>0", "value()>=0"].contains(&condition.as_str());
+        match format.sections.iter().find(is_for_all) {
+            Some(section) => shows_time(section),
+            None => format.shows_time || format.sections.iter().any(shows_time),
+        }
     }
 }

@@ -104,7 +104,8 @@ fn targets(archive: &mut Archive, path: &str) -> Result<HashMap<String, (String,
 /// Libraries that write formulas store no value, or else 0 for each and a request to compute them on opening.
 fn concealed(archive: &mut Archive, path: &str, computing: Computing) -> Result<Concealed> {
     let (mut found, mut results) = (Concealed::default(), Vec::new());
-    let (mut row, mut columns) = (0, 0);
+    // An array formula stands only in the first of the cells that it fills.
+    let (mut row, mut columns, mut arrays) = (0, 0, Vec::new());
     let (mut cell, mut is_formula, mut value) = (String::new(), false, None::<String>);
     xml::each(archive, path, |event| {
         match event {
@@ -114,6 +115,7 @@ fn concealed(archive: &mut Archive, path: &str, computing: Computing) -> Result<
                     if is_hidden(&element, "ht") {
                         found.hidden_rows.push(row);
                     }
+                    arrays.retain(|(_, last): &(Place, Place)| last.0 >= row);
                     columns = 0;
                 }
                 "col" if is_hidden(&element, "width") => {
@@ -128,9 +130,19 @@ fn concealed(archive: &mut Archive, path: &str, computing: Computing) -> Result<
                 // Its attributes are parsed only if it turns out to hold a formula.
                 "c" => {
                     (*element).clone_into(&mut cell);
-                    (columns, is_formula, value) = (columns + 1, false, None);
+                    let is_filled_by = |(first, last): &(Place, Place)| {
+                        let column = attribute(&element, "r").and_then(|it| column_of(&it).ok()).unwrap_or(columns);
+                        (first.0..=last.0).contains(&row) && (first.1..=last.1).contains(&column)
+                    };
+                    (is_formula, value) = (arrays.iter().any(is_filled_by), None);
+                    columns += 1;
                 }
-                "f" => is_formula = true,
+                "f" => {
+                    is_formula = true;
+                    if attribute(&element, "t").is_some_and(|kind| kind == "array") {
+                        arrays.extend(attribute(&element, "ref").as_deref().and_then(corners));
+                    }
+                }
                 "v" | "is" if is_formula => value = Some(String::new()),
                 _ => {}
             },

@@ -2,12 +2,13 @@
 
 use super::profiles::staircase;
 use super::{Drawn, Panels, Setting};
+use crate::report::coverage::uneven_note;
 use crate::report::percent;
 use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::Marker;
 use crate::report::stats::mean;
-use crate::report::summary::{Group, Summary, finest_methods, start_up_note};
+use crate::report::summary::{Group, Summary, finest_methods, start_up_note, untraced_note};
 
 /// The times at which a curve is drawn.
 const MOMENTS: u32 = 80;
@@ -29,8 +30,12 @@ pub(super) fn convergence(setting: &Setting) -> Drawn {
     let note =
         "A curve begins once each of its runs has an answer, and a run that has ended keeps its last.".to_owned();
     let groups = setting.groups(&finest_methods(setting.results));
-    let notes =
-        [note].into_iter().chain(setting.notes_on_means(&groups)).chain(start_up_note(setting.results)).collect();
+    let notes = [note]
+        .into_iter()
+        .chain(untraced_note(setting.results))
+        .chain(setting.notes_on_means(&groups))
+        .chain(start_up_note(setting.results))
+        .collect();
     setting.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, legend, notes)
 }
 
@@ -45,7 +50,9 @@ pub(super) fn time_to_target(setting: &Setting) -> Drawn {
         Some(staircase(&times, total, times.first().map_or(end, |&first| first), end))
     });
     let note = format!("The target is a gap of {}.", percent(target));
-    let notes = [note].into_iter().chain(start_up_note(setting.results)).collect();
+    let uneven = uneven_note(setting.results, &setting.spec.panels, &setting.groups(&finest_methods(setting.results)));
+    let notes = [Some(note), untraced_note(setting.results), uneven, start_up_note(setting.results)];
+    let notes = notes.into_iter().flatten().collect();
     setting.figure([("time (s)", Scale::Log), ("share of runs on target", Scale::Linear)], panels, legend, notes)
 }
 

@@ -6,7 +6,7 @@ use crate::model::Cost;
 use crate::report::plot::axis::{Axis, Scale};
 use crate::report::plot::figure::{Figure, Panel, Series};
 use crate::report::plot::style::Marker;
-use crate::report::summary::{finest_methods, listed, start_up_note};
+use crate::report::summary::{finest_methods, listed, start_up_note, untraced_note};
 
 const MAX_STEPS: usize = 150;
 
@@ -71,15 +71,21 @@ pub(super) fn both(setting: &Setting) -> Drawn {
         format!("the {count} of {all} instances that all of these algorithms ran on, with n up to {largest}")
     };
     let note = format!(
-        "On {scope}. The best is the least final cost among these algorithms. The time is when a run first had that \
-         cost, without the time that it went on to search or to prove it."
+        "On {scope}. The best is the least final cost among these algorithms. The time is when a run first \
+         reported that cost, however long it went on."
     );
     let limited = Vec::from_iter(limited.iter().map(|&method| setting.method(method).title()));
     let limited =
         (!limited.is_empty()).then(|| format!("Not shown, being limited to smaller instances: {}.", listed(&limited)));
     let has_seeds = methods.iter().any(|&method| setting.method(method).run_count() > 1);
     let seeds = has_seeds.then(|| "Each seed's run counts by itself.".to_owned());
-    let notes = [note].into_iter().chain(limited).chain(seeds).chain(start_up_note(results)).collect();
+    let notes = [note]
+        .into_iter()
+        .chain(untraced_note(results))
+        .chain(limited)
+        .chain(seeds)
+        .chain(start_up_note(results))
+        .collect();
     (shared.iter().filter(|&&instance| least_cost(instance).is_some()).count() >= MIN_POINTS && methods.len() > 1)
         .then(|| Figure { panels, legend }.draw(setting.spec.presentation.width).map(|drawing| drawing.noted(notes)))
 }

@@ -7,7 +7,7 @@ use crate::experiment::audit::Results;
 use crate::experiment::spec::Bold;
 use crate::model::Cost;
 use crate::report::numbers::scientific;
-use crate::report::summary::Summary;
+use crate::report::summary::{Summary, uses_up_its_limit};
 
 pub(super) struct Measure {
     pub(super) title: String,
@@ -112,6 +112,12 @@ impl Measure {
                 if standing(other).partial_cmp(&standing(best)) == Some(better) { other } else { best }
             })
         });
+        // Among runs that used up their time limit, the shortest is not the fastest.
+        let runs_to_its_limit = |place: usize| summaries[place].ran_rows().all(|row| uses_up_its_limit(&row));
+        let is_tied = |&best: &usize| {
+            runs_to_its_limit(best) && rivals.iter().any(|&other| other != best && runs_to_its_limit(other))
+        };
+        let best = best.filter(|best| !self.is_charged || !is_tied(best));
         let marked = |(place, (cell, _)): (usize, &(Cell, _))| Cell {
             is_best: rivals.contains(&place)
                 && best.is_some_and(|best| cells[best].0.text == cell.text && cell.text != "∞"),

@@ -76,7 +76,7 @@ pub(crate) fn metrics() -> Vec<Metric> {
                 .noted(|_| SEEDS_NOTE.to_owned())]),
         metric("time_to_best", "The median time at which a run had its final cost",
             [measure("to best (ms)", three_digits, |s| median(s.ran_rows().filter_map(|row| Some(row.record?.seconds_to_best().unwrap_or(f64::INFINITY) * 1e3))))
-                .best(Less).timed().noted(|_| "The time to best is when a run first had its own final cost. It is a median, and ∞ if half of the runs have no answer.".to_owned())]),
+                .best(Less).timed().noted(|_| "The time to best is when a run first reported its own final cost. It is a median, and ∞ if half of the runs have no answer.".to_owned())]),
         metric("time_to_target", "The share of runs that reach the target, and their median time", [
             measure("on target %", share, |s| mean(times_to_target(s).map(|time| 100.0 * f64::from(time.is_finite())))).best(Greater).of_quality(),
             measure("to target (ms)", three_digits, |s| Some(median(times_to_target(s))? * 1e3)).best(Less).timed().of_quality().noted(target_note)]),
@@ -119,7 +119,10 @@ fn claim(name: &str, value: impl Fn(&Row) -> Option<f64> + 'static) -> Measure {
 }
 
 fn signed(value: f64) -> String {
-    if value < 0.0 { format!("-{}", three_digits(-value)) } else { three_digits(value) }
+    /// No cost has more digits than this, so a larger figure is a solver's word for infinity.
+    const LARGEST_IN_FULL: f64 = 1e25;
+    let size = if value.abs() > LARGEST_IN_FULL { scientific(value.abs()) } else { three_digits(value.abs()) };
+    if value < 0.0 { format!("-{size}") } else { size }
 }
 
 fn ratio(value: f64) -> String {

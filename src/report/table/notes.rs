@@ -6,7 +6,9 @@ use super::measure::Measure;
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Dimension, Method};
 use crate::report::coverage::{WINDOWS, pooled_dimensions, pooling_note, uneven_note};
-use crate::report::summary::{CHARGE_NOTE, Group, INFINITE_NOTE, Summary, all_methods, listed, start_up_note};
+use crate::report::summary::{
+    CHARGE_NOTE, Group, INFINITE_NOTE, Summary, all_methods, listed, start_up_note, untraced_note,
+};
 
 pub(super) fn notes(results: &Results, measures: &[Measure], grouping: &[Dimension], groups: &[Group]) -> Vec<String> {
     let summaries = || groups.iter().flat_map(|group| &group.summaries);
@@ -38,9 +40,11 @@ pub(super) fn notes(results: &Results, measures: &[Measure], grouping: &[Dimensi
     let with_seeds = if seeds.is_empty() { "" } else { " for every seed" };
     let thinning = format!(
         "Means of quality are over the instances on which all algorithms have a schedule{with_seeds}, leaving out any \
-         algorithm that has one on under half."
+         algorithm that has one on under half. Shares, times, integrals and claims are over all instances."
     );
     let start_up = start_up_note(results).filter(|_| shows(|measure| measure.is_time)).unwrap_or_default();
+    let follows_progress = shows(|measure| measure.is_time && !measure.is_charged);
+    let untraced = untraced_note(results).filter(|_| follows_progress).unwrap_or_default();
     let shown = BTreeSet::from_iter(summaries().map(|summary| summary.method));
     let absent = Vec::from_iter(
         all_methods(results)
@@ -55,6 +59,7 @@ pub(super) fn notes(results: &Results, measures: &[Measure], grouping: &[Dimensi
         (shows(|measure| measure.is_charged) && any(|s| s.timeouts + s.failures > 0), &charge),
         (any(|s| s.runs > s.instances && s.missing > 0), "An instance counts only once all its seeds are done."),
         (!start_up.is_empty(), &start_up),
+        (!untraced.is_empty(), &untraced),
         (!absent.is_empty(), &absence),
         (any(|s| s.is_thinned()), &thinning),
         (

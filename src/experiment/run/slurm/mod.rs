@@ -9,7 +9,7 @@ use std::{env, fs};
 use anyhow::{Context, Result, ensure};
 
 use crate::experiment::run::os;
-use crate::experiment::run::supervisor::most_workers;
+use crate::experiment::run::supervisor::{HANDOVER_BYTES, most_workers};
 use crate::experiment::spec::Plan;
 use crate::formats::{escape, files};
 use cluster::JobId;
@@ -98,8 +98,9 @@ impl Submission<'_> {
     /// What the runner needs for its plan, and what each of its `--jobs` needs for the workers that it keeps alive.
     fn megabytes(&self) -> (u64, u64) {
         let runner = 256 + self.plan.size() as u64 / 2000;
-        // A run's limit, the worker's own program and an outside solver's input.
-        let worker = self.plan.experiment.limits.megabytes + 32 + self.plan.largest_n() as u64 / 5000;
+        // An outside solver's worker is outside the limit, with the input. Its program fits in the margin of a handover.
+        let worker =
+            self.plan.experiment.limits.megabytes + (HANDOVER_BYTES >> 20) + self.plan.largest_n() as u64 / 5000;
         (runner, worker * most_workers(&self.plan.methods) as u64)
     }
 
