@@ -113,23 +113,26 @@ impl Check<'_> {
 mod tests {
     use super::*;
 
-    /// The check may ask so many `times` before it must stop.
-    fn validate_within(formula: &str, window: [u32; 2], times: usize) -> Result<bool, DurationError> {
+    /// The result of a check that may ask so many `times` before it must stop, and how often it asked.
+    fn validate_within(formula: &str, window: [u32; 2], times: usize) -> (Result<bool, DurationError>, usize) {
         let asked = Cell::new(0);
         let must_stop = || asked.replace(asked.get() + 1) >= times;
-        validate(&DurationFn::formula(formula).unwrap(), Amount::ONE, window.map(Amount::from), &must_stop)
+        let f = DurationFn::formula(formula).unwrap();
+        (validate(&f, Amount::ONE, window.map(Amount::from), &must_stop), asked.get())
     }
 
     #[test]
     fn a_check_that_is_cut_short_never_counts_as_a_proof() {
         let (doubtful, dip) = ("l - max(0, l - 9)", "min(l, 9) - max(0, 1 - (l - 7000)^2)");
-        assert_eq!(validate_within(doubtful, [9000; 2], usize::MAX), Ok(true));
-        assert!(validate_within(dip, [9000; 2], usize::MAX).is_err());
-        for times in 0..100 {
-            assert_eq!(validate_within(doubtful, [9000; 2], times), Ok(false));
-            assert_eq!(validate_within(&format!("{doubtful} + t"), [8000, 9000], times), Ok(false));
-            assert_ne!(validate_within(dip, [9000; 2], times), Ok(true));
+        let (whole_check, asked) = validate_within(doubtful, [9000; 2], usize::MAX);
+        assert_eq!(whole_check, Ok(true));
+        assert!(asked > 2, "the check has several places to stop at");
+        assert!(validate_within(dip, [9000; 2], usize::MAX).0.is_err());
+        for times in 0..asked {
+            assert_eq!(validate_within(doubtful, [9000; 2], times).0, Ok(false));
+            assert_eq!(validate_within(&format!("{doubtful} + t"), [8000, 9000], times).0, Ok(false));
+            assert_ne!(validate_within(dip, [9000; 2], times).0, Ok(true));
         }
-        assert_eq!(validate_within("30 + 0.1*l + t", [8000, 9000], 0), Ok(true));
+        assert_eq!(validate_within("30 + 0.1*l + t", [8000, 9000], 0).0, Ok(true));
     }
 }
