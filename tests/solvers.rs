@@ -246,6 +246,18 @@ fn a_fall_between_the_sampled_loads_voids_a_solve_that_meets_it() {
     assert!(solve(&instance, Algorithm::Exact, &Options::default()).unwrap_err().to_string().contains("at load 7"));
 }
 
+#[test]
+fn a_duration_that_is_wild_between_the_sampled_loads_ends_in_an_error_and_never_in_a_panic() {
+    for seed in 1..12_u32 {
+        // The check beforehand tries only every thousandth load.
+        let wild = DurationFn::from_fn(move |load| load * 0.9 + load % 1000.0 * f64::from(seed * 2000));
+        let jobs = (1..=24_u32).map(|j| Job::new((j * j * seed * 7919 % 99_991 + 50_000) * 1000 + j, j * seed % 7 + 1));
+        let instance = Instance::new(jobs.collect(), 1_000_000_000, wild).unwrap();
+        let error = solve(&instance, Algorithm::Exact, &Options::default()).unwrap_err().to_string();
+        assert!(error.contains("falls from"), "{error}");
+    }
+}
+
 proptest! {
     #![proptest_config(cases(3000))]
 

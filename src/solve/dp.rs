@@ -6,7 +6,7 @@
 use super::meter::Stop;
 use super::outcome::Outcome;
 use super::problem::{Candidate, Problem, Split};
-use super::wspt_order::times;
+use super::wspt_order::product;
 
 const UNREACHED: i128 = i128::MIN / 2;
 
@@ -45,7 +45,7 @@ fn best_split(problem: &Problem, capacity: i64, resume: i64) -> Result<Split, St
         problem.meter.allow(0)?;
         let (p, reached) = (size(j), (jobs.load(j) / step) as usize + 1);
         let sources = loads.saturating_sub(p).min(reached);
-        let (mut gain, rise) = (jobs.gain(j, sources as i64 * step, resume), 2 * times(jobs.w(j), step));
+        let (mut gain, rise) = (jobs.gain(j, sources as i64 * step, resume), 2 * product(jobs.w(j), step));
         for load in (0..sources).rev() {
             gain += rise;
             if gains[load] + gain > gains[load + p] {

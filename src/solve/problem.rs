@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use super::meter::Meter;
 use super::options::Options;
 use super::sorting;
-use super::wspt_order::{WsptOrder, times};
+use super::wspt_order::{WsptOrder, product};
 use crate::model::{Amount, DurationError, Instance, Schedule, check_rising};
 
 /// The most loads remembered for [`Problem::check_evaluated_loads`].
@@ -32,6 +32,16 @@ impl Split {
         Self { prefix: 0, extra }
     }
 
+    /// Adds job j, which must come after all that the split has.
+    pub(super) fn push(&mut self, j: usize) {
+        debug_assert!(j >= self.prefix && self.extra.last().is_none_or(|&last| last < j));
+        if j == self.prefix {
+            self.prefix += 1;
+        } else {
+            self.extra.push(j);
+        }
+    }
+
     pub(super) fn load(&self, jobs: &WsptOrder) -> i64 {
         jobs.load(self.prefix) + self.extra.iter().map(|&j| jobs.p(j)).sum::<i64>()
     }
@@ -43,7 +53,7 @@ impl Split {
     /// The delay when work resumes at `resume`.
     pub(super) fn delay(&self, jobs: &WsptOrder, resume: i64) -> i128 {
         let mut load = jobs.load(self.prefix);
-        let mut delay = times(resume - load, jobs.weight_from(self.prefix));
+        let mut delay = product(resume - load, jobs.weight_from(self.prefix));
         for &j in &self.extra {
             delay -= jobs.gain(j, load, resume);
             load += jobs.p(j);
@@ -141,7 +151,7 @@ impl<'a> Problem<'a> {
     /// Possible loads that cut the capacity into `parts`, both ends included.
     #[cfg(feature = "milp")]
     pub(super) fn spaced_loads(&self, parts: i64) -> impl Iterator<Item = i64> {
-        (0..=parts).map(move |part| (times(self.capacity / self.step, part) / i128::from(parts)) as i64 * self.step)
+        (0..=parts).map(move |part| (product(self.capacity / self.step, part) / i128::from(parts)) as i64 * self.step)
     }
 
     /// The last load from `from` on at which work resumes by `limit`, by binary search.
@@ -166,7 +176,7 @@ impl<'a> Problem<'a> {
 
     /// The fluid bound: the least delay for those loads.
     pub(super) fn fluid_bound(&self, from: i64, to: i64, resume: i64) -> i128 {
-        times(self.least_pause(from, to, resume), self.whole_weight(self.jobs.weight_beyond(to)))
+        product(self.least_pause(from, to, resume), self.whole_weight(self.jobs.weight_beyond(to)))
     }
 
     pub(super) fn overall_bound(&self) -> i128 {

@@ -1,5 +1,7 @@
 //! Jobs in WSPT order, held as running totals. Times and weights are in millionths.
 
+use std::ops::Range;
+
 use super::sorting;
 use crate::model::MAX_JOBS;
 
@@ -22,7 +24,8 @@ pub(super) struct WsptOrder {
     pub(super) cost: i128,
 }
 
-pub(super) fn times(a: i64, b: i64) -> i128 {
+/// The exact product of a time and a weight, which may not fit in 64 bits.
+pub(super) fn product(a: i64, b: i64) -> i128 {
     i128::from(a) * i128::from(b)
 }
 
@@ -52,18 +55,18 @@ impl WsptOrder {
         let mut totals: Vec<Totals> =
             [Totals::default()].into_iter().chain(keys.iter().copied().map(own_share)).collect();
         // Only jobs whose rounded ratios are neighbours can be out of order, and exact products settle those.
-        let product = |a: i64, b: i64| u128::from(a as u64) * u128::from(b as u64);
+        let cross = |a: i64, b: i64| u128::from(a as u64) * u128::from(b as u64);
         let mut first = 1;
         for near in keys.chunk_by(|a, b| b - (a & !LABEL_MASK) <= 2 * LABEL_MASK + 1) {
             totals[first..first + near.len()]
-                .sort_by(|a, b| product(a.load, b.weight).cmp(&product(b.load, a.weight)).then(a.label.cmp(&b.label)));
+                .sort_by(|a, b| cross(a.load, b.weight).cmp(&cross(b.load, a.weight)).then(a.label.cmp(&b.label)));
             first += near.len();
         }
         let (mut load, mut weight, mut cost) = (0, 0, 0);
         for entry in &mut totals {
             load += entry.load;
             weight += entry.weight;
-            cost += times(entry.weight, load);
+            cost += product(entry.weight, load);
             (entry.load, entry.weight) = (load, weight);
         }
         Self { totals, cost }
@@ -99,24 +102,29 @@ impl WsptOrder {
         self.totals[self.len()].weight - self.totals[k].weight
     }
 
+    /// Up to `reach` positions before j, and as many from j on.
+    pub(super) fn around(&self, j: usize, reach: usize) -> Range<usize> {
+        j.saturating_sub(reach)..self.len().min(j.saturating_add(reach))
+    }
+
     /// The longest prefix within `load`.
     pub(super) fn fitting(&self, load: i64) -> usize {
         self.totals.partition_point(|entry| entry.load <= load) - 1
     }
 
-    /// The weight left when the order is cut at `load`, the split job counted by its fraction and rounded up.
-    /// No set of jobs within `load` leaves less.
+    /// The weight left when the order is cut at `load`, rounded up. The *critical* job, in which the cut falls,
+    /// counts by its fraction. No set of jobs within `load` leaves less.
     pub(super) fn weight_beyond(&self, load: i64) -> i64 {
         self.weight_beyond_within(self.fitting(load), load)
     }
 
-    /// The same, when the cut is known to fall in job `split`.
-    pub(super) fn weight_beyond_within(&self, split: usize, load: i64) -> i64 {
-        if split == self.len() {
+    /// The same, when the cut is known to fall in job `critical`.
+    pub(super) fn weight_beyond_within(&self, critical: usize, load: i64) -> i64 {
+        if critical == self.len() {
             return 0;
         }
-        let inside = times(self.w(split), load - self.load(split)) as u128 / self.p(split) as u128;
-        self.weight_from(split) - inside as i64
+        let inside = product(self.w(critical), load - self.load(critical)) as u128 / self.p(critical) as u128;
+        self.weight_from(critical) - inside as i64
     }
 
     /// w/p of job i less that of the later job j, without cancellation. Past the last job the ratio is 0.
@@ -124,7 +132,7 @@ impl WsptOrder {
         if j == self.len() {
             return self.w(i) as f64 / self.p(i) as f64;
         }
-        match times(self.w(i), self.p(j)) - times(self.w(j), self.p(i)) {
+        match product(self.w(i), self.p(j)) - product(self.w(j), self.p(i)) {
             0 => 0.0,
             cross => cross as f64 / (self.p(i) as f64 * self.p(j) as f64),
         }
@@ -133,7 +141,7 @@ impl WsptOrder {
     /// What job j saves by moving before a maintenance that ends at `resume`, when `load` of the earlier jobs is
     /// there already and all later jobs run after it.
     pub(super) fn gain(&self, j: usize, load: i64, resume: i64) -> i128 {
-        times(self.w(j), resume + self.load(j) - 2 * load) + times(self.p(j), self.weight_from(j + 1))
+        product(self.w(j), resume + self.load(j) - 2 * load) + product(self.p(j), self.weight_from(j + 1))
     }
 }
 
@@ -149,7 +157,7 @@ mod tests {
         fn ratios_too_close_for_doubles_are_sorted_exactly(digits in 0..17_u32, draws in prop::collection::vec((1..9_i64, 0..3_i64, 0..3_i64), 0..12)) {
             let jobs: Vec<(i64, i64)> = draws.iter().map(|&(size, p, w)| (size * (10_i64.pow(digits) + 1) + p, size * (10_i64.pow(digits) + 1) + w)).collect();
             let mut order: Vec<usize> = (0..jobs.len()).collect();
-            order.sort_by(|&a, &b| times(jobs[a].0, jobs[b].1).cmp(&times(jobs[b].0, jobs[a].1)));
+            order.sort_by(|&a, &b| product(jobs[a].0, jobs[b].1).cmp(&product(jobs[b].0, jobs[a].1)));
             let sorted = WsptOrder::new(0..jobs.len(), |label| jobs[label], false);
             prop_assert_eq!((0..jobs.len()).map(|j| sorted.label(j)).collect::<Vec<_>>(), order);
         }

@@ -5,20 +5,26 @@
 
 use super::curve::Piece;
 
+/// A lane is this many bits wider than its greatest load needs, so that neighbouring lanes never touch.
+const SPARE_BITS: u32 = 1;
+/// Positions stay below 2 to this power, so that adding two cannot overflow.
+const POSITION_BITS: u32 = 61;
+
 #[derive(Clone, Copy)]
 pub(super) struct Axis {
     step: i64,
     /// The logarithm of the lanes' width.
     pub(super) lane_bits: u32,
-    /// False where positions with a count would overflow.
+    /// False if nothing is counted, or if positions with a count would overflow.
     pub(super) has_lanes: bool,
 }
 
 impl Axis {
     /// For jobs with a total time of `load` and a total count of `count`.
     pub(super) fn new(step: i64, load: i64, count: i64) -> Self {
-        let lane_bits = (load / step).max(1).ilog2() + 2;
-        Self { step, lane_bits, has_lanes: count > 0 && count.ilog2() + lane_bits < 61 }
+        let bits_of = |value: i64| value.max(1).ilog2() + 1;
+        let lane_bits = bits_of(load / step) + SPARE_BITS;
+        Self { step, lane_bits, has_lanes: count > 0 && bits_of(count) + lane_bits <= POSITION_BITS }
     }
 
     pub(super) fn without_lanes(self) -> Self {
@@ -26,7 +32,9 @@ impl Axis {
     }
 
     pub(super) fn position(self, count: i64, load: i64) -> i64 {
-        (if self.has_lanes { count << self.lane_bits } else { 0 }) + load / self.step
+        debug_assert!(load % self.step == 0);
+        let lane_start = if self.has_lanes { count << self.lane_bits } else { 0 };
+        lane_start + load / self.step
     }
 
     #[inline]

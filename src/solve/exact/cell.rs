@@ -1,47 +1,52 @@
 //! Ranges of loads inside one job, and what is known of the cost there.
 
 use super::memory::{Memory, bytes_of};
+use super::tuning::cells::{COARSE_BITS, FINE_BITS, MOST_JOBS_COUNTED, SUBSETS_PER_CELL};
 use crate::model::Amount;
 use crate::solve::meter::Stop;
 use crate::solve::problem::Problem;
-use crate::solve::wspt_order::times;
+use crate::solve::wspt_order::product;
 
 /// Halving holds the old list, the new one, the settled cells and their sorted union.
 const COPIES_WHILE_HALVING: usize = 4;
+/// However few jobs there are, a region may have a cell before the window opens and one after.
+const FEWEST_CELLS_ALLOWED: usize = 2;
 
 /// The loads from `from` to `to`.
 #[derive(Clone, Copy)]
 pub(super) struct Cell {
     pub(super) from: i64,
     pub(super) to: i64,
-    /// When work resumes after `from`.
+    /// When work resumes after the load `from`.
     pub(super) earliest: i64,
-    /// No earlier than work resumes after `to`.
+    /// Work resumes no later than this after the load `to`.
     pub(super) latest: i64,
-    /// Whether these loads reach into the window, where each puts off the maintenance by its own length.
+    /// Whether these loads reach into the window, where more load puts off the maintenance by as much.
     is_late: bool,
     /// The least weight after the maintenance.
     pub(super) weight_after: i64,
+    /// The least delay of a schedule that ends here and beats the incumbent.
     pub(super) bound: i128,
 }
 
-/// The loads inside job `split` that are not yet ruled out, in increasing order.
+/// The loads inside the job `critical` that are not yet ruled out, in increasing order.
 #[derive(Clone)]
 pub(super) struct Cells {
-    pub(super) split: usize,
+    pub(super) critical: usize,
     cells: Vec<Cell>,
 }
 
 impl Cell {
-    fn new(problem: &Problem, split: usize, (from, to): (i64, i64)) -> Self {
+    fn new(problem: &Problem, critical: usize, from: i64, to: i64) -> Self {
+        debug_assert!(from % problem.step == 0 && to % problem.step == 0 && from <= to && to <= problem.capacity);
         let (earliest, latest, is_late) = (problem.resume(from), problem.resume(to), from >= problem.start());
-        Self { from, to, earliest, latest, is_late, weight_after: 0, bound: 0 }
-            .leaving(fluid_weight(problem, split, to))
+        let cell = Self { from, to, earliest, latest, is_late, weight_after: 0, bound: 0 };
+        cell.with_weight_after(fluid_weight(problem, critical, to))
     }
 
-    /// No later than work resumes after `load`. It is linear in the load.
+    /// Work resumes no earlier than this after `load`. It is linear in the load.
     pub(super) fn earliest_after(&self, load: i64) -> i64 {
-        self.earliest + if self.is_late { load - self.from } else { 0 }
+        if self.is_late { self.earliest + (load - self.from) } else { self.earliest }
     }
 
     /// The least R − L.
@@ -49,18 +54,22 @@ impl Cell {
         self.earliest_after(self.to) - self.to
     }
 
-    /// Takes note that at least `weight` runs after the maintenance.
-    fn leaving(self, weight: i64) -> Self {
+    /// The same cell, now that at least `weight` is known to run after the maintenance.
+    fn with_weight_after(self, weight: i64) -> Self {
         let weight_after = self.weight_after.max(weight);
-        Self { weight_after, bound: self.bound.max(times(self.pause(), weight_after)), ..self }
+        Self { weight_after, bound: self.bound.max(product(self.pause(), weight_after)), ..self }
     }
 
-    fn halves(self, problem: &Problem, split: usize) -> [Self; 2] {
-        let to = problem.midpoint(self.from, self.to);
-        let (from, resume) = (to + problem.step, problem.resume(to + problem.step));
-        let latest = resume - if self.is_late { problem.step } else { 0 };
-        let lower = Self { to, latest, ..self }.leaving(fluid_weight(problem, split, to));
-        [lower, Self { from, earliest: resume, ..self }.leaving(self.weight_after)]
+    fn halves(self, problem: &Problem, critical: usize) -> [Self; 2] {
+        debug_assert!(self.from < self.to, "one load cannot be halved");
+        let lower_to = problem.midpoint(self.from, self.to);
+        let upper_from = lower_to + problem.step;
+        // One evaluation of f serves both halves, since f never decreases.
+        let resume = problem.resume(upper_from);
+        let lower_latest = if self.is_late { resume - problem.step } else { resume };
+        let lower = Self { to: lower_to, latest: lower_latest, ..self };
+        let upper = Self { from: upper_from, earliest: resume, ..self };
+        [lower.with_weight_after(fluid_weight(problem, critical, lower_to)), upper.with_weight_after(self.weight_after)]
     }
 
     fn has_one_duration(&self) -> bool {
@@ -68,36 +77,63 @@ impl Cell {
     }
 
     /// How much of the delay the bound may miss because R varies here, inside a job with the `ratio` w/p.
-    fn slack(&self, ratio: f64) -> i128 {
-        let (rise, drift) = (self.latest - self.earliest_after(self.to), self.earliest_after(self.to) - self.earliest);
-        let of_f = if self.has_one_duration() { 0 } else { times(rise, self.weight_after) };
+    fn looseness(&self, ratio: f64) -> i128 {
+        let rise_of_f = if self.has_one_duration() { 0 } else { self.latest - self.earliest_after(self.to) };
+        let from_duration = product(rise_of_f, self.weight_after);
         // A later start is charged only to the weight that the last load leaves. That is worth halving for only
         // where it outweighs what a shorter load costs.
-        let excess = (drift - self.pause()).max(0) as f64;
-        if excess > 0.0 { of_f + (ratio * excess * excess / 4.0) as i128 } else { of_f }
+        let rise_of_start = self.earliest_after(self.to) - self.earliest;
+        if rise_of_start <= self.pause() {
+            return from_duration;
+        }
+        let excess = (rise_of_start - self.pause()) as f64;
+        from_duration + (ratio * excess * excess / 4.0) as i128
     }
 
-    /// With one value of f, delays are whole multiples of a grain. That rules out ties, which no rounded bound can.
+    /// Whether the bound may miss so much that the cell should be halved. No cutting raises the least bound of the
+    /// region above `attainable`, and cells near that value are cut more finely.
+    fn should_be_halved(&self, ratio: f64, cutoff: i128, attainable: i128) -> bool {
+        let gap = cutoff - self.bound;
+        self.looseness(ratio) > (self.bound - attainable).clamp(gap >> FINE_BITS, gap >> COARSE_BITS)
+    }
+
+    /// Whether the cell's width, and not the search, keeps its bound from the `cutoff`.
+    fn is_too_wide(&self, ratio: f64, cutoff: i128) -> bool {
+        self.looseness(ratio) > (cutoff - self.bound) >> COARSE_BITS
+    }
+
     fn may_beat(&self, cutoff: i128, problem: &Problem) -> bool {
-        let grain = |time: i64| times(time, problem.instance.weight_step.0);
-        if self.bound >= cutoff || cutoff - self.bound >= grain(problem.step) || !self.has_one_duration() {
-            return self.bound < cutoff;
+        if self.bound >= cutoff {
+            return false;
         }
-        self.bound + (-self.bound).rem_euclid(grain(Amount(self.earliest).gcd(Amount(problem.step)).0)) < cutoff
+        let weight_step = problem.instance.weight_step.0;
+        let coarsest_grain = product(problem.step, weight_step);
+        if cutoff - self.bound >= coarsest_grain || !self.has_one_duration() {
+            return true;
+        }
+        // With one value of f, delays are whole multiples of a grain. That rules out ties, which no rounded bound can.
+        let grain = product(Amount(self.earliest).gcd(Amount(problem.step)).0, weight_step);
+        let next_multiple = self.bound + (-self.bound).rem_euclid(grain);
+        next_multiple < cutoff
     }
 }
 
 impl Cells {
-    pub(super) fn inside(problem: &Problem, split: usize) -> Option<Self> {
-        let jobs = &problem.jobs;
-        let from = jobs.load(split) + problem.step;
-        let to = (jobs.load((split + 1).min(jobs.len())) - problem.step).min(problem.capacity);
-        // Where the window opens, R bends.
-        let first_late = (problem.start() / problem.step + 1) * problem.step;
-        let ranges = [(from, to.min(first_late - problem.step)), (from.max(first_late), to)].into_iter();
-        let cells = Vec::from_iter(ranges.filter(|(from, to)| from <= to).map(|ends| Cell::new(problem, split, ends)));
+    /// `None` if no load lies strictly inside the job `critical`.
+    pub(super) fn inside(problem: &Problem, critical: usize) -> Option<Self> {
+        let (jobs, step) = (&problem.jobs, problem.step);
+        let from = jobs.load(critical) + step;
+        let to = (jobs.load((critical + 1).min(jobs.len())) - step).min(problem.capacity);
+        // R bends where the window opens, so no cell may reach across that load.
+        let first_late = (problem.start() / step + 1) * step;
+        let mut cells = Vec::new();
+        for (from, to) in [(from, to.min(first_late - step)), (from.max(first_late), to)] {
+            if from <= to {
+                cells.push(Cell::new(problem, critical, from, to));
+            }
+        }
         problem.meter.counters.intervals.add(cells.len());
-        (!cells.is_empty()).then_some(Self { split, cells })
+        if cells.is_empty() { None } else { Some(Self { critical, cells }) }
     }
 
     pub(super) fn all(&self) -> &[Cell] {
@@ -125,9 +161,9 @@ impl Cells {
         self.last().earliest_after(self.last().to) - self.first().earliest
     }
 
-    /// The one with the lowest bound.
+    /// The first of the cells with the lowest bound.
     pub(super) fn lowest(&self) -> &Cell {
-        self.cells.iter().fold(self.first(), |lowest, cell| if cell.bound < lowest.bound { cell } else { lowest })
+        self.cells.iter().min_by_key(|cell| cell.bound).expect("a region without cells is closed")
     }
 
     pub(super) fn bound(&self) -> i128 {
@@ -137,21 +173,24 @@ impl Cells {
     /// The lower and the upper half of the loads. There must be two loads.
     pub(super) fn halves(mut self, problem: &Problem) -> [Self; 2] {
         if let [only] = self.cells[..] {
-            self.cells = only.halves(problem, self.split).into();
+            self.cells = only.halves(problem, self.critical).into();
         }
         let middle = self.first().from.midpoint(self.last().to);
-        let lower = self.cells.partition_point(|cell| cell.to <= middle).clamp(1, self.cells.len() - 1);
-        let upper = Self { split: self.split, cells: self.cells.split_off(lower) };
+        let lower_count = self.cells.partition_point(|cell| cell.to <= middle).clamp(1, self.cells.len() - 1);
+        let upper = Self { critical: self.critical, cells: self.cells.split_off(lower_count) };
         [self, upper]
     }
 
-    /// Takes note of the least weight that each cell leaves after the maintenance.
-    pub(super) fn leave(&mut self, weights: Vec<i64>) {
-        self.cells.iter_mut().zip(weights).for_each(|(cell, weight)| *cell = cell.leaving(weight));
+    /// Each cell is known to leave at least its entry of `weights` after the maintenance.
+    pub(super) fn raise_weights_after(&mut self, weights: Vec<i64>) {
+        debug_assert_eq!(weights.len(), self.cells.len());
+        for (cell, weight) in self.cells.iter_mut().zip(weights) {
+            *cell = cell.with_weight_after(weight);
+        }
     }
 
     /// Raises the bounds, drops the cells that cannot beat `cutoff`, and halves those on which f varies enough to
-    /// matter, for as long as that leaves at most `most`. Returns whether some are still too wide.
+    /// matter, for as long as that leaves at most `most` cells. Returns whether some are still too wide.
     pub(super) fn refine(
         &mut self,
         problem: &Problem,
@@ -160,53 +199,67 @@ impl Cells {
         memory: Memory,
         bound: impl Fn(&Cell) -> i128,
     ) -> Result<bool, Stop> {
-        // Cells spare the search its work, so there is no use in nearly as many as it has schedules to try.
-        let most = most.min((1 << problem.jobs.len().min(30)) / 16 + 2);
-        // However finely the cells were cut, the least bound would not rise above `lowest`.
-        let (mut lowest, mut settled) = (cutoff, Vec::new());
-        let ratio = problem.jobs.ratio_drop(self.split, problem.jobs.len());
+        let subsets = 1 << problem.jobs.len().min(MOST_JOBS_COUNTED);
+        let most = most.min(subsets / SUBSETS_PER_CELL + FEWEST_CELLS_ALLOWED);
+        let ratio = problem.jobs.ratio_drop(self.critical, problem.jobs.len());
+        let mut attainable = cutoff;
+        // Cells that are narrow enough wait here, so that each round bounds only the new halves.
+        let mut settled = Vec::new();
         let ending = loop {
             self.cells.retain_mut(|cell| {
                 cell.bound = cell.bound.max(bound(cell));
-                lowest = lowest.min(cell.bound.saturating_add(cell.slack(ratio)));
+                attainable = attainable.min(cell.bound.saturating_add(cell.looseness(ratio)));
                 cell.may_beat(cutoff, problem)
             });
-            // Tangents are taken where the bound is lowest, so cells are finer there.
-            let is_wide = |cell: &Cell| {
-                let gap = cutoff - cell.bound;
-                cell.slack(ratio) > (cell.bound - lowest).clamp(gap >> 6, gap >> 1)
-            };
-            let (wide, all) =
-                (self.cells.iter().filter(|cell| is_wide(cell)).count(), settled.len() + self.cells.len());
-            if wide == 0 || all + wide > most {
-                break Ok(self.cells.iter().any(|cell| cell.slack(ratio) > (cutoff - cell.bound) >> 1));
-            } else if let Err(stop) = memory.allow(COPIES_WHILE_HALVING * (all + wide) * size_of::<Cell>()) {
+            let should_be_halved = |cell: &Cell| cell.should_be_halved(ratio, cutoff, attainable);
+            let wide = self.cells.iter().filter(|cell| should_be_halved(cell)).count();
+            let after_halving = settled.len() + self.cells.len() + wide;
+            if wide == 0 || after_halving > most {
+                break Ok(self.cells.iter().any(|cell| cell.is_too_wide(ratio, cutoff)));
+            }
+            if let Err(stop) = memory.allow(COPIES_WHILE_HALVING * after_halving * size_of::<Cell>()) {
                 break Err(stop);
             }
-            problem.meter.counters.intervals.add(wide);
-            // Each halving evaluates f, which may be slow. Past a limit the remaining cells stay as they are.
-            let mut allowed = Ok(());
-            let cells = std::mem::replace(&mut self.cells, Vec::with_capacity(2 * wide));
-            for (step, cell) in cells.into_iter().enumerate() {
-                allowed = allowed.and_then(|()| problem.meter.allow_step(step, 0));
-                if allowed.is_ok() && is_wide(&cell) {
-                    self.cells.extend(cell.halves(problem, self.split));
-                } else {
-                    settled.push(cell);
-                }
-            }
-            if let Err(stop) = allowed {
+            if let Err(stop) = self.halve_wide_cells(problem, wide, should_be_halved, &mut settled) {
                 break Err(stop);
             }
         };
+        // Even after a stop, no cell may be lost.
         if !settled.is_empty() {
             self.cells.append(&mut settled);
             self.cells.sort_by_key(|cell| cell.from);
         }
+        debug_assert!(self.cells.array_windows().all(|[a, b]| a.to < b.from), "cells are in order and apart");
         ending
+    }
+
+    /// Keeps the halves of the `wide` cells, and moves the other cells to `settled`.
+    fn halve_wide_cells(
+        &mut self,
+        problem: &Problem,
+        wide: usize,
+        should_be_halved: impl Fn(&Cell) -> bool,
+        settled: &mut Vec<Cell>,
+    ) -> Result<(), Stop> {
+        problem.meter.counters.intervals.add(wide);
+        let cells = std::mem::replace(&mut self.cells, Vec::with_capacity(2 * wide));
+        for (done, cell) in cells.iter().enumerate() {
+            // Each halving evaluates f, which may be slow. Once the time is over, the remaining cells stay as they are.
+            if let Err(stop) = problem.meter.allow_step(done, 0) {
+                settled.extend(&cells[done..]);
+                return Err(stop);
+            }
+            if should_be_halved(cell) {
+                self.cells.extend(cell.halves(problem, self.critical));
+            } else {
+                settled.push(*cell);
+            }
+        }
+        Ok(())
     }
 }
 
-fn fluid_weight(problem: &Problem, split: usize, load: i64) -> i64 {
-    problem.whole_weight(problem.jobs.weight_beyond_within(split, load))
+/// The least weight after the maintenance, for a `load` inside the job `critical`.
+fn fluid_weight(problem: &Problem, critical: usize, load: i64) -> i64 {
+    problem.whole_weight(problem.jobs.weight_beyond_within(critical, load))
 }

@@ -4,72 +4,24 @@ use std::cmp::Reverse;
 use std::ops::Range;
 
 use super::axis::Axis;
-use super::curve::Piece;
+use super::item::Item;
 use super::memory::bytes_of;
 use super::relaxation::Relaxation;
+use super::tuning::effort::WHOLE_CORE_FACTOR;
 use crate::solve::problem::{Problem, Split};
 use crate::solve::sorting;
-use crate::solve::wspt_order::times;
+use crate::solve::wspt_order::{WsptOrder, product};
 
-/// Identical jobs that move together.
-pub(super) struct Item {
-    pub(super) p: i64,
-    pub(super) w: i64,
-    pub(super) count: i64,
-    /// What it saves before the maintenance, if no earlier item is there.
-    pub(super) gain: i128,
-    /// The side that the relaxation prefers, and the price of the other.
-    pub(super) is_before: bool,
-    price: f64,
-    /// The sum of Δ_j from here to the next item.
-    curvature: f64,
-    /// The least and greatest of T*_j, less the fixed jobs' share, over those j.
-    ideal: (i64, i64),
-    members: Range<usize>,
-}
-
-impl Item {
-    /// How far it moves a state along `axis`.
-    pub(super) fn stride(&self, axis: Axis) -> i64 {
-        axis.position(self.count, self.p)
-    }
-
-    #[inline]
-    pub(super) fn price_of(&self, is_before: bool) -> f64 {
-        if is_before == self.is_before { 0.0 } else { self.price }
-    }
-
-    /// The distance from the core's loads `from` to `to` to the ideal ones.
-    #[inline]
-    fn apart(&self, from: i64, to: i64) -> i64 {
-        (self.ideal.0 - to).max(from - self.ideal.1).max(0)
-    }
-
-    /// The least Σ Δ_j (T_j − T*_j)² from this item to the next, for a load of the core.
-    #[inline]
-    pub(super) fn curvature_term(&self, load: i64) -> f64 {
-        let apart = self.apart(load, load) as f64;
-        self.curvature * apart * apart
-    }
-
-    /// Adds a tangent of that term to each piece, taken at its middle or as near to it as leaves no negative value.
-    pub(super) fn add_curvature(&self, curve: &mut [Piece], axis: Axis) {
-        for piece in curve.iter_mut().take_while(|_| self.curvature > 0.0) {
-            let (from, to) = (axis.load(piece.from.at), axis.load(piece.to.at));
-            let nearest = self.apart(from, to);
-            let touching = nearest + nearest.min((to - from) / 2);
-            for (end, load) in [(&mut piece.from, from), (&mut piece.to, to)] {
-                end.cost += self.curvature * touching as f64 * (2 * self.apart(load, load) - touching) as f64;
-            }
-        }
-    }
-}
+/// A pass holds so many schedules: the one just found, a sample, the incumbent, and one while it is being made.
+const SCHEDULES_HELD: usize = 4;
 
 /// A free job.
 struct Member {
-    position: usize,
+    job: usize,
+    /// What it saves before the maintenance, beside the fixed jobs alone.
     gain: i128,
-    ideal: (i64, i64),
+    /// The least and the greatest T*_j from here to the next member, without the load of the fixed jobs.
+    ideal_loads: (i64, i64),
 }
 
 pub(super) struct Core {
@@ -81,144 +33,208 @@ pub(super) struct Core {
     pub(super) fixed_load: i64,
     /// Their count, less that of the prefix.
     pub(super) fixed_count: i64,
-    /// The least price of a job in the window that is not free.
-    pub(super) cheapest_move_outside: f64,
+    /// The least reduced cost of a priced job that is not free.
+    pub(super) cheapest_fixed_move: f64,
     members: Vec<Member>,
 }
 
 impl Core {
-    /// The most that [`Self::gather`] takes. It lists the jobs of the window, and frees up to twice `size`.
+    /// The most that [`Self::gather`] takes. It lists the priced jobs, and may free more than `size` of them.
     pub(super) fn most_bytes(relaxation: &Relaxation, size: usize) -> usize {
-        let priced = relaxation.window.len();
-        let free = priced.min(size.saturating_mul(2).saturating_add(1));
+        let priced = relaxation.priced.len();
+        let free = priced.min(size.saturating_mul(WHOLE_CORE_FACTOR).saturating_add(WHOLE_CORE_FACTOR - 1));
         2 * priced * size_of::<usize>() + free * (2 * size_of::<Member>() + size_of::<Item>())
     }
 
-    /// With the schedules that a pass makes of it: the one just found, a sample and the incumbent.
     pub(super) fn bytes(&self) -> usize {
         let schedule = (self.members.len() + self.fixed.extra.len()) * size_of::<usize>();
-        bytes_of(&self.items) + bytes_of(&self.members) + bytes_of(&self.fixed.extra) + 4 * schedule
+        bytes_of(&self.items) + bytes_of(&self.members) + bytes_of(&self.fixed.extra) + SCHEDULES_HELD * schedule
     }
 
-    /// Frees about `size` jobs, the cheapest to move, but none whose price exceeds `gap`.
-    pub(super) fn gather(problem: &Problem, relaxation: &Relaxation, gap: f64, size: usize) -> Self {
-        let (jobs, window) = (&problem.jobs, relaxation.window.clone());
-        let move_of = |j: usize| relaxation.moves[j - window.start];
-        let (free, cheapest_move_outside) = cheapest_moves(relaxation, gap, size);
+    /// Frees about `size` jobs, the cheapest to move, but none whose reduced cost exceeds `budget`.
+    pub(super) fn gather(problem: &Problem, relaxation: &Relaxation, budget: f64, size: usize) -> Self {
+        let jobs = &problem.jobs;
+        let (free, cheapest_fixed_move) = cheapest_moves(relaxation, budget, size);
+        debug_assert!(free.is_sorted());
+        let free_load = free.iter().map(|&j| jobs.p(j)).sum();
+        let free_count = free.iter().map(|&j| relaxation.tangent.count(j)).sum();
+        let mut core = Self {
+            axis: Axis::new(problem.step, free_load, free_count),
+            items: Vec::with_capacity(free.len()),
+            fixed: Split::default(),
+            fixed_load: 0,
+            fixed_count: 0,
+            cheapest_fixed_move,
+            members: Vec::with_capacity(free.len()),
+        };
+        core.fix_all_but(&free, jobs, relaxation);
+        core.bundle_members(&free, jobs, relaxation);
+        debug_assert_eq!(core.fixed.load(jobs), core.fixed_load);
+        debug_assert_eq!(core.items.iter().map(|item| item.p).sum::<i64>(), free_load, "each free job is in one item");
+        core
+    }
 
-        let count = |j: usize| relaxation.tangent.limit.map_or(0, |limit| limit.unit.count(jobs, j));
-        let axis = Axis::new(problem.step, free.iter().map(|&j| jobs.p(j)).sum(), free.iter().map(|&j| count(j)).sum());
-
-        // Outside this span, the jobs keep their sides of the prefix.
-        let in_play = relaxation.off_prefix.iter().chain(&free).copied().chain(relaxation.tangent.band.clone());
-        let span = in_play.fold(relaxation.split..relaxation.split, |span, j| span.start.min(j)..span.end.max(j + 1));
-
-        let mut fixed = Split::prefix(span.start);
-        let mut members: Vec<Member> = Vec::with_capacity(free.len());
-        let (mut load, mut weight) = (jobs.load(span.start), 0);
-        let mut fixed_count = -(span.start..relaxation.split).map(count).sum::<i64>();
+    /// Makes members of the `free` jobs, and puts every other job on the side that it prefers.
+    fn fix_all_but(&mut self, free: &[usize], jobs: &WsptOrder, relaxation: &Relaxation) {
+        let tangent = &relaxation.tangent;
+        let span = span_of_changes(relaxation, free);
+        self.fixed = Split::prefix(span.start);
+        self.fixed_load = jobs.load(span.start);
+        self.fixed_count = -(span.start..relaxation.critical).map(|j| tangent.count(j)).sum::<i64>();
+        let mut fixed_weight = 0;
         for j in span {
-            if free.get(members.len()) == Some(&j) {
-                let gain = jobs.gain(j, load, relaxation.resume()) + 2 * times(jobs.p(j), weight);
-                members.push(Member { position: j, gain, ideal: (i64::MAX, i64::MIN) });
-            } else if move_of(j).is_before {
-                if fixed.prefix == j {
-                    fixed.prefix += 1
-                } else {
-                    fixed.extra.push(j)
-                }
-                load += jobs.p(j);
-                weight += jobs.w(j);
-                fixed_count += count(j);
+            if free.get(self.members.len()) == Some(&j) {
+                let gain = jobs.gain(j, self.fixed_load, relaxation.resume()) + 2 * product(jobs.p(j), fixed_weight);
+                self.members.push(Member { job: j, gain, ideal_loads: (i64::MAX, i64::MIN) });
+            } else if relaxation.preference(j).is_before {
+                self.fixed.push(j);
+                self.fixed_load += jobs.p(j);
+                self.fixed_count += tangent.count(j);
+                fixed_weight += jobs.w(j);
             }
-            if let Some(Member { ideal: (least, greatest), .. }) = members.last_mut() {
-                let ideal = relaxation.tangent.ideal_load(j + 1) - load;
-                (*least, *greatest) = (ideal.min(*least), ideal.max(*greatest));
+            if let Some(Member { ideal_loads: (least, greatest), .. }) = self.members.last_mut() {
+                let ideal = tangent.ideal_load(j + 1) - self.fixed_load;
+                *least = ideal.min(*least);
+                *greatest = ideal.max(*greatest);
             }
         }
-        // With the term added above, this charges each job for the fixed weight that it pushes back.
-        members.iter_mut().for_each(|member| member.gain -= 2 * times(jobs.p(member.position), weight));
+        // Each gain now includes the fixed weight before its job. Subtracting all the fixed weight leaves a charge for
+        // the fixed weight after the job.
+        for member in &mut self.members {
+            member.gain -= 2 * product(jobs.p(member.job), fixed_weight);
+        }
+    }
 
-        let mut items = Vec::with_capacity(members.len());
+    /// Makes the items, from each run of members that have the same ratio.
+    fn bundle_members(&mut self, free: &[usize], jobs: &WsptOrder, relaxation: &Relaxation) {
         let mut run_start = 0;
-        for last in 0..members.len() {
-            let curvature = jobs.ratio_drop(free[last], free.get(last + 1).copied().unwrap_or(jobs.len()));
-            if curvature == 0.0 {
-                continue;
-            }
-            let first_item = items.len();
-            let ideal = members[last].ideal;
-            let kind = |member: &Member| (jobs.p(member.position), move_of(member.position).is_before);
-            let run = &mut members[run_start..=last];
-            run.sort_by_key(kind);
-            for twins in run.chunk_by(|a, b| kind(a) == kind(b)) {
-                let (j, gain) = (twins[0].position, twins[0].gain);
-                let price = twins.iter().map(|twin| move_of(twin.position).price).fold(f64::INFINITY, f64::min);
-                let each = count(j);
-                for count in bundle_sizes(twins.len()) {
-                    let (p, w) = (jobs.p(j) * count as i64, jobs.w(j) * count as i64);
-                    let gain = gain * count as i128 - times(p - jobs.p(j), w);
-                    let (is_before, price, members) =
-                        (move_of(j).is_before, price * count as f64, run_start..run_start + count);
-                    items.push(Item {
-                        p,
-                        w,
-                        count: each * count as i64,
-                        gain,
-                        is_before,
-                        price,
-                        curvature: 0.0,
-                        ideal,
-                        members,
-                    });
-                    run_start += count;
-                }
-            }
-            // Jobs of one ratio may run in any order. With large bundles first, loads are coarse while they range
-            // widely and fine only once little can change, so there are few states throughout.
-            items[first_item..].sort_by_key(|item| Reverse((item.members.len(), item.p)));
-            if let Some(item) = items.last_mut() {
-                item.curvature = curvature;
+        for (last, &job) in free.iter().enumerate() {
+            let next_job = free.get(last + 1).copied().unwrap_or(jobs.len());
+            let curvature = jobs.ratio_drop(job, next_job);
+            if curvature > 0.0 {
+                self.bundle_run(run_start..last + 1, curvature, jobs, relaxation);
+                run_start = last + 1;
             }
         }
-        Self { axis, items, fixed, fixed_load: load, fixed_count, cheapest_move_outside, members }
+    }
+
+    /// The ratio drops by `curvature` after the members of `run`, and not between them.
+    fn bundle_run(&mut self, run: Range<usize>, curvature: f64, jobs: &WsptOrder, relaxation: &Relaxation) {
+        let first_item = self.items.len();
+        let ideal_loads = self.members[run.end - 1].ideal_loads;
+        let kind = |member: &Member| (jobs.p(member.job), relaxation.preference(member.job).is_before);
+        self.members[run.clone()].sort_by_key(kind);
+        let mut next_member = run.start;
+        for twins in self.members[run].chunk_by(|a, b| kind(a) == kind(b)) {
+            let Member { job, gain, .. } = twins[0];
+            let reduced_costs = twins.iter().map(|twin| relaxation.preference(twin.job).reduced_cost);
+            let reduced_cost = reduced_costs.fold(f64::INFINITY, f64::min);
+            for copies in bundle_sizes(twins.len()) {
+                let (p, w) = (jobs.p(job) * copies as i64, jobs.w(job) * copies as i64);
+                self.items.push(Item {
+                    p,
+                    w,
+                    count: relaxation.tangent.count(job) * copies as i64,
+                    // The copies in a bundle hold each other up.
+                    gain: gain * copies as i128 - product(p - jobs.p(job), w),
+                    is_before: relaxation.preference(job).is_before,
+                    reduced_cost: reduced_cost * copies as f64,
+                    curvature: 0.0,
+                    ideal_loads,
+                    members: next_member..next_member + copies,
+                });
+                next_member += copies;
+            }
+        }
+        // Jobs of one ratio may run in any order. With large bundles first, loads are coarse while they range
+        // widely and fine only once little can change, so there are few states throughout.
+        self.items[first_item..].sort_by_key(|item| Reverse((item.members.len(), item.p)));
+        self.items.last_mut().expect("a run has a member").curvature = curvature;
+    }
+
+    pub(super) fn jobs_of(&self, item: &Item) -> impl Iterator<Item = usize> {
+        self.members[item.members.clone()].iter().map(|member| member.job)
     }
 
     /// The split in which the items `moved` change sides and the others stay.
     pub(super) fn split(&self, moved: impl Iterator<Item = usize>) -> Split {
         let mut is_before: Vec<bool> = self.items.iter().map(|item| item.is_before).collect();
-        moved.for_each(|index| is_before[index] ^= true);
-        let chosen = self.items.iter().zip(is_before).filter(|&(_, is_before)| is_before);
-        let positions = chosen.flat_map(|(item, _)| &self.members[item.members.clone()]).map(|member| member.position);
-        Split { prefix: self.fixed.prefix, ..Split::of(positions.chain(self.fixed.extra.iter().copied())) }
+        for index in moved {
+            is_before[index] = !is_before[index];
+        }
+        let mut before = self.fixed.extra.clone();
+        for (item, is_before) in self.items.iter().zip(is_before) {
+            if is_before {
+                before.extend(self.jobs_of(item));
+            }
+        }
+        Split { prefix: self.fixed.prefix, ..Split::of(before) }
     }
 }
 
-/// The positions of about `size` cheapest moves within `gap`, in order, and the least price among the rest.
-fn cheapest_moves(relaxation: &Relaxation, gap: f64, size: usize) -> (Vec<usize>, f64) {
-    let price = |j: usize| relaxation.moves[j - relaxation.window.start].price;
+/// Outside this range, every job has the side that the prefix gives it, in the tangent and in the core.
+fn span_of_changes(relaxation: &Relaxation, free: &[usize]) -> Range<usize> {
+    let mut span = relaxation.tangent.band.clone();
+    debug_assert!(span.contains(&relaxation.critical));
+    for &j in relaxation.off_prefix.iter().chain(free) {
+        span = span.start.min(j)..span.end.max(j + 1);
+    }
+    span
+}
+
+/// About `size` jobs with the lowest reduced costs within `budget`, in order, and the least reduced cost of the rest.
+fn cheapest_moves(relaxation: &Relaxation, budget: f64, size: usize) -> (Vec<usize>, f64) {
+    let reduced_cost = |j: usize| relaxation.preference(j).reduced_cost;
     let mut cheapest_left = f64::INFINITY;
     let mut free: Vec<usize> = Vec::new();
-    for j in relaxation.window.clone() {
-        if price(j) <= gap { free.push(j) } else { cheapest_left = cheapest_left.min(price(j)) }
+    for j in relaxation.priced.clone() {
+        if reduced_cost(j) <= budget {
+            free.push(j);
+        } else {
+            cheapest_left = cheapest_left.min(reduced_cost(j));
+        }
     }
-    // Only a core with all of them can end in a proof, which is worth twice the size.
-    if free.len() / 2 > size {
+    if free.len() / WHOLE_CORE_FACTOR > size {
         // The bits of non-negative doubles sort as their values do.
-        cheapest_left =
-            price(*free.select_nth_unstable_by_key(size, |&j| (price(j).to_bits(), j.abs_diff(relaxation.split), j)).1);
+        let rank = |&j: &usize| (reduced_cost(j).to_bits(), j.abs_diff(relaxation.critical), j);
+        let (_, first_left, _) = free.select_nth_unstable_by_key(size, rank);
+        cheapest_left = reduced_cost(*first_left);
         free.truncate(size);
         sorting::sort(&mut free);
     }
     (free, cheapest_left)
 }
 
-/// Each power of two once or twice, adding up to `total`. Every count up to it is a sum of some of them.
-fn bundle_sizes(mut total: usize) -> impl Iterator<Item = usize> {
-    let levels = (0..).map_while(move |level| {
-        let copies = total.checked_sub(1)? % 2 + 1;
-        total = (total - copies) / 2;
-        Some(std::iter::repeat_n(1 << level, copies))
-    });
-    levels.flatten()
+/// Each power of two once or twice, adding up to `total`. Every number up to `total` is a sum of some of them.
+fn bundle_sizes(total: usize) -> impl Iterator<Item = usize> {
+    let (mut left, mut size) = (total, 1);
+    std::iter::from_fn(move || {
+        if left == 0 {
+            return None;
+        }
+        let bundle = size;
+        left -= bundle;
+        if left.is_multiple_of(2 * size) {
+            size *= 2;
+        }
+        Some(bundle)
+    })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::bundle_sizes;
+
+    #[test]
+    fn bundles_can_make_every_number_of_copies() {
+        assert_eq!(Vec::from_iter(bundle_sizes(12)), [1, 1, 2, 4, 4]);
+        for total in 0..300 {
+            let mut reachable = 0;
+            for size in bundle_sizes(total) {
+                assert!(size <= reachable + 1, "{} of {total} cannot be made", reachable + 1);
+                reachable += size;
+            }
+            assert_eq!(reachable, total);
+        }
+    }
 }

@@ -1,12 +1,11 @@
 //! How much a pass may look at. Each part grows when it is what kept a pass from a proof.
 
 use super::relaxation::Relaxation;
-
-pub(super) const FIRST_BEAM: usize = 16;
+use super::tuning::effort::*;
 
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
-    /// Jobs on each side of the split job that the tangent takes into account.
+    /// Jobs on each side of the critical job that the tangent takes into account.
     pub(super) reach: usize,
     /// Jobs free to move.
     pub(super) core: usize,
@@ -26,50 +25,49 @@ pub(super) struct Shortage {
 }
 
 impl Effort {
-    /// A cell costs less than sorting a job did, so a region may have one for each job of its `share` of them.
-    pub(super) fn first(share: usize) -> Self {
-        Self { reach: 32, core: 16, beam: FIRST_BEAM, cells: share + 16 }
+    /// A cell costs less than sorting a job did, so all regions together may have one more cell for each job.
+    pub(super) fn first(jobs_per_region: usize) -> Self {
+        Self { reach: FIRST_REACH, core: FIRST_CORE, beam: FIRST_BEAM, cells: FIRST_CELLS + jobs_per_region }
     }
 
-    /// Among evenly spread times, it takes about √n swaps to make room for one more job.
-    pub(super) fn under_a_limit(self, n: usize) -> Self {
-        Self { reach: (4 * n.isqrt()).max(128), cells: self.cells, ..Self::first(0) }
+    /// A new limit on the count changes the tangent, so the core and the beam start small again.
+    pub(super) fn under_a_limit(self, job_count: usize) -> Self {
+        let reach = (LIMITED_REACH_PER_ROOT * job_count.isqrt()).max(LEAST_LIMITED_REACH);
+        Self { reach, core: FIRST_CORE, beam: FIRST_BEAM, cells: self.cells }
     }
 
-    /// Makes room for the jobs that the tangent runs in part.
-    pub(super) fn cover(&mut self, relaxation: &Relaxation) {
-        self.core = self.core.max(relaxation.tangent.fractional + 15);
-        // A pass that prices many jobs can afford a wide beam, and should not be repeated for want of one.
-        self.beam = self.beam.max(relaxation.window.len() / 128);
-    }
-
-    /// For each half of a region. It grows a little, so that halving cannot go on for long where it does not help.
+    /// For each half of a region.
     pub(super) fn for_a_half(self) -> Self {
-        Self { beam: 2 * self.beam, ..self }
+        Self { beam: BEAM_GROWTH_OF_A_HALF * self.beam, ..self }
     }
 
-    /// Tells whether there was room.
-    pub(super) fn grow_cells_up_to(&mut self, most: usize) -> bool {
-        let has_room = self.cells < most;
-        self.cells *= if has_room { 4 } else { 1 };
-        has_room
+    /// Makes the core and the beam worth what `relaxation` has cost, so that a pass is not repeated for want of them.
+    pub(super) fn fit_to(&mut self, relaxation: &Relaxation) {
+        self.core = self.core.max(relaxation.tangent.fractional + CORE_BESIDE_FRACTIONAL);
+        self.beam = self.beam.max(relaxation.priced.len() / PRICED_JOBS_PER_STATE);
     }
 
     /// After a pass whose core had so many `items`.
     pub(super) fn grow(&mut self, shortage: Shortage, items: usize) {
-        // Copies of one job cost the search next to nothing, so a core full of them may grow faster.
-        let core_growth = if shortage.beam { 1.5 } else { (2 * self.core / items.max(1)).clamp(4, 32) as f64 };
-        // With the whole core, the next pass only goes on where this one ended, so it should go far.
-        let beam_growth = if shortage.core { 4.0 } else { 16.0 };
-        for (part, growth, was_short) in [
-            (&mut self.reach, 8.0, shortage.reach),
-            (&mut self.core, core_growth, shortage.core),
-            (&mut self.beam, beam_growth, shortage.beam),
-            (&mut self.cells, 4.0, shortage.cells),
-        ] {
-            if was_short {
-                *part = (*part as f64 * growth) as usize;
-            }
+        if shortage.reach {
+            self.reach = self.reach.saturating_mul(REACH_GROWTH);
         }
+        if shortage.core && shortage.beam {
+            self.core = (self.core as f64 * SLOW_CORE_GROWTH) as usize;
+        } else if shortage.core {
+            let growth = CORE_GROWTH_PER_COPY * self.core / items.max(1);
+            self.core = self.core.saturating_mul(growth.clamp(LEAST_CORE_GROWTH, MOST_CORE_GROWTH));
+        }
+        if shortage.beam {
+            let growth = if shortage.core { BEAM_GROWTH } else { BEAM_GROWTH_WITH_WHOLE_CORE };
+            self.beam = self.beam.saturating_mul(growth);
+        }
+        if shortage.cells {
+            self.grow_cells();
+        }
+    }
+
+    pub(super) fn grow_cells(&mut self) {
+        self.cells = self.cells.saturating_mul(CELLS_GROWTH);
     }
 }

@@ -4,8 +4,9 @@ use super::axis::Axis;
 use super::cell::{Cell, Cells};
 use super::core::Core;
 use super::curve::Piece;
+use super::margins::SUMMING;
 use super::memory::{Memory, bytes_of};
-use super::relaxation::{Relaxation, SUMMING};
+use super::relaxation::Relaxation;
 use super::sweep::Sweep;
 use crate::solve::meter::Stop;
 
@@ -33,7 +34,7 @@ impl<'a> Ends<'a> {
             let count = core.fixed_count + ends.axis.lane(first);
             let charge = if ends.axis.has_lanes { relaxation.count_charge(count)? } else { 0.0 };
             let is_near = ends.load(first) <= cells.last().to && ends.load(last) >= cells.first().from;
-            is_near.then(|| Lane { charge, curve: curve.to_vec() })
+            if is_near { Some(Lane { charge, curve: curve.to_vec() }) } else { None }
         };
         Self { lanes: ends.axis.lanes(sweep.stage(core.items.len())).filter_map(lane).collect(), ..ends }
     }
@@ -48,28 +49,31 @@ impl<'a> Ends<'a> {
 
     /// A bound on the schedules that end in `cell`.
     pub(super) fn bound(&self, cell: &Cell) -> f64 {
-        let in_lane = |lane: &Lane| {
-            let corners = self.within(lane, cell).flat_map(|piece| [piece.from, piece.to]);
-            let bounds = corners
-                .map(|end| self.relaxation.floor(cell, self.load(end.at)) + (end.cost + lane.charge) * (1.0 - SUMMING));
-            bounds.fold(f64::INFINITY, f64::min)
-        };
-        self.lanes.iter().map(in_lane).fold(f64::INFINITY, f64::min)
-    }
-
-    /// What ending at each position is charged, above `least_floor`.
-    pub(super) fn floor(&self, cells: &Cells, least_floor: f64, memory: Memory) -> Result<Vec<Piece>, Stop> {
-        let mut floor = Vec::new();
+        let mut least = f64::INFINITY;
         for lane in &self.lanes {
-            // A vector that grows doubles its capacity.
-            memory.allow(2 * (floor.len() + lane.curve.len() + cells.all().len()) * size_of::<Piece>())?;
-            for cell in cells.all() {
-                let charge =
-                    |at: i64| (self.relaxation.floor(cell, self.load(at)) - least_floor).max(0.0) + lane.charge;
-                floor.extend(self.within(lane, cell).map(|piece| Piece::new(piece.from.at, piece.to.at, charge)));
+            // The base and each piece are linear, so their sum is least at an end of the piece.
+            for piece in self.within(lane, cell) {
+                for end in [piece.from, piece.to] {
+                    let charges = (end.cost + lane.charge) * (1.0 - SUMMING);
+                    least = least.min(self.relaxation.base(cell, self.load(end.at)) + charges);
+                }
             }
         }
-        Ok(floor)
+        least
+    }
+
+    /// What ending at each position is charged, above `least_base`.
+    pub(super) fn final_charges(&self, cells: &Cells, least_base: f64, memory: Memory) -> Result<Vec<Piece>, Stop> {
+        let mut charges = Vec::new();
+        for lane in &self.lanes {
+            // A vector that grows doubles its capacity.
+            memory.allow(2 * (charges.len() + lane.curve.len() + cells.all().len()) * size_of::<Piece>())?;
+            for cell in cells.all() {
+                let charge = |at: i64| (self.relaxation.base(cell, self.load(at)) - least_base).max(0.0) + lane.charge;
+                charges.extend(self.within(lane, cell).map(|piece| Piece::new(piece.from.at, piece.to.at, charge)));
+            }
+        }
+        Ok(charges)
     }
 
     /// The part of a lane's curve with loads in `cell`.

@@ -3,9 +3,8 @@
 use std::collections::BTreeMap;
 
 use super::region::{Priority, Region};
+use super::tuning::branch::BATCH;
 
-/// Regions worked on together. It is fixed, so that the answer does not depend on the number of threads.
-const BATCH: usize = 4;
 /// The nodes of a tree may be half empty.
 const BYTES_PER_ENTRY: usize = 2 * size_of::<(Priority, Region)>();
 
@@ -18,26 +17,29 @@ pub(super) struct OpenRegions {
 impl OpenRegions {
     pub(super) fn insert(&mut self, region: Region) {
         self.bytes += BYTES_PER_ENTRY + region.bytes();
-        self.regions.insert(region.priority(), region);
+        let replaced = self.regions.insert(region.priority(), region);
+        // A lost region would be a false proof, so this is checked in every build.
+        assert!(replaced.is_none(), "two open regions have the same priority");
     }
 
     pub(super) fn bytes(&self) -> usize {
         self.bytes
     }
 
-    /// No schedule in them has less delay than this.
+    /// No schedule in these regions has less delay than this.
     pub(super) fn bound(&self) -> i128 {
-        self.regions.first_key_value().map_or(i128::MAX, |(&(bound, ..), _)| bound)
+        self.regions.first_key_value().map_or(i128::MAX, |(priority, _)| priority.bound)
     }
 
-    /// The most promising region and, once passes are costly enough to share out, the next few.
+    /// The most promising region and, once passes are costly enough to share among threads, the next few.
     pub(super) fn take_batch(&mut self, cutoff: i128) -> Vec<Region> {
         let is_costly = self.regions.first_key_value().is_some_and(|(_, region)| region.is_costly());
+        let size = if is_costly { BATCH } else { 1 };
         let mut batch = Vec::new();
-        for _ in 0..if is_costly { BATCH } else { 1 } {
-            let Some(((bound, ..), region)) = self.regions.pop_first() else { break };
+        for _ in 0..size {
+            let Some((priority, region)) = self.regions.pop_first() else { break };
             self.bytes -= BYTES_PER_ENTRY + region.bytes();
-            if bound < cutoff {
+            if priority.bound < cutoff {
                 batch.push(region);
             }
         }

@@ -5,9 +5,11 @@
 
 use std::array::from_fn;
 
+use super::tuning::program::{INFEASIBILITY, LEAST_CENTRING, MOST_NEWTON_STEPS, STEP_TO_BOUND};
 use crate::solve::meter::{Meter, Stop};
 
-const MAX_STEPS: usize = 50;
+/// A step that changes a price by more than this comes from rounding alone. Refusing it keeps the bounds finite.
+const ABSURD_PRICE: f64 = 1e60;
 /// A variable itself, with its iterate, slope, response and step.
 pub(super) const BYTES_PER_VARIABLE: usize = 256;
 
@@ -48,18 +50,20 @@ pub(super) fn minimise(
         iterate.dual = [typical + slope.max(0.0), typical - slope.min(0.0)];
     }
     let (mut length, mut infeasibility) = (0.5_f64, 1.0);
-    for _ in 0..MAX_STEPS {
+    for _ in 0..MOST_NEWTON_STEPS {
         meter.allow(0)?;
         let gap: f64 = iterates.iter().map(|x| x.room[0] * x.dual[0] + x.room[1] * x.dual[1]).sum();
-        if gap <= accuracy && infeasibility < 1e-9 {
+        if gap <= accuracy && infeasibility < INFEASIBILITY {
             break;
         }
-        let barrier = (1.0 - length).powi(2).max(0.03) * gap / (2 * variables.len()) as f64;
+        // After a short step, the next one aims more at the centre.
+        let centring = (1.0 - length).powi(2).max(LEAST_CENTRING);
+        let barrier = centring * gap / (2 * variables.len()) as f64;
         let Some((steps, price_steps)) = newton_step(variables, &iterates, &slopes, totals, barrier) else { break };
         let shrinking = iterates.iter().zip(&steps).flat_map(|(x, step)| {
             [0, 1].map(|side| (-step.room[side] / x.room[side]).max(-step.dual[side] / x.dual[side]))
         });
-        length = 1.0 / (shrinking.fold(0.0, f64::max) / 0.99).max(1.0);
+        length = 1.0 / (shrinking.fold(0.0, f64::max) / STEP_TO_BOUND).max(1.0);
         for (x, step) in iterates.iter_mut().zip(steps) {
             x.room = from_fn(|side| x.room[side] + length * step.room[side]);
             x.dual = from_fn(|side| x.dual[side] + length * step.dual[side]);
@@ -71,7 +75,7 @@ pub(super) fn minimise(
     Ok(Optimum { shares: iterates.iter().map(|x| x.room[0]).collect(), prices })
 }
 
-/// Of the objective plus the priced equations.
+/// The gradient of the objective plus the priced equations.
 fn gradient(variables: &[Variable], iterates: &[Iterate], prices: [f64; 2]) -> Vec<f64> {
     let loads = variables.iter().zip(iterates).scan(0.0, |load, (v, x)| {
         *load += v.time * x.room[0];
@@ -93,7 +97,9 @@ fn newton_step(
     totals: [f64; 2],
     barrier: f64,
 ) -> Option<(Vec<Iterate>, [f64; 2])> {
-    // Three right-hand sides are solved at once: the two columns and the descent.
+    // Three right-hand sides are solved at once: the two columns and the descent. The pass backward eliminates one
+    // variable after another. Those eliminated add a quadratic in the load, with the second derivative `bend` and the
+    // slope `pull`.
     let (mut bend, mut pull) = (0.0, [0.0; 3]);
     let mut responses = vec![([0.0; 3], 0.0); variables.len()];
     for (((v, x), slope), response) in variables.iter().zip(iterates).zip(slopes).zip(&mut responses).rev() {
@@ -106,6 +112,7 @@ fn newton_step(
         pull = from_fn(|k| (pull[k] * stiffness - bend * v.time * sides[k]) * give);
         bend *= stiffness * give;
     }
+    // The pass forward substitutes the load that has `moved` so far, and collects the two equations for the prices.
     let (mut moved, mut rows) = ([0.0; 3], totals.map(|total| [0.0, 0.0, -total]));
     for ((v, x), (response, feedback)) in variables.iter().zip(iterates).zip(&mut responses) {
         *response = from_fn(|k| response[k] - *feedback * moved[k]);
@@ -113,6 +120,7 @@ fn newton_step(
         let shares = [response[0], response[1], response[2] + x.room[0]];
         rows = from_fn(|row| from_fn(|k| rows[row][k] + v.column[row] * shares[k]));
     }
+    // Cramer's rule solves them.
     let [[a, b, e], [c, d, f]] = rows;
     let prices = [e * d - b * f, a * f - e * c].map(|numerator| numerator / (a * d - b * c));
     let step = |(x, (response, _)): (&Iterate, &([f64; 3], f64))| {
@@ -120,5 +128,6 @@ fn newton_step(
         let room = [share, -share];
         Iterate { room, dual: from_fn(|side| (barrier - x.dual[side] * room[side]) / x.room[side] - x.dual[side]) }
     };
-    prices.iter().all(|price| price.abs() < 1e60).then(|| (iterates.iter().zip(&responses).map(step).collect(), prices))
+    let is_meaningful = prices.iter().all(|price| price.abs() < ABSURD_PRICE);
+    if is_meaningful { Some((iterates.iter().zip(&responses).map(step).collect(), prices)) } else { None }
 }

@@ -1,111 +1,134 @@
 //! A lower bound on the delay that is a sum of non-negative parts, one for each decision.
 //!
-//! With the duration fixed, the delay is a convex quadratic in the loads T_j, so it is its tangent at any fractional
-//! schedule T* plus Σ Δ_j (T_j − T*_j)². With a price λ on load and μ on a limited count this gives
+//! With the duration fixed, the delay is a convex quadratic in the loads T_j. So it equals its tangent at any
+//! fractional schedule T*, plus Σ Δ_j (T_j − T*_j)². With a price λ on load and a price μ on a limited count, this gives
 //!
-//! delay ≥ origin + floor(load) + |μ|·slack + Σ price of each job moved off its side + Σ Δ_j (T_j − T*_j)².
+//! delay ≥ origin + base(load) + |μ|·slack + Σ reduced cost of each job off its side + Σ Δ_j (T_j − T*_j)².
 //!
-//! That holds for any T*, λ and suitably signed μ, so rounding in choosing them is harmless. The origin is an exact
-//! integer, and every floating-point term is moved to the safe side by more than its rounding error.
+//! The terms after the base are the *charges*. The inequality holds for any T*, any λ and any μ of the right sign, so
+//! rounding in choosing them is harmless. The origin is an exact integer, and every floating-point term is moved to the
+//! safe side by more than its rounding error.
 
 use std::ops::Range;
 
 use super::cell::{Cell, Cells};
+use super::margins::{ROUNDING, SUMMING};
 use super::memory::bytes_of;
-use super::tangent::{ROUNDING, Tangent};
+use super::tangent::{Surplus, Tangent};
 use crate::solve::problem::Problem;
-use crate::solve::wspt_order::times;
+use crate::solve::wspt_order::product;
 
-/// Exceeds the relative error of a sum of non-negative terms, two for each of `MAX_JOBS` jobs.
-pub(super) const SUMMING: f64 = 2e-8;
+/// Beyond any delay, and still within an `i128`.
+const LARGEST_BOUND: f64 = 1e38;
 
 /// The side that the relaxation prefers for a job, and the least that the other side costs.
 #[derive(Clone, Copy)]
-pub(super) struct Move {
+pub(super) struct Preference {
     pub(super) is_before: bool,
-    pub(super) price: f64,
+    pub(super) reduced_cost: f64,
 }
 
 pub(super) struct Relaxation<'a> {
     pub(super) tangent: Tangent<'a>,
-    pub(super) split: usize,
-    /// The jobs that were priced. Earlier ones run before the maintenance and later ones after it.
-    pub(super) window: Range<usize>,
-    pub(super) moves: Vec<Move>,
+    pub(super) critical: usize,
+    /// The jobs that have a preference. Earlier ones run before the maintenance and later ones after it.
+    pub(super) priced: Range<usize>,
+    preferences: Vec<Preference>,
     /// The jobs whose preferred side is not the one that the prefix gives them.
     pub(super) off_prefix: Vec<usize>,
-    /// The least price outside the window. Unless it is positive, the bound holds only for moves inside.
-    pub(super) cheapest_move_outside: f64,
+    /// If this is positive, no job that was not priced has a lower reduced cost.
+    pub(super) cheapest_unpriced_move: f64,
     /// The delay of the prefix. Floating-point values are measured from here.
     origin: i128,
+    /// The part of the base that does not depend on the load.
     constant: f64,
 }
 
 impl<'a> Relaxation<'a> {
-    /// Prices the jobs of `window`, which must be all of them unless the tangent is the fluid one.
-    pub(super) fn new(problem: &Problem, split: usize, tangent: Tangent<'a>, window: Range<usize>) -> Self {
+    /// Finds the preferences of the jobs in `priced`, which must be all jobs unless the tangent is the fluid one.
+    pub(super) fn new(problem: &Problem, critical: usize, tangent: Tangent<'a>, priced: Range<usize>) -> Self {
         let jobs = &problem.jobs;
-        let off_prefix_price = |j: usize, surplus: f64| if j < split { surplus } else { -surplus };
-        let (mut moves, mut bargains, mut off_prefix) = (Vec::with_capacity(window.len()), 0.0, Vec::new());
+        debug_assert!(tangent.limit.is_none() || priced.len() == jobs.len(), "under a limit, any job may be cheap");
+        debug_assert!(priced.start <= tangent.band.start && tangent.band.end <= priced.end);
+        let mut preferences = Vec::with_capacity(priced.len());
+        let mut off_prefix = Vec::new();
+        // The most that all moves off the prefix together may save.
+        let mut savings = 0.0;
         tangent.each_surplus(
-            window.clone(),
+            priced.clone(),
             #[inline(always)]
-            |j, (surplus, error)| {
-                let price = off_prefix_price(j, surplus);
-                if price > error {
-                    return moves.push(Move { is_before: j < split, price: price - error });
+            |j, surplus| {
+                let is_in_prefix = j < critical;
+                let (cost, error) = (cost_off_prefix(is_in_prefix, surplus), surplus.error);
+                if cost > error {
+                    preferences.push(Preference { is_before: is_in_prefix, reduced_cost: cost - error });
+                    return;
                 }
-                bargains += error - price;
-                off_prefix.extend((price < -error).then_some(j));
-                moves.push(Move { is_before: (j < split) != (price < -error), price: (-price - error).max(0.0) });
+                savings += error - cost;
+                if cost < -error {
+                    off_prefix.push(j);
+                    preferences.push(Preference { is_before: !is_in_prefix, reduced_cost: -cost - error });
+                } else {
+                    // Within its rounding error, the job is indifferent.
+                    preferences.push(Preference { is_before: is_in_prefix, reduced_cost: 0.0 });
+                }
             },
         );
-        // On a fluid tangent, the price per unit of time only grows away from the split job.
-        let edges = window.start.checked_sub(1).into_iter().chain((window.end < jobs.len()).then_some(window.end));
-        let least_price_beyond = |j: usize| {
-            let (surplus, error) = tangent.surplus(j);
-            (off_prefix_price(j, surplus) - 2.0 * error) / jobs.p(j) as f64 * problem.step as f64
-        };
-        let cheapest_move_outside = edges.map(least_price_beyond).fold(f64::INFINITY, f64::min);
+        let cheapest_unpriced_move = cheapest_unpriced_move(problem, critical, &tangent, &priced);
         let at_limit = tangent.limit.map_or(0.0, |limit| -tangent.count_price * limit.count as f64);
-        let constant =
-            at_limit - ROUNDING * at_limit.abs() - (bargains + tangent.distance_to_prefix(split)) * (1.0 + SUMMING);
-        let origin = times(tangent.resume - jobs.load(split), jobs.weight_from(split));
-        Self { tangent, split, window, moves, off_prefix, cheapest_move_outside, origin, constant }
+        let below_prefix = savings + tangent.distance_to_prefix(critical);
+        let constant = at_limit - ROUNDING * at_limit.abs() - below_prefix * (1.0 + SUMMING);
+        debug_assert!(constant.is_finite());
+        let origin = product(tangent.resume - jobs.load(critical), jobs.weight_from(critical));
+        Self { tangent, critical, priced, preferences, off_prefix, cheapest_unpriced_move, origin, constant }
     }
 
     /// What it takes to price so many `jobs`.
     pub(super) fn bytes_to_price(jobs: usize) -> usize {
-        jobs * (size_of::<Move>() + size_of::<usize>())
+        jobs * (size_of::<Preference>() + size_of::<usize>())
     }
 
     pub(super) fn bytes(&self) -> usize {
-        bytes_of(&self.moves) + bytes_of(&self.off_prefix) + self.tangent.bytes()
+        bytes_of(&self.preferences) + bytes_of(&self.off_prefix) + self.tangent.bytes()
     }
 
+    /// The end of the maintenance at which the tangent was taken.
     pub(super) fn resume(&self) -> i64 {
         self.tangent.resume
     }
 
-    /// What the bound gains from a `count`, measured from that of the prefix. `None` if it breaks the limit.
+    /// Job j must have been priced.
+    #[inline]
+    pub(super) fn preference(&self, j: usize) -> Preference {
+        self.preferences[j - self.priced.start]
+    }
+
+    /// If not, a job that was not priced may be worth moving, and the bound is no bound on the whole region.
+    pub(super) fn holds_for_all_moves(&self) -> bool {
+        self.cheapest_unpriced_move > 0.0
+    }
+
+    /// The charge for a `count`, measured from that of the prefix. `None` if the count breaks the limit.
     pub(super) fn count_charge(&self, count: i64) -> Option<f64> {
-        let slack = self.tangent.limit.map_or(0, |limit| (limit.count - count) * limit.sign);
-        (slack >= 0).then(|| self.tangent.count_price.abs() * slack as f64)
+        let slack = self.tangent.limit.map_or(0, |limit| limit.slack(count));
+        if slack < 0 { None } else { Some(self.tangent.count_price.abs() * slack as f64) }
     }
 
-    /// The part of the bound that depends only on the load, which lies in `cell`. It is linear there.
-    pub(super) fn floor(&self, cell: &Cell, load: i64) -> f64 {
-        let later = (cell.earliest_after(load) - self.resume()) as f64 * cell.weight_after as f64;
-        let filled = self.tangent.load_price * (load - self.tangent.jobs.load(self.split)) as f64;
-        self.constant + later - filled - ROUNDING * (self.constant.abs() + later.abs() + filled.abs())
+    /// The part of the bound that depends only on the load. It is linear within `cell`.
+    pub(super) fn base(&self, cell: &Cell, load: i64) -> f64 {
+        debug_assert!((cell.from..=cell.to).contains(&load));
+        let later_end = (cell.earliest_after(load) - self.resume()) as f64 * cell.weight_after as f64;
+        let extra_load = self.tangent.load_price * (load - self.tangent.jobs.load(self.critical)) as f64;
+        let error = ROUNDING * (self.constant.abs() + later_end.abs() + extra_load.abs());
+        self.constant + later_end - extra_load - error
     }
 
-    pub(super) fn cell_floor(&self, cell: &Cell) -> f64 {
-        self.floor(cell, cell.from).min(self.floor(cell, cell.to))
+    pub(super) fn least_base_in(&self, cell: &Cell) -> f64 {
+        self.base(cell, cell.from).min(self.base(cell, cell.to))
     }
 
-    pub(super) fn least_floor(&self, cells: &Cells) -> f64 {
-        cells.all().iter().map(|cell| self.cell_floor(cell)).fold(f64::INFINITY, f64::min)
+    pub(super) fn least_base(&self, cells: &Cells) -> f64 {
+        cells.all().iter().map(|cell| self.least_base_in(cell)).fold(f64::INFINITY, f64::min)
     }
 
     /// A bound above this proves that the delay is not below `cutoff`.
@@ -116,7 +139,32 @@ impl<'a> Relaxation<'a> {
 
     /// A floating-point bound as a delay, rounded down.
     pub(super) fn delay_at_least(&self, bound: f64) -> i128 {
-        let bound = bound.clamp(-1e38, 1e38);
+        debug_assert!(!bound.is_nan());
+        let bound = bound.clamp(-LARGEST_BOUND, LARGEST_BOUND);
         self.origin + (bound - ROUNDING * bound.abs()).floor() as i128
     }
+}
+
+/// What it costs along the tangent to put a job on the other side than the prefix does.
+#[inline(always)]
+fn cost_off_prefix(is_in_prefix: bool, surplus: Surplus) -> f64 {
+    if is_in_prefix { surplus.value } else { -surplus.value }
+}
+
+/// On a fluid tangent, the reduced cost per unit of time only grows away from the critical job. So the two neighbours
+/// of the `priced` jobs bound all others, each of which takes at least one step of time.
+fn cheapest_unpriced_move(problem: &Problem, critical: usize, tangent: &Tangent, priced: &Range<usize>) -> f64 {
+    let least_cost_from = |j: usize| {
+        let surplus = tangent.surplus(j);
+        let cost = cost_off_prefix(j < critical, surplus) - 2.0 * surplus.error;
+        cost / problem.jobs.p(j) as f64 * problem.step as f64
+    };
+    let mut cheapest = f64::INFINITY;
+    if priced.start > 0 {
+        cheapest = cheapest.min(least_cost_from(priced.start - 1));
+    }
+    if priced.end < problem.jobs.len() {
+        cheapest = cheapest.min(least_cost_from(priced.end));
+    }
+    cheapest
 }

@@ -1,30 +1,52 @@
 //! Trying every subset, for a few jobs under an f that makes nearly all of them tie.
 
+use super::tuning::subsets::{BETWEEN_LOOKS, BITS_PER_UNIT_OF_WORK, FEWEST_JOBS};
 use crate::solve::meter::Stop;
 use crate::solve::problem::{Candidate, Problem, Split};
-use crate::solve::wspt_order::times;
+use crate::solve::wspt_order::product;
+
+/// A set of jobs that run before the maintenance.
+struct Subset {
+    /// Bit j tells whether job j is in the set.
+    bits: u64,
+    load: i64,
+    weight_after: i64,
+    /// What the set would save if work resumed at time 0.
+    gain: i128,
+}
 
 /// Whether the work so far has cost about as much as [`try_all`] would.
 pub(super) fn is_due(problem: &Problem) -> bool {
     let work = problem.meter.counters.work();
-    (work.states + work.evaluations).checked_ilog2().is_some_and(|bits| bits as usize + 3 >= problem.jobs.len().max(14))
+    let Some(bits_of_work) = (work.states + work.evaluations).checked_ilog2() else { return false };
+    bits_of_work as usize + BITS_PER_UNIT_OF_WORK >= problem.jobs.len().max(FEWEST_JOBS)
 }
 
+/// Leaves an optimum in `best`.
 pub(super) fn try_all(problem: &Problem, best: &mut Candidate) -> Result<(), Stop> {
     let jobs = &problem.jobs;
-    // A set as its bits, its load, the weight that it leaves, and what it would save if work resumed at 0.
-    let mut sets = vec![(0_u64, 0, jobs.weight_from(0), 0)];
+    assert!(jobs.len() <= u64::BITS as usize, "each job needs a bit");
+    let mut waiting = vec![Subset { bits: 0, load: 0, weight_after: jobs.weight_from(0), gain: 0 }];
     for tried in 0_u64.. {
-        let Some((bits, load, weight, gain)) = sets.pop() else { break };
-        let delay = times(problem.resume(load), weight) - gain;
+        let Some(Subset { bits, load, weight_after, gain }) = waiting.pop() else { break };
+        let delay = product(problem.resume(load), weight_after) - gain;
         if delay < best.delay {
-            *best = Candidate { split: Split::of((0..jobs.len()).filter(|j| bits >> j & 1 == 1)), delay };
+            let members = (0..jobs.len()).filter(|j| bits & (1 << j) != 0);
+            *best = Candidate { split: Split::of(members), delay };
         }
-        let later = (u64::BITS - bits.leading_zeros()) as usize..jobs.len();
-        for j in later.filter(|&j| load + jobs.p(j) <= problem.capacity) {
-            sets.push((bits | 1 << j, load + jobs.p(j), weight - jobs.w(j), gain + jobs.gain(j, load, 0)));
+        // Only jobs after the last member are added, so each set comes up once.
+        let after_last_member = (u64::BITS - bits.leading_zeros()) as usize;
+        for j in after_last_member..jobs.len() {
+            if load + jobs.p(j) <= problem.capacity {
+                waiting.push(Subset {
+                    bits: bits | (1 << j),
+                    load: load + jobs.p(j),
+                    weight_after: weight_after - jobs.w(j),
+                    gain: gain + jobs.gain(j, load, 0),
+                });
+            }
         }
-        if tried.is_multiple_of(4096) {
+        if tried.is_multiple_of(BETWEEN_LOOKS) {
             problem.meter.allow(0)?;
         }
     }

@@ -7,18 +7,17 @@
 use std::ops::Range;
 
 use super::axis::Axis;
-use super::core::Item;
-use super::curve::{Piece, prune};
+use super::curve::{Piece, is_valid, prune};
 use super::envelope::Envelope;
+use super::item::Item;
 use super::memory::{Memory, bytes_of};
+use super::tuning::sweep::{LANES_PER_PIECE, PIECES_BETWEEN_LOOKS};
 use crate::solve::meter::Stop;
 
 /// For each piece of the stage at hand: its two sides, their corners and the hull, with spare capacity.
 const WORKSPACE_BYTES_PER_PIECE: usize = 320;
-/// A sweep looks at the limits whenever it has gained this many pieces.
-const PIECES_BETWEEN_LOOKS: usize = 1024;
 
-/// A curve for each stage. Stage k has decided k items, and its curve includes the curvature term of the last one.
+/// A curve for each stage. Stage k has decided k items, and its curve includes the curvature charge of the last one.
 pub(super) struct Sweep<'a> {
     pub(super) axis: Axis,
     items: &'a [Item],
@@ -39,12 +38,15 @@ pub(super) struct Allowance<'a> {
 impl<'a> Sweep<'a> {
     /// Stands in for a sweep that rules nothing out.
     pub(super) fn uninformed(items: &'a [Item], axis: Axis) -> Self {
-        let totals = items.iter().scan(0, |total, item| {
-            *total += item.stride(axis);
-            Some(*total)
-        });
-        let pieces = Vec::from_iter([0].into_iter().chain(totals).map(|total| Piece::new(0, total, |_| 0.0)));
-        Self { axis, items, stages: (0..pieces.len()).map(|stage| stage..stage + 1).collect(), pieces }
+        let mut pieces = Vec::with_capacity(items.len() + 1);
+        pieces.push(Piece::default());
+        let mut farthest = 0;
+        for item in items {
+            farthest += item.stride(axis);
+            pieces.push(Piece::new(0, farthest, |_| 0.0));
+        }
+        let stages = (0..pieces.len()).map(|stage| stage..stage + 1).collect();
+        Self { axis, items, pieces, stages }
     }
 
     pub(super) fn stage(&self, stage: usize) -> &[Piece] {
@@ -57,17 +59,19 @@ impl<'a> Sweep<'a> {
 
     /// `None` if a stage has more lanes than the allowance has room for, since no hull may span two.
     pub(super) fn forward(&self, allowance: Allowance) -> Result<Option<Self>, Stop> {
-        let most = 4 * allowance.width;
+        let most = LANES_PER_PIECE * allowance.width;
         let fits = |curve: &[Piece]| curve.len() <= most || self.axis.lanes(curve).count() <= most;
         self.reversed(&[Piece::default()], 0..self.stages.len(), allowance, fits)
     }
 
-    /// `floor` is the charge for each final position.
-    pub(super) fn backward(&self, floor: &[Piece], allowance: Allowance) -> Result<Self, Stop> {
-        self.reversed(floor, (0..self.stages.len()).rev(), allowance, |_| true).map(Option::unwrap)
+    /// The sweep that runs back from the `final_charges` for each position.
+    pub(super) fn backward(&self, final_charges: &[Piece], allowance: Allowance) -> Result<Self, Stop> {
+        let sweep = self.reversed(final_charges, (0..self.stages.len()).rev(), allowance, |_| true)?;
+        Ok(sweep.expect("every curve fits"))
     }
 
     /// The sweep that runs against this one, through the stages in `order`, from the curve `start`.
+    /// It is `None` unless the curve of every stage `fits`.
     fn reversed(
         &self,
         start: &[Piece],
@@ -85,34 +89,55 @@ impl<'a> Sweep<'a> {
         allow(0, widest)?;
         let mut sweep = Self { axis, items, pieces: Vec::new(), stages: vec![0..0; self.stages.len()] };
         let mut envelope = Envelope::new(allowance.width, axis.lane_bits, budget.max(0.0));
-        let (mut sides, mut previous) = ([Vec::new(), Vec::new()], None::<usize>);
+        // The curves with the stage's item after the maintenance, and before it.
+        let mut sides = [Vec::new(), Vec::new()];
+        let mut previous = None;
         for stage in order {
-            if let Some(previous) = previous {
-                let item = &items[stage.min(previous)];
-                let stride = if stage > previous { item.stride(axis) } else { -item.stride(axis) };
-                for (is_before, side) in [false, true].into_iter().zip(&mut sides) {
-                    let (shift, price) = (if is_before { stride } else { 0 }, item.price_of(is_before));
-                    let curve = sweep.stage(previous).iter().map(|piece| piece.moved(shift, price));
-                    prune(curve, self.stage(stage), budget, side);
-                }
-            } else {
-                prune(start.iter().copied(), self.stage(stage), budget, &mut sides[0]);
+            match previous {
+                None => prune(start.iter().copied(), self.stage(stage), budget, &mut sides[0]),
+                Some(previous) => sweep.branch(previous, stage, self.stage(stage), budget, &mut sides),
             }
-            let first = sweep.pieces.len();
-            envelope.extend(&mut sweep.pieces, &sides);
-            if let Some(item) = stage.checked_sub(1).map(|last| &items[last]) {
-                item.add_curvature(&mut sweep.pieces[first..], axis);
-            }
-            (sweep.stages[stage], previous) = (first..sweep.pieces.len(), Some(stage));
-            memory.meter.counters.states.add(sweep.pieces.len() - first);
-            widest = widest.max(sweep.pieces.len() - first);
-            if !fits(sweep.stage(stage)) {
+            let pieces_before = sweep.pieces.len();
+            sweep.add_stage(stage, &mut envelope, &sides);
+            previous = Some(stage);
+
+            let curve = sweep.stage(stage);
+            memory.meter.counters.states.add(curve.len());
+            widest = widest.max(curve.len());
+            if !fits(curve) {
                 return Ok(None);
-            } else if first / PIECES_BETWEEN_LOOKS != sweep.pieces.len() / PIECES_BETWEEN_LOOKS {
+            }
+            if pieces_before / PIECES_BETWEEN_LOOKS != sweep.pieces.len() / PIECES_BETWEEN_LOOKS {
                 allow(sweep.pieces.len(), widest)?;
             }
         }
         sweep.pieces.shrink_to_fit();
         Ok(Some(sweep))
+    }
+
+    /// Carries the curve of the stage `from` to its neighbour `to`, with the item between them on either side. Only
+    /// those parts are kept whose sum with the `opposite` sweep's curve may be within `budget`.
+    #[inline]
+    fn branch(&self, from: usize, to: usize, opposite: &[Piece], budget: f64, sides: &mut [Vec<Piece>; 2]) {
+        debug_assert_eq!(from.abs_diff(to), 1);
+        let item = &self.items[from.min(to)];
+        let stride = if to > from { item.stride(self.axis) } else { -item.stride(self.axis) };
+        for (side, is_before) in sides.iter_mut().zip([false, true]) {
+            let shift = if is_before { stride } else { 0 };
+            let charge = item.charge_for_side(is_before);
+            prune(self.stage(from).iter().map(|piece| piece.moved(shift, charge)), opposite, budget, side);
+        }
+    }
+
+    /// Gives `stage` a curve below both `sides`, plus the curvature charge of its last item.
+    #[inline]
+    fn add_stage(&mut self, stage: usize, envelope: &mut Envelope, sides: &[Vec<Piece>; 2]) {
+        let first = self.pieces.len();
+        envelope.extend(&mut self.pieces, sides);
+        if stage > 0 {
+            self.items[stage - 1].add_curvature(&mut self.pieces[first..], self.axis);
+        }
+        self.stages[stage] = first..self.pieces.len();
+        debug_assert!(is_valid(self.stage(stage)));
     }
 }

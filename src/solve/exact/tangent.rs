@@ -3,19 +3,18 @@
 use std::ops::Range;
 
 use super::count::CountLimit;
+use super::margins::ROUNDING;
 use super::memory::bytes_of;
+use super::tuning::effort::FRACTIONAL_SHARES;
 use crate::solve::wspt_order::WsptOrder;
-
-/// Exceeds the error of a few dozen operations, relative to the size of their operands.
-pub(super) const ROUNDING: f64 = 1e-14;
 
 pub(super) struct Tangent<'a> {
     pub(super) jobs: &'a WsptOrder,
     pub(super) resume: i64,
     /// The jobs that may run in part. Earlier ones run before the maintenance and later ones after it.
     pub(super) band: Range<usize>,
-    /// For each boundary in the band: T* up to there, and the band's weight from there on that T* leaves after.
-    totals: Vec<(i64, f64)>,
+    /// One before each job of the band, and one after the last.
+    boundaries: Vec<Boundary>,
     /// How many jobs do run in part.
     pub(super) fractional: usize,
     pub(super) load_price: f64,
@@ -23,81 +22,122 @@ pub(super) struct Tangent<'a> {
     pub(super) limit: Option<CountLimit>,
 }
 
+/// The fractional schedule at a place between two jobs of the band.
+#[derive(Clone, Copy)]
+struct Boundary {
+    /// T* up to here.
+    load: i64,
+    /// The band's weight from here on that runs after the maintenance.
+    weight_after: f64,
+}
+
+/// What running a job before the maintenance saves along the tangent, net of the prices of its load and its count.
+#[derive(Clone, Copy)]
+pub(super) struct Surplus {
+    pub(super) value: f64,
+    /// The true value is at most this far away.
+    pub(super) error: f64,
+}
+
 impl<'a> Tangent<'a> {
     /// `before` is the time of each job of the band that runs before the maintenance.
     pub(super) fn new(jobs: &'a WsptOrder, resume: i64, band: Range<usize>, before: &[i64]) -> Self {
-        let mut totals = vec![(jobs.load(band.start), 0.0); band.len() + 1];
+        debug_assert_eq!(before.len(), band.len());
+        let mut boundaries = vec![Boundary { load: jobs.load(band.start), weight_after: 0.0 }; band.len() + 1];
         for (k, time) in before.iter().enumerate() {
-            totals[k + 1].0 = totals[k].0 + time;
+            boundaries[k + 1].load = boundaries[k].load + time;
         }
         let mut fractional = 0;
         for (k, j) in band.clone().enumerate().rev() {
-            let after = (jobs.p(j) - before[k]) as f64 / jobs.p(j) as f64;
-            totals[k].1 = totals[k + 1].1 + jobs.w(j) as f64 * after;
-            fractional += usize::from((0.05..0.95).contains(&after));
+            debug_assert!((0..=jobs.p(j)).contains(&before[k]));
+            let share_after = (jobs.p(j) - before[k]) as f64 / jobs.p(j) as f64;
+            boundaries[k].weight_after = boundaries[k + 1].weight_after + jobs.w(j) as f64 * share_after;
+            if FRACTIONAL_SHARES.contains(&share_after) {
+                fractional += 1;
+            }
         }
-        Self { jobs, resume, band, totals, fractional, load_price: 0.0, count_price: 0.0, limit: None }
+        Self { jobs, resume, band, boundaries, fractional, load_price: 0.0, count_price: 0.0, limit: None }
     }
 
-    /// At the fluid schedule, with load priced so that the split job is indifferent.
-    pub(super) fn fluid(jobs: &'a WsptOrder, split: usize, load: i64, resume: i64) -> Self {
-        let tangent = Self::new(jobs, resume, split..split + 1, &[load - jobs.load(split)]);
-        Self { load_price: tangent.surplus(split).0 / jobs.p(split) as f64, ..tangent }
+    /// At the fluid schedule with `load`. The price of load makes the critical job indifferent.
+    pub(super) fn fluid(jobs: &'a WsptOrder, critical: usize, load: i64, resume: i64) -> Self {
+        let tangent = Self::new(jobs, resume, critical..critical + 1, &[load - jobs.load(critical)]);
+        Self { load_price: tangent.surplus(critical).value / jobs.p(critical) as f64, ..tangent }
     }
 
-    pub(super) fn priced(self, [load_price, count_price]: [f64; 2], limit: CountLimit) -> Self {
+    pub(super) fn with_prices(self, [load_price, count_price]: [f64; 2], limit: CountLimit) -> Self {
+        debug_assert!(count_price * limit.sign as f64 >= 0.0, "a price of the wrong sign gives no bound");
         Self { load_price, count_price, limit: Some(limit), ..self }
     }
 
     pub(super) fn bytes(&self) -> usize {
-        bytes_of(&self.totals)
+        bytes_of(&self.boundaries)
+    }
+
+    /// What job j adds to the limited count, if there is one.
+    #[inline]
+    pub(super) fn count(&self, j: usize) -> i64 {
+        self.limit.map_or(0, |limit| limit.unit.count(self.jobs, j))
     }
 
     /// T* over the first k jobs.
     #[inline]
     pub(super) fn ideal_load(&self, k: usize) -> i64 {
-        if k < self.band.start { self.jobs.load(k) } else { self.totals[k.min(self.band.end) - self.band.start].0 }
+        if k < self.band.start { self.jobs.load(k) } else { self.boundary_nearest(k).load }
     }
 
-    /// What running job j before the maintenance saves along the tangent, net of prices, and the error of that value.
-    pub(super) fn surplus(&self, j: usize) -> (f64, f64) {
-        let in_band = self.totals[(j + 1).clamp(self.band.start, self.band.end) - self.band.start].1;
+    #[inline]
+    fn boundary_nearest(&self, k: usize) -> Boundary {
+        self.boundaries[k.min(self.band.end).saturating_sub(self.band.start)]
+    }
+
+    pub(super) fn surplus(&self, j: usize) -> Surplus {
+        let in_band = self.boundary_nearest(j + 1).weight_after;
         self.surplus_at(j, self.ideal_load(j + 1), in_band, self.band.end.max(j + 1))
     }
 
-    /// The same for each job of a `window` around the band. Outside the band, T* needs no looking up.
+    /// The surplus of each job in a `range` around the band. Outside the band, T* needs no looking up.
     #[inline]
-    pub(super) fn each_surplus(&self, window: Range<usize>, mut visit: impl FnMut(usize, (f64, f64))) {
-        let (jobs, band, load) = (self.jobs, &self.band, self.ideal_load(self.band.end));
-        for j in window.start..band.start {
-            visit(j, self.surplus_at(j, jobs.load(j + 1), self.totals[0].1, band.end));
+    pub(super) fn each_surplus(&self, range: Range<usize>, mut visit: impl FnMut(usize, Surplus)) {
+        let (jobs, band) = (self.jobs, &self.band);
+        for j in range.start..band.start {
+            visit(j, self.surplus_at(j, jobs.load(j + 1), self.boundaries[0].weight_after, band.end));
         }
-        band.clone().for_each(|j| visit(j, self.surplus(j)));
-        for j in band.end..window.end {
-            visit(j, self.surplus_at(j, load, 0.0, j + 1));
+        for j in band.clone() {
+            visit(j, self.surplus(j));
+        }
+        let whole_load = self.ideal_load(band.end);
+        for j in band.end..range.end {
+            visit(j, self.surplus_at(j, whole_load, 0.0, j + 1));
         }
     }
 
-    /// T* has `load` up to job j. Of the later jobs it leaves the weight `in_band`, and all from `beyond` on.
+    /// T* has `load` up to job j. Of the later jobs, it leaves the weight `in_band` after the maintenance, and all jobs
+    /// from `beyond` on.
     #[inline(always)]
-    fn surplus_at(&self, j: usize, load: i64, in_band: f64, beyond: usize) -> (f64, f64) {
+    fn surplus_at(&self, j: usize, load: i64, in_band: f64, beyond: usize) -> Surplus {
         let jobs = self.jobs;
-        let (p, later) = (jobs.p(j) as f64, jobs.weight_from(j + 1) as f64);
-        let own = jobs.w(j) as f64 * (self.resume + jobs.load(j + 1) - 2 * load) as f64;
-        let others = 2.0 * (in_band + jobs.weight_from(beyond) as f64) - later;
-        let counted = self.limit.map_or(0.0, |limit| self.count_price * limit.unit.count(jobs, j) as f64);
-        let size = own.abs() + p * (3.0 * later + self.load_price.abs()) + counted.abs();
-        let summing = 2.0 * f64::EPSILON * self.band.len() as f64 * in_band * p;
-        (own + p * (others - self.load_price) - counted, ROUNDING * size + summing)
+        let (p, later_weight) = (jobs.p(j) as f64, jobs.weight_from(j + 1) as f64);
+        let own_saving = jobs.w(j) as f64 * (self.resume + jobs.load(j + 1) - 2 * load) as f64;
+        // Later jobs after the maintenance end sooner, and later jobs before it end later.
+        let weight_sped_up = 2.0 * (in_band + jobs.weight_from(beyond) as f64) - later_weight;
+        let count_cost = self.limit.map_or(0.0, |limit| self.count_price * limit.unit.count(jobs, j) as f64);
+        let value = own_saving + p * (weight_sped_up - self.load_price) - count_cost;
+
+        let operands = own_saving.abs() + p * (3.0 * later_weight + self.load_price.abs()) + count_cost.abs();
+        // `in_band` is a sum with a term for each job of the band.
+        let summing_error = 2.0 * f64::EPSILON * self.band.len() as f64 * in_band * p;
+        Surplus { value, error: ROUNDING * operands + summing_error }
     }
 
-    /// Σ Δ_j (T_j − T*_j)² for the prefix.
-    pub(super) fn distance_to_prefix(&self, split: usize) -> f64 {
+    /// Σ Δ_j (T_j − T*_j)² for the prefix that ends before the job `critical`.
+    pub(super) fn distance_to_prefix(&self, critical: usize) -> f64 {
         let (jobs, band) = (self.jobs, &self.band);
         let term = |j: usize| {
-            let apart = (jobs.load((j + 1).min(split)) - self.ideal_load(j + 1)) as f64;
+            let distance = (jobs.load((j + 1).min(critical)) - self.ideal_load(j + 1)) as f64;
             // After the band the distance stays the same, so all later drops in ratio add up.
-            jobs.ratio_drop(j, if j + 1 == band.end { jobs.len() } else { j + 1 }) * apart * apart
+            let next = if j + 1 == band.end { jobs.len() } else { j + 1 };
+            jobs.ratio_drop(j, next) * distance * distance
         };
         band.clone().map(term).sum()
     }

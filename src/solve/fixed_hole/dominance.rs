@@ -8,7 +8,7 @@ use crate::solve::backpointers::{Backpointer, Backpointers};
 use crate::solve::merge::merge;
 use crate::solve::meter::{Meter, Stop};
 use crate::solve::problem::Split;
-use crate::solve::wspt_order::times;
+use crate::solve::wspt_order::product;
 
 #[derive(Clone, Copy)]
 struct State {
@@ -20,12 +20,12 @@ struct State {
 /// A split that beats the rough one, unless that is good enough.
 pub(super) fn improve(hole: &Hole, meter: &Meter) -> Result<Option<Split>, Stop> {
     let Hole { jobs, capacity, resume, rough_delay, tolerance } = *hole;
-    let nothing_before = State { load: 0, delay: times(resume, jobs.weight_from(0)), before: Backpointer::default() };
+    let nothing_before = State { load: 0, delay: product(resume, jobs.weight_from(0)), before: Backpointer::default() };
     let (mut states, mut next, mut backpointers) = (vec![nothing_before], Vec::new(), Backpointers::default());
     for j in 0..jobs.len() {
         meter.allow(backpointers.bytes_for_stage(&states))?;
         let fluid_bound = |state: &State| {
-            state.delay - times(resume - state.load, jobs.weight_from(j + 1)) + hole.least_later_delay(j, state.load)
+            state.delay - product(resume - state.load, jobs.weight_from(j + 1)) + hole.least_later_delay(j, state.load)
         };
         let moved = states.iter().take_while(|s| s.load + jobs.p(j) <= capacity);
         let moved =

@@ -7,7 +7,7 @@ use super::meter::{Meter, Stop};
 use super::min_knapsack::within_factor_two;
 use super::options::Subroutine;
 use super::problem::Split;
-use super::wspt_order::{WsptOrder, times};
+use super::wspt_order::{WsptOrder, product};
 
 /// The machine stands still from `capacity` to `resume`.
 struct Hole<'a> {
@@ -24,8 +24,8 @@ impl Hole<'_> {
     /// The least delay of the jobs after j, if `load` of those up to j runs before the hole. It may be negative.
     fn least_later_delay(&self, j: usize, load: i64) -> i128 {
         let put_off = self.jobs.load(j + 1) - load;
-        times(self.resume - self.capacity + put_off, self.jobs.weight_beyond(self.capacity + put_off))
-            - times(put_off, self.jobs.weight_from(j + 1))
+        product(self.resume - self.capacity + put_off, self.jobs.weight_beyond(self.capacity + put_off))
+            - product(put_off, self.jobs.weight_from(j + 1))
     }
 }
 
@@ -40,7 +40,8 @@ pub(super) fn approximate(
     let rough = within_factor_two(jobs, capacity);
     let rough_delay = rough.delay(jobs, resume);
     // The rough split costs at most three times the optimum.
-    let lower = (jobs.cost + times(resume - capacity, jobs.weight_beyond(capacity))).max((jobs.cost + rough_delay) / 3);
+    let lower =
+        (jobs.cost + product(resume - capacity, jobs.weight_beyond(capacity))).max((jobs.cost + rough_delay) / 3);
     let tolerance = (delta * lower as f64 / jobs.len() as f64).min(1e37) as i128;
     let hole = Hole { jobs, capacity, resume, rough_delay, tolerance };
     let better = match subroutine {

@@ -10,7 +10,7 @@ use crate::solve::merge::merge;
 use crate::solve::meter::{Meter, Stop};
 use crate::solve::problem::Split;
 use crate::solve::sorting;
-use crate::solve::wspt_order::times;
+use crate::solve::wspt_order::product;
 
 #[derive(Clone, Copy, Default)]
 struct State {
@@ -57,11 +57,11 @@ pub(super) fn improve(hole: &Hole, meter: &Meter) -> Result<Option<Split>, Stop>
     let mut later_cost = jobs.cost;
     for j in 0..jobs.len() {
         meter.allow(backpointers.bytes_for_stage(&states).saturating_add(2 * size_of_val(&states[..])))?;
-        later_cost -= times(jobs.w(j), jobs.load(j + 1));
+        later_cost -= product(jobs.w(j), jobs.load(j + 1));
         let decide = |state: &State, is_moved: bool| {
             let load = state.load + if is_moved { jobs.p(j) } else { 0 };
             let end = if is_moved { load } else { resume + jobs.load(j + 1) - load };
-            let cost = state.cost + times(jobs.w(j), end);
+            let cost = state.cost + product(jobs.w(j), end);
             let is_hopeful = load <= capacity && cost + later_cost + hole.least_later_delay(j, load) < upper;
             is_hopeful.then(|| State {
                 load,

@@ -6,7 +6,7 @@ use crate::model::Amount;
 use crate::solve::merge::merge;
 use crate::solve::meter::Stop;
 use crate::solve::problem::Problem;
-use crate::solve::wspt_order::times;
+use crate::solve::wspt_order::product;
 
 const MAX_LOADS: usize = 1 << 20;
 const SAMPLES: i64 = 64;
@@ -44,7 +44,7 @@ impl Curve {
         let (mut hull, mut kept) = (Vec::<(i64, i64)>::new(), 0);
         for (index, &c) in self.corners.iter().enumerate() {
             while let [.., a, b] = hull[kept..]
-                && times(b.1 - a.1, c.0 - b.0) >= times(c.1 - b.1, b.0 - a.0)
+                && product(b.1 - a.1, c.0 - b.0) >= product(c.1 - b.1, b.0 - a.0)
             {
                 hull.pop();
             }

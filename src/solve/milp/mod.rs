@@ -16,7 +16,7 @@ use std::collections::BTreeSet;
 use super::meter::Stop;
 use super::outcome::Outcome;
 use super::problem::{Problem, Split};
-use super::wspt_order::times;
+use super::wspt_order::product;
 use backend::Answer;
 use curve::Curve;
 use model::{Model, Units};
@@ -99,7 +99,7 @@ fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Re
         // Straight pieces may miss f by a millionth, for each unit of weight.
         let doubt =
             RELATIVE_ERROR * modelled + ABSOLUTE_ERROR * units.time * units.weight + 2.0 * jobs.weight_from(0) as f64;
-        let next_better = cost_of(best.delay) - times(curve.time_step, problem.instance.weight_step.0) as f64;
+        let next_better = cost_of(best.delay) - product(curve.time_step, problem.instance.weight_step.0) as f64;
         if may_prove && modelled - doubt > next_better && modelled - doubt <= found_cost {
             return Ok(proved(outcome));
         }

@@ -4,7 +4,7 @@
 //! C_j ≥ T_j and C_j ≥ R + P_j − T_j − M_j·x_j. The load fills the straight pieces of f by fractions y_k, which set R.
 //! While slopes rise the cheap pieces fill first unaided; where a slope falls, a binary z_k forces the order.
 
-use crate::solve::wspt_order::{WsptOrder, times};
+use crate::solve::wspt_order::{WsptOrder, product};
 
 /// Solvers treat smaller coefficients as zero in some steps and not in others, so they are left out.
 const NEGLIGIBLE: f64 = 1e-8;
@@ -84,7 +84,7 @@ impl Model {
             true,
             time(corners[0].1),
         );
-        let convex_runs: Vec<_> = pieces.chunk_by(|a, b| times(a.2, b.1) <= times(b.2, a.1)).collect();
+        let convex_runs: Vec<_> = pieces.chunk_by(|a, b| product(a.2, b.1) <= product(b.2, a.1)).collect();
         for (k, [earlier, later]) in convex_runs.array_windows().enumerate() {
             let z = model.binary(format!("z{}", k + 1));
             earlier.iter().for_each(|&(y, ..)| model.constrain([(y, 1.0), (z, -1.0)], false, 0.0));
