@@ -8,7 +8,8 @@ use super::{Exit, terminal};
 use crate::experiment::run::Task;
 use crate::experiment::spec::{Builder, Plan};
 use crate::experiment::store::folder;
-use crate::formats::{files, json};
+use crate::formats::instance::json;
+use crate::formats::output::files;
 use crate::suggest;
 
 /// Print an instance of a results folder as JSON, for `solve`

@@ -6,7 +6,7 @@ use anyhow::{Context, Result, ensure};
 
 use super::input::InstanceArgs;
 use super::{Exit, terminal};
-use crate::formats::{files, milp};
+use crate::formats::output::{files, milp};
 use crate::solve::milp::model::Model;
 
 /// Write an instance's mixed-integer program for Gurobi, CPLEX and other solvers

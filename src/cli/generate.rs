@@ -6,7 +6,9 @@ use anyhow::Result;
 
 use super::{Exit, terminal};
 use crate::experiment::spec::{Builder, Plan, config};
-use crate::formats::{escape, files, json};
+use crate::formats::instance::json;
+use crate::formats::output::files;
+use crate::formats::text::escape;
 use crate::report::metric_names;
 
 /// Write a config's instances as JSON files

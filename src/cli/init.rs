@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use anyhow::{Result, ensure};
 
 use super::{Exit, terminal};
-use crate::formats::{escape, files};
+use crate::formats::output::files;
+use crate::formats::text::escape;
 
 /// Write a commented starter config
 #[derive(clap::Args)]

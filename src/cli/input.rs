@@ -7,7 +7,8 @@ use anyhow::{Context, Result};
 
 use super::terminal;
 use crate::formats::clock::{Begin, Length, Time, Unit};
-use crate::formats::{self, Hints, Maintenance, Named, json};
+use crate::formats::instance::json;
+use crate::formats::{self, Hints, Maintenance, Named};
 use crate::suggest::Spelling;
 
 #[derive(clap::Args)]

@@ -13,7 +13,9 @@ use crate::experiment::spec::{
     Bold, Builder, Dimension, Experiment, Gaps, Plan, Presentation, TableSpec, Width, config,
 };
 use crate::experiment::store::{RunStatus, folder};
-use crate::formats::{escape, files, json};
+use crate::formats::instance::json;
+use crate::formats::output::files;
+use crate::formats::text::escape;
 use crate::report::{metric_names, metrics};
 use crate::suggest::name_of;
 

@@ -13,7 +13,7 @@ use crate::experiment::run::{carry_out, check_command, kill_after_seconds, os};
 use crate::experiment::spec::{Method, Plan, Run, config};
 use crate::experiment::store::folder::{self, Claim};
 use crate::experiment::store::{RunStatus, StoredRuns};
-use crate::formats::escape;
+use crate::formats::text::escape;
 use crate::report::metric_names;
 use crate::suggest::{self, name_of};
 

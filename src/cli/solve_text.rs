@@ -4,9 +4,10 @@ use std::fmt::Write;
 
 use anyhow::Result;
 
-use crate::formats::schedule::{Phase, Slot, slots};
-use crate::formats::text::{counted, listed};
-use crate::formats::{Named, escape};
+use crate::formats::Named;
+use crate::formats::output::schedule::{Phase, Slot, slots};
+use crate::formats::text::escape;
+use crate::formats::text::words::{counted, listed};
 use crate::model::{Amount, Cost, Instance, Schedule, Timeline, check};
 use crate::report::percent;
 use crate::solve::{Settings, Solution, Status, title};

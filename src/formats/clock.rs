@@ -5,7 +5,7 @@ use std::str::FromStr;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use super::text::{narrowed, quoted};
+use super::text::words::{narrowed, quoted};
 use crate::model::{Amount, DurationFn};
 use crate::suggest::{Spelling, name_of};
 

@@ -1,44 +1,30 @@
 //! Instance files, in and out.
+//!
+//! Each module imports only from those before it in this order: [`text`], [`clock`], [`hints`], [`instance`], and then
+//! [`sheets`], [`benchmarks`] and [`output`].
 
+mod benchmarks;
 pub(crate) mod clock;
-mod code_page;
-mod columns;
-mod contents;
-mod decimal;
-mod draft;
-mod duration_table;
-mod encoding;
-pub(crate) mod escape;
-pub(crate) mod files;
-mod foreign;
-mod header;
 mod hints;
-mod ids;
-mod job_list;
-pub(crate) mod json;
-pub(crate) mod milp;
-mod rows;
-pub(crate) mod schedule;
-mod sets;
-mod sheet;
+pub(crate) mod instance;
+pub(crate) mod output;
+mod sheets;
 pub(crate) mod text;
-mod totals;
-mod unmodelled;
-mod workbook;
 
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 
-pub(crate) use columns::Columns;
-pub(crate) use contents::Contents;
-pub use draft::{Draft, Maintenance, Named};
-pub(crate) use duration_table::read_duration_table;
+pub(crate) use hints::columns::Columns;
 pub(crate) use hints::{Format, Hints};
-pub use ids::Ids;
-pub(crate) use ids::Selection;
+pub(crate) use instance::{Contents, Selection};
+pub use instance::{Draft, Ids, Maintenance, Named};
+pub(crate) use sheets::duration_table::read_duration_table;
 
 use crate::model::Amount;
+use instance::json;
+use output::files;
+use sheets::{job_list, workbook};
 
 /// Reads every instance in a file, or on standard input for `-`. Assumptions made are added to `warnings`.
 pub(crate) fn read(path: &Path, hints: &Hints, warnings: &mut Vec<String>) -> Result<Contents> {
@@ -50,7 +36,7 @@ pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: &Hints, warnings: &mut V
     let mut contents = if hints.format.map_or(workbook::is_workbook(&bytes), |format| format == Format::Xlsx) {
         job_list::from_workbook(&bytes, hints)?
     } else {
-        let text = text::decode(bytes, Some(hints), warnings)?;
+        let text = hints.decode(bytes, warnings)?;
         ensure!(!text.trim().is_empty(), "the file is empty");
         let format = hints.format.unwrap_or_else(|| detect(&text, path, hints));
         if format != Format::Csv && hints.columns.is_some() {
@@ -59,10 +45,10 @@ pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: &Hints, warnings: &mut V
         Contents::from(match format {
             Format::Csv | Format::Xlsx => vec![job_list::from_text(&text, hints, warnings)?],
             Format::Json => json::parse(&text, warnings)?,
-            Format::OrlibWt => sets::weighted_tardiness(&text, &stem, hints.jobs_per_instance, warnings)?,
-            Format::OrlibSch => sets::common_due_date(&text, warnings)?,
+            Format::OrlibWt => benchmarks::weighted_tardiness(&text, &stem, hints.jobs_per_instance, warnings)?,
+            Format::OrlibSch => benchmarks::common_due_date(&text, warnings)?,
             Format::Knapsack => {
-                let draft = sets::knapsack(&text, warnings)?;
+                let draft = benchmarks::knapsack(&text, warnings)?;
                 // A job list without a header can look the same.
                 if hints.format.is_none() && !stem.starts_with("knap") && files::extension(path) != "kp" {
                     warnings.push(
@@ -72,7 +58,7 @@ pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: &Hints, warnings: &mut V
                 }
                 vec![draft]
             }
-            Format::KnapsackBlocks => sets::knapsack_blocks(&text, warnings)?,
+            Format::KnapsackBlocks => benchmarks::knapsack_blocks(&text, warnings)?,
         })
     };
     ensure!(!contents.entries.is_empty(), "the file holds no instance");
@@ -93,7 +79,7 @@ fn detect(text: &str, path: &Path, hints: &Hints) -> Format {
     };
     let ending = files::extension(path);
     let is_sheet = ending == "csv" || ending == "tsv";
-    let is_named_wt = path.file_stem().is_some_and(|stem| sets::size_in_name(&stem.to_string_lossy()).is_some());
+    let is_named_wt = path.file_stem().is_some_and(|stem| benchmarks::size_in_name(&stem.to_string_lossy()).is_some());
     match (&head[..], head.iter().map(numbers_in).collect::<Option<Vec<usize>>>().as_deref()) {
         _ if ending.starts_with("json") || (!is_sheet && text.trim_start().starts_with(['{', '['])) => Format::Json,
         ([_, n, c], _) if n.starts_with("n ") && c.starts_with("c ") => Format::KnapsackBlocks,

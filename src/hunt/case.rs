@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::formats::json::interpolation;
+use crate::formats::instance::json::interpolation;
 use crate::formats::{Draft, Named};
 use crate::model::{DurationFn, Job};
 

@@ -9,7 +9,7 @@ use super::stats::mean;
 use super::summary::charged_seconds;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::store::RunStatus;
-use crate::formats::escape::printable;
+use crate::formats::text::escape::printable;
 use crate::suggest::name_of;
 
 const MAX_LISTED: usize = 20;

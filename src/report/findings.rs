@@ -3,7 +3,7 @@
 use super::numbers::{percent, share};
 use super::summary::{Summary, finest_methods, summarise};
 use crate::experiment::audit::Results;
-use crate::formats::text::counted;
+use crate::formats::text::words::counted;
 
 pub(super) fn findings(results: &Results) -> Vec<String> {
     let mut findings = vec![about_references(results)];

@@ -26,8 +26,9 @@ use rayon::prelude::*;
 
 use crate::experiment::audit::{Results, Violation};
 use crate::experiment::spec::{Gaps, Presentation, TableSpec, TestTable};
-use crate::formats::text::quoted;
-use crate::formats::{escape, files};
+use crate::formats::output::files;
+use crate::formats::text::escape;
+use crate::formats::text::words::quoted;
 use charts::Chart;
 use contest::Contest;
 pub(crate) use numbers::percent;

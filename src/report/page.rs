@@ -16,7 +16,7 @@ use super::table::{Cell, Table};
 use super::verdicts::verdicts;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::{Gaps, Solver};
-use crate::formats::escape::shell;
+use crate::formats::text::escape::shell;
 use crate::suggest::name_of;
 
 const WORST_PER_ALGORITHM: usize = 3;

@@ -12,7 +12,7 @@ use super::summary::{levels, listed};
 use super::test_notes;
 use crate::experiment::audit::Results;
 use crate::experiment::spec::Dimension;
-use crate::formats::text::counted;
+use crate::formats::text::words::counted;
 
 const SIGNIFICANT: f64 = 0.05;
 const MAX_VERDICTS: usize = 12;

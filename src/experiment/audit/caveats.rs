@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use super::knowledge::Knowledge;
 use super::results::Results;
 use crate::experiment::store::Facts;
-use crate::formats::text::counted;
+use crate::formats::text::words::counted;
 use crate::suggest::name_of;
 
 /// A true bound that was worked out in floating point may be too high by this share.

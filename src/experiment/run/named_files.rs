@@ -8,7 +8,7 @@ use anyhow::{Result, bail};
 
 use crate::experiment::spec::{Experiment, OutsideSolver};
 use crate::experiment::store::Fingerprint;
-use crate::formats::files;
+use crate::formats::output::files;
 use crate::keys::Key;
 
 /// These lead to wherever the runner's own output goes.

@@ -8,7 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use super::journal;
 use super::version::{LATEST_EXPERIMENT, check_version, version_of, versioned};
 use crate::experiment::spec::Experiment;
-use crate::formats::files;
+use crate::formats::output::files;
 
 const EXPERIMENT: &str = "experiment.json";
 

@@ -3,7 +3,9 @@ mod workbooks;
 
 use proptest::prelude::*;
 
+use super::text::escape;
 use super::*;
+use crate::formats::sheets::duration_table;
 use crate::model::{Amount, DurationFn, Interpolation};
 
 type Read = Result<(Vec<Draft>, Vec<String>), String>;

@@ -79,7 +79,7 @@ fn text_is_read_in_the_code_page_of_its_language() {
         ("latin-1", ["Pièce", "Boîtier", "Écrou Ø20"]),
         ("windows_1252", ["Größe", "Öl", "90°"]),
     ] {
-        let encoding: crate::formats::code_page::Encoding = encoding.parse().unwrap();
+        let encoding: crate::formats::text::Encoding = encoding.parse().unwrap();
         let name = encoding.to_string();
         let text = format!("id,p,w\r\n{}", ids.map(|id| format!("{id},1,2\r\n")).concat());
         let bytes = encoding_rs::Encoding::for_label(name.as_bytes()).unwrap().encode(&text).0;
@@ -202,7 +202,7 @@ fn a_number_in_a_workbook_says_nothing_of_the_decimal_mark_in_its_text() {
     sheet.write_column(0, 0, ["p", "1,250"]).and_then(|sheet| sheet.write(2, 0, 1.5)).unwrap();
     let bytes = workbook.save_to_buffer().unwrap();
     assert_refused(read_as("a.xlsx", bytes.clone()), "`1,250` is ambiguous");
-    let comma = Hints { decimal: Some(crate::formats::decimal::DecimalMark::Comma), ..with_columns("w=") };
+    let comma = Hints { decimal: Some(crate::formats::hints::decimal::DecimalMark::Comma), ..with_columns("w=") };
     assert_reads(read_with("a.xlsx", bytes, &comma), "1:1.25:1 2:1.5:1", "");
 }
 

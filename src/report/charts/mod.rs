@@ -21,8 +21,8 @@ use super::summary::{
 use super::{table, with_part};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Dimension, Facet, Gaps, Method, PlotKind, PlotSpec, Width};
-use crate::formats::escape::{file_name, latex};
-use crate::formats::text::{counted, quoted};
+use crate::formats::text::escape::{file_name, latex};
+use crate::formats::text::words::{counted, quoted};
 use crate::solve::Algorithm;
 use crate::suggest::name_of;
 use growth::Quantity;

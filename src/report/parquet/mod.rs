@@ -14,7 +14,7 @@ pub(crate) use audit::audit;
 
 use crate::experiment::audit::Results;
 use crate::experiment::store::FORMAT_VERSION;
-use crate::formats::files;
+use crate::formats::output::files;
 
 /// A file's rows, in batches.
 type Frames<'a> = Box<dyn Iterator<Item = PolarsResult<DataFrame>> + 'a>;

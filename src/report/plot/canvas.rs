@@ -7,7 +7,7 @@ use plotters::style::text_anchor::{HPos, Pos, VPos};
 
 use super::style::{Colour, INK, Line, Marker, Style, WHITE};
 use super::text::{FONT_SIZE, UNITS_PER_MM};
-use crate::formats::escape;
+use crate::formats::text::escape;
 
 /// plotters rounds to whole units, so it draws at this many times the size.
 const GRAIN: f64 = 8.0;

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 
 use resvg::usvg::fontdb::Database;
 
-use crate::formats::text::quoted;
+use crate::formats::text::words::quoted;
 
 static OWN: LazyLock<Arc<Database>> = LazyLock::new(|| {
     let mut fonts = Database::new();

@@ -8,7 +8,7 @@ use super::figure::{Figure, LegendEntry, MARGIN, Panel, Series, x_ticks};
 use super::style::{Colour, FAINT, INK, Line, Marker, Style};
 use super::text::{shortened, text_width};
 use crate::formats::Named;
-use crate::formats::schedule::{Phase, Slot, slots};
+use crate::formats::output::schedule::{Phase, Slot, slots};
 use crate::model::{Amount, Cost, Schedule, Timeline};
 use crate::solve::CostByLoad;
 

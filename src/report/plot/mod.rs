@@ -14,7 +14,7 @@ use std::path::Path;
 use anyhow::{Context, Result, anyhow, bail};
 use resvg::{tiny_skia, usvg};
 
-use crate::formats::files;
+use crate::formats::output::files;
 
 pub(crate) const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
 /// The pixels to an inch in SVG, and those of a PNG file.

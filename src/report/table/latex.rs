@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::layout::{Layout, Type, stacked};
 use super::{Cell, Heading, Table};
-use crate::formats::escape::{file_name, latex};
+use crate::formats::text::escape::{file_name, latex};
 
 /// LaTeX holds about fifty floats that wait for a page.
 const MAX_WAITING_FLOATS: usize = 16;

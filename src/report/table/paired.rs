@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::{Cell, Heading, Table, scope};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{TableSpec, TestTable};
-use crate::formats::text::counted;
+use crate::formats::text::words::counted;
 use crate::keys::Key;
 use crate::report::contest::{
     Contender, Contest, Difference, SIGNIFICANT_DIGITS, Score, Test, cost_difference, mean_difference, time_difference,

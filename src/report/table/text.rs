@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::{Cell, Heading, Table};
-use crate::formats::escape;
+use crate::formats::text::escape;
 
 /// Pads each column to one width, numbers to the right.
 fn aligned(table: &Table, lines: Vec<Vec<String>>) -> Vec<Vec<String>> {

@@ -15,8 +15,8 @@ use super::transcript::{Stamped, mentions, says_ready};
 use crate::experiment::run::protocol::is_bad_duration;
 use crate::experiment::store::{Claims, StoredSchedule, TracePoint, thinned};
 use crate::formats::Named;
-use crate::formats::json::scalar;
-use crate::formats::text::quoted;
+use crate::formats::instance::json::scalar;
+use crate::formats::text::words::quoted;
 use crate::model::{Schedule, Timeline, check};
 
 const MAX_STATS: usize = 50;

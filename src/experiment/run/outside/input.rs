@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use crate::experiment::spec::OutsideSolver;
 use crate::formats::Named;
-use crate::formats::json::Written;
+use crate::formats::instance::json::Written;
 use crate::model::{Amount, Instance};
 use crate::solve::Limits;
 

@@ -4,7 +4,7 @@ use super::answers::Answers;
 use super::input::Task;
 use super::process::LAST_CALL_SECONDS;
 use crate::experiment::store::{Record, RunStatus};
-use crate::formats::text::quoted;
+use crate::formats::text::words::quoted;
 
 /// `ended` is when it ended by itself and `signalled` when it got SIGTERM, if it did. `log` is its other output.
 pub(super) fn judge(task: Task, ended: Option<f64>, signalled: Option<f64>, answers: &Answers, log: &[u8]) -> Record {

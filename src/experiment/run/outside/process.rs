@@ -14,7 +14,7 @@ use crate::experiment::run::os;
 use crate::experiment::run::output::{Output, keep_tail, piped};
 use crate::experiment::spec::OutsideSolver;
 use crate::experiment::store::{Record, RunStatus};
-use crate::formats::text::quoted;
+use crate::formats::text::words::quoted;
 
 const GLANCE: Duration = Duration::from_millis(1);
 /// How long past the deadline a solver is heard, so that a late answer can be reported as one.

@@ -11,7 +11,8 @@ use anyhow::{Context, Result, ensure};
 use crate::experiment::run::os;
 use crate::experiment::run::supervisor::{HANDOVER_BYTES, most_workers};
 use crate::experiment::spec::Plan;
-use crate::formats::{escape, files};
+use crate::formats::output::files;
+use crate::formats::text::escape;
 use cluster::JobId;
 pub(crate) use cluster::max_array_tasks;
 

@@ -18,6 +18,7 @@ use super::experiment::Experiment;
 use super::method::Method;
 use super::plan::MAX_RUNS;
 use crate::formats::text;
+use crate::formats::text::words::line_at;
 use crate::solve::Limits;
 use algorithms::Surroundings;
 pub(crate) use trial::Extent;
@@ -68,13 +69,13 @@ fn with_text<T>(
 ) -> Result<T> {
     text::parse_file(path, warnings, |bytes, warnings| {
         ensure!(bytes.len() <= MAX_BYTES, "the config is larger than the limit of 1 MiB");
-        parse(&text::decode(bytes, None, warnings)?, warnings)
+        parse(&text::decode(bytes, warnings)?, warnings)
     })
 }
 
 fn document(source: &str) -> Result<Spanned<DeValue<'_>>> {
     let syntax_error = |error: toml::de::Error| {
-        anyhow!("line {}: {}", text::line_at(source, error.span().unwrap_or(0..0).start), error.message())
+        anyhow!("line {}: {}", line_at(source, error.span().unwrap_or(0..0).start), error.message())
     };
     let table = DeTable::parse(source).map_err(syntax_error)?;
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))

@@ -9,7 +9,7 @@ use toml::Spanned;
 use toml::de::DeValue;
 
 use crate::formats::clock::Time;
-use crate::formats::text::{line_at, quoted};
+use crate::formats::text::words::{line_at, quoted};
 use crate::model::Amount;
 use crate::solve::Limits;
 use crate::suggest::{self, name_of};

@@ -4,12 +4,14 @@ use std::path::Path;
 
 use anyhow::{Context, Result};
 
-use super::columns::{DURATION, LOAD};
 use super::header::Header;
-use super::hints::Hints;
 use super::rows::Rows;
 use super::sheet::Sheet;
-use super::{text, workbook};
+use super::workbook;
+use crate::formats::hints::Hints;
+use crate::formats::hints::columns::{DURATION, LOAD};
+use crate::formats::text;
+use crate::formats::text::words::quoted;
 use crate::model::{Amount, DurationFn, Interpolation};
 use crate::suggest::name_of;
 
@@ -23,7 +25,7 @@ pub(crate) fn read_duration_table(
     text::parse_file(path, warnings, |bytes, warnings| parse(bytes, between, hints, warnings))
 }
 
-pub(super) fn parse(
+pub(crate) fn parse(
     bytes: Vec<u8>,
     between: Interpolation,
     hints: &Hints,
@@ -37,11 +39,11 @@ pub(super) fn parse(
             Header::find(&[*rows], &[&LOAD, &DURATION], hints).is_some_and(|it| it.has(&LOAD) && it.has(&DURATION))
         };
         if let Some(hidden) = sheets.iter().find(|sheet| sheet.is_hidden && is_table(&Rows::Cells(sheet))) {
-            warnings.push(format!("the sheet {} is hidden, and is not read", text::quoted(&hidden.name)));
+            warnings.push(format!("the sheet {} is hidden, and is not read", quoted(&hidden.name)));
         }
         visible
     } else {
-        text = text::decode(bytes, Some(hints), warnings)?;
+        text = hints.decode(bytes, warnings)?;
         Rows::readings(&text)
     };
     let header = Header::require(&readings, &[&LOAD, &DURATION], hints)?;

@@ -3,26 +3,26 @@
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::Draft;
-use super::text::quoted;
+use crate::formats::text::words::{listed, quoted};
 use crate::suggest::{self, Spelling};
 
 /// Stored results know an instance by its place here, so hidden sheets keep theirs.
 #[derive(Default)]
 pub(crate) struct Contents {
-    pub(super) file: String,
-    pub(super) entries: Vec<Entry>,
+    pub(crate) file: String,
+    pub(crate) entries: Vec<Entry>,
     /// Why sheets that look like tables are not among the entries.
-    pub(super) passed_over: Vec<String>,
+    pub(crate) passed_over: Vec<String>,
 }
 
 /// A sheet's fault and warnings matter only to those who choose it.
 #[derive(Default)]
-pub(super) struct Entry {
-    pub(super) draft: Draft,
-    pub(super) sheet: Option<String>,
-    pub(super) is_hidden: bool,
-    pub(super) fault: Option<String>,
-    pub(super) warnings: Vec<String>,
+pub(crate) struct Entry {
+    pub(crate) draft: Draft,
+    pub(crate) sheet: Option<String>,
+    pub(crate) is_hidden: bool,
+    pub(crate) fault: Option<String>,
+    pub(crate) warnings: Vec<String>,
 }
 
 impl From<Vec<Draft>> for Contents {
@@ -82,8 +82,8 @@ impl Contents {
             Ok(places) => {
                 let example = spelling.example("instance", &(places[0] + 1).to_string());
                 let sheets = Vec::from_iter(places.iter().filter_map(|&place| self.entries[place].sheet.as_deref()));
-                let names = (!sheets.is_empty())
-                    .then(|| format!(", on the sheets {}", super::text::listed(sheets.into_iter().map(quoted))));
+                let names =
+                    (!sheets.is_empty()).then(|| format!(", on the sheets {}", listed(sheets.into_iter().map(quoted))));
                 bail!(
                     "{} holds {} instances{}; choose one with {example}",
                     self.file,

@@ -4,11 +4,12 @@ use std::ops::ControlFlow;
 
 use anyhow::{Result, bail};
 
-use super::clock::Span;
-use super::columns::{Column, ID, Wanted, normalised};
-use super::hints::Hints;
-use super::rows::{NumberedCells, Rows};
-use super::text::{listed, narrowed, quoted};
+use super::rows::Rows;
+use super::workbook::NumberedCells;
+use crate::formats::clock::Span;
+use crate::formats::hints::Hints;
+use crate::formats::hints::columns::{Column, ID, Wanted, normalised};
+use crate::formats::text::words::{listed, narrowed, quoted};
 use crate::suggest;
 
 /// Titles and notes may take up this many rows above the header.

@@ -10,8 +10,8 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use super::text::quoted;
 use super::{Draft, Ids, Named, unmodelled};
+use crate::formats::text::words::quoted;
 use crate::model::{Amount, Cost, DurationFn, Form, InstanceError, Interpolation, Job, MAX_JOBS};
 
 /// Of an instance with a window or with `t` in its formula, which the first release must refuse. Others have 1.
@@ -145,7 +145,7 @@ fn warn_of_other_keys(stored: &[Stored], warnings: &mut Vec<String>) {
     warnings.extend(keys.into_iter().filter_map(|key| unmodelled::warning(key, &format!("the key {}", quoted(key)))));
 }
 
-pub(super) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
+pub(crate) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
     // Jobs are counted first where there may be too many, since reading them could exhaust the memory.
     if memchr::memchr_iter(b',', text.as_bytes()).count() >= MAX_JOBS {
         let counted: Vec<Counted> = objects(text).unwrap_or_default();

@@ -2,25 +2,26 @@
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::columns::{Column, ID, TIME, WEIGHT};
-use super::contents::{Contents, Entry};
 use super::header::Header;
-use super::hints::Hints;
 use super::rows::Rows;
 use super::sheet::{BodyCells, Sheet};
-use super::text::{listed, quoted};
 use super::totals::{self, Likelihood, ends_in_its_total, weights_confirm_a_total};
-use super::{Draft, unmodelled, workbook};
+use super::workbook;
+use crate::formats::hints::Hints;
+use crate::formats::hints::columns::{Column, ID, TIME, WEIGHT};
+use crate::formats::instance::contents::{Contents, Entry};
+use crate::formats::instance::{Draft, unmodelled};
+use crate::formats::text::words::{listed, quoted};
 use crate::model::{Amount, InstanceError, Job, MAX_JOBS};
 
 const COLUMNS: &[&Column] = &[&ID, &TIME, &WEIGHT];
 
-pub(super) fn from_text(text: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Draft> {
+pub(crate) fn from_text(text: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Draft> {
     read_jobs(Header::require(&Rows::readings(text), COLUMNS, hints)?, warnings)
 }
 
 /// An entry for each sheet that has a column of processing times. If no visible one has, the likeliest says why.
-pub(super) fn from_workbook(bytes: &[u8], hints: &Hints) -> Result<Contents> {
+pub(crate) fn from_workbook(bytes: &[u8], hints: &Hints) -> Result<Contents> {
     let sheets = workbook::sheets(bytes)?;
     let header_of = |sheet| Header::require(&[Rows::Cells(sheet)], COLUMNS, hints);
     let entry = |sheet: &workbook::Worksheet, header: Result<Header>| {

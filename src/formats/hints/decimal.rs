@@ -15,7 +15,7 @@ pub(crate) enum DecimalMark {
 
 impl DecimalMark {
     /// The number with a point and no grouping, if it is well formed under this mark.
-    pub(super) fn plain(self, cell: &str) -> Option<Cow<'_, str>> {
+    pub(crate) fn plain(self, cell: &str) -> Option<Cow<'_, str>> {
         let (mark, grouping) = if self == Self::Point { ('.', ',') } else { (',', '.') };
         let is_grouping = |c: char| c == grouping || GROUP_MARKS.contains(&c);
         if !cell.contains(is_grouping) {
@@ -29,7 +29,7 @@ impl DecimalMark {
     }
 
     /// The mark that `cell` proves, by being a number under only one of them.
-    pub(super) fn shown_by(cell: &str) -> Option<Self> {
+    pub(crate) fn shown_by(cell: &str) -> Option<Self> {
         let is_number = |mark: Self| mark.plain(cell).is_some_and(|plain| plain.parse::<f64>().is_ok());
         match cell.contains(['.', ',']).then(|| (is_number(Self::Point), is_number(Self::Comma)))? {
             (true, false) => Some(Self::Point),

@@ -34,7 +34,7 @@ impl Ids {
         self.ends.push(self.text.len());
     }
 
-    pub(super) fn append(&mut self, later: &Self) {
+    pub(crate) fn append(&mut self, later: &Self) {
         self.ends.extend(later.ends.iter().map(|end| self.text.len() + end));
         self.text.push_str(&later.text);
     }
@@ -43,11 +43,11 @@ impl Ids {
         self.ends.is_empty()
     }
 
-    pub(super) fn are_ascii(&self) -> bool {
+    pub(crate) fn are_ascii(&self) -> bool {
         self.text.is_ascii()
     }
 
-    pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.ends.len()).map(|index| self.given(index))
     }
 
@@ -84,7 +84,7 @@ impl Ids {
     }
 
     /// The two places of the first id that comes twice.
-    pub(super) fn first_repeat(&self) -> Option<(usize, usize)> {
+    pub(crate) fn first_repeat(&self) -> Option<(usize, usize)> {
         // A table of all ids would miss the cache at each one. A bit for each hash leaves few that may repeat.
         let (all, words) = (0..self.ends.len(), (self.ends.len() / 4).next_power_of_two());
         let bit_of = |index: usize| {

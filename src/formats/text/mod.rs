@@ -1,14 +1,19 @@
 //! From a file's bytes to text with plain line ends.
 
-use std::borrow::Cow;
+mod code_page;
+mod encoding;
+pub(crate) mod escape;
+mod foreign;
+pub(crate) mod words;
+
 use std::fs::File;
 use std::io::{Read, stdin};
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
-use super::hints::Hints;
-use super::{encoding, foreign};
+pub(crate) use code_page::Encoding;
+use words::has;
 
 const MAX_BYTES: u64 = 2 << 30;
 
@@ -44,12 +49,20 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// A file without `hints` is one whose encoding its user cannot give.
-pub(crate) fn decode(bytes: Vec<u8>, hints: Option<&Hints>, warnings: &mut Vec<String>) -> Result<String> {
-    let remedy = |hints: &Hints| format!("give {}", hints.spelling.text_example("encoding", "windows-1250"));
-    let remedy = hints.map_or("save it as UTF-8".to_owned(), remedy);
+/// The text of a file whose encoding its user has no way to give.
+pub(crate) fn decode(bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<String> {
+    decode_as(bytes, None, "save it as UTF-8", warnings)
+}
+
+/// Without a `given` encoding, it is guessed. The `remedy` tells the user what to do if the guess is wrong.
+pub(super) fn decode_as(
+    bytes: Vec<u8>,
+    given: Option<Encoding>,
+    remedy: &str,
+    warnings: &mut Vec<String>,
+) -> Result<String> {
     foreign::refuse(&bytes)?;
-    let mut text = encoding::decode(bytes, hints.and_then(|hints| hints.encoding), &remedy, warnings)?;
+    let mut text = encoding::decode(bytes, given, remedy, warnings)?;
     // A byte-order mark or UTF-16 has hidden the beginning until now.
     foreign::refuse(text.as_bytes())?;
     ensure!(!has(&text, b'\0'), encoding::NOT_TEXT);
@@ -74,42 +87,4 @@ fn with_plain_line_ends(mut bytes: Vec<u8>) -> Vec<u8> {
     }
     bytes.drain(written..read);
     bytes
-}
-
-/// Several times faster than `contains`, which tells in a file of millions of rows.
-pub(super) fn has(text: &str, byte: u8) -> bool {
-    memchr::memchr(byte, text.as_bytes()).is_some()
-}
-
-/// The line, from 1, of the byte at `offset`.
-pub(crate) fn line_at(text: &str, offset: usize) -> usize {
-    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
-}
-
-/// A user's text in backquotes, short and printable enough for a message.
-pub(crate) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(40).collect();
-    format!("`{}{}`", super::escape::printable(&shown), if shown.len() < text.len() { "…" } else { "" })
-}
-
-/// `1 run` or `2 runs`.
-pub(crate) fn counted(count: usize, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
-
-/// Joined by commas, and cut short if they are many.
-pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
-    const MOST: usize = 24;
-    let mut items = items.into_iter();
-    let first = Vec::from_iter(items.by_ref().take(MOST)).join(", ");
-    match items.count() {
-        0 => first,
-        more => format!("{first} and {more} more"),
-    }
-}
-
-/// With ASCII for the full-width digits, letters and signs that East Asian keyboards type.
-pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
-    let narrow = |c: char| if matches!(c, '！'..='～') { char::from((u32::from(c) - 0xFEE0) as u8) } else { c };
-    if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect() }
 }

@@ -8,7 +8,7 @@ use encoding_rs::DecoderResult;
 use oem_cp::code_table::DECODING_TABLE_CP_MAP;
 use serde::{Deserialize, Serialize};
 
-use super::text::{line_at, quoted};
+use super::words::{line_at, quoted};
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]

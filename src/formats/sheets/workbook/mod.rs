@@ -16,7 +16,6 @@ use std::io::Cursor;
 use anyhow::{Context, Result, anyhow, ensure};
 use zip::ZipArchive;
 
-use super::rows::NumberedCells;
 use cell::Cell;
 use concealed::Concealed;
 
@@ -26,6 +25,8 @@ const HAS_PASSWORD: &str = "it is protected by a password; save it without one";
 const ZIP: &[u8] = b"PK\x03\x04";
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 
+/// A row's number from 1, and its cells.
+pub(super) type NumberedCells = (usize, Vec<String>);
 /// A row's number from 1, and a column's place from 0.
 type Place = (usize, usize);
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
@@ -54,7 +55,7 @@ impl Worksheet {
     }
 }
 
-pub(super) fn is_workbook(bytes: &[u8]) -> bool {
+pub(crate) fn is_workbook(bytes: &[u8]) -> bool {
     bytes.starts_with(ZIP) || bytes.starts_with(COMPOUND_FILE)
 }
 

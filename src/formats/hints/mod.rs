@@ -1,12 +1,16 @@
 //! What a user may say about a file where its content does not tell.
 
+pub(super) mod columns;
+pub(super) mod decimal;
+
+use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::clock::Unit;
-use super::code_page::Encoding;
-use super::columns::Columns;
-use super::decimal::DecimalMark;
+use super::text::{self, Encoding};
 use crate::suggest::Spelling;
+use columns::Columns;
+use decimal::DecimalMark;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -55,4 +59,12 @@ pub(crate) struct Hints {
     #[arg(skip)]
     #[serde(skip)]
     pub(crate) spelling: Spelling,
+}
+
+impl Hints {
+    /// The text of a file, in the encoding that the user has given or else in the likeliest.
+    pub(super) fn decode(&self, bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<String> {
+        let remedy = format!("give {}", self.spelling.text_example("encoding", "windows-1250"));
+        text::decode_as(bytes, self.encoding, &remedy, warnings)
+    }
 }

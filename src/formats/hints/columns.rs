@@ -5,39 +5,39 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-use super::text::{narrowed, quoted};
+use crate::formats::text::words::{narrowed, quoted};
 use crate::suggest;
 
-pub(super) struct Column {
+pub(crate) struct Column {
     /// What users call it when they name it.
-    pub(super) key: &'static str,
-    pub(super) title: &'static str,
+    pub(crate) key: &'static str,
+    pub(crate) title: &'static str,
     /// Grouped from the surest to the vaguest.
-    pub(super) names: &'static [&'static [&'static str]],
-    pub(super) is_required: bool,
+    pub(crate) names: &'static [&'static [&'static str]],
+    pub(crate) is_required: bool,
 }
 
-pub(super) const ID: Column = Column {
+pub(crate) const ID: Column = Column {
     key: "id",
     title: "id",
     names: &[&["id"], &["jobid", "jobno", "jobnumber"], &["job"], &["jobname"], &["name"], &["task"], &["j"]],
     is_required: false,
 };
-pub(super) const TIME: Column = Column {
+pub(crate) const TIME: Column = Column {
     key: "p",
     title: "processing time",
     names: &[&["p", "pj", "pi", "processingtime", "proctime", "ptime"], &["time", "duration", "length", "processing"]],
     is_required: true,
 };
-pub(super) const WEIGHT: Column = Column {
+pub(crate) const WEIGHT: Column = Column {
     key: "w",
     title: "weight",
     names: &[&["w", "wj", "wi", "weight", "weights", "jobweight"]],
     is_required: false,
 };
-pub(super) const LOAD: Column =
+pub(crate) const LOAD: Column =
     Column { key: "load", title: "load", names: &[&["l", "load", "workload"]], is_required: true };
-pub(super) const DURATION: Column = Column {
+pub(crate) const DURATION: Column = Column {
     key: "duration",
     title: "duration",
     names: &[&["d", "f", "duration", "maintenanceduration"], &["time"]],
@@ -77,7 +77,7 @@ impl FromStr for Columns {
 }
 
 /// In lower case, without punctuation or a unit in brackets.
-pub(super) fn normalised(cell: &str) -> String {
+pub(crate) fn normalised(cell: &str) -> String {
     let cell = narrowed(cell);
     let name = cell.split(['(', '[']).next().unwrap_or_default();
     let name: String = name.chars().take(100).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
@@ -91,18 +91,18 @@ pub(super) fn normalised(cell: &str) -> String {
 
 /// The columns of one kind of sheet.
 #[derive(Clone, Copy)]
-pub(super) struct Wanted<'a> {
-    pub(super) columns: &'static [&'static Column],
-    pub(super) named: Option<&'a Columns>,
+pub(crate) struct Wanted<'a> {
+    pub(crate) columns: &'static [&'static Column],
+    pub(crate) named: Option<&'a Columns>,
 }
 
 impl<'a> Wanted<'a> {
-    pub(super) fn given(self, column: &Column) -> Option<&'a str> {
+    pub(crate) fn given(self, column: &Column) -> Option<&'a str> {
         self.named?.0.get(column.key).map(String::as_str)
     }
 
     /// The cells that bear the user's name for `column`, or else its surest one.
-    pub(super) fn matches(self, column: &Column, cells: &[String]) -> Vec<usize> {
+    pub(crate) fn matches(self, column: &Column, cells: &[String]) -> Vec<usize> {
         if let Some(given) = self.given(column) {
             return bearing(given, cells);
         }
@@ -115,7 +115,7 @@ impl<'a> Wanted<'a> {
     }
 
     /// The cells that the user has named.
-    pub(super) fn taken(self, cells: &[String]) -> Vec<usize> {
+    pub(crate) fn taken(self, cells: &[String]) -> Vec<usize> {
         self.columns.iter().filter_map(|column| self.given(column)).flat_map(|given| bearing(given, cells)).collect()
     }
 }

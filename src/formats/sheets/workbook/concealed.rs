@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use anyhow::{Result, bail};
 
 use super::{Place, Worksheet};
-use crate::formats::text::listed;
+use crate::formats::text::words::listed;
 
 const RECOMPUTE: &str =
     "open the file in Excel or LibreOffice, compute it all again (Ctrl+Shift+F9 in LibreOffice), and save it";

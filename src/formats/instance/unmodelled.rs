@@ -1,7 +1,7 @@
 //! Data that other scheduling problems have and ours does not. A plan that ignores it may be of no use.
 
-use super::columns::normalised;
-use super::text::narrowed;
+use crate::formats::hints::columns::normalised;
+use crate::formats::text::words::narrowed;
 
 struct Kind {
     title: &'static str,
@@ -31,7 +31,7 @@ const KINDS: [Kind; 3] = [
 ];
 
 /// A warning, if a column or a key with this `name` seems to hold such data. `place` is what the warning calls it.
-pub(super) fn warning(name: &str, place: &str) -> Option<String> {
+pub(crate) fn warning(name: &str, place: &str) -> Option<String> {
     let (whole, lower) = (normalised(name), narrowed(name).to_lowercase());
     let has_word = |wanted: &str| lower.split(|c: char| !c.is_alphabetic()).any(|word| word == wanted);
     let kind = KINDS.iter().find(|kind| {

@@ -5,12 +5,12 @@ use std::ops::ControlFlow;
 use anyhow::{Result, anyhow, bail, ensure};
 use rayon::prelude::*;
 
-use super::clock::{Span, Unit};
-use super::columns::ID;
-use super::decimal::DecimalMark;
 use super::header::Header;
 use super::rows::Rows;
-use super::text::{has, narrowed, quoted};
+use crate::formats::clock::{Span, Unit};
+use crate::formats::hints::columns::ID;
+use crate::formats::hints::decimal::DecimalMark;
+use crate::formats::text::words::{has, narrowed, quoted};
 use crate::model::{Amount, NumberError};
 use crate::suggest::name_of;
 

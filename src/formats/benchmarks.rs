@@ -2,8 +2,8 @@
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::Draft;
-use super::text::quoted;
+use super::instance::Draft;
+use super::text::words::quoted;
 use crate::model::{Amount, Job, MAX_JOBS};
 
 /// The number of instances in each of the OR-Library's weighted-tardiness files.

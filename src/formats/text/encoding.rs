@@ -5,7 +5,7 @@ use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
 use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::code_page::Encoding;
-use super::text::{line_at, quoted};
+use super::words::{line_at, quoted};
 
 /// The encoding is judged by about this many bytes of the lines that are not ASCII.
 const SAMPLE: usize = 1 << 14;

@@ -3,7 +3,7 @@
 use anyhow::{Context, Result};
 
 use super::Ids;
-use super::clock::{Begin, Clock, Length, Time, Timing, Unit};
+use crate::formats::clock::{Begin, Clock, Length, Time, Timing, Unit};
 use crate::model::{Amount, DurationFn, Instance, Job};
 use crate::suggest::Spelling;
 

@@ -4,14 +4,11 @@ use std::ops::ControlFlow;
 
 use anyhow::{Result, ensure};
 
-use super::text::has;
 use super::workbook::Worksheet;
+use crate::formats::text::words::has;
 
 /// Below this many bytes, threads cost more than they save.
 const SHARED_FROM: usize = 1 << 20;
-
-/// A row's number from 1, and its cells.
-pub(super) type NumberedCells = (usize, Vec<String>);
 
 #[derive(Clone, Copy)]
 pub(super) enum Rows<'a> {

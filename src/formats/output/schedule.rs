@@ -8,8 +8,10 @@ use anyhow::{Result, ensure};
 use rust_xlsxwriter::{Format, Workbook};
 use serde::{Serialize, Serializer};
 
-use super::text::quoted;
-use super::{Named, escape, files};
+use super::files;
+use crate::formats::instance::Named;
+use crate::formats::text::escape;
+use crate::formats::text::words::quoted;
 use crate::model::{Amount, Schedule, Timeline};
 
 pub(crate) const FORMATS: [&str; 3] = ["csv", "xlsx", "json"];

@@ -1,0 +1,5 @@
+//! The files that we write for other people and programs.
+
+pub(crate) mod files;
+pub(crate) mod milp;
+pub(crate) mod schedule;

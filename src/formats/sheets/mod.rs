@@ -1,0 +1,9 @@
+//! Job lists and tables of f from spreadsheets, as delimited text or as workbooks.
+
+pub(super) mod duration_table;
+mod header;
+pub(super) mod job_list;
+mod rows;
+mod sheet;
+mod totals;
+pub(super) mod workbook;

@@ -1,0 +1,43 @@
+//! Small helpers for reading a user's text, and for naming things in messages.
+
+use std::borrow::Cow;
+
+use super::escape::printable;
+
+/// Several times faster than `contains`, which tells in a file of millions of rows.
+pub(crate) fn has(text: &str, byte: u8) -> bool {
+    memchr::memchr(byte, text.as_bytes()).is_some()
+}
+
+/// The line, from 1, of the byte at `offset`.
+pub(crate) fn line_at(text: &str, offset: usize) -> usize {
+    text.bytes().take(offset).filter(|&byte| byte == b'\n').count() + 1
+}
+
+/// A user's text in backquotes, short and printable enough for a message.
+pub(crate) fn quoted(text: &str) -> String {
+    let shown: String = text.chars().take(40).collect();
+    format!("`{}{}`", printable(&shown), if shown.len() < text.len() { "…" } else { "" })
+}
+
+/// `1 run` or `2 runs`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// Joined by commas, and cut short if they are many.
+pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
+    const MOST: usize = 24;
+    let mut items = items.into_iter();
+    let first = Vec::from_iter(items.by_ref().take(MOST)).join(", ");
+    match items.count() {
+        0 => first,
+        more => format!("{first} and {more} more"),
+    }
+}
+
+/// With ASCII for the full-width digits, letters and signs that East Asian keyboards type.
+pub(crate) fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |c: char| if matches!(c, '！'..='～') { char::from((u32::from(c) - 0xFEE0) as u8) } else { c };
+    if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect() }
+}
