@@ -15,6 +15,7 @@ pub use crate::formats::output::schedule::{Phase, Slot, slots};
 pub use crate::formats::{Draft, Ids, Maintenance, Named};
 pub use crate::report::plot::gantt::svg as gantt;
 pub use crate::solve::Interrupt;
+pub use crate::warnings::Warnings;
 
 use crate::cli::Allocator;
 use crate::experiment::run::os;
@@ -58,23 +59,23 @@ fn foresee_reading(path: &Path) -> Result<(), OutOfMemory> {
 }
 
 /// `keywords` is an inline TOML table.
-pub fn generate(keywords: &str, warnings: &mut Vec<String>) -> Result<Named> {
+pub fn generate(keywords: &str, warnings: &mut Warnings) -> Result<Named> {
     let recipe = keywords::recipe(keywords, warnings)?;
     foresee(recipe.n() * BYTES_TO_BUILD)?;
     Builder::new(Path::new(".")).build(&recipe)
 }
 
 /// `hints` is an inline TOML table.
-pub fn read(path: &Path, instance: Option<&str>, hints: &str, warnings: &mut Vec<String>) -> Result<Draft> {
+pub fn read(path: &Path, instance: Option<&str>, hints: &str, warnings: &mut Warnings) -> Result<Draft> {
     foresee_reading(path)?;
     formats::read(path, &keywords::hints(hints)?, warnings)?.one(instance, Spelling::Keywords, warnings)
 }
 
-pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut Vec<String>) -> Result<DurationFn> {
+pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut Warnings) -> Result<DurationFn> {
     formats::read_duration_table(path, interpolation(interpolate), &keywords::hints(hints)?, warnings)
 }
 
-pub fn complete(draft: Draft, given: Maintenance, interrupt: &Interrupt, warnings: &mut Vec<String>) -> Result<Named> {
+pub fn complete(draft: Draft, given: Maintenance, interrupt: &Interrupt, warnings: &mut Warnings) -> Result<Named> {
     draft.complete_with(given, Spelling::Keywords, &*interrupt.0, warnings)
 }
 
@@ -105,7 +106,7 @@ pub fn write(
     named: &Named,
     schedule: &Schedule,
     timeline: Timeline,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<()> {
     files::check_ending(path, &[&schedule::FORMATS[..], &plot::FORMATS].concat())?;
     if plot::FORMATS.contains(&files::extension(path).as_str()) {
@@ -137,7 +138,7 @@ impl Request {
         &self,
         named: &Named,
         interrupt: Interrupt,
-        warnings: &mut Vec<String>,
+        warnings: &mut Warnings,
     ) -> Result<(Solution, String, Option<f64>)> {
         // An allocation beyond the machine's memory would end the interpreter.
         static MACHINE_BYTES: LazyLock<u64> = LazyLock::new(|| os::memory_bytes().max(1 << 30));

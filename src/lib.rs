@@ -46,6 +46,8 @@ mod solve;
 mod suggest;
 #[cfg(test)]
 mod testing;
+#[cfg(feature = "cli")]
+mod warnings;
 
 pub use model::{
     Amount, CheckError, Cost, DurationError, DurationFn, FormulaError, Instance, InstanceError, Interpolation, Job,

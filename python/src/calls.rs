@@ -13,7 +13,7 @@ use anyhow::Error;
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyRuntimeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 use wldmt::SolveError;
-use wldmt::bindings::{self, Interrupt, OutOfMemory};
+use wldmt::bindings::{self, Interrupt, OutOfMemory, Warnings};
 
 /// How often Python's signal handlers get their turn.
 const GLANCE: Duration = Duration::from_millis(20);
@@ -93,7 +93,7 @@ fn exception(error: Error) -> PyErr {
 pub(crate) fn interruptibly<T: Send + 'static>(
     py: Python,
     calls_back: bool,
-    work: impl FnOnce(Interrupt, &mut Vec<String>) -> anyhow::Result<T> + Send + 'static,
+    work: impl FnOnce(Interrupt, &mut Warnings) -> anyhow::Result<T> + Send + 'static,
 ) -> PyResult<T> {
     let work = |interrupt| Ok(gathering(|warnings| work(interrupt, warnings)));
     let gathered = py.detach(|| if calls_back { work(looking_for_signals()) } else { on_own_thread(work) })?;
@@ -101,17 +101,17 @@ pub(crate) fn interruptibly<T: Send + 'static>(
 }
 
 /// [`guarded`], for `work` that may warn.
-pub(crate) fn with_warnings<T>(py: Python, work: impl FnOnce(&mut Vec<String>) -> anyhow::Result<T>) -> PyResult<T> {
+pub(crate) fn with_warnings<T>(py: Python, work: impl FnOnce(&mut Warnings) -> anyhow::Result<T>) -> PyResult<T> {
     hand_over(py, gathering(work))
 }
 
-fn gathering<T>(work: impl FnOnce(&mut Vec<String>) -> anyhow::Result<T>) -> (PyResult<T>, Vec<String>) {
-    let mut warnings = Vec::new();
+fn gathering<T>(work: impl FnOnce(&mut Warnings) -> anyhow::Result<T>) -> (PyResult<T>, Warnings) {
+    let mut warnings = Warnings::default();
     (guarded(|| work(&mut warnings)), warnings)
 }
 
 /// Warnings come before an error too, since they may tell its cause.
-fn hand_over<T>(py: Python, (result, warnings): (PyResult<T>, Vec<String>)) -> PyResult<T> {
+fn hand_over<T>(py: Python, (result, warnings): (PyResult<T>, Warnings)) -> PyResult<T> {
     let warned = warnings.into_iter().try_for_each(|warning| warn(py, warning));
     result.and_then(|value| warned.map(|()| value))
 }

@@ -9,7 +9,7 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
 use wldmt::bindings::{
-    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Maintenance, Named, Request, Time,
+    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Maintenance, Named, Request, Time, Warnings,
 };
 use wldmt::{Amount, InstanceError, Job, MAX_JOBS, Schedule, Timeline, check};
 
@@ -92,7 +92,7 @@ impl Instance {
         &self,
         py: Python,
         sides: &Sides,
-        work: impl FnOnce(&Named, &Schedule, Timeline, &mut Vec<String>) -> anyhow::Result<T> + Send + 'static,
+        work: impl FnOnce(&Named, &Schedule, Timeline, &mut Warnings) -> anyhow::Result<T> + Send + 'static,
     ) -> PyResult<T> {
         let (named, schedule) = (self.named.clone(), sides.0.clone());
         interruptibly(py, self.calls_back(), move |_, warnings| {
@@ -133,7 +133,7 @@ impl Instance {
         let given = maintenance(given, &mut reader)?;
         reader.finish(py)?;
         with_warnings(py, |warnings| {
-            let warnings = if is_restored { &mut Vec::new() } else { warnings };
+            let warnings = if is_restored { &mut Warnings::default() } else { warnings };
             bindings::complete(draft, given, &looking_for_signals(), warnings).map(Self::from)
         })
     }

@@ -18,6 +18,7 @@ use crate::formats::output::files;
 use crate::formats::text::escape;
 use crate::report::{metric_names, metrics};
 use crate::suggest::name_of;
+use crate::warnings::Warnings;
 
 const MAX_ANNOUNCED: usize = 20;
 
@@ -132,7 +133,7 @@ impl Args {
     }
 
     /// A config that has since become another experiment's must not keep this one from being reported.
-    fn take_up_config(&self, experiment: &mut Experiment, warnings: &mut Vec<String>) -> Result<()> {
+    fn take_up_config(&self, experiment: &mut Experiment, warnings: &mut Warnings) -> Result<()> {
         let base = self.base.as_ref().unwrap_or(&experiment.base);
         let remembered = experiment.config.as_ref().map(|name| base.join(name)).filter(|path| path.is_file());
         let Some(path) = self.config.clone().or(remembered) else { return Ok(()) };

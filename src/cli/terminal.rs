@@ -5,6 +5,8 @@ use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
 
 use anyhow::{Context, Result};
 
+use crate::warnings::Warnings;
+
 /// To standard output. A reader that has left is no error, and must not hide the command's own exit code.
 pub(super) fn print(text: impl AsRef<[u8]>) -> Result<()> {
     match stdout().write_all(text.as_ref()).and_then(|()| stdout().flush()) {
@@ -26,9 +28,11 @@ pub(super) fn remark(text: impl Display) {
 }
 
 /// Runs `read`, and prints the warnings that it gathers.
-pub(super) fn with_warnings<T>(read: impl FnOnce(&mut Vec<String>) -> Result<T>) -> Result<T> {
-    let mut warnings = Vec::new();
+pub(super) fn with_warnings<T>(read: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
+    let mut warnings = Warnings::default();
     let result = read(&mut warnings);
-    warnings.iter().for_each(|warning| note(format!("warning: {warning}")));
+    for warning in warnings {
+        note(format!("warning: {warning}"));
+    }
     result
 }

@@ -5,6 +5,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use super::instance::Draft;
 use super::text::words::quoted;
 use crate::model::{Amount, Job, MAX_JOBS};
+use crate::warnings::Warnings;
 
 /// The number of instances in each of the OR-Library's weighted-tardiness files.
 const WEIGHTED_TARDINESS_INSTANCES: usize = 125;
@@ -72,7 +73,7 @@ impl<'a> Words<'a> {
         Ok(row)
     }
 
-    fn finish(&mut self, warnings: &mut Vec<String>) -> Result<()> {
+    fn finish(&mut self, warnings: &mut Warnings) -> Result<()> {
         if self.rounded > 0 {
             warnings.push(format!("{} of the numbers had more than six decimals and were rounded", self.rounded));
         }
@@ -95,7 +96,7 @@ pub(super) fn weighted_tardiness(
     text: &str,
     stem: &str,
     jobs_per_instance: Option<usize>,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<Vec<Draft>> {
     let (mut words, mut numbers) = (Words::new(text), Vec::new());
     while words.words.peek().is_some() {
@@ -120,7 +121,7 @@ pub(super) fn weighted_tardiness(
 }
 
 /// The count of instances; for each, n and n rows of time, earliness weight and tardiness weight.
-pub(super) fn common_due_date(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
+pub(super) fn common_due_date(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
     let mut words = Words::new(text);
     let drafts = (0..words.count("the number of instances")?).map(|_| {
         let jobs = (0..words.count("the number of jobs")?).map(|_| words.row("a job").map(|[p, _, w]| Job { p, w }));
@@ -131,7 +132,7 @@ pub(super) fn common_due_date(text: &str, warnings: &mut Vec<String>) -> Result<
 }
 
 /// n and the capacity, n rows of profit and weight, and perhaps a row with a solution.
-pub(super) fn knapsack(text: &str, warnings: &mut Vec<String>) -> Result<Draft> {
+pub(super) fn knapsack(text: &str, warnings: &mut Warnings) -> Result<Draft> {
     let mut read = || {
         let mut words = Words::new(text);
         let (n, capacity) = (words.count("the number of items")?, words.amount("the capacity")?);
@@ -145,7 +146,7 @@ pub(super) fn knapsack(text: &str, warnings: &mut Vec<String>) -> Result<Draft> 
 }
 
 /// Blocks of a name, `n`, `c`, `z`, `time`, rows of index, profit, weight and solution, and dashes.
-pub(super) fn knapsack_blocks(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
+pub(super) fn knapsack_blocks(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
     let (mut words, mut drafts) = (Words::new(text), Vec::new());
     while words.words.peek().is_some() {
         let name = words.word("a name")?.to_owned();

@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::text::words::{narrowed, quoted};
 use crate::model::{Amount, DurationFn};
 use crate::suggest::{Spelling, name_of};
+use crate::warnings::Warnings;
 
 const MICRO: i64 = Amount::ONE.0;
 const DAY: i64 = 86_400;
@@ -195,7 +196,7 @@ pub(crate) struct Timing<'a> {
     pub(crate) begin: Option<Begin>,
     pub(crate) unit: Option<Unit>,
     pub(crate) spelling: Spelling,
-    pub(crate) warnings: &'a mut Vec<String>,
+    pub(crate) warnings: &'a mut Warnings,
 }
 
 impl Timing<'_> {

@@ -22,16 +22,17 @@ pub use instance::{Draft, Ids, Maintenance, Named};
 pub(crate) use sheets::duration_table::read_duration_table;
 
 use crate::model::Amount;
+use crate::warnings::Warnings;
 use instance::json;
 use output::files;
 use sheets::{job_list, workbook};
 
 /// Reads every instance in a file, or on standard input for `-`. Assumptions made are added to `warnings`.
-pub(crate) fn read(path: &Path, hints: &Hints, warnings: &mut Vec<String>) -> Result<Contents> {
+pub(crate) fn read(path: &Path, hints: &Hints, warnings: &mut Warnings) -> Result<Contents> {
     text::parse_file(path, warnings, |bytes, warnings| parse(bytes, path, hints, warnings))
 }
 
-pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: &Hints, warnings: &mut Vec<String>) -> Result<Contents> {
+pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: &Hints, warnings: &mut Warnings) -> Result<Contents> {
     let stem = path.file_stem().filter(|&stem| stem != "-").map_or("jobs".into(), |stem| stem.to_string_lossy());
     let mut contents = if hints.format.map_or(workbook::is_workbook(&bytes), |format| format == Format::Xlsx) {
         job_list::from_workbook(&bytes, hints)?

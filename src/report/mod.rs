@@ -29,6 +29,7 @@ use crate::experiment::spec::{Gaps, Presentation, TableSpec, TestTable};
 use crate::formats::output::files;
 use crate::formats::text::escape;
 use crate::formats::text::words::quoted;
+use crate::warnings::Warnings;
 use charts::Chart;
 use contest::Contest;
 pub(crate) use numbers::percent;
@@ -59,7 +60,7 @@ pub(crate) fn write(
     results: &Results,
     violations: &[Violation],
     chosen: Option<TableSpec>,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<String> {
     remove(folder);
     if let Some(spec) = &chosen {
@@ -134,7 +135,7 @@ fn with_part<T>(results: &Results, presentation: &Presentation, work: impl FnOnc
 /// Each with its path in the folder.
 type Files = Vec<(String, Vec<u8>)>;
 
-fn table_files(tables: &[Table], asked: &[String], warnings: &mut Vec<String>) -> Result<Files> {
+fn table_files(tables: &[Table], asked: &[String], warnings: &mut Warnings) -> Result<Files> {
     let mut files = vec![("tables/all.tex".to_owned(), table::latex::document(tables).into_bytes())];
     let (mut changed, mut unprintable) = (BTreeMap::<&str, Vec<String>>::new(), Vec::new());
     for table in tables.iter().map(|table| table.with_gaps(Gaps::Ratio)) {
@@ -161,7 +162,7 @@ fn table_files(tables: &[Table], asked: &[String], warnings: &mut Vec<String>) -
     Ok(files)
 }
 
-fn chart_files(charts: &[Chart], warnings: &mut Vec<String>) -> Result<Files> {
+fn chart_files(charts: &[Chart], warnings: &mut Warnings) -> Result<Files> {
     warnings.extend(plot::fonts::warning(charts.iter().map(|chart| chart.svg.as_str())));
     let path = |chart: &Chart, end: &str| format!("plots/{}.{end}", chart.name);
     let images = charts.par_iter().flat_map(|chart| plot::FORMATS.map(|end| (chart, end)));

@@ -10,6 +10,7 @@ use crate::experiment::spec::{Experiment, OutsideSolver};
 use crate::experiment::store::Fingerprint;
 use crate::formats::output::files;
 use crate::keys::Key;
+use crate::warnings::Warnings;
 
 /// These lead to wherever the runner's own output goes.
 const STREAMS: [&str; 3] = ["/dev/std", "/dev/fd/", "/proc/"];
@@ -46,7 +47,7 @@ pub(super) fn fingerprints(experiment: &Experiment) -> BTreeMap<Key, Fingerprint
 }
 
 /// Refuses a solver whose program is not there, and warns of a script that is not.
-pub(crate) fn check_command(solver: &OutsideSolver, experiment: &Experiment, warnings: &mut Vec<String>) -> Result<()> {
+pub(crate) fn check_command(solver: &OutsideSolver, experiment: &Experiment, warnings: &mut Warnings) -> Result<()> {
     let (words, base) = (solver.arguments(experiment.limits.seconds, solver.first_seed()), &experiment.base);
     let is_script =
         |word: &&String| SCRIPTS.contains(&files::extension(Path::new(word)).as_str()) && !word.contains([' ', '=']);

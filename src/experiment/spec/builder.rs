@@ -11,6 +11,7 @@ use crate::formats::{self, Contents, Draft, Format, Hints, Named};
 use crate::generate::{FAMILIES, Family, Shape, scaled_formula, start_at};
 use crate::keys::Key;
 use crate::model::{Amount, DurationFn};
+use crate::warnings::Warnings;
 
 pub(super) fn content_key(draft: &Draft) -> Key {
     Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref()).with_latest_start(draft.latest_start)
@@ -64,9 +65,9 @@ impl Builder {
             Source::File { path, hints, index, content, .. } => {
                 let (path, reading) = (self.base.join(path), format!("{path:?} {hints:?}"));
                 if !self.files.contains_key(&reading) {
-                    self.files.insert(reading.clone(), formats::read(&path, hints, &mut Vec::new())?);
+                    self.files.insert(reading.clone(), formats::read(&path, hints, &mut Warnings::default())?);
                 }
-                let draft = Some(self.files[&reading].get(*index, &mut Vec::new())?)
+                let draft = Some(self.files[&reading].get(*index, &mut Warnings::default())?)
                     .filter(|draft| content_key(draft) == *content);
                 draft
                     .cloned()
@@ -74,8 +75,9 @@ impl Builder {
             }
             Source::Inline { json, .. } => {
                 let hints = Hints { format: Some(Format::Json), ..Hints::default() };
-                let contents = formats::parse(json.clone().into_bytes(), Path::new(""), &hints, &mut Vec::new())?;
-                contents.one(None, hints.spelling, &mut Vec::new())
+                let contents =
+                    formats::parse(json.clone().into_bytes(), Path::new(""), &hints, &mut Warnings::default())?;
+                contents.one(None, hints.spelling, &mut Warnings::default())
             }
         }
     }

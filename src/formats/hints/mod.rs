@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use super::clock::Unit;
 use super::text::{self, Encoding};
 use crate::suggest::Spelling;
+use crate::warnings::Warnings;
 use columns::Columns;
 use decimal::DecimalMark;
 
@@ -63,7 +64,7 @@ pub(crate) struct Hints {
 
 impl Hints {
     /// The text of a file, in the encoding that the user has given or else in the likeliest.
-    pub(super) fn decode(&self, bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<String> {
+    pub(super) fn decode(&self, bytes: Vec<u8>, warnings: &mut Warnings) -> Result<String> {
         let remedy = format!("give {}", self.spelling.text_example("encoding", "windows-1250"));
         text::decode_as(bytes, self.encoding, &remedy, warnings)
     }

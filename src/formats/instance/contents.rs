@@ -5,6 +5,7 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use super::Draft;
 use crate::formats::text::words::{listed, quoted};
 use crate::suggest::{self, Spelling};
+use crate::warnings::Warnings;
 
 /// Stored results know an instance by its place here, so hidden sheets keep theirs.
 #[derive(Default)]
@@ -22,7 +23,7 @@ pub(crate) struct Entry {
     pub(crate) sheet: Option<String>,
     pub(crate) is_hidden: bool,
     pub(crate) fault: Option<String>,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Warnings,
 }
 
 impl From<Vec<Draft>> for Contents {
@@ -36,11 +37,11 @@ impl From<Vec<Draft>> for Contents {
 
 impl Contents {
     /// The places of the instances that are meant when none is named.
-    pub(crate) fn visible(&self, warnings: &mut Vec<String>) -> Vec<usize> {
+    pub(crate) fn visible(&self, warnings: &mut Warnings) -> Vec<usize> {
         let hidden = self.entries.iter().filter(|entry| entry.is_hidden).map(|entry| {
             format!("the sheet {} is hidden, and is read only if it is chosen by name", quoted(&entry.draft.name))
         });
-        warnings.extend(hidden.chain(self.passed_over.clone()).map(|warning| format!("{}: {warning}", self.file)));
+        warnings.extend(Warnings::from_iter(hidden.chain(self.passed_over.clone())).about(&self.file));
         (0..self.entries.len()).filter(|&place| !self.entries[place].is_hidden).collect()
     }
 
@@ -66,15 +67,15 @@ impl Contents {
         }
     }
 
-    pub(crate) fn get(&self, place: usize, warnings: &mut Vec<String>) -> Result<&Draft> {
+    pub(crate) fn get(&self, place: usize, warnings: &mut Warnings) -> Result<&Draft> {
         let file = &self.file;
         let entry = self.entries.get(place).with_context(|| format!("{file} has no instance {}", place + 1))?;
-        warnings.extend(entry.warnings.iter().map(|warning| format!("{file}: {warning}")));
+        warnings.extend(entry.warnings.clone().about(file));
         entry.fault.as_ref().map_or(Ok(&entry.draft), |fault| Err(anyhow!("{file}: {fault}")))
     }
 
     /// The only instance, or the one with the name or number `wanted`.
-    pub(crate) fn one(mut self, wanted: Option<&str>, spelling: Spelling, warnings: &mut Vec<String>) -> Result<Draft> {
+    pub(crate) fn one(mut self, wanted: Option<&str>, spelling: Spelling, warnings: &mut Warnings) -> Result<Draft> {
         let place = match wanted
             .map_or_else(|| Ok(self.visible(warnings)), |wanted| self.find(wanted).map(|it| vec![it]))
         {

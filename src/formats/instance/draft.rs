@@ -6,6 +6,7 @@ use super::Ids;
 use crate::formats::clock::{Begin, Clock, Length, Time, Timing, Unit};
 use crate::model::{Amount, DurationFn, Instance, Job};
 use crate::suggest::Spelling;
+use crate::warnings::Warnings;
 
 /// What a file says of one instance. A job list leaves the maintenance open.
 #[derive(Clone, Debug, Default)]
@@ -62,7 +63,7 @@ impl Draft {
         given: Maintenance,
         spelling: Spelling,
         must_stop: &dyn Fn() -> bool,
-        warnings: &mut Vec<String>,
+        warnings: &mut Warnings,
     ) -> Result<Named> {
         let ask =
             |what: &str, key: &str, value: &str| format!("nothing says {what}; give {}", spelling.example(key, value));

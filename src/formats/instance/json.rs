@@ -13,6 +13,7 @@ use serde_json::value::RawValue;
 use super::{Draft, Ids, Named, unmodelled};
 use crate::formats::text::words::quoted;
 use crate::model::{Amount, Cost, DurationFn, Form, InstanceError, Interpolation, Job, MAX_JOBS};
+use crate::warnings::Warnings;
 
 /// Of an instance with a window or with `t` in its formula, which the first release must refuse. Others have 1.
 const VERSION: u32 = 2;
@@ -136,7 +137,7 @@ fn objects<'a, T: Deserialize<'a>>(text: &'a str) -> serde_json::Result<Vec<T>> 
     }
 }
 
-fn warn_of_other_keys(stored: &[Stored], warnings: &mut Vec<String>) {
+fn warn_of_other_keys(stored: &[Stored], warnings: &mut Warnings) {
     let is_slip = |key: &String| ["window", "latest-start", "latestStart"].contains(&key.as_str());
     if stored.iter().any(|one| one.latest_start.is_none() && one.other_keys.iter().any(is_slip)) {
         warnings.push("a key that looks like a window is ignored; the end of one is named `latest_start`".to_owned());
@@ -145,7 +146,7 @@ fn warn_of_other_keys(stored: &[Stored], warnings: &mut Vec<String>) {
     warnings.extend(keys.into_iter().filter_map(|key| unmodelled::warning(key, &format!("the key {}", quoted(key)))));
 }
 
-pub(crate) fn parse(text: &str, warnings: &mut Vec<String>) -> Result<Vec<Draft>> {
+pub(crate) fn parse(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
     // Jobs are counted first where there may be too many, since reading them could exhaust the memory.
     if memchr::memchr_iter(b',', text.as_bytes()).count() >= MAX_JOBS {
         let counted: Vec<Counted> = objects(text).unwrap_or_default();

@@ -13,6 +13,7 @@ use crate::formats::instance::Named;
 use crate::formats::text::escape;
 use crate::formats::text::words::quoted;
 use crate::model::{Amount, Schedule, Timeline};
+use crate::warnings::Warnings;
 
 pub(crate) const FORMATS: [&str; 3] = ["csv", "xlsx", "json"];
 const COLUMNS: [&str; 8] = ["id", "phase", "start", "end", "p", "w", "start_time", "end_time"];
@@ -99,7 +100,7 @@ pub(crate) fn write(
     named: &Named,
     schedule: &Schedule,
     timeline: Timeline,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<()> {
     check_size(path, named)?;
     let (slots, columns) = (slots(named, schedule, timeline), &COLUMNS[..if named.clock.is_some() { 8 } else { 6 }]);

@@ -14,13 +14,14 @@ use crate::formats::text;
 use crate::formats::text::words::quoted;
 use crate::model::{Amount, DurationFn, Interpolation};
 use crate::suggest::name_of;
+use crate::warnings::Warnings;
 
 /// Reads a table with the columns `load` and `duration`, in any order of rows.
 pub(crate) fn read_duration_table(
     path: &Path,
     between: Interpolation,
     hints: &Hints,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<DurationFn> {
     text::parse_file(path, warnings, |bytes, warnings| parse(bytes, between, hints, warnings))
 }
@@ -29,7 +30,7 @@ pub(crate) fn parse(
     bytes: Vec<u8>,
     between: Interpolation,
     hints: &Hints,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<DurationFn> {
     let (text, sheets);
     let readings = if workbook::is_workbook(&bytes) {

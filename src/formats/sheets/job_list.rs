@@ -13,10 +13,11 @@ use crate::formats::instance::contents::{Contents, Entry};
 use crate::formats::instance::{Draft, unmodelled};
 use crate::formats::text::words::{listed, quoted};
 use crate::model::{Amount, InstanceError, Job, MAX_JOBS};
+use crate::warnings::Warnings;
 
 const COLUMNS: &[&Column] = &[&ID, &TIME, &WEIGHT];
 
-pub(crate) fn from_text(text: &str, hints: &Hints, warnings: &mut Vec<String>) -> Result<Draft> {
+pub(crate) fn from_text(text: &str, hints: &Hints, warnings: &mut Warnings) -> Result<Draft> {
     read_jobs(Header::require(&Rows::readings(text), COLUMNS, hints)?, warnings)
 }
 
@@ -25,14 +26,14 @@ pub(crate) fn from_workbook(bytes: &[u8], hints: &Hints) -> Result<Contents> {
     let sheets = workbook::sheets(bytes)?;
     let header_of = |sheet| Header::require(&[Rows::Cells(sheet)], COLUMNS, hints);
     let entry = |sheet: &workbook::Worksheet, header: Result<Header>| {
-        let (mut warnings, place) = (Vec::new(), format!("sheet {}", quoted(&sheet.name)));
+        let (mut warnings, place) = (Warnings::default(), format!("sheet {}", quoted(&sheet.name)));
         let read = header.and_then(|header| read_jobs(header, &mut warnings));
         Entry {
             fault: read.as_ref().err().map(|fault| format!("{place}: {fault:#}")),
             draft: Draft { name: sheet.name.clone(), ..read.unwrap_or_default() },
             sheet: Some(sheet.name.clone()),
             is_hidden: sheet.is_hidden,
-            warnings: warnings.into_iter().map(|warning| format!("{place}: {warning}")).collect(),
+            warnings: warnings.about(&place),
         }
     };
     let (mut entries, mut others) = (Vec::new(), Vec::new());
@@ -75,7 +76,7 @@ impl Listed {
 }
 
 /// Says what has been assumed of the columns at these places.
-fn warn_of_columns(header: &Header, id: Option<usize>, time: usize, weight: Option<usize>, warnings: &mut Vec<String>) {
+fn warn_of_columns(header: &Header, id: Option<usize>, time: usize, weight: Option<usize>, warnings: &mut Warnings) {
     let unused = Vec::from_iter(header.filled().filter(|&place| ![id, Some(time), weight].contains(&Some(place))));
     let naming = |column: &Column| {
         let mut likely = unused.iter().filter(|&&place| header.has_numbers(place) == (column.key != ID.key));
@@ -99,7 +100,7 @@ fn warn_of_columns(header: &Header, id: Option<usize>, time: usize, weight: Opti
 }
 
 /// The columns other than those `used`, as the output names them. One without a header counts if it holds something.
-fn ignored_columns(header: &Header, used: &[usize], warnings: &mut Vec<String>) -> Vec<String> {
+fn ignored_columns(header: &Header, used: &[usize], warnings: &mut Warnings) -> Vec<String> {
     let width = header.below.iter().map(|row| row.1.len()).fold(header.cells.len(), usize::max);
     let mut ignored = Vec::new();
     for place in (0..width).filter(|place| !used.contains(place)) {
@@ -114,7 +115,7 @@ fn ignored_columns(header: &Header, used: &[usize], warnings: &mut Vec<String>) 
     ignored
 }
 
-fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
+fn read_jobs(header: Header, warnings: &mut Warnings) -> Result<Draft> {
     let time = header.place(&TIME)?.context("no column is the processing time")?;
     let (id, weight) = (header.place(&ID)?.or(header.has_row_names.then_some(0)), header.place(&WEIGHT)?);
     warn_of_columns(&header, id, time, weight, warnings);
@@ -155,7 +156,7 @@ fn read_jobs(header: Header, warnings: &mut Vec<String>) -> Result<Draft> {
             numbers.push(record.number);
             Ok(())
         };
-        let row_numbers = sheet.gather(&mut Vec::new(), number)?.concat();
+        let row_numbers = sheet.gather(&mut Warnings::default(), number)?.concat();
         let (id, column) = (quoted(&draft.ids.get(first)), sheet.header.describe(column));
         bail!("row {}, {column}: the id {id} is a duplicate of row {}", row_numbers[second], row_numbers[first]);
     }

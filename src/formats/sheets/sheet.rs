@@ -13,6 +13,7 @@ use crate::formats::hints::decimal::DecimalMark;
 use crate::formats::text::words::{has, narrowed, quoted};
 use crate::model::{Amount, NumberError};
 use crate::suggest::name_of;
+use crate::warnings::Warnings;
 
 pub(super) struct Sheet<'a> {
     pub(super) header: Header<'a>,
@@ -46,12 +47,7 @@ pub(super) struct BodyCells<'a> {
 
 impl<'a> Sheet<'a> {
     /// `times` and `others` are the places of the columns that hold numbers.
-    pub(super) fn new(
-        header: Header<'a>,
-        times: &[usize],
-        others: &[usize],
-        warnings: &mut Vec<String>,
-    ) -> Result<Self> {
+    pub(super) fn new(header: Header<'a>, times: &[usize], others: &[usize], warnings: &mut Warnings) -> Result<Self> {
         let numeric = [times, others].concat();
         let units = units_row(&header, &numeric).cloned();
         warnings.extend(units.as_ref().map(|(number, _)| format!("row {number} holds units, and is skipped")));
@@ -70,7 +66,7 @@ impl<'a> Sheet<'a> {
         Ok(sheet)
     }
 
-    fn find_mark(&mut self, numeric: &[usize], warnings: &mut Vec<String>) -> Result<()> {
+    fn find_mark(&mut self, numeric: &[usize], warnings: &mut Warnings) -> Result<()> {
         // Tabs and a workbook's text cells look the same in every country. There `1.234` is read with a point, but
         // not silently.
         let is_from_any_country = matches!(self.header.rows, Rows::Delimited(_, b'\t') | Rows::Cells(_));
@@ -104,7 +100,7 @@ impl<'a> Sheet<'a> {
         Ok(count > limit)
     }
 
-    fn find_unit(&mut self, times: &[usize], units: &[String], warnings: &mut Vec<String>) {
+    fn find_unit(&mut self, times: &[usize], units: &[String], warnings: &mut Warnings) {
         let header = &self.header;
         self.unit = header.hints.unit;
         for &place in times {
@@ -147,7 +143,7 @@ impl<'a> Sheet<'a> {
     /// Has `visit` gather each of the sheet's parts, which come back in order. The first faulty row is the error.
     pub(super) fn gather<T: Default + Send>(
         &self,
-        warnings: &mut Vec<String>,
+        warnings: &mut Warnings,
         visit: impl Fn(&mut T, &mut BodyCells) -> Result<()> + Sync,
     ) -> Result<Vec<T>> {
         let read = |&(above, rows): &(usize, Rows)| {

@@ -11,11 +11,11 @@ use crate::model::{Amount, DurationFn, Interpolation};
 type Read = Result<(Vec<Draft>, Vec<String>), String>;
 
 fn read_with(name: &str, bytes: impl Into<Vec<u8>>, hints: &Hints) -> Read {
-    let mut warnings = Vec::new();
+    let mut warnings = Warnings::default();
     let drafts = parse(bytes.into(), Path::new(name), hints, &mut warnings).and_then(|contents| {
         contents.visible(&mut warnings).into_iter().map(|place| contents.get(place, &mut warnings).cloned()).collect()
     });
-    Ok((drafts.map_err(|error| format!("{error:#}"))?, warnings))
+    Ok((drafts.map_err(|error| format!("{error:#}"))?, Vec::from_iter(warnings)))
 }
 
 fn read_as(name: &str, bytes: impl Into<Vec<u8>>) -> Read {
@@ -164,8 +164,9 @@ fn json_keeps_every_digit_there_and_back() {
 
 #[test]
 fn a_duration_table_is_read_like_a_job_list() {
-    let table =
-        |text: &str| duration_table::parse(text.into(), Interpolation::Step, &Hints::default(), &mut Vec::new());
+    let table = |text: &str| {
+        duration_table::parse(text.into(), Interpolation::Step, &Hints::default(), &mut Warnings::default())
+    };
     let f = table("Service\nDuration;Load\n7,5;10\n2;0\n").unwrap();
     assert_eq!([9, 10, 99].map(|load| f.at(load.into()).unwrap().to_string()), ["2", "7.5", "7.5"]);
     assert!(
@@ -202,7 +203,7 @@ proptest! {
             let drafts = read_with("wt1", bytes.clone(), &Hints { format, ..Hints::default() });
             prop_assert!(drafts.is_err() || drafts.is_ok_and(|(drafts, _)| drafts.iter().all(|it| !it.name.is_empty())));
         }
-        let _ = duration_table::parse(bytes.clone(), Interpolation::Linear, &Hints::default(), &mut Vec::new());
+        let _ = duration_table::parse(bytes.clone(), Interpolation::Linear, &Hints::default(), &mut Warnings::default());
         let _ = DurationFn::formula(&String::from_utf8_lossy(&bytes)).map(|f| f.at(Amount::ONE));
     }
 }

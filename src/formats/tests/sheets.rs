@@ -7,6 +7,7 @@ use crate::formats::Hints;
 use crate::formats::clock::{Time, Timing, Unit};
 use crate::model::Amount;
 use crate::suggest::Spelling;
+use crate::warnings::Warnings;
 
 pub(super) fn case(name: &str) -> Vec<u8> {
     std::fs::read(format!("{}/tests/data/sheets/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap()
@@ -215,11 +216,11 @@ proptest! {
     ) {
         let written = |seconds: i32| format!("{:02}:{:02}:{:02}", seconds / 3600, seconds / 60 % 60, seconds % 60);
         let text = format!("p\n{}", String::from_iter(seconds.iter().map(|&it| written(it) + "\n")));
-        let (drafts, mut warnings) = read_with("a.csv", text, &Hints { unit: Some(unit), ..Hints::default() }).unwrap();
+        let (drafts, _) = read_with("a.csv", text, &Hints { unit: Some(unit), ..Hints::default() }).unwrap();
         let load = Amount(drafts[0].jobs.iter().map(|job| job.p.0).sum());
         let start = written((begin + seconds.iter().sum::<i32>() + slack) % 86_400);
         let (begin, unit) = (written(begin).parse().ok(), Some(unit));
-        let mut timing = Timing { begin, unit, spelling: Spelling::Flags, warnings: &mut warnings };
+        let mut timing = Timing { begin, unit, spelling: Spelling::Flags, warnings: &mut Warnings::default() };
         let time: Time = start.parse().unwrap();
         let elapsed = timing.elapsed(time, Amount::ZERO).unwrap();
         prop_assert_eq!(load <= elapsed, slack >= 0);

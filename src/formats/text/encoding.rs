@@ -6,6 +6,7 @@ use encoding_rs::{UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
 use super::code_page::Encoding;
 use super::words::{line_at, quoted};
+use crate::warnings::Warnings;
 
 /// The encoding is judged by about this many bytes of the lines that are not ASCII.
 const SAMPLE: usize = 1 << 14;
@@ -23,7 +24,7 @@ pub(super) fn decode(
     mut bytes: Vec<u8>,
     given: Option<Encoding>,
     remedy: &str,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<String> {
     let marked = encoding_rs::Encoding::for_bom(&bytes).map(|(encoding, mark)| {
         bytes.drain(..mark);
@@ -83,7 +84,7 @@ fn is_mostly_utf8(sample: &[u8]) -> bool {
 }
 
 /// UTF-8, with what is not read as Windows-1252.
-fn with_stray_bytes(bytes: &[u8], warnings: &mut Vec<String>) -> String {
+fn with_stray_bytes(bytes: &[u8], warnings: &mut Warnings) -> String {
     let (mut text, mut first, mut count) = (String::with_capacity(bytes.len()), None, 0);
     for chunk in bytes.utf8_chunks() {
         text.push_str(chunk.valid());

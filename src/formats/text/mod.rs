@@ -15,17 +15,19 @@ use anyhow::{Context, Result, ensure};
 pub(crate) use code_page::Encoding;
 use words::has;
 
+use crate::warnings::Warnings;
+
 const MAX_BYTES: u64 = 2 << 30;
 
 /// Hands the bytes of a file, or of standard input for `-`, to `parse`, and names the file in its messages.
 pub(crate) fn parse_file<T>(
     path: &Path,
-    warnings: &mut Vec<String>,
-    parse: impl FnOnce(Vec<u8>, &mut Vec<String>) -> Result<T>,
+    warnings: &mut Warnings,
+    parse: impl FnOnce(Vec<u8>, &mut Warnings) -> Result<T>,
 ) -> Result<T> {
-    let (name, mut own) = (name_of(path), Vec::new());
+    let (name, mut own) = (name_of(path), Warnings::default());
     let parsed = read_bytes(path).and_then(|bytes| parse(bytes, &mut own));
-    warnings.extend(own.into_iter().map(|warning| format!("{name}: {warning}")));
+    warnings.extend(own.about(&name));
     parsed.context(name)
 }
 
@@ -50,7 +52,7 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// The text of a file whose encoding its user has no way to give.
-pub(crate) fn decode(bytes: Vec<u8>, warnings: &mut Vec<String>) -> Result<String> {
+pub(crate) fn decode(bytes: Vec<u8>, warnings: &mut Warnings) -> Result<String> {
     decode_as(bytes, None, "save it as UTF-8", warnings)
 }
 
@@ -59,7 +61,7 @@ pub(super) fn decode_as(
     bytes: Vec<u8>,
     given: Option<Encoding>,
     remedy: &str,
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<String> {
     foreign::refuse(&bytes)?;
     let mut text = encoding::decode(bytes, given, remedy, warnings)?;

@@ -25,6 +25,7 @@ use crate::formats::text::escape::{file_name, latex};
 use crate::formats::text::words::{counted, quoted};
 use crate::solve::Algorithm;
 use crate::suggest::name_of;
+use crate::warnings::Warnings;
 use growth::Quantity;
 
 const BOUND_NOTE: &str = "† Partly against lower bounds, so ratios may be overstated.";
@@ -75,7 +76,7 @@ struct Setting<'a> {
 }
 
 /// The config's charts, and the usual ones that the results have something to show in.
-pub(super) fn all(results: &Results, warnings: &mut Vec<String>) -> Result<Vec<Chart>> {
+pub(super) fn all(results: &Results, warnings: &mut Warnings) -> Result<Vec<Chart>> {
     let (asked, mut charts, styles) = (&results.plan.experiment.plots, Vec::new(), styles(results));
     let usual = usual(results).into_iter().filter(|usual| asked.iter().all(|spec| spec.name != usual.name));
     for (spec, is_asked) in asked.iter().map(|spec| (spec.clone(), true)).chain(usual.map(|spec| (spec, false))) {

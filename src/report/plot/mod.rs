@@ -15,13 +15,14 @@ use anyhow::{Context, Result, anyhow, bail};
 use resvg::{tiny_skia, usvg};
 
 use crate::formats::output::files;
+use crate::warnings::Warnings;
 
 pub(crate) const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
 /// The pixels to an inch in SVG, and those of a PNG file.
 const SVG_DPI: f32 = 96.0;
 const PNG_SCALE: f32 = 300.0 / SVG_DPI;
 
-pub(crate) fn write(path: &Path, svg: &str, warnings: &mut Vec<String>) -> Result<()> {
+pub(crate) fn write(path: &Path, svg: &str, warnings: &mut Warnings) -> Result<()> {
     let format = files::extension(path);
     warnings.extend(fonts::warning((format != "svg").then_some(svg)));
     files::write(path, convert(svg, &format)?)

@@ -13,6 +13,7 @@ use crate::experiment::run::supervisor::{HANDOVER_BYTES, most_workers};
 use crate::experiment::spec::Plan;
 use crate::formats::output::files;
 use crate::formats::text::escape;
+use crate::warnings::Warnings;
 use cluster::JobId;
 pub(crate) use cluster::max_array_tasks;
 
@@ -63,7 +64,7 @@ pub(crate) fn check_none_queued(folder: &Path) -> Result<()> {
 
 impl Submission<'_> {
     /// The ids of the array and of the merging job.
-    pub(crate) fn submit(&self, warnings: &mut Vec<String>) -> Result<(String, String)> {
+    pub(crate) fn submit(&self, warnings: &mut Warnings) -> Result<(String, String)> {
         let quote =
             |path: &Path| path.to_str().map(escape::shell).with_context(|| format!("{} is not UTF-8", path.display()));
         let program = os::own_words()?.iter().map(|word| quote(word.as_ref())).collect::<Result<Vec<_>>>()?.join(" ");
@@ -105,7 +106,7 @@ impl Submission<'_> {
         (runner, worker * most_workers(&self.plan.methods) as u64)
     }
 
-    fn sbatch(&self, Job { role, log, script, placement, memory }: Job, warnings: &mut Vec<String>) -> Result<JobId> {
+    fn sbatch(&self, Job { role, log, script, placement, memory }: Job, warnings: &mut Warnings) -> Result<JobId> {
         let script_name = format!("slurm/{role}.sh");
         files::write(&self.folder.join(&script_name), format!("#!/bin/sh\n{script}\n"))?;
         let logs = self.folder.canonicalize()?.join("slurm").display().to_string();

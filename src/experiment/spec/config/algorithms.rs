@@ -11,6 +11,7 @@ use crate::experiment::spec::method::{Method, OutsideSolver, Solver};
 use crate::experiment::spec::seconds;
 use crate::model::MAX_JOBS;
 use crate::solve::{Options, Parameter, Settings};
+use crate::warnings::Warnings;
 
 const MAX_METHODS: usize = 1000;
 const MAX_SEEDS: u64 = 100_000;
@@ -26,7 +27,7 @@ pub(super) struct Surroundings<'a> {
     pub(super) grace: f64,
 }
 
-pub(super) fn read_all(blocks: Value, surroundings: &Surroundings, warnings: &mut Vec<String>) -> Result<Vec<Method>> {
+pub(super) fn read_all(blocks: Value, surroundings: &Surroundings, warnings: &mut Warnings) -> Result<Vec<Method>> {
     let (mut methods, mut keys) = (Vec::<Method>::new(), HashSet::new());
     for block in blocks.members()? {
         let (name, earlier) = (block.get("name").unwrap_or(block), methods.len());

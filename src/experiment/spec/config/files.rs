@@ -19,6 +19,7 @@ use crate::formats::{self, Columns, Hints};
 use crate::keys::Key;
 use crate::model::MAX_JOBS;
 use crate::suggest::Spelling;
+use crate::warnings::Warnings;
 
 /// Of the files that a folder stands for. Knapsack files have none.
 const ENDINGS: [&str; 12] = ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "ods", "json", "jsonl", "kp", ""];
@@ -48,7 +49,7 @@ fn columns(value: Value) -> Result<Columns> {
 }
 
 /// The sources, and the unit of their times if anything gives it.
-pub(super) fn sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<(Sources, Option<Unit>)> {
+pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Result<(Sources, Option<Unit>)> {
     let (hints, family) = (hints(block)?, block.optional("name", Value::text)?.map(str::to_owned));
     let (mut sources, mut units) = (Vec::new(), Vec::new());
     for file in block.require("file")?.members()? {
@@ -88,7 +89,7 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Vec<String>) -> 
 }
 
 /// The files that a path, a folder or a pattern stands for, as seen from `base`.
-fn paths(wanted: &str, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<PathBuf>> {
+fn paths(wanted: &str, base: &Path, warnings: &mut Warnings) -> Result<Vec<PathBuf>> {
     let (whole, is_pattern) = (base.join(wanted), wanted.contains(['*', '?', '[']));
     if !whole.is_dir() && (whole.exists() || !is_pattern) {
         return Ok(vec![wanted.into()]);

@@ -15,6 +15,7 @@ use crate::formats::{self, Hints};
 use crate::generate::{Choice, Entry, FAMILIES, Family, SHAPES, scaled_formula};
 use crate::model::{Amount, DurationFn, MAX_JOBS};
 use crate::suggest::{self, Spelling};
+use crate::warnings::Warnings;
 
 const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
 const FILE_KEYS: [&str; 8] =
@@ -22,7 +23,7 @@ const FILE_KEYS: [&str; 8] =
 const MAINTENANCE_KEYS: [&str; 7] = ["begin", "unit", "start_fraction", "start", "window", "latest_start", "shape"];
 
 /// The block, and a second one for its adversarial families, since they fix their own size, start and duration.
-pub(super) fn read(block: Value, base: &Path, warnings: &mut Vec<String>) -> Result<Vec<Block>> {
+pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result<Vec<Block>> {
     block.allow_keys(&[&GENERATOR_KEYS[..], &FILE_KEYS, &MAINTENANCE_KEYS].concat())?;
     let has_files = block.get("file").is_some();
     let ((sources, traps), unit) = if has_files {
@@ -102,7 +103,7 @@ fn choice<Make>(value: Value, what: &str, entries: &[Entry<Make>]) -> Result<Cho
     Ok(choice)
 }
 
-fn duration(value: Value, base: &Path, unit: Option<Unit>, warnings: &mut Vec<String>) -> Result<Duration> {
+fn duration(value: Value, base: &Path, unit: Option<Unit>, warnings: &mut Warnings) -> Result<Duration> {
     let label = |default: &str| anyhow::Ok(value.optional("name", Value::text)?.unwrap_or(default).to_owned());
     if let Some(formula) = value.get("formula") {
         value.allow_keys(&["name", "formula"])?;

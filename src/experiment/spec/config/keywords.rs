@@ -9,6 +9,7 @@ use super::value::Value;
 use super::{files, instances};
 use crate::experiment::spec::Recipe;
 use crate::formats::Hints;
+use crate::warnings::Warnings;
 
 fn read<T>(table: &str, read: impl FnOnce(Value) -> Result<T>) -> Result<T> {
     let parsed = DeValue::parse(table).map_err(|error| anyhow!("{table}: {}", error.message()))?;
@@ -21,7 +22,7 @@ pub(crate) fn hints(table: &str) -> Result<Hints> {
 }
 
 /// The recipe of a `seed`, a `repetition` and a `block` that lists one value for each key.
-pub(crate) fn recipe(table: &str, warnings: &mut Vec<String>) -> Result<Recipe> {
+pub(crate) fn recipe(table: &str, warnings: &mut Warnings) -> Result<Recipe> {
     read(table, |keywords| {
         let (seed, base) = (keywords.require("seed")?.whole(0..=u64::MAX)?, Path::new("."));
         let repetition = keywords.require("repetition")?.whole(1..=u32::MAX.into())? as u32;

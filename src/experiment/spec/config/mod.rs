@@ -20,6 +20,7 @@ use super::plan::MAX_RUNS;
 use crate::formats::text;
 use crate::formats::text::words::line_at;
 use crate::solve::Limits;
+use crate::warnings::Warnings;
 use algorithms::Surroundings;
 pub(crate) use trial::Extent;
 use trial::Trial;
@@ -43,7 +44,7 @@ const KEYS: [&str; 12] = [
 ];
 
 /// `metrics` are the names that its tables may ask for, and `extent` says how many of its instances are checked.
-pub(crate) fn read(path: &Path, metrics: &[&str], extent: Extent, warnings: &mut Vec<String>) -> Result<Experiment> {
+pub(crate) fn read(path: &Path, metrics: &[&str], extent: Extent, warnings: &mut Warnings) -> Result<Experiment> {
     with_text(path, warnings, |source, warnings| parse(source, path, metrics, extent, warnings))
 }
 
@@ -52,7 +53,7 @@ pub(crate) fn read_outputs(
     path: &Path,
     experiment: &mut Experiment,
     metrics: &[&str],
-    warnings: &mut Vec<String>,
+    warnings: &mut Warnings,
 ) -> Result<()> {
     with_text(path, warnings, |source, _| {
         let document = document(source)?;
@@ -64,8 +65,8 @@ pub(crate) fn read_outputs(
 
 fn with_text<T>(
     path: &Path,
-    warnings: &mut Vec<String>,
-    parse: impl FnOnce(&str, &mut Vec<String>) -> Result<T>,
+    warnings: &mut Warnings,
+    parse: impl FnOnce(&str, &mut Warnings) -> Result<T>,
 ) -> Result<T> {
     text::parse_file(path, warnings, |bytes, warnings| {
         ensure!(bytes.len() <= MAX_BYTES, "the config is larger than the limit of 1 MiB");
@@ -81,13 +82,7 @@ fn document(source: &str) -> Result<Spanned<DeValue<'_>>> {
     Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
 }
 
-fn parse(
-    source: &str,
-    path: &Path,
-    metrics: &[&str],
-    extent: Extent,
-    warnings: &mut Vec<String>,
-) -> Result<Experiment> {
+fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: &mut Warnings) -> Result<Experiment> {
     let document = document(source)?;
     let root = Value::root(source, &document);
     root.allow_keys(&KEYS)?;

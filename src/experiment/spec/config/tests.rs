@@ -18,7 +18,7 @@ epsilon = [0.5, 0.1]
 "#;
 
 fn planned(source: &str) -> Result<Plan, String> {
-    parse(source, Path::new("test.toml"), &["time", "saving"], Extent::All, &mut Vec::new())
+    parse(source, Path::new("test.toml"), &["time", "saving"], Extent::All, &mut Warnings::default())
         .map(Plan::new)
         .map_err(|error| format!("{error:#}"))
 }

@@ -6,6 +6,7 @@ use anyhow::{Result, bail};
 
 use super::{Place, Worksheet};
 use crate::formats::text::words::listed;
+use crate::warnings::Warnings;
 
 const RECOMPUTE: &str =
     "open the file in Excel or LibreOffice, compute it all again (Ctrl+Shift+F9 in LibreOffice), and save it";
@@ -57,7 +58,7 @@ impl Worksheet {
         last_heading: usize,
         used: &[usize],
         describe: impl Fn(usize) -> String,
-        warnings: &mut Vec<String>,
+        warnings: &mut Warnings,
     ) -> Result<()> {
         let Concealed { hidden_rows, hidden_columns, uncomputed, zeros, stale, .. } = &self.concealed;
         let first_used = |places: &[Place]| {
