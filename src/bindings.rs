@@ -25,7 +25,8 @@ use crate::formats::output::{files, schedule};
 use crate::formats::{self};
 use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule, Timeline};
 use crate::report::plot;
-use crate::solve::{Choices, Limits, Options, Settings, Solution, Status};
+use crate::settings::{Choices, Limits, Settings};
+use crate::solve::{Options, Solution, Status};
 use crate::suggest::{self, Spelling, name_of};
 
 /// About what a job takes: to make an instance, to read it from a row, to solve it beside the memory that the

@@ -41,6 +41,8 @@ mod model;
 mod progress;
 #[cfg(feature = "cli")]
 mod report;
+#[cfg(feature = "cli")]
+mod settings;
 mod solve;
 #[cfg(feature = "cli")]
 mod suggest;

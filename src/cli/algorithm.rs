@@ -3,7 +3,8 @@
 use anyhow::Result;
 
 use super::terminal;
-use crate::solve::{Algorithm, Assumption, Choices, Parameter, Settings};
+use crate::settings::{Assumption, Choices, Settings};
+use crate::solve::{Algorithm, Parameter};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Algorithm")]

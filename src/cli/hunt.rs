@@ -16,7 +16,8 @@ use crate::formats::instance::json;
 use crate::formats::output::files;
 use crate::hunt::{Aim, Bounds, Find, Hunt, Judge};
 use crate::progress::progress_bar;
-use crate::solve::{Limits, Parameter};
+use crate::settings::Limits;
+use crate::solve::Parameter;
 use crate::suggest::name_of;
 
 const DEFAULT_SECONDS: f64 = 30.0;

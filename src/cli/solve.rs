@@ -13,7 +13,8 @@ use crate::formats::output::{files, schedule};
 use crate::formats::{Named, Selection};
 use crate::model::{Amount, Cost, Schedule};
 use crate::report::plot;
-use crate::solve::{Limits, Options, Settings, Solution, Work};
+use crate::settings::{Limits, Settings};
+use crate::solve::{Options, Solution, Work};
 
 /// Under a shorter limit, ordinary formulas would count as sampled.
 const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);

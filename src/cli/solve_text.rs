@@ -10,7 +10,8 @@ use crate::formats::text::escape;
 use crate::formats::text::words::{counted, listed};
 use crate::model::{Amount, Cost, Instance, Schedule, Timeline, check};
 use crate::report::percent;
-use crate::solve::{Settings, Solution, Status, title};
+use crate::settings::{Settings, title};
+use crate::solve::{Solution, Status};
 
 /// With more jobs than this, only a summary is printed.
 const MAX_PRINTED_JOBS: usize = 50;

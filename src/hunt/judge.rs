@@ -11,7 +11,8 @@ use crate::experiment::spec::{Block, Method, Solver, Source};
 use crate::formats::Named;
 use crate::formats::instance::json;
 use crate::model::Cost;
-use crate::solve::{Algorithm, Limits, Options, Settings, Solution, Status, solve};
+use crate::settings::{Limits, Settings};
+use crate::solve::{Algorithm, Options, Solution, Status, solve};
 use crate::suggest::name_of;
 
 /// A solve that needs more states than fit in this is not waited for. Unlike a time limit, it is reproducible.

@@ -8,7 +8,7 @@ use super::stats::{
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::Dimension;
 use crate::experiment::store::RunStatus;
-use crate::solve::Setting;
+use crate::settings::Setting;
 
 pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a positive cost and the optimum is 0.";
 pub(super) const CHARGE_NOTE: &str = "A run that did not finish counts as its time limit, with any grace.";

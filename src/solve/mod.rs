@@ -10,8 +10,6 @@ mod fixed_hole;
 mod grid;
 mod h1;
 mod h2;
-#[cfg(feature = "cli")]
-mod limits;
 mod merge;
 mod meter;
 #[cfg(feature = "milp")]
@@ -21,8 +19,6 @@ mod options;
 mod outcome;
 mod problem;
 mod scheme;
-#[cfg(feature = "cli")]
-mod settings;
 mod solution;
 mod sorting;
 mod work;
@@ -36,12 +32,7 @@ pub use options::{Grid, Options, Subroutine};
 pub use solution::{Solution, SolveError, Status};
 pub use work::Work;
 #[cfg(feature = "cli")]
-pub(crate) use {
-    algorithm::Parameter,
-    cost_by_load::CostByLoad,
-    limits::Limits,
-    settings::{Assumption, Choices, GridName, Setting, Settings, SubroutineName, labelled, title},
-};
+pub(crate) use {algorithm::Parameter, cost_by_load::CostByLoad};
 
 use crate::model::{Cost, Instance, check};
 use meter::Stop;

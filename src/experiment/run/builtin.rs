@@ -6,7 +6,8 @@ use super::memory_watch::MemoryWatch;
 use super::protocol::is_bad_duration;
 use crate::experiment::store::{Record, RunStatus, StoredSchedule, TracePoint, thinned};
 use crate::model::Instance;
-use crate::solve::{Limits, Options, Settings, SolveError, Status};
+use crate::settings::{Limits, Settings};
+use crate::solve::{Options, SolveError, Status};
 
 /// A solve is repeated until its repeats add up to this, so that the clock's grain and a cold cache do not count.
 const ENOUGH_SECONDS: f64 = 100e-6;

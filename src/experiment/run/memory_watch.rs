@@ -7,7 +7,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::Instant;
 
 use super::os;
-use crate::solve::{Interrupt, Limits};
+use crate::settings::Limits;
+use crate::solve::Interrupt;
 
 const MILLISECONDS_BETWEEN_LOOKS: u64 = 5;
 /// Reading the clock at every call would add a tenth to the time of the smallest solves.

@@ -12,7 +12,8 @@ use crate::experiment::spec::{Duration, Method, Recipe, Source};
 use crate::experiment::store::Record;
 use crate::keys::Key;
 use crate::model::CheckError;
-use crate::solve::{Limits, SolveError};
+use crate::settings::Limits;
+use crate::solve::SolveError;
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct Request<'a> {

@@ -15,7 +15,7 @@ use super::{os, pauses};
 use crate::experiment::spec::{Method, Recipe};
 use crate::experiment::store::{Record, RunStatus};
 use crate::keys::Key;
-use crate::solve::Limits;
+use crate::settings::Limits;
 
 /// How often the clock and the memory are looked at.
 const WATCH_EVERY: Duration = Duration::from_millis(10);

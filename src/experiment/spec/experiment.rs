@@ -13,7 +13,7 @@ use super::plot::PlotSpec;
 use super::recipe::{Block, Recipe};
 use super::seconds;
 use super::table::{Dimension, Facet, TableSpec};
-use crate::solve::Limits;
+use crate::settings::Limits;
 use crate::suggest::{self, name_of};
 
 /// A config with every default filled in and every file identified by its content.

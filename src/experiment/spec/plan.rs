@@ -6,7 +6,7 @@ use super::experiment::Experiment;
 use super::method::Method;
 use super::recipe::Recipe;
 use crate::keys::{self, Key};
-use crate::solve::Limits;
+use crate::settings::Limits;
 
 /// The most runs in one experiment, reference runs included.
 pub(crate) const MAX_RUNS: usize = 10_000_000;

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 
 use crate::model::Formula;
-use crate::solve::Limits;
+use crate::settings::Limits;
 
 /// The value of the setting `key` for each of `sizes`. Each must be a valid time limit.
 pub(super) fn checked(key: &str, formula: &str, sizes: impl Iterator<Item = usize>) -> Result<Vec<f64>> {

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use super::fingerprint::Fingerprint;
 use crate::experiment::spec::Method;
 use crate::keys::Key;
-use crate::solve::Limits;
+use crate::settings::Limits;
 
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Provenance {

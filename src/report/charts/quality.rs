@@ -11,7 +11,7 @@ use crate::report::summary::{
     CHARGE_NOTE, Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, listed, start_up_note,
     summarise,
 };
-use crate::solve::Settings;
+use crate::settings::Settings;
 
 const MAX_HEAT_MAP_SIDE: usize = 30;
 /// Bounds have no markers, so in greyscale only these tell them apart.

@@ -5,7 +5,7 @@ use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{Group, finest_methods};
-use crate::solve::title;
+use crate::settings::title;
 
 /// A curve for each algorithm that has the parameter `name`, and for each choice of its other settings.
 pub(super) fn against(setting: &Setting, name: &str) -> Drawn {

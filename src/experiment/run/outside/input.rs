@@ -9,7 +9,7 @@ use crate::experiment::spec::OutsideSolver;
 use crate::formats::Named;
 use crate::formats::instance::json::Written;
 use crate::model::{Amount, Instance};
-use crate::solve::Limits;
+use crate::settings::Limits;
 
 /// The most loads at which f is written out.
 const MAX_STEPS: i64 = 100_000;

@@ -10,7 +10,8 @@ use super::value::Value;
 use crate::experiment::spec::method::{Method, OutsideSolver, Solver};
 use crate::experiment::spec::seconds;
 use crate::model::MAX_JOBS;
-use crate::solve::{Options, Parameter, Settings};
+use crate::settings::Settings;
+use crate::solve::{Options, Parameter};
 use crate::warnings::Warnings;
 
 const MAX_METHODS: usize = 1000;

@@ -19,7 +19,7 @@ use super::method::Method;
 use super::plan::MAX_RUNS;
 use crate::formats::text;
 use crate::formats::text::words::line_at;
-use crate::solve::Limits;
+use crate::settings::Limits;
 use crate::warnings::Warnings;
 use algorithms::Surroundings;
 pub(crate) use trial::Extent;

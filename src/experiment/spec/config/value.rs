@@ -11,7 +11,7 @@ use toml::de::DeValue;
 use crate::formats::clock::Time;
 use crate::formats::text::words::{line_at, quoted};
 use crate::model::Amount;
-use crate::solve::Limits;
+use crate::settings::Limits;
 use crate::suggest::{self, name_of};
 
 #[derive(Clone, Copy)]

@@ -10,7 +10,8 @@ pub(crate) use outside::OutsideSolver;
 use super::seconds;
 use crate::keys::{self, Key};
 use crate::model::Formula;
-use crate::solve::{Algorithm, Assumption, GridName, Limits, Setting, Settings, SubroutineName, labelled, title};
+use crate::settings::{Assumption, GridName, Limits, Setting, Settings, SubroutineName, labelled, title};
+use crate::solve::Algorithm;
 
 #[derive(Clone)]
 pub(crate) struct Method {

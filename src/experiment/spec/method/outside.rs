@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::solve::Settings;
+use crate::settings::Settings;
 use crate::suggest;
 
 #[derive(Clone, Default, Serialize, Deserialize)]

@@ -4,7 +4,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Method, OutsideSolver, Solver};
-use crate::solve::{Assumption, GridName, Settings, SubroutineName};
+use crate::settings::{Assumption, GridName, Settings, SubroutineName};
 
 #[derive(Default, Serialize, Deserialize)]
 struct Stored {

@@ -1,0 +1,88 @@
+//! The names by which users choose settings, as flags and as keys of a config.
+
+use std::ops::RangeInclusive;
+
+use serde::{Deserialize, Serialize};
+
+use crate::solve::{Options, Parameter};
+use crate::suggest::within;
+
+/// A constant that an algorithm is given in place of f, to measure what ignoring the load costs.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum Assumption {
+    /// f with no load
+    Shortest,
+    /// f with the greatest load
+    Longest,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum GridName {
+    /// Geometric steps in f, as in the paper
+    #[default]
+    Paper,
+    /// Geometric steps in S + f: fewer intervals, the same guarantee
+    Coarse,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "kebab-case")]
+pub(crate) enum SubroutineName {
+    /// Our own, and the faster
+    #[default]
+    Dominance,
+    /// A reconstruction of the one that the paper cites, not checked against its text
+    PrimalDual,
+}
+
+impl Parameter {
+    pub(crate) const ALL: [Self; 4] = [Self::Epsilon, Self::Grid, Self::Subroutine, Self::Gap];
+
+    /// Its key in a config, and its flag.
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Epsilon => "epsilon",
+            Self::Grid => "grid",
+            Self::Subroutine => "subroutine",
+            Self::Gap => "gap",
+        }
+    }
+
+    /// Its default, and what else it may be.
+    pub(crate) fn values(self) -> String {
+        let number =
+            |default: f64, range: RangeInclusive<f64>| format!("{default} ({} to {})", range.start(), range.end());
+        match self {
+            Self::Epsilon => number(Options::default().epsilon, Options::EPSILONS),
+            Self::Grid => "paper (or coarse)".to_owned(),
+            Self::Subroutine => "dominance (or primal-dual)".to_owned(),
+            Self::Gap => number(Options::default().gap, Options::GAPS),
+        }
+    }
+}
+
+/// The settings that a user has given for one solve, whether or not its algorithm takes them.
+#[derive(Clone, Copy, clap::Args)]
+pub(crate) struct Choices {
+    /// The accuracy of h1 and h2 [default: 0.1]
+    #[arg(long, value_parser = within(Options::EPSILONS), allow_negative_numbers = true)]
+    pub(crate) epsilon: Option<f64>,
+    /// The intervals of h1 and h2 [default: paper]
+    #[arg(long)]
+    pub(crate) grid: Option<GridName>,
+    /// How h2 solves each interval [default: dominance]
+    #[arg(long)]
+    pub(crate) subroutine: Option<SubroutineName>,
+    /// Stop exact once its cost is certified within 1 + GAP of the optimum
+    #[arg(long, value_parser = within(Options::GAPS), allow_negative_numbers = true)]
+    pub(crate) gap: Option<f64>,
+}
+
+impl Choices {
+    pub(crate) fn given(self) -> impl Iterator<Item = Parameter> {
+        let are_given = [self.epsilon.is_some(), self.grid.is_some(), self.subroutine.is_some(), self.gap.is_some()];
+        Parameter::ALL.into_iter().zip(are_given).filter_map(|(parameter, is_given)| is_given.then_some(parameter))
+    }
+}
