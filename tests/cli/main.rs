@@ -15,6 +15,7 @@ mod resume;
 mod sandbox;
 mod sheets;
 mod slurm;
+mod snapshots;
 mod solve;
 mod verify;
 mod windows;
