@@ -1,7 +1,8 @@
 //! A lower bound on the delay that is a sum of non-negative parts, one for each decision.
 //!
 //! With the duration fixed, the delay is a convex quadratic in the loads T_j. So it equals its tangent at any
-//! fractional schedule T*, plus Σ Δ_j (T_j − T*_j)². With a price λ on load and a price μ on a limited count, this gives
+//! fractional schedule T*, plus Σ Δ_j (T_j − T*_j)². With a price λ on load and a price μ on a limited count, this
+//! gives
 //!
 //! delay ≥ origin + base(load) + |μ|·slack + Σ reduced cost of each job off its side + Σ Δ_j (T_j − T*_j)².
 //!

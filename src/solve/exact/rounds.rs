@@ -80,6 +80,7 @@ impl<'a> Rounds<'a> {
             drop((forward, final_charges));
 
             let found = self.search(&cells, &backward, allowance(beam, held))?;
+            // Tests check the bounds of this round, and may hide what it has found.
             #[cfg(test)]
             let found = super::witness::Round {
                 rounds: self,

@@ -100,7 +100,8 @@ impl Submission<'_> {
     /// What the runner needs for its plan, and what each of its `--jobs` needs for the workers that it keeps alive.
     fn megabytes(&self) -> (u64, u64) {
         let runner = 256 + self.plan.size() as u64 / 2000;
-        // An outside solver's worker is outside the limit, with the input. Its program fits in the margin of a handover.
+        // An outside solver's worker is outside the limit, with the input. Its program fits in the margin of a
+        // handover.
         let worker =
             self.plan.experiment.limits.megabytes + (HANDOVER_BYTES >> 20) + self.plan.largest_n() as u64 / 5000;
         (runner, worker * most_workers(&self.plan.methods) as u64)

@@ -48,7 +48,8 @@ pub(crate) fn read(path: &Path, metrics: &[&str], extent: Extent, warnings: &mut
     with_text(path, warnings, |source, warnings| parse(source, path, metrics, extent, warnings))
 }
 
-/// Gives `experiment` the tables, the plots and the horizon that the config has now. It needs none of the config's files.
+/// Gives `experiment` the tables, the plots and the horizon that the config has now. It needs none of the config's
+/// files.
 pub(crate) fn read_outputs(
     path: &Path,
     experiment: &mut Experiment,
