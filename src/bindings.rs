@@ -25,16 +25,17 @@ use crate::formats::output::{files, schedule};
 use crate::formats::{self};
 use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule, Timeline};
 use crate::report::plot;
-use crate::settings::{Choices, Limits, Settings};
+use crate::settings::{Choices, Limits, Settings, UNCOUNTED_BYTES_PER_JOB};
 use crate::solve::{Options, Solution, Status};
 use crate::suggest::{self, Spelling, name_of};
 
-/// About what a job takes: to make an instance, to read it from a row, to solve it beside the memory that the
-/// algorithm counts, as one Python object in a list, and as a row of a timeline.
+/// About the memory that one job takes while an instance is made.
 pub const BYTES_TO_BUILD: usize = 32;
+/// The same while a row of a file is read.
 const BYTES_TO_READ: usize = 56;
-const BYTES_TO_SOLVE: usize = 64;
+/// The same for one Python object in a list.
 pub const BYTES_OF_AN_OBJECT: usize = 80;
+/// The same for one row of a timeline.
 pub const BYTES_OF_A_ROW: usize = 500;
 /// A file is held whole while its jobs are read, and may be decoded into a copy.
 const COPIES_OF_A_FILE: usize = 3;
@@ -176,7 +177,7 @@ impl Request {
 
 /// The memory limit for a solve of `n` jobs: `wanted`, or less if the process cannot get that much.
 fn granted_bytes(wanted: usize, n: usize) -> Result<usize, OutOfMemory> {
-    let uncounted = n * BYTES_TO_SOLVE;
+    let uncounted = n * UNCOUNTED_BYTES_PER_JOB;
     let mut granted = wanted;
     while granted > 0 && !Allocator::has_room(uncounted + granted) {
         granted /= 2;

@@ -41,7 +41,7 @@ fn about_references(results: &Results) -> String {
 fn about_method(results: &Results, method: usize) -> Option<String> {
     let summary = summarise(results, &[], &[method]).pop()?.summaries.pop()?;
     let mut text = format!("{} {}.", results.methods()[method].title(), quality(&summary));
-    if summary.timeouts + summary.failures > 0 {
+    if summary.has_unfinished_runs() {
         text += &format!(" Runs that timed out: {}; that failed: {}.", summary.timeouts, summary.failures);
     }
     if summary.is_thinned() && summary.mean_gap.is_some_and(|mean| mean > 0.0 && mean.is_finite()) {

@@ -95,6 +95,11 @@ impl<'a> Summary<'a> {
         self.mean_of(|row| Some(row.record?.count(name)? as f64))
     }
 
+    /// Whether any run timed out or failed.
+    pub(super) fn has_unfinished_runs(&self) -> bool {
+        self.timeouts + self.failures > 0
+    }
+
     /// Whether every run that is done has a gap.
     pub(super) fn has_all_gaps(&self) -> bool {
         self.ran_rows().all(|row| row.gap().is_some() || row.reference.is_none())

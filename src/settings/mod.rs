@@ -16,8 +16,9 @@ use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, check};
 use crate::solve::{Algorithm, Grid, Options, Parameter, Solution, Status, Subroutine, solve};
 use crate::suggest;
 
-/// What a run needs beside its algorithm's states: so much for each job, and so much for the process itself.
-const BYTES_PER_JOB: usize = 64;
+/// What a solve needs for each job, beside the memory that its algorithm counts.
+pub(crate) const UNCOUNTED_BYTES_PER_JOB: usize = 64;
+/// What a worker needs before it has an instance.
 const BYTES_OF_THE_PROCESS: usize = 16 << 20;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -89,7 +90,7 @@ impl Settings {
     /// The options for a run on `n` jobs. The states get three quarters of the free memory, so that an algorithm can
     /// stop by itself before it is killed.
     pub(crate) fn options_within(&self, limits: Limits, n: usize) -> Options {
-        let free = (limits.bytes() as usize).saturating_sub(BYTES_PER_JOB * n + BYTES_OF_THE_PROCESS);
+        let free = (limits.bytes() as usize).saturating_sub(UNCOUNTED_BYTES_PER_JOB * n + BYTES_OF_THE_PROCESS);
         let memory_limit = free / 4 * 3;
         Options { time_limit: Some(Duration::from_secs_f64(limits.seconds)), memory_limit, ..self.options() }
     }

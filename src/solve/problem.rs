@@ -110,12 +110,13 @@ impl<'a> Problem<'a> {
         self.meter.counters.evaluations.add(1);
         let [load, start] = self.instance.arguments_after(Amount(load));
         let value = self.instance.duration().at_with_start(load, start);
-        let is_invalid = value.is_err();
+        // Invalid values have room of their own, so that a full list cannot hide one.
+        let room = if value.is_err() { 2 * MAX_REMEMBERED_LOADS } else { MAX_REMEMBERED_LOADS };
         // An invalid value is reported by `check_evaluated_loads`, which voids the result.
         let duration = value.unwrap_or(Amount::MAX);
         if !self.instance.duration_is_verified()
             && let Ok(mut loads) = self.evaluated_loads.lock()
-            && loads.len() < MAX_REMEMBERED_LOADS << u32::from(is_invalid)
+            && loads.len() < room
         {
             let capacity = loads.capacity();
             loads.push((load, duration));

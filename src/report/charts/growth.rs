@@ -115,7 +115,9 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
     }
     let count = by_panel.len();
     by_panel.retain(|_, curves| has_a_curve(curves.iter().map(|(_, series)| series)));
-    notes.extend((by_panel.len() < count).then(|| SHORT_PANELS_NOTE.to_owned()));
+    if by_panel.len() < count {
+        notes.push(SHORT_PANELS_NOTE.to_owned());
+    }
 
     let (mut panels, mut entries, mut slopes) = (Panels::new(), BTreeMap::new(), Vec::new());
     for curves in by_panel.values() {
@@ -138,7 +140,7 @@ fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>
         legend.push(LegendEntry("runs cut short or failed".to_owned(), Style::NEUTRAL, Line::None, Marker::Hollow));
     }
     let mut summaries = curves.iter().flat_map(|curve| &curve.points).map(|(_, summary)| summary);
-    if quantity == Quantity::Time && summaries.any(|summary| summary.timeouts + summary.failures > 0) {
+    if quantity == Quantity::Time && summaries.any(|summary| summary.has_unfinished_runs()) {
         notes.push(CHARGE_NOTE.to_owned());
     }
     let groups = curves.iter().flat_map(|curve| curve.groups.iter().copied());

@@ -272,7 +272,9 @@ impl<'a> Setting<'a> {
             series.band.iter_mut().for_each(|(_, low, high)| (*low, *high) = (*low * factor, *high * factor));
         }
         let is_shaded = panels.iter().flat_map(|(_, series)| series).any(|series| !series.band.is_empty());
-        notes.extend(is_shaded.then(|| INTERVAL_NOTE.to_owned() + &approximation_note(self.results)));
+        if is_shaded {
+            notes.push(INTERVAL_NOTE.to_owned() + &approximation_note(self.results));
+        }
         self.figure([x, (&label, Scale::Log)], panels, legend, notes)
     }
 

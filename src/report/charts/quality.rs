@@ -113,7 +113,7 @@ pub(super) fn against_time(setting: &Setting) -> Drawn {
     let joined = "A line joins an algorithm's values of ε, and the largest one drawn is hollow.";
     let mut notes = Vec::from_iter(curves.iter().any(|curve| curve.len() > 1).then(|| joined.to_owned()));
     notes.push("Times are geometric means shifted by 1 ms.".to_owned());
-    if groups.iter().flat_map(|group| &group.summaries).any(|summary| summary.timeouts + summary.failures > 0) {
+    if groups.iter().flat_map(|group| &group.summaries).any(|summary| summary.has_unfinished_runs()) {
         notes.push(CHARGE_NOTE.to_owned());
     }
     notes.extend(setting.notes_on_means(&groups));

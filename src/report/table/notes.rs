@@ -56,7 +56,7 @@ pub(super) fn notes(results: &Results, measures: &[Measure], grouping: &[Dimensi
     let notes = [
         (!seeds.is_empty(), seeding.as_str()),
         (!own_limits.is_empty(), &limits),
-        (shows(|measure| measure.is_charged) && any(|s| s.timeouts + s.failures > 0), &charge),
+        (shows(|measure| measure.is_charged) && any(|s| s.has_unfinished_runs()), &charge),
         (any(|s| s.runs > s.instances && s.missing > 0), "An instance counts only once all its seeds are done."),
         (!start_up.is_empty(), &start_up),
         (!untraced.is_empty(), &untraced),
