@@ -160,6 +160,7 @@ impl Args {
     }
 
     fn check_commands(&self, plan: &Plan, runs: &[Run]) -> Result<()> {
+        // Collecting would first copy and sort an entry for each of millions of runs.
         let mut methods = BTreeSet::new();
         methods.extend(runs.iter().map(|run| run.method));
         terminal::with_warnings(|warnings| {

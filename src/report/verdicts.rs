@@ -36,7 +36,7 @@ struct Pair<'a> {
     times: Test,
 }
 
-/// Of each algorithm against the baseline, or else against the next best; and a note on how they are reached.
+/// A verdict on each algorithm against the baseline, or else against the next best, and a note on the method.
 pub(super) fn verdicts(results: &Results, contest: &Contest) -> (Vec<Verdict>, String) {
     let Contest { all, pairs, baseline } = contest;
     let (signs, times) = (contest.tests(cost_difference, sign_test), contest.tests(time_difference, sign_test));

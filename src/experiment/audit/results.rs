@@ -44,7 +44,7 @@ pub(crate) struct Row<'a> {
     pub(crate) record: Option<&'a Record>,
     pub(crate) provenance: Option<&'a Provenance>,
     pub(crate) reference: Option<Reference>,
-    /// Of all checked schedules on the instance, also those that a run replaced with a later answer.
+    /// The least cost of any checked schedule on the instance, also of those that a run replaced with a later answer.
     pub(super) least_cost: Option<Cost>,
     /// Of the same instance without a window, if the experiment has proved that.
     fixed_start_optimum: Option<Cost>,

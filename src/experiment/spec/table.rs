@@ -91,9 +91,9 @@ pub(crate) struct TableSpec {
 }
 
 impl TableSpec {
-    /// That of the LaTeX document with all tables.
+    /// The name of the LaTeX document with all tables.
     pub(crate) const RESERVED_NAME: &str = "all";
-    /// That of the table which flags choose.
+    /// The name of the table that flags choose.
     pub(crate) const CHOSEN_NAME: &str = "custom";
     /// The metric that only instances with a window have.
     pub(crate) const SAVING: &str = "saving";

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 
 use super::escape::printable;
 
-/// Several times faster than `contains`, which tells in a file of millions of rows.
+/// Several times faster than `contains`, which matters in a file of millions of rows.
 pub(crate) fn has(text: &str, byte: u8) -> bool {
     memchr::memchr(byte, text.as_bytes()).is_some()
 }

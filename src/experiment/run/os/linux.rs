@@ -25,7 +25,7 @@ pub(crate) fn own_program() -> io::Result<Command> {
 
 pub(crate) struct WorkerProcess {
     child: Child,
-    /// That of the worker itself, which the child may only have launched.
+    /// The worker's own process id. The child may be only a launcher of the worker.
     pid: u32,
 }
 

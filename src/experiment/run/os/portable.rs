@@ -29,7 +29,7 @@ pub(crate) fn own_program() -> io::Result<Command> {
 
 pub(crate) struct WorkerProcess {
     child: Box<dyn ChildWrapper>,
-    /// That of the worker itself. In a virtual environment on Windows, the child is only a launcher of it.
+    /// The worker's own process id. In a virtual environment on Windows, the child only launches the worker.
     pid: u32,
     solver_cpu_seconds: f64,
 }
@@ -119,7 +119,7 @@ impl SolverProcess {
         self.cpu_seconds_before = usage_of_descendants(process::id()).1;
     }
 
-    /// Of those of its processes that are still there. The first may be only a launcher.
+    /// The memory and CPU time of the solver's living processes. The first process may be only a launcher.
     pub(crate) fn usage(&self) -> (u64, f64) {
         let (bytes, cpu_seconds) = usage_of_descendants(process::id());
         (bytes, (cpu_seconds - self.cpu_seconds_before).max(0.0))

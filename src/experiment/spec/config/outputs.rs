@@ -13,7 +13,7 @@ use crate::suggest;
 
 const SHARED_KEYS: [&str; 7] = ["name", "caption", "where", "order", "names", "width", "gaps"];
 
-/// Gives `experiment` those of the config `root`. After an error it is unchanged.
+/// Gives `experiment` the tables, plots and horizon of the config `root`. After an error it is unchanged.
 pub(super) fn read(root: Value, experiment: &mut Experiment, metrics: &[&str]) -> Result<()> {
     let tables = named_blocks(root, "tables", &[TableSpec::RESERVED_NAME], |block| table(block, experiment, metrics))?;
     let plots = named_blocks(root, "plots", &[], |block| plot(block, experiment))?;

@@ -18,7 +18,7 @@ const MAX_QUICK_JOBS: usize = 2_000_000;
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Extent {
     All,
-    /// As many as a moment allows.
+    /// As many as can be built in [`QUICK_TIME`].
     Quick,
 }
 
@@ -26,7 +26,7 @@ pub(super) struct Trial {
     extent: Extent,
     /// Each block has an equal share of a quick trial's time.
     blocks: u32,
-    /// Those of the instances built so far.
+    /// The hashed names of the instances built so far.
     names: HashSet<Key>,
 }
 

@@ -63,7 +63,7 @@ impl Cell {
         seconds.map_or_else(|| Self::text(iso.to_owned()), Self::time)
     }
 
-    /// Of Excel's. Its dates count from 1904 in some workbooks.
+    /// A cell of an Excel workbook. In some workbooks, dates count from 1904.
     pub(super) fn of(value: Data, format: &NumberFormat, is_1904: bool) -> Option<Self> {
         let number = match value {
             Data::Empty => return None,
