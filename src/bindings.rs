@@ -6,13 +6,14 @@ use std::path::Path;
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use anyhow::{Error, Result, anyhow, ensure};
+use anyhow::{Error, Result, ensure};
 use clap::ValueEnum;
 
 pub use crate::formats::clock::{Begin, Length, Time, Unit};
 pub use crate::formats::instance::json::interpolation;
 pub use crate::formats::output::schedule::{Phase, Slot, slots};
-pub use crate::formats::{Draft, Ids, Maintenance, Named};
+pub use crate::formats::{Draft, GivenMaintenance, Ids, Named};
+pub use crate::model::{Period, Periods, ScheduledMaintenance, Sequencer};
 pub use crate::report::plot::gantt::svg as gantt;
 pub use crate::solve::Interrupt;
 pub use crate::warnings::Warnings;
@@ -23,24 +24,24 @@ use crate::experiment::spec::Builder;
 use crate::experiment::spec::config::keywords;
 use crate::formats::output::{files, schedule};
 use crate::formats::{self};
-use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule, Timeline};
+use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule};
 use crate::report::plot;
-use crate::settings::{Choices, Limits, Settings, UNCOUNTED_BYTES_PER_JOB};
+use crate::settings::{GivenParameters, Limits, Settings, UNCOUNTED_BYTES_PER_JOB};
 use crate::solve::{Options, Solution, Status};
 use crate::suggest::{self, Spelling, name_of};
 
 /// About the memory that one job takes while an instance is made.
 pub const BYTES_TO_BUILD: usize = 32;
-/// The same while a row of a file is read.
+/// About the memory that one row takes while a file is read.
 const BYTES_TO_READ: usize = 56;
-/// The same for one Python object in a list.
+/// About the memory of one Python object in a list.
 pub const BYTES_OF_AN_OBJECT: usize = 80;
-/// The same for one row of a timeline.
+/// About the memory of one row of a timeline.
 pub const BYTES_OF_A_ROW: usize = 500;
 /// A file is held whole while its jobs are read, and may be decoded into a copy.
 const COPIES_OF_A_FILE: usize = 3;
 
-/// A need that is foreseen. An allocation that fails would end the interpreter.
+/// So many bytes would be needed. We check before allocating, since an allocation that fails would end Python.
 #[derive(Debug, thiserror::Error)]
 #[error("this needs about {} MB, which is more than the process can get", .0 >> 20)]
 pub struct OutOfMemory(usize);
@@ -53,11 +54,12 @@ fn foresee_reading(path: &Path) -> Result<(), OutOfMemory> {
     // Whatever is wrong with the file is reported when it is read.
     let size = path.metadata().map_or(0, |metadata| metadata.len() as usize);
     let need = |rows: usize| size.saturating_mul(COPIES_OF_A_FILE).saturating_add(rows.min(MAX_JOBS) * BYTES_TO_READ);
-    // Its rows are counted only where they could matter. The shortest has two bytes.
-    foresee(need(size / 2)).or_else(|_| {
-        let lines = File::open(path).map(|file| BufReader::new(file).split(b'\n').map_while(Result::ok).count());
-        foresee(need(lines.unwrap_or(0)))
-    })
+    // A row has at least two bytes. If there is room for that many rows, they need not be counted.
+    if foresee(need(size / 2)).is_ok() {
+        return Ok(());
+    }
+    let lines = File::open(path).map(|file| BufReader::new(file).split(b'\n').map_while(Result::ok).count());
+    foresee(need(lines.unwrap_or(0)))
 }
 
 /// `keywords` is an inline TOML table.
@@ -77,7 +79,12 @@ pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut
     formats::read_duration_table(path, interpolation(interpolate), &keywords::hints(hints)?, warnings)
 }
 
-pub fn complete(draft: Draft, given: Maintenance, interrupt: &Interrupt, warnings: &mut Warnings) -> Result<Named> {
+pub fn complete(
+    draft: Draft,
+    given: GivenMaintenance,
+    interrupt: &Interrupt,
+    warnings: &mut Warnings,
+) -> Result<Named> {
     draft.complete_with(given, Spelling::Keywords, &*interrupt.0, warnings)
 }
 
@@ -93,7 +100,7 @@ pub fn formula_of(duration: &DurationFn) -> Option<&str> {
     if let Form::Formula(formula) = &duration.0 { Some(&formula.text) } else { None }
 }
 
-/// Its points, and whether they are joined by lines.
+/// The points of a table, and whether they are joined by lines.
 pub fn table_of(duration: &DurationFn) -> Option<(&[(Amount, Amount)], bool)> {
     if let Form::Table(points, between) = &duration.0 {
         Some((points, *between == Interpolation::Linear))
@@ -102,20 +109,18 @@ pub fn table_of(duration: &DurationFn) -> Option<(&[(Amount, Amount)], bool)> {
     }
 }
 
-/// The schedule or its chart, by the ending of `path`.
-pub fn write(
-    path: &Path,
-    named: &Named,
-    schedule: &Schedule,
-    timeline: Timeline,
-    warnings: &mut Warnings,
-) -> Result<()> {
+/// Writes the schedule or its chart, depending on the ending of `path`.
+pub fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut Warnings) -> Result<()> {
     files::check_ending(path, &[&schedule::FORMATS[..], &plot::FORMATS].concat())?;
     if plot::FORMATS.contains(&files::extension(path).as_str()) {
-        plot::write(path, &gantt(named, schedule, timeline)?, warnings)
+        plot::write(path, &gantt(named, periods)?, warnings)
     } else {
-        schedule::write(path, named, schedule, timeline, warnings)
+        schedule::write(path, named, periods, warnings)
     }
+}
+
+pub fn jobs_by_period(schedule: &Schedule) -> impl Iterator<Item = &[usize]> {
+    schedule.jobs_by_period()
 }
 
 pub fn status_name(status: Status) -> &'static str {
@@ -123,7 +128,7 @@ pub fn status_name(status: Status) -> &'static str {
 }
 
 /// The keywords of a solve.
-pub struct Request {
+pub struct SolveRequest {
     pub algorithm: String,
     pub epsilon: Option<f64>,
     pub grid: Option<String>,
@@ -134,7 +139,7 @@ pub struct Request {
     pub parallel: bool,
 }
 
-impl Request {
+impl SolveRequest {
     /// The solution, with its algorithm's label and ε.
     pub fn solve(
         &self,
@@ -142,37 +147,45 @@ impl Request {
         interrupt: Interrupt,
         warnings: &mut Warnings,
     ) -> Result<(Solution, String, Option<f64>)> {
-        // An allocation beyond the machine's memory would end the interpreter.
-        static MACHINE_BYTES: LazyLock<u64> = LazyLock::new(|| os::memory_bytes().max(1 << 30));
-        let Self { epsilon, gap, time_limit, memory_limit, parallel, .. } = *self;
-        let choices = Choices {
-            epsilon,
-            gap,
+        let given = GivenParameters {
+            epsilon: self.epsilon,
+            gap: self.gap,
             grid: choice("grid", &self.grid)?,
             subroutine: choice("subroutine", &self.subroutine)?,
         };
-        let settings = Settings::named(&self.algorithm)?.with(choices);
-        let unused = choices.given().filter(|&parameter| !settings.takes(parameter));
-        warnings.extend(unused.map(|parameter| format!("`{}` does not apply to {}", parameter.name(), self.algorithm)));
-        warnings.extend(named.caveat().map(str::to_owned));
-        let longest = *Limits::SECONDS.end();
-        let time_limit = time_limit.map(|seconds| match seconds {
-            0.0.. => Ok(Duration::from_secs_f64(seconds.min(longest))),
-            _ => Err(anyhow!("`time_limit` must be 0 or more seconds, not {seconds}")),
-        });
-        ensure!(memory_limit >= 1.0, "`memory_limit` must be 1 or more MB, not {memory_limit}");
-        let wanted = ((memory_limit * f64::from(1 << 20)) as u64).min(*MACHINE_BYTES) as usize;
+        let settings = Settings::named(&self.algorithm)?.with(given);
+        for unused in given.given().filter(|&parameter| !settings.takes(parameter)) {
+            warnings.push(format!("`{}` does not apply to {}", unused.name(), self.algorithm));
+        }
+        if let Some(caveat) = named.caveat() {
+            warnings.push(caveat.to_owned());
+        }
+
+        let wanted = self.wanted_bytes()?;
         let granted = granted_bytes(wanted, named.instance.jobs().len())?;
         let options = Options {
-            time_limit: time_limit.transpose()?,
+            time_limit: self.time_limit.map(time_limit).transpose()?,
             memory_limit: granted,
             // Threads take address space of their own.
-            parallel: parallel && granted == wanted,
+            parallel: self.parallel && granted == wanted,
             interrupt: Some(interrupt),
             ..settings.options()
         };
         Ok((settings.solve(&named.instance, &options)?, settings.label(), settings.epsilon))
     }
+
+    fn wanted_bytes(&self) -> Result<usize> {
+        // An allocation beyond the machine's memory would end Python.
+        static MACHINE_BYTES: LazyLock<u64> = LazyLock::new(|| os::memory_bytes().max(1 << 30));
+        let megabytes = self.memory_limit;
+        ensure!(megabytes >= 1.0, "`memory_limit` must be 1 or more MB, not {megabytes}");
+        Ok(((megabytes * f64::from(1 << 20)) as u64).min(*MACHINE_BYTES) as usize)
+    }
+}
+
+fn time_limit(seconds: f64) -> Result<Duration> {
+    ensure!(seconds >= 0.0, "`time_limit` must be 0 or more seconds, not {seconds}");
+    Ok(Duration::from_secs_f64(seconds.min(*Limits::SECONDS.end())))
 }
 
 /// The memory limit for a solve of `n` jobs: `wanted`, or less if the process cannot get that much.
@@ -186,11 +199,11 @@ fn granted_bytes(wanted: usize, n: usize) -> Result<usize, OutOfMemory> {
         return Ok(wanted);
     }
     // Close to a hard limit, half is left for what the allocator holds back.
-    foresee(uncounted).map(|()| granted / 2)
+    foresee(uncounted)?;
+    Ok(granted / 2)
 }
 
 fn choice<T: ValueEnum + Copy>(what: &str, name: &Option<String>) -> Result<Option<T>> {
-    name.as_ref()
-        .map(|name| suggest::pick(what, name, T::value_variants(), |choice| name_of(&choice)).map_err(Error::msg))
-        .transpose()
+    let Some(name) = name else { return Ok(None) };
+    suggest::pick(what, name, T::value_variants(), |choice| name_of(&choice)).map(Some).map_err(Error::msg)
 }

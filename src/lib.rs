@@ -35,6 +35,8 @@ pub mod generate;
 #[cfg(feature = "cli")]
 mod hunt;
 #[cfg(feature = "cli")]
+mod invocation;
+#[cfg(feature = "cli")]
 mod keys;
 mod model;
 #[cfg(feature = "cli")]

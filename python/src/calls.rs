@@ -1,4 +1,4 @@
-//! Carrying out native work so that Ctrl-C stops it, and that all its troubles become exceptions and warnings.
+//! Doing native work so that Ctrl-C stops it, and so that its errors and panics become exceptions.
 
 use std::cell::RefCell;
 use std::ffi::CString;
@@ -18,6 +18,7 @@ use wldmt::bindings::{self, Interrupt, OutOfMemory, Warnings};
 /// How often Python's signal handlers get their turn.
 const GLANCE: Duration = Duration::from_millis(20);
 
+/// The id of the process that imported this module.
 static IMPORTER: OnceLock<u32> = OnceLock::new();
 
 thread_local! {
@@ -60,14 +61,24 @@ pub(crate) fn note_importer() {
 
 /// Calls back into Python, unless an earlier call has raised. The exception then ends the work around it.
 pub(crate) fn call_back<T>(call: impl FnOnce(Python) -> PyResult<T>) -> Option<T> {
-    RAISED.with_borrow(Option::is_none).then_some(())?;
-    Python::attach(|py| py.check_signals().and_then(|()| call(py))).map_err(|error| RAISED.set(Some(error))).ok()
+    if RAISED.with_borrow(Option::is_some) {
+        return None;
+    }
+    match Python::attach(|py| py.check_signals().and_then(|()| call(py))) {
+        Ok(value) => Some(value),
+        Err(error) => {
+            RAISED.set(Some(error));
+            None
+        }
+    }
 }
 
 /// Does `work` on this thread, the only one on which it may call back.
 pub(crate) fn guarded<T>(work: impl FnOnce() -> anyhow::Result<T>) -> PyResult<T> {
     let result = catch_unwind(AssertUnwindSafe(work));
-    RAISED.take().map_or(Ok(()), Err)?;
+    if let Some(error) = RAISED.take() {
+        return Err(error);
+    }
     let result = result.map_err(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         PyRuntimeError::new_err(format!("an internal error: {}", message.unwrap_or_default()))
@@ -113,14 +124,18 @@ fn gathering<T>(work: impl FnOnce(&mut Warnings) -> anyhow::Result<T>) -> (PyRes
 /// Warnings come before an error too, since they may tell its cause.
 fn hand_over<T>(py: Python, (result, warnings): (PyResult<T>, Warnings)) -> PyResult<T> {
     let warned = warnings.into_iter().try_for_each(|warning| warn(py, warning));
-    result.and_then(|value| warned.map(|()| value))
+    let value = result?;
+    warned?;
+    Ok(value)
 }
 
 /// Gives Python's signal handlers their turn, and says stop once one of them has raised.
 pub(crate) fn looking_for_signals() -> Interrupt {
     let last_look = Mutex::new(Instant::now());
     Interrupt(Arc::new(move || {
-        if let Some(mut last_look) = last_look.lock().ok().filter(|last_look| last_look.elapsed() > GLANCE) {
+        if let Ok(mut last_look) = last_look.lock()
+            && last_look.elapsed() > GLANCE
+        {
             call_back(|_| Ok(()));
             *last_look = Instant::now();
         }
@@ -129,9 +144,12 @@ pub(crate) fn looking_for_signals() -> Interrupt {
 }
 
 fn on_own_thread<T: Send + 'static>(work: impl FnOnce(Interrupt) -> PyResult<T> + Send + 'static) -> PyResult<T> {
-    let (is_abandoned, (sender, results)) = (Arc::new(AtomicBool::new(false)), channel());
+    let (sender, results) = channel();
+    let is_abandoned = Arc::new(AtomicBool::new(false));
     let flag = is_abandoned.clone();
-    spawn(move || drop(sender.send(work(Interrupt(Arc::new(move || flag.load(Relaxed)))))))
+    let interrupt = Interrupt(Arc::new(move || flag.load(Relaxed)));
+    // If the work is abandoned, nobody waits for its result.
+    spawn(move || drop(sender.send(work(interrupt))))
         .map_err(|error| PyOSError::new_err(format!("cannot start a thread: {error}")))?;
     loop {
         match results.recv_timeout(GLANCE) {
@@ -151,7 +169,7 @@ fn spawn(work: impl FnOnce() + Send + 'static) -> io::Result<()> {
     rayon::ThreadPoolBuilder::new().num_threads(1).build().map(|pool| pool.spawn(work)).map_err(io::Error::other)
 }
 
-/// At the line that has called the package.
+/// Gives a warning that points at the line which called the package.
 pub(crate) fn warn(py: Python, message: String) -> PyResult<()> {
     PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(message.replace('\0', " "))?, 2)
 }

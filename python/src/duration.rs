@@ -61,8 +61,10 @@ impl Duration {
                 let is_time = !value.is_instance_of::<PyFloat>()
                     && !value.is_instance_of::<PyInt>()
                     && is_of_numpy_kind(&value, "mM");
-                let number = value.extract().ok().filter(|_| !is_time);
-                number.ok_or_else(|| wrong_type(format!("the duration at load {load}"), "a number", &value))
+                match value.extract() {
+                    Ok(number) if !is_time => Ok(number),
+                    _ => Err(wrong_type(format!("the duration at load {load}"), "a number", &value)),
+                }
             };
             call_back(call).unwrap_or(f64::NAN)
         };

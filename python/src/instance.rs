@@ -9,9 +9,10 @@ use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
 use wldmt::bindings::{
-    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Maintenance, Named, Request, Time, Warnings,
+    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, GivenMaintenance, Named, Periods, Sequencer, Slot,
+    SolveRequest, Time, Warnings,
 };
-use wldmt::{Amount, InstanceError, Job, MAX_JOBS, Schedule, Timeline, check};
+use wldmt::{Amount, InstanceError, Job, MAX_JOBS, Timeline, check};
 
 use crate::calls::{Stop, foresee, guarded, interruptibly, looking_for_signals, with_warnings};
 use crate::duration::Duration;
@@ -20,42 +21,45 @@ use crate::numbers::{Column, Object, Reader, decimal, indices, number};
 /// When work begins, the start, the latest start and f.
 type Given<'py> = (Option<String>, Option<Object<'py>>, Option<Object<'py>>, Option<PyRef<'py, Duration>>);
 
-/// A schedule, which becomes lists only when they are asked for.
+/// A schedule as a list of periods. Its jobs become Python lists only when they are asked for.
 #[pyclass(frozen, eq, module = "wldmt._native")]
 #[derive(PartialEq)]
-pub(crate) struct Sides(Arc<Schedule>);
+pub(crate) struct Schedule(Arc<wldmt::Schedule>);
 
 #[pymethods]
-impl Sides {
+impl Schedule {
     #[new]
-    fn new(before: Vec<usize>, after: Vec<usize>) -> Self {
-        Self(Arc::new(Schedule { before, after }))
+    fn new(periods: [Vec<usize>; 2]) -> Self {
+        let [before, after] = periods;
+        Self(Arc::new(wldmt::Schedule { before, after }))
     }
 
-    fn before(&self) -> PyResult<&[usize]> {
-        foresee(self.0.before.len() * BYTES_OF_AN_OBJECT)?;
-        Ok(&self.0.before)
+    fn period_count(&self) -> usize {
+        bindings::jobs_by_period(&self.0).count()
     }
 
-    fn after(&self) -> PyResult<&[usize]> {
-        foresee(self.0.after.len() * BYTES_OF_AN_OBJECT)?;
-        Ok(&self.0.after)
+    /// The jobs of the periods from `first` up to but excluding `end`, in running order.
+    fn jobs(&self, first: usize, end: usize) -> PyResult<Vec<usize>> {
+        let periods: Vec<&[usize]> = bindings::jobs_by_period(&self.0).take(end).skip(first).collect();
+        let count: usize = periods.iter().map(|jobs| jobs.len()).sum();
+        foresee(count * (BYTES_OF_AN_OBJECT + size_of::<usize>()))?;
+        Ok(periods.concat())
     }
 }
 
 #[pyclass(frozen, module = "wldmt._native")]
 pub(crate) struct Instance {
     named: Arc<Named>,
-    wspt_order: OnceLock<Vec<usize>>,
+    sequencer: OnceLock<Sequencer>,
 }
 
 impl From<Named> for Instance {
     fn from(named: Named) -> Self {
-        Self { named: Arc::new(named), wspt_order: OnceLock::new() }
+        Self { named: Arc::new(named), sequencer: OnceLock::new() }
     }
 }
 
-fn maintenance((begin, start, latest_start, duration): Given, reader: &mut Reader) -> PyResult<Maintenance> {
+fn maintenance((begin, start, latest_start, duration): Given, reader: &mut Reader) -> PyResult<GivenMaintenance> {
     let mut time = |time: Option<Object>, name| {
         let read = |time: Object| match time.extract::<String>() {
             Ok(text) if text.contains(':') => parsed(&text, name),
@@ -63,7 +67,7 @@ fn maintenance((begin, start, latest_start, duration): Given, reader: &mut Reade
         };
         time.map(read).transpose()
     };
-    Ok(Maintenance {
+    Ok(GivenMaintenance {
         begin: begin.map(|text| parsed(&text, "begin")).transpose()?,
         start: time(start, "start")?,
         latest_start: time(latest_start, "latest_start")?,
@@ -76,6 +80,7 @@ fn parsed<T: FromStr<Err = String>>(text: &str, name: &str) -> PyResult<T> {
 }
 
 impl Instance {
+    /// Whether f is a Python function.
     fn calls_back(&self) -> bool {
         let duration = self.named.instance.duration();
         bindings::formula_of(duration).is_none() && bindings::table_of(duration).is_none()
@@ -88,22 +93,22 @@ impl Instance {
     }
 
     /// Does `work` on a schedule that has passed the checker.
-    fn with_schedule<T: Send + 'static>(
+    fn with_periods<T: Send + 'static>(
         &self,
         py: Python,
-        sides: &Sides,
-        work: impl FnOnce(&Named, &Schedule, Timeline, &mut Warnings) -> anyhow::Result<T> + Send + 'static,
+        schedule: &Schedule,
+        work: impl FnOnce(&Named, Periods, &mut Warnings) -> anyhow::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (named, schedule) = (self.named.clone(), sides.0.clone());
+        let (named, schedule) = (self.named.clone(), schedule.0.clone());
         interruptibly(py, self.calls_back(), move |_, warnings| {
-            work(&named, &schedule, check(&named.instance, &schedule)?, warnings)
+            work(&named, Periods::new(&schedule, check(&named.instance, &schedule)?), warnings)
         })
     }
 }
 
 #[pymethods]
 impl Instance {
-    /// One that `is_restored` from a pickle has had its warnings when it was first made.
+    /// An instance that `is_restored` from a pickle gives no warnings. It gave them when it was first made.
     #[new]
     #[expect(clippy::too_many_arguments, reason = "these are the parts of an instance")]
     fn new(
@@ -129,7 +134,9 @@ impl Instance {
         let mut draft = Draft { name, unit, jobs: Vec::with_capacity(n), ..Draft::default() };
         reader.column(p, "p", |_, p| draft.jobs.push(Job { p, w: Amount::ZERO }))?;
         reader.column(w, "w", |index, w| draft.jobs[index].w = w)?;
-        ids.iter().flatten().for_each(|id| draft.ids.push(id));
+        for id in ids.iter().flatten() {
+            draft.ids.push(id);
+        }
         let given = maintenance(given, &mut reader)?;
         reader.finish(py)?;
         with_warnings(py, |warnings| {
@@ -216,12 +223,12 @@ impl Instance {
     }
 
     fn cost<'py>(&self, before: &Object<'py>) -> PyResult<Object<'py>> {
-        let (instance, mut is_before) = (&self.named.instance, vec![false; self.n()]);
-        self.indices(before)?.into_iter().for_each(|index| is_before[index] = true);
-        let mut schedule = Schedule { before: Vec::with_capacity(self.n()), after: Vec::with_capacity(self.n()) };
-        for &index in self.wspt_order.get_or_init(|| Schedule::from_subset(instance, |_| true).before) {
-            if is_before[index] { &mut schedule.before } else { &mut schedule.after }.push(index);
+        let instance = &self.named.instance;
+        let mut is_before = vec![false; self.n()];
+        for index in self.indices(before)? {
+            is_before[index] = true;
         }
+        let schedule = self.sequencer.get_or_init(|| Sequencer::new(instance)).schedule(|index| is_before[index]);
         decimal(before.py(), guarded(|| Ok(check(instance, &schedule)?))?.cost)
     }
 
@@ -239,9 +246,11 @@ impl Instance {
         memory_limit: f64,
         stop: &Stop,
     ) -> PyResult<Bound<'py, PyDict>> {
-        let (named, calls_back, with_stop) = (self.named.clone(), self.calls_back(), stop.joining());
+        let named = self.named.clone();
+        let calls_back = self.calls_back();
+        let with_stop = stop.joining();
         let request =
-            Request { algorithm, epsilon, grid, subroutine, gap, time_limit, memory_limit, parallel: !calls_back };
+            SolveRequest { algorithm, epsilon, grid, subroutine, gap, time_limit, memory_limit, parallel: !calls_back };
         let (solution, algorithm, epsilon) = interruptibly(py, calls_back, move |interrupt, warnings| {
             request.solve(&named, with_stop(interrupt), warnings)
         })?;
@@ -257,29 +266,31 @@ impl Instance {
         fields.set_item("start", time(|timeline| timeline.start)?)?;
         fields.set_item("duration", time(|timeline| timeline.duration)?)?;
         fields.set_item("seconds", solution.seconds)?;
-        fields.set_item("_sides", solution.schedule.map(Arc::new).map(Sides))?;
+        fields.set_item("_sides", solution.schedule.map(Arc::new).map(Schedule))?;
         Ok(fields)
     }
 
     /// The rows of the timeline.
-    fn slots<'py>(&self, py: Python<'py>, sides: &Sides) -> PyResult<Bound<'py, PyList>> {
+    fn slots<'py>(&self, py: Python<'py>, schedule: &Schedule) -> PyResult<Bound<'py, PyList>> {
         foresee(self.n() * BYTES_OF_A_ROW)?;
-        let timeline = self.with_schedule(py, sides, |_, _, timeline, _| Ok(timeline))?;
-        let rows = bindings::slots(&self.named, &sides.0, timeline).map(|slot| {
+        let row = |slot: Slot| {
             let [start, end, p] = [slot.start, slot.end, slot.p].map(Amount::to_f64);
             let (start_time, end_time) = slot.times_of_day.map(|times| (times.start_time, times.end_time)).unzip();
-            (slot.id, slot.phase.name(), start, end, p, slot.w.map(Amount::to_f64), start_time, end_time)
-        });
-        PyList::new(py, Vec::from_iter(rows))
+            (slot.id.into_owned(), slot.phase.name(), start, end, p, slot.w.map(Amount::to_f64), start_time, end_time)
+        };
+        let rows: Vec<_> = self.with_periods(py, schedule, move |named, periods, _| {
+            Ok(bindings::slots(named, periods).map(row).collect())
+        })?;
+        PyList::new(py, rows)
     }
 
-    fn gantt(&self, py: Python, sides: &Sides) -> PyResult<String> {
-        self.with_schedule(py, sides, |named, schedule, timeline, _| bindings::gantt(named, schedule, timeline))
+    fn gantt(&self, py: Python, schedule: &Schedule) -> PyResult<String> {
+        self.with_periods(py, schedule, |named, periods, _| bindings::gantt(named, periods))
     }
 
-    fn write(&self, py: Python, sides: &Sides, path: PathBuf) -> PyResult<()> {
-        self.with_schedule(py, sides, move |named, schedule, timeline, warnings| {
-            bindings::write(&path, named, schedule, timeline, warnings)
+    fn write(&self, py: Python, schedule: &Schedule, path: PathBuf) -> PyResult<()> {
+        self.with_periods(py, schedule, move |named, periods, warnings| {
+            bindings::write(&path, named, periods, warnings)
         })
     }
 }

@@ -24,6 +24,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<calls::Stop>()?;
     module.add_class::<duration::Duration>()?;
     module.add_class::<instance::Instance>()?;
-    module.add_class::<instance::Sides>()?;
+    module.add_class::<instance::Schedule>()?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -19,8 +19,8 @@ type Rounded = Result<(Amount, bool), NumberError>;
 /// Times or weights.
 #[derive(FromPyObject)]
 pub(crate) enum Column<'py> {
-    /// An array: its length, the bytes in each of its floats, and those in parts, since a whole copy would take as long
-    /// as reading them.
+    /// An array: its length, the size of one float in bytes, and the floats in parts. Copying the whole array would take
+    /// as long as reading it.
     Packed(usize, usize, Bound<'py, PyIterator>),
     Listed(Bound<'py, PyList>),
 }
@@ -85,13 +85,12 @@ impl Reader {
     }
 
     pub(crate) fn finish(self, py: Python) -> PyResult<()> {
-        let warning =
-            |place| warn(py, format!("numbers with more than six decimals were rounded, the first in {place}"));
-        self.first_rounded.map_or(Ok(()), warning)
+        let Some(place) = self.first_rounded else { return Ok(()) };
+        warn(py, format!("numbers with more than six decimals were rounded, the first in {place}"))
     }
 }
 
-/// `None` for what is no kind of number.
+/// Returns `None` if the value is not a number of any type.
 fn read(value: &Object) -> Option<Rounded> {
     if value.is_instance_of::<PyBool>() {
         return None;
@@ -108,7 +107,7 @@ fn read(value: &Object) -> Option<Rounded> {
 }
 
 /// Whether it is one of NumPy's values of these `kinds`: b for a boolean, c for a complex number, m for a time delta
-/// and M for a date. All of them would convert to a float without a word.
+/// and M for a date. All of them would convert to a float without a warning.
 pub(crate) fn is_of_numpy_kind(value: &Object, kinds: &str) -> bool {
     let py = value.py();
     let dtype = value.getattr_opt(intern!(py, "dtype")).ok().flatten();
@@ -126,8 +125,8 @@ fn of_float(value: f64) -> Rounded {
     // Printing is slow, and is needed only where the float's own error could change the sixth decimal.
     let amount = Amount::from_f64(value)?;
     let is_exact = amount.to_f64() == value;
-    let is_clear =
-        (is_exact && value < 1e9) || ((0.0..1e7).contains(&value) && ((value * 1e6).fract() - 0.5).abs() > 0.01);
+    let is_far_from_a_tie = (0.0..1e7).contains(&value) && ((value * 1e6).fract() - 0.5).abs() > 0.01;
+    let is_clear = (is_exact && value < 1e9) || is_far_from_a_tie;
     if is_clear { Ok((amount, !is_exact)) } else { Amount::parse_rounded(&value.to_string()) }
 }
 
@@ -157,20 +156,21 @@ pub(crate) fn indices(values: &Object, n: usize) -> PyResult<Vec<usize>> {
     let (mut indices, mut is_listed) = (Vec::with_capacity(n), vec![false; n]);
     // An array makes a list faster than it hands out its numbers one by one.
     let is_plain = values.is_instance_of::<PyList>() || values.is_instance_of::<PySet>();
-    let listed = (!is_plain).then(|| values.call_method0(intern!(values.py(), "tolist")).ok()).flatten();
+    let listed = if is_plain { None } else { values.call_method0(intern!(values.py(), "tolist")).ok() };
     for value in listed.as_ref().unwrap_or(values).try_iter().map_err(|_| wrong_type("`before`", WANTED, values))? {
         let value = value?;
         // A mask of booleans would pass for the indices 0 and 1.
-        let index = value.extract::<isize>().ok().filter(|_| !value.is_instance_of::<PyBool>());
+        let index = if value.is_instance_of::<PyBool>() { None } else { value.extract::<isize>().ok() };
         if index.is_none() && !value.is_exact_instance_of::<PyInt>() {
             return Err(wrong_type("each index of a job", "an int", &value));
         }
         let index = index.and_then(|index| usize::try_from(index).ok()).filter(|&index| index < n);
         let index = index
             .ok_or_else(|| PyValueError::new_err(format!("there is no job at index {value}, as there are {n}")))?;
-        if std::mem::replace(&mut is_listed[index], true) {
+        if is_listed[index] {
             return Err(PyValueError::new_err(format!("the job at index {index} is listed twice")));
         }
+        is_listed[index] = true;
         indices.push(index);
     }
     Ok(indices)

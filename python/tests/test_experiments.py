@@ -81,10 +81,18 @@ def test_a_run_resumes_and_its_troubles_are_exceptions(capsys):
     assert wldmt.run(config, "my results", rerun="mine", retry=True).runs.stat_pid[0] != first.stat_pid[0]
     with pytest.raises(ValueError, match="^x.toml: line 1: unknown key `sede`; did you mean `seed`.$"):
         wldmt.run(experiment("", top="sede = 1"))
+    with pytest.raises(ValueError, match="^invalid value '0' for '--jobs <N>': [^\n]*$"):
+        wldmt.run("my results", jobs=0)
     with pytest.raises(RuntimeError, match="do not publish"):
         wldmt.run(experiment("mine = lambda instance: []", "guarantee = 1"))
     with pytest.warns(UserWarning, match="VIOLATION"):
         assert wldmt.load("results/x").runs.objective.tolist() == [97]
+
+
+def test_a_folder_is_found_whatever_its_name_looks_like():
+    folder = Path("é\nReport: elsewhere")
+    results = wldmt.run(experiment("mine = lambda instance: [1]"), folder)
+    assert results.folder == folder.absolute() and results.runs.objective.tolist() == [48]
 
 
 def test_an_interrupted_run_can_be_loaded_and_goes_on():

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import codecs
 import io
+import json
 import os
-import re
 import subprocess
 import sys
 import warnings
@@ -13,7 +13,7 @@ from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Literal, TypedDict
 
 from ._arguments import FilePath, existing, require_pandas
 from ._command import LAUNCHER
@@ -21,7 +21,17 @@ from ._command import LAUNCHER
 if TYPE_CHECKING:
     import pandas
 
+# Exit codes of the command.
 BAD_INPUT = 2
+OUT_OF_MEMORY = 3
+
+
+class Outcome(TypedDict):
+    """What the command tells when it ends. src/cli/python.rs writes it."""
+
+    folder: list[int]
+    warnings: list[str]
+    error: str | None
 
 
 class Results:
@@ -93,12 +103,19 @@ def run(
     stale
         What to do with stored runs from another build, limit or version of a solver.
     """
-    flags = [f"--{key}={value}" for key, value in [("jobs", jobs), ("stale", stale)] if value is not None]
-    flags += [] if out is None else [f"--out={os.fspath(out)}"]
-    flags += ["--retry"] if retry is True else [f"--retry={status}" for status in names(retry or ())]
-    flags += [f"--rerun={name}" for name in names(rerun)]
-    said = call(["run", *flags, "--", existing(config)], is_shown=True)
-    folder = Path(re.findall("(?m)^(?:.*\x1b\\[2K)?Report: (.*)$", said)[-1]).parent
+    flags = [f"--rerun={name}" for name in names(rerun)]
+    if out is not None:
+        flags.append(f"--out={os.fspath(out)}")
+    if jobs is not None:
+        flags.append(f"--jobs={jobs}")
+    if stale is not None:
+        flags.append(f"--stale={stale}")
+    if retry is True:
+        flags.append("--retry")
+    elif retry:
+        flags += [f"--retry={status}" for status in names(retry)]
+    outcome = call(["run", *flags, "--", existing(config)], is_shown=True)
+    folder = Path(os.fsdecode(bytes(outcome["folder"])))
     return Results(folder.absolute(), parquet_files(folder))
 
 
@@ -108,8 +125,8 @@ def load(folder: FilePath) -> Results:
     The frames are made afresh from its record. Its caveats and violations come as warnings.
     """
     with TemporaryDirectory() as scratch:
-        said = call(["frames", "--", existing(folder), scratch], is_shown=False)
-        for warning in re.findall("(?m)^warning: (.*)$", said):
+        outcome = call(["load", "--", existing(folder), scratch], is_shown=False)
+        for warning in outcome["warnings"]:
             warnings.warn(warning, stacklevel=2)
         return Results(Path(folder).absolute(), parquet_files(Path(scratch)))
 
@@ -122,27 +139,37 @@ def parquet_files(folder: Path) -> dict[str, bytes]:
     return {name: (folder / f"{name}.parquet").read_bytes() for name in ["runs", "summary", "traces"]}
 
 
-def call(arguments: list[str], is_shown: bool) -> str:
-    """Runs the command, and returns all that it has printed."""
-    said, decoder = "", codecs.getincrementaldecoder("utf-8")("surrogateescape")
+def call(task: list[str], is_shown: bool) -> Outcome:
+    """Has the command do a task, and raises an exception if it fails."""
+    with TemporaryDirectory() as scratch:
+        file = Path(scratch) / "outcome.json"
+        code = run_command(["python", str(file), *task], is_shown)
+        outcome: Outcome | None = json.loads(file.read_bytes()) if file.exists() else None
+    if outcome is None and code == OUT_OF_MEMORY:
+        raise RuntimeError("out of memory: this needs more than the process may use")
+    if outcome is None:
+        raise RuntimeError(f"the command ended with the code {code}")
+    if outcome["error"] is not None:
+        raise ValueError(outcome["error"]) if code == BAD_INPUT else RuntimeError(outcome["error"])
+    return outcome
+
+
+def run_command(arguments: list[str], is_shown: bool) -> int:
+    """Returns the exit code. The output goes through `sys.stderr`, since a notebook shows nothing else."""
+    decoder = codecs.getincrementaldecoder("utf-8")("surrogateescape")
     with subprocess.Popen(
-        [*LAUNCHER, *arguments], 0, env=environment(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT
+        [*LAUNCHER, *arguments], bufsize=0, env=environment(), stdout=subprocess.PIPE, stderr=subprocess.STDOUT
     ) as command:
         try:
             while command.stdout and (chunk := command.stdout.read(1 << 16)):
-                said += (text := decoder.decode(chunk))
                 if is_shown:
-                    print(text, end="", file=sys.stderr, flush=True)
+                    print(decoder.decode(chunk), end="", file=sys.stderr, flush=True)
         except BaseException:
-            # Its workers end with it, and the journal keeps every finished run.
+            # The workers end with the command, and the journal keeps every finished run.
             command.kill()
             command.wait()
             raise
-    if command.returncode == 0:
-        return said
-    error = re.search("(?ms)(?:^|\x1b\\[2K)error: (.*?)(?:\n\nFor more information.*)?\\Z", said)
-    message = error[1].strip() if error else f"the command ended with the code {command.returncode}"
-    raise (ValueError if command.returncode == BAD_INPUT else RuntimeError)(message)
+    return command.returncode
 
 
 def environment() -> dict[str, str]:

@@ -69,7 +69,8 @@ class Instance:
         name: str = "jobs",
     ) -> None:
         p, w, ids = aligned(p, w, ids)
-        hints, names = {"unit": unit}, None if ids is None else job_ids(ids)
+        hints = {"unit": unit}
+        names = None if ids is None else job_ids(ids)
         given = maintenance(begin, start, latest_start, duration, interpolate, hints)
         core = _native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints), self._is_restored)
         self._hold(core, duration)
@@ -81,9 +82,9 @@ class Instance:
         return instance
 
     def _hold(self, core: _native.Instance, duration: Duration | None, *files: FilePath) -> None:
-        inputs = [
-            os.path.realpath(file) for file in [*files, *([duration] if isinstance(duration, os.PathLike) else [])]
-        ]
+        inputs = [os.path.realpath(file) for file in files]
+        if isinstance(duration, os.PathLike):
+            inputs.append(os.path.realpath(duration))
         vars(self).update(_core=core, _files=inputs, _function=duration if callable(duration) else None)
 
     @cached_property
@@ -124,17 +125,21 @@ class Instance:
     @cached_property
     def begin(self) -> str | None:
         """The time of day at which work begins, if that was given."""
-        return (self._core.clock() or (None, None))[0]
+        clock = self._core.clock()
+        return None if clock is None else clock[0]
 
     @cached_property
     def unit(self) -> str | None:
         """The unit of the times, if there is a `begin`."""
-        return (self._core.clock() or (None, None))[1]
+        clock = self._core.clock()
+        return None if clock is None else clock[1]
 
     @cached_property
     def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
         """f, as a formula, a table's pairs or a function."""
-        return self._function if self._function is not None else self._core.formula() or self._core.table()[0]
+        if self._function is not None:
+            return self._function
+        return self._core.formula() or self._core.table()[0]
 
     @cached_property
     def interpolate(self) -> bool:
@@ -157,7 +162,9 @@ class Instance:
         return {name: getattr(self, name) for name in names}
 
     def __eq__(self, other: object) -> bool:
-        return self is other or self._content() == other._content() if isinstance(other, Instance) else NotImplemented
+        if not isinstance(other, Instance):
+            return NotImplemented
+        return self is other or self._content() == other._content()
 
     def __hash__(self) -> int:
         return hash((self.p, self.w, self.start))

@@ -38,7 +38,8 @@ def serve(function: Callable[..., object]) -> None:
         out.write("\n")
         send(out, {"ready": True})
         for line in sys.stdin.buffer:
-            began, task = time.monotonic(), json.loads(line, parse_float=Decimal)
+            began = time.monotonic()
+            task = json.loads(line, parse_float=Decimal)
             instance = instance_of(task)
             with closing(answers(function(instance, **keywords(task, parameters)))) as stream:
                 for answer in stream:
@@ -86,7 +87,10 @@ def keywords(task: dict[str, Any], parameters: Mapping[str, Parameter]) -> dict[
 
 
 def answers(result: object) -> Generator[object, None, None]:
-    yield (yield from result) if isinstance(result, Generator) else result
+    """All that a generator yields and then what it returns, or else the one answer of a plain function."""
+    if isinstance(result, Generator):
+        result = yield from result
+    yield result
 
 
 def message(answer: Any, instance: Instance) -> dict[str, object]:

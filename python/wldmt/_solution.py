@@ -26,8 +26,15 @@ class Side:
     def __get__(self, solution: "Solution | None", owner: type) -> Any:
         if solution is None:
             return self
-        sides = vars(solution)["_sides"]
-        return vars(solution).setdefault(self.name, None if sides is None else getattr(sides, self.name)())
+        schedule = vars(solution)["_sides"]
+        if schedule is None:
+            jobs = None
+        elif self.name == "before":
+            jobs = schedule.jobs(0, 1)
+        else:
+            jobs = schedule.jobs(1, schedule.period_count())
+        # The next access finds this entry, and does not come here.
+        return vars(solution).setdefault(self.name, jobs)
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,10 +72,11 @@ class Solution:
     seconds: float = field(compare=False)
     before: list[int] | None = field(default=cast(Any, Side()), init=False, hash=False)
     after: list[int] | None = field(default=cast(Any, Side()), init=False, hash=False)
-    # It is no field, so that `asdict` and data frames get the two lists in its place.
-    _sides: InitVar[_native.Sides | None] = None
+    # The native schedule. It is not a field, so that `asdict` and data frames get the two lists in its place.
+    # Stored pickles use this name.
+    _sides: InitVar[_native.Schedule | None] = None
 
-    def __post_init__(self, _sides: _native.Sides | None) -> None:
+    def __post_init__(self, _sides: _native.Schedule | None) -> None:
         vars(self)["_sides"] = _sides
 
     @property
@@ -90,18 +98,22 @@ class Solution:
             raise ValueError(f"{os.fspath(path)} is an input, and would be overwritten")
         self.instance._core.write(self._schedule(), path)
 
-    def _schedule(self) -> _native.Sides:
-        sides: _native.Sides | None = vars(self)["_sides"]
-        if sides is None:
+    def _schedule(self) -> _native.Schedule:
+        schedule: _native.Schedule | None = vars(self)["_sides"]
+        if schedule is None:
             raise ValueError(f"{self.algorithm} reached a limit before it had a schedule")
-        return sides
+        return schedule
 
     def __getstate__(self) -> dict[str, Any]:
-        sides = None if self.objective is None else (self._schedule().before(), self._schedule().after())
-        return {one.name: getattr(self, one.name) for one in fields(self) if one.init} | {"_sides": sides}
+        periods = None
+        if self.objective is not None:
+            schedule = self._schedule()
+            periods = tuple(schedule.jobs(period, period + 1) for period in range(schedule.period_count()))
+        return {one.name: getattr(self, one.name) for one in fields(self) if one.init} | {"_sides": periods}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, _sides=state["_sides"] and _native.Sides(*state["_sides"]))
+        periods = state["_sides"]
+        vars(self).update(state, _sides=None if periods is None else _native.Schedule(periods))
 
     def _repr_svg_(self) -> str | None:
         return None if self.objective is None else self.instance._core.gantt(self._schedule())

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::terminal;
-use crate::settings::{Assumption, Choices, Settings};
+use crate::settings::{Assumption, GivenParameters, Settings};
 use crate::solve::{Algorithm, Parameter};
 
 #[derive(clap::Args)]
@@ -12,7 +12,7 @@ pub(super) struct AlgorithmArgs {
     #[arg(long, value_name = "NAME", help = names())]
     pub(super) algorithm: Option<String>,
     #[command(flatten)]
-    pub(super) choices: Choices,
+    parameters: GivenParameters,
     /// Plan as if the duration were fixed, then cost the plan with the real one
     #[arg(long, value_name = "WHICH")]
     assume_duration: Option<Assumption>,
@@ -26,17 +26,30 @@ fn names() -> String {
 
 impl AlgorithmArgs {
     pub(super) fn settings(&self) -> Result<Settings> {
-        let defaults = self.algorithm.as_deref().map_or(Ok(Settings::of(Algorithm::Exact)), Settings::named)?;
-        self.warn_of_unused(defaults.algorithm.name(), |parameter| parameter.is_none_or(|p| defaults.takes(p)));
-        Ok(Settings { assume_duration: self.assume_duration, ..defaults.with(self.choices) })
+        let defaults = match &self.algorithm {
+            Some(name) => Settings::named(name)?,
+            None => Settings::of(Algorithm::Exact),
+        };
+        self.warn_of_unused(defaults.algorithm.name(), |parameter| defaults.takes(parameter));
+        Ok(Settings { assume_duration: self.assume_duration, ..defaults.with(self.parameters) })
     }
 
-    /// Warns of each flag that is given though the algorithm `name` does not take it. `None` is `--assume-duration`.
-    pub(super) fn warn_of_unused(&self, name: &str, takes: impl Fn(Option<Parameter>) -> bool) {
-        let given = self.choices.given().map(Some).chain(self.assume_duration.map(|_| None));
-        for parameter in given.filter(|&parameter| !takes(parameter)) {
-            let flag = parameter.map_or("assume-duration", Parameter::name);
-            terminal::note(format!("warning: --{flag} does not apply to {name}"));
+    /// Of all these flags, an outside solver takes only `--epsilon`.
+    pub(super) fn epsilon_for_outside_solver(&self, name: &str) -> Option<f64> {
+        self.warn_of_unused(name, |parameter| parameter == Parameter::Epsilon);
+        if self.assume_duration.is_some() {
+            warn_of_flag("assume-duration", name);
+        }
+        self.parameters.epsilon
+    }
+
+    fn warn_of_unused(&self, algorithm: &str, takes: impl Fn(Parameter) -> bool) {
+        for parameter in self.parameters.given().filter(|&parameter| !takes(parameter)) {
+            warn_of_flag(parameter.name(), algorithm);
         }
     }
+}
+
+fn warn_of_flag(flag: &str, algorithm: &str) {
+    terminal::note(format!("warning: --{flag} does not apply to {algorithm}"));
 }

@@ -30,15 +30,25 @@ impl Args {
         let plan = Plan::new(folder::load(&self.folder)?);
         let names: Vec<String> = plan.recipes.iter().map(|recipe| recipe.name()).collect();
         let run = plan.to_carry_out().find(|&run| plan.key(run).to_string() == self.instance);
-        let index = names.iter().position(|name| *name == self.instance).or(run.map(|run| run.instance));
+        let index = match run {
+            Some(run) => Some(run.instance),
+            None => names.iter().position(|name| *name == self.instance),
+        };
         let index =
             index.with_context(|| suggest::unknown("instance", &self.instance, names.iter().map(String::as_str)))?;
         let named = Builder::new(&plan.experiment.base).build(&plan.recipes[index])?;
-        let line = match run.and_then(|run| Some((run, plan.methods[run.method].outside()?))) {
-            Some((run, solver)) => Task { named: &named, solver, seed: run.seed, limits: plan.limits(run) }.input()?,
-            None => json::to_line(&named)?,
+
+        let line = if let Some(run) = run
+            && let Some(solver) = plan.methods[run.method].outside()
+        {
+            Task { named: &named, solver, seed: run.seed, limits: plan.limits(run) }.input()?
+        } else {
+            json::to_line(&named)?
         };
-        self.out.map_or_else(|| terminal::print(&line), |path| files::write(&path, &line))?;
+        match &self.out {
+            Some(path) => files::write(path, &line)?,
+            None => terminal::print(&line)?,
+        }
         Ok(Exit::Done)
     }
 }

@@ -17,7 +17,6 @@ use crate::formats::output::files;
 use crate::hunt::{Aim, Bounds, Find, Hunt, Judge};
 use crate::progress::progress_bar;
 use crate::settings::Limits;
-use crate::solve::Parameter;
 use crate::suggest::name_of;
 
 const DEFAULT_SECONDS: f64 = 30.0;
@@ -81,18 +80,53 @@ impl Args {
         ensure!(self.out.as_ref().is_none_or(|path| files::extension(path) == "json"), "--out must end in .json");
         ensure!(self.min_n <= self.max_n, "--min-n is above --max-n");
         ensure!(self.maximise == Aim::Ratio || self.guarantee.is_none(), "--guarantee needs --maximise ratio");
-        let method = Method::new(self.solver()?, None).held_to(self.guarantee.as_deref())?;
-        let (title, judge) = (
-            method.title(),
-            Judge::new(
-                self.maximise,
-                method,
-                Limits { seconds: self.time_limit, megabytes: Limits::DEFAULT_MEGABYTES },
-            ),
-        );
-        let seconds = self.seconds.or(self.evaluations.is_none().then_some(DEFAULT_SECONDS));
+        let method = Method::new(self.solver()?, None).with_stated_guarantee(self.guarantee.as_deref())?;
+        let title = method.title();
+        let limits = Limits { seconds: self.time_limit, megabytes: Limits::DEFAULT_MEGABYTES };
+        let judge = Judge::new(self.maximise, method, limits);
+
+        let Some(Find { named, score, value_found, evaluations }) = self.search(&judge)? else {
+            terminal::note("error: no instance was solved within the limits; try a smaller --max-value or --max-n");
+            return Ok(Exit::Limit);
+        };
+        let line = json::to_line(&Named { name: self.name_of_the_find(), ..named })?;
+        let outcome = if score.failure.is_some() {
+            "a failure".to_owned()
+        } else {
+            let (found, shrunk) = (self.maximise.show(value_found), self.maximise.show(score.value));
+            format!("{} {found} found, {shrunk} once shrunk ({})", name_of(&self.maximise), score.detail)
+        };
+        terminal::print(format!("{title}: {outcome} after {evaluations} instances\n{line}"))?;
+        if let Some(path) = &self.out {
+            files::write(path, &line)?;
+        }
+
+        let bug = match (score.failure, judge.guarantee()) {
+            (Some(failure), _) => failure,
+            (None, Some(bound)) if breaks(bound, score.value) => format!("the ratio is above the guarantee of {bound}"),
+            _ => return Ok(Exit::Done),
+        };
+        terminal::note(format!("BUG in {title}: {bug}"));
+        Ok(Exit::CheckFailed)
+    }
+
+    fn solver(&self) -> Result<Solver> {
+        let Some(line) = &self.command else { return self.algorithm.settings().map(Solver::BuiltIn) };
+        let command =
+            shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")?;
+        let name = self.algorithm.algorithm.clone().unwrap_or_else(|| "outside".to_owned());
+        let epsilon = self.algorithm.epsilon_for_outside_solver(&name);
+        let solver = OutsideSolver { name, command, epsilon, ..OutsideSolver::default() };
+        Ok(Solver::Outside(solver.checked()?))
+    }
+
+    fn search(&self, judge: &Judge) -> Result<Option<Find>> {
+        let seconds = match (self.seconds, self.evaluations) {
+            (None, None) => Some(DEFAULT_SECONDS),
+            (seconds, _) => seconds,
+        };
         let hunt = Hunt {
-            judge: &judge,
+            judge,
             bounds: Bounds { min_n: self.min_n, max_n: self.max_n, max_value: self.max_value, has_window: self.window },
             seed: self.seed,
             shrink_loss: self.shrink_loss,
@@ -101,49 +135,19 @@ impl Args {
         };
         let progress = progress_bar(hunt.evaluations, "instances");
         if let Some(seconds) = seconds {
-            progress.set_style(ProgressStyle::with_template(&format!(
-                "{{elapsed}} of {seconds}s, {{pos}} instances {{msg}}"
-            ))?);
+            let template = format!("{{elapsed}} of {seconds}s, {{pos}} instances {{msg}}");
+            progress.set_style(ProgressStyle::with_template(&template)?);
         }
-        let find = rayon::ThreadPoolBuilder::new()
-            .num_threads(self.jobs.unwrap_or_else(os::core_count))
-            .build()?
-            .install(|| hunt.run(&progress));
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs.unwrap_or_else(os::core_count)).build()?;
+        let find = pool.install(|| hunt.run(&progress));
         progress.finish_and_clear();
-        let Some(Find { named, score, value_found, evaluations }) = find? else {
-            terminal::note("error: no instance was solved within the limits; try a smaller --max-value or --max-n");
-            return Ok(Exit::Limit);
-        };
-
-        let name =
-            self.out.as_ref().and_then(|path| path.file_stem()).map_or("worst".into(), |stem| stem.to_string_lossy());
-        let line = json::to_line(&Named { name: name.into_owned(), ..named })?;
-        let [found, shrunk] = [value_found, score.value].map(|value| self.maximise.show(value));
-        let outcome = if score.failure.is_some() {
-            "a failure".to_owned()
-        } else {
-            format!("{} {found} found, {shrunk} once shrunk ({})", name_of(&self.maximise), score.detail)
-        };
-        terminal::print(format!("{title}: {outcome} after {evaluations} instances\n{line}"))?;
-        self.out.iter().try_for_each(|path| files::write(path, &line))?;
-        let broken = judge
-            .guarantee()
-            .filter(|&bound| breaks(bound, score.value))
-            .map(|bound| format!("the ratio is above the guarantee of {bound}"));
-        Ok(score.failure.or(broken).map_or(Exit::Done, |bug| {
-            terminal::note(format!("BUG in {title}: {bug}"));
-            Exit::CheckFailed
-        }))
+        find
     }
 
-    fn solver(&self) -> Result<Solver> {
-        let Some(line) = &self.command else { return self.algorithm.settings().map(Solver::BuiltIn) };
-        let command =
-            shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")?;
-        let name = self.algorithm.algorithm.clone().unwrap_or_else(|| "outside".to_owned());
-        self.algorithm.warn_of_unused(&name, |parameter| parameter == Some(Parameter::Epsilon));
-        OutsideSolver { name, command, epsilon: self.algorithm.choices.epsilon, ..OutsideSolver::default() }
-            .checked()
-            .map(Solver::Outside)
+    fn name_of_the_find(&self) -> String {
+        match self.out.as_ref().and_then(|path| path.file_stem()) {
+            Some(stem) => stem.to_string_lossy().into_owned(),
+            None => "worst".to_owned(),
+        }
     }
 }

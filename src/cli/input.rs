@@ -8,8 +8,9 @@ use anyhow::{Context, Result};
 use super::terminal;
 use crate::formats::clock::{Begin, Length, Time, Unit};
 use crate::formats::instance::json;
-use crate::formats::{self, Hints, Maintenance, Named};
+use crate::formats::{self, GivenMaintenance, Hints, Named};
 use crate::suggest::Spelling;
+use crate::warnings::Warnings;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Instance")]
@@ -43,10 +44,21 @@ pub(super) struct InstanceArgs {
 
 impl InstanceArgs {
     pub(super) fn reads(&self, path: &Path) -> bool {
-        let inputs = [Some(&self.file), self.duration_table.as_ref()];
-        path.canonicalize().is_ok_and(|path| {
-            inputs.into_iter().flatten().any(|input| input.canonicalize().is_ok_and(|input| input == path))
-        })
+        let Ok(path) = path.canonicalize() else { return false };
+        let is_path = |input: &PathBuf| input.canonicalize().is_ok_and(|input| input == path);
+        is_path(&self.file) || self.duration_table.as_ref().is_some_and(is_path)
+    }
+
+    /// `file_unit` is the unit of the job list's times, in which a table of durations must be read too.
+    fn maintenance(&self, file_unit: Option<Unit>, warnings: &mut Warnings) -> Result<GivenMaintenance> {
+        let mut duration = self.duration.clone();
+        if let Some(path) = &self.duration_table {
+            let unit = if self.begin.is_some() { file_unit.or(Some(Unit::ASSUMED)) } else { file_unit };
+            let hints = Hints { unit, ..self.hints.clone() };
+            let table = formats::read_duration_table(path, json::interpolation(self.interpolate), &hints, warnings)?;
+            duration = Some(Length::Function(table));
+        }
+        Ok(GivenMaintenance { begin: self.begin, start: self.start, latest_start: self.latest_start, duration })
     }
 
     /// The instance, and the time that the check of f took. That check ends early after `check_limit`.
@@ -54,12 +66,7 @@ impl InstanceArgs {
         terminal::with_warnings(|warnings| {
             let contents = formats::read(&self.file, &self.hints, warnings)?;
             let draft = contents.one(self.instance.as_deref(), Spelling::Flags, warnings)?;
-            let unit = draft.unit.or(self.begin.map(|_| Unit::ASSUMED));
-            let (between, hints) = (json::interpolation(self.interpolate), Hints { unit, ..self.hints.clone() });
-            let read_table = |path: &PathBuf| formats::read_duration_table(path, between, &hints, warnings);
-            let table = self.duration_table.as_ref().map(read_table).transpose()?;
-            let duration = table.map(Length::Function).or(self.duration.clone());
-            let given = Maintenance { begin: self.begin, start: self.start, latest_start: self.latest_start, duration };
+            let given = self.maintenance(draft.unit, warnings)?;
             let began = Instant::now();
             let must_stop = || check_limit.is_some_and(|limit| began.elapsed() > limit);
             let named = draft.complete_with(given, Spelling::Flags, &must_stop, warnings);

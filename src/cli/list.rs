@@ -28,60 +28,64 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let own = item("{formula = \"...\"}", "your own, in l, the actual start t, S and the total time P", "")
-            + &item("{table = \"f.csv\"}", "your own, as a table", "interpolate = false");
-        let sections = [
-            (
-                Topic::Algorithms,
-                format!(
-                    "Algorithms (each also takes max_n and assume_duration)\n{}",
-                    String::from_iter(Algorithm::ALL.iter().map(algorithm))
-                ),
-            ),
-            (
-                Topic::Families,
-                format!("Families (M is p_max; U[a, b] is a uniform whole number)\n{}", entries(FAMILIES)),
-            ),
-            (
-                Topic::Shapes,
-                format!(
-                    "Shapes (l is the load; S is the earliest start of the maintenance)\n{}{own}{ROUNDING}",
-                    entries(SHAPES)
-                ),
-            ),
-        ];
-        let shown: Vec<String> = sections
-            .into_iter()
-            .filter(|(topic, _)| self.topic.is_none_or(|only| only == *topic))
-            .map(|(_, text)| text)
-            .collect();
-        terminal::print(shown.join("\n")).map(|()| Exit::Done)
+        let topics = match self.topic {
+            Some(topic) => vec![topic],
+            None => vec![Topic::Algorithms, Topic::Families, Topic::Shapes],
+        };
+        let sections: Vec<String> = topics.into_iter().map(section).collect();
+        terminal::print(sections.join("\n"))?;
+        Ok(Exit::Done)
     }
 }
 
-fn item(name: &str, about: &str, parameters: &str) -> String {
-    let parameters = if parameters.is_empty() { String::new() } else { format!("{:32}{parameters}\n", "") };
-    format!("  {name:27} {about}\n{parameters}")
+fn section(topic: Topic) -> String {
+    match topic {
+        Topic::Algorithms => {
+            let algorithms: String = Algorithm::ALL.iter().copied().map(algorithm).collect();
+            format!("Algorithms (each also takes max_n and assume_duration)\n{algorithms}")
+        }
+        Topic::Families => format!("Families (M is p_max; U[a, b] is a uniform whole number)\n{}", entries(FAMILIES)),
+        Topic::Shapes => {
+            let formula =
+                item("{formula = \"...\"}", "your own, in l, the actual start t, S and the total time P", &[]);
+            let table = item("{table = \"f.csv\"}", "your own, as a table", &["interpolate = false".to_owned()]);
+            let heading = "Shapes (l is the load; S is the earliest start of the maintenance)";
+            format!("{heading}\n{}{formula}{table}{ROUNDING}", entries(SHAPES))
+        }
+    }
+}
+
+fn item(name: &str, about: &str, parameters: &[String]) -> String {
+    let mut text = format!("  {name:27} {about}\n");
+    if !parameters.is_empty() {
+        text += &format!("{:32}{}\n", "", parameters.join(", "));
+    }
+    text
 }
 
 fn entries<Make>(entries: &[Entry<Make>]) -> String {
-    let describe = |entry: &Entry<Make>| {
-        let parameters = entry
-            .parameters
-            .iter()
-            .map(|p| format!("{} = {} ({} to {})", p.name, p.default, p.range.start(), p.range.end()));
-        item(entry.name, entry.about, &parameters.collect::<Vec<_>>().join(", "))
-    };
-    entries.iter().map(describe).collect()
+    let mut text = String::new();
+    for entry in entries {
+        let mut parameters = Vec::new();
+        for parameter in entry.parameters {
+            let (least, most) = (parameter.range.start(), parameter.range.end());
+            parameters.push(format!("{} = {} ({least} to {most})", parameter.name, parameter.default));
+        }
+        text += &item(entry.name, entry.about, &parameters);
+    }
+    text
 }
 
-fn algorithm(algorithm: &Algorithm) -> String {
-    let (about, parameters) = (algorithm.descriptor().about, algorithm.descriptor().parameters.iter());
-    let parameters =
-        Vec::from_iter(parameters.map(|parameter| format!("{} = {}", parameter.name(), parameter.values())));
-    item(
-        algorithm.name(),
-        &algorithm.backend().map_or(about.to_owned(), |backend| format!("{about}; this build uses {backend}")),
-        &parameters.join(", "),
-    )
+fn algorithm(algorithm: Algorithm) -> String {
+    let descriptor = algorithm.descriptor();
+    let mut about = descriptor.about.to_owned();
+    if let Some(backend) = algorithm.backend() {
+        about += &format!("; this build uses {backend}");
+    }
+    let parameters: Vec<String> = descriptor
+        .parameters
+        .iter()
+        .map(|parameter| format!("{} = {}", parameter.name(), parameter.values()))
+        .collect();
+    item(algorithm.name(), &about, &parameters)
 }

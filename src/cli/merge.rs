@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use anyhow::{Result, bail};
 
-use super::{Exit, report};
+use super::{Exit, ending};
 use crate::experiment::audit::Results;
 use crate::experiment::store::folder::{self, Claim};
 
@@ -28,10 +28,14 @@ impl Args {
             (Some(target), _) | (None, [target]) => target,
             (None, _) => bail!("give --out, the folder to merge these into"),
         };
-        self.folders.iter().try_for_each(|source| folder::load(source).map(drop))?;
+        // Each source must be a results folder, before anything is created for the target.
+        for source in &self.folders {
+            folder::load(source)?;
+        }
         folder::check_usable(target)?;
         let _lock = folder::lock(target, Claim::Whole)?;
         folder::merge(&self.folders, target)?;
-        report::publish(target, &Results::open(target)?, None)
+        ending::write_report(target, &Results::open(target)?, None)?;
+        Ok(Exit::Done)
     }
 }

@@ -3,15 +3,16 @@
 mod algorithm;
 mod allocator;
 mod compare;
+mod ending;
 mod export;
 mod export_milp;
-mod frames;
 mod generate;
 mod hunt;
 mod init;
 mod input;
 mod list;
 mod merge;
+mod python;
 mod report;
 mod run;
 mod solve;
@@ -75,7 +76,7 @@ enum Command {
         base: PathBuf,
     },
     #[command(hide = true)]
-    Frames(frames::Args),
+    Python(python::Args),
 }
 
 #[derive(Clone, Copy)]
@@ -91,7 +92,8 @@ pub fn main() -> ExitCode {
     ExitCode::from(run(std::env::args_os()))
 }
 
-/// Runs the command within another program, which `launcher` starts as the command again. Returns the exit code.
+/// Runs the command within another program, such as Python, and returns the exit code. The words `launcher` must start
+/// the command again, as its workers need.
 pub fn main_within(launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 {
     os::set_launcher(launcher);
     run(["wldmt".into()].into_iter().chain(arguments))
@@ -101,11 +103,8 @@ fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
     os::survive_file_size_limit();
     let exit = dispatch(Cli::parse_from(arguments).command).unwrap_or_else(|error| {
         terminal::note(format!("error: {error:#}"));
-        if matches!(error.downcast_ref(), Some(crate::SolveError::Rejected(_))) {
-            Exit::CheckFailed
-        } else {
-            Exit::BadInput
-        }
+        let is_rejected = matches!(error.downcast_ref(), Some(crate::SolveError::Rejected(_)));
+        if is_rejected || error.is::<ending::Violated>() { Exit::CheckFailed } else { Exit::BadInput }
     });
     exit as u8
 }
@@ -114,7 +113,7 @@ fn dispatch(command: Command) -> Result<Exit> {
     match command {
         Command::Solve(args) => args.run(),
         Command::Init(args) => args.run(),
-        Command::Run(args) => args.run(),
+        Command::Run(args) => args.run().map(|_folder| Exit::Done),
         Command::Report(args) => args.run(),
         Command::Verify(args) => args.run(),
         Command::Compare(args) => args.run(),
@@ -130,6 +129,6 @@ fn dispatch(command: Command) -> Result<Exit> {
             terminal::print(String::from_utf8(script)?).map(|()| Exit::Done)
         }
         Command::Worker { base } => serve(&base).map(|()| Exit::Done),
-        Command::Frames(args) => args.run(),
+        Command::Python(args) => args.run(),
     }
 }

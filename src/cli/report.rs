@@ -1,26 +1,19 @@
-//! `wldmt report`, and the ending that `run` and `merge` share with it.
+//! `wldmt report`.
 
 use std::ffi::OsStr;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use anyhow::Result;
 use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
 use clap::{Arg, Command, ValueEnum};
 
-use super::{Exit, terminal, within};
-use crate::experiment::audit::{Results, Violation};
-use crate::experiment::spec::{
-    Bold, Builder, Dimension, Experiment, Gaps, Plan, Presentation, TableSpec, Width, config,
-};
-use crate::experiment::store::{RunStatus, folder};
-use crate::formats::instance::json;
-use crate::formats::output::files;
-use crate::formats::text::escape;
+use super::{Exit, ending, terminal, within};
+use crate::experiment::audit::Results;
+use crate::experiment::spec::{Bold, Dimension, Experiment, Gaps, Plan, Presentation, TableSpec, Width, config};
+use crate::experiment::store::folder;
 use crate::report::{metric_names, metrics};
 use crate::suggest::name_of;
 use crate::warnings::Warnings;
-
-const MAX_ANNOUNCED: usize = 20;
 
 /// Write a results folder's tables, plots and page again, also while it is partial
 ///
@@ -81,9 +74,10 @@ struct MetricParser(PossibleValuesParser);
 
 impl MetricParser {
     fn new() -> Self {
-        let listed = metrics()
-            .into_iter()
-            .map(|metric| metric.about.into_iter().fold(PossibleValue::new(metric.name), PossibleValue::help));
+        let listed = metrics().into_iter().map(|metric| match metric.about {
+            Some(about) => PossibleValue::new(metric.name).help(about),
+            None => PossibleValue::new(metric.name),
+        });
         Self(PossibleValuesParser::new(listed))
     }
 }
@@ -92,8 +86,10 @@ impl TypedValueParser for MetricParser {
     type Value = String;
 
     fn parse_ref(&self, command: &Command, argument: Option<&Arg>, value: &OsStr) -> Result<String, clap::Error> {
-        let stat = value.to_str().filter(|name| name.starts_with(TableSpec::STAT_PREFIX));
-        stat.map_or_else(|| self.0.parse_ref(command, argument, value), |name| Ok(name.to_owned()))
+        match value.to_str() {
+            Some(name) if name.starts_with(TableSpec::STAT_PREFIX) => Ok(name.to_owned()),
+            _ => self.0.parse_ref(command, argument, value),
+        }
     }
 
     fn possible_values(&self) -> Option<Box<dyn Iterator<Item = PossibleValue> + '_>> {
@@ -103,94 +99,56 @@ impl TypedValueParser for MetricParser {
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let mut experiment = folder::load(&self.folder)?;
-        let stored = experiment.clone();
-        terminal::with_warnings(|warnings| self.take_up_config(&mut experiment, warnings))?;
+        let stored = folder::load(&self.folder)?;
+        let mut updated = stored.clone();
+        terminal::with_warnings(|warnings| self.take_up_config(&mut updated, warnings))?;
         if let Some(horizon) = &self.horizon {
-            experiment.set_horizon(horizon)?;
+            updated.set_horizon(horizon)?;
         }
-        // The horizon is stored since runs.parquet rests on it, and `verify` checks that file.
-        let is_changed = experiment.tables != stored.tables
-            || experiment.plots != stored.plots
-            || experiment.horizon != stored.horizon;
-        let changed = is_changed.then(|| experiment.clone());
-        experiment.base = self.base.unwrap_or(experiment.base);
-        experiment.baseline = self.baseline.or(experiment.baseline);
+
+        // These three flags hold for this report only.
+        let mut experiment = updated.clone();
+        experiment.base = self.base.clone().unwrap_or(experiment.base);
+        experiment.baseline = self.baseline.clone().or(experiment.baseline);
         experiment.target = self.target.or(experiment.target);
         experiment.baseline()?;
-        let facets = |names: &[String]| names.iter().map(|name| experiment.facet(name)).collect::<Result<Vec<_>>>();
-        let (rows, columns) = (facets(&self.rows)?, facets(&self.columns)?);
-        let presentation = Presentation { width: self.width, gaps: self.gaps, ..Presentation::default() };
-        let table = TableSpec::new(TableSpec::CHOSEN_NAME, rows, columns, self.metrics);
-        let table = TableSpec { caption: self.caption, bold: self.bold, presentation, ..table };
-        let is_chosen = !self.rows.is_empty() || table != TableSpec::plain(TableSpec::CHOSEN_NAME);
-        experiment.check_table(&table)?;
-        if let Some(experiment) = &changed {
-            folder::save(&self.folder, experiment)?;
+        let chosen = self.chosen_table(&experiment)?;
+
+        // The horizon is stored because runs.parquet depends on it, and `verify` checks that file.
+        if updated.tables != stored.tables || updated.plots != stored.plots || updated.horizon != stored.horizon {
+            folder::save(&self.folder, &updated)?;
         }
-        let chosen = is_chosen.then_some(table);
-        publish(&self.folder, &Results::load(&self.folder, Plan::new(experiment))?, chosen)
+        ending::write_report(&self.folder, &Results::load(&self.folder, Plan::new(experiment))?, chosen)?;
+        Ok(Exit::Done)
     }
 
-    /// A config that has since become another experiment's must not keep this one from being reported.
+    /// The table that the flags ask for, if they ask for one.
+    fn chosen_table(&self, experiment: &Experiment) -> Result<Option<TableSpec>> {
+        let facets = |names: &[String]| names.iter().map(|name| experiment.facet(name)).collect::<Result<Vec<_>>>();
+        let table = TableSpec {
+            caption: self.caption.clone(),
+            bold: self.bold,
+            presentation: Presentation { width: self.width, gaps: self.gaps, ..Presentation::default() },
+            ..TableSpec::new(TableSpec::CHOSEN_NAME, facets(&self.rows)?, facets(&self.columns)?, self.metrics.clone())
+        };
+        experiment.check_table(&table)?;
+        let is_chosen = !self.rows.is_empty() || table != TableSpec::plain(TableSpec::CHOSEN_NAME);
+        Ok(is_chosen.then_some(table))
+    }
+
+    /// Takes the tables, the plots and the horizon from the config. If the config that was run no longer fits this
+    /// experiment, that is only a warning.
     fn take_up_config(&self, experiment: &mut Experiment, warnings: &mut Warnings) -> Result<()> {
-        let base = self.base.as_ref().unwrap_or(&experiment.base);
-        let remembered = experiment.config.as_ref().map(|name| base.join(name)).filter(|path| path.is_file());
-        let Some(path) = self.config.clone().or(remembered) else { return Ok(()) };
-        match config::read_outputs(&path, experiment, &metric_names(), warnings) {
-            Err(error) if self.config.is_none() => {
-                warnings.push(format!("{error:#}; so the tables and plots stay as they were"));
-            }
-            read => read?,
+        if let Some(path) = &self.config {
+            return config::read_outputs(path, experiment, &metric_names(), warnings);
+        }
+        let Some(name) = &experiment.config else { return Ok(()) };
+        let path = self.base.as_ref().unwrap_or(&experiment.base).join(name);
+        if path.is_file()
+            && let Err(error) = config::read_outputs(&path, experiment, &metric_names(), warnings)
+        {
+            warnings.push(format!("{error:#}; so the tables and plots stay as they were"));
         }
         Ok(())
     }
-}
-
-pub(super) fn publish(folder: &Path, results: &Results, chosen: Option<TableSpec>) -> Result<Exit> {
-    let violations = results.violations();
-    let write = |warnings: &mut _| crate::report::write(folder, results, &violations, chosen, warnings);
-    terminal::print(terminal::with_warnings(write)?)?;
-    terminal::print(format!("Report: {}\n", folder.join("report.html").display()))?;
-    let runs = || results.rows().filter_map(|row| Some((row.run, row.record?)));
-    let failed = runs().filter(|(_, record)| record.status.is_fault());
-    let unanswered = runs().filter(|(_, record)| record.status == RunStatus::Timeout && record.schedule.is_none());
-    let remarked = runs().filter(|(_, record)| record.status.is_finished() && record.error.is_some());
-    let kinds = [
-        ("failed", Vec::from_iter(failed)),
-        ("timed out without a schedule", unanswered.collect()),
-        ("have a remark", remarked.collect()),
-    ];
-    for (what, runs) in kinds {
-        if let Some(&(run, record)) = runs.first() {
-            let (run, status, error) =
-                (results.plan.describe(run), name_of(&record.status), record.error.as_deref().unwrap_or_default());
-            terminal::note(format!("warning: {} of the runs {what}, such as {run} ({status}): {error}", runs.len()));
-        }
-    }
-    let messages = [results.without_schedule(), results.false_bounds()].concat();
-    if !messages.is_empty() {
-        let rule = "=".repeat(80);
-        terminal::note(format!("\n{rule}\n{}\n{rule}", messages[..messages.len().min(MAX_ANNOUNCED)].join("\n\n")));
-    }
-    announce(folder, results, &violations)
-}
-
-/// Prints the violations and saves their instances.
-pub(super) fn announce(folder: &Path, results: &Results, violations: &[Violation]) -> Result<Exit> {
-    let mut builder = Builder::new(&results.plan.experiment.base);
-    for Violation { run, message } in violations.iter().take(MAX_ANNOUNCED) {
-        terminal::note(format!("VIOLATION: {message}"));
-        // An instance that cannot be built is itself the violation, and has just been named.
-        if let Ok(named) = builder.build(&results.plan.recipes[run.instance]) {
-            let path = folder.join("violations").join(escape::file_name(&named.name) + ".json");
-            files::write(&path, json::to_line(&named)?)?;
-            terminal::note(format!("  the instance is saved as {}", path.display()));
-        }
-    }
-    if violations.is_empty() {
-        return Ok(Exit::Done);
-    }
-    terminal::note(format!("error: violations in all: {}; do not publish these results", violations.len()));
-    Ok(Exit::CheckFailed)
 }

@@ -1,6 +1,6 @@
 //! `wldmt solve`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
@@ -11,7 +11,7 @@ use super::input::InstanceArgs;
 use super::{Exit, solve_text, terminal, within};
 use crate::formats::output::{files, schedule};
 use crate::formats::{Named, Selection};
-use crate::model::{Amount, Cost, Schedule};
+use crate::model::{Amount, Cost};
 use crate::report::plot;
 use crate::settings::{Limits, Settings};
 use crate::solve::{Options, Solution, Work};
@@ -77,17 +77,16 @@ fn counts<S: Serializer>(work: &Work, serializer: S) -> Result<S::Ok, S::Error> 
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        // Checked first, so that no long solve is lost to a slip.
-        for (path, endings) in [(&self.out, &schedule::FORMATS[..]), (&self.plot, &plot::FORMATS[..])] {
-            let Some(path) = path else { continue };
-            files::check_ending(path, endings)?;
-            ensure!(!self.input.reads(path), "{} is an input, and would be overwritten", path.display());
-        }
+        // The outputs are checked first, so that a mistake in a file name does not waste a long solve.
+        self.check_output(self.out.as_deref(), &schedule::FORMATS)?;
+        self.check_output(self.plot.as_deref(), &plot::FORMATS)?;
         let settings = self.algorithm.settings()?;
         // The check of f may use half of the time limit, and the algorithm gets what the check leaves.
         let time_limit = self.time_limit.map(Duration::from_secs_f64);
         let (named, check_time) = self.input.read(time_limit.map(|limit| (limit / 2).max(SHORTEST_CHECK_LIMIT)))?;
-        self.out.iter().try_for_each(|path| schedule::check_size(path, &named))?;
+        if let Some(path) = &self.out {
+            schedule::check_size(path, &named)?;
+        }
         let options = Options {
             time_limit: time_limit.map(|limit| limit - check_time.min(limit / 2)),
             memory_limit: (self.memory_limit as usize) << 20,
@@ -101,7 +100,7 @@ impl Args {
             solve_text::describe(&named, &settings, &solution)?
         })?;
 
-        let Some((schedule, timeline)) = solution.schedule.as_ref().zip(solution.timeline) else {
+        let Some(periods) = solution.periods() else {
             terminal::note(format!(
                 "error: {} reached a limit before it had a schedule; raise the limit, or use `exact`",
                 settings.algorithm.name()
@@ -110,18 +109,25 @@ impl Args {
         };
         terminal::with_warnings(|warnings| {
             if let Some(path) = &self.out {
-                schedule::write(path, &named, schedule, timeline, warnings)?;
+                schedule::write(path, &named, periods, warnings)?;
             }
             if let Some(path) = &self.plot {
-                plot::write(path, &plot::gantt::svg(&named, schedule, timeline)?, warnings)?;
+                plot::write(path, &plot::gantt::svg(&named, periods)?, warnings)?;
             }
             Ok(Exit::Done)
         })
     }
+
+    fn check_output(&self, path: Option<&Path>, endings: &[&str]) -> Result<()> {
+        let Some(path) = path else { return Ok(()) };
+        files::check_ending(path, endings)?;
+        ensure!(!self.input.reads(path), "{} is an input, and would be overwritten", path.display());
+        Ok(())
+    }
 }
 
 fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<String> {
-    let ids = |side: fn(&Schedule) -> &Vec<usize>| Some(named.ids.select(side(solution.schedule.as_ref()?)));
+    let schedule = solution.schedule.as_ref();
     let printed = Printed {
         name: &named.name,
         algorithm: &settings.label(),
@@ -130,8 +136,8 @@ fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<St
         status: solution.status.name(),
         objective: solution.objective(),
         lower_bound: solution.lower_bound,
-        before: ids(|schedule| &schedule.before),
-        after: ids(|schedule| &schedule.after),
+        before: schedule.map(|schedule| named.ids.select(&schedule.before)),
+        after: schedule.map(|schedule| named.ids.select(&schedule.after)),
         load: solution.timeline.map(|timeline| timeline.load),
         start: solution.timeline.map(|timeline| timeline.start),
         start_time: named.clock.zip(solution.timeline).map(|(clock, timeline)| clock.show(timeline.start)),

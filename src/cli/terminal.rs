@@ -7,7 +7,7 @@ use anyhow::{Context, Result};
 
 use crate::warnings::Warnings;
 
-/// To standard output. A reader that has left is no error, and must not hide the command's own exit code.
+/// Prints to standard output. A closed pipe is not an error, so that it cannot hide the command's own exit code.
 pub(super) fn print(text: impl AsRef<[u8]>) -> Result<()> {
     match stdout().write_all(text.as_ref()).and_then(|()| stdout().flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
@@ -15,22 +15,22 @@ pub(super) fn print(text: impl AsRef<[u8]>) -> Result<()> {
     }
 }
 
-/// To standard error. If that fails there is nowhere left to say so.
+/// Prints a line to standard error. A failure is ignored, since it cannot be reported anywhere.
 pub(super) fn note(text: impl Display) {
     let _ = writeln!(stderr(), "{}", text.to_string().replace(|c: char| c.is_control() && c != '\n', " "));
 }
 
-/// A remark that only someone watching needs.
+/// Prints a line to standard error only if that is a terminal.
 pub(super) fn remark(text: impl Display) {
     if stderr().is_terminal() {
         note(text);
     }
 }
 
-/// Runs `read`, and prints the warnings that it gathers.
-pub(super) fn with_warnings<T>(read: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
+/// Does `work`, and prints the warnings that it gathers.
+pub(super) fn with_warnings<T>(work: impl FnOnce(&mut Warnings) -> Result<T>) -> Result<T> {
     let mut warnings = Warnings::default();
-    let result = read(&mut warnings);
+    let result = work(&mut warnings);
     for warning in warnings {
         note(format!("warning: {warning}"));
     }

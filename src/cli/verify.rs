@@ -33,33 +33,44 @@ impl Args {
         let results = Results::load(&self.folder, Plan::new(experiment))?;
         let verdict = verify(&self.folder, &results, self.prove)?;
         let instances = results.plan.recipes.len();
-        results.caveats().into_iter().for_each(terminal::note);
         let false_bounds = results.false_bounds();
-        false_bounds.iter().for_each(terminal::note);
+        for message in results.caveats().iter().chain(&false_bounds) {
+            terminal::note(message);
+        }
+
         let audit = audit(&self.folder, results)?;
-        audit.outdated.iter().for_each(|file| terminal::note(format!("OUTDATED: {file}")));
+        for file in &audit.outdated {
+            terminal::note(format!("OUTDATED: {file}"));
+        }
         let faults = [&audit.faults[..], &verdict.faults].concat();
-        faults.iter().take(MAX_LISTED).for_each(|fault| terminal::note(format!("FAULT: {fault}")));
+        for fault in faults.iter().take(MAX_LISTED) {
+            terminal::note(format!("FAULT: {fault}"));
+        }
+
         let files = if audit.checked.is_empty() { "no parquet file".to_owned() } else { audit.checked.join(", ") };
-        // The stored results are right, whatever a solver has said of itself.
-        let claims = match false_bounds.len() {
-            0 => String::new(),
-            count => format!("Algorithms that claim a false lower bound: {count}\n"),
-        };
-        terminal::print(format!(
-            "Checked {} schedules on {instances} instances, and {files}. Faults: {}\n{claims}{}",
-            verdict.schedules,
-            faults.len(),
-            if self.prove { confirmations(&verdict) } else { String::new() }
-        ))?;
+        let (schedules, fault_count) = (verdict.schedules, faults.len());
+        let mut text =
+            format!("Checked {schedules} schedules on {instances} instances, and {files}. Faults: {fault_count}\n");
+        // A false claim is not counted as a fault, since no stored result depends on it.
+        if !false_bounds.is_empty() {
+            text += &format!("Algorithms that claim a false lower bound: {}\n", false_bounds.len());
+        }
+        if self.prove {
+            text += &confirmations(&verdict);
+        }
+        terminal::print(text)?;
         Ok(if faults.is_empty() { Exit::Done } else { Exit::CheckFailed })
     }
 }
 
 fn confirmations(verdict: &Verdict) -> String {
-    let counts = verdict.confirmed.chunk_by(|a, b| a == b).map(|same| format!("{} by {}", same.len(), same[0].name()));
-    let rest = (verdict.too_large > 0).then(|| format!("{} too large for a second method", verdict.too_large));
-    let details = Vec::from_iter(counts.chain(rest)).join(", ");
-    let details = if details.is_empty() { details } else { format!(": {details}") };
-    format!("Confirmed {} of {} optima{details}.\n", verdict.confirmed.len(), verdict.optima)
+    let mut details = Vec::new();
+    for by_one_prover in verdict.confirmed.chunk_by(|a, b| a == b) {
+        details.push(format!("{} by {}", by_one_prover.len(), by_one_prover[0].name()));
+    }
+    if verdict.too_large > 0 {
+        details.push(format!("{} too large for a second method", verdict.too_large));
+    }
+    let total = format!("Confirmed {} of {} optima", verdict.confirmed.len(), verdict.optima);
+    if details.is_empty() { format!("{total}.\n") } else { format!("{total}: {}.\n", details.join(", ")) }
 }

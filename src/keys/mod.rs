@@ -36,7 +36,7 @@ impl Key {
 
     pub(crate) fn of_instance(instance: &Instance) -> Self {
         Self::of_data(instance.jobs(), Some(instance.start()), Some(instance.duration()))
-            .with_latest_start(instance.window_end())
+            .with_latest_start(instance.maintenance().window_end())
     }
 
     /// Of an instance whose maintenance may still be open.

@@ -7,8 +7,12 @@ use super::formula::Formula;
 use super::number::{Amount, NumberError};
 use super::parser::FormulaError;
 
-/// The function f of the load l and the start t: non-negative, and falling in neither. Values are rounded half up to
-/// six decimals.
+/// The places of the two variables among the arguments of a formula.
+pub(super) const LOAD: usize = 0;
+pub(super) const START: usize = 1;
+
+/// The function f of the load l and the start t. It must not be negative, and must not decrease when l or t grows.
+/// Values are rounded half up to six decimals.
 #[derive(Clone)]
 pub struct DurationFn(pub(crate) Form);
 
@@ -68,7 +72,8 @@ impl DurationFn {
         for &[from, to] in points.array_windows() {
             if from.0 >= to.0 {
                 return Err(DurationError::TableOrder { first: from.0, second: to.0 });
-            } else if from.1 > to.1 {
+            }
+            if from.1 > to.1 {
                 return Err(DurationError::Falls { from, to });
             }
         }
@@ -80,7 +85,7 @@ impl DurationFn {
         Self(Form::Closure { f: Arc::new(move |load, _| f(load)), uses_start: false })
     }
 
-    /// The same for a function of the load and the start.
+    /// Any function of the load and the start. It must give the same value for the same arguments every time.
     pub fn from_fn_with_start(f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
         Self(Form::Closure { f: Arc::new(f), uses_start: true })
     }
@@ -88,13 +93,13 @@ impl DurationFn {
     /// Whether the start is one of its arguments.
     pub fn uses_start(&self) -> bool {
         match &self.0 {
-            Form::Formula(formula) => formula.uses(1),
+            Form::Formula(formula) => formula.uses(START),
             Form::Closure { uses_start, .. } => *uses_start,
             Form::Table(..) => false,
         }
     }
 
-    /// The duration after `load`, unless it depends on the start too.
+    /// The duration after `load`. It is an error if f depends on the start too.
     pub fn at(&self, load: Amount) -> Result<Amount, DurationError> {
         if self.uses_start() { Err(DurationError::NeedsStart) } else { self.at_with_start(load, load) }
     }
@@ -106,9 +111,12 @@ impl DurationFn {
             Form::Closure { f, .. } => f(load.to_f64(), start.to_f64()),
             Form::Table(points, between) => return Ok(look_up(points, *between, load)),
         };
-        Amount::from_f64(value).map_err(|fault| match self.uses_start() {
-            true => DurationError::ValueWithStart { load, start, fault },
-            false => DurationError::Value { load, fault },
+        Amount::from_f64(value).map_err(|fault| {
+            if self.uses_start() {
+                DurationError::ValueWithStart { load, start, fault }
+            } else {
+                DurationError::Value { load, fault }
+            }
         })
     }
 }
@@ -120,7 +128,8 @@ fn look_up(points: &[(Amount, Amount)], between: Interpolation, load: Amount) ->
         (Interpolation::Linear, Some(&(to, high))) => {
             let width = i128::from(to.0 - from.0);
             let rise = i128::from(high.0 - low.0) * i128::from(load.0 - from.0);
-            Amount(low.0 + ((2 * rise + width) / (2 * width)) as i64)
+            let rounded_half_up = (2 * rise + width) / (2 * width);
+            Amount(low.0 + rounded_half_up as i64)
         }
         _ => low,
     }

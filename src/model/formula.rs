@@ -3,6 +3,9 @@
 use super::operation::{Step, Value};
 use super::parser::{FormulaError, parse};
 
+/// A formula with fewer steps than this is evaluated without allocating memory. It has at most half as many operands.
+const SHORT_STEPS: usize = 32;
+
 /// A parsed formula, in postfix order.
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
@@ -25,8 +28,8 @@ impl Formula {
 
     pub(super) fn evaluate<V: Value>(&self, variables: &[V]) -> V {
         let (mut short, mut long);
-        let stack: &mut [V] = if self.steps.len() < 32 {
-            short = [variables[0]; 16];
+        let stack: &mut [V] = if self.steps.len() < SHORT_STEPS {
+            short = [variables[0]; SHORT_STEPS / 2];
             &mut short
         } else {
             long = vec![variables[0]; self.steps.len()];

@@ -1,6 +1,7 @@
 //! The jobs and the maintenance.
 
 use super::duration::{DurationError, DurationFn};
+use super::maintenance::Maintenance;
 use super::number::Amount;
 use super::rising::validate;
 
@@ -27,14 +28,28 @@ impl Job {
 #[derive(Clone, Debug)]
 pub struct Instance {
     jobs: Vec<Job>,
-    start: Amount,
-    latest_start: Amount,
-    duration: DurationFn,
+    maintenance: Maintenance,
     duration_is_verified: bool,
     /// Every load is a multiple of this.
     pub(crate) load_step: Amount,
     /// Every sum of weights is a multiple of this.
     pub(crate) weight_step: Amount,
+}
+
+/// What decides whether an algorithm applies to an instance, and what the algorithm guarantees there. An experiment
+/// knows the outline of each instance without building the instance.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Outline {
+    /// The number of jobs.
+    pub(crate) n: usize,
+    /// The number of maintenances.
+    pub(crate) maintenances: usize,
+}
+
+impl Outline {
+    pub(crate) fn with_one_maintenance(n: usize) -> Self {
+        Self { n, maintenances: 1 }
+    }
 }
 
 /// Why jobs and a maintenance do not make an instance.
@@ -54,39 +69,41 @@ pub enum InstanceError {
 
 impl Instance {
     /// A maintenance with a fixed start. Checks the limits, and that `duration` is a non-negative number that never
-    /// falls from load 0 to `start`.
+    /// decreases from load 0 to `start`.
     pub fn new(jobs: Vec<Job>, start: impl Into<Amount>, duration: DurationFn) -> Result<Self, InstanceError> {
         let start = start.into();
         Self::with_window(jobs, start, start, duration)
     }
 
-    /// A maintenance that may start at any time from `start` to `latest_start`. `duration` must fall neither in the
-    /// load, from 0 to `latest_start`, nor in the start.
+    /// A maintenance that may start at any time from `start` to `latest_start`. `duration` must decrease neither with
+    /// the load, from 0 to `latest_start`, nor with the start.
     pub fn with_window(
         jobs: Vec<Job>,
         start: impl Into<Amount>,
         latest_start: impl Into<Amount>,
         duration: DurationFn,
     ) -> Result<Self, InstanceError> {
-        Self::checked_until(jobs, [start.into(), latest_start.into()], duration, &|| false)
+        let maintenance = Maintenance { start: start.into(), latest_start: latest_start.into(), duration };
+        Self::checked_until(jobs, maintenance, &|| false)
     }
 
     /// The check of f ends early once `must_stop` says so, and f then counts as sampled.
     pub(crate) fn checked_until(
         jobs: Vec<Job>,
-        [start, latest_start]: [Amount; 2],
-        duration: DurationFn,
+        maintenance: Maintenance,
         must_stop: &dyn Fn() -> bool,
     ) -> Result<Self, InstanceError> {
         if jobs.len() > MAX_JOBS {
             return Err(InstanceError::TooManyJobs);
-        } else if latest_start < start {
+        }
+        let Maintenance { start, latest_start, .. } = maintenance;
+        if latest_start < start {
             return Err(InstanceError::Window { start, latest_start });
         }
         let load_step = common_step(jobs.iter().map(|job| job.p), "processing times")?;
         let weight_step = common_step(jobs.iter().map(|job| job.w), "weights")?;
-        let duration_is_verified = validate(&duration, load_step, [start, latest_start], must_stop)?;
-        Ok(Self { jobs, start, latest_start, duration, duration_is_verified, load_step, weight_step })
+        let duration_is_verified = validate(&maintenance, load_step, must_stop)?;
+        Ok(Self { jobs, maintenance, duration_is_verified, load_step, weight_step })
     }
 
     /// The jobs. A schedule names them by their index here.
@@ -96,31 +113,29 @@ impl Instance {
 
     /// The earliest start S of the maintenance.
     pub fn start(&self) -> Amount {
-        self.start
+        self.maintenance.start
     }
 
     /// Its latest start S′, which is S unless it has a window.
     pub fn latest_start(&self) -> Amount {
-        self.latest_start
+        self.maintenance.latest_start
     }
 
-    /// S′, if that is later than S.
-    #[cfg(feature = "cli")]
-    pub(crate) fn window_end(&self) -> Option<Amount> {
-        (self.latest_start > self.start).then_some(self.latest_start)
+    pub(crate) fn maintenance(&self) -> &Maintenance {
+        &self.maintenance
     }
 
-    /// The arguments of f after `load`. Starting later than needed never helps.
-    pub(crate) fn arguments_after(&self, load: Amount) -> [Amount; 2] {
-        [load, load.max(self.start)]
+    pub(crate) fn outline(&self) -> Outline {
+        Outline::with_one_maintenance(self.jobs.len())
     }
 
     /// The duration function f.
     pub fn duration(&self) -> &DurationFn {
-        &self.duration
+        &self.maintenance.duration
     }
 
-    /// Whether f is known never to fall. If not, it held at about a million sampled points and proofs assume the rest.
+    /// Whether it is proved that f never decreases. If not, f was checked at about a million sampled points, and every
+    /// proof of optimality assumes that f does not decrease between them.
     pub fn duration_is_verified(&self) -> bool {
         self.duration_is_verified
     }
@@ -128,8 +143,12 @@ impl Instance {
 
 /// The greatest common divisor of values whose total is within the limit.
 fn common_step(values: impl Iterator<Item = Amount>, what: &'static str) -> Result<Amount, InstanceError> {
-    let (total, step) =
-        values.fold((0_i128, Amount::ZERO), |(total, step), value| (total + i128::from(value.0), step.gcd(value)));
+    let mut total = 0_i128;
+    let mut step = Amount::ZERO;
+    for value in values {
+        total += i128::from(value.0);
+        step = step.gcd(value);
+    }
     if total > i128::from(Amount::MAX.0) {
         return Err(InstanceError::TotalTooLarge(what));
     }

@@ -1,4 +1,4 @@
-//! Interval arithmetic that errs outwards, and never changes the sign of an end.
+//! Interval arithmetic. Rounding only makes an interval wider, and never changes the sign of an end.
 
 use std::ops::{Add, Mul, Sub};
 
@@ -20,10 +20,7 @@ impl Interval {
         if values.iter().any(|value| value.is_nan()) {
             return Self::EVERYTHING;
         }
-        values.into_iter().fold(Self { low: values[0], high: values[0] }, |Self { low, high }, value| Self {
-            low: low.min(value),
-            high: high.max(value),
-        })
+        Self { low: values.into_iter().fold(values[0], f64::min), high: values.into_iter().fold(values[0], f64::max) }
     }
 
     /// The values of `f` at both ends, which are its extremes if it is monotone.
@@ -31,7 +28,7 @@ impl Interval {
         Self::of([f(self.low), f(self.high)])
     }
 
-    /// The same for a function that is monotone in each of two arguments.
+    /// The values of `f` at the four corners, which are its extremes if it is monotone in each argument.
     pub(super) fn corners(self, other: Self, f: impl Fn(f64, f64) -> f64) -> Self {
         self.map(|a| f(a, other.low)).hull(self.map(|a| f(a, other.high)))
     }
@@ -46,19 +43,26 @@ impl Interval {
 
     pub(super) fn widened(self) -> Self {
         // Below the normal range there is no relative precision.
-        let raised = |end: f64| match end {
-            _ if end > 0.0 => end.max(f64::MIN_POSITIVE) * (1.0 + SLACK),
-            _ if end > -f64::MIN_POSITIVE => 0.0,
-            _ => end * (1.0 - SLACK),
+        let raised = |end: f64| {
+            if end > 0.0 {
+                end.max(f64::MIN_POSITIVE) * (1.0 + SLACK)
+            } else if end > -f64::MIN_POSITIVE {
+                0.0
+            } else {
+                end * (1.0 - SLACK)
+            }
         };
         Self { low: -raised(-self.low), high: raised(self.high) }
     }
 
     pub(super) fn reciprocal(self) -> Self {
-        match self {
-            Self { low: 0.0.., .. } => self.map(|value| 1.0 / value.abs()).widened(),
-            Self { high: ..0.0, .. } => self.map(f64::recip).widened(),
-            _ => Self::EVERYTHING,
+        if self.low >= 0.0 {
+            // The lower end may be −0, whose reciprocal would have the wrong sign.
+            self.map(|value| 1.0 / value.abs()).widened()
+        } else if self.high < 0.0 {
+            self.map(f64::recip).widened()
+        } else {
+            Self::EVERYTHING
         }
     }
 
@@ -95,10 +99,14 @@ impl Mul for Interval {
     type Output = Self;
 
     fn mul(self, other: Self) -> Self {
-        // An infinite end stands for large numbers, which a zero still cancels. Underflow must not lose a sign.
-        let product = |a: f64, b: f64| match a * b {
-            _ if a == 0.0 || b == 0.0 => 0.0,
-            product => product.abs().max(f64::MIN_POSITIVE / 2.0).copysign(product),
+        let product = |a: f64, b: f64| {
+            // An infinite end stands for large finite numbers, so its product with 0 is 0.
+            if a == 0.0 || b == 0.0 {
+                return 0.0;
+            }
+            // A tiny product must not become 0, or its sign would be lost.
+            let product = a * b;
+            product.abs().max(f64::MIN_POSITIVE / 2.0).copysign(product)
         };
         self.corners(other, product).widened()
     }

@@ -4,6 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 const MICRO: i64 = 1_000_000;
+/// Every whole number below this is exactly a double.
+const EXACT_IN_A_DOUBLE: i64 = 1 << 53;
 
 /// A time or a weight: a number from 0 to 10¹² with up to six decimals, held exactly.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -53,7 +55,7 @@ impl Amount {
         Ok((Self(micros as i64), rounded))
     }
 
-    /// The usual number, without the general parser's time: up to 12 digits, and up to 6 more after a point.
+    /// A fast path for the usual number: 1 to 12 digits, and up to 6 more after a point.
     pub(crate) fn parse_short(text: &str) -> Option<Self> {
         let (mut value, mut point) = (0_i64, text.len());
         for (place, byte) in text.bytes().enumerate() {
@@ -63,8 +65,10 @@ impl Amount {
                 _ => return None,
             }
         }
-        let scale = [MICRO, 100_000, 10_000, 1000, 100, 10, 1].get(text.len().saturating_sub(point + 1))?;
-        (1..=12).contains(&point).then(|| Self(value * scale))
+        const SCALE_BY_DECIMALS: [i64; 7] = [MICRO, 100_000, 10_000, 1000, 100, 10, 1];
+        let (whole_digits, decimals) = (point, text.len().saturating_sub(point + 1));
+        let scale = SCALE_BY_DECIMALS.get(decimals)?;
+        (1..=12).contains(&whole_digits).then(|| Self(value * scale))
     }
 
     /// Rounds half up to six decimals.
@@ -81,7 +85,11 @@ impl Amount {
 
     /// The number in double precision.
     pub fn to_f64(self) -> f64 {
-        if self.0 < 1 << 53 { self.0 as f64 / 1e6 } else { (self.0 / MICRO) as f64 + (self.0 % MICRO) as f64 / 1e6 }
+        if self.0 < EXACT_IN_A_DOUBLE {
+            self.0 as f64 / 1e6
+        } else {
+            (self.0 / MICRO) as f64 + (self.0 % MICRO) as f64 / 1e6
+        }
     }
 
     pub(crate) fn gcd(self, other: Self) -> Self {
@@ -176,6 +184,8 @@ fn parse_fixed(text: &str, decimals: i64) -> Result<(i128, bool), NumberError> {
     if text.starts_with('-') {
         return Err(NumberError::Negative);
     }
+
+    // These many digits come before the place at which the value is rounded.
     let kept = whole.len() as i64 + i64::from(exponent) + decimals;
     let mut rest = digits().peekable();
     let mut value = 0_i128;

@@ -54,9 +54,11 @@ impl Value for f64 {
     }
 
     fn binary(self, operation: Binary, right: Self) -> Self {
+        // `min`, `max` and `pow` would hide an undefined argument.
+        if self.is_nan() || right.is_nan() {
+            return f64::NAN;
+        }
         match operation {
-            // `min`, `max` and `pow` would hide an undefined argument.
-            _ if self.is_nan() || right.is_nan() => f64::NAN,
             Binary::Add => self + right,
             Binary::Subtract => self - right,
             Binary::Multiply => self * right,
@@ -69,7 +71,8 @@ impl Value for f64 {
     }
 }
 
-/// In binary, 0.07 × 100 is a hair above 7, and `ceil` would make a whole step of that hair.
+/// Rounds a value that is whole but for rounding errors. In binary, 0.07 × 100 is just above 7, and `ceil` would give 8.
 fn without_noise(value: f64) -> f64 {
-    if (value - value.round()).abs() <= 4.0 * f64::EPSILON * value.abs() { value.round() } else { value }
+    let noise = 4.0 * f64::EPSILON * value.abs();
+    if (value - value.round()).abs() <= noise { value.round() } else { value }
 }

@@ -1,7 +1,7 @@
 //! From the text of a formula to its steps.
 //!
-//! Parsed here, not by a library, because costs depend on the exact order of the floating-point operations and
-//! because interval arithmetic needs the operations to prove that a formula never falls.
+//! We do not use a library, for two reasons. Costs depend on the exact order of the floating-point operations. And
+//! interval arithmetic needs the operations, to prove that a formula never decreases.
 
 use super::operation::{Binary, Step, Unary};
 
@@ -85,7 +85,8 @@ impl Parser<'_> {
             self.sum()?;
             return self.expect(')');
         }
-        let name = &self.rest[..self.rest.find(|c: char| !c.is_alphabetic()).unwrap_or(self.rest.len())];
+        let name_length = self.rest.find(|c: char| !c.is_alphabetic()).unwrap_or(self.rest.len());
+        let name = &self.rest[..name_length];
         let step = match name {
             "" => return self.number(),
             "sqrt" => Step::Unary(Unary::Sqrt),
@@ -95,10 +96,7 @@ impl Parser<'_> {
             "ceil" => Step::Unary(Unary::Ceil),
             "min" => Step::Binary(Binary::Min),
             "max" => Step::Binary(Binary::Max),
-            _ => Step::Variable(self.variables.iter().position(|&variable| variable == name).ok_or_else(|| {
-                let known = format!("`{}` or sqrt, exp, ln, floor, ceil, min, max", self.variables.join("`, `"));
-                self.error(format!("unknown name `{name}` (use {known})"))
-            })?),
+            _ => self.variable(name)?,
         };
         self.advance(name.len());
         if matches!(step, Step::Variable(_)) {
@@ -111,6 +109,7 @@ impl Parser<'_> {
             self.steps.push(step);
             return self.expect(')');
         }
+        // `min` and `max` take two or more arguments.
         self.expect(',')?;
         loop {
             self.sum()?;
@@ -119,6 +118,14 @@ impl Parser<'_> {
                 return self.expect(')');
             }
         }
+    }
+
+    fn variable(&self, name: &str) -> Result<Step, FormulaError> {
+        if let Some(index) = self.variables.iter().position(|&variable| variable == name) {
+            return Ok(Step::Variable(index));
+        }
+        let known = format!("`{}` or sqrt, exp, ln, floor, ceil, min, max", self.variables.join("`, `"));
+        Err(self.error(format!("unknown name `{name}` (use {known})")))
     }
 
     fn number(&mut self) -> Parsed {
@@ -138,8 +145,13 @@ impl Parser<'_> {
         self.rest = self.rest[bytes..].trim_start();
     }
 
+    /// Passes over `symbol` if it comes next, and tells whether it did.
     fn eat(&mut self, symbol: char) -> bool {
-        self.rest.starts_with(symbol).then(|| self.advance(1)).is_some()
+        let is_next = self.rest.starts_with(symbol);
+        if is_next {
+            self.advance(symbol.len_utf8());
+        }
+        is_next
     }
 
     fn expect(&mut self, symbol: char) -> Parsed {

@@ -1,8 +1,9 @@
-//! Checking that a duration is valid and never falls.
+//! Checking that a duration is valid and never decreases.
 
 use std::cell::Cell;
 
-use super::duration::{DurationError, DurationFn, Form};
+use super::duration::{DurationError, DurationFn, Form, LOAD, START};
+use super::maintenance::Maintenance;
 use super::number::Amount;
 use super::trend::{Patch, SHORT_SPAN, doubtful_patches};
 
@@ -11,44 +12,50 @@ const MAX_POINTS: i64 = 1_000_000;
 /// So many points are tried between two calls of `must_stop`.
 const POINTS_BETWEEN_LOOKS: usize = 64;
 
-/// Checks `f` on the multiples of `step` up to `latest` as loads, with every start from `earliest` to `latest`.
-/// Tells whether all of them were covered, which they are not if `must_stop` ends the check early.
+/// Checks f for every start in the window, and for every multiple of `step` up to S′ as the load.
+///
+/// Returns whether the check covered all those points. It does not if it had to sample, or if `must_stop` ended it.
 pub(super) fn validate(
-    f: &DurationFn,
+    maintenance: &Maintenance,
     step: Amount,
-    [earliest, latest]: [Amount; 2],
     must_stop: &dyn Fn() -> bool,
 ) -> Result<bool, DurationError> {
+    let Maintenance { start: earliest, latest_start: latest, duration: ref f } = *maintenance;
     let check = Check { f, must_stop, has_stopped: Cell::new(false) };
-    // Whole loads count too while there are few, so that a fall is found whatever the jobs are.
+
+    // If there are few whole loads, they are all checked too. Then a decrease is found whatever the jobs are.
     let finer = step.gcd(Amount::ONE);
     let step = if latest.0 / finer.0 <= MAX_POINTS { finer } else { step };
-    let in_load = Patch { along: (0, latest.0 / step.0), across: (earliest.0, latest.0), moving: 0, step };
+
+    let in_load = Patch { along: (0, latest.0 / step.0), across: (earliest.0, latest.0), moving: LOAD, step };
     let mut is_covered = true;
     if earliest == latest || !f.uses_start() {
         is_covered = check.line(in_load, earliest.0, latest)?;
     } else {
-        let in_start = Patch { along: in_load.across, across: (0, latest.0), moving: 1, step: Amount(1) };
+        let in_start = Patch { along: in_load.across, across: (0, latest.0), moving: START, step: Amount(1) };
         for whole in [in_load, in_start] {
-            is_covered &= check.line(whole, whole.across.0, latest)? & check.line(whole, whole.across.1, latest)?;
+            is_covered &= check.line(whole, whole.across.0, latest)?;
+            is_covered &= check.line(whole, whole.across.1, latest)?;
             is_covered &= check.between_lines(whole)?;
         }
     }
     Ok(is_covered && !check.has_stopped.get())
 }
 
-/// Checks that `f` is valid and never falls along `points`, each a load and a start.
+/// Checks that `f` is valid and never decreases along `points`, each a load and a start.
 pub(crate) fn check_rising(f: &DurationFn, points: impl IntoIterator<Item = [Amount; 2]>) -> Result<(), DurationError> {
-    let mut from = [Amount::ZERO; 3];
+    let mut previous = [Amount::ZERO; 3];
     for [load, start] in points {
-        let to = [load, start, f.at_with_start(load, start)?];
-        if to[2] < from[2] {
-            return Err(match f.uses_start() {
-                true => DurationError::FallsWithStart { from, to },
-                false => DurationError::Falls { from: (from[0], from[2]), to: (to[0], to[2]) },
+        let duration = f.at_with_start(load, start)?;
+        let [previous_load, _, previous_duration] = previous;
+        if duration < previous_duration {
+            return Err(if f.uses_start() {
+                DurationError::FallsWithStart { from: previous, to: [load, start, duration] }
+            } else {
+                DurationError::Falls { from: (previous_load, previous_duration), to: (load, duration) }
             });
         }
-        from = to;
+        previous = [load, start, duration];
     }
     Ok(())
 }
@@ -56,11 +63,12 @@ pub(crate) fn check_rising(f: &DurationFn, points: impl IntoIterator<Item = [Amo
 struct Check<'a> {
     f: &'a DurationFn,
     must_stop: &'a dyn Fn() -> bool,
-    /// Whether points have been left out because of that.
+    /// Whether points have been left out because of `must_stop`.
     has_stopped: Cell<bool>,
 }
 
 impl Check<'_> {
+    /// The parts of `whole` in which f may decrease, and must therefore be tried point by point.
     fn doubts(&self, whole: Patch) -> Vec<Patch> {
         match &self.f.0 {
             Form::Formula(formula) => doubtful_patches(formula, whole, self.must_stop),
@@ -69,7 +77,7 @@ impl Check<'_> {
         }
     }
 
-    /// The first of `points`, for which there is time.
+    /// Passes `points` on until `must_stop` says to stop.
     fn while_allowed<T>(&self, points: impl Iterator<Item = T>) -> impl Iterator<Item = T> {
         let is_allowed = |(index, _): &(usize, T)| {
             if index.is_multiple_of(POINTS_BETWEEN_LOOKS) && !self.has_stopped.get() {
@@ -80,21 +88,26 @@ impl Check<'_> {
         points.enumerate().take_while(is_allowed).map(|(_, point)| point)
     }
 
-    /// Along `whole` and on to `end`, with the other variable at `other`. Tells whether it meant to try every step.
+    /// Checks f along `whole` and then at `end`, while the other variable stays at `other`.
+    /// Returns false if there were so many doubtful steps that it sampled them.
     fn line(&self, whole: Patch, other: i64, end: Amount) -> Result<bool, DurationError> {
         let spans = self.doubts(Patch { across: (other, other), ..whole });
-        let sampled: i64 = spans.iter().map(|span| span.length()).filter(|&length| length > SHORT_SPAN).sum();
-        let stride = (sampled - 1).max(0) / MAX_POINTS + 1;
-        let tried = spans.into_iter().flat_map(|span| {
+        let long_steps: i64 = spans.iter().map(|span| span.length()).filter(|&length| length > SHORT_SPAN).sum();
+        let long_stride = (long_steps - 1).max(0) / MAX_POINTS + 1;
+
+        let doubtful = spans.into_iter().flat_map(|span| {
             let (from, to) = span.along;
-            (from..to).step_by(if span.length() > SHORT_SPAN { stride as usize } else { 1 }).chain([to])
+            let stride = if span.length() > SHORT_SPAN { long_stride as usize } else { 1 };
+            (from..to).step_by(stride).chain([to])
         });
-        let multiples = [whole.along.0].into_iter().chain(self.while_allowed(tried)).chain([whole.along.1]);
+        let (first, last) = whole.along;
+        let multiples = [first].into_iter().chain(self.while_allowed(doubtful)).chain([last]);
         let values = multiples.map(|multiple| Amount(multiple * whole.step.0)).chain([end]);
-        check_rising(self.f, values.map(|value| whole.arrange(value, Amount(other)))).map(|()| stride == 1)
+        check_rising(self.f, values.map(|value| whole.arrange(value, Amount(other))))?;
+        Ok(long_stride == 1)
     }
 
-    /// Samples the doubtful parts of `whole` on a lattice, and tells whether there were none.
+    /// Samples the doubtful parts of `whole` on a lattice. Returns true if there were no such parts.
     fn between_lines(&self, whole: Patch) -> Result<bool, DurationError> {
         let patches = self.doubts(whole);
         let parts = (MAX_POINTS / patches.len().max(1) as i64).isqrt();
@@ -113,12 +126,13 @@ impl Check<'_> {
 mod tests {
     use super::*;
 
-    /// The result of a check that may ask so many `times` before it must stop, and how often it asked.
-    fn validate_within(formula: &str, window: [u32; 2], times: usize) -> (Result<bool, DurationError>, usize) {
+    /// The result of a check that must stop after so many `looks`, and how often it looked.
+    fn validate_within(formula: &str, window: [u32; 2], looks: usize) -> (Result<bool, DurationError>, usize) {
         let asked = Cell::new(0);
-        let must_stop = || asked.replace(asked.get() + 1) >= times;
-        let f = DurationFn::formula(formula).unwrap();
-        (validate(&f, Amount::ONE, window.map(Amount::from), &must_stop), asked.get())
+        let must_stop = || asked.replace(asked.get() + 1) >= looks;
+        let [start, latest_start] = window.map(Amount::from);
+        let maintenance = Maintenance { start, latest_start, duration: DurationFn::formula(formula).unwrap() };
+        (validate(&maintenance, Amount::ONE, &must_stop), asked.get())
     }
 
     #[test]
@@ -128,10 +142,10 @@ mod tests {
         assert_eq!(whole_check, Ok(true));
         assert!(asked > 2, "the check has several places to stop at");
         assert!(validate_within(dip, [9000; 2], usize::MAX).0.is_err());
-        for times in 0..asked {
-            assert_eq!(validate_within(doubtful, [9000; 2], times).0, Ok(false));
-            assert_eq!(validate_within(&format!("{doubtful} + t"), [8000, 9000], times).0, Ok(false));
-            assert_ne!(validate_within(dip, [9000; 2], times).0, Ok(true));
+        for looks in 0..asked {
+            assert_eq!(validate_within(doubtful, [9000; 2], looks).0, Ok(false));
+            assert_eq!(validate_within(&format!("{doubtful} + t"), [8000, 9000], looks).0, Ok(false));
+            assert_ne!(validate_within(dip, [9000; 2], looks).0, Ok(true));
         }
         assert_eq!(validate_within("30 + 0.1*l + t", [8000, 9000], 0).0, Ok(true));
     }

@@ -15,17 +15,52 @@ pub struct Schedule {
 impl Schedule {
     /// The best schedule with the given jobs before the maintenance: each side in WSPT order.
     pub fn from_subset(instance: &Instance, is_before: impl Fn(usize) -> bool) -> Self {
-        // A job without time or weight ties with every other, so it needs a ratio of its own.
-        let fraction = |index: usize| match instance.jobs()[index] {
-            job if job.p == Amount::ZERO => (0, 1),
-            job => (i128::from(job.p.0), i128::from(job.w.0)),
+        Sequencer::new(instance).schedule(is_before)
+    }
+
+    /// The jobs of each period, in running order.
+    #[cfg(feature = "cli")]
+    pub(crate) fn jobs_by_period(&self) -> impl Iterator<Item = &[usize]> {
+        [&self.before[..], &self.after[..]].into_iter()
+    }
+}
+
+/// Puts the jobs of each period in WSPT order, which is their best order. It sorts the jobs only once, however many
+/// schedules it makes.
+#[cfg_attr(not(feature = "cli"), expect(unreachable_pub, reason = "it is public only through `bindings`"))]
+pub struct Sequencer {
+    pub(crate) wspt_order: Vec<usize>,
+}
+
+#[cfg_attr(not(feature = "cli"), expect(unreachable_pub, reason = "it is public only through `bindings`"))]
+impl Sequencer {
+    /// Jobs with equal ratios keep the order of their indices.
+    pub fn new(instance: &Instance) -> Self {
+        let fraction = |index: usize| {
+            let job = instance.jobs()[index];
+            // A job with neither time nor weight would tie with every other job, so it gets the ratio 0/1.
+            if job.p == Amount::ZERO { (0, 1) } else { (i128::from(job.p.0), i128::from(job.w.0)) }
         };
-        let mut order: Vec<usize> = (0..instance.jobs().len()).collect();
-        order.sort_by(|&a, &b| {
-            let ((p_a, w_a), (p_b, w_b)) = (fraction(a), fraction(b));
+        let mut wspt_order: Vec<usize> = (0..instance.jobs().len()).collect();
+        wspt_order.sort_by(|&a, &b| {
+            let (p_a, w_a) = fraction(a);
+            let (p_b, w_b) = fraction(b);
             (p_a * w_b).cmp(&(p_b * w_a))
         });
-        let (before, after) = order.into_iter().partition(|&index| is_before(index));
-        Self { before, after }
+        Self { wspt_order }
+    }
+
+    /// The best schedule with the given jobs before the maintenance.
+    pub fn schedule(&self, is_before: impl Fn(usize) -> bool) -> Schedule {
+        let n = self.wspt_order.len();
+        let mut schedule = Schedule { before: Vec::with_capacity(n), after: Vec::with_capacity(n) };
+        for &index in &self.wspt_order {
+            if is_before(index) {
+                schedule.before.push(index);
+            } else {
+                schedule.after.push(index);
+            }
+        }
+        schedule
     }
 }

@@ -1,8 +1,9 @@
-//! Proves by interval arithmetic that a formula never falls, however many loads and starts there are.
+//! Proves by interval arithmetic that a formula never decreases, however many loads and starts there are.
 //!
-//! Over a patch of them, each part of the formula gets an interval for its values and one for its rise as one variable
-//! takes a step. Both hold what double precision computes, since f is that and not the real function. A patch whose
-//! rise may be negative is halved. Like the basic operations, `exp`, `ln` and `^` are taken to be monotone as computed.
+//! A *patch* is a rectangle of loads and starts. Over a patch, each part of the formula gets two intervals: one for its
+//! values, and one for its *rise* when one variable takes a step. Both intervals hold what double precision computes,
+//! since f is defined by that computation and not by the real function. If the rise may be negative, the patch is cut
+//! in half. We assume that `exp`, `ln` and `^` are monotone as computed, as the basic operations are.
 
 use std::collections::BinaryHeap;
 
@@ -11,10 +12,12 @@ use super::interval::Interval;
 use super::number::Amount;
 use super::operation::{Binary, Unary, Value};
 
-/// A span of up to this many steps is quicker tried one by one than halved.
+/// A span of up to this many steps is checked faster step by step than by halving it.
 pub(super) const SHORT_SPAN: i64 = 64;
 const MAX_HALVINGS: usize = 5000;
 const QUOTIENT_ROUNDS: usize = 3;
+/// Above this, subtracting 1 may leave an even exponent even, which gives the power of a negative base the wrong sign.
+const HUGE_EXPONENT: f64 = 1e15;
 
 /// Values of the two variables, of which the one at the index `moving` takes steps.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -41,7 +44,7 @@ impl Patch {
         self.across.1 - self.across.0
     }
 
-    /// Cut in the direction in which it covers more of `whole`.
+    /// Cuts the patch in the direction in which it covers the larger share of `whole`.
     fn halves(self, whole: Self) -> [Self; 2] {
         let halves = |(from, to): (i64, i64)| [(from, from.midpoint(to)), (from.midpoint(to), to)];
         let is_wide = self.width() as f64 * whole.length() as f64 > self.length() as f64 * whole.width() as f64;
@@ -53,24 +56,43 @@ impl Patch {
     }
 }
 
-/// The parts of `whole`, in order, outside which `formula` is finite and never falls.
-/// Once `must_stop` says so, they are narrowed no further.
+/// A patch in which the formula may decrease. The order of the fields decides which doubt is examined first.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+struct Doubt {
+    is_worth_halving: bool,
+    /// The bits of the largest possible decrease, which order positive doubles. Large decreases come first, so that a
+    /// narrow dip is found even if rounding leaves a tiny doubt everywhere.
+    depth: u64,
+    length: i64,
+    patch: Patch,
+}
+
+impl Doubt {
+    fn about(formula: &Formula, patch: Patch) -> Option<Self> {
+        let decrease = Trend::of(formula, patch).map_or(f64::INFINITY, Trend::largest_decrease);
+        let length = patch.length();
+        (decrease > 0.0).then_some(Self {
+            is_worth_halving: length > SHORT_SPAN,
+            depth: decrease.to_bits(),
+            length,
+            patch,
+        })
+    }
+}
+
+/// The parts of `whole`, in order, outside which `formula` is finite and never decreases.
+/// Once `must_stop` says so, the parts are narrowed no further.
 pub(super) fn doubtful_patches(formula: &Formula, whole: Patch, must_stop: &dyn Fn() -> bool) -> Vec<Patch> {
-    let doubt = |patch: Patch| {
-        let fall = Trend::of(formula, patch).map_or(f64::INFINITY, Trend::deepest_fall);
-        (fall > 0.0).then_some((patch.length() > SHORT_SPAN, fall.to_bits(), patch.length(), patch))
-    };
-    // The deepest doubts first, so that a narrow dip is found though rounding leaves a trace of doubt all over.
-    let mut open = BinaryHeap::from_iter(doubt(whole));
+    let mut doubts = BinaryHeap::from_iter(Doubt::about(formula, whole));
     for _ in 0..MAX_HALVINGS {
-        let Some(&(true, .., patch)) = open.peek() else { break };
+        let Some(&Doubt { is_worth_halving: true, patch, .. }) = doubts.peek() else { break };
         if must_stop() {
             break;
         }
-        open.pop();
-        open.extend(patch.halves(whole).into_iter().filter_map(doubt));
+        doubts.pop();
+        doubts.extend(patch.halves(whole).into_iter().filter_map(|half| Doubt::about(formula, half)));
     }
-    let mut patches: Vec<_> = open.into_iter().map(|(.., patch)| patch).collect();
+    let mut patches: Vec<_> = doubts.into_iter().map(|doubt| doubt.patch).collect();
     patches.sort_unstable();
     patches
 }
@@ -83,7 +105,7 @@ struct Trend {
     /// The number of steps, or 0 if it does not move.
     steps: f64,
     values: Interval,
-    /// In one step.
+    /// The change in one step.
     rise: Interval,
 }
 
@@ -103,13 +125,17 @@ impl Trend {
     /// From the rise of an operation before its result is rounded. `None` unless the values are surely finite.
     fn new(first: Interval, steps: f64, values: Interval, exact_rise: Interval) -> Option<Self> {
         let rise = rounded(exact_rise, values).within(Interval::of([-values.width(), values.width()]));
-        // This is the tighter where parts pull against each other, as in l/(1 + l).
+        // Adding up the steps gives a tighter interval where parts of the formula work against each other, as in
+        // l/(1 + l).
         let reached = first + Interval::of([0.0, steps]) * rise;
         let narrowed = values.within(reached);
-        values.magnitude().is_finite().then(|| Self { first: first.within(narrowed), steps, values: narrowed, rise })
+        if !values.magnitude().is_finite() {
+            return None;
+        }
+        Some(Self { first: first.within(narrowed), steps, values: narrowed, rise })
     }
 
-    fn deepest_fall(self) -> f64 {
+    fn largest_decrease(self) -> f64 {
         let is_level = Amount::from_f64(self.values.low).is_ok_and(|low| Amount::from_f64(self.values.high) == Ok(low));
         if is_level { 0.0 } else { -self.rise.low }
     }
@@ -128,11 +154,14 @@ fn rounded(rise: Interval, values: Interval) -> Interval {
 fn power(base: Interval, exponent: Interval) -> Interval {
     let raise = |base: f64, exponent: f64| base.binary(Binary::Power, exponent);
     let at_ends = base.corners(exponent, raise);
-    match base {
-        Interval { low: 0.0.., .. } => at_ends,
-        _ if exponent.low < exponent.high => Interval::EVERYTHING,
-        _ if base.has_zero() => at_ends.hull(Interval::of([raise(0.0, exponent.low)])),
-        _ => at_ends,
+    if base.low >= 0.0 {
+        at_ends
+    } else if exponent.low < exponent.high {
+        Interval::EVERYTHING
+    } else if base.has_zero() {
+        at_ends.hull(Interval::of([raise(0.0, exponent.low)]))
+    } else {
+        at_ends
     }
 }
 
@@ -181,12 +210,13 @@ impl Value for Option<Trend> {
             }
             // `pow` does not always round to the nearest, so it keeps a sign only while one argument moves.
             Binary::Power => {
-                let by_base = match a.values.has_zero() {
-                    // A lower power might underflow here.
-                    false => a.rise * a.values.reciprocal() * b.values * values,
-                    // Less 1, a huge exponent would stay even.
-                    true if a.values.low < 0.0 && b.values.magnitude() > 1e15 => a.rise * Interval::EVERYTHING,
-                    true => a.rise * b.values * power(a.values, b.values.map(|exponent| exponent - 1.0)),
+                let by_base = if !a.values.has_zero() {
+                    // The derivative is written as b·aᵇ/a, because a to the power b − 1 might underflow.
+                    a.rise * a.values.reciprocal() * b.values * values
+                } else if a.values.low < 0.0 && b.values.magnitude() > HUGE_EXPONENT {
+                    a.rise * Interval::EVERYTHING
+                } else {
+                    a.rise * b.values * power(a.values, b.values.map(|exponent| exponent - 1.0))
                 };
                 rounded(by_base, values) + rounded(b.rise * values * a.values.map(libm::log), values)
             }

@@ -100,7 +100,7 @@ impl Contender {
             scores,
             is_exact: settings.is_exact(),
             is_outside: settings.outside().is_some(),
-            covers_all: settings.applies_to(results.plan.largest_n()),
+            covers_all: results.plan.applies_to_all(settings),
         }
     }
 

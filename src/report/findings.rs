@@ -72,7 +72,7 @@ fn quality(summary: &Summary) -> String {
 
 fn nearest_to_a_guarantee(results: &Results) -> Option<String> {
     let rows = results.rows().filter(|row| row.status().is_finished() && row.reference.is_some_and(|it| it.is_optimum));
-    let gaps = rows.filter_map(|row| Some((row.gap()?, row.method.guarantee? - 1.0, row.run)));
+    let gaps = rows.filter_map(|row| Some((row.gap()?, row.guarantee()? - 1.0, row.run)));
     let gaps = gaps.filter(|&(gap, allowed, _)| gap > 0.0 && gap.is_finite() && allowed > 0.0);
     let (gap, allowed, run) = gaps.max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))?;
     Some(format!(

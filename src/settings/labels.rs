@@ -1,7 +1,7 @@
 //! Settings as text: in the label of an algorithm, in the columns of results, and as flags.
 
 use super::Settings;
-use super::choices::{GridName, SubroutineName};
+use super::parameters::{GridName, SubroutineName};
 use crate::solve::Parameter;
 use crate::suggest::name_of;
 
@@ -9,11 +9,15 @@ use crate::suggest::name_of;
 pub(crate) struct Setting {
     pub(crate) name: String,
     pub(crate) value: String,
-    /// What it adds to the algorithm's label.
+    /// The text that the setting adds to the algorithm's label. A default adds nothing.
     pub(crate) in_label: String,
 }
 
 impl Setting {
+    pub(crate) fn is_in_label(&self) -> bool {
+        !self.in_label.is_empty()
+    }
+
     /// A label names a choice only if it is not the default.
     fn choice(parameter: Parameter, value: String, is_default: bool) -> Self {
         let in_label = if is_default { String::new() } else { format!("-{value}") };
@@ -48,12 +52,16 @@ impl Settings {
         labelled(self.algorithm.name(), &self.listed())
     }
 
-    /// The same settings for `wldmt solve`.
+    /// The flags that give `wldmt solve` the same settings.
     pub(crate) fn flags(&self) -> String {
-        let epsilon = self.epsilon.map_or(String::new(), |epsilon| format!(" --epsilon {epsilon}"));
-        let changed = self.listed().into_iter().filter(|setting| !setting.in_label.is_empty());
-        let flags = changed.map(|Setting { name, value, .. }| format!(" --{} {value}", name.replace('_', "-")));
-        format!("--algorithm {}{epsilon}{}", self.algorithm.name(), String::from_iter(flags))
+        let mut flags = format!("--algorithm {}", self.algorithm.name());
+        if let Some(epsilon) = self.epsilon {
+            flags += &format!(" --epsilon {epsilon}");
+        }
+        for setting in self.listed().iter().filter(|setting| setting.is_in_label()) {
+            flags += &format!(" --{} {}", setting.name.replace('_', "-"), setting.value);
+        }
+        flags
     }
 }
 

@@ -16,8 +16,8 @@ impl Limits {
     pub(crate) const SECONDS: std::ops::RangeInclusive<f64> = 1e-6..=1e8;
     pub(crate) const MEGABYTES: std::ops::RangeInclusive<u64> = 32..=100_000_000;
 
-    /// How long an experiment may check f on one instance. The least is far more than an ordinary formula needs, so
-    /// that a short limit or a busy machine does not decide whether f counts as proved.
+    /// How long an experiment may check f on one instance. Even the shortest time is far more than an ordinary
+    /// formula needs. So a short limit or a busy machine does not decide whether f counts as proved.
     pub(crate) fn for_checking_f(self) -> Duration {
         const LEAST_SECONDS: f64 = 1.0;
         Duration::from_secs_f64(self.seconds.max(LEAST_SECONDS))

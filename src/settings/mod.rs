@@ -1,16 +1,16 @@
 //! A built-in algorithm with its settings, as the command line, configs and Python choose them.
 
-mod choices;
 mod labels;
 mod limits;
+mod parameters;
 
 use std::time::Duration;
 
 use anyhow::Result;
 
-pub(crate) use choices::{Assumption, Choices, GridName, SubroutineName};
 pub(crate) use labels::{Setting, labelled, title};
 pub(crate) use limits::Limits;
+pub(crate) use parameters::{Assumption, GivenParameters, GridName, SubroutineName};
 
 use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, check};
 use crate::solve::{Algorithm, Grid, Options, Parameter, Solution, Status, Subroutine, solve};
@@ -51,27 +51,36 @@ impl Settings {
         suggest::pick("algorithm", name, Algorithm::ALL, Algorithm::name).map(Self::of).map_err(anyhow::Error::msg)
     }
 
-    /// With those of `choices` that its algorithm takes.
-    pub(crate) fn with(self, choices: Choices) -> Self {
-        Self {
-            epsilon: self.epsilon.map(|default| choices.epsilon.unwrap_or(default)),
-            grid: choices.grid.filter(|_| self.takes(Parameter::Grid)).unwrap_or(self.grid),
-            subroutine: choices.subroutine.filter(|_| self.takes(Parameter::Subroutine)).unwrap_or(self.subroutine),
-            gap: choices.gap.filter(|_| self.takes(Parameter::Gap)).unwrap_or(self.gap),
-            ..self
+    /// Sets those of the `given` parameters that the algorithm takes, and ignores the others.
+    pub(crate) fn with(mut self, given: GivenParameters) -> Self {
+        for parameter in self.algorithm.descriptor().parameters {
+            match parameter {
+                Parameter::Epsilon => self.epsilon = given.epsilon.or(self.epsilon),
+                Parameter::Grid => self.grid = given.grid.unwrap_or(self.grid),
+                Parameter::Subroutine => self.subroutine = given.subroutine.unwrap_or(self.subroutine),
+                Parameter::Gap => self.gap = given.gap.unwrap_or(self.gap),
+            }
         }
+        self
     }
 
     pub(crate) fn takes(&self, parameter: Parameter) -> bool {
         self.algorithm.descriptor().parameters.contains(&parameter)
     }
 
+    /// The bound on the ratio for instances with one maintenance.
     pub(crate) fn guarantee(&self) -> Option<f64> {
-        self.algorithm.guarantee(&self.options()).filter(|_| self.assume_duration.is_none())
+        if self.assume_duration.is_some() {
+            return None;
+        }
+        self.algorithm.guarantee(&self.options())
     }
 
     pub(crate) fn options(&self) -> Options {
-        let grid = if self.grid == GridName::Coarse { Grid::Coarse } else { Grid::Paper };
+        let grid = match self.grid {
+            GridName::Paper => Grid::Paper,
+            GridName::Coarse => Grid::Coarse,
+        };
         let subroutine = match self.subroutine {
             SubroutineName::Dominance => Subroutine::Dominance,
             SubroutineName::PrimalDual => Subroutine::PrimalDual,
@@ -95,16 +104,10 @@ impl Settings {
         Options { time_limit: Some(Duration::from_secs_f64(limits.seconds)), memory_limit, ..self.options() }
     }
 
-    /// Whatever duration the algorithm plans with, the solution is that of the real instance.
+    /// Even if the algorithm plans with an assumed duration, the solution is that of the real instance.
     pub(crate) fn solve(&self, instance: &Instance, options: &Options) -> Result<Solution> {
         let Some(assumption) = self.assume_duration else { return Ok(solve(instance, self.algorithm, options)?) };
-        let (start, latest_start) = (instance.start(), instance.latest_start());
-        let [load, begin] =
-            instance.arguments_after(if assumption == Assumption::Longest { latest_start } else { Amount::ZERO });
-        let point = (Amount::ZERO, instance.duration().at_with_start(load, begin)?);
-        let constant = DurationFn::table(vec![point], Interpolation::Step)?;
-        let assumed = Instance::with_window(instance.jobs().to_vec(), start, latest_start, constant)?;
-        let planned = solve(&assumed, self.algorithm, options)?;
+        let planned = solve(&with_constant_duration(instance, assumption)?, self.algorithm, options)?;
         Ok(Solution {
             status: if planned.status == Status::Optimal { Status::Feasible } else { planned.status },
             timeline: planned.schedule.as_ref().map(|schedule| check(instance, schedule)).transpose()?,
@@ -114,4 +117,14 @@ impl Settings {
             ..planned
         })
     }
+}
+
+fn with_constant_duration(instance: &Instance, assumption: Assumption) -> Result<Instance> {
+    let maintenance = instance.maintenance();
+    let load = match assumption {
+        Assumption::Shortest => Amount::ZERO,
+        Assumption::Longest => maintenance.latest_start,
+    };
+    let constant = DurationFn::table(vec![(Amount::ZERO, maintenance.duration_after(load)?)], Interpolation::Step)?;
+    Ok(Instance::with_window(instance.jobs().to_vec(), maintenance.start, maintenance.latest_start, constant)?)
 }

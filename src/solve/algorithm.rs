@@ -7,17 +7,20 @@ use super::outcome::Outcome;
 use super::problem::Problem;
 use super::solution::SolveError;
 use super::{dp, exact, h1, h2, wspt};
+use crate::model::Outline;
 
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the library only solves"))]
 pub(crate) struct Descriptor {
     name: &'static str,
     pub(crate) about: &'static str,
     pub(crate) parameters: &'static [Parameter],
-    /// The proven bound on cost / optimum.
+    /// Whether the algorithm can solve an instance.
+    applies_to: fn(Outline) -> bool,
+    /// The proven bound on cost / optimum, on the instances with one maintenance.
     guarantee: fn(&Options) -> Option<f64>,
     /// How plots against ε label the guarantee, given their largest ε.
     pub(crate) guarantee_label: Option<fn(f64) -> &'static str>,
-    /// A weaker guarantee from the literature that they draw as well.
+    /// A weaker guarantee from the literature, which those plots draw as well.
     pub(crate) published_guarantee: Option<LabelledExcess>,
     /// Whether its lower bounds come from exact arithmetic, and so may be an instance's reference.
     pub(crate) has_trusted_bounds: bool,
@@ -39,12 +42,13 @@ pub(crate) enum Parameter {
     Subroutine,
 }
 
-/// An algorithm without parameters, a guarantee or trusted bounds.
+/// An algorithm for one maintenance, without parameters, a guarantee or trusted bounds.
 const fn plain(name: &'static str, about: &'static str, solve: Solver) -> Descriptor {
     Descriptor {
         name,
         about,
         parameters: &[],
+        applies_to: |outline| outline.maintenances == 1,
         guarantee: |_| None,
         guarantee_label: None,
         published_guarantee: None,
@@ -156,6 +160,10 @@ impl Algorithm {
     /// The proven bound on cost / optimum for a run that finishes, if there is one.
     pub fn guarantee(self, options: &Options) -> Option<f64> {
         (self.descriptor().guarantee)(options)
+    }
+
+    pub(crate) fn applies_to(self, outline: Outline) -> bool {
+        (self.descriptor().applies_to)(outline)
     }
 
     /// The name of the solver behind [`Algorithm::Milp`] in this build.

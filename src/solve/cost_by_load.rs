@@ -22,7 +22,8 @@ pub(crate) struct CostByLoad {
 impl CostByLoad {
     pub(crate) fn of(instance: &Instance) -> Self {
         let problem = Problem::new(instance, &Options { parallel: false, ..Options::default() });
-        let (jobs, is_exhaustive) = (&problem.jobs, problem.jobs.len() <= MAX_EXHAUSTIVE_JOBS);
+        let jobs = &problem.jobs;
+        let is_exhaustive = jobs.len() <= MAX_EXHAUSTIVE_JOBS;
         let last = jobs.fitting(problem.capacity);
         let splits: Vec<Split> = if is_exhaustive {
             (0..1 << jobs.len()).map(|bits: u32| Split::of((0..jobs.len()).filter(|j| bits >> j & 1 == 1))).collect()
@@ -32,9 +33,10 @@ impl CostByLoad {
         let mut best = BTreeMap::new();
         for split in splits.into_iter().filter(|split| split.load(jobs) <= problem.capacity) {
             let least = best.entry(split.load(jobs)).or_insert(i128::MAX);
-            *least = problem.price(split).delay.min(*least);
+            *least = problem.evaluate(split).delay.min(*least);
         }
-        // The schedules' own loads are among the bound's, lest a line between two samples pass above one.
+        // The schedules' own loads are among the bound's, so that no line between two samples passes above a
+        // schedule.
         let mut loads: Vec<i64> = problem.spaced_loads(BOUND_POINTS).chain(best.keys().copied()).collect();
         sorting::sort(&mut loads);
         loads.dedup();

@@ -4,6 +4,9 @@ use super::meter::Stop;
 use super::options::Grid;
 use super::problem::Problem;
 
+/// No time is larger than this, and the sum of two such times still fits in 64 bits.
+const MAX_GROWTH: f64 = 2e18;
+
 /// The loads in (sᵢ₋₁, sᵢ].
 pub(super) struct Interval {
     /// sᵢ.
@@ -45,7 +48,7 @@ fn next_threshold(base: i64, measure: i64, delta: f64) -> i64 {
     let growth = libm::log1p(delta);
     let i = (libm::log(measure as f64 / base as f64) / growth).ceil().max(1.0);
     // The clamp keeps the guarantee whatever the rounding of the logarithms.
-    let highest = (measure + (measure as f64 * delta).min(2e18) as i64).max(measure);
+    let highest = (measure + (measure as f64 * delta).min(MAX_GROWTH) as i64).max(measure);
     ((base as f64 * libm::exp(i * growth)) as i64).clamp(measure, highest)
 }
 

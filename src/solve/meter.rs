@@ -62,13 +62,12 @@ impl Meter {
     /// Whether work that needs `bytes` of memory may go on.
     pub(super) fn allow(&self, bytes: usize) -> Result<(), Stop> {
         if bytes.saturating_add(self.kept_bytes.load(Relaxed)) > self.memory_limit {
-            Err(Stop::Memory)
-        } else if self.time_left().is_some_and(|left| left.is_zero())
-            || self.interrupt.as_ref().is_some_and(|is_due| is_due.0())
-        {
-            Err(Stop::Time)
-        } else {
-            Ok(())
+            return Err(Stop::Memory);
         }
+        let is_late = self.time_left().is_some_and(|left| left.is_zero());
+        if is_late || self.interrupt.as_ref().is_some_and(Interrupt::is_due) {
+            return Err(Stop::Time);
+        }
+        Ok(())
     }
 }

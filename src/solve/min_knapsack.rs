@@ -27,6 +27,7 @@ pub(super) fn within_factor_two(jobs: &WsptOrder, capacity: i64) -> Split {
         return Split::prefix(jobs.len());
     }
     let mut passed_over = Vec::new();
+    // The weight left out, the job that completes the candidate, and the number of jobs passed over until then.
     let mut best = (i64::MAX, 0, 0);
     for j in (0..jobs.len()).rev() {
         if jobs.p(j) < excess {
@@ -48,6 +49,7 @@ pub(super) fn approximate(jobs: &WsptOrder, capacity: i64, delta: f64, meter: &M
     if upper == 0 {
         return Ok(rough);
     }
+    // `upper` is at most twice the optimum, so this is at most δ/2 of the optimum. A heavier job counts as heavy.
     let allowance = (delta * upper as f64 / 4.0) as i64;
     let (heavy, light): (Vec<usize>, Vec<usize>) = (0..jobs.len()).partition(|&j| jobs.w(j) > allowance);
     let light = WsptOrder::new(light.into_iter(), |j| (jobs.p(j), jobs.w(j)), false);
@@ -59,9 +61,13 @@ pub(super) fn approximate(jobs: &WsptOrder, capacity: i64, delta: f64, meter: &M
         meter.allow(backpointers.bytes_for_stage(&states))?;
         // Still undecided are the light jobs before j and all jobs after it.
         let light_before = j - heavy_before;
-        let least_still_out = |room: i64| match room - light.load(light_before) {
-            beyond @ 0.. => jobs.weight_beyond(jobs.load(j + 1) + beyond),
-            _ => light.weight_beyond(room) - light.weight_from(light_before) + jobs.weight_from(j + 1),
+        let least_still_out = |room: i64| {
+            let room_for_later_jobs = room - light.load(light_before);
+            if room_for_later_jobs >= 0 {
+                jobs.weight_beyond(jobs.load(j + 1) + room_for_later_jobs)
+            } else {
+                light.weight_beyond(room) - light.weight_from(light_before) + jobs.weight_from(j + 1)
+            }
         };
         let (p, w) = (jobs.p(j), jobs.w(j));
         let left_out =
@@ -91,10 +97,11 @@ pub(super) fn approximate(jobs: &WsptOrder, capacity: i64, delta: f64, meter: &M
 
     let light_count = |state: &State| light.fitting(capacity - state.load);
     let weight_out = |state: &&State| state.weight_out + light.weight_from(light_count(state));
-    Ok(match states.iter().min_by_key(weight_out).filter(|best| weight_out(best) < upper) {
-        Some(best) => Split::of(backpointers.items(best.packed).chain((0..light_count(best)).map(|j| light.label(j)))),
-        None => rough,
-    })
+    let Some(best) = states.iter().min_by_key(weight_out).filter(|best| weight_out(best) < upper) else {
+        return Ok(rough);
+    };
+    let light_packed = (0..light_count(best)).map(|j| light.label(j));
+    Ok(Split::of(backpointers.items(best.packed).chain(light_packed)))
 }
 
 #[cfg(test)]

@@ -34,36 +34,40 @@ pub use work::Work;
 #[cfg(feature = "cli")]
 pub(crate) use {algorithm::Parameter, cost_by_load::CostByLoad};
 
-use crate::model::{Cost, Instance, check};
-use meter::Stop;
+use crate::model::{Cost, Instance, Schedule, Timeline, check};
 use problem::Problem;
 
 /// Runs `algorithm`, then has the independent checker cost its schedule again.
 pub fn solve(instance: &Instance, algorithm: Algorithm, options: &Options) -> Result<Solution, SolveError> {
     options.validate()?;
+    if !algorithm.applies_to(instance.outline()) {
+        return Err(SolveError::Option(format!("{} does not apply to this instance", algorithm.name())));
+    }
     let problem = Problem::new(instance, options);
+    let cost_of = |delay: i128| Cost(problem.undisturbed_cost + delay);
+
     let outcome = (algorithm.descriptor().solve)(&problem, options)?;
     let schedule = outcome.best.as_ref().map(|best| problem.schedule(&best.split));
-    let lower_bound = Cost(problem.undisturbed_cost + outcome.lower_bound.unwrap_or_else(|| problem.overall_bound()));
+    let lower_bound = cost_of(outcome.lower_bound.unwrap_or_else(|| problem.overall_bound()));
     let seconds = problem.meter.seconds();
 
     problem.check_evaluated_loads()?;
-    let timeline = schedule.as_ref().map(|schedule| check(instance, schedule)).transpose();
-    let timeline = timeline.map_err(|error| SolveError::Rejected(error.to_string()))?;
-    let delay = outcome.best.map(|best| best.delay);
-    if let Some((timeline, delay)) = timeline.zip(delay) {
-        let (checked, claimed) = (timeline.cost, Cost(problem.undisturbed_cost + delay));
-        if checked != claimed || checked < lower_bound {
-            return Err(SolveError::Rejected(format!("it costs {checked}, not {claimed} with bound {lower_bound}")));
-        }
-    }
-    let status = match outcome.stop {
-        _ if delay.is_some() && delay == outcome.lower_bound => Status::Optimal,
-        Some(Stop::Time) => Status::Timeout,
-        Some(Stop::Memory) => Status::OutOfMemory,
-        None => Status::Feasible,
+    let timeline = match (&schedule, &outcome.best) {
+        (Some(schedule), Some(best)) => Some(confirm(instance, schedule, cost_of(best.delay), lower_bound)?),
+        _ => None,
     };
-    let cost = |delay: i128| Cost(problem.undisturbed_cost + delay);
-    let trace = outcome.trace.into_iter().map(|(seconds, best, bound)| (seconds, cost(best), cost(bound))).collect();
-    Ok(Solution { status, schedule, timeline, lower_bound, seconds, work: problem.meter.counters.work(), trace })
+    let status = outcome.status();
+    let work = problem.meter.counters.work();
+    let trace = outcome.trace.into_iter().map(|(at, best, bound)| (at, cost_of(best), cost_of(bound))).collect();
+    Ok(Solution { status, schedule, timeline, lower_bound, seconds, work, trace })
+}
+
+/// Has the checker confirm what an algorithm claims about its schedule.
+fn confirm(instance: &Instance, schedule: &Schedule, claimed: Cost, lower_bound: Cost) -> Result<Timeline, SolveError> {
+    let timeline = check(instance, schedule).map_err(|error| SolveError::Rejected(error.to_string()))?;
+    let checked = timeline.cost;
+    if checked != claimed || checked < lower_bound {
+        return Err(SolveError::Rejected(format!("it costs {checked}, not {claimed} with bound {lower_bound}")));
+    }
+    Ok(timeline)
 }

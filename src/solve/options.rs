@@ -1,4 +1,4 @@
-//! The settings of a solve.
+//! The options of a solve.
 
 use std::fmt;
 use std::ops::RangeInclusive;
@@ -30,7 +30,7 @@ pub enum Subroutine {
     PrimalDual,
 }
 
-/// Settings for [`solve`](super::solve). Start from `Options::default()` and set fields.
+/// Options for [`solve`](super::solve). Start from `Options::default()` and set fields.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Options {
@@ -51,10 +51,17 @@ pub struct Options {
     pub(crate) interrupt: Option<Interrupt>,
 }
 
-/// Asked wherever the time limit is. Once it says yes, the solve ends as it would at that limit.
+/// A function that is called whenever the time limit is checked. Once it returns true, the solve ends as it would at
+/// the time limit.
 #[derive(Clone)]
 #[cfg_attr(not(feature = "cli"), expect(unreachable_pub, reason = "only experiments and the Python package interrupt"))]
 pub struct Interrupt(pub Arc<dyn Fn() -> bool + Send + Sync + RefUnwindSafe>);
+
+impl Interrupt {
+    pub(super) fn is_due(&self) -> bool {
+        (self.0)()
+    }
+}
 
 impl fmt::Debug for Interrupt {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -108,21 +108,27 @@ impl<'a> Problem<'a> {
     /// R = t + f(load, t) with t = max(S, load): the time at which work resumes.
     pub(super) fn resume(&self, load: i64) -> i64 {
         self.meter.counters.evaluations.add(1);
-        let [load, start] = self.instance.arguments_after(Amount(load));
-        let value = self.instance.duration().at_with_start(load, start);
-        // Invalid values have room of their own, so that a full list cannot hide one.
-        let room = if value.is_err() { 2 * MAX_REMEMBERED_LOADS } else { MAX_REMEMBERED_LOADS };
-        // An invalid value is reported by `check_evaluated_loads`, which voids the result.
+        let (maintenance, load) = (self.instance.maintenance(), Amount(load));
+        let value = maintenance.duration_after(load);
+        let is_valid = value.is_ok();
+        // An invalid value is reported by `check_evaluated_loads`, and the solve then has no result.
         let duration = value.unwrap_or(Amount::MAX);
-        if !self.instance.duration_is_verified()
-            && let Ok(mut loads) = self.evaluated_loads.lock()
+        if !self.instance.duration_is_verified() {
+            self.remember(load, duration, is_valid);
+        }
+        maintenance.start_after(load).0 + duration.0
+    }
+
+    fn remember(&self, load: Amount, duration: Amount, is_valid: bool) {
+        // Invalid values have room of their own, so that a full list cannot hide one.
+        let room = if is_valid { MAX_REMEMBERED_LOADS } else { 2 * MAX_REMEMBERED_LOADS };
+        if let Ok(mut loads) = self.evaluated_loads.lock()
             && loads.len() < room
         {
             let capacity = loads.capacity();
             loads.push((load, duration));
             self.meter.keep((loads.capacity() - capacity) * size_of::<(Amount, Amount)>());
         }
-        start.0 + duration.0
     }
 
     /// Where f was only sampled beforehand, checks it on the loads that this solve relied on.
@@ -130,9 +136,10 @@ impl<'a> Problem<'a> {
         let mut points = self.evaluated_loads.lock().map(|mut loads| std::mem::take(&mut *loads)).unwrap_or_default();
         sorting::sort(&mut points);
         points.dedup();
-        // f is evaluated again only where it looks wrong, since all loads again could take as long as the solve.
+        // f is evaluated again only where it looks wrong, since evaluating it at all loads could take as long as the solve.
+        let maintenance = self.instance.maintenance();
         let check = |points: &[(Amount, Amount)]| {
-            check_rising(self.instance.duration(), points.iter().map(|&(load, _)| self.instance.arguments_after(load)))
+            check_rising(&maintenance.duration, points.iter().map(|&(load, _)| maintenance.arguments_after(load)))
         };
         for (index, &(_, duration)) in points.iter().enumerate() {
             if duration == Amount::MAX {
@@ -152,7 +159,8 @@ impl<'a> Problem<'a> {
     /// Possible loads that cut the capacity into `parts`, both ends included.
     #[cfg(feature = "milp")]
     pub(super) fn spaced_loads(&self, parts: i64) -> impl Iterator<Item = i64> {
-        (0..=parts).map(move |part| (product(self.capacity / self.step, part) / i128::from(parts)) as i64 * self.step)
+        let steps = self.capacity / self.step;
+        (0..=parts).map(move |part| (product(steps, part) / i128::from(parts)) as i64 * self.step)
     }
 
     /// The last load from `from` on at which work resumes by `limit`, by binary search.
@@ -175,7 +183,7 @@ impl<'a> Problem<'a> {
         resume - to.min(from.max(self.start()))
     }
 
-    /// The fluid bound: the least delay for those loads.
+    /// The fluid bound: the least delay for loads from `from` to `to`, if work resumes at `resume` after the first.
     pub(super) fn fluid_bound(&self, from: i64, to: i64, resume: i64) -> i128 {
         product(self.least_pause(from, to, resume), self.whole_weight(self.jobs.weight_beyond(to)))
     }
@@ -184,7 +192,8 @@ impl<'a> Problem<'a> {
         self.fluid_bound(0, self.capacity, self.resume(0))
     }
 
-    pub(super) fn price(&self, split: Split) -> Candidate {
+    /// `split` with its real delay.
+    pub(super) fn evaluate(&self, split: Split) -> Candidate {
         Candidate { delay: split.delay(&self.jobs, self.resume(split.load(&self.jobs))), split }
     }
 
@@ -192,8 +201,10 @@ impl<'a> Problem<'a> {
         let (jobs, all) = (&self.jobs, self.instance.jobs());
         let mut before = Vec::with_capacity(split.prefix + split.extra.len());
         let mut after = Vec::with_capacity(all.len() - split.prefix - split.extra.len());
-        let set_aside = if jobs.len() < all.len() { 0..all.len() } else { 0..0 };
-        before.extend(set_aside.clone().filter(|&index| all[index].p.0 == 0));
+        let has_jobs_set_aside = jobs.len() < all.len();
+        if has_jobs_set_aside {
+            before.extend((0..all.len()).filter(|&index| all[index].p.0 == 0));
+        }
         before.extend((0..split.prefix).map(|j| jobs.label(j)));
         let mut next = split.prefix;
         for &j in &split.extra {
@@ -202,7 +213,9 @@ impl<'a> Problem<'a> {
             next = j + 1;
         }
         after.extend((next..jobs.len()).map(|j| jobs.label(j)));
-        after.extend(set_aside.filter(|&index| all[index].p.0 > 0 && all[index].w.0 == 0));
+        if has_jobs_set_aside {
+            after.extend((0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 == 0));
+        }
         Schedule { before, after }
     }
 }

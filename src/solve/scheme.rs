@@ -6,6 +6,9 @@ use super::options::Options;
 use super::outcome::Outcome;
 use super::problem::{Candidate, Problem, Split};
 
+/// δ is made smaller by this share, so that rounding cannot take the ratio above its guarantee.
+const ROUNDING_MARGIN: f64 = 1e-12;
+
 /// `subproblem(sᵢ, δ)` chooses the jobs before the maintenance for the interval that ends at sᵢ.
 pub(super) fn run(
     problem: &Problem,
@@ -13,8 +16,9 @@ pub(super) fn run(
     subproblem: impl Fn(i64, f64) -> Result<Split, Stop>,
 ) -> Outcome {
     // The grid and the subproblem each lose a factor 1 + δ, with (1 + δ)² just under 1 + ε.
-    let delta = options.epsilon / (1.0 + (1.0 + options.epsilon).sqrt()) * (1.0 - 1e-12);
-    let mut best = problem.price(Split::default());
+    // This is √(1 + ε) − 1, written so that no digits cancel for a small ε.
+    let delta = options.epsilon / (1.0 + (1.0 + options.epsilon).sqrt()) * (1.0 - ROUNDING_MARGIN);
+    let mut best = problem.evaluate(Split::default());
     let stop = steps(problem, options, delta, &mut best, subproblem).err();
     Outcome { best: Some(best), lower_bound: None, stop, trace: Vec::new() }
 }
@@ -32,7 +36,7 @@ fn steps(
         return Ok(());
     };
     // Step 2 on [0, s₀]: nothing before the maintenance, which `best` holds, or the shortest job alone.
-    best.improve(problem.price(Split::of([shortest])));
+    best.improve(problem.evaluate(Split::of([shortest])));
 
     // Step 1.
     let mut intervals = intervals(problem, jobs.p(shortest), delta, options.grid)?;
@@ -45,7 +49,7 @@ fn steps(
         }
         problem.meter.allow(0)?;
         problem.meter.counters.subproblems.add(1);
-        best.improve(problem.price(subproblem(end, delta)?));
+        best.improve(problem.evaluate(subproblem(end, delta)?));
     }
     Ok(())
 }

@@ -1,6 +1,8 @@
 //! What a solve returns.
 
 use super::work::Work;
+#[cfg(feature = "cli")]
+use crate::model::Periods;
 use crate::model::{Cost, DurationError, Schedule, Timeline};
 
 /// How a solve ended.
@@ -37,7 +39,7 @@ pub struct Solution {
     pub status: Status,
     /// The best schedule. `Dp` and `Milp` may have none when they stop at a limit.
     pub schedule: Option<Schedule>,
-    /// The checker's account of that schedule.
+    /// The cost and the times that the checker found for that schedule.
     pub timeline: Option<Timeline>,
     /// No schedule costs less than this.
     pub lower_bound: Cost,
@@ -54,6 +56,12 @@ impl Solution {
     /// The total weighted completion time of the schedule.
     pub fn objective(&self) -> Option<Cost> {
         self.timeline.map(|timeline| timeline.cost)
+    }
+
+    /// The schedule with its times, if there is a schedule.
+    #[cfg(feature = "cli")]
+    pub(crate) fn periods(&self) -> Option<Periods<'_>> {
+        Some(Periods::new(self.schedule.as_ref()?, self.timeline?))
     }
 }
 

@@ -39,29 +39,42 @@ fn sort(keys: &mut [u64], parallel: bool) {
     }
 }
 
+/// The leading bits of the ratio p/w, followed by the label. Single words are the fastest to sort.
+fn sort_key((p, w): (i64, i64), label: usize) -> u64 {
+    let ratio_without_sign = (p as f64 / w as f64).to_bits() << 1;
+    (ratio_without_sign & !LABEL_MASK) | label as u64
+}
+
+/// Sorts by exact products wherever the rounded ratios in `keys` are equal or next to each other. Only there can
+/// `jobs` be out of order.
+fn settle_near_ties(keys: &[u64], jobs: &mut [Totals]) {
+    let are_near = |a: &u64, b: &u64| b - (a & !LABEL_MASK) <= 2 * LABEL_MASK + 1;
+    let cross = |a: i64, b: i64| u128::from(a as u64) * u128::from(b as u64);
+    let mut first = 0;
+    for near in keys.chunk_by(are_near) {
+        jobs[first..first + near.len()]
+            .sort_by(|a, b| cross(a.load, b.weight).cmp(&cross(b.load, a.weight)).then(a.label.cmp(&b.label)));
+        first += near.len();
+    }
+}
+
 impl WsptOrder {
     /// Sorts the jobs `labels`, whose (p, w) are both positive. Ties keep the labels' order, with threads or without.
     pub(super) fn new(labels: impl Iterator<Item = usize>, job: impl Fn(usize) -> (i64, i64), parallel: bool) -> Self {
-        // Single words sort fastest: the leading bits of the ratio, then the label.
-        let key =
-            |label: usize| (job(label).0 as f64 / job(label).1 as f64).to_bits() << 1 & !LABEL_MASK | label as u64;
         let mut keys = Vec::with_capacity(labels.size_hint().1.unwrap_or(0));
-        keys.extend(labels.map(key));
+        keys.extend(labels.map(|label| sort_key(job(label), label)));
         sort(&mut keys, parallel);
-        let own_share = |key: u64| {
+
+        // At first each entry holds only its own job's time and weight.
+        let entry_of = |key: u64| {
             let label = (key & LABEL_MASK) as usize;
-            Totals { load: job(label).0, weight: job(label).1, label }
+            let (load, weight) = job(label);
+            Totals { load, weight, label }
         };
         let mut totals: Vec<Totals> =
-            [Totals::default()].into_iter().chain(keys.iter().copied().map(own_share)).collect();
-        // Only jobs whose rounded ratios are neighbours can be out of order, and exact products settle those.
-        let cross = |a: i64, b: i64| u128::from(a as u64) * u128::from(b as u64);
-        let mut first = 1;
-        for near in keys.chunk_by(|a, b| b - (a & !LABEL_MASK) <= 2 * LABEL_MASK + 1) {
-            totals[first..first + near.len()]
-                .sort_by(|a, b| cross(a.load, b.weight).cmp(&cross(b.load, a.weight)).then(a.label.cmp(&b.label)));
-            first += near.len();
-        }
+            [Totals::default()].into_iter().chain(keys.iter().copied().map(entry_of)).collect();
+        settle_near_ties(&keys, &mut totals[1..]);
+
         let (mut load, mut weight, mut cost) = (0, 0, 0);
         for entry in &mut totals {
             load += entry.load;
@@ -118,7 +131,7 @@ impl WsptOrder {
         self.weight_beyond_within(self.fitting(load), load)
     }
 
-    /// The same, when the cut is known to fall in job `critical`.
+    /// [`Self::weight_beyond`], when the cut is known to fall in job `critical`.
     pub(super) fn weight_beyond_within(&self, critical: usize, load: i64) -> i64 {
         if critical == self.len() {
             return 0;

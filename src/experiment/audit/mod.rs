@@ -1,12 +1,15 @@
-//! What the stored runs come to: references, caveats, violations, and checking it all again.
+//! What follows from the stored runs: references, caveats and violations. `verify` checks all of it again.
 
 mod caveats;
 mod knowledge;
+pub(crate) mod legacy;
 mod results;
+mod row;
 mod second_proof;
 mod verify;
 mod violations;
 
-pub(crate) use results::{Results, Row};
+pub(crate) use results::Results;
+pub(crate) use row::Row;
 pub(crate) use verify::{Verdict, verify};
 pub(crate) use violations::{Violation, breaks};

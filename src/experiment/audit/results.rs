@@ -1,4 +1,4 @@
-//! A plan's stored runs, and each instance's reference value.
+//! A plan's stored runs, and what they tell about each instance.
 
 use std::collections::{BTreeSet, HashMap};
 use std::ops::Deref;
@@ -8,131 +8,87 @@ use anyhow::Result;
 use rayon::prelude::*;
 
 use super::knowledge::Knowledge;
-use crate::experiment::spec::{
-    Block, Builder, Experiment, Method, Plan, Presentation, Recipe, Run, Source, Start, Window,
-};
-use crate::experiment::store::{Claims, Provenance, Record, RunStatus, StoredRuns, StoredSchedule, folder};
+use super::row::Row;
+use crate::experiment::spec::{Block, Builder, Experiment, Method, Plan, Presentation, Recipe, Run, Window};
+use crate::experiment::store::{Record, StoredRuns, folder};
 use crate::keys::Key;
 use crate::model::{Amount, Cost};
 
 pub(crate) struct Results {
-    runs: StoredRuns,
-    /// These six are by instance.
-    pub(super) knowledge: Vec<Knowledge>,
-    references: Vec<Option<Reference>>,
-    least_costs: Vec<Option<Cost>>,
-    fixed_start_optima: Vec<Option<Cost>>,
-    job_sets: Vec<Key>,
-    horizons: Vec<f64>,
-    is_corrected: bool,
+    pub(super) runs: StoredRuns,
+    /// One for each recipe of the plan.
+    pub(super) instances: Vec<InstanceResults>,
 }
 
+/// What all runs on one instance tell about it.
+#[derive(Clone)]
+pub(super) struct InstanceResults {
+    pub(super) knowledge: Knowledge,
+    pub(super) reference: Option<Reference>,
+    /// The least cost of any checked schedule, also of one that a run replaced with a later answer.
+    pub(super) least_cost: Option<Cost>,
+    /// The optimum of the same instance without a window, if the experiment has proved it.
+    pub(super) fixed_start_optimum: Option<Cost>,
+    /// This is the same for all instances that share their jobs. Statistics must count those once.
+    pub(super) job_set: Key,
+    /// Whether it is proved that f never decreases, if that is known.
+    pub(super) duration_verified: Option<bool>,
+    /// S, if the config gives it as a number.
+    pub(super) absolute_start: Option<Amount>,
+    /// The time up to which the progress of all algorithms on the instance is followed.
+    pub(super) horizon: f64,
+}
+
+/// The cost against which the ratios on an instance are taken.
 #[derive(Clone, Copy)]
 pub(crate) struct Reference {
     pub(crate) value: Cost,
-    /// Whether a checked schedule attains it. If not, it is only a lower bound.
+    /// Whether a checked schedule has this cost. If not, the value is only a lower bound.
     pub(crate) is_optimum: bool,
+    /// A positive cost is infinitely far from an optimum of 0. A lower bound of 0 tells nothing, and gives no gap.
+    pub(super) allows_infinite_gaps: bool,
 }
 
-/// A run that the config asks for.
-#[derive(Clone, Copy)]
-pub(crate) struct Row<'a> {
-    pub(crate) run: Run,
-    pub(crate) recipe: &'a Recipe,
-    pub(crate) method: &'a Method,
-    /// Absent if the run is above its `max_n` or still to do.
-    pub(crate) record: Option<&'a Record>,
-    pub(crate) provenance: Option<&'a Provenance>,
-    pub(crate) reference: Option<Reference>,
-    /// The least cost of any checked schedule on the instance, also of those that a run replaced with a later answer.
-    pub(super) least_cost: Option<Cost>,
-    /// Of the same instance without a window, if the experiment has proved that.
-    fixed_start_optimum: Option<Cost>,
-    /// The same for all instances that share their jobs, which statistics must count once.
-    pub(crate) job_set: Key,
-    pub(crate) duration_verified: Option<bool>,
-    /// The time up to which the progress of all algorithms on the instance is followed.
-    pub(crate) horizon: f64,
-    is_corrected: bool,
+impl Reference {
+    pub(super) fn gap_of(self, cost: Cost) -> Option<f64> {
+        let gap = cost.gap_to(self.value);
+        (gap.is_finite() || self.allows_infinite_gaps).then_some(gap)
+    }
 }
 
-impl Row<'_> {
-    pub(crate) fn status(&self) -> RunStatus {
-        self.record.map_or(RunStatus::Skipped, |record| record.status)
-    }
-
-    pub(crate) fn schedule(&self) -> Option<&StoredSchedule> {
-        self.record?.schedule.as_ref()
-    }
-
-    pub(crate) fn objective(&self) -> Option<Cost> {
-        self.record?.objective()
-    }
-
-    /// The ratio to the reference, less 1. A positive cost is infinitely far from an optimum of 0.
-    pub(crate) fn gap(&self) -> Option<f64> {
-        self.gap_of(self.objective()?)
-    }
-
-    fn gap_of(&self, cost: Cost) -> Option<f64> {
-        let Reference { value, is_optimum } = self.reference?;
-        Some(cost.gap_to(value)).filter(|gap| gap.is_finite() || (is_optimum && self.is_corrected))
-    }
-
-    /// The share of the optimum with a fixed start that its schedule saves.
-    pub(crate) fn saving(&self) -> Option<f64> {
-        let (fixed, cost) = (self.fixed_start_optimum?, self.objective()?);
-        Some(if fixed == cost { 0.0 } else { (fixed.0 - cost.0) as f64 / fixed.0 as f64 })
-            .filter(|share| share.is_finite())
-    }
-
-    /// The seconds at which its answer changed, each with the ratio − 1 from then on.
-    pub(crate) fn gaps_in_time(&self) -> impl Iterator<Item = (f64, f64)> {
-        self.record.into_iter().flat_map(Record::progress).filter_map(|point| Some((point.0, self.gap_of(point.1)?)))
-    }
-
-    /// Infinite if it never came within `target` of the reference.
-    pub(crate) fn seconds_to_target(&self, target: f64) -> Option<f64> {
-        self.record.and(self.reference)?;
-        Some(self.gaps_in_time().find(|&(_, gap)| gap <= target).map_or(f64::INFINITY, |(seconds, _)| seconds))
-    }
-
-    /// The integral up to the horizon of (cost − reference)/cost, which counts as 1 before the first answer.
-    pub(crate) fn primal_integral(&self) -> Option<f64> {
-        self.record.and(self.reference)?;
-        let steps = self.gaps_in_time().map(|(seconds, gap)| (seconds.min(self.horizon), 1.0 / (1.0 + 1.0 / gap)));
-        let steps = Vec::from_iter([(0.0, 1.0)].into_iter().chain(steps).chain([(self.horizon, 0.0)]));
-        Some(steps.array_windows().map(|[from, to]| (to.0 - from.0) * from.1).sum())
-    }
-
-    pub(crate) fn time_limit(&self) -> Option<f64> {
-        Some(self.method.limits(self.provenance?.limits, self.recipe.n()).seconds)
-    }
-
-    pub(crate) fn claims(&self) -> Option<&Claims> {
-        self.record?.claims.as_deref()
-    }
-
-    pub(crate) fn stat(&self, name: &str) -> Option<f64> {
-        self.claims()?.stats.get(name).copied()
-    }
-
-    /// Whether the run proved its schedule optimal, without assuming anything of f.
-    pub(crate) fn is_proved(&self) -> bool {
-        self.status() == RunStatus::Optimal && (self.duration_verified == Some(true) || !self.is_corrected)
-    }
-
-    /// S, if the config gives it as a number.
-    pub(crate) fn absolute_start(&self) -> Option<Amount> {
-        match self.recipe.start {
-            Start::At(start) if self.is_corrected => Some(start),
-            _ => None,
+impl InstanceResults {
+    /// Fills in what does not depend on other instances.
+    fn new(runs: &StoredRuns, instance: usize, horizon: f64, builder: &mut Builder) -> Self {
+        let recipe = &runs.plan.recipes[instance];
+        let records: Vec<&Record> = runs.records_on(instance).map(|(_, record)| record).collect();
+        let knowledge = Knowledge::gather(&records, recipe, builder);
+        Self {
+            reference: if knowledge.is_valid() { find_reference(runs, instance) } else { None },
+            least_cost: records.iter().flat_map(|record| record.progress()).map(|point| point.cost).min(),
+            fixed_start_optimum: None,
+            job_set: Key::default(),
+            duration_verified: knowledge.duration_verified(recipe),
+            absolute_start: recipe.absolute_start(),
+            horizon,
+            knowledge,
         }
     }
 
-    pub(crate) fn applies(&self) -> bool {
-        self.method.applies_to(self.recipe.n())
+    pub(super) fn optimum(&self) -> Option<Cost> {
+        self.reference.filter(|reference| reference.is_optimum).map(|reference| reference.value)
     }
+}
+
+/// The best lower bound on an instance. Only built-in algorithms with trusted bounds count.
+fn find_reference(runs: &StoredRuns, instance: usize) -> Option<Reference> {
+    let is_trusted = |run: Run| {
+        runs.plan.methods[run.method].algorithm().is_some_and(|algorithm| algorithm.descriptor().has_trusted_bounds)
+    };
+    let trusted = runs.records_on(instance).filter(|&(run, _)| is_trusted(run));
+    let value = trusted.filter_map(|(_, record)| record.lower_bound).max()?;
+    let best_objective = runs.records_on(instance).filter_map(|(_, record)| record.objective()).min();
+    let is_optimum = best_objective == Some(value);
+    Some(Reference { value, is_optimum, allows_infinite_gaps: is_optimum })
 }
 
 impl Deref for Results {
@@ -150,124 +106,86 @@ impl Results {
 
     pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
         let runs = StoredRuns::load(folder, plan)?;
-        let (knowledge, references, least_costs, fixed_start_optima, job_sets) = Default::default();
-        let horizons = horizons(&runs.plan);
-        let mut results = Self {
-            runs,
-            knowledge,
-            references,
-            least_costs,
-            fixed_start_optima,
-            job_sets,
-            horizons,
-            is_corrected: true,
+        let experiment = &runs.plan.experiment;
+        // A horizon may be a formula, so it is worked out only once for each outline.
+        let mut horizons = HashMap::new();
+        for outline in runs.plan.recipes.iter().map(Recipe::outline) {
+            horizons.entry(outline).or_insert_with(|| experiment.horizon(outline));
+        }
+        let of_instance = |builder: &mut Builder, (instance, recipe): (usize, &Recipe)| {
+            InstanceResults::new(&runs, instance, horizons[&recipe.outline()], builder)
         };
-        results.knowledge = results.gather_knowledge();
-        results.references = (0..results.plan.recipes.len()).map(|instance| results.find_reference(instance)).collect();
-        results.least_costs =
-            (0..results.plan.recipes.len()).map(|instance| results.find_least_cost(instance)).collect();
-        results.fixed_start_optima = results.find_fixed_start_optima();
-        results.job_sets = results.find_job_sets();
+        let recipes = runs.plan.recipes.par_iter().enumerate();
+        let instances = recipes.map_init(|| Builder::new(&experiment.base), of_instance).collect();
+
+        let mut results = Self { runs, instances };
+        results.find_fixed_start_optima();
+        results.find_job_sets();
         Ok(results)
     }
 
-    /// What `presentation` shows, unless that is nothing. References stay those of the whole.
+    /// The part that `presentation` shows, unless that is empty. The references stay those of the whole.
     pub(crate) fn part(&self, presentation: &Presentation) -> Option<Self> {
-        fn pick<T: Clone>(all: &[T], places: &[usize]) -> Vec<T> {
-            places.iter().map(|&place| all[place].clone()).collect()
-        }
         let recipes = &self.plan.recipes;
-        let instances = Vec::from_iter((0..recipes.len()).filter(|&instance| presentation.shows(&recipes[instance])));
-        let places = Some(presentation.choose(self.methods())).filter(|it| !it.is_empty() && !instances.is_empty())?;
+        let shown_instances: Vec<usize> =
+            (0..recipes.len()).filter(|&place| presentation.shows(&recipes[place])).collect();
+        let shown_methods = presentation.choose(self.methods());
+        if shown_instances.is_empty() || shown_methods.is_empty() {
+            return None;
+        }
+
         let renamed = |place: usize| presentation.renamed(&self.methods()[place]);
-        let methods = places.iter().copied().map(renamed).collect();
-        let baseline = self.plan.experiment.baseline().ok().flatten().filter(|baseline| places.contains(baseline));
-        let baseline = baseline.map(|place| renamed(place).title());
+        let baseline = match self.plan.experiment.baseline() {
+            Ok(Some(place)) if shown_methods.contains(&place) => Some(renamed(place).title()),
+            _ => None,
+        };
+        let methods = shown_methods.iter().copied().map(renamed).collect();
         let experiment = Experiment { methods, baseline, ..self.plan.experiment.clone() };
+        let plan =
+            Plan::with_recipes(shown_instances.iter().map(|&place| recipes[place].clone()).collect(), experiment);
         Some(Self {
-            runs: self.runs.part(Plan::with_recipes(pick(recipes, &instances), experiment), &instances, &places),
-            knowledge: pick(&self.knowledge, &instances),
-            references: pick(&self.references, &instances),
-            least_costs: pick(&self.least_costs, &instances),
-            fixed_start_optima: pick(&self.fixed_start_optima, &instances),
-            job_sets: pick(&self.job_sets, &instances),
-            horizons: pick(&self.horizons, &instances),
-            is_corrected: self.is_corrected,
+            runs: self.runs.part(plan, &shown_instances, &shown_methods),
+            instances: shown_instances.iter().map(|&place| self.instances[place].clone()).collect(),
         })
     }
 
-    /// Such results as a report reads them when their instance files are out of reach.
-    pub(crate) fn without_files(mut self) -> Self {
-        for (known, recipe) in self.knowledge.iter_mut().zip(&self.runs.plan.recipes) {
-            if matches!(*recipe.source, Source::File { .. }) && !matches!(known, Knowledge::NotRun) {
-                *known = Knowledge::Unavailable(Box::default());
+    /// Different sources may give the same jobs. Such a job set is known by the key of its first source, and that key
+    /// fixes the order in which the bootstrap draws the job sets.
+    pub(super) fn find_job_sets(&mut self) {
+        let sources: Vec<Key> = self.plan.recipes.iter().map(Recipe::source_key).collect();
+        let mut first_source_by_jobs = HashMap::new();
+        let mut job_set_by_source = HashMap::new();
+        for (&source, instance) in sources.iter().zip(&self.instances) {
+            if let Some(facts) = instance.knowledge.facts() {
+                let first_source = *first_source_by_jobs.entry(facts.job_set).or_insert(source);
+                job_set_by_source.insert(source, first_source);
             }
         }
-        Self { job_sets: self.find_job_sets(), ..self }
-    }
-
-    /// Such results as the first release read them: a job set for each source, proofs on a sampled f, no infinite
-    /// ratios and no absolute starts. That is wrong, and only verifies its parquet files.
-    pub(crate) fn uncorrected(self) -> Self {
-        Self { job_sets: self.plan.recipes.iter().map(Recipe::source_key).collect(), is_corrected: false, ..self }
-    }
-
-    fn gather_knowledge(&self) -> Vec<Knowledge> {
-        let gather = |builder: &mut Builder, (instance, recipe)| {
-            Knowledge::gather(&Vec::from_iter(self.records_on(instance).map(|(_, record)| record)), recipe, builder)
-        };
-        self.plan.recipes.par_iter().enumerate().map_init(|| Builder::new(&self.plan.experiment.base), gather).collect()
-    }
-
-    /// Each job set goes by the key of its first source, which fixes the order in which the bootstrap draws them.
-    fn find_job_sets(&self) -> Vec<Key> {
-        let sources: Vec<Key> = self.plan.recipes.iter().map(Recipe::source_key).collect();
-        let (mut first_with, mut renamed) = (HashMap::new(), HashMap::new());
-        for (&source, facts) in sources.iter().zip(&self.knowledge).filter_map(|(s, known)| Some((s, known.facts()?))) {
-            renamed.insert(source, *first_with.entry(facts.job_set).or_insert(source));
+        for (source, instance) in sources.into_iter().zip(&mut self.instances) {
+            instance.job_set = job_set_by_source.get(&source).copied().unwrap_or(source);
         }
-        sources.iter().map(|source| *renamed.get(source).unwrap_or(source)).collect()
     }
 
-    fn find_fixed_start_optima(&self) -> Vec<Option<Cost>> {
-        let optimum = |instance: usize| self.references[instance].filter(|r| r.is_optimum).map(|r| r.value);
-        let all = 0..self.plan.recipes.len();
+    fn find_fixed_start_optima(&mut self) {
         if !self.plan.experiment.blocks.iter().any(Block::has_windows) {
-            return all.map(optimum).collect();
+            for instance in &mut self.instances {
+                instance.fixed_start_optimum = instance.optimum();
+            }
+            return;
         }
-        let without_window = |recipe: &Recipe| recipe.clone().with_window(Window::Share(Amount::ZERO)).key();
-        let keys = Vec::from_iter(self.plan.recipes.iter().map(without_window));
-        let is_fixed = |&instance: &usize| {
-            let mut schedules = self.records_on(instance).filter_map(|(_, record)| record.schedule.as_ref());
-            schedules.any(|schedule| schedule.latest_start.is_none())
-        };
-        let optima: HashMap<_, _> = all.filter(is_fixed).filter_map(|i| Some((keys[i], optimum(i)?))).collect();
-        keys.iter().map(|key| optima.get(key).copied()).collect()
-    }
-
-    pub(super) fn is_valid(&self, instance: usize) -> bool {
-        !matches!(self.knowledge[instance], Knowledge::Invalid(_))
-    }
-
-    /// Only the bounds of built-in algorithms count, and only those that are trusted.
-    fn find_reference(&self, instance: usize) -> Option<Reference> {
-        let is_trusted = |run: Run| {
-            self.plan.methods[run.method].algorithm().is_some_and(|algorithm| algorithm.descriptor().has_trusted_bounds)
-        };
-        let value = self
-            .records_on(instance)
-            .filter(|&(run, _)| is_trusted(run) && self.is_valid(instance))
-            .filter_map(|(_, record)| record.lower_bound)
-            .max()?;
-        Some(Reference { value, is_optimum: self.best_objective(instance) == Some(value) })
-    }
-
-    fn best_objective(&self, instance: usize) -> Option<Cost> {
-        self.records_on(instance).filter_map(|(_, record)| record.objective()).min()
-    }
-
-    fn find_least_cost(&self, instance: usize) -> Option<Cost> {
-        self.records_on(instance).flat_map(|(_, record)| record.progress()).map(|point| point.1).min()
+        let key_without_window = |recipe: &Recipe| recipe.clone().with_window(Window::Share(Amount::ZERO)).key();
+        let keys: Vec<Key> = self.plan.recipes.iter().map(key_without_window).collect();
+        let mut optima = HashMap::new();
+        for (place, instance) in self.instances.iter().enumerate() {
+            let mut schedules = self.records_on(place).filter_map(|(_, record)| record.schedule.as_ref());
+            let has_fixed_start = schedules.any(|schedule| schedule.latest_start.is_none());
+            if has_fixed_start && let Some(optimum) = instance.optimum() {
+                optima.insert(keys[place], optimum);
+            }
+        }
+        for (key, instance) in keys.iter().zip(&mut self.instances) {
+            instance.fixed_start_optimum = optima.get(key).copied();
+        }
     }
 
     /// The config's own methods, without a reference run that it does not list.
@@ -276,31 +194,15 @@ impl Results {
     }
 
     fn row(&self, run: Run) -> Row<'_> {
-        let (instance, method) = (run.instance, &self.plan.methods[run.method]);
-        let recipe = &self.plan.recipes[instance];
-        let (record, provenance) = self.get(run).filter(|_| method.applies_to(recipe.n())).unzip();
-        Row {
-            run,
-            recipe,
-            method,
-            record,
-            provenance,
-            reference: self.references[instance],
-            least_cost: self.least_costs[instance],
-            fixed_start_optimum: self.fixed_start_optima[instance],
-            job_set: self.job_sets[instance],
-            duration_verified: self.knowledge[instance].duration_verified(recipe),
-            horizon: self.horizons[instance],
-            is_corrected: self.is_corrected,
-        }
+        Row::new(run, &self.runs, &self.instances[run.instance])
     }
 
-    /// One for each seed.
+    /// One row for each seed.
     pub(crate) fn rows_of(&self, instance: usize, method: usize) -> impl Iterator<Item = Row<'_>> + Clone {
         self.plan.runs_of(instance, method).map(|run| self.row(run))
     }
 
-    /// It stands for the others in all that does not depend on the seed.
+    /// The row of the first seed. Use it for what does not depend on the seed.
     pub(crate) fn first_row(&self, instance: usize, method: usize) -> Row<'_> {
         self.row(Run { instance, method, seed: self.plan.methods[method].seeds().next().flatten() })
     }
@@ -321,11 +223,4 @@ impl Results {
         let names = BTreeSet::from_iter(claims.flat_map(|claims| claims.stats.keys()).map(String::as_str));
         names.into_iter().take(MAX_NAMES).collect()
     }
-}
-
-/// One for each instance.
-fn horizons(plan: &Plan) -> Vec<f64> {
-    let mut by_size = HashMap::new();
-    let horizon = |recipe: &Recipe| *by_size.entry(recipe.n()).or_insert_with(|| plan.experiment.horizon(recipe.n()));
-    plan.recipes.iter().map(horizon).collect()
 }

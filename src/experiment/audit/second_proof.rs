@@ -1,13 +1,15 @@
 //! Finding an optimum again by another method than `exact`, where one is affordable.
 
-use anyhow::{Context, Result};
+use anyhow::{Result, bail};
 
-use crate::model::{Amount, Cost, DurationError, Instance, Job, Schedule, check_rising};
+use crate::model::{Amount, Cost, DurationError, Instance, Job, Sequencer, check_rising};
 use crate::solve::{Algorithm, Options, Status, solve};
 
-/// The most states of `dp` for one instance: some seconds' worth. A count, unlike a clock, is the same everywhere.
+/// The most states of `dp` for one instance: they take some seconds. Unlike a time, a count is the same on
+/// every machine.
 const MAX_STATES: u64 = 3_000_000_000;
-/// What a set of jobs costs the exhaustive search, or a load costs `dp` before any job, in those states.
+/// One evaluation of f takes about as long as this many states. The exhaustive search needs one for each set of jobs,
+/// and `dp` needs one for each load.
 const STATES_PER_EVALUATION: u64 = 80;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -18,10 +20,10 @@ pub(crate) enum Prover {
 }
 
 impl Prover {
-    /// The cheaper one, if either is affordable. `dp` cannot second a proof that it alone gave.
+    /// The faster prover, if either is fast enough. `dp` must not confirm a proof that only `dp` gave.
     pub(super) fn affordable(instance: &Instance, may_use_dp: bool) -> Option<Self> {
         let search = 2_u64.saturating_pow(instance.jobs().len() as u32).saturating_mul(STATES_PER_EVALUATION);
-        // Small searches are instant, and the more independent of the two.
+        // A small search takes no time, and is preferred because it is more independent than `dp`.
         if may_use_dp && search > MAX_STATES / 100 && dp_fits(instance, search.min(MAX_STATES)) {
             return Some(Self::Dp);
         }
@@ -36,17 +38,27 @@ impl Prover {
     }
 
     pub(super) fn optimum(self, instance: &Instance) -> Result<Cost> {
-        if self == Self::Dp {
-            // `dp` too relies on f never falling, so a sampled f is first tried at every load.
-            let loads = (0..=last_multiple(instance)).map(|multiple| Amount(multiple * instance.load_step.0));
-            let points = loads.map(|load| instance.arguments_after(load));
-            check_rising(instance.duration(), points.take_while(|_| !instance.duration_is_verified()))?;
-            let solution = solve(instance, Algorithm::Dp, &Options { parallel: false, ..Options::default() })?;
-            return solution.objective().filter(|_| solution.status == Status::Optimal).context("dp did not finish");
+        match self {
+            Self::ExhaustiveSearch => {
+                let order = Sequencer::new(instance).wspt_order;
+                let jobs: Vec<Job> = order.into_iter().map(|index| instance.jobs()[index]).collect();
+                Ok(Cost(least_cost(instance, &jobs, 0, 0, 0)?))
+            }
+            Self::Dp => optimum_by_dp(instance),
         }
-        let order = Schedule::from_subset(instance, |_| true).before;
-        let jobs: Vec<Job> = order.into_iter().map(|index| instance.jobs()[index]).collect();
-        Ok(Cost(least_cost(instance, &jobs, 0, 0, 0)?))
+    }
+}
+
+fn optimum_by_dp(instance: &Instance) -> Result<Cost> {
+    // `dp` also assumes that f never decreases. So if f was only sampled, it is first checked at every load.
+    if !instance.duration_is_verified() {
+        let loads = (0..=last_multiple(instance)).map(|multiple| Amount(multiple * instance.load_step.0));
+        check_rising(instance.duration(), loads.map(|load| instance.maintenance().arguments_after(load)))?;
+    }
+    let solution = solve(instance, Algorithm::Dp, &Options { parallel: false, ..Options::default() })?;
+    match solution.objective() {
+        Some(optimum) if solution.status == Status::Optimal => Ok(optimum),
+        _ => bail!("dp did not finish"),
     }
 }
 
@@ -55,13 +67,22 @@ fn last_multiple(instance: &Instance) -> i64 {
     instance.latest_start().0.min(instance.jobs().iter().map(|job| job.p.0).sum()) / instance.load_step.0
 }
 
-/// `dp` fills a table of the jobs and the loads so far for each end of the maintenance.
+/// Whether `dp` needs at most `budget` states. It fills one table for each distinct end of the maintenance, with a state
+/// for each job and each load up to the last one with that end.
 fn dp_fits(instance: &Instance, budget: u64) -> bool {
-    let (step, last, n) = (instance.load_step.0, last_multiple(instance), instance.jobs().len() as u64);
-    let end = |multiple: i64| resume(instance, multiple * step);
-    let mut table_ends = (0..=last).filter(|&multiple| multiple == last || end(multiple) != end(multiple + 1));
-    let left = budget.checked_sub((last as u64).saturating_mul(STATES_PER_EVALUATION));
-    left.and_then(|left| table_ends.try_fold(left, |left, last| left.checked_sub(n * (last as u64 + 1)))).is_some()
+    let n = instance.jobs().len() as u64;
+    let last = last_multiple(instance);
+    let end = |multiple: i64| resume(instance, multiple * instance.load_step.0);
+    let mut states = (last as u64).saturating_mul(STATES_PER_EVALUATION);
+    for multiple in 0..=last {
+        if states > budget {
+            return false;
+        }
+        if multiple == last || end(multiple) != end(multiple + 1) {
+            states += n * (multiple as u64 + 1);
+        }
+    }
+    states <= budget
 }
 
 fn resume(instance: &Instance, load: i64) -> Result<i64, DurationError> {

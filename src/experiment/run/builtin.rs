@@ -7,56 +7,79 @@ use super::protocol::is_bad_duration;
 use crate::experiment::store::{Record, RunStatus, StoredSchedule, TracePoint, thinned};
 use crate::model::Instance;
 use crate::settings::{Limits, Settings};
-use crate::solve::{Options, SolveError, Status};
+use crate::solve::{Options, Solution, SolveError, Status};
 
-/// A solve is repeated until its repeats add up to this, so that the clock's grain and a cold cache do not count.
-const ENOUGH_SECONDS: f64 = 100e-6;
-/// A solve shorter than this is done at least three times.
+/// A solve that is shorter than this is repeated, so that the resolution of the clock and a cold cache do not count.
 const SHORT_SECONDS: f64 = 1e-3;
+/// The repeats go on until their times add up to this, within the two limits below.
+const ENOUGH_SECONDS: f64 = 100e-6;
+const MIN_REPEATS: usize = 3;
+const MAX_REPEATS: usize = 1000;
 
-/// An error is the instance's fault.
+/// One repeat of a solve.
+struct Timing {
+    seconds: f64,
+    trace: Vec<TracePoint>,
+}
+
+impl Timing {
+    fn of(solution: &Solution) -> Self {
+        let points =
+            solution.trace.iter().map(|&(seconds, cost, bound)| TracePoint { seconds, cost, bound: Some(bound) });
+        Self { seconds: solution.seconds, trace: points.collect() }
+    }
+}
+
+/// If the algorithm fails, the record says so. An error means that the instance is invalid.
 pub(super) fn run(instance: &Instance, settings: &Settings, limits: Limits) -> Result<Record> {
-    attempt(instance, settings, limits).or_else(|error| match error.downcast_ref() {
-        _ if is_bad_duration(&error) => Err(error),
-        Some(SolveError::Backend(_)) => Ok(Record::failure(RunStatus::Crashed, format!("{error:#}"))),
-        _ => Ok(Record::failure(RunStatus::Invalid, format!("{error:#}"))),
-    })
+    let error = match attempt(instance, settings, limits) {
+        Err(error) if !is_bad_duration(&error) => error,
+        result => return result,
+    };
+    let is_crash = matches!(error.downcast_ref(), Some(SolveError::Backend(_)));
+    let status = if is_crash { RunStatus::Crashed } else { RunStatus::Invalid };
+    Ok(Record::failure(status, format!("{error:#}")))
 }
 
 fn attempt(instance: &Instance, settings: &Settings, limits: Limits) -> Result<Record> {
     let n = instance.jobs().len();
     let watch = MemoryWatch::start(limits, n);
     let options = Options { interrupt: Some(watch.interrupt()), ..settings.options_within(limits, n) };
-    let mut solution = settings.solve(instance, &options)?;
-    let mut timings = vec![(solution.seconds, std::mem::take(&mut solution.trace))];
-    while solution.seconds < SHORT_SECONDS
-        && timings.len() < 1000
-        && (timings.len() < 3 || timings.iter().map(|timing| timing.0).sum::<f64>() < ENOUGH_SECONDS)
-    {
+    let solution = settings.solve(instance, &options)?;
+
+    let mut timings = vec![Timing::of(&solution)];
+    while solution.seconds < SHORT_SECONDS && needs_another(&timings) {
         let again = settings.solve(instance, &options)?;
-        // One that the time limit cut short elsewhere is no repeat of it.
-        let trace = if again.objective() == solution.objective() { again.trace } else { Vec::new() };
-        timings.push((again.seconds, trace));
+        let mut timing = Timing::of(&again);
+        // The time limit may have stopped this repeat at another schedule. Its trace would then not lead to ours.
+        if again.objective() != solution.objective() {
+            timing.trace.clear();
+        }
+        timings.push(timing);
     }
-    timings.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let (repeats, (seconds, trace)) = (timings.len(), timings.swap_remove(timings.len() / 2));
-    let trace = trace.into_iter().map(|(seconds, cost, bound)| TracePoint(seconds, cost, Some(bound)));
+    timings.sort_by(|a, b| a.seconds.total_cmp(&b.seconds));
+    let repeats = timings.len();
+    let median = timings.swap_remove(repeats / 2);
 
     let status = match solution.status {
-        // An interrupted solve ends as it would at the time limit.
+        // The memory watch stops a solve in the same way as the time limit does.
         Status::Timeout if watch.is_full() => RunStatus::OutOfMemory,
         status => status.into(),
     };
-    let schedule = solution.schedule.as_ref().zip(solution.timeline);
     let record = Record {
         status,
         error: (!status.is_finished()).then(|| "stopped by itself at the limit".into()),
-        schedule: schedule.map(|(schedule, timeline)| StoredSchedule::new(instance, schedule, timeline)),
+        schedule: solution.periods().map(|periods| StoredSchedule::new(instance, periods)),
         lower_bound: Some(solution.lower_bound),
-        seconds,
+        seconds: median.seconds,
         repeats: repeats as u32,
-        trace: thinned(trace.collect()).into(),
+        trace: thinned(median.trace).into(),
         ..Record::default()
     };
     Ok(record.with_counts(solution.work.by_name()))
+}
+
+fn needs_another(timings: &[Timing]) -> bool {
+    let total_seconds: f64 = timings.iter().map(|timing| timing.seconds).sum();
+    timings.len() < MIN_REPEATS || (timings.len() < MAX_REPEATS && total_seconds < ENOUGH_SECONDS)
 }

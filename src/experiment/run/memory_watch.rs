@@ -13,7 +13,7 @@ use crate::solve::Interrupt;
 const MILLISECONDS_BETWEEN_LOOKS: u64 = 5;
 /// Reading the clock at every call would add a tenth to the time of the smallest solves.
 const CALLS_BETWEEN_READINGS: u64 = 8;
-/// The part of the limit that is left for growth between two looks.
+/// One part in so many of the limit is left for growth between two looks.
 const SPARE_SHARE: u64 = 16;
 /// What it takes to build, check and store the schedule.
 const HANDOVER_BYTES_PER_JOB: u64 = 10;
@@ -22,7 +22,7 @@ pub(super) struct MemoryWatch {
     most_bytes: u64,
     began: Instant,
     calls: AtomicU64,
-    /// In milliseconds since it began.
+    /// In milliseconds since the watch began.
     next_look: AtomicU64,
     is_full: AtomicBool,
 }
@@ -45,7 +45,7 @@ impl MemoryWatch {
         Interrupt(Arc::new(move || watch.look()))
     }
 
-    /// Whether it has told the algorithm to stop.
+    /// Whether the watch has told the algorithm to stop.
     pub(super) fn is_full(&self) -> bool {
         self.is_full.load(Relaxed)
     }

@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::env;
-use std::path::{Path, PathBuf, is_separator};
+use std::path::{Path, is_separator};
 
 use anyhow::{Result, bail};
+use serde_json::Value;
 
 use crate::experiment::spec::{Experiment, OutsideSolver};
 use crate::experiment::store::Fingerprint;
@@ -12,45 +13,66 @@ use crate::formats::output::files;
 use crate::keys::Key;
 use crate::warnings::Warnings;
 
-/// These lead to wherever the runner's own output goes.
+/// Paths that begin like this lead to the runner's own streams, and not to files.
 const STREAMS: [&str; 3] = ["/dev/std", "/dev/fd/", "/proc/"];
-const SCRIPTS: [&str; 6] = ["py", "sh", "r", "jl", "js", "jar"];
+const SCRIPT_ENDINGS: [&str; 6] = ["py", "sh", "r", "jl", "js", "jar"];
 
-/// For each outside solver, by its key.
+/// The fingerprint of each outside solver, by its key.
 pub(super) fn fingerprints(experiment: &Experiment) -> BTreeMap<Key, Fingerprint> {
-    let (time_limit, mut hashes) = (experiment.limits.seconds, HashMap::new());
-    let mut fingerprint = |solver: &OutsideSolver| {
-        let mut words = solver.arguments(time_limit, solver.first_seed());
-        words.extend(solver.params_as_text().map(|(_, value)| value));
-        // Only a shell's own rules tell where a quoted name with spaces ends.
-        let unquoted = words.iter().filter_map(|word| shlex::split(word)).flatten().filter(|word| word.contains(' '));
-        words.extend(Vec::from_iter(unquoted));
-        let is_read =
-            |name: &&str| !solver.writes(name, time_limit) && !STREAMS.iter().any(|start| name.starts_with(start));
-        let files = words.iter().flat_map(|word| possible_names(word)).filter(is_read).filter_map(|name| {
-            let hash = hashes.entry(name.to_owned()).or_insert_with(|| hash(name, &experiment.base));
-            Some((name.to_owned(), (*hash)?))
-        });
-        let manner = [
-            (solver.grace > 0.0).then(|| ("grace".to_owned(), solver.grace.into())),
-            solver.early_sigterm.map(|is_wanted| ("early_sigterm".to_owned(), is_wanted.into())),
-            solver.persistent.then(|| ("persistent".to_owned(), true.into())),
-            solver.duration_steps.map(|is_wanted| ("duration_steps".to_owned(), is_wanted.into())),
-        ];
-        Fingerprint {
-            params: solver.params.clone(),
-            manner: manner.into_iter().flatten().collect(),
-            files: files.collect(),
+    let mut fingerprints = BTreeMap::new();
+    // Many methods may name the same large file.
+    let mut hashes = HashMap::new();
+    for method in &experiment.methods {
+        let Some(solver) = method.outside() else { continue };
+        let mut files = BTreeMap::new();
+        for name in names_read_by(solver, experiment.limits.seconds) {
+            if let Some(hash) = *hashes.entry(name.clone()).or_insert_with(|| hash(&name, &experiment.base)) {
+                files.insert(name, hash);
+            }
         }
-    };
-    experiment.methods.iter().filter_map(|method| Some((method.key(), fingerprint(method.outside()?)))).collect()
+        fingerprints.insert(method.key(), Fingerprint { params: solver.params.clone(), manner: manner(solver), files });
+    }
+    fingerprints
 }
 
-/// Refuses a solver whose program is not there, and warns of a script that is not.
+/// Everything in the solver's command and parameters that may be the name of a file that it reads.
+fn names_read_by(solver: &OutsideSolver, time_limit: f64) -> Vec<String> {
+    let mut words = solver.arguments(time_limit, solver.first_seed());
+    words.extend(solver.params_as_text().map(|(_, value)| value));
+    // A word may be a line for a shell. Only a shell's rules tell where a quoted name with spaces ends in it.
+    let unquoted = words.iter().filter_map(|word| shlex::split(word)).flatten().filter(|word| word.contains(' '));
+    words.extend(Vec::from_iter(unquoted));
+
+    let is_stream = |name: &str| STREAMS.iter().any(|start| name.starts_with(start));
+    let names = words.iter().flat_map(|word| possible_names(word));
+    names.filter(|name| !solver.writes(name, time_limit) && !is_stream(name)).map(str::to_owned).collect()
+}
+
+/// The settings for running and timing the solver that are not the defaults.
+fn manner(solver: &OutsideSolver) -> BTreeMap<String, Value> {
+    let mut manner = BTreeMap::new();
+    if solver.grace > 0.0 {
+        manner.insert("grace".to_owned(), solver.grace.into());
+    }
+    if let Some(is_wanted) = solver.early_sigterm {
+        manner.insert("early_sigterm".to_owned(), is_wanted.into());
+    }
+    if solver.persistent {
+        manner.insert("persistent".to_owned(), true.into());
+    }
+    if let Some(is_wanted) = solver.duration_steps {
+        manner.insert("duration_steps".to_owned(), is_wanted.into());
+    }
+    manner
+}
+
+/// Refuses a solver whose program is missing, and warns of a missing script.
 pub(crate) fn check_command(solver: &OutsideSolver, experiment: &Experiment, warnings: &mut Warnings) -> Result<()> {
-    let (words, base) = (solver.arguments(experiment.limits.seconds, solver.first_seed()), &experiment.base);
-    let is_script =
-        |word: &&String| SCRIPTS.contains(&files::extension(Path::new(word)).as_str()) && !word.contains([' ', '=']);
+    let words = solver.arguments(experiment.limits.seconds, solver.first_seed());
+    let base = &experiment.base;
+    let is_script = |word: &&String| {
+        SCRIPT_ENDINGS.contains(&files::extension(Path::new(word)).as_str()) && !word.contains([' ', '='])
+    };
     for script in words[1..].iter().filter(is_script).filter(|word| !base.join(word).exists()) {
         warnings.push(format!("the command of `{}` names {script}, which is not in {}", solver.name, base.display()));
     }
@@ -58,7 +80,8 @@ pub(crate) fn check_command(solver: &OutsideSolver, experiment: &Experiment, war
     if which::which_in(program, env::var_os("PATH"), base).is_ok() {
         return Ok(());
     }
-    let cause = match (base.join(program).is_file(), program.contains(is_separator)) {
+    let (is_file, is_path) = (base.join(program).is_file(), program.contains(is_separator));
+    let cause = match (is_file, is_path) {
         (true, true) => "it is not executable".to_owned(),
         (true, false) => format!("it is not on the PATH; write ./{program} for the file beside the config"),
         _ if program.contains(' ') => "there is no such program; give each word of a list its own quotes".to_owned(),
@@ -68,23 +91,37 @@ pub(crate) fn check_command(solver: &OutsideSolver, experiment: &Experiment, war
     bail!("cannot start `{program}`, the program of `{}`: {cause}", solver.name)
 }
 
-/// A word itself, its value if it is like `--model=FILE` or `-mFILE`, and the words of a shell line within it.
-fn possible_names(word: &str) -> impl Iterator<Item = &str> {
+/// The word itself, its value if it is like `--model=FILE` or `-mFILE`, and its parts if it is a line for a shell.
+fn possible_names(word: &str) -> Vec<&str> {
+    let mut names = vec![word];
+    if let Some((_, value)) = word.split_once('=') {
+        names.push(value);
+    } else if let Some(value) = word.strip_prefix('-').and_then(|rest| rest.get(1..)) {
+        names.push(value);
+    }
+    names.retain(|name| !name.is_empty());
+
     let ends_a_name = |c: char| c.is_whitespace() || "=,:;@<|&()'\"".contains(c);
-    // What follows `>` is written, not read.
-    let parts = word
-        .split('>')
-        .enumerate()
-        .flat_map(move |(index, part)| part.split(ends_a_name).filter(|part| !part.is_empty()).skip(index.min(1)));
-    let value = word.split_once('=').map(|(_, value)| value).or(word.strip_prefix('-').and_then(|rest| rest.get(1..)));
-    [word].into_iter().chain(value.filter(|value| !value.is_empty())).chain(parts)
+    for (index, section) in word.split('>').enumerate() {
+        let mut parts = section.split(ends_a_name).filter(|part| !part.is_empty());
+        if index > 0 {
+            // The name after `>` is written, not read.
+            parts.next();
+        }
+        names.extend(parts);
+    }
+    names
 }
 
-/// Of the file `name` in the folder `base` and of the program `name` on the PATH, since either may be meant.
+/// One hash for the file `name` in the folder `base` and the program `name` on the PATH, since either may be meant.
 fn hash(name: &str, base: &Path) -> Option<Key> {
-    let program = (!name.contains('/')).then(|| which::which_in(name, env::var_os("PATH"), base).ok()).flatten();
-    let paths = [base.join(name)].into_iter().chain(program).filter(|path: &PathBuf| path.is_file());
-    paths.filter_map(|path| Key::of_file(&path).ok()).reduce(Key::and)
+    let mut paths = vec![base.join(name)];
+    if !name.contains('/')
+        && let Ok(program) = which::which_in(name, env::var_os("PATH"), base)
+    {
+        paths.push(program);
+    }
+    paths.iter().filter(|path| path.is_file()).filter_map(|path| Key::of_file(path).ok()).reduce(Key::and)
 }
 
 #[cfg(test)]
@@ -102,7 +139,7 @@ mod tests {
             ("cd .; solver <in.txt 2>> run.log | tail", "run.log", false),
             ("cd .; solver <in.txt 2>> run.log | tail", "tail", true),
         ] {
-            assert_eq!(possible_names(word).any(|found| found == name), is_found, "{name} in {word}");
+            assert_eq!(possible_names(word).contains(&name), is_found, "{name} in {word}");
         }
     }
 }

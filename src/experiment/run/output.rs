@@ -10,7 +10,7 @@ use crate::experiment::store::{Record, RunStatus};
 const TAIL_BYTES: usize = 2000;
 const SIGNS_OF_NO_MEMORY: [&str; 5] =
     ["out of memory", "memoryerror", "bad_alloc", "memory allocation of", "cannot allocate memory"];
-/// How long a process that has escaped its end can keep a run waiting by writing on.
+/// A process that could not be killed may go on writing. It can hold up a run for at most this long.
 const LONGEST_REST: Duration = Duration::from_secs(1);
 
 pub(super) fn piped(command: &mut Command) -> &mut Command {
@@ -33,7 +33,8 @@ impl Output {
     }
 
     pub(super) fn has_ended(&self) -> bool {
-        !self.pipes.are_open()[0]
+        let [stdout_is_open, _] = self.pipes.are_open();
+        !stdout_is_open
     }
 
     /// Waits up to `patience` for either pipe to bring something or end, and tells whether one did.
@@ -46,17 +47,20 @@ impl Output {
     /// Reads what a stopped child has left in the pipes.
     pub(super) fn gather_the_rest(&mut self) {
         let began = Instant::now();
-        while self.pipes.are_open().contains(&true) && self.gather(os::Pipes::LAG) && began.elapsed() < LONGEST_REST {}
+        while self.pipes.are_open().contains(&true) {
+            let has_news = self.gather(os::Pipes::LAG);
+            if !has_news || began.elapsed() >= LONGEST_REST {
+                break;
+            }
+        }
     }
 
-    /// The record of a child that ended badly, with its last words.
+    /// The record of a child that failed, with the end of its standard error.
     pub(super) fn death(&self, exit: ExitStatus) -> Record {
         let words = String::from_utf8_lossy(&self.stderr);
         let lacked_memory = SIGNS_OF_NO_MEMORY.iter().any(|sign| words.to_lowercase().contains(sign));
         let message = format!("{exit}: {}", words.trim());
-        Record::failure(
-            if lacked_memory { RunStatus::OutOfMemory } else { RunStatus::Crashed },
-            message.trim_end_matches(": "),
-        )
+        let status = if lacked_memory { RunStatus::OutOfMemory } else { RunStatus::Crashed };
+        Record::failure(status, message.trim_end_matches(": "))
     }
 }

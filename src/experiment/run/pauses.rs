@@ -8,7 +8,7 @@ const TICK: Duration = Duration::from_millis(50);
 /// Longer than a busy machine keeps a sleeping thread waiting.
 const SHORTEST_PAUSE: Duration = Duration::from_millis(500);
 
-/// The number of pauses so far. A thread asks at every tick, so only a pause leaves a long gap between two calls.
+/// The number of pauses so far. A thread calls this at every tick, so a long time between two calls means a pause.
 pub(super) fn count() -> u64 {
     static LAST_CALL: LazyLock<Mutex<(Instant, u64)>> = LazyLock::new(|| {
         thread::spawn(|| {
@@ -20,7 +20,11 @@ pub(super) fn count() -> u64 {
         Mutex::new((Instant::now(), 0))
     });
     let mut last_call = LAST_CALL.lock().unwrap_or_else(PoisonError::into_inner);
-    let ((then, pauses), now) = (*last_call, Instant::now());
-    *last_call = (now, pauses + u64::from(now - then > SHORTEST_PAUSE));
-    last_call.1
+    let (then, mut pauses) = *last_call;
+    let now = Instant::now();
+    if now - then > SHORTEST_PAUSE {
+        pauses += 1;
+    }
+    *last_call = (now, pauses);
+    pauses
 }

@@ -1,5 +1,5 @@
-//! The messages between the runner and its workers: long-lived processes, so that limits are hard and a crash costs
-//! one row.
+//! The messages between the runner and its workers. Each worker is a process of its own, so that limits can be enforced
+//! and a crash loses only one run.
 //!
 //! The supervisor sends a line of JSON for each run and watches the clock and the memory. The worker answers when
 //! the run has ended and, if building the instance may take long, also when it starts.
@@ -24,11 +24,13 @@ pub(super) struct Request<'a> {
 }
 
 impl Request<'_> {
-    /// If so, the run is timed from the request. That spares a message, which costs more than a small solve does.
+    /// Whether building the instance takes almost no time. The run is then timed from the request. That saves a
+    /// message, which costs more than a small solve does.
     pub(super) fn builds_at_once(&self) -> bool {
+        const MAX_SMALL_N: usize = 1000;
         // The check of a user's formula may take long, and is no part of the run.
         let has_formula = matches!(*self.recipe.duration, Duration::Formula { .. });
-        let is_small = matches!(*self.recipe.source, Source::Generated { n: ..=1000, .. });
+        let is_small = matches!(*self.recipe.source, Source::Generated { n: ..=MAX_SMALL_N, .. });
         self.method.outside().is_none() && is_small && !has_formula
     }
 }

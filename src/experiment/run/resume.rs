@@ -12,6 +12,7 @@ use crate::experiment::spec::{Experiment, Method, Plan, Run};
 use crate::experiment::store::journal::Journal;
 use crate::experiment::store::{Provenance, RunStatus, StoredRuns};
 use crate::solve::Algorithm;
+use crate::warnings::Warnings;
 
 const OUTPUTS_HINT: &str =
     "If the solver itself writes such a file, list it in its block, as in `outputs = [\"run.log\"]`";
@@ -42,31 +43,44 @@ pub(crate) fn provenance_now(experiment: &Experiment, workers: usize) -> Provena
     }
 }
 
-/// The runs that have no record, one that `is_redone` picks out, or one of an unlike provenance.
+/// The runs to do: those without a record, those that `is_redone` picks, and the stale ones if `stale` says so.
+/// A stored run is stale if its provenance does not match `provenance`.
 pub(crate) fn pending(
     stored: &StoredRuns,
     provenance: &Provenance,
     is_redone: impl Fn(&Method, RunStatus) -> bool,
     stale: Option<Stale>,
 ) -> Result<Vec<Run>> {
-    let (mut runs, mut stale_count, mut mismatches) = (Vec::new(), 0, BTreeMap::new());
+    let mut runs = Vec::new();
+    let mut stale_count = 0;
+    // Millions of runs share a few provenances and methods, so each pair is compared only once.
+    let mut compared = BTreeSet::new();
+    let mut stale_pairs = BTreeSet::new();
+    let mut reasons = BTreeSet::new();
+    let mut has_changed_files = false;
     for run in stored.plan.to_carry_out() {
         let method = &stored.plan.methods[run.method];
-        let kept = stored.get(run).filter(|(record, _)| !is_redone(method, record.status));
-        let is_stale = kept.is_some_and(|(_, earlier)| {
-            let place = (stored.provenance_of(run), run.method);
-            mismatches.entry(place).or_insert_with(|| earlier.mismatch(provenance, method)).is_some()
-        });
-        stale_count += usize::from(is_stale);
-        runs.extend((kept.is_none() || (is_stale && stale == Some(Stale::Rerun))).then_some(run));
+        let Some((_, earlier)) = stored.get(run).filter(|(record, _)| !is_redone(method, record.status)) else {
+            runs.push(run);
+            continue;
+        };
+        let pair = (stored.provenance_of(run), run.method);
+        if compared.insert(pair) {
+            has_changed_files |= !earlier.changed_files(provenance, method).is_empty();
+            if let Some(reason) = earlier.mismatch(provenance, method) {
+                reasons.insert(reason);
+                stale_pairs.insert(pair);
+            }
+        }
+        if stale_pairs.contains(&pair) {
+            stale_count += 1;
+            if stale == Some(Stale::Rerun) {
+                runs.push(run);
+            }
+        }
     }
     if stale_count > 0 && stale.is_none() {
-        let has_changed_files = mismatches.keys().any(|&(earlier, method)| {
-            earlier.is_some_and(|earlier| {
-                !stored.provenances[earlier].changed_files(provenance, &stored.plan.methods[method]).is_empty()
-            })
-        });
-        let reasons = Vec::from_iter(BTreeSet::from_iter(mismatches.into_values().flatten())).join(" or ");
+        let reasons = Vec::from_iter(reasons).join(" or ");
         let hint = if has_changed_files { format!(". {OUTPUTS_HINT}") } else { String::new() };
         bail!(
             "{stale_count} stored runs come from {reasons}; pass `--stale rerun` or `--stale keep`, or choose another folder with --out{hint}"
@@ -75,17 +89,23 @@ pub(crate) fn pending(
     Ok(runs)
 }
 
-/// Puts `provenance` on record though nothing is run, if it is unlike the last: reports measure the runs by it.
+/// Records `provenance` although nothing is run, if it differs from the last one. Reports compare all runs with the
+/// last provenance.
 pub(crate) fn note_change(folder: &Path, stored: &StoredRuns, provenance: &Provenance) -> Result<()> {
-    let is_unlike =
-        |last: &Provenance| stored.plan.methods.iter().any(|method| last.mismatch(provenance, method).is_some());
-    if stored.provenances.last().is_some_and(is_unlike) { Journal::begin(folder, provenance)?.close() } else { Ok(()) }
+    if let Some(last) = stored.provenances.last()
+        && stored.plan.methods.iter().any(|method| last.mismatch(provenance, method).is_some())
+    {
+        Journal::begin(folder, provenance)?.close()?;
+    }
+    Ok(())
 }
 
-/// A warning if files that the solvers' commands name have changed since `provenance` began.
-pub(crate) fn changed_meanwhile(plan: &Plan, provenance: &Provenance) -> Option<String> {
+/// Warns if files that the solvers' commands name have changed since `provenance` began.
+pub(crate) fn warn_of_changed_files(plan: &Plan, provenance: &Provenance, warnings: &mut Warnings) {
     let now = provenance_now(&plan.experiment, provenance.workers);
     let files = BTreeSet::from_iter(plan.methods.iter().flat_map(|method| provenance.changed_files(&now, method)));
-    let files = Vec::from_iter(files).join(", ");
-    (!files.is_empty()).then(|| format!("{files} changed during the runs, which makes them stale. {OUTPUTS_HINT}"))
+    if !files.is_empty() {
+        let files = Vec::from_iter(files).join(", ");
+        warnings.push(format!("{files} changed during the runs, which makes them stale. {OUTPUTS_HINT}"));
+    }
 }

@@ -18,24 +18,28 @@ use crate::progress::progress_bar;
 pub(crate) fn carry_out(folder: &Path, plan: &Plan, mut runs: Vec<Run>, provenance: &Provenance) -> Result<()> {
     runs.shuffle(&mut Stream::RunOrder { seed: plan.experiment.seed }.open());
     let journal = Mutex::new(Journal::begin(folder, provenance)?);
-    let (next, progress) = (AtomicUsize::new(0), progress_bar(runs.len() as u64, "runs"));
+    let next = AtomicUsize::new(0);
+    let progress = progress_bar(runs.len() as u64, "runs");
+    // Each thread does this. It returns the reason for each run that got no record.
     let work = || {
         let mut supervisor = Supervisor::new(&plan.experiment.base, plan.experiment.limits);
         let mut unrecorded = Vec::new();
         while let Some(&run) = runs.get(next.fetch_add(1, Relaxed)) {
             match supervisor.run(&plan.recipes[run.instance], &plan.methods[run.method], run.seed)? {
-                Ok(record) => journal
-                    .lock()
-                    .map_err(|_| anyhow!("another worker failed"))?
-                    .append(&Record { key: plan.key(run), ..record })?,
+                Ok(record) => {
+                    let mut journal = journal.lock().map_err(|_| anyhow!("another worker failed"))?;
+                    journal.append(&Record { key: plan.key(run), ..record })?;
+                }
                 Err(reason) => unrecorded.push(reason),
             }
             progress.inc(1);
         }
         anyhow::Ok(unrecorded)
     };
+
     let pool = rayon::ThreadPoolBuilder::new().num_threads(provenance.workers.min(runs.len())).build()?;
-    let endings = pool.broadcast(|_| work().inspect_err(|_| next.store(runs.len(), Relaxed)));
+    let stop_the_others = |_: &anyhow::Error| next.store(runs.len(), Relaxed);
+    let endings = pool.broadcast(|_| work().inspect_err(stop_the_others));
     progress.finish_and_clear();
     let unrecorded = endings.into_iter().collect::<Result<Vec<_>>>()?.concat();
     journal.into_inner().map_err(|_| anyhow!("a worker failed"))?.close()?;

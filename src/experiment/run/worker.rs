@@ -1,10 +1,10 @@
-//! A worker process: it builds instances, runs methods, and leaves nothing behind when its runner goes.
+//! A worker process: it builds instances, runs methods, and ends with all that it started when its runner ends.
 
 use std::io::Write;
 use std::path::Path;
 use std::time::Instant;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::outside::{Outside, Task};
 use super::protocol::{Reply, Request};
@@ -14,27 +14,40 @@ use crate::experiment::store::{Facts, Record};
 use crate::keys::Key;
 
 pub(crate) fn serve(base: &Path) -> Result<()> {
-    let (requests, mut replies) = os::attach_to_runner()?;
-    let mut send = |reply: Reply| anyhow::Ok(replies.write_all((serde_json::to_string(&reply)? + "\n").as_bytes())?);
-    send(Reply::Attached { pid: std::process::id() })?;
-    let (mut builder, mut outside) = (Builder::new(base), Outside::new(base));
+    let (requests, replies) = os::attach_to_runner()?;
+    let mut worker = Worker { builder: Builder::new(base), outside: Outside::new(base), replies };
+    send(&mut worker.replies, &Reply::Attached { pid: std::process::id() })?;
     for line in requests {
-        let request: Request = serde_json::from_str(&line?)?;
-        let (builds_at_once, Request { recipe, method, seed, limits }) = (request.builds_at_once(), request);
-        os::reset_own_peak();
-        let named = match builder.build_within(&recipe, limits.for_checking_f()) {
-            Ok(named) => named,
-            Err(error) => {
-                send(Reply::BadInstance(format!("{error:#}")))?;
-                continue;
-            }
+        let reply = match worker.run(&serde_json::from_str(&line?)?) {
+            Ok(record) => Reply::Ended(record.into()),
+            Err(error) => Reply::BadInstance(format!("{error:#}")),
         };
-        let (instance_hash, facts) = (Key::of_instance(&named.instance), Some(Facts::of(&named.instance)));
-        let record = match &method.solver {
+        send(&mut worker.replies, &reply)?;
+    }
+    Ok(())
+}
+
+struct Worker<W> {
+    builder: Builder,
+    outside: Outside,
+    replies: W,
+}
+
+impl<W: Write> Worker<W> {
+    /// If the method fails, the record says so. An error is not the method's fault.
+    fn run(&mut self, request: &Request) -> Result<Record> {
+        let Request { seed, limits, .. } = *request;
+        os::reset_own_peak();
+        let named = self.builder.build_within(&request.recipe, limits.for_checking_f())?;
+        let instance_hash = Key::of_instance(&named.instance);
+        let facts = Facts::of(&named.instance);
+
+        let started = Reply::Started { instance_hash };
+        let record = match &request.method.solver {
             Solver::BuiltIn(settings) => {
                 let cpu_before = os::own_cpu_seconds();
-                if !builds_at_once {
-                    send(Reply::Started { instance_hash })?;
+                if !request.builds_at_once() {
+                    send(&mut self.replies, &started)?;
                 }
                 let began = Instant::now();
                 builtin::run(&named.instance, settings, limits).map(|record| Record {
@@ -44,20 +57,27 @@ pub(crate) fn serve(base: &Path) -> Result<()> {
                     ..record
                 })
             }
-            Solver::Outside(solver) => outside.run(Task { named: &named, solver, seed, limits }, |is_running| {
-                send(if is_running { Reply::Started { instance_hash } } else { Reply::Stopped })
+            Solver::Outside(solver) => self.outside.run(Task { named: &named, solver, seed, limits }, |is_running| {
+                send(&mut self.replies, if is_running { &started } else { &Reply::Stopped })
             }),
         };
-        send(match record {
-            Ok(record) => {
-                // Finer than a microsecond these are noise, which would only swell the journal.
-                let [wall_seconds, cpu_seconds] =
-                    [record.wall_seconds, record.cpu_seconds].map(|time| (time * 1e6).round() / 1e6);
-                let instance_hash = Some(instance_hash);
-                Reply::Ended(Record { instance_hash, facts, wall_seconds, cpu_seconds, ..record }.into())
-            }
-            Err(error) => Reply::BadInstance(format!("instance {}: {error:#}", named.name)),
-        })?;
+        let record = record.with_context(|| format!("instance {}", named.name))?;
+        Ok(Record {
+            instance_hash: Some(instance_hash),
+            facts: Some(facts),
+            wall_seconds: to_microseconds(record.wall_seconds),
+            cpu_seconds: to_microseconds(record.cpu_seconds),
+            ..record
+        })
     }
-    Ok(())
+}
+
+fn send(replies: &mut impl Write, reply: &Reply) -> Result<()> {
+    let line = serde_json::to_string(reply)? + "\n";
+    Ok(replies.write_all(line.as_bytes())?)
+}
+
+/// Further digits are noise, and would only make the journal larger.
+fn to_microseconds(seconds: f64) -> f64 {
+    (seconds * 1e6).round() / 1e6
 }

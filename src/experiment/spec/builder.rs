@@ -1,10 +1,11 @@
 //! Building an instance from its recipe.
 
 use std::collections::HashMap;
+use std::collections::hash_map::Entry;
 use std::path::{Path, PathBuf};
 use std::time::{self, Instant};
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 
 use super::recipe::{Duration, Recipe, Source, Start, Window};
 use crate::formats::{self, Contents, Draft, Format, Hints, Named};
@@ -20,6 +21,7 @@ pub(super) fn content_key(draft: &Draft) -> Key {
 /// Builds instances, reading each file once.
 pub(crate) struct Builder {
     base: PathBuf,
+    /// The files read so far, by their path and the hints for reading them.
     files: HashMap<String, Contents>,
 }
 
@@ -37,7 +39,7 @@ impl Builder {
         self.source(recipe).and_then(|draft| complete(draft, recipe, check_limit)).with_context(|| place(recipe))
     }
 
-    /// The same for `recipes` that differ only in their maintenance, from one copy of their jobs.
+    /// Builds `recipes` that differ only in their maintenance. Their jobs are read or drawn only once.
     pub(crate) fn build_alike(
         &mut self,
         recipes: &[Recipe],
@@ -49,12 +51,12 @@ impl Builder {
     }
 
     fn source(&mut self, recipe: &Recipe) -> Result<Draft> {
+        // The config's reader has already shown all warnings about its files.
+        let warnings = &mut Warnings::default();
         match &*recipe.source {
             Source::Generated { family, n, p_max } => {
-                let mut draft = Draft {
-                    jobs: Family::jobs(family, *n, *p_max, recipe.seed, recipe.repetition)?,
-                    ..Draft::default()
-                };
+                let jobs = Family::jobs(family, *n, *p_max, recipe.seed, recipe.repetition)?;
+                let mut draft = Draft { jobs, ..Draft::default() };
                 if let (Family::Adversarial(make), _) = family.look_up(FAMILIES)? {
                     let trap = make(*p_max);
                     draft.start = Some(Amount::from_f64(trap.start as f64)?);
@@ -63,21 +65,20 @@ impl Builder {
                 Ok(draft)
             }
             Source::File { path, hints, index, content, .. } => {
-                let (path, reading) = (self.base.join(path), format!("{path:?} {hints:?}"));
-                if !self.files.contains_key(&reading) {
-                    self.files.insert(reading.clone(), formats::read(&path, hints, &mut Warnings::default())?);
-                }
-                let draft = Some(self.files[&reading].get(*index, &mut Warnings::default())?)
-                    .filter(|draft| content_key(draft) == *content);
-                draft
-                    .cloned()
-                    .with_context(|| format!("{} has changed since the experiment was planned", path.display()))
+                let full_path = self.base.join(path);
+                let contents = match self.files.entry(format!("{path:?} {hints:?}")) {
+                    Entry::Occupied(entry) => entry.into_mut(),
+                    Entry::Vacant(entry) => entry.insert(formats::read(&full_path, hints, warnings)?),
+                };
+                let draft = contents.get(*index, warnings)?;
+                let is_unchanged = content_key(draft) == *content;
+                ensure!(is_unchanged, "{} has changed since the experiment was planned", full_path.display());
+                Ok(draft.clone())
             }
             Source::Inline { json, .. } => {
                 let hints = Hints { format: Some(Format::Json), ..Hints::default() };
-                let contents =
-                    formats::parse(json.clone().into_bytes(), Path::new(""), &hints, &mut Warnings::default())?;
-                contents.one(None, hints.spelling, &mut Warnings::default())
+                let contents = formats::parse(json.clone().into_bytes(), Path::new(""), &hints, warnings)?;
+                contents.one(None, hints.spelling, warnings)
             }
         }
     }

@@ -10,9 +10,10 @@ use serde::{Deserialize, Serialize};
 
 use super::method::Method;
 use super::plot::PlotSpec;
-use super::recipe::{Block, Recipe};
+use super::recipe::{Block, Recipe, Source};
 use super::seconds;
 use super::table::{Dimension, Facet, TableSpec};
+use crate::model::Outline;
 use crate::settings::Limits;
 use crate::suggest::{self, name_of};
 
@@ -45,6 +46,11 @@ pub(crate) struct Experiment {
 
 impl Experiment {
     pub(crate) const TARGETS: RangeInclusive<f64> = 0.0..=1e3;
+    const DEFAULT_TARGET: f64 = 0.01;
+
+    pub(crate) fn sources(&self) -> impl Iterator<Item = &Source> {
+        self.blocks.iter().flat_map(|block| &block.sources).map(|source| &**source)
+    }
 
     pub(crate) fn recipes(&self) -> impl Iterator<Item = Recipe> {
         self.blocks.iter().flat_map(|block| (0..block.count()).map(|index| block.recipe(index, self.seed)))
@@ -67,41 +73,47 @@ impl Experiment {
     }
 
     pub(crate) fn target(&self) -> f64 {
-        self.target.unwrap_or(0.01)
+        self.target.unwrap_or(Self::DEFAULT_TARGET)
     }
 
     pub(crate) fn set_horizon(&mut self, formula: &str) -> Result<()> {
-        let sizes = self.blocks.iter().flat_map(|block| &block.sources).map(|source| source.n());
-        seconds::checked("horizon", formula, sizes)?;
+        seconds::checked("horizon", formula, self.sources().map(Source::n))?;
         self.horizon = Some(formula.trim().to_owned());
         Ok(())
     }
 
-    /// Unless it is set, it is the latest deadline of an outside solver or of an algorithm with its own limit, or else
-    /// the usual limit.
-    pub(crate) fn horizon(&self, n: usize) -> f64 {
+    /// Where the primal integral ends on an instance. By default, that is the latest deadline of an outside solver or of
+    /// an algorithm with its own time limit. Without those, it is the usual time limit.
+    pub(crate) fn horizon(&self, outline: Outline) -> f64 {
+        if let Some(horizon) = self.horizon.as_ref().and_then(|formula| seconds::at(formula, outline.n)) {
+            return horizon;
+        }
         let timed = self.methods.iter().filter(|method| method.outside().is_some() || method.time_limit.is_some());
-        let deadline = |method: &Method| method.limits(self.limits, n).seconds + method.grace();
-        let latest = timed.filter(|method| method.applies_to(n)).map(deadline).reduce(f64::max);
-        self.horizon.as_ref().and_then(|formula| seconds::at(formula, n)).or(latest).unwrap_or(self.limits.seconds)
+        let deadline = |method: &Method| method.limits(self.limits, outline.n).seconds + method.grace();
+        let latest = timed.filter(|method| method.applies_to(outline)).map(deadline).reduce(f64::max);
+        latest.unwrap_or(self.limits.seconds)
     }
 
     /// Refuses a table that asks for what its instances cannot have.
     pub(crate) fn check_table(&self, table: &TableSpec) -> Result<()> {
-        let has_window = |recipe: Recipe| recipe.has_window() && table.presentation.shows(&recipe);
-        ensure!(
-            !table.metrics.iter().any(|metric| metric == TableSpec::SAVING) || self.recipes().any(has_window),
-            "the metric `saving` is what a window saves, but no instance in this table has a window"
-        );
+        if table.metrics.iter().any(|metric| metric == TableSpec::SAVING) {
+            ensure!(
+                self.recipes().any(|recipe| recipe.has_window() && table.presentation.shows(&recipe)),
+                "the metric `saving` is what a window saves, but no instance in this table has a window"
+            );
+        }
         Ok(())
     }
 
     /// The method that `baseline` names by its title, or else by its label at the smallest ε.
     pub(crate) fn baseline(&self) -> Result<Option<usize>> {
         let Some(wanted) = &self.baseline else { return Ok(None) };
-        let titled = self.methods.iter().position(|method| method.title() == *wanted);
+        if let Some(titled) = self.methods.iter().position(|method| method.title() == *wanted) {
+            return Ok(Some(titled));
+        }
         let labelled = (0..self.methods.len()).filter(|&method| self.methods[method].label == *wanted);
-        let found = titled.or(labelled.min_by_key(|&method| self.methods[method].epsilon().map(f64::to_bits)));
+        // The bits of positive doubles are in the same order as their values.
+        let found = labelled.min_by_key(|&method| self.methods[method].epsilon().map(f64::to_bits));
         let labels = || BTreeSet::from_iter(self.methods.iter().map(|method| method.label.as_str()));
         found.map(Some).with_context(|| suggest::unknown("baseline", wanted, labels()))
     }
@@ -112,7 +124,8 @@ impl Experiment {
         let setting = name.strip_prefix("params.").unwrap_or(name);
         if let Ok(dimension) = Dimension::from_str(name, false) {
             return Ok(Facet::Fixed(dimension));
-        } else if settings.contains(setting) {
+        }
+        if settings.contains(setting) {
             return Ok(Facet::Setting { setting: setting.to_owned() });
         }
         let known = Vec::from_iter(Dimension::value_variants().iter().map(name_of).chain(settings));

@@ -17,5 +17,5 @@ pub(crate) use method::{Method, OutsideSolver, Solver};
 pub(crate) use plan::{Plan, Run};
 pub(crate) use plot::{Lines, PlotKind, PlotSpec};
 pub(crate) use presentation::{Gaps, Presentation, Width};
-pub(crate) use recipe::{Block, Duration, Recipe, Source, Start, Window};
+pub(crate) use recipe::{Block, Duration, Recipe, Source, Window};
 pub(crate) use table::{Bold, Dimension, Facet, TableSpec, TestTable};

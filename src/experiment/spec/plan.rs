@@ -29,8 +29,9 @@ pub(crate) struct Plan {
     /// Made when they are first needed, since hashing millions of recipes takes seconds.
     instance_keys: OnceLock<Vec<Key>>,
     method_keys: Vec<Key>,
-    /// For each method and one more, the number of an instance's runs that come before its own.
+    /// For each method, the number of an instance's runs that come before the method's own.
     offsets: Vec<usize>,
+    runs_per_instance: usize,
 }
 
 impl Plan {
@@ -38,27 +39,34 @@ impl Plan {
         Self::with_recipes(experiment.recipes().collect(), experiment)
     }
 
-    /// For some of the experiment's instances.
+    /// A plan for only some of the experiment's instances.
     pub(crate) fn with_recipes(recipes: Vec<Recipe>, experiment: Experiment) -> Self {
         let mut methods = experiment.methods.clone();
-        let reference =
-            methods.iter().position(|method| method.key() == Method::reference().key()).unwrap_or(methods.len());
-        methods.extend((reference == methods.len()).then(Method::reference));
-        let (instance_keys, method_keys) = (OnceLock::new(), methods.iter().map(Method::key).collect());
-        let offsets = methods.iter().fold(vec![0], |mut offsets, method| {
-            offsets.push(offsets[offsets.len() - 1] + method.run_count());
-            offsets
-        });
-        Self { experiment, recipes, methods, reference, instance_keys, method_keys, offsets }
+        let reference = match methods.iter().position(|method| method.key() == Method::reference().key()) {
+            Some(place) => place,
+            None => {
+                methods.push(Method::reference());
+                methods.len() - 1
+            }
+        };
+        let method_keys = methods.iter().map(Method::key).collect();
+        let mut offsets = Vec::new();
+        let mut runs_per_instance = 0;
+        for method in &methods {
+            offsets.push(runs_per_instance);
+            runs_per_instance += method.run_count();
+        }
+        let instance_keys = OnceLock::new();
+        Self { experiment, recipes, methods, reference, instance_keys, method_keys, offsets, runs_per_instance }
     }
 
     /// The number of places in the grid.
     pub(crate) fn size(&self) -> usize {
-        self.recipes.len() * self.offsets[self.methods.len()]
+        self.recipes.len() * self.runs_per_instance
     }
 
     pub(crate) fn place(&self, Run { instance, method, seed }: Run) -> usize {
-        instance * self.offsets[self.methods.len()] + self.offsets[method] + seed.unwrap_or(1) as usize - 1
+        instance * self.runs_per_instance + self.offsets[method] + seed.unwrap_or(1) as usize - 1
     }
 
     pub(crate) fn runs_of(&self, instance: usize, method: usize) -> impl Iterator<Item = Run> + Clone + use<> {
@@ -73,10 +81,10 @@ impl Plan {
         self.methods[run.method].limits(self.experiment.limits, self.recipes[run.instance].n())
     }
 
-    /// The runs to carry out: those within their `max_n`, and every reference run.
+    /// The runs to carry out: those whose method applies to their instance, and every reference run.
     pub(crate) fn to_carry_out(&self) -> impl Iterator<Item = Run> {
         let is_wanted = |run: &Run| {
-            run.method == self.reference || self.methods[run.method].applies_to(self.recipes[run.instance].n())
+            run.method == self.reference || self.methods[run.method].applies_to(self.recipes[run.instance].outline())
         };
         (0..self.recipes.len()).flat_map(|instance| self.runs_on(instance)).filter(is_wanted)
     }
@@ -92,6 +100,10 @@ impl Plan {
     /// The shard, from 1 to `shards`. An instance's runs stay together, so that their times come from one machine.
     pub(crate) fn shard(&self, run: Run, shards: u32) -> u32 {
         (self.instance_key(run).0 % u64::from(shards)) as u32 + 1
+    }
+
+    pub(crate) fn applies_to_all(&self, method: &Method) -> bool {
+        self.recipes.iter().all(|recipe| method.applies_to(recipe.outline()))
     }
 
     pub(crate) fn largest_n(&self) -> usize {

@@ -38,7 +38,7 @@ pub(crate) struct PlotSpec {
     /// A panel for each combination of their levels.
     pub(crate) panels: Vec<Dimension>,
     pub(crate) lines: Vec<Lines>,
-    /// That of a sweep.
+    /// The parameter that a sweep varies.
     pub(crate) parameter: Option<String>,
     pub(crate) presentation: Presentation,
 }

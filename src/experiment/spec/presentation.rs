@@ -63,7 +63,7 @@ pub(crate) fn is_level(wanted: &str, level: &str) -> bool {
 }
 
 impl Method {
-    /// The names that it answers to, the most particular first.
+    /// The names by which a config may refer to the method, the most specific first.
     pub(crate) fn names(&self) -> [String; 3] {
         [self.title(), self.label.clone(), self.stem()]
     }
@@ -104,15 +104,21 @@ impl Presentation {
             })
         };
         let mut places = Vec::from_iter((0..methods.len()).filter(is_shown));
-        // By label alone, so that an algorithm's values of ε stay together.
-        let rank = |method: &Method| self.order.iter().position(|name| method.names()[1..].contains(name));
+        // Titles do not count here, so that an algorithm's values of ε stay together.
+        let rank = |method: &Method| self.order.iter().position(|name| *name == method.label || *name == method.stem());
         places.sort_by_key(|&place| rank(&methods[place]).unwrap_or(usize::MAX));
         places
     }
 
     pub(crate) fn renamed(&self, method: &Method) -> Method {
-        let [_, label, stem] = method.names();
-        let by_stem = || Some(label.replacen(&stem, self.names.get(&stem)?, 1));
-        Method { label: self.names.get(&label).cloned().or_else(by_stem).unwrap_or(label.clone()), ..method.clone() }
+        let stem = method.stem();
+        let label = if let Some(name) = self.names.get(&method.label) {
+            name.clone()
+        } else if let Some(name) = self.names.get(&stem) {
+            method.label.replacen(&stem, name, 1)
+        } else {
+            method.label.clone()
+        };
+        Method { label, ..method.clone() }
     }
 }

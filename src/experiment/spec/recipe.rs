@@ -9,7 +9,7 @@ use super::table::Dimension;
 use crate::formats::Hints;
 use crate::generate::{Choice, FAMILIES, Family, SHAPES};
 use crate::keys::{self, Key};
-use crate::model::{Amount, DurationFn};
+use crate::model::{Amount, DurationFn, Outline};
 
 /// Where jobs come from.
 #[derive(Clone, Serialize, Deserialize)]
@@ -33,7 +33,7 @@ pub(crate) enum Source {
         #[serde(default, skip_serializing_if = "Option::is_none")]
         family: Option<String>,
     },
-    /// Instance JSON, as a hunt makes up.
+    /// Instance JSON, which a hunt has made up.
     Inline {
         json: String,
         n: usize,
@@ -49,13 +49,20 @@ pub(crate) enum Start {
     At(Amount),
 }
 
+impl Start {
+    /// S, if it is given as a number.
+    pub(crate) fn absolute(self) -> Option<Amount> {
+        if let Self::At(start) = self { Some(start) } else { None }
+    }
+}
+
 /// How much later than its start the maintenance may begin.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Window {
     /// The source's own, if it has one.
     Own,
-    /// Of the total time.
+    /// The width, as a share of the total time.
     Share(Amount),
     Until(Amount),
 }
@@ -114,6 +121,11 @@ impl Block {
         Self { sources, starts, windows: Window::only_own(), durations, repetitions: 1 }
     }
 
+    /// The outlines that its instances have.
+    pub(crate) fn outlines(&self) -> impl Iterator<Item = Outline> {
+        self.sources.iter().map(|source| source.outline())
+    }
+
     pub(crate) fn has_windows(&self) -> bool {
         let is_open = |window: &Window| ![Window::Own, Window::Share(Amount::ZERO)].contains(window);
         self.windows.iter().any(is_open) || self.sources.iter().any(|source| source.latest_start().is_some())
@@ -127,35 +139,44 @@ impl Block {
 
     /// The recipe at `index`, below [`Self::count`]. Repetitions vary fastest and sources slowest.
     pub(crate) fn recipe(&self, index: usize, seed: u64) -> Recipe {
-        let (rest, repetition) = (index / self.repetitions as usize, index as u32 % self.repetitions + 1);
-        let (rest, duration) = (rest / self.durations.len(), self.durations[rest % self.durations.len()].clone());
-        let (rest, window) = (rest / self.windows.len(), self.windows[rest % self.windows.len()]);
-        let (source, start) = (self.sources[rest / self.starts.len()].clone(), self.starts[rest % self.starts.len()]);
+        // The index is a number with one digit for each axis.
+        let mut rest = index;
+        let mut next_digit = |axis_length: usize| {
+            let digit = rest % axis_length;
+            rest /= axis_length;
+            digit
+        };
+        let repetition = next_digit(self.repetitions as usize) as u32 + 1;
+        let duration = self.durations[next_digit(self.durations.len())].clone();
+        let window = self.windows[next_digit(self.windows.len())];
+        let start = self.starts[next_digit(self.starts.len())];
+        let source = self.sources[rest].clone();
         Recipe { source, start, window: Window::Own, duration, seed, repetition }.with_window(window)
     }
 
     /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.
     /// The first repetition of every source comes first, since it shows most of what can be wrong with a block.
     pub(crate) fn by_job_set(&self, seed: u64) -> impl Iterator<Item = Vec<Recipe>> {
-        let (repetitions, of_source) = (self.repetitions as usize, self.count() / self.sources.len());
-        let sets = (0..repetitions).flat_map(|repetition| (0..self.sources.len()).map(move |it| (it, repetition)));
+        let repetitions = self.repetitions as usize;
+        let per_source = self.count() / self.sources.len();
+        let sets =
+            (0..repetitions).flat_map(|repetition| (0..self.sources.len()).map(move |source| (source, repetition)));
         sets.map(move |(source, repetition)| {
-            let offsets = (repetition..of_source).step_by(repetitions);
-            offsets.map(|offset| self.recipe(source * of_source + offset, seed)).collect()
+            let offsets = (repetition..per_source).step_by(repetitions);
+            offsets.map(|offset| self.recipe(source * per_source + offset, seed)).collect()
         })
     }
 }
 
 impl Source {
     pub(crate) fn n(&self) -> usize {
-        let (Self::Generated { n, .. } | Self::File { n, .. } | Self::Inline { n, .. }) = *self;
-        n
+        match *self {
+            Self::Generated { n, .. } | Self::File { n, .. } | Self::Inline { n, .. } => n,
+        }
     }
 
-    /// Whether it has settings that the first release would ignore.
-    pub(crate) fn has_new_settings(&self) -> bool {
-        let Self::File { family, hints: Hints { columns, unit, encoding, .. }, .. } = self else { return false };
-        family.is_some() || columns.is_some() || unit.is_some() || encoding.is_some()
+    fn outline(&self) -> Outline {
+        Outline::with_one_maintenance(self.n())
     }
 
     fn latest_start(&self) -> Option<Amount> {
@@ -164,7 +185,7 @@ impl Source {
 }
 
 impl Recipe {
-    /// A width of 0 gives the very instance that there is without a window, by name and by key.
+    /// A window of width 0 gives the same instance as no window, with the same name and key.
     pub(crate) fn with_window(self, window: Window) -> Self {
         let is_same = window == Window::Share(Amount::ZERO) && self.source.latest_start().is_none();
         Self { window: if is_same { Window::Own } else { window }, ..self }
@@ -203,6 +224,15 @@ impl Recipe {
         self.source.n()
     }
 
+    pub(crate) fn outline(&self) -> Outline {
+        self.source.outline()
+    }
+
+    /// S, if the config gives it as a number.
+    pub(crate) fn absolute_start(&self) -> Option<Amount> {
+        self.start.absolute()
+    }
+
     pub(crate) fn p_max(&self) -> Option<u64> {
         if let Source::Generated { p_max, .. } = *self.source { Some(p_max) } else { None }
     }
@@ -224,13 +254,7 @@ impl Recipe {
             Dimension::N => Some(self.n().to_string()),
             Dimension::PMax => self.p_max().map(|p_max| p_max.to_string()),
             Dimension::StartFraction => self.start_fraction().map(|fraction| fraction.to_string()),
-            Dimension::Start => {
-                if let Start::At(start) = self.start {
-                    Some(start.to_string())
-                } else {
-                    None
-                }
-            }
+            Dimension::Start => self.absolute_start().map(|start| start.to_string()),
             Dimension::Window => self.window_share().map(|share| share.to_string()),
             Dimension::LatestStart => self.absolute_latest_start().map(|latest| latest.to_string()),
             Dimension::Instance => Some(self.name()),

@@ -7,7 +7,8 @@ use crate::settings::Limits;
 
 /// The value of the setting `key` for each of `sizes`. Each must be a valid time limit.
 pub(super) fn checked(key: &str, formula: &str, sizes: impl Iterator<Item = usize>) -> Result<Vec<f64>> {
-    let (formula, (least, most)) = (Formula::parse(formula, &["n"])?, Limits::SECONDS.into_inner());
+    let formula = Formula::parse(formula, &["n"])?;
+    let (least, most) = Limits::SECONDS.into_inner();
     let at = |n: usize| {
         let seconds = formula.at(&[n as f64]);
         ensure!(

@@ -100,7 +100,8 @@ impl TableSpec {
     /// With this in front, a figure that solvers report of themselves is a column and a metric.
     pub(crate) const STAT_PREFIX: &str = "stat_";
 
-    /// Algorithms are never pooled, so they are added to the rows unless they are placed; ε follows them.
+    /// A cell never mixes algorithms. So the algorithm is added to the rows if it is not among the rows or columns, and
+    /// ε is added wherever the algorithm is.
     pub(crate) fn new(name: &str, mut rows: Vec<Facet>, mut columns: Vec<Facet>, metrics: Vec<String>) -> Self {
         let [algorithm, epsilon] = [Dimension::Algorithm, Dimension::Epsilon].map(Facet::Fixed);
         if !columns.contains(&algorithm) && !rows.contains(&algorithm) {
@@ -108,7 +109,11 @@ impl TableSpec {
             rows.insert(first_setting.unwrap_or(rows.len()), algorithm.clone());
         }
         if !columns.contains(&epsilon) && !rows.contains(&epsilon) {
-            if columns.contains(&algorithm) { &mut columns } else { &mut rows }.push(epsilon);
+            if columns.contains(&algorithm) {
+                columns.push(epsilon);
+            } else {
+                rows.push(epsilon);
+            }
         }
         Self {
             name: name.to_owned(),

@@ -11,13 +11,15 @@ use crate::experiment::spec::Experiment;
 use crate::formats::output::files;
 
 const EXPERIMENT: &str = "experiment.json";
+const REPORT_FILES: [&str; 6] = ["tables", "plots", "report.html", "runs.parquet", "summary.parquet", "traces.parquet"];
 
 pub(crate) fn load(folder: &Path) -> Result<Experiment> {
     let path = folder.join(EXPERIMENT);
     let bytes = fs::read(&path)
         .with_context(|| format!("{} is not a results folder: cannot read {EXPERIMENT}", folder.display()))?;
-    let parsed = check_version(&bytes, LATEST_EXPERIMENT).and_then(|()| Ok(serde_json::from_slice(&bytes)?));
-    let experiment: Experiment = parsed.with_context(|| path.display().to_string())?;
+    let place = || path.display().to_string();
+    check_version(&bytes, LATEST_EXPERIMENT).with_context(place)?;
+    let experiment: Experiment = serde_json::from_slice(&bytes).with_context(place)?;
     let base = folder.canonicalize()?.join(&experiment.base);
     Ok(Experiment { base: base.canonicalize().unwrap_or(base), ..experiment })
 }
@@ -27,15 +29,10 @@ pub(crate) fn check_usable(folder: &Path) -> Result<()> {
     if folder.join(EXPERIMENT).exists() {
         return load(folder).map(drop);
     }
-    match ["tables", "plots", "report.html", "runs.parquet", "summary.parquet", "traces.parquet"]
-        .iter()
-        .find(|name| folder.join(name).exists())
-    {
-        Some(name) => {
-            bail!("{} is not a results folder, yet holds `{name}`; choose another with --out", folder.display())
-        }
-        None => Ok(()),
+    if let Some(name) = REPORT_FILES.iter().find(|name| folder.join(name).exists()) {
+        bail!("{} is not a results folder, yet holds `{name}`; choose another with --out", folder.display());
     }
+    Ok(())
 }
 
 pub(crate) fn save(folder: &Path, experiment: &Experiment) -> Result<()> {
@@ -43,13 +40,19 @@ pub(crate) fn save(folder: &Path, experiment: &Experiment) -> Result<()> {
     files::write(&folder.join(EXPERIMENT), serde_json::to_string(&versioned(version_of(experiment), stored))? + "\n")
 }
 
-/// The way between two absolute paths, so that a folder can move together with its config and data.
+/// The path from one absolute path to another, so that a folder can move together with its config and data.
 fn relative_path(from: &Path, to: &Path) -> PathBuf {
-    let shared = from.components().zip(to.components()).take_while(|(a, b)| a == b).count();
-    let up = from.components().skip(shared).map(|_| Component::ParentDir);
-    let way = PathBuf::from_iter([Component::CurDir].into_iter().chain(up).chain(to.components().skip(shared)));
-    // Every system reads slashes. Between two drives there is no relative way.
-    way.to_str().filter(|_| way.is_relative()).map_or(way.clone(), |way| way.replace(MAIN_SEPARATOR, "/").into())
+    // Between two drives of Windows there is no relative path.
+    let is_same_drive = from.components().next() == to.components().next();
+    let path = match pathdiff::diff_paths(to, from) {
+        Some(path) if is_same_drive => PathBuf::from_iter([Component::CurDir].into_iter().chain(path.components())),
+        _ => return to.to_owned(),
+    };
+    // Every system reads slashes.
+    match path.to_str() {
+        Some(text) => text.replace(MAIN_SEPARATOR, "/").into(),
+        None => path,
+    }
 }
 
 /// How much of a folder a command needs to itself.
@@ -107,7 +110,10 @@ pub(crate) fn merge(sources: &[PathBuf], target: &Path) -> Result<()> {
             let copy = target.join("journal").join(path.file_name().unwrap_or_default());
             // A journal only grows, so the longer copy is the later one.
             if copy.metadata().map_or(0, |copy| copy.len()) < path.metadata()?.len() {
-                files::write_with(&copy, |out| Ok(std::io::copy(&mut File::open(&path)?, out).map(drop)?))?;
+                files::write_with(&copy, |out| {
+                    std::io::copy(&mut File::open(&path)?, out)?;
+                    Ok(())
+                })?;
             }
         }
     }

@@ -17,11 +17,11 @@ use super::record::Record;
 use super::version::{FORMAT_VERSION, check_version, versioned};
 use crate::keys::Key;
 
-/// A written line survives the process at once, and a power cut after at most this long.
+/// A written line is safe from a crash at once, and from a power cut after at most this long.
 const SYNC_EVERY: Duration = Duration::from_secs(2);
 
 pub(crate) struct Journal {
-    /// Gone after a failed write, since nothing may follow a cut line.
+    /// This is `None` after a failed write, since nothing may follow an incomplete line.
     file: Option<File>,
     path: PathBuf,
     synced: Instant,
@@ -29,9 +29,10 @@ pub(crate) struct Journal {
 
 impl Journal {
     pub(crate) fn begin(folder: &Path, provenance: &Provenance) -> Result<Self> {
-        // Named to sort after every other file even if a clock was wrong, so that the latest run counts.
-        let stamp = |path: &PathBuf| path.file_name()?.to_str()?.split('-').next()?.parse::<u64>().ok();
-        let order = files(folder)?.iter().filter_map(stamp).fold(provenance.began, |order, other| order.max(other + 1));
+        // The name must sort after all others even if a clock was wrong, since the last record of a run counts.
+        let order_of = |path: &PathBuf| path.file_name()?.to_str()?.split('-').next()?.parse::<u64>().ok();
+        let after_all_others = files(folder)?.iter().filter_map(order_of).max().map_or(0, |last| last + 1);
+        let order = provenance.began.max(after_all_others);
         let writer = Key::of(format!("{} {}", provenance.host, std::process::id()));
         let path = folder.join(format!("journal/{order:014}-{writer}.jsonl"));
         let file = fs::create_dir_all(folder.join("journal")).and_then(|()| File::create_new(&path));
@@ -63,9 +64,8 @@ impl Journal {
     }
 
     pub(crate) fn close(self) -> Result<()> {
-        self.file
-            .map_or(Ok(()), |file| file.sync_data())
-            .with_context(|| format!("cannot write {}", self.path.display()))
+        let Some(file) = self.file else { return Ok(()) };
+        file.sync_data().with_context(|| format!("cannot write {}", self.path.display()))
     }
 }
 

@@ -19,13 +19,13 @@ pub(crate) struct Provenance {
     pub(crate) build: String,
     pub(crate) backend: String,
     pub(crate) limits: Limits,
-    /// Whether the limits were kept by the portable means, which are weaker than Linux's.
+    /// Whether the portable implementation enforced the limits. It is weaker than the one for Linux.
     #[serde(default)]
     pub(crate) portable: bool,
     /// For each outside solver, by its key.
     #[serde(default)]
     pub(crate) fingerprints: BTreeMap<Key, Fingerprint>,
-    /// What the first release kept in their place: one hash of a solver's files, by its title.
+    /// Empty unless the first release wrote it. Only `audit::legacy` reads it.
     pub(crate) solvers: BTreeMap<String, Key>,
     pub(crate) workers: usize,
     pub(crate) host: String,
@@ -33,7 +33,7 @@ pub(crate) struct Provenance {
 }
 
 impl Provenance {
-    /// Why a run of `method` with this provenance cannot be set beside one with `other`.
+    /// Why a run of `method` with this provenance cannot be compared with a run that has the provenance `other`.
     pub(crate) fn mismatch(&self, other: &Self, method: &Method) -> Option<String> {
         if self.build != other.build {
             Some(format!("another build ({}, not {})", self.build, other.build))
@@ -54,32 +54,29 @@ impl Provenance {
     }
 
     fn solver_mismatch(&self, other: &Self, method: &Method) -> Option<String> {
-        let another_version = format!("another version of the files of `{}`", method.stem());
-        let Some((own, others)) = self.fingerprints_beside(other, method) else {
-            let known = |provenance: &Self| {
-                (provenance.fingerprints.contains_key(&method.key()), provenance.solvers.get(&method.title()).copied())
-            };
-            return (known(self) != known(other)).then_some(another_version);
-        };
-        let files = Vec::from_iter(self.changed_files(other, method)).join(", ");
-        let parameter =
-            own.changed_parameter(others).map(|change| format!("another setting of `{}` ({change})", method.stem()));
-        parameter.or((!files.is_empty()).then(|| format!("{another_version} (changed: {files})")))
-    }
-
-    /// The files that the command of `method` names and that differ between the two.
-    pub(crate) fn changed_files(&self, other: &Self, method: &Method) -> BTreeSet<String> {
-        let changed =
-            |((own, others), solver): ((&Fingerprint, _), _)| own.changed_files(others, solver, self.limits.seconds);
-        self.fingerprints_beside(other, method).zip(method.outside()).map(changed).unwrap_or_default()
-    }
-
-    fn fingerprints_beside<'a>(
-        &'a self,
-        other: &'a Self,
-        method: &Method,
-    ) -> Option<(&'a Fingerprint, &'a Fingerprint)> {
         let key = method.key();
-        self.fingerprints.get(&key).zip(other.fingerprints.get(&key))
+        let (own, others) = match (self.fingerprints.get(&key), other.fingerprints.get(&key)) {
+            (Some(own), Some(others)) => (own, others),
+            (None, None) => return None,
+            _ => return Some(Self::another_version_of(method)),
+        };
+        if let Some(change) = own.changed_parameter(others) {
+            return Some(format!("another setting of `{}` ({change})", method.stem()));
+        }
+        let files = Vec::from_iter(self.changed_files(other, method)).join(", ");
+        (!files.is_empty()).then(|| format!("{} (changed: {files})", Self::another_version_of(method)))
+    }
+
+    pub(crate) fn another_version_of(method: &Method) -> String {
+        format!("another version of the files of `{}`", method.stem())
+    }
+
+    /// The files that the command of `method` names, and that differ between the two provenances.
+    pub(crate) fn changed_files(&self, other: &Self, method: &Method) -> BTreeSet<String> {
+        let key = method.key();
+        match (self.fingerprints.get(&key), other.fingerprints.get(&key), method.outside()) {
+            (Some(own), Some(others), Some(solver)) => own.changed_files(others, solver, self.limits.seconds),
+            _ => BTreeSet::new(),
+        }
     }
 }

@@ -7,11 +7,13 @@ use serde::{Deserialize, Serialize};
 
 use super::trace::TracePoint;
 use crate::keys::Key;
-use crate::model::{Amount, Cost, Instance, Schedule, Timeline};
+use crate::model::{Amount, Cost, Instance, Job, Maintenance, Periods, Schedule, ScheduledMaintenance};
 use crate::solve;
 
 /// Format version 1 stores these as a list, which can therefore never change.
 const LISTED_COUNTS: [&str; 4] = ["intervals", "subproblems", "states", "evaluations"];
+/// A hexadecimal digit has a bit for each of four jobs.
+const JOBS_PER_DIGIT: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -59,10 +61,10 @@ pub(crate) struct Record {
     pub(crate) error: Option<Box<str>>,
     pub(crate) schedule: Option<StoredSchedule>,
     pub(crate) lower_bound: Option<Cost>,
-    /// The solve alone; the median, if it was repeated.
+    /// The time of the solve alone. If the solve was repeated, this is the median.
     pub(crate) seconds: f64,
     pub(crate) repeats: u32,
-    /// All repeats with their checks.
+    /// The time of all repeats, with their checks.
     pub(crate) wall_seconds: f64,
     pub(crate) cpu_seconds: f64,
     pub(crate) peak_bytes: u64,
@@ -71,7 +73,7 @@ pub(crate) struct Record {
     /// All other counts, by name.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) more_work: BTreeMap<String, u64>,
-    /// It ends with the schedule's cost. Empty if the schedule came only as the run ended.
+    /// How the answer changed with time, up to the cost of the schedule. Empty if the schedule came only at the end.
     #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
     pub(crate) trace: Box<[TracePoint]>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -81,7 +83,7 @@ pub(crate) struct Record {
     pub(crate) log: Option<Box<str>>,
 }
 
-/// What an outside solver says of itself. Nothing rests on it.
+/// What an outside solver says about itself. No result of ours depends on these claims.
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Claims {
     pub(crate) bound: Option<f64>,
@@ -93,7 +95,7 @@ pub(crate) struct Claims {
 pub(crate) struct Facts {
     /// The same for all instances that have the same jobs, wherever they come from.
     pub(crate) job_set: Key,
-    /// If not, f was only sampled, and every proof and bound assumes that it never falls.
+    /// If false, f was only sampled, and every proof and bound assumes that f never decreases.
     pub(crate) duration_verified: bool,
 }
 
@@ -125,7 +127,8 @@ impl Record {
 
     pub(crate) fn with_counts<'a>(self, counts: impl Iterator<Item = (&'a str, u64)>) -> Self {
         let mut more_work: BTreeMap<_, _> = counts.map(|(name, count)| (name.to_owned(), count)).collect();
-        Self { work: Some(LISTED_COUNTS.map(|name| more_work.remove(name).unwrap_or(0))), more_work, ..self }
+        let listed = LISTED_COUNTS.map(|name| more_work.remove(name).unwrap_or(0));
+        Self { work: Some(listed), more_work, ..self }
     }
 
     /// Absent for a run that counted nothing, or that was stored before there was such a count.
@@ -138,14 +141,19 @@ impl Record {
 
     /// The trace, or the schedule alone at the end of the run.
     pub(crate) fn progress(&self) -> impl Iterator<Item = TracePoint> {
-        let at_the_end = self.objective().filter(|_| self.trace.is_empty());
-        self.trace.iter().copied().chain(at_the_end.map(|cost| TracePoint(self.seconds, cost, self.lower_bound)))
+        let at_the_end = match self.objective() {
+            Some(cost) if self.trace.is_empty() => {
+                Some(TracePoint { seconds: self.seconds, cost, bound: self.lower_bound })
+            }
+            _ => None,
+        };
+        self.trace.iter().copied().chain(at_the_end)
     }
 
-    /// When it first had an answer as good as its schedule.
+    /// When the run first had an answer as good as its schedule.
     pub(crate) fn seconds_to_best(&self) -> Option<f64> {
         let best = self.objective()?;
-        self.progress().find(|point| point.1 <= best).map(|point| point.0)
+        self.progress().find(|point| point.cost <= best).map(|point| point.seconds)
     }
 
     pub(crate) fn objective(&self) -> Option<Cost> {
@@ -154,36 +162,47 @@ impl Record {
 }
 
 impl StoredSchedule {
-    pub(crate) fn new(instance: &Instance, schedule: &Schedule, timeline: Timeline) -> Self {
-        let Timeline { cost, load, duration, .. } = timeline;
-        let mut digits = vec![0_u8; instance.jobs().len().div_ceil(4)];
-        schedule.before.iter().for_each(|index| digits[index / 4] |= 1 << (index % 4));
-        let before = digits.into_iter().filter_map(|digit| char::from_digit(digit.into(), 16)).collect();
-        let start = instance.start();
-        let idles = schedule
-            .after
-            .iter()
-            .map(|&index| instance.jobs()[index])
-            .any(|job| job.w.0 > 0 && job.p.0 > 0 && load.0 + job.p.0 <= start.0);
-        Self { objective: cost, start, latest_start: instance.window_end(), load, duration, idles, before }
+    pub(crate) fn new(instance: &Instance, periods: Periods) -> Self {
+        let Maintenance { start, .. } = *instance.maintenance();
+        let ScheduledMaintenance { load, duration, .. } = periods.first_maintenance();
+        let would_fit = |index: usize| {
+            let Job { p, w } = instance.jobs()[index];
+            p.0 > 0 && w.0 > 0 && load.0 + p.0 <= start.0
+        };
+        Self {
+            objective: periods.cost(),
+            start,
+            latest_start: instance.maintenance().window_end(),
+            load,
+            duration,
+            idles: periods.later_jobs().any(would_fit),
+            before: subset_as_text(periods.first().jobs, instance.jobs().len()),
+        }
     }
 
-    /// The load as a share of S, unless that is 0.
+    /// The load as a share of S, unless S is 0.
     pub(crate) fn filled_share(&self) -> Option<f64> {
-        Some(self.load.to_f64() / self.start.to_f64()).filter(|share| share.is_finite())
+        (self.start > Amount::ZERO).then(|| self.load.to_f64() / self.start.to_f64())
     }
 
-    /// The schedule again, each side in WSPT order.
+    /// The schedule again, with each period in WSPT order.
     pub(crate) fn restore(&self, instance: &Instance) -> Result<Schedule> {
-        let digits: Vec<u32> = self
-            .before
-            .chars()
-            .map(|digit| digit.to_digit(16))
-            .collect::<Option<_>>()
-            .context("its schedule is not hexadecimal")?;
-        ensure!(digits.len() == instance.jobs().len().div_ceil(4), "its schedule is for another number of jobs");
-        Ok(Schedule::from_subset(instance, |index| digits[index / 4] >> (index % 4) & 1 == 1))
+        let digits: Option<Vec<u32>> = self.before.chars().map(|digit| digit.to_digit(16)).collect();
+        let digits = digits.context("its schedule is not hexadecimal")?;
+        let expected_length = instance.jobs().len().div_ceil(JOBS_PER_DIGIT);
+        ensure!(digits.len() == expected_length, "its schedule is for another number of jobs");
+        let is_before = |index: usize| digits[index / JOBS_PER_DIGIT] & (1 << (index % JOBS_PER_DIGIT)) != 0;
+        Ok(Schedule::from_subset(instance, is_before))
     }
+}
+
+/// A subset of `n` jobs, in the form of [`StoredSchedule::before`].
+fn subset_as_text(subset: &[usize], n: usize) -> Box<str> {
+    let mut digits = vec![0_u8; n.div_ceil(JOBS_PER_DIGIT)];
+    for index in subset {
+        digits[index / JOBS_PER_DIGIT] |= 1 << (index % JOBS_PER_DIGIT);
+    }
+    digits.into_iter().filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }
 
 #[cfg(test)]

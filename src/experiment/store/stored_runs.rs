@@ -12,9 +12,9 @@ use crate::experiment::spec::{Plan, Run};
 
 pub(crate) struct StoredRuns {
     pub(crate) plan: Plan,
-    /// Of each file of the journal, oldest first.
+    /// The provenance of each file of the journal, oldest first.
     pub(crate) provenances: Vec<Provenance>,
-    /// A record and its provenance, for each place in the grid. Without a journal it is empty.
+    /// For each place in the grid, a record and the place of its provenance. Without a journal, the list is empty.
     records: Vec<Option<(Record, u32)>>,
 }
 
@@ -33,22 +33,24 @@ impl StoredRuns {
         let mut records = vec![None; plan.size()];
         let provenances = journal::replay(folder, |provenance, mut record| {
             if let Some(&place) = places.get(&record.key) {
-                record.schedule.iter_mut().for_each(|schedule| schedule.before = Box::default());
+                if let Some(schedule) = &mut record.schedule {
+                    schedule.before = Box::default();
+                }
                 records[place] = Some((record, provenance as u32));
             }
         })?;
         Ok(Self { plan, provenances, records })
     }
 
-    /// The runs of some `methods` on some `instances`, as `plan` has them in that order.
+    /// The runs of some `methods` on some `instances`. `plan` must have those methods and instances, in that order.
     pub(crate) fn part(&self, plan: Plan, instances: &[usize], methods: &[usize]) -> Self {
         let runs = (0..instances.len()).flat_map(|instance| plan.runs_on(instance));
-        let whole = |run: Run| Run {
+        let in_the_whole = |run: Run| Run {
             instance: instances[run.instance],
             method: methods.get(run.method).copied().unwrap_or(self.plan.reference),
             ..run
         };
-        let records = runs.map(|run| self.entry(whole(run)).cloned()).collect();
+        let records = runs.map(|run| self.entry(in_the_whole(run)).cloned()).collect();
         Self { plan, provenances: self.provenances.clone(), records }
     }
 
@@ -69,8 +71,7 @@ impl StoredRuns {
         self.plan.runs_on(instance).filter_map(|run| Some((run, self.get(run)?.0)))
     }
 
-    /// Whether no run noted facts, as none did under the first release.
-    pub(crate) fn is_from_first_release(&self) -> bool {
-        self.records.iter().flatten().all(|(record, _)| record.facts.is_none())
+    pub(crate) fn all_records(&self) -> impl Iterator<Item = &Record> {
+        self.records.iter().flatten().map(|(record, _)| record)
     }
 }

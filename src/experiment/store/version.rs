@@ -3,34 +3,48 @@
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::spec::{Block, Dimension, Experiment, Facet, Method};
+use crate::experiment::spec::{Block, Dimension, Experiment, Facet, Method, Source};
 
-/// Of the journal and the parquet files, and of an experiment that the first release can read rightly.
+/// The version of the journal and of the parquet files.
 pub(crate) const FORMAT_VERSION: u32 = 1;
+/// The highest version of experiment.json.
 pub(super) const LATEST_EXPERIMENT: u32 = 4;
 
-/// The first version that has all that `experiment` uses, so that a program which would misread it refuses it.
+/// The lowest version that has all that `experiment` uses. A release that would misread the file then refuses it, and
+/// any other release reads it.
 pub(super) fn version_of(experiment: &Experiment) -> u32 {
-    let has_own_clock_or_seeds = |method: &Method| {
-        method.time_limit.is_some()
-            || method.outside().is_some_and(|solver| solver.seeds.is_some() || solver.grace > 0.0 || solver.persistent)
-    };
-    let methods = || experiment.methods.iter();
-    let facets = || experiment.tables.iter().flat_map(|table| table.rows.iter().chain(&table.columns));
     if experiment.horizon.is_some() {
         4
-    } else if experiment.blocks.iter().any(Block::has_windows)
-        || experiment.blocks.iter().flat_map(|block| &block.sources).any(|source| source.has_new_settings())
-        || methods().any(Method::is_primal_dual)
-        || experiment.tables.iter().any(|table| !table.presentation.shows_all_as_it_is())
-        || facets().any(|facet| matches!(facet, Facet::Fixed(Dimension::Window | Dimension::LatestStart)))
-    {
+    } else if needs_version_3(experiment) {
         3
-    } else if methods().any(has_own_clock_or_seeds) || facets().any(|facet| matches!(facet, Facet::Setting { .. })) {
+    } else if needs_version_2(experiment) {
         2
     } else {
-        FORMAT_VERSION
+        1
     }
+}
+
+fn needs_version_3(experiment: &Experiment) -> bool {
+    let has_names_or_hints = |source: &Source| {
+        let Source::File { family, hints, .. } = source else { return false };
+        family.is_some() || hints.columns.is_some() || hints.unit.is_some() || hints.encoding.is_some()
+    };
+    experiment.blocks.iter().any(Block::has_windows)
+        || experiment.sources().any(has_names_or_hints)
+        || experiment.methods.iter().any(Method::is_primal_dual)
+        || experiment.tables.iter().any(|table| !table.presentation.shows_all_as_it_is())
+        || facets(experiment).any(|facet| matches!(facet, Facet::Fixed(Dimension::Window | Dimension::LatestStart)))
+}
+
+fn needs_version_2(experiment: &Experiment) -> bool {
+    let mut outside_solvers = experiment.methods.iter().filter_map(Method::outside);
+    experiment.methods.iter().any(|method| method.time_limit.is_some())
+        || outside_solvers.any(|solver| solver.seeds.is_some() || solver.grace > 0.0 || solver.persistent)
+        || facets(experiment).any(|facet| matches!(facet, Facet::Setting { .. }))
+}
+
+fn facets(experiment: &Experiment) -> impl Iterator<Item = &Facet> {
+    experiment.tables.iter().flat_map(|table| table.rows.iter().chain(&table.columns))
 }
 
 /// `content` with the version as its first field.

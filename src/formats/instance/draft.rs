@@ -4,7 +4,7 @@ use anyhow::{Context, Result};
 
 use super::Ids;
 use crate::formats::clock::{Begin, Clock, Length, Time, Timing, Unit};
-use crate::model::{Amount, DurationFn, Instance, Job};
+use crate::model::{Amount, DurationFn, Instance, Job, Maintenance};
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
@@ -25,7 +25,7 @@ pub struct Draft {
 }
 
 /// What a user says of the maintenance, which goes before what a file does.
-pub struct Maintenance {
+pub struct GivenMaintenance {
     pub begin: Option<Begin>,
     pub start: Option<Time>,
     pub latest_start: Option<Time>,
@@ -53,14 +53,15 @@ impl Draft {
         let start = self.start.context("no start is given for the maintenance")?;
         let duration = self.duration.context("no duration is given for the maintenance")?;
         let Self { name, ids, jobs, latest_start, ignored_columns, has_semicolons, .. } = self;
-        let instance = Instance::checked_until(jobs, [start, latest_start.unwrap_or(start)], duration, must_stop)?;
+        let maintenance = Maintenance { start, latest_start: latest_start.unwrap_or(start), duration };
+        let instance = Instance::checked_until(jobs, maintenance, must_stop)?;
         Ok(Named { name, ids, instance, clock: None, ignored_columns, has_semicolons })
     }
 
     /// Asks for what neither it nor `given` says.
     pub(crate) fn complete_with(
         self,
-        given: Maintenance,
+        given: GivenMaintenance,
         spelling: Spelling,
         must_stop: &dyn Fn() -> bool,
         warnings: &mut Warnings,

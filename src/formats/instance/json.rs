@@ -261,7 +261,8 @@ impl<'a> Written<'a> {
         let (p, w) = instance.jobs().iter().map(|job| (job.p, job.w)).unzip();
         let ids = (always_with_ids || !ids.is_numbering())
             .then(|| (0..instance.jobs().len()).map(|index| ids.get(index)).collect());
-        let (start, latest_start, duration) = (instance.start(), instance.window_end(), instance.duration());
+        let (start, latest_start, duration) =
+            (instance.start(), instance.maintenance().window_end(), instance.duration());
         let version = if latest_start.is_some() || duration.uses_start() { VERSION } else { 1 };
         Self { version, name, ids, p, w, start, latest_start, duration }
     }

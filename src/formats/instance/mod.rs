@@ -7,6 +7,6 @@ pub(crate) mod json;
 pub(super) mod unmodelled;
 
 pub(crate) use contents::Contents;
-pub use draft::{Draft, Maintenance, Named};
+pub use draft::{Draft, GivenMaintenance, Named};
 pub use ids::Ids;
 pub(crate) use ids::Selection;

@@ -12,11 +12,14 @@ use super::files;
 use crate::formats::instance::Named;
 use crate::formats::text::escape;
 use crate::formats::text::words::quoted;
-use crate::model::{Amount, Schedule, Timeline};
+use crate::model::{Amount, Period, Periods};
 use crate::warnings::Warnings;
 
 pub(crate) const FORMATS: [&str; 3] = ["csv", "xlsx", "json"];
-const COLUMNS: [&str; 8] = ["id", "phase", "start", "end", "p", "w", "start_time", "end_time"];
+const COLUMNS: [&str; 6] = ["id", "phase", "start", "end", "p", "w"];
+const CLOCK_COLUMNS: [&str; 2] = ["start_time", "end_time"];
+/// Excel shows a number with more characters than this with an exponent.
+const LONGEST_PLAIN_NUMBER: usize = 11;
 /// A sheet's rows, less those of the header and the maintenance.
 const MAX_JOBS_IN_A_SHEET: usize = (1 << 20) - 2;
 
@@ -28,6 +31,11 @@ pub enum Phase {
 }
 
 impl Phase {
+    /// The phase of the jobs in the period at `place`, from 0.
+    pub(crate) fn of_period(place: usize) -> Self {
+        if place == 0 { Self::Before } else { Self::After }
+    }
+
     pub fn name(self) -> &'static str {
         match self {
             Self::Before => "before",
@@ -62,29 +70,33 @@ pub struct TimesOfDay {
     pub end_time: String,
 }
 
-/// The slots in running order.
-pub fn slots<'a>(named: &'a Named, schedule: &'a Schedule, timeline: Timeline) -> impl Iterator<Item = Slot<'a>> {
-    let slot = |id, phase, start: Amount, p: Amount, w| {
+impl<'a> Slot<'a> {
+    fn new(named: &Named, id: Cow<'a, str>, phase: Phase, start: Amount, p: Amount, w: Option<Amount>) -> Self {
         let end = Amount(start.0 + p.0);
         let times_of_day =
             named.clock.map(|clock| TimesOfDay { start_time: clock.show(start), end_time: clock.show(end) });
-        Slot { id, phase, start, end, p, w, times_of_day }
-    };
-    let run = move |side: &'a [usize], phase: Phase, from: Amount| {
-        side.iter().scan(from, move |time, &index| {
-            let job = named.instance.jobs()[index];
-            let slot = slot(named.ids.get(index), phase, *time, job.p, Some(job.w));
-            *time = slot.end;
-            Some(slot)
-        })
-    };
-    let maintenance = slot("".into(), Phase::Maintenance, timeline.start, timeline.duration, None);
-    let end = maintenance.end;
-    run(&schedule.before, Phase::Before, Amount::ZERO).chain([maintenance]).chain(run(
-        &schedule.after,
-        Phase::After,
-        end,
-    ))
+        Self { id, phase, start, end, p, w, times_of_day }
+    }
+}
+
+/// The slots in running order.
+pub fn slots<'a>(named: &'a Named, periods: Periods<'a>) -> impl Iterator<Item = Slot<'a>> {
+    periods.iter().enumerate().flat_map(|(place, period)| slots_of_period(named, period, Phase::of_period(place)))
+}
+
+/// The slots of a period's jobs, and then that of its maintenance.
+fn slots_of_period<'a>(named: &'a Named, period: Period<'a>, phase: Phase) -> impl Iterator<Item = Slot<'a>> {
+    let mut time = period.start;
+    let jobs = period.jobs.iter().map(move |&index| {
+        let job = named.instance.jobs()[index];
+        let slot = Slot::new(named, named.ids.get(index), phase, time, job.p, Some(job.w));
+        time = slot.end;
+        slot
+    });
+    let maintenance = period.maintenance.map(|maintenance| {
+        Slot::new(named, "".into(), Phase::Maintenance, maintenance.start, maintenance.duration, None)
+    });
+    jobs.chain(maintenance)
 }
 
 /// Whether the schedule of `named` can be written to `path`.
@@ -95,38 +107,44 @@ pub(crate) fn check_size(path: &Path, named: &Named) -> Result<()> {
 }
 
 /// In the format of the path's ending, which is one of [`FORMATS`].
-pub(crate) fn write(
-    path: &Path,
-    named: &Named,
-    schedule: &Schedule,
-    timeline: Timeline,
-    warnings: &mut Warnings,
-) -> Result<()> {
+pub(crate) fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut Warnings) -> Result<()> {
     check_size(path, named)?;
-    let (slots, columns) = (slots(named, schedule, timeline), &COLUMNS[..if named.clock.is_some() { 8 } else { 6 }]);
+    let mut columns = COLUMNS.to_vec();
+    if named.clock.is_some() {
+        columns.extend(CLOCK_COLUMNS);
+    }
+    let slots = slots(named, periods);
     files::write_with(path, |out| match files::extension(path).as_str() {
         "csv" => {
-            warnings
-                .extend(trouble_in_excel(named).map(|it| format!("{}: {it}; for Excel, write .xlsx", path.display())));
-            // Without this mark, Excel reads the file in its own code page.
-            out.write_all(if named.ids.are_ascii() { b"" } else { "\u{feff}".as_bytes() })?;
-            write_csv(slots, columns, out)
+            if let Some(trouble) = trouble_in_excel(named) {
+                warnings.push(format!("{}: {trouble}; for Excel, write .xlsx", path.display()));
+            }
+            if !named.ids.are_ascii() {
+                // Without a byte order mark, Excel reads the file in its own code page.
+                out.write_all("\u{feff}".as_bytes())?;
+            }
+            write_csv(slots, &columns, out)
         }
-        "xlsx" => write_workbook(slots, columns, out),
+        "xlsx" => write_workbook(slots, &columns, out),
         _ => write_json(slots, out),
     })
 }
 
-/// What no CSV file can prevent, unless it changes what other programs read.
+/// What Excel will show wrongly in a CSV file. We cannot prevent it without changing what other programs read.
 fn trouble_in_excel(named: &Named) -> Option<String> {
-    let is_changed = |id: &&str| {
-        let is_numeric = id.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') && id.parse::<f64>().is_ok();
-        is_numeric && (id.len() > 11 || id.parse::<f64>().is_ok_and(|number| number.to_string() != *id))
-    };
     if named.has_semicolons {
         return Some("it has commas between its cells and decimal points, unlike the job list".to_owned());
     }
-    named.ids.iter().find(is_changed).map(|id| format!("a spreadsheet will show ids like {} as numbers", quoted(id)))
+    let id = named.ids.iter().find(|id| is_changed_by_excel(id))?;
+    Some(format!("a spreadsheet will show ids like {} as numbers", quoted(id)))
+}
+
+/// Excel shows `007` as 7, and a long number with an exponent.
+fn is_changed_by_excel(id: &str) -> bool {
+    if !id.bytes().all(|byte| byte.is_ascii_digit() || byte == b'.') {
+        return false;
+    }
+    id.parse::<f64>().is_ok_and(|number| id.len() > LONGEST_PLAIN_NUMBER || number.to_string() != id)
 }
 
 fn write_csv<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], out: impl Write) -> Result<()> {
@@ -147,7 +165,11 @@ fn write_workbook<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], o
     for (Slot { id, phase, start, end, p, w, times_of_day }, row) in slots.zip(1..) {
         sheet.write_row(row, 0, [&*id, phase.name()])?;
         sheet.write_row(row, 2, [start, end, p].into_iter().chain(w).map(Amount::to_f64))?;
-        sheet.write_row(row, 6, times_of_day.into_iter().flat_map(|times| [times.start_time, times.end_time]))?;
+        sheet.write_row(
+            row,
+            COLUMNS.len() as u16,
+            times_of_day.into_iter().flat_map(|times| [times.start_time, times.end_time]),
+        )?;
     }
     sheet.autofit();
     Ok(workbook.save_to_writer(out)?)

@@ -13,7 +13,7 @@ const MAX_STEPS: usize = 150;
 pub(super) fn both(setting: &Setting) -> Drawn {
     let results = setting.results;
     // One algorithm's `max_n` must not take the larger instances from the others, if there are two to compare.
-    let covers_all = |&method: &usize| setting.method(method).applies_to(results.plan.largest_n());
+    let covers_all = |&method: &usize| results.plan.applies_to_all(setting.method(method));
     let (mut methods, mut limited): (Vec<_>, Vec<_>) = finest_methods(results).into_iter().partition(covers_all);
     if methods.len() < 2 {
         methods.append(&mut limited);

@@ -1,4 +1,4 @@
-//! Holding every cell of the parquet files to the journal.
+//! Checking every cell of the parquet files against the journal.
 
 use std::collections::BTreeSet;
 use std::fs::File;
@@ -9,7 +9,7 @@ use polars_core::prelude::*;
 use polars_io::prelude::{ParquetReader, SerReader};
 
 use super::{FILES, ParquetFile};
-use crate::experiment::audit::Results;
+use crate::experiment::audit::{Results, legacy};
 
 /// Logarithms differ in their last bits from one system to another.
 const TOLERANCE: f64 = 1e-12;
@@ -20,70 +20,89 @@ pub(crate) struct Audit {
     /// The files that are there.
     pub(crate) checked: Vec<&'static str>,
     pub(crate) faults: Vec<String>,
-    /// What was written in good faith, and would be written otherwise now.
+    /// What was right when it was written, but would be written differently now.
     pub(crate) outdated: Vec<String>,
 }
 
 pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
-    let (mut audit, mut unlike) = (Audit::default(), Vec::new());
-    let is_old = results.is_from_first_release();
+    let mut audit = Audit::default();
+    let stored_files = read_files(folder, &results, &mut audit);
+    if stored_files.iter().any(|stored| stored.is_from_the_first_release) && results.had_too_many_job_sets() {
+        audit.outdated.push(format!("its tables count instances that share their jobs as independent; {REMEDY}"));
+    }
+
+    let mut differing = Vec::new();
+    for stored in stored_files {
+        let columns = stored.differences(&results)?;
+        if !columns.is_empty() {
+            differing.push((stored, columns));
+        }
+    }
+    let Some((first, _)) = differing.first() else { return Ok(audit) };
+
+    // Results of the first release may have been read in another way when the files were written.
+    let earlier_reading = if first.is_from_the_first_release {
+        Some((results.with_mistakes_of_the_first_release(), "is from an earlier version, which was wrong in"))
+    } else if results.are_from_the_first_release() {
+        Some((results.without_instance_files(), "was written without the instance files, which settle"))
+    } else {
+        None
+    };
+    for (stored, mut columns) in differing {
+        let name = stored.file.name;
+        if let Some((earlier_results, explanation)) = &earlier_reading {
+            let unexplained = stored.differences(earlier_results)?;
+            if unexplained.is_empty() {
+                audit.outdated.push(format!("{name} {explanation} {}; {REMEDY}", joined(columns)));
+                continue;
+            }
+            if stored.is_from_the_first_release {
+                columns = unexplained;
+            }
+        }
+        audit.faults.push(format!("{name} differs from the journal in {}; {REMEDY}", joined(columns)));
+    }
+    Ok(audit)
+}
+
+/// Reads the parquet files that are in `folder`. A file that cannot be read is a fault.
+fn read_files(folder: &Path, results: &Results, audit: &mut Audit) -> Vec<Stored> {
     let is_from_this_build = results.provenances.iter().any(|provenance| provenance.build == env!("WLDMT_BUILD"));
+    let read = |path: &Path| ParquetReader::new(File::open(path)?).finish();
+    let mut stored_files = Vec::new();
     for file in FILES.iter().filter(|file| folder.join(file.name).exists()) {
         audit.checked.push(file.name);
-        match File::open(folder.join(file.name)).map_err(Into::into).and_then(|file| ParquetReader::new(file).finish())
-        {
-            Ok(frame) => {
-                let stored = Stored { file, frame, may_lack_later_columns: !is_from_this_build };
-                unlike.push((stored.differences(&results)?, stored));
-            }
+        match read(&folder.join(file.name)) {
+            Ok(frame) => stored_files.push(Stored {
+                file,
+                may_lack_later_columns: !is_from_this_build,
+                is_from_the_first_release: results.are_from_the_first_release()
+                    && legacy::is_file_of_the_first_release(|name| frame.column(name).is_ok()),
+                frame,
+            }),
             Err(error) => audit.faults.push(format!("{} cannot be read ({error}); {REMEDY}", file.name)),
         }
     }
-    let is_first_edition = |stored: &Stored| {
-        is_old && stored.frame.column("algorithm").is_ok() && stored.frame.column("duration_verified").is_err()
-    };
-    if unlike.iter().any(|(_, stored)| is_first_edition(stored))
-        && results.rows().any(|row| row.job_set != row.recipe.source_key())
-    {
-        audit.outdated.push(format!("its tables count instances that share their jobs as independent; {REMEDY}"));
-    }
-    unlike.retain(|(columns, _)| !columns.is_empty());
+    stored_files
+}
 
-    // A file may be true to how results of the first release were read when it was written.
-    let earlier = match unlike.first() {
-        Some((_, stored)) if is_first_edition(stored) => {
-            Some((results.uncorrected(), "is from an earlier version, which was wrong in"))
-        }
-        Some(_) if is_old => Some((results.without_files(), "was written without the instance files, which settle")),
-        _ => None,
-    };
-    for (columns, stored) in unlike {
-        let (name, list) = (stored.file.name, |names: BTreeSet<String>| Vec::from_iter(names).join(", "));
-        let faults = earlier.as_ref().map_or(Ok(columns.clone()), |(earlier, _)| stored.differences(earlier))?;
-        match &earlier {
-            Some((_, story)) if faults.is_empty() => {
-                audit.outdated.push(format!("{name} {story} {}; {REMEDY}", list(columns)))
-            }
-            _ => {
-                let columns = if is_first_edition(&stored) { faults } else { columns };
-                audit.faults.push(format!("{name} differs from the journal in {}; {REMEDY}", list(columns)));
-            }
-        }
-    }
-    Ok(audit)
+fn joined(names: BTreeSet<String>) -> String {
+    Vec::from_iter(names).join(", ")
 }
 
 struct Stored {
     file: &'static ParquetFile,
     frame: DataFrame,
-    /// Whether an earlier version can have written it.
+    /// Whether an older release may have written the file.
     may_lack_later_columns: bool,
+    is_from_the_first_release: bool,
 }
 
 impl Stored {
-    /// The columns that it lacks, has in addition, or has other values in than `results` give.
+    /// The columns in which the file differs from what `results` give. A missing or an extra column counts too.
     fn differences(&self, results: &Results) -> Result<BTreeSet<String>> {
-        let (mut names, mut height) = (BTreeSet::new(), 0);
+        let mut names = BTreeSet::new();
+        let mut height = 0;
         for fresh in (self.file.frames)(results) {
             let fresh = fresh?;
             let stored = self.frame.slice(height as i64, fresh.height());
@@ -91,14 +110,15 @@ impl Stored {
             let is_sound = |name: &str| match (stored.column(name), fresh.column(name)) {
                 (Ok(stored), Ok(fresh)) => are_alike(stored, fresh),
                 (Ok(_), Err(_)) => false,
-                (Err(_), _) => {
-                    self.may_lack_later_columns && self.file.first_columns.split(' ').all(|first| first != name)
-                }
+                (Err(_), _) => self.may_lack_later_columns && legacy::is_later_column(self.file.name, name),
             };
             let all = stored.get_column_names().into_iter().chain(fresh.get_column_names());
             names.extend(all.filter(|name| !is_sound(name)).map(|name| name.to_string()));
         }
-        Ok(if height == self.frame.height() { names } else { BTreeSet::from(["its number of rows".to_owned()]) })
+        if height != self.frame.height() {
+            return Ok(BTreeSet::from(["its number of rows".to_owned()]));
+        }
+        Ok(names)
     }
 }
 

@@ -42,20 +42,25 @@ fn setting_columns(rows: &[Row]) -> [Column; 7] {
 
 fn batches(results: &Results, size: usize) -> impl Iterator<Item = Vec<Row<'_>>> {
     let mut rows = results.rows();
-    std::iter::from_fn(move || Some(Vec::from_iter(rows.by_ref().take(size))).filter(|batch| !batch.is_empty()))
+    std::iter::from_fn(move || {
+        let batch: Vec<Row> = rows.by_ref().take(size).collect();
+        (!batch.is_empty()).then_some(batch)
+    })
 }
 
 pub(super) fn traces(results: &Results) -> Frames<'_> {
     let frame = |rows: Vec<Row>| {
-        let of_run = |row: &Row<'_>| {
-            Vec::from_iter(row.record.into_iter().flat_map(Record::progress).map(|point| (row.run, point)))
-        };
-        let points = Vec::from_iter(rows.iter().flat_map(of_run));
+        let mut points = Vec::new();
+        for row in rows {
+            if let Some(record) = row.record {
+                points.extend(record.progress().map(|point| (row.run, point)));
+            }
+        }
         let columns = vec![
             column("run", &points, |&(run, _)| Some(results.plan.key(run).to_string())),
-            column("seconds", &points, |(_, point)| Some(point.0)),
-            cost_column("objective", &points, |(_, point)| Some(point.1)),
-            cost_column("lower_bound", &points, |(_, point)| point.2),
+            column("seconds", &points, |(_, point)| Some(point.seconds)),
+            cost_column("objective", &points, |(_, point)| Some(point.cost)),
+            cost_column("lower_bound", &points, |(_, point)| point.bound),
         ];
         DataFrame::new(points.len(), columns)
     };
@@ -81,7 +86,8 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
     columns.extend([
         column("repetition", rows, |row| Some(i64::from(row.recipe.repetition))),
         column("params", rows, |row| {
-            serde_json::to_string(Some(&row.method.outside()?.params).filter(|params| !params.is_empty())?).ok()
+            let params = &row.method.outside()?.params;
+            if params.is_empty() { None } else { serde_json::to_string(params).ok() }
         }),
         column("status", rows, |row| Some(name_of(&row.status()))),
         cost_column("objective", rows, |row| row.objective()),
@@ -92,7 +98,7 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         }),
         column("ratio", rows, |row| Some(1.0 + row.gap()?)),
         column("gap", rows, |row| row.gap()),
-        column("guarantee", rows, |row| row.method.guarantee),
+        column("guarantee", rows, |row| row.guarantee()),
         column("start", rows, |row| {
             Some(row.schedule().map(|schedule| schedule.start).or(row.absolute_start())?.to_f64())
         }),

@@ -22,27 +22,12 @@ type Frames<'a> = Box<dyn Iterator<Item = PolarsResult<DataFrame>> + 'a>;
 struct ParquetFile {
     name: &'static str,
     frames: fn(&Results) -> Frames<'_>,
-    /// The columns that it had when it was introduced, which a file of any version must have.
-    first_columns: &'static str,
 }
 
 static FILES: [ParquetFile; 3] = [
-    ParquetFile {
-        name: "runs.parquet",
-        frames: frames::runs,
-        first_columns: "instance family shape n p_max start_fraction algorithm epsilon repetition params status \
-            objective lower_bound reference reference_kind ratio gap guarantee start load duration idles \
-            seconds repeats wall_seconds cpu_seconds peak_bytes intervals subproblems states evaluations \
-            error backend workers time_limit memory_limit build host instance_hash run",
-    },
-    ParquetFile {
-        name: "summary.parquet",
-        frames: frames::summary,
-        first_columns: "family shape n p_max start_fraction algorithm epsilon instances compared timeouts failures \
-            missing uses_lower_bound mean_ratio worst_ratio mean_gap mean_gap_low mean_gap_high \
-            worst_gap share_optimal share_proved geometric_mean_seconds median_seconds",
-    },
-    ParquetFile { name: "traces.parquet", frames: frames::traces, first_columns: "run seconds objective lower_bound" },
+    ParquetFile { name: "runs.parquet", frames: frames::runs },
+    ParquetFile { name: "summary.parquet", frames: frames::summary },
+    ParquetFile { name: "traces.parquet", frames: frames::traces },
 ];
 
 pub(super) fn names<'a>() -> impl Iterator<Item = &'a str> {

@@ -9,6 +9,9 @@ use super::options::Subroutine;
 use super::problem::Split;
 use super::wspt_order::{WsptOrder, product};
 
+/// This leaves room in 128 bits to subtract a tolerance from a delay.
+const MAX_TOLERANCE: f64 = 1e37;
+
 /// The machine stands still from `capacity` to `resume`.
 struct Hole<'a> {
     jobs: &'a WsptOrder,
@@ -39,10 +42,10 @@ pub(super) fn approximate(
 ) -> Result<Split, Stop> {
     let rough = within_factor_two(jobs, capacity);
     let rough_delay = rough.delay(jobs, resume);
+    let fluid_bound = jobs.cost + product(resume - capacity, jobs.weight_beyond(capacity));
     // The rough split costs at most three times the optimum.
-    let lower =
-        (jobs.cost + product(resume - capacity, jobs.weight_beyond(capacity))).max((jobs.cost + rough_delay) / 3);
-    let tolerance = (delta * lower as f64 / jobs.len() as f64).min(1e37) as i128;
+    let lower_bound = fluid_bound.max((jobs.cost + rough_delay) / 3);
+    let tolerance = (delta * lower_bound as f64 / jobs.len() as f64).min(MAX_TOLERANCE) as i128;
     let hole = Hole { jobs, capacity, resume, rough_delay, tolerance };
     let better = match subroutine {
         Subroutine::Dominance => dominance::improve(&hole, meter),

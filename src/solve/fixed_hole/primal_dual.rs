@@ -15,12 +15,12 @@ use crate::solve::wspt_order::product;
 #[derive(Clone, Copy, Default)]
 struct State {
     load: i64,
-    /// Of the jobs decided so far.
+    /// The cost of the jobs decided so far.
     cost: i128,
-    /// The same in whole units, rounded up.
+    /// That cost in whole units, rounded up.
     rounded_cost: i64,
     before: Backpointer,
-    /// Whether the last of them runs before the hole.
+    /// Whether the last decided job runs before the hole.
     is_moved: bool,
 }
 
@@ -59,19 +59,18 @@ pub(super) fn improve(hole: &Hole, meter: &Meter) -> Result<Option<Split>, Stop>
         meter.allow(backpointers.bytes_for_stage(&states).saturating_add(2 * size_of_val(&states[..])))?;
         later_cost -= product(jobs.w(j), jobs.load(j + 1));
         let decide = |state: &State, is_moved: bool| {
-            let load = state.load + if is_moved { jobs.p(j) } else { 0 };
+            let load = if is_moved { state.load + jobs.p(j) } else { state.load };
             let end = if is_moved { load } else { resume + jobs.load(j + 1) - load };
             let cost = state.cost + product(jobs.w(j), end);
             let is_hopeful = load <= capacity && cost + later_cost + hole.least_later_delay(j, load) < upper;
-            is_hopeful.then(|| State {
-                load,
-                cost,
-                rounded_cost: ((cost + unit - 1) / unit) as i64,
-                is_moved,
-                ..*state
-            })
+            if !is_hopeful {
+                return None;
+            }
+            let rounded_cost = ((cost + unit - 1) / unit) as i64;
+            Some(State { load, cost, rounded_cost, is_moved, ..*state })
         };
-        let [stayed, moved] = [false, true].map(|is_moved| states.iter().filter_map(move |s| decide(s, is_moved)));
+        let stayed = states.iter().filter_map(|state| decide(state, false));
+        let moved = states.iter().filter_map(|state| decide(state, true));
         next.clear();
         merge(stayed, moved, |state| (state.load, state.cost), |state, _| next.push(state));
         next.dedup_by_key(|state| (state.load, state.rounded_cost));
@@ -98,7 +97,10 @@ fn keep_extremes(states: &[State], cell_of: impl Fn(i64) -> (usize, i64), is_kep
         by_cost.extend((first..end).map(|index| (states[index].rounded_cost, index)));
         sorting::sort(&mut by_cost);
         for alike in by_cost.chunk_by(|a, b| a.0 == b.0) {
-            (is_kept[alike[0].1], is_kept[alike[alike.len() - 1].1]) = (true, true);
+            let (_, least_loaded) = alike[0];
+            let (_, most_loaded) = alike[alike.len() - 1];
+            is_kept[least_loaded] = true;
+            is_kept[most_loaded] = true;
         }
         first = end;
     }

@@ -41,7 +41,9 @@ impl Curve {
 
     /// The highest polyline below the curve that is convex between the corners `pinned`, at which it meets the curve.
     pub(super) fn hull_through(&self, pinned: &BTreeSet<usize>) -> Vec<(i64, i64)> {
-        let (mut hull, mut kept) = (Vec::<(i64, i64)>::new(), 0);
+        let mut hull: Vec<(i64, i64)> = Vec::new();
+        // The corners before this place in `hull` are final.
+        let mut kept = 0;
         for (index, &c) in self.corners.iter().enumerate() {
             while let [.., a, b] = hull[kept..]
                 && product(b.1 - a.1, c.0 - b.0) >= product(c.1 - b.1, b.0 - a.0)
@@ -80,9 +82,10 @@ fn reachable_loads(problem: &Problem) -> Result<Option<Vec<i64>>, Stop> {
     Ok(Some(loads))
 }
 
-/// Drops the points that a straight piece passes within a millionth of, which is the noise of rounding f.
+/// Drops each point that lies within a millionth of a straight piece. Rounding f causes errors of that size.
 fn corners(points: &[(i64, i64)]) -> Vec<(i64, i64)> {
     let mut corners = vec![points[0]];
+    // A piece from the last corner passes close to all points since then if its slope is between these two.
     let (mut flattest, mut steepest) = (f64::NEG_INFINITY, f64::INFINITY);
     for &[previous, point] in points.array_windows() {
         let slope = |from: (i64, i64), lift: i64| (point.1 + lift - from.1) as f64 / (point.0 - from.0) as f64;

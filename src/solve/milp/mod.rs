@@ -33,12 +33,15 @@ const RELATIVE_ERROR: f64 = 1e-8;
 const ABSOLUTE_ERROR: f64 = 1e-6;
 /// The most schedules that are ruled out one by one because they nearly tie with the best.
 const MAX_NEAR_TIES: usize = 8;
+/// The sizes to which larger data is scaled down: the horizon, in the order of the attempts, and the total weight.
+const SCALED_HORIZONS: [f64; 3] = [1e4, 1e2, 1.0];
+const SCALED_WEIGHT: f64 = 1e2;
 
 pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
     let jobs = &problem.jobs;
     if jobs.fitting(problem.capacity) == jobs.len() {
         return Ok(Outcome {
-            best: Some(problem.price(Split::prefix(jobs.len()))),
+            best: Some(problem.evaluate(Split::prefix(jobs.len()))),
             lower_bound: Some(0),
             ..Outcome::default()
         });
@@ -50,28 +53,46 @@ pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
     let (step, weight_step) = (problem.step as f64, problem.instance.weight_step.0 as f64);
     let (load, weight) = (jobs.total_load() as f64, jobs.weight_from(0) as f64);
     let horizon = problem.resume(problem.capacity) as f64 + load;
-    // Larger data is scaled down. A solver that trips over its own rounding at one scale often gets by at another.
-    let at_scale = |size: f64| {
-        search(problem, &curve, Units { time: horizon / size, load: load / size, weight: weight / 1e2 }, false)
-    };
-    let scaled = || at_scale(1e4).or_else(|_| at_scale(1e2)).or_else(|_| at_scale(1.0));
-    if horizon / step <= MAX_TRUSTED_TIME && horizon / step * weight / weight_step <= MAX_TRUSTED_COST {
-        // A power of two, so that scaling rounds nothing.
-        let unit = step * (((horizon / step).powi(2) * LEAST_PIVOT).ceil() as u64).next_power_of_two() as f64;
-        search(problem, &curve, Units { time: unit, load: unit, weight: weight_step }, curve.is_exact)
-            .or_else(|_| scaled())
-    } else {
-        scaled()
+
+    let horizon_in_steps = horizon / step;
+    let is_trusted =
+        horizon_in_steps <= MAX_TRUSTED_TIME && horizon_in_steps * weight / weight_step <= MAX_TRUSTED_COST;
+    if is_trusted {
+        // The unit is a power of two of steps, so that scaling rounds nothing.
+        let steps_per_unit = ((horizon_in_steps.powi(2) * LEAST_PIVOT).ceil() as u64).next_power_of_two();
+        let unit = step * steps_per_unit as f64;
+        let units = Units { time: unit, load: unit, weight: weight_step };
+        if let Ok(outcome) = search(problem, &curve, units, curve.is_exact) {
+            return Ok(outcome);
+        }
     }
+
+    // Larger data is scaled down, and nothing is proved. A solver that fails at one scale often succeeds at another.
+    let mut failure = String::new();
+    for size in SCALED_HORIZONS {
+        let units = Units { time: horizon / size, load: load / size, weight: weight / SCALED_WEIGHT };
+        match search(problem, &curve, units, false) {
+            Ok(outcome) => return Ok(outcome),
+            Err(error) => failure = error,
+        }
+    }
+    Err(failure)
 }
 
+/// Solves ever closer models, until the best schedule is proved optimal or no model can tell more.
 fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Result<Outcome, String> {
     let jobs = &problem.jobs;
-    let (mut outcome, mut pinned, mut near_ties) = (Outcome::default(), BTreeSet::new(), Vec::new());
+    let cost_of = |delay: i128| (problem.undisturbed_cost + delay) as f64;
     let proved = |outcome: Outcome| Outcome { lower_bound: outcome.best.as_ref().map(|best| best.delay), ..outcome };
+    let mut outcome = Outcome::default();
+    // The corners at which the model meets f.
+    let mut pinned = BTreeSet::new();
+    let mut near_ties: Vec<Vec<bool>> = Vec::new();
     loop {
         let mut model = Model::build(jobs, &curve.hull_through(&pinned), units);
-        near_ties.iter().for_each(|sides: &Vec<bool>| model.exclude(sides));
+        for sides in &near_ties {
+            model.exclude(sides);
+        }
         let (values, is_finished) = match backend::solve(&model, &problem.meter) {
             Answer::Found { values, is_finished } => (values, is_finished),
             Answer::OutOfTime => return Ok(Outcome { stop: Some(Stop::Time), ..outcome }),
@@ -80,14 +101,11 @@ fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Re
             Answer::Infeasible => return Err("it takes the model for infeasible".to_owned()),
             Answer::Failed(error) => return Err(error),
         };
+
         let sides: Vec<bool> = values[..jobs.len()].iter().map(|&value| value > 0.5).collect();
-        let mut split = Split::of((0..jobs.len()).filter(|&j| sides[j]));
-        // Within its tolerance a solver may overfill the time before the maintenance.
-        while split.load(jobs) > problem.capacity {
-            split.extra.pop();
-        }
-        let (load, found) = (split.load(jobs), problem.price(split));
-        let cost_of = |delay: i128| (problem.undisturbed_cost + delay) as f64;
+        let split = feasible_split(problem, &sides);
+        let load = split.load(jobs);
+        let found = problem.evaluate(split);
         let found_cost = cost_of(found.delay);
         let best = outcome.best.get_or_insert_with(|| found.clone());
         best.improve(found);
@@ -96,15 +114,20 @@ fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Re
         }
 
         let modelled = model.objective(&values) * units.time * units.weight;
-        // Straight pieces may miss f by a millionth, for each unit of weight.
-        let doubt =
-            RELATIVE_ERROR * modelled + ABSOLUTE_ERROR * units.time * units.weight + 2.0 * jobs.weight_from(0) as f64;
+        let solver_error = RELATIVE_ERROR * modelled + ABSOLUTE_ERROR * units.time * units.weight;
+        // Straight pieces may miss f by a millionth in each direction, for each unit of weight.
+        let error = solver_error + 2.0 * jobs.weight_from(0) as f64;
+        let lower_bound = modelled - error;
         let next_better = cost_of(best.delay) - product(curve.time_step, problem.instance.weight_step.0) as f64;
-        if may_prove && modelled - doubt > next_better && modelled - doubt <= found_cost {
+        if may_prove && lower_bound > next_better && lower_bound <= found_cost {
             return Ok(proved(outcome));
         }
+
         let corners_before = pinned.len();
-        pinned.extend(curve.corners_around(load).into_iter().filter(|_| modelled + doubt < found_cost));
+        let model_is_below_f = modelled + error < found_cost;
+        if model_is_below_f {
+            pinned.extend(curve.corners_around(load));
+        }
         if pinned.len() == corners_before {
             if !may_prove || near_ties.len() == MAX_NEAR_TIES {
                 return Ok(outcome);
@@ -112,4 +135,13 @@ fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Re
             near_ties.push(sides);
         }
     }
+}
+
+/// Within its tolerance, a solver may put slightly too much before the maintenance. The last jobs are then taken out.
+fn feasible_split(problem: &Problem, sides: &[bool]) -> Split {
+    let mut split = Split::of((0..sides.len()).filter(|&j| sides[j]));
+    while split.load(&problem.jobs) > problem.capacity {
+        split.extra.pop();
+    }
+    split
 }

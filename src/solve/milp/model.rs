@@ -2,7 +2,8 @@
 //!
 //! For job j, x_j = 1 runs it before the maintenance, T_j is the load so far and C_j its completion time:
 //! C_j ≥ T_j and C_j ≥ R + P_j − T_j − M_j·x_j. The load fills the straight pieces of f by fractions y_k, which set R.
-//! While slopes rise the cheap pieces fill first unaided; where a slope falls, a binary z_k forces the order.
+//! While the slopes increase, the solver fills the pieces in order by itself. Where a slope decreases, a binary z_k
+//! forces that order.
 
 use crate::solve::wspt_order::{WsptOrder, product};
 
@@ -40,6 +41,24 @@ pub(super) struct Units {
     pub(super) weight: f64,
 }
 
+impl Units {
+    fn of_time(self, micros: i64) -> f64 {
+        micros as f64 / self.time
+    }
+
+    fn of_load(self, micros: i64) -> f64 {
+        micros as f64 / self.load
+    }
+}
+
+/// A straight piece of f.
+struct Piece {
+    /// The variable for the fraction of the piece that the load fills.
+    y: usize,
+    width: i64,
+    rise: i64,
+}
+
 impl Model {
     /// The model with every bend of f, in the instance's own units so that its optimum is the instance's. The flag is
     /// false if there were too many loads, so that f is interpolated between samples.
@@ -52,51 +71,61 @@ impl Model {
 
     /// `corners` are (load, time at which work resumes) along a polyline from load 0.
     pub(super) fn build(jobs: &WsptOrder, corners: &[(i64, i64)], units: Units) -> Self {
-        let (time, size) = (|micros: i64| micros as f64 / units.time, |micros: i64| micros as f64 / units.load);
-        let (latest, load_as_time) = (corners[corners.len() - 1].1, units.load / units.time);
+        let latest_resume = corners[corners.len() - 1].1;
+        let load_as_time = units.load / units.time;
         let name = |letter: char, j: usize| format!("{letter}{}", jobs.label(j) + 1);
 
         let mut model = Self::default();
         let before: Vec<usize> = (0..jobs.len()).map(|j| model.binary(name('x', j))).collect();
         let resume = model.continuous("R".to_owned(), 0.0, f64::INFINITY);
-        let mut previous_load = None;
+        // The term −T of the job before, if there is one.
+        let mut less_previous_load = None;
         for (j, &x) in before.iter().enumerate() {
             let load = model.continuous(name('T', j), 0.0, f64::INFINITY);
             let end = model.continuous(name('C', j), jobs.w(j) as f64 / units.weight, f64::INFINITY);
-            let big_m = time((latest + jobs.load(j) - jobs.p(j)).max(0));
-            model.constrain([(load, 1.0), (x, -size(jobs.p(j)))].into_iter().chain(previous_load), true, 0.0);
-            model.constrain([(end, 1.0), (load, -load_as_time)], false, 0.0);
-            model.constrain(
+            let big_m = units.of_time((latest_resume + jobs.load(j) - jobs.p(j)).max(0));
+            model.equal([(load, 1.0), (x, -units.of_load(jobs.p(j)))].into_iter().chain(less_previous_load), 0.0);
+            model.at_least([(end, 1.0), (load, -load_as_time)], 0.0);
+            model.at_least(
                 [(end, 1.0), (resume, -1.0), (load, load_as_time), (x, big_m)],
-                false,
-                time(jobs.load(j + 1)),
+                units.of_time(jobs.load(j + 1)),
             );
-            previous_load = Some((load, -1.0));
+            less_previous_load = Some((load, -1.0));
         }
 
-        let piece = |(k, [a, b]): (usize, &[(i64, i64); 2])| {
-            (model.continuous(format!("y{}", k + 1), 0.0, 1.0), b.0 - a.0, b.1 - a.1)
-        };
-        let pieces: Vec<(usize, i64, i64)> = corners.array_windows().enumerate().map(piece).collect();
-        model.constrain(pieces.iter().map(|&(y, width, _)| (y, size(width))).chain(previous_load), true, 0.0);
-        model.constrain(
-            pieces.iter().map(|&(y, _, rise)| (y, -time(rise))).chain([(resume, 1.0)]),
-            true,
-            time(corners[0].1),
-        );
-        let convex_runs: Vec<_> = pieces.chunk_by(|a, b| product(a.2, b.1) <= product(b.2, a.1)).collect();
-        for (k, [earlier, later]) in convex_runs.array_windows().enumerate() {
-            let z = model.binary(format!("z{}", k + 1));
-            earlier.iter().for_each(|&(y, ..)| model.constrain([(y, 1.0), (z, -1.0)], false, 0.0));
-            later.iter().for_each(|&(y, ..)| model.constrain([(z, 1.0), (y, -1.0)], false, 0.0));
+        let mut pieces = Vec::new();
+        for (k, [from, to]) in corners.array_windows().enumerate() {
+            let y = model.continuous(format!("y{}", k + 1), 0.0, 1.0);
+            pieces.push(Piece { y, width: to.0 - from.0, rise: to.1 - from.1 });
         }
+        let widths = pieces.iter().map(|piece| (piece.y, units.of_load(piece.width)));
+        model.equal(widths.chain(less_previous_load), 0.0);
+        let rises = pieces.iter().map(|piece| (piece.y, -units.of_time(piece.rise)));
+        model.equal(rises.chain([(resume, 1.0)]), units.of_time(corners[0].1));
+        model.fill_in_order(&pieces);
         model
+    }
+
+    /// Where the slope decreases, a binary lets the later pieces fill only once the earlier ones are full.
+    fn fill_in_order(&mut self, pieces: &[Piece]) {
+        let is_convex = |a: &Piece, b: &Piece| product(a.rise, b.width) <= product(b.rise, a.width);
+        let convex_runs: Vec<&[Piece]> = pieces.chunk_by(is_convex).collect();
+        for (k, &[earlier, later]) in convex_runs.array_windows().enumerate() {
+            let z = self.binary(format!("z{}", k + 1));
+            for piece in earlier {
+                self.at_least([(piece.y, 1.0), (z, -1.0)], 0.0);
+            }
+            for piece in later {
+                self.at_least([(z, 1.0), (piece.y, -1.0)], 0.0);
+            }
+        }
     }
 
     /// Forbids the schedule that has the jobs with `sides[j]` before the maintenance.
     pub(super) fn exclude(&mut self, sides: &[bool]) {
         let terms = sides.iter().enumerate().map(|(j, &is_before)| (j, if is_before { -1.0 } else { 1.0 }));
-        self.constrain(terms, false, 1.0 - sides.iter().filter(|&&is_before| is_before).count() as f64);
+        let count_before = sides.iter().filter(|&&is_before| is_before).count();
+        self.at_least(terms, 1.0 - count_before as f64);
     }
 
     pub(super) fn objective(&self, values: &[f64]) -> f64 {
@@ -111,6 +140,14 @@ impl Model {
     fn continuous(&mut self, name: String, cost: f64, upper: f64) -> usize {
         self.variables.push(Variable { name, cost, upper, is_binary: false });
         self.variables.len() - 1
+    }
+
+    fn equal(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) {
+        self.constrain(terms, true, bound);
+    }
+
+    fn at_least(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, bound: f64) {
+        self.constrain(terms, false, bound);
     }
 
     fn constrain(&mut self, terms: impl IntoIterator<Item = (usize, f64)>, is_equality: bool, bound: f64) {

@@ -1,14 +1,33 @@
-//! The means of Linux: /proc, `poll`, and workers that adopt every orphan below them.
-#![expect(unsafe_code, reason = "this file is where libc is called")]
+//! The implementation for Linux. It uses /proc, `poll`, and workers that adopt every orphan below them.
+#![expect(unsafe_code, reason = "nix has no safe form of `signal`, `malloc_trim` and `wait4`")]
 
 use std::fs::{self, File};
-use std::io::{self, ErrorKind, Read, Write, stdin, stdout};
-use std::os::fd::{AsFd, AsRawFd, OwnedFd};
+use std::io::{self, ErrorKind, Read, Write, stderr, stdin, stdout};
+use std::os::fd::{AsFd, OwnedFd};
 use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::process::{Child, ChildStdin, Command, ExitStatus};
 use std::time::{Duration, Instant};
 
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::prctl;
+use nix::sys::resource::{UsageWho, getrusage};
+use nix::sys::signal::{Signal, kill, killpg};
+use nix::sys::time::TimeValLike;
+use nix::unistd::{Pid, SysconfVar, dup2_stdout, sysconf};
+use procfs_core::FromRead;
+use procfs_core::process::{Stat, StatFlags};
+
+use super::Usage;
+
 pub(crate) const IS_PORTABLE: bool = false;
+
+/// Writing this to /proc/PID/clear_refs resets the peak of that process's memory.
+const RESET_PEAK: &str = "5";
+/// The fields of /proc/PID/status for the peak and the current size of the resident memory.
+const PEAK_FIELD: &str = "VmHWM:";
+const RESIDENT_FIELD: &str = "VmRSS:";
+/// A process that waits for a dead disk cannot be killed, and must not hold up the experiment for longer than this.
+const LONGEST_KILL: Duration = Duration::from_secs(5);
 
 /// Makes a limit on file size an error from `write`, like a full disk, and not the end of the process.
 pub(crate) fn survive_file_size_limit() {
@@ -34,7 +53,8 @@ impl WorkerProcess {
     pub(crate) fn start(mut command: Command) -> io::Result<(Self, ChildStdin, Pipes)> {
         // In a group of its own, a worker outlives a signal to the runner's group just long enough to clean up.
         let mut child = command.process_group(0).spawn()?;
-        let (requests, pipes) = (child.stdin.take().ok_or(ErrorKind::BrokenPipe)?, Pipes::of(&mut child));
+        let requests = child.stdin.take().ok_or(ErrorKind::BrokenPipe)?;
+        let pipes = Pipes::of(&mut child);
         Ok((Self { pid: child.id(), child }, requests, pipes))
     }
 
@@ -43,17 +63,17 @@ impl WorkerProcess {
         self.pid = pid;
     }
 
-    /// The peak bytes of what it has started, with its own if `counts_itself`, and the CPU seconds of all.
-    pub(crate) fn usage(&mut self, counts_itself: bool) -> (u64, f64) {
+    /// The usage of the worker and all that it has started. Its own memory counts only if `counts_itself`.
+    pub(crate) fn usage(&mut self, counts_itself: bool) -> Usage {
         usage_of_tree(self.pid, counts_itself)
     }
 
-    /// What is known only from here of an outside solver's CPU time: nothing, since the worker's count is complete.
+    /// The CPU time of an outside solver as the runner has sampled it. On Linux, the worker's own count is complete.
     pub(crate) fn sampled_cpu_seconds(&self) -> f64 {
         0.0
     }
 
-    /// Always, since a worker can start its measures afresh and kill all that a solver leaves.
+    /// On Linux a worker can always do another run. It resets its measurements, and kills all that a solver leaves.
     pub(crate) fn is_reusable(_was_built_in: bool, _peak_bytes: u64) -> bool {
         true
     }
@@ -69,25 +89,24 @@ impl WorkerProcess {
     }
 }
 
-/// A worker's lines of requests, and where its replies go. From now on it ends with its runner, with all it started.
+/// Returns a worker's lines of requests, and the stream for its replies. From now on, the worker and all that it
+/// starts end when the runner ends.
 pub(crate) fn attach_to_runner() -> io::Result<(impl Iterator<Item = io::Result<String>>, impl Write)> {
     // Orphans become children of this process, so that none escapes by detaching itself.
-    // SAFETY: this only sets a flag of the process.
-    unsafe { libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1) };
+    // Some sandboxes refuse this. The worker is still useful there.
+    let _ = prctl::set_child_subreaper(true);
     std::thread::spawn(|| {
         // With no events asked for, this returns only when the runner's end of the pipe closes.
-        let mut input = libc::pollfd { fd: libc::STDIN_FILENO, events: 0, revents: 0 };
-        // SAFETY: the pointer is to one `pollfd`.
-        while unsafe { libc::poll(&mut input, 1, -1) } <= 0 {}
+        let requests = stdin();
+        while poll(&mut [PollFd::new(requests.as_fd(), PollFlags::empty())], PollTimeout::NONE) != Ok(1) {}
         kill_descendants(std::process::id());
         kill_group(std::process::id());
         // Under a launcher the worker leads no group, and is still alive.
-        send(libc::SIGKILL, std::process::id() as i32);
+        send(Signal::SIGKILL, std::process::id());
     });
     // Whatever a library prints must not be taken for a reply.
     let replies = File::from(stdout().as_fd().try_clone_to_owned()?);
-    // SAFETY: both descriptors stay open for the life of the process.
-    unsafe { libc::dup2(libc::STDERR_FILENO, libc::STDOUT_FILENO) };
+    dup2_stdout(stderr())?;
     Ok((stdin().lines(), replies))
 }
 
@@ -99,28 +118,27 @@ pub(crate) fn reset_own_peak() {
         libc::malloc_trim(0)
     };
     // If this fails, the peak also covers the worker's earlier runs.
-    let _ = fs::write("/proc/self/clear_refs", "5");
+    let _ = fs::write("/proc/self/clear_refs", RESET_PEAK);
 }
 
 pub(crate) fn own_peak_bytes() -> u64 {
-    kilobyte_field("/proc/self/status", "VmHWM:")
+    kilobyte_field("/proc/self/status", PEAK_FIELD)
 }
 
 pub(crate) fn own_cpu_seconds() -> f64 {
-    cpu_seconds_of(libc::RUSAGE_SELF)
+    cpu_seconds_of(UsageWho::RUSAGE_SELF)
 }
 
-fn cpu_seconds_of(who: i32) -> f64 {
-    // SAFETY: zeros are a valid `rusage`, and the call only writes to it.
-    let mut usage: libc::rusage = unsafe { std::mem::zeroed() };
-    unsafe { libc::getrusage(who, &mut usage) };
-    [usage.ru_utime, usage.ru_stime].map(|time| time.tv_sec as f64 + time.tv_usec as f64 / 1e6).iter().sum()
+fn cpu_seconds_of(who: UsageWho) -> f64 {
+    let Ok(usage) = getrusage(who) else { return 0.0 };
+    (usage.user_time() + usage.system_time()).num_microseconds() as f64 / 1e6
 }
 
-/// Of all descendants so far: those that have ended to the microsecond, and the living to the clock's tick.
+/// The CPU time of all descendants so far. It is exact to a microsecond for those that have ended, and to a tick of the
+/// clock for the others.
 fn cpu_seconds_of_descendants() -> f64 {
-    cpu_seconds_of(libc::RUSAGE_CHILDREN)
-        + seconds_of_ticks(descendants().filter_map(stat).map(|stat| stat.ticks).sum())
+    let ticks_of_the_living = descendants().filter_map(stat).map(|stat| ticks(&stat)).sum();
+    cpu_seconds_of(UsageWho::RUSAGE_CHILDREN) + seconds_of_ticks(ticks_of_the_living)
 }
 
 pub(crate) struct SolverProcess {
@@ -132,48 +150,56 @@ pub(crate) struct SolverProcess {
 }
 
 impl SolverProcess {
-    /// How long a solver is watched from here, until the supervisor has surely had its first look.
+    /// For this long the worker measures a new solver itself, since the supervisor may not have looked at it yet.
     const YOUTH: Duration = Duration::from_millis(20);
 
     /// The standard output and error of `command` must be piped.
     pub(crate) fn start(command: &mut Command) -> io::Result<(Self, Option<ChildStdin>, Pipes)> {
-        let cpu_seconds_before = cpu_seconds_of(libc::RUSAGE_CHILDREN);
+        let cpu_seconds_before = cpu_seconds_of(UsageWho::RUSAGE_CHILDREN);
         let mut child = command.spawn()?;
-        let (began, peak_bytes) = (Instant::now(), largest_peak_of_descendants());
+        let began = Instant::now();
+        let peak_bytes = largest_peak_of_descendants();
         let process = Self { pid: child.id(), began, peak_bytes, cpu_seconds_before, is_reset: false };
         Ok((process, child.stdin.take(), Pipes::of(&mut child)))
     }
 
-    /// Starts its measures afresh, for the next run of a persistent solver.
+    /// Resets the measurements, for the next run of a persistent solver.
     pub(crate) fn reset_usage(&mut self) {
-        // If this fails, the peak also covers its earlier runs.
-        descendants().for_each(|pid| drop(fs::write(format!("/proc/{pid}/clear_refs"), "5")));
-        (self.peak_bytes, self.cpu_seconds_before, self.is_reset) = (0, cpu_seconds_of_descendants(), true);
+        for pid in descendants() {
+            // If this fails, the peak also covers the solver's earlier runs.
+            let _ = fs::write(format!("/proc/{pid}/clear_refs"), RESET_PEAK);
+        }
+        self.peak_bytes = 0;
+        self.cpu_seconds_before = cpu_seconds_of_descendants();
+        self.is_reset = true;
     }
 
-    /// The largest peak of memory that was seen from here, and the CPU seconds.
-    pub(crate) fn usage(&self) -> (u64, f64) {
+    /// The peak is that of the largest single process that the worker has seen.
+    pub(crate) fn usage(&self) -> Usage {
         let cpu_seconds = cpu_seconds_of_descendants() - self.cpu_seconds_before;
-        (self.peak_bytes.max(largest_peak_of_descendants()), cpu_seconds.max(0.0))
+        Usage { peak_bytes: self.peak_bytes.max(largest_peak_of_descendants()), cpu_seconds: cpu_seconds.max(0.0) }
     }
 
     /// Whether one of its processes has a handler for SIGTERM. `_guess` is for systems that cannot tell.
     pub(crate) fn may_catch_signal(&self, _guess: bool) -> bool {
         let caught = |pid: u32| u64::from_str_radix(&field(&format!("/proc/{pid}/status"), "SigCgt:")?, 16).ok();
-        descendants().filter_map(caught).any(|signals| signals >> (libc::SIGTERM - 1) & 1 == 1)
+        let sigterm_bit = 1 << (Signal::SIGTERM as u32 - 1);
+        descendants().filter_map(caught).any(|signals| signals & sigterm_bit != 0)
     }
 
     /// Sends SIGTERM to all its processes.
     pub(crate) fn signal(&self) {
-        descendants().for_each(|pid| send(libc::SIGTERM, pid as i32));
+        descendants().for_each(|pid| send(Signal::SIGTERM, pid));
     }
 
-    /// How it ended, if it just has.
+    /// How the solver ended, if it has ended since the last call.
     pub(crate) fn exit(&mut self) -> Option<ExitStatus> {
         let mut exit = None;
-        while let Some((ended, status, peak)) = reap() {
-            self.peak_bytes = self.peak_bytes.max(peak.unwrap_or(0));
-            exit = exit.or((ended == self.pid).then(|| ExitStatus::from_raw(status)));
+        while let Some(ended) = reap() {
+            self.peak_bytes = self.peak_bytes.max(ended.peak_bytes.unwrap_or(0));
+            if ended.pid == self.pid {
+                exit = Some(ended.status);
+            }
         }
         if exit.is_none() && !self.is_reset && self.began.elapsed() < Self::YOUTH {
             self.peak_bytes = self.peak_bytes.max(largest_peak_of_descendants());
@@ -181,7 +207,7 @@ impl SolverProcess {
         exit
     }
 
-    /// Kills whatever is left of it.
+    /// Kills all processes of the solver.
     pub(crate) fn stop(&mut self) {
         kill_descendants(std::process::id());
         while reap().is_some() {}
@@ -192,7 +218,7 @@ impl SolverProcess {
 pub(crate) struct Pipes([Option<File>; 2]);
 
 impl Pipes {
-    /// How long after it was written something may take to be there to read.
+    /// How long output may take to arrive after the child has written it.
     pub(crate) const LAG: Duration = Duration::ZERO;
 
     fn of(child: &mut Child) -> Self {
@@ -204,26 +230,39 @@ impl Pipes {
         self.0.each_ref().map(Option::is_some)
     }
 
-    /// Waits up to `patience` for either to add something to its buffer or to end, and tells whether one did.
+    /// Waits up to `patience` for either pipe to add something to its buffer or to end, and tells whether one did.
     pub(crate) fn read(&mut self, patience: Duration, buffers: [&mut Vec<u8>; 2]) -> bool {
-        let watch = |pipe: &Option<File>| libc::pollfd {
-            fd: pipe.as_ref().map_or(-1, File::as_raw_fd),
-            events: libc::POLLIN,
-            revents: 0,
-        };
-        let mut watches = self.0.each_ref().map(watch);
-        // SAFETY: the pointer and the length describe `watches`.
-        let ready = unsafe { libc::poll(watches.as_mut_ptr(), 2, patience.as_millis() as i32) };
+        let ready = self.wait(patience);
         let mut chunk = [0; 16_384];
-        for ((pipe, buffer), watch) in self.0.iter_mut().zip(buffers).zip(watches) {
-            match pipe.as_mut().filter(|_| watch.revents != 0).map(|pipe| pipe.read(&mut chunk)) {
-                None => {}
-                Some(Ok(count @ 1..)) => buffer.extend(&chunk[..count]),
-                Some(Err(error)) if error.kind() == ErrorKind::Interrupted => {}
-                Some(_) => *pipe = None,
+        for &place in &ready {
+            let Some(pipe) = &mut self.0[place] else { continue };
+            match pipe.read(&mut chunk) {
+                Ok(count @ 1..) => buffers[place].extend(&chunk[..count]),
+                Err(error) if error.kind() == ErrorKind::Interrupted => {}
+                Ok(0) | Err(_) => self.0[place] = None,
             }
         }
-        ready > 0
+        !ready.is_empty()
+    }
+
+    /// Waits up to `patience`, and returns the places of the pipes that can be read without blocking.
+    fn wait(&self, patience: Duration) -> Vec<usize> {
+        let (mut places, mut watches) = (Vec::new(), Vec::new());
+        for (place, pipe) in self.0.iter().enumerate() {
+            if let Some(pipe) = pipe {
+                places.push(place);
+                watches.push(PollFd::new(pipe.as_fd(), PollFlags::POLLIN));
+            }
+        }
+        if poll(&mut watches, PollTimeout::try_from(patience).unwrap_or(PollTimeout::MAX)).is_err() {
+            return Vec::new();
+        }
+        places
+            .into_iter()
+            .zip(watches)
+            .filter(|(_, watch)| watch.any() != Some(false))
+            .map(|(place, _)| place)
+            .collect()
     }
 }
 
@@ -238,29 +277,23 @@ fn kilobyte_field(path: &str, name: &str) -> u64 {
     field(path, name).and_then(|kilobytes| kilobytes.parse().ok()).unwrap_or(0) << 10
 }
 
-/// A line of /proc/PID/stat.
-struct Stat {
-    is_alive: bool,
-    parent: u32,
-    /// Whether it has forked and not yet started a program of its own.
-    is_copy: bool,
-    ticks: u64,
-    /// Its virtual size, and its resident pages.
-    size: (u64, u64),
+fn stat(pid: u32) -> Option<Stat> {
+    Stat::from_file(format!("/proc/{pid}/stat")).ok()
 }
 
-fn stat(pid: u32) -> Option<Stat> {
-    let text = fs::read(format!("/proc/{pid}/stat")).ok()?;
-    let text = String::from_utf8_lossy(&text);
-    let fields: Vec<&str> = text.rsplit_once(')')?.1.split_whitespace().collect();
-    let number = |index: usize| fields.get(index)?.parse::<u64>().ok();
-    Some(Stat {
-        is_alive: *fields.first()? != "Z",
-        parent: number(1)? as u32,
-        is_copy: number(6)? & libc::PF_FORKNOEXEC as u64 != 0,
-        ticks: (11..=14).filter_map(number).sum(),
-        size: (number(20)?, number(21)?),
-    })
+/// The CPU time of a process, and of the children that it has waited for.
+fn ticks(stat: &Stat) -> u64 {
+    stat.utime + stat.stime + (stat.cutime + stat.cstime).max(0) as u64
+}
+
+/// Whether a process has forked, and has not yet started a program of its own.
+fn is_copy(stat: &Stat) -> bool {
+    stat.flags & StatFlags::PF_FORKNOEXEC.bits() != 0
+}
+
+/// A process that is being started runs in its parent's memory for a moment, and shows that memory as its own.
+fn shows_memory_of_parent(own: &Stat) -> bool {
+    is_copy(own) && stat(own.ppid as u32).is_some_and(|parent| (parent.vsize, parent.rss) == (own.vsize, own.rss))
 }
 
 fn numbered_entries(folder: &str) -> impl Iterator<Item = u32> + use<> {
@@ -270,7 +303,9 @@ fn numbered_entries(folder: &str) -> impl Iterator<Item = u32> + use<> {
 fn children(pid: u32) -> Vec<u32> {
     // Some kernels keep no lists of children, and then every process must be asked for its parent.
     if !fs::exists("/proc/thread-self/children").unwrap_or(false) {
-        return numbered_entries("/proc").filter(|&other| stat(other).is_some_and(|stat| stat.parent == pid)).collect();
+        return numbered_entries("/proc")
+            .filter(|&other| stat(other).is_some_and(|stat| stat.ppid as u32 == pid))
+            .collect();
     }
     let lists = numbered_entries(&format!("/proc/{pid}/task"))
         .filter_map(|task| fs::read_to_string(format!("/proc/{pid}/task/{task}/children")).ok());
@@ -287,41 +322,47 @@ fn tree(root: u32) -> Vec<u32> {
     found
 }
 
-fn usage_of_tree(root: u32, counts_root: bool) -> (u64, f64) {
-    let (mut ticks, mut counted) = (0, Vec::new());
-    for (pid, own) in tree(root).into_iter().filter_map(|pid| Some((pid, stat(pid)?))) {
-        ticks += own.ticks;
-        // A process that is being started runs in its parent's memory for a moment, and shows that as its own.
-        let is_guest = own.is_copy && stat(own.parent).is_some_and(|parent| parent.size == own.size);
-        counted.extend(((counts_root || pid != root) && !is_guest).then_some(pid));
+fn usage_of_tree(root: u32, counts_root: bool) -> Usage {
+    let mut total_ticks = 0;
+    let mut counted = Vec::new();
+    for pid in tree(root) {
+        let Some(stat) = stat(pid) else { continue };
+        total_ticks += ticks(&stat);
+        if (counts_root || pid != root) && !shows_memory_of_parent(&stat) {
+            counted.push(pid);
+        }
     }
-    (joint_bytes(&counted), seconds_of_ticks(ticks))
+    Usage { peak_bytes: joint_bytes(&counted), cpu_seconds: seconds_of_ticks(total_ticks) }
 }
 
 fn seconds_of_ticks(ticks: u64) -> f64 {
-    // SAFETY: `sysconf` only reads a constant.
-    ticks as f64 / unsafe { libc::sysconf(libc::_SC_CLK_TCK) } as f64
+    const USUAL_TICKS_PER_SECOND: libc::c_long = 100;
+    ticks as f64 / sysconf(SysconfVar::CLK_TCK).ok().flatten().unwrap_or(USUAL_TICKS_PER_SECOND) as f64
 }
 
-/// Those of this process.
+/// The descendants of this process.
 fn descendants() -> impl Iterator<Item = u32> {
     tree(std::process::id()).into_iter().skip(1)
 }
 
-/// The memory that processes hold between them, each shared page once, or the peak of one if that was more.
+/// The memory that some processes hold together, counting each shared page once. If the peak of one process was
+/// higher, that peak is returned.
 fn joint_bytes(pids: &[u32]) -> u64 {
-    let largest = pids.iter().map(|&pid| status(pid, "VmHWM:")).max().unwrap_or(0);
-    // Shares take a walk through every page, which a small wrapper around one large process is not worth.
-    if pids.iter().map(|&pid| status(pid, "VmRSS:")).sum::<u64>() <= largest + largest / 50 {
-        return largest;
+    let largest_peak = pids.iter().map(|&pid| status(pid, PEAK_FIELD)).max().unwrap_or(0);
+    let resident: u64 = pids.iter().map(|&pid| status(pid, RESIDENT_FIELD)).sum();
+    // To find the shares, the kernel visits every page. That is too slow for a small wrapper around one large process.
+    let is_about_one_process = resident <= largest_peak + largest_peak / 50;
+    if is_about_one_process {
+        return largest_peak;
     }
     let share = |&pid: &u32| match kilobyte_field(&format!("/proc/{pid}/smaps_rollup"), "Pss:") {
-        0 => status(pid, "VmRSS:"),
+        0 => status(pid, RESIDENT_FIELD),
         share => share,
     };
-    // A process that ends during one pass hands its shares to those still to be read.
-    let [first, second] = [(); 2].map(|()| pids.iter().map(share).sum::<u64>());
-    largest.max(first.min(second))
+    // If a process ends during one pass, its shares go to the others and may count twice. So there are two passes.
+    let first_pass: u64 = pids.iter().map(share).sum();
+    let second_pass: u64 = pids.iter().map(share).sum();
+    largest_peak.max(first_pass.min(second_pass))
 }
 
 fn status(pid: u32, field: &str) -> u64 {
@@ -330,18 +371,20 @@ fn status(pid: u32, field: &str) -> u64 {
 
 /// The largest peak so far of a program that this process has started, directly or not.
 fn largest_peak_of_descendants() -> u64 {
-    let programs = descendants().filter(|&pid| stat(pid).is_some_and(|s| !s.is_copy));
-    programs.map(|pid| status(pid, "VmHWM:")).max().unwrap_or(0)
+    let programs = descendants().filter(|&pid| stat(pid).is_some_and(|stat| !is_copy(&stat)));
+    programs.map(|pid| status(pid, PEAK_FIELD)).max().unwrap_or(0)
 }
 
-/// Kills the descendants of `root`, and again until none has forked meanwhile.
+/// Kills the descendants of `root`. It repeats that until none is alive, since one may have forked meanwhile.
 fn kill_descendants(root: u32) {
+    const ZOMBIE: char = 'Z';
     let began = Instant::now();
-    // A process that waits for a dead disk cannot be killed, and must not hold up the experiment.
-    while began.elapsed() < Duration::from_secs(5) {
+    while began.elapsed() < LONGEST_KILL {
         let descendants = tree(root).split_off(1);
-        let any_was_alive = descendants.iter().any(|&pid| stat(pid).is_some_and(|stat| stat.is_alive));
-        descendants.into_iter().for_each(|pid| send(libc::SIGKILL, pid as i32));
+        let any_was_alive = descendants.iter().any(|&pid| stat(pid).is_some_and(|stat| stat.state != ZOMBIE));
+        for pid in descendants {
+            send(Signal::SIGKILL, pid);
+        }
         if !any_was_alive {
             return;
         }
@@ -350,22 +393,35 @@ fn kill_descendants(root: u32) {
 }
 
 fn kill_group(leader: u32) {
-    send(libc::SIGKILL, -(leader as i32));
+    // This fails if the whole group has ended already.
+    let _ = killpg(Pid::from_raw(leader as i32), Signal::SIGKILL);
 }
 
-fn send(signal: i32, target: i32) {
-    // SAFETY: sending a signal touches no memory.
-    unsafe { libc::kill(target, signal) };
+fn send(signal: Signal, pid: u32) {
+    // This fails if the process has ended already.
+    let _ = kill(Pid::from_raw(pid as i32), signal);
 }
 
-/// Collects one ended child, if there is one: its id, its wait status and, if that can be told, its peak bytes.
-fn reap() -> Option<(u32, i32, Option<u64>)> {
-    /// The kernel counts pages in batches.
+struct EndedChild {
+    pid: u32,
+    status: ExitStatus,
+    /// Absent if the child's peak cannot be told apart from that of this process.
+    peak_bytes: Option<u64>,
+}
+
+/// Collects one child that has ended, if there is one.
+fn reap() -> Option<EndedChild> {
+    /// The kernel counts pages in batches, so a peak may be off by this much.
     const MISCOUNT: u64 = 2 << 20;
+    let mut status = 0;
     // SAFETY: zeros are a valid `rusage`, and the call only writes to it and to `status`.
-    let (mut status, mut usage) = (0, unsafe { std::mem::zeroed::<libc::rusage>() });
+    let mut usage = unsafe { std::mem::zeroed::<libc::rusage>() };
     let pid = unsafe { libc::wait4(-1, &mut status, libc::WNOHANG, &mut usage) };
-    // A child's peak starts from that of this process, so only a higher one is its own.
+    if pid <= 0 {
+        return None;
+    }
+    // A child's peak starts from that of this process, so only a higher peak is the child's own.
     let peak = (usage.ru_maxrss as u64) << 10;
-    (pid > 0).then(|| (pid as u32, status, (peak > own_peak_bytes() + MISCOUNT).then_some(peak)))
+    let peak_bytes = (peak > own_peak_bytes() + MISCOUNT).then_some(peak);
+    Some(EndedChild { pid: pid as u32, status: ExitStatus::from_raw(status), peak_bytes })
 }

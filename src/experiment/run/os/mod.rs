@@ -1,5 +1,5 @@
-//! The one door to the operating system. Linux has its own means, and every other system the portable ones, which
-//! keep the limits less tightly. The feature `portable` selects those on Linux too.
+//! Starting, measuring and stopping processes. There are two implementations: one for Linux, and a portable one that
+//! enforces the limits less tightly. The feature `portable` selects the portable one on Linux too.
 //!
 //! | both give | for |
 //! | --- | --- |
@@ -30,7 +30,14 @@ pub(super) use system::{
     IS_PORTABLE, Pipes, SolverProcess, WorkerProcess, attach_to_runner, own_cpu_seconds, own_peak_bytes, reset_own_peak,
 };
 
-/// The words that start this command, where it is no program of its own.
+/// What one or more processes have used.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Usage {
+    pub(crate) peak_bytes: u64,
+    pub(crate) cpu_seconds: f64,
+}
+
+/// The words that start this command, if it runs within another program such as Python.
 static LAUNCHER: OnceLock<Vec<OsString>> = OnceLock::new();
 
 pub(crate) fn set_launcher(words: Vec<OsString>) {
@@ -39,7 +46,10 @@ pub(crate) fn set_launcher(words: Vec<OsString>) {
 
 /// The words that start this command from a script.
 pub(super) fn own_words() -> io::Result<Vec<OsString>> {
-    LAUNCHER.get().cloned().map_or_else(|| Ok(vec![env::current_exe()?.into()]), Ok)
+    match LAUNCHER.get() {
+        Some(words) => Ok(words.clone()),
+        None => Ok(vec![env::current_exe()?.into()]),
+    }
 }
 
 pub(super) fn own_command() -> io::Result<Command> {

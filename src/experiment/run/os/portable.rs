@@ -1,7 +1,9 @@
-//! The means of every system: threads that read, a process group or a job object, and a list of all processes.
+//! The implementation for every system. It uses threads that read, a process group or a job object, and a list of all
+//! processes.
 //!
-//! linux.rs says what each item is for. Here memory is only ever sampled, a shared page counts for each process, and a
-//! process that has lost its parent is neither measured nor, once outside its group, killed.
+//! linux.rs says what each item is for. This implementation is weaker in three ways. Memory is only sampled. A shared
+//! page counts once for each process. And a process that has lost its parent is not measured, and is not killed if it
+//! has left its group.
 
 use std::collections::HashSet;
 use std::io::{self, ErrorKind, Read, Write, stdin, stdout};
@@ -15,7 +17,12 @@ use std::{env, process, thread};
 use process_wrap::std::{ChildWrapper, CommandWrap};
 use sysinfo::{Pid, Process, ProcessRefreshKind, ProcessesToUpdate, Signal, System};
 
+use super::Usage;
+
 pub(crate) const IS_PORTABLE: bool = true;
+
+/// A worker that has held more memory than this is replaced, since it may not give the memory back.
+const MAX_BYTES_OF_A_REUSED_WORKER: u64 = 32 << 20;
 
 pub(crate) fn survive_file_size_limit() {
     // Without this handler the limit ends the process, and no more is lost than by any other kill.
@@ -50,22 +57,22 @@ impl WorkerProcess {
         self.pid = pid;
     }
 
-    pub(crate) fn usage(&mut self, counts_itself: bool) -> (u64, f64) {
+    pub(crate) fn usage(&mut self, counts_itself: bool) -> Usage {
         if counts_itself {
             return usage_of(self.pid);
         }
-        let (bytes, cpu_seconds) = usage_of_descendants(self.pid);
-        self.solver_cpu_seconds = self.solver_cpu_seconds.max(cpu_seconds);
-        (bytes, self.solver_cpu_seconds)
+        let usage = usage_of_descendants(self.pid);
+        self.solver_cpu_seconds = self.solver_cpu_seconds.max(usage.cpu_seconds);
+        Usage { cpu_seconds: self.solver_cpu_seconds, ..usage }
     }
 
     pub(crate) fn sampled_cpu_seconds(&self) -> f64 {
         self.solver_cpu_seconds
     }
 
-    /// What an outside solver leaves dies only with the group, and memory once held may stay with the worker.
+    /// After an outside solver the worker is replaced, since only killing its group ends all that the solver has left.
     pub(crate) fn is_reusable(was_built_in: bool, peak_bytes: u64) -> bool {
-        was_built_in && peak_bytes < 32 << 20
+        was_built_in && peak_bytes < MAX_BYTES_OF_A_REUSED_WORKER
     }
 
     pub(crate) fn kill_solver(&self) {
@@ -84,7 +91,8 @@ pub(crate) fn attach_to_runner() -> io::Result<(impl Iterator<Item = io::Result<
     let (sender, requests) = mpsc::channel();
     thread::spawn(move || {
         let _ = stdin().lines().try_for_each(|line| sender.send(line));
-        // Otherwise the reply to the first death would fail, and end the worker before the rest were killed.
+        // When the first process is killed, the worker would reply. That reply would fail, and end the worker before the
+        // other processes are killed.
         let _no_more_replies = stdout().lock();
         kill_descendants(process::id());
         process::exit(0);
@@ -94,13 +102,13 @@ pub(crate) fn attach_to_runner() -> io::Result<(impl Iterator<Item = io::Result<
 
 pub(crate) fn reset_own_peak() {}
 
-/// What it holds now. Anything higher is only known from the supervisor's looks.
+/// The memory that the process holds now. Only the supervisor's samples can show a higher peak.
 pub(crate) fn own_peak_bytes() -> u64 {
-    usage_of(process::id()).0
+    usage_of(process::id()).peak_bytes
 }
 
 pub(crate) fn own_cpu_seconds() -> f64 {
-    usage_of(process::id()).1
+    usage_of(process::id()).cpu_seconds
 }
 
 pub(crate) struct SolverProcess {
@@ -116,13 +124,13 @@ impl SolverProcess {
     }
 
     pub(crate) fn reset_usage(&mut self) {
-        self.cpu_seconds_before = usage_of_descendants(process::id()).1;
+        self.cpu_seconds_before = usage_of_descendants(process::id()).cpu_seconds;
     }
 
     /// The memory and CPU time of the solver's living processes. The first process may be only a launcher.
-    pub(crate) fn usage(&self) -> (u64, f64) {
-        let (bytes, cpu_seconds) = usage_of_descendants(process::id());
-        (bytes, (cpu_seconds - self.cpu_seconds_before).max(0.0))
+    pub(crate) fn usage(&self) -> Usage {
+        let usage = usage_of_descendants(process::id());
+        Usage { cpu_seconds: (usage.cpu_seconds - self.cpu_seconds_before).max(0.0), ..usage }
     }
 
     pub(crate) fn may_catch_signal(&self, guess: bool) -> bool {
@@ -149,7 +157,7 @@ impl SolverProcess {
     }
 }
 
-/// The place of a pipe, and what it has brought; nothing at its end.
+/// The place of a pipe, and the bytes that were read from it. No bytes mean that the pipe has ended.
 type Chunk = (usize, Vec<u8>);
 
 pub(crate) struct Pipes {
@@ -161,10 +169,16 @@ impl Pipes {
     pub(crate) const LAG: Duration = Duration::from_millis(150);
 
     fn new(output: Option<ChildStdout>, errors: Option<ChildStderr>) -> Self {
-        // Bounded, so that a flood waits in the child and not in memory.
+        // The channel is bounded, so that a child that prints very much must wait, and cannot fill our memory.
         let (sender, chunks) = mpsc::sync_channel(16);
-        let are_open = [output.map(|pipe| forward(0, pipe, &sender)), errors.map(|pipe| forward(1, pipe, &sender))];
-        Self { chunks, are_open: are_open.map(|reader| reader.is_some()) }
+        let are_open = [output.is_some(), errors.is_some()];
+        if let Some(pipe) = output {
+            forward(0, pipe, sender.clone());
+        }
+        if let Some(pipe) = errors {
+            forward(1, pipe, sender);
+        }
+        Self { chunks, are_open }
     }
 
     pub(crate) fn are_open(&self) -> [bool; 2] {
@@ -183,8 +197,8 @@ impl Pipes {
     }
 }
 
-fn forward(place: usize, mut pipe: impl Read + Send + 'static, sender: &SyncSender<Chunk>) -> thread::JoinHandle<()> {
-    let (sender, mut chunk) = (sender.clone(), vec![0; 16_384]);
+fn forward(place: usize, mut pipe: impl Read + Send + 'static, sender: SyncSender<Chunk>) {
+    let mut chunk = vec![0; 16_384];
     thread::spawn(move || {
         loop {
             let count = match pipe.read(&mut chunk) {
@@ -195,7 +209,7 @@ fn forward(place: usize, mut pipe: impl Read + Send + 'static, sender: &SyncSend
                 return;
             }
         }
-    })
+    });
 }
 
 fn look_at(processes: ProcessesToUpdate) -> System {
@@ -213,17 +227,20 @@ fn cpu_seconds(process: &Process) -> f64 {
 }
 
 /// The resident bytes and the CPU seconds of one process.
-fn usage_of(pid: u32) -> (u64, f64) {
+fn usage_of(pid: u32) -> Usage {
     let pid = Pid::from_u32(pid);
     look_at(ProcessesToUpdate::Some(&[pid]))
         .process(pid)
-        .map_or((0, 0.0), |process| (process.memory(), cpu_seconds(process)))
+        .map_or(Usage::default(), |process| Usage { peak_bytes: process.memory(), cpu_seconds: cpu_seconds(process) })
 }
 
-fn usage_of_descendants(root: u32) -> (u64, f64) {
+fn usage_of_descendants(root: u32) -> Usage {
     let system = look_at(ProcessesToUpdate::All);
     let processes = descendants(&system, root);
-    (processes.iter().map(|process| process.memory()).sum(), processes.into_iter().map(cpu_seconds).sum())
+    Usage {
+        peak_bytes: processes.iter().map(|process| process.memory()).sum(),
+        cpu_seconds: processes.into_iter().map(cpu_seconds).sum(),
+    }
 }
 
 fn descendants(system: &System, root: u32) -> Vec<&Process> {

@@ -17,14 +17,14 @@ use crate::experiment::store::{Claims, StoredSchedule, TracePoint, thinned};
 use crate::formats::Named;
 use crate::formats::instance::json::scalar;
 use crate::formats::text::words::quoted;
-use crate::model::{Schedule, Timeline, check};
+use crate::model::{Periods, Schedule, Sequencer, Timeline, check};
 
 const MAX_STATS: usize = 50;
 const MAX_STAT_NAME: usize = 50;
 /// A trace is thinned on the way when it grows this long.
 const MAX_RAW_POINTS: usize = 100_000;
 
-/// Anything else that a solver says, such as its cost or that it is optimal, is not believed and so not read.
+/// One line of a solver's output. We do not read anything else that it says, such as its cost or that it is optimal.
 #[derive(Deserialize)]
 struct Line<'a> {
     #[serde(borrow)]
@@ -41,58 +41,73 @@ pub(super) struct Answers {
     pub(super) schedule: Option<StoredSchedule>,
     pub(super) trace: Vec<TracePoint>,
     pub(super) claims: Claims,
-    /// How many that came in time were invalid, and why the last of those was.
-    pub(super) faults: Option<(usize, String)>,
+    /// How many of the answers that came in time were invalid.
+    pub(super) fault_count: usize,
+    /// Why the last of those was invalid.
+    pub(super) last_fault: Option<String>,
     pub(super) ends_with_fault: bool,
-    /// When the last came, if that was too late.
+    /// When the last answer came, if that was too late.
     pub(super) late: Option<f64>,
-    /// A line after the last answer that may have been meant as one.
+    /// A line after the last answer that may have been meant as an answer.
     pub(super) unreadable: Option<String>,
 }
 
 impl Answers {
-    /// An error is the instance's fault.
+    /// An error means that the instance is invalid, which is not the solver's fault.
     pub(super) fn check(task: Task, lines: impl Iterator<Item = Stamped>) -> Result<Self> {
-        let (mut answers, mut last, checker) = (Self::default(), None, LazyCell::new(|| Checker::new(task.named)));
-        for (seconds, text) in lines {
+        let checker = LazyCell::new(|| Checker::new(task.named));
+        let mut answers = Self::default();
+        let mut last_valid = None;
+        for Stamped { seconds, text } in lines {
             let text = as_strict_json(text);
+            let has_no_answer_yet = answers.trace.is_empty();
             let Ok(Line { before, lower_bound, stats }) = serde_json::from_slice(&text) else {
-                if mentions(&text, "before") || answers.trace.is_empty() {
-                    answers.unreadable = Some(quoted(&String::from_utf8_lossy(&text)));
+                if has_no_answer_yet || mentions(&text, "before") {
+                    answers.note_unreadable(&text);
                 }
                 continue;
             };
             if seconds > task.deadline() {
-                answers.late = before.map(|_| seconds).or(answers.late);
+                if before.is_some() {
+                    answers.late = Some(seconds);
+                }
                 continue;
             }
             answers.note_claims(&lower_bound, &stats);
             let Some(before) = before else {
-                let is_all_there_is = answers.trace.is_empty() && !says_ready(&text);
-                answers.unreadable =
-                    is_all_there_is.then(|| quoted(&String::from_utf8_lossy(&text))).or(answers.unreadable);
+                if has_no_answer_yet && !says_ready(&text) {
+                    answers.note_unreadable(&text);
+                }
                 continue;
             };
+
             let checked = checker.check(&before);
             answers.unreadable = None;
             answers.ends_with_fault = checked.is_err();
             match checked {
                 Ok((schedule, timeline)) => {
-                    answers.note_cost(TracePoint(seconds, timeline.cost, None));
-                    last = Some((schedule, timeline));
+                    answers.note_cost(TracePoint { seconds, cost: timeline.cost, bound: None });
+                    last_valid = Some((schedule, timeline));
                 }
                 Err(error) if is_bad_duration(&error) => return Err(error),
                 Err(error) => {
-                    answers.faults = Some((answers.faults.map_or(1, |(count, _)| count + 1), format!("{error:#}")))
+                    answers.fault_count += 1;
+                    answers.last_fault = Some(format!("{error:#}"));
                 }
             }
         }
-        let schedule = last.map(|(schedule, timeline)| StoredSchedule::new(&task.named.instance, &schedule, timeline));
-        Ok(Self { schedule, trace: thinned(answers.trace), ..answers })
+        if let Some((schedule, timeline)) = last_valid {
+            answers.schedule = Some(StoredSchedule::new(&task.named.instance, Periods::new(&schedule, timeline)));
+        }
+        Ok(Self { trace: thinned(answers.trace), ..answers })
+    }
+
+    fn note_unreadable(&mut self, text: &[u8]) {
+        self.unreadable = Some(quoted(&String::from_utf8_lossy(text)));
     }
 
     fn note_cost(&mut self, point: TracePoint) {
-        if self.trace.last().is_none_or(|last| last.1 != point.1) {
+        if self.trace.last().is_none_or(|last| last.cost != point.cost) {
             self.trace.push(point);
         }
         if self.trace.len() > MAX_RAW_POINTS {
@@ -102,48 +117,57 @@ impl Answers {
 
     /// A later value replaces an earlier one.
     fn note_claims(&mut self, bound: &Value, stats: &Value) {
-        self.claims.bound = bound.as_f64().or(self.claims.bound);
-        for (name, value) in stats.as_object().into_iter().flatten().filter(|(name, _)| name.len() <= MAX_STAT_NAME) {
+        if let Some(bound) = bound.as_f64() {
+            self.claims.bound = Some(bound);
+        }
+        let Some(stats) = stats.as_object() else { return };
+        for (name, value) in stats {
+            let Some(number) = value.as_f64().or(value.as_bool().map(f64::from)) else { continue };
             let has_room = self.claims.stats.len() < MAX_STATS || self.claims.stats.contains_key(name);
-            let number = value.as_f64().or(value.as_bool().map(f64::from)).filter(|_| has_room);
-            self.claims.stats.extend(number.map(|number| (name.clone(), number)));
+            if has_room && name.len() <= MAX_STAT_NAME {
+                self.claims.stats.insert(name.clone(), number);
+            }
         }
     }
 }
 
-/// Python writes `NaN` and `Infinity`, which JSON lacks, and such a claim must not cost a solver its answer.
+/// Python writes `NaN` and `Infinity`, which are not JSON. They become `null`, so that the answer is not lost.
 fn as_strict_json(line: Vec<u8>) -> Vec<u8> {
-    if !(mentions(&line, "NaN") || mentions(&line, "Infinity")) || serde_json::from_slice::<IgnoredAny>(&line).is_ok() {
+    let is_suspect = mentions(&line, "NaN") || mentions(&line, "Infinity");
+    if !is_suspect || serde_json::from_slice::<IgnoredAny>(&line).is_ok() {
         return line;
     }
-    let text = String::from_utf8_lossy(&line).into_owned();
-    let values =
-        ["NaN", "Infinity", "-Infinity"].into_iter().flat_map(|value| [format!(": {value}"), format!(":{value}")]);
-    values.fold(text, |text, value| text.replace(&value, ":null")).into_bytes()
+    let mut text = String::from_utf8_lossy(&line).into_owned();
+    for value in ["NaN", "Infinity", "-Infinity"] {
+        text = text.replace(&format!(": {value}"), ":null").replace(&format!(":{value}"), ":null");
+    }
+    text.into_bytes()
 }
 
-/// What all answers on an instance share.
+/// Checks any number of answers on one instance.
 struct Checker<'a> {
     named: &'a Named,
-    places: HashMap<Cow<'a, str>, usize>,
-    wspt_order: Vec<usize>,
+    index_by_id: HashMap<Cow<'a, str>, usize>,
+    sequencer: Sequencer,
 }
 
 impl<'a> Checker<'a> {
     fn new(named: &'a Named) -> Self {
-        let places = (0..named.instance.jobs().len()).map(|index| (named.ids.get(index), index)).collect();
-        Self { named, places, wspt_order: Schedule::from_subset(&named.instance, |_| true).before }
+        let index_by_id = (0..named.instance.jobs().len()).map(|index| (named.ids.get(index), index)).collect();
+        Self { named, index_by_id, sequencer: Sequencer::new(&named.instance) }
     }
 
     fn check(&self, before: &[&RawValue]) -> Result<(Schedule, Timeline)> {
-        let mut is_before = vec![false; self.wspt_order.len()];
+        let mut is_before = vec![false; self.named.instance.jobs().len()];
         for id in before {
             let id = scalar(id)?;
-            let &index = self.places.get(&*id).with_context(|| format!("{} is not among the `ids`", quoted(&id)))?;
-            ensure!(!std::mem::replace(&mut is_before[index], true), "job {} is listed twice", quoted(&id));
+            let &index =
+                self.index_by_id.get(&*id).with_context(|| format!("{} is not among the `ids`", quoted(&id)))?;
+            ensure!(!is_before[index], "job {} is listed twice", quoted(&id));
+            is_before[index] = true;
         }
-        let (before, after) = self.wspt_order.iter().partition(|&&index| is_before[index]);
-        let schedule = Schedule { before, after };
-        check(&self.named.instance, &schedule).map(|timeline| (schedule, timeline)).map_err(Into::into)
+        let schedule = self.sequencer.schedule(|index| is_before[index]);
+        let timeline = check(&self.named.instance, &schedule)?;
+        Ok((schedule, timeline))
     }
 }

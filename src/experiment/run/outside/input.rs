@@ -41,11 +41,20 @@ impl Task<'_> {
     /// The line that the solver reads.
     pub(crate) fn input(self) -> Result<String> {
         let Self { named, solver, seed, limits } = self;
-        let (duration_steps, duration_steps_exact) =
-            solver.wants_duration_steps().then(|| duration_steps(&named.instance)).unzip();
-        let (instance, epsilon, params) = (Written::new(named, true), solver.epsilon, &solver.params);
-        let input =
-            Input { instance, duration_steps, duration_steps_exact, epsilon, params, time_limit: limits.seconds, seed };
+        let mut input = Input {
+            instance: Written::new(named, true),
+            duration_steps: None,
+            duration_steps_exact: None,
+            epsilon: solver.epsilon,
+            params: &solver.params,
+            time_limit: limits.seconds,
+            seed,
+        };
+        if solver.wants_duration_steps() {
+            let (steps, is_exact) = duration_steps(&named.instance);
+            input.duration_steps = Some(steps);
+            input.duration_steps_exact = Some(is_exact);
+        }
         Ok(serde_json::to_string(&input)? + "\n")
     }
 
@@ -55,17 +64,19 @@ impl Task<'_> {
     }
 }
 
-/// f as (first load, duration) steps, and whether that is exact. If not, each step is the longest on its loads.
+/// f as steps (first load, duration), and whether the steps are exact.
+/// If there are too many loads, each step covers several loads and has the longest of their durations.
 fn duration_steps(instance: &Instance) -> (Vec<(Amount, Amount)>, bool) {
-    let total: i64 = instance.jobs().iter().map(|job| job.p.0).sum();
-    let (step, last) = (instance.load_step.0, total.min(instance.latest_start().0) / instance.load_step.0);
+    let total_time: i64 = instance.jobs().iter().map(|job| job.p.0).sum();
+    let load = |multiple: i64| Amount(multiple * instance.load_step.0);
+    let last = total_time.min(instance.latest_start().0) / instance.load_step.0;
     let stride = last / MAX_STEPS + 1;
-    let longest = |first: i64| {
-        let [load, start] = instance.arguments_after(Amount((first + stride - 1).min(last) * step));
-        instance.duration().at_with_start(load, start).unwrap_or(Amount::MAX)
-    };
-    let mut steps: Vec<_> =
-        (0..=last / stride).map(|index| (Amount(index * stride * step), longest(index * stride))).collect();
-    steps.dedup_by_key(|step| step.1);
+
+    let mut steps = Vec::new();
+    for first in (0..=last).step_by(stride as usize) {
+        let largest_load = load((first + stride - 1).min(last));
+        steps.push((load(first), instance.maintenance().duration_after(largest_load).unwrap_or(Amount::MAX)));
+    }
+    steps.dedup_by_key(|&mut (_, duration)| duration);
     (steps, stride == 1)
 }

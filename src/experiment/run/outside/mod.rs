@@ -17,6 +17,7 @@ use anyhow::{Result, anyhow};
 pub(crate) use input::Task;
 pub(super) use process::KILL_SECONDS;
 
+use super::os::Usage;
 use crate::experiment::store::{Claims, Record, RunStatus};
 use answers::Answers;
 use judge::judge;
@@ -30,7 +31,7 @@ const SPARE_LINE_BYTES: usize = 16 << 20;
 pub(super) struct Outside {
     folder: PathBuf,
     waiting: Option<Process>,
-    /// Whether the persistent solver once failed to ask for an instance. Waiting for that again would take hours.
+    /// Whether the persistent solver once failed to ask for an instance. Waiting for it in every run would take hours.
     is_mute: bool,
 }
 
@@ -42,7 +43,8 @@ impl Outside {
     /// Calls `clock` with true as the run's time begins, and with false as it ends. An error is not the solver's fault.
     pub(super) fn run(&mut self, task: Task, mut clock: impl FnMut(bool) -> Result<()>) -> Result<Record> {
         let input = task.input()?;
-        let (n, max_line) = (task.named.instance.jobs().len(), input.len() + SPARE_LINE_BYTES);
+        let n = task.named.instance.jobs().len();
+        let max_line = input.len() + SPARE_LINE_BYTES;
         thread::scope(|scope| {
             let (lines, batches) = sync_channel(1);
             let checker = scope.spawn(move || Answers::check(task, batches.into_iter().flatten()));
@@ -53,7 +55,8 @@ impl Outside {
             };
             let (ending, seconds) = process.watch(task, began, &mut transcript);
             clock(false)?;
-            // After a signal there is no telling what state it is in.
+
+            // After a signal, we do not know what state the solver is in.
             let stays = ending == Ending::Ready && process.signalled.is_none();
             if stays {
                 process.output.gather(Duration::ZERO);
@@ -62,7 +65,8 @@ impl Outside {
                 process.output.gather_the_rest();
                 transcript.take(&mut process.output.stdout, seconds);
             }
-            let ((peak_bytes, cpu_seconds), printed) = (process.system.usage(), transcript.finish());
+            let Usage { peak_bytes, cpu_seconds } = process.system.usage();
+            let printed = transcript.finish();
             let answers = checker.join().map_err(|_| anyhow!("checking the answers failed"))??;
 
             let verdict = match ending {
@@ -71,13 +75,15 @@ impl Outside {
                     RunStatus::Invalid,
                     format!("killed after printing more than {} MB in one line", max_line >> 20),
                 ),
-                _ => judge(task, (ending != Ending::Stopped).then_some(seconds), process.signalled, &answers, &printed),
+                Ending::Stopped => judge(task, None, process.signalled, &answers, &printed),
+                Ending::Exited(_) | Ending::Ready => judge(task, Some(seconds), process.signalled, &answers, &printed),
             };
-            let log = task
-                .solver
-                .keep_log
-                .then(|| String::from_utf8_lossy(&[printed, process.output.stderr.clone()].concat()).into());
-            // One that asks again without an answer may be out of step, and would answer each run with the one before.
+            let mut log = None;
+            if task.solver.keep_log {
+                log = Some(String::from_utf8_lossy(&[printed, process.output.stderr.clone()].concat()).into());
+            }
+            // A solver that asks for the next instance without an answer may be one instance behind. It would then
+            // answer each run with the schedule for the run before, so it is not kept.
             if stays && answers.schedule.is_some() {
                 self.waiting = Some(process);
             } else if stays {
@@ -98,7 +104,8 @@ impl Outside {
         })
     }
 
-    /// Sets a solver to work, and tells when its time began. The inner error is the record of one that did not start.
+    /// Gives a solver its input, and tells when its time began. If the solver did not start, the inner error is the
+    /// record of the run.
     fn begin(
         &mut self,
         task: Task,

@@ -16,12 +16,16 @@ use crate::experiment::spec::OutsideSolver;
 use crate::experiment::store::{Record, RunStatus};
 use crate::formats::text::words::quoted;
 
+/// How long one look at the solver's output may wait.
 const GLANCE: Duration = Duration::from_millis(1);
-/// How long past the deadline a solver is heard, so that a late answer can be reported as one.
+/// How long past the deadline we still read a solver's output, so that a late answer can be reported as one.
 pub(super) const LAST_CALL_SECONDS: f64 = 0.3;
-/// How long past the deadline it is killed.
+/// How long past the deadline a solver is killed.
 pub(crate) const KILL_SECONDS: f64 = 0.5;
+/// How long a persistent solver may take to ask for its first instance.
 pub(super) const START_UP_SECONDS: u64 = 30;
+/// A solver that prints without end between two runs must not hold up the next run.
+const MAX_READS_BETWEEN_RUNS: usize = 64;
 
 pub(super) struct Process {
     pub(super) system: os::SolverProcess,
@@ -37,7 +41,7 @@ pub(super) enum Ending {
     Exited(ExitStatus),
     /// A persistent solver asked for its next instance.
     Ready,
-    /// It had to be stopped for its time.
+    /// The solver was stopped because its time was over.
     Stopped,
     OverlongLine,
 }
@@ -77,14 +81,16 @@ impl Process {
                 return Ok(());
             }
             keep_tail(&mut self.output.stdout);
-            self.system.exit().map_or(Ok(()), |exit| Err(Some(exit)))?;
+            if let Some(exit) = self.system.exit() {
+                return Err(Some(exit));
+            }
         }
         Err(None)
     }
 
     /// Drops what a persistent solver has printed between runs, and tells whether it is still there.
     pub(super) fn is_waiting(&mut self) -> bool {
-        for _ in 0..64 {
+        for _ in 0..MAX_READS_BETWEEN_RUNS {
             if !self.output.gather(Duration::ZERO) {
                 break;
             }
@@ -95,15 +101,18 @@ impl Process {
     }
 
     pub(super) fn give(&self, input: String) {
-        // If it has stopped reading, the run shows that.
-        let _ = self.inputs.as_ref().map(|inputs| inputs.send(input));
+        if let Some(inputs) = &self.inputs {
+            // If the solver has stopped reading, the run will end without an answer.
+            let _ = inputs.send(input);
+        }
     }
 
-    /// Follows a run to its end, and returns that with its time.
+    /// Follows a run to its end. Returns how it ended, and after how many seconds.
     pub(super) fn watch(&mut self, task: Task, began: Instant, transcript: &mut Transcript) -> (Ending, f64) {
         let deadline = task.deadline();
         // A solver that catches SIGTERM gets it early enough to answer within its grace.
-        let mut notice = task.solver.early_sigterm.unwrap_or(true).then(|| task.limits.seconds.midpoint(deadline));
+        let notice_time = task.limits.seconds.midpoint(deadline);
+        let mut may_get_notice = task.solver.early_sigterm.unwrap_or(true);
         let mut exit = None;
         loop {
             self.output.gather(GLANCE);
@@ -126,9 +135,13 @@ impl Process {
             if let Some(ending) = ending {
                 return (ending, now);
             }
-            let wants_notice =
-                notice.take_if(|&mut at| now > at).is_some() && self.system.may_catch_signal(task.solver.grace > 0.0);
-            if self.signalled.is_none() && (wants_notice || now > deadline + LAST_CALL_SECONDS) {
+
+            let mut must_signal = now > deadline + LAST_CALL_SECONDS;
+            if may_get_notice && now > notice_time {
+                may_get_notice = false;
+                must_signal |= self.system.may_catch_signal(task.solver.grace > 0.0);
+            }
+            if must_signal && self.signalled.is_none() {
                 self.system.signal();
                 self.signalled = Some(now);
             }

@@ -1,4 +1,6 @@
-//! Cutting a solver's output into stamped lines as it comes. Checking them is put off, lest it take the solver's core.
+//! Cutting a solver's output into lines, each with the time at which it came.
+//!
+//! The lines are checked later, so that checking does not take the solver's core.
 
 use std::sync::mpsc::SyncSender;
 
@@ -10,20 +12,25 @@ use crate::experiment::run::output::keep_tail;
 /// Once the waiting lines come to this many bytes and jobs, they are checked while the solver goes on.
 const BATCH_WORK: usize = 32 << 20;
 
-/// What may be an answer, and the second in which it came.
-pub(super) type Stamped = (f64, Vec<u8>);
+/// Text that may be an answer, and the time at which its last part came.
+#[derive(Default)]
+pub(super) struct Stamped {
+    pub(super) seconds: f64,
+    pub(super) text: Vec<u8>,
+}
 
 pub(super) struct Transcript {
     checker: SyncSender<Vec<Stamped>>,
+    /// The lines that wait for the checker, and an estimate of the work that checking them takes.
     batch: Vec<Stamped>,
     work: usize,
     n: usize,
     max_line: usize,
-    /// The unfinished line, and when it last grew.
+    /// The unfinished line.
     line: Stamped,
     /// All of the output while that is short, since one answer may be spread over many lines.
     whole: Option<Stamped>,
-    /// The end of the lines that are no answers.
+    /// The end of the lines that are not answers.
     log: Vec<u8>,
     /// Whether a persistent solver has asked for its next instance.
     pub(super) is_ready: bool,
@@ -31,22 +38,33 @@ pub(super) struct Transcript {
 
 impl Transcript {
     pub(super) fn new(checker: SyncSender<Vec<Stamped>>, n: usize, max_line: usize) -> Self {
-        let (batch, line, log) = Default::default();
-        Self { checker, batch, work: 0, n, max_line, line, whole: Some(Stamped::default()), log, is_ready: false }
+        Self {
+            checker,
+            batch: Vec::new(),
+            work: 0,
+            n,
+            max_line,
+            line: Stamped::default(),
+            whole: Some(Stamped::default()),
+            log: Vec::new(),
+            is_ready: false,
+        }
     }
 
     /// Takes the `bytes` that have just come.
     pub(super) fn take(&mut self, bytes: &mut Vec<u8>, seconds: f64) {
-        self.whole = self.whole.take().filter(|whole| whole.1.len() + bytes.len() <= self.max_line);
-        if let Some((stamp, whole)) = self.whole.as_mut().filter(|_| !bytes.trim_ascii().is_empty()) {
-            *stamp = seconds;
-            whole.extend_from_slice(bytes);
+        self.whole.take_if(|whole| whole.text.len() + bytes.len() > self.max_line);
+        if let Some(whole) = &mut self.whole
+            && !bytes.trim_ascii().is_empty()
+        {
+            whole.seconds = seconds;
+            whole.text.extend_from_slice(bytes);
         }
         for piece in bytes.split_inclusive(ends_line) {
             if !piece.trim_ascii().is_empty() {
-                self.line.0 = seconds;
+                self.line.seconds = seconds;
             }
-            self.line.1.extend_from_slice(piece);
+            self.line.text.extend_from_slice(piece);
             if piece.last().is_some_and(ends_line) {
                 self.end_line();
             }
@@ -56,47 +74,51 @@ impl Transcript {
     }
 
     pub(super) fn has_overlong_line(&self) -> bool {
-        self.line.1.len() > self.max_line
+        self.line.text.len() > self.max_line
     }
 
     fn end_line(&mut self) {
-        let line = self.line.1.trim_ascii();
+        let line = self.line.text.trim_ascii();
         let is_object = line.starts_with(b"{");
-        self.is_ready |= is_object && says_ready(line);
-        if !is_object {
-            self.log.extend_from_slice(&self.line.1);
+        if is_object {
+            self.is_ready |= says_ready(line);
+        } else {
+            self.log.extend_from_slice(&self.line.text);
         }
-        if (is_object || mentions(line, "\"before\"")) && self.batch.last().is_none_or(|last| last.1 != line) {
+        let may_be_an_answer = is_object || mentions(line, "\"before\"");
+        let is_repeated = self.batch.last().is_some_and(|last| last.text == line);
+        if may_be_an_answer && !is_repeated {
             self.work += line.len() + self.n + size_of::<Stamped>();
-            self.batch.push((self.line.0, line.to_vec()));
+            self.batch.push(Stamped { seconds: self.line.seconds, text: line.to_vec() });
         }
-        self.line.1.clear();
+        self.line.text.clear();
         if self.work > BATCH_WORK {
-            self.hand_on();
+            self.send_batch();
         }
     }
 
-    fn hand_on(&mut self) {
-        // The checker only leaves early with an error of its own.
+    fn send_batch(&mut self) {
+        // If the checker has ended early, it has an error of its own to report.
         let _ = self.checker.send(std::mem::take(&mut self.batch));
         self.work = 0;
     }
 
-    /// Hands on all that is left, and returns the log.
+    /// Sends all that is left to the checker, and returns the log.
     pub(super) fn finish(mut self) -> Vec<u8> {
         self.end_line();
-        let is_one_object =
-            |whole: &Stamped| whole.1.trim_ascii().starts_with(b"{") && whole.1.trim_ascii().contains(&b'\n');
-        self.batch.extend(
-            self.whole
-                .take()
-                .filter(is_one_object)
-                .filter(|whole| serde_json::from_slice::<IgnoredAny>(&whole.1).is_ok()),
-        );
-        self.hand_on();
+        if let Some(whole) = self.whole.take()
+            && is_one_object_on_many_lines(whole.text.trim_ascii())
+        {
+            self.batch.push(whole);
+        }
+        self.send_batch();
         keep_tail(&mut self.log);
         self.log
     }
+}
+
+fn is_one_object_on_many_lines(text: &[u8]) -> bool {
+    text.starts_with(b"{") && text.contains(&b'\n') && serde_json::from_slice::<IgnoredAny>(text).is_ok()
 }
 
 /// A progress bar ends its lines with a carriage return alone.

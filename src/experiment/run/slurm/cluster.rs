@@ -24,7 +24,10 @@ impl From<&str> for JobId {
 impl fmt::Display for JobId {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{}", self.number)?;
-        self.cluster.iter().try_for_each(|cluster| write!(f, ";{cluster}"))
+        if let Some(cluster) = &self.cluster {
+            write!(f, ";{cluster}")?;
+        }
+        Ok(())
     }
 }
 
@@ -35,7 +38,10 @@ impl JobId {
         // A user's own filters, such as SQUEUE_STATES, would hide the job.
         squeue.env_clear().envs(env::vars_os().filter(|(name, _)| !name.to_string_lossy().starts_with("SQUEUE_")));
         squeue.args(["--noheader", "--format=%F", &format!("--jobs={}", self.number)]);
-        match printed_by(squeue.args(self.cluster.iter().map(|cluster| format!("--clusters={cluster}")))) {
+        if let Some(cluster) = &self.cluster {
+            squeue.arg(format!("--clusters={cluster}"));
+        }
+        match printed_by(&mut squeue) {
             Ok(jobs) => Ok(jobs.split_whitespace().any(|job| job == self.number)),
             // Slurm forgets a job some minutes after its end.
             Err(error) if error.to_string().contains("Invalid job id") => Ok(false),
@@ -57,7 +63,7 @@ pub(crate) fn max_array_tasks() -> u32 {
 
 /// Submits `script`, and returns what `sbatch` printed.
 pub(super) fn sbatch<'a>(folder: &Path, options: impl Iterator<Item = &'a str>, script: &str) -> Result<String> {
-    // This would hide the job's id. Nothing that sbatch prints is shown anyway.
+    // `--quiet` would hide the job's id, so it is left out. The user sees nothing that sbatch prints anyway.
     let is_quiet = |option: &&str| *option == "-Q" || (option.starts_with("--qu") && "--quiet".starts_with(option));
     let options = options.filter(|option| !is_quiet(option));
     printed_by(Command::new("sbatch").current_dir(folder).arg("--parsable").args(options).arg(script))

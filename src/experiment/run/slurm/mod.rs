@@ -51,7 +51,9 @@ pub(crate) fn check_none_queued(folder: &Path) -> Result<()> {
     let mut queued = Vec::new();
     for job in fs::read_to_string(&path).unwrap_or_default().lines().map(JobId::from) {
         let doubt = || format!("cannot tell whether job {} has ended; if so, delete {}", job.number, path.display());
-        queued.extend(job.is_queued().with_context(doubt)?.then_some(job.number));
+        if job.is_queued().with_context(doubt)? {
+            queued.push(job.number);
+        }
     }
     ensure!(
         queued.is_empty(),
@@ -63,55 +65,73 @@ pub(crate) fn check_none_queued(folder: &Path) -> Result<()> {
 }
 
 impl Submission<'_> {
-    /// The ids of the array and of the merging job.
+    /// Returns the ids of the array and of the merging job.
     pub(crate) fn submit(&self, warnings: &mut Warnings) -> Result<(String, String)> {
-        let quote =
-            |path: &Path| path.to_str().map(escape::shell).with_context(|| format!("{} is not UTF-8", path.display()));
-        let program = os::own_words()?.iter().map(|word| quote(word.as_ref())).collect::<Result<Vec<_>>>()?.join(" ");
+        let words = os::own_words()?.iter().map(|word| quote(word.as_ref())).collect::<Result<Vec<_>>>()?;
+        let program = words.join(" ");
         let folder = quote(&self.folder.canonicalize()?)?;
-        let workers = self.workers.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".to_owned(), |workers| workers.to_string());
-        let options: String = self.run_options.iter().map(|option| format!(" {}", escape::shell(option))).collect();
-        // Task i takes the i-th shard listed, so that the indices are one short range whichever shards are left.
-        let (shards, count) = (Vec::from_iter(self.shards.iter().map(u32::to_string)).join(" "), self.shard_count);
-        let script = format!(
-            "set -- {shards}\nshift $((SLURM_ARRAY_TASK_ID - 1))\nexec {program} run {folder} --shard \"$1/{count}\" --jobs {workers}{options}"
-        );
-        let throttle = self.throttle.map_or(String::new(), |most| format!("%{most}"));
-        let placement = format!("--array=1-{}{throttle}", self.shards.len());
-        let (runner, worker) = self.megabytes();
-        let memory = match self.workers {
-            Some(workers) => format!("--mem={}M", runner + worker * workers as u64),
-            None => format!("--mem-per-cpu={}M", runner + worker),
-        };
-        let array = self.sbatch(Job { role: "shard", log: "%A_%a", script, placement, memory }, warnings)?;
-        files::write(&self.folder.join(SUBMITTED), format!("{array}\n"))?;
 
-        // After any ending, so that a shard which Slurm cut short still leads to a partial report.
-        let (script, placement) =
-            (format!("exec {program} merge {folder}"), format!("--dependency=afterany:{}", array.number));
-        let merge = Job { role: "merge", log: "%j", script, placement, memory: format!("--mem={}M", 2 * runner) };
+        let array = self.sbatch(self.array_job(&program, &folder), warnings)?;
+        files::write(&self.folder.join(SUBMITTED), format!("{array}\n"))?;
         let merge = self
-            .sbatch(merge, warnings)
+            .sbatch(self.merge_job(&program, &folder, &array), warnings)
             .with_context(|| format!("array {} is submitted; run `wldmt merge` yourself when it ends", array.number))?;
         files::write(&self.folder.join(SUBMITTED), format!("{array}\n{merge}\n"))?;
         Ok((array.number, merge.number))
     }
 
-    /// What the runner needs for its plan, and what each of its `--jobs` needs for the workers that it keeps alive.
-    fn megabytes(&self) -> (u64, u64) {
-        let runner = 256 + self.plan.size() as u64 / 2000;
-        // An outside solver's worker is outside the limit, with the input. Its program fits in the margin of a
-        // handover.
-        let worker =
-            self.plan.experiment.limits.megabytes + (HANDOVER_BYTES >> 20) + self.plan.largest_n() as u64 / 5000;
-        (runner, worker * most_workers(&self.plan.methods) as u64)
+    /// `program` and `folder` are quoted for the shell.
+    fn array_job(&self, program: &str, folder: &str) -> Job {
+        let workers = self.workers.map_or("\"${SLURM_CPUS_PER_TASK:-1}\"".to_owned(), |workers| workers.to_string());
+        let options: String = self.run_options.iter().map(|option| format!(" {}", escape::shell(option))).collect();
+        // Task i takes the i-th shard listed, so that the indices are one short range whichever shards are left.
+        let shards = Vec::from_iter(self.shards.iter().map(u32::to_string)).join(" ");
+        let count = self.shard_count;
+        let script = format!(
+            "set -- {shards}\nshift $((SLURM_ARRAY_TASK_ID - 1))\nexec {program} run {folder} --shard \"$1/{count}\" --jobs {workers}{options}"
+        );
+        let throttle = self.throttle.map_or(String::new(), |most| format!("%{most}"));
+        let placement = format!("--array=1-{}{throttle}", self.shards.len());
+        let memory = match self.workers {
+            Some(workers) => format!("--mem={}M", self.runner_megabytes() + self.worker_megabytes() * workers as u64),
+            None => format!("--mem-per-cpu={}M", self.runner_megabytes() + self.worker_megabytes()),
+        };
+        Job { role: "shard", log: "%A_%a", script, placement, memory }
+    }
+
+    /// This job runs however the array ends. So there is a partial report even if Slurm has stopped a shard.
+    fn merge_job(&self, program: &str, folder: &str, array: &JobId) -> Job {
+        Job {
+            role: "merge",
+            log: "%j",
+            script: format!("exec {program} merge {folder}"),
+            placement: format!("--dependency=afterany:{}", array.number),
+            memory: format!("--mem={}M", 2 * self.runner_megabytes()),
+        }
+    }
+
+    /// What the runner needs for its plan.
+    fn runner_megabytes(&self) -> u64 {
+        const LEAST_MEGABYTES: u64 = 256;
+        const RUNS_PER_MEGABYTE: u64 = 2000;
+        LEAST_MEGABYTES + self.plan.size() as u64 / RUNS_PER_MEGABYTE
+    }
+
+    /// What each of the runner's `--jobs` needs for the workers that it keeps alive.
+    fn worker_megabytes(&self) -> u64 {
+        const JOBS_PER_MEGABYTE: u64 = 5000;
+        // The worker of an outside solver does not count towards the limit. It holds the input, and its program fits in
+        // the margin for a handover.
+        let input = self.plan.largest_n() as u64 / JOBS_PER_MEGABYTE;
+        let one_worker = self.plan.experiment.limits.megabytes + (HANDOVER_BYTES >> 20) + input;
+        one_worker * most_workers(&self.plan.methods) as u64
     }
 
     fn sbatch(&self, Job { role, log, script, placement, memory }: Job, warnings: &mut Warnings) -> Result<JobId> {
         let script_name = format!("slurm/{role}.sh");
         files::write(&self.folder.join(&script_name), format!("#!/bin/sh\n{script}\n"))?;
         let logs = self.folder.canonicalize()?.join("slurm").display().to_string();
-        // Slurm expands % anywhere in the log's full path, but nowhere if it has a backslash. Tasks then share a log.
+        // Slurm expands % anywhere in the path of a log, unless the path has a backslash. Tasks then share one log.
         let log = if logs.contains('\\') {
             format!("{}/{role}.log", logs.replace('\\', r"\\"))
         } else {
@@ -123,18 +143,34 @@ impl Submission<'_> {
             let options = own.iter().chain(memory).chain(self.sbatch_options).chain([&placement]);
             cluster::sbatch(self.folder, options.map(String::as_str), &script_name)
         };
-        let asks_for_memory = self.sbatch_options.iter().any(|option| is_memory_request(option))
-            || env::vars_os().any(|(name, _)| name.to_string_lossy().starts_with("SBATCH_MEM_PER_"));
-        let printed = match submit(Some(&memory).filter(|_| !asks_for_memory)) {
-            // A cluster that does not count memory takes each of its nodes to have 1 MB.
-            Err(refusal) if !asks_for_memory => submit(None).inspect(|_| {
-                warnings.push(format!("the {role} job asks for no memory, as {memory} was not accepted: {refusal}"));
-            }),
-            printed => printed,
-        }?;
+
+        let printed = if self.user_asks_for_memory() {
+            submit(None)?
+        } else {
+            match submit(Some(&memory)) {
+                Ok(printed) => printed,
+                // A cluster that does not count memory takes each of its nodes to have 1 MB, and refuses the request.
+                Err(refusal) => {
+                    let printed = submit(None)?;
+                    warnings
+                        .push(format!("the {role} job asks for no memory, as {memory} was not accepted: {refusal}"));
+                    printed
+                }
+            }
+        };
         let id = printed.lines().last().map(JobId::from);
         id.context("sbatch printed no job id; see with `squeue` whether the job was submitted, and leave out any --sbatch option that silences it")
     }
+
+    fn user_asks_for_memory(&self) -> bool {
+        self.sbatch_options.iter().any(|option| is_memory_request(option))
+            || env::vars_os().any(|(name, _)| name.to_string_lossy().starts_with("SBATCH_MEM_PER_"))
+    }
+}
+
+fn quote(path: &Path) -> Result<String> {
+    let text = path.to_str().with_context(|| format!("{} is not UTF-8", path.display()))?;
+    Ok(escape::shell(text))
 }
 
 fn is_memory_request(option: &str) -> bool {

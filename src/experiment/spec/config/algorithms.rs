@@ -9,7 +9,7 @@ use anyhow::{Context, Result, bail};
 use super::value::Value;
 use crate::experiment::spec::method::{Method, OutsideSolver, Solver};
 use crate::experiment::spec::seconds;
-use crate::model::MAX_JOBS;
+use crate::model::{MAX_JOBS, Outline};
 use crate::settings::Settings;
 use crate::solve::{Options, Parameter};
 use crate::warnings::Warnings;
@@ -20,28 +20,33 @@ pub(super) const GRACES: RangeInclusive<f64> = 0.0..=1e8;
 const OUTSIDE_KEYS: [&str; 9] =
     ["outputs", "params", "guarantee", "seeds", "grace", "early_sigterm", "persistent", "duration_steps", "keep_log"];
 
-/// What the rest of the config tells of its algorithms.
+/// What the algorithms need to know from the rest of the config.
 pub(super) struct Surroundings<'a> {
     pub(super) base: &'a Path,
-    /// Every number of jobs.
-    pub(super) sizes: BTreeSet<usize>,
+    /// The outlines of all instances.
+    pub(super) outlines: BTreeSet<Outline>,
     pub(super) grace: f64,
 }
 
 pub(super) fn read_all(blocks: Value, surroundings: &Surroundings, warnings: &mut Warnings) -> Result<Vec<Method>> {
-    let (mut methods, mut keys) = (Vec::<Method>::new(), HashSet::new());
+    let mut methods: Vec<Method> = Vec::new();
+    let mut keys = HashSet::new();
     for block in blocks.members()? {
-        let (name, earlier) = (block.get("name").unwrap_or(block), methods.len());
-        let combinations = read(block, surroundings, MAX_METHODS - earlier)?;
-        let strays = combinations[0].outside().into_iter().flat_map(OutsideSolver::stray_placeholders);
-        warnings.extend(strays.map(|stray| block.get("command").unwrap_or(name).error(stray).to_string()));
+        let name = block.get("name").unwrap_or(block);
+        let in_earlier_blocks = methods.len();
+        let combinations = read(block, surroundings, MAX_METHODS - in_earlier_blocks)?;
+        if let Some(solver) = combinations[0].outside() {
+            let command = block.get("command").unwrap_or(name);
+            warnings.extend(solver.stray_placeholders().into_iter().map(|stray| command.error(stray).to_string()));
+        }
         for method in combinations {
-            if methods[..earlier].iter().any(|other| other.label == method.label) {
+            if methods[..in_earlier_blocks].iter().any(|other| other.label == method.label) {
                 return Err(name.error(format!(
                     "duplicate algorithm name `{}`; join the blocks, or give one a `label`",
                     method.label
                 )));
-            } else if !keys.insert(method.key()) {
+            }
+            if !keys.insert(method.key()) {
                 return Err(name.error(format!(
                     "duplicate algorithm: `{}` has the same settings as an earlier one",
                     method.title()
@@ -53,33 +58,36 @@ pub(super) fn read_all(blocks: Value, surroundings: &Surroundings, warnings: &mu
     Ok(methods)
 }
 
-/// Every combination of the block's axes, of which there may be `room`.
+/// Every combination of the block's axes. It is an error if there are more than `room`.
 fn read(block: Value, surroundings: &Surroundings, room: usize) -> Result<Vec<Method>> {
     let parameters = Parameter::ALL.map(Parameter::name);
     let known =
         [&["name", "label"][..], &parameters, &["assume_duration", "max_n", "time_limit", "command"], &OUTSIDE_KEYS];
     block.allow_keys(&known.concat())?;
-    let (name, label) = (block.require("name")?, block.optional("label", Value::text)?);
+    let name = block.require("name")?;
+    let label = block.optional("label", Value::text)?;
     let max_n = block.optional("max_n", |value| Ok(value.whole(0..=MAX_JOBS as u64)? as usize))?;
     let solvers = if block.get("command").is_some() {
-        outside(block, name, surroundings, room)
+        outside(block, name, surroundings, room)?
     } else {
-        built_in(block, name, room)
-    }?;
+        built_in(block, name, room)?
+    };
     if solvers.len() > room {
         return Err(name.error(format!("there are more than the limit of {MAX_METHODS} algorithm settings")));
     }
-    let (guarantee, place) =
-        (block.optional("guarantee", Value::text_or_number)?, block.get("guarantee").unwrap_or(name));
-    let method = |solver| Method { max_n, ..Method::new(solver, label) }.held_to(guarantee);
-    let all = solvers.into_iter().map(|solver| method(solver).map_err(|error| place.error(error)));
-    let mut grid = Combinations { all: all.collect::<Result<_>>()?, room };
-    let is_axis = block.optional("time_limit", Value::members)?.is_some_and(|limits| limits.len() > 1);
+
+    let guarantee = block.optional("guarantee", Value::text_or_number)?;
+    let mut grid = Combinations { all: Vec::new(), room };
+    for solver in solvers {
+        let method = Method { max_n, ..Method::new(solver, label) }.with_stated_guarantee(guarantee);
+        grid.all.push(method.map_err(|error| block.get("guarantee").unwrap_or(name).error(error))?);
+    }
+    let has_many_limits = block.optional("time_limit", Value::members)?.is_some_and(|limits| limits.len() > 1);
     grid.cross(block.get("time_limit"), |method, value| {
-        let limit = time_limit(value, method, surroundings)?;
-        *method = method.clone().limited_to(&limit, is_axis);
-        Ok(())
+        let limit = time_limit(value, &method, surroundings)?;
+        Ok(method.limited_to(&limit, has_many_limits))
     })?;
+
     // Methods that differ only in ε stay together, as one curve.
     let labels = Vec::from_iter(grid.all.iter().map(|method| method.label.clone()));
     grid.all.sort_by_cached_key(|method| labels.iter().position(|label| *label == method.label));
@@ -89,7 +97,7 @@ fn read(block: Value, surroundings: &Surroundings, room: usize) -> Result<Vec<Me
 /// A number or a formula in n that is a valid limit at each size that `method` runs on.
 fn time_limit(value: Value, method: &Method, surroundings: &Surroundings) -> Result<String> {
     let text = value.seconds()?;
-    let sizes = surroundings.sizes.iter().copied().filter(|&n| method.applies_to(n));
+    let sizes = surroundings.outlines.iter().filter(|&&outline| method.applies_to(outline)).map(|outline| outline.n);
     let limits = seconds::checked("time_limit", &text, sizes).map_err(|error| value.error(error))?;
     let varies = limits.array_windows().any(|[a, b]| a != b);
     if varies && method.outside().is_some_and(|solver| solver.persistent && solver.uses("time_limit")) {
@@ -108,14 +116,14 @@ fn built_in(block: Value, name: Value, room: usize) -> Result<Vec<Solver>> {
     block.forbid_keys(&Vec::from_iter(unused), &format!("does not apply to `{text}`"))?;
 
     let mut grid = Combinations { all: vec![defaults], room };
-    grid.cross(block.get("grid"), |settings, value| value.choice().map(|grid| settings.grid = grid))?;
-    grid.cross(block.get("subroutine"), |settings, value| value.choice().map(|choice| settings.subroutine = choice))?;
-    grid.cross(block.get("gap"), |settings, value| value.number(Options::GAPS).map(|gap| settings.gap = gap))?;
-    grid.cross(block.get("assume_duration"), |settings, value| {
-        value.choice().map(|choice| settings.assume_duration = Some(choice))
+    grid.cross(block.get("grid"), |solver, value| Ok(Settings { grid: value.choice()?, ..solver }))?;
+    grid.cross(block.get("subroutine"), |solver, value| Ok(Settings { subroutine: value.choice()?, ..solver }))?;
+    grid.cross(block.get("gap"), |solver, value| Ok(Settings { gap: value.number(Options::GAPS)?, ..solver }))?;
+    grid.cross(block.get("assume_duration"), |solver, value| {
+        Ok(Settings { assume_duration: Some(value.choice()?), ..solver })
     })?;
-    grid.cross(block.get("epsilon"), |settings, value| {
-        value.number(Options::EPSILONS).map(|epsilon| settings.epsilon = Some(epsilon))
+    grid.cross(block.get("epsilon"), |solver, value| {
+        Ok(Settings { epsilon: Some(value.number(Options::EPSILONS)?), ..solver })
     })?;
     Ok(grid.all.into_iter().map(Solver::BuiltIn).collect())
 }
@@ -129,7 +137,7 @@ fn outside(block: Value, name: Value, surroundings: &Surroundings, room: usize) 
     let command = match command.text() {
         // One string is a line of words, unless it is the path of a program.
         Ok(line) if line.contains(' ') && !surroundings.base.join(line).is_file() => {
-            split(line).map_err(|error| command.error(error))?
+            words_of_line(line).map_err(|error| command.error(error))?
         }
         _ => words("command")?,
     };
@@ -153,12 +161,13 @@ fn outside(block: Value, name: Value, surroundings: &Surroundings, room: usize) 
 
     let mut grid = Combinations { all: vec![first], room };
     for (key, axis) in block.optional("params", Value::entries)?.into_iter().flatten() {
-        grid.cross(Some(axis), |solver, value| {
-            value.json().map(|json| drop(solver.params.insert(key.to_owned(), json)))
+        grid.cross(Some(axis), |mut solver, value| {
+            solver.params.insert(key.to_owned(), value.json()?);
+            Ok(solver)
         })?;
     }
     grid.cross(block.get("epsilon"), |solver, value| {
-        value.number(Options::EPSILONS).map(|epsilon| solver.epsilon = Some(epsilon))
+        Ok(OutsideSolver { epsilon: Some(value.number(Options::EPSILONS)?), ..solver })
     })?;
     grid.all
         .into_iter()
@@ -166,7 +175,7 @@ fn outside(block: Value, name: Value, surroundings: &Surroundings, room: usize) 
         .collect()
 }
 
-fn split(line: &str) -> Result<Vec<String>> {
+fn words_of_line(line: &str) -> Result<Vec<String>> {
     let words =
         shlex::split(line).filter(|words| !words.is_empty()).context("`command` is empty or has an open quote")?;
     let is_operator = |word: &&String| {
@@ -178,21 +187,28 @@ fn split(line: &str) -> Result<Vec<String>> {
     Ok(words)
 }
 
-/// The combinations of the axes so far, of which there may be `room`.
+/// The combinations of the axes so far. There may be at most `room` of them.
 struct Combinations<T> {
     all: Vec<T>,
     room: usize,
 }
 
 impl<T: Clone> Combinations<T> {
-    fn cross(&mut self, axis: Option<Value>, set: impl Fn(&mut T, Value) -> Result<()>) -> Result<()> {
-        let Some(values) = axis.map(Value::members).transpose()? else { return Ok(()) };
+    /// Combines each with every value of `axis`, if the config has that axis.
+    fn cross(&mut self, axis: Option<Value>, combine: impl Fn(T, Value) -> Result<T>) -> Result<()> {
+        let Some(axis) = axis else { return Ok(()) };
+        let values = axis.members()?;
         if self.all.len() * values.len() > self.room {
             return Err(values[0]
                 .error(format!("with this list there are more than the limit of {MAX_METHODS} algorithm settings")));
         }
-        let pairs = self.all.iter().flat_map(|earlier| values.iter().map(move |&value| (earlier.clone(), value)));
-        self.all = pairs.map(|(mut one, value)| set(&mut one, value).map(|()| one)).collect::<Result<_>>()?;
+        let mut crossed = Vec::new();
+        for earlier in &self.all {
+            for &value in &values {
+                crossed.push(combine(earlier.clone(), value)?);
+            }
+        }
+        self.all = crossed;
         Ok(())
     }
 }

@@ -21,7 +21,7 @@ use crate::model::MAX_JOBS;
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
-/// Of the files that a folder stands for. Knapsack files have none.
+/// The files with these endings are read from a folder. Knapsack files have no ending.
 const ENDINGS: [&str; 12] = ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "ods", "json", "jsonl", "kp", ""];
 
 pub(super) fn hints(block: Value) -> Result<Hints> {
@@ -50,7 +50,8 @@ fn columns(value: Value) -> Result<Columns> {
 
 /// The sources, and the unit of their times if anything gives it.
 pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Result<(Sources, Option<Unit>)> {
-    let (hints, family) = (hints(block)?, block.optional("name", Value::text)?.map(str::to_owned));
+    let hints = hints(block)?;
+    let family = block.optional("name", Value::text)?.map(str::to_owned);
     let (mut sources, mut units) = (Vec::new(), Vec::new());
     for file in block.require("file")?.members()? {
         for path in paths(file.text()?, base, warnings).map_err(|error| file.error(error))? {
@@ -76,82 +77,132 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
             }
         }
     }
-    let is_common = units.iter().all(|&unit| unit == units[0]);
-    if let Some(begin) = block.get("begin").filter(|_| !is_common) {
+    Ok((sources, common_unit(block, &units, warnings)?))
+}
+
+/// The unit of time that all files state, if they all state the same one.
+fn common_unit(block: Value, units: &[Option<Unit>], warnings: &mut Warnings) -> Result<Option<Unit>> {
+    if units.iter().all(|&unit| unit == units[0]) {
+        return Ok(units[0]);
+    }
+    if let Some(begin) = block.get("begin") {
         return Err(begin.error(
             "these files do not state one unit of time; give `unit`, to which those that state another are converted",
         ));
     }
-    if units.iter().flatten().any(|unit| units.iter().flatten().next() != Some(unit)) {
+    let stated: Vec<Unit> = units.iter().flatten().copied().collect();
+    if stated.iter().any(|&unit| unit != stated[0]) {
         warnings.push(block.error("these files have different units of time; `unit` converts them to one").to_string());
     }
-    Ok((sources, units[0].filter(|_| is_common)))
+    Ok(None)
 }
 
 /// The files that a path, a folder or a pattern stands for, as seen from `base`.
 fn paths(wanted: &str, base: &Path, warnings: &mut Warnings) -> Result<Vec<PathBuf>> {
-    let (whole, is_pattern) = (base.join(wanted), wanted.contains(['*', '?', '[']));
-    if !whole.is_dir() && (whole.exists() || !is_pattern) {
+    let whole = base.join(wanted);
+    let escaped = |path: &Path| PathBuf::from(Pattern::escape(&path.to_string_lossy()));
+    let as_written = |path: PathBuf| match path.strip_prefix(base) {
+        Ok(relative) if Path::new(wanted).is_relative() => relative.to_owned(),
+        _ => path,
+    };
+
+    let mut found;
+    if whole.is_dir() {
+        let is_readable = |path: &PathBuf| path.is_file() && ENDINGS.contains(&files::extension(path).as_str());
+        let others: Vec<PathBuf>;
+        (found, others) = matches(escaped(&whole).join("*"), wanted)?.into_iter().partition(is_readable);
+        if !others.is_empty() {
+            let others = listed(others.into_iter().map(|path| as_written(path).display().to_string()));
+            warnings.push(format!("of the folder `{wanted}`, these are not read: {others}"));
+        }
+    } else if wanted.contains(['*', '?', '[']) && !whole.exists() {
+        found = matches(escaped(base).join(wanted), wanted)?;
+        found.retain(|path| path.is_file());
+    } else {
         return Ok(vec![wanted.into()]);
     }
-    let escaped = |path: &Path| PathBuf::from(Pattern::escape(&path.to_string_lossy()));
-    let pattern = if whole.is_dir() { escaped(&whole).join("*") } else { escaped(base).join(wanted) };
+    ensure!(!found.is_empty(), "`{wanted}` stands for no file");
+    found.sort_by_cached_key(|path| (natural_key(path), path.clone()));
+    Ok(found.into_iter().map(as_written).collect())
+}
+
+/// All that matches `pattern`, except hidden and temporary files. The config wrote the pattern as `wanted`.
+fn matches(mut pattern: PathBuf, wanted: &str) -> Result<Vec<PathBuf>> {
     // Alone at the end, `**` would find only folders.
-    let pattern = if pattern.ends_with("**") { pattern.join("*") } else { pattern };
+    if pattern.ends_with("**") {
+        pattern.push("*");
+    }
     let options = MatchOptions { require_literal_leading_dot: true, ..MatchOptions::new() };
-    let found = match glob::glob_with(&pattern.to_string_lossy(), options) {
+    let mut found = match glob::glob_with(&pattern.to_string_lossy(), options) {
         Ok(found) => found.collect::<Result<Vec<_>, _>>()?,
         Err(error) => bail!("`{wanted}` is no pattern: {}", error.msg),
     };
     // Excel keeps such a file beside a workbook that is open.
-    let is_lock = |path: &Path| path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("~$"));
-    let found = found.into_iter().filter(|path| !is_lock(path) && (whole.is_dir() || path.is_file()));
-    let (mut kept, others): (Vec<_>, Vec<_>) = found
-        .partition(|path| !whole.is_dir() || (path.is_file() && ENDINGS.contains(&files::extension(path).as_str())));
-    let relative = |path: PathBuf| {
-        path.strip_prefix(base).ok().filter(|_| Path::new(wanted).is_relative()).map_or(path.clone(), Path::to_owned)
-    };
-    if !others.is_empty() {
-        let others = listed(others.into_iter().map(|path| relative(path).display().to_string()));
-        warnings.push(format!("of the folder `{wanted}`, these are not read: {others}"));
-    }
-    ensure!(!kept.is_empty(), "`{wanted}` stands for no file");
-    kept.sort_by_cached_key(|path| (natural_key(path), path.clone()));
-    Ok(kept.into_iter().map(relative).collect())
+    found.retain(|path| !path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("~$")));
+    Ok(found)
 }
 
-/// Puts `day2` before `day10`, the same on every system.
+/// Puts `day2` before `day10`, in the same way on every system. A longer number sorts after a shorter one.
 fn natural_key(path: &Path) -> Vec<(usize, Vec<u8>)> {
     let text = path.to_string_lossy().replace('\\', "/");
-    let runs = text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
-    let key = |run: &[u8]| {
-        let digits = Vec::from_iter(run.iter().copied().skip_while(|&byte| byte == b'0'));
-        (if run[0].is_ascii_digit() { digits.len() } else { 0 }, digits)
-    };
-    runs.map(key).collect()
+    let mut key = Vec::new();
+    for part in text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
+        if part[0].is_ascii_digit() {
+            let digits: Vec<u8> = part.iter().copied().skip_while(|&byte| byte == b'0').collect();
+            key.push((digits.len(), digits));
+        } else {
+            key.push((0, part.to_vec()));
+        }
+    }
+    key
 }
 
-/// Names instances by their paths where their own names would be the same. Others keep theirs, and so their keys.
-pub(super) fn tell_apart(mut blocks: Vec<&mut Block>) {
-    let origin = |source: &Source| match source {
+/// Where an instance of a file comes from: the path, the `name` of its block, and its place in the file.
+type Origin = (PathBuf, Option<String>, usize);
+
+fn origin(source: &Source) -> Option<Origin> {
+    match source {
         Source::File { path, family, index, .. } => Some((path.clone(), family.clone(), *index)),
         _ => None,
-    };
-    let (mut first_with_name, mut clashing) = (HashMap::new(), HashSet::new());
-    let of_files = blocks.iter().filter(|block| origin(&block.sources[0]).is_some() && block.count() <= MAX_RUNS);
-    for recipe in of_files.flat_map(|block| (0..block.count()).map(|index| block.recipe(index, 0))) {
-        let own = origin(&recipe.source);
-        let first = first_with_name.entry(Key::of(recipe.name())).or_insert_with(|| recipe.source.clone());
-        if origin(first) != own {
-            clashing.extend([origin(first), own]);
+    }
+}
+
+/// Where instances from files would have the same name, names them by their paths. All other instances keep their
+/// names, and so their keys.
+pub(super) fn tell_apart(blocks: Vec<&mut Block>) {
+    let clashing = origins_with_clashing_names(&blocks);
+    for source in blocks.into_iter().flat_map(|block| &mut block.sources) {
+        if origin(source).is_some_and(|origin| clashing.contains(&origin)) {
+            name_by_path(Arc::make_mut(source));
         }
     }
-    for source in blocks.iter_mut().flat_map(|block| &mut block.sources).filter(|it| clashing.contains(&origin(it))) {
-        if let Source::File { path, family, name, .. } = Arc::make_mut(source) {
-            let file = path.to_string_lossy().replace('\\', "/");
-            let inner = Some(name.as_str()).filter(|&name| path.file_stem().is_none_or(|stem| stem != name));
-            *name = Vec::from_iter([family.as_deref(), Some(&file), inner].into_iter().flatten()).join("/");
-            family.get_or_insert(file);
+}
+
+fn origins_with_clashing_names(blocks: &[&mut Block]) -> HashSet<Origin> {
+    let mut first_with_name = HashMap::new();
+    let mut clashing = HashSet::new();
+    // A block that is too large is refused later.
+    for block in blocks.iter().filter(|block| origin(&block.sources[0]).is_some() && block.count() <= MAX_RUNS) {
+        for recipe in (0..block.count()).map(|index| block.recipe(index, 0)) {
+            let first = first_with_name.entry(Key::of(recipe.name())).or_insert_with(|| recipe.source.clone());
+            if let (Some(first), Some(own)) = (origin(first), origin(&recipe.source))
+                && first != own
+            {
+                clashing.extend([first, own]);
+            }
         }
     }
+    clashing
+}
+
+fn name_by_path(source: &mut Source) {
+    let Source::File { path, family, name, .. } = source else { return };
+    let file = path.to_string_lossy().replace('\\', "/");
+    let mut parts: Vec<&str> = family.as_deref().into_iter().collect();
+    parts.push(&file);
+    if path.file_stem().is_none_or(|stem| stem != name.as_str()) {
+        parts.push(name);
+    }
+    *name = parts.join("/");
+    family.get_or_insert(file);
 }

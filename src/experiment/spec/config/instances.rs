@@ -22,67 +22,88 @@ const FILE_KEYS: [&str; 8] =
     ["file", "name", "select", "format", "columns", "encoding", "decimal", "jobs_per_instance"];
 const MAINTENANCE_KEYS: [&str; 7] = ["begin", "unit", "start_fraction", "start", "window", "latest_start", "shape"];
 
-/// The block, and a second one for its adversarial families, since they fix their own size, start and duration.
+const DEFAULT_START_FRACTION: Amount = Amount(Amount::ONE.0 / 2);
+const DEFAULT_P_MAX: u64 = 100;
+const LARGEST_P_MAX: u64 = 1_000_000_000_000;
+/// The most combinations of family, n and p_max in one block.
+const MAX_SOURCES: usize = MAX_RUNS / 10;
+
+/// Returns the block, and a second one for its adversarial families, since they fix their own size, start and duration.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result<Vec<Block>> {
     block.allow_keys(&[&GENERATOR_KEYS[..], &FILE_KEYS, &MAINTENANCE_KEYS].concat())?;
     let has_files = block.get("file").is_some();
-    let ((sources, traps), unit) = if has_files {
+    let (sources, adversarial_sources, unit);
+    if has_files {
         block.forbid_keys(&GENERATOR_KEYS, "does not apply to a block with a `file`")?;
-        files::sources(block, base, warnings).map(|(sources, unit)| ((sources, Vec::new()), unit))?
+        (sources, unit) = files::sources(block, base, warnings)?;
+        adversarial_sources = Vec::new();
     } else {
         block.forbid_keys(&FILE_KEYS, "needs a `file`")?;
-        (generated_sources(block)?, block.optional("unit", Value::choice)?)
-    };
-    let mut timing =
-        Timing { begin: block.optional("begin", Value::parsed)?, unit, spelling: Spelling::Keywords, warnings };
-    let mut elapsed =
-        |value: Value, earliest| timing.elapsed(value.time()?, earliest).map_err(|error| value.error(error));
-    let starts = if block.get("start").is_some() {
-        block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
-        block.axis("start", None, |value| elapsed(value, Amount::ZERO).map(Start::At))?
-    } else {
-        let default = if has_files { Start::Own } else { Start::Fraction(Amount(Amount::ONE.0 / 2)) };
-        block.axis("start_fraction", Some(default), |value| value.amount(Amount::ONE).map(Start::Fraction))?
-    };
-    let windows = if block.get("latest_start").is_some() {
-        block.forbid_keys(&["window"], "cannot be given together with `latest_start`")?;
-        let earliest =
-            starts.iter().filter_map(|start| if let Start::At(start) = start { Some(*start) } else { None }).min();
-        block.axis("latest_start", None, |value| elapsed(value, earliest.unwrap_or_default()).map(Window::Until))?
-    } else {
-        block.axis("window", Some(Window::Own), |value| value.amount(Amount::ONE).map(Window::Share))?
-    };
+        (sources, adversarial_sources) = generated_sources(block)?;
+        unit = block.optional("unit", Value::choice)?;
+    }
+
+    let begin = block.optional("begin", Value::parsed)?;
+    let mut timing = Timing { begin, unit, spelling: Spelling::Keywords, warnings };
+    let starts = starts(block, has_files, &mut timing)?;
+    let windows = windows(block, &starts, &mut timing)?;
+    // Reading a time of day may have settled the unit.
     let unit = timing.unit;
-    let default = (has_files || sources.is_empty()).then(|| Arc::new(Duration::Own));
-    let durations = block.axis("shape", default, |value| duration(value, base, unit, warnings).map(Arc::new))?;
+
+    let needs_a_shape = !has_files && !sources.is_empty();
+    let default_duration = if needs_a_shape { None } else { Some(Arc::new(Duration::Own)) };
+    let durations =
+        block.axis("shape", default_duration, |value| duration(value, base, unit, warnings).map(Arc::new))?;
     let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
-    let traps = Block { windows: windows.clone(), ..Block::as_they_are(traps) };
-    let blocks = [Block { sources, starts, windows, durations, repetitions }, traps];
+
+    let adversarial = Block { windows: windows.clone(), ..Block::as_they_are(adversarial_sources) };
+    let blocks = [Block { sources, starts, windows, durations, repetitions }, adversarial];
     Ok(blocks.into_iter().filter(|block| !block.sources.is_empty()).collect())
+}
+
+fn starts(block: Value, has_files: bool, timing: &mut Timing) -> Result<Vec<Start>> {
+    if block.get("start").is_some() {
+        block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
+        return block.axis("start", None, |value| elapsed(value, Amount::ZERO, timing).map(Start::At));
+    }
+    let default = if has_files { Start::Own } else { Start::Fraction(DEFAULT_START_FRACTION) };
+    block.axis("start_fraction", Some(default), |value| value.amount(Amount::ONE).map(Start::Fraction))
+}
+
+fn windows(block: Value, starts: &[Start], timing: &mut Timing) -> Result<Vec<Window>> {
+    if block.get("latest_start").is_some() {
+        block.forbid_keys(&["window"], "cannot be given together with `latest_start`")?;
+        let earliest = starts.iter().filter_map(|start| start.absolute()).min().unwrap_or_default();
+        return block.axis("latest_start", None, |value| elapsed(value, earliest, timing).map(Window::Until));
+    }
+    block.axis("window", Some(Window::Own), |value| value.amount(Amount::ONE).map(Window::Share))
+}
+
+/// A number, or the first time from `earliest` on at which the clock shows a time of day.
+fn elapsed(value: Value, earliest: Amount, timing: &mut Timing) -> Result<Amount> {
+    timing.elapsed(value.time()?, earliest).map_err(|error| value.error(error))
 }
 
 pub(super) type Sources = Vec<Arc<Source>>;
 
 /// The random sources and the adversarial ones.
 fn generated_sources(block: Value) -> Result<(Sources, Sources)> {
-    let (mut random, mut traps) = (Vec::new(), Vec::new());
-    let p_maxes = block.axis("p_max", Some(100), |value| value.whole(1..=1_000_000_000_000))?;
+    let (mut random, mut adversarial) = (Vec::new(), Vec::new());
+    let p_maxes = block.axis("p_max", Some(DEFAULT_P_MAX), |value| value.whole(1..=LARGEST_P_MAX))?;
     for family in block.axis("family", None, |value| choice(value, "family", FAMILIES))? {
         let source = |n: usize, p_max: u64| Arc::new(Source::Generated { family: family.clone(), n, p_max });
         if let (Family::Adversarial(make), _) = family.look_up(FAMILIES)? {
-            traps.extend(p_maxes.iter().map(|&p_max| source(make(p_max).job_count(), p_max)));
+            adversarial.extend(p_maxes.iter().map(|&p_max| source(make(p_max).job_count(), p_max)));
             continue;
         }
         let sizes = block.axis("n", None, |value| value.whole(1..=MAX_JOBS as u64))?;
-        if random.len() + sizes.len() * p_maxes.len() > MAX_RUNS / 10 {
-            return Err(block.error(format!(
-                "this block passes the limit of {} combinations of family, n and p_max",
-                MAX_RUNS / 10
-            )));
+        if random.len() + sizes.len() * p_maxes.len() > MAX_SOURCES {
+            return Err(block
+                .error(format!("this block passes the limit of {MAX_SOURCES} combinations of family, n and p_max")));
         }
         random.extend(sizes.into_iter().flat_map(|n| p_maxes.iter().map(move |&p_max| source(n as usize, p_max))));
     }
-    Ok((random, traps))
+    Ok((random, adversarial))
 }
 
 /// A name, or a table with `name` and parameters.
@@ -96,8 +117,9 @@ fn choice<Make>(value: Value, what: &str, entries: &[Entry<Make>]) -> Result<Cho
     if value.is_table() {
         value.allow_keys(&Vec::from_iter(entry.parameters.iter().map(|parameter| parameter.name).chain(["name"])))?;
         for parameter in entry.parameters {
-            let given = value.optional(parameter.name, |value| value.number(parameter.range.clone()))?;
-            choice.values.extend(given.map(|number| (parameter.name.to_owned(), number)));
+            if let Some(given) = value.get(parameter.name) {
+                choice.values.insert(parameter.name.to_owned(), given.number(parameter.range.clone())?);
+            }
         }
     }
     Ok(choice)
@@ -111,10 +133,8 @@ fn duration(value: Value, base: &Path, unit: Option<Unit>, warnings: &mut Warnin
         Ok(Duration::Formula { label: label(text)?, text: text.to_owned() })
     } else if let Some(file) = value.get("table") {
         value.allow_keys(&["name", "table", "interpolate", "columns", "encoding", "decimal"])?;
-        let (path, between) = (
-            base.join(file.text()?),
-            json::interpolation(value.optional("interpolate", Value::flag)?.unwrap_or(false)),
-        );
+        let path = base.join(file.text()?);
+        let between = json::interpolation(value.optional("interpolate", Value::flag)?.unwrap_or(false));
         let table = formats::read_duration_table(&path, between, &Hints { unit, ..files::hints(value)? }, warnings);
         let label = label(&path.file_stem().unwrap_or_default().to_string_lossy())?;
         Ok(Duration::Table { label, table: table.map_err(|error| file.error(error))? })
@@ -133,7 +153,7 @@ fn is_like_a_name(text: &str) -> bool {
 /// A number, or a formula in `l`, `t`, `S` and `P`.
 fn checked_formula(value: Value<'_>) -> Result<&str> {
     let text = value.text_or_number()?;
-    // One digit for each letter keeps the positions in an error right.
+    // The first check puts one digit in place of each letter, so that an error gives the right position.
     DurationFn::formula(&text.replace(['S', 'P'], "1"))
         .and(DurationFn::formula(&scaled_formula(text, Amount::ONE, &[])))
         .map_err(|error| value.error(error))?;

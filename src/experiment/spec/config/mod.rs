@@ -17,6 +17,7 @@ use toml::de::{DeTable, DeValue};
 use super::experiment::Experiment;
 use super::method::Method;
 use super::plan::MAX_RUNS;
+use super::recipe::Block;
 use crate::formats::text;
 use crate::formats::text::words::line_at;
 use crate::settings::Limits;
@@ -27,6 +28,8 @@ use trial::Trial;
 use value::Value;
 
 const MAX_BYTES: usize = 1 << 20;
+const DEFAULT_SEED: u64 = 1;
+const DEFAULT_SECONDS: f64 = 60.0;
 
 const KEYS: [&str; 12] = [
     "name",
@@ -88,7 +91,6 @@ fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: 
     let root = Value::root(source, &document);
     root.allow_keys(&KEYS)?;
 
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     let base = Path::new(".").join(path).with_file_name(".").canonicalize()?;
     let mut blocks = Vec::new();
     for value in root.require("instances")?.members()? {
@@ -97,21 +99,20 @@ fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: 
     files::tell_apart(blocks.iter_mut().map(|(_, block)| block).collect());
     let surroundings = Surroundings {
         base: &base,
-        sizes: blocks.iter().flat_map(|(_, block)| &block.sources).map(|source| source.n()).collect(),
+        outlines: blocks.iter().flat_map(|(_, block)| block.outlines()).collect(),
         grace: root.optional("grace", |value| value.number(algorithms::GRACES))?.unwrap_or(0.0),
     };
+
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    // A config may also come from a pipe, which a later report cannot read again.
+    let file_name = if path.is_file() { path.file_name().and_then(|name| name.to_str()) } else { None };
     let mut experiment = Experiment {
         name: root.optional("name", Value::text)?.unwrap_or(&stem).to_owned(),
-        seed: root.optional("seed", |value| value.whole(0..=u64::MAX))?.unwrap_or(1),
-        limits: Limits {
-            seconds: root.optional("time_limit", |value| value.number(Limits::SECONDS))?.unwrap_or(60.0),
-            megabytes: root
-                .optional("memory_limit", |value| value.whole(Limits::MEGABYTES))?
-                .unwrap_or(Limits::DEFAULT_MEGABYTES),
-        },
+        seed: root.optional("seed", |value| value.whole(0..=u64::MAX))?.unwrap_or(DEFAULT_SEED),
+        limits: limits(root)?,
         methods: algorithms::read_all(root.require("algorithms")?, &surroundings, warnings)?,
         base,
-        config: path.file_name().and_then(|name| name.to_str()).filter(|_| path.is_file()).map(str::to_owned),
+        config: file_name.map(str::to_owned),
         blocks: Vec::new(),
         tables: Vec::new(),
         plots: Vec::new(),
@@ -119,31 +120,55 @@ fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: 
         target: root.optional("target", |value| value.number(Experiment::TARGETS))?,
         horizon: None,
     };
-    root.optional("baseline", |value| experiment.baseline().map_err(|error| value.error(error)))?;
+    if let Some(baseline) = root.get("baseline") {
+        experiment.baseline().map_err(|error| baseline.error(error))?;
+    }
+    check_blocks(&blocks, &experiment, extent, warnings)?;
+    experiment.blocks = blocks.into_iter().map(|(_, block)| block).collect();
+    outputs::read(root, &mut experiment, metrics)?;
+    Ok(experiment)
+}
 
+fn limits(root: Value) -> Result<Limits> {
+    let seconds = root.optional("time_limit", |value| value.number(Limits::SECONDS))?;
+    let megabytes = root.optional("memory_limit", |value| value.whole(Limits::MEGABYTES))?;
+    Ok(Limits {
+        seconds: seconds.unwrap_or(DEFAULT_SECONDS),
+        megabytes: megabytes.unwrap_or(Limits::DEFAULT_MEGABYTES),
+    })
+}
+
+/// Checks the size of the grid, and that the instances can be built. Each block comes with its place in the config.
+fn check_blocks(
+    blocks: &[(Value, Block)],
+    experiment: &Experiment,
+    extent: Extent,
+    warnings: &mut Warnings,
+) -> Result<()> {
+    // Each instance also has a reference run.
     let runs_on_each = 1 + experiment.methods.iter().map(Method::run_count).sum::<usize>();
-    let (mut count, mut trial) = (0_usize, Trial::new(extent, blocks.len()));
+    let mut count = 0_usize;
+    let mut trial = Trial::new(extent, blocks.len());
     for (value, block) in blocks {
         count = count.saturating_add(block.count());
         if count.saturating_mul(runs_on_each) > MAX_RUNS {
             return Err(value.error(format!("with this block the grid passes the limit of {MAX_RUNS} runs")));
         }
-        let sampled = trial.check(&block, &experiment).map_err(|error| value.error(error))?;
-        warnings.extend(sampled.first().map(|name| {
+        let sampled = trial.check(block, experiment).map_err(|error| value.error(error))?;
+        if let Some(name) = sampled.first() {
             let share = format!("{} of this block's {} instances", sampled.len(), block.count());
-            let message = "results there will assume that it never falls";
-            value.error(format!("f could only be sampled on {share}, such as {name}; {message}")).to_string()
-        }));
-        experiment.blocks.push(block);
+            let consequence = "results there will assume that it never falls";
+            let warning = value.error(format!("f could only be sampled on {share}, such as {name}; {consequence}"));
+            warnings.push(warning.to_string());
+        }
     }
-    if trial.built() < count {
-        let built = trial.built();
+    let built = trial.built();
+    if built < count {
         warnings.push(format!(
             "a dry run checks only {built} of the {count} instances; a real run checks all of them first"
         ));
     }
-    outputs::read(root, &mut experiment, metrics)?;
-    Ok(experiment)
+    Ok(())
 }
 
 #[cfg(test)]

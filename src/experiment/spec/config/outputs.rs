@@ -27,17 +27,15 @@ pub(super) fn read(root: Value, experiment: &mut Experiment, metrics: &[&str]) -
 
 fn named_blocks<T>(root: Value, key: &str, reserved: &[&str], read: impl Fn(Value) -> Result<T>) -> Result<Vec<T>> {
     let mut names = BTreeSet::from_iter(reserved.iter().copied());
-    let blocks = root.optional(key, Value::members)?.into_iter().flatten();
-    let checked = blocks.map(|block| {
-        let (spec, name) = (read(block)?, block.require("name")?);
-        let is_new = names.insert(name.text()?);
-        if is_new {
-            Ok(spec)
-        } else {
-            Err(name.error(format!("duplicate {} name `{}`", key.trim_end_matches('s'), name.text()?)))
+    let mut specs = Vec::new();
+    for block in root.optional(key, Value::members)?.unwrap_or_default() {
+        specs.push(read(block)?);
+        let name = block.require("name")?;
+        if !names.insert(name.text()?) {
+            return Err(name.error(format!("duplicate {} name `{}`", key.trim_end_matches('s'), name.text()?)));
         }
-    });
-    checked.collect()
+    }
+    Ok(specs)
 }
 
 fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<TableSpec> {
@@ -68,14 +66,17 @@ fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<Tabl
 fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
     block.allow_keys(&[&SHARED_KEYS[..], &["kind", "panels", "lines", "parameter"]].concat())?;
     let mut spec = PlotSpec::new(block.require("name")?.text()?, block.require("kind")?.choice()?);
-    let applicable = [
-        ("panels", !matches!(spec.kind, PlotKind::HeatMap | PlotKind::PerformanceProfiles)),
-        ("lines", spec.kind == PlotKind::RatioVsEpsilon),
-        ("parameter", spec.kind == PlotKind::Sweep),
-    ];
-    for (key, _) in applicable.into_iter().filter(|(_, applies)| !applies) {
-        block.forbid_keys(&[key], "does not apply to this kind of plot")?;
+    let forbid = |key: &str| block.forbid_keys(&[key], "does not apply to this kind of plot");
+    if matches!(spec.kind, PlotKind::HeatMap | PlotKind::PerformanceProfiles) {
+        forbid("panels")?;
     }
+    if spec.kind != PlotKind::RatioVsEpsilon {
+        forbid("lines")?;
+    }
+    if spec.kind != PlotKind::Sweep {
+        forbid("parameter")?;
+    }
+
     if let Some(panels) = block.get("panels") {
         let dimension = |value: Value| {
             let dimension = facet(value, value.text()?, experiment)?.of_instances();
@@ -96,33 +97,41 @@ fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
     Ok(PlotSpec { caption: caption(block)?, presentation: presentation(block, experiment)?, ..spec })
 }
 
-/// With a full stop, since notes follow it.
+/// A full stop is added if it is missing, since notes follow the caption.
 fn caption(block: Value) -> Result<Option<String>> {
-    let is_open = |text: &str| text.ends_with(|last: char| last.is_alphanumeric() || last == ')');
-    Ok(block.optional("caption", Value::text)?.map(|text| text.to_owned() + if is_open(text) { "." } else { "" }))
+    let Some(text) = block.optional("caption", Value::text)? else { return Ok(None) };
+    let lacks_full_stop = text.ends_with(|last: char| last.is_alphanumeric() || last == ')');
+    Ok(Some(if lacks_full_stop { format!("{text}.") } else { text.to_owned() }))
 }
 
 fn presentation(block: Value, experiment: &Experiment) -> Result<Presentation> {
-    let labels = BTreeSet::from_iter(experiment.methods.iter().flat_map(|method| method.names().into_iter().skip(1)));
+    let labels =
+        BTreeSet::from_iter(experiment.methods.iter().flat_map(|method| [method.label.clone(), method.stem()]));
     let label = |value: Value, name: &str| {
         let unknown = || value.error(suggest::unknown("algorithm", name, labels.iter().map(String::as_str)));
         labels.get(name).cloned().ok_or_else(unknown)
     };
-    let entries = |key| anyhow::Ok(block.optional(key, Value::entries)?.unwrap_or_default().into_iter());
-    let names = entries("names")?.map(|(name, shown)| Ok((label(shown, name)?, shown.text()?.to_owned())));
-    let width =
-        |value: Value| value.text_or_number()?.parse().map_err(|cause| value.error(format!("`width`: {cause}")));
-    let presentation = Presentation {
-        filter: entries("where")?.map(|(name, levels)| condition(name, levels, experiment)).collect::<Result<_>>()?,
-        order: list(block, "order", |value| label(value, value.text()?))?,
-        names: names.collect::<Result<_>>()?,
-        width: block.optional("width", width)?,
-        gaps: block.optional("gaps", Value::choice)?,
-    };
-    let mut shown_as = BTreeMap::new();
-    for method in presentation.choose(&experiment.methods).into_iter().map(|place| &experiment.methods[place]) {
+
+    let mut presentation = Presentation::default();
+    for (name, levels) in block.optional("where", Value::entries)?.unwrap_or_default() {
+        presentation.filter.push(condition(name, levels, experiment)?);
+    }
+    presentation.order = list(block, "order", |value| label(value, value.text()?))?;
+    for (name, shown) in block.optional("names", Value::entries)?.unwrap_or_default() {
+        presentation.names.insert(label(shown, name)?, shown.text()?.to_owned());
+    }
+    if let Some(width) = block.get("width") {
+        let parsed = width.text_or_number()?.parse();
+        presentation.width = Some(parsed.map_err(|cause| width.error(format!("`width`: {cause}")))?);
+    }
+    presentation.gaps = block.optional("gaps", Value::choice)?;
+
+    let mut label_by_shown_name = BTreeMap::new();
+    for place in presentation.choose(&experiment.methods) {
+        let method = &experiment.methods[place];
         let shown = presentation.renamed(method).label;
-        if *shown_as.entry(shown.clone()).or_insert(&method.label) != &method.label {
+        let first_label = *label_by_shown_name.entry(shown.clone()).or_insert(&method.label);
+        if *first_label != method.label {
             return Err(block.require("names")?.error(format!("two algorithms would be shown as `{shown}`")));
         }
     }

@@ -11,7 +11,7 @@ use crate::keys::Key;
 
 /// A quick trial takes about this long over all blocks.
 const QUICK_TIME: Duration = Duration::from_secs(1);
-/// It passes over larger instances, since building one could take longer than that.
+/// A quick trial skips larger instances, since building one could take longer than that.
 const MAX_QUICK_JOBS: usize = 2_000_000;
 
 /// How many of the instances are built.
@@ -41,8 +41,11 @@ impl Trial {
 
     /// Checks that the block's instances are valid and have new names. Returns those whose f could only be sampled.
     pub(super) fn check(&mut self, block: &Block, experiment: &Experiment) -> Result<Vec<String>> {
-        let (mut builder, mut sampled) = (Builder::new(&experiment.base), Vec::new());
-        let (is_quick, began, share) = (self.extent == Extent::Quick, Instant::now(), QUICK_TIME / self.blocks);
+        let mut builder = Builder::new(&experiment.base);
+        let mut sampled = Vec::new();
+        let is_quick = self.extent == Extent::Quick;
+        let share = QUICK_TIME / self.blocks;
+        let began = Instant::now();
         let must_stop = || is_quick && began.elapsed() > share;
         let check_limit = if is_quick { share } else { experiment.limits.for_checking_f() };
         for recipes in block.by_job_set(experiment.seed).take_while(|_| !must_stop()) {

@@ -63,13 +63,15 @@ impl<'a> Value<'a> {
 
     /// Refuses `keys`, which are known but mean nothing here.
     pub(super) fn forbid_keys(self, keys: &[&str], reason: &str) -> Result<()> {
-        keys.iter()
-            .find_map(|key| self.get(key))
-            .map_or(Ok(()), |value| Err(value.error(format!("`{}` {reason}", value.key))))
+        match keys.iter().find_map(|key| self.get(key)) {
+            Some(value) => Err(value.error(format!("`{}` {reason}", value.key))),
+            None => Ok(()),
+        }
     }
 
     pub(super) fn get(self, key: &str) -> Option<Self> {
-        self.entries().ok()?.into_iter().find_map(|(name, value)| (name == key).then_some(value))
+        let (_, value) = self.entries().ok()?.into_iter().find(|&(name, _)| name == key)?;
+        Some(value)
     }
 
     pub(super) fn require(self, key: &str) -> Result<Self> {
@@ -93,9 +95,9 @@ impl<'a> Value<'a> {
 
     /// The values of an axis of the grid, or `default` alone if the key is absent.
     pub(super) fn axis<T>(self, key: &str, default: Option<T>, read: impl FnMut(Self) -> Result<T>) -> Result<Vec<T>> {
-        match default.filter(|_| self.get(key).is_none()) {
-            Some(default) => Ok(vec![default]),
-            None => self.require(key)?.members()?.into_iter().map(read).collect(),
+        match default {
+            Some(default) if self.get(key).is_none() => Ok(vec![default]),
+            _ => self.require(key)?.members()?.into_iter().map(read).collect(),
         }
     }
 
@@ -103,7 +105,7 @@ impl<'a> Value<'a> {
         self.any_text().ok().filter(|text| !text.is_empty()).ok_or_else(|| self.must_be("text in quotes"))
     }
 
-    /// Also if it is empty.
+    /// Text that may be empty.
     pub(super) fn any_text(self) -> Result<&'a str> {
         self.value.get_ref().as_str().ok_or_else(|| self.must_be("text in quotes"))
     }
@@ -113,7 +115,7 @@ impl<'a> Value<'a> {
         if self.as_number().is_some() { Ok(self.written()) } else { self.text() }
     }
 
-    /// From text, or from a time as TOML has it without quotes.
+    /// Parses text, or a time of day that is written without quotes.
     pub(super) fn parsed<T: FromStr<Err = String>>(self) -> Result<T> {
         let text = if self.value.get_ref().is_datetime() { self.written() } else { self.text()? };
         text.parse().map_err(|cause| self.error(format!("`{}`: {cause}", self.key)))
@@ -136,16 +138,15 @@ impl<'a> Value<'a> {
     }
 
     fn as_integer(self) -> Option<i128> {
-        self.value
-            .get_ref()
-            .as_integer()
-            .and_then(|integer| i128::from_str_radix(integer.as_str(), integer.radix()).ok())
+        let integer = self.value.get_ref().as_integer()?;
+        i128::from_str_radix(integer.as_str(), integer.radix()).ok()
     }
 
     fn as_number(self) -> Option<f64> {
-        self.as_integer()
-            .map(|integer| integer as f64)
-            .or_else(|| self.value.get_ref().as_float()?.as_str().parse().ok())
+        match self.as_integer() {
+            Some(integer) => Some(integer as f64),
+            None => self.value.get_ref().as_float()?.as_str().parse().ok(),
+        }
     }
 
     pub(super) fn number(self, range: RangeInclusive<f64>) -> Result<f64> {
@@ -155,18 +156,21 @@ impl<'a> Value<'a> {
 
     /// A whole number, also if written as `1e6`.
     pub(super) fn whole(self, range: RangeInclusive<u64>) -> Result<u64> {
-        let whole =
-            self.as_integer().or(self.as_number().filter(|number| number.fract() == 0.0).map(|number| number as i128));
-        let whole = whole.and_then(|whole| u64::try_from(whole).ok()).filter(|whole| range.contains(whole));
+        let whole_float = self.as_number().filter(|number| number.fract() == 0.0).map(|number| number as i128);
+        let whole = self
+            .as_integer()
+            .or(whole_float)
+            .and_then(|whole| u64::try_from(whole).ok())
+            .filter(|whole| range.contains(whole));
         whole.ok_or_else(|| self.must_be(format!("a whole number from {} to {}", range.start(), range.end())))
     }
 
     pub(super) fn amount(self, most: Amount) -> Result<Amount> {
-        let amount = self
-            .as_number()
-            .and_then(|_| self.written().replace('_', "").parse().ok())
-            .filter(|amount| *amount <= most);
-        amount.ok_or_else(|| self.must_be(format!("a number from 0 to {most} with up to six decimals")))
+        // The digits are read as they are written, since a double would round them.
+        match self.written().replace('_', "").parse() {
+            Ok(amount) if self.as_number().is_some() && amount <= most => Ok(amount),
+            _ => Err(self.must_be(format!("a number from 0 to {most} with up to six decimals"))),
+        }
     }
 
     pub(super) fn choice<T: clap::ValueEnum>(self) -> Result<T> {
@@ -183,8 +187,14 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn json(self) -> Result<serde_json::Value> {
-        let integer = self.as_integer().and_then(|integer| i64::try_from(integer).ok()).map(Into::into);
-        let number = integer.or(self.as_number().filter(|number| number.is_finite()).map(Into::into));
-        number.or(self.flag().ok().map(Into::into)).map_or_else(|| self.text().map(Into::into), Ok)
+        if let Some(integer) = self.as_integer().and_then(|integer| i64::try_from(integer).ok()) {
+            Ok(integer.into())
+        } else if let Some(number) = self.as_number().filter(|number| number.is_finite()) {
+            Ok(number.into())
+        } else if let Ok(flag) = self.flag() {
+            Ok(flag.into())
+        } else {
+            Ok(self.text()?.into())
+        }
     }
 }

@@ -3,13 +3,13 @@
 mod outside;
 mod stored;
 
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 
 pub(crate) use outside::OutsideSolver;
 
 use super::seconds;
 use crate::keys::{self, Key};
-use crate::model::Formula;
+use crate::model::{Formula, Outline};
 use crate::settings::{Assumption, GridName, Limits, Setting, Settings, SubroutineName, labelled, title};
 use crate::solve::Algorithm;
 
@@ -18,10 +18,10 @@ pub(crate) struct Method {
     /// The name in results: one curve in a plot, whatever the ε.
     pub(crate) label: String,
     pub(crate) solver: Solver,
-    /// The bound on the ratio that every finished run is held to.
+    /// The bound on the ratio that the method promises. [`Self::guarantee_on`] tells whether it holds for an instance.
     pub(crate) guarantee: Option<f64>,
     pub(crate) max_n: Option<usize>,
-    /// In seconds, as a formula in n, if it has one of its own.
+    /// The method's own time limit in seconds, as a formula in n.
     pub(crate) time_limit: Option<String>,
 }
 
@@ -39,7 +39,7 @@ impl Method {
         Self { label: labelled(stem.unwrap_or(method.name()), &method.settings()), ..method }
     }
 
-    /// With a limit of its own, which joins its label if `is_one_of_many`.
+    /// Gives the method a time limit of its own. If `is_one_of_many`, the limit is added to the label.
     pub(crate) fn limited_to(self, time_limit: &str, is_one_of_many: bool) -> Self {
         let label = if is_one_of_many { format!("{}-time_limit={time_limit}", self.label) } else { self.label };
         Self { label, time_limit: Some(time_limit.to_owned()), ..self }
@@ -50,12 +50,11 @@ impl Method {
         Self::new(Solver::BuiltIn(Settings::of(Algorithm::Exact)), None)
     }
 
-    /// With the guarantee that a user has `stated`, if any, as a formula in `epsilon`.
-    pub(crate) fn held_to(self, stated: Option<&str>) -> Result<Self> {
+    /// Sets the guarantee that a user has `stated` as a formula in `epsilon`, if there is one.
+    pub(crate) fn with_stated_guarantee(self, stated: Option<&str>) -> Result<Self> {
         let Some(text) = stated else { return Ok(self) };
         let bound = Formula::parse(text, &["epsilon"])?.at(&[self.epsilon().unwrap_or(f64::NAN)]);
-        let valid = Some(bound).filter(|bound| (1.0..f64::INFINITY).contains(bound));
-        let bound = valid.with_context(|| format!("the guarantee `{text}` must come to a ratio of at least 1"))?;
+        ensure!(bound >= 1.0 && bound.is_finite(), "the guarantee `{text}` must come to a ratio of at least 1");
         Ok(Self { guarantee: Some(bound), ..self })
     }
 
@@ -67,8 +66,10 @@ impl Method {
     }
 
     pub(crate) fn epsilon(&self) -> Option<f64> {
-        let (Solver::BuiltIn(Settings { epsilon, .. }) | Solver::Outside(OutsideSolver { epsilon, .. })) = self.solver;
-        epsilon
+        match &self.solver {
+            Solver::BuiltIn(settings) => settings.epsilon,
+            Solver::Outside(outside) => outside.epsilon,
+        }
     }
 
     /// Its settings other than ε, which tables can take as dimensions.
@@ -79,7 +80,9 @@ impl Method {
             Solver::BuiltIn(settings) => settings.listed(),
             Solver::Outside(outside) => outside.params_as_text().map(|(name, value)| named(name, value)).collect(),
         };
-        settings.extend(self.time_limit.clone().map(|limit| named("time_limit", limit)));
+        if let Some(limit) = &self.time_limit {
+            settings.push(named("time_limit", limit.clone()));
+        }
         settings
     }
 
@@ -94,12 +97,13 @@ impl Method {
 
     /// Its label without the settings that are shown apart.
     pub(crate) fn label_without(&self, is_apart: impl Fn(&str) -> bool) -> String {
-        let apart =
-            self.settings().into_iter().filter(|setting| is_apart(&setting.name) && !setting.in_label.is_empty());
-        apart.fold(self.label.clone(), |label, setting| match label.rsplit_once(&setting.in_label) {
-            Some((before, after)) => format!("{before}{after}"),
-            None => label,
-        })
+        let mut label = self.label.clone();
+        for setting in self.settings().iter().filter(|setting| setting.is_in_label() && is_apart(&setting.name)) {
+            if let Some((before, after)) = label.rsplit_once(&setting.in_label) {
+                label = format!("{before}{after}");
+            }
+        }
+        label
     }
 
     /// The number of its runs on each instance.
@@ -107,7 +111,7 @@ impl Method {
         self.outside().and_then(|outside| outside.seeds).unwrap_or(1) as usize
     }
 
-    /// The seed of each of those.
+    /// The seed of each of its runs on an instance.
     pub(crate) fn seeds(&self) -> impl Iterator<Item = Option<u32>> + Clone + use<> {
         let has_seeds = self.outside().is_some_and(|outside| outside.seeds.is_some());
         (1..=self.run_count() as u32).map(move |seed| has_seeds.then_some(seed))
@@ -117,7 +121,7 @@ impl Method {
         seconds::at(self.time_limit.as_ref()?, n)
     }
 
-    /// Its limits on `n` jobs, where others have `usual`.
+    /// Its limits on `n` jobs. `usual` has the experiment's limits.
     pub(crate) fn limits(&self, usual: Limits, n: usize) -> Limits {
         Limits { seconds: self.own_time_limit(n).unwrap_or(usual.seconds), ..usual }
     }
@@ -155,8 +159,19 @@ impl Method {
         self.algorithm()?.backend()
     }
 
-    pub(crate) fn applies_to(&self, n: usize) -> bool {
-        self.max_n.is_none_or(|max_n| n <= max_n)
+    /// Whether the experiment runs this method on an instance.
+    pub(crate) fn applies_to(&self, outline: Outline) -> bool {
+        self.can_solve(outline) && self.max_n.is_none_or(|max_n| outline.n <= max_n)
+    }
+
+    /// The bound on the ratio that every finished run on an instance is checked against.
+    pub(crate) fn guarantee_on(&self, outline: Outline) -> Option<f64> {
+        if self.can_solve(outline) { self.guarantee } else { None }
+    }
+
+    /// An outside solver is offered every instance.
+    fn can_solve(&self, outline: Outline) -> bool {
+        self.algorithm().is_none_or(|algorithm| algorithm.applies_to(outline))
     }
 
     pub(crate) fn key(&self) -> Key {
@@ -178,5 +193,22 @@ impl Method {
                 keys::Method { command: &outside.command, params: Some(&outside.params), ..shared }
             }
         })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_instance_decides_whether_a_method_applies_and_what_it_guarantees() {
+        let h2 = Method { max_n: Some(10), ..Method::new(Solver::BuiltIn(Settings::of(Algorithm::H2)), None) };
+        let answers = |n, maintenances| {
+            let outline = Outline { n, maintenances };
+            (h2.applies_to(outline), h2.guarantee_on(outline))
+        };
+        assert_eq!(answers(10, 1), (true, Some(1.1)));
+        assert_eq!(answers(11, 1), (false, Some(1.1)));
+        assert_eq!(answers(10, 2), (false, None));
     }
 }

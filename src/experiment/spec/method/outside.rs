@@ -26,13 +26,13 @@ pub(crate) struct OutsideSolver {
     /// The seconds after the time limit in which an answer still counts.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) grace: f64,
-    /// Whether it gets SIGTERM within its grace if it has a handler, if the config says.
+    /// Whether a solver with a handler for SIGTERM gets that signal within its grace. `None` if the config is silent.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) early_sigterm: Option<bool>,
     /// Whether one process serves many runs.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) persistent: bool,
-    /// Whether its input has f as a table of steps, if the config says.
+    /// Whether the input has f as a table of steps. `None` if the config is silent.
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) duration_steps: Option<bool>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -85,7 +85,7 @@ impl OutsideSolver {
     pub(crate) fn stray_placeholders(&self) -> Vec<String> {
         let known = Vec::from_iter(self.values(0.0, self.seeds).map(|(name, _)| name));
         let is_name = |text: &&str| !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
-        // `${name}` is the shell's.
+        // `${name}` is a variable of the shell, and not a placeholder.
         let words = Vec::from_iter(self.command.iter().map(|word| word.replace("${", "")));
         let names =
             words.iter().flat_map(|word| word.split('{').skip(1)).filter_map(|rest| Some(rest.split_once('}')?.0));
@@ -116,15 +116,21 @@ impl OutsideSolver {
     /// Whether the file `name` is among the outputs of its first run.
     pub(crate) fn writes(&self, name: &str, time_limit: f64) -> bool {
         let from_folder = |name: &str| Path::new(".").join(name);
-        let is_it =
-            |output: &String| from_folder(&self.filled_in(output, time_limit, self.first_seed())) == from_folder(name);
-        self.outputs.iter().any(is_it)
+        let mut outputs = self.outputs.iter().map(|output| self.filled_in(output, time_limit, self.first_seed()));
+        outputs.any(|output| from_folder(&output) == from_folder(name))
     }
 
     /// Each placeholder with its value.
     fn values(&self, time_limit: f64, seed: Option<u32>) -> impl Iterator<Item = (&str, String)> {
-        let fixed = [("epsilon", self.epsilon), ("time_limit", Some(time_limit)), ("seed", seed.map(f64::from))];
-        fixed.into_iter().filter_map(|(name, value)| Some((name, value?.to_string()))).chain(self.params_as_text())
+        let mut values = Vec::new();
+        if let Some(epsilon) = self.epsilon {
+            values.push(("epsilon", epsilon.to_string()));
+        }
+        values.push(("time_limit", time_limit.to_string()));
+        if let Some(seed) = seed {
+            values.push(("seed", seed.to_string()));
+        }
+        values.into_iter().chain(self.params_as_text())
     }
 
     fn filled_in(&self, word: &str, time_limit: f64, seed: Option<u32>) -> String {

@@ -29,7 +29,7 @@ impl Serialize for Method {
         let shared = Stored { label, guarantee, max_n, time_limit, ..Stored::default() };
         let stored = match solver {
             Solver::BuiltIn(Settings { algorithm: _, epsilon, grid, subroutine, gap, assume_duration }) => {
-                let subroutine = Some(subroutine).filter(|&name| name != SubroutineName::default());
+                let subroutine = (subroutine != SubroutineName::default()).then_some(subroutine);
                 let solver = OutsideSolver { name: self.name().to_owned(), epsilon, ..OutsideSolver::default() };
                 Stored { solver, grid, subroutine, gap, assume_duration, ..shared }
             }

@@ -71,7 +71,7 @@ impl Witness {
         let split = Split::of((0..jobs.len()).filter(|&j| is_before[j]));
         let (load, weight_after) = (split.load(jobs), split.weight_after(jobs));
         let delay = check(problem.instance, schedule).unwrap().cost.0 - problem.undisturbed_cost;
-        assert_eq!(problem.price(split).delay, delay);
+        assert_eq!(problem.evaluate(split).delay, delay);
         Self { is_before, load, weight_after, resume: problem.resume(load), delay, is_first_optimum }
     }
 
@@ -200,7 +200,7 @@ impl Round<'_> {
             note(Checked::MoveOutsideCore);
         }
         if let Some(candidate) = &mut found.best {
-            assert_eq!(candidate.delay, problem.price(candidate.split.clone()).delay);
+            assert_eq!(candidate.delay, problem.evaluate(candidate.split.clone()).delay);
             candidate.delay = i128::MAX;
         }
         found

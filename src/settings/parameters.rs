@@ -1,4 +1,4 @@
-//! The names by which users choose settings, as flags and as keys of a config.
+//! The parameters of the built-in algorithms, as flags and as keys of a config.
 
 use std::ops::RangeInclusive;
 
@@ -63,9 +63,9 @@ impl Parameter {
     }
 }
 
-/// The settings that a user has given for one solve, whether or not its algorithm takes them.
+/// The parameters that a user has given for one solve, whether or not its algorithm takes them.
 #[derive(Clone, Copy, clap::Args)]
-pub(crate) struct Choices {
+pub(crate) struct GivenParameters {
     /// The accuracy of h1 and h2 [default: 0.1]
     #[arg(long, value_parser = within(Options::EPSILONS), allow_negative_numbers = true)]
     pub(crate) epsilon: Option<f64>,
@@ -80,9 +80,13 @@ pub(crate) struct Choices {
     pub(crate) gap: Option<f64>,
 }
 
-impl Choices {
+impl GivenParameters {
     pub(crate) fn given(self) -> impl Iterator<Item = Parameter> {
-        let are_given = [self.epsilon.is_some(), self.grid.is_some(), self.subroutine.is_some(), self.gap.is_some()];
-        Parameter::ALL.into_iter().zip(are_given).filter_map(|(parameter, is_given)| is_given.then_some(parameter))
+        Parameter::ALL.into_iter().filter(move |parameter| match parameter {
+            Parameter::Epsilon => self.epsilon.is_some(),
+            Parameter::Grid => self.grid.is_some(),
+            Parameter::Subroutine => self.subroutine.is_some(),
+            Parameter::Gap => self.gap.is_some(),
+        })
     }
 }

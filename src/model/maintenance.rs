@@ -1,0 +1,38 @@
+//! A maintenance: when it may start, and how long it lasts.
+
+use super::duration::{DurationError, DurationFn};
+use super::number::Amount;
+
+/// A maintenance that starts at a time t from S to S′, and lasts f(load before it, t).
+#[derive(Clone, Debug)]
+pub(crate) struct Maintenance {
+    /// S.
+    pub(crate) start: Amount,
+    /// S′, which equals S if the start is fixed.
+    pub(crate) latest_start: Amount,
+    /// f.
+    pub(crate) duration: DurationFn,
+}
+
+impl Maintenance {
+    /// S′, if the maintenance has a window and not a fixed start.
+    #[cfg(feature = "cli")]
+    pub(crate) fn window_end(&self) -> Option<Amount> {
+        (self.latest_start > self.start).then_some(self.latest_start)
+    }
+
+    /// When the maintenance starts after `load`. Starting later than necessary never helps.
+    pub(crate) fn start_after(&self, load: Amount) -> Amount {
+        load.max(self.start)
+    }
+
+    /// The two arguments of f after `load`: the load and the start.
+    pub(crate) fn arguments_after(&self, load: Amount) -> [Amount; 2] {
+        [load, self.start_after(load)]
+    }
+
+    /// How long the maintenance lasts after `load`.
+    pub(crate) fn duration_after(&self, load: Amount) -> Result<Amount, DurationError> {
+        self.duration.at_with_start(load, self.start_after(load))
+    }
+}
