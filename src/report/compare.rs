@@ -14,66 +14,107 @@ use crate::suggest::name_of;
 
 const MAX_LISTED: usize = 20;
 
-/// Whether `b` lost a proof, a finish or a schedule that `a` had, or costs more.
-fn is_worse(a: &Row, b: &Row) -> bool {
-    let standing = |row: &Row| row.status().min(RunStatus::Timeout);
-    standing(b) > standing(a) || a.objective().is_some_and(|before| b.objective().is_none_or(|after| after > before))
+/// One run, as the two folders have it.
+struct Pair<'a> {
+    before: Row<'a>,
+    after: Row<'a>,
 }
 
-/// The differences as text, and whether any result in `b` is worse. Time alone never makes one worse.
+/// The differences as text, and whether any result in `b` is worse. A longer time alone never makes a result worse.
 pub(crate) fn compare(a: &Results, b: &Results) -> Result<(String, bool)> {
-    // By name, so that a solver whose command has moved is still matched; the hash then vouches for the instance.
-    let identity = |row: &Row| (row.recipe.key(), row.method.title(), row.run.seed);
-    let mut earlier: HashMap<_, Row> =
-        a.rows().filter(|row| row.record.is_some()).map(|row| (identity(&row), row)).collect();
-    let later: Vec<Row> = b.rows().filter(|row| row.record.is_some()).collect();
-    let pairs: Vec<(Row, Row)> = later.iter().filter_map(|row| Some((earlier.remove(&identity(row))?, *row))).collect();
-    ensure!(!pairs.is_empty(), "the two folders have no run in common");
-    for (before, after) in &pairs {
-        let hashes = before
-            .record
-            .and_then(|record| record.instance_hash)
-            .zip(after.record.and_then(|record| record.instance_hash));
-        ensure!(hashes.is_none_or(|(a, b)| a == b), "the two folders hold different data for {}", after.recipe.name());
-    }
+    let (pairs, only_in_a) = common_runs(a, b)?;
+    let only_in_b = done_rows(b).count() - pairs.len();
+    let mut text = format!("{} runs in common, {only_in_a} only in A, {only_in_b} only in B\n", pairs.len());
 
-    let (mut worse, mut better, mut other, mut times) =
-        (Vec::new(), Vec::new(), Vec::new(), BTreeMap::<usize, Vec<f64>>::new());
-    for (before, after) in &pairs {
-        let outcome = |row: &Row| {
-            format!("{}{}", name_of(&row.status()), row.objective().map_or(String::new(), |cost| format!(" {cost}")))
-        };
-        if outcome(before) != outcome(after) {
-            let list = if is_worse(before, after) {
-                &mut worse
-            } else if is_worse(after, before) {
-                &mut better
-            } else {
-                &mut other
-            };
-            list.push(format!("{}: {} -> {}", printable(&b.plan.describe(after.run)), outcome(before), outcome(after)));
+    let (mut worse, mut better, mut other) = (Vec::new(), Vec::new(), Vec::new());
+    for Pair { before, after } in &pairs {
+        let (old, new) = (outcome(before), outcome(after));
+        if old == new {
+            continue;
         }
-        times
-            .entry(after.run.method)
-            .or_default()
-            .extend(charged_seconds(after).zip(charged_seconds(before)).map(|(b, a)| (b / a).ln()));
+        let change = format!("{}: {old} -> {new}", printable(&b.plan.describe(after.run)));
+        if is_worse(before, after) {
+            worse.push(change);
+        } else if is_worse(after, before) {
+            better.push(change);
+        } else {
+            other.push(change);
+        }
     }
-    let mut text = format!(
-        "{} runs in common, {} only in A, {} only in B\n",
-        pairs.len(),
-        earlier.len(),
-        later.len() - pairs.len()
-    );
-    for (title, changes) in [("worse in B", &worse), ("better in B", &better), ("failed in another way", &other)] {
-        writeln!(text, "{title}: {}", changes.len())?;
-        changes.iter().take(MAX_LISTED).try_for_each(|change| writeln!(text, "  {change}"))?;
-        if changes.len() > MAX_LISTED {
-            writeln!(text, "  and {} more", changes.len() - MAX_LISTED)?;
+    write_changes(&mut text, "worse in B", &worse)?;
+    write_changes(&mut text, "better in B", &better)?;
+    write_changes(&mut text, "failed in another way", &other)?;
+    write_time_ratios(&mut text, b, &pairs)?;
+    Ok((text, !worse.is_empty()))
+}
+
+fn done_rows(results: &Results) -> impl Iterator<Item = Row<'_>> {
+    results.rows().filter(|row| row.record.is_some())
+}
+
+/// The runs that both folders have, and the number of runs that only `a` has.
+fn common_runs<'a>(a: &'a Results, b: &'a Results) -> Result<(Vec<Pair<'a>>, usize)> {
+    // Runs are matched by name, so that a solver is still matched after its command has moved. The hashes then show
+    // that the instances are the same.
+    let identity = |row: &Row| (row.recipe.key(), row.method.title(), row.run.seed);
+    let mut unmatched: HashMap<_, Row> = done_rows(a).map(|row| (identity(&row), row)).collect();
+    let mut pairs = Vec::new();
+    for after in done_rows(b) {
+        let Some(before) = unmatched.remove(&identity(&after)) else { continue };
+        let hash = |row: &Row| row.record?.instance_hash;
+        if let (Some(old), Some(new)) = (hash(&before), hash(&after)) {
+            ensure!(old == new, "the two folders hold different data for {}", after.recipe.name());
+        }
+        pairs.push(Pair { before, after });
+    }
+    ensure!(!pairs.is_empty(), "the two folders have no run in common");
+    Ok((pairs, unmatched.len()))
+}
+
+/// A run's status, with its cost if it has a schedule.
+fn outcome(row: &Row) -> String {
+    let status = name_of(&row.status());
+    match row.objective() {
+        Some(cost) => format!("{status} {cost}"),
+        None => status,
+    }
+}
+
+/// Whether `b` costs more than `a`, or lacks a proof, a finish or a schedule that `a` has.
+fn is_worse(a: &Row, b: &Row) -> bool {
+    // Statuses are ordered from the best, and all ways of not finishing count as equally bad.
+    let standing = |row: &Row| row.status().min(RunStatus::Timeout);
+    let has_worse_schedule = match (a.objective(), b.objective()) {
+        (Some(before), Some(after)) => after > before,
+        (Some(_), None) => true,
+        (None, _) => false,
+    };
+    standing(b) > standing(a) || has_worse_schedule
+}
+
+fn write_changes(text: &mut String, title: &str, changes: &[String]) -> Result<()> {
+    writeln!(text, "{title}: {}", changes.len())?;
+    for change in changes.iter().take(MAX_LISTED) {
+        writeln!(text, "  {change}")?;
+    }
+    if changes.len() > MAX_LISTED {
+        writeln!(text, "  and {} more", changes.len() - MAX_LISTED)?;
+    }
+    Ok(())
+}
+
+fn write_time_ratios(text: &mut String, b: &Results, pairs: &[Pair]) -> Result<()> {
+    let mut log_ratios_by_method = BTreeMap::<usize, Vec<f64>>::new();
+    for Pair { before, after } in pairs {
+        let log_ratios = log_ratios_by_method.entry(after.run.method).or_default();
+        if let (Some(old), Some(new)) = (charged_seconds(before), charged_seconds(after)) {
+            log_ratios.push((new / old).ln());
         }
     }
     writeln!(text, "time in B over time in A, as a geometric mean:")?;
-    for (method, logs) in times {
-        writeln!(text, "  {:.2}  {}", mean(logs).unwrap_or_default().exp(), printable(&b.methods()[method].title()))?;
+    for (method, log_ratios) in log_ratios_by_method {
+        let ratio = mean(log_ratios).unwrap_or_default().exp();
+        writeln!(text, "  {ratio:.2}  {}", printable(&b.methods()[method].title()))?;
     }
-    Ok((text, !worse.is_empty()))
+    Ok(())
 }

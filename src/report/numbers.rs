@@ -7,25 +7,40 @@ pub(super) fn scientific(value: f64) -> String {
 
 /// At least three significant digits, without an exponent.
 pub(super) fn three_digits(value: f64) -> String {
-    let decimals = if value > 0.0 { (2.0 - (value * 1.0005).log10().floor()).clamp(0.0, 9.0) } else { 0.0 };
-    format!("{value:.*}", decimals as usize)
+    /// A value such as 9.996 is printed as 10.0, so it needs only the decimals of the next power of ten.
+    const ROUNDING_UP: f64 = 1.0005;
+    const MAX_DECIMALS: f64 = 9.0;
+    let decimals = if value > 0.0 {
+        let exponent = (value * ROUNDING_UP).log10().floor();
+        (2.0 - exponent).clamp(0.0, MAX_DECIMALS) as usize
+    } else {
+        0
+    };
+    format!("{value:.decimals$}")
 }
 
-/// A share that is in percent already. Only all or none are shown as 100 or 0.
+/// `value`, rounded to so many significant `digits`.
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
+    format!("{value:.*e}", digits - 1).parse().unwrap_or(value)
+}
+
+/// A share that is in percent already. Rounding never turns a share into 0 or 100.
 pub(super) fn share(value: f64) -> String {
-    format!("{:.1}", if value > 0.0 && value < 100.0 { value.clamp(0.1, 99.9) } else { value })
+    let shown = if value > 0.0 && value < 100.0 { value.clamp(0.1, 99.9) } else { value };
+    format!("{shown:.1}")
 }
 
-/// For a column: three digits, and an exponent only where the zeros could not be counted.
+/// A gap for a column: three digits, with an exponent only where there would be too many zeros to count.
 pub(super) fn gap_in_percent(gap: f64) -> String {
     if gap < 1e-6 { scientific(100.0 * gap) } else { three_digits(100.0 * gap) }
 }
 
-/// For a sentence: three significant digits, as `0.498%`, with no zeros at the end.
+/// A share for a sentence: three significant digits, as `0.498%`, with no zeros at the end.
 pub(crate) fn percent(share: f64) -> String {
-    let rounded: f64 = format!("{:.2e}", 100.0 * share).parse().unwrap_or(f64::NAN);
-    // Just under the whole is not the whole.
-    format!("{}%", if rounded == 100.0 && share < 1.0 { 99.9 } else { rounded })
+    let percent = rounded(100.0 * share, 3);
+    // A share just under 1 must not read as 100%.
+    let shown = if percent == 100.0 && share < 1.0 { 99.9 } else { percent };
+    format!("{shown}%")
 }
 
 pub(super) fn p_value(p: f64) -> String {
@@ -35,5 +50,8 @@ pub(super) fn p_value(p: f64) -> String {
 /// `p = 0.031` or `p < 0.001`.
 pub(super) fn p_clause(p: f64) -> String {
     let value = p_value(p);
-    value.strip_prefix('<').map_or(format!("p = {value}"), |limit| format!("p < {limit}"))
+    match value.strip_prefix('<') {
+        Some(limit) => format!("p < {limit}"),
+        None => format!("p = {value}"),
+    }
 }

@@ -33,15 +33,10 @@ pub(super) fn render(
     let mut templates = Environment::new();
     // The ending .html turns on escaping for every value.
     templates.add_template("page.html", include_str!("page.html"))?;
-    let chart = |Chart { name, title, notes, svg, width }: &Chart| {
-        context! { name, title, notes, width => width.0, data => Value::from_safe_string(BASE64_STANDARD.encode(svg)) }
-    };
-    let failed = || results.rows().filter(|row| row.record.is_some() && !row.status().is_finished());
-    let failure = |row: Row| {
-        let error = row.record.and_then(|record| record.error.as_deref());
-        context! { instance => row.recipe.name(), method => title(&row), status => name_of(&row.status()), error }
-    };
-    let (experiment, (verdicts, method)) = (&results.plan.experiment, verdicts(results, contest));
+
+    let experiment = &results.plan.experiment;
+    let (verdicts, method) = verdicts(results, contest);
+    let unfinished = || results.rows().filter(|row| row.record.is_some() && !row.status().is_finished());
     Ok(templates.get_template("page.html")?.render(context! {
         name => experiment.name,
         seed => experiment.seed,
@@ -49,41 +44,59 @@ pub(super) fn render(
         verdicts,
         method,
         findings => findings(results),
-        charts => charts.iter().map(chart).collect::<Vec<_>>(),
+        charts => Vec::from_iter(charts.iter().map(chart_context)),
         tables => Vec::from_iter(tables.iter().map(|table| table.with_gaps(Gaps::Percent))),
         worst => worst_runs(folder, results),
-        failures => failed().take(MAX_FAILURES).map(failure).collect::<Vec<_>>(),
-        failure_count => failed().count(),
+        failures => Vec::from_iter(unfinished().take(MAX_FAILURES).map(failure_context)),
+        failure_count => unfinished().count(),
         provenances => results.provenances,
     })?)
 }
 
+fn chart_context(chart: &Chart) -> Value {
+    let Chart { name, title, notes, svg, width } = chart;
+    let data = Value::from_safe_string(BASE64_STANDARD.encode(svg));
+    context! { name, title, notes, width => width.0, data }
+}
+
+fn failure_context(row: Row) -> Value {
+    let error = row.record.and_then(|record| record.error.as_deref());
+    context! { instance => row.recipe.name(), method => title(&row), status => name_of(&row.status()), error }
+}
+
+/// For each algorithm, the runs with the largest gaps, each on a different instance.
 fn worst_runs(folder: &Path, results: &Results) -> Vec<Value> {
     let mut worst = Vec::new();
     for curve in curves(results) {
         let rows = curve.iter().flat_map(|&method| results.rows_by(method));
-        let mut gaps = Vec::from_iter(rows.filter_map(|row| Some((row.gap().filter(|&gap| gap > 0.0)?, row))));
-        gaps.sort_by(|a, b| b.0.total_cmp(&a.0).then(a.1.run.instance.cmp(&b.1.run.instance)));
-        let mut instances = HashSet::new();
-        let distinct = gaps.into_iter().filter(|(_, row)| instances.insert(row.run.instance));
-        worst.extend(distinct.take(WORST_PER_ALGORITHM).map(|(gap, row)| {
-            let mark = if row.reference.is_some_and(|reference| reference.is_optimum) { "" } else { "†" };
-            let export = format!("wldmt export {} {}", shell(&folder.to_string_lossy()), results.plan.key(row.run));
-            let (text, command) = (
-                Cell::number(Some(gap), gap_in_percent).text + mark,
-                format!("{export} | {}", solver_command(results, &row)),
-            );
-            context! { instance => row.recipe.name(), method => title(&row), gap, text, command }
-        }));
+        let mut gaps = Vec::from_iter(rows.filter_map(|row| Some((row.gap()?, row))).filter(|&(gap, _)| gap > 0.0));
+        gaps.sort_by(|(gap_a, a), (gap_b, b)| gap_b.total_cmp(gap_a).then(a.run.instance.cmp(&b.run.instance)));
+
+        let mut seen_instances = HashSet::new();
+        gaps.retain(|(_, row)| seen_instances.insert(row.run.instance));
+        for (gap, row) in gaps.into_iter().take(WORST_PER_ALGORITHM) {
+            worst.push(worst_run_context(folder, results, &row, gap));
+        }
     }
     worst
 }
 
-fn title(row: &Row) -> String {
-    row.method.title() + &row.run.seed.map_or(String::new(), |seed| format!(", seed {seed}"))
+fn worst_run_context(folder: &Path, results: &Results, row: &Row, gap: f64) -> Value {
+    let mark = if row.reference.is_some_and(|reference| reference.is_optimum) { "" } else { "†" };
+    let text = Cell::number(Some(gap), gap_in_percent).text + mark;
+    let export = format!("wldmt export {} {}", shell(&folder.to_string_lossy()), results.plan.key(row.run));
+    let command = format!("{export} | {}", solver_command(results, row));
+    context! { instance => row.recipe.name(), method => title(row), gap, text, command }
 }
 
-/// What follows `wldmt export` to do a run again.
+fn title(row: &Row) -> String {
+    match row.run.seed {
+        Some(seed) => format!("{}, seed {seed}", row.method.title()),
+        None => row.method.title(),
+    }
+}
+
+/// The command that repeats a run, given the output of `wldmt export`.
 fn solver_command(results: &Results, row: &Row) -> String {
     match &row.method.solver {
         Solver::BuiltIn(settings) => format!("wldmt solve - {}", settings.flags()),

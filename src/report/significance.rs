@@ -5,22 +5,29 @@ use std::f64::consts::SQRT_2;
 /// Up to this many differences other than 0, Wilcoxon's test counts all patterns of signs.
 pub(super) const MAX_EXACT_DIFFERENCES: usize = 50;
 
-/// A test of paired differences: the evidence that they are negative and that they are positive, and the two-sided p.
+/// A test of paired differences. It returns the evidence that they are negative and the evidence that they are
+/// positive, and then the two-sided p.
 pub(super) type PairedTest = fn(&[f64]) -> ([f64; 2], f64);
 
 /// The exact sign test, without the zeros. Its evidence is the number of differences of each sign.
 pub(super) fn sign_test(differences: &[f64]) -> ([f64; 2], f64) {
     let [negative, positive] = count_signs(differences);
     let n = (negative + positive) as f64;
-    let chance =
-        |k: f64| (libm::lgamma(n + 1.0) - libm::lgamma(k + 1.0) - libm::lgamma(n - k + 1.0) - n * 2_f64.ln()).exp();
+    // The binomial probability of k heads in n tosses. Logarithms keep the factorials from overflowing.
+    let chance = |k: f64| (ln_factorial(n) - ln_factorial(k) - ln_factorial(n - k) - n * 2_f64.ln()).exp();
     let tail: f64 = (0..=negative.min(positive)).map(|k| chance(k as f64)).sum();
     ([negative as f64, positive as f64], (2.0 * tail).min(1.0))
 }
 
+fn ln_factorial(n: f64) -> f64 {
+    libm::lgamma(n + 1.0)
+}
+
 /// The numbers of negative and of positive `differences`.
 pub(super) fn count_signs(differences: &[f64]) -> [usize; 2] {
-    [-1.0, 1.0].map(|sign| differences.iter().filter(|&difference| difference * sign > 0.0).count())
+    let negative = differences.iter().filter(|&&difference| difference < 0.0).count();
+    let positive = differences.iter().filter(|&&difference| difference > 0.0).count();
+    [negative, positive]
 }
 
 /// The rank of each value, from 1 for the least, with ties sharing their mean rank.
@@ -28,8 +35,9 @@ pub(super) fn ranks(values: &[f64]) -> Vec<f64> {
     let mut sorted = values.to_vec();
     sorted.sort_by(f64::total_cmp);
     let rank = |value: &f64| {
-        (sorted.partition_point(|other| other < value) + sorted.partition_point(|other| other <= value) + 1) as f64
-            / 2.0
+        let first_rank = sorted.partition_point(|other| other < value) + 1;
+        let last_rank = sorted.partition_point(|other| other <= value);
+        (first_rank + last_rank) as f64 / 2.0
     };
     values.iter().map(rank).collect()
 }
@@ -38,56 +46,82 @@ pub(super) fn ranks(values: &[f64]) -> Vec<f64> {
 pub(super) fn wilcoxon(differences: &[f64]) -> ([f64; 2], f64) {
     let signed: Vec<f64> = differences.iter().copied().filter(|&difference| difference != 0.0).collect();
     let ranks = ranks(&Vec::from_iter(signed.iter().map(|difference| difference.abs())));
-    let sum_of = |sign: f64| {
-        ranks.iter().zip(&signed).filter(|&(_, value)| value * sign > 0.0).fold(0.0, |sum, (rank, _)| sum + rank)
-    };
-    let (sums, squares) = ([-1.0, 1.0].map(sum_of), ranks.iter().map(|rank| rank * rank).sum::<f64>());
-    if signed.len() > MAX_EXACT_DIFFERENCES {
-        return (sums, libm::erfc((sums[0] - sums[1]).abs() / squares.sqrt() / SQRT_2));
-    }
-    // The chance of each doubled rank sum up to the smaller one, if signs are random.
-    let mut chances = vec![0.0; (2.0 * sums[0].min(sums[1])) as usize + 1];
-    chances[0] = 1.0;
-    for step in ranks.iter().map(|rank| (2.0 * rank) as usize) {
-        for sum in (0..chances.len()).rev() {
-            chances[sum] = (chances[sum] + sum.checked_sub(step).map_or(0.0, |less| chances[less])) / 2.0;
+    let (mut negative_sum, mut positive_sum) = (0.0_f64, 0.0_f64);
+    for (&difference, rank) in signed.iter().zip(&ranks) {
+        if difference < 0.0 {
+            negative_sum += rank;
+        } else if difference > 0.0 {
+            positive_sum += rank;
         }
     }
-    (sums, (2.0 * chances.iter().sum::<f64>()).min(1.0))
+
+    let p = if signed.len() <= MAX_EXACT_DIFFERENCES {
+        (2.0 * chance_of_rank_sum_up_to(negative_sum.min(positive_sum), &ranks)).min(1.0)
+    } else {
+        let variance: f64 = ranks.iter().map(|rank| rank * rank).sum();
+        let z = (negative_sum - positive_sum).abs() / variance.sqrt();
+        libm::erfc(z / SQRT_2)
+    };
+    ([negative_sum, positive_sum], p)
 }
 
-/// Holm's correction of a family of p-values, in their own order.
+/// The chance that the ranks of one sign sum to at most `limit`, if each of `ranks` gets a random sign.
+fn chance_of_rank_sum_up_to(limit: f64, ranks: &[f64]) -> f64 {
+    // Tied ranks may end in a half, so `chances` is indexed by twice the sum.
+    let doubled = |rank: f64| (2.0 * rank) as usize;
+    let mut chances = vec![0.0; doubled(limit) + 1];
+    chances[0] = 1.0;
+    for &rank in ranks {
+        let step = doubled(rank);
+        for sum in (0..chances.len()).rev() {
+            let with_this_rank = if sum >= step { chances[sum - step] } else { 0.0 };
+            chances[sum] = (chances[sum] + with_this_rank) / 2.0;
+        }
+    }
+    chances.iter().sum()
+}
+
+/// Holm's correction of a family of p-values. The corrected values are in the order of `p_values`.
 pub(super) fn holm(p_values: &[f64]) -> Vec<f64> {
     let mut order = Vec::from_iter(0..p_values.len());
     order.sort_by(|&a, &b| p_values[a].total_cmp(&p_values[b]));
-    let (mut corrected, mut highest) = (p_values.to_vec(), 0.0_f64);
-    for (place, index) in order.into_iter().enumerate() {
-        highest = highest.max(p_values[index] * (p_values.len() - place) as f64).min(1.0);
+    let mut corrected = p_values.to_vec();
+    let mut highest = 0.0_f64;
+    for (tests_done, index) in order.into_iter().enumerate() {
+        let tests_left = p_values.len() - tests_done;
+        highest = highest.max(p_values[index] * tests_left as f64).min(1.0);
         corrected[index] = highest;
     }
     corrected
 }
 
-/// The p-value of Friedman's test, from the algorithms' ranks in each block, unless all tie everywhere.
+/// The p-value of Friedman's test, from the algorithms' ranks in each block. There is none if all tie in every block.
 pub(super) fn friedman(blocks: &[Vec<f64>]) -> Option<f64> {
-    let count = blocks.first()?.len();
-    let middle = (count + 1) as f64 / 2.0;
-    let between: f64 =
-        (0..count).map(|column| blocks.iter().map(|ranks| ranks[column] - middle).sum::<f64>().powi(2)).sum();
-    let within: f64 = blocks.iter().flatten().map(|rank| (rank - middle).powi(2)).sum();
-    (within > 0.0).then(|| chi_squared_tail((count - 1) as f64 * between / within, count - 1))
+    let algorithms = blocks.first()?.len();
+    let mean_rank = (algorithms + 1) as f64 / 2.0;
+    let deviation = |algorithm: usize| blocks.iter().map(|ranks| ranks[algorithm] - mean_rank).sum::<f64>();
+    let between: f64 = (0..algorithms).map(|algorithm| deviation(algorithm).powi(2)).sum();
+    let within: f64 = blocks.iter().flatten().map(|rank| (rank - mean_rank).powi(2)).sum();
+    if within == 0.0 {
+        return None;
+    }
+    let degrees = algorithms - 1;
+    Some(chi_squared_tail(degrees as f64 * between / within, degrees))
 }
 
+/// The chance that a χ² variable exceeds `value`. For whole `degrees` of freedom, this is a finite series.
 fn chi_squared_tail(value: f64, degrees: usize) -> f64 {
     if value == 0.0 {
         return 1.0;
     }
-    let (half, odd) = (value / 2.0, (degrees % 2) as f64);
+    let half = value / 2.0;
+    let (start, first_power) = if degrees % 2 == 1 { (libm::erfc(half.sqrt()), 0.5) } else { (0.0, 0.0) };
     let term = |index: usize| {
-        let power = index as f64 + odd / 2.0;
-        (power * half.ln() - half - libm::lgamma(power + 1.0)).exp()
+        let power = index as f64 + first_power;
+        (power * half.ln() - half - ln_factorial(power)).exp()
     };
-    (odd * libm::erfc(half.sqrt()) + (0..degrees / 2).map(term).sum::<f64>()).min(1.0)
+    let series: f64 = (0..degrees / 2).map(term).sum();
+    (start + series).min(1.0)
 }
 
 #[cfg(test)]
