@@ -1,10 +1,21 @@
 //! Axes that can show any data: an exact zero beside values of 10⁻⁹, a single value, or none.
 
 use super::text::shortened;
+use crate::report::numbers::rounded;
 
 const MAX_TICKS: usize = 8;
 /// The share of a logarithmic axis that sets zero apart.
 const ZERO_BAND: f64 = 0.13;
+/// The place of zero within that band.
+const ZERO_PLACE: f64 = 0.4 * ZERO_BAND;
+/// The space beyond the data at each end of an axis, as a share of the data's range.
+const PADDING: f64 = 0.05;
+/// The greatest width of a tick's label on a named scale.
+const MAX_NAME_WIDTH: f64 = 110.0;
+/// Ticks on a logarithmic axis are at most this many decades apart.
+const MAX_STRIDE: i32 = 39;
+/// If a logarithmic axis reaches this exponent or its negative, the labels are powers of ten.
+const MAX_PLAIN_EXPONENT: f64 = 4.5;
 
 /// A value and its label.
 pub(super) type Tick = (f64, String);
@@ -12,7 +23,7 @@ pub(super) type Tick = (f64, String);
 #[derive(Clone, PartialEq)]
 pub(in crate::report) enum Scale {
     Linear,
-    /// The values 0, 1 and so on stand for these.
+    /// The values 0, 1 and so on stand for these names.
     Named(Vec<String>),
     /// Zeros, if there are any, get a place of their own below a break.
     Log,
@@ -24,53 +35,50 @@ pub(in crate::report) struct Axis {
     scale: Scale,
     /// The ends; on a logarithmic scale, their exponents.
     ends: (f64, f64),
+    /// Whether the scale is logarithmic and the data has a zero.
     has_zero: bool,
-    has_positive: bool,
-    /// The values that the data has, if they are few and round, as sizes are.
+    /// Whether the data has a value that lies between the ends. On a logarithmic scale, a zero does not.
+    has_range: bool,
+    /// The values that the data has, if they are few and round, as sizes are. They are the first choice for ticks.
     own_values: Vec<f64>,
 }
 
 impl Axis {
     pub(in crate::report) fn fitting(label: &str, scale: Scale, values: impl IntoIterator<Item = f64>) -> Self {
         let values: Vec<f64> = values.into_iter().filter(|value| value.is_finite()).collect();
-        let has_zero = scale == Scale::Log && values.iter().any(|&value| value <= 0.0);
-        let placed = values
-            .iter()
-            .map(|&value| if scale == Scale::Log { value.log10() } else { value })
-            .filter(|value| value.is_finite());
-        let range = placed.fold(None, |range: Option<(f64, f64)>, value| {
-            Some(range.map_or((value, value), |(low, high)| (low.min(value), high.max(value))))
-        });
-        let (low, high) = range.unwrap_or((0.0, 0.0));
+        let is_log = scale == Scale::Log;
+        let coordinate = |&value: &f64| if is_log { value.log10() } else { value };
+        let coordinates = Vec::from_iter(values.iter().map(coordinate).filter(|value| value.is_finite()));
+        let low = coordinates.iter().copied().reduce(f64::min).unwrap_or(0.0);
+        let high = coordinates.iter().copied().reduce(f64::max).unwrap_or(0.0);
         let padding = match scale {
-            Scale::Log => (0.05 * (high - low)).max(0.1 - (high - low) / 2.0),
+            // A logarithmic axis covers at least a fifth of a decade.
+            Scale::Log => (PADDING * (high - low)).max(0.1 - (high - low) / 2.0),
             Scale::Named(_) => 0.4,
-            Scale::Linear if high > low => 0.05 * (high - low),
+            Scale::Linear if high > low => PADDING * (high - low),
             Scale::Linear => (0.1 * high.abs()).max(1.0),
         };
-        let mut own_values = Vec::from_iter(values.iter().copied().filter(|&value| scale == Scale::Log && value > 0.0));
-        own_values.sort_by(f64::total_cmp);
-        own_values.dedup();
-        if own_values.len() > MAX_TICKS || own_values.iter().any(|value| format!("{value:.2e}").parse() != Ok(*value)) {
-            own_values.clear();
-        }
         Self {
-            own_values,
             label: label.to_owned(),
             scale,
             ends: (low - padding, high + padding),
-            has_zero,
-            has_positive: range.is_some(),
+            has_zero: is_log && values.iter().any(|&value| value <= 0.0),
+            has_range: !coordinates.is_empty(),
+            own_values: if is_log { few_round_values(&values) } else { Vec::new() },
         }
     }
 
     /// The place of `value`, from 0 to 1.
     pub(super) fn place(&self, value: f64) -> f64 {
-        let along = |value: f64| (value - self.ends.0) / (self.ends.1 - self.ends.0);
-        match (&self.scale, self.break_place()) {
-            (Scale::Linear | Scale::Named(_), _) => along(value),
-            _ if value <= 0.0 => 0.4 * ZERO_BAND,
-            (Scale::Log, from) => from.unwrap_or(0.0) + (1.0 - from.unwrap_or(0.0)) * along(value.log10()),
+        let (low, high) = self.ends;
+        let share = |coordinate: f64| (coordinate - low) / (high - low);
+        match self.scale {
+            Scale::Linear | Scale::Named(_) => share(value),
+            Scale::Log if value <= 0.0 => ZERO_PLACE,
+            Scale::Log => {
+                let start = self.break_place().unwrap_or(0.0);
+                start + (1.0 - start) * share(value.log10())
+            }
         }
     }
 
@@ -79,73 +87,113 @@ impl Axis {
         self.has_zero.then_some(ZERO_BAND)
     }
 
-    /// As many ticks as have room along `length`, where a label takes `room`. Data with few round values are their own.
+    /// As many ticks as fit along `length`. `room` gives the length that a label takes.
     pub(super) fn ticks(&self, length: f64, room: impl Fn(&str) -> f64) -> Vec<Tick> {
-        let is_apart =
-            |a: &Tick, b: &Tick| (self.place(b.0) - self.place(a.0)) * length >= (room(&a.1) + room(&b.1)) / 2.0;
-        let zero = Vec::from_iter(self.has_zero.then(|| (0.0, "0".to_owned())));
-        let thinned = |ticks: Vec<Tick>| {
-            ticks.into_iter().fold(zero.clone(), |mut kept, tick| {
-                kept.extend(kept.last().is_none_or(|last| is_apart(last, &tick)).then_some(tick));
-                kept
-            })
+        let are_apart = |(a, a_label): &Tick, (b, b_label): &Tick| {
+            (self.place(*b) - self.place(*a)) * length >= (room(a_label) + room(b_label)) / 2.0
         };
-        if let Scale::Named(names) = &self.scale {
-            let places = (0_u32..).map(f64::from).zip(names.iter().map(|name| shortened(name, 110.0)));
-            return thinned(places.filter(|(place, _)| (self.ends.0..=self.ends.1).contains(place)).collect());
+        let fit = |ticks: &Vec<Tick>| ticks.len() <= MAX_TICKS && ticks.array_windows().all(|[a, b]| are_apart(a, b));
+        let candidates = match &self.scale {
+            Scale::Named(names) => self.named_ticks(names),
+            _ if self.has_range => self.first_ticks_that(fit).unwrap_or_default(),
+            _ => Vec::new(),
+        };
+
+        let mut ticks = Vec::new();
+        if self.has_zero {
+            ticks.push((0.0, "0".to_owned()));
         }
-        let own = Vec::from_iter(self.own_values.iter().map(|&value| (value, self.label_of(value))));
-        let decades = if self.scale == Scale::Log { self.ends.1 - self.ends.0 } else { 0.0 };
-        let even = (2..=MAX_TICKS).rev().filter(|_| decades < 1.0).map(|most| self.evenly(most as f64));
-        let by_decades =
-            [(&[1.0, 2.0, 5.0][..], 1), (&[1.0, 3.0], 1)].into_iter().chain((1..40).map(|stride| (&[1.0][..], stride)));
-        let by_decades = by_decades.filter(|_| decades > 0.0).map(|(factors, stride)| self.in_decades(factors, stride));
-        let mut choices = Some(own).filter(|own| !own.is_empty()).into_iter().chain(even).chain(by_decades);
-        let fitting =
-            choices.find(|ticks| ticks.len() <= MAX_TICKS && ticks.array_windows().all(|[a, b]| is_apart(a, b)));
-        thinned(fitting.filter(|_| self.has_positive).unwrap_or_default())
+        for tick in candidates {
+            if ticks.last().is_none_or(|last| are_apart(last, &tick)) {
+                ticks.push(tick);
+            }
+        }
+        ticks
+    }
+
+    fn named_ticks(&self, names: &[String]) -> Vec<Tick> {
+        let (low, high) = self.ends;
+        let ticks = names.iter().enumerate().map(|(index, name)| (index as f64, shortened(name, MAX_NAME_WIDTH)));
+        ticks.filter(|(value, _)| (low..=high).contains(value)).collect()
+    }
+
+    /// Tries the data's own values, then even steps, and then steps by decades, each from the finest to the coarsest.
+    fn first_ticks_that(&self, fit: impl Fn(&Vec<Tick>) -> bool) -> Option<Vec<Tick>> {
+        let own = Vec::from_iter(self.own_values.iter().map(|&value| self.log_tick(value)));
+        if !own.is_empty() && fit(&own) {
+            return Some(own);
+        }
+
+        let even_steps = || (2..=MAX_TICKS).rev().map(|most| self.evenly(most as f64)).find(&fit);
+        if self.scale != Scale::Log {
+            return even_steps();
+        }
+        let (low, high) = self.ends;
+        let is_within_a_decade = high - low < 1.0;
+        if is_within_a_decade && let Some(ticks) = even_steps() {
+            return Some(ticks);
+        }
+
+        let within_decades = [self.in_decades(&[1.0, 2.0, 5.0], 1), self.in_decades(&[1.0, 3.0], 1)];
+        let whole_decades = (1..=MAX_STRIDE).map(|stride| self.in_decades(&[1.0], stride));
+        within_decades.into_iter().chain(whole_decades).find(&fit)
     }
 
     /// At most about `most` multiples of a round step.
     fn evenly(&self, most: f64) -> Vec<Tick> {
-        let (low, high) =
-            if self.scale == Scale::Log { (10_f64.powf(self.ends.0), 10_f64.powf(self.ends.1)) } else { self.ends };
+        let is_log = self.scale == Scale::Log;
+        let (low, high) = if is_log { (10_f64.powf(self.ends.0), 10_f64.powf(self.ends.1)) } else { self.ends };
         let magnitude = 10_f64.powf(((high - low) / most).log10().floor());
-        let step =
-            [1.0, 2.0, 5.0].into_iter().map(|factor| factor * magnitude).find(|step| (high - low) / step <= most);
-        let step = step.unwrap_or(10.0 * magnitude);
+        let steps = [1.0, 2.0, 5.0].map(|factor| factor * magnitude);
+        let step = steps.into_iter().find(|step| (high - low) / step <= most).unwrap_or(10.0 * magnitude);
+
         let decimals = (-step.log10().floor()).max(0.0) as usize;
-        let values = ((low / step).ceil() as i64..=(high / step).floor() as i64).map(|index| index as f64 * step);
-        values
-            .map(|value| {
-                (value, if self.scale == Scale::Log { self.label_of(value) } else { format!("{value:.decimals$}") })
-            })
-            .collect()
+        let tick = |multiple: i64| {
+            let value = multiple as f64 * step;
+            if is_log { self.log_tick(value) } else { (value, format!("{value:.decimals$}")) }
+        };
+        let (first, last) = ((low / step).ceil() as i64, (high / step).floor() as i64);
+        (first..=last).map(tick).collect()
     }
 
+    /// Ticks at factor · 10^e, for each of `factors` and each exponent e that is a multiple of `stride`.
     fn in_decades(&self, factors: &[f64], stride: i32) -> Vec<Tick> {
         let (low, high) = self.ends;
         let exponents = (low.floor() as i32..=high.ceil() as i32).filter(|exponent| exponent % stride == 0);
         let values = exponents.flat_map(|exponent| factors.iter().map(move |factor| factor * 10_f64.powi(exponent)));
-        values
-            .filter(|value| (low..=high).contains(&value.log10()))
-            .map(|value| (value, self.label_of(value)))
-            .collect()
+        values.filter(|value| (low..=high).contains(&value.log10())).map(|value| self.log_tick(value)).collect()
     }
 
-    /// Plain, unless the axis reaches values with too many zeros.
-    fn label_of(&self, value: f64) -> String {
-        let rounded: f64 = format!("{value:.5e}").parse().unwrap_or(value);
-        let is_plain = self.scale != Scale::Log || (self.ends.0 > -4.5 && self.ends.1 < 4.5);
-        let text = format!("{rounded:e}");
-        text.split_once('e')
-            .filter(|_| !is_plain)
-            .map_or(rounded.to_string(), |(factor, exponent)| power_of_ten(factor, exponent))
+    /// A tick of a logarithmic axis. Its label is a plain number, unless the axis reaches values with too many zeros.
+    fn log_tick(&self, value: f64) -> Tick {
+        debug_assert!(self.scale == Scale::Log);
+        let (low, high) = self.ends;
+        let is_plain = low > -MAX_PLAIN_EXPONENT && high < MAX_PLAIN_EXPONENT;
+        let shown = rounded(value, 6);
+        let label = match format!("{shown:e}").split_once('e') {
+            Some((factor, exponent)) if !is_plain => power_of_ten(factor, exponent),
+            _ => shown.to_string(),
+        };
+        (value, label)
     }
 }
 
+/// The distinct positive `values` in order, if they are few enough to be ticks and have at most three digits.
+fn few_round_values(values: &[f64]) -> Vec<f64> {
+    let mut distinct = Vec::from_iter(values.iter().copied().filter(|&value| value > 0.0));
+    distinct.sort_by(f64::total_cmp);
+    distinct.dedup();
+    let are_few_and_round = distinct.len() <= MAX_TICKS && distinct.iter().all(|&value| rounded(value, 3) == value);
+    if are_few_and_round { distinct } else { Vec::new() }
+}
+
+/// A label such as `2×10⁻⁶`.
 fn power_of_ten(factor: &str, exponent: &str) -> String {
-    let raise = |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+    const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    let raise = |c: char| match c.to_digit(10) {
+        Some(digit) => SUPERSCRIPTS[digit as usize],
+        None => '⁻',
+    };
     let power = format!("10{}", exponent.chars().map(raise).collect::<String>());
     match (factor, exponent) {
         (_, "0") => factor.to_string(),

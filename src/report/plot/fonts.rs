@@ -1,4 +1,4 @@
-//! The fonts of PNG and PDF plots. Ours is built in, and the machine's are read only for what it lacks.
+//! The fonts of PNG and PDF plots. Our font is built in. The machine's fonts are read only if ours lacks a character.
 
 use std::collections::BTreeSet;
 use std::sync::{Arc, LazyLock};
@@ -19,32 +19,42 @@ static ALL: LazyLock<Arc<Database>> = LazyLock::new(|| {
     Arc::new(fonts)
 });
 
-/// Those of `wanted` that none of `fonts` can draw.
+/// The characters of `wanted` that none of `fonts` can draw.
 fn lacking(fonts: &Database, mut wanted: BTreeSet<char>) -> BTreeSet<char> {
     for face in fonts.faces() {
         if wanted.is_empty() {
             break;
         }
         fonts.with_face_data(face.id, |data, index| {
-            let face = ttf_parser::Face::parse(data, index);
-            wanted.retain(|&c| !face.as_ref().is_ok_and(|face| face.glyph_index(c).is_some()));
+            if let Ok(face) = ttf_parser::Face::parse(data, index) {
+                wanted.retain(|&c| face.glyph_index(c).is_none());
+            }
         });
     }
     wanted
 }
 
+/// The characters of `texts` that our own font cannot draw.
 fn foreign<'a>(texts: impl IntoIterator<Item = &'a str>) -> BTreeSet<char> {
-    lacking(&OWN, texts.into_iter().flat_map(str::chars).filter(|c| !c.is_ascii() && !c.is_whitespace()).collect())
+    let characters = texts.into_iter().flat_map(str::chars);
+    lacking(&OWN, characters.filter(|c| !c.is_ascii() && !c.is_whitespace()).collect())
 }
 
 pub(super) fn for_text(text: &str) -> Arc<Database> {
     Arc::clone(if foreign([text]).is_empty() { &OWN } else { &ALL })
 }
 
-/// What to say if no font has some characters of `texts`.
+/// A warning if no font has some characters of `texts`.
 pub(in crate::report) fn warning<'a>(texts: impl IntoIterator<Item = &'a str>) -> Option<String> {
-    let foreign = Some(foreign(texts)).filter(|foreign| !foreign.is_empty())?;
-    let missing = Some(String::from_iter(lacking(&ALL, foreign))).filter(|missing| !missing.is_empty())?;
+    let foreign = foreign(texts);
+    // Returning here avoids reading the machine's fonts.
+    if foreign.is_empty() {
+        return None;
+    }
+    let missing = String::from_iter(lacking(&ALL, foreign));
+    if missing.is_empty() {
+        return None;
+    }
     let remedy = "install one, such as Noto Sans CJK, or use SVG";
     Some(format!("no font on this machine has {}, which PNG and PDF plots show as boxes; {remedy}", quoted(&missing)))
 }

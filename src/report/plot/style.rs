@@ -24,25 +24,47 @@ const COLOURS: [Colour; 10] = [
 ];
 const PATTERNS: [Line; 6] =
     [Line::Solid, Line::Dashed, Line::DashDotted, Line::LongDashed, Line::DashDoubleDotted, Line::Dotted];
-/// Regular polygons and stars: the number of corners, the turn in degrees, and the depth of every second corner.
-const MARKERS: [(u32, f64, f64); 11] = [
-    (16, 0.0, 1.0),
-    (4, 45.0, 1.0),
-    (3, 0.0, 1.0),
-    (4, 0.0, 1.0),
-    (3, 180.0, 1.0),
-    (10, 0.0, 0.45),
-    (8, 45.0, 0.35),
-    (3, 90.0, 1.0),
-    (8, 0.0, 0.35),
-    (3, 270.0, 1.0),
-    (6, 0.0, 0.3),
+const MARKERS: [Outline; 11] = [
+    Outline::DISC,
+    Outline::polygon(4, 45.0),
+    Outline::polygon(3, 0.0),
+    Outline::polygon(4, 0.0),
+    Outline::polygon(3, 180.0),
+    Outline::star(10, 0.0, 0.45),
+    Outline::star(8, 45.0, 0.35),
+    Outline::polygon(3, 90.0),
+    Outline::star(8, 0.0, 0.35),
+    Outline::polygon(3, 270.0),
+    Outline::star(6, 0.0, 0.3),
 ];
+
+/// The outline of a marker: a regular polygon or a star.
+struct Outline {
+    corners: u32,
+    /// The angle of the first corner from the top, in degrees.
+    turn: f64,
+    /// The radius of every second corner, as a share of the full radius.
+    depth: f64,
+    /// A factor for the radius. Pointed shapes must reach further to look as large as a disc.
+    enlargement: f64,
+}
+
+impl Outline {
+    const DISC: Self = Self { corners: 16, turn: 0.0, depth: 1.0, enlargement: 1.0 };
+
+    const fn polygon(corners: u32, turn: f64) -> Self {
+        Self { corners, turn, depth: 1.0, enlargement: 1.28 }
+    }
+
+    const fn star(corners: u32, turn: f64, depth: f64) -> Self {
+        Self { corners, turn, depth, enlargement: 1.55 }
+    }
+}
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::report) struct Style {
     pub(in crate::report) colour: Colour,
-    /// Its place in `MARKERS`.
+    /// An index into `MARKERS`.
     marker: usize,
 }
 
@@ -65,7 +87,7 @@ pub(in crate::report) enum Marker {
 }
 
 impl Style {
-    /// The two lengths have no common factor, so counting up to this gives every pair.
+    /// The numbers of colours and of markers have no common factor, so `new(i, i)` gives every style for i below this.
     const COUNT: usize = COLOURS.len() * MARKERS.len();
     /// For legend entries that explain a kind of line.
     pub(in crate::report) const NEUTRAL: Self = Self { colour: GREY, marker: 0 };
@@ -74,36 +96,31 @@ impl Style {
         Self { colour: COLOURS[colour % COLOURS.len()], marker: marker % MARKERS.len() }
     }
 
-    /// All styles but those with a colour and a marker at the same one of the places `taken`. The first ones repeat no
-    /// colour and no marker, for as long as there are enough.
+    /// All styles except `new(i, i)` for each i in `taken`. The first styles repeat no colour and no marker, as long
+    /// as there are enough of both.
     pub(in crate::report) fn beside(taken: &[usize]) -> Vec<Self> {
-        let free = |count: usize| (0..count).filter(|place| !taken.contains(place));
-        let fresh = free(COLOURS.len()).zip(free(MARKERS.len()));
-        let mut styles = Vec::from_iter(taken.iter().map(|&place| Self::new(place, place)));
-        for (colour, marker) in fresh.chain((0..Self::COUNT).map(|place| (place, place))) {
-            if !styles.contains(&Self::new(colour, marker)) {
-                styles.push(Self::new(colour, marker));
+        let free = |count: usize| (0..count).filter(|index| !taken.contains(index));
+        let fresh = free(COLOURS.len()).zip(free(MARKERS.len())).map(|(colour, marker)| Self::new(colour, marker));
+        let all = (0..Self::COUNT).map(|index| Self::new(index, index));
+
+        let taken_styles = Vec::from_iter(taken.iter().map(|&index| Self::new(index, index)));
+        let mut styles = Vec::new();
+        for style in fresh.chain(all) {
+            if !taken_styles.contains(&style) && !styles.contains(&style) {
+                styles.push(style);
             }
         }
-        styles.split_off(taken.len())
+        styles
     }
 
-    /// Its kind of line, in plots that have no other use for dashes.
+    /// The style's kind of line, in plots that have no other use for dashes.
     pub(in crate::report) fn pattern(self) -> Line {
         PATTERNS[self.marker % PATTERNS.len()]
     }
 
     pub(super) fn outline(self, (x, y): (f64, f64), radius: f64) -> Vec<(f64, f64)> {
-        let (corners, turn, depth) = MARKERS[self.marker];
-        // Pointed shapes need more reach to look as large as a disc.
-        let radius = radius
-            * if corners == 16 {
-                1.0
-            } else if depth < 1.0 {
-                1.55
-            } else {
-                1.28
-            };
+        let Outline { corners, turn, depth, enlargement } = MARKERS[self.marker];
+        let radius = radius * enlargement;
         let corner = |index: u32| {
             let (sine, cosine) = (turn + 360.0 * f64::from(index) / f64::from(corners)).to_radians().sin_cos();
             let reach = radius * if index % 2 == 1 { depth } else { 1.0 };
