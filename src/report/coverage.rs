@@ -1,8 +1,9 @@
-//! Notes on which instances lie behind a figure: what is pooled in it, and what its neighbours do not share.
+//! Notes on the instances behind a mean: which dimensions it pools, and whether other means cover the same instances.
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::summary::{Group, levels, listed};
+use super::notes::listed;
+use super::summary::{Group, Levels};
 use super::table::title;
 use crate::experiment::audit::Results;
 use crate::experiment::spec::Dimension::{self, Family, LatestStart, N, PMax, Shape, Start, StartFraction, Window};
@@ -11,45 +12,49 @@ use crate::experiment::spec::Recipe;
 pub(super) const WINDOWS: [Dimension; 2] = [Window, LatestStart];
 const ALL_BUT_INSTANCE: [Dimension; 8] = [Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart];
 
-/// The settings of the maintenance, with their dimensions. They share their jobs, so a reader compares them as pairs.
+/// The settings of the maintenance, each with its dimensions. Instances that differ only in such a setting have the
+/// same jobs, so a reader compares them as pairs.
 const MAINTENANCE_SETTINGS: [(&str, &[Dimension]); 3] =
     [("shapes", &[Shape]), ("starts", &[StartFraction, Start]), ("windows", &WINDOWS)];
 
-/// The dimensions in which instances differ although they agree in all that is `shown`.
+/// The dimensions in which instances differ although they agree in all the `shown` dimensions.
 pub(super) fn pooled_dimensions(results: &Results, shown: &[Dimension]) -> Vec<Dimension> {
     if shown.contains(&Dimension::Instance) {
         return Vec::new();
     }
-    let (mut first_in_group, mut is_pooled) = (HashMap::new(), [false; ALL_BUT_INSTANCE.len()]);
-    for recipe in settings(results) {
+    let mut first_in_group = HashMap::new();
+    let mut is_pooled = [false; ALL_BUT_INSTANCE.len()];
+    for recipe in first_repetitions(results) {
         let group = Vec::from_iter(shown.iter().map(|&dimension| recipe.level(dimension)));
         let levels = ALL_BUT_INSTANCE.map(|dimension| recipe.level(dimension));
-        let first = first_in_group.entry(group).or_insert_with(|| levels.clone());
-        for (place, is_pooled) in is_pooled.iter_mut().enumerate() {
-            *is_pooled |= first[place] != levels[place];
+        let first_levels = first_in_group.entry(group).or_insert_with(|| levels.clone());
+        for (index, is_pooled) in is_pooled.iter_mut().enumerate() {
+            *is_pooled |= first_levels[index] != levels[index];
         }
     }
-    ALL_BUT_INSTANCE.into_iter().zip(is_pooled).filter(|it| it.1).map(|it| it.0).collect()
+    let dimensions = ALL_BUT_INSTANCE.into_iter().zip(is_pooled);
+    dimensions.filter(|&(_, is_pooled)| is_pooled).map(|(dimension, _)| dimension).collect()
 }
 
-/// One recipe for all its repetitions.
-fn settings(results: &Results) -> impl Iterator<Item = &Recipe> {
+/// The first of each set of recipes that have the same settings.
+fn first_repetitions(results: &Results) -> impl Iterator<Item = &Recipe> {
     results.plan.recipes.chunk_by(Recipe::has_the_settings_of).map(|repetitions| &repetitions[0])
 }
 
-/// Names the `pooled` dimensions, with the starts and windows themselves.
+/// A note that names the `pooled` dimensions. For starts and windows, the note lists the values too.
 pub(super) fn pooling_note(results: &Results, pooled: &[Dimension]) -> Option<String> {
-    let mut names = Vec::from_iter(pooled.iter().map(|&dimension| match dimension {
+    let name = |&dimension: &Dimension| match dimension {
         StartFraction | Start | Window | LatestStart => {
-            let mut values = levels(results, dimension).0;
+            let mut values = Levels::of(results, dimension).names;
             values.retain(|value| value.parse::<f64>().is_ok());
             format!("{} ({})", title(dimension), listed(&values))
         }
         _ => title(dimension).to_owned(),
-    }));
+    };
+    let mut names = Vec::from_iter(pooled.iter().map(name));
     let last = names.pop()?;
-    let others = if names.is_empty() { String::new() } else { format!("{} and ", names.join(", ")) };
-    Some(format!("The results are pooled over {others}{last}."))
+    let list = if names.is_empty() { last } else { format!("{} and {last}", names.join(", ")) };
+    Some(format!("The results are pooled over {list}."))
 }
 
 /// A note if `groups` that differ only in one setting of the maintenance have their means over different instances.
@@ -58,31 +63,53 @@ pub(super) fn uneven_note<'a>(
     grouping: &[Dimension],
     groups: impl IntoIterator<Item = &'a Group<'a>> + Clone,
 ) -> Option<String> {
-    let is_uneven = |compared: &[Dimension]| {
-        let others = MAINTENANCE_SETTINGS.iter().flat_map(|it| it.1).filter(|other| !compared.contains(other));
-        let other_levels = Vec::from_iter(others.map(|&other| levels(results, other).1));
-        // An instance, apart from the setting that is compared.
-        let identity = |&instance: &usize| {
-            (results.first_row(instance, 0).job_set, Vec::from_iter(other_levels.iter().map(|ranks| ranks[instance])))
-        };
-        let mut first_instances = HashMap::new();
-        groups.clone().into_iter().any(|group| {
-            let rest = grouping.iter().zip(&group.levels).filter(|(dimension, _)| !compared.contains(dimension));
-            let rest = Vec::from_iter(rest.map(|(_, (rank, _))| *rank));
-            group.summaries.iter().filter(|summary| !summary.compared.is_empty()).any(|summary| {
-                let instances = BTreeSet::from_iter(summary.compared.iter().map(identity));
-                *first_instances.entry((rest.clone(), summary.method)).or_insert_with(|| instances.clone()) != instances
-            })
-        })
+    let mut uneven = Vec::new();
+    for (name, dimensions) in MAINTENANCE_SETTINGS {
+        let is_grouped = dimensions.iter().any(|dimension| grouping.contains(dimension));
+        if is_grouped && is_uneven(results, grouping, groups.clone(), dimensions) {
+            uneven.push(name);
+        }
+    }
+    if uneven.is_empty() {
+        return None;
+    }
+    Some(format!(
+        "The results for different {} do not cover the same job sets under the same settings, so they cannot be \
+         compared directly.",
+        uneven.join(" and ")
+    ))
+}
+
+/// Whether a method has its means over different instances in two groups that differ only in the `compared` dimensions.
+fn is_uneven<'a>(
+    results: &Results,
+    grouping: &[Dimension],
+    groups: impl IntoIterator<Item = &'a Group<'a>>,
+    compared: &[Dimension],
+) -> bool {
+    let other_settings: Vec<Levels> = MAINTENANCE_SETTINGS
+        .iter()
+        .flat_map(|&(_, dimensions)| dimensions)
+        .filter(|dimension| !compared.contains(dimension))
+        .map(|&dimension| Levels::of(results, dimension))
+        .collect();
+    // Two instances count as the same if they differ only in the compared setting.
+    let identity = |&instance: &usize| {
+        let ranks = Vec::from_iter(other_settings.iter().map(|levels| levels.ranks[instance]));
+        (results.first_row(instance, 0).job_set, ranks)
     };
-    let grouped =
-        MAINTENANCE_SETTINGS.iter().filter(|(_, dimensions)| dimensions.iter().any(|it| grouping.contains(it)));
-    let uneven = Vec::from_iter(grouped.filter(|(_, dimensions)| is_uneven(dimensions)).map(|(name, _)| *name));
-    (!uneven.is_empty()).then(|| {
-        format!(
-            "The results for different {} do not cover the same job sets under the same settings, so they cannot be \
-             compared directly.",
-            uneven.join(" and ")
-        )
-    })
+
+    let mut first_seen = HashMap::new();
+    for group in groups {
+        let other_levels = grouping.iter().zip(&group.levels).filter(|(dimension, _)| !compared.contains(dimension));
+        let other_ranks = Vec::from_iter(other_levels.map(|(_, level)| level.rank));
+        for summary in group.summaries.iter().filter(|summary| !summary.compared.is_empty()) {
+            let instances = BTreeSet::from_iter(summary.compared.iter().map(identity));
+            let first = first_seen.entry((other_ranks.clone(), summary.method)).or_insert_with(|| instances.clone());
+            if *first != instances {
+                return true;
+            }
+        }
+    }
+    false
 }

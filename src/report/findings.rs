@@ -2,7 +2,7 @@
 
 use super::numbers::{percent, share};
 use super::summary::{Summary, finest_methods, summarise};
-use crate::experiment::audit::Results;
+use crate::experiment::audit::{Results, Row};
 use crate::formats::text::words::counted;
 
 pub(super) fn findings(results: &Results) -> Vec<String> {
@@ -54,31 +54,57 @@ fn about_method(results: &Results, method: usize) -> Option<String> {
 fn quality(summary: &Summary) -> String {
     let ran = summary.runs - summary.missing;
     let Some(worst) = summary.worst_gap else {
-        return if ran == 0 { "has not run yet" } else { "has no schedule to compare with a reference" }.to_owned();
+        let reason = if ran == 0 { "has not run yet" } else { "has no schedule to compare with a reference" };
+        return reason.to_owned();
     };
     let optimal = summary.results.rows_by(summary.method).filter(|row| row.gap() == Some(0.0)).count();
-    let runs = counted(ran, if summary.runs > summary.instances { "run" } else { "instance" });
+    let optimal_share = share(100.0 * optimal as f64 / ran as f64);
+    let runs = counted(ran, if summary.has_several_seeds() { "run" } else { "instance" });
     let mark = if summary.uses_bound { "†" } else { "" };
-    let excess = match worst {
-        ..=0.0 => String::new(),
-        f64::INFINITY => ", and at worst its ratio is infinite: a positive cost against an optimum of 0".to_owned(),
-        _ => {
-            let mean = summary.mean_gap.map(|mean| format!("{}{mark} on average and ", percent(mean)));
-            format!(", and above the optimum by {}{}{mark} at worst", mean.unwrap_or_default(), percent(worst))
+
+    let mut text = format!("is optimal on {optimal_share}%{mark} of its {runs}");
+    if worst == f64::INFINITY {
+        text += ", and at worst its ratio is infinite: a positive cost against an optimum of 0";
+    } else if worst > 0.0 {
+        text += ", and above the optimum by ";
+        if let Some(mean) = summary.mean_gap {
+            text += &format!("{}{mark} on average and ", percent(mean));
         }
-    };
-    format!("is optimal on {}%{mark} of its {runs}{excess}", share(100.0 * optimal as f64 / ran as f64))
+        text += &format!("{}{mark} at worst", percent(worst));
+    }
+    text
+}
+
+/// A run's gap to a proved optimum, beside the gap that its algorithm's guarantee allows.
+struct GuaranteedGap<'a> {
+    row: Row<'a>,
+    gap: f64,
+    allowed: f64,
+}
+
+impl<'a> GuaranteedGap<'a> {
+    /// `None` unless the run finished, and both gaps are above 0.
+    fn of(row: Row<'a>) -> Option<Self> {
+        if !row.status().is_finished() || !row.reference?.is_optimum {
+            return None;
+        }
+        let gap = row.gap()?;
+        let allowed = row.guarantee()? - 1.0;
+        (gap > 0.0 && gap.is_finite() && allowed > 0.0).then_some(Self { row, gap, allowed })
+    }
+
+    fn proportion(&self) -> f64 {
+        self.gap / self.allowed
+    }
 }
 
 fn nearest_to_a_guarantee(results: &Results) -> Option<String> {
-    let rows = results.rows().filter(|row| row.status().is_finished() && row.reference.is_some_and(|it| it.is_optimum));
-    let gaps = rows.filter_map(|row| Some((row.gap()?, row.guarantee()? - 1.0, row.run)));
-    let gaps = gaps.filter(|&(gap, allowed, _)| gap > 0.0 && gap.is_finite() && allowed > 0.0);
-    let (gap, allowed, run) = gaps.max_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)))?;
+    let gaps = results.rows().filter_map(GuaranteedGap::of);
+    let nearest = gaps.max_by(|a, b| a.proportion().total_cmp(&b.proportion()))?;
     Some(format!(
         "The largest gap in proportion to a guarantee is that of {}: {}, where its guarantee allows {}.",
-        results.plan.describe(run),
-        percent(gap),
-        percent(allowed)
+        results.plan.describe(nearest.row.run),
+        percent(nearest.gap),
+        percent(nearest.allowed)
     ))
 }

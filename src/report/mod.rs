@@ -5,6 +5,7 @@ pub(crate) mod compare;
 mod contest;
 mod coverage;
 mod findings;
+mod notes;
 mod numbers;
 mod page;
 pub(crate) mod parquet;
@@ -37,24 +38,30 @@ use standard_tables::with_standard_tables;
 use table::Table;
 pub(crate) use table::metrics::{metric_names, metrics};
 
-/// Lists the tables and plots of the last report, so that none outlives its data.
+/// Lists the tables and plots of the last report, so that they can be deleted when their data changes.
 const MANIFEST: &str = ".report-files";
-/// The table last chosen by flags, which later reports keep up to date.
+/// Holds the table last chosen by flags, which later reports keep up to date.
 const CHOSEN_TABLE: &str = ".custom-table.json";
+const MAX_VIOLATIONS_SHOWN: usize = 100;
 
 /// Deletes the files of the last report, and nothing else.
 pub(crate) fn remove(folder: &Path) {
-    let listed = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
-    let is_ours = |path: &&str| {
-        path.split_once('/').is_some_and(|(place, name)| ["tables", "plots"].contains(&place) && !name.contains('/'))
-    };
-    for path in listed.lines().filter(is_ours).chain(parquet::names()).chain(["report.html", MANIFEST]) {
-        // A file that is already gone is what was wanted.
+    let manifest = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
+    let tables_and_plots = manifest.lines().filter(|path| is_table_or_plot(path));
+    for path in tables_and_plots.chain(parquet::names()).chain(["report.html", MANIFEST]) {
+        // It is no error if the file is already gone.
         let _ = fs::remove_file(folder.join(path));
     }
 }
 
-/// Writes the whole report, and returns the text for the terminal: the `chosen` table, or else the first.
+fn is_table_or_plot(path: &str) -> bool {
+    match path.split_once('/') {
+        Some(("tables" | "plots", name)) => !name.contains('/'),
+        _ => false,
+    }
+}
+
+/// Writes the whole report, and returns the text for the terminal: the `chosen` table, or else the first table.
 pub(crate) fn write(
     folder: &Path,
     results: &Results,
@@ -68,54 +75,84 @@ pub(crate) fn write(
     }
     let remembered = fs::read(folder.join(CHOSEN_TABLE)).ok().and_then(|json| serde_json::from_slice(&json).ok());
     parquet::write(folder, results)?;
-    let own = Vec::from_iter(chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()));
-    let asked = Vec::from_iter(own.iter().map(|spec| spec.name.clone()));
-    let (mut tables, contest) = (Vec::new(), Contest::new(results)?);
-    if let Some(baseline) = contest.baseline.map(|place| &contest.all[place])
+
+    let contest = Contest::new(results)?;
+    if let Some(baseline) = contest.baseline_contender()
         && baseline.scores.iter().all(Option::is_none)
     {
         warnings.push(format!("the baseline {} has no runs, so nothing is tested", baseline.title));
     }
-    for spec in with_standard_tables(results, own, remembered) {
-        let is_asked = asked.contains(&spec.name);
-        if is_asked && spec.has_layout() && TestTable::named(&spec.name).is_some() {
-            let name = quoted(&spec.name);
-            warnings.push(format!(
-                "the table {name} has `rows`, `columns` or `metrics`, so it replaces the tests of that name"
-            ));
-        }
-        match make_table(results, &contest, &spec)? {
-            Ok(table) => tables.push(table),
-            Err(cause) if is_asked => warnings.push(format!("the table {} is not made: {cause}", quoted(&spec.name))),
-            Err(_) => {}
-        }
-    }
-    let empty = tables.iter().filter(|table| table.rows.is_empty() && asked.contains(&table.name));
-    warnings
-        .extend(empty.map(|it| format!("the table {} is empty: its instances are above `max_n`", quoted(&it.name))));
+
+    let asked_specs = Vec::from_iter(chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()));
+    let asked = Vec::from_iter(asked_specs.iter().map(|spec| spec.name.clone()));
+    let specs = with_standard_tables(results, asked_specs, remembered);
+    let tables = make_tables(results, &contest, &specs, &asked, warnings)?;
     let charts = charts::all(results, warnings)?;
 
-    let outputs = [table_files(&tables, &asked, warnings)?, chart_files(&charts, warnings)?].concat();
-    files::write(&folder.join(MANIFEST), outputs.iter().map(|(path, _)| format!("{path}\n")).collect::<String>())?;
-    outputs.iter().try_for_each(|(path, bytes)| files::write(&folder.join(path), bytes))?;
+    let mut outputs = table_files(&tables, &asked, warnings)?;
+    outputs.extend(chart_files(&charts, warnings)?);
+    write_with_manifest(folder, &outputs)?;
 
-    let violations = violations.iter().take(100).map(|violation| format!("VIOLATION: {}", violation.message));
-    let alerts = [results.caveats(), results.without_schedule(), results.false_bounds(), violations.collect()].concat();
-    files::write(&folder.join("report.html"), page::render(folder, results, &contest, &alerts, &tables, &charts)?)?;
+    let page = page::render(folder, results, &contest, &alerts(results, violations), &tables, &charts)?;
+    files::write(&folder.join("report.html"), page)?;
+
     Ok(match tables.first() {
         Some(table) => table::text::terminal(&table.with_gaps(Gaps::Percent)),
         None => results.caveats().iter().map(|caveat| escape::printable(caveat) + "\n").collect(),
     })
 }
 
-/// The table, or why there is none. `contest` is that of all the results.
+/// The warnings at the top of the page.
+fn alerts(results: &Results, violations: &[Violation]) -> Vec<String> {
+    let mut alerts = results.caveats();
+    alerts.extend(results.without_schedule());
+    alerts.extend(results.false_bounds());
+    for violation in violations.iter().take(MAX_VIOLATIONS_SHOWN) {
+        alerts.push(format!("VIOLATION: {}", violation.message));
+    }
+    alerts
+}
+
+/// Makes every table that can be made. Only the tables that the user has `asked` for by name cause warnings.
+fn make_tables(
+    results: &Results,
+    contest: &Contest,
+    specs: &[TableSpec],
+    asked: &[String],
+    warnings: &mut Warnings,
+) -> Result<Vec<Table>> {
+    let mut tables = Vec::new();
+    for spec in specs {
+        let is_asked = asked.contains(&spec.name);
+        let name = quoted(&spec.name);
+        if is_asked && spec.has_layout() && TestTable::named(&spec.name).is_some() {
+            warnings.push(format!(
+                "the table {name} has `rows`, `columns` or `metrics`, so it replaces the tests of that name"
+            ));
+        }
+        match make_table(results, contest, spec)? {
+            Ok(table) => tables.push(table),
+            Err(cause) if is_asked => warnings.push(format!("the table {name} is not made: {cause}")),
+            Err(_) => {}
+        }
+    }
+    for table in &tables {
+        if table.rows.is_empty() && asked.contains(&table.name) {
+            warnings.push(format!("the table {} is empty: its instances are above `max_n`", quoted(&table.name)));
+        }
+    }
+    Ok(tables)
+}
+
+/// The table, or the reason why there is none. `contest` covers all the results, not only those that `spec` shows.
 fn make_table(results: &Results, contest: &Contest, spec: &TableSpec) -> Result<Result<Table, String>> {
-    // A results folder may hold a table that was allowed when it was stored.
+    // A results folder may hold a table that was allowed when it was stored, but is not allowed now.
     if let Err(fault) = results.plan.experiment.check_table(spec) {
         return Ok(Err(fault.to_string()));
     }
+    let test_table = if spec.has_layout() { None } else { TestTable::named(&spec.name) };
     let make = |part: &Results| {
-        let table = match TestTable::named(&spec.name).filter(|_| !spec.has_layout()) {
+        let table = match test_table {
             Some(kind) if spec.presentation.shows_all_as_it_is() => table::paired(part, contest, spec, kind),
             Some(kind) => table::paired(part, &Contest::new(part)?, spec, kind),
             None => Some(table::summarised(part, spec)?),
@@ -124,55 +161,79 @@ fn make_table(results: &Results, contest: &Contest, spec: &TableSpec) -> Result<
         table.notes.extend(part.caveats());
         Ok(Ok(table))
     };
-    with_part(results, &spec.presentation, make).unwrap_or_else(|| Ok(Err("no run meets all of `where`".to_owned())))
+    match with_part(results, &spec.presentation, make) {
+        Some(made) => made,
+        None => Ok(Err("no run meets all of `where`".to_owned())),
+    }
 }
 
-/// Does `work` on what `presentation` shows of the results, unless that is nothing.
+/// Does `work` on the part of the results that `presentation` shows. Returns `None` if that part is empty.
 fn with_part<T>(results: &Results, presentation: &Presentation, work: impl FnOnce(&Results) -> T) -> Option<T> {
-    if presentation.shows_all_as_it_is() { Some(work(results)) } else { Some(work(&results.part(presentation)?)) }
+    if presentation.shows_all_as_it_is() {
+        return Some(work(results));
+    }
+    let part = results.part(presentation)?;
+    Some(work(&part))
 }
 
-/// Each with its path in the folder.
+/// The path of each file in the results folder, and its contents.
 type Files = Vec<(String, Vec<u8>)>;
+
+fn write_with_manifest(folder: &Path, outputs: &Files) -> Result<()> {
+    let manifest: String = outputs.iter().map(|(path, _)| format!("{path}\n")).collect();
+    files::write(&folder.join(MANIFEST), manifest)?;
+    for (path, bytes) in outputs {
+        files::write(&folder.join(path), bytes)?;
+    }
+    Ok(())
+}
 
 fn table_files(tables: &[Table], asked: &[String], warnings: &mut Warnings) -> Result<Files> {
     let mut files = vec![("tables/all.tex".to_owned(), table::latex::document(tables).into_bytes())];
-    let (mut changed, mut unprintable) = (BTreeMap::<&str, Vec<String>>::new(), Vec::new());
+    let mut names_by_change = BTreeMap::<&str, Vec<String>>::new();
+    let mut first_with_code_points = None;
     for table in tables.iter().map(|table| table.with_gaps(Gaps::Ratio)) {
         let (latex, changes) = table::latex::table(&table);
-        // That a usual table spans the page is no news.
-        for change in changes.into_iter().filter(|&change| change != table::SPANS || asked.contains(&table.name)) {
-            changed.entry(change).or_default().push(table.name.clone());
+        for change in changes {
+            // Standard tables often span the page, so they get no warning for that.
+            if change != table::SPANS || asked.contains(&table.name) {
+                names_by_change.entry(change).or_default().push(table.name.clone());
+            }
         }
-        unprintable.extend(latex.contains("{[U+").then(|| table.name.clone()));
-        let forms = [("md", table::text::markdown(&table)), ("tex", latex), ("csv", table::text::csv(&table)?)];
-        files
-            .extend(forms.map(|(end, text)| (format!("tables/{}.{end}", escape::file_name(&table.name)), text.into())));
+        if first_with_code_points.is_none() && latex.contains("{[U+") {
+            first_with_code_points = Some(table.name.clone());
+        }
+
+        let stem = escape::file_name(&table.name);
+        files.push((format!("tables/{stem}.md"), table::text::markdown(&table).into()));
+        files.push((format!("tables/{stem}.tex"), latex.into()));
+        files.push((format!("tables/{stem}.csv"), table::text::csv(&table)?.into()));
     }
-    let changes = Vec::from_iter(changed.iter().map(|(change, names)| format!("{change}: {}", summary::listed(names))));
-    warnings.extend(
-        (!changes.is_empty()).then(|| format!("to fit two columns, these LaTeX tables {}", changes.join("; these "))),
-    );
-    warnings.extend(unprintable.first().map(|name| {
-        format!(
+
+    if !names_by_change.is_empty() {
+        let changes = names_by_change.iter().map(|(change, names)| format!("{change}: {}", notes::listed(names)));
+        warnings.push(format!("to fit two columns, these LaTeX tables {}", Vec::from_iter(changes).join("; these ")));
+    }
+    if let Some(name) = first_with_code_points {
+        warnings.push(format!(
             "the LaTeX of {} gives code points for letters that pdflatex lacks; `names` can replace an algorithm's",
-            quoted(name)
-        )
-    }));
+            quoted(&name)
+        ));
+    }
     Ok(files)
 }
 
 fn chart_files(charts: &[Chart], warnings: &mut Warnings) -> Result<Files> {
     warnings.extend(plot::fonts::warning(charts.iter().map(|chart| chart.svg.as_str())));
-    let path = |chart: &Chart, end: &str| format!("plots/{}.{end}", chart.name);
-    let images = charts.par_iter().flat_map(|chart| plot::FORMATS.map(|end| (chart, end)));
-    let mut files: Files =
-        images.map(|(chart, end)| Ok((path(chart, end), plot::convert(&chart.svg, end)?))).collect::<Result<_>>()?;
+    let path = |chart: &Chart, extension: &str| format!("plots/{}.{extension}", chart.name);
+    let mut files = charts
+        .par_iter()
+        .flat_map(|chart| plot::FORMATS.map(|format| (chart, format)))
+        .map(|(chart, format)| Ok((path(chart, format), plot::convert(&chart.svg, format)?)))
+        .collect::<Result<Files>>()?;
     for chart in charts {
-        files.extend(
-            [("txt", chart.caption() + "\n"), ("tex", chart.latex())]
-                .map(|(end, text)| (path(chart, end), text.into())),
-        );
+        files.push((path(chart, "txt"), (chart.caption() + "\n").into()));
+        files.push((path(chart, "tex"), chart.latex().into()));
     }
     Ok(files)
 }

@@ -1,13 +1,21 @@
 //! The tables that a report has without being asked.
 
-use super::summary::{levels, swept_settings};
-use crate::experiment::audit::Results;
+use super::summary::{Levels, swept_settings};
+use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::{Dimension, Facet, TableSpec, TestTable};
 
 const MAX_STATS_SHOWN: usize = 8;
+/// The name of each table by instances, and the dimensions that may be its rows.
+const BY_INSTANCES: [(&str, &[Dimension]); 5] = [
+    ("by-size", &[Dimension::N]),
+    ("by-family", &[Dimension::Family]),
+    ("by-shape", &[Dimension::Shape]),
+    ("by-start", &[Dimension::StartFraction, Dimension::Start]),
+    ("by-window", &[Dimension::Window, Dimension::LatestStart]),
+];
 
-/// The user's `own` tables, then the standard ones, the one `remembered` from flags, and the tests. Each name stands
-/// once. A table of the user's that has no layout takes that of the standard table with its name.
+/// The user's `own` tables, then the standard tables, the table `remembered` from flags, and the tests. Each name
+/// appears once. If a table of the user's has no layout, it takes the layout of the standard table with its name.
 pub(super) fn with_standard_tables(
     results: &Results,
     own: Vec<TableSpec>,
@@ -27,47 +35,58 @@ pub(super) fn with_standard_tables(
     all
 }
 
-/// One by size, one by each other dimension that varies, and those of sweeps, progress and claims if there are any.
+/// A table by size, one by each other dimension that varies, and tables of sweeps, progress and claims where there are
+/// any.
 fn standard_tables(results: &Results) -> Vec<TableSpec> {
-    let by_instances = [
-        ("by-size", &[Dimension::N][..]),
-        ("by-family", &[Dimension::Family]),
-        ("by-shape", &[Dimension::Shape]),
-        ("by-start", &[Dimension::StartFraction, Dimension::Start]),
-        ("by-window", &[Dimension::Window, Dimension::LatestStart]),
-    ];
-    let is_shown = |&dimension: &Dimension| dimension == Dimension::N || levels(results, dimension).0.len() > 1;
-    let rows = by_instances.map(|(name, dimensions)| {
-        (name, Vec::from_iter(dimensions.iter().copied().filter(is_shown).map(Facet::Fixed)))
-    });
-    let swept = ("sweep", swept_settings(results).into_iter().map(|setting| Facet::Setting { setting }).collect());
-    let shown = rows.into_iter().chain([swept]).filter(|(_, rows)| !rows.is_empty());
-    let mut tables = Vec::from_iter(shown.map(|(name, rows)| TableSpec::new(name, rows, Vec::new(), Vec::new())));
+    let mut tables = Vec::new();
 
-    let by_size = |name: &str, caption: &str, metrics: Vec<String>| {
-        let caption = Some(format!("{caption} of {}, by n.", results.plan.experiment.name));
-        (!metrics.is_empty()).then(|| TableSpec {
-            caption,
-            ..TableSpec::new(name, vec![Facet::Fixed(Dimension::N)], Vec::new(), metrics)
-        })
-    };
-    let progress = ["time_to_best", "time_to_target", "primal_integral"].map(String::from);
-    tables.extend(by_size("anytime", "Progress in the runs", progress.to_vec()).filter(|_| is_anytime(results)));
-    let bound = results.rows().any(|row| row.claims().is_some_and(|claims| claims.bound.is_some()));
-    let stats =
-        results.stat_names().into_iter().take(MAX_STATS_SHOWN).map(|name| format!("{}{name}", TableSpec::STAT_PREFIX));
-    tables.extend(by_size(
-        "claims",
-        "What the solvers claim in the runs",
-        bound.then(|| "claimed_bound".to_owned()).into_iter().chain(stats).collect(),
-    ));
+    let is_shown = |&dimension: &Dimension| dimension == Dimension::N || Levels::of(results, dimension).names.len() > 1;
+    for (name, dimensions) in BY_INSTANCES {
+        let rows = Vec::from_iter(dimensions.iter().copied().filter(is_shown).map(Facet::Fixed));
+        if !rows.is_empty() {
+            tables.push(TableSpec::new(name, rows, Vec::new(), Vec::new()));
+        }
+    }
+
+    let swept = Vec::from_iter(swept_settings(results).into_iter().map(|setting| Facet::Setting { setting }));
+    if !swept.is_empty() {
+        tables.push(TableSpec::new("sweep", swept, Vec::new(), Vec::new()));
+    }
+
+    if is_anytime(results) {
+        let metrics = ["time_to_best", "time_to_target", "primal_integral"].map(String::from);
+        tables.push(by_size(results, "anytime", "Progress in the runs", metrics.to_vec()));
+    }
+
+    let claimed = claimed_metrics(results);
+    if !claimed.is_empty() {
+        tables.push(by_size(results, "claims", "What the solvers claim in the runs", claimed));
+    }
     tables
 }
 
-/// Whether progress in time is a subject here: an algorithm has a limit of its own, or an outside solver answers again.
+fn by_size(results: &Results, name: &str, subject: &str, metrics: Vec<String>) -> TableSpec {
+    let caption = format!("{subject} of {}, by n.", results.plan.experiment.name);
+    let rows = vec![Facet::Fixed(Dimension::N)];
+    TableSpec { caption: Some(caption), ..TableSpec::new(name, rows, Vec::new(), metrics) }
+}
+
+/// The names of the metrics for the figures that outside solvers report about themselves.
+fn claimed_metrics(results: &Results) -> Vec<String> {
+    let mut metrics = Vec::new();
+    if results.rows().any(|row| row.claims().is_some_and(|claims| claims.bound.is_some())) {
+        metrics.push("claimed_bound".to_owned());
+    }
+    for name in results.stat_names().into_iter().take(MAX_STATS_SHOWN) {
+        metrics.push(format!("{}{name}", TableSpec::STAT_PREFIX));
+    }
+    metrics
+}
+
+/// Whether progress within a run matters: an algorithm has its own time limit, or an outside solver has given several
+/// answers in one run.
 pub(super) fn is_anytime(results: &Results) -> bool {
-    results.methods().iter().any(|method| method.time_limit.is_some())
-        || results
-            .rows()
-            .any(|row| row.method.outside().is_some() && row.record.is_some_and(|record| record.trace.len() > 1))
+    let has_several_answers =
+        |row: Row| row.method.outside().is_some() && row.record.is_some_and(|record| record.trace.len() > 1);
+    results.methods().iter().any(|method| method.time_limit.is_some()) || results.rows().any(has_several_answers)
 }

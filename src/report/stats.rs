@@ -10,6 +10,10 @@ pub(super) const TIME_SHIFT_SECONDS: f64 = 1e-3;
 const RESAMPLES: usize = 1000;
 /// With more clusters than this, the normal approximation is as good as resampling and far quicker.
 pub(super) const MAX_RESAMPLED_CLUSTERS: usize = 5000;
+/// A 95% interval leaves out 2.5% of the resamples at each end.
+const RESAMPLES_IN_A_TAIL: usize = RESAMPLES / 40;
+/// A normal variable is within this many standard deviations of its mean 95% of the time.
+const NORMAL_QUANTILE: f64 = 1.96;
 
 pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let (sum, count) = values.into_iter().fold((0.0, 0_u32), |(sum, count), value| (sum + value, count + 1));
@@ -19,69 +23,110 @@ pub(super) fn mean(values: impl IntoIterator<Item = f64>) -> Option<f64> {
 pub(super) fn median(values: impl IntoIterator<Item = f64>) -> Option<f64> {
     let mut values: Vec<f64> = values.into_iter().collect();
     values.sort_by(f64::total_cmp);
-    Some(values.get(values.len() / 2)?.midpoint(values[(values.len() - 1) / 2]))
+    let upper_middle = *values.get(values.len() / 2)?;
+    let lower_middle = values[(values.len() - 1) / 2];
+    Some(upper_middle.midpoint(lower_middle))
 }
 
-/// Of a sample, so of at least two values.
+/// The sample standard deviation, which needs at least two values.
 pub(super) fn standard_deviation(values: &[f64]) -> Option<f64> {
-    // From the first value, so that equal values give exactly 0.
+    if values.len() < 2 {
+        return None;
+    }
+    // Values are measured from the first one, so that equal values give exactly 0.
     let offsets = || values.iter().map(|value| value - values[0]);
-    let centre = mean(offsets()).filter(|centre| values.len() > 1 && centre.is_finite())?;
-    Some((offsets().map(|offset| (offset - centre).powi(2)).sum::<f64>() / (values.len() - 1) as f64).sqrt())
+    let centre = mean(offsets()).filter(|centre| centre.is_finite())?;
+    let squares: f64 = offsets().map(|offset| (offset - centre).powi(2)).sum();
+    Some((squares / (values.len() - 1) as f64).sqrt())
 }
 
-/// To the last of a cost's decimals, and without a sum that could overflow.
+/// The mean, to the last decimal of a cost. Each cost is divided first, since the sum of the costs could overflow.
 pub(super) fn mean_cost(costs: impl IntoIterator<Item = Cost>) -> Option<Cost> {
     let costs = Vec::from_iter(costs);
-    let count = Some(costs.len() as i128).filter(|&count| count > 0)?;
-    let (whole, rest) =
-        costs.iter().fold((0, 0), |(whole, rest), cost| (whole + cost.0 / count, rest + cost.0 % count));
-    Some(Cost(whole + rest / count))
+    if costs.is_empty() {
+        return None;
+    }
+    let count = costs.len() as i128;
+    let quotients: i128 = costs.iter().map(|cost| cost.0 / count).sum();
+    let remainders: i128 = costs.iter().map(|cost| cost.0 % count).sum();
+    Some(Cost(quotients + remainders / count))
 }
 
 pub(super) fn shifted_geometric_mean(seconds: impl IntoIterator<Item = f64>) -> Option<f64> {
-    mean(seconds.into_iter().map(|time| (time / TIME_SHIFT_SECONDS).ln_1p()))
-        .map(|log| log.exp_m1() * TIME_SHIFT_SECONDS)
+    let mean_logarithm = mean(seconds.into_iter().map(|time| (time / TIME_SHIFT_SECONDS).ln_1p()))?;
+    Some(mean_logarithm.exp_m1() * TIME_SHIFT_SECONDS)
 }
 
-/// The (sum, count) of the values under each key.
-pub(super) fn clusters<K: Ord>(values: impl IntoIterator<Item = (K, f64)>) -> Vec<(f64, f64)> {
+/// Values that are not independent of each other, such as those of one job set.
+#[derive(Clone, Copy)]
+pub(super) struct Cluster {
+    sum: f64,
+    count: f64,
+}
+
+impl Cluster {
+    fn merged(clusters: impl Iterator<Item = Self>) -> Self {
+        let mut total = Self { sum: 0.0, count: 0.0 };
+        for cluster in clusters {
+            total.sum += cluster.sum;
+            total.count += cluster.count;
+        }
+        total
+    }
+
+    pub(super) fn mean(self) -> f64 {
+        self.sum / self.count
+    }
+}
+
+/// One cluster for each key, in the order of the keys.
+pub(super) fn clusters<K: Ord>(values: impl IntoIterator<Item = (K, f64)>) -> Vec<Cluster> {
     let mut values: Vec<(K, f64)> = values.into_iter().collect();
     values.sort_by(|a, b| a.0.cmp(&b.0));
     values
         .chunk_by(|a, b| a.0 == b.0)
-        .map(|cluster| (cluster.iter().map(|value| value.1).sum(), cluster.len() as f64))
+        .map(|members| Cluster { sum: members.iter().map(|(_, value)| value).sum(), count: members.len() as f64 })
         .collect()
 }
 
 /// The 95% percentile bootstrap interval of a mean of non-negative values, resampling whole clusters.
-pub(super) fn bootstrap_interval(clusters: &[(f64, f64)]) -> Option<(f64, f64)> {
-    let total = |clusters: &mut dyn Iterator<Item = (f64, f64)>| {
-        clusters.fold((0.0, 0.0), |total, (sum, count)| (total.0 + sum, total.1 + count))
-    };
-    let (sum, count) = total(&mut clusters.iter().copied());
-    if clusters.len() < 2 || f64::is_infinite(sum) {
+pub(super) fn bootstrap_interval(clusters: &[Cluster]) -> Option<(f64, f64)> {
+    let total = Cluster::merged(clusters.iter().copied());
+    if clusters.len() < 2 || total.sum.is_infinite() {
         return None;
-    } else if clusters.len() > MAX_RESAMPLED_CLUSTERS || sum == 0.0 {
-        let mean = sum / count;
-        let error = clusters.iter().map(|(sum, count)| (sum - mean * count).powi(2)).sum::<f64>().sqrt() / count;
-        return Some(((mean - 1.96 * error).max(0.0), mean + 1.96 * error));
     }
+    if clusters.len() > MAX_RESAMPLED_CLUSTERS || total.sum == 0.0 {
+        return Some(normal_interval(clusters, total));
+    }
+
     let mut rng = Stream::Bootstrap.open();
-    let resample =
-        |_| total(&mut clusters.iter().map(|_| clusters[rng.random_range(0..clusters.len() as u32) as usize]));
-    let mut means: Vec<f64> = (0..RESAMPLES).map(resample).map(|(sum, count)| sum / count).collect();
+    let mut means = Vec::with_capacity(RESAMPLES);
+    for _ in 0..RESAMPLES {
+        let resample = clusters.iter().map(|_| clusters[rng.random_range(0..clusters.len() as u32) as usize]);
+        means.push(Cluster::merged(resample).mean());
+    }
     means.sort_by(f64::total_cmp);
-    Some((means[RESAMPLES / 40], means[RESAMPLES - 1 - RESAMPLES / 40]))
+    Some((means[RESAMPLES_IN_A_TAIL], means[RESAMPLES - 1 - RESAMPLES_IN_A_TAIL]))
+}
+
+/// The normal approximation of the bootstrap interval. `total` is all the clusters merged.
+fn normal_interval(clusters: &[Cluster], total: Cluster) -> (f64, f64) {
+    let mean = total.mean();
+    let squares: f64 = clusters.iter().map(|cluster| (cluster.sum - mean * cluster.count).powi(2)).sum();
+    let standard_error = squares.sqrt() / total.count;
+    let half_width = NORMAL_QUANTILE * standard_error;
+    ((mean - half_width).max(0.0), mean + half_width)
 }
 
 /// The least-squares slope of ln y against ln x.
 pub(super) fn log_slope(points: &[(f64, f64)]) -> Option<f64> {
     let logs: Vec<(f64, f64)> =
         points.iter().filter(|(x, y)| *x > 0.0 && *y > 0.0).map(|(x, y)| (x.ln(), y.ln())).collect();
-    let (x0, y0) = (mean(logs.iter().map(|point| point.0))?, mean(logs.iter().map(|point| point.1))?);
-    let spread: f64 = logs.iter().map(|(x, _)| (x - x0).powi(2)).sum();
-    (spread > 0.0).then(|| logs.iter().map(|(x, y)| (x - x0) * (y - y0)).sum::<f64>() / spread)
+    let mean_x = mean(logs.iter().map(|&(x, _)| x))?;
+    let mean_y = mean(logs.iter().map(|&(_, y)| y))?;
+    let squares: f64 = logs.iter().map(|(x, _)| (x - mean_x).powi(2)).sum();
+    let products: f64 = logs.iter().map(|(x, y)| (x - mean_x) * (y - mean_y)).sum();
+    (squares > 0.0).then(|| products / squares)
 }
 
 #[cfg(test)]

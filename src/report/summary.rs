@@ -2,83 +2,135 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::stats::{
-    MAX_RESAMPLED_CLUSTERS, bootstrap_interval, clusters, mean, median, shifted_geometric_mean, standard_deviation,
-};
+use super::stats::{bootstrap_interval, clusters, mean, median, shifted_geometric_mean, standard_deviation};
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::Dimension;
 use crate::experiment::store::RunStatus;
 use crate::settings::Setting;
 
-pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a positive cost and the optimum is 0.";
-pub(super) const CHARGE_NOTE: &str = "A run that did not finish counts as its time limit, with any grace.";
 /// An algorithm with schedules on a smaller share of its instances gets no means of quality.
 pub(super) const LEAST_SHARE_WITH_SCHEDULES: f64 = 0.5;
 
 /// The instances that agree on some dimensions.
 pub(super) struct Group<'a> {
-    /// For each dimension, the level's rank and its name.
-    pub(super) levels: Vec<(usize, String)>,
+    /// The group's level in each of those dimensions.
+    pub(super) levels: Vec<Level>,
     pub(super) instances: Vec<usize>,
     pub(super) summaries: Vec<Summary<'a>>,
+}
+
+impl<'a> Group<'a> {
+    pub(super) fn summary_of(&self, method: usize) -> Option<&Summary<'a>> {
+        self.summaries.iter().find(|summary| summary.method == method)
+    }
+}
+
+/// One value of a dimension, such as 50 for n.
+#[derive(PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Level {
+    /// The level's position among the levels of its dimension.
+    pub(super) rank: usize,
+    pub(super) name: String,
 }
 
 /// One method on one group. Means are absent if `max_n` keeps the method from part of the group.
 pub(super) struct Summary<'a> {
     pub(super) results: &'a Results,
     pub(super) method: usize,
-    /// Within the method's `max_n`.
+    /// The number of the group's instances that are within the method's `max_n`.
     pub(super) instances: usize,
-    /// Those behind the means of quality, which are the same for all methods that have such means.
+    /// The instances behind the means of quality. They are the same for all methods that have such means.
     pub(super) compared: Vec<usize>,
-    /// Those behind shares and times: the ones that all methods ran on.
+    /// The instances behind shares and run times: those that all methods ran on.
     ran: Vec<usize>,
-    /// On its `instances`, with all seeds. The next three count runs too.
+    /// The number of runs on the `instances`, with all seeds. The next three fields count runs too.
     pub(super) runs: usize,
     pub(super) timeouts: usize,
     pub(super) failures: usize,
     pub(super) missing: usize,
     /// Whether some ratio is against a lower bound.
     pub(super) uses_bound: bool,
-    /// Whether f is known never to fall, on all instances for which that has been settled.
+    /// Whether f is known never to decrease, on all instances for which that has been settled.
     pub(super) duration_verified: Option<bool>,
     pub(super) mean_gap: Option<f64>,
     pub(super) gap_interval: Option<(f64, f64)>,
-    /// Over all the method's own schedules, so that no bad case is hidden.
+    /// The largest gap of all the method's own schedules, so that no bad case is hidden.
     pub(super) worst_gap: Option<f64>,
+    /// The share of runs that reach the optimum.
     pub(super) optimal: Option<f64>,
+    /// The share of runs that prove the optimum.
     pub(super) proved: Option<f64>,
+    /// The shifted geometric mean of the run times, in seconds.
     pub(super) time: Option<f64>,
     pub(super) median_time: Option<f64>,
     pub(super) peak_bytes: Option<f64>,
 }
 
 impl<'a> Summary<'a> {
+    /// `ran` and `compared` are among the group's `instances`.
+    fn new(results: &'a Results, method: usize, instances: &[usize], ran: Vec<usize>, compared: Vec<usize>) -> Self {
+        let own_rows = || rows_on(results, instances, method).filter(Row::applies);
+        let ran_rows = Vec::from_iter(rows_on(results, &ran, method));
+        let compared_rows = Vec::from_iter(rows_on(results, &compared, method));
+
+        let share = |holds: fn(&Row) -> bool| mean(ran_rows.iter().map(|row| f64::from(holds(row))));
+        let count = |statuses: &[RunStatus]| own_rows().filter(|row| statuses.contains(&row.status())).count();
+        let is_against_a_bound =
+            |row: Row| row.objective().is_some() && row.reference.is_some_and(|reference| !reference.is_optimum);
+        let gaps_by_job_set = clusters(compared_rows.iter().filter_map(|row| Some((row.job_set, row.gap()?))));
+        let runs = own_rows().count();
+        Self {
+            results,
+            method,
+            instances: runs / results.methods()[method].run_count(),
+            runs,
+            timeouts: count(&[RunStatus::Timeout]),
+            failures: count(&[RunStatus::OutOfMemory, RunStatus::Crashed, RunStatus::Invalid]),
+            missing: count(&[RunStatus::Skipped]),
+            uses_bound: own_rows().any(is_against_a_bound),
+            duration_verified: own_rows().filter_map(|row| row.duration_verified).min(),
+            mean_gap: mean(compared_rows.iter().filter_map(Row::gap)),
+            gap_interval: bootstrap_interval(&gaps_by_job_set),
+            worst_gap: own_rows().filter_map(|row| row.gap()).reduce(f64::max),
+            optimal: share(|row| row.gap() == Some(0.0)),
+            proved: share(|row| row.is_proved()),
+            time: shifted_geometric_mean(ran_rows.iter().filter_map(charged_seconds)),
+            median_time: median(ran_rows.iter().filter_map(charged_seconds)),
+            peak_bytes: own_rows().filter_map(|row| Some(row.record?.peak_bytes as f64)).reduce(f64::max),
+            compared,
+            ran,
+        }
+    }
+
     /// Whether runs without a schedule have left the means with fewer instances than were asked for.
     pub(super) fn is_thinned(&self) -> bool {
         self.compared.len() < self.instances && self.time.is_some()
     }
 
+    pub(super) fn has_several_seeds(&self) -> bool {
+        self.runs > self.instances
+    }
+
     pub(super) fn compared_rows(&self) -> impl Iterator<Item = Row<'a>> {
-        self.compared.iter().flat_map(|&instance| self.results.rows_of(instance, self.method))
+        rows_on(self.results, &self.compared, self.method)
     }
 
-    /// With or without a schedule.
+    /// The runs on the instances that all methods ran on, with or without a schedule.
     pub(super) fn ran_rows(&self) -> impl Iterator<Item = Row<'a>> {
-        self.ran.iter().flat_map(|&instance| self.results.rows_of(instance, self.method))
+        rows_on(self.results, &self.ran, self.method)
     }
 
-    /// The mean over the compared instances and their seeds of whatever a run has.
+    /// The mean of `value` over the compared instances and their seeds. Runs without a value are left out.
     pub(super) fn mean_of(&self, value: impl Fn(&Row) -> Option<f64>) -> Option<f64> {
         mean(self.compared_rows().filter_map(|row| value(&row)))
     }
 
     /// For each compared instance, `value` of each seed.
     pub(super) fn by_seed<T>(&self, value: impl Fn(&Row) -> Option<T>) -> impl Iterator<Item = Vec<T>> {
-        let on = move |&instance: &usize| {
+        let values_on = move |&instance: &usize| {
             self.results.rows_of(instance, self.method).filter_map(|row| value(&row)).collect()
         };
-        self.compared.iter().map(on)
+        self.compared.iter().map(values_on)
     }
 
     /// The mean over the instances of the best seed's ratio − 1.
@@ -110,115 +162,146 @@ impl<'a> Summary<'a> {
     }
 }
 
-/// A dimension's levels in order, and each instance's level. Numbers ascend, and names keep the config's order.
-pub(super) fn levels(results: &Results, dimension: Dimension) -> (Vec<String>, Vec<usize>) {
-    let name_of = |row: Row| {
-        let level =
-            row.recipe.level(dimension).filter(|_| dimension != Dimension::Start || row.absolute_start().is_some());
-        level.unwrap_or_else(|| "–".to_owned())
-    };
-    let mut seen: HashMap<String, usize> = HashMap::new();
-    let mut first_seen = |name: String| {
-        let next = seen.len();
-        *seen.entry(name).or_insert(next)
-    };
-    let of_instances: Vec<usize> =
-        (0..results.plan.recipes.len()).map(|instance| first_seen(name_of(results.first_row(instance, 0)))).collect();
-    let is_numeric = !matches!(dimension, Dimension::Family | Dimension::Shape | Dimension::Instance);
-    let mut ordered: Vec<(String, usize)> = seen.into_iter().collect();
-    ordered.sort_by_cached_key(|(name, first)| {
-        (name.parse::<f64>().ok().filter(|_| is_numeric).map(f64::to_bits), *first)
-    });
-    let mut ranks = vec![0; ordered.len()];
-    ordered.iter().enumerate().for_each(|(rank, (_, first))| ranks[*first] = rank);
-    (ordered.into_iter().map(|(name, _)| name).collect(), of_instances.into_iter().map(|first| ranks[first]).collect())
+/// The levels of one dimension.
+pub(super) struct Levels {
+    /// The levels in order. Numbers ascend, and names keep the config's order.
+    pub(super) names: Vec<String>,
+    /// For each instance, the index of its level in `names`.
+    pub(super) ranks: Vec<usize>,
+}
+
+impl Levels {
+    pub(super) fn of(results: &Results, dimension: Dimension) -> Self {
+        // Levels first get an id in the order in which they appear.
+        let mut ids: HashMap<String, usize> = HashMap::new();
+        let mut instance_ids = Vec::new();
+        for instance in 0..results.plan.recipes.len() {
+            let name = level_name(&results.first_row(instance, 0), dimension);
+            let next_id = ids.len();
+            instance_ids.push(*ids.entry(name).or_insert(next_id));
+        }
+
+        let is_numeric = !matches!(dimension, Dimension::Family | Dimension::Shape | Dimension::Instance);
+        let mut ordered: Vec<(String, usize)> = ids.into_iter().collect();
+        ordered.sort_by_cached_key(|(name, id)| {
+            let number = if is_numeric { name.parse::<f64>().ok() } else { None };
+            // Numbers that are not negative have the same order as their bits.
+            (number.map(f64::to_bits), *id)
+        });
+
+        let mut rank_of_id = vec![0; ordered.len()];
+        for (rank, (_, id)) in ordered.iter().enumerate() {
+            rank_of_id[*id] = rank;
+        }
+        Self {
+            names: ordered.into_iter().map(|(name, _)| name).collect(),
+            ranks: instance_ids.into_iter().map(|id| rank_of_id[id]).collect(),
+        }
+    }
+
+    fn level(&self, rank: usize) -> Level {
+        Level { rank, name: self.names[rank].clone() }
+    }
+}
+
+/// The name of the level of a run's instance, or a dash if the instance has no level in `dimension`.
+fn level_name(row: &Row, dimension: Dimension) -> String {
+    let lacks_a_start = dimension == Dimension::Start && row.absolute_start().is_none();
+    match row.recipe.level(dimension) {
+        Some(name) if !lacks_a_start => name,
+        _ => "–".to_owned(),
+    }
 }
 
 /// Groups the instances by `dimensions`, in order, and compares `methods` within each group.
 pub(super) fn summarise<'a>(results: &'a Results, dimensions: &[Dimension], methods: &[usize]) -> Vec<Group<'a>> {
-    let axes: Vec<_> = dimensions.iter().map(|&dimension| levels(results, dimension)).collect();
-    let mut groups: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
+    let all_levels = Vec::from_iter(dimensions.iter().map(|&dimension| Levels::of(results, dimension)));
+    let mut instances_by_ranks: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
     for instance in 0..results.plan.recipes.len() {
-        groups.entry(axes.iter().map(|(_, ranks)| ranks[instance]).collect()).or_default().push(instance);
+        let ranks = all_levels.iter().map(|levels| levels.ranks[instance]).collect();
+        instances_by_ranks.entry(ranks).or_default().push(instance);
     }
     let group = |(ranks, instances): (Vec<usize>, Vec<usize>)| Group {
-        levels: ranks.into_iter().zip(&axes).map(|(rank, (names, _))| (rank, names[rank].clone())).collect(),
-        summaries: compare(results, &instances, methods),
+        levels: all_levels.iter().zip(ranks).map(|(levels, rank)| levels.level(rank)).collect(),
+        summaries: summaries(results, &instances, methods),
         instances,
     };
-    groups.into_iter().map(group).collect()
+    instances_by_ranks.into_iter().map(group).collect()
 }
 
-/// A run's time, where one that did not finish counts as the whole time limit with its grace.
+/// A summary of each of `methods` that applies to some of the `instances`.
+fn summaries<'a>(results: &'a Results, instances: &[usize], methods: &[usize]) -> Vec<Summary<'a>> {
+    let covers_all = |&method: &usize| rows_on(results, instances, method).all(|row| row.applies());
+    let covering = Vec::from_iter(methods.iter().copied().filter(covers_all));
+    let ran = Shared::new(results, instances, &covering, is_done, 1.0);
+    let compared = Shared::new(results, instances, &covering, |row| row.gap().is_some(), LEAST_SHARE_WITH_SCHEDULES);
+    methods
+        .iter()
+        .map(|&method| {
+            Summary::new(results, method, instances, ran.instances_of(method), compared.instances_of(method))
+        })
+        .filter(|summary| summary.instances > 0)
+        .collect()
+}
+
+/// Methods, and the instances on which the runs of all these methods meet some condition.
+struct Shared {
+    methods: Vec<usize>,
+    instances: Vec<usize>,
+}
+
+impl Shared {
+    /// A method takes part only if all its seeds meet the `condition` on `least_share` of the instances that it has
+    /// done. Otherwise a method that mostly fails would leave the others almost no instances.
+    fn new(
+        results: &Results,
+        instances: &[usize],
+        methods: &[usize],
+        condition: fn(&Row) -> bool,
+        least_share: f64,
+    ) -> Self {
+        let meets = |instance: usize, method: usize| results.rows_of(instance, method).all(|row| condition(&row));
+        let takes_part = |&method: &usize| {
+            let done = instances.iter().filter(|&&instance| results.rows_of(instance, method).all(|row| is_done(&row)));
+            let share = mean(done.map(|&instance| f64::from(meets(instance, method))));
+            share.is_some_and(|share| share >= least_share)
+        };
+        let methods = Vec::from_iter(methods.iter().copied().filter(takes_part));
+        let is_shared = |&instance: &usize| methods.iter().all(|&method| meets(instance, method));
+        let instances = instances.iter().copied().filter(is_shared).collect();
+        Self { methods, instances }
+    }
+
+    /// The shared instances, or none if `method` does not take part.
+    fn instances_of(&self, method: usize) -> Vec<usize> {
+        if self.methods.contains(&method) { self.instances.clone() } else { Vec::new() }
+    }
+}
+
+fn is_done(row: &Row) -> bool {
+    row.record.is_some()
+}
+
+/// The runs of `method` on `instances`, with all seeds.
+pub(super) fn rows_on<'a>(results: &'a Results, instances: &[usize], method: usize) -> impl Iterator<Item = Row<'a>> {
+    instances.iter().flat_map(move |&instance| results.rows_of(instance, method))
+}
+
+/// A run's time. A run that did not finish counts as the whole time limit with its grace.
 pub(super) fn charged_seconds(row: &Row) -> Option<f64> {
-    Some(if row.status().is_finished() { row.record?.seconds } else { row.time_limit()? + row.method.grace() })
+    if row.status().is_finished() { Some(row.record?.seconds) } else { Some(row.time_limit()? + row.method.grace()) }
 }
 
-/// Whether a run timed out, or is of a heuristic that seems to have run to its budget.
+/// Whether a run timed out, or belongs to an outside heuristic that seems to have used its whole budget.
 pub(super) fn uses_up_its_limit(row: &Row) -> bool {
     /// Such a heuristic stops somewhat before its limit.
     const SHARE_OF_A_BUDGET: f64 = 0.5;
     let may_run_to_a_budget = row.status().is_finished() && row.method.outside().is_some() && !row.method.is_exact();
-    let is_long = row.record.zip(row.time_limit()).is_some_and(|(it, limit)| it.seconds >= SHARE_OF_A_BUDGET * limit);
+    let is_long = match (row.record, row.time_limit()) {
+        (Some(record), Some(limit)) => record.seconds >= SHARE_OF_A_BUDGET * limit,
+        _ => false,
+    };
     row.status() == RunStatus::Timeout || (may_run_to_a_budget && is_long)
-}
-
-fn compare<'a>(results: &'a Results, instances: &[usize], methods: &[usize]) -> Vec<Summary<'a>> {
-    let rows = |method: usize| instances.iter().flat_map(move |&instance| results.rows_of(instance, method));
-    let covering: Vec<usize> =
-        methods.iter().copied().filter(|&method| rows(method).all(|row| row.applies())).collect();
-    // The covering methods that have what `has` asks for on some `share` of their instances, with every seed, and the
-    // instances on which they all have it. A method that mostly fails would leave the others next to nothing.
-    let shared = |has: fn(&Row) -> bool, share: f64| {
-        let holds = |has: fn(&Row) -> bool, instance: usize, method: usize| {
-            results.rows_of(instance, method).all(|row| has(&row))
-        };
-        let is_present = |&method: &usize| {
-            let done = instances.iter().filter(|&&instance| holds(|row| row.record.is_some(), instance, method));
-            mean(done.map(|&instance| f64::from(holds(has, instance, method)))) >= Some(share)
-        };
-        let present: Vec<usize> = covering.iter().copied().filter(is_present).collect();
-        let common =
-            instances.iter().copied().filter(|&instance| present.iter().all(|&method| holds(has, instance, method)));
-        (common.collect::<Vec<_>>(), present)
-    };
-    let (all_ran, all_scheduled) =
-        (shared(|row| row.record.is_some(), 1.0), shared(|row| row.gap().is_some(), LEAST_SHARE_WITH_SCHEDULES));
-
-    let summary = |method: usize| {
-        let own = || rows(method).filter(Row::applies);
-        let [ran_on, compared] = [&all_ran, &all_scheduled]
-            .map(|(common, present)| if present.contains(&method) { common.clone() } else { Vec::new() });
-        let [ran, scheduled] = [&ran_on, &compared]
-            .map(|instances| Vec::from_iter(instances.iter().flat_map(|&instance| results.rows_of(instance, method))));
-        let share = |is: fn(&Row) -> bool| mean(ran.iter().map(|row| f64::from(is(row))));
-        let count = |statuses: &[RunStatus]| own().filter(|row| statuses.contains(&row.status())).count();
-        Summary {
-            results,
-            method,
-            instances: own().count() / results.methods()[method].run_count(),
-            runs: own().count(),
-            compared,
-            ran: ran_on,
-            timeouts: count(&[RunStatus::Timeout]),
-            failures: count(&[RunStatus::OutOfMemory, RunStatus::Crashed, RunStatus::Invalid]),
-            missing: count(&[RunStatus::Skipped]),
-            uses_bound: own()
-                .any(|row| row.objective().and(row.reference).is_some_and(|reference| !reference.is_optimum)),
-            duration_verified: own().filter_map(|row| row.duration_verified).min(),
-            mean_gap: mean(scheduled.iter().filter_map(Row::gap)),
-            gap_interval: bootstrap_interval(&clusters(
-                scheduled.iter().filter_map(|row| Some((row.job_set, row.gap()?))),
-            )),
-            worst_gap: own().filter_map(|row| row.gap()).reduce(f64::max),
-            optimal: share(|row| row.gap() == Some(0.0)),
-            proved: share(|row| row.is_proved()),
-            time: shifted_geometric_mean(ran.iter().filter_map(charged_seconds)),
-            median_time: median(ran.iter().filter_map(charged_seconds)),
-            peak_bytes: own().filter_map(|row| Some(row.record?.peak_bytes as f64)).reduce(f64::max),
-        }
-    };
-    methods.iter().copied().map(summary).filter(|summary| summary.instances > 0).collect()
 }
 
 pub(super) fn all_methods(results: &Results) -> Vec<usize> {
@@ -243,49 +326,19 @@ pub(super) fn finest_methods(results: &Results) -> Vec<usize> {
 
 /// The names of the settings that take several values within one algorithm, in order of appearance.
 pub(super) fn swept_settings(results: &Results) -> Vec<String> {
-    let (mut values, mut names, mut swept) = (HashMap::new(), Vec::new(), BTreeSet::new());
+    let mut first_values = HashMap::new();
+    let mut names = Vec::new();
+    let mut swept = BTreeSet::new();
     for method in results.methods() {
         for Setting { name, value, .. } in method.settings() {
-            let first = values.entry((method.stem(), name.clone())).or_insert_with(|| value.clone());
-            swept.extend((*first != value).then(|| name.clone()));
+            let first_value = first_values.entry((method.stem(), name.clone())).or_insert_with(|| value.clone());
+            if *first_value != value {
+                swept.insert(name.clone());
+            }
             names.push(name);
         }
     }
+    // Removing a name from the set keeps only its first appearance.
     names.retain(|name| swept.remove(name));
     names
-}
-
-/// A note on the algorithms whose times include the start of a process, if there are any.
-pub(super) fn start_up_note(results: &Results) -> Option<String> {
-    let restarted = results.methods().iter().filter(|method| method.outside().is_some() && !method.is_persistent());
-    let names = Vec::from_iter(BTreeSet::from_iter(restarted.map(|method| method.stem())));
-    (!names.is_empty())
-        .then(|| format!("The times of {} include the start of a process for each run.", names.join(", ")))
-}
-
-/// A note on the algorithms that tell no cost before they end, if there are any.
-pub(super) fn untraced_note(results: &Results) -> Option<String> {
-    let is_untraced = |&method: &usize| {
-        let mut records =
-            results.rows_by(method).filter_map(|row| row.record).filter(|it| it.schedule.is_some()).peekable();
-        records.peek().is_some() && records.all(|record| record.trace.is_empty())
-    };
-    let untraced = all_methods(results).into_iter().filter(is_untraced);
-    let names = Vec::from_iter(BTreeSet::from_iter(untraced.map(|method| results.methods()[method].stem())));
-    (!names.is_empty()).then(|| format!("For {}, a cost is known only at the end of the run.", listed(&names)))
-}
-
-/// What a note on intervals must add if there are so many instances that some may not be bootstraps.
-pub(super) fn approximation_note(results: &Results) -> String {
-    if results.plan.recipes.len() <= MAX_RESAMPLED_CLUSTERS {
-        return String::new();
-    }
-    format!(" Above {MAX_RESAMPLED_CLUSTERS} job sets, an interval is a normal approximation.")
-}
-
-/// `labels` as a list, cut short if it is long.
-pub(super) fn listed(labels: &[String]) -> String {
-    const MAX_LISTED: usize = 8;
-    let more = (labels.len() > MAX_LISTED).then(|| format!(" and {} more", labels.len() - MAX_LISTED));
-    labels[..labels.len().min(MAX_LISTED)].join(", ") + &more.unwrap_or_default()
 }

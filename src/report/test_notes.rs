@@ -1,33 +1,35 @@
-//! How the tests are made, in enough words for a reader to get every p again from runs.parquet.
+//! Notes on how the significance tests are made. They say enough for a reader to recompute every p from runs.parquet.
 
 use super::contest::{Contest, SIGNIFICANT_DIGITS, cost_difference};
+use super::notes::{CHARGE_NOTE, start_up_note};
 use super::significance::MAX_EXACT_DIFFERENCES;
-use super::summary::{CHARGE_NOTE, all_methods, finest_methods, start_up_note};
+use super::summary::{all_methods, finest_methods};
 use crate::experiment::audit::Results;
 
 /// Which algorithms are tested against which.
 pub(super) fn pairs(results: &Results, contest: &Contest) -> Vec<String> {
-    let mut notes = Vec::new();
-    match contest.baseline.map(|baseline| &contest.all[baseline].title) {
-        Some(title) if results.plan.experiment.baseline.is_some() => {
-            notes.push(format!("Each algorithm is tested against the baseline, {title}."));
+    let pairing = match contest.baseline_contender() {
+        Some(baseline) if results.plan.experiment.baseline.is_some() => {
+            format!("Each algorithm is tested against the baseline, {}.", baseline.title)
         }
-        Some(_) => {
-            notes.push(
-                "With so many algorithms, each is tested against the first; `baseline` chooses another.".to_owned(),
-            );
-        }
-        None => notes.push("Every pair of algorithms is tested.".to_owned()),
-    }
+        Some(_) => "With so many algorithms, each is tested against the first; `baseline` chooses another.".to_owned(),
+        None => "Every pair of algorithms is tested.".to_owned(),
+    };
+    let mut notes = vec![pairing];
     notes.extend(epsilons(results, contest));
     notes.push("Holm's correction is over these pairs.".to_owned());
     notes
 }
 
+/// A note if some algorithm has several values of ε.
 pub(super) fn epsilons(results: &Results, contest: &Contest) -> Option<String> {
     let finest = finest_methods(results).len();
-    let exception = if contest.all.len() > finest { "Apart from the baseline, an" } else { "An" };
-    (finest < all_methods(results).len()).then(|| format!("{exception} algorithm takes part only with its smallest ε."))
+    if finest == all_methods(results).len() {
+        return None;
+    }
+    let has_extra_baseline = contest.all.len() > finest;
+    let opening = if has_extra_baseline { "Apart from the baseline, an" } else { "An" };
+    Some(format!("{opening} algorithm takes part only with its smallest ε."))
 }
 
 pub(super) fn costs(contest: &Contest) -> Vec<String> {

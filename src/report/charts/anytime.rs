@@ -1,78 +1,98 @@
 //! Plots of how answers improve within a run.
 
+use super::plotter::{Drawn, Panels, Plotter};
 use super::profiles::staircase;
-use super::{Drawn, Panels, Setting};
 use crate::report::coverage::uneven_note;
+use crate::report::notes::{start_up_note, untraced_note};
 use crate::report::percent;
 use crate::report::plot::axis::Scale;
-use crate::report::plot::figure::{LegendEntry, Series};
+use crate::report::plot::canvas::Point;
 use crate::report::plot::style::Marker;
 use crate::report::stats::mean;
-use crate::report::summary::{Group, Summary, finest_methods, start_up_note, untraced_note};
+use crate::report::summary::{Group, Summary, finest_methods};
 
-/// The times at which a curve is drawn.
-const MOMENTS: u32 = 80;
+/// A curve of convergence is drawn in this many steps of time.
+const STEPS: u32 = 80;
+const STEPS_PER_MARKER: u32 = STEPS / 4;
+/// A logarithmic axis of time needs values above 0.
+const LEAST_SECONDS: f64 = 1e-9;
 
-pub(super) fn convergence(setting: &Setting) -> Drawn {
-    let (panels, legend) = in_panels(setting, |group, summary| {
-        let traces = Vec::from_iter(summary.compared_rows().map(|row| Vec::from_iter(row.gaps_in_time())));
-        let from = traces.iter().filter_map(|trace| Some(trace.first()?.0)).reduce(f64::max)?.max(1e-9);
-        let to = last_moment(group).max(from);
-        let point = |step: u32| {
-            // The first and the last are exact, since an answer may have come at just that time.
-            let at = if step == MOMENTS { to } else { from * (to / from).powf(f64::from(step) / f64::from(MOMENTS)) };
-            let gaps =
-                traces.iter().filter_map(|trace| Some(trace[..trace.partition_point(|point| point.0 <= at)].last()?.1));
-            Some(((at, mean(gaps)?), if step.is_multiple_of(MOMENTS / 4) { Marker::Filled } else { Marker::None }))
-        };
-        Some((0..=MOMENTS).filter_map(point).collect())
-    });
-    let note =
-        "A curve begins once each of its runs has an answer, and a run that has ended keeps its last.".to_owned();
-    let groups = setting.groups(&finest_methods(setting.results));
-    let notes = [note]
-        .into_iter()
-        .chain(untraced_note(setting.results))
-        .chain(setting.notes_on_means(&groups))
-        .chain(start_up_note(setting.results))
-        .collect();
-    setting.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, legend, notes)
+type Points = Vec<(Point, Marker)>;
+
+pub(super) fn convergence(plotter: &Plotter) -> Drawn {
+    let methods = finest_methods(plotter.results);
+    let groups = plotter.groups(&methods);
+    let panels = panels(plotter, &groups, mean_gap_in_time);
+
+    let mut notes =
+        vec!["A curve begins once each of its runs has an answer, and a run that has ended keeps its last.".to_owned()];
+    notes.extend(untraced_note(plotter.results));
+    notes.extend(plotter.notes_on_means(&groups));
+    notes.extend(start_up_note(plotter.results));
+    plotter.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, plotter.patterned_legend(&methods), notes)
 }
 
-pub(super) fn time_to_target(setting: &Setting) -> Drawn {
-    let target = setting.results.plan.experiment.target();
-    let (panels, legend) = in_panels(setting, |group, summary| {
-        let mut times = Vec::from_iter(summary.ran_rows().filter_map(|row| row.seconds_to_target(target)));
-        let total = Some(times.len()).filter(|&total| total > 0)?;
-        times.retain(|time| time.is_finite());
-        times.sort_by(f64::total_cmp);
-        let end = last_moment(group);
-        Some(staircase(&times, total, times.first().map_or(end, |&first| first), end))
-    });
-    let note = format!("The target is a gap of {}.", percent(target));
-    let uneven = uneven_note(setting.results, &setting.spec.panels, &setting.groups(&finest_methods(setting.results)));
-    let notes = [Some(note), untraced_note(setting.results), uneven, start_up_note(setting.results)];
-    let notes = notes.into_iter().flatten().collect();
-    setting.figure([("time (s)", Scale::Log), ("share of runs on target", Scale::Linear)], panels, legend, notes)
+fn mean_gap_in_time(group: &Group, summary: &Summary) -> Option<Points> {
+    // For each run, the time and the gap of each answer.
+    let traces = Vec::from_iter(summary.compared_rows().map(|row| Vec::from_iter(row.gaps_in_time())));
+    let first_answers = traces.iter().filter_map(|trace| trace.first()).map(|&(time, _)| time);
+    let from = first_answers.reduce(f64::max)?.max(LEAST_SECONDS);
+    let to = last_moment(group).max(from);
+
+    let point = |step: u32| {
+        // The first and the last time are exact, since an answer may have come at just that time.
+        let time = if step == STEPS { to } else { from * (to / from).powf(f64::from(step) / f64::from(STEPS)) };
+        let gap = mean(traces.iter().filter_map(|trace| gap_at(trace, time)))?;
+        let marker = if step.is_multiple_of(STEPS_PER_MARKER) { Marker::Filled } else { Marker::None };
+        Some(((time, gap), marker))
+    };
+    Some((0..=STEPS).filter_map(point).collect())
+}
+
+/// The gap of the last answer up to `time`.
+fn gap_at(trace: &[(f64, f64)], time: f64) -> Option<f64> {
+    let answers_so_far = trace.partition_point(|&(answered, _)| answered <= time);
+    trace[..answers_so_far].last().map(|&(_, gap)| gap)
+}
+
+pub(super) fn time_to_target(plotter: &Plotter) -> Drawn {
+    let target = plotter.results.plan.experiment.target();
+    let methods = finest_methods(plotter.results);
+    let groups = plotter.groups(&methods);
+    let panels = panels(plotter, &groups, |group, summary| share_on_target(group, summary, target));
+
+    let mut notes = vec![format!("The target is a gap of {}.", percent(target))];
+    notes.extend(untraced_note(plotter.results));
+    notes.extend(uneven_note(plotter.results, &plotter.spec.panels, &groups));
+    notes.extend(start_up_note(plotter.results));
+    let legend = plotter.patterned_legend(&methods);
+    plotter.figure(("time (s)", Scale::Log), ("share of runs on target", Scale::Linear), panels, legend, notes)
+}
+
+fn share_on_target(group: &Group, summary: &Summary, target: f64) -> Option<Points> {
+    let mut times = Vec::from_iter(summary.ran_rows().filter_map(|row| row.seconds_to_target(target)));
+    let runs = times.len();
+    if runs == 0 {
+        return None;
+    }
+    times.retain(|time| time.is_finite());
+    times.sort_by(f64::total_cmp);
+    let end = last_moment(group);
+    let start = times.first().copied().unwrap_or(end);
+    Some(staircase(&times, runs, start, end))
 }
 
 /// When the last of a group's runs ended.
 fn last_moment(group: &Group) -> f64 {
-    group.summaries.iter().flat_map(Summary::ran_rows).filter_map(|row| Some(row.record?.seconds)).fold(1e-9, f64::max)
+    let records = group.summaries.iter().flat_map(Summary::ran_rows).filter_map(|row| row.record);
+    records.map(|record| record.seconds).fold(LEAST_SECONDS, f64::max)
 }
 
-type Points = Vec<((f64, f64), Marker)>;
-
-/// A `curve` for each algorithm in each panel.
-fn in_panels(setting: &Setting, curve: impl Fn(&Group, &Summary) -> Option<Points>) -> (Panels, Vec<LegendEntry>) {
-    let methods = finest_methods(setting.results);
+/// A panel for each group, with a `curve` for each algorithm.
+fn panels(plotter: &Plotter, groups: &[Group], curve: impl Fn(&Group, &Summary) -> Option<Points>) -> Panels {
     let panel = |group: &Group| {
-        let series = group.summaries.iter().filter_map(|summary| {
-            let style = setting.styles[summary.method];
-            Some(Series { points: curve(group, summary)?, ..Series::new(style, style.pattern(), Marker::None, []) })
-        });
-        (setting.marked_title(group), series.collect())
+        let series = |summary: &Summary| Some(plotter.patterned_series(summary.method, curve(group, summary)?));
+        (plotter.marked_title(group), group.summaries.iter().filter_map(series).collect())
     };
-    let legend = setting.patterned_legend(&methods);
-    (setting.groups(&methods).iter().map(panel).collect(), legend)
+    groups.iter().map(panel).collect()
 }

@@ -2,14 +2,15 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{Drawn, Panels, SHORT_PANELS_NOTE, Setting, along, has_a_curve, shown_dimensions};
+use super::plotter::{Drawn, Panels, Plotter, SHORT_PANELS_NOTE, all_series, along, has_a_curve, shown_dimensions};
 use crate::experiment::spec::Dimension;
 use crate::report::coverage::uneven_note;
+use crate::report::notes::{CHARGE_NOTE, listed, start_up_note};
 use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::stats::log_slope;
-use crate::report::summary::{CHARGE_NOTE, Group, Summary, finest_methods, listed, start_up_note, summarise};
+use crate::report::summary::{Group, Level, Summary, finest_methods, summarise};
 
 /// The fewest points that a slope is fitted to.
 const MIN_FITTED: usize = 4;
@@ -30,61 +31,64 @@ struct Curve<'a> {
     points: Vec<(f64, &'a Summary<'a>)>,
 }
 
-/// The groups of each panel, by size.
-fn by_size<'a>(setting: &Setting<'a>, methods: &[usize]) -> Vec<Group<'a>> {
-    summarise(setting.results, &[&setting.spec.panels[..], &[Dimension::N]].concat(), methods)
+/// A group for each panel and each size. The groups of one panel are next to each other.
+fn by_size<'a>(plotter: &Plotter<'a>, methods: &[usize]) -> Vec<Group<'a>> {
+    summarise(plotter.results, &[&plotter.spec.panels[..], &[Dimension::N]].concat(), methods)
 }
 
-fn panel_of<'a>(group: &'a Group) -> &'a [(usize, String)] {
+/// The levels of a group's panel, which are all its levels but the size.
+fn panel_of<'a>(group: &'a Group) -> &'a [Level] {
     &group.levels[..group.levels.len() - 1]
 }
 
-fn size_of(setting: &Setting, group: &Group) -> usize {
-    setting.results.plan.recipes[group.instances[0]].n()
+fn size_of(plotter: &Plotter, group: &Group) -> usize {
+    plotter.results.plan.recipes[group.instances[0]].n()
 }
 
-pub(super) fn in_n(setting: &Setting, quantity: Quantity) -> Drawn {
-    // Each method alone: one that fails at some size must not thin out the instances of the others.
-    let groups = Vec::from_iter(finest_methods(setting.results).into_iter().map(|it| (it, by_size(setting, &[it]))));
-    let curves = groups.iter().flat_map(|(method, groups)| {
-        groups.chunk_by(|a, b| panel_of(a) == panel_of(b)).map(|sizes| {
+pub(super) fn in_n(plotter: &Plotter, quantity: Quantity) -> Drawn {
+    // Each method is summarised alone, so that one that fails at some size does not take instances from the others.
+    let methods = finest_methods(plotter.results);
+    let groups_by_method = Vec::from_iter(methods.iter().map(|&method| by_size(plotter, &[method])));
+
+    let mut curves = Vec::new();
+    for (&method, groups) in methods.iter().zip(&groups_by_method) {
+        for sizes in groups.chunk_by(|a, b| panel_of(a) == panel_of(b)) {
             let points =
-                sizes.iter().filter_map(|group| Some((size_of(setting, group) as f64, group.summaries.first()?)));
-            let name = setting.method(*method).title();
-            Curve { method: *method, name, groups: sizes.iter().collect(), points: points.collect() }
-        })
-    });
-    plot(setting, quantity, "n", curves.collect(), Vec::new())
+                sizes.iter().filter_map(|group| Some((size_of(plotter, group) as f64, group.summaries.first()?)));
+            let name = plotter.method(method).title();
+            curves.push(Curve { method, name, groups: sizes.iter().collect(), points: points.collect() });
+        }
+    }
+    plot(plotter, quantity, "n", &curves, Vec::new())
 }
 
-pub(super) fn in_epsilon(setting: &Setting, quantity: Quantity) -> Drawn {
-    let groups = Vec::from_iter(setting.epsilon_curves().into_iter().map(|curve| (by_size(setting, &curve), curve)));
-    let curves = groups.iter().flat_map(|(groups, curve)| {
-        groups.chunk_by(|a, b| panel_of(a) == panel_of(b)).filter_map(|sizes| {
-            let group = sizes.iter().rfind(|group| group.summaries.iter().any(|summary| summary.time.is_some()))?;
-            let points =
-                along(curve, &group.summaries).filter_map(|it| Some((1.0 / setting.method(it.method).epsilon()?, it)));
-            let name = setting.method(curve[0]).label.clone();
-            Some(Curve { method: curve[0], name, groups: vec![group], points: points.collect() })
-        })
-    });
-    let curves = Vec::from_iter(curves);
-    let sizes = BTreeSet::from_iter(curves.iter().map(|curve| size_of(setting, curve.groups[0])));
+pub(super) fn in_epsilon(plotter: &Plotter, quantity: Quantity) -> Drawn {
+    let algorithms = plotter.epsilon_curves();
+    let groups_by_algorithm = Vec::from_iter(algorithms.iter().map(|methods| by_size(plotter, methods)));
+
+    let mut curves = Vec::new();
+    for (methods, groups) in algorithms.iter().zip(&groups_by_algorithm) {
+        for sizes in groups.chunk_by(|a, b| panel_of(a) == panel_of(b)) {
+            let has_runs = |group: &&Group| group.summaries.iter().any(|summary| summary.time.is_some());
+            let Some(largest) = sizes.iter().rfind(has_runs) else { continue };
+            let points = along(methods, largest)
+                .filter_map(|summary| Some((1.0 / plotter.method(summary.method).epsilon()?, summary)));
+            let name = plotter.method(methods[0]).label.clone();
+            curves.push(Curve { method: methods[0], name, groups: vec![largest], points: points.collect() });
+        }
+    }
+
+    let sizes = BTreeSet::from_iter(curves.iter().map(|curve| size_of(plotter, curve.groups[0])));
     let sizes = listed(&Vec::from_iter(sizes.iter().map(usize::to_string)));
-    plot(
-        setting,
-        quantity,
-        "1/ε",
-        curves,
-        vec![format!("Each curve is at the largest n that it has runs for: {sizes}.")],
-    )
+    let note = format!("Each curve is at the largest n that it has runs for: {sizes}.");
+    plot(plotter, quantity, "1/ε", &curves, vec![note])
 }
 
 impl Curve<'_> {
-    fn series(&self, setting: &Setting, quantity: Quantity) -> Series {
+    fn series(&self, plotter: &Plotter, quantity: Quantity) -> Series {
         let point = |&(x, summary): &(f64, &Summary)| {
             let unfinished = summary.timeouts + summary.failures;
-            // A median bears unfinished runs while they are under half; a mean bears none.
+            // A median is sound while under half of the runs are unfinished. A mean is sound only if all are finished.
             let (y, is_sound) = match quantity {
                 Quantity::Time => (summary.median_time?, 2 * unfinished < summary.runs - summary.missing),
                 Quantity::States => (summary.mean_count("states")?, unfinished == 0),
@@ -92,60 +96,107 @@ impl Curve<'_> {
             Some(((x, y), if is_sound { Marker::Filled } else { Marker::Hollow }))
         };
         let points = self.points.iter().filter_map(point).collect();
-        Series { style: setting.styles[self.method], line: Line::Solid, points, band: Vec::new() }
+        Series { style: plotter.styles[self.method], line: Line::Solid, points, band: Vec::new() }
     }
 
-    /// Only of one family with one range of times, since across those a slope would measure their differences.
-    fn slope(&self, setting: &Setting, series: &Series) -> Option<f64> {
-        let recipes =
-            self.groups.iter().flat_map(|group| &group.instances).map(|&it| &setting.results.plan.recipes[it]);
+    /// The slope of the sound points, to two decimals. A slope is fitted only for one family with one range of
+    /// processing times, since otherwise it would measure the differences between families or ranges.
+    fn slope(&self, plotter: &Plotter, series: &Series) -> Option<f64> {
+        let instances = self.groups.iter().flat_map(|group| &group.instances);
+        let recipes = instances.map(|&instance| &plotter.results.plan.recipes[instance]);
         let kinds = BTreeSet::from_iter(recipes.map(|recipe| (recipe.family(), recipe.p_max())));
-        let fitted = series.points.iter().filter(|((_, y), marker)| *marker == Marker::Filled && *y > 0.0);
-        let fitted = Vec::from_iter(fitted.map(|point| point.0));
-        log_slope(&fitted).filter(|_| kinds.len() == 1 && fitted.len() >= MIN_FITTED)
+        let sound = series.points.iter().filter(|&&((_, y), marker)| marker == Marker::Filled && y > 0.0);
+        let fitted = Vec::from_iter(sound.map(|&(point, _)| point));
+        if kinds.len() != 1 || fitted.len() < MIN_FITTED {
+            return None;
+        }
+        // Adding 0 turns −0 into 0.
+        Some((100.0 * log_slope(&fitted)?).round() / 100.0 + 0.0)
     }
 }
 
-fn plot(setting: &Setting, quantity: Quantity, x_label: &str, curves: Vec<Curve>, mut notes: Vec<String>) -> Drawn {
-    let mut by_panel: BTreeMap<_, Vec<(&Curve, Series)>> = BTreeMap::new();
-    for (curve, series) in curves.iter().map(|curve| (curve, curve.series(setting, quantity))) {
-        if series.extent().any(|(_, y)| y > 0.0) {
-            by_panel.entry(panel_of(curve.groups[0])).or_default().push((curve, series));
-        }
-    }
+/// A curve as it is drawn.
+struct Fitted<'a> {
+    curve: &'a Curve<'a>,
+    series: Series,
+    slope: Option<f64>,
+}
+
+fn plot(plotter: &Plotter, quantity: Quantity, x_label: &str, curves: &[Curve], mut notes: Vec<String>) -> Drawn {
+    let mut by_panel = fit_by_panel(plotter, quantity, curves);
     let count = by_panel.len();
-    by_panel.retain(|_, curves| has_a_curve(curves.iter().map(|(_, series)| series)));
+    by_panel.retain(|panel| has_a_curve(panel.iter().map(|fitted| &fitted.series)));
     if by_panel.len() < count {
         notes.push(SHORT_PANELS_NOTE.to_owned());
     }
+    let mut panels = Panels::new();
+    for panel in &by_panel {
+        panels.push((panel_title(plotter, panel), panel.iter().map(|fitted| fitted.series.clone()).collect()));
+    }
 
-    let (mut panels, mut entries, mut slopes) = (Panels::new(), BTreeMap::new(), Vec::new());
-    for curves in by_panel.values() {
-        let (title, mut fitted) = (setting.panel_title(curves[0].0.groups[0]), Vec::new());
-        for (curve, series) in curves {
-            let slope =
-                curve.slope(setting, series).map(|slope| format!("{:.2}", (100.0 * slope).round() / 100.0 + 0.0));
-            let in_legend = slope.as_ref().filter(|_| by_panel.len() == 1).map(|slope| format!(": slope {slope}"));
-            entries.insert(curve.method, curve.name.clone() + &in_legend.unwrap_or_default());
-            fitted.extend(slope.map(|slope| format!("{} {slope}", curve.name)));
-        }
-        slopes.extend((!fitted.is_empty()).then(|| format!("{title}: {}", fitted.join(", "))));
-        panels.push((title, curves.iter().map(|(_, series)| series.clone()).collect()));
-    }
-    if (2..=MAX_PANELS_WITH_SLOPES).contains(&panels.len()) && !slopes.is_empty() {
-        notes.push(format!("Fitted slopes. {}.", slopes.join("; ")));
-    }
-    let mut legend = Vec::from_iter(entries.into_iter().map(|(method, text)| setting.legend_entry(method, text)));
-    if panels.iter().flat_map(|panel| &panel.1).flat_map(|series| &series.points).any(|it| it.1 == Marker::Hollow) {
+    let mut legend = legend(plotter, &by_panel);
+    if all_series(&panels).flat_map(|series| &series.points).any(|&(_, marker)| marker == Marker::Hollow) {
         legend.push(LegendEntry("runs cut short or failed".to_owned(), Style::NEUTRAL, Line::None, Marker::Hollow));
+    }
+
+    if (2..=MAX_PANELS_WITH_SLOPES).contains(&panels.len()) {
+        notes.extend(slopes_note(plotter, &by_panel));
     }
     let mut summaries = curves.iter().flat_map(|curve| &curve.points).map(|(_, summary)| summary);
     if quantity == Quantity::Time && summaries.any(|summary| summary.has_unfinished_runs()) {
         notes.push(CHARGE_NOTE.to_owned());
     }
     let groups = curves.iter().flat_map(|curve| curve.groups.iter().copied());
-    notes.extend(uneven_note(setting.results, &shown_dimensions(setting.spec), groups));
-    notes.extend(start_up_note(setting.results).filter(|_| quantity == Quantity::Time));
-    let y_label = if quantity == Quantity::Time { "median time (s)" } else { "mean states" };
-    setting.figure([x_label, y_label].map(|label| (label, Scale::Log)), panels, legend, notes)
+    notes.extend(uneven_note(plotter.results, &shown_dimensions(plotter.spec), groups));
+    if quantity == Quantity::Time {
+        notes.extend(start_up_note(plotter.results));
+    }
+
+    let y_label = match quantity {
+        Quantity::Time => "median time (s)",
+        Quantity::States => "mean states",
+    };
+    plotter.figure((x_label, Scale::Log), (y_label, Scale::Log), panels, legend, notes)
+}
+
+/// For each panel in order, its curves that have a value above 0.
+fn fit_by_panel<'a>(plotter: &Plotter, quantity: Quantity, curves: &'a [Curve<'a>]) -> Vec<Vec<Fitted<'a>>> {
+    let mut by_panel: BTreeMap<&[Level], Vec<Fitted>> = BTreeMap::new();
+    for curve in curves {
+        let series = curve.series(plotter, quantity);
+        if series.extent().any(|(_, y)| y > 0.0) {
+            let slope = curve.slope(plotter, &series);
+            by_panel.entry(panel_of(curve.groups[0])).or_default().push(Fitted { curve, series, slope });
+        }
+    }
+    by_panel.into_values().collect()
+}
+
+fn panel_title(plotter: &Plotter, panel: &[Fitted]) -> String {
+    plotter.panel_title(panel[0].curve.groups[0])
+}
+
+/// An entry for each method. If there is only one panel, the entries give the slopes too.
+fn legend(plotter: &Plotter, by_panel: &[Vec<Fitted>]) -> Vec<LegendEntry> {
+    let mut texts = BTreeMap::new();
+    for Fitted { curve, slope, .. } in by_panel.iter().flatten() {
+        let text = match slope {
+            Some(slope) if by_panel.len() == 1 => format!("{}: slope {slope:.2}", curve.name),
+            _ => curve.name.clone(),
+        };
+        texts.insert(curve.method, text);
+    }
+    texts.into_iter().map(|(method, text)| plotter.legend_entry(method, text)).collect()
+}
+
+fn slopes_note(plotter: &Plotter, by_panel: &[Vec<Fitted>]) -> Option<String> {
+    let named_slope = |fitted: &Fitted| Some(format!("{} {:.2}", fitted.curve.name, fitted.slope?));
+    let mut clauses = Vec::new();
+    for panel in by_panel {
+        let slopes = Vec::from_iter(panel.iter().filter_map(named_slope));
+        if !slopes.is_empty() {
+            clauses.push(format!("{}: {}", panel_title(plotter, panel), slopes.join(", ")));
+        }
+    }
+    if clauses.is_empty() { None } else { Some(format!("Fitted slopes. {}.", clauses.join("; "))) }
 }

@@ -1,158 +1,229 @@
 //! Plots of the ratio to the optimum.
 
-use super::{BOUND_NOTE, Drawn, MIN_POINTS, Panels, SHORT_PANELS_NOTE, Setting, along, has_a_curve};
+use super::plotter::{
+    BOUND_NOTE, Drawn, MIN_POINTS, Panels, Plotter, SHORT_PANELS_NOTE, along, has_a_curve, not_shown_note,
+};
 use crate::experiment::spec::{Dimension, Lines, Solver};
+use crate::report::notes::{CHARGE_NOTE, INFINITE_NOTE, start_up_note};
+use crate::report::numbers::rounded;
 use crate::report::plot::axis::Scale;
 use crate::report::plot::canvas::Point;
 use crate::report::plot::figure::{LegendEntry, Series};
-use crate::report::plot::heat_map::{HeatMap, HeatMaps};
+use crate::report::plot::heat_map::{Cell, HeatMap, HeatMaps};
 use crate::report::plot::style::{Line, Marker, Style};
-use crate::report::summary::{
-    CHARGE_NOTE, Group, INFINITE_NOTE, Summary, all_methods, curves, finest_methods, levels, listed, start_up_note,
-    summarise,
-};
+use crate::report::summary::{Group, Levels, Summary, all_methods, curves, finest_methods, summarise};
 use crate::settings::Settings;
 
 const MAX_HEAT_MAP_SIDE: usize = 30;
-/// Bounds have no markers, so in greyscale only these tell them apart.
+/// Bounds have no markers, so in greyscale only these patterns tell them apart.
 const BOUND_LINES: [Line; 4] = [Line::Dotted, Line::LongDashed, Line::DashDotted, Line::DashDoubleDotted];
+/// The line of a bound is drawn in this many steps.
+const BOUND_STEPS: u32 = 24;
+/// The bound for a single ε reaches this factor beyond it on either side, so that the bound is a line too.
+const SINGLE_EPSILON_REACH: f64 = 1.5;
 
-pub(super) fn against_epsilon(setting: &Setting) -> Drawn {
-    let (curves, shows) = (setting.epsilon_curves(), |lines| setting.spec.lines.contains(&lines));
-    curves.iter().find(|curve| curve.len() >= MIN_POINTS)?;
-    let (kind, is_both) = match (shows(Lines::Mean), shows(Lines::Worst)) {
-        (true, false) => ("mean ", false),
-        (false, true) => ("worst ", false),
-        (is_both, _) => ("", is_both),
-    };
-    let entry = |curve: &Vec<usize>| {
-        setting.legend_entry(curve[0], setting.method(curve[0]).label.clone() + if is_both { ", mean" } else { "" })
-    };
-    let mut legend = Vec::from_iter(curves.iter().map(entry));
-    let (worst_line, worst_marker) =
-        if is_both { (Line::Dashed, Marker::Hollow) } else { (Line::Solid, Marker::Filled) };
-    legend.extend(is_both.then(|| LegendEntry("worst".to_owned(), Style::NEUTRAL, worst_line, worst_marker)));
-    let mut bounds = Vec::new();
-    for curve in curves.iter().filter(|_| shows(Lines::Bounds)) {
-        for (text, points) in proven_bounds(setting, curve) {
-            if legend.iter().all(|known| known.0 != text) {
-                let (style, line) = (setting.styles[curve[0]], BOUND_LINES[bounds.len() % BOUND_LINES.len()]);
-                bounds.push(Series::new(style, line, Marker::None, points));
-                legend.push(LegendEntry(text, style, line, Marker::None));
-            }
-        }
+pub(super) fn against_epsilon(plotter: &Plotter) -> Drawn {
+    let curves = plotter.epsilon_curves();
+    if curves.iter().all(|curve| curve.len() < MIN_POINTS) {
+        return None;
     }
-    let groups = setting.groups(&curves.concat());
-    let panel = |group: &Group| {
+    let shows_mean = plotter.spec.lines.contains(&Lines::Mean);
+    let shows_worst = plotter.spec.lines.contains(&Lines::Worst);
+    let shows_both = shows_mean && shows_worst;
+    let (worst_line, worst_marker) =
+        if shows_both { (Line::Dashed, Marker::Hollow) } else { (Line::Solid, Marker::Filled) };
+
+    let mut legend = curve_legend(plotter, &curves, if shows_both { ", mean" } else { "" });
+    if shows_both {
+        legend.push(LegendEntry("worst".to_owned(), Style::NEUTRAL, worst_line, worst_marker));
+    }
+    let shows_bounds = plotter.spec.lines.contains(&Lines::Bounds);
+    let bounds = if shows_bounds { bound_series(plotter, &curves, &mut legend) } else { Vec::new() };
+
+    let groups = plotter.groups(&curves.concat());
+    let mut panels = Panels::new();
+    for group in &groups {
         let mut series = Vec::new();
         for curve in &curves {
-            let (style, summaries) = (setting.styles[curve[0]], along(curve, &group.summaries));
-            let epsilon = |summary: &Summary| setting.method(summary.method).epsilon();
-            let points = |gap: fn(&Summary) -> Option<f64>| {
-                summaries.clone().filter_map(move |summary| epsilon(summary).zip(gap(summary)))
-            };
-            let band = summaries.clone().filter_map(|summary| {
-                epsilon(summary).zip(setting.interval(group, summary)).map(|(x, (low, high))| (x, low, high))
-            });
-            let worst = Series::new(style, worst_line, worst_marker, points(|summary| summary.worst_gap));
-            let mean = Series::new(style, Line::Solid, Marker::Filled, points(|summary| summary.mean_gap));
-            series.extend(shows(Lines::Worst).then_some(worst));
-            series.extend(shows(Lines::Mean).then(|| Series { band: band.collect(), ..mean }));
+            if shows_worst {
+                let points = gaps_by_epsilon(plotter, curve, group, |summary| summary.worst_gap);
+                series.push(Series::new(plotter.styles[curve[0]], worst_line, worst_marker, points));
+            }
+            if shows_mean {
+                series.push(mean_series(plotter, curve, group));
+            }
         }
-        has_a_curve(&series).then(|| (setting.marked_title(group), [bounds.clone(), series].concat()))
-    };
-    let (panels, mut notes) = (Panels::from_iter(groups.iter().filter_map(panel)), setting.notes_on_means(&groups));
+        if has_a_curve(&series) {
+            panels.push((plotter.marked_title(group), [bounds.clone(), series].concat()));
+        }
+    }
+
+    let mut notes = plotter.notes_on_means(&groups);
     if panels.len() < groups.len() {
         notes.push(SHORT_PANELS_NOTE.to_owned());
     }
-    setting.figure_of_gaps(("ε", Scale::Log), kind, panels, legend, notes)
+    let prefix = match (shows_mean, shows_worst) {
+        (true, false) => "mean ",
+        (false, true) => "worst ",
+        _ => "",
+    };
+    plotter.figure_of_gaps(("ε", Scale::Log), prefix, panels, legend, notes)
 }
 
-/// The guarantees of a curve's algorithm, a little beyond its values of ε so that a single one gets a line too.
-fn proven_bounds(setting: &Setting, curve: &[usize]) -> Vec<(String, Vec<Point>)> {
-    let method = setting.method(curve[0]);
-    let stated: Vec<Point> = curve
-        .iter()
-        .filter_map(|&m| setting.method(m).epsilon().zip(setting.method(m).guarantee.map(|bound| bound - 1.0)))
-        .collect();
-    let (Some(&(high, _)), Some(&(low, _))) = (stated.first(), stated.last()) else { return Vec::new() };
-    let margin = if stated.len() == 1 { 1.5 } else { 1.0 };
-    let epsilons = || (0..=24).map(|step| low / margin * (high * margin * margin / low).powf(f64::from(step) / 24.0));
+/// An entry for each curve: the label of its algorithm, followed by `suffix`.
+fn curve_legend(plotter: &Plotter, curves: &[Vec<usize>], suffix: &str) -> Vec<LegendEntry> {
+    let entry = |method: usize| plotter.legend_entry(method, format!("{}{suffix}", plotter.method(method).label));
+    curves.iter().map(|curve| entry(curve[0])).collect()
+}
+
+fn gaps_by_epsilon(plotter: &Plotter, curve: &[usize], group: &Group, gap: fn(&Summary) -> Option<f64>) -> Vec<Point> {
+    let point = |summary: &Summary| Some((plotter.method(summary.method).epsilon()?, gap(summary)?));
+    along(curve, group).filter_map(point).collect()
+}
+
+/// The mean gaps of a curve against ε, with their intervals.
+fn mean_series(plotter: &Plotter, curve: &[usize], group: &Group) -> Series {
+    let points = gaps_by_epsilon(plotter, curve, group, |summary| summary.mean_gap);
+    let interval = |summary: &Summary| plotter.interval_at(plotter.method(summary.method).epsilon()?, group, summary);
+    let band = along(curve, group).filter_map(interval).collect();
+    Series { band, ..Series::new(plotter.styles[curve[0]], Line::Solid, Marker::Filled, points) }
+}
+
+/// A series for each different bound of the `curves`. Each series also gets an entry in `legend`.
+fn bound_series(plotter: &Plotter, curves: &[Vec<usize>], legend: &mut Vec<LegendEntry>) -> Vec<Series> {
+    let mut series = Vec::new();
+    for curve in curves {
+        for (text, points) in proven_bounds(plotter, curve) {
+            if legend.iter().any(|LegendEntry(known, ..)| *known == text) {
+                continue;
+            }
+            let style = plotter.styles[curve[0]];
+            let line = BOUND_LINES[series.len() % BOUND_LINES.len()];
+            series.push(Series::new(style, line, Marker::None, points));
+            legend.push(LegendEntry(text, style, line, Marker::None));
+        }
+    }
+    series
+}
+
+/// The label and the points of each guarantee of a curve's algorithm.
+fn proven_bounds(plotter: &Plotter, curve: &[usize]) -> Vec<(String, Vec<Point>)> {
+    let stated_gap = |&index: &usize| {
+        let method = plotter.method(index);
+        Some((method.epsilon()?, method.guarantee? - 1.0))
+    };
+    let stated = Vec::from_iter(curve.iter().filter_map(stated_gap));
+    let (Some(&(largest, _)), Some(&(smallest, _))) = (stated.first(), stated.last()) else { return Vec::new() };
+    let reach = if stated.len() == 1 { SINGLE_EPSILON_REACH } else { 1.0 };
+
+    let method = plotter.method(curve[0]);
     let Solver::BuiltIn(settings) = method.solver else {
-        let points = stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * margin, gap), (epsilon / margin, gap)]);
+        let points = stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * reach, gap), (epsilon / reach, gap)]);
         return vec![(format!("{}, stated bound", method.label), points.collect())];
     };
-    let (name, descriptor) = (method.stem(), settings.algorithm.descriptor());
-    let proven = descriptor.guarantee_label.map(|label| {
+
+    // These values of ε are evenly spaced on a logarithmic axis.
+    let first = smallest / reach;
+    let range = largest * reach * reach / smallest;
+    let epsilons = || (0..=BOUND_STEPS).map(|step| first * range.powf(f64::from(step) / f64::from(BOUND_STEPS)));
+
+    let name = method.stem();
+    let descriptor = settings.algorithm.descriptor();
+    let mut bounds = Vec::new();
+    if let Some(label) = descriptor.guarantee_label {
         let point = |epsilon| Some((epsilon, Settings { epsilon: Some(epsilon), ..settings }.guarantee()? - 1.0));
-        (format!("{name} {}", label(high * margin)), epsilons().filter_map(point).collect())
-    });
-    let published = descriptor.published_guarantee.map(|(label, excess)| {
-        (format!("{name} {label}"), epsilons().map(|epsilon| (epsilon, excess(epsilon))).collect())
-    });
-    proven.into_iter().chain(published).collect()
+        bounds.push((format!("{name} {}", label(largest * reach)), epsilons().filter_map(point).collect()));
+    }
+    if let Some((label, excess)) = descriptor.published_guarantee {
+        bounds.push((format!("{name} {label}"), epsilons().map(|epsilon| (epsilon, excess(epsilon))).collect()));
+    }
+    bounds
 }
 
-pub(super) fn against_time(setting: &Setting) -> Drawn {
-    let (curves, groups) = (curves(setting.results), setting.groups(&all_methods(setting.results)));
+pub(super) fn against_time(plotter: &Plotter) -> Drawn {
+    let curves = curves(plotter.results);
+    let groups = plotter.groups(&all_methods(plotter.results));
     let panel = |group: &Group| {
-        let series = curves.iter().map(|curve| {
-            let points = along(curve, &group.summaries).filter_map(|summary| summary.time.zip(summary.mean_gap));
-            let mut series = Series::new(setting.styles[curve[0]], Line::Solid, Marker::Filled, points);
-            if let [largest_epsilon, _, ..] = &mut series.points[..] {
-                largest_epsilon.1 = Marker::Hollow;
-            }
-            series
-        });
-        (setting.marked_title(group), series.collect())
+        let series = curves.iter().map(|curve| time_series(plotter, curve, group));
+        (plotter.marked_title(group), series.collect())
     };
-    let legend =
-        curves.iter().map(|curve| setting.legend_entry(curve[0], setting.method(curve[0]).label.clone())).collect();
     let panels: Panels = groups.iter().map(panel).collect();
-    panels.iter().find(|(_, series)| series.iter().flat_map(Series::extent).count() >= MIN_POINTS)?;
-    let joined = "A line joins an algorithm's values of ε, and the largest one drawn is hollow.";
-    let mut notes = Vec::from_iter(curves.iter().any(|curve| curve.len() > 1).then(|| joined.to_owned()));
+    if panels.iter().all(|(_, series)| series.iter().flat_map(Series::extent).count() < MIN_POINTS) {
+        return None;
+    }
+
+    let mut notes = Vec::new();
+    if curves.iter().any(|curve| curve.len() > 1) {
+        notes.push("A line joins an algorithm's values of ε, and the largest one drawn is hollow.".to_owned());
+    }
     notes.push("Times are geometric means shifted by 1 ms.".to_owned());
-    if groups.iter().flat_map(|group| &group.summaries).any(|summary| summary.has_unfinished_runs()) {
+    if groups.iter().flat_map(|group| &group.summaries).any(Summary::has_unfinished_runs) {
         notes.push(CHARGE_NOTE.to_owned());
     }
-    notes.extend(setting.notes_on_means(&groups));
-    notes.extend(start_up_note(setting.results));
-    setting.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, legend, notes)
+    notes.extend(plotter.notes_on_means(&groups));
+    notes.extend(start_up_note(plotter.results));
+    plotter.figure_of_gaps(("time (s)", Scale::Log), "mean ", panels, curve_legend(plotter, &curves, ""), notes)
+}
+
+/// The mean gaps of a curve against its run times. If there are several points, the one for the largest ε is hollow.
+fn time_series(plotter: &Plotter, curve: &[usize], group: &Group) -> Series {
+    let points = along(curve, group).filter_map(|summary| Some((summary.time?, summary.mean_gap?)));
+    let mut series = Series::new(plotter.styles[curve[0]], Line::Solid, Marker::Filled, points);
+    if series.points.len() > 1 {
+        let (_, marker) = &mut series.points[0];
+        *marker = Marker::Hollow;
+    }
+    series
 }
 
 /// A map for each algorithm that misses an optimum.
-pub(super) fn heat_map(setting: &Setting) -> Drawn {
-    let (results, (factor, quantity)) = (setting.results, setting.gap_unit("mean "));
-    let [rows, columns] = [Dimension::Family, Dimension::Shape].map(|dimension| levels(results, dimension).0);
+pub(super) fn heat_map(plotter: &Plotter) -> Drawn {
+    let results = plotter.results;
     let worst_gap = |method: usize| results.rows_by(method).filter_map(|row| row.gap()).reduce(f64::max);
-    let (flawless, methods): (Vec<_>, Vec<_>) =
+    let (always_optimal, methods): (Vec<_>, Vec<_>) =
         finest_methods(results).into_iter().partition(|&method| worst_gap(method) == Some(0.0));
     let groups = summarise(results, &[Dimension::Family, Dimension::Shape], &methods);
-    let map = |&method: &usize| {
-        let cells = groups.iter().filter_map(|group| {
-            let summary = group.summaries.iter().find(|summary| summary.method == method)?;
-            let gap = factor * summary.mean_gap?;
-            let text = match gap {
-                f64::INFINITY => "∞".to_owned(),
-                0.0 | 1e-4.. => format!("{gap:.1e}").parse().unwrap_or(gap).to_string(),
-                _ => format!("{gap:.1e}"),
-            };
-            Some((group.levels[0].0, group.levels[1].0, gap, text + if summary.uses_bound { "†" } else { "" }))
-        });
-        HeatMap { title: setting.method(method).title(), cells: cells.collect() }
+    let map = |&method: &usize| HeatMap {
+        title: plotter.method(method).title(),
+        cells: groups.iter().filter_map(|group| heat_map_cell(plotter, group, method)).collect(),
     };
-    let (maps, meanless): (Vec<_>, Vec<_>) = methods.iter().map(map).partition(|map| !map.cells.is_empty());
-    maps.iter().find(|map| map.cells.len() >= MIN_POINTS && rows.len().max(columns.len()) <= MAX_HEAT_MAP_SIDE)?;
-    let summaries = || groups.iter().flat_map(|group| &group.summaries);
-    let flawless = Vec::from_iter(flawless.iter().map(|&method| setting.method(method).title()));
-    let (meanless, mut notes) = (meanless.into_iter().map(|map| map.title).collect(), Vec::new());
-    for (reason, titles) in [("no schedule above an optimum", flawless), ("no means", meanless)] {
-        notes.extend((!titles.is_empty()).then(|| format!("Not shown, having {reason}: {}.", listed(&titles))));
+    let (maps, empty_maps): (Vec<_>, Vec<_>) = methods.iter().map(map).partition(|map| !map.cells.is_empty());
+
+    let rows = Levels::of(results, Dimension::Family).names;
+    let columns = Levels::of(results, Dimension::Shape).names;
+    let is_too_large = rows.len().max(columns.len()) > MAX_HEAT_MAP_SIDE;
+    if is_too_large || maps.iter().all(|map| map.cells.len() < MIN_POINTS) {
+        return None;
     }
-    notes.extend(summaries().any(|summary| summary.uses_bound).then(|| BOUND_NOTE.to_owned()));
-    notes.extend(summaries().any(Summary::has_infinite_gap).then(|| INFINITE_NOTE.to_owned()));
-    notes.extend(setting.notes_on_means(&groups));
-    let maps = HeatMaps { maps, rows, columns, quantity: &quantity };
-    Some(maps.draw(setting.spec.presentation.width).map(|drawing| drawing.noted(notes)))
+
+    let mut notes = Vec::new();
+    notes.extend(not_shown_note("having no schedule above an optimum", &plotter.titles(&always_optimal)));
+    notes.extend(not_shown_note("having no means", &Vec::from_iter(empty_maps.into_iter().map(|map| map.title))));
+    let summaries = || groups.iter().flat_map(|group| &group.summaries);
+    if summaries().any(|summary| summary.uses_bound) {
+        notes.push(BOUND_NOTE.to_owned());
+    }
+    if summaries().any(Summary::has_infinite_gap) {
+        notes.push(INFINITE_NOTE.to_owned());
+    }
+    notes.extend(plotter.notes_on_means(&groups));
+
+    let maps = HeatMaps { maps, rows, columns, quantity: &plotter.gap_label("mean ") };
+    Some(maps.draw(plotter.spec.presentation.width).map(|drawing| drawing.noted(notes)))
+}
+
+/// The cell of `method` for a `group` of one family and one shape, if the method has a mean there.
+fn heat_map_cell(plotter: &Plotter, group: &Group, method: usize) -> Option<Cell> {
+    let summary = group.summary_of(method)?;
+    let gap = plotter.gap_factor() * summary.mean_gap?;
+    // Two digits, with an exponent only for a very small gap.
+    let mut text = match gap {
+        f64::INFINITY => "∞".to_owned(),
+        0.0 | 1e-4.. => rounded(gap, 2).to_string(),
+        _ => format!("{gap:.1e}"),
+    };
+    if summary.uses_bound {
+        text.push('†');
+    }
+    Some(Cell { row: group.levels[0].rank, column: group.levels[1].rank, value: gap, text })
 }

@@ -5,26 +5,52 @@ use anyhow::Result;
 use super::axis::{Axis, Tick};
 use super::canvas::{self, Align, Canvas, Point};
 use super::style::{FAINT, GREY, INK, Line, Marker, Style, WHITE};
-use super::text::{LINE_HEIGHT, UNITS_PER_MM, shortened, text_width};
+use super::text::{FONT_SIZE, LINE_HEIGHT, UNITS_PER_MM, shortened, text_width};
 use crate::experiment::spec::Width;
 
-const SAMPLE_WIDTH: f64 = 38.0;
-const MIN_PANEL_WIDTH: f64 = 150.0;
 pub(super) const MARGIN: f64 = 4.0;
-/// What leaves room for a caption on a journal's page.
+/// This height leaves room for a caption on a journal's page.
 pub(super) const MAX_HEIGHT: f64 = 180.0 * UNITS_PER_MM;
-/// Above a panel for its title, below it for its ticks, and beside it.
+
+/// The space above a panel, for its title.
 const ABOVE: f64 = 22.0;
+/// The space below a panel, for its ticks.
 const BELOW: f64 = 20.0;
+/// The space between two panels in a row.
 const BESIDE: f64 = 14.0;
+const MIN_PANEL_WIDTH: f64 = 150.0;
+const MIN_PANEL_HEIGHT: f64 = 85.0;
+const MAX_PANEL_HEIGHT: f64 = 270.0;
+/// The height that is assumed for the y ticks before the real height of a panel is known.
+const TYPICAL_PANEL_HEIGHT: f64 = 150.0;
+/// The height of a panel as a share of its width, where there is room.
+const PANEL_ASPECT: f64 = 0.68;
+/// The panels get this much height in all, however long the legend is.
+const MIN_ROOM_FOR_PANELS: f64 = 200.0;
+
+/// The space for the sample of a line in the legend.
+const SAMPLE_WIDTH: f64 = 38.0;
+const BETWEEN_ENTRIES: f64 = 14.0;
+
+const SERIES_STROKE: f64 = 1.5;
+const GRID_STROKE: f64 = 0.8;
+const BAND_OPACITY: f64 = 0.18;
 
 #[derive(Clone)]
 pub(in crate::report) struct Series {
     pub(in crate::report) style: Style,
     pub(in crate::report) line: Line,
     pub(in crate::report) points: Vec<(Point, Marker)>,
-    /// (x, low, high) of a shaded band.
-    pub(in crate::report) band: Vec<(f64, f64, f64)>,
+    /// A shaded band, which joins these spans.
+    pub(in crate::report) band: Vec<Span>,
+}
+
+/// The range of y that a band covers at one x.
+#[derive(Clone, Copy)]
+pub(in crate::report) struct Span {
+    pub(in crate::report) x: f64,
+    pub(in crate::report) low: f64,
+    pub(in crate::report) high: f64,
 }
 
 pub(in crate::report) struct Panel {
@@ -34,6 +60,7 @@ pub(in crate::report) struct Panel {
     pub(in crate::report) series: Vec<Series>,
 }
 
+/// A text, and the look of the sample beside it.
 pub(in crate::report) struct LegendEntry(
     pub(in crate::report) String,
     pub(in crate::report) Style,
@@ -41,7 +68,7 @@ pub(in crate::report) struct LegendEntry(
     pub(in crate::report) Marker,
 );
 
-/// Its panels have the same y axis.
+/// All panels of a figure have the same y axis.
 pub(in crate::report) struct Figure {
     pub(in crate::report) panels: Vec<Panel>,
     pub(in crate::report) legend: Vec<LegendEntry>,
@@ -55,6 +82,7 @@ pub(in crate::report) struct Drawing {
 }
 
 impl Drawing {
+    /// The drawing with `notes` before its own notes.
     pub(in crate::report) fn noted(self, notes: Vec<String>) -> Self {
         Self { notes: [notes, self.notes].concat(), ..self }
     }
@@ -72,10 +100,18 @@ impl Series {
 
     /// Every point that the axes must hold.
     pub(in crate::report) fn extent(&self) -> impl Iterator<Item = Point> {
-        self.points
-            .iter()
-            .map(|point| point.0)
-            .chain(self.band.iter().flat_map(|&(x, low, high)| [(x, low), (x, high)]))
+        let band = self.band.iter().flat_map(|span| [(span.x, span.low), (span.x, span.high)]);
+        self.points.iter().map(|&(point, _)| point).chain(band)
+    }
+
+    pub(in crate::report) fn scale_y(&mut self, factor: f64) {
+        for ((_, y), _) in &mut self.points {
+            *y *= factor;
+        }
+        for span in &mut self.band {
+            span.low *= factor;
+            span.high *= factor;
+        }
     }
 }
 
@@ -86,62 +122,84 @@ impl Figure {
         let grid = self.laid_out(width.0 * UNITS_PER_MM);
         let svg = canvas::draw(grid.whole, |canvas| self.paint(canvas, &grid, 0.0))?;
         let (shown, count) = (grid.shown, self.panels.len());
-        let cut = (shown < count).then(|| format!("Only the first {shown} of {count} panels fit a page."));
-        Ok(Drawing { svg, width, notes: Vec::from_iter(cut) })
+        let mut notes = Vec::new();
+        if shown < count {
+            notes.push(format!("Only the first {shown} of {count} panels fit a page."));
+        }
+        Ok(Drawing { svg, width, notes })
     }
 
     fn has_one_x(&self) -> bool {
         self.panels.iter().all(|panel| panel.x.label == self.panels[0].x.label)
     }
 
+    /// The width that the y axis needs for its label and its ticks, if panels have this `height`.
+    fn y_axis_width(&self, height: f64) -> f64 {
+        let ticks = y_ticks(&self.panels[0].y, height);
+        let widest_tick = ticks.iter().map(|(_, text)| text_width(text)).fold(0.0, f64::max);
+        LINE_HEIGHT + 8.0 + widest_tick
+    }
+
     pub(super) fn laid_out(&self, width: f64) -> Grid {
-        let (places, legend_height) = legend_places(&self.legend, width);
-        let y = &self.panels[0].y;
-        let left_of = |height: f64| {
-            LINE_HEIGHT + 8.0 + y_ticks(y, height).iter().map(|tick| text_width(&tick.1)).fold(0.0, f64::max)
-        };
-        let (count, most) = (self.panels.len(), (((width - left_of(150.0)) / MIN_PANEL_WIDTH) as usize).max(1));
-        // Panels whose x axes differ each need a label, for which only the last row has room.
-        let across = if self.has_one_x() { count.div_ceil(count.div_ceil(most)) } else { count };
-        let room = (MAX_HEIGHT - legend_height - LINE_HEIGHT).max(200.0);
-        let down = count.div_ceil(across).min((room / (ABOVE + 85.0 + BELOW)) as usize);
-        let height = (0.68 * width / across as f64).min(270.0).min(room / down as f64 - ABOVE - BELOW);
-        let (left, top) =
-            (left_of(height), if self.panels.iter().all(|it| it.title.is_empty()) { MARGIN } else { ABOVE });
-        let size = ((width - left - MARGIN + BESIDE) / across as f64 - BESIDE, height);
-        let legend_top = (top + height + BELOW) * down as f64 + LINE_HEIGHT + 11.0;
+        let count = self.panels.len();
+        let (legend_places, legend_height) = legend_places(&self.legend, width);
+
+        let most_across = ((width - self.y_axis_width(TYPICAL_PANEL_HEIGHT)) / MIN_PANEL_WIDTH) as usize;
+        // Panels whose x axes differ each need a label. Only the last row has room for labels, so there is one row.
+        let across = if self.has_one_x() { even_row_length(count, most_across) } else { count };
+        let room = (MAX_HEIGHT - legend_height - LINE_HEIGHT).max(MIN_ROOM_FOR_PANELS);
+        let most_down = (room / (ABOVE + MIN_PANEL_HEIGHT + BELOW)) as usize;
+        let down = count.div_ceil(across).min(most_down);
+
+        let preferred_height = (PANEL_ASPECT * width / across as f64).min(MAX_PANEL_HEIGHT);
+        let panel_height = preferred_height.min(room / down as f64 - ABOVE - BELOW);
+        let left = self.y_axis_width(panel_height);
+        let top = if self.panels.iter().all(|panel| panel.title.is_empty()) { MARGIN } else { ABOVE };
+        let panel_width = (width - left - MARGIN + BESIDE) / across as f64 - BESIDE;
+        let legend_top = (top + panel_height + BELOW) * down as f64 + LINE_HEIGHT + 11.0;
         Grid {
             across,
             shown: count.min(across * down),
-            corner: (left, top),
-            size,
-            places,
+            first_area: Area { left, top, width: panel_width, height: panel_height },
+            legend_places,
             legend_top,
             whole: (width, legend_top + legend_height - 8.0),
         }
     }
 
-    /// With its left side at `from`.
+    /// Paints the figure with its left side at `from`.
     pub(super) fn paint(&self, canvas: &Canvas, grid: &Grid, from: f64) -> Result<()> {
-        let Grid { across, shown, corner, size, .. } = *grid;
-        let (pitch, first) = ((size.0 + BESIDE, corner.1 + size.1 + BELOW), &self.panels[0]);
-        let bottom = pitch.1 * shown.div_ceil(across) as f64;
+        let Grid { across, shown, first_area, whole: (whole_width, _), .. } = *grid;
+        let Area { left, top, width, height } = first_area;
+        let column_pitch = width + BESIDE;
+        let row_pitch = top + height + BELOW;
         let has_one_x = self.has_one_x();
         for (index, panel) in self.panels[..shown].iter().enumerate() {
-            let at =
-                (from + corner.0 + pitch.0 * (index % across) as f64, corner.1 + pitch.1 * (index / across) as f64);
-            panel.draw(canvas, at, size, index % across == 0)?;
+            let (row, column) = (index / across, index % across);
+            let area = Area {
+                left: from + left + column_pitch * column as f64,
+                top: top + row_pitch * row as f64,
+                ..first_area
+            };
+            panel.draw(canvas, area, column == 0)?;
             if !has_one_x {
-                canvas.text(&panel.x.label, (at.0 + size.0 / 2.0, at.1 + size.1 + BELOW + 7.0), Align::Centre, INK)?;
+                canvas.text(&panel.x.label, (area.x_at(0.5), area.bottom() + BELOW + 7.0), Align::Centre, INK)?;
             }
         }
+
+        let Panel { x, y, .. } = &self.panels[0];
+        let bottom = row_pitch * shown.div_ceil(across) as f64;
         if has_one_x {
-            canvas.text(&first.x.label, (from + corner.0.midpoint(grid.whole.0), bottom + 7.0), Align::Centre, INK)?;
+            canvas.text(&x.label, (from + left.midpoint(whole_width), bottom + 7.0), Align::Centre, INK)?;
         }
-        canvas.upright_text(&first.y.label, (from + 8.0, corner.1.midpoint(bottom - BELOW)), Align::Centre)?;
-        for (LegendEntry(text, style, line, marker), &(x, y)) in self.legend.iter().zip(&grid.places) {
+        canvas.upright_text(&y.label, (from + 8.0, top.midpoint(bottom - BELOW)), Align::Centre)?;
+        self.paint_legend(canvas, grid, from)
+    }
+
+    fn paint_legend(&self, canvas: &Canvas, grid: &Grid, from: f64) -> Result<()> {
+        for (LegendEntry(text, style, line, marker), &(x, y)) in self.legend.iter().zip(&grid.legend_places) {
             let (x, y) = (from + x, grid.legend_top + y);
-            canvas.line(&[(x, y), (x + SAMPLE_WIDTH - 6.0, y)], style.colour, 1.5, *line)?;
+            canvas.line(&[(x, y), (x + SAMPLE_WIDTH - 6.0, y)], style.colour, SERIES_STROKE, *line)?;
             canvas.marker((x + SAMPLE_WIDTH / 2.0 - 3.0, y), *style, *marker)?;
             canvas.text(&entry_text(text, grid.whole.0), (x + SAMPLE_WIDTH, y), Align::Left, INK)?;
         }
@@ -151,26 +209,67 @@ impl Figure {
 
 /// Where the parts of a figure go.
 pub(super) struct Grid {
+    /// The number of panels in a row.
     across: usize,
+    /// The number of panels that fit the page.
     shown: usize,
-    /// Of the first panel's plotting area.
-    corner: Point,
-    size: Point,
-    places: Vec<Point>,
+    first_area: Area,
+    /// The place of each entry, from the top left of the legend.
+    legend_places: Vec<Point>,
     legend_top: f64,
+    /// The width and the height of the figure.
     pub(super) whole: Point,
 }
 
-/// Where each entry goes when they flow in lines across `width`, and the height of them all.
+/// The plotting area of a panel.
+#[derive(Clone, Copy)]
+struct Area {
+    left: f64,
+    top: f64,
+    width: f64,
+    height: f64,
+}
+
+impl Area {
+    fn right(self) -> f64 {
+        self.left + self.width
+    }
+
+    fn bottom(self) -> f64 {
+        self.top + self.height
+    }
+
+    /// The x at a `share` of the width from the left.
+    fn x_at(self, share: f64) -> f64 {
+        self.left + share * self.width
+    }
+
+    /// The y at a `share` of the height from the bottom.
+    fn y_at(self, share: f64) -> f64 {
+        self.bottom() - share * self.height
+    }
+}
+
+/// The length of a row if `count` items are spread evenly over the fewest rows of at `most` items, or of one item.
+pub(super) fn even_row_length(count: usize, most: usize) -> usize {
+    let rows = count.div_ceil(most.max(1));
+    count.div_ceil(rows)
+}
+
+/// Where each entry goes when the entries flow in lines across `width`, and the height of the whole legend.
 fn legend_places(legend: &[LegendEntry], width: f64) -> (Vec<Point>, f64) {
-    let mut next = (MARGIN, 0.0);
-    let places = legend.iter().map(|LegendEntry(text, ..)| {
+    let mut places = Vec::new();
+    let (mut x, mut y) = (MARGIN, 0.0);
+    for LegendEntry(text, ..) in legend {
         let needed = SAMPLE_WIDTH + text_width(&entry_text(text, width));
-        let place = if next.0 + needed > width - MARGIN { (MARGIN, next.1 + LINE_HEIGHT) } else { next };
-        next = (place.0 + needed + 14.0, place.1);
-        place
-    });
-    (places.collect(), next.1 + LINE_HEIGHT)
+        if x + needed > width - MARGIN {
+            x = MARGIN;
+            y += LINE_HEIGHT;
+        }
+        places.push((x, y));
+        x = x + needed + BETWEEN_ENTRIES;
+    }
+    (places, y + LINE_HEIGHT)
 }
 
 fn entry_text(text: &str, width: f64) -> String {
@@ -186,56 +285,84 @@ fn y_ticks(axis: &Axis, length: f64) -> Vec<Tick> {
 }
 
 impl Panel {
-    /// `corner` and `size` are those of its plotting area.
-    fn draw(&self, canvas: &Canvas, (left, top): Point, size: Point, is_leftmost: bool) -> Result<()> {
-        let (right, bottom) = (left + size.0, top + size.1);
-        let (across, up) = (|share: f64| left + share * size.0, |share: f64| bottom - share * size.1);
-        let at = |(x, y): Point| (across(self.x.place(x)), up(self.y.place(y)));
+    fn draw(&self, canvas: &Canvas, area: Area, is_leftmost: bool) -> Result<()> {
+        self.draw_x_ticks(canvas, area)?;
+        self.draw_y_ticks(canvas, area, is_leftmost)?;
+        self.draw_axes(canvas, area)?;
+        let title = shortened(&self.title, area.width + 2.0 * MARGIN);
+        canvas.text(&title, (area.x_at(0.5), area.top - 10.0), Align::Centre, INK)?;
+        self.draw_series(canvas, area)
+    }
 
-        // The outer labels move in, clear of the next panel's, and one that is then in their way is left out.
+    fn draw_x_ticks(&self, canvas: &Canvas, area: Area) -> Result<()> {
+        // The outer labels move inwards, away from the next panel's labels. A label that then overlaps is left out.
         let mut free_until = f64::INFINITY;
-        for (value, text) in x_ticks(&self.x, size.0).into_iter().rev() {
-            let (x, half) = (across(self.x.place(value)), text_width(&text) / 2.0);
-            canvas.line(&[(x, top), (x, bottom)], FAINT, 0.8, Line::Solid)?;
-            let centre = x.min(right + MARGIN - half).max(left - MARGIN + half);
-            if centre + half <= free_until {
-                canvas.text(&text, (centre, bottom + 11.0), Align::Centre, INK)?;
-                free_until = centre - half - 3.0;
-            }
-        }
-        for (value, text) in y_ticks(&self.y, size.1) {
-            let y = up(self.y.place(value));
-            canvas.line(&[(left, y), (right, y)], FAINT, 0.8, Line::Solid)?;
-            if is_leftmost {
-                canvas.text(&text, (left - 5.0, y.max(6.0)), Align::Right, INK)?;
-            }
-        }
-        canvas.line(&[(left, top), (left, bottom), (right, bottom)], GREY, 1.0, Line::Solid)?;
-        let breaks = [
-            self.x.break_place().map(|share| (across(share), bottom)),
-            self.y.break_place().map(|share| (left, up(share))),
-        ];
-        for (x, y) in breaks.into_iter().flatten() {
-            let slash = |shift: f64| [(x - 4.0 + shift, y + 4.0 + shift), (x + 4.0 + shift, y - 4.0 + shift)];
-            canvas.line(&slash(0.0), WHITE, 3.0, Line::Solid)?;
-            [-1.4, 1.4].into_iter().try_for_each(|shift| canvas.line(&slash(shift), GREY, 1.0, Line::Solid))?;
-        }
-        canvas.text(&shortened(&self.title, size.0 + 2.0 * MARGIN), (across(0.5), top - 10.0), Align::Centre, INK)?;
+        for (value, text) in x_ticks(&self.x, area.width).into_iter().rev() {
+            let x = area.x_at(self.x.place(value));
+            canvas.line(&[(x, area.top), (x, area.bottom())], FAINT, GRID_STROKE, Line::Solid)?;
 
-        for Series { style, band, .. } in self.series.iter().filter(|series| !series.band.is_empty()) {
-            let edge = band
-                .iter()
-                .map(|&(x, low, _)| at((x, low)))
-                .chain(band.iter().rev().map(|&(x, _, high)| at((x, high))));
-            match edge.collect::<Vec<_>>()[..] {
-                [low, high] => canvas.line(&[low, high], style.colour, 1.0, Line::Solid)?,
-                ref edge => canvas.area(edge, style.colour, 0.18)?,
+            let half_width = text_width(&text) / 2.0;
+            let centre = x.min(area.right() + MARGIN - half_width).max(area.left - MARGIN + half_width);
+            if centre + half_width <= free_until {
+                canvas.text(&text, (centre, area.bottom() + 11.0), Align::Centre, INK)?;
+                free_until = centre - half_width - 3.0;
             }
-        }
-        for Series { style, line, points, .. } in &self.series {
-            canvas.line(&points.iter().map(|point| at(point.0)).collect::<Vec<_>>(), style.colour, 1.5, *line)?;
-            points.iter().try_for_each(|&(point, marker)| canvas.marker(at(point), *style, marker))?;
         }
         Ok(())
     }
+
+    fn draw_y_ticks(&self, canvas: &Canvas, area: Area, has_labels: bool) -> Result<()> {
+        for (value, text) in y_ticks(&self.y, area.height) {
+            let y = area.y_at(self.y.place(value));
+            canvas.line(&[(area.left, y), (area.right(), y)], FAINT, GRID_STROKE, Line::Solid)?;
+            if has_labels {
+                // The top label must stay inside the picture.
+                canvas.text(&text, (area.left - 5.0, y.max(FONT_SIZE / 2.0)), Align::Right, INK)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn draw_axes(&self, canvas: &Canvas, area: Area) -> Result<()> {
+        let (left, bottom) = (area.left, area.bottom());
+        canvas.line(&[(left, area.top), (left, bottom), (area.right(), bottom)], GREY, 1.0, Line::Solid)?;
+        if let Some(share) = self.x.break_place() {
+            draw_break(canvas, (area.x_at(share), bottom))?;
+        }
+        if let Some(share) = self.y.break_place() {
+            draw_break(canvas, (left, area.y_at(share)))?;
+        }
+        Ok(())
+    }
+
+    /// All bands are drawn first, so that no band covers a line.
+    fn draw_series(&self, canvas: &Canvas, area: Area) -> Result<()> {
+        let at = |(x, y): Point| (area.x_at(self.x.place(x)), area.y_at(self.y.place(y)));
+        for Series { style, band, .. } in &self.series {
+            let lower_edge = band.iter().map(|span| at((span.x, span.low)));
+            let upper_edge = band.iter().rev().map(|span| at((span.x, span.high)));
+            let outline = Vec::from_iter(lower_edge.chain(upper_edge));
+            match band.len() {
+                0 => {}
+                1 => canvas.line(&outline, style.colour, 1.0, Line::Solid)?,
+                _ => canvas.area(&outline, style.colour, BAND_OPACITY)?,
+            }
+        }
+        for Series { style, line, points, .. } in &self.series {
+            let path = Vec::from_iter(points.iter().map(|&(point, _)| at(point)));
+            canvas.line(&path, style.colour, SERIES_STROKE, *line)?;
+            for &(point, marker) in points {
+                canvas.marker(at(point), *style, marker)?;
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Two slashes with a white gap between them, which mark a break in an axis.
+fn draw_break(canvas: &Canvas, (x, y): Point) -> Result<()> {
+    let slash = |shift: f64| [(x - 4.0 + shift, y + 4.0 + shift), (x + 4.0 + shift, y - 4.0 + shift)];
+    canvas.line(&slash(0.0), WHITE, 3.0, Line::Solid)?;
+    canvas.line(&slash(-1.4), GREY, 1.0, Line::Solid)?;
+    canvas.line(&slash(1.4), GREY, 1.0, Line::Solid)
 }

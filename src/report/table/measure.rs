@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::Cell;
+use super::{Cell, INFINITY};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::Bold;
 use crate::model::Cost;
@@ -11,23 +11,25 @@ use crate::report::summary::{Summary, uses_up_its_limit};
 
 pub(super) struct Measure {
     pub(super) title: String,
-    /// Its title in percent, if it is a gap.
+    /// For a gap, the title to use when the gap is in percent.
     pub(super) in_percent: Option<&'static str>,
     value: Value,
-    /// How a better value compares with a worse, if one is better.
+    /// How a better value compares with a worse value. It is `None` if no value counts as better.
     best: Option<Ordering>,
+    /// Whether the values need an optimum or a lower bound.
     pub(super) needs_reference: bool,
-    /// Whether it is taken over all of an algorithm's own schedules, and not over instances that all share.
+    /// Whether a value is over all of an algorithm's own schedules, and not over the instances that all share.
     pub(super) is_worst_case: bool,
-    /// Whether it rests on the clock.
+    /// Whether the values depend on measured run times.
     pub(super) is_time: bool,
     /// Whether a run that did not finish counts as its time limit.
     pub(super) is_charged: bool,
-    /// What a table with this column must say of it.
+    /// What a table with this column must say about the column.
     pub(super) note: Option<fn(&Results) -> String>,
 }
 
 enum Value {
+    /// A number, and the function that formats it.
     Number(Box<NumberOf>, fn(f64) -> String),
     Cost(fn(&Summary) -> Option<Cost>),
 }
@@ -91,39 +93,75 @@ impl Measure {
 
     /// A cell for each of `summaries`, which are of the same instances.
     pub(super) fn cells(&self, summaries: &[Summary], bold: Bold) -> Vec<Cell> {
-        let cell = |summary: &Summary| match &self.value {
-            Value::Number(value, format) => (Cell::number(value(summary), *format), None),
-            Value::Cost(value) => (Cell::cost(value(summary)), value(summary)),
+        let entries = Vec::from_iter(summaries.iter().map(|summary| self.entry(summary, bold)));
+        let best_text = self.best_entry(&entries).map(|best| best.cell.text.clone());
+        let marked = |Entry { mut cell, is_rival, .. }: Entry| {
+            // Values that are printed alike are equally good.
+            cell.is_best = is_rival && best_text.as_ref() == Some(&cell.text) && cell.text != INFINITY;
+            cell
         };
-        let cells = Vec::from_iter(summaries.iter().map(cell));
-        let competes = |summary: &Summary| match bold {
+        entries.into_iter().map(marked).collect()
+    }
+
+    fn entry<'a>(&self, summary: &'a Summary<'a>, bold: Bold) -> Entry<'a> {
+        let (mut cell, cost) = match &self.value {
+            Value::Number(value, format) => (Cell::number(value(summary), *format), None),
+            Value::Cost(value) => {
+                let cost = value(summary);
+                (Cell::cost(cost), cost)
+            }
+        };
+        cell.uses_bound = self.needs_reference && summary.uses_bound && cell.value.is_some();
+
+        let competes = match bold {
             Bold::All => true,
             Bold::Heuristics => !summary.results.methods()[summary.method].is_exact(),
             Bold::None => false,
         };
         // An algorithm that fails on the hard instances would have the best worst case.
-        let is_comparable =
-            |summary: &Summary| summary.time.is_some() && (!self.is_worst_case || summary.has_all_gaps());
-        let has_value = |place: usize| is_comparable(&summaries[place]) && cells[place].0.value.is_some();
-        let rivals = Vec::from_iter((0..cells.len()).filter(|&place| has_value(place) && competes(&summaries[place])));
-        let standing = |place: usize| (cells[place].1, cells[place].0.value);
-        let best = self.best.filter(|_| rivals.len() > 1).and_then(|better| {
-            rivals.iter().copied().reduce(|best, other| {
-                if standing(other).partial_cmp(&standing(best)) == Some(better) { other } else { best }
-            })
-        });
+        let is_comparable = summary.time.is_some() && (!self.is_worst_case || summary.has_all_gaps());
+        let is_rival = competes && is_comparable && cell.value.is_some();
+        Entry { summary, cell, cost, is_rival }
+    }
+
+    /// The first entry with the best value, if at least two entries compete.
+    fn best_entry<'a>(&self, entries: &'a [Entry<'a>]) -> Option<&'a Entry<'a>> {
+        let better = self.best?;
+        let rivals = Vec::from_iter(entries.iter().filter(|entry| entry.is_rival));
+        if rivals.len() < 2 {
+            return None;
+        }
+        let mut best = rivals[0];
+        for &rival in &rivals[1..] {
+            if rival.compare(best) == Some(better) {
+                best = rival;
+            }
+        }
+
         // Among runs that used up their time limit, the shortest is not the fastest.
-        let runs_to_its_limit = |place: usize| summaries[place].ran_rows().all(|row| uses_up_its_limit(&row));
-        let is_tied = |&best: &usize| {
-            runs_to_its_limit(best) && rivals.iter().any(|&other| other != best && runs_to_its_limit(other))
-        };
-        let best = best.filter(|best| !self.is_charged || !is_tied(best));
-        let marked = |(place, (cell, _)): (usize, &(Cell, _))| Cell {
-            is_best: rivals.contains(&place)
-                && best.is_some_and(|best| cells[best].0.text == cell.text && cell.text != "∞"),
-            uses_bound: self.needs_reference && summaries[place].uses_bound && cell.value.is_some(),
-            ..cell.clone()
-        };
-        cells.iter().enumerate().map(marked).collect()
+        let is_tied = self.is_charged
+            && best.runs_to_its_limit()
+            && rivals.iter().filter(|rival| rival.runs_to_its_limit()).count() > 1;
+        if is_tied { None } else { Some(best) }
+    }
+}
+
+/// One algorithm's cell, with what decides whether the cell is bold.
+struct Entry<'a> {
+    summary: &'a Summary<'a>,
+    cell: Cell,
+    /// The exact value, if it is a cost.
+    cost: Option<Cost>,
+    /// Whether the cell competes for bold type.
+    is_rival: bool,
+}
+
+impl Entry<'_> {
+    fn compare(&self, other: &Self) -> Option<Ordering> {
+        (self.cost, self.cell.value).partial_cmp(&(other.cost, other.cell.value))
+    }
+
+    fn runs_to_its_limit(&self) -> bool {
+        self.summary.ran_rows().all(|row| uses_up_its_limit(&row))
     }
 }

@@ -1,7 +1,7 @@
 //! The metrics that a table may show. An entry in [`metrics`] makes one known to configs and to `report --metrics`.
 
 use std::cmp::Ordering::{Greater, Less};
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
 
@@ -9,15 +9,26 @@ use super::measure::{Measure, cost, gap, measure};
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::TableSpec;
 use crate::model::Cost;
-use crate::report::numbers::{scientific, share, three_digits};
+use crate::report::notes::{interval_note, listed, sorted_and_distinct};
+use crate::report::numbers::{rounded, scientific, share, three_digits};
 use crate::report::stats::{mean, mean_cost, median};
-use crate::report::summary::{Summary, approximation_note, charged_seconds, listed};
+use crate::report::summary::{Summary, charged_seconds};
 use crate::solve::Work;
 
 const SEEDS_NOTE: &str =
     "The best and the standard deviation (sd) are taken over an instance's seeds, and then averaged.";
 const CLAIMS_NOTE: &str = "Claimed figures are means of what the solvers say of themselves, and are not checked.";
-const SAVING_NOTE: &str = "Savings are against the optimum of the same instance without a window, and are left out unless the experiment proves all those.";
+const SAVING_NOTE: &str = "Savings are against the optimum of the same instance without a window, and are left out \
+                           unless the experiment proves all those.";
+const INTERVAL_NOTE: &str =
+    "Intervals are 95% percentile bootstraps over job sets, and mean little unless those are five or more random ones.";
+const TIME_TO_BEST_NOTE: &str = "The time to best is when a run first reported its own final cost. It is a median, and \
+                                 ∞ if half of the runs have no answer.";
+
+const MS_PER_SECOND: f64 = 1e3;
+const BYTES_PER_MB: f64 = 1024.0 * 1024.0;
+/// A cost is stored as a whole number with this many decimals.
+const COST_DECIMALS: u32 = 12;
 
 pub(crate) struct Metric {
     pub(crate) name: &'static str,
@@ -33,7 +44,7 @@ pub(crate) fn metrics() -> Vec<Metric> {
         metric("gap_interval", "The 95% bootstrap interval of that mean", [
             gap("ratio−1 95% low", "gap % low", |s| Some(s.gap_interval?.0)).of_quality(),
             gap("ratio−1 95% high", "gap % high", |s| Some(s.gap_interval?.1)).of_quality()
-                .noted(|results| "Intervals are 95% percentile bootstraps over job sets, and mean little unless those are five or more random ones.".to_owned() + &approximation_note(results))]),
+                .noted(|results| interval_note(results, INTERVAL_NOTE))]),
         metric("worst_gap", "The largest ratio − 1",
             [gap("worst ratio − 1", "worst gap %", |s| s.worst_gap).best(Less).worst_case()]),
         metric("mean_ratio", "",
@@ -45,15 +56,16 @@ pub(crate) fn metrics() -> Vec<Metric> {
         metric("proved", "The share of runs that prove it, on an f that is proved too",
             [measure("proved %", share, |s| Some(100.0 * s.proved?)).best(Greater)]),
         metric("time", "The shifted geometric mean time",
-            [measure("time (ms)", three_digits, |s| Some(s.time? * 1e3)).best(Less).charged()
+            [measure("time (ms)", three_digits, |s| Some(s.time? * MS_PER_SECOND)).best(Less).charged()
                 .noted(|_| "Times are geometric means shifted by 1 ms.".to_owned())]),
         metric("median_time", "",
-            [measure("median time (ms)", three_digits, |s| Some(s.median_time? * 1e3)).best(Less).charged()]),
+            [measure("median time (ms)", three_digits, |s| Some(s.median_time? * MS_PER_SECOND))
+                .best(Less).charged()]),
         metric("memory", "The largest peak memory",
-            [measure("peak MB", three_digits, |s| Some(s.peak_bytes? / f64::from(1 << 20)))]),
+            [measure("peak MB", three_digits, |s| Some(s.peak_bytes? / BYTES_PER_MB))]),
     ];
     all.extend(Work::COUNTS.iter().map(|&(name, what)| {
-        // States alone run into the billions.
+        // Only the number of states reaches billions.
         let format = if name == "states" { scientific } else { three_digits };
         metric(name, &format!("The mean number of {what}"), [measure(name, format, move |s| s.mean_count(name))])
     }));
@@ -63,34 +75,31 @@ pub(crate) fn metrics() -> Vec<Metric> {
         metric("load", "The mean load as a share of S, where that is not 0",
             [measure("load % of S", share, |s| Some(100.0 * s.mean_of(|row| row.schedule()?.filled_share())?))]),
         metric("best_gap", "The mean of ratio − 1 for each instance's best seed",
-            [gap("best ratio − 1", "best gap %", |s| s.best_gap()).best(Less).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),
+            [gap("best ratio − 1", "best gap %", |s| s.best_gap()).best(Less).of_quality().noted(seeds_note)]),
         metric("gap_spread", "The mean of its standard deviation over the seeds",
-            [gap("sd of ratio", "sd of gap %", |s| s.spread(|row| row.gap())).of_quality().noted(|_| SEEDS_NOTE.to_owned())]),
+            [gap("sd of ratio", "sd of gap %", |s| s.spread(|row| row.gap())).of_quality().noted(seeds_note)]),
         metric("objective", "The mean cost",
             [cost("objective", |s| shown_mean(s.compared_rows().filter_map(|row| row.objective()))).best(Less)]),
         metric("best_objective", "The mean cost for each instance's best seed",
-            [cost("best objective", |s| shown_mean(s.by_seed(|row| row.objective()).filter_map(|costs| costs.into_iter().min())))
-                .best(Less).noted(|_| SEEDS_NOTE.to_owned())]),
+            [cost("best objective", mean_best_cost).best(Less).noted(seeds_note)]),
         metric("objective_spread", "The mean of its standard deviation over the seeds",
-            [measure("sd of objective", three_digits, |s| s.spread(|row| Some((row.objective()?.0 - row.reference.map_or(0, |r| r.value.0)) as f64 / 1e12)))
-                .noted(|_| SEEDS_NOTE.to_owned())]),
+            [measure("sd of objective", three_digits, |s| s.spread(cost_above_reference)).noted(seeds_note)]),
         metric("time_to_best", "The median time at which a run had its final cost",
-            [measure("to best (ms)", three_digits, |s| median(s.ran_rows().filter_map(|row| Some(row.record?.seconds_to_best().unwrap_or(f64::INFINITY) * 1e3))))
-                .best(Less).timed().noted(|_| "The time to best is when a run first reported its own final cost. It is a median, and ∞ if half of the runs have no answer.".to_owned())]),
+            [measure("to best (ms)", three_digits, median_ms_to_best).best(Less).timed()
+                .noted(|_| TIME_TO_BEST_NOTE.to_owned())]),
         metric("time_to_target", "The share of runs that reach the target, and their median time", [
-            measure("on target %", share, |s| mean(times_to_target(s).map(|time| 100.0 * f64::from(time.is_finite())))).best(Greater).of_quality(),
-            measure("to target (ms)", three_digits, |s| Some(median(times_to_target(s))? * 1e3)).best(Less).timed().of_quality().noted(target_note)]),
+            measure("on target %", share, percent_on_target).best(Greater).of_quality(),
+            measure("to target (ms)", three_digits, |s| Some(median(times_to_target(s))? * MS_PER_SECOND))
+                .best(Less).timed().of_quality().noted(target_note)]),
         metric("primal_integral", "The mean integral over time of (cost − optimum)/cost",
             [measure("primal integral (s)", scientific, |s| mean(s.ran_rows().filter_map(|row| row.primal_integral())))
                 .best(Less).timed().of_quality().noted(integral_note)]),
         metric("claimed_bound", "The mean lower bound that an outside solver claims",
             [claim("bound", |row| row.claims()?.bound).noted(bound_note)]),
         metric(TableSpec::SAVING, "The mean share of the optimum with a fixed start that a window saves",
-            [measure("saving %", signed, |s| Some(100.0 * mean(s.compared_rows().map(|row| row.saving()).collect::<Option<Vec<_>>>()?)?))
-                .best(Greater).noted(|_| SAVING_NOTE.to_owned())]),
+            [measure("saving %", signed, percent_saved).best(Greater).noted(|_| SAVING_NOTE.to_owned())]),
         metric("worst_time", "The longest time",
-            [measure("slowest (ms)", three_digits, |s| Some(s.ran_rows().filter_map(|row| charged_seconds(&row)).reduce(f64::max)? * 1e3))
-                .best(Less).charged()]),
+            [measure("slowest (ms)", three_digits, longest_ms).best(Less).charged()]),
     ]);
     all
 }
@@ -99,18 +108,18 @@ pub(crate) fn metric_names() -> Vec<&'static str> {
     metrics().iter().map(|metric| metric.name).collect()
 }
 
+/// `about` is the text for `--help`. It is empty if the name says enough.
 fn metric<const N: usize>(name: &'static str, about: &str, columns: [Measure; N]) -> Metric {
     Metric { name, about: (!about.is_empty()).then(|| about.to_owned()), columns: columns.into() }
 }
 
 /// The metric `name`: one of [`metrics`], or a figure that solvers report of themselves.
 pub(super) fn named(name: &str) -> Result<Metric> {
-    match name.strip_prefix(TableSpec::STAT_PREFIX).map(str::to_owned) {
-        Some(stat) => Ok(metric("", "", [claim(&stat.clone(), move |row| row.stat(&stat))])),
-        None => {
-            metrics().into_iter().find(|metric| metric.name == name).with_context(|| format!("unknown metric `{name}`"))
-        }
+    if let Some(stat) = name.strip_prefix(TableSpec::STAT_PREFIX) {
+        let key = stat.to_owned();
+        return Ok(metric("", "", [claim(stat, move |row| row.stat(&key))]));
     }
+    metrics().into_iter().find(|metric| metric.name == name).with_context(|| format!("unknown metric `{name}`"))
 }
 
 fn claim(name: &str, value: impl Fn(&Row) -> Option<f64> + 'static) -> Measure {
@@ -119,7 +128,7 @@ fn claim(name: &str, value: impl Fn(&Row) -> Option<f64> + 'static) -> Measure {
 }
 
 fn signed(value: f64) -> String {
-    /// No cost has more digits than this, so a larger figure is a solver's word for infinity.
+    /// No cost has more digits than this, so a larger figure is how a solver says infinity.
     const LARGEST_IN_FULL: f64 = 1e25;
     let size = if value.abs() > LARGEST_IN_FULL { scientific(value.abs()) } else { three_digits(value.abs()) };
     if value < 0.0 { format!("-{size}") } else { size }
@@ -129,33 +138,74 @@ fn ratio(value: f64) -> String {
     format!("{value:.6}")
 }
 
-/// Equal costs keep all their digits. A mean of others is rounded to one decimal, or to six digits if that is finer.
+/// Equal costs keep all their digits. Any other mean is rounded to one decimal, or to six digits if that is finer.
 fn shown_mean(costs: impl Iterator<Item = Cost>) -> Option<Cost> {
+    const KEPT_DIGITS: u32 = 6;
     let costs = Vec::from_iter(costs);
     let mean = mean_cost(costs.iter().copied())?;
-    let unit = if costs.iter().all(|&cost| cost == mean) {
-        1
-    } else {
-        10_i128.pow(mean.0.max(1).ilog10().saturating_sub(5).min(11))
-    };
+    if costs.iter().all(|&cost| cost == mean) {
+        return Some(mean);
+    }
+    let digits = mean.0.max(1).ilog10() + 1;
+    let dropped_digits = digits.saturating_sub(KEPT_DIGITS).min(COST_DECIMALS - 1);
+    let unit = 10_i128.pow(dropped_digits);
     Some(Cost((mean.0 + unit / 2) / unit * unit))
 }
 
+fn mean_best_cost(summary: &Summary) -> Option<Cost> {
+    shown_mean(summary.by_seed(|row| row.objective()).filter_map(|costs| costs.into_iter().min()))
+}
+
+/// Subtracting the reference does not change a standard deviation, and keeps digits that a float would otherwise lose.
+fn cost_above_reference(row: &Row) -> Option<f64> {
+    let reference = row.reference.map_or(0, |reference| reference.value.0);
+    Some((row.objective()?.0 - reference) as f64 / 10_i64.pow(COST_DECIMALS) as f64)
+}
+
+/// A run without an answer counts as taking an infinite time.
+fn median_ms_to_best(summary: &Summary) -> Option<f64> {
+    let records = summary.ran_rows().filter_map(|row| row.record);
+    median(records.map(|record| record.seconds_to_best().unwrap_or(f64::INFINITY) * MS_PER_SECOND))
+}
+
+fn longest_ms(summary: &Summary) -> Option<f64> {
+    let longest = summary.ran_rows().filter_map(|row| charged_seconds(&row)).reduce(f64::max)?;
+    Some(longest * MS_PER_SECOND)
+}
+
+/// `None` unless the saving of every compared run is known.
+fn percent_saved(summary: &Summary) -> Option<f64> {
+    let savings: Vec<f64> = summary.compared_rows().map(|row| row.saving()).collect::<Option<_>>()?;
+    Some(100.0 * mean(savings)?)
+}
+
+fn percent_on_target(summary: &Summary) -> Option<f64> {
+    mean(times_to_target(summary).map(|time| if time.is_finite() { 100.0 } else { 0.0 }))
+}
+
+/// The time is infinite for a run that never reaches the target.
 fn times_to_target(summary: &Summary) -> impl Iterator<Item = f64> {
     summary.ran_rows().filter_map(|row| row.seconds_to_target(summary.results.plan.experiment.target()))
 }
 
+fn seeds_note(_: &Results) -> String {
+    SEEDS_NOTE.to_owned()
+}
+
 fn bound_note(results: &Results) -> String {
     let note = "Claimed bounds are means of what the solvers say, and are checked only against known schedules.";
-    [vec![note.to_owned()], results.false_bounds()].concat().join(" ")
+    let mut sentences = vec![note.to_owned()];
+    sentences.extend(results.false_bounds());
+    sentences.join(" ")
 }
 
 fn integral_note(results: &Results) -> String {
     let rows = (0..results.plan.recipes.len()).map(|instance| results.first_row(instance, 0));
     // Twelve digits drop the binary noise of a formula or a sum.
-    let seconds = |horizon: f64| format!("{} s", format!("{horizon:.11e}").parse().unwrap_or(horizon));
+    let seconds = |horizon: f64| format!("{} s", rounded(horizon, 12));
     let horizons = BTreeMap::from_iter(rows.map(|row| (row.recipe.n(), row.horizon)));
-    let horizon = match &Vec::from_iter(BTreeSet::from_iter(horizons.values().copied().map(seconds)))[..] {
+    let distinct = sorted_and_distinct(horizons.values().copied().map(seconds));
+    let horizon = match &distinct[..] {
         [only] => only.clone(),
         _ => listed(&Vec::from_iter(horizons.iter().map(|(n, &horizon)| format!("{} at n = {n}", seconds(horizon))))),
     };

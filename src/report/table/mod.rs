@@ -1,4 +1,4 @@
-//! Tables, apart from the form in which they are written.
+//! The contents of tables. The modules `text` and `latex` write them in each format.
 
 pub(super) mod latex;
 mod layout;
@@ -16,7 +16,11 @@ use crate::experiment::spec::{Gaps, Presentation};
 use crate::model::Cost;
 pub(super) use layout::SPANS;
 pub(super) use paired::paired;
-pub(super) use summarised::{scope, summarised, title};
+pub(super) use summarised::{grouping_and_scope, summarised, title};
+
+/// The text of a cell that has no value.
+const NO_VALUE: &str = "–";
+const INFINITY: &str = "∞";
 
 #[derive(Clone, Default, Serialize)]
 pub(super) struct Table {
@@ -25,7 +29,7 @@ pub(super) struct Table {
     pub(super) columns: Vec<Heading>,
     pub(super) rows: Vec<Vec<Cell>>,
     pub(super) notes: Vec<String>,
-    /// What bold type means, for the forms that have it.
+    /// What bold type means, for the formats that have bold type. It is empty if no cell is bold.
     bold_note: &'static str,
     #[serde(skip)]
     pub(super) presentation: Presentation,
@@ -33,11 +37,11 @@ pub(super) struct Table {
 
 #[derive(Clone, Default, Serialize)]
 pub(super) struct Heading {
-    /// What neighbouring columns share, or nothing.
+    /// The heading that this column shares with its neighbours. It is empty if there is none.
     pub(super) group: String,
     pub(super) title: String,
     pub(super) is_numeric: bool,
-    /// Its title in percent, if it is a column of gaps.
+    /// For a column of gaps, the title to use when the gaps are in percent.
     in_percent: Option<&'static str>,
 }
 
@@ -46,19 +50,27 @@ pub(super) struct Cell {
     pub(super) text: String,
     /// The number before rounding.
     pub(super) value: Option<f64>,
-    /// Whether the text has more digits than that, and so goes into CSV too.
+    /// Whether the text has more digits than `value`, and so goes into CSV too.
     pub(super) is_exact: bool,
     pub(super) is_best: bool,
-    /// Whether it rests on a lower bound in place of an optimum.
+    /// Whether the value rests on a lower bound in place of an optimum.
     pub(super) uses_bound: bool,
 }
 
 impl Table {
+    /// `cells` has a cell for each row.
+    fn add_column(&mut self, heading: Heading, cells: impl IntoIterator<Item = Cell>) {
+        self.columns.push(heading);
+        for (row, cell) in self.rows.iter_mut().zip(cells) {
+            row.push(cell);
+        }
+    }
+
     fn notes_in_print(&self) -> String {
         format!("{} {}", self.notes.join(" "), self.bold_note).trim().to_owned()
     }
 
-    /// With its gaps as its config asks, or else as `usual`.
+    /// The table with its gaps in the unit that its config asks for, or else in the `usual` unit.
     pub(super) fn with_gaps(&self, usual: Gaps) -> Self {
         let mut table = self.clone();
         if self.presentation.gaps.unwrap_or(usual) == Gaps::Ratio {
@@ -99,13 +111,16 @@ impl Cell {
     }
 
     pub(super) fn number(value: Option<f64>, format: fn(f64) -> String) -> Self {
-        let text =
-            value.map_or("–".to_owned(), |value| if value.is_infinite() { "∞".to_owned() } else { format(value) });
+        let text = match value {
+            None => NO_VALUE.to_owned(),
+            Some(value) if value.is_infinite() => INFINITY.to_owned(),
+            Some(value) => format(value),
+        };
         Self { text, value, ..Self::default() }
     }
 
     fn cost(cost: Option<Cost>) -> Self {
-        let text = cost.map_or("–".to_owned(), |cost| cost.to_string());
+        let text = cost.map_or(NO_VALUE.to_owned(), |cost| cost.to_string());
         Self { text, value: cost.map(Cost::to_f64), is_exact: true, ..Self::default() }
     }
 
@@ -114,6 +129,6 @@ impl Cell {
     }
 
     fn marked_text(&self) -> String {
-        format!("{}{}", self.text, if self.uses_bound { "†" } else { "" })
+        if self.uses_bound { format!("{}†", self.text) } else { self.text.clone() }
     }
 }

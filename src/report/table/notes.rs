@@ -6,80 +6,143 @@ use super::measure::Measure;
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Dimension, Method};
 use crate::report::coverage::{WINDOWS, pooled_dimensions, pooling_note, uneven_note};
-use crate::report::summary::{
-    CHARGE_NOTE, Group, INFINITE_NOTE, Summary, all_methods, listed, start_up_note, untraced_note,
-};
+use crate::report::notes::{CHARGE_NOTE, INFINITE_NOTE, listed, sorted_and_distinct, start_up_note, untraced_note};
+use crate::report::summary::{Group, Summary, all_methods};
 
 pub(super) fn notes(results: &Results, measures: &[Measure], grouping: &[Dimension], groups: &[Group]) -> Vec<String> {
-    let summaries = || groups.iter().flat_map(|group| &group.summaries);
-    let any = |holds: fn(&Summary) -> bool| summaries().any(holds);
-    let shows = |holds: fn(&Measure) -> bool| measures.iter().any(holds);
-    let of_algorithms = |remark: fn(&Method) -> Option<String>| {
-        let remarks = results.methods().iter().filter_map(|method| {
-            Some(format!("{} for {}", remark(method)?, method.label_without(|name| name != "time_limit")))
-        });
-        listed(&Vec::from_iter(BTreeSet::from_iter(remarks)))
+    let summaries = Vec::from_iter(groups.iter().flat_map(|group| &group.summaries));
+    let mut notes = Vec::new();
+    for note in measures.iter().filter_map(|measure| measure.note) {
+        notes.push(note(results));
+    }
+    notes.extend(about_runs(results, measures, &summaries));
+    notes.extend(about_thinning(results, measures, &summaries));
+    notes.extend(about_coverage(results, grouping, groups, &summaries));
+    if measures.iter().any(|measure| measure.needs_reference) {
+        notes.extend(about_references(&summaries));
+    }
+
+    // Several measures may have the same note.
+    let mut said = BTreeSet::new();
+    notes.retain(|note| said.insert(note.clone()));
+    notes
+}
+
+/// Notes on seeds, time limits, run times and algorithms without runs.
+fn about_runs(results: &Results, measures: &[Measure], summaries: &[&Summary]) -> Vec<String> {
+    let mut notes = Vec::new();
+    notes.extend(seeds_note(results));
+    notes.extend(time_limits_note(results));
+    if measures.iter().any(|measure| measure.is_charged) && summaries.iter().any(|s| s.has_unfinished_runs()) {
+        notes.push(charge_note(results, summaries));
+    }
+    if summaries.iter().any(|s| s.has_several_seeds() && s.missing > 0) {
+        notes.push("An instance counts only once all its seeds are done.".to_owned());
+    }
+    if measures.iter().any(|measure| measure.is_time) {
+        notes.extend(start_up_note(results));
+    }
+    let follows_progress = measures.iter().any(|measure| measure.is_time && !measure.is_charged);
+    if follows_progress {
+        notes.extend(untraced_note(results));
+    }
+    notes.extend(absence_note(results, summaries));
+    notes
+}
+
+/// Notes on means that leave out the instances without a schedule.
+fn about_thinning(results: &Results, measures: &[Measure], summaries: &[&Summary]) -> Vec<String> {
+    if !summaries.iter().any(|summary| summary.is_thinned()) {
+        return Vec::new();
+    }
+    let has_seeds = results.methods().iter().any(|method| method.run_count() > 1);
+    let with_seeds = if has_seeds { " for every seed" } else { "" };
+    let mut notes = vec![format!(
+        "Means of quality are over the instances on which all algorithms have a schedule{with_seeds}, leaving out any \
+         algorithm that has one on under half. Shares, times, integrals and claims are over all instances."
+    )];
+    if measures.iter().any(|measure| measure.is_worst_case) {
+        notes.push("A worst case is over all of an algorithm's own schedules.".to_owned());
+    }
+    notes
+}
+
+/// Notes on which instances the groups cover.
+fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], summaries: &[&Summary]) -> Vec<String> {
+    let mut notes = Vec::new();
+    notes.extend(uneven_note(results, grouping, groups));
+
+    let pooled = pooled_dimensions(results, grouping);
+    if pooled.iter().any(|dimension| WINDOWS.contains(dimension)) {
+        notes.extend(pooling_note(results, &pooled));
+    }
+
+    let is_limited_by_max_n = |summary: &&Summary| {
+        let has_run = summary.missing < summary.runs;
+        has_run && summary.time.is_none() && results.methods()[summary.method].max_n.is_some()
     };
-    let own_limits = of_algorithms(|method| Some(format!("{} s", method.time_limit.as_ref()?)));
-    let seeds = of_algorithms(|method| (method.run_count() > 1).then(|| method.run_count().to_string()));
-    let seeding = format!("Seeds on each instance: {seeds}.");
+    if summaries.iter().any(is_limited_by_max_n) {
+        notes.push("An algorithm limited to the smaller instances of a group has no means there.".to_owned());
+    }
+    notes
+}
+
+/// Notes on optima of 0, and on lower bounds in place of optima.
+fn about_references(summaries: &[&Summary]) -> Vec<String> {
+    let mut notes = Vec::new();
+    if summaries.iter().any(|summary| summary.has_infinite_gap()) {
+        notes.push(INFINITE_NOTE.to_owned());
+    }
+    if summaries.iter().any(|summary| summary.uses_bound) {
+        let note = "† Partly against lower bounds: ratios may be overstated and optimal shares understated.";
+        notes.push(note.to_owned());
+    }
+    notes
+}
+
+fn seeds_note(results: &Results) -> Option<String> {
+    let seeds = list_by_algorithm(results, |method| (method.run_count() > 1).then(|| method.run_count().to_string()))?;
+    Some(format!("Seeds on each instance: {seeds}."))
+}
+
+/// A note if some algorithms have their own time limits.
+fn time_limits_note(results: &Results) -> Option<String> {
+    let own_limits = list_by_algorithm(results, |method| Some(format!("{} s", method.time_limit.as_ref()?)))?;
+    if results.methods().iter().all(|method| method.time_limit.is_some()) {
+        return Some(format!("The time limit is {own_limits}."));
+    }
     let usual_limit = results.plan.experiment.limits.seconds;
-    let are_all_own = results.methods().iter().all(|method| method.time_limit.is_some());
-    let otherwise = if are_all_own { String::new() } else { format!(", and otherwise {usual_limit} s") };
-    let limits = format!("The time limit is {own_limits}{otherwise}.");
-    let mut rows = summaries().flat_map(Summary::ran_rows);
-    let charge = if rows.all(|row| row.method.grace() == 0.0 && row.time_limit() == Some(usual_limit)) {
+    Some(format!("The time limit is {own_limits}, and otherwise {usual_limit} s."))
+}
+
+/// A list such as "5 for anneal, 3 for tabu" of the algorithms that have a `value`, if there are any.
+fn list_by_algorithm(results: &Results, value: fn(&Method) -> Option<String>) -> Option<String> {
+    let entry = |method: &Method| {
+        let value = value(method)?;
+        let label = method.label_without(|name| name != "time_limit");
+        Some(format!("{value} for {label}"))
+    };
+    let entries = sorted_and_distinct(results.methods().iter().filter_map(entry));
+    if entries.is_empty() { None } else { Some(listed(&entries)) }
+}
+
+/// Says what time an unfinished run counts as. The note gives the number if it is the same for all runs.
+fn charge_note(results: &Results, summaries: &[&Summary]) -> String {
+    let usual_limit = results.plan.experiment.limits.seconds;
+    let mut rows = summaries.iter().flat_map(|summary| summary.ran_rows());
+    if rows.all(|row| row.method.grace() == 0.0 && row.time_limit() == Some(usual_limit)) {
         format!("A run that did not finish counts as the time limit, {usual_limit} s.")
     } else {
         CHARGE_NOTE.to_owned()
-    };
-    let pooled = pooled_dimensions(results, grouping);
-    let pools_windows = pooled.iter().any(|dimension| WINDOWS.contains(dimension));
-    let pooling = pooling_note(results, &pooled).filter(|_| pools_windows).unwrap_or_default();
-    let uneven = uneven_note(results, grouping, groups).unwrap_or_default();
-    let with_seeds = if seeds.is_empty() { "" } else { " for every seed" };
-    let thinning = format!(
-        "Means of quality are over the instances on which all algorithms have a schedule{with_seeds}, leaving out any \
-         algorithm that has one on under half. Shares, times, integrals and claims are over all instances."
-    );
-    let start_up = start_up_note(results).filter(|_| shows(|measure| measure.is_time)).unwrap_or_default();
-    let follows_progress = shows(|measure| measure.is_time && !measure.is_charged);
-    let untraced = untraced_note(results).filter(|_| follows_progress).unwrap_or_default();
-    let shown = BTreeSet::from_iter(summaries().map(|summary| summary.method));
-    let absent = Vec::from_iter(
-        all_methods(results)
-            .into_iter()
-            .filter(|method| !shown.contains(method))
-            .map(|method| results.methods()[method].title()),
-    );
-    let absence = format!("Not shown, since every instance is above its max_n: {}.", listed(&absent));
-    let notes = [
-        (!seeds.is_empty(), seeding.as_str()),
-        (!own_limits.is_empty(), &limits),
-        (shows(|measure| measure.is_charged) && any(|s| s.has_unfinished_runs()), &charge),
-        (any(|s| s.runs > s.instances && s.missing > 0), "An instance counts only once all its seeds are done."),
-        (!start_up.is_empty(), &start_up),
-        (!untraced.is_empty(), &untraced),
-        (!absent.is_empty(), &absence),
-        (any(|s| s.is_thinned()), &thinning),
-        (
-            shows(|measure| measure.is_worst_case) && any(|s| s.is_thinned()),
-            "A worst case is over all of an algorithm's own schedules.",
-        ),
-        (!uneven.is_empty(), &uneven),
-        (!pooling.is_empty(), &pooling),
-        (
-            any(|s| s.time.is_none() && s.missing < s.runs && s.results.methods()[s.method].max_n.is_some()),
-            "An algorithm limited to the smaller instances of a group has no means there.",
-        ),
-        (shows(|measure| measure.needs_reference) && any(|s| s.has_infinite_gap()), INFINITE_NOTE),
-        (
-            shows(|measure| measure.needs_reference) && any(|s| s.uses_bound),
-            "† Partly against lower bounds: ratios may be overstated and optimal shares understated.",
-        ),
-    ];
-    let of_measures = measures.iter().filter_map(|measure| Some(measure.note?(results)));
-    let all = of_measures.chain(notes.into_iter().filter(|(applies, _)| *applies).map(|(_, note)| note.to_owned()));
-    let mut said = BTreeSet::new();
-    all.filter(|note| said.insert(note.clone())).collect()
+    }
+}
+
+fn absence_note(results: &Results, summaries: &[&Summary]) -> Option<String> {
+    let shown = BTreeSet::from_iter(summaries.iter().map(|summary| summary.method));
+    let absent = all_methods(results).into_iter().filter(|method| !shown.contains(method));
+    let titles = Vec::from_iter(absent.map(|method| results.methods()[method].title()));
+    if titles.is_empty() {
+        return None;
+    }
+    Some(format!("Not shown, since every instance is above its max_n: {}.", listed(&titles)))
 }

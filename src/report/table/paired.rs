@@ -2,28 +2,32 @@
 
 use std::collections::BTreeMap;
 
-use super::{Cell, Heading, Table, scope};
+use super::{Cell, Heading, Table, grouping_and_scope};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{TableSpec, TestTable};
 use crate::formats::text::words::counted;
 use crate::keys::Key;
 use crate::report::contest::{
-    Contender, Contest, Difference, SIGNIFICANT_DIGITS, Score, Test, cost_difference, mean_difference, time_difference,
+    Contender, Contest, Difference, SIGNIFICANT_DIGITS, Score, Test, cost_difference, tested_difference,
+    time_difference,
 };
+use crate::report::notes::listed;
 use crate::report::numbers::{p_clause, p_value};
 use crate::report::significance::{friedman, ranks, sign_test, wilcoxon};
 use crate::report::stats::mean;
-use crate::report::summary::{LEAST_SHARE_WITH_SCHEDULES, listed};
+use crate::report::summary::LEAST_SHARE_WITH_SCHEDULES;
 use crate::report::test_notes;
 
-/// `None` if there are no two algorithms.
+/// `None` if there are fewer than two algorithms.
 pub(in crate::report) fn paired(
     results: &Results,
     contest: &Contest,
     spec: &TableSpec,
     kind: TestTable,
 ) -> Option<Table> {
-    contest.pairs.first()?;
+    if contest.pairs.is_empty() {
+        return None;
+    }
     let (subject, table) = match kind {
         TestTable::Signs => ("Two-sided sign tests between algorithms", sign_tests(results, contest)),
         TestTable::Wilcoxon => (
@@ -32,7 +36,7 @@ pub(in crate::report) fn paired(
         ),
         TestTable::Ranks => ("Mean ranks of the algorithms, from 1 for the best", mean_ranks(results, contest)),
     };
-    let usual = || format!("{subject}{}.", scope(&spec.presentation).unwrap_or_default());
+    let usual = || format!("{subject}{}.", grouping_and_scope(&[], &spec.presentation));
     let caption = spec.caption.clone().unwrap_or_else(usual);
     Some(Table { name: spec.name.clone(), caption, presentation: spec.presentation.clone(), ..table })
 }
@@ -49,8 +53,7 @@ fn table_of_pairs(contest: &Contest, costs: &[Test]) -> Table {
 }
 
 fn add(table: &mut Table, group: &str, title: &str, cells: impl IntoIterator<Item = Cell>) {
-    table.columns.push(Heading::number(group, title));
-    table.rows.iter_mut().zip(cells).for_each(|(row, cell)| row.push(cell));
+    table.add_column(Heading::number(group, title), cells);
 }
 
 fn add_evidence(table: &mut Table, group: &str, tests: &[Test], format: fn(f64) -> String) {
@@ -59,7 +62,7 @@ fn add_evidence(table: &mut Table, group: &str, tests: &[Test], format: fn(f64) 
     }
 }
 
-/// A test of costs leaves failures out, so they are counted beside it wherever there are any.
+/// A test of costs leaves failures out, so the table counts the failures if there are any.
 fn add_failures(table: &mut Table, contest: &Contest) {
     let failures = Vec::from_iter(contest.contenders().map(|(a, b)| [a.failures_beside(b), b.failures_beside(a)]));
     if failures.iter().any(|&counts| counts != [0, 0]) {
@@ -72,7 +75,8 @@ fn add_failures(table: &mut Table, contest: &Contest) {
 }
 
 fn sign_tests(results: &Results, contest: &Contest) -> Table {
-    let [costs, times] = [cost_difference as Difference, time_difference].map(|it| contest.tests(it, sign_test));
+    let costs = contest.tests(cost_difference, sign_test);
+    let times = contest.tests(time_difference, sign_test);
     let mut table = table_of_pairs(contest, &costs);
     for (group, tests) in [("cost", &costs), ("time", &times)] {
         add_evidence(&mut table, group, tests, |count| count.to_string());
@@ -104,11 +108,9 @@ fn wilcoxon_tests(results: &Results, contest: &Contest) -> Table {
 
 fn mean_ranks(results: &Results, contest: &Contest) -> Table {
     let (shown, limited): (Vec<_>, Vec<_>) = contest.all.iter().partition(|contender| contender.covers_all);
-    // An algorithm that mostly fails would leave the others next to nothing to be ranked on.
-    let (with_costs, failing): (Vec<_>, Vec<_>) = shown.iter().copied().partition(|contender| {
-        let shares = contender.scores.iter().flatten().map(|score| f64::from(score.cost.is_some()));
-        mean(shares) >= Some(LEAST_SHARE_WITH_SCHEDULES)
-    });
+    // An algorithm that mostly fails would leave the others almost no instances to be ranked on.
+    let (with_costs, failing): (Vec<_>, Vec<_>) =
+        shown.iter().copied().partition(|contender| has_enough_schedules(contender));
     let mut table = Table {
         columns: vec![Heading::label("algorithm")],
         rows: shown.iter().map(|contender| vec![Cell::label(&contender.title)]).collect(),
@@ -121,57 +123,82 @@ fn mean_ranks(results: &Results, contest: &Contest) -> Table {
     };
     table.notes.extend(test_notes::epsilons(results, contest));
     table.notes.extend(test_notes::times(results, contest));
-    for (title, ranked, difference) in
-        [("cost", &with_costs, cost_difference as Difference), ("time", &shown, time_difference)]
-    {
-        let blocks = ranks_by_job_set(ranked, difference);
-        let mean_rank = |contender: &&Contender| {
-            let place = ranked.iter().position(|other| other.title == contender.title)?;
-            mean(blocks.iter().map(|ranks| ranks[place]))
-        };
-        add(
-            &mut table,
-            "mean rank",
-            title,
-            shown.iter().map(|it| Cell::number(mean_rank(it), |rank| format!("{rank:.2}"))),
-        );
-        table.notes.push(format!("The ranks for {title} are over {}.", counted(blocks.len(), "job set")));
-        if let Some(p) = friedman(&blocks).filter(|_| ranked.len() > 2) {
-            table.notes.push(format!("Friedman's test for {title}: {}.", p_clause(p)));
-        }
-    }
+    add_ranks(&mut table, "cost", &shown, &with_costs, cost_difference);
+    add_ranks(&mut table, "time", &shown, &shown, time_difference);
+
     let failures = Vec::from_iter(shown.iter().map(|contender| contender.failures_beside(contender)));
     if failures.iter().any(|&count| count > 0) {
         add(&mut table, "", "instances without a schedule", failures.into_iter().map(Cell::count));
     }
-    for (reason, left_out) in [
-        ("Not ranked for cost, having schedules on under half of the instances", failing),
-        ("Not ranked, being limited to smaller instances", limited),
-    ] {
-        if !left_out.is_empty() {
-            let titles = Vec::from_iter(left_out.iter().map(|contender| contender.title.clone()));
-            table.notes.push(format!("{reason}: {}.", listed(&titles)));
-        }
-    }
+    note_left_out(&mut table, "Not ranked for cost, having schedules on under half of the instances", &failing);
+    note_left_out(&mut table, "Not ranked, being limited to smaller instances", &limited);
     table
+}
+
+fn has_enough_schedules(contender: &Contender) -> bool {
+    let share = mean(contender.scores.iter().flatten().map(|score| f64::from(score.cost.is_some())));
+    share.is_some_and(|share| share >= LEAST_SHARE_WITH_SCHEDULES)
+}
+
+/// Adds a column of mean ranks, with its notes. The rows are for the `shown` contenders, of which some are `ranked`.
+fn add_ranks(table: &mut Table, title: &str, shown: &[&Contender], ranked: &[&Contender], difference: Difference) {
+    let blocks = ranks_by_job_set(ranked, difference);
+    let mean_rank = |contender: &Contender| {
+        let index = ranked.iter().position(|other| other.title == contender.title)?;
+        mean(blocks.iter().map(|ranks| ranks[index]))
+    };
+    let cells = shown.iter().map(|contender| Cell::number(mean_rank(contender), |rank| format!("{rank:.2}")));
+    add(table, "mean rank", title, cells);
+
+    table.notes.push(format!("The ranks for {title} are over {}.", counted(blocks.len(), "job set")));
+    if ranked.len() > 2
+        && let Some(p) = friedman(&blocks)
+    {
+        table.notes.push(format!("Friedman's test for {title}: {}.", p_clause(p)));
+    }
+}
+
+fn note_left_out(table: &mut Table, reason: &str, left_out: &[&Contender]) {
+    if !left_out.is_empty() {
+        let titles = Vec::from_iter(left_out.iter().map(|contender| contender.title.clone()));
+        table.notes.push(format!("{reason}: {}.", listed(&titles)));
+    }
 }
 
 /// For each job set on which all of `ranked` can be compared, their ranks.
 fn ranks_by_job_set(ranked: &[&Contender], difference: Difference) -> Vec<Vec<f64>> {
-    let mut distances: BTreeMap<Key, Vec<Vec<f64>>> = BTreeMap::new();
-    for instance in 0..ranked.first().map_or(0, |first| first.scores.len()) {
-        let Some(scores) = ranked.iter().map(|it| it.scores[instance]).collect::<Option<Vec<Score>>>() else {
-            continue;
-        };
-        let scores = Vec::from_iter(scores.iter().map(|score| score.levelled_with(&scores)));
-        let distance = |own: &Score| scores.iter().try_fold(0.0, |most, other| Some(difference(own, other)?.max(most)));
-        if let Some(of_instance) = scores.iter().map(distance).collect() {
-            distances.entry(scores[0].job_set).or_default().push(of_instance);
+    let Some(first) = ranked.first() else { return Vec::new() };
+    // For each job set, each of its instances has a list with the distance of each contender.
+    let mut distances_by_job_set: BTreeMap<Key, Vec<Vec<f64>>> = BTreeMap::new();
+    for instance in 0..first.scores.len() {
+        let scores: Option<Vec<Score>> = ranked.iter().map(|contender| contender.scores[instance]).collect();
+        if let Some(scores) = scores
+            && let Some(distances) = distances_from_the_best(&scores, difference)
+        {
+            distances_by_job_set.entry(scores[0].job_set).or_default().push(distances);
         }
     }
-    let rank = |instances: Vec<Vec<f64>>| {
-        let mean_of = |own: usize| mean_difference(instances.iter().map(|it| it[own]).sum(), instances.len() as f64);
-        ranks(&Vec::from_iter((0..ranked.len()).map(mean_of)))
+
+    let ranks_on = |instances: Vec<Vec<f64>>| {
+        let mean_distance = |contender: usize| {
+            let sum: f64 = instances.iter().map(|distances| distances[contender]).sum();
+            tested_difference(sum / instances.len() as f64)
+        };
+        ranks(&Vec::from_iter((0..ranked.len()).map(mean_distance)))
     };
-    distances.into_values().map(rank).collect()
+    distances_by_job_set.into_values().map(ranks_on).collect()
+}
+
+/// How much worse each score is than the best, if all the scores can be compared.
+fn distances_from_the_best(scores: &[Score], difference: Difference) -> Option<Vec<f64>> {
+    let levelled = Vec::from_iter(scores.iter().map(|score| score.levelled_with(scores)));
+    let mut distances = Vec::new();
+    for own in &levelled {
+        let mut distance = 0.0;
+        for other in &levelled {
+            distance = difference(own, other)?.max(distance);
+        }
+        distances.push(distance);
+    }
+    Some(distances)
 }

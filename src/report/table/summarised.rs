@@ -4,30 +4,53 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use anyhow::Result;
 
+use super::measure::Measure;
 use super::notes::notes;
 use super::{Cell, Heading, Table, metrics};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Bold, Dimension, Facet, Method, Presentation, TableSpec};
-use crate::report::summary::{Summary, all_methods, listed, summarise};
+use crate::report::notes::listed;
+use crate::report::summary::{Group, Summary, all_methods, summarise};
 
-/// A row's or a column's level in each of its dimensions: a rank to sort by, and a name.
-type Place = Vec<(u64, String)>;
-type Tally = (&'static str, fn(&Summary) -> usize);
+const USUAL_METRICS: &[&str] = &["mean_gap", "worst_gap", "optimal", "time"];
+const USUAL_METRICS_WITH_SEEDS: &[&str] = &["best_gap", "mean_gap", "gap_spread", "worst_gap", "optimal", "time"];
 
-/// Those marked are shown only where there are seeds.
-const USUAL_METRICS: [(&str, bool); 6] = [
-    ("best_gap", true),
-    ("mean_gap", false),
-    ("gap_spread", true),
-    ("worst_gap", false),
-    ("optimal", false),
-    ("time", false),
-];
-const INSTANCES: Tally = ("instances", |s| s.instances);
-const IN_MEANS: Tally = ("in means", |s| s.compared.len());
-const RUNS: Tally = ("runs", |s| s.runs);
+/// A column that counts instances or runs.
+#[derive(Clone, Copy)]
+struct Tally {
+    title: &'static str,
+    count: fn(&Summary) -> usize,
+}
+
+const INSTANCES: Tally = Tally { title: "instances", count: |summary| summary.instances };
+const IN_MEANS: Tally = Tally { title: "in means", count: |summary| summary.compared.len() };
+const RUNS: Tally = Tally { title: "runs", count: |summary| summary.runs };
 /// Runs that did not finish get a column wherever there are any, whatever the table asks for.
-const TALLIES: [Tally; 3] = [("time-outs", |s| s.timeouts), ("failed", |s| s.failures), ("not run", |s| s.missing)];
+const UNFINISHED: [Tally; 3] = [
+    Tally { title: "time-outs", count: |summary| summary.timeouts },
+    Tally { title: "failed", count: |summary| summary.failures },
+    Tally { title: "not run", count: |summary| summary.missing },
+];
+
+/// The level of a row or a column in one facet. Labels are sorted by their rank.
+#[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
+struct Label {
+    rank: u64,
+    name: String,
+}
+
+/// A row or a group of columns, given by its label in each of its facets.
+type Place = Vec<Label>;
+
+/// A summary in the grid.
+struct Entry<'a> {
+    summary: &'a Summary<'a>,
+    /// A cell for each measure.
+    cells: Vec<Cell>,
+}
+
+/// The entries by their row, and then by their group of columns.
+struct Grid<'a>(BTreeMap<Place, BTreeMap<Place, Entry<'a>>>);
 
 pub(in crate::report) fn title(dimension: Dimension) -> &'static str {
     match dimension {
@@ -52,138 +75,230 @@ fn facet_title(facet: &Facet) -> &str {
     }
 }
 
-/// Where a summary is: its group, and its place in that.
-type Entry = (usize, usize);
-
 pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Result<Table> {
     let has_seeds = results.methods().iter().any(|method| method.run_count() > 1);
-    let usual =
-        USUAL_METRICS.into_iter().filter(|&(_, is_of_seeds)| spec.metrics.is_empty() && (has_seeds || !is_of_seeds));
-    let names = spec.metrics.iter().map(String::as_str).chain(usual.map(|(name, _)| name));
-    let measures = names.map(|name| Ok(metrics::named(name)?.columns)).collect::<Result<Vec<_>>>()?;
-    let measures = Vec::from_iter(measures.into_iter().flatten());
-    let has_epsilon = results.methods().iter().any(|method| method.epsilon().is_some());
-    let [rows, columns] = [&spec.rows, &spec.columns].map(|all| {
-        Vec::from_iter(all.iter().filter(|&facet| has_epsilon || *facet != Facet::Fixed(Dimension::Epsilon)))
-    });
-    let facets = [&rows[..], &columns].concat();
-    let grouping = Vec::from_iter(facets.iter().filter_map(|facet| facet.of_instances()));
+    let measures = measures(spec, has_seeds)?;
+    let rows = shown_facets(results, &spec.rows);
+    let columns = shown_facets(results, &spec.columns);
+    let grouping = Vec::from_iter(rows.iter().chain(&columns).filter_map(|facet| facet.of_instances()));
     let groups = summarise(results, &grouping, &all_methods(results));
-    let summary = |&(group, place): &Entry| &groups[group].summaries[place];
+    let bold = spec.bold.unwrap_or(Bold::All);
+    let grid = Grid::new(results, &rows, &columns, &grouping, &groups, &measures, bold);
 
-    let method_levels = Vec::from_iter(facets.iter().map(|facet| levels_of_methods(results, facet, &facets)));
-    let mut grid: BTreeMap<Place, BTreeMap<Place, Entry>> = BTreeMap::new();
-    for (index, group) in groups.iter().enumerate() {
-        for (place, summary) in group.summaries.iter().enumerate() {
-            let level = |(facet, of_methods): (&&Facet, &Vec<(u64, String)>)| match grouping
-                .iter()
-                .position(|&d| **facet == Facet::Fixed(d))
-            {
-                Some(at) => (group.levels[at].0 as u64, group.levels[at].1.clone()),
-                None => of_methods[summary.method].clone(),
-            };
-            let mut row: Place = facets.iter().zip(&method_levels).map(level).collect();
-            let column = row.split_off(rows.len());
-            grid.entry(row).or_default().insert(column, (index, place));
-        }
-    }
     let mut table = Table {
         name: spec.name.clone(),
         caption: spec.caption.clone().unwrap_or_else(|| caption(results, &grouping, &spec.presentation)),
         columns: rows.iter().map(|facet| Heading::label(facet_title(facet))).collect(),
-        rows: grid.keys().map(|place| place.iter().map(|(_, name)| Cell::label(name)).collect()).collect(),
+        rows: grid.0.keys().map(|row| row.iter().map(|label| Cell::label(&label.name)).collect()).collect(),
         notes: notes(results, &measures, &grouping, &groups),
         bold_note: "",
         presentation: spec.presentation.clone(),
     };
-    let bold = spec.bold.unwrap_or(Bold::All);
-    let is_thinned = grid.values().flat_map(BTreeMap::values).any(|entry| summary(entry).is_thinned());
-    let is_level = |count: fn(&Summary) -> usize| {
-        grid.values().all(|row| BTreeSet::from_iter(row.values().map(|entry| count(summary(entry)))).len() == 1)
-    };
-    // Counts that are the same all along each row stand once. Runs are then shown too, and otherwise only in a note.
-    let counts = Vec::from_iter([Some(INSTANCES), is_thinned.then_some(IN_MEANS)].into_iter().flatten());
-    let (mut once, repeated) =
-        if counts.iter().all(|(_, count)| is_level(*count)) { (counts, Vec::new()) } else { (Vec::new(), counts) };
-    once.extend((has_seeds && is_level(RUNS.1)).then_some(RUNS));
-    let cells = Vec::from_iter(
-        measures.iter().map(|measure| Vec::from_iter(groups.iter().map(|group| measure.cells(&group.summaries, bold)))),
-    );
-    let mut add = |heading: Heading, place: Option<&Place>, cell: &dyn Fn(&Entry) -> Cell| {
-        table.columns.push(heading);
-        for (cells, row) in table.rows.iter_mut().zip(grid.values()) {
-            cells.push(place.map_or(row.values().next(), |place| row.get(place)).map_or(Cell::label(""), cell));
-        }
-    };
-    for (title, count) in once {
-        add(Heading::number("", title), None, &|entry| Cell::count(count(summary(entry))));
+    grid.add_columns(&mut table, &columns, &measures, has_seeds);
+
+    if table.rows.iter().flatten().any(|cell| cell.is_best) {
+        table.bold_note = match bold {
+            Bold::Heuristics => "The best among the heuristics is in bold.",
+            _ => "The best on the same instances is in bold.",
+        };
     }
-    for place in grid.values().flat_map(BTreeMap::keys).collect::<BTreeSet<_>>() {
-        let name = column_name(&columns, place);
-        for (title, count) in &repeated {
-            add(Heading::number(&name, title), Some(place), &|entry| Cell::count(count(summary(entry))));
-        }
-        for (measure, cells) in measures.iter().zip(&cells) {
-            let heading = Heading { in_percent: measure.in_percent, ..Heading::number(&name, &measure.title) };
-            add(heading, Some(place), &|&(group, place)| cells[group][place].clone());
-        }
-        for (title, tally) in TALLIES {
-            if grid.values().filter_map(|row| row.get(place)).any(|entry| tally(summary(entry)) > 0) {
-                add(Heading::number(&name, title), Some(place), &|entry| Cell::count(tally(summary(entry))));
-            }
-        }
-    }
-    table.bold_note = match bold {
-        _ if !table.rows.iter().flatten().any(|cell| cell.is_best) => "",
-        Bold::Heuristics => "The best among the heuristics is in bold.",
-        _ => "The best on the same instances is in bold.",
-    };
     Ok(table)
 }
 
-/// Each method's level in `facet`, in a table that has all of `facets`.
-fn levels_of_methods(results: &Results, facet: &Facet, facets: &[&Facet]) -> Vec<(u64, String)> {
-    let is_apart =
-        |name: &str| facets.iter().any(|facet| matches!(facet, Facet::Setting { setting } if setting == name));
+/// The columns of the metrics that `spec` names, or else of the usual metrics.
+fn measures(spec: &TableSpec, has_seeds: bool) -> Result<Vec<Measure>> {
+    let names = if !spec.metrics.is_empty() {
+        spec.metrics.iter().map(String::as_str).collect()
+    } else if has_seeds {
+        USUAL_METRICS_WITH_SEEDS.to_vec()
+    } else {
+        USUAL_METRICS.to_vec()
+    };
+    let mut measures = Vec::new();
+    for name in names {
+        measures.extend(metrics::named(name)?.columns);
+    }
+    Ok(measures)
+}
+
+/// The `facets`, without ε if no algorithm has one.
+fn shown_facets<'a>(results: &Results, facets: &'a [Facet]) -> Vec<&'a Facet> {
+    let has_epsilon = results.methods().iter().any(|method| method.epsilon().is_some());
+    facets.iter().filter(|&facet| has_epsilon || *facet != Facet::Fixed(Dimension::Epsilon)).collect()
+}
+
+impl<'a> Grid<'a> {
+    /// `groups` are the instances by `grouping`, which holds the dimensions of instances among `rows` and `columns`.
+    fn new(
+        results: &Results,
+        rows: &[&Facet],
+        columns: &[&Facet],
+        grouping: &[Dimension],
+        groups: &'a [Group<'a>],
+        measures: &[Measure],
+        bold: Bold,
+    ) -> Self {
+        let facets = [rows, columns].concat();
+        let method_labels = Vec::from_iter(facets.iter().map(|facet| labels_of_methods(results, facet, &facets)));
+        let label = |facet: usize, group: &Group, method: usize| {
+            let in_grouping = grouping.iter().position(|&dimension| *facets[facet] == Facet::Fixed(dimension));
+            match in_grouping {
+                Some(index) => Label { rank: group.levels[index].rank as u64, name: group.levels[index].name.clone() },
+                None => method_labels[facet][method].clone(),
+            }
+        };
+
+        let mut grid: BTreeMap<Place, BTreeMap<Place, Entry>> = BTreeMap::new();
+        for group in groups {
+            let cells_by_measure = Vec::from_iter(measures.iter().map(|measure| measure.cells(&group.summaries, bold)));
+            for (index, summary) in group.summaries.iter().enumerate() {
+                let row = (0..rows.len()).map(|facet| label(facet, group, summary.method)).collect();
+                let column = (rows.len()..facets.len()).map(|facet| label(facet, group, summary.method)).collect();
+                let cells = cells_by_measure.iter().map(|cells| cells[index].clone()).collect();
+                grid.entry(row).or_default().insert(column, Entry { summary, cells });
+            }
+        }
+        Self(grid)
+    }
+
+    /// Adds all the columns of numbers to `table`, whose rows are those of the grid.
+    fn add_columns(&self, table: &mut Table, facets: &[&Facet], measures: &[Measure], has_seeds: bool) {
+        let mut counts = vec![INSTANCES];
+        if self.0.values().flat_map(BTreeMap::values).any(|entry| entry.summary.is_thinned()) {
+            counts.push(IN_MEANS);
+        }
+        // Counts that are the same all along each row are shown once. Otherwise each group of columns repeats them.
+        let are_counts_shared = counts.iter().all(|&tally| self.is_same_along_rows(tally));
+        let (mut once, repeated) = if are_counts_shared { (counts, Vec::new()) } else { (Vec::new(), counts) };
+        // If the numbers of runs differ along a row, only a note gives them.
+        if has_seeds && self.is_same_along_rows(RUNS) {
+            once.push(RUNS);
+        }
+        for tally in once {
+            let first_entries = self.0.values().map(|row| row.values().next());
+            add_column(table, Heading::number("", tally.title), first_entries, |entry| tally.cell(entry));
+        }
+
+        for place in BTreeSet::from_iter(self.0.values().flat_map(BTreeMap::keys)) {
+            let name = column_name(facets, place);
+            let entries = || self.0.values().map(|row| row.get(place));
+            for tally in &repeated {
+                add_column(table, Heading::number(&name, tally.title), entries(), |entry| tally.cell(entry));
+            }
+            for (index, measure) in measures.iter().enumerate() {
+                let heading = Heading { in_percent: measure.in_percent, ..Heading::number(&name, &measure.title) };
+                add_column(table, heading, entries(), |entry| entry.cells[index].clone());
+            }
+            for tally in UNFINISHED {
+                if entries().flatten().any(|entry| tally.of(entry) > 0) {
+                    add_column(table, Heading::number(&name, tally.title), entries(), |entry| tally.cell(entry));
+                }
+            }
+        }
+    }
+
+    fn is_same_along_rows(&self, tally: Tally) -> bool {
+        self.0.values().all(|row| BTreeSet::from_iter(row.values().map(|entry| tally.of(entry))).len() == 1)
+    }
+}
+
+impl Tally {
+    fn of(self, entry: &Entry) -> usize {
+        (self.count)(entry.summary)
+    }
+
+    fn cell(self, entry: &Entry) -> Cell {
+        Cell::count(self.of(entry))
+    }
+}
+
+/// `entries` has an item for each row. A row without an entry gets an empty cell.
+fn add_column<'a>(
+    table: &mut Table,
+    heading: Heading,
+    entries: impl Iterator<Item = Option<&'a Entry<'a>>>,
+    cell: impl Fn(&Entry) -> Cell,
+) {
+    let cells = entries.map(|entry| match entry {
+        Some(entry) => cell(entry),
+        None => Cell::label(""),
+    });
+    table.add_column(heading, cells);
+}
+
+/// Each method's label in `facet`, in a table that has all of `facets`.
+fn labels_of_methods(results: &Results, facet: &Facet, facets: &[&Facet]) -> Vec<Label> {
     let name = |(index, method): (usize, &Method)| match facet {
         Facet::Setting { setting } => method.setting(setting).unwrap_or_default(),
         Facet::Fixed(Dimension::Epsilon) => method.epsilon().map_or(String::new(), |epsilon| epsilon.to_string()),
-        Facet::Fixed(_) => {
-            let provenance = method.backend().and_then(|_| results.rows_by(index).find_map(|row| row.provenance));
-            method.label_without(is_apart)
-                + &provenance.map_or(String::new(), |provenance| format!(" ({})", provenance.backend))
-        }
+        Facet::Fixed(_) => algorithm_name(results, index, facets),
     };
     let names = Vec::from_iter(results.methods().iter().enumerate().map(name));
-    let rank = |(name, method): (&String, &Method)| match facet {
-        Facet::Fixed(Dimension::Epsilon) => method.epsilon().map_or(0, |epsilon| !epsilon.to_bits()),
-        _ => names.iter().position(|other| other == name).unwrap_or(0) as u64,
+    let label = |(name, method): (&String, &Method)| {
+        let rank = match facet {
+            // Inverting the bits sorts the largest ε first. Methods without an ε come before all others.
+            Facet::Fixed(Dimension::Epsilon) => method.epsilon().map_or(0, |epsilon| !epsilon.to_bits()),
+            _ => names.iter().position(|other| other == name).unwrap_or(0) as u64,
+        };
+        Label { rank, name: name.clone() }
     };
-    names.iter().zip(results.methods()).map(rank).zip(names.iter().cloned()).collect()
+    names.iter().zip(results.methods()).map(label).collect()
+}
+
+/// A method's label without the settings that are among `facets`, and with its MILP back end if it uses one.
+fn algorithm_name(results: &Results, index: usize, facets: &[&Facet]) -> String {
+    let method = &results.methods()[index];
+    let is_a_facet =
+        |name: &str| facets.iter().any(|facet| matches!(facet, Facet::Setting { setting } if setting == name));
+    let mut name = method.label_without(is_a_facet);
+    if method.backend().is_some()
+        && let Some(provenance) = results.rows_by(index).find_map(|row| row.provenance)
+    {
+        name += &format!(" ({})", provenance.backend);
+    }
+    name
 }
 
 fn column_name(facets: &[&Facet], place: &Place) -> String {
-    let parts =
-        facets.iter().zip(place).filter(|(_, (_, name))| !name.is_empty()).map(|(facet, (_, name))| match facet {
+    let mut parts = Vec::new();
+    for (facet, Label { name, .. }) in facets.iter().zip(place) {
+        if name.is_empty() {
+            continue;
+        }
+        parts.push(match facet {
             Facet::Fixed(Dimension::Algorithm | Dimension::Family | Dimension::Shape | Dimension::Instance) => {
                 name.clone()
             }
             _ => format!("{}={name}", facet_title(facet)),
         });
-    parts.collect::<Vec<_>>().join(" ")
+    }
+    parts.join(" ")
 }
 
 fn caption(results: &Results, grouping: &[Dimension], presentation: &Presentation) -> String {
-    let by: Vec<&str> = grouping.iter().map(|&dimension| title(dimension)).collect();
-    let by = if by.is_empty() { String::new() } else { format!(", by {}", by.join(" and ")) };
-    let scope = scope(presentation).unwrap_or(if by.is_empty() { ", over all instances" } else { "" }.to_owned());
-    format!("Results of {}{by}{scope}.", results.plan.experiment.name)
+    let mut clauses = grouping_and_scope(grouping, presentation);
+    if clauses.is_empty() {
+        clauses = ", over all instances".to_owned();
+    }
+    format!("Results of {}{clauses}.", results.plan.experiment.name)
 }
 
-/// A clause that names the instances that are shown, unless they are all.
-pub(in crate::report) fn scope(presentation: &Presentation) -> Option<String> {
-    let condition =
-        |(facet, levels): &(Facet, Vec<String>)| Some(format!("{} {}", title(facet.of_instances()?), listed(levels)));
-    let conditions = Vec::from_iter(presentation.filter.iter().filter_map(condition));
-    (!conditions.is_empty()).then(|| format!(", for {}", conditions.join(" and ")))
+/// The end of a caption, such as ", by n, for family uncorrelated". It is empty without a grouping and a filter.
+pub(in crate::report) fn grouping_and_scope(grouping: &[Dimension], presentation: &Presentation) -> String {
+    let mut clauses = String::new();
+    if !grouping.is_empty() {
+        let titles = Vec::from_iter(grouping.iter().map(|&dimension| title(dimension)));
+        clauses += &format!(", by {}", titles.join(" and "));
+    }
+
+    let mut conditions = Vec::new();
+    for (facet, levels) in &presentation.filter {
+        if let Some(dimension) = facet.of_instances() {
+            conditions.push(format!("{} {}", title(dimension), listed(levels)));
+        }
+    }
+    if !conditions.is_empty() {
+        clauses += &format!(", for {}", conditions.join(" and "));
+    }
+    clauses
 }
