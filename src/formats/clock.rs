@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, bail};
 use serde::{Deserialize, Serialize};
 
 use super::text::words::{narrowed, quoted};
@@ -11,7 +11,14 @@ use crate::suggest::{Spelling, name_of};
 use crate::warnings::Warnings;
 
 const MICRO: i64 = Amount::ONE.0;
+
+// In seconds.
+const MINUTE: i64 = 60;
+const HOUR: i64 = 3600;
 const DAY: i64 = 86_400;
+
+/// With more digits, the microseconds of a [`Span`] could overflow.
+const MAX_HOUR_DIGITS: usize = 8;
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -34,14 +41,14 @@ const UNIT_NAMES: [(Unit, &str); 4] = [
 ];
 
 impl Unit {
-    /// That of plain numbers beside times of day, unless something says otherwise.
+    /// The unit of plain numbers that are used with times of day, unless the user or the file gives another.
     pub(crate) const ASSUMED: Self = Self::Minutes;
 
     pub(crate) fn seconds(self) -> i64 {
         match self {
             Self::Seconds => 1,
-            Self::Minutes => 60,
-            Self::Hours => 3600,
+            Self::Minutes => MINUTE,
+            Self::Hours => HOUR,
             Self::Days => DAY,
         }
     }
@@ -50,26 +57,39 @@ impl Unit {
         UNIT_NAMES.into_iter().find(|(_, names)| names.split(' ').any(|name| name == word)).map(|(unit, _)| unit)
     }
 
-    /// The unit of `min`, `Dauer [Std.]` or `time in hour(s)`, but none for `m/s`, `hours a day` or `1/100 h`.
-    pub(super) fn ending(cell: &str) -> Option<Self> {
-        let cell = Some(narrowed(cell).to_lowercase()).filter(|cell| !cell.contains(|c: char| c.is_ascii_digit()))?;
-        let words = cell.rsplit(|c: char| !c.is_alphanumeric() && c != '/' && c != ':').filter(|word| !word.is_empty());
-        let words = Vec::from_iter(words);
-        let plural = words.get(1).and_then(|word| Self::named(&format!("{word}s"))).filter(|_| words[0] == "s");
-        let unit = plural.or(Self::named(words.first()?))?;
-        words[1..]
-            .iter()
-            .filter(|word| word.len() > 1)
-            .filter_map(|word| Self::named(word))
-            .all(|it| it == unit)
-            .then_some(unit)
+    /// The unit at the end of a heading such as `min`, `Dauer [Std.]` or `time in hour(s)`. There is none in `m/s`,
+    /// `hours a day` or `1/100 h`.
+    pub(super) fn ending(heading: &str) -> Option<Self> {
+        let heading = narrowed(heading).to_lowercase();
+        if heading.contains(|c: char| c.is_ascii_digit()) {
+            return None;
+        }
+        let is_separator = |c: char| !c.is_alphanumeric() && c != '/' && c != ':';
+        let words = Vec::from_iter(heading.split(is_separator).filter(|word| !word.is_empty()));
+        let (&last, earlier) = words.split_last()?;
+
+        let unit = match earlier.last() {
+            // The `s` of `hour(s)` makes a plural, and does not mean seconds.
+            Some(word)
+                if last == "s"
+                    && let Some(unit) = Self::named(&format!("{word}s")) =>
+            {
+                unit
+            }
+            _ => Self::named(last)?,
+        };
+        let mut earlier_units = earlier.iter().filter(|word| word.len() > 1).filter_map(|word| Self::named(word));
+        earlier_units.all(|other| other == unit).then_some(unit)
     }
 
-    /// An `amount` of `from` in this unit, and whether that is exact. It is rounded down, so that jobs which just fit
-    /// still do. Beyond the limit it stays beyond it.
-    pub(super) fn of(self, amount: Amount, from: Self) -> (Amount, bool) {
-        let (micros, seconds) = (i128::from(amount.0) * i128::from(from.seconds()), i128::from(self.seconds()));
-        (Amount((micros / seconds).min(i128::from(Amount::MAX.0) + 1) as i64), micros % seconds == 0)
+    /// Converts `amount` from the unit `from` to this unit, and tells whether the result is exact. The result is
+    /// rounded down, so that jobs which just fit still fit. A result above [`Amount::MAX`] stays above it.
+    pub(super) fn convert(self, amount: Amount, from: Self) -> (Amount, bool) {
+        let microseconds = i128::from(amount.0) * i128::from(from.seconds());
+        let unit_seconds = i128::from(self.seconds());
+        let just_too_large = i128::from(Amount::MAX.0) + 1;
+        let converted = (microseconds / unit_seconds).min(just_too_large);
+        (Amount(converted as i64), microseconds % unit_seconds == 0)
     }
 }
 
@@ -86,16 +106,28 @@ impl Span {
         let text = narrowed(text);
         let (hours, rest) = text.trim().split_once(':')?;
         let (minutes, seconds) = rest.split_once(':').unwrap_or((rest, "00"));
-        let whole = |digits: &str| Amount::parse_short(digits).filter(|_| !digits.contains('.')).map(Amount::micros);
-        let has_two_digits = |part: &str| part.find('.').unwrap_or(part.len()) == 2;
-        let (hours, seconds) = (whole(hours).filter(|_| hours.len() <= 8)?, seconds.replace(',', "."));
-        let minutes = whole(minutes).filter(|&micros| micros < 60 * MICRO && has_two_digits(minutes))?;
-        let seconds = Amount::parse_short(&seconds).filter(|it| it.0 < 60 * MICRO && has_two_digits(&seconds))?;
-        Some(Self(3600 * hours + 60 * minutes + seconds.0))
+        if hours.len() > MAX_HOUR_DIGITS || hours.contains('.') || minutes.contains('.') {
+            return None;
+        }
+        let hours = Amount::parse_short(hours)?;
+        let minutes = two_digits_below_sixty(minutes)?;
+        let seconds = two_digits_below_sixty(&seconds.replace(',', "."))?;
+        Some(Self(HOUR * hours.0 + MINUTE * minutes.0 + seconds.0))
+    }
+
+    fn is_within_a_day(self) -> bool {
+        self.0 < DAY * MICRO
     }
 }
 
-/// When work begins.
+/// The minutes or the seconds of a [`Span`]. Decimals may follow the two digits.
+fn two_digits_below_sixty(text: &str) -> Option<Amount> {
+    let whole_digits = text.find('.').unwrap_or(text.len());
+    let amount = Amount::parse_short(text)?;
+    (whole_digits == 2 && amount.0 < 60 * MICRO).then_some(amount)
+}
+
+/// When work begins, in seconds since midnight.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Begin(i64);
 
@@ -103,8 +135,10 @@ impl FromStr for Begin {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let span = Span::parse(text).filter(|span| span.0 < DAY * MICRO && span.0 % MICRO == 0);
-        span.map(|span| Self(span.0 / MICRO)).ok_or_else(|| format!("{} is no time of day such as 06:00", quoted(text)))
+        match Span::parse(text) {
+            Some(span) if span.is_within_a_day() && span.0 % MICRO == 0 => Ok(Self(span.0 / MICRO)),
+            _ => Err(format!("{} is no time of day such as 06:00", quoted(text))),
+        }
     }
 }
 
@@ -112,10 +146,22 @@ impl FromStr for Begin {
 #[derive(Clone, Copy)]
 pub enum Time {
     Elapsed(Amount),
-    /// Since midnight, on whichever day that comes next.
+    /// A time of day. It means the next moment at which a clock shows this time.
     OfDay(Span),
     /// Since the midnight before work begins, as `02:00+1` or `26:00`.
     Dated(Span),
+}
+
+impl Time {
+    fn parse_with_colon(text: &str) -> Option<Self> {
+        if let Some((time, days)) = text.split_once('+') {
+            let span = Span::parse(time)?;
+            let days: u16 = days.trim().parse().ok()?;
+            return Some(Self::Dated(Span(span.0 + i64::from(days) * DAY * MICRO)));
+        }
+        let span = Span::parse(text)?;
+        Some(if span.is_within_a_day() { Self::OfDay(span) } else { Self::Dated(span) })
+    }
 }
 
 impl FromStr for Time {
@@ -126,15 +172,8 @@ impl FromStr for Time {
         if !text.contains(':') {
             return text.parse().map(Self::Elapsed).map_err(|cause| format!("{} {cause}", quoted(&text)));
         }
-        let time = match text.split_once('+') {
-            Some((time, days)) => Span::parse(time)
-                .zip(days.trim().parse::<u16>().ok())
-                .map(|(span, days)| Self::Dated(Span(span.0 + i64::from(days) * DAY * MICRO))),
-            None => {
-                Span::parse(&text).map(|span| if span.0 < DAY * MICRO { Self::OfDay(span) } else { Self::Dated(span) })
-            }
-        };
-        time.ok_or_else(|| format!("{} is no time such as 14:00, or 02:30+1 for the next day", quoted(&text)))
+        Self::parse_with_colon(&text)
+            .ok_or_else(|| format!("{} is no time such as 14:00, or 02:30+1 for the next day", quoted(&text)))
     }
 }
 
@@ -149,8 +188,10 @@ impl FromStr for Length {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        Span::parse(text)
-            .map_or_else(|| Ok(Self::Function(DurationFn::formula(&narrowed(text))?)), |span| Ok(Self::Fixed(span)))
+        match Span::parse(text) {
+            Some(span) => Ok(Self::Fixed(span)),
+            None => Ok(Self::Function(DurationFn::formula(&narrowed(text))?)),
+        }
     }
 }
 
@@ -169,26 +210,44 @@ impl Clock {
     /// As `14:00`, or `02:30:15 +1` on the next day, to the nearest second.
     pub fn show(self, time: Amount) -> String {
         let micros = i128::from(time.0) * i128::from(self.unit.seconds());
-        show_seconds(self.begin.0 + ((micros + i128::from(MICRO / 2)) / i128::from(MICRO)) as i64)
+        let seconds = (micros + i128::from(MICRO / 2)) / i128::from(MICRO);
+        show_seconds(self.begin.0 + seconds as i64)
     }
 
-    /// At most about `most` round times of day from 0 to `end`, with their labels.
+    /// The ticks of an axis from 0 to `end`, with their labels. They are at round times of day, and there are at most
+    /// about `most` of them.
     pub(crate) fn ticks(self, end: f64, most: f64) -> Vec<(f64, String)> {
-        let (begin, unit) = (self.begin.0, self.unit.seconds() as f64);
-        let least = end * unit / most;
-        let within_a_day = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
-        let step = within_a_day.into_iter().find(|&step| step as f64 >= least);
-        let step = step.unwrap_or((least / DAY as f64).ceil() as i64 * DAY);
-        let ticks = ((begin + step - 1) / step..=(begin + (end * unit) as i64) / step).map(|index| index * step);
-        ticks.map(|seconds| ((seconds - begin) as f64 / unit, show_seconds(seconds))).collect()
+        /// In seconds, up to half a day. Longer steps are whole days.
+        const ROUND_STEPS: [i64; 15] = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
+        let (begin, unit_seconds) = (self.begin.0, self.unit.seconds() as f64);
+        let length = end * unit_seconds;
+        let least_step = length / most;
+        let step = match ROUND_STEPS.into_iter().find(|&step| step as f64 >= least_step) {
+            Some(step) => step,
+            None => (least_step / DAY as f64).ceil() as i64 * DAY,
+        };
+
+        let first = (begin + step - 1) / step;
+        let last = (begin + length as i64) / step;
+        let ticks = (first..=last).map(|index| index * step);
+        ticks.map(|seconds| ((seconds - begin) as f64 / unit_seconds, show_seconds(seconds))).collect()
     }
 }
 
-fn show_seconds(seconds: i64) -> String {
-    let unless_zero = |number: i64, text: String| if number == 0 { String::new() } else { text };
-    let (days, hour, minute, second) = (seconds / DAY, seconds / 3600 % 24, seconds / 60 % 60, seconds % 60);
-    let (second, days) = (unless_zero(second, format!(":{second:02}")), unless_zero(days, format!(" +{days}")));
-    format!("{hour:02}:{minute:02}{second}{days}")
+fn show_seconds(since_midnight: i64) -> String {
+    let days = since_midnight / DAY;
+    let hour = since_midnight / HOUR % 24;
+    let minute = since_midnight / MINUTE % 60;
+    let second = since_midnight % MINUTE;
+
+    let mut shown = format!("{hour:02}:{minute:02}");
+    if second != 0 {
+        shown += &format!(":{second:02}");
+    }
+    if days != 0 {
+        shown += &format!(" +{days}");
+    }
+    shown
 }
 
 /// Turns what a user has written with a colon into numbers in the unit of the jobs' times.
@@ -212,46 +271,58 @@ impl Timing<'_> {
         self.begin.map(|begin| Clock { begin, unit: self.unit() })
     }
 
-    /// The time since work began. A time of day is the first such from `earliest` on.
+    /// The time since work began. A time of day means the first such moment from `earliest` on.
     pub(crate) fn elapsed(&mut self, time: Time, earliest: Amount) -> Result<Amount> {
         let span = match time {
             Time::Elapsed(elapsed) => {
-                // Many write a time of day as 14.00.
-                if let Some(clock) = self.clock().filter(|_| elapsed > Amount::ZERO && elapsed < 24.into()) {
-                    let (unit, shown) = (clock.unit_name(), clock.show(elapsed));
-                    self.warnings
-                        .push(format!("{elapsed} {unit} after the beginning is {shown}; a time of day has a colon"));
-                }
+                self.warn_if_like_a_time_of_day(elapsed);
                 return Ok(elapsed);
             }
             Time::OfDay(span) | Time::Dated(span) => span,
         };
-        let (shown, setting) = (show_seconds(span.0 / MICRO), self.spelling.text_example("begin", "06:00"));
+        let shown = show_seconds(span.0 / MICRO);
+        let setting = self.spelling.text_example("begin", "06:00");
         let clock =
             self.clock().with_context(|| format!("{shown} is a time of day, so say when work begins: {setting}"))?;
-        let (unit, day) = (i128::from(clock.unit.seconds()), i128::from(DAY * MICRO));
+        let (unit_seconds, day) = (i128::from(clock.unit.seconds()), i128::from(DAY * MICRO));
+
+        // All of these are microseconds since work began.
         let mut micros = i128::from(span.0 - clock.begin.0 * MICRO);
         if let Time::OfDay(_) = time {
-            // A start that was itself rounded up must not put the same time of day off until tomorrow.
-            let from = (i128::from(earliest.0) - 1) * unit + 1;
-            let wait = (micros - from).rem_euclid(day);
-            if wait > day / 2 && from + wait > micros {
-                let taken = show_seconds(clock.begin.0 + ((from + wait) / i128::from(MICRO)) as i64);
+            // `earliest` may itself have been rounded up. That must not move the same time of day to the next day.
+            let earliest_unrounded = (i128::from(earliest.0) - 1) * unit_seconds + 1;
+            let wait = (micros - earliest_unrounded).rem_euclid(day);
+            let next_occurrence = earliest_unrounded + wait;
+            if wait > day / 2 && next_occurrence > micros {
+                let taken = show_seconds(clock.begin.0 + (next_occurrence / i128::from(MICRO)) as i64);
                 let past = clock.show(earliest);
                 self.warnings.push(format!("{shown} comes before {past}, so it is taken as {taken}, on the day after"));
             }
-            micros = from + wait;
+            micros = next_occurrence;
         }
-        // Rounded up, so that jobs which just fit still do.
-        let elapsed = i64::try_from((micros + unit - 1) / unit).ok().filter(|_| micros >= 0);
-        elapsed.map(Amount).with_context(|| format!("{shown} comes before work begins"))
+
+        // The result is rounded up, so that jobs which just fit still fit.
+        match i64::try_from((micros + unit_seconds - 1) / unit_seconds) {
+            Ok(elapsed) if micros >= 0 => Ok(Amount(elapsed)),
+            _ => bail!("{shown} comes before work begins"),
+        }
+    }
+
+    /// Many people write a time of day as 14.00, which is read as a plain number.
+    fn warn_if_like_a_time_of_day(&mut self, elapsed: Amount) {
+        let Some(clock) = self.clock() else { return };
+        if elapsed > Amount::ZERO && elapsed < 24.into() {
+            let (unit, shown) = (clock.unit_name(), clock.show(elapsed));
+            self.warnings.push(format!("{elapsed} {unit} after the beginning is {shown}; a time of day has a colon"));
+        }
     }
 
     pub(crate) fn function(&mut self, length: Length) -> Result<DurationFn> {
         Ok(match length {
             Length::Function(function) => function,
             Length::Fixed(span) => {
-                DurationFn::formula(&self.unit().of(span.in_seconds(), Unit::Seconds).0.to_string())?
+                let (amount, _) = self.unit().convert(span.in_seconds(), Unit::Seconds);
+                DurationFn::formula(&amount.to_string())?
             }
         })
     }

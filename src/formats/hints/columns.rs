@@ -9,10 +9,10 @@ use crate::formats::text::words::{narrowed, quoted};
 use crate::suggest;
 
 pub(crate) struct Column {
-    /// What users call it when they name it.
+    /// The word before `=` in a setting such as `p=Dauer`.
     pub(crate) key: &'static str,
     pub(crate) title: &'static str,
-    /// Grouped from the surest to the vaguest.
+    /// The usual headers, as [`normalised`] writes them, in groups from the surest to the vaguest.
     pub(crate) names: &'static [&'static [&'static str]],
     pub(crate) is_required: bool,
 }
@@ -46,15 +46,17 @@ pub(crate) const DURATION: Column = Column {
 
 const KEYS: [&str; 5] = [ID.key, TIME.key, WEIGHT.key, LOAD.key, DURATION.key];
 
-/// The user's headers by key. An empty one says that there is no such column.
+/// The user's headers by key. An empty header says that there is no such column.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub(crate) struct Columns(BTreeMap<String, String>);
 
 impl Columns {
     pub(crate) fn add(&mut self, key: &str, header: &str) -> Result<(), String> {
         let key = suggest::pick("column key", &key.trim().to_lowercase(), &KEYS, |key| key)?;
-        let earlier = self.0.insert(key.to_owned(), header.trim().to_owned());
-        earlier.map_or(Ok(()), |_| Err(format!("the column `{key}` is named twice")))
+        match self.0.insert(key.to_owned(), header.trim().to_owned()) {
+            Some(_) => Err(format!("the column `{key}` is named twice")),
+            None => Ok(()),
+        }
     }
 }
 
@@ -62,7 +64,7 @@ impl FromStr for Columns {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let (mut columns, mut pairs) = (Self::default(), Vec::<(&str, String)>::new());
+        let mut pairs: Vec<(&str, String)> = Vec::new();
         for part in text.split(',') {
             match (part.split_once('='), pairs.last_mut()) {
                 (Some((key, header)), _) => pairs.push((key, header.to_owned())),
@@ -71,16 +73,21 @@ impl FromStr for Columns {
                 (None, None) => return Err(format!("{} is not like `id=Auftrag,p=Dauer,w=Gewicht`", quoted(text))),
             }
         }
-        pairs.iter().try_for_each(|(key, header)| columns.add(key, header))?;
+
+        let mut columns = Self::default();
+        for (key, header) in pairs {
+            columns.add(key, &header)?;
+        }
         Ok(columns)
     }
 }
 
-/// In lower case, without punctuation or a unit in brackets.
+/// A header in lower case, without punctuation or a unit in brackets.
 pub(crate) fn normalised(cell: &str) -> String {
+    const MAX_CHARS: usize = 100;
     let cell = narrowed(cell);
-    let name = cell.split(['(', '[']).next().unwrap_or_default();
-    let name: String = name.chars().take(100).filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect();
+    let letters_and_digits = before_brackets(&cell).chars().take(MAX_CHARS).filter(|c| c.is_alphanumeric());
+    let name: String = letters_and_digits.flat_map(char::to_lowercase).collect();
     let is_time_unit =
         |unit: &str| ["s", "sec", "seconds", "min", "mins", "minutes", "h", "hrs", "hours", "days"].contains(&unit);
     match name.strip_prefix("processingtime") {
@@ -89,7 +96,11 @@ pub(crate) fn normalised(cell: &str) -> String {
     }
 }
 
-/// The columns of one kind of sheet.
+fn before_brackets(text: &str) -> &str {
+    text.split(['(', '[']).next().unwrap_or_default()
+}
+
+/// The columns of one kind of sheet, and the headers that the user has given for them.
 #[derive(Clone, Copy)]
 pub(crate) struct Wanted<'a> {
     pub(crate) columns: &'static [&'static Column],
@@ -101,32 +112,48 @@ impl<'a> Wanted<'a> {
         self.named?.0.get(column.key).map(String::as_str)
     }
 
-    /// The cells that bear the user's name for `column`, or else its surest one.
+    /// The places of the cells that have the user's name for `column`, or else the surest of its usual names.
     pub(crate) fn matches(self, column: &Column, cells: &[String]) -> Vec<usize> {
         if let Some(given) = self.given(column) {
-            return bearing(given, cells);
+            return places_named(given, cells);
         }
         let taken = self.taken(cells);
-        let named = |names: &&[&str]| {
-            let bears = |at: &usize| names.contains(&normalised(&cells[*at]).as_str()) && !taken.contains(at);
-            Vec::from_iter((0..cells.len()).filter(bears))
-        };
-        column.names.iter().map(named).find(|places| !places.is_empty()).unwrap_or_default()
+        for names in column.names {
+            let mut places = places_where(cells, |cell| names.contains(&normalised(cell).as_str()));
+            places.retain(|place| !taken.contains(place));
+            if !places.is_empty() {
+                return places;
+            }
+        }
+        Vec::new()
     }
 
-    /// The cells that the user has named.
+    /// The places of the cells that the user has named.
     pub(crate) fn taken(self, cells: &[String]) -> Vec<usize> {
-        self.columns.iter().filter_map(|column| self.given(column)).flat_map(|given| bearing(given, cells)).collect()
+        let given_names = self.columns.iter().filter_map(|column| self.given(column));
+        given_names.flat_map(|name| places_named(name, cells)).collect()
     }
 }
 
-/// The cells that are `name`, whatever the case and spacing, or else that add a unit to it.
-fn bearing(name: &str, cells: &[String]) -> Vec<usize> {
+/// The places of the cells that are exactly `name`. If there are none, case and spacing are ignored. If there are
+/// still none, a unit in brackets is ignored too.
+fn places_named(name: &str, cells: &[String]) -> Vec<usize> {
+    if name.is_empty() {
+        return Vec::new();
+    }
     let squeezed = |text: &str| narrowed(text).to_lowercase().replace(char::is_whitespace, "");
-    let without_unit = |text: &str| squeezed(text).split(['(', '[']).next().unwrap_or_default().to_owned();
-    let loose = squeezed(name);
-    let tests: [&dyn Fn(&str) -> bool; 3] =
-        [&|cell| cell == name, &|cell| squeezed(cell) == loose, &|cell| without_unit(cell) == loose];
-    let places = tests.map(|test| Vec::from_iter((0..cells.len()).filter(|&at| !name.is_empty() && test(&cells[at]))));
-    places.into_iter().find(|places| !places.is_empty()).unwrap_or_default()
+    let squeezed_name = squeezed(name);
+
+    let mut places = places_where(cells, |cell| cell == name);
+    if places.is_empty() {
+        places = places_where(cells, |cell| squeezed(cell) == squeezed_name);
+    }
+    if places.is_empty() {
+        places = places_where(cells, |cell| before_brackets(&squeezed(cell)) == squeezed_name);
+    }
+    places
+}
+
+fn places_where(cells: &[String], is_wanted: impl Fn(&str) -> bool) -> Vec<usize> {
+    (0..cells.len()).filter(|&place| is_wanted(&cells[place])).collect()
 }

@@ -56,7 +56,7 @@ pub(crate) struct Hints {
     /// The number of jobs in each instance of an OR-Library weighted-tardiness file [default: from its name]
     #[arg(long, value_name = "N")]
     pub(crate) jobs_per_instance: Option<usize>,
-    /// How messages show the way to give one of these.
+    /// Whether messages show these settings as flags or as keywords.
     #[arg(skip)]
     #[serde(skip)]
     pub(crate) spelling: Spelling,

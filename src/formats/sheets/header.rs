@@ -14,12 +14,16 @@ use crate::suggest;
 
 /// Titles and notes may take up this many rows above the header.
 const SEARCHED_ROWS: usize = 50;
+/// Only this many cells of a row are searched. An Excel sheet has no more columns.
+const SEARCHED_COLUMNS: usize = 16_384;
+/// Only names of at least this length are searched for misspellings.
+const LEAST_SPELT_OUT_LENGTH: usize = 6;
 
 pub(super) struct Header<'a> {
     pub(super) rows: Rows<'a>,
     pub(super) number: usize,
     pub(super) cells: Vec<String>,
-    /// The first few rows under it.
+    /// The first few rows under the header.
     pub(super) below: Vec<NumberedCells>,
     /// Whether the first column has no header since it holds R's row names.
     pub(super) has_row_names: bool,
@@ -38,81 +42,91 @@ fn is_plain_number(cell: &str) -> bool {
 impl<'a> Header<'a> {
     /// Each row that could be the header under this reading.
     fn candidates(rows: Rows<'a>, columns: &'static [&Column], hints: &'a Hints) -> impl Iterator<Item = Self> {
-        let (mut head, wanted) = (Vec::<NumberedCells>::new(), Wanted { columns, named: hints.columns.as_ref() });
-        // A fault in a later row is reported when the rows are read.
-        let _ = rows.each(|number, cells| {
-            head.push((number, cells.iter().take(16_384).map(|&cell| cell.to_owned()).collect()));
-            Ok(if head.len() > SEARCHED_ROWS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        });
-        (0..head.len()).filter_map(move |at| {
-            let ((number, cells), below) = (&head[at], &head[at + 1..]);
-            let cells = if matches!(rows, Rows::Spaced(_, 1)) { rejoined(cells, wanted) } else { cells.clone() };
-            let mut header =
-                Self { rows, number: *number, cells, below: below.to_vec(), has_row_names: false, wanted, hints };
+        let wanted = Wanted { columns, named: hints.columns.as_ref() };
+        let first_rows = first_rows(rows);
+        (0..first_rows.len()).filter_map(move |index| {
+            let row = &first_rows[index];
+            let cells = match rows {
+                Rows::Spaced(_, 1) => rejoined(&row.cells, wanted),
+                _ => row.cells.clone(),
+            };
+            let below = first_rows[index + 1..].to_vec();
+            let mut header = Self { rows, number: row.number, cells, below, has_row_names: false, wanted, hints };
             header.note_row_names();
-            // Any title splits into words, but only a header has as many as the row below it.
-            let is_title =
-                rows.is_split_at_spaces() && below.first().is_some_and(|next| next.1.len() != header.cells.len());
-            (!is_title).then_some(header)
+            if header.is_title() { None } else { Some(header) }
         })
+    }
+
+    /// Spaces cut a title into cells too, but only a header has as many cells as the row below it.
+    fn is_title(&self) -> bool {
+        self.rows.is_separated_by_spaces() && self.below.first().is_some_and(|row| row.cells.len() != self.cells.len())
     }
 
     /// R's `write.table` gives the column of row names no header, and its `write.csv` an empty one in quotes.
     fn note_row_names(&mut self) {
-        let is_wider = !self.below.is_empty() && self.below.iter().all(|row| row.1.len() == self.cells.len() + 1);
-        if !is_wider && !self.cells[0].is_empty() {
+        let Some(next_row) = self.below.first() else { return };
+        let rows_are_wider = self.below.iter().all(|row| row.cells.len() == self.cells.len() + 1);
+        if !rows_are_wider && !self.cells[0].is_empty() {
             return;
         }
-        let Some((line, (next, cells))) = self.rows.line(self.number).zip(self.below.first()) else { return };
-        let is_quoted = line.starts_with('"') && self.rows.line(*next).is_some_and(|line| line.starts_with('"'));
-        // Between commas, one more cell in each row is as likely a decimal comma.
-        let is_counted = !matches!(self.rows, Rows::Delimited(_, b',' | b';'))
-            && self.below.iter().zip(1..).all(|(row, place): (_, usize)| row.1[0].parse() == Ok(place));
-        if is_wider && (is_quoted || is_counted) && !line.trim_end_matches('"').ends_with([',', ';', '\t', '|']) {
+        let Some(line) = self.rows.line(self.number) else { return };
+
+        let next_line = self.rows.line(next_row.number);
+        let is_quoted = line.starts_with('"') && next_line.is_some_and(|line| line.starts_with('"'));
+        // Between commas, one more cell in each row may just as well come from a decimal comma.
+        let rows_count_from_one = !matches!(self.rows, Rows::Delimited(_, b',' | b';'))
+            && self.below.iter().enumerate().all(|(index, row)| row.cells[0].parse() == Ok(index + 1));
+        let ends_in_delimiter = line.trim_end_matches('"').ends_with([',', ';', '\t', '|']);
+
+        if rows_are_wider && (is_quoted || rows_count_from_one) && !ends_in_delimiter {
             self.cells.insert(0, String::new());
             self.has_row_names = true;
         } else {
-            self.has_row_names = is_quoted && self.cells[0].is_empty() && !is_number(&cells[0]);
+            self.has_row_names = is_quoted && self.cells[0].is_empty() && !is_number(&next_row.cells[0]);
         }
     }
 
     /// The row, under any of `readings`, that names the most of `columns`.
     pub(super) fn find(readings: &[Rows<'a>], columns: &'static [&Column], hints: &'a Hints) -> Option<Self> {
-        let mut best = (0, None);
+        let (mut best, mut best_score) = (None, 0);
         for &rows in readings {
             for header in Self::candidates(rows, columns, hints) {
                 let found = columns.iter().filter(|column| header.has(column)).count();
                 // Among equals, prefer the reading that separates the header's cells at all.
                 let score = 2 * found + usize::from(header.cells.len() > 1);
-                // Numbers under a needed column make this row the header, whatever may follow. A time may be a title's.
-                let starts_number = |place: usize| {
-                    header.below.first().and_then(|row| row.1.get(place)).is_some_and(|it| is_plain_number(it))
-                };
-                let is_settled = columns
-                    .iter()
-                    .filter(|column| column.is_required)
-                    .all(|column| header.wanted.matches(column, &header.cells).into_iter().any(starts_number));
-                if found > 0 && score > best.0 {
-                    best = (score, Some(header));
+                // Numbers under the required columns make this row the header, whatever follows.
+                let is_settled = header.has_numbers_under_required_columns();
+                if found > 0 && score > best_score {
+                    (best, best_score) = (Some(header), score);
                 }
                 if is_settled {
                     break;
                 }
             }
         }
-        best.1
+        best
+    }
+
+    /// A time such as `6:00` does not count as a number here, since it may be part of a title.
+    fn has_numbers_under_required_columns(&self) -> bool {
+        let has_number_below = |place: usize| {
+            let cell_below = self.below.first().and_then(|row| row.cells.get(place));
+            cell_below.is_some_and(|cell| is_plain_number(cell))
+        };
+        let mut required = self.wanted.columns.iter().filter(|column| column.is_required);
+        required.all(|column| self.wanted.matches(column, &self.cells).into_iter().any(has_number_below))
     }
 
     /// The widest row of words with numbers under it, whatever the words are.
     pub(super) fn likeliest(readings: &[Rows<'a>], columns: &'static [&Column], hints: &'a Hints) -> Option<Self> {
         let candidates = readings.iter().flat_map(|&rows| Self::candidates(rows, columns, hints));
-        let numeric = |header: &Self| (0..header.cells.len()).filter(|&place| header.has_numbers(place)).count();
+        let numeric_count = |header: &Self| (0..header.cells.len()).filter(|&place| header.has_numbers(place)).count();
         candidates
-            .filter(|header| numeric(header) > 0 && !header.cells.iter().any(|cell| is_number(cell)))
-            .min_by_key(|header| std::cmp::Reverse((numeric(header), header.filled().count())))
+            .filter(|header| numeric_count(header) > 0 && !header.cells.iter().any(|cell| is_number(cell)))
+            .min_by_key(|header| std::cmp::Reverse((numeric_count(header), header.filled().count())))
     }
 
-    /// [`Self::find`], or else an error that shows the way out.
+    /// [`Self::find`], or else an error that tells the user what to do.
     pub(super) fn require(readings: &[Rows<'a>], columns: &'static [&Column], hints: &'a Hints) -> Result<Self> {
         if let Some(header) = Self::find(readings, columns, hints) {
             return Ok(header);
@@ -131,9 +145,9 @@ impl<'a> Header<'a> {
         !self.wanted.matches(column, &self.cells).is_empty()
     }
 
-    /// Right under the header, or under a row of units.
+    /// Whether a column has a number right under the header, or under a row of units.
     pub(super) fn has_numbers(&self, place: usize) -> bool {
-        self.below.iter().take(2).filter_map(|row| row.1.get(place)).any(|cell| is_number(cell))
+        self.below.iter().take(2).filter_map(|row| row.cells.get(place)).any(|cell| is_number(cell))
     }
 
     /// The places of the columns that have a header.
@@ -141,31 +155,47 @@ impl<'a> Header<'a> {
         (0..self.cells.len()).filter(|&place| !self.cells[place].is_empty())
     }
 
-    /// Lists its columns and shows how to name them. A guess would be pasted, so it tells only text from numbers.
+    /// Lists the header's columns and shows how to name them. Users would paste a wrong guess, so the example only
+    /// tells text from numbers. Where several columns have numbers, it says `NAME`.
     pub(super) fn advice(&self) -> String {
-        let known = |column| self.wanted.matches(column, &self.cells).first().copied();
-        let used = Vec::from_iter(self.wanted.columns.iter().copied().filter_map(known));
-        let (numeric, textual): (Vec<_>, Vec<_>) =
+        let known_place = |column| self.wanted.matches(column, &self.cells).first().copied();
+        let used = Vec::from_iter(self.wanted.columns.iter().copied().filter_map(known_place));
+        let (mut numeric, textual): (Vec<_>, Vec<_>) =
             self.filled().filter(|place| !used.contains(place)).partition(|&place| self.has_numbers(place));
         let is_doubtful = numeric.len() > 1;
-        let mut numeric = numeric.into_iter().filter(|_| !is_doubtful);
-        let pairs = self.wanted.columns.iter().filter_map(|column| {
-            let place =
-                known(column).or_else(|| if column.key == ID.key { textual.first().copied() } else { numeric.next() });
-            let name = place.map(|place| self.cells[place].split_whitespace().collect::<Vec<_>>().join(" "));
-            Some(format!("{}={}", column.key, name.or((column.is_required || is_doubtful).then(|| "NAME".to_owned()))?))
-        });
-        let setting = self.hints.spelling.text_example("columns", &Vec::from_iter(pairs).join(","));
+
+        let mut pairs = Vec::new();
+        for column in self.wanted.columns {
+            let place = match known_place(column) {
+                Some(place) => Some(place),
+                None if column.key == ID.key => textual.first().copied(),
+                None if is_doubtful => None,
+                None => numeric.pop(),
+            };
+            if let Some(place) = place {
+                let name = Vec::from_iter(self.cells[place].split_whitespace()).join(" ");
+                pairs.push(format!("{}={name}", column.key));
+            } else if column.is_required || is_doubtful {
+                pairs.push(format!("{}=NAME", column.key));
+            }
+        }
+
+        let setting = self.hints.spelling.text_example("columns", &pairs.join(","));
         let headers = listed(self.filled().map(|place| quoted(&self.cells[place])));
         format!("has the columns {headers}; say which is which with {setting}")
     }
 
-    /// Shows how to give `column` that name, beside those given already.
+    /// Shows the setting that gives `column` this `name`, and keeps the names that the user has given already.
     pub(super) fn naming(&self, column: &Column, name: &str) -> String {
-        let pairs = self.wanted.columns.iter().filter_map(|other| {
-            Some(format!("{}={}", other.key, if other.key == column.key { name } else { self.wanted.given(other)? }))
-        });
-        self.hints.spelling.text_example("columns", &Vec::from_iter(pairs).join(","))
+        let mut pairs = Vec::new();
+        for other in self.wanted.columns {
+            if other.key == column.key {
+                pairs.push(format!("{}={name}", other.key));
+            } else if let Some(given) = self.wanted.given(other) {
+                pairs.push(format!("{}={given}", other.key));
+            }
+        }
+        self.hints.spelling.text_example("columns", &pairs.join(","))
     }
 
     /// The place of `column` among the cells.
@@ -175,10 +205,12 @@ impl<'a> Header<'a> {
         match (&self.wanted.matches(column, &self.cells)[..], given) {
             (&[place], _) => Ok(Some(place)),
             (&[first, second, ..], _) => {
-                let name = &self.cells[first];
-                let choice = (*name != self.cells[second]).then(|| format!(", or choose with {}", naming(name)));
-                let (first, second, choice) = (self.describe(first), self.describe(second), choice.unwrap_or_default());
-                bail!("row {row}: both {first} and {second} could be the {title}; rename one{choice}")
+                let (one, other) = (self.describe(first), self.describe(second));
+                let mut message = format!("row {row}: both {one} and {other} could be the {title}; rename one");
+                if self.cells[first] != self.cells[second] {
+                    message += &format!(", or choose with {}", naming(&self.cells[first]));
+                }
+                bail!(message)
             }
             ([], Some("")) if !column.is_required => Ok(None),
             ([], Some(given)) => bail!("row {row}: no column is named {}; it {}", quoted(given), self.advice()),
@@ -195,13 +227,17 @@ impl<'a> Header<'a> {
     }
 
     fn misspelling_of(&self, column: &Column) -> Option<&String> {
-        let spelt_out = || column.names.iter().copied().flatten().copied().filter(|name| name.len() > 5);
+        if column.key == ID.key {
+            return None;
+        }
+        let names = column.names.iter().copied().flatten().copied();
+        let spelt_out = names.filter(|name| name.len() >= LEAST_SPELT_OUT_LENGTH);
         let taken = self.wanted.taken(&self.cells);
         let mut free = self.filled().filter(|place| !taken.contains(place)).map(|place| &self.cells[place]);
-        free.find(|cell| column.key != ID.key && suggest::nearest(&normalised(cell), spelt_out()).is_some())
+        free.find(|cell| suggest::nearest(&normalised(cell), spelt_out.clone()).is_some())
     }
 
-    /// Whether the user has named `column`, or the cell at `place` bears one of its surest names.
+    /// Whether the user has named `column`, or the cell at `place` has one of its surest names.
     pub(super) fn is_surely(&self, place: usize, column: &Column) -> bool {
         self.wanted.given(column).is_some() || column.names[0].contains(&normalised(&self.cells[place]).as_str())
     }
@@ -211,19 +247,36 @@ impl<'a> Header<'a> {
     }
 }
 
-/// Puts two-word names and their units together again, after a split at single spaces.
+/// The rows among which the header is searched.
+fn first_rows(rows: Rows) -> Vec<NumberedCells> {
+    let mut first_rows = Vec::new();
+    // A fault in one of these rows is reported later, when all rows are read.
+    let _ = rows.each(|number, cells| {
+        let cells = cells.iter().take(SEARCHED_COLUMNS).map(|&cell| cell.to_owned()).collect();
+        first_rows.push(NumberedCells { number, cells });
+        Ok(if first_rows.len() > SEARCHED_ROWS { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+    });
+    first_rows
+}
+
+/// Puts two-word names and their units together again, after a line has been cut at single spaces.
 fn rejoined(words: &[String], wanted: Wanted) -> Vec<String> {
+    const BRACKETS: [char; 2] = ['(', '['];
+    let is_column_name = |text: &String| {
+        let as_row = std::slice::from_ref(text);
+        !text.contains(BRACKETS) && wanted.columns.iter().any(|column| !wanted.matches(column, as_row).is_empty())
+    };
+
     let mut cells: Vec<String> = Vec::new();
     for word in words {
-        let joined = cells.last().map(|last| [format!("{last} {word}")]);
-        let is_name = |joined: &[String; 1]| {
-            !joined[0].contains(['(', '['])
-                && wanted.columns.iter().any(|column| !wanted.matches(column, joined).is_empty())
-        };
-        match joined.filter(|joined| word.starts_with(['(', '[']) || is_name(joined)) {
-            Some([joined]) => drop(cells.splice(cells.len() - 1.., [joined])),
-            None => cells.push(word.clone()),
+        if let Some(last) = cells.last_mut() {
+            let joined = format!("{last} {word}");
+            if word.starts_with(BRACKETS) || is_column_name(&joined) {
+                *last = joined;
+                continue;
+            }
         }
+        cells.push(word.clone());
     }
     cells
 }

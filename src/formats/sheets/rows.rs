@@ -8,12 +8,13 @@ use super::workbook::Worksheet;
 use crate::formats::text::words::has;
 
 /// Below this many bytes, threads cost more than they save.
-const SHARED_FROM: usize = 1 << 20;
+const PARALLEL_FROM_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) enum Rows<'a> {
+    /// Text, and the byte that stands between two cells.
     Delimited(&'a str, u8),
-    /// Columns lined up with spaces: at least this many stand between two cells.
+    /// Text whose columns are lined up with spaces, and the least number of spaces between two cells.
     Spaced(&'a str, usize),
     Cells(&'a Worksheet),
 }
@@ -21,23 +22,18 @@ pub(super) enum Rows<'a> {
 impl<'a> Rows<'a> {
     /// The ways to cut `text` into cells, likeliest first.
     pub(super) fn readings(text: &'a str) -> Vec<Self> {
-        let first = text.lines().next().unwrap_or_default().trim_matches('"').as_bytes();
-        match first {
-            [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter, ..]
-                if delimiter.is_ascii() && *delimiter != b' ' =>
-            {
-                vec![Self::Delimited(text, *delimiter)]
-            }
-            _ => b";\t,|"
-                .iter()
-                .map(|&d| Self::Delimited(text, d))
-                .chain([2, 1].map(|gap| Self::Spaced(text, gap)))
-                .chain(text.starts_with('"').then_some(Self::Delimited(text, b' ')))
-                .collect(),
+        if let Some(delimiter) = declared_delimiter(text) {
+            return vec![Self::Delimited(text, delimiter)];
         }
+        let mut readings = Vec::from_iter(b";\t,|".iter().map(|&delimiter| Self::Delimited(text, delimiter)));
+        readings.extend([Self::Spaced(text, 2), Self::Spaced(text, 1)]);
+        if text.starts_with('"') {
+            readings.push(Self::Delimited(text, b' '));
+        }
+        readings
     }
 
-    pub(super) fn is_split_at_spaces(self) -> bool {
+    pub(super) fn is_separated_by_spaces(self) -> bool {
         matches!(self, Self::Spaced(..) | Self::Delimited(_, b' '))
     }
 
@@ -49,7 +45,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// The text on which the row with this number begins.
+    /// The line on which the row with this number begins.
     pub(super) fn line(self, number: usize) -> Option<&'a str> {
         match self {
             Self::Delimited(text, _) | Self::Spaced(text, _) => text.lines().nth(number - 1),
@@ -57,104 +53,164 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Parts that can be read side by side, each with the number of rows above it.
+    /// Parts that can be read in parallel, each with the number of rows above it.
     pub(super) fn parts(self) -> Vec<(usize, Self)> {
-        let (mut text, delimiter) = match self {
-            // A line may end inside quotation marks, and so inside a row.
-            Self::Delimited(text, delimiter) if text.len() > SHARED_FROM && !has(text, b'"') => (text, delimiter),
+        let (mut rest, delimiter) = match self {
+            // Text with quotation marks stays whole, since a line may end inside them, and so inside a row.
+            Self::Delimited(text, delimiter) if text.len() > PARALLEL_FROM_BYTES && !has(text, b'"') => {
+                (text, delimiter)
+            }
             _ => return vec![(0, self)],
         };
-        let (length, mut parts, mut above) = (text.len() / rayon::current_num_threads(), Vec::new(), 0);
-        while let Some(end) = text.as_bytes().get(length..).and_then(|rest| memchr::memchr(b'\n', rest)) {
-            let (part, rest) = text.split_at(length + end + 1);
-            parts.push((above, Self::Delimited(part, delimiter)));
-            (text, above) = (rest, above + memchr::memchr_iter(b'\n', part.as_bytes()).count());
+
+        let least_length = rest.len() / rayon::current_num_threads();
+        let mut parts = Vec::new();
+        let mut rows_above = 0;
+        while let Some(beyond) = rest.as_bytes().get(least_length..)
+            && let Some(to_line_end) = memchr::memchr(b'\n', beyond)
+        {
+            let (part, later) = rest.split_at(least_length + to_line_end + 1);
+            parts.push((rows_above, Self::Delimited(part, delimiter)));
+            rows_above += memchr::memchr_iter(b'\n', part.as_bytes()).count();
+            rest = later;
         }
-        parts.push((above, Self::Delimited(text, delimiter)));
+        parts.push((rows_above, Self::Delimited(rest, delimiter)));
         parts
     }
 
-    /// Calls `visit` with the number and the trimmed cells of each row that is not blank, until it breaks.
+    /// Calls `visit` with the number and the trimmed cells of each row that is not blank, until `visit` breaks.
+    /// Empty cells at the end of a row are left out.
     pub(super) fn each(self, mut visit: impl FnMut(usize, &[&str]) -> Result<ControlFlow<()>>) -> Result<()> {
-        let mut offer = |number: usize, cells: &mut [&str]| {
-            cells.iter_mut().for_each(|cell| *cell = trimmed(cell));
-            let filled = cells.iter().rposition(|cell| !cell.is_empty());
-            anyhow::Ok(
-                filled.map(|last| visit(number, &cells[..=last])).transpose()?.is_some_and(|flow| flow.is_break()),
-            )
+        let trim_and_visit = |number: usize, cells: &mut [&str]| {
+            for cell in cells.iter_mut() {
+                *cell = trimmed(cell);
+            }
+            match cells.iter().rposition(|cell| !cell.is_empty()) {
+                Some(last_filled) => visit(number, &cells[..=last_filled]),
+                None => Ok(ControlFlow::Continue(())),
+            }
         };
         match self {
-            Self::Cells(sheet) => {
-                for (number, cells) in &sheet.rows {
-                    if offer(*number, &mut Vec::from_iter(cells.iter().map(String::as_str)))? {
-                        break;
-                    }
-                }
-            }
-            Self::Spaced(text, gap) => {
-                let (text, separator) = (text.lines(), " ".repeat(gap));
-                for (index, line) in text.enumerate() {
-                    let words =
-                        line.split('\t').flat_map(|part| part.split(&separator)).filter(|word| !word.trim().is_empty());
-                    if offer(index + 1, &mut Vec::from_iter(words.map(unquoted)))? {
-                        break;
-                    }
-                }
-            }
-            // Without quotation marks a cell is a slice of its line, which takes a fraction of the time to find.
-            Self::Delimited(text, delimiter) if !has(text, b'"') => {
-                let (mut cells, mut number, mut start) = (Vec::new(), 1, 0);
-                for (end, byte) in text.bytes().chain([b'\n']).enumerate() {
-                    if byte == delimiter || byte == b'\n' {
-                        cells.push(&text[std::mem::replace(&mut start, end + 1)..end]);
-                    }
-                    if byte == b'\n' {
-                        if offer(number, &mut cells)? {
-                            break;
-                        }
-                        number += 1;
-                        cells.clear();
-                    }
-                }
-            }
-            Self::Delimited(text, delimiter) => {
-                let mut reader = csv::ReaderBuilder::new()
-                    .has_headers(false)
-                    .flexible(true)
-                    .delimiter(delimiter)
-                    .from_reader(text.as_bytes());
-                let (mut record, mut number, mut offset) = (csv::StringRecord::new(), 1, 0);
-                let count = |bytes: &[u8], wanted: u8| bytes.iter().filter(|&&byte| byte == wanted).count();
-                while reader.read_record(&mut record)? {
-                    let raw = &text.as_bytes()[offset..reader.position().byte() as usize];
-                    let first = number + raw.iter().take_while(|&&byte| byte == b'\n').count();
-                    (number, offset) = (number + count(raw, b'\n'), offset + raw.len());
-                    // Such a quote would swallow the rows after it without a word.
-                    let is_open = record.as_slice().contains('\n') && count(raw, b'"') % 2 == 1;
-                    ensure!(!is_open, "row {first}: a quotation mark is never closed");
-                    let is_whole_row = |line: &str| {
-                        count(line.as_bytes(), delimiter) + 1 >= record.len().max(2)
-                            && line
-                                .split(char::from(delimiter))
-                                .any(|cell| cell.trim().replace(',', ".").parse::<f64>().is_ok())
-                    };
-                    let holds_rows = record.as_slice().contains('\n')
-                        && record.iter().flat_map(|cell| cell.lines().skip(1)).any(is_whole_row);
-                    ensure!(
-                        !holds_rows,
-                        "row {first}: a quotation mark opens a cell that takes in the rows below; remove it"
-                    );
-                    if offer(first, &mut Vec::from_iter(record.iter().map(unquoted)))? {
-                        break;
-                    }
-                }
-            }
+            Self::Cells(sheet) => each_worksheet_row(sheet, trim_and_visit),
+            Self::Spaced(text, gap) => each_spaced_row(text, gap, trim_and_visit),
+            Self::Delimited(text, delimiter) if has(text, b'"') => each_quoted_row(text, delimiter, trim_and_visit),
+            Self::Delimited(text, delimiter) => each_unquoted_row(text, delimiter, trim_and_visit),
         }
-        Ok(())
     }
 }
 
-/// `trim` decodes both ends of every cell, which few have any need of.
+/// The delimiter that a first line such as `sep=;` declares.
+fn declared_delimiter(text: &str) -> Option<u8> {
+    let first_line = text.lines().next()?.trim_matches('"');
+    match *first_line.as_bytes() {
+        [b's' | b'S', b'e' | b'E', b'p' | b'P', b'=', delimiter, ..] if delimiter.is_ascii() && delimiter != b' ' => {
+            Some(delimiter)
+        }
+        _ => None,
+    }
+}
+
+fn each_worksheet_row(
+    sheet: &Worksheet,
+    mut visit: impl FnMut(usize, &mut [&str]) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    for row in &sheet.rows {
+        let mut cells = Vec::from_iter(row.cells.iter().map(String::as_str));
+        if visit(row.number, &mut cells)?.is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+fn each_spaced_row(
+    text: &str,
+    gap: usize,
+    mut visit: impl FnMut(usize, &mut [&str]) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    let separator = " ".repeat(gap);
+    for (index, line) in text.lines().enumerate() {
+        let words = line.split('\t').flat_map(|part| part.split(&separator));
+        let mut cells = Vec::from_iter(words.filter(|word| !word.trim().is_empty()).map(unquoted));
+        if visit(index + 1, &mut cells)?.is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Without quotation marks a cell is a slice of its line. Finding it takes a fraction of the CSV reader's time.
+fn each_unquoted_row(
+    text: &str,
+    delimiter: u8,
+    mut visit: impl FnMut(usize, &mut [&str]) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    let mut cells = Vec::new();
+    let mut number = 1;
+    let mut cell_start = 0;
+    for (offset, byte) in text.bytes().chain([b'\n']).enumerate() {
+        if byte == delimiter || byte == b'\n' {
+            cells.push(&text[cell_start..offset]);
+            cell_start = offset + 1;
+        }
+        if byte == b'\n' {
+            if visit(number, &mut cells)?.is_break() {
+                break;
+            }
+            number += 1;
+            cells.clear();
+        }
+    }
+    Ok(())
+}
+
+/// A quoted cell may take several lines. A row has the number of its first line.
+fn each_quoted_row(
+    text: &str,
+    delimiter: u8,
+    mut visit: impl FnMut(usize, &mut [&str]) -> Result<ControlFlow<()>>,
+) -> Result<()> {
+    let mut reader =
+        csv::ReaderBuilder::new().has_headers(false).flexible(true).delimiter(delimiter).from_reader(text.as_bytes());
+    let mut record = csv::StringRecord::new();
+    let (mut line, mut offset) = (1, 0);
+    while reader.read_record(&mut record)? {
+        let raw = &text.as_bytes()[offset..reader.position().byte() as usize];
+        let blank_lines_above = raw.iter().take_while(|&&byte| byte == b'\n').count();
+        let number = line + blank_lines_above;
+        line += count_of(b'\n', raw);
+        offset += raw.len();
+
+        // A stray quotation mark would silently make the rows below it part of one cell.
+        if record.as_slice().contains('\n') {
+            ensure!(count_of(b'"', raw).is_multiple_of(2), "row {number}: a quotation mark is never closed");
+            ensure!(
+                !has_row_inside_a_cell(&record, delimiter),
+                "row {number}: a quotation mark opens a cell that takes in the rows below; remove it"
+            );
+        }
+        if visit(number, &mut Vec::from_iter(record.iter().map(unquoted)))?.is_break() {
+            break;
+        }
+    }
+    Ok(())
+}
+
+/// Whether a later line of some cell looks like a row: it has enough cells, and one of them is a number.
+fn has_row_inside_a_cell(record: &csv::StringRecord, delimiter: u8) -> bool {
+    let is_number = |cell: &str| cell.trim().replace(',', ".").parse::<f64>().is_ok();
+    let is_row = |line: &str| {
+        let cell_count = count_of(delimiter, line.as_bytes()) + 1;
+        cell_count >= record.len().max(2) && line.split(char::from(delimiter)).any(is_number)
+    };
+    record.iter().flat_map(|cell| cell.lines().skip(1)).any(is_row)
+}
+
+fn count_of(wanted: u8, bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte == wanted).count()
+}
+
+/// Faster than `trim`, which decodes both ends of every cell although few cells have spaces there.
 #[inline]
 fn trimmed(cell: &str) -> &str {
     let is_bare = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);

@@ -7,6 +7,7 @@ use rayon::prelude::*;
 
 use super::header::Header;
 use super::rows::Rows;
+use super::workbook::NumberedCells;
 use crate::formats::clock::{Span, Unit};
 use crate::formats::hints::columns::ID;
 use crate::formats::hints::decimal::DecimalMark;
@@ -21,20 +22,30 @@ pub(super) struct Sheet<'a> {
     last_heading: usize,
     /// The decimal mark, if the user or an unambiguous number has shown it.
     mark: Option<DecimalMark>,
-    /// The columns of times that are not plain numbers in `unit`.
+    /// The columns of times that are not plain numbers in `unit`, each with its notation.
     converted: Vec<(usize, Notation)>,
-    /// The user's, or else that of the first column of times, if anything gives it.
+    /// The unit that the user has given, or else the unit of the first column of times, if that is known.
     pub(super) unit: Option<Unit>,
-    /// The first that a column of plain numbers states.
-    pub(super) stated: Option<Unit>,
+    /// The first unit that the heading of a column of plain numbers states.
+    pub(super) stated_unit: Option<Unit>,
 }
 
+/// How a column writes its times.
 #[derive(Clone, Copy, PartialEq)]
 enum Notation {
     Plain(Unit),
+    /// `1:30` is an hour and a half.
     HoursFirst,
-    /// Unless a cell has two colons.
+    /// `1:30` is a minute and a half. A cell with two colons still begins with hours.
     MinutesFirst,
+}
+
+/// The numbers that had more than six decimals.
+#[derive(Default)]
+struct Rounded {
+    count: usize,
+    /// The row and column of the first one, as a message names them.
+    first_place: Option<String>,
 }
 
 /// A row below the header.
@@ -42,53 +53,80 @@ pub(super) struct BodyCells<'a> {
     sheet: &'a Sheet<'a>,
     pub(super) number: usize,
     pub(super) cells: &'a [&'a str],
-    rounded: &'a mut (usize, String),
+    rounded: &'a mut Rounded,
 }
 
 impl<'a> Sheet<'a> {
-    /// `times` and `others` are the places of the columns that hold numbers.
-    pub(super) fn new(header: Header<'a>, times: &[usize], others: &[usize], warnings: &mut Warnings) -> Result<Self> {
-        let numeric = [times, others].concat();
-        let units = units_row(&header, &numeric).cloned();
-        warnings.extend(units.as_ref().map(|(number, _)| format!("row {number} holds units, and is skipped")));
-        let (last_heading, units) = units.unwrap_or((header.number, Vec::new()));
-        let mark = header.hints.decimal;
-        let mut sheet = Self { last_heading, mark, converted: Vec::new(), unit: None, stated: None, header };
-        if let Rows::Cells(cells) = sheet.header.rows {
-            let used = [&numeric[..], &sheet.header.wanted.matches(&ID, &sheet.header.cells)].concat();
-            cells.check_concealed(last_heading, &used, |column| sheet.header.describe(column), warnings)?;
+    /// `time_places` are the columns of times, and `other_places` are the other columns of numbers.
+    pub(super) fn new(
+        header: Header<'a>,
+        time_places: &[usize],
+        other_places: &[usize],
+        warnings: &mut Warnings,
+    ) -> Result<Self> {
+        let numeric = [time_places, other_places].concat();
+        let (last_heading, units) = match header.below.first() {
+            Some(row) if is_row_of_units(row, &header, &numeric) => {
+                warnings.push(format!("row {} holds units, and is skipped", row.number));
+                (row.number, row.cells.clone())
+            }
+            _ => (header.number, Vec::new()),
+        };
+
+        if let Rows::Cells(worksheet) = header.rows {
+            let mut used = numeric.clone();
+            used.extend(header.wanted.matches(&ID, &header.cells));
+            worksheet.check_concealed(last_heading, &used, |column| header.describe(column), warnings)?;
         }
-        sheet.find_unit(times, &units, warnings);
-        let may_hold_commas = !matches!(sheet.header.rows, Rows::Delimited(text, b',') if !has(text, b'"'));
-        if sheet.mark.is_none() && may_hold_commas {
+
+        let (mark, unit) = (header.hints.decimal, header.hints.unit);
+        let mut sheet = Self { header, last_heading, mark, converted: Vec::new(), unit, stated_unit: None };
+        sheet.find_unit(time_places, &units, warnings);
+
+        let cells_may_hold_commas = match sheet.header.rows {
+            Rows::Delimited(text, b',') => has(text, b'"'),
+            _ => true,
+        };
+        if sheet.mark.is_none() && cells_may_hold_commas {
             sheet.find_mark(&numeric, warnings)?;
         }
         Ok(sheet)
     }
 
+    /// Takes the decimal mark from the first number that is well formed under only one of the marks.
     fn find_mark(&mut self, numeric: &[usize], warnings: &mut Warnings) -> Result<()> {
-        // Tabs and a workbook's text cells look the same in every country. There `1.234` is read with a point, but
-        // not silently.
+        // Tabs and a workbook's text cells look the same in every country. There `1.234` is read with a decimal point,
+        // and with a warning.
         let is_from_any_country = matches!(self.header.rows, Rows::Delimited(_, b'\t') | Rows::Cells(_));
-        let mut doubtful = None;
+        let has_point = |cell: &str| narrowed(cell).contains('.') && Span::parse(cell).is_none();
+
+        let mut first_with_point = None;
         self.header.rows.each(|number, cells| {
-            let mut numbers =
-                numeric.iter().filter_map(|&place| cells.get(place)).filter(|_| number > self.last_heading);
-            self.mark = numbers.clone().find_map(|cell| DecimalMark::shown_by(&narrowed(cell)));
-            if is_from_any_country && doubtful.is_none() {
-                let has_point = |cell: &&&str| narrowed(cell).contains('.') && Span::parse(cell).is_none();
-                doubtful = numbers.find(has_point).map(|cell| quoted(cell));
+            if number <= self.last_heading {
+                return Ok(ControlFlow::Continue(()));
             }
-            Ok(if self.mark.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
+            for cell in numeric.iter().filter_map(|&place| cells.get(place)) {
+                self.mark = DecimalMark::shown_by(&narrowed(cell));
+                if self.mark.is_some() {
+                    return Ok(ControlFlow::Break(()));
+                }
+                if is_from_any_country && first_with_point.is_none() && has_point(cell) {
+                    first_with_point = Some(quoted(cell));
+                }
+            }
+            Ok(ControlFlow::Continue(()))
         })?;
-        warnings.extend(doubtful.filter(|_| self.mark.is_none()).map(|cell| {
+
+        if self.mark.is_none()
+            && let Some(cell) = first_with_point
+        {
             let setting = self.header.hints.spelling.text_example("decimal", "comma");
-            format!("{cell} is read with a decimal point; if its point marks thousands, give {setting}")
-        }));
+            warnings.push(format!("{cell} is read with a decimal point; if its point marks thousands, give {setting}"));
+        }
         Ok(())
     }
 
-    /// Whether it has more than `limit` rows below its headings. Nothing is kept of them, so memory cannot run out.
+    /// Whether more than `limit` rows are below the headings. The rows are only counted, so memory cannot run out.
     pub(super) fn has_more_rows_than(&self, limit: usize) -> Result<bool> {
         let mut count = 0;
         if self.header.rows.most_rows() > limit {
@@ -100,56 +138,57 @@ impl<'a> Sheet<'a> {
         Ok(count > limit)
     }
 
-    fn find_unit(&mut self, times: &[usize], units: &[String], warnings: &mut Warnings) {
-        let header = &self.header;
-        self.unit = header.hints.unit;
-        for &place in times {
-            let headings = || units.get(place).into_iter().chain([&header.cells[place]]);
-            let lacks_hours = |text: &String| {
-                text.matches(':').count() == 1 && ["m:s", "min:s"].iter().any(|form| text.to_lowercase().contains(form))
-            };
-            let mut cells = header.below.iter().filter_map(|row| row.1.get(place));
-            let with_colon = cells.find_map(|cell| Some((cell, Span::parse(cell)?)));
-            let (notation, own) = match (with_colon, headings().find_map(|text| Unit::ending(text))) {
-                (Some(_), _) if headings().any(lacks_hours) => (Notation::MinutesFirst, Unit::Minutes),
-                (Some(_), _) => (Notation::HoursFirst, Unit::Minutes),
-                (None, Some(stated)) => (Notation::Plain(stated), stated),
-                (None, None) => continue,
-            };
-            // A later column's unit is no guide to an earlier one's.
-            let unit = if place == times[0] || with_colon.is_some() {
-                *self.unit.get_or_insert(own)
-            } else {
-                self.unit.unwrap_or(own)
-            };
-            let (column, name) = (header.describe(place), name_of(&unit));
-            if let Some((cell, span)) = with_colon {
-                let (amount, cell) = (unit.of(notation.seconds(cell, span), Unit::Seconds).0, quoted(cell));
+    /// Settles the sheet's unit and the columns to convert to it. `units` is the row of units, if there is one.
+    fn find_unit(&mut self, time_places: &[usize], units: &[String], warnings: &mut Warnings) {
+        for &place in time_places {
+            let headings = Vec::from_iter(units.get(place).into_iter().chain([&self.header.cells[place]]));
+            let mut cells = self.header.below.iter().filter_map(|row| row.cells.get(place));
+            let first_with_colon = cells.find_map(|cell| Some((cell, Span::parse(cell)?)));
+            let column = self.header.describe(place);
+
+            if let Some((cell, span)) = first_with_colon {
+                let minutes_come_first = headings.iter().any(|heading| says_minutes_first(heading));
+                let notation = if minutes_come_first { Notation::MinutesFirst } else { Notation::HoursFirst };
+                self.converted.push((place, notation));
+
+                let unit = *self.unit.get_or_insert(Unit::Minutes);
+                let (amount, _) = unit.convert(notation.seconds(cell, span), Unit::Seconds);
+                let (cell, name) = (quoted(cell), name_of(&unit));
                 warnings
                     .push(format!("{column}: {cell} is read as {amount} {name}, and so all other times are in {name}"));
-            } else if own != unit {
-                warnings.push(format!("{column} is in {}, and is converted to {name}", name_of(&own)));
+            } else if let Some(stated) = headings.iter().find_map(|heading| Unit::ending(heading)) {
+                self.stated_unit.get_or_insert(stated);
+                // The unit of a later column says nothing about an earlier column.
+                if place == time_places[0] {
+                    self.unit.get_or_insert(stated);
+                }
+                if let Some(unit) = self.unit
+                    && unit != stated
+                {
+                    self.converted.push((place, Notation::Plain(stated)));
+                    let (from, to) = (name_of(&stated), name_of(&unit));
+                    warnings.push(format!("{column} is in {from}, and is converted to {to}"));
+                }
             }
-            self.stated = self.stated.or(with_colon.is_none().then_some(own));
-            self.converted.extend((notation != Notation::Plain(unit)).then_some((place, notation)));
         }
     }
 
-    /// They are the sign of a country in which 1.234 may be a thousand and more.
+    /// Semicolons between cells suggest a country in which `1.234` may mean 1234.
     pub(super) fn has_semicolons(&self) -> bool {
         matches!(self.header.rows, Rows::Delimited(_, b';'))
     }
 
-    /// Has `visit` gather each of the sheet's parts, which come back in order. The first faulty row is the error.
+    /// Calls `visit` with each row below the headings. The parts of a large sheet are read in parallel, each into its
+    /// own `T`, and are returned in order. If several rows are faulty, the error is about the first.
     pub(super) fn gather<T: Default + Send>(
         &self,
         warnings: &mut Warnings,
         visit: impl Fn(&mut T, &mut BodyCells) -> Result<()> + Sync,
     ) -> Result<Vec<T>> {
-        let read = |&(above, rows): &(usize, Rows)| {
-            let (mut gathered, mut rounded) = (T::default(), (0, String::new()));
+        let read = |&(rows_above, rows): &(usize, Rows)| {
+            let (mut gathered, mut rounded) = (T::default(), Rounded::default());
             rows.each(|number, cells| {
-                let mut row = BodyCells { sheet: self, number: above + number, cells, rounded: &mut rounded };
+                let mut row = BodyCells { sheet: self, number: rows_above + number, cells, rounded: &mut rounded };
                 if row.number > self.last_heading {
                     row.check_width()?;
                     visit(&mut gathered, &mut row)?;
@@ -162,42 +201,61 @@ impl<'a> Sheet<'a> {
             [whole] => vec![read(whole)],
             parts => parts.par_iter().map(read).collect(),
         };
-        let (gathered, rounded): (Vec<T>, Vec<_>) = parts.into_iter().collect::<Result<_>>()?;
-        if let Some((_, first)) = rounded.iter().find(|(count, _)| *count > 0) {
-            let count: usize = rounded.iter().map(|(count, _)| count).sum();
-            let risk = "; a load that should just reach a step of the duration may now fall short of it, \
-                which a smaller unit avoids";
-            let risk = if self.converted.is_empty() { "" } else { risk };
-            warnings.push(format!(
-                "{count} of the numbers had more than six decimals and were rounded, the first in {first}{risk}"
-            ));
-        }
+        let (gathered, rounded): (Vec<T>, Vec<Rounded>) = parts.into_iter().collect::<Result<_>>()?;
+        self.warn_of_rounding(&rounded, warnings);
         Ok(gathered)
+    }
+
+    fn warn_of_rounding(&self, parts: &[Rounded], warnings: &mut Warnings) {
+        let Some(first) = parts.iter().find_map(|part| part.first_place.as_ref()) else { return };
+        let count: usize = parts.iter().map(|part| part.count).sum();
+        let mut warning =
+            format!("{count} of the numbers had more than six decimals and were rounded, the first in {first}");
+        if !self.converted.is_empty() {
+            warning += "; a load that should just reach a step of the duration may now fall short of it, \
+                which a smaller unit avoids";
+        }
+        warnings.push(warning);
     }
 }
 
 impl Notation {
     fn seconds(self, cell: &str, span: Span) -> Amount {
         let lacks_hours = self == Self::MinutesFirst && narrowed(cell).matches(':').count() == 1;
-        Amount(span.in_seconds().0 / if lacks_hours { 60 } else { 1 })
+        // A span reads `1:30` as hours and minutes, which is 60 times too long if the cell lacks hours.
+        if lacks_hours { Amount(span.in_seconds().0 / 60) } else { span.in_seconds() }
     }
 }
 
-/// The row under the header, if it has no number and is plainly no job.
-fn units_row<'a>(header: &'a Header, numeric: &[usize]) -> Option<&'a (usize, Vec<String>)> {
-    header.below.first().filter(|(_, cells)| {
-        let cell = |place: usize| narrowed(cells.get(place).map_or("", String::as_str)).to_lowercase();
-        let is_wordy =
-            |&place: &usize| cell(place) == "[1]" || !cell(place).contains(|c: char| c.is_ascii_digit() || c == '#');
-        let (ids, time) = (header.wanted.matches(&ID, &header.cells), cell(numeric[0]));
-        let lacks_an_id = ids.iter().any(|&id| !cell(id).contains(char::is_alphanumeric));
-        let word = time.replace("(s)", "s");
-        let word = word.trim_matches(['(', ')', '[', ']', '.']).trim_start_matches("in ");
-        let is_unit = Unit::named(word).or(Unit::named(time.trim_matches(['(', ')']))).is_some()
-            || word.contains("m:s")
-            || word.contains("h:m");
-        numeric.iter().all(is_wordy) && (is_unit || (lacks_an_id && !time.is_empty()))
-    })
+/// Whether a heading names a notation such as `mm:ss` or `min:sec`.
+fn says_minutes_first(heading: &str) -> bool {
+    let heading = heading.to_lowercase();
+    heading.matches(':').count() == 1 && (heading.contains("m:s") || heading.contains("min:s"))
+}
+
+/// Whether `row`, which is right under the header, has no number and is clearly not a job.
+fn is_row_of_units(row: &NumberedCells, header: &Header, numeric: &[usize]) -> bool {
+    let cell = |place: usize| narrowed(row.cells.get(place).map_or("", String::as_str)).to_lowercase();
+    // `[1]` is the unit of a pure number, and `#` begins a spreadsheet's error values.
+    let is_no_number = |text: &str| text == "[1]" || !text.contains(|c: char| c.is_ascii_digit() || c == '#');
+    if !numeric.iter().all(|&place| is_no_number(&cell(place))) {
+        return false;
+    }
+
+    let time = cell(numeric[0]);
+    let id_places = header.wanted.matches(&ID, &header.cells);
+    let lacks_an_id = id_places.iter().any(|&place| !cell(place).contains(char::is_alphanumeric));
+    is_unit(&time) || (lacks_an_id && !time.is_empty())
+}
+
+/// Whether a cell in lower case is a unit of time, such as `[min]`, `in hour(s)`, `(s)` or `hh:mm`.
+fn is_unit(cell: &str) -> bool {
+    let plural = cell.replace("(s)", "s");
+    let word = plural.trim_matches(['(', ')', '[', ']', '.']).trim_start_matches("in ");
+    Unit::named(word).is_some()
+        || Unit::named(cell.trim_matches(['(', ')'])).is_some()
+        || word.contains("m:s")
+        || word.contains("h:m")
 }
 
 impl BodyCells<'_> {
@@ -205,14 +263,23 @@ impl BodyCells<'_> {
     #[inline]
     fn check_width(&self) -> Result<()> {
         let (count, width) = (self.cells.len(), self.sheet.header.cells.len());
-        let (fits, hint) = match self.sheet.header.rows {
-            Rows::Delimited(_, b',') => (count <= width, "; is a comma inside a cell not quoted?"),
-            Rows::Delimited(..) => (count <= width, ""),
-            Rows::Spaced(..) => (count == width, ""),
-            Rows::Cells(_) => (true, ""),
+        let fits = match self.sheet.header.rows {
+            Rows::Delimited(..) => count <= width,
+            Rows::Spaced(..) => count == width,
+            Rows::Cells(_) => true,
         };
-        ensure!(fits, "row {}: it has {count} cells, but the header has {width}{hint}", self.number);
-        Ok(())
+        if fits { Ok(()) } else { Err(self.width_error()) }
+    }
+
+    // Errors are built in cold functions, so that the checks on each row are small enough to be inlined.
+    #[cold]
+    fn width_error(&self) -> anyhow::Error {
+        let (count, width) = (self.cells.len(), self.sheet.header.cells.len());
+        let mut message = format!("row {}: it has {count} cells, but the header has {width}", self.number);
+        if matches!(self.sheet.header.rows, Rows::Delimited(_, b',')) {
+            message += "; is a comma inside a cell not quoted?";
+        }
+        anyhow!(message)
     }
 
     pub(super) fn place(&self, column: usize) -> String {
@@ -221,24 +288,24 @@ impl BodyCells<'_> {
 
     #[inline]
     pub(super) fn text(&self, column: usize) -> Result<&str> {
-        self.cells
-            .get(column)
-            .copied()
-            .filter(|cell| !cell.is_empty())
-            .ok_or_else(|| anyhow!("{}: {}", self.place(column), self.why_empty(column)))
+        match self.cells.get(column) {
+            Some(cell) if !cell.is_empty() => Ok(cell),
+            _ => Err(self.empty_cell_error(column)),
+        }
     }
 
     #[cold]
-    fn why_empty(&self, column: usize) -> &'static str {
-        match self.sheet.header.rows {
+    fn empty_cell_error(&self, column: usize) -> anyhow::Error {
+        let cause = match self.sheet.header.rows {
             Rows::Cells(sheet) if sheet.concealed.covers((self.number, column)) => {
                 "the cell is merged with another; unmerge them, and give each its own value"
             }
             _ => "the cell is empty",
-        }
+        };
+        anyhow!("{}: {cause}", self.place(column))
     }
 
-    /// The cell as an id, which in a workbook is what it shows.
+    /// The cell as an id. In a workbook, the id is what the cell shows, which may differ from its value.
     #[inline]
     pub(super) fn label(&self, column: usize) -> Result<&str> {
         match self.sheet.header.rows {
@@ -249,13 +316,13 @@ impl BodyCells<'_> {
 
     #[inline]
     pub(super) fn time(&mut self, column: usize) -> Result<Amount> {
-        match self.sheet.converted.iter().find(|it| it.0 == column) {
-            Some(&(_, notation)) => self.converted(column, notation),
+        match self.sheet.converted.iter().find(|&&(place, _)| place == column) {
+            Some(&(_, notation)) => self.converted_time(column, notation),
             None => self.amount(column),
         }
     }
 
-    fn converted(&mut self, column: usize, notation: Notation) -> Result<Amount> {
+    fn converted_time(&mut self, column: usize, notation: Notation) -> Result<Amount> {
         let cell = self.text(column)?;
         let (amount, from) = match (notation, Span::parse(cell)) {
             (Notation::Plain(unit), _) => (self.amount(column)?, unit),
@@ -267,53 +334,67 @@ impl BodyCells<'_> {
                 quoted(self.label(column)?)
             ),
         };
-        let (amount, is_exact) = self.sheet.unit.unwrap_or(from).of(amount, from);
+        let (amount, is_exact) = self.sheet.unit.unwrap_or(from).convert(amount, from);
         ensure!(amount <= Amount::MAX, "{}: it {}", self.place(column), NumberError::TooLarge);
-        self.note_rounding(column, !is_exact);
+        if !is_exact {
+            self.note_rounding(column);
+        }
         Ok(amount)
     }
 
     pub(super) fn amount(&mut self, column: usize) -> Result<Amount> {
         let cell = self.text(column)?;
-        // Digits alone leave no doubt, and nor does a point that is known to be the decimal mark.
-        let is_point = self.sheet.mark.map_or(!self.sheet.has_semicolons(), |mark| mark == DecimalMark::Point);
-        if let Some(amount) = Amount::parse_short(cell).filter(|_| is_point || !cell.contains('.')) {
+        // The common case is quick: digits alone, or with a point that is known to be the decimal mark.
+        let point_is_decimal = match self.sheet.mark {
+            Some(mark) => mark == DecimalMark::Point,
+            None => !self.sheet.has_semicolons(),
+        };
+        if let Some(amount) = Amount::parse_short(cell)
+            && (point_is_decimal || !cell.contains('.'))
+        {
             return Ok(amount);
         }
+
         let shown = self.label(column)?;
-        let fault = |cause: &dyn std::fmt::Display| anyhow!("{}: {} {cause}", self.place(column), quoted(shown));
-        let cell = &*narrowed(cell);
-        let doubtful: &[char] = if self.sheet.has_semicolons() { &[',', '.'] } else { &[','] };
-        if self.sheet.mark.is_none()
-            && cell.contains(doubtful)
-            && DecimalMark::Comma.plain(cell).is_some_and(|plain| plain.parse::<f64>().is_ok())
-        {
-            let setting = self.sheet.header.hints.spelling.text_example("decimal", "comma");
-            let cause = "is ambiguous, as its mark may stand for decimals or thousands";
-            bail!(fault(&format!("{cause}; give the decimal mark, point or comma, with {setting}")));
-        }
-        let mark = self.sheet.mark.unwrap_or(DecimalMark::Point);
+        let parsed = self.parse_with_marks(&narrowed(cell));
         let (amount, was_rounded) =
-            match mark.plain(cell).map_or(Err(NumberError::NotANumber), |plain| Amount::parse_rounded(&plain)) {
-                Ok(parsed) => parsed,
-                Err(NumberError::NotANumber) if DecimalMark::shown_by(cell).is_some() => {
-                    bail!(fault(&"does not use the file's decimal mark"))
-                }
-                Err(_) if Span::parse(cell).is_some() => {
-                    bail!(fault(&"is a time, but its column needs plain numbers; in a workbook, check its format"))
-                }
-                Err(cause) => bail!(fault(&cause)),
-            };
-        self.note_rounding(column, was_rounded);
+            parsed.map_err(|cause| anyhow!("{}: {} {cause}", self.place(column), quoted(shown)))?;
+        if was_rounded {
+            self.note_rounding(column);
+        }
         Ok(amount)
     }
 
-    fn note_rounding(&mut self, column: usize, was_rounded: bool) {
-        if was_rounded {
-            if self.rounded.0 == 0 {
-                self.rounded.1 = self.place(column);
-            }
-            self.rounded.0 += 1;
+    /// Reads a number that may have a decimal comma or grouped thousands, and tells whether it was rounded.
+    /// An error is the end of a sentence about the cell.
+    fn parse_with_marks(&self, cell: &str) -> Result<(Amount, bool), String> {
+        let doubtful_marks: &[char] = if self.sheet.has_semicolons() { &[',', '.'] } else { &[','] };
+        if self.sheet.mark.is_none() && cell.contains(doubtful_marks) && DecimalMark::Comma.reads_as_number(cell) {
+            let setting = self.sheet.header.hints.spelling.text_example("decimal", "comma");
+            let cause = "is ambiguous, as its mark may stand for decimals or thousands";
+            return Err(format!("{cause}; give the decimal mark, point or comma, with {setting}"));
         }
+
+        let mark = self.sheet.mark.unwrap_or(DecimalMark::Point);
+        let parsed = match mark.plain(cell) {
+            Some(plain) => Amount::parse_rounded(&plain),
+            None => Err(NumberError::NotANumber),
+        };
+        parsed.map_err(|cause| match cause {
+            NumberError::NotANumber if DecimalMark::shown_by(cell).is_some() => {
+                "does not use the file's decimal mark".to_owned()
+            }
+            _ if Span::parse(cell).is_some() => {
+                "is a time, but its column needs plain numbers; in a workbook, check its format".to_owned()
+            }
+            _ => cause.to_string(),
+        })
+    }
+
+    fn note_rounding(&mut self, column: usize) {
+        if self.rounded.first_place.is_none() {
+            self.rounded.first_place = Some(self.place(column));
+        }
+        self.rounded.count += 1;
     }
 }

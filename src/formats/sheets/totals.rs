@@ -2,8 +2,9 @@
 
 use crate::model::{Amount, Job};
 
-/// Alone in a cell, these are no job.
+/// A cell that holds only one of these words surely marks a row of totals.
 const SURE: [&str; 9] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
+/// These words often mark a row of totals, but a job may have such a name too.
 const VAGUE: [&str; 17] = [
     "average",
     "gesamtsumme",
@@ -24,7 +25,8 @@ const VAGUE: [&str; 17] = [
     "Всего",
 ];
 
-/// For each first byte of a word, a bit for each second. Nearly every row is cleared by this one look-up.
+/// The first two bytes of all those words: the first byte is the index, and the second chooses a bit. This one look-up
+/// shows for nearly every cell that it begins with none of the words.
 static BEGINNINGS: [u64; 256] = {
     let (mut table, mut at) = ([0; 256], 0);
     while at < SURE.len() + VAGUE.len() {
@@ -45,27 +47,34 @@ pub(super) enum Likelihood {
 #[inline]
 pub(super) fn likelihood(cell: &str) -> Option<Likelihood> {
     let [first, second] = cell.as_bytes().first_chunk()?.map(|byte| byte.to_ascii_lowercase());
-    let by_beginning = (BEGINNINGS[usize::from(first)] >> (second % 64) & 1 == 1).then(|| by_words(cell)).flatten();
-    by_beginning.or((cell.ends_with(" Total") || cell.ends_with(" Ergebnis")).then_some(Likelihood::Perhaps))
+    let may_begin_with_a_word = BEGINNINGS[usize::from(first)] & (1 << (second % 64)) != 0;
+    if may_begin_with_a_word && let Some(likelihood) = by_first_word(cell) {
+        return Some(likelihood);
+    }
+    let is_subtotal = cell.ends_with(" Total") || cell.ends_with(" Ergebnis");
+    is_subtotal.then_some(Likelihood::Perhaps)
 }
 
-fn by_words(cell: &str) -> Option<Likelihood> {
-    SURE.into_iter().chain(VAGUE).find_map(|word| {
-        let (head, rest) = cell.split_at_checked(word.len())?;
-        (head.eq_ignore_ascii_case(word) && !rest.starts_with(char::is_alphanumeric)).then(|| {
+fn by_first_word(cell: &str) -> Option<Likelihood> {
+    for word in SURE.into_iter().chain(VAGUE) {
+        let Some((head, rest)) = cell.split_at_checked(word.len()) else { continue };
+        if head.eq_ignore_ascii_case(word) && !rest.starts_with(char::is_alphanumeric) {
             let is_alone = rest.bytes().all(|byte| byte == b':');
-            if is_alone && SURE.contains(&word) { Likelihood::Surely } else { Likelihood::Perhaps }
-        })
-    })
+            return Some(if is_alone && SURE.contains(&word) { Likelihood::Surely } else { Likelihood::Perhaps });
+        }
+    }
+    None
 }
 
+/// Whether the `value` of the last job is the sum of the values of at least two jobs above it.
 pub(super) fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool {
+    const MAX_SLACK_MICROS: usize = 1000;
+    let Some((last, above)) = jobs.split_last() else { return false };
     let micros = |job: &Job| i128::from(value(job).micros());
-    jobs.split_last().is_some_and(|(last, rest)| {
-        // Times that were converted may each have lost a millionth.
-        let slack = if value(last) >= Amount::ONE { rest.len().min(1000) as i128 } else { 0 };
-        rest.len() >= 2 && (0..=slack).contains(&(micros(last) - rest.iter().map(micros).sum::<i128>()))
-    })
+    let excess = micros(last) - above.iter().map(micros).sum::<i128>();
+    // Times that were converted may each have lost a millionth.
+    let slack = if value(last) >= Amount::ONE { above.len().min(MAX_SLACK_MICROS) as i128 } else { 0 };
+    above.len() >= 2 && (0..=slack).contains(&excess)
 }
 
 /// Whether the last weight too is the sum of the others, and that is unlikely to be chance.
@@ -73,6 +82,7 @@ pub(super) fn weights_confirm_a_total(jobs: &[Job]) -> bool {
     /// In a shorter list, small numbers add up by chance.
     const LEAST_ROWS: usize = 4;
     let product = |p: Amount, w: Amount| i128::from(p.micros()) * i128::from(w.micros());
-    let follow_the_times = jobs.array_windows().all(|[a, b]| product(a.p, b.w) == product(b.p, a.w));
-    jobs.len() >= LEAST_ROWS && !follow_the_times && ends_in_its_total(jobs, |job| job.w)
+    // Such weights add up whenever the times do, so they are no further evidence.
+    let are_proportional_to_times = jobs.array_windows().all(|[a, b]| product(a.p, b.w) == product(b.p, a.w));
+    jobs.len() >= LEAST_ROWS && !are_proportional_to_times && ends_in_its_total(jobs, |job| job.w)
 }

@@ -12,7 +12,7 @@ use super::{Archive, HAS_PASSWORD, Worksheet, ods, xlsx, xml};
 /// A small archive can unpack to far more than a spreadsheet would ever hold.
 const MAX_REPAIRED_BYTES: u64 = 1 << 30;
 
-/// A file that only one other format has in its archive, and what that format is.
+/// Other formats that are zip archives too: a file that only this format has, and what to tell the user.
 const OTHER_FORMATS: [(&str, &str); 3] = [
     ("xl/workbook.bin", "a binary Excel workbook (.xlsb); save it as .xlsx"),
     ("Index/Document.iwa", "a document of Apple's Numbers; export it as .xlsx"),
@@ -22,7 +22,14 @@ const OTHER_FORMATS: [(&str, &str); 3] = [
 pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Worksheet>> {
     let mut archive = ZipArchive::new(Cursor::new(bytes))?;
     check_format(&mut archive)?;
-    read(bytes).or_else(|error| read(&repaired(archive).map_err(|_| error)?))
+    let first_error = match read(bytes) {
+        Ok(sheets) => return Ok(sheets),
+        Err(error) => error,
+    };
+    match repaired(archive) {
+        Ok(copy) => read(&copy),
+        Err(_) => Err(first_error),
+    }
 }
 
 fn read(bytes: &[u8]) -> Result<Vec<Worksheet>> {
@@ -70,9 +77,10 @@ fn repaired(mut archive: Archive) -> Result<Vec<u8>> {
     Ok(copy.finish()?.into_inner())
 }
 
-/// Removes the element in which a sheet states its size, if this is a sheet.
+/// If `content` is a sheet, removes the element in which the sheet states its size.
 fn remove_dimension(content: &mut Vec<u8>) {
-    let (mut reader, mut kept) = (quick_xml::Reader::from_reader(&content[..]), 0);
+    let mut reader = quick_xml::Reader::from_reader(&content[..]);
+    let mut start = 0;
     loop {
         match reader.read_event() {
             Ok(Event::Empty(element)) if element.local_name().as_ref() == "dimension" => break,
@@ -83,9 +91,9 @@ fn remove_dimension(content: &mut Vec<u8>) {
             }
             Ok(Event::Start(element)) if element.local_name().as_ref() == "sheetData" => return,
             Ok(Event::Eof) | Err(_) => return,
-            Ok(_) => kept = reader.buffer_position() as usize,
+            Ok(_) => start = reader.buffer_position() as usize,
         }
     }
     let end = reader.buffer_position() as usize;
-    content.drain(kept..end);
+    content.drain(start..end);
 }

@@ -6,10 +6,13 @@ use super::number_format::{NumberFormat, filled};
 
 /// A time of fewer days than this is a length of time. The number of a real date is in the tens of thousands.
 pub(super) const FIRST_DATE: f64 = 1000.0;
+/// Larger numbers are shown as this date, which is just after the year 9999.
+const LAST_DATE: f64 = 3e6;
+pub(super) const SECONDS_PER_DAY: f64 = 86_400.0;
 
 pub(super) struct Cell {
     pub(super) text: String,
-    /// What it is as an id.
+    /// The id that the cell stands for, if that may differ from its text.
     pub(super) label: Option<String>,
 }
 
@@ -20,31 +23,38 @@ impl Cell {
 
     /// `label` makes the id from the plain digits.
     pub(super) fn number(number: f64, label: impl FnOnce(&str) -> Option<String>) -> Self {
-        // Excel's 15 digits drop binary noise.
+        // Rounding to Excel's 15 significant digits removes the noise of binary fractions.
         let number = if number.fract() == 0.0 { number } else { format!("{number:.14e}").parse().unwrap_or(number) };
         let digits = number.to_string();
         let label = label(&digits);
-        // With an exponent in place of a point, it says nothing of the decimal mark in the sheet's text.
-        match digits.split_once('.').map(|(whole, decimals)| format!("{whole}{decimals}e-{}", decimals.len())) {
-            Some(text) => Self { text, label: label.or(Some(digits)) },
+        match digits.split_once('.') {
+            // 1.25 is written as `125e-2`, so that it is no evidence for the decimal mark of the sheet's text cells.
+            Some((whole, decimals)) => {
+                let text = format!("{whole}{decimals}e-{}", decimals.len());
+                Self { text, label: label.or(Some(digits)) }
+            }
             None => Self { text: digits, label },
         }
     }
 
     /// A length of time, which workbooks count in days.
     pub(super) fn days(days: f64) -> Self {
-        Self::time(days * 86_400.0)
+        Self::time(days * SECONDS_PER_DAY)
     }
 
+    /// Writes `h:mm:ss`, with milliseconds if there are any.
     fn time(seconds: f64) -> Self {
-        let (sign, millis) = (if seconds < 0.0 { "-" } else { "" }, (seconds.abs() * 1e3).round() as u64);
-        let fraction = if millis % 1000 == 0 { String::new() } else { format!(".{:03}", millis % 1000) };
+        let sign = if seconds < 0.0 { "-" } else { "" };
+        let millis = (seconds.abs() * 1e3).round() as u64;
         let (hours, minutes, seconds) = (millis / 3_600_000, millis / 60_000 % 60, millis / 1000 % 60);
-        let text = format!("{sign}{hours}:{minutes:02}:{seconds:02}{fraction}");
+        let mut text = format!("{sign}{hours}:{minutes:02}:{seconds:02}");
+        if !millis.is_multiple_of(1000) {
+            text += &format!(".{:03}", millis % 1000);
+        }
         Self { label: text.strip_suffix(":00").map(str::to_owned), text }
     }
 
-    /// From ISO 8601, without a time of day that is midnight.
+    /// From a date in ISO 8601. The time of day is left out if it is midnight.
     pub(super) fn date(iso: &str) -> Self {
         let text = iso.trim_end_matches("T00:00:00").replace('T', " ");
         Self::text(text.strip_suffix(":00").unwrap_or(&text).to_owned())
@@ -52,15 +62,10 @@ impl Cell {
 
     /// From ISO 8601, as `PT1H30M` or `P1DT2H`.
     pub(super) fn duration(iso: &str) -> Self {
-        let seconds = iso.strip_prefix('P').and_then(|parts| {
-            parts.replace('T', "").split_inclusive(['D', 'H', 'M', 'S']).try_fold(0.0, |sum, part| {
-                let units = [('D', 86_400.0), ('H', 3600.0), ('M', 60.0), ('S', 1.0)].into_iter();
-                let mut values =
-                    units.filter_map(|(unit, size)| Some(part.strip_suffix(unit)?.parse::<f64>().ok()? * size));
-                Some(sum + values.next()?)
-            })
-        });
-        seconds.map_or_else(|| Self::text(iso.to_owned()), Self::time)
+        match seconds_of_duration(iso) {
+            Some(seconds) => Self::time(seconds),
+            None => Self::text(iso.to_owned()),
+        }
     }
 
     /// A cell of an Excel workbook. In some workbooks, dates count from 1904.
@@ -81,10 +86,22 @@ impl Cell {
             NumberFormat::Elapsed => Self::days(number),
             NumberFormat::Time if number < FIRST_DATE => Self::days(number),
             NumberFormat::Time | NumberFormat::Date => {
-                let date = ExcelDateTime::new(number.clamp(0.0, 3e6), ExcelDateTimeType::DateTime, is_1904);
+                let date = ExcelDateTime::new(number.clamp(0.0, LAST_DATE), ExcelDateTimeType::DateTime, is_1904);
                 let (year, month, day, hour, minute, second, _) = date.to_ymd_hms_milli();
                 Self::date(&format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"))
             }
         })
     }
+}
+
+fn seconds_of_duration(iso: &str) -> Option<f64> {
+    const UNITS: [(char, f64); 4] = [('D', SECONDS_PER_DAY), ('H', 3600.0), ('M', 60.0), ('S', 1.0)];
+    let parts = iso.strip_prefix('P')?.replace('T', "");
+    let mut seconds = 0.0;
+    for part in parts.split_inclusive(['D', 'H', 'M', 'S']) {
+        let (letter, unit_seconds) = UNITS.into_iter().find(|&(letter, _)| part.ends_with(letter))?;
+        let count: f64 = part.strip_suffix(letter)?.parse().ok()?;
+        seconds += count * unit_seconds;
+    }
+    Some(seconds)
 }

@@ -1,4 +1,4 @@
-//! What a sheet's values do not show, and what its user must be told of that.
+//! What a sheet's values do not show: hidden rows and columns, merged cells, and formulas that were not computed.
 
 use std::ops::RangeInclusive;
 
@@ -16,8 +16,8 @@ pub(in crate::formats) struct Concealed {
     /// In rising order.
     pub(super) hidden_rows: Vec<usize>,
     pub(super) hidden_columns: Vec<RangeInclusive<usize>>,
-    /// The rows and columns of cells that lie under a merged cell.
-    pub(super) covered: Vec<[RangeInclusive<usize>; 2]>,
+    /// The cells that lie under a merged cell.
+    pub(super) covered: Vec<Area>,
     /// Formulas without a stored value.
     pub(super) uncomputed: Vec<Place>,
     /// Formulas whose stored value is 0, which scripts write in place of the real one.
@@ -26,27 +26,41 @@ pub(in crate::formats) struct Concealed {
     pub(super) stale: Vec<Place>,
 }
 
+/// A rectangle of cells. Rows are numbered from 1 and columns from 0.
+pub(super) struct Area {
+    pub(super) rows: RangeInclusive<usize>,
+    pub(super) columns: RangeInclusive<usize>,
+}
+
+impl Area {
+    pub(super) fn contains(&self, (row, column): Place) -> bool {
+        self.rows.contains(&row) && self.columns.contains(&column)
+    }
+}
+
 impl Concealed {
-    /// Takes note that the cell at `first` is stretched as far as `last`.
-    pub(super) fn merge(&mut self, first: Place, last: Place) {
-        self.covered.push([first.0..=first.0, first.1 + 1..=last.1]);
-        self.covered.push([first.0 + 1..=last.0, first.1..=last.1]);
+    /// Notes that the cells of `area` are merged. The top left cell covers the rest of its row, and all rows below.
+    pub(super) fn merge(&mut self, area: Area) {
+        let (top, bottom) = area.rows.into_inner();
+        let (left, right) = area.columns.into_inner();
+        self.covered.push(Area { rows: top..=top, columns: left + 1..=right });
+        self.covered.push(Area { rows: top + 1..=bottom, columns: left..=right });
     }
 
-    pub(in crate::formats) fn covers(&self, (row, column): Place) -> bool {
-        self.covered.iter().any(|[rows, columns]| rows.contains(&row) && columns.contains(&column))
+    pub(in crate::formats) fn covers(&self, place: Place) -> bool {
+        self.covered.iter().any(|area| area.contains(place))
     }
 }
 
 impl Worksheet {
     /// A cell may keep a value under a merged cell, where nobody sees it.
     pub(super) fn clear_covered_cells(&mut self) {
-        for [rows, columns] in &self.concealed.covered {
-            let first = self.rows.partition_point(|row| row.0 < *rows.start());
-            for (number, cells) in self.rows[first..].iter_mut().take_while(|row| rows.contains(&row.0)) {
-                for (column, cell) in cells.iter_mut().enumerate().take(columns.end() + 1).skip(*columns.start()) {
+        for Area { rows, columns } in &self.concealed.covered {
+            let first = self.rows.partition_point(|row| row.number < *rows.start());
+            for row in self.rows[first..].iter_mut().take_while(|row| rows.contains(&row.number)) {
+                for (column, cell) in row.cells.iter_mut().enumerate().take(columns.end() + 1).skip(*columns.start()) {
                     cell.clear();
-                    self.labels.remove(&(*number, column));
+                    self.labels.remove(&(row.number, column));
                 }
             }
         }
@@ -60,15 +74,15 @@ impl Worksheet {
         describe: impl Fn(usize) -> String,
         warnings: &mut Warnings,
     ) -> Result<()> {
-        let Concealed { hidden_rows, hidden_columns, uncomputed, zeros, stale, .. } = &self.concealed;
+        let Concealed { hidden_columns, uncomputed, zeros, stale, .. } = &self.concealed;
         let first_used = |places: &[Place]| {
             let mut places = places.iter().filter(|(row, column)| *row > last_heading && used.contains(column));
             let &(row, column) = places.next()?;
-            let more = match places.count() {
-                0 => String::new(),
-                count => format!(" (and {count} more)"),
-            };
-            Some(format!("row {row}, {}{more}", describe(column)))
+            let first = format!("row {row}, {}", describe(column));
+            match places.count() {
+                0 => Some(first),
+                more => Some(format!("{first} (and {more} more)")),
+            }
         };
         if let Some(place) = first_used(uncomputed) {
             bail!("{place}: its formula has no stored value; {RECOMPUTE}");
@@ -79,13 +93,21 @@ impl Worksheet {
             let doubt = "this workbook is computed only on request, so its formula's value may be out of date";
             warnings.push(format!("{place}: {doubt}; {RECOMPUTE}"));
         }
+
         for &column in used.iter().filter(|column| hidden_columns.iter().any(|hidden| hidden.contains(column))) {
             warnings
                 .push(format!("{} is hidden, but is read; delete it or rename it to leave it out", describe(column)));
         }
-        let is_hidden = |number: &usize| hidden_rows.binary_search(number).is_ok();
-        let filled = self.rows.iter().filter(|row| row.0 > last_heading && row.1.iter().any(|cell| !cell.is_empty()));
-        match &Vec::from_iter(filled.map(|row| row.0).filter(is_hidden))[..] {
+        self.warn_of_hidden_rows(last_heading, warnings);
+        Ok(())
+    }
+
+    fn warn_of_hidden_rows(&self, last_heading: usize, warnings: &mut Warnings) {
+        let is_hidden = |number: &usize| self.concealed.hidden_rows.binary_search(number).is_ok();
+        let below_headings = self.rows.iter().filter(|row| row.number > last_heading);
+        let filled = below_headings.filter(|row| row.cells.iter().any(|cell| !cell.is_empty()));
+        let hidden = Vec::from_iter(filled.map(|row| row.number).filter(is_hidden));
+        match &hidden[..] {
             [] => {}
             [row] => {
                 warnings.push(format!("row {row} is hidden or filtered out, but is read; delete it to leave it out"))
@@ -95,6 +117,5 @@ impl Worksheet {
                 listed(rows.iter().map(usize::to_string))
             )),
         }
-        Ok(())
     }
 }

@@ -1,4 +1,4 @@
-//! The sheets of a workbook, as text cells with what a user would not see in them.
+//! The sheets of a workbook, as cells of text, with notes on what the cells conceal from a user.
 
 mod archive;
 mod cell;
@@ -21,12 +21,21 @@ use concealed::Concealed;
 
 /// A small file can unpack to far more than a spreadsheet would ever hold.
 const MAX_CELLS: usize = 20_000_000;
+/// Towards that limit, this many bytes of text count as one more cell.
+const TEXT_BYTES_PER_CELL: usize = 100;
 const HAS_PASSWORD: &str = "it is protected by a password; save it without one";
+/// The first bytes of an .xlsx or .ods file.
 const ZIP: &[u8] = b"PK\x03\x04";
+/// The first bytes of an .xls file.
 const COMPOUND_FILE: &[u8] = b"\xD0\xCF\x11\xE0";
 
 /// A row's number from 1, and its cells.
-pub(super) type NumberedCells = (usize, Vec<String>);
+#[derive(Clone)]
+pub(super) struct NumberedCells {
+    pub(super) number: usize,
+    pub(super) cells: Vec<String>,
+}
+
 /// A row's number from 1, and a column's place from 0.
 type Place = (usize, usize);
 type Archive<'a> = ZipArchive<Cursor<&'a [u8]>>;
@@ -36,23 +45,37 @@ pub(super) struct Worksheet {
     pub(super) name: String,
     pub(super) is_hidden: bool,
     pub(super) rows: Vec<NumberedCells>,
-    /// What a cell is as an id, where that is not its text.
+    /// The id that a cell stands for, where the id differs from the cell's text.
     pub(super) labels: BTreeMap<Place, String>,
     pub(super) concealed: Concealed,
 }
 
 impl Worksheet {
-    /// Cells come row by row. `used` counts those of the whole workbook.
-    fn put(&mut self, (number, column): Place, Cell { text, label }: Cell, used: &mut usize) -> Result<()> {
-        let mut cells = self.rows.pop_if(|row| row.0 == number).map_or_else(Vec::new, |row| row.1);
-        *used = used.saturating_add((column + 1).saturating_sub(cells.len()) + text.len() / 100);
-        ensure!(*used <= MAX_CELLS, "it has more cells than the limit of {MAX_CELLS}");
-        cells.resize(cells.len().max(column + 1), String::new());
-        self.labels.extend(label.filter(|label| *label != text).map(|label| ((number, column), label)));
+    /// Cells must come row by row. `cell_count` counts the cells of the whole workbook.
+    fn put(&mut self, (number, column): Place, Cell { text, label }: Cell, cell_count: &mut usize) -> Result<()> {
+        let mut cells = match self.rows.pop_if(|row| row.number == number) {
+            Some(row) => row.cells,
+            None => Vec::new(),
+        };
+        let new_cells = (column + 1).saturating_sub(cells.len());
+        count_cells(cell_count, new_cells + text.len() / TEXT_BYTES_PER_CELL)?;
+        cells.resize(cells.len() + new_cells, String::new());
+
+        if let Some(label) = label
+            && label != text
+        {
+            self.labels.insert((number, column), label);
+        }
         cells[column] = text;
-        self.rows.push((number, cells));
+        self.rows.push(NumberedCells { number, cells });
         Ok(())
     }
+}
+
+fn count_cells(cell_count: &mut usize, more: usize) -> Result<()> {
+    *cell_count = cell_count.saturating_add(more);
+    ensure!(*cell_count <= MAX_CELLS, "it has more cells than the limit of {MAX_CELLS}");
+    Ok(())
 }
 
 pub(crate) fn is_workbook(bytes: &[u8]) -> bool {

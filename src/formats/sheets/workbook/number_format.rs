@@ -1,4 +1,4 @@
-//! What a number format says that a number is.
+//! What kind of value a number format shows: a plain number, a padded id, a time or a date.
 //!
 //! A format has up to four sections, for different values. Whichever one shows a cell, the unit of its number is the
 //! same. So a number is a time if any section for positive numbers shows hours, minutes or seconds.
@@ -24,14 +24,14 @@ pub(super) enum Symbol {
 #[derive(Default)]
 struct Section {
     symbols: Vec<Symbol>,
-    /// Whether it has `[h]`, `[m]` or `[s]`.
+    /// Whether the section has `[h]`, `[m]` or `[s]`.
     counts_elapsed_time: bool,
-    /// Whether it has one such as `[<1]`.
+    /// Whether the section has a condition such as `[<1]`.
     has_condition: bool,
 }
 
 impl NumberFormat {
-    /// From its code, or else from its number among the built-in formats of ECMA-376, section 18.8.30.
+    /// Reads the format's code, or else looks up its `id` among the built-in formats of ECMA-376, section 18.8.30.
     pub(super) fn new(id: u32, code: Option<&str>) -> Self {
         match (id, code) {
             (_, Some(code)) if !code.eq_ignore_ascii_case("general") => Self::parse(code),
@@ -45,7 +45,7 @@ impl NumberFormat {
 
     fn parse(code: &str) -> Self {
         let code = code.replace("General", "#");
-        // A lone place for digits takes them all, as a lone zero does.
+        // A single `#` shows all digits of a number, as a single `0` does.
         let code = if code.matches(['#', '0']).count() == 1 { code.replace('#', "0") } else { code };
         let mut sections = sections(&code);
         // Without conditions, the later sections are for negative numbers and 0. The one with `@` is for text.
@@ -65,7 +65,7 @@ impl NumberFormat {
     }
 }
 
-/// There is always a first one.
+/// The sections of a format's code. There is always at least one.
 fn sections(code: &str) -> Vec<Section> {
     let (mut sections, mut section, mut rest) = (Vec::new(), Section::default(), code.chars());
     while let Some(c) = rest.next() {
@@ -74,7 +74,7 @@ fn sections(code: &str) -> Vec<Section> {
             '"' => section.symbols.extend(rest.by_ref().take_while(|&c| c != '"').map(Symbol::Literal)),
             '\\' => section.symbols.extend(rest.next().map(Symbol::Literal)),
             '-' | ' ' | '/' => section.symbols.push(Symbol::Literal(c)),
-            // These only add space, of the next character.
+            // These only add padding. The next character says what kind, and is skipped too.
             '_' | '*' => drop(rest.next()),
             // Other brackets hold a colour, a condition or a language.
             '[' => {
@@ -91,14 +91,14 @@ fn sections(code: &str) -> Vec<Section> {
 }
 
 impl Section {
-    /// Whether it shows a part of a date or a time that has one of these `letters`.
+    /// Whether the section shows a part of a date or a time that has one of these `letters`.
     fn shows_any_of(&self, letters: &str) -> bool {
         // Beside the digits of a number, letters are a unit that someone has not put in quotes, as in `0 hrs`.
         let has = |code: char| self.symbols.contains(&Symbol::Code(code));
         letters.chars().any(has) && !self.shows_a_number() && !has('@')
     }
 
-    /// Whether it has a place for digits. The zeros in `ss.00` and `hh:00` belong to a time.
+    /// Whether the section has a place for digits. The zeros in `ss.00` and `hh:00` belong to a time.
     fn shows_a_number(&self) -> bool {
         let text = String::from_iter(self.symbols.iter().map(|&symbol| match symbol {
             Symbol::Code(c) | Symbol::Literal(c @ ('.' | ',' | ':')) => c,
@@ -116,23 +116,25 @@ impl Section {
     }
 }
 
-/// `digits` in the places of the pattern's zeros, unless that would lose one or add nothing but decimals of zero.
+/// Puts `digits` in the places of the pattern's zeros: `"A-"0000` and `12` give `A-0012`. Returns `None` if that would
+/// lose a digit, or would only add decimals that are zero.
 pub(super) fn filled(pattern: &[Symbol], digits: &str) -> Option<String> {
     const ZERO: Symbol = Symbol::Code('0');
     let (whole, decimals) = digits.split_once('.').unwrap_or((digits, ""));
     let point = pattern.iter().position(|&symbol| symbol == Symbol::Code('.')).unwrap_or(pattern.len());
-    let [width, places] =
-        [&pattern[..point], &pattern[point..]].map(|part| part.iter().filter(|&&it| it == ZERO).count());
-    if decimals.len() > places
-        || width == 0
-        || whole.starts_with('-')
-        || (decimals.is_empty() && places > 0 && point == 1)
-    {
+    let zeros_in = |part: &[Symbol]| part.iter().filter(|&&symbol| symbol == ZERO).count();
+    let (whole_places, decimal_places) = (zeros_in(&pattern[..point]), zeros_in(&pattern[point..]));
+
+    let loses_digits = decimals.len() > decimal_places || whole_places == 0;
+    let only_adds_decimals = decimals.is_empty() && decimal_places > 0 && point == 1;
+    if loses_digits || only_adds_decimals || whole.starts_with('-') {
         return None;
     }
-    let padded = format!("{whole:0>width$}{decimals:0<places$}");
-    // The first place takes all the digits that have none.
-    let (first, later) = padded.split_at(padded.len() - (width + places - 1));
+
+    let padded = format!("{whole:0>whole_places$}{decimals:0<decimal_places$}");
+    // Each zero of the pattern takes one digit, and the first zero also takes all digits that are left over.
+    let later_places = whole_places + decimal_places - 1;
+    let (first, later) = padded.split_at(padded.len() - later_places);
     let mut parts = [first].into_iter().chain((0..later.len()).map(|at| &later[at..=at]));
     let shown = pattern.iter().map(|&symbol| match symbol {
         ZERO => parts.next().unwrap_or_default().to_owned(),

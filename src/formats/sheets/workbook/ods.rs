@@ -2,19 +2,22 @@
 
 use std::ops::RangeInclusive;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 
-use super::cell::{Cell, FIRST_DATE};
+use super::cell::{Cell, FIRST_DATE, SECONDS_PER_DAY};
+use super::concealed::Area;
 use super::ods_styles::Styles;
 use super::xml::{self, attribute};
-use super::{Archive, MAX_CELLS, Worksheet};
+use super::{Archive, Worksheet, count_cells};
 
 pub(super) const CONTENT: &str = "content.xml";
 const STYLES: &str = "styles.xml";
 /// The day that has the number 0, unless the file names another.
 const USUAL_NULL_DATE: &str = "1899-12-30";
+/// One element may stand for any number of spaces. Only this many are kept.
+const MAX_SPACES: usize = 100;
 
 pub(super) fn sheets(mut archive: Archive) -> Result<Vec<Worksheet>> {
     let mut reader = Reader::default();
@@ -33,25 +36,47 @@ pub(super) fn sheets(mut archive: Archive) -> Result<Vec<Worksheet>> {
 #[derive(Default)]
 struct Reader {
     sheets: Vec<Worksheet>,
-    used: usize,
+    /// The number of cells in all sheets so far.
+    cell_count: usize,
     styles: Styles,
     null_date: Option<String>,
-    /// For each run of the sheet's columns: where it ends, and the style of its cells that have none.
-    column_styles: Vec<(usize, Option<String>)>,
-    /// The rows above the one at hand, its element, and its cells that are not blank, each with its first column.
-    above: usize,
+
+    // The current sheet.
+    column_runs: Vec<ColumnRun>,
+    rows_above: usize,
+
+    // The current row.
     row: Option<BytesStart<'static>>,
-    cells: Vec<(usize, BytesStart<'static>, String)>,
-    columns: usize,
-    /// Its columns that lie under a merged cell.
-    covered: Vec<RangeInclusive<usize>>,
-    /// The cell at hand, and what it shows, with a space before each paragraph.
-    cell: Option<(BytesStart<'static>, String)>,
-    /// The depth inside a cell's paragraph, and inside anything else in a cell, such as a comment.
-    in_text: usize,
-    in_other: usize,
+    filled_cells: Vec<RawCell>,
+    next_column: usize,
+    /// The columns that lie under a merged cell.
+    covered_columns: Vec<RangeInclusive<usize>>,
+
+    // The current cell.
+    cell: Option<RawCell>,
+    /// How many elements are open inside a paragraph, including the paragraph itself.
+    text_depth: usize,
+    /// How many elements are open inside anything else, such as a comment.
+    other_depth: usize,
 }
 
+/// Neighbouring columns that one element describes.
+struct ColumnRun {
+    /// The first column after the run.
+    end: usize,
+    /// The style of the cells that have none of their own.
+    default_style: Option<String>,
+}
+
+/// A cell as the file has it. One element may stand for equal cells in several columns.
+struct RawCell {
+    first_column: usize,
+    element: BytesStart<'static>,
+    /// The text that the cell shows, with a space before each paragraph.
+    paragraphs: String,
+}
+
+/// An attribute that says how often something is repeated. Its default is 1.
 fn count(element: &BytesStart, name: &str) -> usize {
     attribute(element, name).and_then(|count| count.parse::<u32>().ok()).map_or(1, |count| count as usize)
 }
@@ -62,23 +87,24 @@ fn is_hidden(row_or_column: &BytesStart) -> bool {
 
 impl Reader {
     fn take(&mut self, event: Event) -> Result<()> {
-        let Some((_, shown)) = &mut self.cell else { return self.take_outside_cells(event) };
+        let Some(RawCell { paragraphs, .. }) = &mut self.cell else { return self.take_outside_cells(event) };
+        let is_in_text = self.text_depth > 0;
         match event {
             Event::Start(element) => match element.local_name().as_ref() {
-                name if self.in_other > 0 || (self.in_text == 0 && name != "p") => self.in_other += 1,
+                name if self.other_depth > 0 || (!is_in_text && name != "p") => self.other_depth += 1,
                 name => {
-                    self.in_text += 1;
+                    self.text_depth += 1;
                     match name {
-                        "s" => shown.push_str(&" ".repeat(count(&element, "c").min(100))),
-                        "p" | "line-break" | "tab" => shown.push(' '),
+                        "s" => paragraphs.push_str(&" ".repeat(count(&element, "c").min(MAX_SPACES))),
+                        "p" | "line-break" | "tab" => paragraphs.push(' '),
                         _ => {}
                     }
                 }
             },
-            Event::Text(text) if self.in_text > 0 => shown.push_str(&text),
-            Event::GeneralRef(name) if self.in_text > 0 => shown.push_str(&unescape(&format!("&{};", &*name))?),
-            Event::End(_) if self.in_other > 0 => self.in_other -= 1,
-            Event::End(_) if self.in_text > 0 => self.in_text -= 1,
+            Event::Text(text) if is_in_text => paragraphs.push_str(&text),
+            Event::GeneralRef(name) if is_in_text => paragraphs.push_str(&unescape(&format!("&{};", &*name))?),
+            Event::End(_) if self.other_depth > 0 => self.other_depth -= 1,
+            Event::End(_) if is_in_text => self.text_depth -= 1,
             Event::End(_) => self.end_cell(),
             _ => {}
         }
@@ -89,16 +115,16 @@ impl Reader {
         match event {
             Event::Start(element) => match element.local_name().as_ref() {
                 "null-date" => self.null_date = attribute(&element, "date-value"),
-                "table" => {
-                    let is_hidden = attribute(&element, "style-name").is_some_and(|it| self.styles.hides_sheet(&it));
-                    let name = attribute(&element, "name").unwrap_or_default();
-                    self.sheets.push(Worksheet { name, is_hidden, ..Worksheet::default() });
-                    self.above = 0;
-                    self.column_styles.clear();
-                }
+                "table" => self.begin_sheet(&element),
                 "table-column" => self.add_columns(&element),
-                "table-row" => (self.row, self.columns) = (Some(element.into_owned()), 0),
-                "table-cell" | "covered-table-cell" => self.cell = Some((element.into_owned(), String::new())),
+                "table-row" => {
+                    self.row = Some(element.into_owned());
+                    self.next_column = 0;
+                }
+                "table-cell" | "covered-table-cell" => {
+                    let element = element.into_owned();
+                    self.cell = Some(RawCell { first_column: self.next_column, element, paragraphs: String::new() });
+                }
                 _ => self.styles.take(&element),
             },
             Event::End(element) if element.local_name().as_ref() == "table-row" => self.end_row()?,
@@ -107,56 +133,68 @@ impl Reader {
         Ok(())
     }
 
+    fn begin_sheet(&mut self, element: &BytesStart) {
+        let is_hidden = attribute(element, "style-name").is_some_and(|style| self.styles.hides_sheet(&style));
+        let name = attribute(element, "name").unwrap_or_default();
+        self.sheets.push(Worksheet { name, is_hidden, ..Worksheet::default() });
+        self.rows_above = 0;
+        self.column_runs.clear();
+    }
+
     fn add_columns(&mut self, element: &BytesStart) {
-        let first = self.column_styles.last().map_or(0, |run| run.0);
+        let first = self.column_runs.last().map_or(0, |run| run.end);
         let end = first + count(element, "number-columns-repeated").max(1);
-        self.column_styles.push((end, attribute(element, "default-cell-style-name")));
-        if let Some(sheet) = self.sheets.last_mut().filter(|_| is_hidden(element)) {
+        self.column_runs.push(ColumnRun { end, default_style: attribute(element, "default-cell-style-name") });
+        if is_hidden(element)
+            && let Some(sheet) = self.sheets.last_mut()
+        {
             sheet.concealed.hidden_columns.push(first..=end - 1);
         }
     }
 
     /// Whether the format of `cell` shows a time. A cell without a style has that of its row or its column.
     fn shows_time(&self, row: &BytesStart, column: usize, cell: &BytesStart) -> bool {
-        let of_column = || self.column_styles.get(self.column_styles.partition_point(|run| run.0 <= column))?.1.clone();
-        let style = attribute(cell, "style-name").or_else(|| attribute(row, "default-cell-style-name"));
-        style.or_else(of_column).is_some_and(|style| self.styles.shows_time(&style))
+        let style = attribute(cell, "style-name")
+            .or_else(|| attribute(row, "default-cell-style-name"))
+            .or_else(|| self.style_of_column(column));
+        style.is_some_and(|style| self.styles.shows_time(&style))
+    }
+
+    fn style_of_column(&self, column: usize) -> Option<String> {
+        let index = self.column_runs.partition_point(|run| run.end <= column);
+        self.column_runs.get(index)?.default_style.clone()
     }
 
     fn end_cell(&mut self) {
-        let Some((element, shown)) = self.cell.take() else { return };
-        let first = self.columns;
-        self.columns += count(&element, "number-columns-repeated");
-        if element.local_name().as_ref() == "covered-table-cell" {
-            self.covered.push(first..=self.columns.saturating_sub(1));
-        } else if !shown.is_empty() || ["value-type", "formula"].iter().any(|name| attribute(&element, name).is_some())
-        {
-            self.cells.push((first, element, shown));
+        let Some(cell) = self.cell.take() else { return };
+        self.next_column += count(&cell.element, "number-columns-repeated");
+        let has = |name| attribute(&cell.element, name).is_some();
+        if cell.element.local_name().as_ref() == "covered-table-cell" {
+            self.covered_columns.push(cell.first_column..=self.next_column.saturating_sub(1));
+        } else if !cell.paragraphs.is_empty() || has("value-type") || has("formula") {
+            self.filled_cells.push(cell);
         }
     }
 
+    /// One element may stand for several equal rows.
     fn end_row(&mut self) -> Result<()> {
         let (Some(row), Some(mut sheet)) = (self.row.take(), self.sheets.pop()) else { return Ok(()) };
-        let (first, cells) = (self.above + 1, std::mem::take(&mut self.cells));
-        self.above += count(&row, "number-rows-repeated");
-        sheet.concealed.covered.extend(self.covered.drain(..).map(|columns| [first..=self.above, columns]));
-        for number in (first..=self.above).take_while(|_| !cells.is_empty()) {
-            if is_hidden(&row) {
-                sheet.concealed.hidden_rows.push(number);
-            }
-            for (column, element, shown) in &cells {
-                let is_formula = attribute(element, "formula").is_some();
-                for column in *column..column + count(element, "number-columns-repeated").max(1) {
-                    let Some(cell) = self.value(element, shown, || self.shows_time(&row, column, element)) else {
-                        self.used += 1;
-                        ensure!(self.used <= MAX_CELLS, "it has more cells than the limit of {MAX_CELLS}");
-                        sheet.concealed.uncomputed.push((number, column));
-                        continue;
-                    };
-                    if is_formula && ["0", "0:00:00"].contains(&cell.text.as_str()) {
-                        sheet.concealed.zeros.push((number, column));
-                    }
-                    sheet.put((number, column), cell, &mut self.used)?;
+        let first = self.rows_above + 1;
+        let last = self.rows_above + count(&row, "number-rows-repeated");
+        self.rows_above = last;
+        for columns in self.covered_columns.drain(..) {
+            sheet.concealed.covered.push(Area { rows: first..=last, columns });
+        }
+
+        let cells = std::mem::take(&mut self.filled_cells);
+        // A blank row may be repeated a million times, so blank rows are not visited.
+        if !cells.is_empty() {
+            for number in first..=last {
+                if is_hidden(&row) {
+                    sheet.concealed.hidden_rows.push(number);
+                }
+                for cell in &cells {
+                    self.put(&mut sheet, &row, number, cell)?;
                 }
             }
         }
@@ -164,30 +202,61 @@ impl Reader {
         Ok(())
     }
 
-    /// None for a formula that has not been computed, and so has not even an empty paragraph.
+    /// Puts a cell and its repeats into the row with this `number`.
+    fn put(&mut self, sheet: &mut Worksheet, row: &BytesStart, number: usize, raw: &RawCell) -> Result<()> {
+        let RawCell { first_column, element, paragraphs } = raw;
+        let is_formula = attribute(element, "formula").is_some();
+        let repeats = count(element, "number-columns-repeated").max(1);
+        for column in *first_column..first_column + repeats {
+            let place = (number, column);
+            match self.value(element, paragraphs, || self.shows_time(row, column, element)) {
+                Some(cell) => {
+                    if is_formula && matches!(cell.text.as_str(), "0" | "0:00:00") {
+                        sheet.concealed.zeros.push(place);
+                    }
+                    sheet.put(place, cell, &mut self.cell_count)?;
+                }
+                None => {
+                    count_cells(&mut self.cell_count, 1)?;
+                    sheet.concealed.uncomputed.push(place);
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns `None` for a formula that has not been computed. Such a cell has not even an empty paragraph.
     fn value(&self, element: &BytesStart, paragraphs: &str, shows_time: impl Fn() -> bool) -> Option<Cell> {
-        let (get, shown) = (|name| attribute(element, name), paragraphs.trim());
-        let of_number =
-            |number| if shows_time() { Cell::days(number) } else { Cell::number(number, |it| label(shown, it)) };
+        let get = |name| attribute(element, name);
+        let shown = paragraphs.trim();
+        let of_number = |number| {
+            if shows_time() { Cell::days(number) } else { Cell::number(number, |digits| label(shown, digits)) }
+        };
         // A length of time whose format also shows days is stored as a date soon after the null date.
         let of_date = |iso: String| match days_between(self.null_date.as_deref().unwrap_or(USUAL_NULL_DATE), &iso) {
             Some(days @ 0.0..FIRST_DATE) if shows_time() => Cell::days(days),
             _ => Cell::date(&iso),
         };
+
         // A formula that has failed may still have the value 0.
         let has_failed = get("calcext:value-type").is_some_and(|kind| kind == "error");
-        let cell = match get("value-type").as_deref().filter(|_| !has_failed) {
-            Some("float" | "percentage" | "currency") => get("value").and_then(|it| it.parse().ok()).map(of_number),
+        let stored = match get("value-type").as_deref() {
+            _ if has_failed => None,
+            Some("float" | "percentage" | "currency") => get("value").and_then(|text| text.parse().ok()).map(of_number),
             Some("time") => get("time-value").map(|iso| Cell::duration(&iso)),
             Some("date") => get("date-value").map(of_date),
             Some("string") => get("string-value").filter(|text| !text.is_empty()).map(Cell::text),
             _ => None,
         };
-        cell.or_else(|| (!paragraphs.is_empty() || get("formula").is_none()).then(|| Cell::text(shown.to_owned())))
+        match stored {
+            Some(cell) => Some(cell),
+            None if paragraphs.is_empty() && get("formula").is_some() => None,
+            None => Some(Cell::text(shown.to_owned())),
+        }
     }
 }
 
-/// Both are in ISO 8601, with or without a time of day.
+/// Both dates are in ISO 8601, with or without a time of day.
 fn days_between(from: &str, to: &str) -> Option<f64> {
     let days = |iso: &str| {
         let mut parts = iso.split(['-', 'T', ':']).map(str::parse).collect::<Result<Vec<f64>, _>>().ok()?;
@@ -197,21 +266,22 @@ fn days_between(from: &str, to: &str) -> Option<f64> {
         let (year, month) = if month < 3.0 { (year - 1.0, month + 9.0) } else { (year, month - 3.0) };
         let leap_days = (year / 4.0).floor() - (year / 100.0).floor() + (year / 400.0).floor();
         let whole_days = 365.0 * year + leap_days + ((153.0 * month + 2.0) / 5.0).floor() + day;
-        Some(whole_days + ((hour * 60.0 + minute) * 60.0 + second) / 86_400.0)
+        Some(whole_days + ((hour * 60.0 + minute) * 60.0 + second) / SECONDS_PER_DAY)
     };
     Some(days(to)? - days(from)?)
 }
 
-/// What a number shows, if that adds to its digits more than marks of thousands or decimals of zero.
+/// The text that a number shows, if the format adds more to its `digits` than marks of thousands or decimals of zero.
 fn label(shown: &str, digits: &str) -> Option<String> {
-    let own = String::from_iter(shown.chars().filter(char::is_ascii_digit));
-    let is_grouped = shown.replace([',', '.', '\'', ' ', '\u{a0}', '\u{202f}'], "") == digits;
-    let adds = if digits.contains('.') {
+    let is_label = if digits.contains('.') {
         shown.trim_end_matches('0').ends_with(digits)
     } else {
-        own.ends_with(digits) && own.parse::<f64>() == digits.parse() && !is_grouped
+        let shown_digits = String::from_iter(shown.chars().filter(char::is_ascii_digit));
+        let is_same_number = shown_digits.ends_with(digits) && shown_digits.parse::<f64>() == digits.parse();
+        let is_only_grouped = shown.replace([',', '.', '\'', ' ', '\u{a0}', '\u{202f}'], "") == digits;
+        is_same_number && !is_only_grouped
     };
-    adds.then(|| shown.to_owned())
+    is_label.then(|| shown.to_owned())
 }
 
 #[cfg(test)]

@@ -15,16 +15,22 @@ pub(super) struct Styles {
     formats: HashMap<String, Format>,
     cells: HashMap<String, CellStyle>,
     hidden_sheets: HashSet<String>,
-    /// The number format or the other style whose elements are being read.
-    format: Option<String>,
-    style: String,
+    /// The name of the number format whose elements are being read, if any.
+    current_format: Option<String>,
+    /// The name of the last style that is not a number format.
+    current_style: String,
 }
 
 #[derive(Default)]
 struct Format {
     shows_time: bool,
-    /// The formats that it uses for some values, each with its condition.
-    sections: Vec<(String, String)>,
+    sections: Vec<Section>,
+}
+
+/// Another format, which is used for the values that meet a condition.
+struct Section {
+    format: String,
+    condition: String,
 }
 
 struct CellStyle {
@@ -36,23 +42,30 @@ impl Styles {
     /// Takes the start of each element outside the cells, in order.
     pub(super) fn take(&mut self, element: &BytesStart) {
         let get = |name| attribute(element, name);
-        let format = self.format.as_ref().and_then(|name| self.formats.get_mut(name));
+        let format = self.current_format.as_ref().and_then(|name| self.formats.get_mut(name));
         match (element.local_name().as_ref(), format) {
             ("style", _) => {
-                (self.format, self.style) = (None, get("name").unwrap_or_default());
+                self.current_format = None;
+                self.current_style = get("name").unwrap_or_default();
                 if get("family").is_some_and(|family| family == "table-cell") {
                     let style = CellStyle { format: get("data-style-name"), parent: get("parent-style-name") };
-                    self.cells.insert(self.style.clone(), style);
+                    self.cells.insert(self.current_style.clone(), style);
                 }
             }
             (name, _) if name.ends_with("-style") => {
-                self.format = get("name");
-                self.formats.extend(self.format.clone().map(|name| (name, Format::default())));
+                self.current_format = get("name");
+                if let Some(name) = &self.current_format {
+                    self.formats.insert(name.clone(), Format::default());
+                }
             }
             ("hours" | "minutes" | "seconds", Some(format)) => format.shows_time = true,
-            ("map", Some(format)) => format.sections.extend(get("apply-style-name").zip(get("condition"))),
+            ("map", Some(format)) => {
+                if let (Some(name), Some(condition)) = (get("apply-style-name"), get("condition")) {
+                    format.sections.push(Section { format: name, condition });
+                }
+            }
             ("table-properties", _) if get("display").is_some_and(|display| display == "false") => {
-                self.hidden_sheets.insert(self.style.clone());
+                self.hidden_sheets.insert(self.current_style.clone());
             }
             _ => {}
         }
@@ -67,10 +80,10 @@ impl Styles {
         let ancestors = successors(self.cells.get(style), |style| self.cells.get(style.parent.as_ref()?));
         let name = ancestors.take(MAX_ANCESTORS).find_map(|style| style.format.as_ref());
         let Some(format) = name.and_then(|name| self.formats.get(name)) else { return false };
-        let shows_time =
-            |(name, _): &(String, String)| self.formats.get(name).is_some_and(|section| section.shows_time);
-        let is_for_all = |(_, condition): &&(String, String)| ["value()>0", "value()>=0"].contains(&condition.as_str());
-        match format.sections.iter().find(is_for_all) {
+
+        let shows_time = |section: &Section| self.formats.get(&section.format).is_some_and(|format| format.shows_time);
+        let is_for_all_positive = |section: &Section| matches!(section.condition.as_str(), "value()>0" | "value()>=0");
+        match format.sections.iter().find(|section| is_for_all_positive(section)) {
             Some(section) => shows_time(section),
             None => format.shows_time || format.sections.iter().any(shows_time),
         }

@@ -1,4 +1,4 @@
-//! Excel's .xlsx. calamine gives the cells, and a second pass beside it finds what they conceal.
+//! Excel's .xlsx. calamine gives the cells, and a second pass in parallel finds what the cells conceal.
 
 use std::collections::HashMap;
 use std::io::Cursor;
@@ -8,6 +8,7 @@ use calamine::{Reader, SheetType, SheetVisible, Style, Xlsx};
 use quick_xml::events::{BytesStart, Event};
 
 use super::cell::Cell;
+use super::concealed::Area;
 use super::number_format::NumberFormat;
 use super::xml::{self, attribute, is_set};
 use super::{Archive, Concealed, Place, Worksheet};
@@ -26,17 +27,19 @@ pub(super) fn sheets(bytes: &[u8], archive: Archive) -> Result<Vec<Worksheet>> {
 
 fn cells(bytes: &[u8]) -> Result<Vec<Worksheet>> {
     let mut workbook = Xlsx::new(Cursor::new(bytes))?;
-    let (mut sheets, mut used, is_1904) = (Vec::new(), 0, workbook.has_1904_epoch());
+    let is_1904 = workbook.has_1904_epoch();
+    let (mut sheets, mut cell_count) = (Vec::new(), 0);
     for listed in workbook.sheets_metadata().to_vec().into_iter().filter(|sheet| sheet.typ == SheetType::WorkSheet) {
-        // Cell by cell, since a range would be allocated at whatever size its corners claim.
+        // Cells are read one by one, since a range would be allocated at whatever size its corners claim.
         let mut reader = workbook.worksheet_cells_reader(&listed.name)?;
         let formats = Vec::from_iter(reader.styles().iter().map(number_format));
         let is_hidden = listed.visible != SheetVisible::Visible;
         let mut sheet = Worksheet { name: listed.name, is_hidden, ..Worksheet::default() };
         while let Some((cell, style)) = reader.next_cell_with_style_id()? {
-            let ((row, column), format) = (cell.get_position(), formats.get(style).unwrap_or(&NumberFormat::Plain));
+            let (row, column) = cell.get_position();
+            let format = formats.get(style).unwrap_or(&NumberFormat::Plain);
             if let Some(cell) = Cell::of(cell.get_value().clone().into(), format, is_1904) {
-                sheet.put((row as usize + 1, column as usize), cell, &mut used)?;
+                sheet.put((row as usize + 1, column as usize), cell, &mut cell_count)?;
             }
         }
         sheets.push(sheet);
@@ -45,9 +48,10 @@ fn cells(bytes: &[u8]) -> Result<Vec<Worksheet>> {
 }
 
 fn number_format(style: &Style) -> NumberFormat {
-    style.number_format.as_ref().map_or(NumberFormat::Plain, |format| {
-        NumberFormat::new(format.format_id.unwrap_or(FIRST_CUSTOM_FORMAT), Some(&format.format_code))
-    })
+    match &style.number_format {
+        Some(format) => NumberFormat::new(format.format_id.unwrap_or(FIRST_CUSTOM_FORMAT), Some(&format.format_code)),
+        None => NumberFormat::Plain,
+    }
 }
 
 /// What a workbook says of when its formulas are computed.
@@ -66,131 +70,214 @@ impl Computing {
 }
 
 fn concealed_by_sheet(mut archive: Archive) -> Result<HashMap<String, Concealed>> {
-    let book = targets(&mut archive, "")?.into_values().find(|(kind, _)| kind == "officeDocument");
-    let book = book.map_or("xl/workbook.xml".to_owned(), |(_, path)| path);
-    let (targets, mut sheets, mut computing) = (targets(&mut archive, &book)?, Vec::new(), Computing::default());
+    let book = match targets(&mut archive, "")?.into_values().find(|target| target.kind == "officeDocument") {
+        Some(target) => target.path,
+        None => "xl/workbook.xml".to_owned(),
+    };
+    let targets = targets(&mut archive, &book)?;
+
+    let (mut names_and_ids, mut computing) = (Vec::new(), Computing::default());
     xml::each(&mut archive, &book, |event| {
         let Event::Start(element) = event else { return Ok(()) };
         match element.local_name().as_ref() {
-            "sheet" => sheets.extend(attribute(&element, "name").zip(attribute(&element, "id"))),
+            "sheet" => {
+                if let (Some(name), Some(id)) = (attribute(&element, "name"), attribute(&element, "id")) {
+                    names_and_ids.push((name, id));
+                }
+            }
             "calcPr" => computing = Computing::of(&element),
             _ => {}
         }
         Ok(())
     })?;
-    let scan = |(name, id): (String, String)| {
-        let (_, path) = targets.get(&id).filter(|(kind, _)| kind == "worksheet")?;
-        Some(concealed(&mut archive, path, computing).map(|concealed| (name, concealed)))
-    };
-    sheets.into_iter().filter_map(scan).collect()
+
+    let mut by_sheet = HashMap::new();
+    for (name, id) in names_and_ids {
+        if let Some(target) = targets.get(&id)
+            && target.kind == "worksheet"
+        {
+            let mut scan = Scan::default();
+            xml::each(&mut archive, &target.path, |event| scan.take(event))?;
+            by_sheet.insert(name, scan.finish(computing));
+        }
+    }
+    Ok(by_sheet)
 }
 
-/// The kind and the path of each file that the one at `path` refers to, by its id. The archive's own path is empty.
-fn targets(archive: &mut Archive, path: &str) -> Result<HashMap<String, (String, String)>> {
+/// A file of the archive that another file refers to.
+struct Target {
+    kind: String,
+    path: String,
+}
+
+/// The files that the file at `path` refers to, by their ids. The path of the archive itself is empty.
+fn targets(archive: &mut Archive, path: &str) -> Result<HashMap<String, Target>> {
     let (folder, name) = path.split_at(path.rfind('/').map_or(0, |slash| slash + 1));
     let mut targets = HashMap::new();
     xml::each(archive, &format!("{folder}_rels/{name}.rels"), |event| {
         if let Event::Start(element) = event
             && let [Some(id), Some(kind), Some(target)] = ["Id", "Type", "Target"].map(|name| attribute(&element, name))
         {
-            let path = target.strip_prefix('/').map_or(format!("{folder}{target}"), str::to_owned);
-            targets.insert(id, (kind.rsplit('/').next().unwrap_or_default().to_owned(), path));
+            let path = match target.strip_prefix('/') {
+                Some(from_root) => from_root.to_owned(),
+                None => format!("{folder}{target}"),
+            };
+            // The type is a URL, whose last part is enough to tell the kinds apart.
+            let kind = kind.rsplit('/').next().unwrap_or_default().to_owned();
+            targets.insert(id, Target { kind, path });
         }
         Ok(())
     })?;
     Ok(targets)
 }
 
-/// Libraries that write formulas store no value, or else 0 for each and a request to compute them on opening.
-fn concealed(archive: &mut Archive, path: &str, computing: Computing) -> Result<Concealed> {
-    let (mut found, mut results) = (Concealed::default(), Vec::new());
-    // An array formula stands only in the first of the cells that it fills.
-    let (mut row, mut columns, mut arrays) = (0, 0, Vec::new());
-    let (mut cell, mut is_formula, mut value) = (String::new(), false, None::<String>);
-    xml::each(archive, path, |event| {
+/// One pass over the XML of a sheet, which finds what the sheet conceals.
+#[derive(Default)]
+struct Scan {
+    found: Concealed,
+    /// The formulas that have a stored value other than 0.
+    results: Vec<Place>,
+    /// The areas that array formulas fill. Such a formula is written only in the first cell of its area.
+    arrays: Vec<Area>,
+
+    // The current row.
+    row: usize,
+    cells_in_row: usize,
+
+    // The current cell.
+    /// The text of the cell's start tag. Its attributes are parsed only if the cell turns out to hold a formula.
+    cell_tag: String,
+    is_formula: bool,
+    stored_value: Option<String>,
+}
+
+impl Scan {
+    fn take(&mut self, event: Event) -> Result<()> {
         match event {
             Event::Start(element) => match element.local_name().as_ref() {
-                "row" => {
-                    row = attribute(&element, "r").map_or(Ok(row + 1), |number| number.parse())?;
-                    if is_hidden(&element, "ht") {
-                        found.hidden_rows.push(row);
-                    }
-                    arrays.retain(|(_, last): &(Place, Place)| last.0 >= row);
-                    columns = 0;
-                }
-                "col" if is_hidden(&element, "width") => {
-                    let place = |name| attribute(&element, name)?.parse::<usize>().ok()?.checked_sub(1);
-                    found.hidden_columns.extend(place("min").zip(place("max")).map(|(first, last)| first..=last));
-                }
+                "row" => self.begin_row(&element)?,
+                "col" if is_hidden(&element, "width") => self.hide_columns(&element),
                 "mergeCell" => {
-                    if let Some((first, last)) = attribute(&element, "ref").as_deref().and_then(corners) {
-                        found.merge(first, last);
+                    if let Some(area) = area_of(&element) {
+                        self.found.merge(area);
                     }
                 }
-                // Its attributes are parsed only if it turns out to hold a formula.
-                "c" => {
-                    (*element).clone_into(&mut cell);
-                    let is_filled_by = |(first, last): &(Place, Place)| {
-                        let column = attribute(&element, "r").and_then(|it| column_of(&it).ok()).unwrap_or(columns);
-                        (first.0..=last.0).contains(&row) && (first.1..=last.1).contains(&column)
-                    };
-                    (is_formula, value) = (arrays.iter().any(is_filled_by), None);
-                    columns += 1;
-                }
+                "c" => self.begin_cell(&element),
                 "f" => {
-                    is_formula = true;
+                    self.is_formula = true;
                     if attribute(&element, "t").is_some_and(|kind| kind == "array") {
-                        arrays.extend(attribute(&element, "ref").as_deref().and_then(corners));
+                        self.arrays.extend(area_of(&element));
                     }
                 }
-                "v" | "is" if is_formula => value = Some(String::new()),
+                "v" | "is" if self.is_formula => self.stored_value = Some(String::new()),
                 _ => {}
             },
-            Event::Text(text) => value.iter_mut().for_each(|value| value.push_str(text.trim())),
-            Event::End(element) if is_formula && element.local_name().as_ref() == "c" => {
-                let name_length = cell.find(char::is_whitespace).unwrap_or(cell.len());
-                let element = BytesStart::from_content(&cell, name_length);
-                let column = attribute(&element, "r").map_or(Ok(columns - 1), |reference| column_of(&reference))?;
-                let is_text = matches!(attribute(&element, "t").as_deref(), Some("str" | "inlineStr"));
-                match value.take().as_deref() {
-                    Some(value) if value.parse() == Ok(0.0) => found.zeros.push((row, column)),
-                    Some(value) if is_text || !value.is_empty() => results.push((row, column)),
-                    _ => found.uncomputed.push((row, column)),
+            Event::Text(text) => {
+                if let Some(value) = &mut self.stored_value {
+                    value.push_str(text.trim());
                 }
-                is_formula = false;
+            }
+            Event::End(element) if self.is_formula && element.local_name().as_ref() == "c" => {
+                self.end_formula_cell()?
             }
             _ => {}
         }
         Ok(())
-    })?;
-    if computing.is_due_on_opening && found.zeros.len() >= results.len() {
-        found.uncomputed.append(&mut found.zeros);
     }
-    if computing.is_only_on_request {
-        found.stale = results;
+
+    fn begin_row(&mut self, element: &BytesStart) -> Result<()> {
+        self.row = match attribute(element, "r") {
+            Some(number) => number.parse()?,
+            None => self.row + 1,
+        };
+        if is_hidden(element, "ht") {
+            self.found.hidden_rows.push(self.row);
+        }
+        self.arrays.retain(|array| *array.rows.end() >= self.row);
+        self.cells_in_row = 0;
+        Ok(())
     }
-    Ok(found)
+
+    fn hide_columns(&mut self, element: &BytesStart) {
+        // The file numbers columns from 1.
+        let column = |name| attribute(element, name)?.parse::<usize>().ok()?.checked_sub(1);
+        if let (Some(first), Some(last)) = (column("min"), column("max")) {
+            self.found.hidden_columns.push(first..=last);
+        }
+    }
+
+    fn begin_cell(&mut self, element: &BytesStart) {
+        self.cell_tag.clear();
+        self.cell_tag.push_str(element);
+        self.is_formula = self.is_filled_by_array(element);
+        self.stored_value = None;
+        self.cells_in_row += 1;
+    }
+
+    fn is_filled_by_array(&self, cell: &BytesStart) -> bool {
+        if self.arrays.is_empty() {
+            return false;
+        }
+        let stated_column = attribute(cell, "r").and_then(|reference| column_of(&reference).ok());
+        let place = (self.row, stated_column.unwrap_or(self.cells_in_row));
+        self.arrays.iter().any(|array| array.contains(place))
+    }
+
+    fn end_formula_cell(&mut self) -> Result<()> {
+        let name_length = self.cell_tag.find(char::is_whitespace).unwrap_or(self.cell_tag.len());
+        let element = BytesStart::from_content(&self.cell_tag, name_length);
+        let column = match attribute(&element, "r") {
+            Some(reference) => column_of(&reference)?,
+            None => self.cells_in_row - 1,
+        };
+        let place = (self.row, column);
+
+        let is_text = matches!(attribute(&element, "t").as_deref(), Some("str" | "inlineStr"));
+        match self.stored_value.take().as_deref() {
+            Some(value) if value.parse() == Ok(0.0) => self.found.zeros.push(place),
+            Some(value) if is_text || !value.is_empty() => self.results.push(place),
+            _ => self.found.uncomputed.push(place),
+        }
+        self.is_formula = false;
+        Ok(())
+    }
+
+    fn finish(self, computing: Computing) -> Concealed {
+        let Self { mut found, results, .. } = self;
+        // Libraries that write formulas store no value, or else they store 0 and ask for computing on opening.
+        if computing.is_due_on_opening && found.zeros.len() >= results.len() {
+            found.uncomputed.append(&mut found.zeros);
+        }
+        if computing.is_only_on_request {
+            found.stale = results;
+        }
+        found
+    }
 }
 
 /// A row or a column whose `size` is 0 is as good as hidden.
 fn is_hidden(element: &BytesStart, size: &str) -> bool {
     is_set(element, "hidden")
-        || (element.contains(size) && attribute(element, size).is_some_and(|it| it.parse() == Ok(0.0)))
+        || (element.contains(size) && attribute(element, size).is_some_and(|value| value.parse() == Ok(0.0)))
 }
 
-/// The two cells of `B7:C9`.
-fn corners(range: &str) -> Option<(Place, Place)> {
+/// The area that an element refers to, as in `ref="B7:C9"`.
+fn area_of(element: &BytesStart) -> Option<Area> {
     let place = |reference: &str| {
         let row: u32 = reference.trim_start_matches(char::is_alphabetic).parse().ok()?;
         Some((row as usize, column_of(reference).ok()?))
     };
+    let range = attribute(element, "ref")?;
     let (first, last) = range.split_once(':')?;
-    place(first).zip(place(last))
+    let (top, left) = place(first)?;
+    let (bottom, right) = place(last)?;
+    Some(Area { rows: top..=bottom, columns: left..=right })
 }
 
-/// 1 for `B7`.
+/// The column of a cell's reference, from 0. For `B7` it is 1.
 fn column_of(reference: &str) -> Result<usize> {
-    let letters = reference.bytes().take_while(u8::is_ascii_alphabetic).take(3);
+    const MAX_LETTERS: usize = 3;
+    let letters = reference.bytes().take_while(u8::is_ascii_alphabetic).take(MAX_LETTERS);
     let number = letters.fold(0, |number, letter| 26 * number + usize::from(letter.to_ascii_uppercase() - b'A') + 1);
     number.checked_sub(1).context("a cell has no column")
 }

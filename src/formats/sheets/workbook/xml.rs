@@ -8,6 +8,8 @@ use quick_xml::{Reader, XmlVersion};
 
 use super::Archive;
 
+const BUFFER_BYTES: usize = 1 << 16;
+
 /// Calls `visit` with each event of the file at `path`. An empty element has a start and an end.
 pub(super) fn each(archive: &mut Archive, path: &str, mut visit: impl FnMut(Event) -> Result<()>) -> Result<()> {
     // Programs differ in the case of these names, and in their slashes.
@@ -15,7 +17,9 @@ pub(super) fn each(archive: &mut Archive, path: &str, mut visit: impl FnMut(Even
     let index = (0..archive.len())
         .find(|&index| archive.by_index_raw(index).is_ok_and(|file| file.name().is_ok_and(|name| is_wanted(&name))));
     let file = archive.by_index(index.with_context(|| format!("it lacks {path}"))?)?;
-    let (mut reader, mut buffer) = (Reader::from_reader(BufReader::with_capacity(1 << 16, file)), Vec::new());
+
+    let mut reader = Reader::from_reader(BufReader::with_capacity(BUFFER_BYTES, file));
+    let mut buffer = Vec::new();
     reader.config_mut().expand_empty_elements = true;
     reader.config_mut().check_end_names = false;
     loop {
@@ -35,6 +39,7 @@ pub(super) fn attribute(element: &BytesStart, name: &str) -> Option<String> {
     found.normalized_value(XmlVersion::Implicit1_0).ok().map(Into::into)
 }
 
+/// Whether a boolean attribute is true. Searching the raw text first saves parsing the attributes of most elements.
 pub(super) fn is_set(element: &BytesStart, name: &str) -> bool {
     element.contains(name) && matches!(attribute(element, name).as_deref(), Some("1" | "true"))
 }
