@@ -1,5 +1,13 @@
 //! The names of choices, and messages for those that are misspelt, missing or out of range.
 
+/// The Jaro-Winkler similarity above which a name is taken for a misspelling of another.
+const LEAST_SIMILARITY: f64 = 0.85;
+/// Only this many characters of a name are compared.
+const COMPARED_CHARS: usize = 100;
+/// A message lists all choices if there are at most this many, and otherwise only a few examples.
+const MAX_LISTED_CHOICES: usize = 24;
+const EXAMPLE_CHOICES: usize = 5;
+
 /// The name of a choice, as users write it.
 pub(crate) fn name_of(choice: &impl clap::ValueEnum) -> String {
     choice.to_possible_value().map(|value| value.get_name().to_owned()).unwrap_or_default()
@@ -7,17 +15,21 @@ pub(crate) fn name_of(choice: &impl clap::ValueEnum) -> String {
 
 /// The known name nearest to `name`, if it is near enough to be what was meant.
 pub(crate) fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let name: String = name.to_lowercase().chars().take(100).collect();
+    let name: String = name.to_lowercase().chars().take(COMPARED_CHARS).collect();
     let scored = known.into_iter().map(|candidate| (strsim::jaro_winkler(&name, candidate), candidate));
-    scored.filter(|&(score, _)| score > 0.85).max_by(|a, b| a.0.total_cmp(&b.0)).map(|(_, candidate)| candidate)
+    let near_enough = scored.filter(|&(score, _)| score > LEAST_SIMILARITY);
+    let (_, nearest) = near_enough.max_by(|(a, _), (b, _)| a.total_cmp(b))?;
+    Some(nearest)
 }
 
-/// Says that `name` is no known `what`, with the likely meaning or else the choices.
+/// Says that `name` is not a known `what`, and suggests the nearest name or else lists the choices.
 pub(crate) fn unknown<'a>(what: &str, name: &str, known: impl IntoIterator<Item = &'a str>) -> String {
     let known: Vec<&str> = known.into_iter().collect();
     match nearest(name, known.iter().copied()) {
         Some(meant) => format!("unknown {what} `{name}`; did you mean `{meant}`?"),
-        None if known.len() > 24 => format!("unknown {what} `{name}`; the first are {}", known[..5].join(", ")),
+        None if known.len() > MAX_LISTED_CHOICES => {
+            format!("unknown {what} `{name}`; the first are {}", known[..EXAMPLE_CHOICES].join(", "))
+        }
         None => format!("unknown {what} `{name}`; the choices are {}", known.join(", ")),
     }
 }
@@ -30,20 +42,20 @@ pub(crate) fn pick<T: Copy, Name: AsRef<str>>(
     name_of: impl Fn(T) -> Name,
 ) -> Result<T, String> {
     let names = Vec::from_iter(choices.iter().copied().map(name_of));
-    let place = names.iter().position(|known| known.as_ref() == name);
-    place.map(|place| choices[place]).ok_or_else(|| unknown(what, name, names.iter().map(Name::as_ref)))
+    match names.iter().position(|known| known.as_ref() == name) {
+        Some(place) => Ok(choices[place]),
+        None => Err(unknown(what, name, names.iter().map(Name::as_ref))),
+    }
 }
 
-/// Parses a value that must lie in `range`.
+/// Makes a parser for a value that must lie in `range`.
 pub(crate) fn within<T>(range: std::ops::RangeInclusive<T>) -> impl Fn(&str) -> Result<T, String> + Clone
 where
     T: std::str::FromStr + PartialOrd + std::fmt::Display + Clone,
 {
-    move |text| {
-        text.parse()
-            .ok()
-            .filter(|value| range.contains(value))
-            .ok_or_else(|| format!("it must be from {} to {}", range.start(), range.end()))
+    move |text| match text.parse() {
+        Ok(value) if range.contains(&value) => Ok(value),
+        _ => Err(format!("it must be from {} to {}", range.start(), range.end())),
     }
 }
 
@@ -68,6 +80,7 @@ impl Spelling {
     /// [`Self::example`] for text, with the quotes that it needs.
     pub(crate) fn text_example(self, key: &str, text: &str) -> String {
         let is_bare = matches!(self, Self::Flags) && text.chars().all(|c| c.is_alphanumeric() || "=,:-_.".contains(c));
-        self.example(key, &if is_bare { text.to_owned() } else { format!("\"{}\"", text.replace('"', "\\\"")) })
+        let value = if is_bare { text.to_owned() } else { format!("\"{}\"", text.replace('"', "\\\"")) };
+        self.example(key, &value)
     }
 }

@@ -1,5 +1,7 @@
 //! Public benchmark sets. A knapsack item is a job with p = its weight and w = its profit, and S is the capacity.
 
+use std::iter::Peekable;
+
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::instance::Draft;
@@ -9,10 +11,13 @@ use crate::warnings::Warnings;
 
 /// The number of instances in each of the OR-Library's weighted-tardiness files.
 const WEIGHTED_TARDINESS_INSTANCES: usize = 125;
+/// In those files a job has a processing time, a weight and a due date.
+const NUMBERS_PER_JOB: usize = 3;
 
-/// The words of a file, each with its line. Nothing is allocated for a count until the words are there.
+/// The words of a file, each with its line. A count in the file may be wrong, so no memory is reserved for it.
 struct Words<'a> {
-    words: std::iter::Peekable<Box<dyn Iterator<Item = (usize, &'a str)> + 'a>>,
+    words: Peekable<Box<dyn Iterator<Item = (usize, &'a str)> + 'a>>,
+    /// The line of the last word that was taken.
     line: usize,
     /// How many numbers have had more than six decimals.
     rounded: usize,
@@ -23,11 +28,26 @@ impl<'a> Words<'a> {
         let of_line = |(index, line): (usize, &'a str)| {
             line.split([' ', '\t', ',']).filter(|word| !word.is_empty()).map(move |word| (index + 1, word))
         };
-        Self {
-            words: (Box::new(text.lines().enumerate().flat_map(of_line)) as Box<dyn Iterator<Item = _>>).peekable(),
-            line: 1,
-            rounded: 0,
+        let words: Box<dyn Iterator<Item = _>> = Box::new(text.lines().enumerate().flat_map(of_line));
+        Self { words: words.peekable(), line: 1, rounded: 0 }
+    }
+
+    /// The line of the next word, unless the file has ended.
+    fn next_line(&mut self) -> Option<usize> {
+        self.words.peek().map(|&(line, _)| line)
+    }
+
+    fn has_more(&mut self) -> bool {
+        self.words.peek().is_some()
+    }
+
+    /// Returns the number of words that were skipped.
+    fn skip_zeros_and_ones(&mut self) -> usize {
+        let mut skipped = 0;
+        while self.words.next_if(|&(_, word)| word == "0" || word == "1").is_some() {
+            skipped += 1;
         }
+        skipped
     }
 
     fn word(&mut self, what: &str) -> Result<&'a str> {
@@ -61,15 +81,13 @@ impl<'a> Words<'a> {
 
     /// A line of exactly `N` numbers.
     fn row<const N: usize>(&mut self, what: &str) -> Result<[Amount; N]> {
-        let (mut row, line) = ([Amount::ZERO; N], self.words.peek().map(|word| word.0));
+        let first_line = self.next_line().unwrap_or(self.line);
+        let mut row = [Amount::ZERO; N];
         for value in &mut row {
             *value = self.amount(what)?;
         }
-        ensure!(
-            Some(self.line) == line && self.words.peek().map(|word| word.0) != line,
-            "line {}: {what} must have {N} numbers",
-            line.unwrap_or(0)
-        );
+        let fills_one_line = self.line == first_line && self.next_line() != Some(first_line);
+        ensure!(fills_one_line, "line {first_line}: {what} must have {N} numbers");
         Ok(row)
     }
 
@@ -88,10 +106,12 @@ impl<'a> Words<'a> {
 
 /// The 40 of `wt40`.
 pub(super) fn size_in_name(stem: &str) -> Option<usize> {
-    stem.to_lowercase().strip_prefix("wt")?.split(|c: char| !c.is_ascii_digit()).next()?.parse().ok()
+    let stem = stem.to_lowercase();
+    let digits = stem.strip_prefix("wt")?.split(|c: char| !c.is_ascii_digit()).next()?;
+    digits.parse().ok()
 }
 
-/// No header; each instance is n times, n weights and n due dates.
+/// There is no header. Each instance is n processing times, n weights and n due dates.
 pub(super) fn weighted_tardiness(
     text: &str,
     stem: &str,
@@ -99,66 +119,94 @@ pub(super) fn weighted_tardiness(
     warnings: &mut Warnings,
 ) -> Result<Vec<Draft>> {
     let (mut words, mut numbers) = (Words::new(text), Vec::new());
-    while words.words.peek().is_some() {
+    while words.has_more() {
         numbers.push(words.amount("a number")?);
     }
     words.finish(warnings)?;
+
     let count = numbers.len();
-    let usual =
-        Some(count / 3 / WEIGHTED_TARDINESS_INSTANCES).filter(|n| n * 3 * WEIGHTED_TARDINESS_INSTANCES == count);
-    let n = jobs_per_instance.or(size_in_name(stem)).or(usual);
-    let n =
-        n.context("as an OR-Library weighted-tardiness file, it does not show its size; give the jobs per instance")?;
+    let total_jobs = count / NUMBERS_PER_JOB;
+    let n = match jobs_per_instance.or(size_in_name(stem)) {
+        Some(n) => n,
+        None if count.is_multiple_of(NUMBERS_PER_JOB * WEIGHTED_TARDINESS_INSTANCES) => {
+            total_jobs / WEIGHTED_TARDINESS_INSTANCES
+        }
+        None => {
+            bail!("as an OR-Library weighted-tardiness file, it does not show its size; give the jobs per instance")
+        }
+    };
     ensure!(
-        (1..=count / 3).contains(&n) && count.is_multiple_of(3 * n),
+        (1..=total_jobs).contains(&n) && count.is_multiple_of(NUMBERS_PER_JOB * n),
         "its {count} numbers do not make whole instances of {n} jobs, three numbers each"
     );
     let draft = |block: &[Amount]| Draft {
         jobs: (0..n).map(|j| Job::new(block[j], block[n + j])).collect(),
         ..Draft::default()
     };
-    Ok(numbers.chunks(3 * n).map(draft).collect())
+    Ok(numbers.chunks(NUMBERS_PER_JOB * n).map(draft).collect())
 }
 
 /// The count of instances; for each, n and n rows of time, earliness weight and tardiness weight.
 pub(super) fn common_due_date(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
     let mut words = Words::new(text);
-    let drafts = (0..words.count("the number of instances")?).map(|_| {
-        let jobs = (0..words.count("the number of jobs")?).map(|_| words.row("a job").map(|[p, _, w]| Job { p, w }));
-        Ok(Draft { jobs: jobs.collect::<Result<_>>()?, ..Draft::default() })
-    });
-    let drafts = drafts.collect::<Result<_>>()?;
-    words.finish(warnings).map(|()| drafts)
+    let mut drafts = Vec::new();
+    for _ in 0..words.count("the number of instances")? {
+        let mut jobs = Vec::new();
+        for _ in 0..words.count("the number of jobs")? {
+            let [p, _earliness_weight, w] = words.row("a job")?;
+            jobs.push(Job { p, w });
+        }
+        drafts.push(Draft { jobs, ..Draft::default() });
+    }
+    words.finish(warnings)?;
+    Ok(drafts)
 }
 
 /// n and the capacity, n rows of profit and weight, and perhaps a row with a solution.
 pub(super) fn knapsack(text: &str, warnings: &mut Warnings) -> Result<Draft> {
-    let mut read = || {
-        let mut words = Words::new(text);
-        let (n, capacity) = (words.count("the number of items")?, words.amount("the capacity")?);
-        let jobs = (0..n).map(|_| words.row("an item").map(|[w, p]| Job { p, w })).collect::<Result<_>>()?;
-        let last_item = words.line;
-        let solution = std::iter::from_fn(|| words.words.next_if(|&(_, word)| word == "0" || word == "1")).count();
-        ensure!(solution == 0 || solution == n, "line {last_item}: more follows the {n} items that the file announces");
-        words.finish(warnings).map(|()| Draft { jobs, start: Some(capacity), ..Draft::default() })
-    };
-    read().context("read as a knapsack file (a job list needs a header row)")
+    read_knapsack(text, warnings).context("read as a knapsack file (a job list needs a header row)")
+}
+
+fn read_knapsack(text: &str, warnings: &mut Warnings) -> Result<Draft> {
+    let mut words = Words::new(text);
+    let n = words.count("the number of items")?;
+    let capacity = words.amount("the capacity")?;
+    let mut jobs = Vec::new();
+    for _ in 0..n {
+        let [profit, weight] = words.row("an item")?;
+        jobs.push(Job { p: weight, w: profit });
+    }
+
+    let last_item = words.line;
+    let solution_length = words.skip_zeros_and_ones();
+    ensure!(
+        solution_length == 0 || solution_length == n,
+        "line {last_item}: more follows the {n} items that the file announces"
+    );
+    words.finish(warnings)?;
+    Ok(Draft { jobs, start: Some(capacity), ..Draft::default() })
 }
 
 /// Blocks of a name, `n`, `c`, `z`, `time`, rows of index, profit, weight and solution, and dashes.
 pub(super) fn knapsack_blocks(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
     let (mut words, mut drafts) = (Words::new(text), Vec::new());
-    while words.words.peek().is_some() {
+    while words.has_more() {
         let name = words.word("a name")?.to_owned();
         let n = words.expect("n")?.count("the number of items")?;
         let capacity = words.expect("c")?.amount("the capacity")?;
         words.expect("z")?.word("the optimum")?;
         words.expect("time")?.word("a time")?;
-        let jobs = (0..n).map(|_| words.row("an item").map(|[_, w, p, _]| Job { p, w })).collect::<Result<_>>()?;
-        if words.words.peek().is_some() {
+
+        let mut jobs = Vec::new();
+        for _ in 0..n {
+            let [_index, profit, weight, _solution] = words.row("an item")?;
+            jobs.push(Job { p: weight, w: profit });
+        }
+        if words.has_more() {
             words.expect("-----")?;
         }
         drafts.push(Draft { name, jobs, start: Some(capacity), ..Draft::default() });
     }
-    words.finish(warnings).map(|()| drafts)
+    words.finish(warnings)?;
+    Ok(drafts)
 }

@@ -24,7 +24,7 @@ pub struct Draft {
     pub has_semicolons: bool,
 }
 
-/// What a user says of the maintenance, which goes before what a file does.
+/// What a user says about the maintenance. These values overrule those of the file.
 pub struct GivenMaintenance {
     pub begin: Option<Begin>,
     pub start: Option<Time>,
@@ -32,7 +32,7 @@ pub struct GivenMaintenance {
     pub duration: Option<Length>,
 }
 
-/// An instance with the names that its user knows it and its jobs by.
+/// An instance with its name and the ids of its jobs.
 #[derive(Debug)]
 pub struct Named {
     pub name: String,
@@ -58,7 +58,7 @@ impl Draft {
         Ok(Named { name, ids, instance, clock: None, ignored_columns, has_semicolons })
     }
 
-    /// Asks for what neither it nor `given` says.
+    /// Completes the draft with what the user has `given`. If a value is still missing, the error asks for it.
     pub(crate) fn complete_with(
         self,
         given: GivenMaintenance,
@@ -69,20 +69,30 @@ impl Draft {
         let ask =
             |what: &str, key: &str, value: &str| format!("nothing says {what}; give {}", spelling.example(key, value));
         let mut timing = Timing { begin: given.begin, unit: self.unit, spelling, warnings };
-        let start = given.start.map(|time| timing.elapsed(time, Amount::ZERO)).transpose()?.or(self.start);
-        let start = start.with_context(|| ask("when the maintenance starts", "start", "480"))?;
-        let latest_start =
-            given.latest_start.map(|time| timing.elapsed(time, start)).transpose()?.or(self.latest_start);
-        let duration = given.duration.map(|length| timing.function(length)).transpose()?.or(self.duration);
-        let duration = duration.with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?;
-        let named =
-            Self { start: Some(start), latest_start, duration: Some(duration), ..self }.complete_until(must_stop)?;
+
+        let start = match given.start {
+            Some(time) => timing.elapsed(time, Amount::ZERO)?,
+            None => self.start.with_context(|| ask("when the maintenance starts", "start", "480"))?,
+        };
+        let latest_start = match given.latest_start {
+            Some(time) => Some(timing.elapsed(time, start)?),
+            None => self.latest_start,
+        };
+        let duration = match given.duration {
+            Some(length) => timing.function(length)?,
+            None => {
+                self.duration.with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?
+            }
+        };
+
+        let draft = Self { start: Some(start), latest_start, duration: Some(duration), ..self };
+        let named = draft.complete_until(must_stop)?;
         Ok(Named { clock: timing.clock(), ..named })
     }
 }
 
 impl Named {
-    /// What to tell whoever solves it, if anything.
+    /// A warning for the user who solves this instance, if one is needed.
     pub fn caveat(&self) -> Option<&'static str> {
         (!self.instance.duration_is_verified()).then_some(
             "the duration could be checked only at some loads; the result assumes that it does not decrease between them",

@@ -10,8 +10,8 @@ use foldhash::fast::FixedState;
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 
-/// The ids that a thread takes at a time.
-const PART: usize = 1 << 14;
+/// The number of ids that a thread takes at a time.
+const IDS_PER_TASK: usize = 1 << 14;
 
 /// Ids in one buffer, since there may be millions. Without any, jobs are numbered from 1.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -20,11 +20,12 @@ pub struct Ids {
     ends: Vec<usize>,
 }
 
+/// Some ids in a chosen order, which serialise as one list. Each part was gathered by one thread.
 pub(crate) struct Selection(Vec<Ids>);
 
 impl Serialize for Selection {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.0.iter().flat_map(|part| (0..part.ends.len()).map(|index| part.given(index))))
+        serializer.collect_seq(self.0.iter().flat_map(Ids::iter))
     }
 }
 
@@ -57,21 +58,27 @@ impl Ids {
 
     /// The ids at `indices`, as a list to serialise.
     pub(crate) fn select(&self, indices: &[usize]) -> Selection {
-        let part = |indices: &[usize]| {
-            let mut part = Self::default();
-            if self.is_numbering() {
-                indices.iter().for_each(|&index| part.push(&self.get(index)));
-            } else {
-                // Nearly every look-up misses the cache. In short loops of their own, many wait at once.
-                let places = Vec::from_iter(indices.iter().map(|&index| self.place(index)));
-                black_box(
-                    places.iter().fold(0, |any, place| any | self.text.as_bytes().get(place.start).unwrap_or(&0)),
-                );
-                places.into_iter().for_each(|place| part.push(&self.text[place]));
+        Selection(indices.par_chunks(IDS_PER_TASK).map(|indices| self.copy_of(indices)).collect())
+    }
+
+    fn copy_of(&self, indices: &[usize]) -> Self {
+        let mut copy = Self::default();
+        if self.is_numbering() {
+            for &index in indices {
+                copy.push(&self.get(index));
             }
-            part
-        };
-        Selection(indices.par_chunks(PART).map(part).collect())
+            return copy;
+        }
+
+        // Nearly every look-up misses the cache. In a short loop the processor waits for many misses at once. So one
+        // loop finds the places, a second loads the first byte of each id into the cache, and a third copies the ids.
+        let places = Vec::from_iter(indices.iter().map(|&index| self.place(index)));
+        let first_bytes = places.iter().map(|place| self.text.as_bytes().get(place.start).unwrap_or(&0));
+        black_box(first_bytes.fold(0, |any, byte| any | byte));
+        for place in places {
+            copy.push(&self.text[place]);
+        }
+        copy
     }
 
     #[inline]
@@ -80,27 +87,46 @@ impl Ids {
     }
 
     fn place(&self, index: usize) -> Range<usize> {
-        index.checked_sub(1).map_or(0, |previous| self.ends[previous])..self.ends[index]
+        let start = if index == 0 { 0 } else { self.ends[index - 1] };
+        start..self.ends[index]
     }
 
-    /// The two places of the first id that comes twice.
+    /// The two indices of the first id that comes twice.
     pub(crate) fn first_repeat(&self) -> Option<(usize, usize)> {
-        // A table of all ids would miss the cache at each one. A bit for each hash leaves few that may repeat.
-        let (all, words) = (0..self.ends.len(), (self.ends.len() / 4).next_power_of_two());
-        let bit_of = |index: usize| {
+        let suspects = self.possible_repeats();
+        let mut seen = HashMap::with_capacity_and_hasher(suspects.len(), FixedState::default());
+        for index in suspects {
+            if let Some(earlier) = seen.insert(self.given(index), index) {
+                return Some((earlier, index));
+            }
+        }
+        None
+    }
+
+    /// The indices of the ids whose hash chooses the same bit as that of another id. A table of all ids would miss the
+    /// cache at each id. A set of bits is much smaller, and leaves only a few ids to compare.
+    fn possible_repeats(&self) -> Vec<usize> {
+        const IDS_PER_WORD: usize = 4;
+        let count = self.ends.len();
+        let words = (count / IDS_PER_WORD).next_power_of_two();
+        // The lowest six bits of the hash choose a bit, and the next ones choose a word.
+        let word_and_bit = |index: usize| {
             let hash = FixedState::default().hash_one(self.given(index));
             ((hash >> 6) as usize & (words - 1), 1_u64 << (hash & 63))
         };
+
         let (mut once, mut twice) = (vec![0; words], vec![0; words]);
-        for (word, bit) in all.clone().map(bit_of) {
+        for (word, bit) in (0..count).map(word_and_bit) {
             if once[word] & bit != 0 {
                 twice[word] |= bit;
             }
             once[word] |= bit;
         }
-        let is_suspect = |&index: &usize| matches!(bit_of(index), (word, bit) if twice[word] & bit != 0);
-        let suspects: Vec<usize> = all.into_par_iter().with_min_len(PART).filter(is_suspect).collect();
-        let mut seen = HashMap::with_capacity_and_hasher(suspects.len(), FixedState::default());
-        suspects.into_iter().find_map(|index| Some((seen.insert(self.given(index), index)?, index)))
+
+        let shares_its_bit = |&index: &usize| {
+            let (word, bit) = word_and_bit(index);
+            twice[word] & bit != 0
+        };
+        (0..count).into_par_iter().with_min_len(IDS_PER_TASK).filter(shares_its_bit).collect()
     }
 }

@@ -15,8 +15,10 @@ use crate::formats::text::words::quoted;
 use crate::model::{Amount, Cost, DurationFn, Form, InstanceError, Interpolation, Job, MAX_JOBS};
 use crate::warnings::Warnings;
 
-/// Of an instance with a window or with `t` in its formula, which the first release must refuse. Others have 1.
+/// The format version of an instance with a window or with `t` in its formula. The first release must refuse these.
 const VERSION: u32 = 2;
+/// The format version of all other instances.
+const FIRST_VERSION: u32 = 1;
 
 macro_rules! exact_json_number {
     ($number:ty) => {
@@ -59,9 +61,8 @@ impl Serialize for DurationFn {
 
 impl<'de> Deserialize<'de> for DurationFn {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        Reader::default()
-            .duration(&Box::<RawValue>::deserialize(deserializer)?)
-            .map_err(|error| D::Error::custom(format!("{error:#}")))
+        let raw = Box::<RawValue>::deserialize(deserializer)?;
+        Reader::default().duration(&raw).map_err(|error| D::Error::custom(format!("{error:#}")))
     }
 }
 
@@ -122,13 +123,13 @@ impl<'de> Visitor<'de> for Stored<'de> {
     }
 }
 
-/// An instance's number of jobs, which takes no memory to find.
+/// Reads only the number of an instance's jobs. This takes no memory, since `IgnoredAny` has no size.
 #[derive(Deserialize)]
 struct Counted {
     p: Vec<IgnoredAny>,
 }
 
-/// One object, an array of them, or one after another.
+/// Reads one object, an array of objects, or one object after another.
 fn objects<'a, T: Deserialize<'a>>(text: &'a str) -> serde_json::Result<Vec<T>> {
     if text.trim_start().starts_with('[') {
         serde_json::from_str(text)
@@ -138,12 +139,14 @@ fn objects<'a, T: Deserialize<'a>>(text: &'a str) -> serde_json::Result<Vec<T>> 
 }
 
 fn warn_of_other_keys(stored: &[Stored], warnings: &mut Warnings) {
-    let is_slip = |key: &String| ["window", "latest-start", "latestStart"].contains(&key.as_str());
-    if stored.iter().any(|one| one.latest_start.is_none() && one.other_keys.iter().any(is_slip)) {
+    let looks_like_window = |key: &String| ["window", "latest-start", "latestStart"].contains(&key.as_str());
+    if stored.iter().any(|one| one.latest_start.is_none() && one.other_keys.iter().any(looks_like_window)) {
         warnings.push("a key that looks like a window is ignored; the end of one is named `latest_start`".to_owned());
     }
     let keys = BTreeSet::from_iter(stored.iter().flat_map(|one| &one.other_keys));
-    warnings.extend(keys.into_iter().filter_map(|key| unmodelled::warning(key, &format!("the key {}", quoted(key)))));
+    for key in keys {
+        warnings.extend(unmodelled::warning(key, &format!("the key {}", quoted(key))));
+    }
 }
 
 pub(crate) fn parse(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
@@ -154,11 +157,12 @@ pub(crate) fn parse(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
     }
     let stored: Vec<Stored> = objects(text)?;
     warn_of_other_keys(&stored, warnings);
-    let (mut reader, is_alone) = (Reader::default(), stored.len() == 1);
+
+    let mut reader = Reader::default();
+    let is_alone = stored.len() == 1;
     let read = |(index, stored)| {
-        reader
-            .draft(stored)
-            .map_err(|error| if is_alone { error } else { error.context(format!("instance {}", index + 1)) })
+        let draft = reader.draft(stored);
+        if is_alone { draft } else { draft.with_context(|| format!("instance {}", index + 1)) }
     };
     let drafts = stored.into_iter().enumerate().map(read).collect();
     if reader.rounded > 0 {
@@ -178,6 +182,7 @@ pub(crate) fn scalar(raw: &RawValue) -> Result<Cow<'_, str>> {
 
 #[derive(Default)]
 struct Reader {
+    /// How many numbers have had more than six decimals.
     rounded: usize,
 }
 
@@ -189,33 +194,25 @@ impl Reader {
             "its format version is {version}, but this program reads up to {VERSION}; update it"
         );
         ensure!(stored.w.len() == n, "`p` has {n} entries but `w` has {}", stored.w.len());
-        let mut ids = Ids::default();
-        if let Some(given) = stored.ids {
-            ensure!(given.len() == n, "`p` has {n} entries but `ids` has {}", given.len());
-            given.into_iter().try_for_each(|id| scalar(id).map(|id| ids.push(&id))).context("`ids`")?;
-        }
-        if let Some((first, second)) = ids.first_repeat() {
-            bail!("`ids`: entry {} is a duplicate of entry {}, {}", second + 1, first + 1, quoted(&ids.get(first)));
-        }
-        let mut entry = |key: &str, column: &[&RawValue], j: usize| {
-            self.amount(column[j]).with_context(|| format!("`{key}`, entry {}", j + 1))
+
+        let ids = match stored.ids {
+            Some(given) => read_ids(&given, n)?,
+            None => Ids::default(),
         };
-        let jobs = (0..n)
-            .map(|j| Ok(Job { p: entry("p", &stored.p, j)?, w: entry("w", &stored.w, j)? }))
-            .collect::<Result<_>>()?;
+        let mut jobs = Vec::new();
+        for (index, (p, w)) in stored.p.iter().zip(&stored.w).enumerate() {
+            let p = self.amount(p).with_context(|| format!("`p`, entry {}", index + 1))?;
+            let w = self.amount(w).with_context(|| format!("`w`, entry {}", index + 1))?;
+            jobs.push(Job { p, w });
+        }
+
         let start = stored.start.map(|raw| self.amount(raw)).transpose().context("`start`")?;
         let latest_start = stored.latest_start.map(|raw| self.amount(raw)).transpose().context("`latest_start`")?;
         let latest_start = latest_start.filter(|&latest_start| Some(latest_start) != start);
         let duration = stored.duration.map(|raw| self.duration(raw)).transpose().context("`duration`")?;
-        Ok(Draft {
-            name: stored.name.unwrap_or_default(),
-            ids,
-            jobs,
-            start,
-            latest_start,
-            duration,
-            ..Draft::default()
-        })
+
+        let name = stored.name.unwrap_or_default();
+        Ok(Draft { name, ids, jobs, start, latest_start, duration, ..Draft::default() })
     }
 
     fn amount(&mut self, raw: &RawValue) -> Result<Amount> {
@@ -234,6 +231,18 @@ impl Reader {
         let points = table.into_iter().map(|(load, duration)| Ok((self.amount(load)?, self.amount(duration)?)));
         Ok(DurationFn::table(points.collect::<Result<_>>()?, interpolation(interpolate))?)
     }
+}
+
+fn read_ids(given: &[&RawValue], n: usize) -> Result<Ids> {
+    ensure!(given.len() == n, "`p` has {n} entries but `ids` has {}", given.len());
+    let mut ids = Ids::default();
+    for id in given {
+        ids.push(&scalar(id).context("`ids`")?);
+    }
+    if let Some((first, second)) = ids.first_repeat() {
+        bail!("`ids`: entry {} is a duplicate of entry {}, {}", second + 1, first + 1, quoted(&ids.get(first)));
+    }
+    Ok(ids)
 }
 
 pub fn interpolation(interpolate: bool) -> Interpolation {
@@ -259,11 +268,11 @@ impl<'a> Written<'a> {
     pub(crate) fn new(named: &'a Named, always_with_ids: bool) -> Self {
         let Named { name, ids, instance, .. } = named;
         let (p, w) = instance.jobs().iter().map(|job| (job.p, job.w)).unzip();
-        let ids = (always_with_ids || !ids.is_numbering())
-            .then(|| (0..instance.jobs().len()).map(|index| ids.get(index)).collect());
+        let writes_ids = always_with_ids || !ids.is_numbering();
+        let ids = writes_ids.then(|| (0..instance.jobs().len()).map(|index| ids.get(index)).collect());
         let (start, latest_start, duration) =
             (instance.start(), instance.maintenance().window_end(), instance.duration());
-        let version = if latest_start.is_some() || duration.uses_start() { VERSION } else { 1 };
+        let version = if latest_start.is_some() || duration.uses_start() { VERSION } else { FIRST_VERSION };
         Self { version, name, ids, p, w, start, latest_start, duration }
     }
 }

@@ -3,6 +3,7 @@
 use crate::formats::hints::columns::normalised;
 use crate::formats::text::words::narrowed;
 
+/// A kind of such data, and the names that suggest it. Each list is separated by spaces.
 struct Kind {
     title: &'static str,
     /// Whole names, as [`normalised`] writes them.
@@ -30,7 +31,7 @@ const KINDS: [Kind; 3] = [
     Kind { title: "setups", names: "", words: "", stems: "setup changeover rüstzeit" },
 ];
 
-/// A warning, if a column or a key with this `name` seems to hold such data. `place` is what the warning calls it.
+/// A warning, if a column or a key with this `name` seems to hold such data. The warning begins with `place`.
 pub(crate) fn warning(name: &str, place: &str) -> Option<String> {
     let (whole, lower) = (normalised(name), narrowed(name).to_lowercase());
     let has_word = |wanted: &str| lower.split(|c: char| !c.is_alphabetic()).any(|word| word == wanted);

@@ -12,19 +12,28 @@ fn has_finite_bound(variable: &&Variable) -> bool {
 pub(crate) fn write_lp(model: &Model, out: &mut impl Write) -> Result<()> {
     writeln!(out, "\\ xj = 1 runs job j of the input before the maintenance\nMinimize\n cost:")?;
     // Naming every variable here declares those that no row uses.
-    model.variables.iter().try_for_each(|variable| writeln!(out, "  {:+} {}", variable.cost, variable.name))?;
+    for variable in &model.variables {
+        writeln!(out, "  {:+} {}", variable.cost, variable.name)?;
+    }
+
     writeln!(out, "Subject To")?;
     for (index, row) in model.constraints.iter().enumerate() {
         writeln!(out, " r{index}:")?;
-        row.terms
-            .iter()
-            .try_for_each(|&(column, factor)| writeln!(out, "  {factor:+} {}", model.variables[column].name))?;
+        for &(column, factor) in &row.terms {
+            writeln!(out, "  {factor:+} {}", model.variables[column].name)?;
+        }
         writeln!(out, "  {} {}", if row.is_equality { "=" } else { ">=" }, row.bound)?;
     }
+
     writeln!(out, "Bounds")?;
-    model.variables.iter().filter(has_finite_bound).try_for_each(|v| writeln!(out, " {} <= {}", v.name, v.upper))?;
+    for variable in model.variables.iter().filter(has_finite_bound) {
+        writeln!(out, " {} <= {}", variable.name, variable.upper)?;
+    }
+
     writeln!(out, "Binaries")?;
-    model.variables.iter().filter(|v| v.is_binary).try_for_each(|v| writeln!(out, " {}", v.name))?;
+    for variable in model.variables.iter().filter(|variable| variable.is_binary) {
+        writeln!(out, " {}", variable.name)?;
+    }
     writeln!(out, "End")
 }
 
@@ -34,25 +43,30 @@ pub(crate) fn write_mps(model: &Model, out: &mut impl Write) -> Result<()> {
     let mut columns = vec![Vec::new(); model.variables.len()];
     for (index, row) in model.constraints.iter().enumerate() {
         writeln!(out, " {}  r{index}", if row.is_equality { 'E' } else { 'G' })?;
-        row.terms.iter().for_each(|&(column, factor)| columns[column].push((index, factor)));
+        for &(column, factor) in &row.terms {
+            columns[column].push((index, factor));
+        }
     }
+
     writeln!(out, "COLUMNS")?;
     for (Variable { name, cost, .. }, terms) in model.variables.iter().zip(columns) {
         writeln!(out, "    {name:<8}  cost      {cost}")?;
-        terms.iter().try_for_each(|(row, factor)| writeln!(out, "    {name:<8}  r{row:<7}  {factor}"))?;
+        for (row, factor) in terms {
+            writeln!(out, "    {name:<8}  r{row:<7}  {factor}")?;
+        }
     }
+
     writeln!(out, "RHS")?;
-    model
-        .constraints
-        .iter()
-        .enumerate()
-        .try_for_each(|(index, row)| writeln!(out, "    rhs       r{index:<7}  {}", row.bound))?;
+    for (index, row) in model.constraints.iter().enumerate() {
+        writeln!(out, "    rhs       r{index:<7}  {}", row.bound)?;
+    }
+
     writeln!(out, "BOUNDS")?;
-    model
-        .variables
-        .iter()
-        .filter(has_finite_bound)
-        .try_for_each(|v| writeln!(out, " UP bound     {:<8}  {}", v.name, v.upper))?;
-    model.variables.iter().filter(|v| v.is_binary).try_for_each(|v| writeln!(out, " BV bound     {}", v.name))?;
+    for variable in model.variables.iter().filter(has_finite_bound) {
+        writeln!(out, " UP bound     {:<8}  {}", variable.name, variable.upper)?;
+    }
+    for variable in model.variables.iter().filter(|variable| variable.is_binary) {
+        writeln!(out, " BV bound     {}", variable.name)?;
+    }
     writeln!(out, "ENDATA")
 }

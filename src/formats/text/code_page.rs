@@ -14,7 +14,7 @@ use super::words::{line_at, quoted};
 #[serde(try_from = "String", into = "String")]
 pub(crate) enum Encoding {
     Web(&'static encoding_rs::Encoding),
-    /// By its number, which is one of those in `oem_cp`.
+    /// The number of a code page that `oem_cp` has.
     Dos(u16),
 }
 
@@ -46,8 +46,35 @@ impl Encoding {
     }
 
     fn numbered(number: u16) -> Option<Self> {
-        let of_dos = DECODING_TABLE_CP_MAP.contains_key(&number).then_some(Self::Dos(number));
-        codepage::to_encoding_no_replacement(number).map(Self::Web).or(of_dos)
+        match codepage::to_encoding_no_replacement(number) {
+            Some(encoding) => Some(Self::Web(encoding)),
+            None if DECODING_TABLE_CP_MAP.contains_key(&number) => Some(Self::Dos(number)),
+            None => None,
+        }
+    }
+
+    fn from_web_label(label: &str) -> Option<Self> {
+        encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self::Web)
+    }
+
+    fn named(name: &str) -> Option<Self> {
+        let lower = name.trim().to_lowercase().replace('_', "-");
+        let label = match lower.as_str() {
+            "utf-8-sig" => "utf-8",
+            "mac-roman" | "macroman" => "macintosh",
+            label => label,
+        };
+        if let Some(encoding) = Self::from_web_label(name).or(Self::from_web_label(label)) {
+            return Some(encoding);
+        }
+        // Python has one more hyphen than the web in `latin-1` and `utf-16-le`.
+        if let Some((stem, end)) = label.rsplit_once('-')
+            && let Some(encoding) = Self::from_web_label(&format!("{stem}{end}"))
+        {
+            return Some(encoding);
+        }
+        let number = label.trim_start_matches(|c: char| !c.is_ascii_digit()).parse().ok()?;
+        Self::numbered(number)
     }
 }
 
@@ -56,17 +83,7 @@ impl FromStr for Encoding {
 
     /// Takes the web's names, the numbers of Windows, and Python's names.
     fn from_str(name: &str) -> Result<Self, String> {
-        let lower = name.trim().to_lowercase().replace('_', "-");
-        let label = match lower.as_str() {
-            "utf-8-sig" => "utf-8",
-            "mac-roman" | "macroman" => "macintosh",
-            label => label,
-        };
-        let on_the_web = |label: &str| encoding_rs::Encoding::for_label_no_replacement(label.as_bytes()).map(Self::Web);
-        // Python has a hyphen more than the web in `latin-1` and `utf-16-le`.
-        let joined = || label.rsplit_once('-').and_then(|(stem, end)| on_the_web(&format!("{stem}{end}")));
-        let numbered = || Self::numbered(label.trim_start_matches(|c: char| !c.is_ascii_digit()).parse().ok()?);
-        on_the_web(name).or(on_the_web(label)).or_else(joined).or_else(numbered).ok_or_else(|| {
+        Self::named(name).ok_or_else(|| {
             let usual = "utf-8, utf-16, gbk, big5, shift_jis, euc-kr, windows-1250 to windows-1258, and cp850";
             format!("unknown encoding {}; the usual ones are {usual}", quoted(name))
         })

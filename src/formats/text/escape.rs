@@ -2,12 +2,12 @@
 
 use sha2::{Digest, Sha256};
 
-/// Without the control characters that would steer a terminal or break XML.
+/// Puts spaces in place of the control characters that would steer a terminal or break XML.
 pub(crate) fn printable(text: &str) -> String {
     text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
 
-/// With an apostrophe before what a spreadsheet would run as a formula.
+/// Puts an apostrophe before text that a spreadsheet would run as a formula.
 pub(crate) fn csv(text: &str) -> String {
     let is_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with(['\t', '\r']);
     if is_formula { format!("'{text}") } else { text.to_owned() }
@@ -24,13 +24,14 @@ pub(crate) fn markdown(text: &str) -> String {
     printable(text).chars().map(escape).collect()
 }
 
-/// For pdflatex without extra packages. What its default fonts lack is shown by its code point.
+/// Escapes text for pdflatex without extra packages. A character that the default fonts lack is shown by its code
+/// point.
 pub(crate) fn latex(text: &str) -> String {
     let escape = |c: char| match c {
         '&' | '%' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        // That of text is a bitmap in a small installation.
+        // In a small TeX installation, the dollar sign of text mode is a bitmap.
         '$' => r"$\mathdollar$".to_owned(),
-        // After a line break these would be read as its options.
+        // After a line break, TeX would read these as options of the break.
         '[' | ']' | '*' => format!("{{{c}}}"),
         '\\' => r"\textbackslash{}".to_owned(),
         '~' => r"\textasciitilde{}".to_owned(),
@@ -62,20 +63,36 @@ fn math_symbol(c: char) -> Option<String> {
         λ\lambda μ\mu µ\mu ν\nu ξ\xi οo π\pi ρ\rho ς\varsigma σ\sigma τ\tau υ\upsilon φ\varphi ϕ\phi χ\chi ψ\psi
         ω\omega Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega
         ∞\infty −- †\dagger ≤\le ≥\ge ≈\approx ±\pm ×\times ÷\div ·\cdot →\to ²^2 ³^3";
-    let paired = |from: &str, to: &str| from.chars().zip(to.chars()).find(|pair| pair.0 == c).map(|pair| pair.1);
-    let listed = SYMBOLS.split_whitespace().find_map(|entry| entry.strip_prefix(c)).map(str::to_owned);
-    listed
-        .or_else(|| Some(format!(r"\mathrm{{{}}}", paired("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX")?)))
-        .or_else(|| Some(format!(r"\acute{{{}}}", math_symbol(paired("άέήίόύώΆΈΉΊΌΎΏ", "αεηιουωΑΕΗΙΟΥΩ")?)?)))
+    if let Some(symbol) = SYMBOLS.split_whitespace().find_map(|entry| entry.strip_prefix(c)) {
+        return Some(symbol.to_owned());
+    }
+    // TeX has no commands for the Greek capitals that look like Latin ones.
+    if let Some(latin) = counterpart(c, "ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX") {
+        return Some(format!(r"\mathrm{{{latin}}}"));
+    }
+    let without_accent = counterpart(c, "άέήίόύώΆΈΉΊΌΎΏ", "αεηιουωΑΕΗΙΟΥΩ")?;
+    Some(format!(r"\acute{{{}}}", math_symbol(without_accent)?))
+}
+
+/// The character of `to` at the position that `c` has in `from`.
+fn counterpart(c: char, from: &str, to: &str) -> Option<char> {
+    let position = from.chars().position(|other| other == c)?;
+    to.chars().nth(position)
 }
 
 /// A single, visible file name. Names that had to change get a hash, so that they stay distinct.
 pub(crate) fn file_name(name: &str) -> String {
-    let keep =
-        |(at, c): (usize, char)| if c.is_ascii_alphanumeric() || (at > 0 && "-_.".contains(c)) { c } else { '_' };
-    let safe: String = name.chars().take(150).enumerate().map(keep).collect();
+    const MAX_CHARS: usize = 150;
+    let mut safe = String::new();
+    for (index, c) in name.chars().take(MAX_CHARS).enumerate() {
+        let is_safe = c.is_ascii_alphanumeric() || (index > 0 && "-_.".contains(c));
+        safe.push(if is_safe { c } else { '_' });
+    }
+    if safe == name && !name.is_empty() {
+        return safe;
+    }
     let [a, b, c, d, ..] = <[u8; 32]>::from(Sha256::digest(name));
-    if safe == name && !name.is_empty() { safe } else { format!("{safe}-{:08x}", u32::from_be_bytes([a, b, c, d])) }
+    format!("{safe}-{:08x}", u32::from_be_bytes([a, b, c, d]))
 }
 
 pub(crate) fn shell(word: &str) -> String {

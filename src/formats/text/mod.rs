@@ -25,9 +25,10 @@ pub(crate) fn parse_file<T>(
     warnings: &mut Warnings,
     parse: impl FnOnce(Vec<u8>, &mut Warnings) -> Result<T>,
 ) -> Result<T> {
-    let (name, mut own) = (name_of(path), Warnings::default());
-    let parsed = read_bytes(path).and_then(|bytes| parse(bytes, &mut own));
-    warnings.extend(own.about(&name));
+    let name = name_of(path);
+    let mut file_warnings = Warnings::default();
+    let parsed = read_bytes(path).and_then(|bytes| parse(bytes, &mut file_warnings));
+    warnings.extend(file_warnings.about(&name));
     parsed.context(name)
 }
 
@@ -51,12 +52,12 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
     Ok(bytes)
 }
 
-/// The text of a file whose encoding its user has no way to give.
+/// Decodes a file for which there is no setting to give the encoding.
 pub(crate) fn decode(bytes: Vec<u8>, warnings: &mut Warnings) -> Result<String> {
     decode_as(bytes, None, "save it as UTF-8", warnings)
 }
 
-/// Without a `given` encoding, it is guessed. The `remedy` tells the user what to do if the guess is wrong.
+/// If no encoding is `given`, one is guessed. The `remedy` tells the user what to do if the guess is wrong.
 pub(super) fn decode_as(
     bytes: Vec<u8>,
     given: Option<Encoding>,
@@ -65,20 +66,24 @@ pub(super) fn decode_as(
 ) -> Result<String> {
     foreign::refuse(&bytes)?;
     let mut text = encoding::decode(bytes, given, remedy, warnings)?;
-    // A byte-order mark or UTF-16 has hidden the beginning until now.
+    // A byte-order mark or UTF-16 may have hidden the beginning from the first check.
     foreign::refuse(text.as_bytes())?;
     ensure!(!has(&text, b'\0'), encoding::NOT_TEXT);
     // Old DOS programs end a file with Ctrl-Z.
     text.truncate(text.trim_end_matches('\x1a').len());
-    Ok(if has(&text, b'\r') { String::from_utf8(with_plain_line_ends(text.into_bytes()))? } else { text })
+    if has(&text, b'\r') {
+        text = String::from_utf8(with_plain_line_ends(text.into_bytes()))?;
+    }
+    Ok(text)
 }
 
-/// In place, since there may be no room for a second copy of a large file.
+/// Turns every line end into `\n`. This works in place, since there may be no room for a second copy of a large file.
 fn with_plain_line_ends(mut bytes: Vec<u8>) -> Vec<u8> {
     let (mut read, mut written) = (0, 0);
     while let Some(length) = memchr::memchr(b'\r', &bytes[read..]) {
         bytes.copy_within(read..read + length, written);
-        (read, written) = (read + length, written + length);
+        read += length;
+        written += length;
         read += match bytes[read..] {
             [b'\r', b'\r', b'\n', ..] => 3,
             [b'\r', b'\n', ..] => 2,

@@ -16,8 +16,12 @@ pub(crate) fn line_at(text: &str, offset: usize) -> usize {
 
 /// A user's text in backquotes, short and printable enough for a message.
 pub(crate) fn quoted(text: &str) -> String {
-    let shown: String = text.chars().take(40).collect();
-    format!("`{}{}`", printable(&shown), if shown.len() < text.len() { "…" } else { "" })
+    const MAX_CHARS: usize = 40;
+    let mut shown: String = text.chars().take(MAX_CHARS).collect();
+    if shown.len() < text.len() {
+        shown.push('…');
+    }
+    format!("`{}`", printable(&shown))
 }
 
 /// `1 run` or `2 runs`.
@@ -25,7 +29,7 @@ pub(crate) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 
-/// Joined by commas, and cut short if they are many.
+/// Joins the items with commas, and cuts a long list short.
 pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
     const MOST: usize = 24;
     let mut items = items.into_iter();
@@ -36,8 +40,10 @@ pub(crate) fn listed(items: impl IntoIterator<Item = String>) -> String {
     }
 }
 
-/// With ASCII for the full-width digits, letters and signs that East Asian keyboards type.
+/// Puts ASCII in place of the full-width digits, letters and signs that East Asian keyboards type.
 pub(crate) fn narrowed(text: &str) -> Cow<'_, str> {
-    let narrow = |c: char| if matches!(c, '！'..='～') { char::from((u32::from(c) - 0xFEE0) as u8) } else { c };
+    /// The distance in Unicode from an ASCII character to its full-width form.
+    const OFFSET: u32 = 0xFEE0;
+    let narrow = |c: char| if matches!(c, '！'..='～') { char::from((u32::from(c) - OFFSET) as u8) } else { c };
     if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect() }
 }
