@@ -1,4 +1,4 @@
-//! Named things with numeric parameters, as families and shapes both are.
+//! What families and shapes have in common: a name, and numeric parameters with defaults.
 
 use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 use anyhow::{Context, Result};
 use serde::{Deserialize, Serialize};
 
-use crate::keys::Chosen;
+use crate::keys::FamilyOrShape;
 
 /// A family or a shape.
 pub struct Entry<Make: 'static> {
@@ -24,6 +24,11 @@ pub struct Parameter {
 
 pub(super) const fn parameter(name: &'static str, default: f64, range: RangeInclusive<f64>) -> Parameter {
     Parameter { name, default, range }
+}
+
+/// The values of an entry's parameters as an array, so that a pattern can give each value its name.
+pub(super) fn unpack<const N: usize>(values: &[f64]) -> [f64; N] {
+    values.try_into().expect("the pattern has one name for each parameter of the entry")
 }
 
 /// An entry's name, with a value for each of its parameters.
@@ -51,20 +56,28 @@ impl Choice {
         Ok((&entry.make, entry.parameters.iter().map(value).collect()))
     }
 
-    pub(crate) fn for_keys<Make>(&self, entries: &[Entry<Make>]) -> Chosen<'_> {
-        let parameters = entries.iter().filter(|entry| entry.name == self.name).flat_map(|entry| entry.parameters);
-        Chosen { name: &self.name, values: &self.values, defaults: parameters.map(|p| (p.name, p.default)).collect() }
+    fn parameters<Make>(&self, entries: &[Entry<Make>]) -> &'static [Parameter] {
+        match entries.iter().find(|entry| entry.name == self.name) {
+            Some(entry) => entry.parameters,
+            None => &[],
+        }
+    }
+
+    pub(crate) fn for_keys<Make>(&self, entries: &[Entry<Make>]) -> FamilyOrShape<'_> {
+        let defaults = self.parameters(entries).iter().map(|parameter| (parameter.name, parameter.default));
+        FamilyOrShape { name: &self.name, values: &self.values, defaults: defaults.collect() }
     }
 
     /// For display: the name, with the values that are not the defaults.
     pub fn label<Make>(&self, entries: &[Entry<Make>]) -> String {
-        let parameters = entries.iter().filter(|entry| entry.name == self.name).flat_map(|entry| entry.parameters);
-        let changed = parameters.filter_map(|p| {
-            self.values.get(p.name).filter(|&&value| value != p.default).map(|value| format!("{}={value}", p.name))
-        });
-        match changed.collect::<Vec<_>>().join(",") {
-            changed if changed.is_empty() => self.name.clone(),
-            changed => format!("{}({changed})", self.name),
+        let mut changed = Vec::new();
+        for parameter in self.parameters(entries) {
+            if let Some(&value) = self.values.get(parameter.name)
+                && value != parameter.default
+            {
+                changed.push(format!("{}={value}", parameter.name));
+            }
         }
+        if changed.is_empty() { self.name.clone() } else { format!("{}({})", self.name, changed.join(",")) }
     }
 }

@@ -1,19 +1,21 @@
-//! Families of jobs. U[a, b] is a uniform whole number and M is `p_max`.
+//! Families of jobs. U[a, b] is a uniform whole number, and M (`m` in the code) is `p_max`.
+//!
+//! A seed must always give the same jobs, so the order of a family's random draws must not change.
 
 use anyhow::Result;
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Pareto;
 
-use super::catalogue::{Choice, Entry, parameter};
+use super::catalogue::{Choice, Entry, parameter, unpack};
 use crate::keys::Stream;
 use crate::model::{Amount, Job};
 
 /// How a family makes its jobs, as (p, w).
 pub enum Family {
-    /// Draws job number `index`, given M and the parameters.
+    /// Draws one job. The arguments are the random stream, the job's index, M and the values of the parameters.
     Random(fn(&mut ChaCha8Rng, u64, u64, &[f64]) -> (u64, u64)),
-    /// For M: all the jobs, the start and a constant duration.
+    /// Makes all the jobs, the start and a constant duration from M.
     Adversarial(fn(u64) -> Trap),
 }
 
@@ -28,33 +30,39 @@ pub const FAMILIES: &[Entry<Family>] = &[
         name: "uncorrelated",
         about: "p = U[1, M], w = U[1, weights*M]",
         parameters: &[parameter("weights", 1.0, 0.0..=1e3)],
-        make: Family::Random(|rng, _, m, v| (rng.random_range(1..=m), rng.random_range(1..=share(m, v[0])))),
+        make: Family::Random(|rng, _, m, values| {
+            let [weights] = unpack(values);
+            (rng.random_range(1..=m), rng.random_range(1..=share(m, weights)))
+        }),
     },
     Entry {
         name: "weakly-correlated",
         about: "p = U[1, M], w within spread*M of p",
         parameters: &[parameter("spread", 0.1, 0.0..=1.0)],
-        make: Family::Random(|rng, _, m, v| {
-            let (p, spread) = (rng.random_range(1..=m), share(m, v[0]));
-            (p, rng.random_range(p.saturating_sub(spread).max(1)..=p + spread))
+        make: Family::Random(|rng, _, m, values| {
+            let [spread] = unpack(values);
+            let p = rng.random_range(1..=m);
+            (p, draw_near(p, share(m, spread), rng))
         }),
     },
     Entry {
         name: "strongly-correlated",
         about: "p = U[1, M], w = p + offset*M",
         parameters: &[parameter("offset", 0.1, 0.0..=1e3)],
-        make: Family::Random(|rng, _, m, v| {
+        make: Family::Random(|rng, _, m, values| {
+            let [offset] = unpack(values);
             let p = rng.random_range(1..=m);
-            (p, p + share(m, v[0]))
+            (p, p + share(m, offset))
         }),
     },
     Entry {
         name: "inversely-correlated",
         about: "w = U[1, M], p = w + offset*M",
         parameters: &[parameter("offset", 0.1, 0.0..=1e3)],
-        make: Family::Random(|rng, _, m, v| {
+        make: Family::Random(|rng, _, m, values| {
+            let [offset] = unpack(values);
             let w = rng.random_range(1..=m);
-            (w + share(m, v[0]), w)
+            (w + share(m, offset), w)
         }),
     },
     Entry {
@@ -76,8 +84,9 @@ pub const FAMILIES: &[Entry<Family>] = &[
         name: "heavy-tailed",
         about: "p is Pareto from M/100 with index alpha, capped at M; w = U[1, M]",
         parameters: &[parameter("alpha", 1.2, 0.1..=10.0)],
-        make: Family::Random(|rng, _, m, v| {
-            let p = Pareto::new(share(m, 0.01) as f64, v[0]).map_or(f64::MAX, |pareto| rng.sample(pareto));
+        make: Family::Random(|rng, _, m, values| {
+            let [alpha] = unpack(values);
+            let p = Pareto::new(share(m, 0.01) as f64, alpha).map_or(f64::MAX, |pareto| rng.sample(pareto));
             ((p as u64).min(m), rng.random_range(1..=m))
         }),
     },
@@ -85,8 +94,9 @@ pub const FAMILIES: &[Entry<Family>] = &[
         name: "few-large-jobs",
         about: "count jobs with p, w = U[M/2, M]; the rest with p, w = U[1, small*M]",
         parameters: &[parameter("count", 3.0, 0.0..=1e9), parameter("small", 0.05, 0.0..=1.0)],
-        make: Family::Random(|rng, index, m, v| {
-            let range = if (index as f64) < v[0] { share(m, 0.5)..=m } else { 1..=share(m, v[1]) };
+        make: Family::Random(|rng, index, m, values| {
+            let [count, small] = unpack(values);
+            let range = if (index as f64) < count { share(m, 0.5)..=m } else { 1..=share(m, small) };
             (rng.random_range(range.clone()), rng.random_range(range))
         }),
     },
@@ -111,49 +121,61 @@ pub const FAMILIES: &[Entry<Family>] = &[
             parameter("spread", 0.05, 0.0..=1.0),
             parameter("tiny", 0.1, 0.0..=1.0),
         ],
-        make: Family::Random(|rng, _, m, v| {
-            let mut cluster = one_of(v[0], rng);
-            let time = share(m, libm::pow(0.01, cluster.random()));
-            let [own, other] = [&mut cluster, &mut *rng].map(|rng| [1, 2, 5, 10][rng.random_range(0..4_u8) as usize]);
-            let times = if rng.random_bool(v[2]) { 1..=share(m, 0.001) } else { share(time, 1.0 - v[1])..=time };
-            (rng.random_range(times), if rng.random_bool(0.8) { own } else { other })
+        make: Family::Random(|rng, _, m, values| {
+            let [clusters, spread, tiny] = unpack(values);
+            let mut cluster_rng = one_of(clusters, rng);
+            let cluster_time = share(m, libm::pow(0.01, cluster_rng.random()));
+            let cluster_weight = draw_priority(&mut cluster_rng);
+            let other_weight = draw_priority(rng);
+
+            let is_tiny = rng.random_bool(tiny);
+            let times = if is_tiny { 1..=share(m, 0.001) } else { share(cluster_time, 1.0 - spread)..=cluster_time };
+            let p = rng.random_range(times);
+            let w = if rng.random_bool(0.8) { cluster_weight } else { other_weight };
+            (p, w)
         }),
     },
     Entry {
         name: "nearly-equal",
         about: "p = U[(1 - spread)*M, M], w = U[1, classes]",
         parameters: &[parameter("spread", 0.01, 0.0..=1.0), parameter("classes", 10.0, 1.0..=1e9)],
-        make: Family::Random(|rng, _, m, v| {
-            (rng.random_range(share(m, 1.0 - v[0])..=m), rng.random_range(1..=v[1] as u64))
+        make: Family::Random(|rng, _, m, values| {
+            let [spread, classes] = unpack(values);
+            (rng.random_range(share(m, 1.0 - spread)..=m), rng.random_range(1..=classes as u64))
         }),
     },
     Entry {
         name: "almost-strongly-correlated",
         about: "p = U[1, M], w within spread*M of p + offset*M",
         parameters: &[parameter("offset", 0.1, 0.0..=1e3), parameter("spread", 0.002, 0.0..=1.0)],
-        make: Family::Random(|rng, _, m, v| {
-            let (p, spread) = (rng.random_range(1..=m), share(m, v[1]));
-            let centre = p + share(m, v[0]);
-            (p, rng.random_range(centre.saturating_sub(spread).max(1)..=centre + spread))
+        make: Family::Random(|rng, _, m, values| {
+            let [offset, spread] = unpack(values);
+            let p = rng.random_range(1..=m);
+            (p, draw_near(p + share(m, offset), share(m, spread), rng))
         }),
     },
     Entry {
         name: "spanner",
         about: "U[1, multiples] times one of size jobs with p, w = U[1, M/multiples]",
         parameters: &[parameter("size", 2.0, 1.0..=1e6), parameter("multiples", 10.0, 1.0..=1e6)],
-        make: Family::Random(|rng, _, m, v| {
-            let (mut base, multiples) = (one_of(v[0], rng), (v[1] as u64).min(m));
-            let times = rng.random_range(1..=multiples);
-            (times * base.random_range(1..=m / multiples), times * base.random_range(1..=m / multiples))
+        make: Family::Random(|rng, _, m, values| {
+            let [size, multiples] = unpack(values);
+            let multiples = (multiples as u64).min(m);
+            let mut base_rng = one_of(size, rng);
+            let base_p = base_rng.random_range(1..=m / multiples);
+            let base_w = base_rng.random_range(1..=m / multiples);
+            let factor = rng.random_range(1..=multiples);
+            (factor * base_p, factor * base_w)
         }),
     },
     Entry {
         name: "profit-ceiling",
         about: "p = U[1, M], w = p rounded up to a multiple of step",
         parameters: &[parameter("step", 3.0, 1.0..=1e9)],
-        make: Family::Random(|rng, _, m, v| {
+        make: Family::Random(|rng, _, m, values| {
+            let [step] = unpack(values);
             let p = rng.random_range(1..=m);
-            (p, p.next_multiple_of(v[0] as u64))
+            (p, p.next_multiple_of(step as u64))
         }),
     },
 ];
@@ -163,7 +185,18 @@ fn share(m: u64, fraction: f64) -> u64 {
     ((m as f64 * fraction).round() as u64).max(1)
 }
 
-/// One of `count` streams, each of which gives the same draws to every job of the instance that picks it.
+/// A uniform whole number that is within `distance` of `centre`, and at least 1.
+fn draw_near(centre: u64, distance: u64, rng: &mut ChaCha8Rng) -> u64 {
+    rng.random_range(centre.saturating_sub(distance).max(1)..=centre + distance)
+}
+
+/// One of the four weights of the `clustered` family.
+fn draw_priority(rng: &mut ChaCha8Rng) -> u64 {
+    const WEIGHTS: [u64; 4] = [1, 2, 5, 10];
+    WEIGHTS[usize::from(rng.random_range(0..4_u8))]
+}
+
+/// Picks one of `count` random streams. All jobs of an instance that pick the same stream get the same draws from it.
 fn one_of(count: f64, rng: &mut ChaCha8Rng) -> ChaCha8Rng {
     let mut stream = ChaCha8Rng::from_seed(rng.get_seed());
     stream.set_stream(rng.random_range(1..=count as u64));

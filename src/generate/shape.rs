@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::catalogue::{Choice, Entry, Parameter, parameter};
+use super::catalogue::{Choice, Entry, Parameter, parameter, unpack};
 use crate::model::{Amount, Job};
 
-/// Writes the formula for S and the parameters.
+/// Writes the formula, given S and the values of the parameters.
 pub struct Shape(fn(f64, &[f64]) -> String);
 
 const BASE: Parameter = parameter("base", 0.05, 0.0..=1e6);
@@ -15,7 +15,10 @@ pub const SHAPES: &[Entry<Shape>] = &[
         name: "constant",
         about: "size*S",
         parameters: &[parameter("size", 0.25, 0.0..=1e6)],
-        make: Shape(|s, v| part(s, v[0])),
+        make: Shape(|s, values| {
+            let [size] = unpack(values);
+            part(s, size)
+        }),
     },
     Entry {
         name: "linear",
@@ -33,56 +36,81 @@ pub const SHAPES: &[Entry<Shape>] = &[
         name: "concave",
         about: "base*S + size*S*sqrt(l/S)",
         parameters: &[BASE, parameter("size", 0.5, 0.0..=1e6)],
-        make: Shape(|s, v| format!("{} + {}*sqrt(l/{s})", part(s, v[0]), part(s, v[1]))),
+        make: Shape(|s, values| {
+            let [base, size] = unpack(values);
+            format!("{} + {}*sqrt(l/{s})", part(s, base), part(s, size))
+        }),
     },
     Entry {
         name: "convex",
         about: "base*S + size*S*(l/S)^2",
         parameters: &[BASE, parameter("size", 1.0, 0.0..=1e6)],
-        make: Shape(|s, v| format!("{} + {}*(l/{s})^2", part(s, v[0]), part(s, v[1]))),
+        make: Shape(|s, values| {
+            let [base, size] = unpack(values);
+            format!("{} + {}*(l/{s})^2", part(s, base), part(s, size))
+        }),
     },
     Entry {
         name: "exponential",
         about: "base*S*exp(rate*l/S)",
         parameters: &[BASE, parameter("rate", 3.0, 0.0..=50.0)],
-        make: Shape(|s, v| format!("{}*exp({}*l/{s})", part(s, v[0]), v[1])),
+        make: Shape(|s, values| {
+            let [base, rate] = unpack(values);
+            format!("{}*exp({rate}*l/{s})", part(s, base))
+        }),
     },
     Entry {
         name: "step",
         about: "base*S, rising by size*S in all over equally spaced steps",
         parameters: &[BASE, parameter("size", 1.0, 0.0..=1e6), parameter("steps", 4.0, 1.0..=1e6)],
-        make: Shape(|s, v| {
-            format!("{} + {}*floor(l/{})", part(s, v[0]), part(s, v[1] / v[2]), part(s, 1.0 / (v[2] + 0.5)))
+        make: Shape(|s, values| {
+            let [base, size, steps] = unpack(values);
+            let height = part(s, size / steps);
+            // The extra half puts the last step below S.
+            let width = part(s, 1.0 / (steps + 0.5));
+            format!("{} + {height}*floor(l/{width})", part(s, base))
         }),
     },
     Entry {
         name: "threshold",
         about: "slope*max(0, l - at*S)",
         parameters: &[parameter("at", 0.6, 0.0..=1.0), parameter("slope", 3.0, 0.0..=1e6)],
-        make: Shape(|s, v| format!("{}*max(0, l - {})", v[1], part(s, v[0]))),
+        make: Shape(|s, values| {
+            let [at, slope] = unpack(values);
+            format!("{slope}*max(0, l - {})", part(s, at))
+        }),
     },
     Entry {
         name: "saturating",
         about: "min(size*S, slope*l)",
         parameters: &[parameter("size", 0.5, 0.0..=1e6), parameter("slope", 2.0, 0.0..=1e6)],
-        make: Shape(|s, v| format!("min({}, {}*l)", part(s, v[0]), v[1])),
+        make: Shape(|s, values| {
+            let [size, slope] = unpack(values);
+            format!("min({}, {slope}*l)", part(s, size))
+        }),
     },
 ];
 
 fn straight(s: f64, values: &[f64]) -> String {
-    format!("{} + {}*l", part(s, values[0]), values[1])
+    let [base, slope] = unpack(values);
+    format!("{} + {slope}*l", part(s, base))
 }
 
-/// `fraction` of S: a whole number, unless that would distort it by more than a tenth.
+/// `fraction` of S. It is rounded to a whole number if that cannot change it by more than a tenth, and otherwise it is
+/// rounded up to six decimals.
 fn part(s: f64, fraction: f64) -> String {
+    const WHOLE_FROM: f64 = 5.0;
     let value = s * fraction;
-    if value >= 5.0 { value.round() } else { (value * 1e6).ceil() / 1e6 }.to_string()
+    let rounded = if value >= WHOLE_FROM { value.round() } else { (value * 1e6).ceil() / 1e6 };
+    rounded.to_string()
 }
 
 impl Shape {
     pub fn formula(choice: &Choice, start: Amount) -> Result<String> {
         let (Self(write), values) = choice.look_up(SHAPES)?;
-        Ok(write(if start == Amount::ZERO { 1.0 } else { start.to_f64() }, &values))
+        // Some formulas divide by S.
+        let s = if start == Amount::ZERO { 1.0 } else { start.to_f64() };
+        Ok(write(s, &values))
     }
 }
 
@@ -97,10 +125,10 @@ pub fn scaled_formula(formula: &str, start: Amount, jobs: &[Job]) -> String {
 
 /// `fraction` of the total processing time, rounded down to a whole number if all times are whole.
 pub fn start_at(fraction: Amount, jobs: &[Job]) -> Amount {
-    let (total, unit) = jobs.iter().fold((0, Amount::ONE.0), |(total, unit), job| {
-        (total + i128::from(job.p.0), if job.p.0 % Amount::ONE.0 == 0 { unit } else { 1 })
-    });
-    let start = (total.min(Amount::MAX.0.into()) * i128::from(fraction.0) / i128::from(Amount::ONE.0))
-        .min(Amount::MAX.0.into());
-    Amount(start as i64 / unit * unit)
+    let (one, max) = (Amount::ONE.0, i128::from(Amount::MAX.0));
+    let total: i128 = jobs.iter().map(|job| i128::from(job.p.0)).sum();
+    let start = (total.min(max) * i128::from(fraction.0) / i128::from(one)).min(max) as i64;
+
+    let all_are_whole = jobs.iter().all(|job| job.p.0 % one == 0);
+    Amount(if all_are_whole { start / one * one } else { start })
 }

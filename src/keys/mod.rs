@@ -27,7 +27,10 @@ impl Key {
     }
 
     pub(crate) fn of_file(path: &Path) -> io::Result<Self> {
-        let (mut file, mut hasher, mut chunk) = (File::open(path)?, Sha256::new(), vec![0; 1 << 16]);
+        const CHUNK_BYTES: usize = 1 << 16;
+        let mut file = File::open(path)?;
+        let mut hasher = Sha256::new();
+        let mut chunk = vec![0; CHUNK_BYTES];
         while let count @ 1.. = file.read(&mut chunk)? {
             hasher.update(&chunk[..count]);
         }
@@ -39,7 +42,7 @@ impl Key {
             .with_latest_start(instance.maintenance().window_end())
     }
 
-    /// Of an instance whose maintenance may still be open.
+    /// The key of an instance whose start or duration may still be missing.
     pub(crate) fn of_data(jobs: &[Job], start: Option<Amount>, duration: Option<&DurationFn>) -> Self {
         let duration = match duration.map(|duration| &duration.0) {
             Some(Form::Formula(formula)) => Value::from(formula.text.as_str()).to_string(),
@@ -58,21 +61,25 @@ impl Key {
     }
 
     pub(crate) fn with_latest_start(self, latest_start: Option<Amount>) -> Self {
-        latest_start.map_or(self, |latest_start| self.and(Self::of(format!("latest_start={latest_start}"))))
+        match latest_start {
+            Some(latest_start) => self.and(Self::of(format!("latest_start={latest_start}"))),
+            None => self,
+        }
     }
 
-    /// With a window as a share of the total time.
+    /// Adds a window that is given as a share of the total processing time.
     pub(crate) fn with_window(self, share: Amount) -> Self {
         self.and(Self::of(format!("window={share}")))
     }
 
-    /// The same for the same jobs in any order. Each job is scrambled as in SplitMix64, since SHA-256 would be slow.
+    /// A key that does not depend on the order of the jobs. Each job is scrambled as in SplitMix64, since SHA-256 would
+    /// be slow.
     pub(crate) fn of_job_set(jobs: &[Job]) -> Self {
         let scramble = |word: u64| {
             let word = word.wrapping_add(0x9e37_79b9_7f4a_7c15);
-            let word = (word ^ word >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-            let word = (word ^ word >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-            word ^ word >> 31
+            let word = (word ^ (word >> 30)).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+            let word = (word ^ (word >> 27)).wrapping_mul(0x94d0_49bb_1331_11eb);
+            word ^ (word >> 31)
         };
         let of_job = |job: &Job| scramble(scramble(job.p.micros() as u64) ^ job.w.micros() as u64);
         Self(jobs.iter().map(of_job).fold(0, u64::wrapping_add))
@@ -82,8 +89,9 @@ impl Key {
         Self::of([self.0, other.0].map(u64::to_le_bytes).as_flattened())
     }
 
+    /// The first eight bytes of the hash, as a big-endian number.
     fn finish(hasher: Sha256) -> Self {
-        Self(hasher.finalize().iter().take(8).fold(0, |key, &byte| key << 8 | u64::from(byte)))
+        Self(hasher.finalize().iter().take(8).fold(0, |key, &byte| (key << 8) | u64::from(byte)))
     }
 }
 
@@ -108,30 +116,38 @@ impl TryFrom<String> for Key {
 }
 
 /// A family or a shape with its values, and the defaults of its parameters in the catalogue's order.
-pub(crate) struct Chosen<'a> {
+pub(crate) struct FamilyOrShape<'a> {
     pub(crate) name: &'a str,
     pub(crate) values: &'a BTreeMap<String, f64>,
     pub(crate) defaults: Vec<(&'a str, f64)>,
 }
 
-impl Chosen<'_> {
+impl FamilyOrShape<'_> {
+    /// The name with all values, as in `step base=0.05 size=1 steps=8`.
     fn in_full(&self) -> String {
-        self.values.iter().fold(self.name.to_owned(), |text, (name, value)| format!("{text} {name}={value}"))
+        let mut text = self.name.to_owned();
+        for (name, value) in self.values {
+            text += &format!(" {name}={value}");
+        }
+        text
     }
 
+    /// The name with the values that are not the defaults, as in `step(steps=8)`.
     fn in_short(&self) -> String {
-        let changed = self.defaults.iter().filter_map(|&(name, default)| {
-            self.values.get(name).filter(|&&value| value != default).map(|value| format!("{name}={value}"))
-        });
-        match Vec::from_iter(changed).join(",") {
-            changed if changed.is_empty() => self.name.to_owned(),
-            changed => format!("{}({changed})", self.name),
+        let mut changed = Vec::new();
+        for &(name, default) in &self.defaults {
+            if let Some(&value) = self.values.get(name)
+                && value != default
+            {
+                changed.push(format!("{name}={value}"));
+            }
         }
+        if changed.is_empty() { self.name.to_owned() } else { format!("{}({})", self.name, changed.join(",")) }
     }
 }
 
 pub(crate) enum Jobs<'a> {
-    Generated { family: Chosen<'a>, n: usize, p_max: u64, seed: u64, repetition: u32 },
+    Generated { family: FamilyOrShape<'a>, n: usize, p_max: u64, seed: u64, repetition: u32 },
     File { name: &'a str, content: Key },
     Inline { json: &'a str },
 }
@@ -144,7 +160,7 @@ pub(crate) enum Start {
 
 pub(crate) enum Duration<'a> {
     Own,
-    Shape(Chosen<'a>),
+    Shape(FamilyOrShape<'a>),
     Formula { name: &'a str, text: &'a str },
     Table { name: &'a str, table: &'a DurationFn },
 }
@@ -159,26 +175,36 @@ pub(crate) fn source(jobs: &Jobs) -> Key {
     }
 }
 
+/// The key of the way in which an instance is made. It hashes a name such as `uncorrelated-n10-p100-s0.5-linear-r1`,
+/// and on a second line the definition of the duration.
 pub(crate) fn recipe(jobs: &Jobs, start: Start, duration: Duration) -> Key {
-    let (head, tail) = match jobs {
-        Jobs::Generated { family, n, p_max, repetition, .. } => {
-            (format!("{}-n{n}-p{p_max}", family.in_short()), format!("-r{repetition}"))
-        }
-        Jobs::File { name, .. } => ((*name).to_owned(), String::new()),
-        Jobs::Inline { .. } => ("inline".to_owned(), String::new()),
-    };
-    let start = match start {
-        Start::Own => String::new(),
-        Start::Fraction(fraction) => format!("-s{fraction}"),
-        Start::At(start) => format!("-start{start}"),
-    };
-    let (shape, content) = match duration {
-        Duration::Own => (String::new(), String::new()),
-        Duration::Shape(shape) => (format!("-{}", shape.in_short()), shape.in_full()),
-        Duration::Formula { name, text } => (format!("-{name}"), text.to_owned()),
-        Duration::Table { name, table } => (format!("-{name}"), Key::of_data(&[], None, Some(table)).to_string()),
-    };
-    source(jobs).and(Key::of(format!("{head}{start}{shape}{tail}\n{content}")))
+    let mut parts = vec![match jobs {
+        Jobs::Generated { family, n, p_max, .. } => format!("{}-n{n}-p{p_max}", family.in_short()),
+        Jobs::File { name, .. } => (*name).to_owned(),
+        Jobs::Inline { .. } => "inline".to_owned(),
+    }];
+    match start {
+        Start::Own => {}
+        Start::Fraction(fraction) => parts.push(format!("s{fraction}")),
+        Start::At(start) => parts.push(format!("start{start}")),
+    }
+    match &duration {
+        Duration::Own => {}
+        Duration::Shape(shape) => parts.push(shape.in_short()),
+        Duration::Formula { name, .. } | Duration::Table { name, .. } => parts.push((*name).to_owned()),
+    }
+    if let Jobs::Generated { repetition, .. } = jobs {
+        parts.push(format!("r{repetition}"));
+    }
+
+    let mut text = parts.join("-") + "\n";
+    match duration {
+        Duration::Own => {}
+        Duration::Shape(shape) => text += &shape.in_full(),
+        Duration::Formula { text: formula, .. } => text += formula,
+        Duration::Table { table, .. } => text += &Key::of_data(&[], None, Some(table)).to_string(),
+    }
+    source(jobs).and(Key::of(text))
 }
 
 #[derive(Default)]
@@ -189,42 +215,62 @@ pub(crate) struct Method<'a> {
     pub(crate) has_coarse_grid: bool,
     pub(crate) is_primal_dual: bool,
     pub(crate) gap: f64,
-    /// If it plans for a fixed duration: whether that is the longest.
+    /// If the method plans for a fixed duration: whether it assumes the longest duration or the shortest.
     pub(crate) assumes_longest: Option<bool>,
     pub(crate) params: Option<&'a BTreeMap<String, Value>>,
-    /// If it has one of its own.
+    /// The method's own time limit, if it has one.
     pub(crate) time_limit: Option<&'a str>,
 }
 
 pub(crate) fn method(method: &Method) -> Key {
     let mut parts = vec![method.name.to_owned()];
     parts.extend_from_slice(method.command);
-    parts.extend(method.epsilon.map(|epsilon| epsilon.to_string()));
-    parts.extend(method.has_coarse_grid.then(|| "coarse".to_owned()));
-    parts.extend(method.is_primal_dual.then(|| "primal-dual".to_owned()));
-    parts.extend((method.gap > 0.0).then(|| format!("gap={}", method.gap)));
-    parts.extend(
-        method
-            .assumes_longest
-            .map(|is_longest| if is_longest { "assume-longest" } else { "assume-shortest" }.to_owned()),
-    );
-    parts.extend(method.params.into_iter().flatten().map(|(name, value)| match value {
-        Value::String(text) => format!("{name}={text}"),
-        Value::Number(number) if number.is_f64() => format!("{name}={}", number.as_f64().unwrap_or_default()),
-        other => format!("{name}={other}"),
-    }));
+    if let Some(epsilon) = method.epsilon {
+        parts.push(epsilon.to_string());
+    }
+    if method.has_coarse_grid {
+        parts.push("coarse".to_owned());
+    }
+    if method.is_primal_dual {
+        parts.push("primal-dual".to_owned());
+    }
+    if method.gap > 0.0 {
+        parts.push(format!("gap={}", method.gap));
+    }
+    match method.assumes_longest {
+        Some(true) => parts.push("assume-longest".to_owned()),
+        Some(false) => parts.push("assume-shortest".to_owned()),
+        None => {}
+    }
+    if let Some(params) = method.params {
+        for (name, value) in params {
+            parts.push(match value {
+                Value::String(text) => format!("{name}={text}"),
+                Value::Number(number) if number.is_f64() => format!("{name}={}", number.as_f64().unwrap_or_default()),
+                other => format!("{name}={other}"),
+            });
+        }
+    }
+
     let key = Key::of(parts.join("\0"));
-    method.time_limit.map_or(key, |limit| key.and(Key::of(format!("time_limit={limit}"))))
+    match method.time_limit {
+        Some(limit) => key.and(Key::of(format!("time_limit={limit}"))),
+        None => key,
+    }
 }
 
 pub(crate) fn run(recipe: Key, method: Key, seed: Option<u32>) -> Key {
     let key = recipe.and(method);
-    seed.map_or(key, |seed| key.and(Key(seed.into())))
+    match seed {
+        Some(seed) => key.and(Key(seed.into())),
+        None => key,
+    }
 }
 
-/// Each stream is portable, and depends neither on threads nor on the rest of a config.
+/// A stream of random numbers. It is the same on every platform, and depends neither on threads nor on the rest of a
+/// config.
 pub(crate) enum Stream<'a> {
-    Jobs { family: Chosen<'a>, n: usize, p_max: u64, seed: u64, repetition: u32 },
+    Jobs { family: FamilyOrShape<'a>, n: usize, p_max: u64, seed: u64, repetition: u32 },
     RunOrder { seed: u64 },
     Climb { seed: u64, round: u64, climb: u64 },
     Bootstrap,
