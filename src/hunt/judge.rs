@@ -15,7 +15,7 @@ use crate::settings::{Limits, Settings};
 use crate::solve::{Algorithm, Options, Solution, Status, solve};
 use crate::suggest::name_of;
 
-/// A solve that needs more states than fit in this is not waited for. Unlike a time limit, it is reproducible.
+/// The memory limit of one solve, in bytes. It stops long solves, and unlike a time limit it is reproducible.
 const MEMORY: usize = 64 << 20;
 
 /// What a hunt maximises.
@@ -31,7 +31,7 @@ pub(crate) enum Aim {
 pub(crate) struct Score {
     /// The ratio − 1, or the work; infinite if the algorithm failed.
     pub(crate) value: f64,
-    /// What lies behind the value, in words.
+    /// The figures that the value comes from, in words.
     pub(crate) detail: String,
     pub(crate) failure: Option<String>,
 }
@@ -50,6 +50,14 @@ impl Aim {
             Self::Work => value.to_string(),
         }
     }
+}
+
+/// What the hunted algorithm gives for one case.
+enum Answer {
+    Cost(Cost),
+    /// A built-in algorithm stopped at a limit.
+    Stopped,
+    Failed(String),
 }
 
 pub(crate) struct Judge {
@@ -91,47 +99,51 @@ impl Judge {
 
     /// `None` if the optimum is not proved, or a built-in algorithm stopped at a limit.
     fn ratio(&self, named: &Named) -> Result<Option<Score>> {
-        let exact = solve(
-            &named.instance,
-            Algorithm::Exact,
-            &Options { memory_limit: MEMORY, parallel: false, ..Options::default() },
-        )?;
-        let Some(optimum) = exact.objective().filter(|_| exact.status == Status::Optimal) else { return Ok(None) };
-        let cost = match &self.method.solver {
-            Solver::BuiltIn(settings) => self.cost_in_process(settings, named),
-            Solver::Outside(_) => self.cost_in_worker(named)?.map(Some),
+        let options = Options { memory_limit: MEMORY, parallel: false, ..Options::default() };
+        let exact = solve(&named.instance, Algorithm::Exact, &options)?;
+        let (Status::Optimal, Some(optimum)) = (exact.status, exact.objective()) else { return Ok(None) };
+
+        let answer = match &self.method.solver {
+            Solver::BuiltIn(settings) => self.answer_in_process(settings, named),
+            Solver::Outside(_) => self.answer_in_worker(named)?,
         };
-        Ok(match cost {
-            Ok(Some(cost)) if cost < optimum => {
-                Some(Score::failed(format!("it costs {cost}, less than what `exact` proved optimal")))
+        let score = match answer {
+            Answer::Stopped => return Ok(None),
+            Answer::Failed(failure) => Score::failed(failure),
+            Answer::Cost(cost) if cost < optimum => {
+                Score::failed(format!("it costs {cost}, less than what `exact` proved optimal"))
             }
-            Ok(cost) => cost.map(|cost| Score {
-                value: cost.gap_to(optimum),
-                detail: format!("cost {cost}, optimum {optimum}"),
-                failure: None,
-            }),
-            Err(failure) => Some(Score::failed(failure)),
-        })
+            Answer::Cost(cost) => {
+                Score { value: cost.gap_to(optimum), detail: format!("cost {cost}, optimum {optimum}"), failure: None }
+            }
+        };
+        Ok(Some(score))
     }
 
-    fn cost_in_process(&self, settings: &Settings, named: &Named) -> Result<Option<Cost>, String> {
-        let solution = settings.solve(&named.instance, &settings.options_within(self.limits, 0));
-        let solution = solution.map_err(|error| format!("{error:#}"))?;
-        Ok(solution.objective().filter(|_| matches!(solution.status, Status::Optimal | Status::Feasible)))
+    fn answer_in_process(&self, settings: &Settings, named: &Named) -> Answer {
+        match settings.solve(&named.instance, &settings.options_within(self.limits, 0)) {
+            Ok(solution) => match (solution.status, solution.objective()) {
+                (Status::Optimal | Status::Feasible, Some(cost)) => Answer::Cost(cost),
+                _ => Answer::Stopped,
+            },
+            Err(error) => Answer::Failed(format!("{error:#}")),
+        }
     }
 
-    fn cost_in_worker(&self, named: &Named) -> Result<Result<Cost, String>> {
+    /// An error ends the hunt, while a solver that fails on this instance is a find.
+    fn answer_in_worker(&self, named: &Named) -> Result<Answer> {
         let source = Source::Inline { json: json::to_line(named)?, n: named.instance.jobs().len() };
         let idle = || self.idle_supervisors.lock().map_err(|_| anyhow!("another climb failed"));
         let mut supervisor = idle()?.pop().unwrap_or_else(|| Supervisor::new(Path::new("."), self.limits));
         let attempt = supervisor.run(&Block::as_they_are(vec![Arc::new(source)]).recipe(0, 0), &self.method, None)?;
         idle()?.push(supervisor);
+
         let record = attempt.map_err(anyhow::Error::msg)?;
         // A command that never started has not failed on this instance.
         ensure!(record.repeats > 0, "{}", record.error.unwrap_or_default());
-        Ok(record
-            .objective()
-            .filter(|_| !record.status.is_fault())
-            .ok_or_else(|| format!("{}: {}", name_of(&record.status), record.error.unwrap_or_default())))
+        Ok(match record.objective() {
+            Some(cost) if !record.status.is_fault() => Answer::Cost(cost),
+            _ => Answer::Failed(format!("{}: {}", name_of(&record.status), record.error.unwrap_or_default())),
+        })
     }
 }

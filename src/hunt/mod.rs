@@ -4,14 +4,14 @@ mod case;
 mod judge;
 mod mutate;
 
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use anyhow::Result;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
 pub(crate) use case::Bounds;
-use case::Case;
+use case::{Case, REDUCTIONS};
 pub(crate) use judge::{Aim, Judge, Score};
 
 use crate::experiment::audit::breaks;
@@ -24,6 +24,8 @@ const CLIMBS_PER_ROUND: u64 = 8;
 const CONTINUED_CLIMBS: u64 = 2;
 const STEPS_PER_JOB: u64 = 600;
 const MAX_SHRINK_EVALUATIONS: u64 = 3000;
+/// In a hunt with a deadline, shrinking may take this long. Otherwise a slow solver could delay the end without limit.
+const MAX_SHRINK_TIME: Duration = Duration::from_secs(10);
 
 pub(crate) struct Hunt<'a> {
     pub(crate) judge: &'a Judge,
@@ -44,100 +46,120 @@ pub(crate) struct Find {
     pub(crate) evaluations: u64,
 }
 
+struct Scored {
+    case: Case,
+    score: Score,
+}
+
+/// The result of one climb.
+struct Climbed {
+    best: Option<Scored>,
+    evaluations: u64,
+}
+
 impl Hunt<'_> {
     pub(crate) fn run(&self, progress: &ProgressBar) -> Result<Option<Find>> {
-        let (mut best, mut spent) = (None::<(Case, Score)>, 0);
+        let mut best: Option<Scored> = None;
+        let mut spent = 0;
         for round in 0.. {
             let left = self.evaluations - spent;
-            if left == 0
-                || (round > 0 && self.is_late())
-                || best.as_ref().is_some_and(|(_, score)| score.failure.is_some())
-            {
+            if left == 0 || (round > 0 && self.must_stop(best.as_ref())) {
                 break;
             }
-            let climbs = (0..CLIMBS_PER_ROUND).into_par_iter().map(|climb| {
-                let steps = (left / CLIMBS_PER_ROUND + u64::from(climb < left % CLIMBS_PER_ROUND))
-                    .min(STEPS_PER_JOB * self.bounds.max_n as u64);
-                let from = best.as_ref().filter(|_| climb < CONTINUED_CLIMBS).map(|(case, _)| case.clone());
-                self.climb(Stream::Climb { seed: self.seed, round, climb }, from, steps, progress)
-            });
-            for (found, steps) in climbs.collect::<Result<Vec<_>>>()? {
-                spent += steps;
-                if found.as_ref().map(|found| found.1.value) > best.as_ref().map(|best| best.1.value) {
-                    best = found;
+            for climbed in self.run_round(round, left, best.as_ref(), progress)? {
+                spent += climbed.evaluations;
+                if let Some(found) = climbed.best
+                    && best.as_ref().is_none_or(|best| found.score.value > best.score.value)
+                {
+                    best = Some(found);
                 }
             }
-            progress.set_message(
-                best.as_ref().map_or(String::new(), |(_, score)| {
-                    format!("(worst so far: {})", self.judge.aim.show(score.value))
-                }),
-            );
+            if let Some(best) = &best {
+                progress.set_message(format!("(worst so far: {})", self.judge.aim.show(best.score.value)));
+            }
         }
-        let Some((case, score)) = best else { return Ok(None) };
-        let value_found = score.value;
-        let (case, score) = if value_found > 0.0 { self.shrink(case, score)? } else { (case, score) };
+
+        let Some(found) = best else { return Ok(None) };
+        let value_found = found.score.value;
+        let Scored { case, score } = if value_found > 0.0 { self.shrink(found)? } else { found };
         Ok(Some(Find { named: case.to_named()?, score, value_found, evaluations: spent }))
     }
 
-    fn is_late(&self) -> bool {
-        self.deadline.is_some_and(|deadline| Instant::now() > deadline)
+    /// The search ends at the deadline, or as soon as the algorithm has failed on a case.
+    fn must_stop(&self, best: Option<&Scored>) -> bool {
+        has_passed(self.deadline) || best.is_some_and(|best| best.score.failure.is_some())
     }
 
-    /// The best case of one climb, and the evaluations that it took.
-    fn climb(
-        &self,
-        stream: Stream,
-        mut from: Option<Case>,
-        steps: u64,
-        progress: &ProgressBar,
-    ) -> Result<(Option<(Case, Score)>, u64)> {
-        let (mut rng, mut best) = (stream.open(), None::<(Case, Score)>);
+    /// Runs the climbs of one round in parallel. They share the evaluations that are `left` evenly.
+    fn run_round(&self, round: u64, left: u64, best: Option<&Scored>, progress: &ProgressBar) -> Result<Vec<Climbed>> {
+        let max_steps = STEPS_PER_JOB * self.bounds.max_n as u64;
+        let climbs = (0..CLIMBS_PER_ROUND).into_par_iter().map(|climb| {
+            let share = left / CLIMBS_PER_ROUND + u64::from(climb < left % CLIMBS_PER_ROUND);
+            let from = match best {
+                Some(best) if climb < CONTINUED_CLIMBS => Some(best.case.clone()),
+                _ => None,
+            };
+            self.climb(Stream::Climb { seed: self.seed, round, climb }, from, share.min(max_steps), progress)
+        });
+        climbs.collect()
+    }
+
+    /// Tries `from` and then random cases until one has a positive score, and then tries neighbours of the best case.
+    fn climb(&self, stream: Stream, mut from: Option<Case>, steps: u64, progress: &ProgressBar) -> Result<Climbed> {
+        let mut rng = stream.open();
+        let mut best: Option<Scored> = None;
         for step in 0..steps {
-            if step > 0 && (self.is_late() || best.as_ref().is_some_and(|(_, score)| score.failure.is_some())) {
-                return Ok((best, step));
+            if step > 0 && self.must_stop(best.as_ref()) {
+                return Ok(Climbed { best, evaluations: step });
             }
-            let case = match best.as_ref().filter(|(_, score)| score.value > 0.0) {
-                Some((case, _)) => mutate::neighbour(case, self.bounds, &mut rng),
-                None => from.take().unwrap_or_else(|| mutate::random(self.bounds, &mut rng)),
+            let case = match &best {
+                Some(best) if best.score.value > 0.0 => mutate::neighbour(&best.case, self.bounds, &mut rng),
+                _ => from.take().unwrap_or_else(|| mutate::random(self.bounds, &mut rng)),
             };
             // Equal scores are accepted too, so that a climb can cross a plateau.
-            if let Some(score) =
-                self.judge.score(&case)?.filter(|score| best.as_ref().is_none_or(|(_, best)| score.value >= best.value))
+            if let Some(score) = self.judge.score(&case)?
+                && best.as_ref().is_none_or(|best| score.value >= best.score.value)
             {
-                best = Some((case, score));
+                best = Some(Scored { case, score });
             }
             progress.inc(1);
         }
-        Ok((best, steps))
+        Ok(Climbed { best, evaluations: steps })
     }
 
     /// Takes any simpler case that is nearly as bad, and that still breaks the guarantee if the find does.
-    fn shrink(&self, mut case: Case, mut score: Score) -> Result<(Case, Score)> {
-        let (least_value, broken) = (
-            score.value * (1.0 - self.shrink_loss),
-            self.judge.guarantee().filter(|&bound| breaks(bound, score.value)),
-        );
-        let is_as_bad =
-            |score: &Score| score.value >= least_value && broken.is_none_or(|bound| breaks(bound, score.value));
-        // A slow solver must not stretch a time budget without end.
-        let overtime = self.deadline.map(|_| Instant::now() + std::time::Duration::from_secs(10));
+    fn shrink(&self, mut current: Scored) -> Result<Scored> {
+        let least_value = current.score.value * (1.0 - self.shrink_loss);
+        let broken_guarantee = self.judge.guarantee().filter(|&bound| breaks(bound, current.score.value));
+        let is_as_bad = |score: &Score| {
+            score.value >= least_value && broken_guarantee.is_none_or(|bound| breaks(bound, score.value))
+        };
+        let shrink_deadline = self.deadline.is_some().then(|| Instant::now() + MAX_SHRINK_TIME);
+
         let (mut evaluations, mut first_to_try) = (0, 0);
         'simplify: loop {
-            let mut candidates: Vec<(usize, Case)> = case.simpler(self.bounds).into_iter().enumerate().collect();
-            let turn = first_to_try.min(candidates.len());
-            candidates.rotate_left(turn);
-            for (index, simpler) in candidates {
+            let mut candidates = Vec::from_iter(current.case.simpler(self.bounds).into_iter().enumerate());
+            let skipped = first_to_try.min(candidates.len());
+            candidates.rotate_left(skipped);
+            for (index, case) in candidates {
                 evaluations += 1;
-                if evaluations > MAX_SHRINK_EVALUATIONS || overtime.is_some_and(|overtime| Instant::now() > overtime) {
+                if evaluations > MAX_SHRINK_EVALUATIONS || has_passed(shrink_deadline) {
                     break;
                 }
-                if let Some(new_score) = self.judge.score(&simpler)?.filter(is_as_bad) {
-                    // Going a few back retries the bolder cuts of the same number first.
-                    (case, score, first_to_try) = (simpler, new_score, index.saturating_sub(3));
+                if let Some(score) = self.judge.score(&case)?
+                    && is_as_bad(&score)
+                {
+                    current = Scored { case, score };
+                    // Going back a few candidates tries the larger reductions of the same number again first.
+                    first_to_try = index.saturating_sub(REDUCTIONS.len() - 1);
                     continue 'simplify;
                 }
             }
-            return Ok((case, score));
+            return Ok(current);
         }
     }
+}
+
+fn has_passed(deadline: Option<Instant>) -> bool {
+    deadline.is_some_and(|deadline| Instant::now() > deadline)
 }

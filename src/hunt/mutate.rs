@@ -3,8 +3,10 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng as Rng;
 
-use super::case::{Bounds, Case};
+use super::case::{Bounds, Case, Rise, WholeJob};
 
+/// A random case has at most this many rises, and changes may add more up to [`MAX_RISES`].
+const MAX_FIRST_RISES: usize = 2;
 const MAX_RISES: usize = 4;
 
 fn index(rng: &mut Rng, count: usize) -> usize {
@@ -27,30 +29,39 @@ fn scale(value: &mut u32, factor: f64) {
 
 /// The load of a random set of jobs. Starts and jumps of f matter most right at such a load.
 fn some_load(case: &Case, rng: &mut Rng) -> u32 {
-    case.jobs.iter().filter(|_| rng.random()).fold(0, |load, job| load.saturating_add(job.0))
+    let mut load = 0_u32;
+    for job in &case.jobs {
+        if rng.random() {
+            load = load.saturating_add(job.p);
+        }
+    }
+    load
 }
 
-fn rise(case: &Case, rng: &mut Rng) -> (u32, u32) {
-    (some_load(case, rng).saturating_add(rng.random_range(0..=1)), log_uniform(rng, 4.0 * f64::from(case.start) + 2.0))
+fn random_rise(case: &Case, rng: &mut Rng) -> Rise {
+    let load = some_load(case, rng).saturating_add(rng.random_range(0..=1));
+    let height = log_uniform(rng, 4.0 * f64::from(case.start) + 2.0);
+    Rise { load, height }
 }
 
 pub(super) fn random(bounds: Bounds, rng: &mut Rng) -> Case {
-    let (n, most) = (bounds.min_n + index(rng, bounds.max_n - bounds.min_n + 1), f64::from(bounds.max_value));
-    let jobs = (0..n).map(|_| (log_uniform(rng, most), log_uniform(rng, most))).collect();
-    let mut case = Case {
-        jobs,
-        start: 0,
-        window: None,
-        base: log_uniform(rng, most) - 1,
-        rises: Vec::new(),
-        interpolate: rng.random(),
-    };
+    let n = bounds.min_n + index(rng, bounds.max_n - bounds.min_n + 1);
+    let most = f64::from(bounds.max_value);
+    let jobs = (0..n).map(|_| WholeJob { p: log_uniform(rng, most), w: log_uniform(rng, most) }).collect();
+    let base = log_uniform(rng, most) - 1;
+    let interpolate = rng.random();
+
+    let mut case = Case { jobs, start: 0, window: None, base, rises: Vec::new(), interpolate };
     case.start = some_load(&case, rng);
-    case.window = bounds.has_window.then(|| some_load(&case, rng).abs_diff(case.start));
-    case.rises = (0..index(rng, 3)).map(|_| rise(&case, rng)).collect();
+    if bounds.has_window {
+        case.window = Some(some_load(&case, rng).abs_diff(case.start));
+    }
+    let rise_count = index(rng, MAX_FIRST_RISES + 1);
+    case.rises = (0..rise_count).map(|_| random_rise(&case, rng)).collect();
     case
 }
 
+/// Makes one random change, and after each change makes another with probability 1/2.
 pub(super) fn neighbour(case: &Case, bounds: Bounds, rng: &mut Rng) -> Case {
     let mut case = case.clone();
     loop {
@@ -62,37 +73,47 @@ pub(super) fn neighbour(case: &Case, bounds: Bounds, rng: &mut Rng) -> Case {
     }
 }
 
+/// Makes one of 20 equally likely moves. A move that the case does not allow changes a single number instead.
 fn change(case: &mut Case, bounds: Bounds, rng: &mut Rng) {
-    let (n, factor) = (case.jobs.len(), factor(rng));
-    let (job, other) = (index(rng, n), case.jobs[index(rng, n)]);
+    let n = case.jobs.len();
+    let factor = factor(rng);
+    let job = index(rng, n);
+    let other = case.jobs[index(rng, n)];
     match rng.random_range(0..20_u32) {
         0 => case.start = some_load(case, rng).saturating_sub(rng.random_range(0..=1)),
         1 => case.jobs[job] = other,
         2 if n < bounds.max_n => case.jobs.push(other),
-        3 if n > bounds.min_n => _ = case.jobs.remove(job),
-        4 if case.rises.len() < MAX_RISES => case.rises.push(rise(case, rng)),
-        5 if !case.rises.is_empty() => _ = case.rises.remove(index(rng, case.rises.len())),
-        6 => case.interpolate ^= true,
-        7 => case.times().for_each(|time| scale(time, factor)),
-        8 => case.jobs.iter_mut().for_each(|job| scale(&mut job.1, factor)),
-        // A job changes size at its ratio, and the start may follow so that what fitted still fits.
-        9..=11 => {
-            let (p, w) = &mut case.jobs[job];
-            let before = *p;
-            scale(p, factor);
-            scale(w, factor);
-            if rng.random() {
-                case.start = case.start.saturating_add(*p).saturating_sub(before);
-            }
+        3 if n > bounds.min_n => {
+            case.jobs.remove(job);
         }
-        choice => {
+        4 if case.rises.len() < MAX_RISES => case.rises.push(random_rise(case, rng)),
+        5 if !case.rises.is_empty() => {
+            case.rises.remove(index(rng, case.rises.len()));
+        }
+        6 => case.interpolate = !case.interpolate,
+        7 => case.times().for_each(|time| scale(time, factor)),
+        8 => case.weights().for_each(|weight| scale(weight, factor)),
+        9..=11 => resize_job(case, job, factor, rng),
+        other_move => {
             let mut numbers = case.numbers();
             let number = numbers.swap_remove(index(rng, numbers.len()));
-            if choice % 4 == 0 {
-                *number = number.saturating_add_signed(if factor > 1.0 { 1 } else { -1 })
+            // One in four of these moves changes the number by 1, and the others scale it.
+            if other_move % 4 == 0 {
+                *number = number.saturating_add_signed(if factor > 1.0 { 1 } else { -1 });
             } else {
-                scale(number, factor)
+                scale(number, factor);
             }
         }
+    }
+}
+
+/// Scales a job and keeps its ratio. Half of the time the start moves with it, so that jobs which fitted still fit.
+fn resize_job(case: &mut Case, job: usize, factor: f64, rng: &mut Rng) {
+    let WholeJob { p, w } = &mut case.jobs[job];
+    let old_p = *p;
+    scale(p, factor);
+    scale(w, factor);
+    if rng.random() {
+        case.start = case.start.saturating_add(*p).saturating_sub(old_p);
     }
 }
