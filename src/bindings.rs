@@ -26,7 +26,7 @@ use crate::formats::output::{files, schedule};
 use crate::formats::{self};
 use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule};
 use crate::report::plot;
-use crate::settings::{GivenParameters, Limits, Settings, UNCOUNTED_BYTES_PER_JOB};
+use crate::settings::{BuiltInSolver, GivenParameters, Limits, UNCOUNTED_BYTES_PER_JOB};
 use crate::solve::{Options, Solution, Status};
 use crate::suggest::{self, Spelling, name_of};
 
@@ -153,8 +153,8 @@ impl SolveRequest {
             grid: choice("grid", &self.grid)?,
             subroutine: choice("subroutine", &self.subroutine)?,
         };
-        let settings = Settings::named(&self.algorithm)?.with(given);
-        for unused in given.given().filter(|&parameter| !settings.takes(parameter)) {
+        let solver = BuiltInSolver::named(&self.algorithm)?.with(given);
+        for unused in given.given().filter(|&parameter| !solver.takes(parameter)) {
             warnings.push(format!("`{}` does not apply to {}", unused.name(), self.algorithm));
         }
         if let Some(caveat) = named.caveat() {
@@ -169,9 +169,9 @@ impl SolveRequest {
             // Threads take address space of their own.
             parallel: self.parallel && granted == wanted,
             interrupt: Some(interrupt),
-            ..settings.options()
+            ..solver.options()
         };
-        Ok((settings.solve(&named.instance, &options)?, settings.label(), settings.epsilon))
+        Ok((solver.solve(&named.instance, &options)?, solver.label(), solver.epsilon))
     }
 
     fn wanted_bytes(&self) -> Result<usize> {

@@ -187,7 +187,8 @@ pub(crate) fn exhaustive_search(instance: &Instance) -> Cost {
     }
     fn best(instance: &Instance, jobs: &[(i128, i128)], s: Sides) -> i128 {
         let Some((&(p, w), rest)) = jobs.split_first() else {
-            let whole = u32::try_from(s.load as i64 / 1_000_000).ok().filter(|_| s.load as i64 % 1_000_000 == 0);
+            let whole =
+                if s.load as i64 % 1_000_000 == 0 { u32::try_from(s.load as i64 / 1_000_000).ok() } else { None };
             let load = whole.map_or_else(|| format!("{}e-6", s.load).parse().unwrap(), Amount::from);
             let start = instance.start().max(load);
             let duration = instance.duration().at_with_start(load, start).unwrap();

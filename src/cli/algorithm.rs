@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::terminal;
-use crate::settings::{Assumption, GivenParameters, Settings};
+use crate::settings::{Assumption, BuiltInSolver, GivenParameters};
 use crate::solve::{Algorithm, Parameter};
 
 #[derive(clap::Args)]
@@ -25,13 +25,13 @@ fn names() -> String {
 }
 
 impl AlgorithmArgs {
-    pub(super) fn settings(&self) -> Result<Settings> {
+    pub(super) fn built_in_solver(&self) -> Result<BuiltInSolver> {
         let defaults = match &self.algorithm {
-            Some(name) => Settings::named(name)?,
-            None => Settings::of(Algorithm::Exact),
+            Some(name) => BuiltInSolver::named(name)?,
+            None => BuiltInSolver::of(Algorithm::Exact),
         };
         self.warn_of_unused(defaults.algorithm.name(), |parameter| defaults.takes(parameter));
-        Ok(Settings { assume_duration: self.assume_duration, ..defaults.with(self.parameters) })
+        Ok(BuiltInSolver { assume_duration: self.assume_duration, ..defaults.with(self.parameters) })
     }
 
     /// Of all these flags, an outside solver takes only `--epsilon`.

@@ -111,7 +111,7 @@ impl Args {
     }
 
     fn solver(&self) -> Result<Solver> {
-        let Some(line) = &self.command else { return self.algorithm.settings().map(Solver::BuiltIn) };
+        let Some(line) = &self.command else { return self.algorithm.built_in_solver().map(Solver::BuiltIn) };
         let command =
             shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")?;
         let name = self.algorithm.algorithm.clone().unwrap_or_else(|| "outside".to_owned());

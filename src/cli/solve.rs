@@ -13,7 +13,7 @@ use crate::formats::output::{files, schedule};
 use crate::formats::{Named, Selection};
 use crate::model::{Amount, Cost};
 use crate::report::plot;
-use crate::settings::{Limits, Settings};
+use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Options, Solution, Work};
 
 /// Under a shorter limit, ordinary formulas would count as sampled.
@@ -80,7 +80,7 @@ impl Args {
         // The outputs are checked first, so that a mistake in a file name does not waste a long solve.
         self.check_output(self.out.as_deref(), &schedule::FORMATS)?;
         self.check_output(self.plot.as_deref(), &plot::FORMATS)?;
-        let settings = self.algorithm.settings()?;
+        let solver = self.algorithm.built_in_solver()?;
         // The check of f may use half of the time limit, and the algorithm gets what the check leaves.
         let time_limit = self.time_limit.map(Duration::from_secs_f64);
         let (named, check_time) = self.input.read(time_limit.map(|limit| (limit / 2).max(SHORTEST_CHECK_LIMIT)))?;
@@ -91,19 +91,19 @@ impl Args {
             time_limit: time_limit.map(|limit| limit - check_time.min(limit / 2)),
             memory_limit: (self.memory_limit as usize) << 20,
             parallel: true,
-            ..settings.options()
+            ..solver.options()
         };
-        let solution = settings.solve(&named.instance, &options)?;
+        let solution = solver.solve(&named.instance, &options)?;
         terminal::print(if self.json {
-            as_json(&named, &settings, &solution)?
+            as_json(&named, &solver, &solution)?
         } else {
-            solve_text::describe(&named, &settings, &solution)?
+            solve_text::describe(&named, &solver, &solution)?
         })?;
 
         let Some(periods) = solution.periods() else {
             terminal::note(format!(
                 "error: {} reached a limit before it had a schedule; raise the limit, or use `exact`",
-                settings.algorithm.name()
+                solver.algorithm.name()
             ));
             return Ok(Exit::Limit);
         };
@@ -126,13 +126,13 @@ impl Args {
     }
 }
 
-fn as_json(named: &Named, settings: &Settings, solution: &Solution) -> Result<String> {
+fn as_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result<String> {
     let schedule = solution.schedule.as_ref();
     let printed = Printed {
         name: &named.name,
-        algorithm: &settings.label(),
-        epsilon: settings.epsilon,
-        backend: settings.algorithm.backend(),
+        algorithm: &solver.label(),
+        epsilon: solver.epsilon,
+        backend: solver.algorithm.backend(),
         status: solution.status.name(),
         objective: solution.objective(),
         lower_bound: solution.lower_bound,

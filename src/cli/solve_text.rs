@@ -11,17 +11,17 @@ use crate::formats::text::escape;
 use crate::formats::text::words::{counted, listed};
 use crate::model::{Amount, Cost, Instance, Periods, Schedule, ScheduledMaintenance, check};
 use crate::report::percent;
-use crate::settings::{Settings, title};
+use crate::settings::{BuiltInSolver, title};
 use crate::solve::{Solution, Status};
 
 /// With more jobs than this, only a summary is printed.
 const MAX_PRINTED_JOBS: usize = 50;
 
-pub(super) fn describe(named: &Named, settings: &Settings, solution: &Solution) -> Result<String> {
+pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result<String> {
     let mut text = String::new();
     write_instance(&mut text, named)?;
-    let algorithm = title(&settings.label(), settings.epsilon);
-    let backend = settings.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
+    let algorithm = title(&solver.label(), solver.epsilon);
+    let backend = solver.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
     writeln!(text, "status       {} ({algorithm}{backend}, {:.6} s)", solution.status.name(), solution.seconds)?;
     let Some(periods) = solution.periods() else { return Ok(text) };
 

@@ -12,18 +12,18 @@ use crate::keys::FamilyOrShape;
 pub struct Entry<Make: 'static> {
     pub name: &'static str,
     pub about: &'static str,
-    pub parameters: &'static [Parameter],
+    pub parameters: &'static [EntryParameter],
     pub make: Make,
 }
 
-pub struct Parameter {
+pub struct EntryParameter {
     pub name: &'static str,
     pub default: f64,
     pub range: RangeInclusive<f64>,
 }
 
-pub(super) const fn parameter(name: &'static str, default: f64, range: RangeInclusive<f64>) -> Parameter {
-    Parameter { name, default, range }
+pub(super) const fn parameter(name: &'static str, default: f64, range: RangeInclusive<f64>) -> EntryParameter {
+    EntryParameter { name, default, range }
 }
 
 /// The values of an entry's parameters as an array, so that a pattern can give each value its name.
@@ -33,30 +33,30 @@ pub(super) fn unpack<const N: usize>(values: &[f64]) -> [f64; N] {
 
 /// An entry's name, with a value for each of its parameters.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Choice {
+pub struct ChosenEntry {
     pub name: String,
     pub values: BTreeMap<String, f64>,
 }
 
 impl<Make> Entry<Make> {
-    pub fn with_defaults(&self) -> Choice {
+    pub fn with_defaults(&self) -> ChosenEntry {
         let values = self.parameters.iter().map(|parameter| (parameter.name.to_owned(), parameter.default));
-        Choice { name: self.name.to_owned(), values: values.collect() }
+        ChosenEntry { name: self.name.to_owned(), values: values.collect() }
     }
 }
 
-impl Choice {
+impl ChosenEntry {
     /// The chosen entry, and the values in the order of its parameters.
     pub fn look_up<Make>(&self, entries: &'static [Entry<Make>]) -> Result<(&'static Make, Vec<f64>)> {
         let entry = entries
             .iter()
             .find(|entry| entry.name == self.name)
             .with_context(|| format!("unknown name `{}`", self.name))?;
-        let value = |parameter: &Parameter| self.values.get(parameter.name).copied().unwrap_or(parameter.default);
+        let value = |parameter: &EntryParameter| self.values.get(parameter.name).copied().unwrap_or(parameter.default);
         Ok((&entry.make, entry.parameters.iter().map(value).collect()))
     }
 
-    fn parameters<Make>(&self, entries: &[Entry<Make>]) -> &'static [Parameter] {
+    fn parameters<Make>(&self, entries: &[Entry<Make>]) -> &'static [EntryParameter] {
         match entries.iter().find(|entry| entry.name == self.name) {
             Some(entry) => entry.parameters,
             None => &[],

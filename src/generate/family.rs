@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rand_distr::Pareto;
 
-use super::catalogue::{Choice, Entry, parameter, unpack};
+use super::catalogue::{ChosenEntry, Entry, parameter, unpack};
 use crate::keys::Stream;
 use crate::model::{Amount, Job};
 
@@ -205,7 +205,7 @@ fn one_of(count: f64, rng: &mut ChaCha8Rng) -> ChaCha8Rng {
 
 impl Family {
     /// The jobs of one repetition. Start and shape play no part, so comparisons across them are paired.
-    pub fn jobs(choice: &Choice, n: usize, p_max: u64, seed: u64, repetition: u32) -> Result<Vec<Job>> {
+    pub fn jobs(choice: &ChosenEntry, n: usize, p_max: u64, seed: u64, repetition: u32) -> Result<Vec<Job>> {
         let job = |(p, w): (u64, u64)| Ok(Job { p: Amount::from_f64(p as f64)?, w: Amount::from_f64(w as f64)? });
         match choice.look_up(FAMILIES)? {
             (Self::Adversarial(trap), _) => trap(p_max).jobs.into_iter().map(job).collect(),

@@ -4,6 +4,6 @@ mod catalogue;
 mod family;
 mod shape;
 
-pub use catalogue::{Choice, Entry, Parameter};
+pub use catalogue::{ChosenEntry, Entry, EntryParameter};
 pub use family::{FAMILIES, Family};
 pub use shape::{SHAPES, Shape, scaled_formula, start_at};

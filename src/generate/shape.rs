@@ -2,13 +2,13 @@
 
 use anyhow::Result;
 
-use super::catalogue::{Choice, Entry, Parameter, parameter, unpack};
+use super::catalogue::{ChosenEntry, Entry, EntryParameter, parameter, unpack};
 use crate::model::{Amount, Job};
 
 /// Writes the formula, given S and the values of the parameters.
 pub struct Shape(fn(f64, &[f64]) -> String);
 
-const BASE: Parameter = parameter("base", 0.05, 0.0..=1e6);
+const BASE: EntryParameter = parameter("base", 0.05, 0.0..=1e6);
 
 pub const SHAPES: &[Entry<Shape>] = &[
     Entry {
@@ -106,7 +106,7 @@ fn part(s: f64, fraction: f64) -> String {
 }
 
 impl Shape {
-    pub fn formula(choice: &Choice, start: Amount) -> Result<String> {
+    pub fn formula(choice: &ChosenEntry, start: Amount) -> Result<String> {
         let (Self(write), values) = choice.look_up(SHAPES)?;
         // Some formulas divide by S.
         let s = if start == Amount::ZERO { 1.0 } else { start.to_f64() };

@@ -11,7 +11,7 @@ use crate::experiment::spec::{Block, Method, Solver, Source};
 use crate::formats::Named;
 use crate::formats::instance::json;
 use crate::model::Cost;
-use crate::settings::{Limits, Settings};
+use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Algorithm, Options, Solution, Status, solve};
 use crate::suggest::name_of;
 
@@ -73,21 +73,21 @@ impl Judge {
     }
 
     pub(crate) fn guarantee(&self) -> Option<f64> {
-        self.method.guarantee.filter(|_| self.aim == Aim::Ratio)
+        if self.aim == Aim::Ratio { self.method.guarantee } else { None }
     }
 
     pub(super) fn score(&self, case: &Case) -> Result<Option<Score>> {
         match (self.aim, &self.method.solver) {
             (Aim::Ratio, _) => self.ratio(&case.to_named()?),
-            (Aim::Work, Solver::BuiltIn(settings)) => Ok(Some(self.work(settings, &case.to_named()?))),
+            (Aim::Work, Solver::BuiltIn(solver)) => Ok(Some(self.work(solver, &case.to_named()?))),
             (Aim::Work, Solver::Outside(_)) => bail!("only built-in algorithms count their work; leave out --command"),
         }
     }
 
     /// A solve that stops at a limit counts with the work done until then.
-    fn work(&self, settings: &Settings, named: &Named) -> Score {
-        let options = Options { memory_limit: MEMORY, parallel: false, ..settings.options_within(self.limits, 0) };
-        match settings.solve(&named.instance, &options) {
+    fn work(&self, solver: &BuiltInSolver, named: &Named) -> Score {
+        let options = Options { memory_limit: MEMORY, parallel: false, ..solver.options_within(self.limits, 0) };
+        match solver.solve(&named.instance, &options) {
             Ok(Solution { work, status, .. }) => {
                 let counts = Vec::from_iter(work.by_name().map(|(name, count)| format!("{name} {count}")));
                 let value = work.by_name().map(|(_, count)| count as f64).sum();
@@ -104,7 +104,7 @@ impl Judge {
         let (Status::Optimal, Some(optimum)) = (exact.status, exact.objective()) else { return Ok(None) };
 
         let answer = match &self.method.solver {
-            Solver::BuiltIn(settings) => self.answer_in_process(settings, named),
+            Solver::BuiltIn(solver) => self.answer_in_process(solver, named),
             Solver::Outside(_) => self.answer_in_worker(named)?,
         };
         let score = match answer {
@@ -120,8 +120,8 @@ impl Judge {
         Ok(Some(score))
     }
 
-    fn answer_in_process(&self, settings: &Settings, named: &Named) -> Answer {
-        match settings.solve(&named.instance, &settings.options_within(self.limits, 0)) {
+    fn answer_in_process(&self, solver: &BuiltInSolver, named: &Named) -> Answer {
+        match solver.solve(&named.instance, &solver.options_within(self.limits, 0)) {
             Ok(solution) => match (solution.status, solution.objective()) {
                 (Status::Optimal | Status::Feasible, Some(cost)) => Answer::Cost(cost),
                 _ => Answer::Stopped,

@@ -99,7 +99,7 @@ fn title(row: &Row) -> String {
 /// The command that repeats a run, given the output of `wldmt export`.
 fn solver_command(results: &Results, row: &Row) -> String {
     match &row.method.solver {
-        Solver::BuiltIn(settings) => format!("wldmt solve - {}", settings.flags()),
+        Solver::BuiltIn(solver) => format!("wldmt solve - {}", solver.flags()),
         Solver::Outside(solver) => {
             let words = solver.arguments(results.plan.limits(row.run).seconds, row.run.seed);
             Vec::from_iter(words.iter().map(|word| shell(word))).join(" ")

@@ -1,6 +1,6 @@
 //! Settings as text: in the label of an algorithm, in the columns of results, and as flags.
 
-use super::Settings;
+use super::BuiltInSolver;
 use super::parameters::{GridName, SubroutineName};
 use crate::solve::Parameter;
 use crate::suggest::name_of;
@@ -25,7 +25,7 @@ impl Setting {
     }
 }
 
-impl Settings {
+impl BuiltInSolver {
     /// Its settings other than ε.
     pub(crate) fn listed(&self) -> Vec<Setting> {
         let mut listed = Vec::new();

@@ -21,8 +21,9 @@ pub(crate) const UNCOUNTED_BYTES_PER_JOB: usize = 64;
 /// What a worker needs before it has an instance.
 const BYTES_OF_THE_PROCESS: usize = 16 << 20;
 
+/// A built-in algorithm with a value for each of its parameters. It gives the library its [`Options`] for a solve.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) struct Settings {
+pub(crate) struct BuiltInSolver {
     pub(crate) algorithm: Algorithm,
     /// Present if the algorithm takes one.
     pub(crate) epsilon: Option<f64>,
@@ -32,7 +33,7 @@ pub(crate) struct Settings {
     pub(crate) assume_duration: Option<Assumption>,
 }
 
-impl Settings {
+impl BuiltInSolver {
     /// The defaults of `algorithm`.
     pub(crate) fn of(algorithm: Algorithm) -> Self {
         let Options { epsilon, gap, .. } = Options::default();

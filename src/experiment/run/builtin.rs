@@ -6,7 +6,7 @@ use super::memory_watch::MemoryWatch;
 use super::protocol::is_bad_duration;
 use crate::experiment::store::{Record, RunStatus, StoredSchedule, TracePoint, thinned};
 use crate::model::Instance;
-use crate::settings::{Limits, Settings};
+use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Options, Solution, SolveError, Status};
 
 /// A solve that is shorter than this is repeated, so that the resolution of the clock and a cold cache do not count.
@@ -31,8 +31,8 @@ impl Timing {
 }
 
 /// If the algorithm fails, the record says so. An error means that the instance is invalid.
-pub(super) fn run(instance: &Instance, settings: &Settings, limits: Limits) -> Result<Record> {
-    let error = match attempt(instance, settings, limits) {
+pub(super) fn run(instance: &Instance, solver: &BuiltInSolver, limits: Limits) -> Result<Record> {
+    let error = match attempt(instance, solver, limits) {
         Err(error) if !is_bad_duration(&error) => error,
         result => return result,
     };
@@ -41,15 +41,15 @@ pub(super) fn run(instance: &Instance, settings: &Settings, limits: Limits) -> R
     Ok(Record::failure(status, format!("{error:#}")))
 }
 
-fn attempt(instance: &Instance, settings: &Settings, limits: Limits) -> Result<Record> {
+fn attempt(instance: &Instance, solver: &BuiltInSolver, limits: Limits) -> Result<Record> {
     let n = instance.jobs().len();
     let watch = MemoryWatch::start(limits, n);
-    let options = Options { interrupt: Some(watch.interrupt()), ..settings.options_within(limits, n) };
-    let solution = settings.solve(instance, &options)?;
+    let options = Options { interrupt: Some(watch.interrupt()), ..solver.options_within(limits, n) };
+    let solution = solver.solve(instance, &options)?;
 
     let mut timings = vec![Timing::of(&solution)];
     while solution.seconds < SHORT_SECONDS && needs_another(&timings) {
-        let again = settings.solve(instance, &options)?;
+        let again = solver.solve(instance, &options)?;
         let mut timing = Timing::of(&again);
         // The time limit may have stopped this repeat at another schedule. Its trace would then not lead to ours.
         if again.objective() != solution.objective() {

@@ -44,13 +44,13 @@ impl<W: Write> Worker<W> {
 
         let started = Reply::Started { instance_hash };
         let record = match &request.method.solver {
-            Solver::BuiltIn(settings) => {
+            Solver::BuiltIn(solver) => {
                 let cpu_before = os::own_cpu_seconds();
                 if !request.builds_at_once() {
                     send(&mut self.replies, &started)?;
                 }
                 let began = Instant::now();
-                builtin::run(&named.instance, settings, limits).map(|record| Record {
+                builtin::run(&named.instance, solver, limits).map(|record| Record {
                     wall_seconds: began.elapsed().as_secs_f64(),
                     cpu_seconds: os::own_cpu_seconds() - cpu_before,
                     peak_bytes: os::own_peak_bytes(),

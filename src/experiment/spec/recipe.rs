@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::table::Dimension;
 use crate::formats::Hints;
-use crate::generate::{Choice, FAMILIES, Family, SHAPES};
+use crate::generate::{ChosenEntry, FAMILIES, Family, SHAPES};
 use crate::keys::{self, Key};
 use crate::model::{Amount, DurationFn, Outline};
 
@@ -16,7 +16,7 @@ use crate::model::{Amount, DurationFn, Outline};
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Source {
     Generated {
-        family: Choice,
+        family: ChosenEntry,
         n: usize,
         p_max: u64,
     },
@@ -82,7 +82,7 @@ impl Window {
 pub(crate) enum Duration {
     /// The source's own.
     Own,
-    Shape(Choice),
+    Shape(ChosenEntry),
     Formula {
         label: String,
         text: String,

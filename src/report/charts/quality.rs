@@ -12,7 +12,7 @@ use crate::report::plot::figure::{LegendEntry, Series};
 use crate::report::plot::heat_map::{Cell, HeatMap, HeatMaps};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{Group, Levels, Summary, all_methods, curves, finest_methods, summarise};
-use crate::settings::Settings;
+use crate::settings::BuiltInSolver;
 
 const MAX_HEAT_MAP_SIDE: usize = 30;
 /// Bounds have no markers, so in greyscale only these patterns tell them apart.
@@ -117,7 +117,7 @@ fn proven_bounds(plotter: &Plotter, curve: &[usize]) -> Vec<(String, Vec<Point>)
     let reach = if stated.len() == 1 { SINGLE_EPSILON_REACH } else { 1.0 };
 
     let method = plotter.method(curve[0]);
-    let Solver::BuiltIn(settings) = method.solver else {
+    let Solver::BuiltIn(solver) = method.solver else {
         let points = stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * reach, gap), (epsilon / reach, gap)]);
         return vec![(format!("{}, stated bound", method.label), points.collect())];
     };
@@ -128,10 +128,10 @@ fn proven_bounds(plotter: &Plotter, curve: &[usize]) -> Vec<(String, Vec<Point>)
     let epsilons = || (0..=BOUND_STEPS).map(|step| first * range.powf(f64::from(step) / f64::from(BOUND_STEPS)));
 
     let name = method.stem();
-    let descriptor = settings.algorithm.descriptor();
+    let descriptor = solver.algorithm.descriptor();
     let mut bounds = Vec::new();
     if let Some(label) = descriptor.guarantee_label {
-        let point = |epsilon| Some((epsilon, Settings { epsilon: Some(epsilon), ..settings }.guarantee()? - 1.0));
+        let point = |epsilon| Some((epsilon, BuiltInSolver { epsilon: Some(epsilon), ..solver }.guarantee()? - 1.0));
         bounds.push((format!("{name} {}", label(largest * reach)), epsilons().filter_map(point).collect()));
     }
     if let Some((label, excess)) = descriptor.published_guarantee {

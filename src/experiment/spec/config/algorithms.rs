@@ -10,7 +10,7 @@ use super::value::Value;
 use crate::experiment::spec::method::{Method, OutsideSolver, Solver};
 use crate::experiment::spec::seconds;
 use crate::model::{MAX_JOBS, Outline};
-use crate::settings::Settings;
+use crate::settings::BuiltInSolver;
 use crate::solve::{Options, Parameter};
 use crate::warnings::Warnings;
 
@@ -110,20 +110,20 @@ fn time_limit(value: Value, method: &Method, surroundings: &Surroundings) -> Res
 
 fn built_in(block: Value, name: Value, room: usize) -> Result<Vec<Solver>> {
     let text = name.text()?;
-    let defaults = Settings::named(text).map_err(|error| name.error(error))?;
+    let defaults = BuiltInSolver::named(text).map_err(|error| name.error(error))?;
     block.forbid_keys(&OUTSIDE_KEYS, "is for outside solvers, which have a `command`")?;
     let unused = Parameter::ALL.into_iter().filter(|&parameter| !defaults.takes(parameter)).map(Parameter::name);
     block.forbid_keys(&Vec::from_iter(unused), &format!("does not apply to `{text}`"))?;
 
     let mut grid = Combinations { all: vec![defaults], room };
-    grid.cross(block.get("grid"), |solver, value| Ok(Settings { grid: value.choice()?, ..solver }))?;
-    grid.cross(block.get("subroutine"), |solver, value| Ok(Settings { subroutine: value.choice()?, ..solver }))?;
-    grid.cross(block.get("gap"), |solver, value| Ok(Settings { gap: value.number(Options::GAPS)?, ..solver }))?;
+    grid.cross(block.get("grid"), |solver, value| Ok(BuiltInSolver { grid: value.choice()?, ..solver }))?;
+    grid.cross(block.get("subroutine"), |solver, value| Ok(BuiltInSolver { subroutine: value.choice()?, ..solver }))?;
+    grid.cross(block.get("gap"), |solver, value| Ok(BuiltInSolver { gap: value.number(Options::GAPS)?, ..solver }))?;
     grid.cross(block.get("assume_duration"), |solver, value| {
-        Ok(Settings { assume_duration: Some(value.choice()?), ..solver })
+        Ok(BuiltInSolver { assume_duration: Some(value.choice()?), ..solver })
     })?;
     grid.cross(block.get("epsilon"), |solver, value| {
-        Ok(Settings { epsilon: Some(value.number(Options::EPSILONS)?), ..solver })
+        Ok(BuiltInSolver { epsilon: Some(value.number(Options::EPSILONS)?), ..solver })
     })?;
     Ok(grid.all.into_iter().map(Solver::BuiltIn).collect())
 }

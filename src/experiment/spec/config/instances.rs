@@ -12,7 +12,7 @@ use crate::experiment::spec::recipe::{Block, Duration, Source, Start, Window};
 use crate::formats::clock::{Timing, Unit};
 use crate::formats::instance::json;
 use crate::formats::{self, Hints};
-use crate::generate::{Choice, Entry, FAMILIES, Family, SHAPES, scaled_formula};
+use crate::generate::{ChosenEntry, Entry, FAMILIES, Family, SHAPES, scaled_formula};
 use crate::model::{Amount, DurationFn, MAX_JOBS};
 use crate::suggest::{self, Spelling};
 use crate::warnings::Warnings;
@@ -107,7 +107,7 @@ fn generated_sources(block: Value) -> Result<(Sources, Sources)> {
 }
 
 /// A name, or a table with `name` and parameters.
-fn choice<Make>(value: Value, what: &str, entries: &[Entry<Make>]) -> Result<Choice> {
+fn choice<Make>(value: Value, what: &str, entries: &[Entry<Make>]) -> Result<ChosenEntry> {
     let name = if value.is_table() { value.require("name")? } else { value };
     let wanted = name.text()?;
     let entry = entries.iter().find(|entry| entry.name == wanted);

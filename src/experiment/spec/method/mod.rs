@@ -10,7 +10,7 @@ pub(crate) use outside::OutsideSolver;
 use super::seconds;
 use crate::keys::{self, Key};
 use crate::model::{Formula, Outline};
-use crate::settings::{Assumption, GridName, Limits, Setting, Settings, SubroutineName, labelled, title};
+use crate::settings::{Assumption, BuiltInSolver, GridName, Limits, Setting, SubroutineName, labelled, title};
 use crate::solve::Algorithm;
 
 #[derive(Clone)]
@@ -27,14 +27,14 @@ pub(crate) struct Method {
 
 #[derive(Clone)]
 pub(crate) enum Solver {
-    BuiltIn(Settings),
+    BuiltIn(BuiltInSolver),
     Outside(OutsideSolver),
 }
 
 impl Method {
     /// Its label is `stem`, or else its name, followed by its settings.
     pub(crate) fn new(solver: Solver, stem: Option<&str>) -> Self {
-        let guarantee = if let Solver::BuiltIn(settings) = solver { settings.guarantee() } else { None };
+        let guarantee = if let Solver::BuiltIn(built_in) = solver { built_in.guarantee() } else { None };
         let method = Self { label: String::new(), solver, guarantee, max_n: None, time_limit: None };
         Self { label: labelled(stem.unwrap_or(method.name()), &method.settings()), ..method }
     }
@@ -47,7 +47,7 @@ impl Method {
 
     /// The run that every instance gets, for its reference value.
     pub(crate) fn reference() -> Self {
-        Self::new(Solver::BuiltIn(Settings::of(Algorithm::Exact)), None)
+        Self::new(Solver::BuiltIn(BuiltInSolver::of(Algorithm::Exact)), None)
     }
 
     /// Sets the guarantee that a user has `stated` as a formula in `epsilon`, if there is one.
@@ -60,14 +60,14 @@ impl Method {
 
     pub(crate) fn name(&self) -> &str {
         match &self.solver {
-            Solver::BuiltIn(settings) => settings.algorithm.name(),
+            Solver::BuiltIn(built_in) => built_in.algorithm.name(),
             Solver::Outside(outside) => &outside.name,
         }
     }
 
     pub(crate) fn epsilon(&self) -> Option<f64> {
         match &self.solver {
-            Solver::BuiltIn(settings) => settings.epsilon,
+            Solver::BuiltIn(built_in) => built_in.epsilon,
             Solver::Outside(outside) => outside.epsilon,
         }
     }
@@ -77,7 +77,7 @@ impl Method {
         let named =
             |name: &str, value: String| Setting { name: name.to_owned(), in_label: format!("-{name}={value}"), value };
         let mut settings = match &self.solver {
-            Solver::BuiltIn(settings) => settings.listed(),
+            Solver::BuiltIn(built_in) => built_in.listed(),
             Solver::Outside(outside) => outside.params_as_text().map(|(name, value)| named(name, value)).collect(),
         };
         if let Some(limit) = &self.time_limit {
@@ -140,7 +140,7 @@ impl Method {
     }
 
     pub(crate) fn is_primal_dual(&self) -> bool {
-        matches!(self.solver, Solver::BuiltIn(Settings { subroutine: SubroutineName::PrimalDual, .. }))
+        matches!(self.solver, Solver::BuiltIn(BuiltInSolver { subroutine: SubroutineName::PrimalDual, .. }))
     }
 
     pub(crate) fn title(&self) -> String {
@@ -148,7 +148,7 @@ impl Method {
     }
 
     pub(crate) fn algorithm(&self) -> Option<Algorithm> {
-        if let Solver::BuiltIn(settings) = self.solver { Some(settings.algorithm) } else { None }
+        if let Solver::BuiltIn(built_in) = self.solver { Some(built_in.algorithm) } else { None }
     }
 
     pub(crate) fn outside(&self) -> Option<&OutsideSolver> {
@@ -182,11 +182,11 @@ impl Method {
             ..keys::Method::default()
         };
         keys::method(&match &self.solver {
-            Solver::BuiltIn(settings) => keys::Method {
-                has_coarse_grid: settings.grid == GridName::Coarse,
+            Solver::BuiltIn(built_in) => keys::Method {
+                has_coarse_grid: built_in.grid == GridName::Coarse,
                 is_primal_dual: self.is_primal_dual(),
-                gap: settings.gap,
-                assumes_longest: settings.assume_duration.map(|assumption| assumption == Assumption::Longest),
+                gap: built_in.gap,
+                assumes_longest: built_in.assume_duration.map(|assumption| assumption == Assumption::Longest),
                 ..shared
             },
             Solver::Outside(outside) => {
@@ -202,7 +202,7 @@ mod tests {
 
     #[test]
     fn the_instance_decides_whether_a_method_applies_and_what_it_guarantees() {
-        let h2 = Method { max_n: Some(10), ..Method::new(Solver::BuiltIn(Settings::of(Algorithm::H2)), None) };
+        let h2 = Method { max_n: Some(10), ..Method::new(Solver::BuiltIn(BuiltInSolver::of(Algorithm::H2)), None) };
         let answers = |n, maintenances| {
             let outline = Outline { n, maintenances };
             (h2.applies_to(outline), h2.guarantee_on(outline))

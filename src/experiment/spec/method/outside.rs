@@ -7,7 +7,7 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::settings::Settings;
+use crate::settings::BuiltInSolver;
 use crate::suggest;
 
 #[derive(Clone, Default, Serialize, Deserialize)]
@@ -46,7 +46,7 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 impl OutsideSolver {
     pub(crate) fn checked(self) -> Result<Self> {
         ensure!(
-            Settings::named(&self.name).is_err(),
+            BuiltInSolver::named(&self.name).is_err(),
             "`{}` is a built-in algorithm; give the command a name of its own",
             self.name
         );

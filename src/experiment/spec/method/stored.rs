@@ -4,7 +4,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Method, OutsideSolver, Solver};
-use crate::settings::{Assumption, GridName, Settings, SubroutineName};
+use crate::settings::{Assumption, BuiltInSolver, GridName, SubroutineName};
 
 #[derive(Default, Serialize, Deserialize)]
 struct Stored {
@@ -28,7 +28,7 @@ impl Serialize for Method {
         let Self { label, solver, guarantee, max_n, time_limit } = self.clone();
         let shared = Stored { label, guarantee, max_n, time_limit, ..Stored::default() };
         let stored = match solver {
-            Solver::BuiltIn(Settings { algorithm: _, epsilon, grid, subroutine, gap, assume_duration }) => {
+            Solver::BuiltIn(BuiltInSolver { algorithm: _, epsilon, grid, subroutine, gap, assume_duration }) => {
                 let subroutine = (subroutine != SubroutineName::default()).then_some(subroutine);
                 let solver = OutsideSolver { name: self.name().to_owned(), epsilon, ..OutsideSolver::default() };
                 Stored { solver, grid, subroutine, gap, assume_duration, ..shared }
@@ -44,9 +44,16 @@ impl<'de> Deserialize<'de> for Method {
         let Stored { label, solver, grid, gap, assume_duration, guarantee, max_n, time_limit, subroutine } =
             Stored::deserialize(deserializer)?;
         let solver = if solver.command.is_empty() {
-            let algorithm = Settings::named(&solver.name).map_err(D::Error::custom)?.algorithm;
+            let algorithm = BuiltInSolver::named(&solver.name).map_err(D::Error::custom)?.algorithm;
             let subroutine = subroutine.unwrap_or_default();
-            Solver::BuiltIn(Settings { algorithm, epsilon: solver.epsilon, grid, subroutine, gap, assume_duration })
+            Solver::BuiltIn(BuiltInSolver {
+                algorithm,
+                epsilon: solver.epsilon,
+                grid,
+                subroutine,
+                gap,
+                assume_duration,
+            })
         } else {
             Solver::Outside(solver)
         };
