@@ -1,5 +1,6 @@
 import doctest
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -10,6 +11,7 @@ import wldmt
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_examples_work_as_written(repository, page):
     text = (repository / page).read_text(encoding="utf-8")
+    shutil.copytree(repository / "examples", "examples")
     for name, content in re.findall(r"(?s)```(?:python|toml)\n# (\S+)\n(.*?)```", text):
         Path(name).write_text(content)
     examples = "\n".join(re.findall(r"(?s)```pycon\n(.*?)```", text))

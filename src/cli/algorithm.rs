@@ -13,7 +13,7 @@ pub(super) struct AlgorithmArgs {
     pub(super) algorithm: Option<String>,
     #[command(flatten)]
     parameters: GivenParameters,
-    /// Plan as if the duration were fixed, then cost the plan with the real one
+    /// Plan as if the duration were fixed, and then cost the plan with the real duration
     #[arg(long, value_name = "WHICH")]
     assume_duration: Option<Assumption>,
 }

@@ -11,7 +11,7 @@ use crate::experiment::store::{Record, RunStatus};
 use crate::formats::instance::json;
 use crate::formats::output::files;
 use crate::formats::text::escape;
-use crate::report;
+use crate::report::{self, Highlights};
 use crate::suggest::name_of;
 
 /// The most messages of one kind that are printed.
@@ -25,9 +25,13 @@ pub(super) struct Violated(usize);
 /// Writes the report, and prints its first table or the `chosen` one. It fails if there are violations.
 pub(super) fn write_report(folder: &Path, results: &Results, chosen: Option<TableSpec>) -> Result<()> {
     let violations = results.violations();
-    let table = terminal::with_warnings(|warnings| report::write(folder, results, &violations, chosen, warnings))?;
+    let Highlights { table, plot, page } =
+        terminal::with_warnings(|warnings| report::write(folder, results, &violations, chosen, warnings))?;
     terminal::print(table)?;
-    terminal::print(format!("Report: {}\n", folder.join("report.html").display()))?;
+    if let Some(plot) = plot {
+        terminal::print(format!("Plot: {}\n", plot.display()))?;
+    }
+    terminal::print(format!("Report: {}\n", page.display()))?;
 
     warn_of_runs(results, "failed", |record| record.status.is_fault());
     warn_of_runs(results, "timed out without a schedule", |record| {

@@ -18,9 +18,10 @@ use crate::suggest;
 pub(super) struct Args {
     /// The results folder
     folder: PathBuf,
-    /// A value of the column `instance` or `run` in runs.parquet; an outside solver's run gives its whole input
+    /// A value of the column `instance` or `run` in runs.parquet. For a run of an outside solver, the output is the
+    /// whole input of that solver
     instance: String,
-    /// Write to this file instead
+    /// Write to this file, and not to standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
 }

@@ -32,19 +32,19 @@ pub(super) struct Args {
     /// What to look for
     #[arg(long, alias = "maximize", value_name = "WHAT", default_value = "ratio")]
     maximise: Aim,
-    /// Write the find to this file, as instance JSON
+    /// Write the instance that is found to this file, as JSON
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
     /// Stop after this long [default: 30, unless --evaluations is given]
     #[arg(long, value_parser = within(Limits::SECONDS))]
     seconds: Option<f64>,
-    /// Stop after this many instances; with a seed, this alone gives the same find every time
+    /// Stop after this many instances. Without --seconds, the same seed then gives the same result every time
     #[arg(long, value_name = "N", value_parser = within(1..=u64::MAX))]
     evaluations: Option<u64>,
     /// The seed of the random search
     #[arg(long, default_value_t = 1)]
     seed: u64,
-    /// The fewest jobs while searching; shrinking may leave fewer
+    /// The fewest jobs during the search. Simplifying the result may leave fewer
     #[arg(long, value_name = "N", default_value_t = 2, value_parser = within(1..=100_usize))]
     min_n: usize,
     /// The most jobs
@@ -56,7 +56,7 @@ pub(super) struct Args {
     /// Let the maintenance start within a window, whose width is varied too
     #[arg(long)]
     window: bool,
-    /// The share of the excess over the optimum, or of the work, that shrinking may give up for a simpler instance
+    /// The share of the gap, or of the work, that may be given up to get a simpler instance
     #[arg(long, value_name = "SHARE", default_value_t = 0.005, value_parser = within(0.0..=0.5))]
     shrink_loss: f64,
     /// How many searches at a time [default: the number of cores]
@@ -65,7 +65,7 @@ pub(super) struct Args {
     /// Hunt an outside solver: its command line, in quotes
     #[arg(long)]
     command: Option<String>,
-    /// The ratio that it claims never to pass, as a number or a formula in epsilon
+    /// The largest ratio that the solver should ever have, as a number or a formula in epsilon
     #[arg(long, value_name = "FORMULA")]
     guarantee: Option<String>,
     /// The time limit for one instance
@@ -94,7 +94,7 @@ impl Args {
             "a failure".to_owned()
         } else {
             let (found, shrunk) = (self.maximise.show(value_found), self.maximise.show(score.value));
-            format!("{} {found} found, {shrunk} once shrunk ({})", name_of(&self.maximise), score.detail)
+            format!("{} {found} found, {shrunk} after shrinking ({})", name_of(&self.maximise), score.detail)
         };
         terminal::print(format!("{title}: {outcome} after {evaluations} instances\n{line}"))?;
         if let Some(path) = &self.out {

@@ -17,25 +17,26 @@ use crate::warnings::Warnings;
 pub(super) struct InstanceArgs {
     /// A job list (CSV, .xlsx, .xls or .ods), instance JSON or a benchmark file; - for standard input
     file: PathBuf,
-    /// The time of day at which work begins, so that starts may be times of day and the schedule shows them
+    /// The time of day at which work begins. Starts may then be times of day, and the schedule shows times of day
     #[arg(long, value_name = "HH:MM")]
     begin: Option<Begin>,
     /// When the maintenance starts, or may first start: 480, or with --begin 14:00 [default: the file's own]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     start: Option<Time>,
-    /// The latest time at which it may start [default: the file's own, or else --start]
+    /// The latest time at which the maintenance may start [default: the file's own, or else --start]
     #[arg(long, value_name = "TIME", allow_negative_numbers = true)]
     latest_start: Option<Time>,
-    /// How long it lasts: 45, 0:45, or a formula in the load l before it and its start t [default: the file's own]
+    /// How long the maintenance lasts: 45, 0:45, or a formula. In a formula, l is the load (the total processing time
+    /// before the maintenance) and t is its start [default: the file's own]
     #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
     duration: Option<Length>,
-    /// The duration as a table with the columns load and duration, each row holding until the next
+    /// The duration as a table with the columns load and duration. Each row holds until the next row
     #[arg(long, value_name = "FILE", conflicts_with = "duration")]
     duration_table: Option<PathBuf>,
     /// Join the table's rows by straight lines
     #[arg(long, requires = "duration_table")]
     interpolate: bool,
-    /// Which instance of a file with many: its name, or its number from 1
+    /// Which instance to take, if the file has several: its name, or its number from 1
     #[arg(long, value_name = "NAME")]
     instance: Option<String>,
     #[command(flatten)]

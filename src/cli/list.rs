@@ -7,10 +7,13 @@ use crate::generate::{Entry, FAMILIES, SHAPES};
 use crate::solve::Algorithm;
 
 const ROUNDING: &str = "
-  A named shape rounds each share of S in its formula, such as base*S or the width of a step: from 5 on to the
-  nearest whole number (13.3 becomes 13), and below that up to six decimals, binary noise included (0.05*6 becomes
-  0.300001). Your own formula keeps its constants. `wldmt generate` writes the formulas as they are used.
+  A named shape rounds each share of S in its formula, such as base*S or the width of a step. A value of 5 or more is
+  rounded to the nearest whole number (13.3 becomes 13). A smaller value is rounded up to six decimals, together with
+  its binary rounding error (0.05*6 becomes 0.300001). Your own formula keeps its constants. `wldmt generate` writes
+  the formulas as they are used.
 ";
+/// The column in which the descriptions begin.
+const INDENT: usize = 30;
 
 #[derive(Clone, Copy, PartialEq, clap::ValueEnum)]
 enum Topic {
@@ -22,7 +25,7 @@ enum Topic {
 /// List the algorithms, families and shapes, with their parameters
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// Only these
+    /// List only this topic
     topic: Option<Topic>,
 }
 
@@ -42,23 +45,38 @@ fn section(topic: Topic) -> String {
     match topic {
         Topic::Algorithms => {
             let algorithms: String = Algorithm::ALL.iter().copied().map(algorithm).collect();
-            format!("Algorithms (each also takes max_n and assume_duration)\n{algorithms}")
+            format!(
+                "Algorithms, with the default and the range of each parameter. Each also takes max_n and assume_duration.\n{algorithms}"
+            )
         }
-        Topic::Families => format!("Families (M is p_max; U[a, b] is a uniform whole number)\n{}", entries(FAMILIES)),
+        Topic::Families => format!(
+            "Families: rules for the processing times p and the weights w.\n\
+             M is p_max, and U[a, b] is a random whole number from a to b.\n{}",
+            entries(FAMILIES)
+        ),
         Topic::Shapes => {
-            let formula =
-                item("{formula = \"...\"}", "your own, in l, the actual start t, S and the total time P", &[]);
-            let table = item("{table = \"f.csv\"}", "your own, as a table", &["interpolate = false".to_owned()]);
-            let heading = "Shapes (l is the load; S is the earliest start of the maintenance)";
+            let formula = item(
+                "{formula = \"...\"}",
+                "your own formula; it may use l, S, the actual start t and the total processing time P",
+                &[],
+            );
+            let table = item(
+                "{table = \"f.csv\"}",
+                "your own table, with the columns load and duration",
+                &["interpolate = false".to_owned()],
+            );
+            let heading =
+                "Shapes: the duration of the maintenance. l is the load before it, and S is its earliest start.";
             format!("{heading}\n{}{formula}{table}{ROUNDING}", entries(SHAPES))
         }
     }
 }
 
 fn item(name: &str, about: &str, parameters: &[String]) -> String {
-    let mut text = format!("  {name:27} {about}\n");
+    let about = about.replace('\n', &format!("\n{:INDENT$}", ""));
+    let mut text = format!("{:INDENT$}{about}\n", format!("  {name}"));
     if !parameters.is_empty() {
-        text += &format!("{:32}{}\n", "", parameters.join(", "));
+        text += &format!("{:INDENT$}  {}\n", "", parameters.join(", "));
     }
     text
 }

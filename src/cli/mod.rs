@@ -34,17 +34,18 @@ pub use allocator::Allocator;
 
 const EXAMPLES: &str = "\
 Examples:
+  wldmt init                  (writes experiment.toml and jobs.csv)
+  wldmt run experiment.toml
   wldmt solve jobs.csv --start 480 --duration \"30 + 0.1*l\"
-  wldmt init && wldmt run experiment.toml
   wldmt hunt --algorithm h1 --epsilon 0.01 --seconds 30 --out worst.json
 
 Exit codes:
   0  done
   1  a check failed: a broken guarantee, a failed verification or a worse result
   2  bad usage or input, or a file that cannot be read or written
-  3  a limit was reached with nothing to show";
+  3  a limit was reached before there was a result";
 
-/// Schedule jobs around a maintenance whose duration depends on the load before it, and benchmark algorithms for that
+/// Schedule jobs around a maintenance that takes longer after more work, and compare algorithms for this problem
 #[derive(Parser)]
 #[command(name = "wldmt", version = concat!(env!("CARGO_PKG_VERSION"), " (", env!("WLDMT_COMMIT"), ")"), after_help = EXAMPLES)]
 struct Cli {

@@ -15,9 +15,10 @@ use crate::report::{metric_names, metrics};
 use crate::suggest::name_of;
 use crate::warnings::Warnings;
 
-/// Write a results folder's tables, plots and page again, also while it is partial
+/// Write the tables, plots and page of a results folder again
 ///
-/// It takes [[tables]], [[plots]] and the horizon from the config as that is now.
+/// This solves nothing again, and works even while the experiment is running. It reads [[tables]], [[plots]] and the
+/// horizon from the config as that file is now.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   wldmt report results/quick
@@ -27,22 +28,24 @@ pub(super) struct Args {
     folder: PathBuf,
     #[arg(long, value_delimiter = ',', value_name = "DIMENSION", help = rows_help())]
     rows: Vec<String>,
-    /// Its columns
+    /// The columns of the extra table
     #[arg(long, value_delimiter = ',', value_name = "DIMENSION")]
     columns: Vec<String>,
-    /// What its cells show; stat_NAME is a solver's own figure [default: mean_gap,worst_gap,optimal,time]
+    /// What the cells of the extra table show; stat_NAME is a solver's own figure
+    /// [default: mean_gap,worst_gap,optimal,time]
     #[arg(long, value_delimiter = ',', value_name = "METRIC", value_parser = MetricParser::new())]
     metrics: Vec<String>,
-    /// Its caption
+    /// The caption of the extra table
     #[arg(long)]
     caption: Option<String>,
-    /// Its width in print: column, page or a number of mm [default: a column, or the page if it needs that]
+    /// The width of the extra table in print: column, page or a number of mm [default: a column, or the page if the
+    /// table needs that]
     #[arg(long)]
     width: Option<Width>,
-    /// How it gives gaps [default: percent in the terminal and the page, ratio − 1 in its files]
+    /// How the extra table shows gaps [default: percent in the terminal and on the page, ratio − 1 in files]
     #[arg(long)]
     gaps: Option<Gaps>,
-    /// The algorithms among which its best values are in bold [default: all]
+    /// The algorithms among which the extra table puts the best value in bold [default: all]
     #[arg(long)]
     bold: Option<Bold>,
     /// The config to take [[tables]] and [[plots]] from [default: the one that was run, if it is still there]
@@ -51,7 +54,7 @@ pub(super) struct Args {
     /// Test every other algorithm against this one [default: the config's]
     #[arg(long, value_name = "ALGORITHM")]
     baseline: Option<String>,
-    /// The ratio − 1 that counts as reaching the target [default: the config's, or 0.01]
+    /// The gap (ratio − 1) that counts as reaching the target [default: the config's, or 0.01]
     #[arg(long, value_name = "GAP", value_parser = within(Experiment::TARGETS))]
     target: Option<f64>,
     /// Where the primal integral ends, in seconds: a number, or a formula in n [default: the config's, or the longest
@@ -74,10 +77,7 @@ struct MetricParser(PossibleValuesParser);
 
 impl MetricParser {
     fn new() -> Self {
-        let listed = metrics().into_iter().map(|metric| match metric.about {
-            Some(about) => PossibleValue::new(metric.name).help(about),
-            None => PossibleValue::new(metric.name),
-        });
+        let listed = metrics().into_iter().map(|metric| PossibleValue::new(metric.name).help(metric.about));
         Self(PossibleValuesParser::new(listed))
     }
 }

@@ -9,6 +9,7 @@ use super::{ending, terminal, within};
 use crate::experiment::run::resume::Stale;
 use crate::experiment::store::RunStatus;
 use crate::formats::text::escape;
+use crate::formats::text::words::counted;
 use crate::invocation::{Finished, Forecast, Invocation, RunRequest, Shard, SlurmRequest, Submitted};
 
 const MAX_SHARDS: u32 = 100_000;
@@ -32,28 +33,28 @@ pub(super) struct Args {
     /// Show what would run and how long it could take, and change nothing
     #[arg(long)]
     dry_run: bool,
-    /// Do again the runs with these statuses [default: crashed,invalid,out_of_memory,timeout]
+    /// Repeat the stored runs that have these statuses [default: crashed,invalid,out_of_memory,timeout]
     #[arg(long, value_name = "STATUS", value_delimiter = ',', num_args = 0.., require_equals = true, hide_possible_values = true)]
     retry: Option<Vec<RunStatus>>,
-    /// Do again every run of this algorithm, as after a change to code that its command does not name
+    /// Repeat every run of this algorithm, for example after you have changed a module that it imports
     #[arg(long, value_name = "ALGORITHM")]
     rerun: Vec<String>,
-    /// What to do with stored runs from another build, limit, MILP back end or version of an outside solver
+    /// What to do with stale runs: stored runs from another build, other limits or another version of a solver
     #[arg(long)]
     stale: Option<Stale>,
-    /// Do only part I of N, from 1; `wldmt merge` then reports
+    /// Do only part I of N parts, counted from 1. `wldmt merge` then writes the report
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
     /// Submit the missing runs as a Slurm job array, and a job that reports when it ends
     #[arg(long, conflicts_with = "shard")]
     slurm: bool,
-    /// The size of that array
+    /// The number of tasks in the Slurm array
     #[arg(long, value_name = "N", default_value_t = 16, requires = "slurm", value_parser = within(1..=MAX_SHARDS))]
     shards: u32,
-    /// Let at most this many of its tasks run at a time
+    /// Let at most this many tasks of the Slurm array run at a time
     #[arg(long, value_name = "N", requires = "slurm", value_parser = within(1..=MAX_SHARDS))]
     throttle: Option<u32>,
-    /// An option for sbatch; give it once for each
+    /// An option for sbatch. Repeat this flag for each option
     #[arg(long, value_name = "OPTION", requires = "slurm", allow_hyphen_values = true)]
     sbatch: Vec<String>,
 }
@@ -132,7 +133,7 @@ fn describe_forecast(invocation: &Invocation) -> Result<String> {
     let Invocation { plan, runs, .. } = invocation;
     let Forecast { runs_by_method, worst_seconds, workers } = invocation.forecast();
     let (total, instances) = (plan.to_carry_out().count(), plan.recipes.len());
-    let mut text = format!("{} of {total} runs are to do, on {instances} instances:\n", runs.len());
+    let mut text = format!("{} of {total} runs are to do, on {}:\n", runs.len(), counted(instances, "instance"));
     for (method, count) in runs_by_method {
         let role = if method == plan.reference { " (the reference)" } else { "" };
         writeln!(text, "{count:>9}  {}{role}", escape::printable(&plan.methods[method].title()))?;

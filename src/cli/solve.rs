@@ -37,10 +37,10 @@ pub(super) struct Args {
     /// Draw a Gantt chart and the cost against the load, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Stop after this long, with the best schedule and bound so far
+    /// Stop after this long, and give the best schedule and lower bound so far
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=*Limits::SECONDS.end()))]
     time_limit: Option<f64>,
-    /// Stop before the algorithm takes more than this, beside the instance itself
+    /// Stop before the algorithm takes more memory than this. The instance itself does not count
     #[arg(long, value_name = "MB", default_value_t = Limits::DEFAULT_MEGABYTES, value_parser = within(1..=*Limits::MEGABYTES.end()))]
     memory_limit: u64,
     #[command(flatten)]

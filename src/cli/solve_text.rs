@@ -37,7 +37,7 @@ pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solutio
 }
 
 fn write_instance(text: &mut String, named: &Named) -> fmt::Result {
-    write!(text, "instance     {}, {} jobs", escape::printable(&named.name), named.instance.jobs().len())?;
+    write!(text, "instance     {}, {}", escape::printable(&named.name), counted(named.instance.jobs().len(), "job"))?;
     if let Some(clock) = named.clock {
         write!(text, ", in {} from {}", clock.unit_name(), clock.show(Amount::ZERO))?;
     }

@@ -12,13 +12,13 @@ use crate::report::parquet::audit;
 
 const MAX_LISTED: usize = 50;
 
-/// Build a results folder's instances again, and check every stored schedule, cost and guarantee, and the parquet files
+/// Check every stored schedule, cost and guarantee in a results folder, and its parquet files
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  wldmt verify results/quick\n  wldmt verify results/quick --prove")]
 pub(super) struct Args {
     /// The results folder
     folder: PathBuf,
-    /// Also find each optimum again, by exhaustive search or dp, wherever that takes no more than seconds
+    /// Also find each optimum again by exhaustive search or dp, if that takes at most some seconds
     #[arg(long)]
     prove: bool,
     /// The folder that the config's paths start from, if it has moved

@@ -97,7 +97,7 @@ impl<'a> Words<'a> {
         }
         match self.words.next() {
             Some((line, word)) => {
-                bail!("line {line}: {} comes after all that the file's counts announce", quoted(word))
+                bail!("line {line}: {} is left over after all the instances that the file announces", quoted(word))
             }
             None => Ok(()),
         }
@@ -132,7 +132,9 @@ pub(super) fn weighted_tardiness(
             total_jobs / WEIGHTED_TARDINESS_INSTANCES
         }
         None => {
-            bail!("as an OR-Library weighted-tardiness file, it does not show its size; give the jobs per instance")
+            bail!(
+                "this looks like an OR-Library weighted-tardiness file, but its name does not show its size; give the jobs per instance"
+            )
         }
     };
     ensure!(
@@ -181,7 +183,7 @@ fn read_knapsack(text: &str, warnings: &mut Warnings) -> Result<Draft> {
     let solution_length = words.skip_zeros_and_ones();
     ensure!(
         solution_length == 0 || solution_length == n,
-        "line {last_item}: more follows the {n} items that the file announces"
+        "line {last_item}: the file announces {n} items, but there is more after them"
     );
     words.finish(warnings)?;
     Ok(Draft { jobs, start: Some(capacity), ..Draft::default() })

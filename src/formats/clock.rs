@@ -137,7 +137,7 @@ impl FromStr for Begin {
     fn from_str(text: &str) -> Result<Self, String> {
         match Span::parse(text) {
             Some(span) if span.is_within_a_day() && span.0 % MICRO == 0 => Ok(Self(span.0 / MICRO)),
-            _ => Err(format!("{} is no time of day such as 06:00", quoted(text))),
+            _ => Err(format!("{} is not a time of day such as 06:00", quoted(text))),
         }
     }
 }
@@ -173,7 +173,7 @@ impl FromStr for Time {
             return text.parse().map(Self::Elapsed).map_err(|cause| format!("{} {cause}", quoted(&text)));
         }
         Self::parse_with_colon(&text)
-            .ok_or_else(|| format!("{} is no time such as 14:00, or 02:30+1 for the next day", quoted(&text)))
+            .ok_or_else(|| format!("{} is not a time such as 14:00, or 02:30+1 for the next day", quoted(&text)))
     }
 }
 
@@ -262,7 +262,9 @@ impl Timing<'_> {
     fn unit(&mut self) -> Unit {
         *self.unit.get_or_insert_with(|| {
             let setting = self.spelling.text_example("unit", "hours");
-            self.warnings.push(format!("nothing gives the unit of the times, so it is minutes; else give {setting}"));
+            self.warnings.push(format!(
+                "the unit of the times is not given, so minutes are assumed; for another unit, give {setting}"
+            ));
             Unit::ASSUMED
         })
     }
@@ -313,7 +315,7 @@ impl Timing<'_> {
         let Some(clock) = self.clock() else { return };
         if elapsed > Amount::ZERO && elapsed < 24.into() {
             let (unit, shown) = (clock.unit_name(), clock.show(elapsed));
-            self.warnings.push(format!("{elapsed} {unit} after the beginning is {shown}; a time of day has a colon"));
+            self.warnings.push(format!("{elapsed} is read as {elapsed} {unit} after the beginning, which is {shown}; for a time of day, write a colon"));
         }
     }
 

@@ -68,7 +68,7 @@ fn parse_text(text: &str, path: &Path, hints: &Hints, warnings: &mut Warnings) -
     ensure!(!text.trim().is_empty(), "the file is empty");
     let format = hints.format.unwrap_or_else(|| detect(text, path, hints));
     if format != Format::Csv && hints.columns.is_some() {
-        warnings.push("it is no job list, so no columns are looked for in it".to_owned());
+        warnings.push("this file is not a job list, so the names of columns are ignored".to_owned());
     }
 
     let stem = stem_of(path);
@@ -82,7 +82,7 @@ fn parse_text(text: &str, path: &Path, hints: &Hints, warnings: &mut Warnings) -
             // A job list without a header can look the same.
             if hints.format.is_none() && !stem.starts_with("knap") && files::extension(path) != "kp" {
                 warnings.push(
-                    "read as a knapsack file: n and the capacity, then w and p; a job list needs a header row"
+                    "read as a knapsack file, with n and the capacity first and then w and p in each row; if it is a job list, it needs a header row"
                         .to_owned(),
                 );
             }

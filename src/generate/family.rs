@@ -92,7 +92,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
     },
     Entry {
         name: "few-large-jobs",
-        about: "count jobs with p, w = U[M/2, M]; the rest with p, w = U[1, small*M]",
+        about: "`count` jobs have p, w = U[M/2, M]; the others have p, w = U[1, small*M]",
         parameters: &[parameter("count", 3.0, 0.0..=1e9), parameter("small", 0.05, 0.0..=1.0)],
         make: Family::Random(|rng, index, m, values| {
             let [count, small] = unpack(values);
@@ -114,8 +114,9 @@ pub const FAMILIES: &[Entry<Family>] = &[
     },
     Entry {
         name: "clustered",
-        about: "p up to spread below one of clusters times from M/100 to M, or for a share tiny U[1, M/1000]; \
-                w = 1, 2, 5 or 10, four times in five the cluster's own",
+        about: "each job is in one of `clusters` clusters, and each cluster has a time from M/100 to M\n\
+                p is up to a share `spread` below that time; for a share `tiny` of the jobs, p = U[1, M/1000]\n\
+                w is 1, 2, 5 or 10; four jobs in five have the weight of their cluster",
         parameters: &[
             parameter("clusters", 4.0, 1.0..=1e6),
             parameter("spread", 0.05, 0.0..=1.0),
@@ -156,7 +157,8 @@ pub const FAMILIES: &[Entry<Family>] = &[
     },
     Entry {
         name: "spanner",
-        about: "U[1, multiples] times one of size jobs with p, w = U[1, M/multiples]",
+        about: "there are `size` base jobs, with p, w = U[1, M/multiples]\n\
+                each job is a base job multiplied by U[1, multiples]",
         parameters: &[parameter("size", 2.0, 1.0..=1e6), parameter("multiples", 10.0, 1.0..=1e6)],
         make: Family::Random(|rng, _, m, values| {
             let [size, multiples] = unpack(values);
@@ -170,7 +172,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
     },
     Entry {
         name: "profit-ceiling",
-        about: "p = U[1, M], w = p rounded up to a multiple of step",
+        about: "p = U[1, M], w = p rounded up to a multiple of `step`",
         parameters: &[parameter("step", 3.0, 1.0..=1e9)],
         make: Family::Random(|rng, _, m, values| {
             let [step] = unpack(values);

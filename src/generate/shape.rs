@@ -28,7 +28,7 @@ pub const SHAPES: &[Entry<Shape>] = &[
     },
     Entry {
         name: "steep",
-        about: "linear, with a slope above 1",
+        about: "base*S + slope*l, with a slope of at least 1",
         parameters: &[BASE, parameter("slope", 1.5, 1.0..=1e6)],
         make: Shape(straight),
     },
@@ -61,7 +61,7 @@ pub const SHAPES: &[Entry<Shape>] = &[
     },
     Entry {
         name: "step",
-        about: "base*S, rising by size*S in all over equally spaced steps",
+        about: "starts at base*S, and rises in `steps` equal steps by size*S in total",
         parameters: &[BASE, parameter("size", 1.0, 0.0..=1e6), parameter("steps", 4.0, 1.0..=1e6)],
         make: Shape(|s, values| {
             let [base, size, steps] = unpack(values);

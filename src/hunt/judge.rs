@@ -111,7 +111,7 @@ impl Judge {
             Answer::Stopped => return Ok(None),
             Answer::Failed(failure) => Score::failed(failure),
             Answer::Cost(cost) if cost < optimum => {
-                Score::failed(format!("it costs {cost}, less than what `exact` proved optimal"))
+                Score::failed(format!("it costs {cost}, which is less than the optimum that `exact` proved"))
             }
             Answer::Cost(cost) => {
                 Score { value: cost.gap_to(optimum), detail: format!("cost {cost}, optimum {optimum}"), failure: None }

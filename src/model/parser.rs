@@ -19,7 +19,7 @@ pub struct FormulaError {
 /// The steps in postfix order.
 pub(super) fn parse(text: &str, variables: &[&str]) -> Result<Vec<Step>, FormulaError> {
     if text.len() > MAX_LENGTH {
-        return Err(FormulaError { position: MAX_LENGTH, cause: "the limit on length is passed".to_owned() });
+        return Err(FormulaError { position: MAX_LENGTH, cause: "the length exceeds its limit".to_owned() });
     }
     let mut parser = Parser { text, rest: text.trim_start(), variables, nesting: 0, steps: Vec::new() };
     parser.sum()?;
@@ -61,7 +61,7 @@ impl Parser<'_> {
     /// As in mathematics, `-l^2` is `-(l^2)` and `2^3^2` is `2^(3^2)`.
     fn factor(&mut self) -> Parsed {
         if self.nesting > MAX_NESTING {
-            return Err(self.error(format!("nesting passes the limit of {MAX_NESTING} levels")));
+            return Err(self.error(format!("nesting exceeds the limit of {MAX_NESTING} levels")));
         }
         self.nesting += 1;
         if self.eat('-') {

@@ -10,6 +10,7 @@ use super::summary::charged_seconds;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::store::RunStatus;
 use crate::formats::text::escape::printable;
+use crate::formats::text::words::counted;
 use crate::suggest::name_of;
 
 const MAX_LISTED: usize = 20;
@@ -24,7 +25,7 @@ struct Pair<'a> {
 pub(crate) fn compare(a: &Results, b: &Results) -> Result<(String, bool)> {
     let (pairs, only_in_a) = common_runs(a, b)?;
     let only_in_b = done_rows(b).count() - pairs.len();
-    let mut text = format!("{} runs in common, {only_in_a} only in A, {only_in_b} only in B\n", pairs.len());
+    let mut text = format!("{} in common, {only_in_a} only in A, {only_in_b} only in B\n", counted(pairs.len(), "run"));
 
     let (mut worse, mut better, mut other) = (Vec::new(), Vec::new(), Vec::new());
     for Pair { before, after } in &pairs {

@@ -24,12 +24,12 @@ fn about_references(results: &Results) -> String {
     }
     let mut text = format!("The optimum is proved on {proved} of {}.", counted(results.plan.recipes.len(), "instance"));
     if assumed > 0 {
-        text += &format!(" On {assumed} more it rests on an f that is not proved, and holds if f never decreases.");
+        text += &format!(" On {assumed} more, the proof assumes that f never decreases, which could only be sampled.");
     }
     if bounded > 0 {
         text += &format!(
-            " On {bounded} there is only a lower bound. A figure that rests on one is marked †: a gap may then be too \
-             large, and a share of optimal runs too small."
+            " On {bounded} there is only a lower bound. A figure that depends on a lower bound is marked †. Such a gap \
+             may be too large, and such a share of optimal runs may be too small."
         );
     }
     if without > 0 {
@@ -102,7 +102,7 @@ fn nearest_to_a_guarantee(results: &Results) -> Option<String> {
     let gaps = results.rows().filter_map(GuaranteedGap::of);
     let nearest = gaps.max_by(|a, b| a.proportion().total_cmp(&b.proportion()))?;
     Some(format!(
-        "The largest gap in proportion to a guarantee is that of {}: {}, where its guarantee allows {}.",
+        "The run that comes closest to its guarantee is {}. It has a gap of {}, where its guarantee allows {}.",
         results.plan.describe(nearest.row.run),
         percent(nearest.gap),
         percent(nearest.allowed)

@@ -20,7 +20,7 @@ mod verdicts;
 
 use std::collections::BTreeMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -61,14 +61,23 @@ fn is_table_or_plot(path: &str) -> bool {
     }
 }
 
-/// Writes the whole report, and returns the text for the terminal: the `chosen` table, or else the first table.
+/// What the terminal shows of a report.
+pub(crate) struct Highlights {
+    /// The table that flags have chosen, or else the first table, as text.
+    pub(crate) table: String,
+    /// The plain plot of the ratio against ε, if the results allow one.
+    pub(crate) plot: Option<PathBuf>,
+    pub(crate) page: PathBuf,
+}
+
+/// Writes the whole report.
 pub(crate) fn write(
     folder: &Path,
     results: &Results,
     violations: &[Violation],
     chosen: Option<TableSpec>,
     warnings: &mut Warnings,
-) -> Result<String> {
+) -> Result<Highlights> {
     remove(folder);
     if let Some(spec) = &chosen {
         files::write(&folder.join(CHOSEN_TABLE), serde_json::to_string(spec)?)?;
@@ -93,13 +102,16 @@ pub(crate) fn write(
     outputs.extend(chart_files(&charts, warnings)?);
     write_with_manifest(folder, &outputs)?;
 
-    let page = page::render(folder, results, &contest, &alerts(results, violations), &tables, &charts)?;
-    files::write(&folder.join("report.html"), page)?;
+    let page = folder.join("report.html");
+    files::write(&page, page::render(folder, results, &contest, &alerts(results, violations), &tables, &charts)?)?;
 
-    Ok(match tables.first() {
+    let main_plot = charts.iter().find(|chart| chart.name == charts::MAIN_PLOT);
+    let plot = main_plot.map(|chart| folder.join("plots").join(format!("{}.png", chart.name)));
+    let table = match tables.first() {
         Some(table) => table::text::terminal(&table.with_gaps(Gaps::Percent)),
         None => results.caveats().iter().map(|caveat| escape::printable(caveat) + "\n").collect(),
-    })
+    };
+    Ok(Highlights { table, plot, page })
 }
 
 /// The warnings at the top of the page.
@@ -216,7 +228,8 @@ fn table_files(tables: &[Table], asked: &[String], warnings: &mut Warnings) -> R
     }
     if let Some(name) = first_with_code_points {
         warnings.push(format!(
-            "the LaTeX of {} gives code points for letters that pdflatex lacks; `names` can replace an algorithm's",
+            "the table {} has letters that pdflatex lacks, so its LaTeX shows their code points; with `names`, you can \
+             give an algorithm another name",
             quoted(&name)
         ));
     }

@@ -7,7 +7,8 @@ use super::summary::all_methods;
 use crate::experiment::audit::Results;
 
 pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a positive cost and the optimum is 0.";
-pub(super) const CHARGE_NOTE: &str = "A run that did not finish counts as its time limit, with any grace.";
+pub(super) const CHARGE_NOTE: &str =
+    "A run that did not finish counts as its time limit, plus its grace if it has one.";
 
 /// A note on the algorithms whose run times include the start of a process, if there are any.
 pub(super) fn start_up_note(results: &Results) -> Option<String> {

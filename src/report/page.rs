@@ -12,7 +12,7 @@ use super::contest::Contest;
 use super::findings::findings;
 use super::numbers::gap_in_percent;
 use super::summary::curves;
-use super::table::{Cell, Table};
+use super::table::{Cell, Table, ranking};
 use super::verdicts::verdicts;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::{Gaps, Solver};
@@ -41,6 +41,7 @@ pub(super) fn render(
         name => experiment.name,
         seed => experiment.seed,
         warnings,
+        ranking => ranking(results)?.map(|table| table.with_gaps(Gaps::Percent)),
         verdicts,
         method,
         findings => findings(results),

@@ -6,13 +6,16 @@ use super::significance::MAX_EXACT_DIFFERENCES;
 use super::summary::{all_methods, finest_methods};
 use crate::experiment::audit::Results;
 
+pub(super) const SMALLEST_EPSILON_NOTE: &str = "Each algorithm takes part only with its smallest ε.";
+
 /// Which algorithms are tested against which.
 pub(super) fn pairs(results: &Results, contest: &Contest) -> Vec<String> {
     let pairing = match contest.baseline_contender() {
         Some(baseline) if results.plan.experiment.baseline.is_some() => {
             format!("Each algorithm is tested against the baseline, {}.", baseline.title)
         }
-        Some(_) => "With so many algorithms, each is tested against the first; `baseline` chooses another.".to_owned(),
+        Some(_) => "There are too many algorithms to test every pair. Each is tested against the first, unless `baseline` names \
+                    another.".to_owned(),
         None => "Every pair of algorithms is tested.".to_owned(),
     };
     let mut notes = vec![pairing];
@@ -28,8 +31,8 @@ pub(super) fn epsilons(results: &Results, contest: &Contest) -> Option<String> {
         return None;
     }
     let has_extra_baseline = contest.all.len() > finest;
-    let opening = if has_extra_baseline { "Apart from the baseline, an" } else { "An" };
-    Some(format!("{opening} algorithm takes part only with its smallest ε."))
+    let exception = if has_extra_baseline { " The baseline is an exception." } else { "" };
+    Some(format!("{SMALLEST_EPSILON_NOTE}{exception}"))
 }
 
 pub(super) fn costs(contest: &Contest) -> Vec<String> {
@@ -41,7 +44,9 @@ pub(super) fn costs(contest: &Contest) -> Vec<String> {
     let mut scores = contest.contenders().flat_map(|(a, b)| a.beside(b));
     if scores.any(|(a, b)| cost_difference(a, b).is_some_and(f64::is_infinite)) {
         notes.push(
-            "Against a cost of 0 the difference is infinite, and infinities of both signs make a tie.".to_owned(),
+            "If only one of the costs is 0, the difference is infinite. A job set with infinite differences of both \
+             signs counts as a tie."
+                .to_owned(),
         );
     }
     notes
@@ -66,9 +71,9 @@ pub(super) fn times(results: &Results, contest: &Contest) -> Vec<String> {
     };
     if (0..results.plan.recipes.len()).any(any_share_a_budget) {
         notes.push(
-            "Algorithms tie in time on an instance where all their runs used up the same time limit. A run does so if \
-             it timed out, or if it is of an outside solver without a guarantee of 1 and finished after at least half \
-             of the limit."
+            "Algorithms tie in time on an instance if all their runs there used up the same time limit. A run has used \
+             up its limit if it timed out. An outside solver without a guarantee of 1 has also used it up if it \
+             finished after at least half of the limit."
                 .to_owned(),
         );
     }

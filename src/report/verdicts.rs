@@ -64,8 +64,8 @@ fn shown_pairs(contest: &Contest) -> Vec<Pair<'_>> {
 
 fn method_note(results: &Results, contest: &Contest, pairs_shown: usize) -> String {
     let mut notes = vec![format!(
-        "Each p is from a two-sided test over job sets, with Holm's correction, and is that of the sign test unless it \
-         is called Wilcoxon's. A difference is clear if p is below {SIGNIFICANT}."
+        "Each p is from a two-sided sign test over job sets, unless the text names Wilcoxon's test. Each p has Holm's \
+         correction. A difference is clear if p is below {SIGNIFICANT}."
     )];
     notes.extend(test_notes::pairs(results, contest));
     if pairs_shown < contest.pairs.len() {
@@ -154,8 +154,8 @@ impl Pair<'_> {
         ));
         details.extend(by_cost.about_instances(
             |score| !score.is_finished,
-            "met a limit or failed",
-            "Such a run counts with the schedule that it had, if any, and as its whole time limit.",
+            "reached a limit or failed",
+            "The last schedule of such a run counts, if it has one. Its time counts as the whole time limit.",
         ));
         details.extend(about_levels(results, by_cost.contenders, cost_difference, "better"));
 
@@ -187,7 +187,7 @@ impl Pair<'_> {
         let finding = if differences.iter().all(|&difference| difference == 0.0) {
             format!("{first} and {second} tie in cost on each of {}", counted(differences.len(), "instance"))
         } else if a.is_exact && wins > 0.0 && losses == 0.0 {
-            format!("{second} misses the cost of {first} on {wins} of {}", counted(job_sets, "job set"))
+            format!("{second} costs more than {first} on {wins} of {}", counted(job_sets, "job set"))
         } else if winner(&self.signs) != winner(&self.wilcoxon) {
             format!("The sign test and Wilcoxon's test disagree on {first} and {second}")
         } else if winner(&self.signs).is_none() {
@@ -215,7 +215,8 @@ impl Pair<'_> {
                 let costlier = if average < 0.0 { b } else { a };
                 format!("On average {} costs {} more.", costlier.title, percent(average.abs()))
             }
-            _ => "There is no average, since a positive cost stands against a cost of 0.".to_owned(),
+            _ => "There is no average, because one algorithm has a positive cost where the other has a cost of 0."
+                .to_owned(),
         };
         Some(format!("{} costs less on {wins} of {all} and more on {losses} ({p}). {average}", a.title))
     }

@@ -11,29 +11,29 @@ use crate::suggest::within;
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum Assumption {
-    /// f with no load
+    /// The duration after no load
     Shortest,
-    /// f with the greatest load
+    /// The duration after the greatest load
     Longest,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum GridName {
-    /// Geometric steps in f, as in the paper
+    /// The duration grows by a small factor from one interval to the next, as in the paper
     #[default]
     Paper,
-    /// Geometric steps in S + f: fewer intervals, the same guarantee
+    /// The end of the maintenance grows by that factor. This gives fewer intervals, and the same guarantee
     Coarse,
 }
 
 #[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
 pub(crate) enum SubroutineName {
-    /// Our own, and the faster
+    /// Our own subroutine, which is the faster one
     #[default]
     Dominance,
-    /// A reconstruction of the one that the paper cites, not checked against its text
+    /// A reconstruction of the subroutine that the paper cites. We have not checked it against the original
     PrimalDual,
 }
 
@@ -66,16 +66,16 @@ impl Parameter {
 /// The parameters that a user has given for one solve, whether or not its algorithm takes them.
 #[derive(Clone, Copy, clap::Args)]
 pub(crate) struct GivenParameters {
-    /// The accuracy of h1 and h2 [default: 0.1]
+    /// The accuracy of h1 and h2. A smaller value gives a better guarantee, and takes longer [default: 0.1]
     #[arg(long, value_parser = within(Options::EPSILONS), allow_negative_numbers = true)]
     pub(crate) epsilon: Option<f64>,
-    /// The intervals of h1 and h2 [default: paper]
+    /// How h1 and h2 cut the loads into intervals [default: paper]
     #[arg(long)]
     pub(crate) grid: Option<GridName>,
     /// How h2 solves each interval [default: dominance]
     #[arg(long)]
     pub(crate) subroutine: Option<SubroutineName>,
-    /// Stop exact once its cost is certified within 1 + GAP of the optimum
+    /// Stop exact as soon as its cost is proved to be at most 1 + GAP times the optimum
     #[arg(long, value_parser = within(Options::GAPS), allow_negative_numbers = true)]
     pub(crate) gap: Option<f64>,
 }

@@ -91,7 +91,7 @@ algorithms! {
         has_trusted_bounds: true,
         ..plain(
             "h1",
-            "the paper's H1: within (3 + epsilon)/2 of the optimum, for epsilon up to 1",
+            "H1 of Luo and Liu; costs at most (3 + epsilon)/2 times the optimum, for epsilon up to 1",
             |problem, options| Ok(h1::solve(problem, options)),
         )
     },
@@ -103,7 +103,7 @@ algorithms! {
         has_trusted_bounds: true,
         ..plain(
             "h2",
-            "the paper's H2: within 1 + epsilon of the optimum",
+            "H2 of Luo and Liu; costs at most 1 + epsilon times the optimum",
             |problem, options| Ok(h2::solve(problem, options)),
         )
     },
@@ -113,7 +113,7 @@ algorithms! {
         has_trusted_bounds: true,
         ..plain(
             "dp",
-            "the plain dynamic program: exact, for a small S",
+            "finds the optimum by a plain dynamic program; slow unless the times are small",
             |problem, _| Ok(dp::solve(problem)),
         )
     },
@@ -124,7 +124,7 @@ algorithms! {
         has_trusted_bounds: true,
         ..plain(
             "exact",
-            "the bounded dynamic program: exact, fastest, and anytime",
+            "finds the optimum by bounds and a search; the default, and can be stopped at any time",
             |problem, options| Ok(exact::solve(problem, options)),
         )
     },
@@ -133,7 +133,7 @@ algorithms! {
         backend: Some(if cfg!(feature = "highs") { "highs" } else { "microlp" }),
         ..plain(
             "milp",
-            "a mixed-integer program: exact, for a few dozen jobs",
+            "finds the optimum by a mixed-integer program, for a few dozen jobs",
             |_problem, _| cfg_select! {
                 feature = "milp" => milp::solve(_problem).map_err(SolveError::Backend),
                 _ => Err(SolveError::Backend("this build lacks the `milp` feature".to_owned())),
@@ -145,7 +145,7 @@ algorithms! {
         has_trusted_bounds: true,
         ..plain(
             "wspt",
-            "the best prefix of the WSPT order: no guarantee",
+            "runs the jobs by decreasing w/p, with the maintenance at the best place; no guarantee",
             |problem, _| Ok(wspt::solve(problem)),
         )
     },

@@ -86,7 +86,7 @@ fn only_answers_within_the_limit_and_its_grace_count() {
                 "grace = 1",
                 "timeout",
                 None,
-                "which `early_sigterm = false` prevents",
+                "`early_sigterm = false` prevents this",
             ),
             (&late, "time_limit = '10*n'", "feasible", Some(48.0), "null"),
         ],
@@ -94,7 +94,7 @@ fn only_answers_within_the_limit_and_its_grace_count() {
     assert_eq!(sandbox.numbers(RUNS, "time_limit"), [&[Some(2.0); 7][..], &[Some(20.0)]].concat());
     let table = sandbox.read("results/x/tables/by-size.md");
     for words in [
-        "GRACE: answers count past the time limit, by 1 s for s6, 4 s for s3, 4 s for s5, 5 s for s2.",
+        "GRACE: answers still count after the time limit, by 1 s for s6, 4 s for s3, 4 s for s5, 5 s for s2.",
         "include the start of a process",
     ] {
         assert!(table.contains(words), "{table}");
@@ -155,7 +155,7 @@ fn slips_are_caught_before_the_first_run() {
             r#"command = ["echo", "{dpeth}", "${HOME}"]
             params = {depth = 2}"#,
             0,
-            "line 6: {dpeth} is no placeholder here, and is passed on as it stands; did you mean {depth}?",
+            "line 6: {dpeth} is not a placeholder here, and is passed on unchanged; did you mean {depth}?",
         ),
         (r#"command = ["echo", "{seed}"]"#, 0, "give `seeds`"),
         (r#"command = "sh 'my solver.sh'""#, 0, "1  mine"),

@@ -71,7 +71,7 @@ fn parameters_are_dimensions_and_a_sweep_is_plotted() {
 fn many_algorithms_are_each_tested_against_a_baseline_and_none_is_dropped() {
     let many = shell_solver("mine", ANSWER) + &format!("params = {{a = {:?}}}\n", Vec::from_iter(1..=20));
     let sandbox = Sandbox::with_config(&format!("{INSTANCES}{many}{H1}[[algorithms]]\nname = \"dp\"\nmax_n = 1"));
-    sandbox.exits(0, "wldmt run x.toml").says("Not shown, since every instance is above its max_n: dp.");
+    sandbox.exits(0, "wldmt run x.toml").says("not shown, because every instance is above their max_n: dp.");
     sandbox.exits(0, "cat results/x/tables/paired.md").says("| h1 ε=0.1 ").says("tested against the first");
     sandbox.run("wldmt report results/x --baseline h1");
     let rows = sandbox.read("results/x/tables/paired-wilcoxon.csv");
@@ -83,6 +83,6 @@ fn many_algorithms_are_each_tested_against_a_baseline_and_none_is_dropped() {
         .says("h1 ε=0.1,1,1,")
         .says("mine-a=20,11.5,")
         .says("Not ranked");
-    sandbox.exits(0, "cat results/x/plots/sweep-a.txt").says("Not shown, having no such values: h1, dp.");
+    sandbox.exits(0, "cat results/x/plots/sweep-a.txt").says("not shown, because they have no such values: h1, dp.");
     sandbox.exits(2, "wldmt report results/x --baseline h3").says("unknown baseline `h3`");
 }

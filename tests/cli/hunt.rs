@@ -69,7 +69,7 @@ fn a_hunt_for_work_climbs_and_reports_the_counts_that_solve_gives() {
         let said = sandbox.run(&format!("wldmt hunt --algorithm exact --maximise work {options} --out worst.json"));
         let solved: serde_json::Value = serde_json::from_str(&sandbox.run("wldmt solve worst.json --json")).unwrap();
         let counts = ["intervals", "subproblems", "states", "evaluations"].map(|name| solved[name].as_u64().unwrap());
-        assert!(said.contains(&format!("{} once shrunk (optimal, ", counts.iter().sum::<u64>())), "{said}");
+        assert!(said.contains(&format!("{} after shrinking (optimal, ", counts.iter().sum::<u64>())), "{said}");
         counts.iter().sum::<u64>()
     });
     assert!(last > 2 * first, "{first}, {last}");

@@ -182,14 +182,14 @@ fn an_outside_solver_is_charged_for_its_own_memory_and_for_shared_pages_once() {
 }
 
 #[test]
-fn the_means_that_kept_the_limits_are_on_record() {
+fn the_way_of_enforcing_the_limits_is_on_record() {
     let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}[[algorithms]]\nname = \"exact\""));
     assert_eq!(
-        sandbox.run("wldmt run x.toml && cat results/x/report.html").contains("kept by portable means"),
+        sandbox.run("wldmt run x.toml && cat results/x/report.html").contains("enforced by the portable method"),
         IS_PORTABLE
     );
     let swap = format!("sed -i 's/\"portable\":{IS_PORTABLE}/\"portable\":{}/' results/x/journal/*", !IS_PORTABLE);
-    sandbox.exits(2, &format!("{swap}; wldmt run x.toml")).says("another way of keeping the limits");
+    sandbox.exits(2, &format!("{swap}; wldmt run x.toml")).says("another way of enforcing the limits");
 }
 
 #[test]

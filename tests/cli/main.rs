@@ -4,6 +4,7 @@
 
 mod anytime;
 mod comparing;
+mod docs;
 mod figures;
 mod hunt;
 mod limits;

@@ -72,22 +72,6 @@ assert runs['objective'].to_pylist() == sorted(runs['objective'].to_pylist()) !=
 }
 
 #[test]
-#[ignore = "needs python3 with wldmt"]
-fn the_page_on_comparing_an_algorithm_works_as_written() {
-    let (sandbox, page) = (Sandbox::new(), include_str!("../../docs/comparing.md"));
-    let block = |language: &str| page.split_once(&format!("```{language}\n")).unwrap().1.split_once("```").unwrap().0;
-    sandbox.write("mine.py", block("python"));
-    sandbox.write("mine.toml", block("toml"));
-    sandbox.exits(0, &format!("set -e; {}", block("sh"))).says("mine-noise=0.3");
-    assert!(!sandbox.read("results/mine/report.html").contains("NO SCHEDULE"));
-    let promised = page
-        .lines()
-        .filter(|line| line.contains("? |"))
-        .flat_map(|line| line.split_once("? |").unwrap().1.split('`').skip(1).step_by(2));
-    promised.for_each(|name| drop(sandbox.run(&format!("ls results/mine/*/{name}.*"))));
-}
-
-#[test]
 #[ignore = "needs python3 with wldmt, pandas, pyarrow and scipy, and pdflatex"]
 fn the_annealer_runs_and_its_tests_are_those_of_scipy() {
     let sandbox = Sandbox::new();

@@ -63,7 +63,10 @@ fn a_report_takes_up_the_plots_that_the_config_has_now() {
     sandbox.run("wldmt report r");
     let svg = sandbox.read("r/plots/curve.svg");
     assert!(svg.starts_with("<svg width=\"70.00mm\"") && svg.contains("Ours") && !svg.contains("bound"));
-    assert!(sandbox.read("r/plots/curve.txt").contains("for family uncorrelated. Not shown") && !svg.contains("shown"));
+    assert!(
+        sandbox.read("r/plots/curve.txt").contains("for family uncorrelated. These algorithms are not shown")
+            && !svg.contains("shown")
+    );
     sandbox.write("x.toml", &format!("{config}{plot}where = {{ family = \"uncorelated\" }}"));
     sandbox.exits(0, "wldmt report r && test -e r/plots/curve.pdf").says("did you mean `uncorrelated`?");
     sandbox.exits(2, "wldmt report r --config x.toml").says("line 24");
@@ -82,7 +85,8 @@ fn plots_claim_no_more_than_their_data_bears() {
     assert!(!sandbox.run("cat r/plots/pooled.txt r/plots/pooled.svg r/plots/time-vs-epsilon.txt").contains("slope"));
     let profiles = sandbox.read("r/plots/performance-profiles.txt");
     assert!(profiles.contains("all 40 instances") && profiles.contains("smaller instances: dp"), "{profiles}");
-    assert!(sandbox.read("r/plots/ratio-vs-epsilon-by-family.txt").contains("Shading"));
+    assert!(sandbox.read("r/plots/ratio-vs-epsilon-by-family.txt").contains("The shading is"));
+    assert!(!sandbox.read("r/plots/ratio-vs-epsilon.txt").contains("The shading is"));
     let exact = "[[plots]]\nname = \"zeros\"\nkind = \"convergence\"\nwhere = { algorithm = \"dp\", n = 8 }\n";
     sandbox.write("y.toml", &(sandbox.read("x.toml") + exact));
     sandbox.exits(0, "wldmt report r --config y.toml").says("`zeros` is not drawn");
@@ -92,7 +96,7 @@ fn plots_claim_no_more_than_their_data_bears() {
     sandbox.run("wldmt generate x.toml --out made");
     sandbox.write("x.toml", &format!("[[instances]]\nfile = \"made/*-n[28]*\"\nname = \"picked\"\n{ALGORITHMS}"));
     sandbox.run("wldmt run x.toml --out picked && test ! -e picked/plots/time-vs-n.svg");
-    assert!(!sandbox.read("picked/plots/ratio-vs-epsilon-by-family.txt").contains("Shading"));
+    assert!(!sandbox.read("picked/plots/ratio-vs-epsilon-by-family.txt").contains("The shading is"));
 }
 
 #[test]

@@ -98,7 +98,7 @@ fn a_sampled_duration_is_never_called_proved() {
     assert_eq!(sandbox.cells("r/summary.parquet", &["share_proved"]).concat(), ["1.0", "0.0"]);
     sandbox
         .exits(1, "sed -i 's/verified\":false/verified\":true/' r/journal/*; wldmt verify r")
-        .says("takes f for proved");
+        .says("says that f is proved");
 }
 
 #[test]

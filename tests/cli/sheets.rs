@@ -57,7 +57,7 @@ fn a_unit_is_given_or_stated_or_assumed_aloud() {
     sandbox.write("f.csv", "load,duration (h)\n0,0.5\n");
     let with_table = "wldmt solve plain.csv --duration-table f.csv";
     assert_eq!(sandbox.json(&format!("{with_table} --begin 6:00 --start 7:00 --json"))["duration"], 30);
-    sandbox.exits(0, &format!("{with_table} --start 1")).says("so it is this table's, hours");
+    sandbox.exits(0, &format!("{with_table} --start 1")).says("so this table's unit, hours, is assumed");
     let block = "[[instances]]\nfile = 'plain.csv'\nbegin = '6:00'\nstart = '6:00'\nshape = { table = 'f.csv' }";
     sandbox.write(
         "x.toml",
@@ -66,7 +66,9 @@ fn a_unit_is_given_or_stated_or_assumed_aloud() {
     sandbox.exits(0, "wldmt run x.toml --out r && cat r/tables/t.csv").says("exact,1,31,");
     assert_eq!(start("units-row.csv")["start"], 30);
     assert_eq!(start("jobs.ods --unit s")["start"], 1800);
-    sandbox.exits(0, "wldmt solve jobs.ods --begin 6:00 --start 6:30 --duration 1").says("nothing gives the unit");
+    sandbox
+        .exits(0, "wldmt solve jobs.ods --begin 6:00 --start 6:30 --duration 1")
+        .says("the unit of the times is not given");
 }
 
 #[test]
@@ -123,7 +125,7 @@ fn configs_take_folders_and_patterns_and_tell_equal_names_apart() {
     assert_eq!(names, [&expected[..], &["2-start5-1 of plant", "10-start5-1 of plant"]].concat());
     assert_eq!(sandbox.json("cat results/x/experiment.json")["format_version"], 3);
     sandbox.write("x.toml", &(block("file = \"none/*.csv\"") + WSPT));
-    sandbox.exits(2, "wldmt run x.toml").says("line 2: `none/*.csv` stands for no file");
+    sandbox.exits(2, "wldmt run x.toml").says("line 2: `none/*.csv` matches no file");
 }
 
 #[test]

@@ -26,7 +26,9 @@ impl Results {
     fn partial(&self) -> Option<String> {
         let missing = self.plan.to_carry_out().filter(|&run| self.get(run).is_none()).count();
         let total = self.plan.to_carry_out().count();
-        (missing > 0).then(|| format!("PARTIAL: {missing} of {total} runs, reference runs included, are not done."))
+        (missing > 0).then(|| {
+            format!("PARTIAL: {missing} of {total} runs are not done. This count includes the reference runs.")
+        })
     }
 
     /// Each run is compared with the latest invocation, even if that ran nothing, as under `--stale keep`.
@@ -51,7 +53,7 @@ impl Results {
         if graces.is_empty() {
             return None;
         }
-        Some(format!("GRACE: answers count past the time limit, by {}.", Vec::from_iter(graces).join(", ")))
+        Some(format!("GRACE: answers still count after the time limit, by {}.", Vec::from_iter(graces).join(", ")))
     }
 
     fn sampled(&self) -> Option<String> {
@@ -59,7 +61,7 @@ impl Results {
             knowledge.is_sampled().then(|| self.plan.recipes[instance].name())
         })?;
         Some(format!(
-            "SAMPLED: f could only be sampled on {share}, such as {name}. Optima, bounds and ratios there assume that it never falls."
+            "SAMPLED: f could only be sampled on {share}, such as {name}. Optima, bounds and ratios there assume that f never decreases."
         ))
     }
 
@@ -68,7 +70,9 @@ impl Results {
             Knowledge::Invalid(reason) => Some(reason.to_string()),
             _ => None,
         })?;
-        Some(format!("INVALID: the results on {share} are void, such as {reason}."))
+        Some(format!(
+            "INVALID: the results on {share} must not be used, because those instances are invalid. One example is {reason}."
+        ))
     }
 
     fn unchecked(&self) -> Option<String> {
@@ -77,7 +81,7 @@ impl Results {
             _ => None,
         })?;
         Some(format!(
-            "UNCHECKED: it is not known whether {share} share their jobs or have a proved f: {reason}. `--base` says where their files are."
+            "UNCHECKED: it is not known whether {share} share their jobs or have a proved f: {reason}. Give the folder of their files with `--base`."
         ))
     }
 

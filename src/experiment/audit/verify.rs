@@ -141,7 +141,7 @@ fn check_record(named: &Named, hash: Key, facts: Facts, record: &Record, before:
         ensure!(stored.job_set == facts.job_set, "it is counted with another set of jobs than its own");
         ensure!(
             facts.duration_verified || !stored.duration_verified,
-            "it takes f for proved, which could only be sampled"
+            "its record says that f is proved, but f could only be sampled"
         );
     }
     let is_in_order = record.trace.array_windows().all(|[earlier, later]| earlier.seconds <= later.seconds);

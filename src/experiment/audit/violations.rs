@@ -31,7 +31,7 @@ impl Results {
                 let Some(fault) = self.fault(run, record, best) else { continue };
                 let mut message = format!("{}: {fault}", self.plan.describe(run));
                 if instance.knowledge.is_sampled() {
-                    message += "; f could only be sampled here, and a fall in it would explain this";
+                    message += "; f could only be sampled here, and a decrease in f would explain this";
                 }
                 violations.push(Violation { run, message });
             }

@@ -45,7 +45,7 @@ pub(crate) fn carry_out(folder: &Path, plan: &Plan, mut runs: Vec<Run>, provenan
     journal.into_inner().map_err(|_| anyhow!("a worker failed"))?.close()?;
     if let Some(reason) = unrecorded.iter().min() {
         bail!(
-            "{reason}\n{} runs have no result through no fault of their algorithms; the others are kept",
+            "{reason}\n{} runs have no result, and their algorithms are not at fault; all other runs are stored",
             unrecorded.len()
         );
     }

@@ -38,6 +38,9 @@ pub(crate) struct PlotSpec {
     /// A panel for each combination of their levels.
     pub(crate) panels: Vec<Dimension>,
     pub(crate) lines: Vec<Lines>,
+    /// Whether means are drawn without their intervals. A config cannot set this, so it is not stored.
+    #[serde(skip)]
+    pub(crate) hides_intervals: bool,
     /// The parameter that a sweep varies.
     pub(crate) parameter: Option<String>,
     pub(crate) presentation: Presentation,
@@ -51,7 +54,15 @@ impl PlotSpec {
             QualityVsTime | Convergence | TimeToTarget | Sweep => vec![Dimension::N],
             RatioVsEpsilon | PerformanceProfiles | HeatMap => Vec::new(),
         };
-        let (lines, presentation) = (vec![Lines::Mean, Lines::Worst, Lines::Bounds], Presentation::default());
-        Self { name: name.to_owned(), kind, caption: None, panels, lines, parameter: None, presentation }
+        Self {
+            name: name.to_owned(),
+            kind,
+            caption: None,
+            panels,
+            lines: vec![Lines::Mean, Lines::Worst, Lines::Bounds],
+            hides_intervals: false,
+            parameter: None,
+            presentation: Presentation::default(),
+        }
     }
 }

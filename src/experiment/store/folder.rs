@@ -30,7 +30,7 @@ pub(crate) fn check_usable(folder: &Path) -> Result<()> {
         return load(folder).map(drop);
     }
     if let Some(name) = REPORT_FILES.iter().find(|name| folder.join(name).exists()) {
-        bail!("{} is not a results folder, yet holds `{name}`; choose another with --out", folder.display());
+        bail!("{} is not a results folder, but it holds `{name}`; choose another folder with --out", folder.display());
     }
     Ok(())
 }

@@ -45,7 +45,7 @@ impl Provenance {
             Some(format!("another MILP back end ({}, not {})", self.backend, other.backend))
         } else if self.portable != other.portable {
             let means = |provenance: &Self| if provenance.portable { "portable" } else { "Linux" };
-            Some(format!("another way of keeping the limits ({}, not {})", means(self), means(other)))
+            Some(format!("another way of enforcing the limits ({}, not {})", means(self), means(other)))
         } else if method.outside().is_none() {
             None
         } else {

@@ -66,8 +66,9 @@ impl Draft {
         must_stop: &dyn Fn() -> bool,
         warnings: &mut Warnings,
     ) -> Result<Named> {
-        let ask =
-            |what: &str, key: &str, value: &str| format!("nothing says {what}; give {}", spelling.example(key, value));
+        let ask = |what: &str, key: &str, value: &str| {
+            format!("the input does not say {what}; give {}", spelling.example(key, value))
+        };
         let mut timing = Timing { begin: given.begin, unit: self.unit, spelling, warnings };
 
         let start = match given.start {

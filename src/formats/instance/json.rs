@@ -141,7 +141,7 @@ fn objects<'a, T: Deserialize<'a>>(text: &'a str) -> serde_json::Result<Vec<T>> 
 fn warn_of_other_keys(stored: &[Stored], warnings: &mut Warnings) {
     let looks_like_window = |key: &String| ["window", "latest-start", "latestStart"].contains(&key.as_str());
     if stored.iter().any(|one| one.latest_start.is_none() && one.other_keys.iter().any(looks_like_window)) {
-        warnings.push("a key that looks like a window is ignored; the end of one is named `latest_start`".to_owned());
+        warnings.push("a key that looks like a window is ignored; to give a window, use `latest_start`".to_owned());
     }
     let keys = BTreeSet::from_iter(stored.iter().flat_map(|one| &one.other_keys));
     for key in keys {

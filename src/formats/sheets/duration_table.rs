@@ -63,7 +63,7 @@ pub(crate) fn parse(
         let unit = name_of(&sheet.unit.unwrap_or(stated));
         let setting = hints.spelling.text_example("unit", "minutes");
         warnings.push(format!(
-            "nothing gives the unit of the jobs' times, so it is this table's, {unit}; else give {setting}"
+            "the unit of the jobs' times is not given, so this table's unit, {unit}, is assumed; for another unit, give {setting}"
         ));
     }
 

@@ -216,7 +216,7 @@ impl<'a> Header<'a> {
             ([], Some(given)) => bail!("row {row}: no column is named {}; it {}", quoted(given), self.advice()),
             ([], None) => match self.misspelling_of(column) {
                 Some(cell) => bail!(
-                    "row {row}: no column is the {title}; if {} is, name it `{title}` or give {}, and if not, rename it",
+                    "row {row}: no column is the {title}; if {} is that column, name it `{title}` or give {}; otherwise rename it",
                     quoted(cell),
                     naming(cell)
                 ),

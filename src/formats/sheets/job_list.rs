@@ -98,7 +98,7 @@ fn read_jobs(header: Header, warnings: &mut Warnings) -> Result<Draft> {
         let doubt = format!("row {last_row}, {column}: this is the sum of the rows above and may be a totals row");
         let is_likely =
             if places.id.is_some() { totals_warning.is_some() } else { weights_confirm_a_total(&draft.jobs) };
-        ensure!(!is_likely, "{doubt}; delete it, or if it is a job give it a plain id");
+        ensure!(!is_likely, "{doubt}; delete the row; or if it is a job, give it an id like those of the other jobs");
         warnings.push(format!("{doubt}; it was read as a job"));
     }
     warnings.extend(totals_warning);
@@ -152,7 +152,7 @@ fn warn_of_columns(header: &Header, places: Places, warnings: &mut Warnings) {
         warnings.push(format!("no column is named `id`, so jobs are numbered from 1; {offer}"));
     }
     if header.has_row_names {
-        warnings.push("the first column has no header, and is taken for R's row names".to_owned());
+        warnings.push("the first column has no header, and is read as R's row names".to_owned());
     }
 }
 

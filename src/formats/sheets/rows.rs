@@ -186,7 +186,7 @@ fn each_quoted_row(
             ensure!(count_of(b'"', raw).is_multiple_of(2), "row {number}: a quotation mark is never closed");
             ensure!(
                 !has_row_inside_a_cell(&record, delimiter),
-                "row {number}: a quotation mark opens a cell that takes in the rows below; remove it"
+                "row {number}: a quotation mark begins a cell that would include the rows below; remove the quotation mark"
             );
         }
         if visit(number, &mut Vec::from_iter(record.iter().map(unquoted)))?.is_break() {

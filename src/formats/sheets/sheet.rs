@@ -212,8 +212,8 @@ impl<'a> Sheet<'a> {
         let mut warning =
             format!("{count} of the numbers had more than six decimals and were rounded, the first in {first}");
         if !self.converted.is_empty() {
-            warning += "; a load that should just reach a step of the duration may now fall short of it, \
-                which a smaller unit avoids";
+            warning += "; a load that should just reach a step of the duration may now be slightly too small; \
+                use a smaller unit to avoid that";
         }
         warnings.push(warning);
     }
@@ -329,7 +329,7 @@ impl BodyCells<'_> {
             (_, Some(span)) => (notation.seconds(cell, span), Unit::Seconds),
             _ if cell == "0" => (Amount::ZERO, Unit::Seconds),
             _ => bail!(
-                "{}: {} is no time such as 1:30, as others in its column are; write them all one way",
+                "{}: {} is not a time such as 1:30, but other cells in its column are; write them all in the same way",
                 self.place(column),
                 quoted(self.label(column)?)
             ),
@@ -371,7 +371,7 @@ impl BodyCells<'_> {
         let doubtful_marks: &[char] = if self.sheet.has_semicolons() { &[',', '.'] } else { &[','] };
         if self.sheet.mark.is_none() && cell.contains(doubtful_marks) && DecimalMark::Comma.reads_as_number(cell) {
             let setting = self.sheet.header.hints.spelling.text_example("decimal", "comma");
-            let cause = "is ambiguous, as its mark may stand for decimals or thousands";
+            let cause = "is ambiguous, because its point or comma may mark decimals or thousands";
             return Err(format!("{cause}; give the decimal mark, point or comma, with {setting}"));
         }
 

@@ -78,7 +78,7 @@ fn assumptions_are_made_aloud() {
         ("a.csv", "job,length,run time,w\na,1,2,3\n", "times are from column 2 (`length`)"),
         ("a.csv", "Order,Time,Processing time in min,w\nA17,1,2,3\n", "`--columns id=Order`"),
         ("a.csv", "id,p,w\nTotal line 1,7,7\nb,1,1\n", "may be a totals row"),
-        ("a.json", r#"{"p": [1], "w": [1], "start": 1, "window": 5}"#, "is named `latest_start`"),
+        ("a.json", r#"{"p": [1], "w": [1], "start": 1, "window": 5}"#, "use `latest_start`"),
         ("a.txt", "2 5\n4 5\n6 1\n", "read as a knapsack file"),
     ] {
         let warnings = read_as(name, text).unwrap().1;
@@ -100,10 +100,13 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place() {
         ("id,p,w\na,1,1\nb,1,1\na,2,2\n", "row 4, column 1 (`id`): the id `a` is a duplicate of row 2"),
         ("id,p,w\na,1,1\nTotal,1,1\n", "row 3, column 1 (`id`): `Total` looks like a totals row"),
         ("p,w\n1,2\n3,4\n2,1\n6,7\n", "row 5, column 1 (`p`): this is the sum of the rows above"),
-        ("id,p,wieght\na,1,2\n", "if `wieght` is, name it `weight`"),
+        ("id,p,wieght\na,1,2\n", "if `wieght` is that column, name it `weight`"),
         ("time,duration\n1,2\n", "both column 1 (`time`) and column 2 (`duration`)"),
         ("id,p,note\na,1,\"5 inch\nb,2,x\n", "row 2: a quotation mark is never closed"),
-        ("id,p,note\na,1,\"\nb,2,\"\nc,3,x\n", "row 2: a quotation mark opens a cell that takes in the rows below"),
+        (
+            "id,p,note\na,1,\"\nb,2,\"\nc,3,x\n",
+            "row 2: a quotation mark begins a cell that would include the rows below",
+        ),
         ("id,p,w\na,3,2\nb,4,5\nTotal (2 jobs),7,3.5\n", "row 4, column 2 (`p`): this is the sum"),
         ("job,time\na,3\n\njob,time,weight\nb,1,1\n", "row 4"),
         ("1,2\n3,4\n", "no header row"),

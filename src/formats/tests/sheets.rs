@@ -177,7 +177,7 @@ fn rows_and_columns_that_hold_no_job_are_told_from_those_that_do() {
         ("id,p\na,0:20:20\nb,0:10:20\nc,0:10:20\nGesamtsumme,0:41:00\n", "this is the sum of the rows above"),
         ("Pos;Auftrag;Dauer;Prio\n1;a;3;2\n", "`--columns id=Auftrag,p=NAME,w=NAME`"),
         ("id,p,w\n1,3,5,2\n2,4,5,1\n", "it has 4 cells"),
-        ("id,p,w\na,45,1\nb,1:30,1\n", "row 2, column 2 (`p`): `45` is no time such as 1:30"),
+        ("id,p,w\na,45,1\nb,1:30,1\n", "row 2, column 2 (`p`): `45` is not a time such as 1:30"),
         ("id,p,w\na,1:75,1\n", "`1:75` is not a number"),
         ("id,p,w\na,1,1:30\n", "its column needs plain numbers"),
         ("id,p,w\n甲,1,1\n乙,2,1\n合计,3,\n", "row 4"),

@@ -55,7 +55,7 @@ pub(super) fn decode(
     }
 
     let guess = guess(&sample);
-    let text = guess.decode(&bytes).with_context(|| format!("its encoding is in doubt; {remedy}"))?;
+    let text = guess.decode(&bytes).with_context(|| format!("the encoding is uncertain; {remedy}"))?;
     let place = text.find(|c: char| !c.is_ascii()).unwrap_or(0);
     let example = cell_at(&text, place);
     warnings.push(format!("not UTF-8, so read as {guess}, which gives {example}; if that is garbled, {remedy}"));
@@ -111,7 +111,9 @@ fn with_stray_bytes(bytes: &[u8], warnings: &mut Warnings) -> String {
         count += chunk.invalid().len();
     }
     let example = cell_at(&text, first_stray.unwrap_or(0));
-    warnings.push(format!("read as UTF-8, apart from {count} of its bytes, which as windows-1252 give {example}"));
+    warnings.push(format!(
+        "read as UTF-8, apart from {count} of its bytes; those are read as windows-1252, which gives {example}"
+    ));
     text
 }
 

@@ -25,7 +25,7 @@ pub(super) fn convergence(plotter: &Plotter) -> Drawn {
     let panels = panels(plotter, &groups, mean_gap_in_time);
 
     let mut notes =
-        vec!["A curve begins once each of its runs has an answer, and a run that has ended keeps its last.".to_owned()];
+        vec!["A curve begins when all its runs have an answer. A run that has ended keeps its last answer.".to_owned()];
     notes.extend(untraced_note(plotter.results));
     notes.extend(plotter.notes_on_means(&groups));
     notes.extend(start_up_note(plotter.results));

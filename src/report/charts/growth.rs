@@ -80,7 +80,7 @@ pub(super) fn in_epsilon(plotter: &Plotter, quantity: Quantity) -> Drawn {
 
     let sizes = BTreeSet::from_iter(curves.iter().map(|curve| size_of(plotter, curve.groups[0])));
     let sizes = listed(&Vec::from_iter(sizes.iter().map(usize::to_string)));
-    let note = format!("Each curve is at the largest n that it has runs for: {sizes}.");
+    let note = format!("Each curve is for the largest n on which its algorithm ran: {sizes}.");
     plot(plotter, quantity, "1/ε", &curves, vec![note])
 }
 

@@ -10,13 +10,13 @@ mod sweep;
 use anyhow::Result;
 
 use super::coverage::{WINDOWS, pooled_dimensions, pooling_note};
-use super::plot::figure::Drawing;
+use super::plot::figure::{Drawing, OVERFLOW_NOTE};
 use super::plot::style::Style;
 use super::standard_tables::is_anytime;
 use super::summary::{Levels, curves, swept_settings};
 use super::{table, with_part};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::{Dimension, Method, PlotKind, PlotSpec, Width};
+use crate::experiment::spec::{Dimension, Lines, Method, PlotKind, PlotSpec, Width};
 use crate::formats::text::escape::{file_name, latex};
 use crate::formats::text::words::quoted;
 use crate::solve::Algorithm;
@@ -24,6 +24,9 @@ use crate::suggest::name_of;
 use crate::warnings::Warnings;
 use growth::Quantity;
 use plotter::{Drawn, Plotter, shown_dimensions};
+
+/// The name of the plain plot that a reader should look at first.
+pub(super) const MAIN_PLOT: &str = "ratio-vs-epsilon";
 
 pub(super) struct Chart {
     /// The name of the chart's files.
@@ -64,7 +67,7 @@ pub(super) fn all(results: &Results, warnings: &mut Warnings) -> Result<Vec<Char
             warnings.push(format!("the plot {name} is not drawn: {}", requirement(spec.kind)));
             continue;
         };
-        for note in chart.notes.iter().filter(|note| note.starts_with("Only the first")) {
+        for note in chart.notes.iter().filter(|note| note.starts_with(OVERFLOW_NOTE)) {
             warnings.push(format!("the plot {name}: {note} `where` chooses others."));
         }
         charts.push(chart);
@@ -104,7 +107,9 @@ fn requirement(kind: PlotKind) -> &'static str {
 /// The plots that a report tries to draw without being asked.
 fn usual(results: &Results) -> Vec<PlotSpec> {
     use PlotKind::*;
-    let mut specs = Vec::new();
+    let plain =
+        PlotSpec { lines: vec![Lines::Mean], hides_intervals: true, ..PlotSpec::new(MAIN_PLOT, RatioVsEpsilon) };
+    let mut specs = vec![plain];
 
     let mut dimensions = vec![Dimension::Shape, Dimension::Family];
     dimensions.extend(WINDOWS.into_iter().filter(|&dimension| Levels::of(results, dimension).names.len() > 1));

@@ -16,9 +16,10 @@ use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{Group, Level, Summary, curves, summarise};
 use crate::report::table;
 
-pub(super) const BOUND_NOTE: &str = "† Partly against lower bounds, so ratios may be overstated.";
+pub(super) const BOUND_NOTE: &str =
+    "† Some ratios are against lower bounds, and not against optima. So they may be too large.";
 const INTERVAL_NOTE: &str =
-    "Shading is the 95% bootstrap interval of the mean, where there are five or more random job sets.";
+    "The shading is the 95% bootstrap interval of the mean. It needs five or more random job sets.";
 pub(super) const SHORT_PANELS_NOTE: &str = "Panels with fewer than three points are left out.";
 /// Fewer points than this make no curve, and a table shows them better.
 pub(super) const MIN_POINTS: usize = 3;
@@ -108,7 +109,7 @@ impl<'a> Plotter<'a> {
         if is_picked || !is_random || job_sets.len() < MIN_JOB_SETS {
             return None;
         }
-        let (low, high) = summary.gap_interval?;
+        let (low, high) = summary.gap_interval.filter(|_| !self.spec.hides_intervals)?;
         Some(Span { x, low, high })
     }
 
@@ -194,7 +195,7 @@ impl<'a> Plotter<'a> {
     fn absence_note(&self, panels: &Panels) -> Option<String> {
         let absent = curves(self.results).into_iter().filter(|curve| !is_drawn(panels, self.styles[curve[0]]));
         let labels = Vec::from_iter(absent.map(|curve| self.method(curve[0]).label.clone()));
-        not_shown_note("having no such values", &labels)
+        not_shown_note("they have no such values", &labels)
     }
 }
 
@@ -240,7 +241,11 @@ pub(super) fn along<'a>(curve: &'a [usize], group: &'a Group<'a>) -> impl Iterat
 
 /// A note that the algorithms with these `names` are left out for some `reason`, if there are any.
 pub(super) fn not_shown_note(reason: &str, names: &[String]) -> Option<String> {
-    if names.is_empty() { None } else { Some(format!("Not shown, {reason}: {}.", listed(names))) }
+    if names.is_empty() {
+        None
+    } else {
+        Some(format!("These algorithms are not shown, because {reason}: {}.", listed(names)))
+    }
 }
 
 /// A note on the runs in `groups` that did not finish, if there are any.
@@ -252,8 +257,8 @@ fn unfinished_note(groups: &[Group]) -> Option<String> {
         return None;
     }
     Some(format!(
-        "{} timed out and {failures} failed. Means of quality are over the instances on which all algorithms have \
-         their schedules, finished or not, leaving out any algorithm that has them on under half.",
+        "{} timed out and {failures} failed. The means cover the instances on which all algorithms have a schedule, \
+         even from an unfinished run. An algorithm with schedules on under half of the instances is left out.",
         counted(timeouts, "run")
     ))
 }

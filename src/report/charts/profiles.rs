@@ -120,11 +120,11 @@ impl<'a> Profiles<'a> {
             format!("the {count} of {all} instances that all of these algorithms ran on, with n up to {largest}")
         };
         let mut notes = vec![format!(
-            "On {scope}. The best is the least final cost among these algorithms. The time is when a run first \
-             reported that cost, however long it went on."
+            "The profiles cover {scope}. The best is the least final cost among these algorithms. The time is when a run first \
+             reported that cost, even if the run went on after that."
         )];
         notes.extend(untraced_note(results));
-        notes.extend(not_shown_note("being limited to smaller instances", &self.plotter.titles(&self.limited)));
+        notes.extend(not_shown_note("they run only on the smaller instances", &self.plotter.titles(&self.limited)));
         if self.methods.iter().any(|&method| self.plotter.method(method).run_count() > 1) {
             notes.push("Each seed's run counts by itself.".to_owned());
         }

@@ -154,7 +154,7 @@ pub(super) fn against_time(plotter: &Plotter) -> Drawn {
 
     let mut notes = Vec::new();
     if curves.iter().any(|curve| curve.len() > 1) {
-        notes.push("A line joins an algorithm's values of ε, and the largest one drawn is hollow.".to_owned());
+        notes.push("A line joins an algorithm's values of ε. The hollow marker is the largest ε.".to_owned());
     }
     notes.push("Times are geometric means shifted by 1 ms.".to_owned());
     if groups.iter().flat_map(|group| &group.summaries).any(Summary::has_unfinished_runs) {
@@ -197,8 +197,8 @@ pub(super) fn heat_map(plotter: &Plotter) -> Drawn {
     }
 
     let mut notes = Vec::new();
-    notes.extend(not_shown_note("having no schedule above an optimum", &plotter.titles(&always_optimal)));
-    notes.extend(not_shown_note("having no means", &Vec::from_iter(empty_maps.into_iter().map(|map| map.title))));
+    notes.extend(not_shown_note("all their schedules are optimal", &plotter.titles(&always_optimal)));
+    notes.extend(not_shown_note("they have no means", &Vec::from_iter(empty_maps.into_iter().map(|map| map.title))));
     let summaries = || groups.iter().flat_map(|group| &group.summaries);
     if summaries().any(|summary| summary.uses_bound) {
         notes.push(BOUND_NOTE.to_owned());

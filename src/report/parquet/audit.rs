@@ -44,7 +44,7 @@ pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
     let earlier_reading = if first.is_from_the_first_release {
         Some((results.with_mistakes_of_the_first_release(), "is from an earlier version, which was wrong in"))
     } else if results.are_from_the_first_release() {
-        Some((results.without_instance_files(), "was written without the instance files, which settle"))
+        Some((results.without_instance_files(), "was written without the instance files, which are needed for"))
     } else {
         None
     };

@@ -8,6 +8,8 @@ use super::style::{FAINT, GREY, INK, Line, Marker, Style, WHITE};
 use super::text::{FONT_SIZE, LINE_HEIGHT, UNITS_PER_MM, shortened, text_width};
 use crate::experiment::spec::Width;
 
+/// The first words of the note that a plot is too large to show all its panels.
+pub(in crate::report) const OVERFLOW_NOTE: &str = "Only the first";
 pub(super) const MARGIN: f64 = 4.0;
 /// This height leaves room for a caption on a journal's page.
 pub(super) const MAX_HEIGHT: f64 = 180.0 * UNITS_PER_MM;
@@ -124,7 +126,7 @@ impl Figure {
         let (shown, count) = (grid.shown, self.panels.len());
         let mut notes = Vec::new();
         if shown < count {
-            notes.push(format!("Only the first {shown} of {count} panels fit a page."));
+            notes.push(format!("{OVERFLOW_NOTE} {shown} of {count} panels fit a page."));
         }
         Ok(Drawing { svg, width, notes })
     }

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::axis::{Axis, Scale};
 use super::canvas::{self, Align, Canvas};
-use super::figure::{Drawing, MARGIN, MAX_HEIGHT, even_row_length, x_ticks};
+use super::figure::{Drawing, MARGIN, MAX_HEIGHT, OVERFLOW_NOTE, even_row_length, x_ticks};
 use super::style::{Colour, GREY, INK, Line, WHITE};
 use super::text::{LINE_HEIGHT, UNITS_PER_MM, shortened, text_width};
 use crate::experiment::spec::Width;
@@ -93,7 +93,7 @@ impl HeatMaps<'_> {
 
         let mut notes = Vec::new();
         if shown < count {
-            notes.push(format!("Only the first {shown} of {count} algorithms fit a page."));
+            notes.push(format!("{OVERFLOW_NOTE} {shown} of {count} algorithms fit a page."));
         }
         Ok(Drawing { svg, width: layout.width, notes })
     }

@@ -17,11 +17,12 @@ use crate::solve::Work;
 
 const SEEDS_NOTE: &str =
     "The best and the standard deviation (sd) are taken over an instance's seeds, and then averaged.";
-const CLAIMS_NOTE: &str = "Claimed figures are means of what the solvers say of themselves, and are not checked.";
-const SAVING_NOTE: &str = "Savings are against the optimum of the same instance without a window, and are left out \
-                           unless the experiment proves all those.";
+const CLAIMS_NOTE: &str =
+    "Claimed figures are means of what the solvers report about themselves. They are not checked.";
+const SAVING_NOTE: &str = "A saving is a share of the optimum of the same instance without a window. It is shown \
+                           only if the experiment has proved all those optima.";
 const INTERVAL_NOTE: &str =
-    "Intervals are 95% percentile bootstraps over job sets, and mean little unless those are five or more random ones.";
+    "Intervals are 95% percentile bootstraps over job sets. They mean little with fewer than five random job sets.";
 const TIME_TO_BEST_NOTE: &str = "The time to best is when a run first reported its own final cost. It is a median, and \
                                  ∞ if half of the runs have no answer.";
 
@@ -32,7 +33,7 @@ const COST_DECIMALS: u32 = 12;
 
 pub(crate) struct Metric {
     pub(crate) name: &'static str,
-    pub(crate) about: Option<String>,
+    pub(crate) about: String,
     pub(super) columns: Vec<Measure>,
 }
 
@@ -41,24 +42,24 @@ pub(crate) fn metrics() -> Vec<Metric> {
     let mut all = vec![
         metric("mean_gap", "The mean of ratio − 1",
             [gap("mean ratio − 1", "mean gap %", |s| s.mean_gap).best(Less).of_quality()]),
-        metric("gap_interval", "The 95% bootstrap interval of that mean", [
+        metric("gap_interval", "The 95% bootstrap interval of the mean gap", [
             gap("ratio−1 95% low", "gap % low", |s| Some(s.gap_interval?.0)).of_quality(),
             gap("ratio−1 95% high", "gap % high", |s| Some(s.gap_interval?.1)).of_quality()
                 .noted(|results| interval_note(results, INTERVAL_NOTE))]),
         metric("worst_gap", "The largest ratio − 1",
             [gap("worst ratio − 1", "worst gap %", |s| s.worst_gap).best(Less).worst_case()]),
-        metric("mean_ratio", "",
+        metric("mean_ratio", "The mean of cost / optimum",
             [measure("mean ratio", ratio, |s| Some(1.0 + s.mean_gap?)).best(Less).of_quality()]),
-        metric("worst_ratio", "",
+        metric("worst_ratio", "The largest cost / optimum",
             [measure("worst ratio", ratio, |s| Some(1.0 + s.worst_gap?)).best(Less).worst_case()]),
         metric("optimal", "The share of runs that reach the optimum",
             [measure("optimal %", share, |s| Some(100.0 * s.optimal?)).best(Greater).of_quality()]),
-        metric("proved", "The share of runs that prove it, on an f that is proved too",
+        metric("proved", "The share of runs that prove the optimum; a sampled f does not count",
             [measure("proved %", share, |s| Some(100.0 * s.proved?)).best(Greater)]),
         metric("time", "The shifted geometric mean time",
             [measure("time (ms)", three_digits, |s| Some(s.time? * MS_PER_SECOND)).best(Less).charged()
                 .noted(|_| "Times are geometric means shifted by 1 ms.".to_owned())]),
-        metric("median_time", "",
+        metric("median_time", "The median time",
             [measure("median time (ms)", three_digits, |s| Some(s.median_time? * MS_PER_SECOND))
                 .best(Less).charged()]),
         metric("memory", "The largest peak memory",
@@ -70,19 +71,19 @@ pub(crate) fn metrics() -> Vec<Metric> {
         metric(name, &format!("The mean number of {what}"), [measure(name, format, move |s| s.mean_count(name))])
     }));
     all.extend([
-        metric("idles", "The share of schedules that idle before the maintenance though a waiting job would fit",
+        metric("idles", "The share of schedules that leave the machine idle although another job would fit",
             [measure("idles %", share, |s| Some(100.0 * s.mean_of(|row| Some(row.schedule()?.idles.into()))?))]),
-        metric("load", "The mean load as a share of S, where that is not 0",
+        metric("load", "The mean load as a share of S, on the instances where S is not 0",
             [measure("load % of S", share, |s| Some(100.0 * s.mean_of(|row| row.schedule()?.filled_share())?))]),
         metric("best_gap", "The mean of ratio − 1 for each instance's best seed",
             [gap("best ratio − 1", "best gap %", |s| s.best_gap()).best(Less).of_quality().noted(seeds_note)]),
-        metric("gap_spread", "The mean of its standard deviation over the seeds",
+        metric("gap_spread", "The standard deviation of the ratio over the seeds, averaged over the instances",
             [gap("sd of ratio", "sd of gap %", |s| s.spread(|row| row.gap())).of_quality().noted(seeds_note)]),
         metric("objective", "The mean cost",
             [cost("objective", |s| shown_mean(s.compared_rows().filter_map(|row| row.objective()))).best(Less)]),
         metric("best_objective", "The mean cost for each instance's best seed",
             [cost("best objective", mean_best_cost).best(Less).noted(seeds_note)]),
-        metric("objective_spread", "The mean of its standard deviation over the seeds",
+        metric("objective_spread", "The standard deviation of the cost over the seeds, averaged over the instances",
             [measure("sd of objective", three_digits, |s| s.spread(cost_above_reference)).noted(seeds_note)]),
         metric("time_to_best", "The median time at which a run had its final cost",
             [measure("to best (ms)", three_digits, median_ms_to_best).best(Less).timed()
@@ -96,7 +97,7 @@ pub(crate) fn metrics() -> Vec<Metric> {
                 .best(Less).timed().of_quality().noted(integral_note)]),
         metric("claimed_bound", "The mean lower bound that an outside solver claims",
             [claim("bound", |row| row.claims()?.bound).noted(bound_note)]),
-        metric(TableSpec::SAVING, "The mean share of the optimum with a fixed start that a window saves",
+        metric(TableSpec::SAVING, "What a window saves, as a share of the optimum with a fixed start",
             [measure("saving %", signed, percent_saved).best(Greater).noted(|_| SAVING_NOTE.to_owned())]),
         metric("worst_time", "The longest time",
             [measure("slowest (ms)", three_digits, longest_ms).best(Less).charged()]),
@@ -108,9 +109,9 @@ pub(crate) fn metric_names() -> Vec<&'static str> {
     metrics().iter().map(|metric| metric.name).collect()
 }
 
-/// `about` is the text for `--help`. It is empty if the name says enough.
+/// `about` is the text for `--help`.
 fn metric<const N: usize>(name: &'static str, about: &str, columns: [Measure; N]) -> Metric {
-    Metric { name, about: (!about.is_empty()).then(|| about.to_owned()), columns: columns.into() }
+    Metric { name, about: about.to_owned(), columns: columns.into() }
 }
 
 /// The metric `name`: one of [`metrics`], or a figure that solvers report of themselves.
@@ -193,7 +194,7 @@ fn seeds_note(_: &Results) -> String {
 }
 
 fn bound_note(results: &Results) -> String {
-    let note = "Claimed bounds are means of what the solvers say, and are checked only against known schedules.";
+    let note = "Claimed bounds are means of what the solvers report. They are checked only against known schedules.";
     let mut sentences = vec![note.to_owned()];
     sentences.extend(results.false_bounds());
     sentences.join(" ")
@@ -211,11 +212,11 @@ fn integral_note(results: &Results) -> String {
     };
     let origin = match results.plan.experiment.horizon {
         Some(_) => "",
-        None => " That follows from the longest time limit, unless `horizon` sets it.",
+        None => " The horizon is the longest time limit, unless `horizon` sets it.",
     };
     format!(
-        "The primal integral is that of (cost − optimum)/cost, which counts as 1 before the first answer. For all \
-         algorithms it ends at the horizon: {horizon}.{origin}"
+        "The primal integral is the integral of (cost − optimum)/cost over time. Before the first answer, that value \
+         is 1. For all algorithms, the integral ends at the horizon: {horizon}.{origin}"
     )
 }
 

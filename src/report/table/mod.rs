@@ -6,6 +6,7 @@ mod measure;
 pub(super) mod metrics;
 mod notes;
 mod paired;
+mod ranking;
 mod summarised;
 pub(super) mod text;
 
@@ -16,6 +17,7 @@ use crate::experiment::spec::{Gaps, Presentation};
 use crate::model::Cost;
 pub(super) use layout::SPANS;
 pub(super) use paired::paired;
+pub(super) use ranking::ranking;
 pub(super) use summarised::{grouping_and_scope, summarised, title};
 
 /// The text of a cell that has no value.

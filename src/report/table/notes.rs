@@ -9,6 +9,9 @@ use crate::report::coverage::{WINDOWS, pooled_dimensions, pooling_note, uneven_n
 use crate::report::notes::{CHARGE_NOTE, INFINITE_NOTE, listed, sorted_and_distinct, start_up_note, untraced_note};
 use crate::report::summary::{Group, Summary, all_methods};
 
+pub(super) const BOUND_NOTE: &str = "† Some ratios are against lower bounds, and not against optima. So ratios may be \
+                                     too large, and shares of optimal runs may be too small.";
+
 pub(super) fn notes(results: &Results, measures: &[Measure], grouping: &[Dimension], groups: &[Group]) -> Vec<String> {
     let summaries = Vec::from_iter(groups.iter().flat_map(|group| &group.summaries));
     let mut notes = Vec::new();
@@ -58,11 +61,12 @@ fn about_thinning(results: &Results, measures: &[Measure], summaries: &[&Summary
     let has_seeds = results.methods().iter().any(|method| method.run_count() > 1);
     let with_seeds = if has_seeds { " for every seed" } else { "" };
     let mut notes = vec![format!(
-        "Means of quality are over the instances on which all algorithms have a schedule{with_seeds}, leaving out any \
-         algorithm that has one on under half. Shares, times, integrals and claims are over all instances."
+        "Means of gaps and costs cover the instances on which all algorithms have a schedule{with_seeds}. An algorithm \
+         with schedules on under half of the instances gets no such means. Shares, times, integrals and claims cover \
+         all instances."
     )];
     if measures.iter().any(|measure| measure.is_worst_case) {
-        notes.push("A worst case is over all of an algorithm's own schedules.".to_owned());
+        notes.push("An algorithm's worst case covers all its own schedules.".to_owned());
     }
     notes
 }
@@ -82,7 +86,7 @@ fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], s
         has_run && summary.time.is_none() && results.methods()[summary.method].max_n.is_some()
     };
     if summaries.iter().any(is_limited_by_max_n) {
-        notes.push("An algorithm limited to the smaller instances of a group has no means there.".to_owned());
+        notes.push("An algorithm has no means where max_n excludes some of the instances.".to_owned());
     }
     notes
 }
@@ -94,8 +98,7 @@ fn about_references(summaries: &[&Summary]) -> Vec<String> {
         notes.push(INFINITE_NOTE.to_owned());
     }
     if summaries.iter().any(|summary| summary.uses_bound) {
-        let note = "† Partly against lower bounds: ratios may be overstated and optimal shares understated.";
-        notes.push(note.to_owned());
+        notes.push(BOUND_NOTE.to_owned());
     }
     notes
 }
@@ -144,5 +147,5 @@ fn absence_note(results: &Results, summaries: &[&Summary]) -> Option<String> {
     if titles.is_empty() {
         return None;
     }
-    Some(format!("Not shown, since every instance is above its max_n: {}.", listed(&titles)))
+    Some(format!("These algorithms are not shown, because every instance is above their max_n: {}.", listed(&titles)))
 }

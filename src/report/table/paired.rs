@@ -69,7 +69,7 @@ fn add_failures(table: &mut Table, contest: &Contest) {
         for (side, title) in ["A", "B"].into_iter().enumerate() {
             add(table, "no schedule", title, failures.iter().map(|counts| Cell::count(counts[side])));
         }
-        let note = "The columns for no schedule count the instances on which an algorithm lacks one for some seed.";
+        let note = "Under no schedule, the table counts the instances on which an algorithm has none for some seed.";
         table.notes.push(note.to_owned());
     }
 }
@@ -115,9 +115,9 @@ fn mean_ranks(results: &Results, contest: &Contest) -> Table {
         columns: vec![Heading::label("algorithm")],
         rows: shown.iter().map(|contender| vec![Cell::label(&contender.title)]).collect(),
         notes: vec![format!(
-            "On each job set, algorithms are ranked by their mean distance from the best of them, rounded to \
-             {SIGNIFICANT_DIGITS} significant digits. For cost that is cost/best − 1 for the mean over the seeds, on \
-             the instances where all have a schedule for every seed."
+            "On each job set, the algorithms are ranked by their mean distance from the best algorithm, rounded to \
+             {SIGNIFICANT_DIGITS} significant digits. For cost, the distance is cost/best − 1, with each cost averaged \
+             over the seeds. Only the instances where all algorithms have a schedule for every seed count for cost."
         )],
         ..Table::default()
     };
@@ -130,8 +130,12 @@ fn mean_ranks(results: &Results, contest: &Contest) -> Table {
     if failures.iter().any(|&count| count > 0) {
         add(&mut table, "", "instances without a schedule", failures.into_iter().map(Cell::count));
     }
-    note_left_out(&mut table, "Not ranked for cost, having schedules on under half of the instances", &failing);
-    note_left_out(&mut table, "Not ranked, being limited to smaller instances", &limited);
+    note_left_out(
+        &mut table,
+        "Not ranked for cost, because they have schedules on under half of the instances",
+        &failing,
+    );
+    note_left_out(&mut table, "Not ranked, because they run only on the smaller instances", &limited);
     table
 }
 

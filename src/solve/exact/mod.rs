@@ -1,4 +1,4 @@
-//! A branch and bound that is exact for every f, and can be stopped at any time. docs/algorithms.md explains it.
+//! A branch and bound that is exact for every f, and can be stopped at any time. docs/exact.md explains it.
 //!
 //! A prefix of the WSPT order is the best schedule for its own load, so [`prefixes`] come first. Any better schedule
 //! has a load strictly inside one job, its *critical* job. The schedules with one critical job are a [`region`], and

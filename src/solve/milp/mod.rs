@@ -98,7 +98,7 @@ fn search(problem: &Problem, curve: &Curve, units: Units, may_prove: bool) -> Re
             Answer::OutOfTime => return Ok(Outcome { stop: Some(Stop::Time), ..outcome }),
             Answer::Infeasible if !near_ties.is_empty() => return Ok(proved(outcome)),
             _ if outcome.best.is_some() => return Ok(outcome),
-            Answer::Infeasible => return Err("it takes the model for infeasible".to_owned()),
+            Answer::Infeasible => return Err("it wrongly reports the model as infeasible".to_owned()),
             Answer::Failed(error) => return Err(error),
         };
 

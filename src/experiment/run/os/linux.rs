@@ -107,7 +107,27 @@ pub(crate) fn attach_to_runner() -> io::Result<(impl Iterator<Item = io::Result<
     // Whatever a library prints must not be taken for a reply.
     let replies = File::from(stdout().as_fd().try_clone_to_owned()?);
     dup2_stdout(stderr())?;
-    Ok((stdin().lines(), replies))
+    Ok((stdin().lines(), Replies(replies)))
+}
+
+/// A worker's stream of replies. The worker drops it when it ends.
+struct Replies(File);
+
+impl Write for Replies {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.0.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
+    }
+}
+
+impl Drop for Replies {
+    /// The worker may notice the runner's end by itself, and exit before the watching thread has killed everything.
+    fn drop(&mut self) {
+        kill_descendants(std::process::id());
+    }
 }
 
 /// Starts a new measure of this process's peak memory, from no more than it really holds.

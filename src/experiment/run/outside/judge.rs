@@ -38,7 +38,7 @@ pub(super) fn judge(task: Task, ended: Option<f64>, signalled: Option<f64>, answ
         && answers.late.is_none()
     {
         remarks.push(format!(
-            "it has a handler for SIGTERM and so got that after {at:.3} s, which `early_sigterm = false` prevents"
+            "it got SIGTERM after {at:.3} s, because it has a handler for that signal; `early_sigterm = false` prevents this"
         ));
     }
     Record { status, error: (!remarks.is_empty()).then(|| remarks.join("; ").into()), ..Record::default() }
@@ -78,6 +78,8 @@ fn silence(answers: &Answers, log: &[u8], is_finished: bool) -> String {
     match answers.unreadable.clone().or(last_log_line) {
         Some(line) => format!("its output, with {line}, has no line {{\"before\": [ids]}}"),
         None if is_finished => "it gave no answer".to_owned(),
-        None => "it gave no answer; print and flush each as it is found, or allow more time or `grace`".to_owned(),
+        None => {
+            "it gave no answer; print and flush each answer when it is found, or allow more time or `grace`".to_owned()
+        }
     }
 }

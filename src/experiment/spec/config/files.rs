@@ -86,9 +86,8 @@ fn common_unit(block: Value, units: &[Option<Unit>], warnings: &mut Warnings) ->
         return Ok(units[0]);
     }
     if let Some(begin) = block.get("begin") {
-        return Err(begin.error(
-            "these files do not state one unit of time; give `unit`, to which those that state another are converted",
-        ));
+        return Err(begin
+            .error("these files do not state one unit of time; give `unit`, and all their times are converted to it"));
     }
     let stated: Vec<Unit> = units.iter().flatten().copied().collect();
     if stated.iter().any(|&unit| unit != stated[0]) {
@@ -113,7 +112,7 @@ fn paths(wanted: &str, base: &Path, warnings: &mut Warnings) -> Result<Vec<PathB
         (found, others) = matches(escaped(&whole).join("*"), wanted)?.into_iter().partition(is_readable);
         if !others.is_empty() {
             let others = listed(others.into_iter().map(|path| as_written(path).display().to_string()));
-            warnings.push(format!("of the folder `{wanted}`, these are not read: {others}"));
+            warnings.push(format!("in the folder `{wanted}`, these are not read: {others}"));
         }
     } else if wanted.contains(['*', '?', '[']) && !whole.exists() {
         found = matches(escaped(base).join(wanted), wanted)?;
@@ -121,7 +120,7 @@ fn paths(wanted: &str, base: &Path, warnings: &mut Warnings) -> Result<Vec<PathB
     } else {
         return Ok(vec![wanted.into()]);
     }
-    ensure!(!found.is_empty(), "`{wanted}` stands for no file");
+    ensure!(!found.is_empty(), "`{wanted}` matches no file");
     found.sort_by_cached_key(|path| (natural_key(path), path.clone()));
     Ok(found.into_iter().map(as_written).collect())
 }
@@ -135,7 +134,7 @@ fn matches(mut pattern: PathBuf, wanted: &str) -> Result<Vec<PathBuf>> {
     let options = MatchOptions { require_literal_leading_dot: true, ..MatchOptions::new() };
     let mut found = match glob::glob_with(&pattern.to_string_lossy(), options) {
         Ok(found) => found.collect::<Result<Vec<_>, _>>()?,
-        Err(error) => bail!("`{wanted}` is no pattern: {}", error.msg),
+        Err(error) => bail!("`{wanted}` is not a valid pattern: {}", error.msg),
     };
     // Excel keeps such a file beside a workbook that is open.
     found.retain(|path| !path.file_name().is_some_and(|name| name.to_string_lossy().starts_with("~$")));

@@ -99,7 +99,7 @@ fn generated_sources(block: Value) -> Result<(Sources, Sources)> {
         let sizes = block.axis("n", None, |value| value.whole(1..=MAX_JOBS as u64))?;
         if random.len() + sizes.len() * p_maxes.len() > MAX_SOURCES {
             return Err(block
-                .error(format!("this block passes the limit of {MAX_SOURCES} combinations of family, n and p_max")));
+                .error(format!("this block exceeds the limit of {MAX_SOURCES} combinations of family, n and p_max")));
         }
         random.extend(sizes.into_iter().flat_map(|n| p_maxes.iter().map(move |&p_max| source(n as usize, p_max))));
     }

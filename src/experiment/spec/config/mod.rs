@@ -152,12 +152,12 @@ fn check_blocks(
     for (value, block) in blocks {
         count = count.saturating_add(block.count());
         if count.saturating_mul(runs_on_each) > MAX_RUNS {
-            return Err(value.error(format!("with this block the grid passes the limit of {MAX_RUNS} runs")));
+            return Err(value.error(format!("with this block the grid exceeds the limit of {MAX_RUNS} runs")));
         }
         let sampled = trial.check(block, experiment).map_err(|error| value.error(error))?;
         if let Some(name) = sampled.first() {
             let share = format!("{} of this block's {} instances", sampled.len(), block.count());
-            let consequence = "results there will assume that it never falls";
+            let consequence = "results there will assume that f never decreases";
             let warning = value.error(format!("f could only be sampled on {share}, such as {name}; {consequence}"));
             warnings.push(warning.to_string());
         }

@@ -80,7 +80,11 @@ fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
     if let Some(panels) = block.get("panels") {
         let dimension = |value: Value| {
             let dimension = facet(value, value.text()?, experiment)?.of_instances();
-            dimension.ok_or_else(|| value.error("panels go by instances; algorithms are the lines in them"))
+            dimension.ok_or_else(|| {
+                value.error(
+                    "`panels` needs a dimension of the instances; the algorithms are the lines within each panel",
+                )
+            })
         };
         spec.panels = if panels.is_empty_list() { Vec::new() } else { list(block, "panels", dimension)? };
     }
@@ -90,7 +94,7 @@ fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
     if spec.kind == PlotKind::Sweep {
         let value = block.require("parameter")?;
         let Facet::Setting { setting } = facet(value, value.text()?, experiment)? else {
-            return Err(value.error("`parameter` must be one of an algorithm's, other than epsilon"));
+            return Err(value.error("`parameter` must be a parameter of an algorithm, other than epsilon"));
         };
         spec.parameter = Some(setting);
     }

@@ -37,7 +37,7 @@ fn errors_point_at_their_line() {
         ("[5, 8]", "[]", "line 4: `n` is an empty list"),
         ("[5, 8]", "[5, 5]", "line 2: duplicate instance name"),
         ("[5, 8]", "[5, -8]", "line 4: `n` must be a whole number from 1"),
-        ("[5, 8]", "5\nrepetitions = 9000000", "line 2: with this block the grid passes the limit"),
+        ("[5, 8]", "5\nrepetitions = 9000000", "line 2: with this block the grid exceeds the limit"),
         ("0.1]", "0]", "line 8: `epsilon` must be a number from 0.000001"),
         ("0.1]", "0.1]\n[[algorithms]]\nname = \"h1\"", "line 10: duplicate algorithm name `h1`"),
         ("\"h1\"", "\"dp\"", "line 8: `epsilon` does not apply to `dp`"),

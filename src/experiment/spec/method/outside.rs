@@ -95,7 +95,7 @@ impl OutsideSolver {
                 Some(meant) => format!("; did you mean {{{meant}}}?"),
                 None => String::new(),
             };
-            format!("{{{name}}} is no placeholder here, and is passed on as it stands{advice}")
+            format!("{{{name}}} is not a placeholder here, and is passed on unchanged{advice}")
         };
         names.filter(is_name).filter(|name| !known.contains(name)).map(warning).collect()
     }

@@ -96,7 +96,13 @@ impl Cell {
 
 fn seconds_of_duration(iso: &str) -> Option<f64> {
     const UNITS: [(char, f64); 4] = [('D', SECONDS_PER_DAY), ('H', 3600.0), ('M', 60.0), ('S', 1.0)];
-    let parts = iso.strip_prefix('P')?.replace('T', "");
+    let parts = iso.strip_prefix('P')?;
+    // Before the `T`, an `M` means months, which have no fixed length.
+    let (date, time) = parts.split_once('T').unwrap_or((parts, ""));
+    if date.contains('M') {
+        return None;
+    }
+    let parts = format!("{date}{time}");
     let mut seconds = 0.0;
     for part in parts.split_inclusive(['D', 'H', 'M', 'S']) {
         let (letter, unit_seconds) = UNITS.into_iter().find(|&(letter, _)| part.ends_with(letter))?;
@@ -104,4 +110,15 @@ fn seconds_of_duration(iso: &str) -> Option<f64> {
         seconds += count * unit_seconds;
     }
     Some(seconds)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_month_is_not_read_as_a_minute() {
+        assert_eq!(seconds_of_duration("P1DT1H1M30S"), Some(90_090.0));
+        assert_eq!((seconds_of_duration("PT1M"), seconds_of_duration("P1M")), (Some(60.0), None));
+    }
 }

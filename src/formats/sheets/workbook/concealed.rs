@@ -9,7 +9,7 @@ use crate::formats::text::words::listed;
 use crate::warnings::Warnings;
 
 const RECOMPUTE: &str =
-    "open the file in Excel or LibreOffice, compute it all again (Ctrl+Shift+F9 in LibreOffice), and save it";
+    "open the file in Excel or LibreOffice, recalculate everything (Ctrl+Shift+F9 in LibreOffice), and save it";
 
 #[derive(Default)]
 pub(in crate::formats) struct Concealed {
@@ -90,7 +90,7 @@ impl Worksheet {
             warnings
                 .push(format!("{place}: its formula has the stored value 0; if it was never computed, {RECOMPUTE}"));
         } else if let Some(place) = first_used(stale) {
-            let doubt = "this workbook is computed only on request, so its formula's value may be out of date";
+            let doubt = "this workbook is set to manual calculation, so the value of this formula may be out of date";
             warnings.push(format!("{place}: {doubt}; {RECOMPUTE}"));
         }
 

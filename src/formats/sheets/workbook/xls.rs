@@ -50,7 +50,7 @@ pub(super) fn sheets(bytes: &[u8]) -> Result<Vec<Worksheet>> {
     ensure!(!file.exists("EncryptedPackage"), HAS_PASSWORD);
     let mut stream = Vec::new();
     let opened = file.open_stream("Workbook").or_else(|_| file.open_stream("Book"));
-    opened.ok().context("it is another program's file")?.read_to_end(&mut stream)?;
+    opened.ok().context("it is not an Excel workbook")?.read_to_end(&mut stream)?;
     ensure!(records(&stream).all(|record| record.kind != PASSWORD), HAS_PASSWORD);
 
     let mut workbook = Xls::new(Cursor::new(bytes))?;
