@@ -7,10 +7,7 @@ use crate::generate::{Entry, FAMILIES, SHAPES};
 use crate::solve::Algorithm;
 
 const ROUNDING: &str = "
-  A named shape rounds each share of S in its formula, such as base*S or the width of a step. A value of 5 or more is
-  rounded to the nearest whole number (13.3 becomes 13). A smaller value is rounded up to six decimals, together with
-  its binary rounding error (0.05*6 becomes 0.300001). Your own formula keeps its constants. `wldmt generate` writes
-  the formulas as they are used.
+  A named shape rounds its constants; see docs/experiments.md. `wldmt generate` writes the formulas as they are used.
 ";
 /// The column in which the descriptions begin.
 const INDENT: usize = 30;

@@ -140,6 +140,9 @@ fn describe_forecast(invocation: &Invocation) -> Result<String> {
     }
     let minutes = (worst_seconds / 60.0).ceil() as u64;
     let (hours, minutes) = (minutes / 60, minutes % 60);
-    writeln!(text, "At worst, if every run used its whole time limit: {hours} h {minutes} min with --jobs {workers}")?;
+    writeln!(
+        text,
+        "At worst, if every run used its whole time limit: {hours} h {minutes} min, with {workers} at a time (--jobs)"
+    )?;
     Ok(text)
 }

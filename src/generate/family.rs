@@ -102,13 +102,13 @@ pub const FAMILIES: &[Entry<Family>] = &[
     },
     Entry {
         name: "nine-sevenths",
-        about: "p = (1, M, M, M), w = (M + 1, M, M, M), S = M, f = 1: h1 tends to 9/7",
+        about: "adversarial, with p = (1, M, M, M), w = (M + 1, M, M, M), S = M, f = 1: h1 tends to 9/7",
         parameters: &[],
         make: Family::Adversarial(|m| Trap { jobs: vec![(1, m + 1), (m, m), (m, m), (m, m)], start: m, duration: 1 }),
     },
     Entry {
         name: "wspt-trap",
-        about: "p = (1, M), w = (2, M), S = M, f = M^2: wspt is about M/3 times the optimum",
+        about: "adversarial, with p = (1, M), w = (2, M), S = M, f = M^2: wspt is about M/3 times the optimum",
         parameters: &[],
         make: Family::Adversarial(|m| Trap { jobs: vec![(1, 2), (m, m)], start: m, duration: m.saturating_mul(m) }),
     },

@@ -66,7 +66,7 @@ impl Parameter {
 /// The parameters that a user has given for one solve, whether or not its algorithm takes them.
 #[derive(Clone, Copy, clap::Args)]
 pub(crate) struct GivenParameters {
-    /// The accuracy of h1 and h2. A smaller value gives a better guarantee, and takes longer [default: 0.1]
+    /// The error that h1 and h2 are allowed. A smaller value gives a better guarantee, and takes longer [default: 0.1]
     #[arg(long, value_parser = within(Options::EPSILONS), allow_negative_numbers = true)]
     pub(crate) epsilon: Option<f64>,
     /// How h1 and h2 cut the loads into intervals [default: paper]

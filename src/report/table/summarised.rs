@@ -98,8 +98,10 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
 
     if table.rows.iter().flatten().any(|cell| cell.is_best) {
         table.bold_note = match bold {
-            Bold::Heuristics => "The best among the heuristics is in bold.",
-            _ => "The best on the same instances is in bold.",
+            Bold::Heuristics => {
+                "On each set of instances, the best value over all heuristics and their settings is in bold."
+            }
+            _ => "On each set of instances, the best value over all algorithms and their settings is in bold.",
         };
     }
     Ok(table)
