@@ -9,11 +9,12 @@ use std::time::Duration;
 use anyhow::{Error, Result, ensure};
 use clap::ValueEnum;
 
+pub use crate::formats::calendar::{CalendarEntry, GivenCalendar, Shift};
 pub use crate::formats::clock::{Begin, Length, Time, Unit};
 pub use crate::formats::instance::json::interpolation;
 pub use crate::formats::output::schedule::{Phase, Slot, slots};
 pub use crate::formats::{Draft, GivenMaintenance, Ids, Named};
-pub use crate::model::{Period, Periods, ScheduledMaintenance, Sequencer};
+pub use crate::model::Sequencer;
 pub use crate::report::plot::gantt::svg as gantt;
 pub use crate::solve::Interrupt;
 pub use crate::warnings::Warnings;
@@ -24,7 +25,7 @@ use crate::experiment::spec::Builder;
 use crate::experiment::spec::config::keywords;
 use crate::formats::output::{files, schedule};
 use crate::formats::{self};
-use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule};
+use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Periods, Schedule};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, GivenParameters, Limits, UNCOUNTED_BYTES_PER_JOB};
 use crate::solve::{Options, Solution, Status};
@@ -79,6 +80,10 @@ pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut
     formats::read_duration_table(path, interpolation(interpolate), &keywords::hints(hints)?, warnings)
 }
 
+pub fn read_calendar(path: &Path, hints: &str, warnings: &mut Warnings) -> Result<GivenCalendar> {
+    formats::read_calendar(path, &keywords::hints(hints)?, warnings)
+}
+
 pub fn complete(
     draft: Draft,
     given: GivenMaintenance,
@@ -119,8 +124,8 @@ pub fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut Warnin
     }
 }
 
-pub fn jobs_by_period(schedule: &Schedule) -> impl Iterator<Item = &[usize]> {
-    schedule.jobs_by_period()
+pub fn jobs_by_period<'a>(schedule: &'a Schedule, cuts: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
+    schedule.jobs_by_period(cuts)
 }
 
 pub fn status_name(status: Status) -> &'static str {
@@ -171,7 +176,8 @@ impl SolveRequest {
             interrupt: Some(interrupt),
             ..solver.options()
         };
-        Ok((solver.solve(&named.instance, &options)?, solver.label(), solver.epsilon))
+        let solution = solver.solve_for_a_user(&named.instance, options, Spelling::Keywords, warnings)?;
+        Ok((solution, solver.label(), solver.epsilon))
     }
 
     fn wanted_bytes(&self) -> Result<usize> {

@@ -1,4 +1,4 @@
-//! Single-machine scheduling with one maintenance whose duration depends on the load before it, minimising the
+//! Single-machine scheduling around maintenances whose durations depend on the load before them, minimising the
 //! total weighted completion time (Luo and Liu, 2016).
 //!
 //! ```
@@ -11,6 +11,21 @@
 //! assert_eq!(solution.status, Status::Optimal);
 //! assert_eq!(solution.objective(), Some("48".parse()?));
 //! assert_eq!(solution.schedule.unwrap().before, [1]);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! A machine may also be maintained again and again. Here it stops for 2 after every 7 units of time:
+//!
+//! ```
+//! use wldmt::{Algorithm, DurationFn, Instance, Job, Maintenance, Options, Recurrence, solve};
+//!
+//! let jobs = vec![Job::new(4, 1), Job::new(5, 9), Job::new(6, 3), Job::new(2, 2)];
+//! let maintenance = Maintenance::new(7, DurationFn::formula("2")?);
+//! let instance = Instance::with_calendar(jobs, vec![maintenance], Recurrence::Repeat)?;
+//! let solution = solve(&instance, Algorithm::Exact, &Options::default())?;
+//!
+//! let periods: Vec<&[usize]> = solution.periods().unwrap().iter().map(|period| period.jobs).collect();
+//! assert_eq!(periods, [&[1, 3][..], &[2], &[0]]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
@@ -55,7 +70,8 @@ mod warnings;
 
 pub use model::{
     Amount, CheckError, Cost, DurationError, DurationFn, FormulaError, Instance, InstanceError, Interpolation, Job,
-    MAX_JOBS, NumberError, Schedule, Timeline, check,
+    MAX_JOBS, MAX_PERIODS, Maintenance, NumberError, Period, Periods, Recurrence, Schedule, ScheduledMaintenance,
+    Timeline, Timetable, check, check_periods,
 };
 pub use solve::{Algorithm, Grid, Options, Solution, SolveError, Status, Subroutine, Work, solve};
 

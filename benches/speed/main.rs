@@ -1,16 +1,17 @@
 //! The figures of docs/benchmark.md, as Markdown. Run it on an idle machine:
 //!
 //! ```text
-//! cargo bench --features highs [-- hard few rivals floor windows largest reading runner outside] [SET.toml ...]
+//! cargo bench --features highs [-- hard few rivals floor windows largest periods reading runner outside] [SET.toml ...]
 //! ```
 
 mod command;
 mod hard;
+mod periods;
 mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 9] = [
+const SECTIONS: [Section; 10] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
@@ -20,6 +21,7 @@ const SECTIONS: [Section; 9] = [
     ("floor", solvers::against_the_floor),
     ("windows", solvers::with_windows),
     ("largest", solvers::largest_proved),
+    ("periods", periods::rules_and_exact),
 ];
 
 fn main() -> anyhow::Result<()> {

@@ -1,51 +1,23 @@
 //! An instance, and all that is asked of one.
 
 use std::path::PathBuf;
-use std::str::FromStr;
 use std::sync::{Arc, OnceLock};
 
 use anyhow::{Context, ensure};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
 use wldmt::bindings::{
-    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, GivenMaintenance, Named, Periods, Sequencer, Slot,
-    SolveRequest, Time, Warnings,
+    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Named, Sequencer, Slot, SolveRequest, Warnings,
 };
-use wldmt::{Amount, InstanceError, Job, MAX_JOBS, Timeline, check};
+use wldmt::{
+    Amount, CheckError, InstanceError, Job, MAX_JOBS, Maintenance, Periods, Recurrence, Timeline, check, check_periods,
+};
 
+use crate::calendar::Given;
 use crate::calls::{Stop, foresee, guarded, interruptibly, looking_for_signals, with_warnings};
-use crate::duration::Duration;
 use crate::numbers::{Column, Object, Reader, decimal, indices, number};
-
-/// When work begins, the start, the latest start and f.
-type Given<'py> = (Option<String>, Option<Object<'py>>, Option<Object<'py>>, Option<PyRef<'py, Duration>>);
-
-/// A schedule as a list of periods. Its jobs become Python lists only when they are asked for.
-#[pyclass(frozen, eq, module = "wldmt._native")]
-#[derive(PartialEq)]
-pub(crate) struct Schedule(Arc<wldmt::Schedule>);
-
-#[pymethods]
-impl Schedule {
-    #[new]
-    fn new(periods: [Vec<usize>; 2]) -> Self {
-        let [before, after] = periods;
-        Self(Arc::new(wldmt::Schedule { before, after }))
-    }
-
-    fn period_count(&self) -> usize {
-        bindings::jobs_by_period(&self.0).count()
-    }
-
-    /// The jobs of the periods from `first` up to but excluding `end`, in running order.
-    fn jobs(&self, first: usize, end: usize) -> PyResult<Vec<usize>> {
-        let periods: Vec<&[usize]> = bindings::jobs_by_period(&self.0).take(end).skip(first).collect();
-        let count: usize = periods.iter().map(|jobs| jobs.len()).sum();
-        foresee(count * (BYTES_OF_AN_OBJECT + size_of::<usize>()))?;
-        Ok(periods.concat())
-    }
-}
+use crate::schedule::Schedule;
 
 #[pyclass(frozen, module = "wldmt._native")]
 pub(crate) struct Instance {
@@ -59,31 +31,20 @@ impl From<Named> for Instance {
     }
 }
 
-fn maintenance((begin, start, latest_start, duration): Given, reader: &mut Reader) -> PyResult<GivenMaintenance> {
-    let mut time = |time: Option<Object>, name| {
-        let read = |time: Object| match time.extract::<String>() {
-            Ok(text) if text.contains(':') => parsed(&text, name),
-            _ => reader.amount(&time, name).map(Time::Elapsed),
-        };
-        time.map(read).transpose()
-    };
-    Ok(GivenMaintenance {
-        begin: begin.map(|text| parsed(&text, "begin")).transpose()?,
-        start: time(start, "start")?,
-        latest_start: time(latest_start, "latest_start")?,
-        duration: duration.map(|duration| duration.0.clone()),
-    })
-}
-
-fn parsed<T: FromStr<Err = String>>(text: &str, name: &str) -> PyResult<T> {
-    text.parse().map_err(|cause| PyValueError::new_err(format!("{name}: {cause}")))
-}
-
 impl Instance {
-    /// Whether f is a Python function.
+    /// Whether any f is a Python function.
     fn calls_back(&self) -> bool {
-        let duration = self.named.instance.duration();
-        bindings::formula_of(duration).is_none() && bindings::table_of(duration).is_none()
+        let is_function = |f| bindings::formula_of(f).is_none() && bindings::table_of(f).is_none();
+        self.named.instance.maintenances().iter().any(|maintenance| is_function(&maintenance.duration))
+    }
+
+    fn maintenance(&self, place: usize) -> PyResult<&Maintenance> {
+        let maintenance = self.named.instance.maintenances().get(place);
+        maintenance.ok_or_else(|| PyIndexError::new_err(format!("the list has no maintenance at index {place}")))
+    }
+
+    fn sequencer(&self) -> &Sequencer {
+        self.sequencer.get_or_init(|| Sequencer::new(&self.named.instance))
     }
 
     fn numbers<'py>(&self, py: Python<'py>, of_job: fn(&Job) -> Amount) -> PyResult<Bound<'py, PyTuple>> {
@@ -99,9 +60,10 @@ impl Instance {
         schedule: &Schedule,
         work: impl FnOnce(&Named, Periods, &mut Warnings) -> anyhow::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (named, schedule) = (self.named.clone(), schedule.0.clone());
+        let (named, schedule) = (self.named.clone(), schedule.clone());
         interruptibly(py, self.calls_back(), move |_, warnings| {
-            work(&named, Periods::new(&schedule, check(&named.instance, &schedule)?), warnings)
+            let timetable = check_periods(&named.instance, &schedule.order, &schedule.cuts)?;
+            work(&named, timetable.periods_of(&schedule.order), warnings)
         })
     }
 }
@@ -137,7 +99,7 @@ impl Instance {
         for id in ids.iter().flatten() {
             draft.ids.push(id);
         }
-        let given = maintenance(given, &mut reader)?;
+        let given = given.read(&mut reader)?;
         reader.finish(py)?;
         with_warnings(py, |warnings| {
             let warnings = if is_restored { &mut Warnings::default() } else { warnings };
@@ -151,7 +113,7 @@ impl Instance {
         let (mut reader, file) = (Reader::default(), path.display().to_string());
         let draft =
             interruptibly(py, false, move |_, warnings| bindings::read(&path, instance.as_deref(), &hints, warnings))?;
-        let given = maintenance(given.call1((draft.unit.map(bindings::unit_name),))?.extract()?, &mut reader)?;
+        let given = given.call1((draft.unit.map(bindings::unit_name),))?.extract::<Given>()?.read(&mut reader)?;
         reader.finish(py)?;
         with_warnings(py, |warnings| {
             bindings::complete(draft, given, &looking_for_signals(), warnings).context(file).map(Self::from)
@@ -184,8 +146,22 @@ impl Instance {
         PyTuple::new(py, (0..self.n()).map(|index| self.named.ids.get(index)))
     }
 
-    fn window<'py>(&self, py: Python<'py>) -> PyResult<(Object<'py>, Object<'py>)> {
-        Ok((number(py, self.named.instance.start())?, number(py, self.named.instance.latest_start())?))
+    /// The length of the list of maintenances.
+    fn maintenance_count(&self) -> usize {
+        self.named.instance.maintenances().len()
+    }
+
+    /// `every` and `repeat`.
+    fn recurrence<'py>(&self, py: Python<'py>) -> PyResult<(Option<Object<'py>>, bool)> {
+        Ok(match self.named.instance.recurrence() {
+            Recurrence::Every(shift) => (Some(number(py, shift)?), false),
+            recurrence => (None, recurrence == Recurrence::Repeat),
+        })
+    }
+
+    fn window<'py>(&self, py: Python<'py>, place: usize) -> PyResult<(Object<'py>, Object<'py>)> {
+        let maintenance = self.maintenance(place)?;
+        Ok((number(py, maintenance.start)?, number(py, maintenance.latest_start)?))
     }
 
     /// When work begins, and the unit of the times.
@@ -193,13 +169,13 @@ impl Instance {
         self.named.clock.map(|clock| (clock.show(Amount::ZERO), clock.unit_name()))
     }
 
-    fn formula(&self) -> Option<&str> {
-        bindings::formula_of(self.named.instance.duration())
+    fn formula(&self, place: usize) -> PyResult<Option<&str>> {
+        Ok(bindings::formula_of(&self.maintenance(place)?.duration))
     }
 
     /// Empty unless f is a table.
-    fn table<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyTuple>, bool)> {
-        let (points, interpolates) = bindings::table_of(self.named.instance.duration()).unwrap_or_default();
+    fn table<'py>(&self, py: Python<'py>, place: usize) -> PyResult<(Bound<'py, PyTuple>, bool)> {
+        let (points, interpolates) = bindings::table_of(&self.maintenance(place)?.duration).unwrap_or_default();
         let points = points.iter().map(|&(load, duration)| Ok((number(py, load)?, number(py, duration)?)));
         Ok((PyTuple::new(py, points.collect::<PyResult<Vec<_>>>()?)?, interpolates))
     }
@@ -208,12 +184,14 @@ impl Instance {
         let (py, instance) = (load.py(), &self.named.instance);
         let load = Reader::default().amount(load, "load")?;
         let duration = guarded(|| {
-            ensure!(
-                load <= instance.latest_start(),
-                "the load {load} is past the latest start, {}",
-                instance.latest_start()
-            );
-            Ok(instance.duration().at_with_start(load, load.max(instance.start()))?)
+            let (start, latest_start) = (instance.start(), instance.latest_start());
+            if let Recurrence::Every(_) = instance.recurrence() {
+                let capacity = instance.capacities()[0];
+                ensure!(load <= capacity, "the load {load} is above the most that fits into a period, {capacity}");
+            } else {
+                ensure!(load <= latest_start, "the load {load} is past the latest start, {latest_start}");
+            }
+            Ok(instance.duration().at_with_start(load, load.clamp(start, latest_start))?)
         })?;
         number(py, duration)
     }
@@ -228,8 +206,36 @@ impl Instance {
         for index in self.indices(before)? {
             is_before[index] = true;
         }
-        let schedule = self.sequencer.get_or_init(|| Sequencer::new(instance)).schedule(|index| is_before[index]);
+        let schedule = self.sequencer().schedule(|index| is_before[index]);
         decimal(before.py(), guarded(|| Ok(check(instance, &schedule)?))?.cost)
+    }
+
+    fn cost_of_periods<'py>(&self, py: Python<'py>, periods: Vec<Vec<usize>>) -> PyResult<Object<'py>> {
+        let instance = &self.named.instance;
+        let cost = guarded(|| {
+            let mut period_of = vec![None; self.n()];
+            for (period, jobs) in periods.iter().enumerate() {
+                for &index in jobs {
+                    let entry = period_of.get_mut(index).ok_or(CheckError::UnknownJob(index))?;
+                    ensure!(entry.replace(period as u32).is_none(), CheckError::Repeated(index));
+                }
+            }
+            let period_of =
+                period_of.iter().enumerate().map(|(index, period)| period.ok_or(CheckError::Missing(index)));
+            let (schedule, cuts) = self.sequencer().schedule_by_period(&period_of.collect::<Result<Vec<_>, _>>()?);
+            Ok(check_periods(instance, &schedule, &cuts)?.timeline().cost)
+        })?;
+        decimal(py, cost)
+    }
+
+    /// The start, the duration and the load of each maintenance in `schedule`.
+    fn maintenances_in<'py>(&self, py: Python<'py>, schedule: &Schedule) -> PyResult<Vec<[Object<'py>; 3]>> {
+        let maintenances = self.with_periods(py, schedule, |_, periods, _| Ok(periods.maintenances().to_vec()))?;
+        foresee(maintenances.len() * BYTES_OF_A_ROW)?;
+        maintenances
+            .iter()
+            .map(|it| Ok([number(py, it.start)?, number(py, it.duration)?, number(py, it.load)?]))
+            .collect()
     }
 
     /// The fields of a `Solution`.
@@ -266,7 +272,10 @@ impl Instance {
         fields.set_item("start", time(|timeline| timeline.start)?)?;
         fields.set_item("duration", time(|timeline| timeline.duration)?)?;
         fields.set_item("seconds", solution.seconds)?;
-        fields.set_item("_sides", solution.schedule.map(Arc::new).map(Schedule))?;
+        fields.set_item(
+            "_sides",
+            solution.schedule.zip(solution.timetable).map(|(order, timetable)| Schedule::of(order, timetable.cuts())),
+        )?;
         Ok(fields)
     }
 
@@ -276,7 +285,8 @@ impl Instance {
         let row = |slot: Slot| {
             let [start, end, p] = [slot.start, slot.end, slot.p].map(Amount::to_f64);
             let (start_time, end_time) = slot.times_of_day.map(|times| (times.start_time, times.end_time)).unzip();
-            (slot.id.into_owned(), slot.phase.name(), start, end, p, slot.w.map(Amount::to_f64), start_time, end_time)
+            let w = slot.w.map(Amount::to_f64);
+            (slot.id.into_owned(), slot.phase.name(), start, end, p, w, start_time, end_time, slot.period)
         };
         let rows: Vec<_> = self.with_periods(py, schedule, move |named, periods, _| {
             Ok(bindings::slots(named, periods).map(row).collect())

@@ -1,9 +1,11 @@
 //! `wldmt._native`, the core under the Python package. `_native.pyi` lists what it offers.
 
+mod calendar;
 mod calls;
 mod duration;
 mod instance;
 mod numbers;
+mod schedule;
 
 use std::ffi::OsString;
 
@@ -21,9 +23,10 @@ fn command(py: Python, launcher: Vec<OsString>, arguments: Vec<OsString>) -> u8 
 fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     calls::note_importer();
     module.add("__version__", env!("CARGO_PKG_VERSION"))?;
+    module.add_class::<calendar::Calendar>()?;
     module.add_class::<calls::Stop>()?;
     module.add_class::<duration::Duration>()?;
     module.add_class::<instance::Instance>()?;
-    module.add_class::<instance::Schedule>()?;
+    module.add_class::<schedule::Schedule>()?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

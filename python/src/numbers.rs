@@ -153,7 +153,7 @@ pub(crate) fn number(py: Python, amount: Amount) -> PyResult<Object> {
 /// The indices of jobs among `n`.
 pub(crate) fn indices(values: &Object, n: usize) -> PyResult<Vec<usize>> {
     const WANTED: &str = "the indices of jobs";
-    let (mut indices, mut is_listed) = (Vec::with_capacity(n), vec![false; n]);
+    let (mut indices, mut is_listed) = (Vec::new(), vec![false; n]);
     // An array makes a list faster than it hands out its numbers one by one.
     let is_plain = values.is_instance_of::<PyList>() || values.is_instance_of::<PySet>();
     let listed = if is_plain { None } else { values.call_method0(intern!(values.py(), "tolist")).ok() };

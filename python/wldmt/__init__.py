@@ -1,4 +1,4 @@
-"""Single-machine scheduling with one maintenance whose duration depends on the load before it.
+"""Single-machine scheduling around maintenances whose durations depend on the load before them.
 
 >>> import wldmt
 >>> instance = wldmt.Instance(p=[3, 4], w=[2, 5], start=5, duration="4 + 0.5*l")

@@ -15,7 +15,7 @@ from ._frames import table_rows
 FilePath: TypeAlias = str | os.PathLike[str]
 Function: TypeAlias = Callable[[float], SupportsFloat] | Callable[[float, float], SupportsFloat]
 Table: TypeAlias = Mapping[Any, Any] | Iterable[Any] | os.PathLike[str]
-TimeOfDay: TypeAlias = str | datetime.time
+TimeOfDay: TypeAlias = str | datetime.time | datetime.datetime
 Time: TypeAlias = SupportsFloat | TimeOfDay
 Duration: TypeAlias = str | SupportsFloat | Table | Function
 
@@ -70,21 +70,6 @@ def job_ids(ids: Iterable[object]) -> list[str]:
         if places.setdefault(name, place) != place:
             raise ValueError(f"ids[{place}]: `{name}` is a duplicate of ids[{places[name]}]")
     return names
-
-
-def maintenance(
-    begin: TimeOfDay | None,
-    start: Time | None,
-    latest_start: Time | None,
-    duration: Duration | None,
-    interpolate: bool,
-    hints: Mapping[str, object],
-) -> tuple[str | None, object, object, _native.Duration | None]:
-    if begin is not None and hints["unit"] is None:
-        # The core will assume minutes, with a warning, and a table must be read in them.
-        hints = {**hints, "unit": "minutes"}
-    first, last = (str(time) if isinstance(time, datetime.time) else time for time in (start, latest_start))
-    return None if begin is None else str(begin), first, last, native_duration(duration, interpolate, toml(hints))
 
 
 def native_duration(duration: Any, interpolate: bool, hints: str) -> _native.Duration | None:

@@ -9,14 +9,16 @@ from functools import cached_property
 from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
-from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, job_ids, maintenance, toml
+from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, job_ids, toml
+from ._calendar import Arguments, Every, Maintenances, entries_of
 from ._frames import aligned
 
-PICKLE_VERSION = 1
+# An instance with several maintenances has this version. Any other has version 1, which older releases can read.
+PICKLE_VERSION = 2
 
 
 class Instance:
-    """Jobs, and a maintenance that starts at S and lasts f(the load before it). It cannot be changed.
+    """Jobs, and one or more maintenances. Each starts at S and lasts f(the load before it). It cannot be changed.
 
     Numbers are held exactly with up to six decimals, and a float is the decimal that it prints as. They come back
     as ints where they are whole, and else as Decimals. Instances are equal if all but their names are.
@@ -35,8 +37,15 @@ class Instance:
         some millions of points, and must always give the same value for the same arguments.
     latest_start
         Lets the maintenance start at any time from `start` to this.
+    maintenances
+        A list in place of `start` and `duration`: dicts with the keys `start`, `duration` and perhaps `latest_start`
+        and `interpolate`, a pandas frame with those columns, or the path of a sheet.
+    every
+        The maintenance, or the whole list, recurs after this much time, such as 1440 or "24:00".
+    repeat
+        The maintenance recurs, and each start counts from the end of the maintenance before.
     begin
-        The time of day at which work begins, as "06:00". The starts may then be times of day too, and schedules
+        When work begins, as "06:00" or "2026-12-28 06:00". The starts may then be times of day too, and schedules
         show them.
     unit
         What the times are in, where that matters: "seconds", "minutes", "hours" or "days".
@@ -50,7 +59,8 @@ class Instance:
 
     __module__ = "wldmt"
     _core: _native.Instance
-    _function: Function | None
+    # The durations that are Python functions, by their place in the list of maintenances.
+    _functions: dict[int, Function]
     _files: list[str]
     _is_restored = False
 
@@ -58,10 +68,13 @@ class Instance:
         self,
         p: Iterable[SupportsFloat],
         w: Iterable[SupportsFloat],
-        start: Time,
-        duration: Duration,
+        start: Time | None = None,
+        duration: Duration | None = None,
         *,
         latest_start: Time | None = None,
+        maintenances: Maintenances | None = None,
+        every: Every | None = None,
+        repeat: bool = False,
         begin: TimeOfDay | None = None,
         unit: str | None = None,
         interpolate: bool = False,
@@ -71,21 +84,23 @@ class Instance:
         p, w, ids = aligned(p, w, ids)
         hints = {"unit": unit}
         names = None if ids is None else job_ids(ids)
-        given = maintenance(begin, start, latest_start, duration, interpolate, hints)
+        entries = entries_of(maintenances)
+        arguments = Arguments(begin, start, latest_start, duration, interpolate, entries, every, repeat)
+        given = arguments.given(hints)
         core = _native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints), self._is_restored)
-        self._hold(core, duration)
+        self._hold(core, arguments)
 
     @classmethod
-    def _around(cls, core: _native.Instance, duration: Duration | None = None, *files: FilePath) -> Instance:
+    def _around(cls, core: _native.Instance, arguments: Arguments | None = None, *files: FilePath) -> Instance:
         instance = cls.__new__(cls)
-        instance._hold(core, duration, *files)
+        instance._hold(core, arguments, *files)
         return instance
 
-    def _hold(self, core: _native.Instance, duration: Duration | None, *files: FilePath) -> None:
-        inputs = [os.path.realpath(file) for file in files]
-        if isinstance(duration, os.PathLike):
-            inputs.append(os.path.realpath(duration))
-        vars(self).update(_core=core, _files=inputs, _function=duration if callable(duration) else None)
+    def _hold(self, core: _native.Instance, arguments: Arguments | None, *files: FilePath) -> None:
+        durations = [] if arguments is None else arguments.durations()
+        functions = {place: duration for place, duration in enumerate(durations) if callable(duration)}
+        inputs = [*files, *([] if arguments is None else arguments.files())]
+        vars(self).update(_core=core, _files=[os.path.realpath(file) for file in inputs], _functions=functions)
 
     @cached_property
     def name(self) -> str:
@@ -114,17 +129,17 @@ class Instance:
 
     @cached_property
     def start(self) -> int | Decimal:
-        """The earliest start of the maintenance."""
-        return self._core.window()[0]
+        """The earliest start of the first maintenance."""
+        return self._core.window(0)[0]
 
     @cached_property
     def latest_start(self) -> int | Decimal:
         """Its latest start, and so the most load that fits before it. Without a window, this is `start`."""
-        return self._core.window()[1]
+        return self._core.window(0)[1]
 
     @cached_property
     def begin(self) -> str | None:
-        """The time of day at which work begins, if that was given."""
+        """When work begins, if that was given."""
         clock = self._core.clock()
         return None if clock is None else clock[0]
 
@@ -136,29 +151,68 @@ class Instance:
 
     @cached_property
     def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
-        """f, as a formula, a table's pairs or a function."""
-        if self._function is not None:
-            return self._function
-        return self._core.formula() or self._core.table()[0]
+        """f of the first maintenance, as a formula, a table's pairs or a function."""
+        return self._duration_of(0)
+
+    def _duration_of(self, place: int) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
+        if place in self._functions:
+            return self._functions[place]
+        return self._core.formula(place) or self._core.table(place)[0]
+
+    @property
+    def maintenances(self) -> list[dict[str, Any]]:
+        """The list of maintenances, each with `start`, `latest_start`, `duration` and `interpolate`."""
+        entries = []
+        for place in range(self._core.maintenance_count()):
+            start, latest_start = self._core.window(place)
+            f = {"duration": self._duration_of(place), "interpolate": self._core.table(place)[1]}
+            entries.append({"start": start, "latest_start": latest_start, **f})
+        return entries
+
+    @cached_property
+    def every(self) -> int | Decimal | None:
+        """The time after which that list recurs by the calendar, if it does."""
+        return self._core.recurrence()[0]
+
+    @cached_property
+    def repeat(self) -> bool:
+        """Whether the maintenance recurs, with each start counted from the end of the maintenance before."""
+        return self._core.recurrence()[1]
+
+    @cached_property
+    def has_several_maintenances(self) -> bool:
+        """Whether the list has more than one maintenance, or recurs."""
+        return self._core.maintenance_count() > 1 or self.every is not None or self.repeat
 
     @cached_property
     def interpolate(self) -> bool:
         """Whether f is a table whose rows are joined by straight lines."""
-        return self._core.table()[1]
+        return self._core.table(0)[1]
 
     def duration_at(self, load: SupportsFloat) -> int | Decimal:
-        """How long the maintenance lasts after `load`, if it begins as soon as it can."""
+        """How long the first maintenance lasts after `load`, if it begins as soon as it can."""
         return self._core.duration_at(load)
 
-    def cost(self, before: Iterable[SupportsIndex]) -> Decimal:
-        """The total weighted completion time, with the jobs at the indices `before` ahead of the maintenance.
+    def cost(
+        self, before: Iterable[SupportsIndex] | None = None, *, periods: Iterable[Iterable[SupportsIndex]] | None = None
+    ) -> Decimal:
+        """The total weighted completion time of a schedule.
 
-        Each side runs in WSPT order, which is its best. Raises ValueError if the jobs do not fit.
+        Give either the indices of the jobs `before` the maintenance, or a list of `periods` with the indices of the
+        jobs in each. Each period runs in WSPT order, which is its best. Raises ValueError if the jobs do not fit.
         """
-        return self._core.cost(before)
+        if before is not None and periods is None:
+            return self._core.cost(before)
+        if periods is not None and before is None:
+            return self._core.cost_of_periods([self._core.indices(jobs) for jobs in periods])
+        raise TypeError("give either `before` or `periods`")
 
     def _content(self) -> dict[str, Any]:
-        names = "p", "w", "start", "duration", "latest_start", "interpolate", "ids", "begin", "unit"
+        names = ["p", "w", "ids", "begin", "unit"]
+        if self.has_several_maintenances:
+            names += ["maintenances", "every", "repeat"]
+        else:
+            names += ["start", "duration", "latest_start", "interpolate"]
         return {name: getattr(self, name) for name in names}
 
     def __eq__(self, other: object) -> bool:
@@ -173,7 +227,8 @@ class Instance:
         raise AttributeError(f"an Instance cannot be changed; make a new one with another `{name}`")
 
     def __getstate__(self) -> tuple[int, dict[str, Any]]:
-        return PICKLE_VERSION, self._content() | {"name": self.name}
+        version = PICKLE_VERSION if self.has_several_maintenances else 1
+        return version, self._content() | {"name": self.name}
 
     def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
         if state[0] > PICKLE_VERSION:
@@ -188,4 +243,10 @@ class Instance:
     def __repr__(self) -> str:
         window = f" to {self.latest_start}" if self.latest_start > self.start else ""
         duration = f"a table of {len(self.duration)} rows" if isinstance(self.duration, tuple) else repr(self.duration)
-        return f"<Instance {self.name!r}: {self.n} jobs, start {self.start}{window}, duration {duration}>"
+        count = self._core.maintenance_count()
+        parts = [f"{count} maintenances" if count > 1 else f"start {self.start}{window}, duration {duration}"]
+        if self.every is not None:
+            parts.append(f"every {self.every}")
+        if self.repeat:
+            parts.append("repeated")
+        return f"<Instance {self.name!r}: {self.n} jobs, {', '.join(parts)}>"

@@ -25,8 +25,9 @@ def serve(function: Callable[..., object]) -> None:
     yield past the time limit, and may yield None to offer that chance.
 
     An answer is the indices of the jobs before the maintenance, a `Solution`, or a dict with any of `before`,
-    `lower_bound` and `stats`, which holds numbers by their names. What `function` prints goes to standard error,
-    also if a library in C or a program that it starts does the printing.
+    `periods`, `lower_bound` and `stats`. `periods` is a list with the indices of the jobs in each period, and `stats`
+    holds numbers by their names. What `function` prints goes to standard error, also if a library in C or a program
+    that it starts does the printing.
     """
     if not callable(function):
         raise TypeError(f"`function` must be callable, not {type(function).__name__}")
@@ -73,10 +74,17 @@ def send(out: TextIO, line: Mapping[str, object]) -> None:
 
 
 def instance_of(task: dict[str, Any]) -> Instance:
-    given = {key: task[key] for key in ["p", "w", "start", "duration", "latest_start", "ids", "name"] if key in task}
-    if isinstance(table := task["duration"], dict):
+    given = {key: task[key] for key in ["p", "w", "every", "repeat", "ids", "name"] if key in task}
+    if "maintenances" in task:
+        return Instance(**given, maintenances=[maintenance_of(entry) for entry in task["maintenances"]])
+    return Instance(**given, **maintenance_of(task))
+
+
+def maintenance_of(entry: dict[str, Any]) -> dict[str, Any]:
+    given = {key: entry[key] for key in ["start", "duration", "latest_start"] if key in entry}
+    if isinstance(table := entry["duration"], dict):
         given |= {"duration": table["table"], "interpolate": table["interpolate"]}
-    return Instance(**given)
+    return given
 
 
 def keywords(task: dict[str, Any], parameters: Mapping[str, Parameter]) -> dict[str, object]:
@@ -95,11 +103,17 @@ def answers(result: object) -> Generator[object, None, None]:
 
 def message(answer: Any, instance: Instance) -> dict[str, object]:
     if isinstance(answer, Solution):
-        answer = {"before": answer.before}
+        answer = {"periods": answer.periods} if instance.has_several_maintenances else {"before": answer.before}
     line = dict(answer) if isinstance(answer, Mapping) else {"before": answer}
-    if unknown := line.keys() - {"before", "lower_bound", "stats"}:
-        raise ValueError(f"an answer may have `before`, `lower_bound` and `stats`, not `{unknown.pop()}`")
+    if unknown := line.keys() - {"before", "periods", "lower_bound", "stats"}:
+        raise ValueError(f"an answer may have `before`, `periods`, `lower_bound` and `stats`, not `{unknown.pop()}`")
     if line.get("before") is not None:
-        ids = instance.ids
-        line["before"] = [ids[index] for index in instance._core.indices(line["before"])]
+        line["before"] = ids_of(line["before"], instance)
+    if line.get("periods") is not None:
+        line["periods"] = [ids_of(jobs, instance) for jobs in line["periods"]]
     return line
+
+
+def ids_of(jobs: Any, instance: Instance) -> list[str]:
+    ids = instance.ids
+    return [ids[index] for index in instance._core.indices(jobs)]

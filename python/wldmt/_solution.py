@@ -30,9 +30,9 @@ class Side:
         if schedule is None:
             jobs = None
         elif self.name == "before":
-            jobs = schedule.jobs(0, 1)
+            jobs = schedule.before()
         else:
-            jobs = schedule.jobs(1, schedule.period_count())
+            jobs = schedule.after()
         # The next access finds this entry, and does not come here.
         return vars(solution).setdefault(self.name, jobs)
 
@@ -57,6 +57,9 @@ class Solution:
         The time spent solving, without the check.
     before, after
         The indices of the jobs before the maintenance and after it, in running order.
+
+    With several maintenances, `load`, `start`, `duration`, `before` and `after` are about the first one. `periods` and
+    `maintenances` give the whole schedule.
     """
 
     __module__ = "wldmt"
@@ -80,17 +83,40 @@ class Solution:
         vars(self)["_sides"] = _sides
 
     @property
-    def timeline(self) -> "pandas.DataFrame":
-        """Each job and the maintenance in running order: `id`, `phase`, and as floats `start`, `end`, `p` and `w`.
+    def periods(self) -> list[list[int]] | None:
+        """The indices of the jobs in each period, in running order. A period may be empty."""
+        if self.objective is None:
+            return None
+        periods = self._schedule().periods()
+        if self.instance.has_several_maintenances and not periods[-1]:
+            # Of several maintenances, those after the last job are left out.
+            periods.pop()
+        return periods
 
-        If the instance has a `begin`, `start_time` and `end_time` give the times of day as text.
+    @property
+    def maintenances(self) -> list[dict[str, int | Decimal]] | None:
+        """The maintenances between those periods, each with its `start`, `duration` and `load`."""
+        if self.objective is None:
+            return None
+        rows = self.instance._core.maintenances_in(self._schedule())
+        return [{"start": start, "duration": duration, "load": load} for start, duration, load in rows]
+
+    @property
+    def timeline(self) -> "pandas.DataFrame":
+        """Each job and maintenance in running order: `id`, `phase`, and as floats `start`, `end`, `p` and `w`.
+
+        If the instance has a `begin`, `start_time` and `end_time` give the times of day as text. With several
+        maintenances, `period` gives the number of the period, from 1.
         """
         require_pandas()
         import pandas
 
         rows = self.instance._core.slots(self._schedule())
-        frame = pandas.DataFrame(rows, columns=["id", "phase", "start", "end", "p", "w", "start_time", "end_time"])
-        return frame if self.instance.begin else frame.drop(columns=["start_time", "end_time"])
+        columns = ["id", "phase", "start", "end", "p", "w", "start_time", "end_time", "period"]
+        unused = [] if self.instance.begin else ["start_time", "end_time"]
+        if not self.instance.has_several_maintenances:
+            unused.append("period")
+        return pandas.DataFrame(rows, columns=columns).drop(columns=unused)
 
     def write(self, path: FilePath) -> None:
         """Writes the timeline as .csv, .xlsx or .json, or the Gantt chart as .svg, .png or .pdf."""
@@ -105,10 +131,7 @@ class Solution:
         return schedule
 
     def __getstate__(self) -> dict[str, Any]:
-        periods = None
-        if self.objective is not None:
-            schedule = self._schedule()
-            periods = tuple(schedule.jobs(period, period + 1) for period in range(schedule.period_count()))
+        periods = None if self.objective is None else tuple(self._schedule().periods())
         return {one.name: getattr(self, one.name) for one in fields(self) if one.init} | {"_sides": periods}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -124,6 +147,9 @@ class Solution:
             return f"<Solution by {algorithm}: {self.status}, no schedule>"
         bound = "" if self.status == "optimal" else f", lower bound {self.lower_bound}"
         jobs = f"{len(self.before)} of {self.instance.n} jobs before"
+        if self.instance.has_several_maintenances:
+            count = len(self.periods or [])
+            jobs = f"{count} period{'' if count == 1 else 's'}"
         return f"<Solution by {algorithm}: {self.status}, objective {self.objective}{bound}, {jobs}>"
 
 
@@ -144,7 +170,8 @@ def solve(
     Parameters
     ----------
     algorithm
-        "exact", "h1", "h2", "dp", "milp" or "wspt".
+        "exact", "h1", "h2", "dp", "milp", "wspt", "next-fit", "first-fit", "best-fit" or "exchange". H1 and H2 are
+        only for one maintenance.
     epsilon
         ε of h1 and h2, from 0.000001 to 1000. By default 0.1.
     grid
@@ -155,6 +182,7 @@ def solve(
         Stops exact once its cost is certified within 1 + gap of the optimum.
     time_limit, memory_limit
         Stop with the best schedule so far after these seconds, or before the algorithm takes more than these MB.
+        With several maintenances, exact stops after 20 seconds unless `time_limit` is given.
     on_interrupt
         What Ctrl-C does. "raise" raises KeyboardInterrupt. "return" returns the best schedule and bound so far, with
         the status "interrupted"; a second Ctrl-C then raises.

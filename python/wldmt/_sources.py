@@ -3,7 +3,8 @@
 from collections.abc import Mapping
 
 from . import _native
-from ._arguments import Duration, FilePath, Time, TimeOfDay, existing, maintenance, toml
+from ._arguments import Duration, FilePath, Time, TimeOfDay, existing, toml
+from ._calendar import Arguments, Every, Maintenances, entries_of
 from ._instance import Instance
 
 
@@ -13,6 +14,9 @@ def read(
     start: Time | None = None,
     duration: Duration | None = None,
     latest_start: Time | None = None,
+    calendar: Maintenances | None = None,
+    every: Every | None = None,
+    repeat: bool = False,
     begin: TimeOfDay | None = None,
     unit: str | None = None,
     interpolate: bool = False,
@@ -27,8 +31,10 @@ def read(
 
     Parameters
     ----------
-    start, duration, latest_start, begin, unit, interpolate
-        As for `Instance`. They go before what the file says.
+    start, duration, latest_start, every, repeat, begin, unit, interpolate
+        As for `Instance`. They take precedence over what the file says.
+    calendar
+        The path of a calendar, or anything else that `Instance` takes as `maintenances`.
     instance
         Which of a file with many: its name, or its number from 1.
     columns
@@ -46,13 +52,14 @@ def read(
         columns = {key: header or "" for key, header in columns.items()}
     layout = {"columns": columns, "format": format, "jobs_per_instance": jobs_per_instance}
     hints = {**layout, "encoding": encoding, "decimal": decimal}
+    arguments = Arguments(begin, start, latest_start, duration, interpolate, entries_of(calendar), every, repeat)
     core = _native.Instance.read(
         existing(path),
         None if instance is None else str(instance),
         toml({**hints, "unit": unit}),
-        lambda unit: maintenance(begin, start, latest_start, duration, interpolate, {**hints, "unit": unit}),
+        lambda unit: arguments.given({**hints, "unit": unit}),
     )
-    return Instance._around(core, duration, path)
+    return Instance._around(core, arguments, path)
 
 
 def generate(
@@ -67,6 +74,8 @@ def generate(
     start: float | None = None,
     window: float | None = None,
     latest_start: float | None = None,
+    every: float | None = None,
+    repeat: bool = False,
 ) -> Instance:
     """The instance that a config with these keys and this `seed` has as its `repetition`, counted from 1.
 
@@ -81,8 +90,11 @@ def generate(
         When the maintenance starts: as a share of the total time, by default 0.5, or as a time.
     window, latest_start
         How much later it may start, as a share of the total time, or else until when.
+    every, repeat
+        As for `Instance`.
     """
     jobs = {"family": family, "n": n, "p_max": p_max}
     times = {"start_fraction": start_fraction, "start": start, "window": window, "latest_start": latest_start}
-    keywords = {"seed": seed, "repetition": repetition, "block": {**jobs, **times, "shape": shape}}
+    recurrence = {"every": every, "repeat": repeat or None}
+    keywords = {"seed": seed, "repetition": repetition, "block": {**jobs, **times, **recurrence, "shape": shape}}
     return Instance._around(_native.Instance.generate(toml(keywords)))

@@ -25,9 +25,13 @@ impl Args {
         let format = files::extension(&self.out);
         ensure!(format == "lp" || format == "mps", "{} must end in .lp or .mps", self.out.display());
         let (named, _) = self.input.read(None)?;
-        let (model, is_exact) =
-            Model::of(&named.instance).context("there are too many jobs for a MILP; the limit is about 500,000")?;
-        if !is_exact {
+        let (model, is_exact) = Model::of(&named.instance)
+            .context("the instance is too large for a MILP; the limit is about 500,000 jobs, or jobs × periods")?;
+        if !is_exact && named.instance.has_several_maintenances() {
+            terminal::note(
+                "warning: the model only approximates f, because f depends on t within a window of the calendar, or because over a million loads can occur",
+            );
+        } else if !is_exact {
             terminal::note(
                 "warning: over a million loads can occur, so f is interpolated between 65 of them; that is exact only if f is linear",
             );

@@ -14,7 +14,8 @@ use crate::experiment::spec::{Method, OutsideSolver, Solver};
 use crate::formats::Named;
 use crate::formats::instance::json;
 use crate::formats::output::files;
-use crate::hunt::{Aim, Bounds, Find, Hunt, Judge};
+use crate::hunt::{Aim, Bounds, Find, Hunt, Judge, Recurs};
+use crate::model::Outline;
 use crate::progress::progress_bar;
 use crate::settings::Limits;
 use crate::suggest::name_of;
@@ -25,6 +26,7 @@ const DEFAULT_SECONDS: f64 = 30.0;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   wldmt hunt --algorithm h1 --epsilon 0.01 --max-n 6 --seconds 30 --seed 1 --out worst.json
+  wldmt hunt --algorithm first-fit --repeat --unit-weights --constant-duration
   wldmt hunt --command \"python3 mine.py\" --epsilon 0.1 --guarantee \"1 + epsilon\" --evaluations 2000
   wldmt hunt --algorithm exact --maximise work --min-n 30 --max-n 60 --max-value 1000000")]
 #[command(group = clap::ArgGroup::new("target").args(["algorithm", "command"]).required(true).multiple(true))]
@@ -56,6 +58,21 @@ pub(super) struct Args {
     /// Let the maintenance start within a window, whose width is varied too
     #[arg(long)]
     window: bool,
+    /// The number of maintenances in the list. Their starts are varied, and they all have the same f
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = within(1..=10_usize))]
+    maintenances: usize,
+    /// Let the list recur by the calendar, after a time that is varied too
+    #[arg(long)]
+    every: bool,
+    /// Let the maintenance recur, with each start counted from the end of the maintenance before
+    #[arg(long, conflicts_with_all = ["every", "maintenances"])]
+    repeat: bool,
+    /// Give every job the weight 1
+    #[arg(long)]
+    unit_weights: bool,
+    /// Let the duration not depend on the load
+    #[arg(long)]
+    constant_duration: bool,
     /// The share of the gap, or of the work, that may be given up to get a simpler instance
     #[arg(long, value_name = "SHARE", default_value_t = 0.005, value_parser = within(0.0..=0.5))]
     shrink_loss: f64,
@@ -81,6 +98,10 @@ impl Args {
         ensure!(self.min_n <= self.max_n, "--min-n is above --max-n");
         ensure!(self.maximise == Aim::Ratio || self.guarantee.is_none(), "--guarantee needs --maximise ratio");
         let method = Method::new(self.solver()?, None).with_stated_guarantee(self.guarantee.as_deref())?;
+        if let Solver::BuiltIn(solver) = method.solver {
+            let has_several_maintenances = self.maintenances > 1 || self.every || self.repeat;
+            solver.check_applies_to(Outline { n: self.max_n, has_several_maintenances })?;
+        }
         let title = method.title();
         let limits = Limits { seconds: self.time_limit, megabytes: Limits::DEFAULT_MEGABYTES };
         let judge = Judge::new(self.maximise, method, limits);
@@ -120,6 +141,24 @@ impl Args {
         Ok(Solver::Outside(solver.checked()?))
     }
 
+    fn bounds(&self) -> Bounds {
+        let recurs = match (self.every, self.repeat) {
+            (true, _) => Recurs::ByTheCalendar,
+            (_, true) => Recurs::AfterEachOther,
+            _ => Recurs::Never,
+        };
+        Bounds {
+            min_n: self.min_n,
+            max_n: self.max_n,
+            max_value: self.max_value,
+            has_window: self.window,
+            maintenances: self.maintenances,
+            recurs,
+            has_unit_weights: self.unit_weights,
+            has_constant_duration: self.constant_duration,
+        }
+    }
+
     fn search(&self, judge: &Judge) -> Result<Option<Find>> {
         let seconds = match (self.seconds, self.evaluations) {
             (None, None) => Some(DEFAULT_SECONDS),
@@ -127,7 +166,7 @@ impl Args {
         };
         let hunt = Hunt {
             judge,
-            bounds: Bounds { min_n: self.min_n, max_n: self.max_n, max_value: self.max_value, has_window: self.window },
+            bounds: self.bounds(),
             seed: self.seed,
             shrink_loss: self.shrink_loss,
             evaluations: self.evaluations.unwrap_or(u64::MAX),

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::terminal;
+use crate::formats::calendar::Shift;
 use crate::formats::clock::{Begin, Length, Time, Unit};
 use crate::formats::instance::json;
 use crate::formats::{self, GivenMaintenance, Hints, Named};
@@ -17,8 +18,9 @@ use crate::warnings::Warnings;
 pub(super) struct InstanceArgs {
     /// A job list (CSV, .xlsx, .xls or .ods), instance JSON or a benchmark file; - for standard input
     file: PathBuf,
-    /// The time of day at which work begins. Starts may then be times of day, and the schedule shows times of day
-    #[arg(long, value_name = "HH:MM")]
+    /// When work begins: 06:00, or "2026-12-28 06:00". Starts may then be times of day, and the schedule shows times
+    /// of day
+    #[arg(long, value_name = "TIME")]
     begin: Option<Begin>,
     /// When the maintenance starts, or may first start: 480, or with --begin 14:00 [default: the file's own]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
@@ -36,6 +38,15 @@ pub(super) struct InstanceArgs {
     /// Join the table's rows by straight lines
     #[arg(long, requires = "duration_table")]
     interpolate: bool,
+    /// Several maintenances: a table with the columns start, duration and perhaps latest_start
+    #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "latest_start", "duration", "duration_table"])]
+    calendar: Option<PathBuf>,
+    /// The maintenance, or the whole calendar, recurs after this much time: 1440, or 24:00
+    #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
+    every: Option<Shift>,
+    /// The maintenance recurs, and each start counts from the end of the maintenance before
+    #[arg(long, conflicts_with = "every")]
+    repeat: bool,
     /// Which instance to take, if the file has several: its name, or its number from 1
     #[arg(long, value_name = "NAME")]
     instance: Option<String>,
@@ -47,19 +58,21 @@ impl InstanceArgs {
     pub(super) fn reads(&self, path: &Path) -> bool {
         let Ok(path) = path.canonicalize() else { return false };
         let is_path = |input: &PathBuf| input.canonicalize().is_ok_and(|input| input == path);
-        is_path(&self.file) || self.duration_table.as_ref().is_some_and(is_path)
+        is_path(&self.file) || self.duration_table.iter().chain(&self.calendar).any(is_path)
     }
 
-    /// `file_unit` is the unit of the job list's times, in which a table of durations must be read too.
+    /// `file_unit` is the unit of the job list's times, in which a table of durations or a calendar must be read too.
     fn maintenance(&self, file_unit: Option<Unit>, warnings: &mut Warnings) -> Result<GivenMaintenance> {
+        let unit = if self.begin.is_some() { file_unit.or(Some(Unit::ASSUMED)) } else { file_unit };
+        let hints = Hints { unit, ..self.hints.clone() };
         let mut duration = self.duration.clone();
         if let Some(path) = &self.duration_table {
-            let unit = if self.begin.is_some() { file_unit.or(Some(Unit::ASSUMED)) } else { file_unit };
-            let hints = Hints { unit, ..self.hints.clone() };
             let table = formats::read_duration_table(path, json::interpolation(self.interpolate), &hints, warnings)?;
             duration = Some(Length::Function(table));
         }
-        Ok(GivenMaintenance { begin: self.begin, start: self.start, latest_start: self.latest_start, duration })
+        let calendar = self.calendar.as_ref().map(|path| formats::read_calendar(path, &hints, warnings)).transpose()?;
+        let Self { begin, start, latest_start, every, repeat, .. } = *self;
+        Ok(GivenMaintenance { begin, start, latest_start, duration, calendar, every, repeat })
     }
 
     /// The instance, and the time that the check of f took. That check ends early after `check_limit`.

@@ -7,7 +7,8 @@ use crate::generate::{Entry, FAMILIES, SHAPES};
 use crate::solve::Algorithm;
 
 const ROUNDING: &str = "
-  A named shape rounds its constants; see docs/experiments.md. `wldmt generate` writes the formulas as they are used.
+  A named shape rounds each share of S in its formula. From 5 upwards it rounds to a whole number (13.3 becomes 13),
+  and below 5 it rounds up to six decimals. `wldmt generate` writes the formulas as they are used.
 ";
 /// The column in which the descriptions begin.
 const INDENT: usize = 30;
@@ -43,7 +44,8 @@ fn section(topic: Topic) -> String {
         Topic::Algorithms => {
             let algorithms: String = Algorithm::ALL.iter().copied().map(algorithm).collect();
             format!(
-                "Algorithms, with the default and the range of each parameter. Each also takes max_n and assume_duration.\n{algorithms}"
+                "Algorithms, with the default and the range of each parameter. Each also takes max_n and assume_duration.\n\
+                 h1 and h2 are only for one maintenance. All others are also for several.\n{algorithms}"
             )
         }
         Topic::Families => format!(

@@ -11,10 +11,11 @@ use super::input::InstanceArgs;
 use super::{Exit, solve_text, terminal, within};
 use crate::formats::output::{files, schedule};
 use crate::formats::{Named, Selection};
-use crate::model::{Amount, Cost};
+use crate::model::{Amount, Cost, ScheduledMaintenance};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Options, Solution, Work};
+use crate::suggest::Spelling;
 
 /// Under a shorter limit, ordinary formulas would count as sampled.
 const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);
@@ -26,6 +27,9 @@ const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);
   wldmt solve jobs.xlsx --start 480 --duration-table service.csv --out plan.csv --plot plan.png
   wldmt solve jobs.csv --start 480 --latest-start 540 --duration \"30 + 0.1*l + 0.05*t\"
   wldmt solve plan.xlsx --columns id=Auftrag,p=Dauer,w=Gewicht --begin 06:00 --start 14:00 --duration 45
+  wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --start 21:00 --every 24:00 --duration \"20 + 0.05*l\"
+  wldmt solve jobs.csv --start 0 --latest-start 480 --duration 30 --repeat
+  wldmt solve jobs.csv --calendar stops.csv
   wldmt solve instance.json --algorithm h2 --epsilon 0.01 --json")]
 pub(super) struct Args {
     /// Print the result as JSON
@@ -34,10 +38,11 @@ pub(super) struct Args {
     /// Write the schedule with its start and end times, as .csv, .xlsx or .json
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
-    /// Draw a Gantt chart and the cost against the load, as .svg, .png or .pdf
+    /// Draw a Gantt chart, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Stop after this long, and give the best schedule and lower bound so far
+    /// Stop after this long, and give the best schedule and lower bound so far [default: none, but 20 for exact
+    /// with several maintenances]
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=*Limits::SECONDS.end()))]
     time_limit: Option<f64>,
     /// Stop before the algorithm takes more memory than this. The instance itself does not count
@@ -58,8 +63,9 @@ struct Printed<'a> {
     status: &'static str,
     objective: Option<Cost>,
     lower_bound: Cost,
-    before: Option<Selection>,
-    after: Option<Selection>,
+    before: Option<&'a Selection>,
+    #[serde(serialize_with = "joined")]
+    after: Option<&'a [Selection]>,
     load: Option<Amount>,
     start: Option<Amount>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -69,6 +75,24 @@ struct Printed<'a> {
     seconds: f64,
     #[serde(flatten, serialize_with = "counts")]
     work: Work,
+    periods: Option<&'a [Selection]>,
+    maintenances: Option<Vec<PrintedMaintenance>>,
+}
+
+#[derive(Serialize)]
+struct PrintedMaintenance {
+    start: Amount,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    start_time: Option<String>,
+    duration: Amount,
+    load: Amount,
+}
+
+fn joined<S: Serializer>(periods: &Option<&[Selection]>, serializer: S) -> Result<S::Ok, S::Error> {
+    match periods {
+        Some(periods) => serializer.collect_seq(periods.iter().flat_map(Selection::iter)),
+        None => serializer.serialize_none(),
+    }
 }
 
 fn counts<S: Serializer>(work: &Work, serializer: S) -> Result<S::Ok, S::Error> {
@@ -93,7 +117,9 @@ impl Args {
             parallel: true,
             ..solver.options()
         };
-        let solution = solver.solve(&named.instance, &options)?;
+        let solution = terminal::with_warnings(|warnings| {
+            solver.solve_for_a_user(&named.instance, options, Spelling::Flags, warnings)
+        })?;
         terminal::print(if self.json {
             as_json(&named, &solver, &solution)?
         } else {
@@ -127,7 +153,14 @@ impl Args {
 }
 
 fn as_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result<String> {
-    let schedule = solution.schedule.as_ref();
+    let periods = solution.periods();
+    let ids = periods.map(|periods| Vec::from_iter(periods.iter().map(|period| named.ids.select(period.jobs))));
+    let maintenance = |&ScheduledMaintenance { load, start, duration }| PrintedMaintenance {
+        start,
+        start_time: named.clock.map(|clock| clock.show(start)),
+        duration,
+        load,
+    };
     let printed = Printed {
         name: &named.name,
         algorithm: &solver.label(),
@@ -136,8 +169,8 @@ fn as_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result
         status: solution.status.name(),
         objective: solution.objective(),
         lower_bound: solution.lower_bound,
-        before: schedule.map(|schedule| named.ids.select(&schedule.before)),
-        after: schedule.map(|schedule| named.ids.select(&schedule.after)),
+        before: ids.as_ref().map(|ids| &ids[0]),
+        after: ids.as_ref().map(|ids| &ids[1..]),
         load: solution.timeline.map(|timeline| timeline.load),
         start: solution.timeline.map(|timeline| timeline.start),
         start_time: named.clock.zip(solution.timeline).map(|(clock, timeline)| clock.show(timeline.start)),
@@ -145,6 +178,8 @@ fn as_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result
         duration_verified: named.instance.duration_is_verified(),
         seconds: solution.seconds,
         work: solution.work,
+        periods: ids.as_deref(),
+        maintenances: periods.map(|periods| periods.maintenances().iter().map(maintenance).collect()),
     };
     Ok(serde_json::to_string(&printed).context("cannot write JSON")? + "\n")
 }

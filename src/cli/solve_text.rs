@@ -9,13 +9,15 @@ use crate::formats::Named;
 use crate::formats::output::schedule::{Phase, Slot, slots};
 use crate::formats::text::escape;
 use crate::formats::text::words::{counted, listed};
-use crate::model::{Amount, Cost, Instance, Periods, Schedule, ScheduledMaintenance, check};
+use crate::model::{Amount, Cost, Instance, Periods, Schedule, ScheduledMaintenance, check_periods};
 use crate::report::percent;
 use crate::settings::{BuiltInSolver, title};
 use crate::solve::{Solution, Status};
 
 /// With more jobs than this, only a summary is printed.
 const MAX_PRINTED_JOBS: usize = 50;
+/// That summary has a line for each period, unless there are more than this.
+const MAX_PRINTED_PERIODS: usize = 60;
 
 pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result<String> {
     let mut text = String::new();
@@ -26,13 +28,23 @@ pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solutio
     let Some(periods) = solution.periods() else { return Ok(text) };
 
     write_cost(&mut text, &named.instance, solution, periods.cost())?;
-    write_maintenance(&mut text, named, periods)?;
-    writeln!(text)?;
-    if named.instance.jobs().len() > MAX_PRINTED_JOBS {
-        writeln!(text, "For the whole schedule, add --out plan.csv or --json.")?;
+    let has_several = named.instance.has_several_maintenances();
+    if has_several {
+        write_totals(&mut text, named, periods)?;
     } else {
-        write_slots(&mut text, named, periods)?;
+        write_maintenance(&mut text, named, periods)?;
     }
+    writeln!(text)?;
+
+    let has_few_periods = periods.count() <= MAX_PRINTED_PERIODS;
+    if named.instance.jobs().len() <= MAX_PRINTED_JOBS && has_few_periods {
+        write_slots(&mut text, named, periods)?;
+        return Ok(text);
+    }
+    if has_several && has_few_periods {
+        write_periods(&mut text, named, periods)?;
+    }
+    writeln!(text, "For the whole schedule, add --out plan.csv or --json.")?;
     Ok(text)
 }
 
@@ -56,26 +68,53 @@ fn write_cost(text: &mut String, instance: &Instance, solution: &Solution, cost:
         let gap = percent(cost.gap_to(lower_bound));
         writeln!(text, "lower bound  {lower_bound} (the plan is {gap} above the lower bound)")?;
     }
-    if let Ok(given) = check(instance, &in_given_order(instance)) {
-        writeln!(text, "saving       {}", saving(cost, given.cost))?;
+    let in_given_order = Schedule::in_given_order(instance);
+    if let Ok(given) = in_given_order.and_then(|(schedule, cuts)| check_periods(instance, &schedule, &cuts)) {
+        writeln!(text, "saving       {}", saving(cost, given.timeline().cost))?;
     }
     Ok(())
 }
 
 fn write_maintenance(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
-    let scheduled = periods.first_maintenance();
+    let scheduled = periods.maintenances()[0];
     let ScheduledMaintenance { load, start, duration } = scheduled;
     let idle = Amount(start.0 - load.0);
-    writeln!(text, "before       {} of the jobs, load {load}, idle {idle}", periods.first().jobs.len())?;
-    write!(
-        text,
-        "maintenance  from {} to {}, duration {duration}",
-        shown(named, start),
-        shown(named, scheduled.end())
-    )?;
-    let maintenance = named.instance.maintenance();
+    let jobs_before = periods.iter().next().map_or(0, |first| first.jobs.len());
+    writeln!(text, "before       {jobs_before} of the jobs, load {load}, idle {idle}")?;
+    write!(text, "maintenance  from {} to {}, duration {duration}", named.show(start), named.show(scheduled.end()))?;
+    let maintenance = named.instance.first_maintenance();
     if let Some(window_end) = maintenance.window_end() {
-        write!(text, " (it may start from {} to {})", shown(named, maintenance.start), shown(named, window_end))?;
+        write!(text, " (it may start from {} to {})", named.show(maintenance.start), named.show(window_end))?;
+    }
+    writeln!(text)
+}
+
+fn write_totals(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
+    let idle = Amount(periods.iter().map(|period| period.idle_time().0).sum());
+    let last = periods.iter().last().map_or(Amount::ZERO, |last| Amount(last.start.0 + last.load(&named.instance).0));
+    writeln!(text, "periods      {}, idle {idle} in all; the last job ends at {}", periods.count(), named.show(last))?;
+    let duration = Amount(periods.maintenances().iter().map(|maintenance| maintenance.duration.0).sum());
+    writeln!(text, "maintenances {}, duration {duration} in all", periods.maintenances().len())
+}
+
+fn write_periods(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
+    let mut lines = vec![["period", "begins", "jobs", "load", "idle", "maintenance", "duration"].map(String::from)];
+    for (place, period) in periods.iter().enumerate() {
+        let (start, duration) = period.maintenance.map(|it| (named.show(it.start), it.duration.to_string())).unzip();
+        lines.push([
+            (place + 1).to_string(),
+            named.show(period.start),
+            period.jobs.len().to_string(),
+            period.load(&named.instance).to_string(),
+            period.idle_time().to_string(),
+            start.unwrap_or_default(),
+            duration.unwrap_or_default(),
+        ]);
+    }
+    let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
+    for line in &lines {
+        let cells = line.iter().enumerate().map(|(column, cell)| format!("{cell:0$}", width(column)));
+        writeln!(text, "{}", Vec::from_iter(cells).join("  ").trim_end())?;
     }
     writeln!(text)
 }
@@ -84,7 +123,7 @@ fn write_slots(text: &mut String, named: &Named, periods: Periods) -> fmt::Resul
     let mut lines = vec![["start", "end", "weight", "job"].map(String::from)];
     for Slot { id, phase, start, end, w, .. } in slots(named, periods) {
         let id = if phase == Phase::Maintenance { "(maintenance)".to_owned() } else { escape::printable(&id) };
-        lines.push([shown(named, start), shown(named, end), w.map_or(String::new(), |w| w.to_string()), id]);
+        lines.push([named.show(start), named.show(end), w.map_or(String::new(), |w| w.to_string()), id]);
     }
     let width = lines.iter().flat_map(|[start, end, w, _]| [start.len(), end.len(), w.len()]).max().unwrap_or(0);
     for [start, end, w, id] in lines {
@@ -96,27 +135,6 @@ fn write_slots(text: &mut String, named: &Named, periods: Periods) -> fmt::Resul
         }
     }
     Ok(())
-}
-
-/// A time of day if the instance has a clock, and else a number.
-fn shown(named: &Named, time: Amount) -> String {
-    match named.clock {
-        Some(clock) => clock.show(time),
-        None => time.to_string(),
-    }
-}
-
-/// The jobs as they are listed. The maintenance comes before the first job that would end after its latest start.
-fn in_given_order(instance: &Instance) -> Schedule {
-    let (mut fitting, mut load) = (0, 0);
-    for job in instance.jobs() {
-        load += job.p.0;
-        if load > instance.latest_start().0 {
-            break;
-        }
-        fitting += 1;
-    }
-    Schedule { before: (0..fitting).collect(), after: (fitting..instance.jobs().len()).collect() }
 }
 
 fn saving(cost: Cost, given: Cost) -> String {

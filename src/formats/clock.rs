@@ -1,8 +1,9 @@
-//! Times written with a colon, and the units that tie them to plain numbers.
+//! Times written with a colon or a date, and the units that tie them to plain numbers.
 
 use std::str::FromStr;
 
-use anyhow::{Context, Result, bail};
+use anyhow::{Context, Result, bail, ensure};
+use chrono::{Datelike, Days, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use super::text::words::{narrowed, quoted};
@@ -127,17 +128,39 @@ fn two_digits_below_sixty(text: &str) -> Option<Amount> {
     (whole_digits == 2 && amount.0 < 60 * MICRO).then_some(amount)
 }
 
-/// When work begins, in seconds since midnight.
+/// Whether `text` begins like `2026-12-28`.
+pub(super) fn looks_like_a_date(text: &str) -> bool {
+    text.split_once('-').is_some_and(|(year, _)| year.len() == 4 && year.bytes().all(|byte| byte.is_ascii_digit()))
+}
+
+/// `2026-12-28 06:00`. A date alone means its first moment, since that is how a workbook gives midnight.
+fn parse_dated(text: &str) -> Option<(NaiveDate, Span)> {
+    let (date, time) = text.trim().split_once([' ', 'T']).unwrap_or((text, "00:00"));
+    Some((date.trim().parse().ok()?, Span::parse(time)?))
+}
+
+/// When work begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Begin(i64);
+pub struct Begin {
+    date: Option<NaiveDate>,
+    /// In seconds.
+    since_midnight: i64,
+}
 
 impl FromStr for Begin {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        match Span::parse(text) {
-            Some(span) if span.is_within_a_day() && span.0 % MICRO == 0 => Ok(Self(span.0 / MICRO)),
-            _ => Err(format!("{} is not a time of day such as 06:00", quoted(text))),
+        let parsed = if looks_like_a_date(text) {
+            parse_dated(text).map(|(date, span)| (Some(date), span))
+        } else {
+            Span::parse(text).map(|span| (None, span))
+        };
+        match parsed {
+            Some((date, span)) if span.is_within_a_day() && span.0 % MICRO == 0 => {
+                Ok(Self { date, since_midnight: span.0 / MICRO })
+            }
+            _ => Err(format!("{} is not a time of day such as 06:00, or 2026-12-28 06:00 with a date", quoted(text))),
         }
     }
 }
@@ -149,7 +172,8 @@ pub enum Time {
     /// A time of day. It means the next moment at which a clock shows this time.
     OfDay(Span),
     /// Since the midnight before work begins, as `02:00+1` or `26:00`.
-    Dated(Span),
+    SinceFirstMidnight(Span),
+    OnDate(NaiveDate, Span),
 }
 
 impl Time {
@@ -157,10 +181,10 @@ impl Time {
         if let Some((time, days)) = text.split_once('+') {
             let span = Span::parse(time)?;
             let days: u16 = days.trim().parse().ok()?;
-            return Some(Self::Dated(Span(span.0 + i64::from(days) * DAY * MICRO)));
+            return Some(Self::SinceFirstMidnight(Span(span.0 + i64::from(days) * DAY * MICRO)));
         }
         let span = Span::parse(text)?;
-        Some(if span.is_within_a_day() { Self::OfDay(span) } else { Self::Dated(span) })
+        Some(if span.is_within_a_day() { Self::OfDay(span) } else { Self::SinceFirstMidnight(span) })
     }
 }
 
@@ -169,11 +193,16 @@ impl FromStr for Time {
 
     fn from_str(text: &str) -> Result<Self, String> {
         let text = narrowed(text);
+        if looks_like_a_date(&text) {
+            let time = parse_dated(&text).map(|(date, span)| Self::OnDate(date, span));
+            return time.ok_or_else(|| format!("{} is not a date and time such as 2026-12-28 14:00", quoted(&text)));
+        }
         if !text.contains(':') {
             return text.parse().map(Self::Elapsed).map_err(|cause| format!("{} {cause}", quoted(&text)));
         }
-        Self::parse_with_colon(&text)
-            .ok_or_else(|| format!("{} is not a time such as 14:00, or 02:30+1 for the next day", quoted(&text)))
+        Self::parse_with_colon(&text).ok_or_else(|| {
+            format!("{} is not a time such as 14:00, 02:30+1 for the next day, or 2026-12-28 14:00", quoted(&text))
+        })
     }
 }
 
@@ -207,11 +236,44 @@ impl Clock {
         name_of(&self.unit)
     }
 
-    /// As `14:00`, or `02:30:15 +1` on the next day, to the nearest second.
+    pub(super) fn unit(self) -> Unit {
+        self.unit
+    }
+
+    /// As `14:00`, as `02:30:15 +1` on the next day, or as `2026-12-28 14:00`, to the nearest second.
     pub fn show(self, time: Amount) -> String {
+        self.show_moment(self.moment(time))
+    }
+
+    /// The same to the nearest minute, unless the unit is seconds. A date is shown as in `Mon 28 14:00`.
+    pub(crate) fn show_briefly(self, time: Amount) -> String {
+        let step = self.unit.seconds().min(MINUTE);
+        self.show_moment_briefly((self.moment(time) + step / 2) / step * step)
+    }
+
+    /// A *moment* is the number of seconds since the midnight before work begins.
+    fn moment(self, time: Amount) -> i64 {
         let micros = i128::from(time.0) * i128::from(self.unit.seconds());
         let seconds = (micros + i128::from(MICRO / 2)) / i128::from(MICRO);
-        show_seconds(self.begin.0 + seconds as i64)
+        self.begin.since_midnight + seconds as i64
+    }
+
+    fn date_of(self, moment: i64) -> Option<NaiveDate> {
+        self.begin.date?.checked_add_days(Days::new((moment / DAY) as u64))
+    }
+
+    fn show_moment(self, moment: i64) -> String {
+        match self.date_of(moment) {
+            Some(date) => format!("{date} {}", show_seconds(moment % DAY)),
+            None => show_seconds(moment),
+        }
+    }
+
+    fn show_moment_briefly(self, moment: i64) -> String {
+        match self.date_of(moment) {
+            Some(date) => format!("{} {} {}", date.weekday(), date.day(), show_seconds(moment % DAY)),
+            None => show_seconds(moment),
+        }
     }
 
     /// The ticks of an axis from 0 to `end`, with their labels. They are at round times of day, and there are at most
@@ -219,7 +281,7 @@ impl Clock {
     pub(crate) fn ticks(self, end: f64, most: f64) -> Vec<(f64, String)> {
         /// In seconds, up to half a day. Longer steps are whole days.
         const ROUND_STEPS: [i64; 15] = [1, 5, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10_800, 21_600, 43_200];
-        let (begin, unit_seconds) = (self.begin.0, self.unit.seconds() as f64);
+        let (begin, unit_seconds) = (self.begin.since_midnight, self.unit.seconds() as f64);
         let length = end * unit_seconds;
         let least_step = length / most;
         let step = match ROUND_STEPS.into_iter().find(|&step| step as f64 >= least_step) {
@@ -230,7 +292,7 @@ impl Clock {
         let first = (begin + step - 1) / step;
         let last = (begin + length as i64) / step;
         let ticks = (first..=last).map(|index| index * step);
-        ticks.map(|seconds| ((seconds - begin) as f64 / unit_seconds, show_seconds(seconds))).collect()
+        ticks.map(|seconds| ((seconds - begin) as f64 / unit_seconds, self.show_moment_briefly(seconds))).collect()
     }
 }
 
@@ -280,7 +342,8 @@ impl Timing<'_> {
                 self.warn_if_like_a_time_of_day(elapsed);
                 return Ok(elapsed);
             }
-            Time::OfDay(span) | Time::Dated(span) => span,
+            Time::OfDay(span) | Time::SinceFirstMidnight(span) => span,
+            Time::OnDate(date, span) => self.since_first_midnight(date, span)?,
         };
         let shown = show_seconds(span.0 / MICRO);
         let setting = self.spelling.text_example("begin", "06:00");
@@ -289,14 +352,15 @@ impl Timing<'_> {
         let (unit_seconds, day) = (i128::from(clock.unit.seconds()), i128::from(DAY * MICRO));
 
         // All of these are microseconds since work began.
-        let mut micros = i128::from(span.0 - clock.begin.0 * MICRO);
+        let mut micros = i128::from(span.0 - clock.begin.since_midnight * MICRO);
         if let Time::OfDay(_) = time {
             // `earliest` may itself have been rounded up. That must not move the same time of day to the next day.
             let earliest_unrounded = (i128::from(earliest.0) - 1) * unit_seconds + 1;
             let wait = (micros - earliest_unrounded).rem_euclid(day);
             let next_occurrence = earliest_unrounded + wait;
             if wait > day / 2 && next_occurrence > micros {
-                let taken = show_seconds(clock.begin.0 + (next_occurrence / i128::from(MICRO)) as i64);
+                let taken =
+                    clock.show_moment(clock.begin.since_midnight + (next_occurrence / i128::from(MICRO)) as i64);
                 let past = clock.show(earliest);
                 self.warnings.push(format!("{shown} comes before {past}, so it is taken as {taken}, on the day after"));
             }
@@ -308,6 +372,19 @@ impl Timing<'_> {
             Ok(elapsed) if micros >= 0 => Ok(Amount(elapsed)),
             _ => bail!("{shown} comes before work begins"),
         }
+    }
+
+    fn since_first_midnight(&self, date: NaiveDate, time: Span) -> Result<Span> {
+        /// With more days, the microseconds of a [`Span`] could overflow.
+        const MAX_DAYS: i64 = 4_000_000;
+        let setting = self.spelling.text_example("begin", "2026-12-28 06:00");
+        let first_day = self.begin.and_then(|begin| begin.date);
+        let first_day =
+            first_day.with_context(|| format!("{date} is a date, so say on which date work begins: {setting}"))?;
+        let days = (date - first_day).num_days();
+        ensure!(days >= 0, "{date} comes before work begins");
+        ensure!(days <= MAX_DAYS, "{date} is too far in the future");
+        Ok(Span(days * DAY * MICRO + time.0))
     }
 
     /// Many people write a time of day as 14.00, which is read as a plain number.
@@ -322,10 +399,11 @@ impl Timing<'_> {
     pub(crate) fn function(&mut self, length: Length) -> Result<DurationFn> {
         Ok(match length {
             Length::Function(function) => function,
-            Length::Fixed(span) => {
-                let (amount, _) = self.unit().convert(span.in_seconds(), Unit::Seconds);
-                DurationFn::formula(&amount.to_string())?
-            }
+            Length::Fixed(span) => DurationFn::formula(&self.length(span).to_string())?,
         })
+    }
+
+    pub(super) fn length(&mut self, span: Span) -> Amount {
+        self.unit().convert(span.in_seconds(), Unit::Seconds).0
     }
 }

@@ -1,9 +1,10 @@
 //! Instance files, in and out.
 //!
-//! Each module imports only from those before it in this order: [`text`], [`clock`], [`hints`], [`instance`], and then
-//! [`sheets`], [`benchmarks`] and [`output`].
+//! Each module imports only from those before it in this order: [`text`], [`clock`], [`calendar`], [`hints`],
+//! [`instance`], and then [`sheets`], [`benchmarks`] and [`output`].
 
 mod benchmarks;
+pub(crate) mod calendar;
 pub(crate) mod clock;
 mod hints;
 pub(crate) mod instance;
@@ -19,6 +20,7 @@ pub(crate) use hints::columns::Columns;
 pub(crate) use hints::{Format, Hints};
 pub(crate) use instance::{Contents, Selection};
 pub use instance::{Draft, GivenMaintenance, Ids, Named};
+pub(crate) use sheets::calendar::read_calendar;
 pub(crate) use sheets::duration_table::read_duration_table;
 
 use crate::model::Amount;

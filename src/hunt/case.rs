@@ -4,10 +4,13 @@ use anyhow::Result;
 
 use crate::formats::instance::json::interpolation;
 use crate::formats::{Draft, Named};
-use crate::model::{DurationFn, Job};
+use crate::model::{Amount, DurationFn, Job, Maintenance, Recurrence};
 
 /// The fractions by which a case is scaled down.
 const SCALES: [(u64, u64); 6] = [(1, 10), (1, 3), (1, 2), (2, 3), (4, 5), (9, 10)];
+
+/// One round of a calendar is at least so long that its maintenances overrun by at most this many rounds.
+const MAX_ROUNDS_OF_OVERRUN: u32 = 4;
 
 /// The ways to make one number smaller, from the largest change to the smallest.
 pub(super) const REDUCTIONS: [fn(u32) -> u32; 4] =
@@ -21,6 +24,19 @@ pub(crate) struct Bounds {
     /// The largest time or weight.
     pub(crate) max_value: u32,
     pub(crate) has_window: bool,
+    /// The length of the list of maintenances.
+    pub(crate) maintenances: usize,
+    pub(crate) recurs: Recurs,
+    pub(crate) has_unit_weights: bool,
+    pub(crate) has_constant_duration: bool,
+}
+
+/// How the maintenances of a hunt recur.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Recurs {
+    Never,
+    ByTheCalendar,
+    AfterEachOther,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -47,18 +63,49 @@ pub(super) struct Case {
     /// f is stored as rises, so that no change to a number can make f decrease.
     pub(super) rises: Vec<Rise>,
     pub(super) interpolate: bool,
+    /// The time from each start to the next, in a list of maintenances. All of them have the same window and f.
+    pub(super) distances: Vec<u32>,
+    pub(super) recurs: Recurs,
+    /// If the list recurs by the calendar: how much longer a round is than it must be.
+    pub(super) slack: Option<u32>,
 }
 
 impl Case {
+    /// The periods are made long enough for every job, so that each case is a valid instance.
     pub(super) fn to_named(&self) -> Result<Named> {
-        let draft = Draft {
-            jobs: self.jobs.iter().map(|job| Job::new(job.p, job.w)).collect(),
-            start: Some(self.start.into()),
-            latest_start: self.window.map(|window| self.start.saturating_add(window).into()),
-            duration: Some(self.duration()?),
-            ..Draft::default()
+        let window = self.window.unwrap_or(0);
+        let longest_job = self.jobs.iter().map(|job| job.p).max().unwrap_or(0);
+        let mut starts = vec![self.start];
+        if self.recurs == Recurs::AfterEachOther {
+            starts[0] = self.start.max(longest_job.saturating_sub(window));
+        }
+        for distance in &self.distances {
+            starts.push(starts[starts.len() - 1].saturating_add(*distance));
+        }
+
+        let duration = self.duration()?;
+        let maintenance =
+            |&start: &u32| Maintenance::with_window(start, start.saturating_add(window), duration.clone());
+        let recurrence = match self.recurs {
+            Recurs::Never => Recurrence::Once,
+            Recurs::AfterEachOther => Recurrence::Repeat,
+            Recurs::ByTheCalendar => Recurrence::Every(self.round(longest_job, &duration)?),
         };
-        draft.complete()
+        let jobs = self.jobs.iter().map(|job| Job::new(job.p, job.w)).collect();
+        Draft { jobs, recurrence, ..Draft::default() }
+            .with_maintenances(starts.iter().map(maintenance).collect())?
+            .complete()
+    }
+
+    /// The length of one round of the calendar.
+    fn round(&self, longest_job: u32, duration: &DurationFn) -> Result<Amount> {
+        let count = (self.distances.len() + 1) as f64;
+        let span: f64 = self.distances.iter().copied().map(f64::from).sum();
+        let [least_duration, longest_duration] =
+            [duration.at(Amount::ZERO)?, duration.at(Amount::MAX)?].map(Amount::to_f64);
+        let shortest = span + count * least_duration + f64::from(longest_job);
+        let for_overruns = (count * longest_duration / f64::from(MAX_ROUNDS_OF_OVERRUN)).ceil();
+        Ok(Amount::from_f64(shortest.max(for_overruns) + f64::from(self.slack.unwrap_or(0)))?)
     }
 
     fn duration(&self) -> Result<DurationFn> {
@@ -84,7 +131,12 @@ impl Case {
     pub(super) fn times(&mut self) -> impl Iterator<Item = &mut u32> {
         let of_jobs = self.jobs.iter_mut().map(|job| &mut job.p);
         let of_rises = self.rises.iter_mut().flat_map(|rise| [&mut rise.load, &mut rise.height]);
-        of_jobs.chain([&mut self.start, &mut self.base]).chain(of_rises).chain(&mut self.window)
+        of_jobs
+            .chain([&mut self.start, &mut self.base])
+            .chain(of_rises)
+            .chain(&mut self.window)
+            .chain(&mut self.distances)
+            .chain(&mut self.slack)
     }
 
     pub(super) fn weights(&mut self) -> impl Iterator<Item = &mut u32> {
@@ -94,13 +146,17 @@ impl Case {
     pub(super) fn numbers(&mut self) -> Vec<&mut u32> {
         let of_jobs = self.jobs.iter_mut().flat_map(|job| [&mut job.p, &mut job.w]);
         let of_rises = self.rises.iter_mut().flat_map(|rise| [&mut rise.load, &mut rise.height]);
-        of_jobs.chain(of_rises).chain([&mut self.start, &mut self.base]).chain(&mut self.window).collect()
+        let of_calendar = self.window.iter_mut().chain(&mut self.distances).chain(&mut self.slack);
+        of_jobs.chain(of_rises).chain([&mut self.start, &mut self.base]).chain(of_calendar).collect()
     }
 
     pub(super) fn clamp(&mut self, bounds: Bounds) {
         for job in &mut self.jobs {
             job.p = job.p.clamp(1, bounds.max_value);
-            job.w = job.w.clamp(1, bounds.max_value);
+            job.w = if bounds.has_unit_weights { 1 } else { job.w.clamp(1, bounds.max_value) };
+        }
+        if bounds.has_constant_duration {
+            self.rises.clear();
         }
     }
 

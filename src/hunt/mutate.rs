@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng as Rng;
 
-use super::case::{Bounds, Case, Rise, WholeJob};
+use super::case::{Bounds, Case, Recurs, Rise, WholeJob};
 
 /// A random case has at most this many rises, and changes may add more up to [`MAX_RISES`].
 const MAX_FIRST_RISES: usize = 2;
@@ -51,13 +51,28 @@ pub(super) fn random(bounds: Bounds, rng: &mut Rng) -> Case {
     let base = log_uniform(rng, most) - 1;
     let interpolate = rng.random();
 
-    let mut case = Case { jobs, start: 0, window: None, base, rises: Vec::new(), interpolate };
+    let mut case = Case {
+        jobs,
+        start: 0,
+        window: None,
+        base,
+        rises: Vec::new(),
+        interpolate,
+        distances: Vec::new(),
+        recurs: bounds.recurs,
+        slack: None,
+    };
     case.start = some_load(&case, rng);
     if bounds.has_window {
         case.window = Some(some_load(&case, rng).abs_diff(case.start));
     }
     let rise_count = index(rng, MAX_FIRST_RISES + 1);
     case.rises = (0..rise_count).map(|_| random_rise(&case, rng)).collect();
+    case.distances = (1..bounds.maintenances).map(|_| some_load(&case, rng)).collect();
+    if bounds.recurs == Recurs::ByTheCalendar {
+        case.slack = Some(some_load(&case, rng));
+    }
+    case.clamp(bounds);
     case
 }
 

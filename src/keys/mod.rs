@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use crate::model::{Amount, DurationFn, Form, Instance, Interpolation, Job};
+use crate::model::{Amount, DurationFn, Form, Instance, Interpolation, Job, Maintenance, Recurrence};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
@@ -39,7 +39,29 @@ impl Key {
 
     pub(crate) fn of_instance(instance: &Instance) -> Self {
         Self::of_data(instance.jobs(), Some(instance.start()), Some(instance.duration()))
-            .with_latest_start(instance.maintenance().window_end())
+            .with_latest_start(instance.first_maintenance().window_end())
+            .with_maintenances(&instance.maintenances()[1..])
+            .with_recurrence(instance.recurrence())
+    }
+
+    pub(crate) fn with_maintenances(self, maintenances: &[Maintenance]) -> Self {
+        let key_of = |one: &Maintenance| {
+            Self::of_data(&[], Some(one.start), Some(&one.duration)).with_latest_start(one.window_end())
+        };
+        maintenances.iter().map(key_of).fold(self, Self::and)
+    }
+
+    /// Adds a recurrence that a config gives in place of its source's own. `Once` then changes the key too.
+    pub(crate) fn with_given_recurrence(self, recurrence: Recurrence) -> Self {
+        self.and(Self::of("recurrence").with_recurrence(recurrence))
+    }
+
+    pub(crate) fn with_recurrence(self, recurrence: Recurrence) -> Self {
+        match recurrence {
+            Recurrence::Once => self,
+            Recurrence::Every(shift) => self.and(Self::of(format!("every={shift}"))),
+            Recurrence::Repeat => self.and(Self::of("repeat")),
+        }
     }
 
     /// The key of an instance whose start or duration may still be missing.
@@ -163,6 +185,7 @@ pub(crate) enum Duration<'a> {
     Shape(FamilyOrShape<'a>),
     Formula { name: &'a str, text: &'a str },
     Table { name: &'a str, table: &'a DurationFn },
+    Calendar { name: &'a str, maintenances: &'a [Maintenance] },
 }
 
 pub(crate) fn source(jobs: &Jobs) -> Key {
@@ -191,7 +214,9 @@ pub(crate) fn recipe(jobs: &Jobs, start: Start, duration: Duration) -> Key {
     match &duration {
         Duration::Own => {}
         Duration::Shape(shape) => parts.push(shape.in_short()),
-        Duration::Formula { name, .. } | Duration::Table { name, .. } => parts.push((*name).to_owned()),
+        Duration::Formula { name, .. } | Duration::Table { name, .. } | Duration::Calendar { name, .. } => {
+            parts.push((*name).to_owned())
+        }
     }
     if let Jobs::Generated { repetition, .. } = jobs {
         parts.push(format!("r{repetition}"));
@@ -203,6 +228,9 @@ pub(crate) fn recipe(jobs: &Jobs, start: Start, duration: Duration) -> Key {
         Duration::Shape(shape) => text += &shape.in_full(),
         Duration::Formula { text: formula, .. } => text += formula,
         Duration::Table { table, .. } => text += &Key::of_data(&[], None, Some(table)).to_string(),
+        Duration::Calendar { maintenances, .. } => {
+            text += &Key::of("calendar").with_maintenances(maintenances).to_string()
+        }
     }
     source(jobs).and(Key::of(text))
 }

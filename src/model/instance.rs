@@ -1,5 +1,7 @@
-//! The jobs and the maintenance.
+//! The jobs and the maintenances.
 
+use super::calendar::{Calendar, MAX_PERIODS, Recurrence};
+use super::check::CheckError;
 use super::duration::{DurationError, DurationFn};
 use super::maintenance::Maintenance;
 use super::number::Amount;
@@ -24,11 +26,13 @@ impl Job {
     }
 }
 
-/// Jobs, and a maintenance that starts at a time t from S to S′ and lasts f(load before it, t).
+/// Jobs, and one or more maintenances. Each starts at a time t from S to S′, and lasts f(load before it, t).
 #[derive(Clone, Debug)]
 pub struct Instance {
     jobs: Vec<Job>,
-    maintenance: Maintenance,
+    calendar: Calendar,
+    /// For each maintenance of the list, the largest load that can come before it.
+    capacities: Vec<Amount>,
     duration_is_verified: bool,
     /// Every load is a multiple of this.
     pub(crate) load_step: Amount,
@@ -42,17 +46,10 @@ pub struct Instance {
 pub(crate) struct Outline {
     /// The number of jobs.
     pub(crate) n: usize,
-    /// The number of maintenances.
-    pub(crate) maintenances: usize,
+    pub(crate) has_several_maintenances: bool,
 }
 
-impl Outline {
-    pub(crate) fn with_one_maintenance(n: usize) -> Self {
-        Self { n, maintenances: 1 }
-    }
-}
-
-/// Why jobs and a maintenance do not make an instance.
+/// Why jobs and maintenances do not make an instance.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 #[allow(missing_docs)]
@@ -65,6 +62,35 @@ pub enum InstanceError {
     Duration(#[from] DurationError),
     #[error("the window ends before it begins: the latest start, {latest_start}, is before the start, {start}")]
     Window { start: Amount, latest_start: Amount },
+    #[error("the list of maintenances is empty")]
+    NoMaintenance,
+    /// Maintenances are numbered from 1.
+    #[error("maintenance {number}: {cause}")]
+    InList { number: usize, cause: Box<Self> },
+    #[error("its {what}, {later}, is before that of the maintenance before it, {earlier}; list them in order")]
+    OutOfOrder { what: &'static str, earlier: Amount, later: Amount },
+    #[error("{0} must be above 0, or no period has time for a job")]
+    ZeroPeriod(&'static str),
+    #[error("`repeat` is for one maintenance; to repeat a list, use `every`")]
+    RepeatedList,
+    #[error("`every` is {shift}, which is too short: the list would begin again before its last maintenance")]
+    ListTooLong { shift: Amount },
+    #[error("`every` is {shift}, but even without any load the maintenances take that long; no time is left for jobs")]
+    NoTimeToWork { shift: Amount },
+    #[error("the job at index {index} takes {p}, but no recurring period has room for more than {room}")]
+    JobTooLong { index: usize, p: Amount, room: Amount },
+    #[error("the jobs need more than the limit of {MAX_PERIODS} periods, or a period that begins after 3 × 10^12")]
+    TooManyPeriods,
+}
+
+impl InstanceError {
+    /// Why the machine could not go on to its next period.
+    pub(super) fn of_stop(error: CheckError) -> Self {
+        match error {
+            CheckError::Duration(error) => Self::Duration(error),
+            _ => Self::TooManyPeriods,
+        }
+    }
 }
 
 impl Instance {
@@ -83,27 +109,44 @@ impl Instance {
         latest_start: impl Into<Amount>,
         duration: DurationFn,
     ) -> Result<Self, InstanceError> {
-        let maintenance = Maintenance { start: start.into(), latest_start: latest_start.into(), duration };
-        Self::checked_until(jobs, maintenance, &|| false)
+        Self::with_calendar(jobs, vec![Maintenance::with_window(start, latest_start, duration)], Recurrence::Once)
+    }
+
+    /// A list of `maintenances` in the order of their windows, which may recur. The load of each is the work done since
+    /// the maintenance before it. If they recur, every job must fit into one of the recurring periods.
+    pub fn with_calendar(
+        jobs: Vec<Job>,
+        maintenances: Vec<Maintenance>,
+        recurrence: Recurrence,
+    ) -> Result<Self, InstanceError> {
+        Self::checked_until(jobs, Calendar { list: maintenances, recurrence }, &|| false)
     }
 
     /// The check of f ends early once `must_stop` says so, and f then counts as sampled.
     pub(crate) fn checked_until(
         jobs: Vec<Job>,
-        maintenance: Maintenance,
+        calendar: Calendar,
         must_stop: &dyn Fn() -> bool,
     ) -> Result<Self, InstanceError> {
         if jobs.len() > MAX_JOBS {
             return Err(InstanceError::TooManyJobs);
         }
-        let Maintenance { start, latest_start, .. } = maintenance;
-        if latest_start < start {
-            return Err(InstanceError::Window { start, latest_start });
-        }
+        calendar.check_windows()?;
         let load_step = common_step(jobs.iter().map(|job| job.p), "processing times")?;
         let weight_step = common_step(jobs.iter().map(|job| job.w), "weights")?;
-        let duration_is_verified = validate(&maintenance, load_step, must_stop)?;
-        Ok(Self { jobs, maintenance, duration_is_verified, load_step, weight_step })
+
+        let capacities = calendar.capacities()?;
+        let mut duration_is_verified = true;
+        for (place, (maintenance, &capacity)) in calendar.list.iter().zip(&capacities.by_maintenance).enumerate() {
+            let is_verified = validate(maintenance, capacity, load_step, must_stop);
+            duration_is_verified &= is_verified.map_err(|error| calendar.about(place, error.into()))?;
+        }
+        if calendar.has_several_maintenances() {
+            capacities.check_jobs(&jobs)?;
+            // This shows that some schedule keeps within the limits on periods and time.
+            calendar.cut_in_given_order(&jobs).map_err(InstanceError::of_stop)?;
+        }
+        Ok(Self { jobs, calendar, capacities: capacities.by_maintenance, duration_is_verified, load_step, weight_step })
     }
 
     /// The jobs. A schedule names them by their index here.
@@ -111,27 +154,52 @@ impl Instance {
         &self.jobs
     }
 
-    /// The earliest start S of the maintenance.
+    /// The list of maintenances, which has at least one.
+    pub fn maintenances(&self) -> &[Maintenance] {
+        &self.calendar.list
+    }
+
+    /// How that list recurs.
+    pub fn recurrence(&self) -> Recurrence {
+        self.calendar.recurrence
+    }
+
+    /// Whether the list has more than one maintenance, or recurs.
+    pub fn has_several_maintenances(&self) -> bool {
+        self.calendar.has_several_maintenances()
+    }
+
+    /// For each maintenance of the list, the largest load that can come before it. f is checked up to that load.
+    pub fn capacities(&self) -> &[Amount] {
+        &self.capacities
+    }
+
+    /// The earliest start S of the first maintenance.
     pub fn start(&self) -> Amount {
-        self.maintenance.start
+        self.first_maintenance().start
     }
 
     /// Its latest start S′, which is S unless it has a window.
     pub fn latest_start(&self) -> Amount {
-        self.maintenance.latest_start
+        self.first_maintenance().latest_start
     }
 
-    pub(crate) fn maintenance(&self) -> &Maintenance {
-        &self.maintenance
-    }
-
-    pub(crate) fn outline(&self) -> Outline {
-        Outline::with_one_maintenance(self.jobs.len())
-    }
-
-    /// The duration function f.
+    /// Its duration function f.
     pub fn duration(&self) -> &DurationFn {
-        &self.maintenance.duration
+        &self.first_maintenance().duration
+    }
+
+    pub(crate) fn first_maintenance(&self) -> &Maintenance {
+        &self.calendar.list[0]
+    }
+
+    pub(crate) fn calendar(&self) -> &Calendar {
+        &self.calendar
+    }
+
+    #[cfg(feature = "cli")]
+    pub(crate) fn outline(&self) -> Outline {
+        Outline { n: self.jobs.len(), has_several_maintenances: self.has_several_maintenances() }
     }
 
     /// Whether it is proved that f never decreases. If not, f was checked at about a million sampled points, and every

@@ -5,23 +5,36 @@ use super::number::Amount;
 
 /// A maintenance that starts at a time t from S to S′, and lasts f(load before it, t).
 #[derive(Clone, Debug)]
-pub(crate) struct Maintenance {
+#[non_exhaustive]
+pub struct Maintenance {
     /// S.
-    pub(crate) start: Amount,
+    pub start: Amount,
     /// S′, which equals S if the start is fixed.
-    pub(crate) latest_start: Amount,
+    pub latest_start: Amount,
     /// f.
-    pub(crate) duration: DurationFn,
+    pub duration: DurationFn,
 }
 
 impl Maintenance {
+    /// A maintenance with a fixed start.
+    pub fn new(start: impl Into<Amount>, duration: DurationFn) -> Self {
+        let start = start.into();
+        Self { start, latest_start: start, duration }
+    }
+
+    /// A maintenance that may start at any time from `start` to `latest_start`.
+    pub fn with_window(start: impl Into<Amount>, latest_start: impl Into<Amount>, duration: DurationFn) -> Self {
+        Self { start: start.into(), latest_start: latest_start.into(), duration }
+    }
+
     /// S′, if the maintenance has a window and not a fixed start.
     #[cfg(feature = "cli")]
     pub(crate) fn window_end(&self) -> Option<Amount> {
         (self.latest_start > self.start).then_some(self.latest_start)
     }
 
-    /// When the maintenance starts after `load`. Starting later than necessary never helps.
+    /// When the maintenance starts after `load`, if its window counts from the start of its period.
+    /// Starting later than necessary never helps.
     pub(crate) fn start_after(&self, load: Amount) -> Amount {
         load.max(self.start)
     }

@@ -4,18 +4,28 @@
 //! the number of maintenances.
 
 use super::check::Timeline;
+use super::instance::Instance;
 use super::number::{Amount, Cost};
 use super::schedule::Schedule;
 
-/// A schedule together with the times that the checker found for it.
-#[derive(Clone, Copy)]
+/// What the checker found for a feasible schedule: its cost, and when each maintenance takes place.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Timetable {
+    pub(super) timeline: Timeline,
+    pub(super) cuts: Vec<usize>,
+    pub(super) maintenances: Vec<ScheduledMaintenance>,
+}
+
+/// A schedule together with its timetable.
+#[derive(Clone, Copy, Debug)]
 pub struct Periods<'a> {
     schedule: &'a Schedule,
-    timeline: Timeline,
+    timetable: &'a Timetable,
 }
 
 /// Jobs that run without a break, and the maintenance that follows them.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
 pub struct Period<'a> {
     /// When the first job starts.
     pub start: Amount,
@@ -26,7 +36,8 @@ pub struct Period<'a> {
 }
 
 /// A maintenance as it takes place in one schedule.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub struct ScheduledMaintenance {
     /// The work done in the period before the maintenance.
     pub load: Amount,
@@ -36,6 +47,23 @@ pub struct ScheduledMaintenance {
     pub duration: Amount,
 }
 
+impl Timetable {
+    /// The cost, and the first maintenance.
+    pub fn timeline(&self) -> Timeline {
+        self.timeline
+    }
+
+    /// The cuts of the schedule, as [`check_periods`](super::check_periods) takes them.
+    pub fn cuts(&self) -> &[usize] {
+        &self.cuts
+    }
+
+    /// The periods of `schedule`, which must be the schedule that the checker made this timetable for.
+    pub fn periods_of<'a>(&'a self, schedule: &'a Schedule) -> Periods<'a> {
+        Periods { schedule, timetable: self }
+    }
+}
+
 impl ScheduledMaintenance {
     /// When work resumes.
     pub fn end(self) -> Amount {
@@ -43,67 +71,47 @@ impl ScheduledMaintenance {
     }
 }
 
-impl<'a> Periods<'a> {
-    /// `timeline` must be what the checker returned for `schedule`.
-    pub fn new(schedule: &'a Schedule, timeline: Timeline) -> Self {
-        Self { schedule, timeline }
+impl Period<'_> {
+    /// The total processing time of its jobs.
+    pub fn load(self, instance: &Instance) -> Amount {
+        Amount(self.jobs.iter().map(|&index| instance.jobs()[index].p.0).sum())
     }
 
-    /// The total weighted completion time.
-    pub fn cost(self) -> Cost {
-        self.timeline.cost
-    }
-
-    /// Every schedule has at least one maintenance.
-    pub fn first_maintenance(self) -> ScheduledMaintenance {
-        let Timeline { load, start, duration, .. } = self.timeline;
-        ScheduledMaintenance { load, start, duration }
-    }
-
-    /// The period that begins at time 0.
-    pub fn first(self) -> Period<'a> {
-        Period { start: Amount::ZERO, jobs: &self.schedule.before, maintenance: Some(self.first_maintenance()) }
-    }
-
-    /// All periods, in running order.
-    pub fn iter(self) -> impl Iterator<Item = Period<'a>> {
-        let last = Period { start: self.first_maintenance().end(), jobs: &self.schedule.after, maintenance: None };
-        [self.first(), last].into_iter()
-    }
-
-    /// The jobs of all periods but the first, in running order.
-    pub fn later_jobs(self) -> impl Iterator<Item = usize> {
-        self.iter().skip(1).flat_map(|period| period.jobs).copied()
+    /// How long the machine waits between the last job and the maintenance.
+    pub fn idle_time(self) -> Amount {
+        self.maintenance
+            .map_or(Amount::ZERO, |maintenance| Amount(maintenance.start.0 - self.start.0 - maintenance.load.0))
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use proptest::prelude::*;
+impl<'a> Periods<'a> {
+    /// The total weighted completion time.
+    pub fn cost(self) -> Cost {
+        self.timetable.timeline.cost
+    }
 
-    use super::*;
-    use crate::testing::{cases, instances, with_windows};
-    use crate::{Algorithm, Options, solve};
+    /// The cost, and the first maintenance.
+    pub fn timeline(self) -> Timeline {
+        self.timetable.timeline
+    }
 
-    proptest! {
-        #![proptest_config(cases(300))]
-        #[test]
-        fn running_the_periods_gives_the_checked_cost(instance in with_windows(instances(8))) {
-            let solution = solve(&instance, Algorithm::Wspt, &Options::default()).unwrap();
-            let (mut cost, mut machine_is_free_at) = (0, 0);
-            for period in solution.periods().unwrap().iter() {
-                prop_assert_eq!(period.start.0, machine_is_free_at);
-                for job in period.jobs.iter().map(|&index| instance.jobs()[index]) {
-                    machine_is_free_at += job.p.0;
-                    cost += i128::from(job.w.0) * i128::from(machine_is_free_at);
-                }
-                if let Some(maintenance) = period.maintenance {
-                    prop_assert_eq!(period.start.0 + maintenance.load.0, machine_is_free_at);
-                    prop_assert!(maintenance.start.0 >= machine_is_free_at);
-                    machine_is_free_at = maintenance.end().0;
-                }
-            }
-            prop_assert_eq!(Some(Cost(cost)), solution.objective());
-        }
+    /// The maintenances between the periods. Of several maintenances, those after the last job are left out.
+    pub fn maintenances(self) -> &'a [ScheduledMaintenance] {
+        &self.timetable.maintenances
+    }
+
+    /// The number of periods, including empty ones.
+    pub fn count(self) -> usize {
+        self.maintenances().len() + 1
+    }
+
+    /// The periods, in running order.
+    pub fn iter(self) -> impl Iterator<Item = Period<'a>> {
+        let maintenances = self.maintenances();
+        let period = move |(place, jobs): (usize, &'a [usize])| {
+            let start = if place == 0 { Amount::ZERO } else { maintenances[place - 1].end() };
+            Period { start, jobs, maintenance: maintenances.get(place).copied() }
+        };
+        self.schedule.jobs_by_period(&self.timetable.cuts).take(self.count()).enumerate().map(period)
     }
 }

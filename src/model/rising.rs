@@ -12,11 +12,12 @@ const MAX_POINTS: i64 = 1_000_000;
 /// So many points are tried between two calls of `must_stop`.
 const POINTS_BETWEEN_LOOKS: usize = 64;
 
-/// Checks f for every start in the window, and for every multiple of `step` up to S′ as the load.
+/// Checks f for every start in the window, and for every multiple of `step` up to `capacity` as the load.
 ///
 /// Returns whether the check covered all those points. It does not if it had to sample, or if `must_stop` ended it.
 pub(super) fn validate(
     maintenance: &Maintenance,
+    capacity: Amount,
     step: Amount,
     must_stop: &dyn Fn() -> bool,
 ) -> Result<bool, DurationError> {
@@ -25,17 +26,17 @@ pub(super) fn validate(
 
     // If there are few whole loads, they are all checked too. Then a decrease is found whatever the jobs are.
     let finer = step.gcd(Amount::ONE);
-    let step = if latest.0 / finer.0 <= MAX_POINTS { finer } else { step };
+    let step = if capacity.0 / finer.0 <= MAX_POINTS { finer } else { step };
 
-    let in_load = Patch { along: (0, latest.0 / step.0), across: (earliest.0, latest.0), moving: LOAD, step };
+    let in_load = Patch { along: (0, capacity.0 / step.0), across: (earliest.0, latest.0), moving: LOAD, step };
     let mut is_covered = true;
     if earliest == latest || !f.uses_start() {
-        is_covered = check.line(in_load, earliest.0, latest)?;
+        is_covered = check.line(in_load, earliest.0, capacity)?;
     } else {
-        let in_start = Patch { along: in_load.across, across: (0, latest.0), moving: START, step: Amount(1) };
-        for whole in [in_load, in_start] {
-            is_covered &= check.line(whole, whole.across.0, latest)?;
-            is_covered &= check.line(whole, whole.across.1, latest)?;
+        let in_start = Patch { along: in_load.across, across: (0, capacity.0), moving: START, step: Amount(1) };
+        for (whole, end) in [(in_load, capacity), (in_start, latest)] {
+            is_covered &= check.line(whole, whole.across.0, end)?;
+            is_covered &= check.line(whole, whole.across.1, end)?;
             is_covered &= check.between_lines(whole)?;
         }
     }
@@ -132,7 +133,7 @@ mod tests {
         let must_stop = || asked.replace(asked.get() + 1) >= looks;
         let [start, latest_start] = window.map(Amount::from);
         let maintenance = Maintenance { start, latest_start, duration: DurationFn::formula(formula).unwrap() };
-        (validate(&maintenance, Amount::ONE, &must_stop), asked.get())
+        (validate(&maintenance, latest_start, Amount::ONE, &must_stop), asked.get())
     }
 
     #[test]

@@ -94,7 +94,7 @@ pub(super) struct Contender {
     pub(super) title: String,
     /// For each instance, the score if all runs on the instance are done.
     pub(super) scores: Vec<Option<Score>>,
-    /// Whether every instance is within the method's `max_n`.
+    /// Whether the method applies to every instance.
     pub(super) covers_all: bool,
     pub(super) is_exact: bool,
     pub(super) is_outside: bool,

@@ -6,16 +6,19 @@ use super::notes::listed;
 use super::summary::{Group, Levels};
 use super::table::title;
 use crate::experiment::audit::Results;
-use crate::experiment::spec::Dimension::{self, Family, LatestStart, N, PMax, Shape, Start, StartFraction, Window};
+use crate::experiment::spec::Dimension::{
+    self, Family, LatestStart, N, PMax, Recurrence, Shape, Start, StartFraction, Window,
+};
 use crate::experiment::spec::Recipe;
 
 pub(super) const WINDOWS: [Dimension; 2] = [Window, LatestStart];
-const ALL_BUT_INSTANCE: [Dimension; 8] = [Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart];
+const ALL_BUT_INSTANCE: [Dimension; 9] =
+    [Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart, Recurrence];
 
 /// The settings of the maintenance, each with its dimensions. Instances that differ only in such a setting have the
 /// same jobs, so a reader compares them as pairs.
-const MAINTENANCE_SETTINGS: [(&str, &[Dimension]); 3] =
-    [("shapes", &[Shape]), ("starts", &[StartFraction, Start]), ("windows", &WINDOWS)];
+const MAINTENANCE_SETTINGS: [(&str, &[Dimension]); 4] =
+    [("shapes", &[Shape]), ("starts", &[StartFraction, Start]), ("windows", &WINDOWS), ("recurrences", &[Recurrence])];
 
 /// The dimensions in which instances differ although they agree in all the `shown` dimensions.
 pub(super) fn pooled_dimensions(results: &Results, shown: &[Dimension]) -> Vec<Dimension> {

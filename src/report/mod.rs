@@ -150,7 +150,7 @@ fn make_tables(
     }
     for table in &tables {
         if table.rows.is_empty() && asked.contains(&table.name) {
-            warnings.push(format!("the table {} is empty: its instances are above `max_n`", quoted(&table.name)));
+            warnings.push(format!("the table {} is empty: its instances are above `max_n`, or its algorithms are only for one maintenance", quoted(&table.name)));
         }
     }
     Ok(tables)

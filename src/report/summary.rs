@@ -33,11 +33,11 @@ pub(super) struct Level {
     pub(super) name: String,
 }
 
-/// One method on one group. Means are absent if `max_n` keeps the method from part of the group.
+/// One method on one group. Means are absent if the method does not apply to the whole group.
 pub(super) struct Summary<'a> {
     pub(super) results: &'a Results,
     pub(super) method: usize,
-    /// The number of the group's instances that are within the method's `max_n`.
+    /// The number of the group's instances that the method applies to.
     pub(super) instances: usize,
     /// The instances behind the means of quality. They are the same for all methods that have such means.
     pub(super) compared: Vec<usize>,

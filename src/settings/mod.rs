@@ -6,20 +6,23 @@ mod parameters;
 
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 pub(crate) use labels::{Setting, labelled, title};
 pub(crate) use limits::Limits;
 pub(crate) use parameters::{Assumption, GivenParameters, GridName, SubroutineName};
 
-use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, check};
+use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, Outline, Timetable, check_periods};
 use crate::solve::{Algorithm, Grid, Options, Parameter, Solution, Status, Subroutine, solve};
-use crate::suggest;
+use crate::suggest::{self, Spelling};
+use crate::warnings::Warnings;
 
 /// What a solve needs for each job, beside the memory that its algorithm counts.
 pub(crate) const UNCOUNTED_BYTES_PER_JOB: usize = 64;
 /// What a worker needs before it has an instance.
 const BYTES_OF_THE_PROCESS: usize = 16 << 20;
+/// With several maintenances, `exact` cannot prove most instances of a planner's size. Without a limit, it would not end.
+const DEFAULT_LIMIT_WITH_SEVERAL: Duration = Duration::from_secs(20);
 
 /// A built-in algorithm with a value for each of its parameters. It gives the library its [`Options`] for a solve.
 #[derive(Clone, Copy, PartialEq)]
@@ -69,7 +72,7 @@ impl BuiltInSolver {
         self.algorithm.descriptor().parameters.contains(&parameter)
     }
 
-    /// The bound on the ratio for instances with one maintenance.
+    /// The bound on the ratio for the instances that it applies to.
     pub(crate) fn guarantee(&self) -> Option<f64> {
         if self.assume_duration.is_some() {
             return None;
@@ -105,13 +108,55 @@ impl BuiltInSolver {
         Options { time_limit: Some(Duration::from_secs_f64(limits.seconds)), memory_limit, ..self.options() }
     }
 
+    pub(crate) fn applies_to(&self, outline: Outline) -> bool {
+        self.algorithm.applies_to(outline) && !(outline.has_several_maintenances && self.assume_duration.is_some())
+    }
+
+    /// If the solver does not apply, the error says why.
+    pub(crate) fn check_applies_to(&self, outline: Outline) -> Result<()> {
+        ensure!(self.algorithm.applies_to(outline), self.algorithm.refusal());
+        ensure!(
+            self.applies_to(outline),
+            "a duration can be assumed only with one maintenance; with several, the plan might not fit the real periods"
+        );
+        Ok(())
+    }
+
+    /// [`Self::solve`] for someone who waits for the answer. A solve that might not end gets a default time limit.
+    pub(crate) fn solve_for_a_user(
+        &self,
+        instance: &Instance,
+        mut options: Options,
+        spelling: Spelling,
+        warnings: &mut Warnings,
+    ) -> Result<Solution> {
+        let gets_default =
+            options.time_limit.is_none() && self.algorithm == Algorithm::Exact && instance.has_several_maintenances();
+        if gets_default {
+            options.time_limit = Some(DEFAULT_LIMIT_WITH_SEVERAL);
+        }
+        let solution = self.solve(instance, &options)?;
+        let seconds = DEFAULT_LIMIT_WITH_SEVERAL.as_secs_f64();
+        if gets_default && solution.status == Status::Timeout && solution.seconds >= seconds {
+            let key = if matches!(spelling, Spelling::Flags) { "time-limit" } else { "time_limit" };
+            let setting = spelling.example(key, "600");
+            warnings.push(format!(
+                "exact found no proof in {seconds} s, so this is its best schedule; for another limit, give {setting}"
+            ));
+        }
+        Ok(solution)
+    }
+
     /// Even if the algorithm plans with an assumed duration, the solution is that of the real instance.
     pub(crate) fn solve(&self, instance: &Instance, options: &Options) -> Result<Solution> {
+        self.check_applies_to(instance.outline())?;
         let Some(assumption) = self.assume_duration else { return Ok(solve(instance, self.algorithm, options)?) };
         let planned = solve(&with_constant_duration(instance, assumption)?, self.algorithm, options)?;
+        let timetable = planned.schedule.as_ref().map(|schedule| check_periods(instance, schedule, &[])).transpose()?;
         Ok(Solution {
             status: if planned.status == Status::Optimal { Status::Feasible } else { planned.status },
-            timeline: planned.schedule.as_ref().map(|schedule| check(instance, schedule)).transpose()?,
+            timeline: timetable.as_ref().map(Timetable::timeline),
+            timetable,
             // A bound for the shortest duration holds for the real one too, but a bound for the longest does not.
             lower_bound: if assumption == Assumption::Shortest { planned.lower_bound } else { Cost::default() },
             trace: Vec::new(),
@@ -121,7 +166,7 @@ impl BuiltInSolver {
 }
 
 fn with_constant_duration(instance: &Instance, assumption: Assumption) -> Result<Instance> {
-    let maintenance = instance.maintenance();
+    let maintenance = instance.first_maintenance();
     let load = match assumption {
         Assumption::Shortest => Amount::ZERO,
         Assumption::Longest => maintenance.latest_start,

@@ -3,10 +3,9 @@
 #[cfg(feature = "milp")]
 use super::milp;
 use super::options::Options;
-use super::outcome::Outcome;
-use super::problem::Problem;
+use super::periods::{self, fit};
 use super::solution::SolveError;
-use super::{dp, exact, h1, h2, wspt};
+use super::{dp, exact, h1, h2, outcome, wspt};
 use crate::model::Outline;
 
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the library only solves"))]
@@ -14,9 +13,7 @@ pub(crate) struct Descriptor {
     name: &'static str,
     pub(crate) about: &'static str,
     pub(crate) parameters: &'static [Parameter],
-    /// Whether the algorithm can solve an instance.
-    applies_to: fn(Outline) -> bool,
-    /// The proven bound on cost / optimum, on the instances with one maintenance.
+    /// The proven bound on cost / optimum, on all instances that the algorithm applies to.
     guarantee: fn(&Options) -> Option<f64>,
     /// How plots against ε label the guarantee, given their largest ε.
     pub(crate) guarantee_label: Option<fn(f64) -> &'static str>,
@@ -25,10 +22,14 @@ pub(crate) struct Descriptor {
     /// Whether its lower bounds come from exact arithmetic, and so may be an instance's reference.
     pub(crate) has_trusted_bounds: bool,
     backend: Option<&'static str>,
-    pub(super) solve: Solver,
+    /// The code for any number of maintenances. Without it, the algorithm applies only to one maintenance.
+    pub(super) for_periods: Option<periods::Solver>,
+    /// The code for one maintenance, if that is other code.
+    pub(super) for_one_maintenance: Option<outcome::Solver>,
 }
 
-type Solver = fn(&Problem, &Options) -> Result<Outcome, SolveError>;
+#[cfg(not(feature = "milp"))]
+const NO_MILP: &str = "this build lacks the `milp` feature";
 
 /// A label, and a guarantee less 1 as a function of ε.
 type LabelledExcess = (&'static str, fn(f64) -> f64);
@@ -42,19 +43,19 @@ pub(crate) enum Parameter {
     Subroutine,
 }
 
-/// An algorithm for one maintenance, without parameters, a guarantee or trusted bounds.
-const fn plain(name: &'static str, about: &'static str, solve: Solver) -> Descriptor {
+/// An algorithm without code, parameters or a guarantee.
+const fn plain(name: &'static str, about: &'static str) -> Descriptor {
     Descriptor {
         name,
         about,
         parameters: &[],
-        applies_to: |outline| outline.maintenances == 1,
         guarantee: |_| None,
         guarantee_label: None,
         published_guarantee: None,
-        has_trusted_bounds: false,
+        has_trusted_bounds: true,
         backend: None,
-        solve,
+        for_periods: None,
+        for_one_maintenance: None,
     }
 }
 
@@ -88,11 +89,10 @@ algorithms! {
         guarantee: |options| Some(((3.0 + options.epsilon) / 2.0).max(1.0 + options.epsilon)),
         guarantee_label: Some(|largest| if largest > 1.0 { "bound max((3 + ε)/2, 1 + ε)" } else { "bound (3 + ε)/2" }),
         published_guarantee: Some(("bound in the paper, 2 + ε", |epsilon| 1.0 + epsilon)),
-        has_trusted_bounds: true,
+        for_one_maintenance: Some(|problem, options| Ok(h1::solve(problem, options))),
         ..plain(
             "h1",
             "H1 of Luo and Liu; costs at most (3 + epsilon)/2 times the optimum, for epsilon up to 1",
-            |problem, options| Ok(h1::solve(problem, options)),
         )
     },
     /// The paper's H2, an FPTAS: a fixed-duration problem for each interval of loads.
@@ -100,54 +100,75 @@ algorithms! {
         parameters: &[Parameter::Epsilon, Parameter::Grid, Parameter::Subroutine],
         guarantee: |options| Some(1.0 + options.epsilon),
         guarantee_label: Some(|_| "bound 1 + ε"),
-        has_trusted_bounds: true,
+        for_one_maintenance: Some(|problem, options| Ok(h2::solve(problem, options))),
         ..plain(
             "h2",
             "H2 of Luo and Liu; costs at most 1 + epsilon times the optimum",
-            |problem, options| Ok(h2::solve(problem, options)),
         )
     },
-    /// The plain dynamic program, O(nS²).
+    /// The plain dynamic program: O(nS²) with one maintenance, and over subsets of the jobs with several.
     Dp => Descriptor {
         guarantee: |_| Some(1.0),
-        has_trusted_bounds: true,
+        for_one_maintenance: Some(|problem, _| Ok(dp::solve(problem))),
+        for_periods: Some(|problem, _| Ok(periods::dp::solve(problem)?)),
         ..plain(
             "dp",
             "finds the optimum by a plain dynamic program; slow unless the times are small",
-            |problem, _| Ok(dp::solve(problem)),
         )
     },
     /// A bounded dynamic program over a core of jobs. The fastest exact method, and anytime.
     Exact => Descriptor {
         parameters: &[Parameter::Gap],
         guarantee: |options| Some(1.0 + options.gap),
-        has_trusted_bounds: true,
+        for_one_maintenance: Some(|problem, options| Ok(exact::solve(problem, options))),
+        for_periods: Some(|problem, options| Ok(periods::exact::solve(problem, options)?)),
         ..plain(
             "exact",
             "finds the optimum by bounds and a search; the default, and can be stopped at any time",
-            |problem, options| Ok(exact::solve(problem, options)),
         )
     },
     /// A mixed-integer program. It needs the `milp` feature.
     Milp => Descriptor {
         backend: Some(if cfg!(feature = "highs") { "highs" } else { "microlp" }),
-        ..plain(
-            "milp",
-            "finds the optimum by a mixed-integer program, for a few dozen jobs",
-            |_problem, _| cfg_select! {
-                feature = "milp" => milp::solve(_problem).map_err(SolveError::Backend),
-                _ => Err(SolveError::Backend("this build lacks the `milp` feature".to_owned())),
-            },
-        )
+        has_trusted_bounds: false,
+        for_one_maintenance: Some(|_problem, _| cfg_select! {
+            feature = "milp" => milp::solve(_problem).map_err(SolveError::Backend),
+            _ => Err(SolveError::Backend(NO_MILP.to_owned())),
+        }),
+        for_periods: Some(|_problem, _| cfg_select! {
+            feature = "milp" => milp::periods::solve(_problem),
+            _ => Err(SolveError::Backend(NO_MILP.to_owned())),
+        }),
+        ..plain("milp", "finds the optimum by a mixed-integer program, for a few dozen jobs")
     },
-    /// The best prefix of the WSPT order.
+    /// The WSPT order, cut into periods in the best way.
     Wspt => Descriptor {
-        has_trusted_bounds: true,
+        for_one_maintenance: Some(|problem, _| Ok(wspt::solve(problem))),
+        for_periods: Some(|problem, _| Ok(periods::cut::solve(problem)?)),
         ..plain(
             "wspt",
-            "runs the jobs by decreasing w/p, with the maintenance at the best place; no guarantee",
-            |problem, _| Ok(wspt::solve(problem)),
+            "runs the jobs by decreasing w/p, with the maintenances at the best places; no guarantee",
         )
+    },
+    /// The WSPT order, with a new period whenever the next job does not fit.
+    NextFit => Descriptor {
+        for_periods: Some(|problem, _| Ok(fit::next_fit(problem)?.into())),
+        ..plain("next-fit", "takes the jobs by decreasing w/p, and begins a new period when one does not fit")
+    },
+    /// Each job, in WSPT order, goes into the earliest period with room for it.
+    FirstFit => Descriptor {
+        for_periods: Some(|problem, _| Ok(fit::first_fit(problem)?.into())),
+        ..plain("first-fit", "takes the jobs by decreasing w/p, and puts each into the earliest period with room")
+    },
+    /// Each job, in WSPT order, goes into the period that it fills best.
+    BestFit => Descriptor {
+        for_periods: Some(|problem, _| Ok(fit::best_fit(problem)?.into())),
+        ..plain("best-fit", "takes the jobs by decreasing w/p, and puts each into the period that it fills best")
+    },
+    /// First fit, improved by moving and swapping jobs until nothing helps.
+    Exchange => Descriptor {
+        for_periods: Some(|problem, _| Ok(periods::exchange::solve(problem)?)),
+        ..plain("exchange", "improves first-fit by moving and swapping jobs until nothing helps")
     },
 }
 
@@ -162,8 +183,17 @@ impl Algorithm {
         (self.descriptor().guarantee)(options)
     }
 
+    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the library finds out by solving"))]
     pub(crate) fn applies_to(self, outline: Outline) -> bool {
-        (self.descriptor().applies_to)(outline)
+        !outline.has_several_maintenances || self.descriptor().for_periods.is_some()
+    }
+
+    /// Why the algorithm does not apply to several maintenances.
+    pub(crate) fn refusal(self) -> SolveError {
+        SolveError::NotApplicable(format!(
+            "{} is for one maintenance, and has no guarantee with several; use `exact`, or a rule such as `first-fit`",
+            self.name()
+        ))
     }
 
     /// The name of the solver behind [`Algorithm::Milp`] in this build.

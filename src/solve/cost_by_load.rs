@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::options::Options;
-use super::problem::{Problem, Split};
+use super::problem::{Problem, Split, spaced_loads};
 use super::sorting;
 use crate::model::{Amount, Cost, Instance};
 
@@ -37,7 +37,8 @@ impl CostByLoad {
         }
         // The schedules' own loads are among the bound's, so that no line between two samples passes above a
         // schedule.
-        let mut loads: Vec<i64> = problem.spaced_loads(BOUND_POINTS).chain(best.keys().copied()).collect();
+        let mut loads: Vec<i64> =
+            spaced_loads(problem.capacity, problem.step, BOUND_POINTS).chain(best.keys().copied()).collect();
         sorting::sort(&mut loads);
         loads.dedup();
         let point = |(load, delay): (i64, i128)| (Amount(load), Cost(problem.undisturbed_cost + delay));

@@ -1,8 +1,14 @@
 //! What an algorithm hands back.
 
 use super::meter::Stop;
-use super::problem::Candidate;
-use super::solution::Status;
+use super::options::Options;
+use super::problem::{Candidate, Problem};
+use super::solution::{SolveError, Status};
+use super::work::Work;
+use crate::model::{Cost, Instance, Schedule};
+
+/// An algorithm for one maintenance.
+pub(super) type Solver = fn(&Problem, &Options) -> Result<Outcome, SolveError>;
 
 /// Costs are delays: the excess over the cost without any maintenance.
 #[derive(Default)]
@@ -14,16 +20,41 @@ pub(super) struct Outcome {
     pub(super) trace: Vec<(f64, i128, i128)>,
 }
 
+/// What any algorithm claims, in the terms of the instance. The checker has not yet seen it.
+pub(super) struct Finding {
+    pub(super) status: Status,
+    /// The schedule with its cuts.
+    pub(super) schedule: Option<(Schedule, Vec<usize>)>,
+    pub(super) cost: Option<Cost>,
+    pub(super) lower_bound: Cost,
+    pub(super) seconds: f64,
+    pub(super) work: Work,
+    pub(super) trace: Vec<(f64, Cost, Cost)>,
+}
+
 impl Outcome {
-    /// A schedule whose cost equals the bound is optimal, even if a limit ended the solve.
     pub(super) fn status(&self) -> Status {
-        if self.best.as_ref().is_some_and(|best| Some(best.delay) == self.lower_bound) {
-            return Status::Optimal;
-        }
-        match self.stop {
-            Some(Stop::Time) => Status::Timeout,
-            Some(Stop::Memory) => Status::OutOfMemory,
-            None => Status::Feasible,
-        }
+        Status::of(self.best.as_ref().is_some_and(|best| Some(best.delay) == self.lower_bound), self.stop)
     }
+}
+
+pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Result<Finding, SolveError> {
+    let problem = Problem::new(instance, options);
+    let cost_of = |delay: i128| Cost(problem.undisturbed_cost + delay);
+
+    let outcome = solver(&problem, options)?;
+    let schedule = outcome.best.as_ref().map(|best| (problem.schedule(&best.split), Vec::new()));
+    let lower_bound = cost_of(outcome.lower_bound.unwrap_or_else(|| problem.overall_bound()));
+    let seconds = problem.meter.seconds();
+
+    problem.check_evaluated_loads()?;
+    Ok(Finding {
+        status: outcome.status(),
+        schedule,
+        cost: outcome.best.map(|best| cost_of(best.delay)),
+        lower_bound,
+        seconds,
+        work: problem.meter.counters.work(),
+        trace: outcome.trace.into_iter().map(|(at, best, bound)| (at, cost_of(best), cost_of(bound))).collect(),
+    })
 }

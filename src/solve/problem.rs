@@ -1,4 +1,4 @@
-//! An instance as the algorithms see it.
+//! An instance with one maintenance, as the algorithms see it.
 //!
 //! Jobs without time run first and jobs without weight run last in some optimum, so both are set aside. Costs are
 //! held as *delays*: the excess over the WSPT cost without any maintenance.
@@ -77,6 +77,12 @@ impl Candidate {
     }
 }
 
+/// Multiples of `step` that cut `capacity` into `parts`, both ends included.
+#[cfg(feature = "milp")]
+pub(super) fn spaced_loads(capacity: i64, step: i64, parts: i64) -> impl Iterator<Item = i64> {
+    (0..=parts).map(move |part| (product(capacity / step, part) / i128::from(parts)) as i64 * step)
+}
+
 pub(super) struct Problem<'a> {
     pub(super) instance: &'a Instance,
     pub(super) jobs: WsptOrder,
@@ -92,10 +98,9 @@ pub(super) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub(super) fn new(instance: &'a Instance, options: &Options) -> Self {
+        assert!(!instance.has_several_maintenances(), "these algorithms know only one maintenance");
         let meter = Meter::start(options);
-        let all = instance.jobs();
-        let kept = (0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 > 0);
-        let jobs = WsptOrder::new(kept, |index| (all[index].p.0, all[index].w.0), options.parallel);
+        let jobs = WsptOrder::of_instance(instance, options.parallel);
         let step = instance.load_step.0;
         let capacity = instance.latest_start().0.min(jobs.total_load()) / step * step;
         Self { instance, undisturbed_cost: jobs.cost, jobs, meter, step, capacity, evaluated_loads: Mutex::default() }
@@ -108,7 +113,7 @@ impl<'a> Problem<'a> {
     /// R = t + f(load, t) with t = max(S, load): the time at which work resumes.
     pub(super) fn resume(&self, load: i64) -> i64 {
         self.meter.counters.evaluations.add(1);
-        let (maintenance, load) = (self.instance.maintenance(), Amount(load));
+        let (maintenance, load) = (self.instance.first_maintenance(), Amount(load));
         let value = maintenance.duration_after(load);
         let is_valid = value.is_ok();
         // An invalid value is reported by `check_evaluated_loads`, and the solve then has no result.
@@ -137,7 +142,7 @@ impl<'a> Problem<'a> {
         sorting::sort(&mut points);
         points.dedup();
         // f is evaluated again only where it looks wrong, since evaluating it at all loads could take as long as the solve.
-        let maintenance = self.instance.maintenance();
+        let maintenance = self.instance.first_maintenance();
         let check = |points: &[(Amount, Amount)]| {
             check_rising(&maintenance.duration, points.iter().map(|&(load, _)| maintenance.arguments_after(load)))
         };
@@ -154,13 +159,6 @@ impl<'a> Problem<'a> {
     /// A possible load from `from` up to but excluding `to`, about halfway.
     pub(super) fn midpoint(&self, from: i64, to: i64) -> i64 {
         from + (to - from) / self.step / 2 * self.step
-    }
-
-    /// Possible loads that cut the capacity into `parts`, both ends included.
-    #[cfg(feature = "milp")]
-    pub(super) fn spaced_loads(&self, parts: i64) -> impl Iterator<Item = i64> {
-        let steps = self.capacity / self.step;
-        (0..=parts).map(move |part| (product(steps, part) / i128::from(parts)) as i64 * self.step)
     }
 
     /// The last load from `from` on at which work resumes by `limit`, by binary search.

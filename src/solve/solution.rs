@@ -1,9 +1,8 @@
 //! What a solve returns.
 
+use super::meter::Stop;
 use super::work::Work;
-#[cfg(feature = "cli")]
-use crate::model::Periods;
-use crate::model::{Cost, DurationError, Schedule, Timeline};
+use crate::model::{Cost, DurationError, Periods, Schedule, Timeline, Timetable};
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -19,8 +18,18 @@ pub enum Status {
     OutOfMemory,
 }
 
-#[cfg(feature = "cli")]
 impl Status {
+    /// A schedule whose cost equals the bound is optimal, even if a limit ended the solve.
+    pub(super) fn of(meets_the_bound: bool, stop: Option<Stop>) -> Self {
+        match stop {
+            _ if meets_the_bound => Self::Optimal,
+            Some(Stop::Time) => Self::Timeout,
+            Some(Stop::Memory) => Self::OutOfMemory,
+            None => Self::Feasible,
+        }
+    }
+
+    #[cfg(feature = "cli")]
     pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Optimal => "optimal",
@@ -41,6 +50,8 @@ pub struct Solution {
     pub schedule: Option<Schedule>,
     /// The cost and the times that the checker found for that schedule.
     pub timeline: Option<Timeline>,
+    /// The same with the cuts and every maintenance. [`Self::periods`] is the easiest way to read it.
+    pub timetable: Option<Timetable>,
     /// No schedule costs less than this.
     pub lower_bound: Cost,
     /// The time spent solving, with the WSPT sort and without the check.
@@ -58,10 +69,9 @@ impl Solution {
         self.timeline.map(|timeline| timeline.cost)
     }
 
-    /// The schedule with its times, if there is a schedule.
-    #[cfg(feature = "cli")]
-    pub(crate) fn periods(&self) -> Option<Periods<'_>> {
-        Some(Periods::new(self.schedule.as_ref()?, self.timeline?))
+    /// The schedule as periods with their times, if there is a schedule.
+    pub fn periods(&self) -> Option<Periods<'_>> {
+        Some(self.timetable.as_ref()?.periods_of(self.schedule.as_ref()?))
     }
 }
 
@@ -81,4 +91,7 @@ pub enum SolveError {
     /// The checker disagrees with the algorithm, which is a bug.
     #[error("the checker rejected the schedule: {0}")]
     Rejected(String),
+    /// The algorithm cannot solve this instance.
+    #[error("{0}")]
+    NotApplicable(String),
 }

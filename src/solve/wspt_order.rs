@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::sorting;
-use crate::model::MAX_JOBS;
+use crate::model::{Instance, MAX_JOBS};
 
 /// Below this many jobs, threads cost a sort more than they save.
 const PARALLEL_SORT_FROM: usize = 50_000;
@@ -59,6 +59,13 @@ fn settle_near_ties(keys: &[u64], jobs: &mut [Totals]) {
 }
 
 impl WsptOrder {
+    /// The jobs of `instance` that have both time and weight.
+    pub(super) fn of_instance(instance: &Instance, parallel: bool) -> Self {
+        let all = instance.jobs();
+        let kept = (0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 > 0);
+        Self::new(kept, |index| (all[index].p.0, all[index].w.0), parallel)
+    }
+
     /// Sorts the jobs `labels`, whose (p, w) are both positive. Ties keep the labels' order, with threads or without.
     pub(super) fn new(labels: impl Iterator<Item = usize>, job: impl Fn(usize) -> (i64, i64), parallel: bool) -> Self {
         let mut keys = Vec::with_capacity(labels.size_hint().1.unwrap_or(0));

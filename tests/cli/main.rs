@@ -3,6 +3,7 @@
 #![cfg(all(feature = "cli", target_os = "linux"))]
 
 mod anytime;
+mod calendars;
 mod comparing;
 mod docs;
 mod figures;

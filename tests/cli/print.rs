@@ -84,7 +84,7 @@ fn plots_claim_no_more_than_their_data_bears() {
     assert!(by_family.contains("slopes. uncorrelated: h1") && !by_family.contains("dp"), "{by_family}");
     assert!(!sandbox.run("cat r/plots/pooled.txt r/plots/pooled.svg r/plots/time-vs-epsilon.txt").contains("slope"));
     let profiles = sandbox.read("r/plots/performance-profiles.txt");
-    assert!(profiles.contains("all 40 instances") && profiles.contains("smaller instances: dp"), "{profiles}");
+    assert!(profiles.contains("all 40 instances") && profiles.contains("some of the instances: dp"), "{profiles}");
     assert!(sandbox.read("r/plots/ratio-vs-epsilon-by-family.txt").contains("The shading is"));
     assert!(!sandbox.read("r/plots/ratio-vs-epsilon.txt").contains("The shading is"));
     let exact = "[[plots]]\nname = \"zeros\"\nkind = \"convergence\"\nwhere = { algorithm = \"dp\", n = 8 }\n";

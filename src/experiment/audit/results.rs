@@ -168,8 +168,8 @@ impl Results {
 
     fn find_fixed_start_optima(&mut self) {
         if !self.plan.experiment.blocks.iter().any(Block::has_windows) {
-            for instance in &mut self.instances {
-                instance.fixed_start_optimum = instance.optimum();
+            for (instance, recipe) in self.instances.iter_mut().zip(&self.runs.plan.recipes) {
+                instance.fixed_start_optimum = instance.optimum().filter(|_| !recipe.lists_windows());
             }
             return;
         }
@@ -178,7 +178,8 @@ impl Results {
         let mut optima = HashMap::new();
         for (place, instance) in self.instances.iter().enumerate() {
             let mut schedules = self.records_on(place).filter_map(|(_, record)| record.schedule.as_ref());
-            let has_fixed_start = schedules.any(|schedule| schedule.latest_start.is_none());
+            let has_fixed_start =
+                !self.plan.recipes[place].lists_windows() && schedules.any(|schedule| schedule.latest_start.is_none());
             if has_fixed_start && let Some(optimum) = instance.optimum() {
                 optima.insert(keys[place], optimum);
             }

@@ -1,6 +1,6 @@
 //! Finding an optimum again by another method than `exact`, where one is affordable.
 
-use anyhow::{Result, bail};
+use anyhow::Result;
 
 use crate::model::{Amount, Cost, DurationError, Instance, Job, Sequencer, check_rising};
 use crate::solve::{Algorithm, Options, Status, solve};
@@ -11,6 +11,8 @@ const MAX_STATES: u64 = 3_000_000_000;
 /// One evaluation of f takes about as long as this many states. The exhaustive search needs one for each set of jobs,
 /// and `dp` needs one for each load.
 const STATES_PER_EVALUATION: u64 = 80;
+/// With several maintenances, `dp` goes through the subsets of the jobs.
+const MAX_JOBS_WITH_SEVERAL: usize = 20;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Prover {
@@ -22,6 +24,10 @@ pub(crate) enum Prover {
 impl Prover {
     /// The faster prover, if either is fast enough. `dp` must not confirm a proof that only `dp` gave.
     pub(super) fn affordable(instance: &Instance, may_use_dp: bool) -> Option<Self> {
+        if instance.has_several_maintenances() {
+            let is_small = instance.jobs().len() <= MAX_JOBS_WITH_SEVERAL;
+            return (may_use_dp && is_small && instance.duration_is_verified()).then_some(Self::Dp);
+        }
         let search = 2_u64.saturating_pow(instance.jobs().len() as u32).saturating_mul(STATES_PER_EVALUATION);
         // A small search takes no time, and is preferred because it is more independent than `dp`.
         if may_use_dp && search > MAX_STATES / 100 && dp_fits(instance, search.min(MAX_STATES)) {
@@ -37,29 +43,27 @@ impl Prover {
         }
     }
 
-    pub(super) fn optimum(self, instance: &Instance) -> Result<Cost> {
+    /// `None` if the prover runs out of memory.
+    pub(super) fn optimum(self, instance: &Instance) -> Result<Option<Cost>> {
         match self {
             Self::ExhaustiveSearch => {
                 let order = Sequencer::new(instance).wspt_order;
                 let jobs: Vec<Job> = order.into_iter().map(|index| instance.jobs()[index]).collect();
-                Ok(Cost(least_cost(instance, &jobs, 0, 0, 0)?))
+                Ok(Some(Cost(least_cost(instance, &jobs, 0, 0, 0)?)))
             }
             Self::Dp => optimum_by_dp(instance),
         }
     }
 }
 
-fn optimum_by_dp(instance: &Instance) -> Result<Cost> {
+fn optimum_by_dp(instance: &Instance) -> Result<Option<Cost>> {
     // `dp` also assumes that f never decreases. So if f was only sampled, it is first checked at every load.
     if !instance.duration_is_verified() {
         let loads = (0..=last_multiple(instance)).map(|multiple| Amount(multiple * instance.load_step.0));
-        check_rising(instance.duration(), loads.map(|load| instance.maintenance().arguments_after(load)))?;
+        check_rising(instance.duration(), loads.map(|load| instance.first_maintenance().arguments_after(load)))?;
     }
     let solution = solve(instance, Algorithm::Dp, &Options { parallel: false, ..Options::default() })?;
-    match solution.objective() {
-        Some(optimum) if solution.status == Status::Optimal => Ok(optimum),
-        _ => bail!("dp did not finish"),
-    }
+    Ok(solution.objective().filter(|_| solution.status == Status::Optimal))
 }
 
 /// The largest possible load, in steps.
@@ -120,7 +124,7 @@ mod tests {
         #![proptest_config(cases(500))]
         #[test]
         fn the_search_agrees_with_costing_every_schedule(instance in prop_oneof![instances(8), with_windows(instances(8))]) {
-            prop_assert_eq!(Prover::ExhaustiveSearch.optimum(&instance).unwrap(), brute_force(&instance));
+            prop_assert_eq!(Prover::ExhaustiveSearch.optimum(&instance).unwrap(), Some(brute_force(&instance)));
         }
     }
 }

@@ -13,7 +13,7 @@ use crate::experiment::spec::{Builder, Run};
 use crate::experiment::store::{Facts, Record, StoredSchedule, journal};
 use crate::formats::Named;
 use crate::keys::Key;
-use crate::model::{InstanceError, Periods, check};
+use crate::model::{InstanceError, check_periods};
 use crate::progress::progress_bar;
 use crate::solve::Algorithm;
 
@@ -45,14 +45,14 @@ impl Verdict {
     }
 }
 
-/// The jobs before the maintenance in each run's schedule, as stored, by the run's key.
-type Subsets = HashMap<Key, Box<str>>;
+/// Each run's whole schedule, by the run's key. The results hold the schedules without their jobs.
+type Schedules = HashMap<Key, Option<StoredSchedule>>;
 
 /// With `prove`, every optimum and bound is also checked by a second method, where one is fast enough.
 pub(crate) fn verify(folder: &Path, results: &Results, prove: bool) -> Result<Verdict> {
-    let mut subsets = Subsets::new();
+    let mut schedules = Schedules::new();
     journal::replay(folder, |_, record| {
-        subsets.insert(record.key, record.schedule.map(|schedule| schedule.before).unwrap_or_default());
+        schedules.insert(record.key, record.schedule);
     })?;
 
     let plan = &results.plan;
@@ -61,7 +61,7 @@ pub(crate) fn verify(folder: &Path, results: &Results, prove: bool) -> Result<Ve
         || Builder::new(&plan.experiment.base),
         |builder, instance| {
             progress.inc(1);
-            verify_instance(results, instance, &subsets, prove, builder)
+            verify_instance(results, instance, &schedules, prove, builder)
         },
     );
     let mut verdict = verdicts.try_reduce(Verdict::default, |a, b| Ok(a.and(b)))?;
@@ -74,7 +74,7 @@ pub(crate) fn verify(folder: &Path, results: &Results, prove: bool) -> Result<Ve
 fn verify_instance(
     results: &Results,
     instance: usize,
-    subsets: &Subsets,
+    schedules: &Schedules,
     prove: bool,
     builder: &mut Builder,
 ) -> Result<Verdict> {
@@ -89,8 +89,8 @@ fn verify_instance(
     let (hash, facts) = (Key::of_instance(&named.instance), Facts::of(&named.instance));
     let mut verdict = if prove { prove_again(results, instance, &named) } else { Verdict::default() };
     for (run, record) in results.records_on(instance) {
-        let before = subsets.get(&record.key).cloned().unwrap_or_default();
-        if let Err(fault) = check_record(&named, hash, facts, record, before) {
+        let schedule = schedules.get(&record.key).and_then(Option::as_ref);
+        if let Err(fault) = check_record(&named, hash, facts, record, schedule) {
             verdict.faults.push(format!("{}: {fault:#}", results.plan.describe(run)));
         }
         if record.schedule.is_some() {
@@ -112,7 +112,8 @@ fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
         return Verdict { too_large: verdict.optima, ..verdict };
     };
     let optimum = match prover.optimum(&named.instance) {
-        Ok(optimum) => optimum,
+        Ok(Some(optimum)) => optimum,
+        Ok(None) => return Verdict { too_large: verdict.optima, ..verdict },
         Err(error) => return verdict.and(Verdict::fault(format!("instance {}: {error:#}", named.name))),
     };
 
@@ -132,7 +133,13 @@ fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
     verdict
 }
 
-fn check_record(named: &Named, hash: Key, facts: Facts, record: &Record, before: Box<str>) -> Result<()> {
+fn check_record(
+    named: &Named,
+    hash: Key,
+    facts: Facts,
+    record: &Record,
+    schedule: Option<&StoredSchedule>,
+) -> Result<()> {
     ensure!(
         record.instance_hash.is_none_or(|stored| stored == hash),
         "it ran on other data than the instance built now"
@@ -148,20 +155,19 @@ fn check_record(named: &Named, hash: Key, facts: Facts, record: &Record, before:
     let ends_rightly =
         record.trace.last().is_none_or(|last| Some(last.cost) == record.objective() && last.seconds <= record.seconds);
     ensure!(is_in_order && ends_rightly, "its trace does not lead to its schedule within its time");
-    let Some(stored) = &record.schedule else {
+    let Some(stored) = schedule else {
         ensure!(!record.status.is_finished(), "it is marked as finished but has no schedule");
         return Ok(());
     };
-    let stored = StoredSchedule { before, ..stored.clone() };
-    let schedule = stored.restore(&named.instance)?;
-    let timeline = check(&named.instance, &schedule)?;
-    let fresh = StoredSchedule::new(&named.instance, Periods::new(&schedule, timeline));
+    let (schedule, cuts) = stored.restore(&named.instance)?;
+    let timetable = check_periods(&named.instance, &schedule, &cuts)?;
+    let fresh = StoredSchedule::new(&named.instance, timetable.periods_of(&schedule));
     ensure!(
         fresh.objective == stored.objective,
         "its schedule costs {}, not the stored {}",
         fresh.objective,
         stored.objective
     );
-    ensure!(fresh == stored, "its schedule has another load or duration than the stored one");
+    ensure!(fresh == *stored, "its schedule has another load or duration than the stored one");
     Ok(())
 }

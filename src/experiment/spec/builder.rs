@@ -15,7 +15,10 @@ use crate::model::{Amount, DurationFn};
 use crate::warnings::Warnings;
 
 pub(super) fn content_key(draft: &Draft) -> Key {
-    Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref()).with_latest_start(draft.latest_start)
+    Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref())
+        .with_latest_start(draft.latest_start)
+        .with_maintenances(&draft.maintenances)
+        .with_recurrence(draft.recurrence)
 }
 
 /// Builds instances, reading each file once.
@@ -88,10 +91,30 @@ fn place(recipe: &Recipe) -> String {
     format!("instance {}", recipe.name())
 }
 
-/// Gives a source's jobs the recipe's name and maintenance.
+/// Gives a source's jobs the recipe's name and maintenances.
 fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Result<Named> {
+    let keeps_all =
+        (recipe.start, recipe.window) == (Start::Own, Window::Own) && matches!(*recipe.duration, Duration::Own);
+    let draft = match &*recipe.duration {
+        Duration::Calendar { maintenances, .. } => draft.with_maintenances(maintenances.clone())?,
+        _ if keeps_all && !draft.maintenances.is_empty() => draft,
+        _ => with_one_maintenance(draft, recipe)?,
+    };
+    let recurrence = recipe.recurs.recurrence().unwrap_or(draft.recurrence);
+    let began = Instant::now();
+    Draft { name: recipe.name(), recurrence, ..draft }.complete_until(&|| began.elapsed() > check_limit)
+}
+
+fn with_one_maintenance(draft: Draft, recipe: &Recipe) -> Result<Draft> {
+    let missing = |what: &str, keys: &str| {
+        if draft.maintenances.is_empty() {
+            format!("it has no {what} of its own; give {keys}")
+        } else {
+            format!("it has a list of maintenances; to replace that list, give {keys} too")
+        }
+    };
     let start = match recipe.start {
-        Start::Own => draft.start.context("it has no start of its own; give `start_fraction` or `start`")?,
+        Start::Own => draft.start.with_context(|| missing("start", "`start_fraction` or `start`"))?,
         Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
         Start::At(start) => start,
     };
@@ -101,12 +124,12 @@ fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Resul
         Window::Until(latest_start) => Some(latest_start),
     };
     let duration = match &*recipe.duration {
-        Duration::Own => draft.duration.context("it has no duration of its own; give `shape`")?,
+        Duration::Own | Duration::Calendar { .. } => {
+            draft.duration.clone().with_context(|| missing("duration", "`shape`"))?
+        }
         Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start)?)?,
         Duration::Formula { text, .. } => DurationFn::formula(&scaled_formula(text, start, &draft.jobs))?,
         Duration::Table { table, .. } => table.clone(),
     };
-    let began = Instant::now();
-    Draft { name: recipe.name(), start: Some(start), latest_start, duration: Some(duration), ..draft }
-        .complete_until(&|| began.elapsed() > check_limit)
+    Ok(Draft { start: Some(start), latest_start, duration: Some(duration), ..draft })
 }

@@ -8,6 +8,7 @@ mod plan;
 mod plot;
 mod presentation;
 mod recipe;
+mod recurrence;
 mod seconds;
 mod table;
 

@@ -106,6 +106,11 @@ impl Plan {
         self.recipes.iter().all(|recipe| method.applies_to(recipe.outline()))
     }
 
+    /// The same, apart from `max_n`.
+    pub(crate) fn can_solve_all(&self, method: &Method) -> bool {
+        self.recipes.iter().all(|recipe| method.can_solve(recipe.outline()))
+    }
+
     pub(crate) fn largest_n(&self) -> usize {
         self.recipes.iter().map(Recipe::n).max().unwrap_or(0)
     }

@@ -1,15 +1,17 @@
 //! Recipes for instances: small enough to plan by the million, and enough to build each one again.
 
+use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+use super::recurrence::{CalendarKind, Recurs};
 use super::table::Dimension;
 use crate::formats::Hints;
 use crate::generate::{ChosenEntry, FAMILIES, Family, SHAPES};
 use crate::keys::{self, Key};
-use crate::model::{Amount, DurationFn, Outline};
+use crate::model::{Amount, DurationFn, Maintenance, Outline};
 
 /// Where jobs come from.
 #[derive(Clone, Serialize, Deserialize)]
@@ -32,6 +34,8 @@ pub(crate) enum Source {
         /// What results call it, if not the file's name.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         family: Option<String>,
+        #[serde(default, skip_serializing_if = "CalendarKind::is_plain")]
+        calendar: CalendarKind,
     },
     /// Instance JSON, which a hunt has made up.
     Inline {
@@ -91,15 +95,22 @@ pub(crate) enum Duration {
         label: String,
         table: DurationFn,
     },
+    /// A list of maintenances, which have their own starts and windows.
+    Calendar {
+        label: String,
+        maintenances: Vec<Maintenance>,
+    },
 }
 
-/// An `[[instances]]` block: every source with every start, window, duration and repetition.
+/// An `[[instances]]` block: every source with every start, window, recurrence, duration and repetition.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Block {
     pub(crate) sources: Vec<Arc<Source>>,
     pub(crate) starts: Vec<Start>,
     #[serde(default = "Window::only_own", skip_serializing_if = "Window::is_only_own")]
     pub(crate) windows: Vec<Window>,
+    #[serde(default = "Recurs::only_own", skip_serializing_if = "Recurs::is_only_own")]
+    pub(crate) recurrences: Vec<Recurs>,
     pub(crate) durations: Vec<Arc<Duration>>,
     pub(crate) repetitions: u32,
 }
@@ -109,6 +120,7 @@ pub(crate) struct Recipe {
     pub(crate) source: Arc<Source>,
     pub(crate) start: Start,
     pub(crate) window: Window,
+    pub(crate) recurs: Recurs,
     pub(crate) duration: Arc<Duration>,
     pub(crate) seed: u64,
     pub(crate) repetition: u32,
@@ -118,12 +130,33 @@ impl Block {
     /// A block for sources that fix their own maintenance.
     pub(crate) fn as_they_are(sources: Vec<Arc<Source>>) -> Self {
         let (starts, durations) = (vec![Start::Own], vec![Arc::new(Duration::Own)]);
-        Self { sources, starts, windows: Window::only_own(), durations, repetitions: 1 }
+        Self {
+            sources,
+            starts,
+            windows: Window::only_own(),
+            recurrences: Recurs::only_own(),
+            durations,
+            repetitions: 1,
+        }
     }
 
     /// The outlines that its instances have.
     pub(crate) fn outlines(&self) -> impl Iterator<Item = Outline> {
-        self.sources.iter().map(|source| source.outline())
+        let of_source = |source: &Arc<Source>| {
+            let kinds = self
+                .durations
+                .iter()
+                .flat_map(|duration| self.recurrences.iter().map(move |&recurs| (duration, recurs)));
+            BTreeSet::from_iter(kinds.map(|(duration, recurs)| source.outline(duration, recurs)))
+        };
+        self.sources.iter().flat_map(of_source)
+    }
+
+    /// Whether it has a calendar, or a maintenance that recurs.
+    pub(crate) fn uses_calendars(&self) -> bool {
+        !Recurs::is_only_own(&self.recurrences)
+            || self.durations.iter().any(|duration| matches!(**duration, Duration::Calendar { .. }))
+            || self.sources.iter().any(|source| !source.calendar().is_plain())
     }
 
     pub(crate) fn has_windows(&self) -> bool {
@@ -132,7 +165,7 @@ impl Block {
     }
 
     pub(crate) fn count(&self) -> usize {
-        [self.starts.len(), self.windows.len(), self.durations.len(), self.repetitions as usize]
+        [self.starts.len(), self.windows.len(), self.recurrences.len(), self.durations.len(), self.repetitions as usize]
             .into_iter()
             .fold(self.sources.len(), usize::saturating_mul)
     }
@@ -148,10 +181,13 @@ impl Block {
         };
         let repetition = next_digit(self.repetitions as usize) as u32 + 1;
         let duration = self.durations[next_digit(self.durations.len())].clone();
+        let recurs = self.recurrences[next_digit(self.recurrences.len())];
         let window = self.windows[next_digit(self.windows.len())];
         let start = self.starts[next_digit(self.starts.len())];
         let source = self.sources[rest].clone();
-        Recipe { source, start, window: Window::Own, duration, seed, repetition }.with_window(window)
+        // Asking for the source's own recurrence gives the same instance, with the same name and key.
+        let recurs = if recurs == source.calendar().recurs { Recurs::Own } else { recurs };
+        Recipe { source, start, window: Window::Own, recurs, duration, seed, repetition }.with_window(window)
     }
 
     /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.
@@ -175,8 +211,24 @@ impl Source {
         }
     }
 
-    fn outline(&self) -> Outline {
-        Outline::with_one_maintenance(self.n())
+    fn calendar(&self) -> CalendarKind {
+        if let Self::File { calendar, .. } = *self { calendar } else { CalendarKind::default() }
+    }
+
+    /// What becomes of the source's calendar with this `duration` and recurrence.
+    fn calendar_with(&self, duration: &Duration, recurs: Recurs) -> CalendarKind {
+        let own = self.calendar();
+        let recurs = if recurs == Recurs::Own { own.recurs } else { recurs };
+        match duration {
+            Duration::Own => CalendarKind { recurs, ..own },
+            Duration::Calendar { maintenances, .. } => CalendarKind::of(maintenances, recurs),
+            _ => CalendarKind::of(&[], recurs),
+        }
+    }
+
+    fn outline(&self, duration: &Duration, recurs: Recurs) -> Outline {
+        let calendar = self.calendar_with(duration, recurs);
+        Outline { n: self.n(), has_several_maintenances: calendar.is_list || calendar.recurs != Recurs::Once }
     }
 
     fn latest_start(&self) -> Option<Amount> {
@@ -195,17 +247,35 @@ impl Recipe {
     pub(crate) fn has_the_settings_of(&self, other: &Self) -> bool {
         Arc::ptr_eq(&self.source, &other.source)
             && Arc::ptr_eq(&self.duration, &other.duration)
-            && (self.start, self.window) == (other.start, other.window)
+            && (self.start, self.window, self.recurs) == (other.start, other.window, other.recurs)
     }
 
+    /// Whether it has a window that a config could leave out. The windows in a list are part of that list.
     pub(crate) fn has_window(&self) -> bool {
-        self.window_share() != Some(0.0)
+        self.window_share() != Some(0.0) && !self.lists_windows()
+    }
+
+    pub(crate) fn lists_windows(&self) -> bool {
+        self.calendar().lists_windows
+    }
+
+    fn calendar(&self) -> CalendarKind {
+        self.source.calendar_with(&self.duration, self.recurs)
+    }
+
+    /// `once`, `repeat`, `every` with its number, or `list` for several maintenances that do not recur.
+    pub(crate) fn recurrence(&self) -> String {
+        match self.calendar() {
+            CalendarKind { is_list: true, recurs: Recurs::Once, .. } => "list".to_owned(),
+            CalendarKind { recurs, .. } => recurs.words().join(" "),
+        }
     }
 
     /// The window's width as a share of the total time, unless it is given by its end.
     pub(crate) fn window_share(&self) -> Option<f64> {
         match self.window {
             Window::Share(share) => Some(share.to_f64()),
+            Window::Own if self.lists_windows() => None,
             Window::Own if self.source.latest_start().is_none() => Some(0.0),
             _ => None,
         }
@@ -225,7 +295,7 @@ impl Recipe {
     }
 
     pub(crate) fn outline(&self) -> Outline {
-        self.source.outline()
+        self.source.outline(&self.duration, self.recurs)
     }
 
     /// S, if the config gives it as a number.
@@ -257,6 +327,7 @@ impl Recipe {
             Dimension::Start => self.absolute_start().map(|start| start.to_string()),
             Dimension::Window => self.window_share().map(|share| share.to_string()),
             Dimension::LatestStart => self.absolute_latest_start().map(|latest| latest.to_string()),
+            Dimension::Recurrence => Some(self.recurrence()),
             Dimension::Instance => Some(self.name()),
             Dimension::Algorithm | Dimension::Epsilon => None,
         }
@@ -275,7 +346,9 @@ impl Recipe {
         match &*self.duration {
             Duration::Own => "own".to_owned(),
             Duration::Shape(choice) => choice.label(SHAPES),
-            Duration::Formula { label, .. } | Duration::Table { label, .. } => label.clone(),
+            Duration::Formula { label, .. } | Duration::Table { label, .. } | Duration::Calendar { label, .. } => {
+                label.clone()
+            }
         }
     }
 
@@ -298,7 +371,9 @@ impl Recipe {
             Window::Until(latest_start) => format!("-latest{latest_start}"),
         };
         let shape = if matches!(*self.duration, Duration::Own) { String::new() } else { format!("-{}", self.shape()) };
-        format!("{jobs}{start}{window}{shape}{repetition}")
+        let recurrence =
+            if self.recurs == Recurs::Own { String::new() } else { format!("-{}", self.recurs.words().concat()) };
+        format!("{jobs}{start}{window}{recurrence}{shape}{repetition}")
     }
 
     /// Names where the jobs come from. Different sources may still give the same jobs.
@@ -317,8 +392,12 @@ impl Recipe {
             Duration::Shape(choice) => keys::Duration::Shape(choice.for_keys(SHAPES)),
             Duration::Formula { label, text } => keys::Duration::Formula { name: label, text },
             Duration::Table { label, table } => keys::Duration::Table { name: label, table },
+            Duration::Calendar { label, maintenances } => keys::Duration::Calendar { name: label, maintenances },
         };
-        let key = keys::recipe(&self.jobs_for_keys(), start, duration);
+        let mut key = keys::recipe(&self.jobs_for_keys(), start, duration);
+        if let Some(recurrence) = self.recurs.recurrence() {
+            key = key.with_given_recurrence(recurrence);
+        }
         match self.window {
             Window::Own => key,
             Window::Share(share) => key.with_window(share),

@@ -18,6 +18,7 @@ pub(crate) enum Dimension {
     Start,
     Window,
     LatestStart,
+    Recurrence,
     Instance,
 }
 

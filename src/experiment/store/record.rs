@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::trace::TracePoint;
 use crate::keys::Key;
-use crate::model::{Amount, Cost, Instance, Job, Maintenance, Periods, Schedule, ScheduledMaintenance};
+use crate::model::{Amount, Cost, Instance, Job, MAX_PERIODS, Periods, Schedule, Sequencer, Timeline};
 use crate::solve;
 
 /// Format version 1 stores these as a list, which can therefore never change.
@@ -108,7 +108,7 @@ impl Facts {
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct StoredSchedule {
     pub(crate) objective: Cost,
-    /// S, and S′ if that is later.
+    /// S, and S′ if that is later. These and the next four fields are about the first maintenance.
     pub(crate) start: Amount,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) latest_start: Option<Amount>,
@@ -118,6 +118,12 @@ pub(crate) struct StoredSchedule {
     pub(crate) idles: bool,
     /// Hexadecimal digit i has bit b set if job 4i + b runs before the maintenance.
     pub(crate) before: Box<str>,
+    /// Only with several maintenances: the number of periods up to the last job.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) periods: Option<u32>,
+    /// Only with several maintenances: the period of each job, counted from 0.
+    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
+    pub(crate) period_of: Box<[u32]>,
 }
 
 impl Record {
@@ -163,8 +169,9 @@ impl Record {
 
 impl StoredSchedule {
     pub(crate) fn new(instance: &Instance, periods: Periods) -> Self {
-        let Maintenance { start, .. } = *instance.maintenance();
-        let ScheduledMaintenance { load, duration, .. } = periods.first_maintenance();
+        let (start, n) = (instance.start(), instance.jobs().len());
+        let Timeline { load, duration, .. } = periods.timeline();
+        let has_several = instance.has_several_maintenances();
         let would_fit = |index: usize| {
             let Job { p, w } = instance.jobs()[index];
             p.0 > 0 && w.0 > 0 && load.0 + p.0 <= start.0
@@ -172,12 +179,19 @@ impl StoredSchedule {
         Self {
             objective: periods.cost(),
             start,
-            latest_start: instance.maintenance().window_end(),
+            latest_start: instance.first_maintenance().window_end(),
             load,
             duration,
-            idles: periods.later_jobs().any(would_fit),
-            before: subset_as_text(periods.first().jobs, instance.jobs().len()),
+            idles: periods.iter().skip(1).flat_map(|period| period.jobs).copied().any(would_fit),
+            before: subset_as_text(periods.iter().next().map_or(&[], |first| first.jobs), n),
+            periods: has_several.then_some(periods.count() as u32),
+            period_of: if has_several { period_of_each_job(periods, n) } else { Box::default() },
         }
+    }
+
+    /// Frees the two fields that grow with the number of jobs.
+    pub(super) fn forget_the_jobs(&mut self) {
+        (self.before, self.period_of) = Default::default();
     }
 
     /// The load as a share of S, unless S is 0.
@@ -185,15 +199,30 @@ impl StoredSchedule {
         (self.start > Amount::ZERO).then(|| self.load.to_f64() / self.start.to_f64())
     }
 
-    /// The schedule again, with each period in WSPT order.
-    pub(crate) fn restore(&self, instance: &Instance) -> Result<Schedule> {
+    /// The schedule again with its cuts. Each period is in WSPT order.
+    pub(crate) fn restore(&self, instance: &Instance) -> Result<(Schedule, Vec<usize>)> {
+        if instance.has_several_maintenances() {
+            ensure!(self.period_of.len() == instance.jobs().len(), "its schedule is for another number of jobs");
+            ensure!(self.period_of.iter().all(|&period| (period as usize) < MAX_PERIODS), "it has too many periods");
+            return Ok(Sequencer::new(instance).schedule_by_period(&self.period_of));
+        }
         let digits: Option<Vec<u32>> = self.before.chars().map(|digit| digit.to_digit(16)).collect();
         let digits = digits.context("its schedule is not hexadecimal")?;
         let expected_length = instance.jobs().len().div_ceil(JOBS_PER_DIGIT);
         ensure!(digits.len() == expected_length, "its schedule is for another number of jobs");
         let is_before = |index: usize| digits[index / JOBS_PER_DIGIT] & (1 << (index % JOBS_PER_DIGIT)) != 0;
-        Ok(Schedule::from_subset(instance, is_before))
+        Ok((Schedule::from_subset(instance, is_before), Vec::new()))
     }
+}
+
+fn period_of_each_job(periods: Periods, n: usize) -> Box<[u32]> {
+    let mut period_of = vec![0; n];
+    for (place, period) in periods.iter().enumerate() {
+        for &index in period.jobs {
+            period_of[index] = place as u32;
+        }
+    }
+    period_of.into()
 }
 
 /// A subset of `n` jobs, in the form of [`StoredSchedule::before`].

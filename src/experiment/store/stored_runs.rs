@@ -34,7 +34,7 @@ impl StoredRuns {
         let provenances = journal::replay(folder, |provenance, mut record| {
             if let Some(&place) = places.get(&record.key) {
                 if let Some(schedule) = &mut record.schedule {
-                    schedule.before = Box::default();
+                    schedule.forget_the_jobs();
                 }
                 records[place] = Some((record, provenance as u32));
             }

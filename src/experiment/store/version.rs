@@ -4,16 +4,19 @@ use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 use crate::experiment::spec::{Block, Dimension, Experiment, Facet, Method, Source};
+use crate::solve::Algorithm;
 
 /// The version of the journal and of the parquet files.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 /// The highest version of experiment.json.
-pub(super) const LATEST_EXPERIMENT: u32 = 4;
+pub(super) const LATEST_EXPERIMENT: u32 = 5;
 
 /// The lowest version that has all that `experiment` uses. A release that would misread the file then refuses it, and
 /// any other release reads it.
 pub(super) fn version_of(experiment: &Experiment) -> u32 {
-    if experiment.horizon.is_some() {
+    if needs_version_5(experiment) {
+        5
+    } else if experiment.horizon.is_some() {
         4
     } else if needs_version_3(experiment) {
         3
@@ -22,6 +25,15 @@ pub(super) fn version_of(experiment: &Experiment) -> u32 {
     } else {
         1
     }
+}
+
+fn needs_version_5(experiment: &Experiment) -> bool {
+    let is_new = |algorithm| {
+        matches!(algorithm, Algorithm::NextFit | Algorithm::FirstFit | Algorithm::BestFit | Algorithm::Exchange)
+    };
+    experiment.blocks.iter().any(Block::uses_calendars)
+        || experiment.methods.iter().filter_map(Method::algorithm).any(is_new)
+        || facets(experiment).any(|facet| *facet == Facet::Fixed(Dimension::Recurrence))
 }
 
 fn needs_version_3(experiment: &Experiment) -> bool {

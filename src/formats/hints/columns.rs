@@ -43,8 +43,16 @@ pub(crate) const DURATION: Column = Column {
     names: &[&["d", "f", "duration", "maintenanceduration"], &["time"]],
     is_required: true,
 };
+pub(crate) const START: Column = Column {
+    key: "start",
+    title: "start",
+    names: &[&["start", "earlieststart", "starttime"], &["begin", "from"]],
+    is_required: true,
+};
+pub(crate) const LATEST_START: Column =
+    Column { key: "latest_start", title: "latest start", names: &[&["lateststart", "latest"]], is_required: false };
 
-const KEYS: [&str; 5] = [ID.key, TIME.key, WEIGHT.key, LOAD.key, DURATION.key];
+const KEYS: [&str; 7] = [ID.key, TIME.key, WEIGHT.key, LOAD.key, DURATION.key, START.key, LATEST_START.key];
 
 /// The user's headers by key. An empty header says that there is no such column.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -1,12 +1,17 @@
 //! An instance on its way from a file to the solvers.
 
-use anyhow::{Context, Result};
+use anyhow::{Result, anyhow, bail, ensure};
 
 use super::Ids;
+use crate::formats::calendar::{GivenCalendar, Shift, begin_with_the_next_stop, warn_if_work_begins_in_a_stop};
 use crate::formats::clock::{Begin, Clock, Length, Time, Timing, Unit};
-use crate::model::{Amount, DurationFn, Instance, Job, Maintenance};
+use crate::formats::text::words::quoted;
+use crate::model::{Amount, Calendar, DurationFn, Instance, InstanceError, Job, Maintenance, Recurrence};
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
+
+pub(crate) const REPEAT_NEEDS_NUMBERS: &str = "with `repeat`, a start counts from the end of the maintenance before, so it \
+    must be a number and not a time of day; for the same time on each day, use `every`";
 
 /// What a file says of one instance. A job list leaves the maintenance open.
 #[derive(Clone, Debug, Default)]
@@ -17,6 +22,9 @@ pub struct Draft {
     pub start: Option<Amount>,
     pub latest_start: Option<Amount>,
     pub duration: Option<DurationFn>,
+    /// A list of two or more maintenances, in place of the three fields above. Otherwise it is empty.
+    pub maintenances: Vec<Maintenance>,
+    pub recurrence: Recurrence,
     pub unit: Option<Unit>,
     /// The columns of its job list that were not read, as messages name them.
     pub ignored_columns: Vec<String>,
@@ -30,6 +38,9 @@ pub struct GivenMaintenance {
     pub start: Option<Time>,
     pub latest_start: Option<Time>,
     pub duration: Option<Length>,
+    pub calendar: Option<GivenCalendar>,
+    pub every: Option<Shift>,
+    pub repeat: bool,
 }
 
 /// An instance with its name and the ids of its jobs.
@@ -48,51 +59,124 @@ impl Draft {
         self.complete_until(&|| false)
     }
 
+    /// Replaces all that the draft says about its maintenances, except how they recur.
+    pub(crate) fn with_maintenances(self, mut maintenances: Vec<Maintenance>) -> Result<Self> {
+        ensure!(!maintenances.is_empty(), InstanceError::NoMaintenance);
+        let only = if maintenances.len() == 1 { maintenances.pop() } else { None };
+        Ok(Self {
+            start: only.as_ref().map(|only| only.start),
+            latest_start: only.as_ref().and_then(Maintenance::window_end),
+            duration: only.map(|only| only.duration),
+            maintenances,
+            ..self
+        })
+    }
+
     /// The check of f ends early once `must_stop` says so.
     pub(crate) fn complete_until(self, must_stop: &dyn Fn() -> bool) -> Result<Named> {
-        let start = self.start.context("no start is given for the maintenance")?;
-        let duration = self.duration.context("no duration is given for the maintenance")?;
-        let Self { name, ids, jobs, latest_start, ignored_columns, has_semicolons, .. } = self;
-        let maintenance = Maintenance { start, latest_start: latest_start.unwrap_or(start), duration };
-        let instance = Instance::checked_until(jobs, maintenance, must_stop)?;
+        let Self { name, ids, jobs, maintenances, recurrence, ignored_columns, has_semicolons, .. } = self;
+        let list = match (self.start, self.latest_start, self.duration) {
+            (Some(start), latest_start, Some(duration)) => {
+                vec![Maintenance::with_window(start, latest_start.unwrap_or(start), duration)]
+            }
+            (None, None, None) if !maintenances.is_empty() => maintenances,
+            _ if !maintenances.is_empty() => {
+                bail!("it has a list of maintenances; to replace that list, give both a start and a duration")
+            }
+            (None, ..) => bail!("no start is given for the maintenance"),
+            (Some(_), _, None) => bail!("no duration is given for the maintenance"),
+        };
+        let instance = Instance::checked_until(jobs, Calendar { list, recurrence }, must_stop);
+        let instance = instance.map_err(|error| match error {
+            InstanceError::JobTooLong { index, p, room } => {
+                anyhow!(
+                    "job {} takes {p}, but no recurring period has room for more than {room}",
+                    quoted(&ids.get(index))
+                )
+            }
+            error => error.into(),
+        })?;
         Ok(Named { name, ids, instance, clock: None, ignored_columns, has_semicolons })
     }
 
     /// Completes the draft with what the user has `given`. If a value is still missing, the error asks for it.
     pub(crate) fn complete_with(
-        self,
+        mut self,
         given: GivenMaintenance,
         spelling: Spelling,
         must_stop: &dyn Fn() -> bool,
         warnings: &mut Warnings,
     ) -> Result<Named> {
-        let ask = |what: &str, key: &str, value: &str| {
-            format!("the input does not say {what}; give {}", spelling.example(key, value))
-        };
-        let mut timing = Timing { begin: given.begin, unit: self.unit, spelling, warnings };
+        given.check()?;
+        let unit = self.unit.or(given.calendar.as_ref().and_then(|calendar| calendar.unit));
+        let mut timing = Timing { begin: given.begin, unit, spelling, warnings };
 
-        let start = match given.start {
-            Some(time) => timing.elapsed(time, Amount::ZERO)?,
-            None => self.start.with_context(|| ask("when the maintenance starts", "start", "480"))?,
-        };
-        let latest_start = match given.latest_start {
-            Some(time) => Some(timing.elapsed(time, start)?),
-            None => self.latest_start,
-        };
-        let duration = match given.duration {
-            Some(length) => timing.function(length)?,
-            None => {
-                self.duration.with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?
+        if let Some(shift) = given.every {
+            self.recurrence = Recurrence::Every(shift.length(&mut timing));
+        } else if given.repeat {
+            self.recurrence = Recurrence::Repeat;
+        }
+        if let Some(calendar) = given.calendar {
+            let follows_the_clock = calendar.follows_the_clock();
+            let mut list = calendar.maintenances(&mut timing)?;
+            if follows_the_clock && let Recurrence::Every(shift) = self.recurrence {
+                begin_with_the_next_stop(&mut list, shift, &mut timing);
             }
-        };
+            self = self.with_maintenances(list)?;
+        }
+        if let Some(time) = given.start {
+            self.start = Some(timing.elapsed(time, Amount::ZERO)?);
+        }
+        if let Some(time) = given.latest_start {
+            self.latest_start = Some(timing.elapsed(time, self.start.unwrap_or_default())?);
+        }
+        if let Some(length) = given.duration {
+            self.duration = Some(timing.function(length)?);
+        }
 
-        let draft = Self { start: Some(start), latest_start, duration: Some(duration), ..self };
-        let named = draft.complete_until(must_stop)?;
+        if self.maintenances.is_empty() {
+            let ask = |what: &str, key: &str, value: &str| {
+                format!("the input does not say {what}; give {}", spelling.example(key, value))
+            };
+            ensure!(self.start.is_some(), ask("when the maintenance starts", "start", "480"));
+            ensure!(self.duration.is_some(), ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""));
+        }
+        let named = self.complete_until(must_stop)?;
+        if let (Some(Time::OfDay(_)), Recurrence::Every(shift)) = (given.start, named.instance.recurrence()) {
+            warn_if_work_begins_in_a_stop(named.instance.first_maintenance(), shift, &mut timing);
+        }
         Ok(Named { clock: timing.clock(), ..named })
     }
 }
 
+impl GivenMaintenance {
+    /// Refuses values that contradict each other.
+    fn check(&self) -> Result<()> {
+        let has_one_maintenance = self.start.is_some() || self.latest_start.is_some() || self.duration.is_some();
+        ensure!(
+            !(has_one_maintenance && self.calendar.is_some()),
+            "give either a list of maintenances, or a start and a duration, but not both"
+        );
+        ensure!(!(self.repeat && self.every.is_some()), "give either `every` or `repeat`, but not both");
+        let entries = self.calendar.iter().flat_map(|calendar| &calendar.entries);
+        let listed = entries.flat_map(|entry| [Some(entry.start), entry.latest_start]);
+        let mut times = [self.start, self.latest_start].into_iter().chain(listed).flatten();
+        ensure!(!self.repeat || times.all(|time| matches!(time, Time::Elapsed(_))), REPEAT_NEEDS_NUMBERS);
+        Ok(())
+    }
+}
+
 impl Named {
+    /// A time of day if the instance has a clock, and else a number.
+    pub(crate) fn show(&self, time: Amount) -> String {
+        self.clock.map_or_else(|| time.to_string(), |clock| clock.show(time))
+    }
+
+    /// The same in fewer characters, for charts.
+    pub(crate) fn show_briefly(&self, time: Amount) -> String {
+        self.clock.map_or_else(|| time.to_string(), |clock| clock.show_briefly(time))
+    }
+
     /// A warning for the user who solves this instance, if one is needed.
     pub fn caveat(&self) -> Option<&'static str> {
         (!self.instance.duration_is_verified()).then_some(

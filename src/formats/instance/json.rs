@@ -12,13 +12,17 @@ use serde_json::value::RawValue;
 
 use super::{Draft, Ids, Named, unmodelled};
 use crate::formats::text::words::quoted;
-use crate::model::{Amount, Cost, DurationFn, Form, InstanceError, Interpolation, Job, MAX_JOBS};
+use crate::model::{
+    Amount, Cost, DurationFn, Form, InstanceError, Interpolation, Job, MAX_JOBS, Maintenance, Recurrence,
+};
 use crate::warnings::Warnings;
 
-/// The format version of an instance with a window or with `t` in its formula. The first release must refuse these.
-const VERSION: u32 = 2;
-/// The format version of all other instances.
+// An instance is written with the lowest format version that can hold it. A release that would misread it refuses it.
 const FIRST_VERSION: u32 = 1;
+/// With a window, or with `t` in the formula.
+const WINDOW_VERSION: u32 = 2;
+/// With several maintenances.
+const VERSION: u32 = 3;
 
 macro_rules! exact_json_number {
     ($number:ty) => {
@@ -66,6 +70,29 @@ impl<'de> Deserialize<'de> for DurationFn {
     }
 }
 
+/// An entry of `maintenances`.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Listed<N, F> {
+    start: N,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    latest_start: Option<N>,
+    duration: F,
+}
+
+impl Serialize for Maintenance {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Listed { start: self.start, latest_start: self.window_end(), duration: &self.duration }.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Maintenance {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let Listed::<Amount, DurationFn> { start, latest_start, duration } = Listed::deserialize(deserializer)?;
+        Ok(Self::with_window(start, latest_start.unwrap_or(start), duration))
+    }
+}
+
 #[derive(Default)]
 struct Stored<'a> {
     version: Option<u32>,
@@ -76,6 +103,9 @@ struct Stored<'a> {
     start: Option<&'a RawValue>,
     latest_start: Option<&'a RawValue>,
     duration: Option<&'a RawValue>,
+    maintenances: Option<Vec<Listed<&'a RawValue, &'a RawValue>>>,
+    every: Option<&'a RawValue>,
+    repeat: Option<bool>,
     /// These are left for other programs, as `optimum` is in files of known answers.
     other_keys: Vec<String>,
 }
@@ -107,6 +137,9 @@ impl<'de> Visitor<'de> for Stored<'de> {
                 "start" => self.start = map.next_value()?,
                 "latest_start" => self.latest_start = map.next_value()?,
                 "duration" => self.duration = map.next_value()?,
+                "maintenances" => self.maintenances = map.next_value()?,
+                "every" => self.every = map.next_value()?,
+                "repeat" => self.repeat = map.next_value()?,
                 _ => {
                     if map.next_value::<Option<IgnoredAny>>()?.is_some() {
                         self.other_keys.push(key);
@@ -211,8 +244,30 @@ impl Reader {
         let latest_start = latest_start.filter(|&latest_start| Some(latest_start) != start);
         let duration = stored.duration.map(|raw| self.duration(raw)).transpose().context("`duration`")?;
 
+        let recurrence = match (stored.every, stored.repeat == Some(true)) {
+            (Some(_), true) => bail!("give either `every` or `repeat`, but not both"),
+            (Some(raw), false) => Recurrence::Every(self.amount(raw).context("`every`")?),
+            (None, true) => Recurrence::Repeat,
+            (None, false) => Recurrence::Once,
+        };
+
+        let has_one_maintenance = start.is_some() || latest_start.is_some() || duration.is_some();
         let name = stored.name.unwrap_or_default();
-        Ok(Draft { name, ids, jobs, start, latest_start, duration, ..Draft::default() })
+        let draft = Draft { name, ids, jobs, start, latest_start, duration, recurrence, ..Draft::default() };
+        let Some(listed) = stored.maintenances else { return Ok(draft) };
+        ensure!(!has_one_maintenance, "give either `maintenances`, or `start` and `duration`, but not both");
+        let mut maintenances = Vec::new();
+        for (index, entry) in listed.into_iter().enumerate() {
+            maintenances.push(self.maintenance(entry).with_context(|| format!("`maintenances`, entry {}", index + 1))?);
+        }
+        draft.with_maintenances(maintenances)
+    }
+
+    fn maintenance(&mut self, entry: Listed<&RawValue, &RawValue>) -> Result<Maintenance> {
+        let start = self.amount(entry.start).context("`start`")?;
+        let latest_start = entry.latest_start.map(|raw| self.amount(raw)).transpose().context("`latest_start`")?;
+        let duration = self.duration(entry.duration).context("`duration`")?;
+        Ok(Maintenance::with_window(start, latest_start.unwrap_or(start), duration))
     }
 
     fn amount(&mut self, raw: &RawValue) -> Result<Amount> {
@@ -258,10 +313,15 @@ pub(crate) struct Written<'a> {
     ids: Option<Vec<Cow<'a, str>>>,
     p: Vec<Amount>,
     w: Vec<Amount>,
-    start: Amount,
+    /// The fields of the maintenance, if the list has only one.
+    #[serde(flatten)]
+    only: Option<&'a Maintenance>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    latest_start: Option<Amount>,
-    duration: &'a DurationFn,
+    maintenances: Option<&'a [Maintenance]>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    every: Option<Amount>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    repeat: bool,
 }
 
 impl<'a> Written<'a> {
@@ -270,10 +330,20 @@ impl<'a> Written<'a> {
         let (p, w) = instance.jobs().iter().map(|job| (job.p, job.w)).unzip();
         let writes_ids = always_with_ids || !ids.is_numbering();
         let ids = writes_ids.then(|| (0..instance.jobs().len()).map(|index| ids.get(index)).collect());
-        let (start, latest_start, duration) =
-            (instance.start(), instance.maintenance().window_end(), instance.duration());
-        let version = if latest_start.is_some() || duration.uses_start() { VERSION } else { FIRST_VERSION };
-        Self { version, name, ids, p, w, start, latest_start, duration }
+        let (only, maintenances) = match instance.maintenances() {
+            [only] => (Some(only), None),
+            list => (None, Some(list)),
+        };
+        let every = if let Recurrence::Every(shift) = instance.recurrence() { Some(shift) } else { None };
+        let repeat = instance.recurrence() == Recurrence::Repeat;
+        let version = if instance.has_several_maintenances() {
+            VERSION
+        } else if instance.latest_start() > instance.start() || instance.duration().uses_start() {
+            WINDOW_VERSION
+        } else {
+            FIRST_VERSION
+        };
+        Self { version, name, ids, p, w, only, maintenances, every, repeat }
     }
 }
 

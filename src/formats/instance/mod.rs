@@ -7,6 +7,7 @@ pub(crate) mod json;
 pub(super) mod unmodelled;
 
 pub(crate) use contents::Contents;
+pub(crate) use draft::REPEAT_NEEDS_NUMBERS;
 pub use draft::{Draft, GivenMaintenance, Named};
 pub use ids::Ids;
 pub(crate) use ids::Selection;

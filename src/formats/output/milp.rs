@@ -10,7 +10,7 @@ fn has_finite_bound(variable: &&Variable) -> bool {
 
 /// CPLEX's LP format, with one term a line since readers limit the length of lines.
 pub(crate) fn write_lp(model: &Model, out: &mut impl Write) -> Result<()> {
-    writeln!(out, "\\ xj = 1 runs job j of the input before the maintenance\nMinimize\n cost:")?;
+    writeln!(out, "\\ {}\nMinimize\n cost:", model.legend)?;
     // Naming every variable here declares those that no row uses.
     for variable in &model.variables {
         writeln!(out, "  {:+} {}", variable.cost, variable.name)?;

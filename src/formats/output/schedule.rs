@@ -23,11 +23,16 @@ const LONGEST_PLAIN_NUMBER: usize = 11;
 /// A sheet's rows, less those of the header and the maintenance.
 const MAX_JOBS_IN_A_SHEET: usize = (1 << 20) - 2;
 
+/// A light orange, as red, green and blue.
+const MAINTENANCE_SHADE: u32 = 0xFB_E5_D6;
+
 #[derive(Clone, Copy, PartialEq)]
 pub enum Phase {
     Before,
     Maintenance,
     After,
+    /// Any job of an instance with several maintenances.
+    Job,
 }
 
 impl Phase {
@@ -41,6 +46,7 @@ impl Phase {
             Self::Before => "before",
             Self::Maintenance => "maintenance",
             Self::After => "after",
+            Self::Job => "job",
         }
     }
 }
@@ -51,7 +57,7 @@ impl Serialize for Phase {
     }
 }
 
-/// A job or the maintenance, on the machine.
+/// A job or a maintenance, on the machine.
 #[derive(Serialize)]
 pub struct Slot<'a> {
     pub id: Cow<'a, str>,
@@ -62,6 +68,9 @@ pub struct Slot<'a> {
     pub w: Option<Amount>,
     #[serde(flatten)]
     pub times_of_day: Option<TimesOfDay>,
+    /// With several maintenances: the number of the period, from 1. A maintenance belongs to the period that it ends.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub period: Option<usize>,
 }
 
 #[derive(Serialize)]
@@ -75,17 +84,19 @@ impl<'a> Slot<'a> {
         let end = Amount(start.0 + p.0);
         let times_of_day =
             named.clock.map(|clock| TimesOfDay { start_time: clock.show(start), end_time: clock.show(end) });
-        Self { id, phase, start, end, p, w, times_of_day }
+        Self { id, phase, start, end, p, w, times_of_day, period: None }
     }
 }
 
 /// The slots in running order.
 pub fn slots<'a>(named: &'a Named, periods: Periods<'a>) -> impl Iterator<Item = Slot<'a>> {
-    periods.iter().enumerate().flat_map(|(place, period)| slots_of_period(named, period, Phase::of_period(place)))
+    periods.iter().enumerate().flat_map(|(place, period)| slots_of_period(named, period, place))
 }
 
 /// The slots of a period's jobs, and then that of its maintenance.
-fn slots_of_period<'a>(named: &'a Named, period: Period<'a>, phase: Phase) -> impl Iterator<Item = Slot<'a>> {
+fn slots_of_period<'a>(named: &'a Named, period: Period<'a>, place: usize) -> impl Iterator<Item = Slot<'a>> {
+    let number = named.instance.has_several_maintenances().then_some(place + 1);
+    let phase = if number.is_some() { Phase::Job } else { Phase::of_period(place) };
     let mut time = period.start;
     let jobs = period.jobs.iter().map(move |&index| {
         let job = named.instance.jobs()[index];
@@ -96,7 +107,7 @@ fn slots_of_period<'a>(named: &'a Named, period: Period<'a>, phase: Phase) -> im
     let maintenance = period.maintenance.map(|maintenance| {
         Slot::new(named, "".into(), Phase::Maintenance, maintenance.start, maintenance.duration, None)
     });
-    jobs.chain(maintenance)
+    jobs.chain(maintenance).map(move |slot| Slot { period: number, ..slot })
 }
 
 /// Whether the schedule of `named` can be written to `path`.
@@ -109,9 +120,15 @@ pub(crate) fn check_size(path: &Path, named: &Named) -> Result<()> {
 /// In the format of the path's ending, which is one of [`FORMATS`].
 pub(crate) fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut Warnings) -> Result<()> {
     check_size(path, named)?;
+    let rows = named.instance.jobs().len() + periods.maintenances().len();
+    let fits = files::extension(path) != "xlsx" || rows <= MAX_JOBS_IN_A_SHEET + 1;
+    ensure!(fits, "{}: {rows} jobs and maintenances do not fit into a sheet; write a .csv file", path.display());
     let mut columns = COLUMNS.to_vec();
     if named.clock.is_some() {
         columns.extend(CLOCK_COLUMNS);
+    }
+    if named.instance.has_several_maintenances() {
+        columns.push("period");
     }
     let slots = slots(named, periods);
     files::write_with(path, |out| match files::extension(path).as_str() {
@@ -150,19 +167,25 @@ fn is_changed_by_excel(id: &str) -> bool {
 fn write_csv<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], out: impl Write) -> Result<()> {
     let mut writer = csv::Writer::from_writer(out);
     writer.write_record(columns)?;
-    for Slot { id, phase, start, end, p, w, times_of_day } in slots {
+    for Slot { id, phase, start, end, p, w, times_of_day, period } in slots {
         let numbers = [Some(start), Some(end), Some(p), w].map(|it| it.map_or(String::new(), |it| it.to_string()));
         let times = times_of_day.into_iter().flat_map(|times| [times.start_time, times.end_time]);
-        writer.write_record([escape::csv(&id), phase.name().to_owned()].into_iter().chain(numbers).chain(times))?;
+        let texts = [escape::csv(&id), phase.name().to_owned()].into_iter();
+        writer.write_record(texts.chain(numbers).chain(times).chain(period.map(|number| number.to_string())))?;
     }
     Ok(writer.flush()?)
 }
 
 fn write_workbook<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], out: impl Write + Send) -> Result<()> {
+    let shaded = Format::new().set_background_color(MAINTENANCE_SHADE);
     let mut workbook = Workbook::new();
     let sheet = workbook.add_worksheet().set_name("schedule")?;
     sheet.write_row_with_format(0, 0, columns.iter().copied(), &Format::new().set_bold())?.set_freeze_panes(1, 0)?;
-    for (Slot { id, phase, start, end, p, w, times_of_day }, row) in slots.zip(1..) {
+    for (Slot { id, phase, start, end, p, w, times_of_day, period }, row) in slots.zip(1..) {
+        if period.is_some() && phase == Phase::Maintenance {
+            // The shaded rows let a reader see where each period ends.
+            sheet.set_row_format(row, &shaded)?;
+        }
         sheet.write_row(row, 0, [&*id, phase.name()])?;
         sheet.write_row(row, 2, [start, end, p].into_iter().chain(w).map(Amount::to_f64))?;
         sheet.write_row(
@@ -170,6 +193,9 @@ fn write_workbook<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], o
             COLUMNS.len() as u16,
             times_of_day.into_iter().flat_map(|times| [times.start_time, times.end_time]),
         )?;
+        if let Some(number) = period {
+            sheet.write(row, columns.len() as u16 - 1, number as f64)?;
+        }
     }
     sheet.autofit();
     Ok(workbook.save_to_writer(out)?)

@@ -5,13 +5,11 @@ use std::path::Path;
 use anyhow::{Context, Result, bail};
 
 use super::header::Header;
-use super::rows::Rows;
 use super::sheet::Sheet;
-use super::workbook::{self, Worksheet};
+use super::visible::with_visible_rows;
 use crate::formats::hints::Hints;
 use crate::formats::hints::columns::{Column, DURATION, LOAD};
 use crate::formats::text;
-use crate::formats::text::words::quoted;
 use crate::model::{Amount, DurationFn, Interpolation};
 use crate::suggest::name_of;
 use crate::warnings::Warnings;
@@ -42,17 +40,11 @@ pub(crate) fn parse(
     hints: &Hints,
     warnings: &mut Warnings,
 ) -> Result<DurationFn> {
-    let (text, sheets);
-    let readings = if workbook::is_workbook(&bytes) {
-        sheets = workbook::sheets(&bytes)?;
-        warn_of_hidden_table(&sheets, hints, warnings);
-        Vec::from_iter(sheets.iter().filter(|sheet| !sheet.is_hidden).map(Rows::Cells))
-    } else {
-        text = hints.decode(bytes, warnings)?;
-        Rows::readings(&text)
-    };
+    with_visible_rows(bytes, COLUMNS, hints, warnings, |header, warnings| read_rows(header, between, warnings))
+}
 
-    let header = Header::require(&readings, COLUMNS, hints)?;
+fn read_rows(header: Header, between: Interpolation, warnings: &mut Warnings) -> Result<DurationFn> {
+    let hints = header.hints;
     let (Some(load), Some(duration)) = (header.place(&LOAD)?, header.place(&DURATION)?) else {
         bail!("a column is missing")
     };
@@ -72,16 +64,6 @@ pub(crate) fn parse(
         Ok(())
     })?;
     to_function(parts.concat(), between)
-}
-
-fn warn_of_hidden_table(sheets: &[Worksheet], hints: &Hints, warnings: &mut Warnings) {
-    let is_table = |sheet: &Worksheet| {
-        let header = Header::find(&[Rows::Cells(sheet)], COLUMNS, hints);
-        header.is_some_and(|header| header.has(&LOAD) && header.has(&DURATION))
-    };
-    if let Some(hidden) = sheets.iter().find(|sheet| sheet.is_hidden && is_table(sheet)) {
-        warnings.push(format!("the sheet {} is hidden, and is not read", quoted(&hidden.name)));
-    }
 }
 
 /// If two rows contradict each other, the error names them.

@@ -20,6 +20,8 @@ pub(super) struct Sheet<'a> {
     pub(super) header: Header<'a>,
     /// The number of the header's row, or of a row of units under it.
     last_heading: usize,
+    /// The cells of that row of units, if there is one.
+    units: Vec<String>,
     /// The decimal mark, if the user or an unambiguous number has shown it.
     mark: Option<DecimalMark>,
     /// The columns of times that are not plain numbers in `unit`, each with its notation.
@@ -80,8 +82,8 @@ impl<'a> Sheet<'a> {
         }
 
         let (mark, unit) = (header.hints.decimal, header.hints.unit);
-        let mut sheet = Self { header, last_heading, mark, converted: Vec::new(), unit, stated_unit: None };
-        sheet.find_unit(time_places, &units, warnings);
+        let mut sheet = Self { header, last_heading, units, mark, converted: Vec::new(), unit, stated_unit: None };
+        sheet.find_unit(time_places, warnings);
 
         let cells_may_hold_commas = match sheet.header.rows {
             Rows::Delimited(text, b',') => has(text, b'"'),
@@ -98,7 +100,8 @@ impl<'a> Sheet<'a> {
         // Tabs and a workbook's text cells look the same in every country. There `1.234` is read with a decimal point,
         // and with a warning.
         let is_from_any_country = matches!(self.header.rows, Rows::Delimited(_, b'\t') | Rows::Cells(_));
-        let has_point = |cell: &str| narrowed(cell).contains('.') && Span::parse(cell).is_none();
+        let has_point =
+            |cell: &str| narrowed(cell).contains('.') && Span::parse(cell).is_none() && !looks_like_a_formula(cell);
 
         let mut first_with_point = None;
         self.header.rows.each(|number, cells| {
@@ -138,17 +141,16 @@ impl<'a> Sheet<'a> {
         Ok(count > limit)
     }
 
-    /// Settles the sheet's unit and the columns to convert to it. `units` is the row of units, if there is one.
-    fn find_unit(&mut self, time_places: &[usize], units: &[String], warnings: &mut Warnings) {
+    /// Settles the sheet's unit and the columns to convert to it.
+    fn find_unit(&mut self, time_places: &[usize], warnings: &mut Warnings) {
         for &place in time_places {
-            let headings = Vec::from_iter(units.get(place).into_iter().chain([&self.header.cells[place]]));
             let mut cells = self.header.below.iter().filter_map(|row| row.cells.get(place));
             let first_with_colon = cells.find_map(|cell| Some((cell, Span::parse(cell)?)));
             let column = self.header.describe(place);
 
             if let Some((cell, span)) = first_with_colon {
-                let minutes_come_first = headings.iter().any(|heading| says_minutes_first(heading));
-                let notation = if minutes_come_first { Notation::MinutesFirst } else { Notation::HoursFirst };
+                let notation =
+                    if self.has_minutes_first(place) { Notation::MinutesFirst } else { Notation::HoursFirst };
                 self.converted.push((place, notation));
 
                 let unit = *self.unit.get_or_insert(Unit::Minutes);
@@ -156,7 +158,7 @@ impl<'a> Sheet<'a> {
                 let (cell, name) = (quoted(cell), name_of(&unit));
                 warnings
                     .push(format!("{column}: {cell} is read as {amount} {name}, and so all other times are in {name}"));
-            } else if let Some(stated) = headings.iter().find_map(|heading| Unit::ending(heading)) {
+            } else if let Some(stated) = self.unit_stated_for(place) {
                 self.stated_unit.get_or_insert(stated);
                 // The unit of a later column says nothing about an earlier column.
                 if place == time_places[0] {
@@ -171,6 +173,23 @@ impl<'a> Sheet<'a> {
                 }
             }
         }
+    }
+
+    /// A column's cell in the row of units, and its header.
+    fn headings(&self, place: usize) -> impl Iterator<Item = &String> {
+        self.units.get(place).into_iter().chain([&self.header.cells[place]])
+    }
+
+    pub(super) fn unit_stated_for(&self, place: usize) -> Option<Unit> {
+        self.headings(place).find_map(|heading| Unit::ending(heading))
+    }
+
+    pub(super) fn has_minutes_first(&self, place: usize) -> bool {
+        self.headings(place).any(|heading| says_minutes_first(heading))
+    }
+
+    pub(super) fn may_have_decimal_commas(&self) -> bool {
+        self.mark.map_or(self.has_semicolons(), |mark| mark == DecimalMark::Comma)
     }
 
     /// Semicolons between cells suggest a country in which `1.234` may mean 1234.
@@ -225,6 +244,11 @@ impl Notation {
         // A span reads `1:30` as hours and minutes, which is 60 times too long if the cell lacks hours.
         if lacks_hours { Amount(span.in_seconds().0 / 60) } else { span.in_seconds() }
     }
+}
+
+/// Only a calendar may have formulas in its cells.
+pub(super) fn looks_like_a_formula(cell: &str) -> bool {
+    cell.contains(['l', 't', '(', '*', '/', '^'])
 }
 
 /// Whether a heading names a notation such as `mm:ss` or `min:sec`.
@@ -391,7 +415,7 @@ impl BodyCells<'_> {
         })
     }
 
-    fn note_rounding(&mut self, column: usize) {
+    pub(super) fn note_rounding(&mut self, column: usize) {
         if self.rounded.first_place.is_none() {
             self.rounded.first_place = Some(self.place(column));
         }

@@ -19,7 +19,7 @@ const MARKERS: usize = 4;
 struct Profiles<'a> {
     plotter: &'a Plotter<'a>,
     methods: Vec<usize>,
-    /// The methods that are left out because of their `max_n`.
+    /// The methods that are left out because they do not apply to all instances.
     limited: Vec<usize>,
     /// The instances that all the `methods` ran on.
     shared: Vec<usize>,
@@ -124,7 +124,7 @@ impl<'a> Profiles<'a> {
              reported that cost, even if the run went on after that."
         )];
         notes.extend(untraced_note(results));
-        notes.extend(not_shown_note("they run only on the smaller instances", &self.plotter.titles(&self.limited)));
+        notes.extend(not_shown_note("they run only on some of the instances", &self.plotter.titles(&self.limited)));
         if self.methods.iter().any(|&method| self.plotter.method(method).run_count() > 1) {
             notes.push("Each seed's run counts by itself.".to_owned());
         }

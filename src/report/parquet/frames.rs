@@ -79,7 +79,9 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         |name, value: fn(&Provenance) -> &String| column(name, rows, |row| row.provenance.map(value).cloned());
     let error = |row: &Row| match row.record {
         Some(record) => record.error.as_deref().map(str::to_owned),
-        None => Some(if row.applies() { "not run yet" } else { "above max_n" }.to_owned()),
+        None if row.applies() => Some("not run yet".to_owned()),
+        None if row.method.can_solve(row.recipe.outline()) => Some("above max_n".to_owned()),
+        None => Some("only for one maintenance".to_owned()),
     };
     let mut columns = vec![column("instance", rows, |row| Some(row.recipe.name()))];
     columns.extend(setting_columns(rows));
@@ -141,6 +143,9 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         }),
         of_schedule("maintenance_start", |schedule| schedule.start.max(schedule.load).to_f64()),
         column("horizon", rows, |row| Some(row.horizon)),
+        column("recurrence", rows, |row| Some(row.recipe.recurrence())),
+        // With one maintenance, there are always two periods.
+        column("periods", rows, |row| Some(i64::from(row.schedule()?.periods.unwrap_or(2)))),
     ]);
     columns.extend(
         stats.iter().map(|name| column(&format!("{}{name}", TableSpec::STAT_PREFIX), rows, |row| row.stat(name))),
@@ -158,6 +163,7 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         Dimension::Start,
         Dimension::Window,
         Dimension::LatestStart,
+        Dimension::Recurrence,
     ];
     let groups = summarise(results, &dimensions, &all_methods(results));
     let samples = |group: &Group| {
@@ -192,6 +198,7 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         number("gap_spread", |s| s.spread(|row| row.gap())),
         column("window", &samples, |row| row.recipe.window_share()),
         column("latest_start", &samples, |row| Some(row.recipe.absolute_latest_start()?.to_f64())),
+        column("recurrence", &samples, |row| Some(row.recipe.recurrence())),
     ]);
     Box::new(std::iter::once(DataFrame::new(summaries.len(), columns)))
 }

@@ -1,10 +1,11 @@
-//! One schedule as a Gantt chart, beside the cost against the load before the maintenance.
+//! A schedule with one maintenance as a Gantt chart, beside the cost against the load before the maintenance.
 
 use anyhow::Result;
 
 use super::axis::{Axis, Scale};
 use super::canvas::{self, Align, Canvas};
 use super::figure::{Figure, LegendEntry, MARGIN, Panel, Series, x_ticks};
+use super::period_chart;
 use super::style::{Colour, FAINT, INK, Line, Marker, Style};
 use super::text::{shortened, text_width};
 use crate::formats::Named;
@@ -30,9 +31,9 @@ const TOP_MARGIN: f64 = 30.0;
 const RIGHT_MARGIN: f64 = 30.0;
 const BOTTOM_MARGIN: f64 = 46.0;
 
-const BEFORE: Colour = Colour(0, 114, 178);
-const MAINTENANCE: Colour = Colour(213, 94, 0);
-const AFTER: Colour = Colour(86, 180, 233);
+pub(super) const BEFORE: Colour = Colour(0, 114, 178);
+pub(super) const MAINTENANCE: Colour = Colour(213, 94, 0);
+pub(super) const AFTER: Colour = Colour(86, 180, 233);
 
 /// One row of the chart, with one bar.
 struct Lane {
@@ -59,6 +60,9 @@ impl Area {
 
 /// The chart, as SVG.
 pub fn svg(named: &Named, periods: Periods) -> Result<String> {
+    if named.instance.has_several_maintenances() {
+        return period_chart::svg(named, periods);
+    }
     let lanes = if named.instance.jobs().len() > MAX_LANES {
         lane_for_each_period(named, periods)
     } else {
@@ -87,13 +91,12 @@ fn lane_for_each_period(named: &Named, periods: Periods) -> Vec<Lane> {
     for (place, period) in periods.iter().enumerate() {
         if !period.jobs.is_empty() {
             let phase = Phase::of_period(place);
-            let load: i64 = period.jobs.iter().map(|&index| named.instance.jobs()[index].p.0).sum();
             let label = format!("{} {}", period.jobs.len(), phase.name());
             lanes.push(Lane {
                 label,
                 phase,
                 start: period.start.to_f64(),
-                end: Amount(period.start.0 + load).to_f64(),
+                end: Amount(period.start.0 + period.load(&named.instance).0).to_f64(),
             });
         }
         if let Some(maintenance) = period.maintenance {
@@ -105,7 +108,7 @@ fn lane_for_each_period(named: &Named, periods: Periods) -> Vec<Lane> {
 }
 
 fn draw_chart(canvas: &Canvas, title: &str, lanes: &[Lane], named: &Named, height: f64) -> Result<()> {
-    let maintenance = named.instance.maintenance();
+    let maintenance = named.instance.first_maintenance();
     let label =
         if maintenance.window_end().is_some() { "time (shaded: when the maintenance may start)" } else { "time" };
     let widest_label = lanes.iter().map(|lane| text_width(&lane.label)).fold(0.0, f64::max);
@@ -155,7 +158,7 @@ fn draw_lanes(canvas: &Canvas, area: &Area, lanes: &[Lane]) -> Result<()> {
         let (colour, least_half_height) = match lane.phase {
             Phase::Before => (BEFORE, 0.6),
             Phase::Maintenance => (MAINTENANCE, 3.0),
-            Phase::After => (AFTER, 0.6),
+            Phase::After | Phase::Job => (AFTER, 0.6),
         };
         let y = area.top + pitch * (index as f64 + 0.5);
         let half_height = (0.38 * pitch).clamp(least_half_height, 18.0);
@@ -177,7 +180,7 @@ fn cost_figure(named: &Named, periods: Periods) -> Figure {
         legend.push(LegendEntry(name.to_owned(), style, line, marker));
     };
     let known = if is_exhaustive { "best schedule with that load" } else { "prefixes of the WSPT order" };
-    let this_schedule = (periods.first_maintenance().load, periods.cost());
+    let this_schedule = (periods.timeline().load, periods.cost());
     add("no schedule costs less", Style::NEUTRAL, Line::Solid, Marker::None, &bound);
     add(known, Style::new(1, 0), Line::None, Marker::Hollow, &schedules);
     add("this schedule", Style::new(0, 5), Line::None, Marker::Filled, &[this_schedule]);

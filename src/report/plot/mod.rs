@@ -6,6 +6,7 @@ pub(super) mod figure;
 pub(super) mod fonts;
 pub(crate) mod gantt;
 pub(super) mod heat_map;
+mod period_chart;
 pub(super) mod style;
 mod text;
 

@@ -77,7 +77,7 @@ fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], s
     notes.extend(uneven_note(results, grouping, groups));
 
     let pooled = pooled_dimensions(results, grouping);
-    if pooled.iter().any(|dimension| WINDOWS.contains(dimension)) {
+    if pooled.iter().any(|dimension| WINDOWS.contains(dimension) || *dimension == Dimension::Recurrence) {
         notes.extend(pooling_note(results, &pooled));
     }
 
@@ -85,6 +85,15 @@ fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], s
         let has_run = summary.missing < summary.runs;
         has_run && summary.time.is_none() && results.methods()[summary.method].max_n.is_some()
     };
+    let lacks_means_for_several = |summary: &&Summary| {
+        summary.missing < summary.runs
+            && summary.time.is_none()
+            && !results.plan.can_solve_all(&results.methods()[summary.method])
+    };
+    if summaries.iter().any(lacks_means_for_several) {
+        notes
+            .push("An algorithm for one maintenance has no means where some of the instances have several.".to_owned());
+    }
     if summaries.iter().any(is_limited_by_max_n) {
         notes.push("An algorithm has no means where max_n excludes some of the instances.".to_owned());
     }
@@ -143,9 +152,16 @@ fn charge_note(results: &Results, summaries: &[&Summary]) -> String {
 fn absence_note(results: &Results, summaries: &[&Summary]) -> Option<String> {
     let shown = BTreeSet::from_iter(summaries.iter().map(|summary| summary.method));
     let absent = all_methods(results).into_iter().filter(|method| !shown.contains(method));
-    let titles = Vec::from_iter(absent.map(|method| results.methods()[method].title()));
-    if titles.is_empty() {
-        return None;
+    let (above_max_n, for_one_maintenance): (Vec<_>, Vec<_>) =
+        absent.map(|method| &results.methods()[method]).partition(|method| results.plan.can_solve_all(method));
+    let reasons = [
+        (above_max_n, "every instance is above their max_n"),
+        (for_one_maintenance, "they are only for one maintenance"),
+    ];
+    let mut sentences = Vec::new();
+    for (methods, reason) in reasons.into_iter().filter(|(methods, _)| !methods.is_empty()) {
+        let titles = Vec::from_iter(methods.into_iter().map(|method| method.title()));
+        sentences.push(format!("These algorithms are not shown, because {reason}: {}.", listed(&titles)));
     }
-    Some(format!("These algorithms are not shown, because every instance is above their max_n: {}.", listed(&titles)))
+    (!sentences.is_empty()).then(|| sentences.join(" "))
 }

@@ -64,6 +64,7 @@ pub(in crate::report) fn title(dimension: Dimension) -> &'static str {
         Dimension::Start => "S",
         Dimension::Window => "window/P",
         Dimension::LatestStart => "latest start",
+        Dimension::Recurrence => "recurrence",
         Dimension::Instance => "instance",
     }
 }

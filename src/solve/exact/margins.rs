@@ -16,7 +16,7 @@ pub(super) const CORNER_ROUNDING: f64 = 2e-15;
 /// Cutting, moving and merging two curves adds no more error than so many corners do.
 pub(super) const CORNERS_PER_STAGE: usize = 8;
 /// The gap that the user allows is narrowed by this share, so that rounding never lets a wider one pass.
-pub(super) const GAP_ROUNDING: f64 = 1e-12;
+pub(in crate::solve) const GAP_ROUNDING: f64 = 1e-12;
 
 // Each addition is off by at most half of `EPSILON`.
 const _: () = assert!(SUMMING > (2 * MAX_JOBS) as f64 * (f64::EPSILON / 2.0), "more jobs need a wider margin");

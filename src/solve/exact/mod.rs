@@ -46,6 +46,7 @@ use super::options::Options;
 use super::outcome::Outcome;
 use super::problem::Problem;
 use branch::BranchAndBound;
+pub(super) use margins::GAP_ROUNDING;
 use prefixes::PrefixSearch;
 
 pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {

@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 
 use crate::model::Amount;
 use crate::solve::merge::merge;
-use crate::solve::meter::Stop;
-use crate::solve::problem::Problem;
-use crate::solve::wspt_order::product;
+use crate::solve::meter::{Meter, Stop};
+use crate::solve::problem::{Problem, spaced_loads};
+use crate::solve::wspt_order::{WsptOrder, product};
 
 const MAX_LOADS: usize = 1 << 20;
 const SAMPLES: i64 = 64;
 /// A generous estimate of what a solver needs for each job.
 const BYTES_PER_JOB: usize = 4096;
 
-/// Corners (load, time at which work resumes) of a polyline.
+/// Corners (load, time) of a polyline. The time is when work resumes, or how long the maintenance lasts.
 pub(super) struct Curve {
     pub(super) corners: Vec<(i64, i64)>,
     /// Whether it meets f, to the last decimal's rounding, at every load that can occur.
@@ -26,16 +26,31 @@ impl Curve {
     pub(super) fn of(problem: &Problem) -> Result<Self, Stop> {
         problem.meter.allow(problem.jobs.len() * BYTES_PER_JOB)?;
         let is_constant = problem.resume(0) == problem.resume(problem.capacity);
-        let loads = if is_constant { Some(vec![0, problem.capacity]) } else { reachable_loads(problem)? };
+        let loads = if is_constant {
+            Some(vec![0, problem.capacity])
+        } else {
+            reachable_loads(&problem.jobs, problem.capacity, &problem.meter)?
+        };
+        Self::through(loads, problem.capacity, Amount(problem.step), &problem.meter, |load| problem.resume(load))
+    }
+
+    /// The curve of `value` at `loads`. Without those, it samples the multiples of `step` up to `room`.
+    pub(super) fn through(
+        loads: Option<Vec<i64>>,
+        room: i64,
+        step: Amount,
+        meter: &Meter,
+        value: impl Fn(i64) -> i64,
+    ) -> Result<Self, Stop> {
         let is_exact = loads.is_some();
-        let mut loads = loads.unwrap_or_else(|| problem.spaced_loads(SAMPLES).collect());
+        let mut loads = loads.unwrap_or_else(|| spaced_loads(room, step.0, SAMPLES).collect());
         loads.dedup();
         let mut points = Vec::with_capacity(loads.len());
         for load in loads {
-            problem.meter.allow_step(points.len(), 0)?;
-            points.push((load, problem.resume(load)));
+            meter.allow_step(points.len(), 0)?;
+            points.push((load, value(load)));
         }
-        let time_step = points.iter().fold(Amount(problem.step), |step, point| step.gcd(Amount(point.1))).0;
+        let time_step = points.iter().fold(step, |step, point| step.gcd(Amount(point.1))).0;
         Ok(Self { corners: corners(&points), is_exact, time_step })
     }
 
@@ -66,12 +81,12 @@ impl Curve {
 }
 
 /// All subset sums within the capacity, unless they are too many.
-fn reachable_loads(problem: &Problem) -> Result<Option<Vec<i64>>, Stop> {
+pub(super) fn reachable_loads(jobs: &WsptOrder, capacity: i64, meter: &Meter) -> Result<Option<Vec<i64>>, Stop> {
     let mut loads = vec![0];
-    for j in 0..problem.jobs.len() {
-        problem.meter.allow(0)?;
+    for j in 0..jobs.len() {
+        meter.allow(0)?;
         let mut next = Vec::with_capacity(2 * loads.len());
-        let with_job = loads.iter().map(|load| load + problem.jobs.p(j)).take_while(|&load| load <= problem.capacity);
+        let with_job = loads.iter().map(|load| load + jobs.p(j)).take_while(|&load| load <= capacity);
         merge(loads.iter().copied(), with_job, |&load| load, |load, _| next.push(load));
         next.dedup();
         if next.len() > MAX_LOADS {

@@ -10,6 +10,7 @@
 mod backend;
 mod curve;
 pub(crate) mod model;
+pub(super) mod periods;
 
 use std::collections::BTreeSet;
 
@@ -58,9 +59,7 @@ pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
     let is_trusted =
         horizon_in_steps <= MAX_TRUSTED_TIME && horizon_in_steps * weight / weight_step <= MAX_TRUSTED_COST;
     if is_trusted {
-        // The unit is a power of two of steps, so that scaling rounds nothing.
-        let steps_per_unit = ((horizon_in_steps.powi(2) * LEAST_PIVOT).ceil() as u64).next_power_of_two();
-        let unit = step * steps_per_unit as f64;
+        let unit = step * time_unit_in_steps(horizon_in_steps);
         let units = Units { time: unit, load: unit, weight: weight_step };
         if let Ok(outcome) = search(problem, &curve, units, curve.is_exact) {
             return Ok(outcome);
@@ -77,6 +76,11 @@ pub(super) fn solve(problem: &Problem) -> Result<Outcome, String> {
         }
     }
     Err(failure)
+}
+
+/// The unit is a power of two of steps, so that scaling rounds nothing.
+fn time_unit_in_steps(horizon_in_steps: f64) -> f64 {
+    ((horizon_in_steps.powi(2) * LEAST_PIVOT).ceil() as u64).next_power_of_two() as f64
 }
 
 /// Solves ever closer models, until the best schedule is proved optimal or no model can tell more.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::cell::LazyCell;
 use std::collections::HashMap;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
@@ -17,22 +17,34 @@ use crate::experiment::store::{Claims, StoredSchedule, TracePoint, thinned};
 use crate::formats::Named;
 use crate::formats::instance::json::scalar;
 use crate::formats::text::words::quoted;
-use crate::model::{Periods, Schedule, Sequencer, Timeline, check};
+use crate::model::{Schedule, Sequencer, Timetable, check_periods};
 
 const MAX_STATS: usize = 50;
 const MAX_STAT_NAME: usize = 50;
 /// A trace is thinned on the way when it grows this long.
 const MAX_RAW_POINTS: usize = 100_000;
+/// The period of a job that an answer does not name.
+const NOT_LISTED: u32 = u32::MAX;
 
 /// One line of a solver's output. We do not read anything else that it says, such as its cost or that it is optimal.
 #[derive(Deserialize)]
 struct Line<'a> {
     #[serde(borrow)]
     before: Option<Vec<&'a RawValue>>,
+    /// Older solvers may use this name for something else, so it counts only if it is a list of lists.
+    #[serde(borrow)]
+    periods: Option<&'a RawValue>,
     #[serde(default)]
     lower_bound: Value,
     #[serde(default)]
     stats: Value,
+}
+
+/// The ids of some jobs.
+enum Answer<'a> {
+    /// Those of the first period. All other jobs run in the second period.
+    Before(Vec<&'a RawValue>),
+    Periods(Vec<Vec<&'a RawValue>>),
 }
 
 #[derive(Default)]
@@ -61,33 +73,41 @@ impl Answers {
         for Stamped { seconds, text } in lines {
             let text = as_strict_json(text);
             let has_no_answer_yet = answers.trace.is_empty();
-            let Ok(Line { before, lower_bound, stats }) = serde_json::from_slice(&text) else {
-                if has_no_answer_yet || mentions(&text, "before") {
+            let Ok(Line { before, periods, lower_bound, stats }) = serde_json::from_slice(&text) else {
+                if has_no_answer_yet || mentions(&text, "before") || mentions(&text, "periods") {
                     answers.note_unreadable(&text);
                 }
                 continue;
             };
+            let periods = periods.and_then(|raw| serde_json::from_str(raw.get()).ok());
+            let answer = match (before, periods) {
+                // With one maintenance, `before` says everything.
+                (Some(before), Some(_)) if !task.named.instance.has_several_maintenances() => {
+                    Some(Answer::Before(before))
+                }
+                (before, periods) => periods.map(Answer::Periods).or(before.map(Answer::Before)),
+            };
             if seconds > task.deadline() {
-                if before.is_some() {
+                if answer.is_some() {
                     answers.late = Some(seconds);
                 }
                 continue;
             }
             answers.note_claims(&lower_bound, &stats);
-            let Some(before) = before else {
+            let Some(answer) = answer else {
                 if has_no_answer_yet && !says_ready(&text) {
                     answers.note_unreadable(&text);
                 }
                 continue;
             };
 
-            let checked = checker.check(&before);
+            let checked = checker.check(&answer);
             answers.unreadable = None;
             answers.ends_with_fault = checked.is_err();
             match checked {
-                Ok((schedule, timeline)) => {
-                    answers.note_cost(TracePoint { seconds, cost: timeline.cost, bound: None });
-                    last_valid = Some((schedule, timeline));
+                Ok((schedule, timetable)) => {
+                    answers.note_cost(TracePoint { seconds, cost: timetable.timeline().cost, bound: None });
+                    last_valid = Some((schedule, timetable));
                 }
                 Err(error) if is_bad_duration(&error) => return Err(error),
                 Err(error) => {
@@ -96,8 +116,8 @@ impl Answers {
                 }
             }
         }
-        if let Some((schedule, timeline)) = last_valid {
-            answers.schedule = Some(StoredSchedule::new(&task.named.instance, Periods::new(&schedule, timeline)));
+        if let Some((schedule, timetable)) = last_valid {
+            answers.schedule = Some(StoredSchedule::new(&task.named.instance, timetable.periods_of(&schedule)));
         }
         Ok(Self { trace: thinned(answers.trace), ..answers })
     }
@@ -157,17 +177,38 @@ impl<'a> Checker<'a> {
         Self { named, index_by_id, sequencer: Sequencer::new(&named.instance) }
     }
 
-    fn check(&self, before: &[&RawValue]) -> Result<(Schedule, Timeline)> {
-        let mut is_before = vec![false; self.named.instance.jobs().len()];
-        for id in before {
-            let id = scalar(id)?;
-            let &index =
-                self.index_by_id.get(&*id).with_context(|| format!("{} is not among the `ids`", quoted(&id)))?;
-            ensure!(!is_before[index], "job {} is listed twice", quoted(&id));
-            is_before[index] = true;
+    fn check(&self, answer: &Answer) -> Result<(Schedule, Timetable)> {
+        let (schedule, cuts) = match answer {
+            Answer::Before(ids) => {
+                let period_of = self.period_of_each_job(std::slice::from_ref(ids))?;
+                (self.sequencer.schedule(|index| period_of[index] != NOT_LISTED), Vec::new())
+            }
+            Answer::Periods(periods) => {
+                let period_of = self.period_of_each_job(periods)?;
+                if let Some(index) = period_of.iter().position(|&period| period == NOT_LISTED) {
+                    bail!("job {} is in no period", quoted(&self.named.ids.get(index)));
+                }
+                self.sequencer.schedule_by_period(&period_of)
+            }
+        };
+        let mut checked = check_periods(&self.named.instance, &schedule, &cuts).map_err(anyhow::Error::from);
+        if matches!(answer, Answer::Before(_)) && self.named.instance.has_several_maintenances() {
+            checked = checked.context("`before` gives only two periods; answer with `periods`");
         }
-        let schedule = self.sequencer.schedule(|index| is_before[index]);
-        let timeline = check(&self.named.instance, &schedule)?;
-        Ok((schedule, timeline))
+        Ok((schedule, checked?))
+    }
+
+    fn period_of_each_job(&self, periods: &[Vec<&RawValue>]) -> Result<Vec<u32>> {
+        let mut period_of = vec![NOT_LISTED; self.named.instance.jobs().len()];
+        for (period, ids) in periods.iter().enumerate() {
+            for id in ids {
+                let id = scalar(id)?;
+                let &index =
+                    self.index_by_id.get(&*id).with_context(|| format!("{} is not among the `ids`", quoted(&id)))?;
+                ensure!(period_of[index] == NOT_LISTED, "job {} is listed twice", quoted(&id));
+                period_of[index] = period as u32;
+            }
+        }
+        Ok(period_of)
     }
 }

@@ -8,11 +8,14 @@ use serde::Serialize;
 use crate::experiment::spec::OutsideSolver;
 use crate::formats::Named;
 use crate::formats::instance::json::Written;
-use crate::model::{Amount, Instance};
+use crate::model::{Amount, Instance, Recurrence};
 use crate::settings::Limits;
 
-/// The most loads at which f is written out.
+/// The most loads at which f is written out, over all maintenances of the list.
 const MAX_STEPS: i64 = 100_000;
+
+/// f as pairs (first load, duration).
+type Steps = Vec<(Amount, Amount)>;
 
 /// One run of an outside solver.
 #[derive(Clone, Copy)]
@@ -28,7 +31,10 @@ struct Input<'a> {
     #[serde(flatten)]
     instance: Written<'a>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    duration_steps: Option<Vec<(Amount, Amount)>>,
+    duration_steps: Option<Steps>,
+    /// For a list of maintenances, the steps of each.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    maintenance_steps: Option<Vec<Steps>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     duration_steps_exact: Option<bool>,
     epsilon: Option<f64>,
@@ -44,6 +50,7 @@ impl Task<'_> {
         let mut input = Input {
             instance: Written::new(named, true),
             duration_steps: None,
+            maintenance_steps: None,
             duration_steps_exact: None,
             epsilon: solver.epsilon,
             params: &solver.params,
@@ -51,9 +58,16 @@ impl Task<'_> {
             seed,
         };
         if solver.wants_duration_steps() {
-            let (steps, is_exact) = duration_steps(&named.instance);
-            input.duration_steps = Some(steps);
-            input.duration_steps_exact = Some(is_exact);
+            let total_time = named.instance.jobs().iter().map(|job| job.p.0).sum();
+            let places = 0..named.instance.maintenances().len();
+            let (mut steps, are_exact): (Vec<_>, Vec<_>) =
+                places.map(|place| duration_steps(&named.instance, place, total_time)).unzip();
+            if steps.len() == 1 {
+                input.duration_steps = steps.pop();
+            } else {
+                input.maintenance_steps = Some(steps);
+            }
+            input.duration_steps_exact = Some(!are_exact.contains(&false));
         }
         Ok(serde_json::to_string(&input)? + "\n")
     }
@@ -64,19 +78,23 @@ impl Task<'_> {
     }
 }
 
-/// f as steps (first load, duration), and whether the steps are exact.
-/// If there are too many loads, each step covers several loads and has the longest of their durations.
-fn duration_steps(instance: &Instance) -> (Vec<(Amount, Amount)>, bool) {
-    let total_time: i64 = instance.jobs().iter().map(|job| job.p.0).sum();
+/// The steps of the maintenance at `place` in the list, and whether they are exact. Where they are not, they have the
+/// longest duration that is possible.
+fn duration_steps(instance: &Instance, place: usize, total_time: i64) -> (Steps, bool) {
+    let maintenance = &instance.maintenances()[place];
     let load = |multiple: i64| Amount(multiple * instance.load_step.0);
-    let last = total_time.min(instance.latest_start().0) / instance.load_step.0;
-    let stride = last / MAX_STEPS + 1;
+    let last = total_time.min(instance.capacities()[place].0) / instance.load_step.0;
+    let stride = last / (MAX_STEPS / instance.maintenances().len() as i64).max(1) + 1;
+    // By the calendar, the start also depends on when the period began.
+    let load_decides_start = !instance.has_several_maintenances() || instance.recurrence() == Recurrence::Repeat;
 
     let mut steps = Vec::new();
     for first in (0..=last).step_by(stride as usize) {
         let largest_load = load((first + stride - 1).min(last));
-        steps.push((load(first), instance.maintenance().duration_after(largest_load).unwrap_or(Amount::MAX)));
+        let start = if load_decides_start { maintenance.start_after(largest_load) } else { maintenance.latest_start };
+        steps.push((load(first), maintenance.duration.at_with_start(largest_load, start).unwrap_or(Amount::MAX)));
     }
     steps.dedup_by_key(|&mut (_, duration)| duration);
-    (steps, stride == 1)
+    let start_matters = !load_decides_start && maintenance.window_end().is_some() && maintenance.duration.uses_start();
+    (steps, stride == 1 && !start_matters)
 }

@@ -76,7 +76,9 @@ fn lateness(task: Task, at: f64, early_signal: Option<f64>, has_other: bool) -> 
 fn silence(answers: &Answers, log: &[u8], is_finished: bool) -> String {
     let last_log_line = String::from_utf8_lossy(log).trim_end().lines().last().map(quoted);
     match answers.unreadable.clone().or(last_log_line) {
-        Some(line) => format!("its output, with {line}, has no line {{\"before\": [ids]}}"),
+        Some(line) => {
+            format!("its output, with {line}, has no line {{\"before\": [ids]}} or {{\"periods\": [[ids], ...]}}")
+        }
         None if is_finished => "it gave no answer".to_owned(),
         None => {
             "it gave no answer; print and flush each answer when it is found, or allow more time or `grace`".to_owned()

@@ -12,6 +12,7 @@ use super::value::Value;
 use crate::experiment::spec::builder::content_key;
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Block, Source};
+use crate::experiment::spec::recurrence::CalendarKind;
 use crate::formats::clock::Unit;
 use crate::formats::output::files;
 use crate::formats::text::words::listed;
@@ -73,6 +74,7 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
                     content: content_key(draft),
                     latest_start: draft.latest_start,
                     family: family.clone(),
+                    calendar: CalendarKind::of(&draft.maintenances, draft.recurrence.into()),
                 }));
             }
         }

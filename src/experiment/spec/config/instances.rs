@@ -3,14 +3,16 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::files;
 use super::value::Value;
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Block, Duration, Source, Start, Window};
-use crate::formats::clock::{Timing, Unit};
-use crate::formats::instance::json;
+use crate::experiment::spec::recurrence::Recurs;
+use crate::formats::calendar::{Shift, begin_with_the_next_stop};
+use crate::formats::clock::{Time, Timing, Unit};
+use crate::formats::instance::{REPEAT_NEEDS_NUMBERS, json};
 use crate::formats::{self, Hints};
 use crate::generate::{ChosenEntry, Entry, FAMILIES, Family, SHAPES, scaled_formula};
 use crate::model::{Amount, DurationFn, MAX_JOBS};
@@ -20,7 +22,8 @@ use crate::warnings::Warnings;
 const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
 const FILE_KEYS: [&str; 8] =
     ["file", "name", "select", "format", "columns", "encoding", "decimal", "jobs_per_instance"];
-const MAINTENANCE_KEYS: [&str; 7] = ["begin", "unit", "start_fraction", "start", "window", "latest_start", "shape"];
+const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "latest_start", "shape"];
+const CALENDAR_KEYS: [&str; 5] = ["begin", "unit", "calendar", "every", "repeat"];
 
 const DEFAULT_START_FRACTION: Amount = Amount(Amount::ONE.0 / 2);
 const DEFAULT_P_MAX: u64 = 100;
@@ -30,7 +33,7 @@ const MAX_SOURCES: usize = MAX_RUNS / 10;
 
 /// Returns the block, and a second one for its adversarial families, since they fix their own size, start and duration.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result<Vec<Block>> {
-    block.allow_keys(&[&GENERATOR_KEYS[..], &FILE_KEYS, &MAINTENANCE_KEYS].concat())?;
+    block.allow_keys(&[&GENERATOR_KEYS[..], &FILE_KEYS, &MAINTENANCE_KEYS, &CALENDAR_KEYS].concat())?;
     let has_files = block.get("file").is_some();
     let (sources, adversarial_sources, unit);
     if has_files {
@@ -45,19 +48,32 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result
 
     let begin = block.optional("begin", Value::parsed)?;
     let mut timing = Timing { begin, unit, spelling: Spelling::Keywords, warnings };
-    let starts = starts(block, has_files, &mut timing)?;
-    let windows = windows(block, &starts, &mut timing)?;
-    // Reading a time of day may have settled the unit.
-    let unit = timing.unit;
-
-    let needs_a_shape = !has_files && !sources.is_empty();
-    let default_duration = if needs_a_shape { None } else { Some(Arc::new(Duration::Own)) };
-    let durations =
-        block.axis("shape", default_duration, |value| duration(value, base, unit, warnings).map(Arc::new))?;
+    let recurrences = recurrences(block, &mut timing)?;
+    let (starts, windows, durations);
+    if block.get("calendar").is_some() {
+        block.forbid_keys(&MAINTENANCE_KEYS, "cannot be given together with `calendar`")?;
+        (starts, windows) = (vec![Start::Own], vec![Window::Own]);
+        durations =
+            block.axis("calendar", None, |value| calendar(value, base, &recurrences, &mut timing).map(Arc::new))?;
+    } else {
+        starts = self::starts(block, has_files, &mut timing)?;
+        windows = self::windows(block, &starts, &mut timing)?;
+        let needs_a_shape = !has_files && !sources.is_empty();
+        let default = if needs_a_shape { None } else { Some(Arc::new(Duration::Own)) };
+        // Reading a time of day may have settled the unit.
+        let unit = timing.unit;
+        durations = block.axis("shape", default, |value| duration(value, base, unit, timing.warnings).map(Arc::new))?;
+    }
     let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
 
+    if !adversarial_sources.is_empty() {
+        block.forbid_keys(
+            &["calendar", "every", "repeat"],
+            "does not apply to a family that sets its own maintenance",
+        )?;
+    }
     let adversarial = Block { windows: windows.clone(), ..Block::as_they_are(adversarial_sources) };
-    let blocks = [Block { sources, starts, windows, durations, repetitions }, adversarial];
+    let blocks = [Block { sources, starts, windows, recurrences, durations, repetitions }, adversarial];
     Ok(blocks.into_iter().filter(|block| !block.sources.is_empty()).collect())
 }
 
@@ -77,6 +93,53 @@ fn windows(block: Value, starts: &[Start], timing: &mut Timing) -> Result<Vec<Wi
         return block.axis("latest_start", None, |value| elapsed(value, earliest, timing).map(Window::Until));
     }
     block.axis("window", Some(Window::Own), |value| value.amount(Amount::ONE).map(Window::Share))
+}
+
+fn recurrences(block: Value, timing: &mut Timing) -> Result<Vec<Recurs>> {
+    if block.get("every").is_some() {
+        block.forbid_keys(&["repeat"], "cannot be given together with `every`")?;
+        return block.axis("every", None, |value| {
+            let shift = if value.has_colon() { value.parsed()? } else { Shift::Plain(value.amount(Amount::MAX)?) };
+            Ok(Recurs::Every(shift.length(timing)))
+        });
+    }
+    let recurrences = block
+        .axis("repeat", Some(Recurs::Own), |value| Ok(if value.flag()? { Recurs::Repeat } else { Recurs::Once }))?;
+    if recurrences.contains(&Recurs::Repeat) {
+        for times in ["start", "latest_start"].into_iter().filter_map(|key| block.get(key)) {
+            for value in times.members()? {
+                ensure!(matches!(value.time()?, Time::Elapsed(_)), value.error(REPEAT_NEEDS_NUMBERS));
+            }
+        }
+    }
+    Ok(recurrences)
+}
+
+/// The path of a sheet, or a table with `file` and the settings for reading it.
+fn calendar(value: Value, base: &Path, recurrences: &[Recurs], timing: &mut Timing) -> Result<Duration> {
+    let mut file = value;
+    if value.is_table() {
+        value.allow_keys(&["name", "file", "columns", "encoding", "decimal"])?;
+        file = value.require("file")?;
+    }
+    let path = base.join(file.text()?);
+    let unit = if timing.begin.is_some() { timing.unit.or(Some(Unit::ASSUMED)) } else { timing.unit };
+    let hints = Hints { unit, ..files::hints(value)? };
+    let given = formats::read_calendar(&path, &hints, timing.warnings).map_err(|error| file.error(error))?;
+    timing.unit = timing.unit.or(given.unit);
+    let follows_the_clock = given.follows_the_clock();
+    let mut maintenances = given.maintenances(timing).map_err(|error| file.error(error))?;
+    match recurrences {
+        &[Recurs::Every(shift)] if follows_the_clock => begin_with_the_next_stop(&mut maintenances, shift, timing),
+        [Recurs::Every(_), ..] if follows_the_clock => {
+            return Err(
+                file.error("a calendar with times of day takes only one value of `every`; write a block for each")
+            );
+        }
+        _ => {}
+    }
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    Ok(Duration::Calendar { label: value.optional("name", Value::text)?.unwrap_or(&stem).to_owned(), maintenances })
 }
 
 /// A number, or the first time from `earliest` on at which the clock shows a time of day.

@@ -121,8 +121,12 @@ impl<'a> Value<'a> {
         text.parse().map_err(|cause| self.error(format!("`{}`: {cause}", self.key)))
     }
 
+    pub(super) fn has_colon(self) -> bool {
+        self.written().contains(':')
+    }
+
     pub(super) fn time(self) -> Result<Time> {
-        if self.written().contains(':') { self.parsed() } else { self.amount(Amount::MAX).map(Time::Elapsed) }
+        if self.has_colon() { self.parsed() } else { self.amount(Amount::MAX).map(Time::Elapsed) }
     }
 
     /// A number of seconds or a formula for them, as text.

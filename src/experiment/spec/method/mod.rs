@@ -170,8 +170,11 @@ impl Method {
     }
 
     /// An outside solver is offered every instance.
-    fn can_solve(&self, outline: Outline) -> bool {
-        self.algorithm().is_none_or(|algorithm| algorithm.applies_to(outline))
+    pub(crate) fn can_solve(&self, outline: Outline) -> bool {
+        match self.solver {
+            Solver::BuiltIn(built_in) => built_in.applies_to(outline),
+            Solver::Outside(_) => true,
+        }
     }
 
     pub(crate) fn key(&self) -> Key {
@@ -203,12 +206,12 @@ mod tests {
     #[test]
     fn the_instance_decides_whether_a_method_applies_and_what_it_guarantees() {
         let h2 = Method { max_n: Some(10), ..Method::new(Solver::BuiltIn(BuiltInSolver::of(Algorithm::H2)), None) };
-        let answers = |n, maintenances| {
-            let outline = Outline { n, maintenances };
+        let answers = |n, has_several_maintenances| {
+            let outline = Outline { n, has_several_maintenances };
             (h2.applies_to(outline), h2.guarantee_on(outline))
         };
-        assert_eq!(answers(10, 1), (true, Some(1.1)));
-        assert_eq!(answers(11, 1), (false, Some(1.1)));
-        assert_eq!(answers(10, 2), (false, None));
+        assert_eq!(answers(10, false), (true, Some(1.1)));
+        assert_eq!(answers(11, false), (false, Some(1.1)));
+        assert_eq!(answers(10, true), (false, None));
     }
 }

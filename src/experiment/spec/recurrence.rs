@@ -1,0 +1,82 @@
+//! What a recipe says about several maintenances.
+
+use serde::{Deserialize, Serialize};
+
+use crate::model::{Amount, Maintenance, Recurrence};
+
+/// How the maintenances of a recipe recur.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Recurs {
+    /// As those of the source do.
+    Own,
+    Once,
+    Every(Amount),
+    Repeat,
+}
+
+impl Recurs {
+    pub(super) fn only_own() -> Vec<Self> {
+        vec![Self::Own]
+    }
+
+    pub(super) fn is_only_own(all: &[Self]) -> bool {
+        all == [Self::Own]
+    }
+
+    pub(super) fn recurrence(self) -> Option<Recurrence> {
+        match self {
+            Self::Own => None,
+            Self::Once => Some(Recurrence::Once),
+            Self::Every(shift) => Some(Recurrence::Every(shift)),
+            Self::Repeat => Some(Recurrence::Repeat),
+        }
+    }
+
+    pub(super) fn words(self) -> Vec<String> {
+        match self {
+            Self::Own => Vec::new(),
+            Self::Once => vec!["once".to_owned()],
+            Self::Every(shift) => vec!["every".to_owned(), shift.to_string()],
+            Self::Repeat => vec!["repeat".to_owned()],
+        }
+    }
+}
+
+impl From<Recurrence> for Recurs {
+    fn from(recurrence: Recurrence) -> Self {
+        match recurrence {
+            Recurrence::Once => Self::Once,
+            Recurrence::Every(shift) => Self::Every(shift),
+            Recurrence::Repeat => Self::Repeat,
+        }
+    }
+}
+
+/// What a plan must know about an instance's maintenances without building the instance.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct CalendarKind {
+    /// Whether it lists more than one maintenance.
+    pub(super) is_list: bool,
+    pub(super) lists_windows: bool,
+    /// This is never `Own`.
+    pub(super) recurs: Recurs,
+}
+
+impl Default for CalendarKind {
+    fn default() -> Self {
+        Self::of(&[], Recurs::Once)
+    }
+}
+
+impl CalendarKind {
+    pub(super) fn of(list: &[Maintenance], recurs: Recurs) -> Self {
+        let lists_windows = list.iter().any(|maintenance| maintenance.window_end().is_some());
+        Self { is_list: list.len() > 1, lists_windows, recurs }
+    }
+
+    /// Whether it is one maintenance that does not recur.
+    pub(super) fn is_plain(&self) -> bool {
+        *self == Self::default()
+    }
+}

@@ -1,0 +1,91 @@
+//! The fluid bound for several maintenances. docs/mathematics.md has the proof.
+//!
+//! A job ends after all work before it and all *downtime* before it, which is maintenance and idle time. The work part
+//! costs at least as much as the WSPT order. Each maintenance adds some downtime, and delays at least the weight that
+//! would be left if jobs could be cut.
+
+use super::{Period, Problem};
+use crate::solve::wspt_order::{WsptOrder, product};
+
+pub(in crate::solve) fn of_all_jobs(problem: &Problem) -> i128 {
+    of_jobs_left(problem, Period::default(), 0, 0, |_| true)
+}
+
+/// The least cost of the jobs that are left, when `period` has `load` so far. Only the jobs from position `first_free`
+/// on may still join that period.
+pub(in crate::solve) fn of_jobs_left(
+    problem: &Problem,
+    period: Period,
+    load: i64,
+    first_free: usize,
+    is_left: impl Fn(usize) -> bool + Copy,
+) -> i128 {
+    let jobs = &problem.jobs;
+    let now = period.start + load;
+    let (mut bound, mut end, mut total_weight) = (0, now, 0);
+    for j in (0..jobs.len()).filter(|&j| is_left(j)) {
+        end += jobs.p(j);
+        total_weight += jobs.w(j);
+        bound += product(jobs.w(j), end);
+    }
+
+    let mut fluid = Fluid::new(jobs, 0, is_left);
+    // The most work that can be done from now until the end of the period in hand.
+    let mut work = problem.room(period) - load;
+    let mut weight_left = total_weight - Fluid::new(jobs, first_free, is_left).weight_within(work);
+    let (mut period, mut load) = (period, load);
+    let (mut maintenance_time, mut downtime) = (0, 0);
+    // The periods are followed as if they stayed empty, since they then begin earliest and have the most room.
+    while weight_left > 0 {
+        let Some((next, duration)) = problem.next_with_duration(period, load) else { break };
+        maintenance_time += duration;
+        let least_downtime = downtime.max(maintenance_time).max(next.start - now - work);
+        bound += product(least_downtime - downtime, weight_left);
+        downtime = least_downtime;
+
+        (period, load) = (next, 0);
+        let room = problem.room(period);
+        if problem.repeats() {
+            work += room;
+        } else {
+            // Two periods cannot both use the window between them. But an empty period need not keep its deadline.
+            let until_the_deadline = period.start + room - now - downtime;
+            work = until_the_deadline.clamp(work, work + room);
+        }
+        weight_left = total_weight - fluid.weight_within(work);
+    }
+    bound
+}
+
+/// Runs some jobs in WSPT order, and may cut the last one.
+struct Fluid<'a, F> {
+    jobs: &'a WsptOrder,
+    is_left: F,
+    /// The first job that has not run in full, and the totals of those before it.
+    next: usize,
+    load: i64,
+    weight: i64,
+}
+
+impl<'a, F: Fn(usize) -> bool> Fluid<'a, F> {
+    fn new(jobs: &'a WsptOrder, first: usize, is_left: F) -> Self {
+        Self { jobs, is_left, next: first, load: 0, weight: 0 }
+    }
+
+    /// The most weight that can be done in the time `work`. That time must not decrease from one call to the next.
+    fn weight_within(&mut self, work: i64) -> i64 {
+        debug_assert!(work >= self.load);
+        while self.next < self.jobs.len() {
+            if (self.is_left)(self.next) {
+                let (p, w) = (self.jobs.p(self.next), self.jobs.w(self.next));
+                if self.load + p > work {
+                    return self.weight + (product(w, work - self.load) / i128::from(p)) as i64;
+                }
+                self.load += p;
+                self.weight += w;
+            }
+            self.next += 1;
+        }
+        self.weight
+    }
+}

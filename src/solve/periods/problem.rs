@@ -1,0 +1,171 @@
+//! An instance with any number of maintenances, as the algorithms see it.
+//!
+//! Jobs without time run first and jobs without weight run last in some optimum, so both are set aside.
+
+use std::cell::OnceCell;
+
+use super::TooLong;
+use crate::model::{
+    Amount, DurationError, Instance, LATEST_PERIOD_START, MAX_PERIODS, Maintenance, Recurrence, Schedule,
+};
+use crate::solve::meter::Meter;
+use crate::solve::options::Options;
+use crate::solve::wspt_order::{WsptOrder, product};
+
+/// The room of a period without an end. All jobs together fit into it.
+const ENDLESS: i64 = 2 * Amount::MAX.0;
+
+/// A period's place in the calendar, from 0, and the time at which it begins.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(in crate::solve) struct Period {
+    pub(in crate::solve) index: usize,
+    pub(in crate::solve) start: i64,
+}
+
+/// A feasible schedule.
+#[derive(Clone)]
+pub(in crate::solve) struct Assignment {
+    /// The index of each job's period. The jobs are in WSPT order.
+    pub(in crate::solve) period_of: Vec<u32>,
+    pub(in crate::solve) cost: i128,
+}
+
+pub(in crate::solve) struct Problem<'a> {
+    pub(in crate::solve) instance: &'a Instance,
+    pub(in crate::solve) jobs: WsptOrder,
+    pub(in crate::solve) meter: Meter,
+    /// The first invalid value that f has given.
+    invalid_duration: OnceCell<DurationError>,
+}
+
+impl<'a> Problem<'a> {
+    pub(in crate::solve) fn new(instance: &'a Instance, options: &Options) -> Self {
+        let meter = Meter::start(options);
+        let jobs = WsptOrder::of_instance(instance, options.parallel);
+        Self { instance, jobs, meter, invalid_duration: OnceCell::new() }
+    }
+
+    /// Whether each window counts from the start of its own period. All periods are then alike.
+    pub(in crate::solve) fn repeats(&self) -> bool {
+        self.instance.recurrence() == Recurrence::Repeat
+    }
+
+    /// The maintenance that ends `period`, and the time from which its window counts.
+    pub(in crate::solve) fn maintenance(&self, period: Period) -> Option<(&'a Maintenance, i64)> {
+        let list = self.instance.maintenances();
+        match self.instance.recurrence() {
+            Recurrence::Once => Some((list.get(period.index)?, 0)),
+            Recurrence::Every(shift) => {
+                let (round, place) = (period.index / list.len(), period.index % list.len());
+                Some((&list[place], round as i64 * shift.0))
+            }
+            Recurrence::Repeat => Some((&list[0], period.start)),
+        }
+    }
+
+    /// The most work that fits into `period`.
+    pub(in crate::solve) fn room(&self, period: Period) -> i64 {
+        match self.maintenance(period) {
+            Some((maintenance, origin)) => (origin + maintenance.latest_start.0 - period.start).max(0),
+            None => ENDLESS,
+        }
+    }
+
+    /// The period that follows if `period` has `load`. There is none after the last maintenance, or beyond the limits.
+    pub(in crate::solve) fn next(&self, period: Period, load: i64) -> Option<Period> {
+        self.next_with_duration(period, load).map(|(next, _)| next)
+    }
+
+    /// [`Self::next`], and the duration of the maintenance between the two periods.
+    pub(in crate::solve) fn next_with_duration(&self, period: Period, load: i64) -> Option<(Period, i64)> {
+        debug_assert!(load <= self.room(period));
+        let (maintenance, origin) = self.maintenance(period)?;
+        let begin = maintenance.start.0.max(period.start + load - origin);
+        let duration = self.duration(maintenance, load, begin.min(maintenance.latest_start.0));
+        let next = Period { index: period.index + 1, start: origin + begin + duration };
+        (next.index < MAX_PERIODS && next.start <= LATEST_PERIOD_START).then_some((next, duration))
+    }
+
+    /// f(load, t). An invalid value is reported by [`Self::check_durations`], and the solve then has no result.
+    pub(in crate::solve) fn duration(&self, maintenance: &Maintenance, load: i64, t: i64) -> i64 {
+        self.meter.counters.evaluations.add(1);
+        match maintenance.duration.at_with_start(Amount(load), Amount(t)) {
+            Ok(duration) => duration.0,
+            Err(error) => {
+                self.invalid_duration.get_or_init(|| error);
+                Amount::MAX.0
+            }
+        }
+    }
+
+    pub(super) fn check_durations(&self) -> Result<(), DurationError> {
+        self.invalid_duration.get().cloned().map_or(Ok(()), Err)
+    }
+
+    /// Costs an assignment. Returns `None` if it is not feasible.
+    pub(in crate::solve) fn evaluate(&self, period_of: Vec<u32>) -> Option<Assignment> {
+        let count = period_of.iter().max().map_or(0, |&last| last as usize + 1);
+        let (mut loads, mut weights) = (vec![0; count], vec![0; count]);
+        let mut cost = 0;
+        for (j, &index) in period_of.iter().enumerate() {
+            loads[index as usize] += self.jobs.p(j);
+            weights[index as usize] += self.jobs.w(j);
+            cost += product(self.jobs.w(j), loads[index as usize]);
+        }
+
+        let mut period = Period::default();
+        for index in 0..count {
+            if index > 0 {
+                period = self.next(period, loads[index - 1])?;
+            }
+            if loads[index] > self.room(period) {
+                return None;
+            }
+            cost += product(period.start, weights[index]);
+        }
+        Some(Assignment { period_of, cost })
+    }
+
+    /// The schedule of an assignment with its cuts, including the jobs that were set aside.
+    pub(super) fn schedule(&self, assignment: &Assignment) -> Result<(Schedule, Vec<usize>), TooLong> {
+        let all = self.instance.jobs();
+        let count = assignment.period_of.iter().max().map_or(1, |&last| last as usize + 1);
+        let mut periods = vec![Vec::new(); count];
+        periods[0].extend((0..all.len()).filter(|&index| all[index].p == Amount::ZERO));
+        for (j, &index) in assignment.period_of.iter().enumerate() {
+            periods[index as usize].push(self.jobs.label(j));
+        }
+
+        let mut weightless = (0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 == 0).peekable();
+        if weightless.peek().is_some() {
+            let load_of = |jobs: &[usize]| jobs.iter().map(|&index| all[index].p.0).sum();
+            let mut period = Period::default();
+            for jobs in &periods[..count - 1] {
+                period = self.next(period, load_of(jobs)).ok_or(TooLong)?;
+            }
+            let mut load = load_of(&periods[count - 1]);
+            for index in weightless {
+                (period, load) = self.first_with_room(period, load, all[index].p.0)?;
+                periods.resize(period.index + 1, Vec::new());
+                periods[period.index].push(index);
+                load += all[index].p.0;
+            }
+        }
+        Ok(Schedule::from_periods(&periods))
+    }
+
+    /// Goes on from `period`, which has `load` so far, to the first period in which `p` fits. Returns that period and its
+    /// load so far.
+    pub(in crate::solve) fn first_with_room(
+        &self,
+        mut period: Period,
+        mut load: i64,
+        p: i64,
+    ) -> Result<(Period, i64), TooLong> {
+        while load + p > self.room(period) {
+            period = self.next(period, load).ok_or(TooLong)?;
+            load = 0;
+        }
+        Ok((period, load))
+    }
+}

@@ -1,0 +1,369 @@
+//! The algorithms for several maintenances against independent answers, through the public API.
+
+#[path = "../src/testing.rs"]
+mod testing;
+
+use std::collections::HashMap;
+use std::time::Duration;
+
+use Algorithm::{BestFit, Dp, Exact, Exchange, FirstFit, H1, H2, NextFit, Wspt};
+use proptest::prelude::*;
+use testing::{brute_force, cases, instances, with_windows};
+use wldmt::{
+    Algorithm, Amount, CheckError, Cost, DurationFn, Instance, Job, Maintenance, Options, Recurrence, Schedule,
+    Solution, SolveError, Status, check_periods, solve,
+};
+
+const RULES: [Algorithm; 5] = [NextFit, FirstFit, BestFit, Exchange, Wspt];
+
+/// Each formula with the same function in whole numbers.
+type Shape = (&'static str, fn(u32, u32) -> u32);
+const SHAPES: [Shape; 8] = [
+    ("0", |_, _| 0),
+    ("2", |_, _| 2),
+    ("7", |_, _| 7),
+    ("l", |l, _| l),
+    ("1 + 3*l", |l, _| 1 + 3 * l),
+    ("1 + 9*floor(l/5)", |l, _| 1 + 9 * (l / 5)),
+    ("floor(t/2)", |_, t| t / 2),
+    ("floor(l*t/8)", |l, t| l * t / 8),
+];
+
+/// An instance in whole numbers, for a search that uses nothing from the library.
+#[derive(Clone, Debug)]
+struct Plain {
+    jobs: Vec<(u32, u32)>,
+    /// The start, the latest start and the place of the shape.
+    list: Vec<(u32, u32, usize)>,
+    every: Option<u32>,
+    repeats: bool,
+}
+
+impl Plain {
+    fn instance(&self) -> Option<Instance> {
+        let maintenance = |&(start, latest, shape): &(u32, u32, usize)| {
+            Maintenance::with_window(start, latest, DurationFn::formula(SHAPES[shape].0).unwrap())
+        };
+        let recurrence = match self.every {
+            Some(shift) => Recurrence::Every(shift.into()),
+            None if self.repeats => Recurrence::Repeat,
+            None => Recurrence::Once,
+        };
+        let jobs = self.jobs.iter().map(|&(p, w)| Job::new(p, w)).collect();
+        Instance::with_calendar(jobs, self.list.iter().map(maintenance).collect(), recurrence).ok()
+    }
+}
+
+/// Valid instances with zeros, windows, and durations that overrun several periods.
+fn calendars(max_n: usize) -> impl Strategy<Value = (Plain, Instance)> {
+    let jobs = prop::collection::vec((0..7_u32, 0..6_u32), 0..=max_n);
+    let width = prop_oneof![Just(0), 0..6_u32];
+    let steps = prop::collection::vec((0..10_u32, width, 0..SHAPES.len()), 1..4);
+    (jobs, steps, 0..3, 0..14_u32).prop_filter_map("it must be valid", |(jobs, steps, kind, pause)| {
+        let (mut list, mut start, mut latest) = (Vec::new(), 0, 0);
+        for (distance, width, shape) in steps {
+            start += distance;
+            latest = latest.max(start + width);
+            list.push((start, latest, shape));
+        }
+        if kind == 2 {
+            list.truncate(1);
+        }
+        let every = (kind == 1).then_some(start + pause);
+        let plain = Plain { jobs, list, every, repeats: kind == 2 };
+        let instance = plain.instance()?;
+        Some((plain, instance))
+    })
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
+struct Moment {
+    done: u32,
+    now: u32,
+    load: u32,
+    /// The place of the next maintenance in the list, and the time from which its window counts.
+    place: usize,
+    origin: u32,
+}
+
+/// Tries every order of the jobs, every period for each job, and every whole start of each maintenance.
+struct Exhaustive<'a> {
+    plain: &'a Plain,
+    /// If given, the jobs must run in this order.
+    order: Option<&'a [usize]>,
+    seen: HashMap<Moment, u32>,
+    best: u32,
+}
+
+impl Exhaustive<'_> {
+    fn least_cost(plain: &Plain, order: Option<&[usize]>) -> Cost {
+        let mut search = Exhaustive { plain, order, seen: HashMap::new(), best: u32::MAX };
+        search.go_on(Moment::default(), 0);
+        search.best.to_string().parse().unwrap()
+    }
+
+    fn go_on(&mut self, at: Moment, cost: u32) {
+        let Plain { jobs, list, every, repeats } = self.plain;
+        let waiting = || (0..jobs.len()).filter(|index| at.done & (1 << index) == 0);
+        let weight: u32 = waiting().map(|index| jobs[index].1).sum();
+        if cost + weight * at.now >= self.best || self.seen.get(&at).is_some_and(|&earlier| earlier <= cost) {
+            return;
+        }
+        if weight == 0 {
+            self.best = cost;
+            return;
+        }
+        self.seen.insert(at, cost);
+
+        let maintenance = list.get(at.place);
+        for index in waiting() {
+            let (p, w) = jobs[index];
+            let is_next = self.order.is_none_or(|order| order[at.done.count_ones() as usize] == index);
+            if is_next && maintenance.is_none_or(|&(_, latest, _)| at.now + p <= at.origin + latest) {
+                let next = Moment { done: at.done | (1 << index), now: at.now + p, load: at.load + p, ..at };
+                self.go_on(next, cost + w * next.now);
+            }
+        }
+        let Some(&(start, latest, shape)) = maintenance else { return };
+        for begin in at.now.max(at.origin + start)..=at.now.max(at.origin + latest) {
+            let now = begin + SHAPES[shape].1(at.load, latest.min(begin - at.origin));
+            let (place, origin) = match every {
+                _ if *repeats => (0, now),
+                Some(shift) if at.place + 1 == list.len() => (0, at.origin + shift),
+                _ => (at.place + 1, at.origin),
+            };
+            self.go_on(Moment { done: at.done, now, load: 0, place, origin }, cost);
+        }
+    }
+}
+
+fn solved(instance: &Instance, algorithm: Algorithm) -> Solution {
+    solve(instance, algorithm, &Options::default()).unwrap()
+}
+
+fn proved(instance: &Instance, algorithm: Algorithm) -> Cost {
+    let solution = solved(instance, algorithm);
+    assert_eq!(solution.status, Status::Optimal, "{algorithm:?}");
+    solution.objective().unwrap()
+}
+
+fn jobs_by_period(solution: &Solution) -> Vec<Vec<usize>> {
+    solution.periods().unwrap().iter().map(|period| period.jobs.to_vec()).collect()
+}
+
+fn wspt_order(instance: &Instance) -> Vec<usize> {
+    Schedule::from_subset(instance, |_| true).before
+}
+
+fn cost_of(instance: &Instance, periods: &[Vec<usize>]) -> Result<Cost, CheckError> {
+    let (schedule, cuts) = Schedule::from_periods(periods);
+    Ok(check_periods(instance, &schedule, &cuts)?.timeline().cost)
+}
+
+fn constant(duration: u32) -> DurationFn {
+    DurationFn::formula(&duration.to_string()).unwrap()
+}
+
+fn periodic(jobs: &[(u32, u32)], length: u32, duration: u32) -> Instance {
+    let jobs = jobs.iter().map(|&(p, w)| Job::new(p, w)).collect();
+    Instance::with_calendar(jobs, vec![Maintenance::new(length, constant(duration))], Recurrence::Repeat).unwrap()
+}
+
+/// A packing rule as a textbook has it, for periods of one fixed `length`.
+fn packed(instance: &Instance, length: u32, rule: Algorithm) -> Vec<Vec<usize>> {
+    let time = |index: &usize| instance.jobs()[*index].p.to_f64() as u32;
+    let mut periods: Vec<Vec<usize>> = Vec::new();
+    for index in wspt_order(instance) {
+        let room = |place: &usize| length - periods[*place].iter().map(time).sum::<u32>();
+        let mut with_room = (0..periods.len()).filter(|place| room(place) >= time(&index));
+        let chosen = match rule {
+            NextFit => with_room.find(|place| place + 1 == periods.len()),
+            FirstFit => with_room.next(),
+            _ => with_room.min_by_key(room),
+        };
+        match chosen {
+            Some(place) => periods[place].push(index),
+            None => periods.push(vec![index]),
+        }
+    }
+    periods
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_local_rejects: u32::MAX, ..cases(3000) })]
+
+    #[test]
+    fn optima_and_bounds_agree_with_a_search_that_assumes_nothing((plain, instance) in calendars(6)) {
+        let optimum = Exhaustive::least_cost(&plain, None);
+        prop_assert_eq!(proved(&instance, Exact), optimum);
+        prop_assert_eq!(proved(&instance, Dp), optimum);
+        for rule in RULES {
+            let solution = solved(&instance, rule);
+            prop_assert!(solution.lower_bound <= optimum && Some(optimum) <= solution.objective(), "{:?}", rule);
+        }
+    }
+
+    #[test]
+    fn wspt_cuts_its_order_in_the_best_way((plain, instance) in calendars(9)) {
+        let best_cut = Exhaustive::least_cost(&plain, Some(&wspt_order(&instance)));
+        prop_assert_eq!(solved(&instance, Wspt).objective(), Some(best_cut));
+    }
+
+    #[test]
+    fn no_move_or_swap_improves_on_exchange((plain, _) in calendars(8)) {
+        // Jobs without time or weight are placed apart from the search, so there are none here.
+        let jobs = plain.jobs.iter().map(|&(p, w)| (p.max(1), w.max(1))).collect();
+        let Some(instance) = (Plain { jobs, ..plain }).instance() else { return Ok(()) };
+        let solution = solved(&instance, Exchange);
+        prop_assert!(solution.objective() <= solved(&instance, FirstFit).objective());
+        let order = wspt_order(&instance);
+        let count = solution.periods().unwrap().count() + 1;
+        let mut period_of = vec![0; order.len()];
+        for (place, jobs) in jobs_by_period(&solution).into_iter().enumerate() {
+            jobs.into_iter().for_each(|index| period_of[index] = place);
+        }
+        let is_no_better = |period_of: &[usize]| {
+            let jobs_in = |place| order.iter().copied().filter(|&index| period_of[index] == place).collect();
+            let cost = cost_of(&instance, &Vec::from_iter((0..count).map(jobs_in)));
+            cost.is_err() || cost.ok() >= solution.objective()
+        };
+        for job in 0..order.len() {
+            for place in 0..count {
+                let mut moved = period_of.clone();
+                moved[job] = place;
+                prop_assert!(is_no_better(&moved));
+            }
+            for other in 0..job {
+                let mut swapped = period_of.clone();
+                swapped.swap(job, other);
+                prop_assert!(is_no_better(&swapped));
+            }
+        }
+    }
+
+    #[test]
+    fn the_packing_rules_are_those_of_the_textbook(jobs in prop::collection::vec((1..=20_u32, 1..9_u32), 1..40), length in 20..50_u32) {
+        let instance = periodic(&jobs, length, 3);
+        let by_the_calendar = Instance::with_calendar(instance.jobs().to_vec(), instance.maintenances().to_vec(), Recurrence::Every((length + 3).into())).unwrap();
+        for rule in [NextFit, FirstFit, BestFit] {
+            prop_assert_eq!(jobs_by_period(&solved(&instance, rule)), packed(&instance, length, rule));
+            prop_assert_eq!(jobs_by_period(&solved(&by_the_calendar, rule)), packed(&instance, length, rule));
+        }
+    }
+
+    #[test]
+    fn the_code_for_periods_finds_the_optimum_of_one_maintenance(instance in with_windows(instances(7))) {
+        // A second maintenance that no job reaches changes nothing, but selects the other code.
+        let far = Maintenance::new(Amount::MAX, constant(1));
+        let longest = instance.duration().at_with_start(instance.latest_start(), instance.latest_start()).unwrap();
+        if longest.to_f64() < 1e11 {
+            let list = vec![instance.maintenances()[0].clone(), far];
+            let several = Instance::with_calendar(instance.jobs().to_vec(), list, Recurrence::Once).unwrap();
+            let optimum = brute_force(&instance);
+            prop_assert_eq!([proved(&several, Exact), proved(&several, Dp)], [optimum; 2]);
+            prop_assert_eq!(solved(&several, Wspt).objective(), solved(&instance, Wspt).objective());
+            for rule in RULES {
+                prop_assert!(solved(&instance, rule).lower_bound <= optimum);
+            }
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_local_rejects: u32::MAX, ..cases(300) })]
+
+    #[test]
+    fn exact_agrees_with_dp_and_keeps_its_promise_under_any_limit((_, instance) in calendars(12), gap in 0.0..0.2_f64) {
+        let optimum = proved(&instance, Dp);
+        prop_assert_eq!(proved(&instance, Exact), optimum);
+        let mut all = [Options::default(), Options::default(), Options::default()];
+        all[0].gap = gap;
+        all[1].time_limit = Some(Duration::ZERO);
+        all[2].memory_limit = 3000;
+        for options in all {
+            let solution = solve(&instance, Exact, &options).unwrap();
+            let cost = solution.objective().unwrap();
+            prop_assert!(solution.lower_bound <= optimum && optimum <= cost);
+            prop_assert_eq!(solution.status == Status::Optimal, solution.lower_bound == cost);
+            if solution.status == Status::Feasible {
+                prop_assert!(cost.to_f64() <= (1.0 + options.gap) * solution.lower_bound.to_f64());
+            }
+        }
+    }
+
+    #[cfg(feature = "milp")]
+    #[test]
+    fn milp_claims_no_false_proof((plain, instance) in calendars(4)) {
+        let optimum = Exhaustive::least_cost(&plain, None);
+        let solution = solved(&instance, Algorithm::Milp);
+        prop_assert!(solution.lower_bound <= optimum && Some(optimum) <= solution.objective());
+        let depends_on_the_clock = |&(start, latest, shape): &(u32, u32, usize)| latest > start && SHAPES[shape].0.contains('t');
+        if plain.repeats || !plain.list.iter().any(depends_on_the_clock) {
+            prop_assert_eq!((solution.status, solution.objective()), (Status::Optimal, Some(optimum)));
+        }
+    }
+}
+
+#[test]
+fn jobs_that_fill_their_periods_cost_what_the_formula_says() {
+    // Each triplet adds up to 100. With w = p, the optimum is (P² + Σ p²)/2 + t·T·m·(m − 1)/2.
+    let times = [26, 33, 41, 27, 35, 38, 29, 31, 40, 28, 30, 42];
+    let instance = periodic(&times.map(|p| (p, p)), 100, 7);
+    let squares: u32 = times.iter().map(|p| p * p).sum();
+    let optimum: Cost = ((400 * 400 + squares) / 2 + 7 * 100 * 4 * 3 / 2).to_string().parse().unwrap();
+    assert_eq!([proved(&instance, Exact), proved(&instance, Dp)], [optimum; 2]);
+}
+
+#[test]
+fn a_maintenance_that_overruns_delays_the_next_and_leaves_its_period_empty() {
+    let list = vec![
+        Maintenance::new(4, DurationFn::formula("2*l").unwrap()),
+        Maintenance::with_window(6, 9, DurationFn::formula("t").unwrap()),
+    ];
+    let instance = Instance::with_calendar(vec![Job::new(4, 1), Job::new(1, 1)], list, Recurrence::Once).unwrap();
+    // The first maintenance ends at 12. The second then gets t = 9, and ends at 21.
+    assert_eq!(cost_of(&instance, &[vec![0], vec![], vec![1]]), Ok("26".parse().unwrap()));
+    assert!(matches!(cost_of(&instance, &[vec![0], vec![1]]), Err(CheckError::PeriodOverrun { period: 2, .. })));
+    assert_eq!(cost_of(&instance, &[vec![0], vec![], vec![], vec![1]]), Err(CheckError::NoSuchPeriod(3)));
+    assert_eq!(cost_of(&instance, &[vec![0], vec![], vec![0]]), Err(CheckError::Repeated(0)));
+}
+
+#[test]
+fn the_papers_algorithms_refuse_several_maintenances() {
+    for algorithm in [H1, H2] {
+        let result = solve(&periodic(&[(1, 1)], 5, 1), algorithm, &Options::default());
+        assert!(matches!(result, Err(SolveError::NotApplicable(_))));
+    }
+}
+
+#[test]
+fn a_bad_calendar_is_refused_with_its_cause() {
+    let at =
+        |start: u32, latest: u32, f: &str| Maintenance::with_window(start, latest, DurationFn::formula(f).unwrap());
+    let every = |shift: u32| Recurrence::Every(shift.into());
+    for (list, recurrence, cause) in [
+        (vec![], Recurrence::Once, "is empty"),
+        (vec![at(9, 9, "1"), at(8, 9, "1")], Recurrence::Once, "maintenance 2: its start, 8, is before"),
+        (vec![at(1, 9, "1"), at(2, 8, "1")], Recurrence::Once, "maintenance 2: its latest start, 8"),
+        (vec![at(9, 9, "1"), at(20, 20, "9 - l")], Recurrence::Once, "maintenance 2: the duration"),
+        (vec![at(9, 9, "1"), at(20, 20, "1")], Recurrence::Repeat, "`repeat` is for one maintenance"),
+        (vec![at(0, 0, "1")], Recurrence::Repeat, "must be above 0"),
+        (vec![at(9, 9, "1")], every(0), "`every` must be above 0"),
+        (vec![at(9, 9, "1"), at(20, 20, "1")], every(10), "too short"),
+        (vec![at(9, 9, "10")], every(10), "no time is left"),
+        (vec![at(4, 4, "1")], Recurrence::Repeat, "index 1 takes 5, but no recurring period has room for more than 4"),
+        // The first period has room for the job, but that period does not come again.
+        (vec![at(9, 9, "3")], every(7), "room for more than 4"),
+        // Later periods are longer than the first, and f must not decrease there either.
+        (vec![at(2, 2, "min(l, 12 - l)")], every(10), "falls"),
+        (vec![at(5, 5, "1e12*min(1, l)")], every(9), "limit of 10000000 periods"),
+    ] {
+        let error = Instance::with_calendar(
+            vec![Job::new(2, 1), Job::new(5, 1), Job::new(5, 1), Job::new(5, 1)],
+            list,
+            recurrence,
+        )
+        .unwrap_err();
+        assert!(error.to_string().contains(cause), "{error}");
+    }
+}
