@@ -1,16 +1,18 @@
 //! `wldmt solve`.
 
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, ensure};
 use serde::{Serialize, Serializer};
+use serde_json::value::{RawValue, to_raw_value};
 
 use super::algorithm::AlgorithmArgs;
 use super::input::InstanceArgs;
 use super::{Exit, solve_text, terminal, within};
+use crate::formats::Named;
 use crate::formats::output::{files, schedule};
-use crate::formats::{Named, Selection};
 use crate::model::{Amount, Cost, ScheduledMaintenance};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, Limits};
@@ -63,9 +65,8 @@ struct Printed<'a> {
     status: &'static str,
     objective: Option<Cost>,
     lower_bound: Cost,
-    before: Option<&'a Selection>,
-    #[serde(serialize_with = "joined")]
-    after: Option<&'a [Selection]>,
+    before: Option<&'a RawValue>,
+    after: Option<&'a RawValue>,
     load: Option<Amount>,
     start: Option<Amount>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -75,7 +76,7 @@ struct Printed<'a> {
     seconds: f64,
     #[serde(flatten, serialize_with = "counts")]
     work: Work,
-    periods: Option<&'a [Selection]>,
+    periods: Option<&'a [Box<RawValue>]>,
     maintenances: Option<Vec<PrintedMaintenance>>,
 }
 
@@ -86,13 +87,6 @@ struct PrintedMaintenance {
     start_time: Option<String>,
     duration: Amount,
     load: Amount,
-}
-
-fn joined<S: Serializer>(periods: &Option<&[Selection]>, serializer: S) -> Result<S::Ok, S::Error> {
-    match periods {
-        Some(periods) => serializer.collect_seq(periods.iter().flat_map(Selection::iter)),
-        None => serializer.serialize_none(),
-    }
 }
 
 fn counts<S: Serializer>(work: &Work, serializer: S) -> Result<S::Ok, S::Error> {
@@ -120,11 +114,11 @@ impl Args {
         let solution = terminal::with_warnings(|warnings| {
             solver.solve_for_a_user(&named.instance, options, Spelling::Flags, warnings)
         })?;
-        terminal::print(if self.json {
-            as_json(&named, &solver, &solution)?
+        if self.json {
+            print_json(&named, &solver, &solution)?;
         } else {
-            solve_text::describe(&named, &solver, &solution)?
-        })?;
+            terminal::print(solve_text::describe(&named, &solver, &solution)?)?;
+        }
 
         let Some(periods) = solution.periods() else {
             terminal::note(format!(
@@ -152,9 +146,17 @@ impl Args {
     }
 }
 
-fn as_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result<String> {
+fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result<()> {
     let periods = solution.periods();
-    let ids = periods.map(|periods| Vec::from_iter(periods.iter().map(|period| named.ids.select(period.jobs))));
+    // Each id is printed twice, but is turned into JSON only once where that is possible.
+    let ids_of = |jobs: &[usize]| to_raw_value(&named.ids.select(jobs));
+    let ids = periods.map(|periods| periods.iter().map(|period| ids_of(period.jobs)).collect::<Result<Vec<_>, _>>());
+    let ids = ids.transpose()?;
+    let after = match (ids.as_deref(), &solution.schedule) {
+        (Some([_, second]), _) => Some(Cow::Borrowed(&**second)),
+        (_, Some(schedule)) => Some(Cow::Owned(ids_of(&schedule.after)?)),
+        (_, None) => None,
+    };
     let maintenance = |&ScheduledMaintenance { load, start, duration }| PrintedMaintenance {
         start,
         start_time: named.clock.map(|clock| clock.show(start)),
@@ -169,8 +171,8 @@ fn as_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result
         status: solution.status.name(),
         objective: solution.objective(),
         lower_bound: solution.lower_bound,
-        before: ids.as_ref().map(|ids| &ids[0]),
-        after: ids.as_ref().map(|ids| &ids[1..]),
+        before: ids.as_ref().map(|ids| &*ids[0]),
+        after: after.as_deref(),
         load: solution.timeline.map(|timeline| timeline.load),
         start: solution.timeline.map(|timeline| timeline.start),
         start_time: named.clock.zip(solution.timeline).map(|(clock, timeline)| clock.show(timeline.start)),
@@ -181,5 +183,5 @@ fn as_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result
         periods: ids.as_deref(),
         maintenances: periods.map(|periods| periods.maintenances().iter().map(maintenance).collect()),
     };
-    Ok(serde_json::to_string(&printed).context("cannot write JSON")? + "\n")
+    terminal::print_json(&printed)
 }

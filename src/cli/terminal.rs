@@ -1,15 +1,29 @@
 //! Printing that survives a closed pipe.
 
 use std::fmt::Display;
-use std::io::{ErrorKind, IsTerminal, Write, stderr, stdout};
+use std::io::{self, BufWriter, ErrorKind, IsTerminal, Stdout, Write, stderr, stdout};
 
 use anyhow::{Context, Result};
+use serde::Serialize;
 
 use crate::warnings::Warnings;
 
 /// Prints to standard output. A closed pipe is not an error, so that it cannot hide the command's own exit code.
 pub(super) fn print(text: impl AsRef<[u8]>) -> Result<()> {
-    match stdout().write_all(text.as_ref()).and_then(|()| stdout().flush()) {
+    print_with(|out| out.write_all(text.as_ref()))
+}
+
+/// Prints `value` as one line of JSON, without holding the whole text in memory.
+pub(super) fn print_json(value: &impl Serialize) -> Result<()> {
+    print_with(|out| {
+        serde_json::to_writer(&mut *out, value)?;
+        writeln!(out)
+    })
+}
+
+fn print_with(write: impl FnOnce(&mut BufWriter<Stdout>) -> io::Result<()>) -> Result<()> {
+    let mut out = BufWriter::new(stdout());
+    match write(&mut out).and_then(|()| out.flush()) {
         Err(error) if error.kind() == ErrorKind::BrokenPipe => Ok(()),
         written => written.context("cannot write to standard output"),
     }

@@ -18,7 +18,7 @@ use anyhow::{Result, ensure};
 
 pub(crate) use hints::columns::Columns;
 pub(crate) use hints::{Format, Hints};
-pub(crate) use instance::{Contents, Selection};
+pub(crate) use instance::Contents;
 pub use instance::{Draft, GivenMaintenance, Ids, Named};
 pub(crate) use sheets::calendar::read_calendar;
 pub(crate) use sheets::duration_table::read_duration_table;

@@ -23,15 +23,9 @@ pub struct Ids {
 /// Some ids in a chosen order, which serialise as one list. Each part was gathered by one thread.
 pub(crate) struct Selection(Vec<Ids>);
 
-impl Selection {
-    pub(crate) fn iter(&self) -> impl Iterator<Item = &str> {
-        self.0.iter().flat_map(Ids::iter)
-    }
-}
-
 impl Serialize for Selection {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_seq(self.iter())
+        serializer.collect_seq(self.0.iter().flat_map(Ids::iter))
     }
 }
 

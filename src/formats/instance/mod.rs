@@ -10,4 +10,3 @@ pub(crate) use contents::Contents;
 pub(crate) use draft::REPEAT_NEEDS_NUMBERS;
 pub use draft::{Draft, GivenMaintenance, Named};
 pub use ids::Ids;
-pub(crate) use ids::Selection;
