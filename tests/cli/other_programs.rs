@@ -107,7 +107,8 @@ fn the_page_shows_its_plots_and_sorts_and_filters_in_a_browser() {
         Sandbox::with_config(&format!("{INSTANCES}{H1}[[tables]]\nname = \"t\"\nrows = [\"family\", \"shape\"]\n"));
     sandbox.run("wldmt run x.toml --out r");
     let probe = r#"<script>addEventListener("load", () => {
-      const table = document.querySelector("table"), rows = () => [...table.tBodies[0].rows];
+      const table = [...document.querySelectorAll("table")].find((table) => !table.closest(".short"));
+      const rows = () => [...table.tBodies[0].rows];
       const gaps = () => rows().map((row) => Number(row.cells[5].dataset.value)).join();
       const before = gaps(), sorted = before.split(",").map(Number).sort((a, b) => b - a).join();
       table.tHead.rows[0].cells[5].click();
@@ -122,5 +123,5 @@ fn the_page_shows_its_plots_and_sorts_and_filters_in_a_browser() {
     let line = "chromium --headless $([ $(id -u) = 0 ] && echo --no-sandbox) --disable-gpu --disable-quic --no-first-run --disable-sync \
         --disable-background-networking --disable-component-update --user-data-dir=profile --dump-dom probed.html | grep '<title>'";
     let plots = sandbox.run("ls r/plots/*.svg").lines().count();
-    sandbox.exits(0, line).says(&format!("<title>Findings,true,2,{plots},0</title>"));
+    sandbox.exits(0, line).says(&format!("<title>Ranking,true,2,{plots},0</title>"));
 }
