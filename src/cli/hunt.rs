@@ -14,7 +14,7 @@ use crate::experiment::spec::{Method, OutsideSolver, Solver};
 use crate::formats::Named;
 use crate::formats::instance::json;
 use crate::formats::output::files;
-use crate::hunt::{Aim, Bounds, Find, Hunt, Judge, Recurs};
+use crate::hunt::{Aim, Bounds, Find, Hunt, Judge, RecurrenceKind};
 use crate::model::Outline;
 use crate::progress::progress_bar;
 use crate::settings::Limits;
@@ -143,9 +143,9 @@ impl Args {
 
     fn bounds(&self) -> Bounds {
         let recurs = match (self.every, self.repeat) {
-            (true, _) => Recurs::ByTheCalendar,
-            (_, true) => Recurs::AfterEachOther,
-            _ => Recurs::Never,
+            (true, _) => RecurrenceKind::ByTheCalendar,
+            (_, true) => RecurrenceKind::AfterEachOther,
+            _ => RecurrenceKind::Never,
         };
         Bounds {
             min_n: self.min_n,

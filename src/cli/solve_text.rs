@@ -78,8 +78,8 @@ fn write_cost(text: &mut String, instance: &Instance, solution: &Solution, cost:
 fn write_maintenance(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
     let scheduled = periods.maintenances()[0];
     let ScheduledMaintenance { load, start, duration } = scheduled;
-    let idle = Amount(start.0 - load.0);
-    let jobs_before = periods.iter().next().map_or(0, |first| first.jobs.len());
+    let (jobs_before, idle) =
+        periods.iter().next().map(|first| (first.jobs.len(), first.idle_time())).unwrap_or_default();
     writeln!(text, "before       {jobs_before} of the jobs, load {load}, idle {idle}")?;
     write!(text, "maintenance  from {} to {}, duration {duration}", named.show(start), named.show(scheduled.end()))?;
     let maintenance = named.instance.first_maintenance();

@@ -56,7 +56,7 @@ pub struct CalendarEntry {
 }
 
 impl GivenCalendar {
-    /// Whether its first start is a time of day. The list is then tied to the clock, and not to the beginning of work.
+    /// Whether its first start is a time of day. Such stops are at the same times of day, whenever work begins.
     pub(crate) fn follows_the_clock(&self) -> bool {
         self.entries.first().is_some_and(|first| matches!(first.start, Time::OfDay(_)))
     }
@@ -101,7 +101,7 @@ impl CalendarEntry {
             if hours > LONGEST_USUAL_STEP_IN_HOURS.into() {
                 let (place, start, previous) = (&self.place, clock.show(start), clock.show(previous));
                 timing.warnings.push(format!(
-                    "{place}: the start is taken as {start}, since it must come after {previous}; write the day to confirm that"
+                    "{place}: the start is taken as {start}, since it must come after {previous}; to avoid this warning, write the day too, as in 13:00+1"
                 ));
             }
         }
@@ -109,7 +109,8 @@ impl CalendarEntry {
     }
 }
 
-/// Makes a `list` that follows the clock, and recurs after `shift`, begin with the first stop after work begins.
+/// Rotates `list`, so that it begins with the first stop after work begins. The list has times of day, and recurs after
+/// `shift`.
 ///
 /// If work begins at 14:00, the list "13:30, 22:00" is read as tomorrow's stops. But today's stop at 22:00 comes first.
 pub(crate) fn begin_with_the_next_stop(list: &mut [Maintenance], shift: Amount, timing: &mut Timing) {
@@ -136,7 +137,7 @@ pub(crate) fn warn_if_work_begins_in_a_stop(last: &Maintenance, shift: Amount, t
     {
         let (begin, end) = (clock.show(Amount::ZERO), clock.show(end_of_the_round_before));
         timing.warnings.push(format!(
-            "work begins at {begin}, during a recurring maintenance or its window; the plan assumes that the machine is free, and not stopped until {end}"
+            "work begins at {begin}, during a recurring maintenance or its window, which can last until {end}; the plan leaves that maintenance out"
         ));
     }
 }

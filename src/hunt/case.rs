@@ -26,14 +26,14 @@ pub(crate) struct Bounds {
     pub(crate) has_window: bool,
     /// The length of the list of maintenances.
     pub(crate) maintenances: usize,
-    pub(crate) recurs: Recurs,
+    pub(crate) recurs: RecurrenceKind,
     pub(crate) has_unit_weights: bool,
     pub(crate) has_constant_duration: bool,
 }
 
 /// How the maintenances of a hunt recur.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Recurs {
+pub(crate) enum RecurrenceKind {
     Never,
     ByTheCalendar,
     AfterEachOther,
@@ -65,7 +65,7 @@ pub(super) struct Case {
     pub(super) interpolate: bool,
     /// The time from each start to the next, in a list of maintenances. All of them have the same window and f.
     pub(super) distances: Vec<u32>,
-    pub(super) recurs: Recurs,
+    pub(super) recurs: RecurrenceKind,
     /// If the list recurs by the calendar: how much longer a round is than it must be.
     pub(super) slack: Option<u32>,
 }
@@ -76,7 +76,7 @@ impl Case {
         let window = self.window.unwrap_or(0);
         let longest_job = self.jobs.iter().map(|job| job.p).max().unwrap_or(0);
         let mut starts = vec![self.start];
-        if self.recurs == Recurs::AfterEachOther {
+        if self.recurs == RecurrenceKind::AfterEachOther {
             starts[0] = self.start.max(longest_job.saturating_sub(window));
         }
         for distance in &self.distances {
@@ -87,9 +87,9 @@ impl Case {
         let maintenance =
             |&start: &u32| Maintenance::with_window(start, start.saturating_add(window), duration.clone());
         let recurrence = match self.recurs {
-            Recurs::Never => Recurrence::Once,
-            Recurs::AfterEachOther => Recurrence::Repeat,
-            Recurs::ByTheCalendar => Recurrence::Every(self.round(longest_job, &duration)?),
+            RecurrenceKind::Never => Recurrence::Once,
+            RecurrenceKind::AfterEachOther => Recurrence::Repeat,
+            RecurrenceKind::ByTheCalendar => Recurrence::Every(self.round(longest_job, &duration)?),
         };
         let jobs = self.jobs.iter().map(|job| Job::new(job.p, job.w)).collect();
         Draft { jobs, recurrence, ..Draft::default() }

@@ -10,7 +10,7 @@ use anyhow::Result;
 use indicatif::ProgressBar;
 use rayon::prelude::*;
 
-pub(crate) use case::{Bounds, Recurs};
+pub(crate) use case::{Bounds, RecurrenceKind};
 use case::{Case, REDUCTIONS};
 pub(crate) use judge::{Aim, Judge, Score};
 

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_chacha::ChaCha8Rng as Rng;
 
-use super::case::{Bounds, Case, Recurs, Rise, WholeJob};
+use super::case::{Bounds, Case, RecurrenceKind, Rise, WholeJob};
 
 /// A random case has at most this many rises, and changes may add more up to [`MAX_RISES`].
 const MAX_FIRST_RISES: usize = 2;
@@ -69,7 +69,7 @@ pub(super) fn random(bounds: Bounds, rng: &mut Rng) -> Case {
     let rise_count = index(rng, MAX_FIRST_RISES + 1);
     case.rises = (0..rise_count).map(|_| random_rise(&case, rng)).collect();
     case.distances = (1..bounds.maintenances).map(|_| some_load(&case, rng)).collect();
-    if bounds.recurs == Recurs::ByTheCalendar {
+    if bounds.recurs == RecurrenceKind::ByTheCalendar {
         case.slack = Some(some_load(&case, rng));
     }
     case.clamp(bounds);

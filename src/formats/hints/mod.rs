@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::clock::Unit;
 use super::text::{self, Encoding};
-use crate::suggest::Spelling;
+use crate::suggest::{Spelling, name_of};
 use crate::warnings::Warnings;
 use columns::Columns;
 use decimal::DecimalMark;
@@ -63,6 +63,14 @@ pub(crate) struct Hints {
 }
 
 impl Hints {
+    /// The warning that the jobs are taken to be in the `unit` of another sheet, such as a "table" or a "calendar".
+    pub(super) fn warning_of_assumed_unit(&self, sheet: &str, unit: Unit) -> String {
+        let (unit, setting) = (name_of(&unit), self.spelling.text_example("unit", "minutes"));
+        format!(
+            "the unit of the jobs' times is not given, so this {sheet}'s unit, {unit}, is assumed; for another unit, give {setting}"
+        )
+    }
+
     /// The text of a file, in the encoding that the user has given or else in the likeliest.
     pub(super) fn decode(&self, bytes: Vec<u8>, warnings: &mut Warnings) -> Result<String> {
         let remedy = format!("give {}", self.spelling.text_example("encoding", "windows-1250"));

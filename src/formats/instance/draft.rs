@@ -10,6 +10,7 @@ use crate::model::{Amount, Calendar, DurationFn, Instance, InstanceError, Job, M
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
+pub(super) const EVERY_OR_REPEAT: &str = "give either `every` or `repeat`, but not both";
 pub(crate) const REPEAT_NEEDS_NUMBERS: &str = "with `repeat`, a start counts from the end of the maintenance before, so it \
     must be a number and not a time of day; for the same time on each day, use `every`";
 
@@ -157,7 +158,7 @@ impl GivenMaintenance {
             !(has_one_maintenance && self.calendar.is_some()),
             "give either a list of maintenances, or a start and a duration, but not both"
         );
-        ensure!(!(self.repeat && self.every.is_some()), "give either `every` or `repeat`, but not both");
+        ensure!(!(self.repeat && self.every.is_some()), EVERY_OR_REPEAT);
         let entries = self.calendar.iter().flat_map(|calendar| &calendar.entries);
         let listed = entries.flat_map(|entry| [Some(entry.start), entry.latest_start]);
         let mut times = [self.start, self.latest_start].into_iter().chain(listed).flatten();

@@ -10,6 +10,7 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
+use super::draft::EVERY_OR_REPEAT;
 use super::{Draft, Ids, Named, unmodelled};
 use crate::formats::text::words::quoted;
 use crate::model::{
@@ -245,7 +246,7 @@ impl Reader {
         let duration = stored.duration.map(|raw| self.duration(raw)).transpose().context("`duration`")?;
 
         let recurrence = match (stored.every, stored.repeat == Some(true)) {
-            (Some(_), true) => bail!("give either `every` or `repeat`, but not both"),
+            (Some(_), true) => bail!(EVERY_OR_REPEAT),
             (Some(raw), false) => Recurrence::Every(self.amount(raw).context("`every`")?),
             (None, true) => Recurrence::Repeat,
             (None, false) => Recurrence::Once,

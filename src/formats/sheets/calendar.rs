@@ -28,7 +28,7 @@ pub(crate) fn read_calendar(path: &Path, hints: &Hints, warnings: &mut Warnings)
     Ok(calendar)
 }
 
-pub(crate) fn parse(bytes: Vec<u8>, hints: &Hints, warnings: &mut Warnings) -> Result<GivenCalendar> {
+fn parse(bytes: Vec<u8>, hints: &Hints, warnings: &mut Warnings) -> Result<GivenCalendar> {
     with_visible_rows(bytes, COLUMNS, hints, warnings, |header, warnings| {
         let (Some(start), Some(duration)) = (header.place(&START)?, header.place(&DURATION)?) else {
             bail!("a column is missing")
@@ -74,11 +74,7 @@ fn warn_of_other_columns(header: &Header, used: &[usize], warnings: &mut Warning
 /// The first unit that a heading states, for jobs whose unit is not known.
 fn unit_of_the_sheet(sheet: &Sheet, used: &[usize], warnings: &mut Warnings) -> Option<Unit> {
     let unit = used.iter().find_map(|&place| sheet.unit_stated_for(place))?;
-    let setting = sheet.header.hints.spelling.text_example("unit", "minutes");
-    warnings.push(format!(
-        "the unit of the jobs' times is not given, so this calendar's unit, {}, is assumed; for another unit, give {setting}",
-        name_of(&unit)
-    ));
+    warnings.push(sheet.header.hints.warning_of_assumed_unit("calendar", unit));
     Some(unit)
 }
 

@@ -11,7 +11,6 @@ use crate::formats::hints::Hints;
 use crate::formats::hints::columns::{Column, DURATION, LOAD};
 use crate::formats::text;
 use crate::model::{Amount, DurationFn, Interpolation};
-use crate::suggest::name_of;
 use crate::warnings::Warnings;
 
 const COLUMNS: &[&Column] = &[&LOAD, &DURATION];
@@ -52,11 +51,7 @@ fn read_rows(header: Header, between: Interpolation, warnings: &mut Warnings) ->
     if hints.unit.is_none()
         && let Some(stated) = sheet.stated_unit
     {
-        let unit = name_of(&sheet.unit.unwrap_or(stated));
-        let setting = hints.spelling.text_example("unit", "minutes");
-        warnings.push(format!(
-            "the unit of the jobs' times is not given, so this table's unit, {unit}, is assumed; for another unit, give {setting}"
-        ));
+        warnings.push(hints.warning_of_assumed_unit("table", sheet.unit.unwrap_or(stated)));
     }
 
     let parts = sheet.gather(warnings, |points: &mut Vec<Point>, row| {

@@ -81,20 +81,14 @@ fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], s
         notes.extend(pooling_note(results, &pooled));
     }
 
-    let is_limited_by_max_n = |summary: &&Summary| {
-        let has_run = summary.missing < summary.runs;
-        has_run && summary.time.is_none() && results.methods()[summary.method].max_n.is_some()
-    };
-    let lacks_means_for_several = |summary: &&Summary| {
-        summary.missing < summary.runs
-            && summary.time.is_none()
-            && !results.plan.can_solve_all(&results.methods()[summary.method])
-    };
-    if summaries.iter().any(lacks_means_for_several) {
+    let lacking = summaries.iter().filter(|summary| summary.missing < summary.runs && summary.time.is_none());
+    let places = BTreeSet::from_iter(lacking.map(|summary| summary.method));
+    let without_means = Vec::from_iter(places.into_iter().map(|place| &results.methods()[place]));
+    if without_means.iter().any(|method| !results.plan.can_solve_all(method)) {
         notes
             .push("An algorithm for one maintenance has no means where some of the instances have several.".to_owned());
     }
-    if summaries.iter().any(is_limited_by_max_n) {
+    if without_means.iter().any(|method| method.max_n.is_some()) {
         notes.push("An algorithm has no means where max_n excludes some of the instances.".to_owned());
     }
     notes
