@@ -176,7 +176,7 @@ impl SolveRequest {
             interrupt: Some(interrupt),
             ..solver.options()
         };
-        let solution = solver.solve_for_a_user(&named.instance, options, Spelling::Keywords, warnings)?;
+        let solution = solver.solve(&named.instance, &options)?;
         Ok((solution, solver.label(), solver.epsilon))
     }
 

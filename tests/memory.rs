@@ -4,7 +4,7 @@
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::cell::Cell;
 
-use wldmt::{Algorithm, Amount, DurationFn, Instance, Job, Options, Status, solve};
+use wldmt::{Algorithm, Amount, DurationFn, Instance, Job, Maintenance, Options, Recurrence, Status, solve};
 
 thread_local! {
     /// The bytes that this thread holds, and the most that it has held.
@@ -60,6 +60,12 @@ fn instance(n: usize, job: fn(f64, f64) -> (f64, f64), formula: &str) -> Instanc
     Instance::new(jobs, whole(start), DurationFn::formula(&formula).unwrap()).unwrap()
 }
 
+/// The jobs of `one`, with a maintenance that repeats.
+fn repeating(one: &Instance, start: u32, latest_start: u32) -> Instance {
+    let maintenance = Maintenance::with_window(start, latest_start, one.duration().clone());
+    Instance::with_calendar(one.jobs().to_vec(), vec![maintenance], Recurrence::Repeat).unwrap()
+}
+
 #[test]
 fn exact_stops_within_its_memory_limit_with_a_schedule_and_a_bound() {
     let kinds = [
@@ -69,6 +75,9 @@ fn exact_stops_within_its_memory_limit_with_a_schedule_and_a_bound() {
         ("nearly equal times", instance(60, |u, _| (1e8 + 1e6 * u, 1.0), "S/20 + l/2")),
         ("a count", instance(20_000, |u, _| (1e7 * u, 1e7 * u + 1e6), "S/20")),
         ("weights in steps", instance(1000, |u, _| (1e6 * u, 3.0 * (1e6 * u / 3.0).ceil()), "S/20")),
+        ("fixed periods", repeating(&instance(60, |u, _| (50.0 * u, 1.0), "7"), 70, 70)),
+        ("many starts", repeating(&instance(40, |u, v| (50.0 * u, 10.0 * v), "5 + sqrt(l)"), 0, 170)),
+        ("many steps", repeating(&instance(40, |u, v| (1e6 * u, 10.0 * v), "9"), 3_000_000, 3_000_000)),
     ];
     for (kind, instance) in kinds {
         let mut stops = 0;

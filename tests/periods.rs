@@ -4,6 +4,7 @@
 mod testing;
 
 use std::collections::HashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use Algorithm::{BestFit, Dp, Exact, Exchange, FirstFit, H1, H2, NextFit, Wspt};
@@ -276,10 +277,11 @@ proptest! {
     fn exact_agrees_with_dp_and_keeps_its_promise_under_any_limit((_, instance) in calendars(12), gap in 0.0..0.2_f64) {
         let optimum = proved(&instance, Dp);
         prop_assert_eq!(proved(&instance, Exact), optimum);
-        let mut all = [Options::default(), Options::default(), Options::default()];
+        let mut all: [Options; 4] = Default::default();
         all[0].gap = gap;
         all[1].time_limit = Some(Duration::ZERO);
         all[2].memory_limit = 3000;
+        all[3].memory_limit = 100_000;
         for options in all {
             let solution = solve(&instance, Exact, &options).unwrap();
             let cost = solution.objective().unwrap();
@@ -288,6 +290,17 @@ proptest! {
             if solution.status == Status::Feasible {
                 prop_assert!(cost.to_f64() <= (1.0 + options.gap) * solution.lower_bound.to_f64());
             }
+        }
+    }
+
+    #[test]
+    fn exact_agrees_with_dp_on_six_decimals((_, whole) in calendars(8), millionths in prop::collection::vec(prop_oneof![9 => 0..999_999_u32, 1 => Just(999_999)], 16)) {
+        let less = |amount: Amount, millionths: u32| Amount::from_f64((amount.to_f64() - f64::from(millionths) / 1e6).max(0.0)).unwrap();
+        let jobs = whole.jobs().iter().zip(millionths.chunks(2)).map(|(job, by)| Job::new(less(job.p, by[0]), less(job.w, by[1] / 2)));
+        let instance = Instance::with_calendar(jobs.collect(), whole.maintenances().to_vec(), whole.recurrence()).unwrap();
+        // With one maintenance, `dp` has a table over all loads.
+        if instance.has_several_maintenances() {
+            prop_assert_eq!(proved(&instance, Exact), proved(&instance, Dp));
         }
     }
 
@@ -306,12 +319,57 @@ proptest! {
 
 #[test]
 fn jobs_that_fill_their_periods_cost_what_the_formula_says() {
-    // Each triplet adds up to 100. With w = p, the optimum is (P² + Σ p²)/2 + t·T·m·(m − 1)/2.
-    let times = [26, 33, 41, 27, 35, 38, 29, 31, 40, 28, 30, 42];
-    let instance = periodic(&times.map(|p| (p, p)), 100, 7);
-    let squares: u32 = times.iter().map(|p| p * p).sum();
-    let optimum: Cost = ((400 * 400 + squares) / 2 + 7 * 100 * 4 * 3 / 2).to_string().parse().unwrap();
-    assert_eq!([proved(&instance, Exact), proved(&instance, Dp)], [optimum; 2]);
+    // Each triplet adds up to T. With w = p, the optimum is (P² + Σ p²)/2 + t·T·m·(m − 1)/2.
+    for (m, length) in [(4, 100), (12, 100), (10, 1000), (7, 9000)] {
+        let short = |i: u32| length / 4 + 1 + i * 7919 % (length / 8);
+        let times = Vec::from_iter((0..m).flat_map(|i| [short(i), short(i + m), length - short(i) - short(i + m)]));
+        let instance = periodic(&Vec::from_iter(times.iter().map(|&p| (p, p))), length, 7);
+        let squares: u64 = times.iter().map(|&p| u64::from(p).pow(2)).sum();
+        let optimum = (u64::from(m * length).pow(2) + squares) / 2 + u64::from(7 * length * m * (m - 1) / 2);
+        let optimum: Cost = optimum.to_string().parse().unwrap();
+        assert_eq!(proved(&instance, Exact), optimum);
+        if m == 4 {
+            assert_eq!(proved(&instance, Dp), optimum);
+        }
+    }
+}
+
+#[test]
+#[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+fn exact_gives_the_same_answer_on_any_number_of_threads() {
+    // The search grows wide enough for threads, and then ends at the memory limit.
+    let instance = periodic(&Vec::from_iter((1..=70).map(|i| (i * i * 7919 % 47 + 3, 1))), 71, 9);
+    let answers = [None, Some(2), Some(5)].map(|threads| {
+        let mut options = Options::default();
+        (options.parallel, options.memory_limit) = (threads.is_some(), 24 << 20);
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.unwrap_or(1)).build().unwrap();
+        let solution = pool.install(|| solve(&instance, Exact, &options)).unwrap();
+        (jobs_by_period(&solution), solution.status, solution.lower_bound, solution.work)
+    });
+    assert!(answers[0].3.states > 1_000_000, "{:?}", answers[0].3);
+    assert!(answers.iter().all(|answer| *answer == answers[0]));
+}
+
+#[test]
+fn exact_has_a_schedule_and_a_bound_where_no_network_fits() {
+    let instance = periodic(&Vec::from_iter((1..=100_000).map(|i| (i * 7919 % 50 + 1, i * 104 % 9 + 1))), 75, 10);
+    let mut options = Options::default();
+    options.time_limit = Some(Duration::from_millis(100));
+    let (solution, first_fit) = (solve(&instance, Exact, &options).unwrap(), solved(&instance, FirstFit));
+    assert!(solution.objective().is_some() && solution.objective() <= first_fit.objective());
+    assert!(solution.lower_bound >= first_fit.lower_bound);
+}
+
+#[test]
+fn a_decrease_of_f_that_the_first_check_missed_is_an_error() {
+    // The function behaves until the instance has been checked.
+    static IS_CHECKED: AtomicBool = AtomicBool::new(false);
+    let f = DurationFn::from_fn(|load| if load == 3.0 && IS_CHECKED.load(Relaxed) { 0.0 } else { 5.0 });
+    let jobs = [(5, 4), (7, 3), (6, 6), (4, 1), (8, 3)].map(|(p, w)| Job::new(p, w)).to_vec();
+    let instance = Instance::with_calendar(jobs, vec![Maintenance::new(10, f)], Recurrence::Every(15.into())).unwrap();
+    IS_CHECKED.store(true, Relaxed);
+    let error = solve(&instance, Exact, &Options::default()).unwrap_err().to_string();
+    assert!(error.contains("falls from 5 at load 2 to 0 at load 3"), "{error}");
 }
 
 #[test]

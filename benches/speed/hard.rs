@@ -16,7 +16,7 @@ use crate::{heading, median, time};
 const LIMIT_SECONDS: u64 = 5;
 
 /// The time of `wspt` on a million jobs. It is taken beside each row, as a machine's speed may drift.
-fn one_sort() -> Result<f64> {
+pub(crate) fn one_sort() -> Result<f64> {
     let instance = instance("uncorrelated", "linear", 1_000_000, 1000, 0)?;
     Ok(median((0..3).map(|_| Ok(timed(&instance, Algorithm::Wspt, 60)?.0)).collect::<Result<Vec<_>>>()?))
 }

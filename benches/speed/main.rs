@@ -1,9 +1,10 @@
 //! The figures of docs/benchmark.md, as Markdown. Run it on an idle machine:
 //!
 //! ```text
-//! cargo bench --features highs [-- hard few rivals floor windows largest periods reading runner outside] [SET.toml ...]
+//! cargo bench --features highs [-- SECTION ...] [SET.toml ...]
 //! ```
 
+mod calendars;
 mod command;
 mod hard;
 mod periods;
@@ -11,7 +12,7 @@ mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 10] = [
+const SECTIONS: [Section; 13] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
@@ -21,7 +22,10 @@ const SECTIONS: [Section; 10] = [
     ("floor", solvers::against_the_floor),
     ("windows", solvers::with_windows),
     ("largest", solvers::largest_proved),
-    ("periods", periods::rules_and_exact),
+    ("periods", periods::rules),
+    ("calendars", calendars::proved),
+    ("open", calendars::open),
+    ("peers", calendars::peers),
 ];
 
 fn main() -> anyhow::Result<()> {

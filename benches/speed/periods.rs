@@ -1,4 +1,4 @@
-//! The algorithms for several maintenances, on one thread.
+//! The rules and `dp` for several maintenances, on one thread.
 
 use anyhow::Result;
 use wldmt::{Algorithm, DurationFn, Instance, Maintenance, Recurrence, Status};
@@ -20,35 +20,31 @@ const KINDS: [Kind; 4] = [
 ];
 const CALENDAR_SHIFT: u32 = 200;
 
-fn instances(kind: Kind, n: usize, repetitions: u32) -> Result<Vec<Instance>> {
+fn instances(kind: Kind, n: usize) -> Result<Vec<Instance>> {
     let (_, [start, latest_start], formula, is_by_the_calendar) = kind;
     let maintenance = Maintenance::with_window(start, latest_start, DurationFn::formula(formula)?);
     let recurrence = if is_by_the_calendar { Recurrence::Every(CALENDAR_SHIFT.into()) } else { Recurrence::Repeat };
     let mut all = Vec::new();
     for family in FAMILIES {
-        for repetition in 0..repetitions {
-            let jobs = instance(family, "constant", n, P_MAX, repetition)?.jobs().to_vec();
-            all.push(Instance::with_calendar(jobs, vec![maintenance.clone()], recurrence)?);
-        }
+        let jobs = instance(family, "constant", n, P_MAX, 0)?.jobs().to_vec();
+        all.push(Instance::with_calendar(jobs, vec![maintenance.clone()], recurrence)?);
     }
     Ok(all)
 }
 
-pub(crate) fn rules_and_exact() -> Result<()> {
+pub(crate) fn rules() -> Result<()> {
     heading(&["algorithm", "n", "calendar", "median", "slowest", "finished", "largest certified gap"]);
     let rows = [
-        (Algorithm::NextFit, 1_000_000, 1),
-        (Algorithm::FirstFit, 1_000_000, 1),
-        (Algorithm::BestFit, 1_000_000, 1),
-        (Algorithm::Exchange, 1000, 1),
-        (Algorithm::Dp, 20, 1),
-        (Algorithm::Exact, 20, 3),
-        (Algorithm::Exact, 40, 1),
+        (Algorithm::NextFit, 1_000_000),
+        (Algorithm::FirstFit, 1_000_000),
+        (Algorithm::BestFit, 1_000_000),
+        (Algorithm::Exchange, 1000),
+        (Algorithm::Dp, 20),
     ];
-    for (algorithm, n, repetitions) in rows {
+    for (algorithm, n) in rows {
         for kind in KINDS {
             let (mut times, mut finished, mut largest_gap) = (Vec::new(), 0, 0.0_f64);
-            for instance in instances(kind, n, repetitions)? {
+            for instance in instances(kind, n)? {
                 let (seconds, solution) = timed(&instance, algorithm, LIMIT_SECONDS)?;
                 times.push(seconds);
                 finished += usize::from(matches!(solution.status, Status::Optimal | Status::Feasible));

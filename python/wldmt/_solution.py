@@ -182,7 +182,6 @@ def solve(
         Stops exact once its cost is certified within 1 + gap of the optimum.
     time_limit, memory_limit
         Stop with the best schedule so far after these seconds, or before the algorithm takes more than these MB.
-        With several maintenances, exact stops after 20 seconds unless `time_limit` is given.
     on_interrupt
         What Ctrl-C does. "raise" raises KeyboardInterrupt. "return" returns the best schedule and bound so far, with
         the status "interrupted"; a second Ctrl-C then raises.

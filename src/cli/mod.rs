@@ -19,6 +19,7 @@ mod solve;
 mod solve_text;
 mod terminal;
 mod verify;
+mod watch;
 
 use std::ffi::OsString;
 use std::path::PathBuf;

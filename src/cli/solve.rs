@@ -1,6 +1,7 @@
 //! `wldmt solve`.
 
 use std::borrow::Cow;
+use std::io::{IsTerminal, stderr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -10,14 +11,13 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use super::algorithm::AlgorithmArgs;
 use super::input::InstanceArgs;
-use super::{Exit, solve_text, terminal, within};
+use super::{Exit, solve_text, terminal, watch, within};
 use crate::formats::Named;
 use crate::formats::output::{files, schedule};
-use crate::model::{Amount, Cost, ScheduledMaintenance};
+use crate::model::{Amount, Cost, Instance, ScheduledMaintenance};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, Limits};
-use crate::solve::{Options, Solution, Work};
-use crate::suggest::Spelling;
+use crate::solve::{Algorithm, Options, Solution, Status, Work};
 
 /// Under a shorter limit, ordinary formulas would count as sampled.
 const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);
@@ -43,8 +43,7 @@ pub(super) struct Args {
     /// Draw a Gantt chart, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
-    /// Stop after this long, and give the best schedule and lower bound so far [default: none, but 20 for exact
-    /// with several maintenances]
+    /// Stop after this long, and give the best schedule and lower bound so far. With exact, Ctrl-C does the same
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=*Limits::SECONDS.end()))]
     time_limit: Option<f64>,
     /// Stop before the algorithm takes more memory than this. The instance itself does not count
@@ -111,13 +110,11 @@ impl Args {
             parallel: true,
             ..solver.options()
         };
-        let solution = terminal::with_warnings(|warnings| {
-            solver.solve_for_a_user(&named.instance, options, Spelling::Flags, warnings)
-        })?;
+        let (solution, status) = solve_watched(&solver, &named.instance, options)?;
         if self.json {
-            print_json(&named, &solver, &solution)?;
+            print_json(&named, &solver, &solution, status)?;
         } else {
-            terminal::print(solve_text::describe(&named, &solver, &solution)?)?;
+            terminal::print(solve_text::describe(&named, &solver, &solution, status)?)?;
         }
 
         let Some(periods) = solution.periods() else {
@@ -146,7 +143,22 @@ impl Args {
     }
 }
 
-fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result<()> {
+/// The solution, and the name of its status. Only `exact` is sure to have a schedule whenever Ctrl-C comes.
+fn solve_watched(solver: &BuiltInSolver, instance: &Instance, options: Options) -> Result<(Solution, &'static str)> {
+    let solve = |options: Options| solver.solve(instance, &options);
+    let (solution, is_interrupted) = if solver.algorithm != Algorithm::Exact {
+        (solve(options)?, false)
+    } else if options.time_limit.is_none() || stderr().is_terminal() {
+        watch::until_ctrl_c(options, |options| watch::showing_progress(options, solve))?
+    } else {
+        watch::until_ctrl_c(options, solve)?
+    };
+    let status =
+        if is_interrupted && solution.status == Status::Timeout { "interrupted" } else { solution.status.name() };
+    Ok((solution, status))
+}
+
+fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution, status: &'static str) -> Result<()> {
     let periods = solution.periods();
     // Each id is printed twice, but is turned into JSON only once where that is possible.
     let ids_of = |jobs: &[usize]| to_raw_value(&named.ids.select(jobs));
@@ -168,7 +180,7 @@ fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Res
         algorithm: &solver.label(),
         epsilon: solver.epsilon,
         backend: solver.algorithm.backend(),
-        status: solution.status.name(),
+        status,
         objective: solution.objective(),
         lower_bound: solution.lower_bound,
         before: ids.as_ref().map(|ids| &*ids[0]),

@@ -19,12 +19,12 @@ const MAX_PRINTED_JOBS: usize = 50;
 /// That summary has a line for each period, unless there are more than this.
 const MAX_PRINTED_PERIODS: usize = 60;
 
-pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solution) -> Result<String> {
+pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solution, status: &str) -> Result<String> {
     let mut text = String::new();
     write_instance(&mut text, named)?;
     let algorithm = title(&solver.label(), solver.epsilon);
     let backend = solver.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
-    writeln!(text, "status       {} ({algorithm}{backend}, {:.6} s)", solution.status.name(), solution.seconds)?;
+    writeln!(text, "status       {status} ({algorithm}{backend}, {:.6} s)", solution.seconds)?;
     let Some(periods) = solution.periods() else { return Ok(text) };
 
     write_cost(&mut text, &named.instance, solution, periods.cost())?;

@@ -2,7 +2,6 @@
 
 use std::path::Path;
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use anyhow::{Result, anyhow, bail, ensure};
 
@@ -100,10 +99,7 @@ impl Judge {
 
     /// `None` if the optimum is not proved, or a built-in algorithm stopped at a limit.
     fn ratio(&self, named: &Named) -> Result<Option<Score>> {
-        // With several maintenances, `exact` goes on when its memory is full. So it needs a time limit.
-        let time_limit =
-            named.instance.has_several_maintenances().then(|| Duration::from_secs_f64(self.limits.seconds));
-        let options = Options { memory_limit: MEMORY, time_limit, parallel: false, ..Options::default() };
+        let options = Options { memory_limit: MEMORY, parallel: false, ..Options::default() };
         let exact = solve(&named.instance, Algorithm::Exact, &options)?;
         let (Status::Optimal, Some(optimum)) = (exact.status, exact.objective()) else { return Ok(None) };
 

@@ -99,6 +99,16 @@ impl DurationFn {
         }
     }
 
+    /// Its only value, if its form shows that it has no other.
+    pub(crate) fn constant(&self) -> Option<Amount> {
+        let is_constant = match &self.0 {
+            Form::Formula(formula) => !formula.uses(LOAD) && !formula.uses(START),
+            Form::Table(points, _) => points.iter().all(|point| point.1 == points[0].1),
+            Form::Closure { .. } => false,
+        };
+        if is_constant { self.at(Amount::ZERO).ok() } else { None }
+    }
+
     /// The duration after `load`. It is an error if f depends on the start too.
     pub fn at(&self, load: Amount) -> Result<Amount, DurationError> {
         if self.uses_start() { Err(DurationError::NeedsStart) } else { self.at_with_start(load, load) }

@@ -14,15 +14,12 @@ pub(crate) use parameters::{Assumption, GivenParameters, GridName, SubroutineNam
 
 use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, Outline, Timetable, check_periods};
 use crate::solve::{Algorithm, Grid, Options, Parameter, Solution, Status, Subroutine, solve};
-use crate::suggest::{self, Spelling};
-use crate::warnings::Warnings;
+use crate::suggest;
 
 /// What a solve needs for each job, beside the memory that its algorithm counts.
 pub(crate) const UNCOUNTED_BYTES_PER_JOB: usize = 64;
 /// What a worker needs before it has an instance.
 const BYTES_OF_THE_PROCESS: usize = 16 << 20;
-/// With several maintenances, `exact` cannot prove most instances of a planner's size. Without a limit, it would not end.
-const DEFAULT_LIMIT_WITH_SEVERAL: Duration = Duration::from_secs(20);
 
 /// A built-in algorithm with a value for each of its parameters. It gives the library its [`Options`] for a solve.
 #[derive(Clone, Copy, PartialEq)]
@@ -120,31 +117,6 @@ impl BuiltInSolver {
             "a duration can be assumed only with one maintenance; with several, the plan might not fit the real periods"
         );
         Ok(())
-    }
-
-    /// [`Self::solve`] for someone who waits for the answer. A solve that might not end gets a default time limit.
-    pub(crate) fn solve_for_a_user(
-        &self,
-        instance: &Instance,
-        mut options: Options,
-        spelling: Spelling,
-        warnings: &mut Warnings,
-    ) -> Result<Solution> {
-        let gets_default =
-            options.time_limit.is_none() && self.algorithm == Algorithm::Exact && instance.has_several_maintenances();
-        if gets_default {
-            options.time_limit = Some(DEFAULT_LIMIT_WITH_SEVERAL);
-        }
-        let solution = self.solve(instance, &options)?;
-        let seconds = DEFAULT_LIMIT_WITH_SEVERAL.as_secs_f64();
-        if gets_default && solution.status == Status::Timeout && solution.seconds >= seconds {
-            let key = if matches!(spelling, Spelling::Flags) { "time-limit" } else { "time_limit" };
-            let setting = spelling.example(key, "600");
-            warnings.push(format!(
-                "exact found no proof in {seconds} s, so this is its best schedule; for another limit, give {setting}"
-            ));
-        }
-        Ok(solution)
     }
 
     /// Even if the algorithm plans with an assumed duration, the solution is that of the real instance.

@@ -3,11 +3,14 @@
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::options::{Interrupt, Options};
+use super::options::{Interrupt, Observer, Options};
 use super::work::Counters;
+use crate::model::Cost;
 
 /// A loop of short steps looks at the limits once in this many, since reading the clock costs as much as a step.
 const STEPS_BETWEEN_LOOKS: usize = 64;
+/// A loop that fills tables looks at them after so many arcs.
+const ARCS_BETWEEN_LOOKS: usize = 1 << 16;
 
 /// The limit that ended a solve.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +26,7 @@ pub(super) struct Meter {
     /// Memory that stays in use until the solve ends.
     kept_bytes: AtomicUsize,
     interrupt: Option<Interrupt>,
+    observer: Option<Observer>,
     pub(super) counters: Counters,
 }
 
@@ -37,6 +41,7 @@ impl Meter {
             memory_limit,
             kept_bytes: AtomicUsize::new(0),
             interrupt,
+            observer: options.observer.clone(),
             counters: Counters::default(),
         }
     }
@@ -54,6 +59,17 @@ impl Meter {
         self.kept_bytes.fetch_add(bytes, Relaxed);
     }
 
+    /// Tells whoever watches the solve about its best `cost` and its `bound`.
+    pub(super) fn report(&self, cost: i128, bound: i128) {
+        if let Some(observer) = &self.observer {
+            (observer.0)(Cost(cost), Cost(bound));
+        }
+    }
+
+    pub(super) fn pace(&self) -> Pace<'_> {
+        Pace { meter: self, arcs: ARCS_BETWEEN_LOOKS }
+    }
+
     /// [`Self::allow`] for a loop of short steps, of which `step` have been done.
     pub(super) fn allow_step(&self, step: usize, bytes: usize) -> Result<(), Stop> {
         if (step + 1).is_multiple_of(STEPS_BETWEEN_LOOKS) { self.allow(bytes) } else { Ok(()) }
@@ -69,5 +85,24 @@ impl Meter {
             return Err(Stop::Time);
         }
         Ok(())
+    }
+}
+
+/// Watches the time in a loop that fills tables of very different sizes.
+pub(super) struct Pace<'a> {
+    meter: &'a Meter,
+    /// The arcs since the last look.
+    arcs: usize,
+}
+
+impl Pace<'_> {
+    /// Whether a table for so many `arcs` may be filled.
+    pub(super) fn allow(&mut self, arcs: usize) -> Result<(), Stop> {
+        self.arcs += arcs;
+        if self.arcs < ARCS_BETWEEN_LOOKS {
+            return Ok(());
+        }
+        self.arcs = 0;
+        self.meter.allow(0)
     }
 }

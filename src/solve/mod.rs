@@ -33,7 +33,7 @@ pub use options::{Grid, Options, Subroutine};
 pub use solution::{Solution, SolveError, Status};
 pub use work::Work;
 #[cfg(feature = "cli")]
-pub(crate) use {algorithm::Parameter, cost_by_load::CostByLoad};
+pub(crate) use {algorithm::Parameter, cost_by_load::CostByLoad, options::Observer};
 
 use crate::model::{Cost, Instance, Schedule, Timetable, check_periods};
 use outcome::Finding;

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::solution::SolveError;
+use crate::model::Cost;
 
 /// How H1 and H2 cut the loads into intervals. Both have the same guarantees.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -49,6 +50,7 @@ pub struct Options {
     /// Whether large solves use rayon's thread pool. The answer is the same either way. Default true.
     pub parallel: bool,
     pub(crate) interrupt: Option<Interrupt>,
+    pub(crate) observer: Option<Observer>,
 }
 
 /// A function that is called whenever the time limit is checked. Once it returns true, the solve ends as it would at
@@ -69,6 +71,16 @@ impl fmt::Debug for Interrupt {
     }
 }
 
+/// A function that gets the best cost and the lower bound of `exact` with several maintenances, whenever they change.
+#[derive(Clone)]
+pub(crate) struct Observer(pub(crate) Arc<dyn Fn(Cost, Cost) + Send + Sync + RefUnwindSafe>);
+
+impl fmt::Debug for Observer {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("Observer")
+    }
+}
+
 impl Default for Options {
     fn default() -> Self {
         Self {
@@ -80,6 +92,7 @@ impl Default for Options {
             memory_limit: 2 << 30,
             parallel: true,
             interrupt: None,
+            observer: None,
         }
     }
 }

@@ -5,8 +5,6 @@ use std::ops::Range;
 use super::sorting;
 use crate::model::{Instance, MAX_JOBS};
 
-/// Below this many jobs, threads cost a sort more than they save.
-const PARALLEL_SORT_FROM: usize = 50_000;
 const LABEL_MASK: u64 = MAX_JOBS.next_power_of_two() as u64 - 1;
 
 #[derive(Clone, Copy, Default)]
@@ -27,16 +25,6 @@ pub(super) struct WsptOrder {
 /// The exact product of a time and a weight, which may not fit in 64 bits.
 pub(super) fn product(a: i64, b: i64) -> i128 {
     i128::from(a) * i128::from(b)
-}
-
-/// The standard sort on each side of the median, which takes half the time of rayon's own.
-fn sort(keys: &mut [u64], parallel: bool) {
-    if parallel && keys.len() > PARALLEL_SORT_FROM {
-        let (lower, _, upper) = sorting::select(keys, keys.len() / 2);
-        rayon::join(|| sort(lower, true), || sort(upper, true));
-    } else {
-        sorting::sort(keys);
-    }
 }
 
 /// The leading bits of the ratio p/w, followed by the label. Single words are the fastest to sort.
@@ -70,7 +58,7 @@ impl WsptOrder {
     pub(super) fn new(labels: impl Iterator<Item = usize>, job: impl Fn(usize) -> (i64, i64), parallel: bool) -> Self {
         let mut keys = Vec::with_capacity(labels.size_hint().1.unwrap_or(0));
         keys.extend(labels.map(|label| sort_key(job(label), label)));
-        sort(&mut keys, parallel);
+        sorting::sort_on_threads(&mut keys, parallel);
 
         // At first each entry holds only its own job's time and weight.
         let entry_of = |key: u64| {

@@ -2,7 +2,7 @@
 
 use serde_json::json;
 
-use crate::sandbox::{Sandbox, shell_solver};
+use crate::sandbox::{Sandbox, shell_solver, wait_until};
 
 /// With periods of 7 and maintenances of 2, the optimum is b d | c | a. It costs 9·5 + 2·7 + 3·15 + 1·22 = 126.
 const JOBS: &str = "id,p,w\na,4,1\nb,5,9\nc,6,3\nd,2,2\n";
@@ -163,18 +163,33 @@ fn bad_calendars_are_refused_with_their_place_and_cause() {
 }
 
 #[test]
-fn the_known_optima_are_found_or_lie_between_the_bound_and_the_cost() {
+fn the_known_optima_are_proved() {
     let sandbox = Sandbox::new();
     for line in include_str!("../data/periodic-optima.jsonl").lines() {
         let known: serde_json::Value = serde_json::from_str(line).unwrap();
         sandbox.write("known.json", line);
-        let is_small = known["p"].as_array().unwrap().len() <= 20;
-        let limit = if is_small { 600.0 } else { 0.05 };
-        let result = sandbox.json(&format!("wldmt solve known.json --time-limit {limit} --json"));
-        let [bound, optimum, cost] =
-            [&result["lower_bound"], &known["optimum"], &result["objective"]].map(|it| it.as_f64().unwrap());
-        assert!(bound <= optimum && optimum <= cost && (bound == cost || !is_small), "{result}");
+        let result = sandbox.json("wldmt solve known.json --json");
+        assert_eq!([&result["status"], &result["objective"]], [&json!("optimal"), &known["optimum"]], "{line}");
     }
+}
+
+#[test]
+fn a_long_solve_shows_its_gap_and_ctrl_c_gives_the_best_plan() {
+    let sandbox = Sandbox::new();
+    let rows = String::from_iter((1..=600).map(|i| format!("{},1\n", i * 7919 % 50 + 1)));
+    sandbox.write("jobs.csv", &format!("p,w\n{rows}"));
+    let solve = "wldmt solve jobs.csv --start 71 --duration 9 --repeat";
+    let mut child = sandbox.command(&format!("exec {solve} --json --out plan.csv > result 2> notes")).spawn().unwrap();
+    wait_until("it shows its gap", || sandbox.run("cat notes || true").contains("% above the optimum; Ctrl-C"));
+    sandbox.run(&format!("kill -INT {}", child.id()));
+    assert!(child.wait().unwrap().success());
+
+    let (result, first_fit) =
+        (sandbox.json("cat result"), sandbox.json(&format!("{solve} --algorithm first-fit --json")));
+    assert_eq!(result["status"], "interrupted");
+    assert!(result["lower_bound"].as_f64() < result["objective"].as_f64());
+    assert!(result["objective"].as_f64() < first_fit["objective"].as_f64());
+    assert_eq!(sandbox.read("plan.csv").matches(",job,").count(), 600);
 }
 
 #[test]

@@ -8,20 +8,17 @@ use super::{Period, Problem};
 use crate::solve::wspt_order::{WsptOrder, product};
 
 pub(in crate::solve) fn of_all_jobs(problem: &Problem) -> i128 {
-    of_jobs_left(problem, Period::default(), 0, 0, |_| true)
+    of_jobs_left(problem, Period::default(), |_| true)
 }
 
-/// The least cost of the jobs that are left, when `period` has `load` so far. Only the jobs from position `first_free`
-/// on may still join that period.
+/// The least cost of the jobs that are left when `period` begins.
 pub(in crate::solve) fn of_jobs_left(
     problem: &Problem,
-    period: Period,
-    load: i64,
-    first_free: usize,
+    mut period: Period,
     is_left: impl Fn(usize) -> bool + Copy,
 ) -> i128 {
     let jobs = &problem.jobs;
-    let now = period.start + load;
+    let now = period.start;
     let (mut bound, mut end, mut total_weight) = (0, now, 0);
     for j in (0..jobs.len()).filter(|&j| is_left(j)) {
         end += jobs.p(j);
@@ -29,21 +26,20 @@ pub(in crate::solve) fn of_jobs_left(
         bound += product(jobs.w(j), end);
     }
 
-    let mut fluid = Fluid::new(jobs, 0, is_left);
+    let mut fluid = Fluid { jobs, is_left, next: 0, load: 0, weight: 0 };
     // The most work that can be done from now until the end of the period in hand.
-    let mut work = problem.room(period) - load;
-    let mut weight_left = total_weight - Fluid::new(jobs, first_free, is_left).weight_within(work);
-    let (mut period, mut load) = (period, load);
+    let mut work = problem.room(period);
+    let mut weight_left = total_weight - fluid.weight_within(work);
     let (mut maintenance_time, mut downtime) = (0, 0);
     // The periods are followed as if they stayed empty, since they then begin earliest and have the most room.
     while weight_left > 0 {
-        let Some((next, duration)) = problem.next_with_duration(period, load) else { break };
+        let Some((next, duration)) = problem.next_with_duration(period, 0) else { break };
         maintenance_time += duration;
         let least_downtime = downtime.max(maintenance_time).max(next.start - now - work);
         bound += product(least_downtime - downtime, weight_left);
         downtime = least_downtime;
 
-        (period, load) = (next, 0);
+        period = next;
         let room = problem.room(period);
         if problem.repeats() {
             work += room;
@@ -67,11 +63,7 @@ struct Fluid<'a, F> {
     weight: i64,
 }
 
-impl<'a, F: Fn(usize) -> bool> Fluid<'a, F> {
-    fn new(jobs: &'a WsptOrder, first: usize, is_left: F) -> Self {
-        Self { jobs, is_left, next: first, load: 0, weight: 0 }
-    }
-
+impl<F: Fn(usize) -> bool> Fluid<'_, F> {
     /// The most weight that can be done in the time `work`. That time must not decrease from one call to the next.
     fn weight_within(&mut self, work: i64) -> i64 {
         debug_assert!(work >= self.load);

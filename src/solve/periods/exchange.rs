@@ -9,9 +9,15 @@ use crate::solve::meter::Stop;
 use crate::solve::wspt_order::{WsptOrder, product};
 
 pub(in crate::solve) fn solve(problem: &Problem) -> Result<Outcome, TooLong> {
-    let mut search = Search::new(problem, fit::first_fit(problem)?);
-    let stop = search.improve().err();
-    Ok(Outcome { best: Some(search.best), stop, ..Outcome::default() })
+    let (best, stop) = improve(problem, fit::first_fit(problem)?, |_| ());
+    Ok(Outcome { stop, ..best.into() })
+}
+
+/// Improves `start` until nothing helps or a limit is reached. `report` gets each new cost.
+pub(super) fn improve(problem: &Problem, start: Assignment, report: impl Fn(i128)) -> (Assignment, Option<Stop>) {
+    let mut search = Search::new(problem, start);
+    let stop = search.improve(report).err();
+    (search.best, stop)
 }
 
 /// What the cost of a schedule needs to know about the jobs of one period.
@@ -135,7 +141,7 @@ impl<'a> Search<'a> {
         self.bins.truncate(self.periods.len());
     }
 
-    fn improve(&mut self) -> Result<(), Stop> {
+    fn improve(&mut self, report: impl Fn(i128)) -> Result<(), Stop> {
         let n = self.problem.jobs.len();
         let mut jobs_without_gain = 0;
         for job in (0..n).cycle() {
@@ -145,6 +151,7 @@ impl<'a> Search<'a> {
             match self.best_change_for(job)? {
                 Some((change, saving)) => {
                     self.apply(change, saving);
+                    report(self.best.cost);
                     jobs_without_gain = 0;
                 }
                 None => jobs_without_gain += 1,

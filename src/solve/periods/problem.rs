@@ -2,7 +2,7 @@
 //!
 //! Jobs without time run first and jobs without weight run last in some optimum, so both are set aside.
 
-use std::cell::OnceCell;
+use std::sync::OnceLock;
 
 use super::TooLong;
 use crate::model::{
@@ -35,14 +35,14 @@ pub(in crate::solve) struct Problem<'a> {
     pub(in crate::solve) jobs: WsptOrder,
     pub(in crate::solve) meter: Meter,
     /// The first invalid value that f has given.
-    invalid_duration: OnceCell<DurationError>,
+    invalid_duration: OnceLock<DurationError>,
 }
 
 impl<'a> Problem<'a> {
     pub(in crate::solve) fn new(instance: &'a Instance, options: &Options) -> Self {
         let meter = Meter::start(options);
         let jobs = WsptOrder::of_instance(instance, options.parallel);
-        Self { instance, jobs, meter, invalid_duration: OnceCell::new() }
+        Self { instance, jobs, meter, invalid_duration: OnceLock::new() }
     }
 
     /// Whether each window counts from the start of its own period. All periods are then alike.
@@ -98,6 +98,23 @@ impl<'a> Problem<'a> {
         }
     }
 
+    /// Takes note that the maintenance after `period` lasts longer after the load `smaller` than after `larger`. The
+    /// check of an instance can miss that if it has only samples of f.
+    pub(super) fn reject_decrease(&self, period: Period, smaller: i64, larger: i64) {
+        let (maintenance, origin) = self.maintenance(period).expect("the period has an end");
+        let [from, to] = [smaller, larger].map(|load| {
+            let t = (period.start + load - origin).clamp(maintenance.start.0, maintenance.latest_start.0);
+            [load, t, self.duration(maintenance, load, t)].map(Amount)
+        });
+        self.invalid_duration.get_or_init(|| {
+            if maintenance.duration.uses_start() {
+                DurationError::FallsWithStart { from, to }
+            } else {
+                DurationError::Falls { from: (from[0], from[2]), to: (to[0], to[2]) }
+            }
+        });
+    }
+
     pub(super) fn check_durations(&self) -> Result<(), DurationError> {
         self.invalid_duration.get().cloned().map_or(Ok(()), Err)
     }
@@ -124,6 +141,21 @@ impl<'a> Problem<'a> {
             cost += product(period.start, weights[index]);
         }
         Some(Assignment { period_of, cost })
+    }
+
+    /// The periods of an assignment, each with its load.
+    pub(super) fn periods_of(&self, assignment: &Assignment) -> Vec<(Period, i64)> {
+        let count = assignment.period_of.iter().max().map_or(1, |&last| last as usize + 1);
+        let mut periods = vec![(Period::default(), 0); count];
+        for (j, &index) in assignment.period_of.iter().enumerate() {
+            periods[index as usize].1 += self.jobs.p(j);
+        }
+        for index in 1..count {
+            let (before, load) = periods[index - 1];
+            // Only an invalid f can end the periods early, and that is reported in place of any result.
+            periods[index].0 = self.next(before, load).unwrap_or(before);
+        }
+        periods
     }
 
     /// The schedule of an assignment with its cuts, including the jobs that were set aside.

@@ -1,0 +1,214 @@
+//! The children of a partial schedule. Each runs one more job, in the same period or in a later one.
+//!
+//! The jobs of a period run in WSPT order. So a job that a child passes over must wait for a later period.
+
+use std::collections::HashMap;
+
+use super::layer::{JobSet, State};
+use super::network::{NEVER, Network, Position};
+use super::outlook::Outlook;
+use super::search::Aim;
+use super::table::{Choice, choice};
+use crate::solve::periods::{Period, Problem, bound};
+use crate::solve::wspt_order::product;
+
+/// What the rules of dominance and the hashes need to know about the jobs.
+pub(super) struct JobFacts {
+    /// For each job, the job before it in WSPT order that has the same time.
+    twin_before: Vec<Option<usize>>,
+    by_time: Vec<usize>,
+    hashes: Vec<u32>,
+}
+
+impl JobFacts {
+    pub(super) fn of(problem: &Problem) -> Self {
+        let jobs = &problem.jobs;
+        let mut last_with_time = HashMap::new();
+        let mut by_time: Vec<usize> = (0..jobs.len()).collect();
+        by_time.sort_by_key(|&j| jobs.p(j));
+        Self {
+            twin_before: (0..jobs.len()).map(|j| last_with_time.insert(jobs.p(j), j)).collect(),
+            by_time,
+            hashes: (0..jobs.len()).map(scrambled).collect(),
+        }
+    }
+}
+
+/// The SplitMix64 generator's value for a job. It looks random, and is the same in every run.
+fn scrambled(job: usize) -> u32 {
+    let mut bits = (job as u64 + 1).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    bits = (bits ^ bits >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
+    bits = (bits ^ bits >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
+    (bits >> u32::BITS) as u32
+}
+
+/// The children of some states.
+pub(super) struct Brood {
+    pub(super) children: Vec<State>,
+    /// The least bound of a child that was left out because it passed the horizon.
+    pub(super) bound_beyond_horizon: f64,
+}
+
+impl Default for Brood {
+    fn default() -> Self {
+        Self { children: Vec::new(), bound_beyond_horizon: f64::INFINITY }
+    }
+}
+
+/// Everything that branching reads.
+#[derive(Clone, Copy)]
+pub(super) struct Branching<'a> {
+    pub(super) problem: &'a Problem<'a>,
+    pub(super) facts: &'a JobFacts,
+    pub(super) network: &'a Network,
+    pub(super) outlook: &'a Outlook,
+    pub(super) aim: Aim,
+    /// A child needs a bound below the first, and a rank below the second.
+    pub(super) limit: f64,
+    pub(super) rank_limit: f64,
+}
+
+impl Branching<'_> {
+    /// Adds the children of `parent`, which is at this `place` of its layer.
+    pub(super) fn branch(&self, parent: &State, place: usize, left: JobSet, brood: &mut Brood) {
+        let mut state = State { parent: place as u32, ..*parent };
+        while self.add_jobs(&mut state, left, &mut brood.children) {
+            let Some(period) = self.next_period(&state) else { return };
+            if period.start >= self.network.horizon {
+                let cost_of_rest = bound::of_jobs_left(self.problem, period, |job| left.contains(job));
+                let bound = state.bound.max(self.network.units.round_down(state.cost + cost_of_rest));
+                brood.bound_beyond_horizon = brood.bound_beyond_horizon.min(bound);
+                return;
+            }
+            let Some(node) = self.node_of(period, state.position) else { return };
+            state = State { period, load: 0, position: Position::at_start_of(node), ..state };
+        }
+    }
+
+    /// Adds the children that stay in the period of `state`. Returns whether it is worth ending that period instead,
+    /// and raises the bound of `state` to what ending it costs.
+    fn add_jobs(&self, state: &mut State, left: JobSet, children: &mut Vec<State>) -> bool {
+        let Position { node: index, level, load: steps } = state.position;
+        let (node, mut level, steps) = (&self.network.nodes[index as usize], level as usize, steps as usize);
+        let (table, penalties) = (self.outlook.table(index as usize), self.outlook.penalties(index as usize));
+        let so_far = self.network.units.round_down(state.cost) + state.multipliers_left;
+
+        let mut passed_over = Penalties::default();
+        for job in left.iter() {
+            while node.levels.get(level).is_some_and(|level| level.job() < job) {
+                level += 1;
+            }
+            let Some(present) = node.levels.get(level) else { break };
+            let Some(Choice { taking, skipping }) = choice(table, present, steps).filter(|_| present.job() == job)
+            else {
+                passed_over.add(penalties[job]);
+                continue;
+            };
+            if let Some(prospect) = self.prospect(state.bound, so_far + taking, passed_over)
+                && self.may_run_next(state, job, left)
+            {
+                children.push(self.child(state, job, level, prospect, left));
+            }
+            passed_over.add(penalties[job]);
+            let Some((bound, _)) = self.prospect(state.bound, so_far + skipping, passed_over) else { return false };
+            state.bound = bound;
+        }
+        let Some(exit) = node.exit(steps) else { return false };
+        let after_exit = self.outlook.after_exit(exit.target);
+        let Some((bound, _)) = self.prospect(state.bound, so_far + after_exit, passed_over) else { return false };
+        state.bound = bound;
+        true
+    }
+
+    /// The bound and the rank of a partial schedule whose cheapest path costs `path_cost`, unless they rule it out.
+    fn prospect(&self, earlier_bound: f64, path_cost: f64, passed_over: Penalties) -> Option<(f64, f64)> {
+        let bound = greater(earlier_bound, path_cost + passed_over.largest);
+        let rank = match self.aim {
+            Aim::Schedule => path_cost + passed_over.sum,
+            Aim::Proof => bound,
+        };
+        (bound < self.limit && rank < self.rank_limit).then_some((bound, rank))
+    }
+
+    /// The job must really fit. And among jobs with the same time, the heavier runs first.
+    fn may_run_next(&self, state: &State, job: usize, left: JobSet) -> bool {
+        self.facts.twin_before[job].is_none_or(|twin| !left.contains(twin))
+            && state.load + self.problem.jobs.p(job) <= self.problem.room(state.period)
+    }
+
+    /// The child that runs `job`, which is at this `level`.
+    fn child(&self, state: &State, job: usize, level: usize, (bound, rank): (f64, f64), left: JobSet) -> State {
+        let (p, w) = (self.problem.jobs.p(job), self.problem.jobs.w(job));
+        let steps = state.position.load + self.network.units.jobs[job].steps as u32;
+        let by_time = &self.facts.by_time[state.shortest_left as usize..];
+        let no_longer_left = by_time.iter().take_while(|&&other| other == job || !left.contains(other)).count();
+        State {
+            cost: state.cost + product(w, state.period.start + state.load + p),
+            load: state.load + p,
+            position: Position { level: level as u32 + 1, load: steps, ..state.position },
+            job: job as u32,
+            shortest_left: state.shortest_left + no_longer_left as u32,
+            hash: state.hash ^ self.facts.hashes[job],
+            weight_left: state.weight_left - w,
+            multipliers_left: state.multipliers_left - self.outlook.multipliers[job],
+            bound,
+            rank,
+            ..*state
+        }
+    }
+
+    /// The period after that of `state`, unless a rule of dominance forbids ending the period now.
+    fn next_period(&self, state: &State) -> Option<Period> {
+        if state.load == 0 && self.problem.repeats() {
+            return None;
+        }
+        let next = self.period_after(state, state.load)?;
+        // No job is left out that would fit without delaying the next period.
+        let fuller = state.load + self.problem.jobs.p(self.facts.by_time[state.shortest_left as usize]);
+        let has_room_for_free =
+            fuller <= self.problem.room(state.period) && self.period_after(state, fuller) == Some(next);
+        (!has_room_for_free).then_some(next)
+    }
+
+    /// [`Problem::next`] for the period of `state`. It saves evaluating f where an exit has the answer.
+    fn period_after(&self, state: &State, load: i64) -> Option<Period> {
+        let (node, step) = (&self.network.nodes[state.position.node as usize], self.network.units.step);
+        if node.period.start == state.period.start
+            && load % step == 0
+            && let Some(exit) = node.exit((load / step) as usize)
+        {
+            return (exit.start != NEVER).then_some(Period { index: state.period.index + 1, start: exit.start });
+        }
+        self.problem.next(state.period, load)
+    }
+
+    /// [`Network::node_of`], which is nearly always where the exit from `position` leads.
+    fn node_of(&self, period: Period, position: Position) -> Option<usize> {
+        let target = self.network.nodes[position.node as usize].exit(position.load as usize)?.target as usize;
+        let node = self.network.nodes.get(target)?;
+        if (node.period.start..node.until).contains(&period.start) {
+            return Some(target);
+        }
+        // Only an f that decreases somewhere could lead to an earlier node.
+        self.network.node_of(period).filter(|&node| node > target)
+    }
+}
+
+/// The penalties of the jobs that were passed over. Only the largest is sure to be paid, but their sum is the better guess.
+#[derive(Clone, Copy, Default)]
+struct Penalties {
+    largest: f64,
+    sum: f64,
+}
+
+impl Penalties {
+    fn add(&mut self, penalty: f64) {
+        self.largest = greater(self.largest, penalty);
+        self.sum += penalty;
+    }
+}
+
+/// One instruction, unlike `f64::max`.
+fn greater(a: f64, b: f64) -> f64 {
+    if b > a { b } else { a }
+}

@@ -1,0 +1,221 @@
+//! Building a network within a budget, and splitting its nodes when the budget allows more.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::network::{Exit, LANES, Level, NEVER, NO_NODE, Network, Node};
+use super::table::Block;
+use super::tuning::building::*;
+use super::units::Units;
+use crate::model::Amount;
+use crate::solve::meter::Stop;
+use crate::solve::periods::{Period, Problem};
+use crate::solve::wspt_order::product;
+
+/// How large a network may be.
+#[derive(Clone, Copy)]
+pub(super) struct Budget {
+    arcs: usize,
+    bytes: usize,
+}
+
+impl Budget {
+    /// The budget for the first round with `n` jobs.
+    pub(super) fn first(n: usize, bytes: usize) -> Self {
+        Self { arcs: n.saturating_pow(3).saturating_mul(ARCS_PER_CUBED_JOB).min(LARGEST_BUDGET), bytes }
+    }
+
+    pub(super) fn doubled(self) -> Self {
+        Self { arcs: LARGEST_BUDGET.min(2 * self.arcs), ..self }
+    }
+
+    /// Whether a node of this size fits, along with the table that is filled for it.
+    fn has_room_for(&self, arcs: usize, levels: usize, exits: usize) -> bool {
+        let table_bytes = (arcs / LANES).saturating_mul(size_of::<Block>());
+        arcs.saturating_add(exits) <= self.arcs
+            && bytes_of_node(levels, exits).saturating_add(table_bytes) <= self.bytes
+    }
+
+    /// Takes what `node` needs with so many `exits`. Returns false if that is more than is left.
+    fn spend(&mut self, node: &Node, exits: usize) -> bool {
+        let has_room = self.has_room_for(node.arc_count(), node.levels.len(), exits);
+        if has_room {
+            self.arcs -= node.arc_count() + exits;
+            self.bytes -= bytes_of_node(node.levels.len(), exits);
+        }
+        has_room
+    }
+}
+
+fn bytes_of_node(levels: usize, exits: usize) -> usize {
+    size_of::<Exit>().saturating_mul(exits).saturating_add(size_of::<Node>() + size_of::<Level>() * levels)
+}
+
+/// The network with the fewest nodes, and with loads as fine as the `budget` allows. Loads that would be too coarse to
+/// be of use may exceed the budget's arcs, up to [`MOST_ARCS`].
+pub(super) fn first_network(
+    problem: &Problem,
+    horizon: i64,
+    known_cost: i128,
+    budget: Budget,
+) -> Result<Network, Stop> {
+    let jobs = &problem.jobs;
+    let mean_time = jobs.total_load() / jobs.len() as i64;
+    let mut step = (0..jobs.len()).map(|j| Amount(jobs.p(j))).fold(Amount::ZERO, Amount::gcd).0;
+    // The search can make up for a weaker bound if there are few jobs.
+    let enough_steps = ENOUGH_STEPS_PER_JOB.min(ENOUGH_STEPS_PER_SQUARED_JOB * jobs.len() as i64);
+    loop {
+        let steps_per_job = mean_time / step;
+        let arcs = if steps_per_job > enough_steps { budget.arcs } else { MOST_ARCS };
+        let units = Units::new(problem, step, horizon, known_cost);
+        if let Some(network) = coarsest(problem, units, horizon, Budget { arcs, ..budget })? {
+            return Ok(network);
+        }
+        if arcs == MOST_ARCS && steps_per_job / 2 < FEWEST_STEPS_PER_JOB {
+            return Err(Stop::Memory);
+        }
+        step *= 2;
+    }
+}
+
+/// Splits the nodes of `network` as finely as the `budget` allows. Returns whether there are new nodes.
+pub(super) fn refine(problem: &Problem, network: &mut Network, budget: Budget) -> Result<bool, Stop> {
+    let count = network.nodes.len();
+    while network.time_step > 1 && network.rounds_starts() {
+        let time_step = (network.time_step / SPLIT_FACTOR).max(1);
+        match split(problem, network, time_step, budget)? {
+            Some(finer) => *network = finer,
+            None => break,
+        }
+    }
+    Ok(network.nodes.len() > count)
+}
+
+/// Begins with one node for each place, in which every job may run. Returns `None` if the budget is too small.
+pub(super) fn coarsest(problem: &Problem, units: Units, horizon: i64, budget: Budget) -> Result<Option<Network>, Stop> {
+    let (n, smallest_load) = (problem.jobs.len(), smallest_load(problem));
+    // Periods that are alike can share their nodes. But every exit must lead to a later node, so the nodes must then be no
+    // further apart than the shortest period and its maintenance. If those are very short, that would take too many nodes.
+    let shortest_cycle = problem.next(Period::default(), smallest_load).map_or(horizon, |next| next.start);
+    let has_one_place = problem.repeats() && horizon / shortest_cycle <= MOST_SHARED_NODES_PER_JOB * n as i64;
+    let most_places = match (has_one_place, problem.repeats()) {
+        (true, _) => 1,
+        (false, true) => n,
+        (false, false) => usize::MAX,
+    };
+
+    let time_step = if has_one_place { shortest_cycle } else { horizon };
+    let mut outline =
+        Network { units: Arc::new(units), nodes: Vec::new(), has_one_place, horizon, time_step, limit: f64::INFINITY };
+    let mut left = budget;
+    let mut next = Some(Period::default());
+    while let Some(period) = next.filter(|period| period.start < horizon && period.index < most_places) {
+        problem.meter.allow_step(period.index, 0)?;
+        let Some(node) = with_every_job(problem, &outline, period, &mut left) else { return Ok(None) };
+        outline.nodes.push(node);
+        // A period begins earliest if those before it have the least load.
+        next = problem.next(period, smallest_load);
+    }
+    split(problem, &outline, time_step, budget)
+}
+
+/// A node for all starts from that of `period` on. Only its ranges of loads mean anything, until [`split`] completes it.
+fn with_every_job(problem: &Problem, outline: &Network, period: Period, budget: &mut Budget) -> Option<Node> {
+    let room = problem.room(period);
+    let capacity = (room / outline.units.step) as usize;
+    let mut node = Node::new(period, outline.horizon);
+    let mut largest_load = 0;
+    for job in (0..problem.jobs.len()).filter(|&job| problem.jobs.p(job) <= room) {
+        let steps = outline.units.jobs[job].steps;
+        let loads = 0..largest_load.min(capacity - steps) + 1;
+        largest_load = capacity.min(largest_load + steps);
+        if !budget.has_room_for(node.arc_count() + loads.len(), node.levels.len(), largest_load) {
+            return None;
+        }
+        node.add_level(job, loads, 0.0, &outline.units);
+    }
+    if !budget.spend(&node, largest_load + 1) {
+        return None;
+    }
+    node.set_exits(0, vec![Exit { start: NEVER, target: NO_NODE }; largest_load + 1]);
+    Some(node)
+}
+
+/// Cuts the range of each node at the multiples of `time_step`. Each part that an exit leads to becomes a node, which
+/// begins with the earliest such exit. Returns `None` if the budget is too small.
+fn split(problem: &Problem, old: &Network, time_step: i64, mut budget: Budget) -> Result<Option<Network>, Stop> {
+    let smallest_load = smallest_load(problem);
+    let least_load = |steps: i64| smallest_load.max(steps * old.units.step);
+    // The earliest start so far in each part, by the old node and the number of the part.
+    let mut waiting: BTreeMap<(usize, i64), i64> = BTreeMap::new();
+    for (index, node) in old.nodes.iter().enumerate() {
+        waiting.insert((index, node.period.start / time_step), node.period.start);
+    }
+
+    let mut nodes: Vec<Node> = Vec::new();
+    while let Some(((old_index, _), start)) = waiting.pop_first() {
+        problem.meter.allow(0)?;
+        let old_node = &old.nodes[old_index];
+        let period = Period { start, ..old_node.period };
+        let mut node = part_of(problem, &old.units, old_node, period);
+        let capacity = (problem.room(period) / old.units.step) as usize;
+        let loads = old_node.exit_loads().start..old_node.exit_loads().end.min(capacity + 1);
+        if !budget.spend(&node, loads.len()) {
+            return Ok(None);
+        }
+
+        node.set_exits(loads.start, exits_for(problem, period, loads.map(|steps| least_load(steps as i64)))?);
+        for exits in node.exits.chunk_by(|a, b| a.start == b.start) {
+            let start = exits[0].start;
+            if let Some(target) = old.node_of(Period { index: period.index + 1, start }) {
+                let earliest = waiting.entry((target, start / time_step)).or_insert(start);
+                *earliest = start.min(*earliest);
+            }
+        }
+        if let Some(previous) = nodes.last_mut().filter(|previous| previous.period.index == period.index) {
+            previous.until = previous.until.min(start);
+        }
+        nodes.push(node);
+    }
+    Ok(Some(Network { time_step, ..old.with_nodes(nodes) }))
+}
+
+/// The levels of `whole` for a `period` that may begin later, and so may have less room.
+fn part_of(problem: &Problem, units: &Units, whole: &Node, period: Period) -> Node {
+    let room = problem.room(period);
+    let capacity = (room / units.step) as usize;
+    let mut part = Node::new(period, whole.until);
+    part.levels.reserve_exact(whole.levels.len());
+    for level in &whole.levels {
+        let (job, steps) = (level.job(), units.jobs[level.job()].steps);
+        let (p, w) = (problem.jobs.p(job), problem.jobs.w(job));
+        if p <= room && level.first_load() + steps <= capacity {
+            let loads = level.first_load()..level.loads().end.min(capacity - steps + 1);
+            part.add_level(job, loads, units.round_down(product(w, period.start + p)), units);
+        }
+    }
+    part
+}
+
+/// The exits of `period` for some `loads` in increasing order.
+fn exits_for(problem: &Problem, period: Period, loads: impl ExactSizeIterator<Item = i64>) -> Result<Vec<Exit>, Stop> {
+    let mut exits: Vec<Exit> = Vec::with_capacity(loads.len());
+    let mut previous_load = 0;
+    for (count, load) in loads.enumerate() {
+        problem.meter.allow_step(count, 0)?;
+        let start = problem.next(period, load).map_or(NEVER, |next| next.start);
+        if exits.last().is_some_and(|previous| start < previous.start) {
+            problem.reject_decrease(period, previous_load, load);
+            // The solve then ends with that error, and not with this limit.
+            return Err(Stop::Memory);
+        }
+        exits.push(Exit { start, target: NO_NODE });
+        previous_load = load;
+    }
+    Ok(exits)
+}
+
+/// If all periods are alike, an empty one is of no use.
+fn smallest_load(problem: &Problem) -> i64 {
+    if problem.repeats() { (0..problem.jobs.len()).map(|j| problem.jobs.p(j)).min().unwrap_or(0) } else { 0 }
+}

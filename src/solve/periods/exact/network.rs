@@ -1,0 +1,218 @@
+//! The network of periods. Every schedule that is worth finding follows a path through it.
+//!
+//! A node stands for a period that begins within a range of times. A path crosses the node's *levels*, and at each
+//! level it takes or skips one job. It leaves by the *exit* for its load, which leads to the node of the next period.
+//! A path may also wait for a later node of the same period, and may stop at any exit.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::tuning::repricing::ARCS_PER_LEVEL;
+use super::units::Units;
+use crate::solve::periods::Period;
+
+/// Tables are filled in blocks of so many loads.
+pub(super) const LANES: usize = 4;
+/// The target of an exit that leads to no node.
+pub(super) const NO_NODE: u32 = u32::MAX;
+/// The start of a period that does not exist.
+pub(super) const NEVER: i64 = i64::MAX;
+
+#[derive(Clone)]
+pub(super) struct Network {
+    pub(super) units: Arc<Units>,
+    /// In the order of their places and starts. Every exit leads to a later node.
+    pub(super) nodes: Vec<Node>,
+    /// Whether periods that begin at the same time share a node. Otherwise a node's *place* is the index of its period.
+    pub(super) has_one_place: bool,
+    /// No node stands for a period that begins at this time or later.
+    pub(super) horizon: i64,
+    /// Starts that are closer together than this may share a node.
+    pub(super) time_step: i64,
+    /// The network has a path for every schedule that costs less than this many units.
+    pub(super) limit: f64,
+}
+
+#[derive(Clone)]
+pub(super) struct Node {
+    /// Its place, and the earliest start that it stands for.
+    pub(super) period: Period,
+    /// It stands for the starts before this time.
+    pub(super) until: i64,
+    /// One for each job that may run here, in WSPT order.
+    pub(super) levels: Vec<Level>,
+    /// One for each load from `first_exit_load` on.
+    pub(super) exits: Vec<Exit>,
+    first_exit_load: usize,
+    /// No arc leads to this load or a larger one.
+    end_of_arcs: usize,
+}
+
+/// The *arcs* that take one job: one for each load, in steps, at which the job may begin.
+#[derive(Clone, Copy)]
+pub(super) struct Level {
+    job: u32,
+    first_load: u32,
+    /// Its part of the node's table.
+    first_block: u32,
+    block_count: u32,
+    /// The cost of the job if it runs first in the period.
+    pub(super) cost: f64,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Exit {
+    /// When the next period begins, at the earliest.
+    pub(super) start: i64,
+    pub(super) target: u32,
+}
+
+/// Where a path stands before it decides on the job of a level.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Position {
+    pub(super) node: u32,
+    pub(super) level: u32,
+    /// In steps.
+    pub(super) load: u32,
+}
+
+impl Position {
+    pub(super) fn at_start_of(node: usize) -> Self {
+        Self { node: node as u32, level: 0, load: 0 }
+    }
+}
+
+impl Level {
+    pub(super) fn job(&self) -> usize {
+        self.job as usize
+    }
+
+    pub(super) fn first_load(&self) -> usize {
+        self.first_load as usize
+    }
+
+    pub(super) fn loads(&self) -> Range<usize> {
+        self.first_load()..self.first_load() + LANES * self.block_count as usize
+    }
+
+    pub(super) fn blocks(&self) -> Range<usize> {
+        self.first_block as usize..self.first_block as usize + self.block_count as usize
+    }
+}
+
+impl Node {
+    pub(super) fn new(period: Period, until: i64) -> Self {
+        Self { period, until, levels: Vec::new(), exits: Vec::new(), first_exit_load: 0, end_of_arcs: 0 }
+    }
+
+    /// Lets `job` begin at these `loads`, and at the few larger ones that fill the last block.
+    pub(super) fn add_level(&mut self, job: usize, loads: Range<usize>, cost: f64, units: &Units) {
+        let fit = |number: usize| u32::try_from(number).expect("the budget limits every table");
+        let level = Level {
+            job: fit(job),
+            first_load: fit(loads.start),
+            first_block: fit(self.block_count()),
+            block_count: fit(loads.len().div_ceil(LANES)),
+            cost,
+        };
+        self.end_of_arcs = self.end_of_arcs.max(level.loads().end + units.jobs[job].steps);
+        self.levels.push(level);
+    }
+
+    pub(super) fn set_exits(&mut self, first_load: usize, exits: Vec<Exit>) {
+        (self.first_exit_load, self.exits) = (first_load, exits);
+    }
+
+    pub(super) fn exit_loads(&self) -> Range<usize> {
+        self.first_exit_load..self.first_exit_load + self.exits.len()
+    }
+
+    pub(super) fn exit(&self, load: usize) -> Option<&Exit> {
+        self.exits.get(load.wrapping_sub(self.first_exit_load))
+    }
+
+    /// All loads of its arcs and exits are below this. There is a block to spare, so that arcs can be cut into new blocks.
+    pub(super) fn load_count(&self) -> usize {
+        self.end_of_arcs.max(self.exit_loads().end) + LANES
+    }
+
+    pub(super) fn block_count(&self) -> usize {
+        self.levels.last().map_or(0, |level| level.blocks().end)
+    }
+
+    pub(super) fn arc_count(&self) -> usize {
+        LANES * self.block_count()
+    }
+
+    fn bytes(&self) -> usize {
+        size_of::<Self>() + size_of::<Level>() * self.levels.capacity() + size_of::<Exit>() * self.exits.capacity()
+    }
+}
+
+impl Network {
+    /// A network like this one, with other `nodes`. It works out where their exits lead.
+    pub(super) fn with_nodes(&self, nodes: Vec<Node>) -> Self {
+        let mut network = Self { units: Arc::clone(&self.units), nodes, ..*self };
+        for index in 0..network.nodes.len() {
+            let place = self.place(network.nodes[index].period.index + 1);
+            let mut exits = std::mem::take(&mut network.nodes[index].exits);
+            let mut target = None;
+            for exit in &mut exits {
+                // Neighbouring exits often lead to the same node.
+                let still_fits = |&target: &usize| {
+                    let node: &Node = &network.nodes[target];
+                    (node.period.start..node.until).contains(&exit.start)
+                };
+                target = target.filter(still_fits).or_else(|| network.first_node_from(place, exit.start));
+                debug_assert!(target.is_none_or(|target| target > index));
+                exit.target = target.map_or(NO_NODE, |target| target as u32);
+            }
+            network.nodes[index].exits = exits;
+        }
+        network
+    }
+
+    /// The place of the nodes for the period with this index.
+    fn place(&self, index: usize) -> usize {
+        if self.has_one_place { 0 } else { index }
+    }
+
+    /// The first node at `place` that stands for `start`, or for a later time.
+    fn first_node_from(&self, place: usize, start: i64) -> Option<usize> {
+        let index = self.nodes.partition_point(|node| (node.period.index, node.until) <= (place, start));
+        self.nodes.get(index).filter(|node| node.period.index == place).map(|_| index)
+    }
+
+    /// The node that stands for `period`.
+    pub(super) fn node_of(&self, period: Period) -> Option<usize> {
+        let index = self.first_node_from(self.place(period.index), period.start)?;
+        (self.nodes[index].period.start <= period.start).then_some(index)
+    }
+
+    /// The node in which every schedule begins. There is none if the network has no schedule left.
+    pub(super) fn first_node(&self) -> Option<usize> {
+        self.node_of(Period::default())
+    }
+
+    /// The node that a path reaches if it waits at the node `index`.
+    pub(super) fn after_waiting(&self, index: usize) -> Option<usize> {
+        let later = self.nodes.get(index + 1)?;
+        (later.period.index == self.nodes[index].period.index).then_some(index + 1)
+    }
+
+    /// Whether some exit leads to a node that begins too early.
+    pub(super) fn rounds_starts(&self) -> bool {
+        let is_rounded =
+            |exit: &Exit| self.nodes.get(exit.target as usize).is_some_and(|to| to.period.start < exit.start);
+        self.nodes.iter().flat_map(|node| &node.exits).any(is_rounded)
+    }
+
+    /// How long it takes to fill the tables from `first_node` on, counted in arcs.
+    pub(super) fn effort_from(&self, first_node: usize) -> usize {
+        self.nodes[first_node..].iter().map(|node| node.arc_count() + ARCS_PER_LEVEL * node.levels.len()).sum()
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        self.nodes.iter().map(Node::bytes).sum()
+    }
+}

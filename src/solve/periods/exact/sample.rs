@@ -1,0 +1,93 @@
+//! Some partial schedules, and what their cheapest paths say about a set of multipliers.
+
+use std::ops::Range;
+
+use super::network::{NO_NODE, Network, Position};
+use super::paths::Paths;
+use super::table::choice;
+use crate::solve::meter::{Meter, Stop};
+
+pub(super) struct Sample {
+    /// Where the partial schedules are in the network, in order.
+    pub(super) positions: Vec<Position>,
+    /// For each job, the share of them that has yet to run it.
+    pub(super) demand: Vec<f64>,
+}
+
+/// Averages over a sample.
+pub(super) struct Evaluation {
+    /// The lower bound on the cost of the jobs that are left.
+    pub(super) bound: f64,
+    /// How often the cheapest path runs each job.
+    pub(super) usage: Vec<f64>,
+}
+
+/// The part of a cheapest path that lies within one node.
+#[derive(Clone)]
+struct Leg {
+    /// Its jobs, as a range of a common list.
+    jobs: Range<usize>,
+    next_node: u32,
+}
+
+impl Sample {
+    /// The schedule that has not begun.
+    pub(super) fn at_the_start(network: &Network) -> Self {
+        let start = network.first_node().map(Position::at_start_of);
+        Self { positions: start.into_iter().collect(), demand: vec![1.0; network.units.jobs.len()] }
+    }
+
+    pub(super) fn evaluate(&self, network: &Network, multipliers: &[f64], meter: &Meter) -> Result<Evaluation, Stop> {
+        let share = 1.0 / self.positions.len() as f64;
+        let mut bound = self.demand.iter().zip(multipliers).map(|(demand, multiplier)| demand * multiplier).sum();
+        let mut jobs = Vec::new();
+        let mut first_legs = Vec::new();
+        let mut leg_from_node = vec![Leg { jobs: 0..0, next_node: NO_NODE }; network.nodes.len()];
+
+        let first_node = self.positions.first().map_or(network.nodes.len(), |first| first.node as usize);
+        let mut positions = self.positions.iter().rev().peekable();
+        Paths::visit(network, multipliers, first_node, meter, |paths, index, own_cost, table| {
+            let node = &network.nodes[index];
+            let mut leg_from = |Position { level, load, .. }: Position| {
+                let first_job = jobs.len();
+                let load = paths.prices.follow(&node.levels[level as usize..], table, load as usize, &mut jobs);
+                let target = node.exit(load).map(|exit| exit.target).filter(|&target| paths.after_exit(target) < 0.0);
+                Leg { jobs: first_job..jobs.len(), next_node: target.unwrap_or(NO_NODE) }
+            };
+            while let Some(&position) = positions.next_if(|position| position.node as usize == index) {
+                let (levels, load) = (&node.levels[position.level as usize..], position.load as usize);
+                let cost = match levels.iter().find_map(|level| choice(table, level, load)) {
+                    Some(choice) => choice.taking.min(choice.skipping),
+                    None => node.exit(load).map_or(f64::INFINITY, |exit| paths.after_exit(exit.target)),
+                };
+                bound += share * cost;
+                first_legs.push(leg_from(position));
+            }
+            // Where the cost of waiting was cut off, it says nothing about which way is cheaper.
+            let is_cheaper = |&later: &usize| (-paths.multiplier_sum + 1.0..own_cost).contains(&paths.from_node[later]);
+            leg_from_node[index] = match network.after_waiting(index).filter(is_cheaper) {
+                Some(later) => Leg { jobs: 0..0, next_node: later as u32 },
+                None => leg_from(Position::at_start_of(index)),
+            };
+        })?;
+
+        let mut usage = vec![0.0; multipliers.len()];
+        // The share of the sample whose path goes through each node.
+        let mut visits = vec![0.0; network.nodes.len()];
+        let mut walk = |leg: &Leg, share: f64, visits: &mut [f64]| {
+            for &job in &jobs[leg.jobs.clone()] {
+                usage[job as usize] += share;
+            }
+            if let Some(next) = visits.get_mut(leg.next_node as usize) {
+                *next += share;
+            }
+        };
+        for leg in &first_legs {
+            walk(leg, share, &mut visits);
+        }
+        for (index, leg) in leg_from_node.iter().enumerate() {
+            walk(leg, visits[index], &mut visits);
+        }
+        Ok(Evaluation { bound, usage })
+    }
+}

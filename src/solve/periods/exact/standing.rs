@@ -1,0 +1,86 @@
+//! The best schedule and the best bound so far.
+
+use crate::model::{Amount, Recurrence};
+use crate::solve::exact::GAP_ROUNDING;
+use crate::solve::meter::Stop;
+use crate::solve::periods::{Assignment, Outcome, Problem, bound};
+use crate::solve::wspt_order::product;
+
+pub(super) struct Standing<'a> {
+    problem: &'a Problem<'a>,
+    /// The gap that the user allows.
+    gap: f64,
+    /// The cost of every schedule is a multiple of this.
+    cost_divisor: i128,
+    pub(super) best: Assignment,
+    pub(super) bound: i128,
+    trace: Vec<(f64, i128, i128)>,
+}
+
+impl<'a> Standing<'a> {
+    pub(super) fn new(problem: &'a Problem, gap: f64, best: Assignment) -> Self {
+        let mut standing =
+            Self { problem, gap, cost_divisor: cost_divisor(problem), best, bound: 0, trace: Vec::new() };
+        standing.raise_bound(bound::of_all_jobs(problem));
+        standing
+    }
+
+    pub(super) fn offer(&mut self, schedule: Assignment) {
+        if schedule.cost < self.best.cost {
+            self.best = schedule;
+            self.note_progress();
+        }
+    }
+
+    /// Takes note that no schedule which beats the best one costs less than `bound`.
+    pub(super) fn raise_bound(&mut self, bound: i128) {
+        let next_multiple = (bound + self.cost_divisor - 1) / self.cost_divisor * self.cost_divisor;
+        let bound = next_multiple.min(self.best.cost);
+        if bound > self.bound || self.trace.is_empty() {
+            self.bound = bound;
+            self.note_progress();
+        }
+    }
+
+    fn note_progress(&mut self) {
+        self.trace.push((self.problem.meter.seconds(), self.best.cost, self.bound));
+        self.report(self.best.cost);
+    }
+
+    /// Tells whoever watches the solve that there is a schedule of this `cost`.
+    pub(super) fn report(&self, cost: i128) {
+        self.problem.meter.report(cost, self.bound);
+    }
+
+    /// Once no schedule costs less than this, the solve is finished.
+    pub(super) fn limit(&self) -> i128 {
+        let allowed_share = self.gap / (1.0 + self.gap) * (1.0 - GAP_ROUNDING);
+        let allowed = (allowed_share * self.best.cost as f64) as i128;
+        self.best.cost - allowed.max(self.cost_divisor - 1)
+    }
+
+    pub(super) fn is_finished(&self) -> bool {
+        self.bound >= self.limit()
+    }
+
+    pub(super) fn outcome(self, stop: Option<Stop>) -> Outcome {
+        let stop = stop.filter(|_| !self.is_finished());
+        Outcome { best: Some(self.best), lower_bound: Some(self.bound), stop, trace: self.trace }
+    }
+}
+
+/// A common divisor of all costs. It is 1 unless every maintenance has a constant duration.
+fn cost_divisor(problem: &Problem) -> i128 {
+    let jobs = &problem.jobs;
+    let mut times: Vec<Amount> = (0..jobs.len()).map(|j| Amount(jobs.p(j))).collect();
+    for maintenance in problem.instance.maintenances() {
+        let Some(duration) = maintenance.duration.constant() else { return 1 };
+        times.extend([maintenance.start, duration]);
+    }
+    if let Recurrence::Every(shift) = problem.instance.recurrence() {
+        times.push(shift);
+    }
+    let of_times = times.into_iter().fold(Amount::ZERO, Amount::gcd);
+    let of_weights = (0..jobs.len()).map(|j| Amount(jobs.w(j))).fold(Amount::ZERO, Amount::gcd);
+    product(of_times.0, of_weights.0).max(1)
+}

@@ -1,0 +1,165 @@
+//! Tests of every bound against a *witness*: an optimal schedule that `dp` has found.
+//!
+//! The answer of `exact` is often right although a bound is wrong, because a dive has found the optimum before. So these
+//! tests follow the witness through networks that are rounded on purpose, under multipliers that are partly random.
+
+use proptest::prelude::*;
+
+use super::ascent::{self, Ascent};
+use super::branching::{Branching, Brood, JobFacts};
+use super::building::{self, Budget};
+use super::layer::{Layer, State};
+use super::network::Network;
+use super::outlook::Outlook;
+use super::paths::Paths;
+use super::search::{Aim, Task};
+use super::units::Units;
+use crate::model::{Amount, DurationFn, Instance, Job, Maintenance, Recurrence};
+use crate::solve::options::Options;
+use crate::solve::periods::{Assignment, Problem, dp};
+
+const FORMULAS: [&str; 7] = ["0", "2", "7.25", "1 + 0.3*l", "sqrt(l)", "1 + 9*floor(l/9)", "l*t/80"];
+const MEMORY: usize = 1 << 28;
+
+/// Instances with whole numbers or with six decimals, and with weights of very different sizes.
+fn instances() -> impl Strategy<Value = Instance> {
+    let jobs = prop::collection::vec((prop_oneof![9 => 1.0..9.0_f64, 1 => 0.001..0.1], 1.0..6.0_f64), 2..9);
+    let steps = prop::collection::vec((0..14_u32, prop_oneof![Just(0), 0..12_u32], 0..FORMULAS.len()), 1..4);
+    let numbers = (any::<bool>(), prop_oneof![Just(1), Just(1), Just(3)]);
+    (jobs, steps, 0..3, 0..20_u32, numbers).prop_filter_map(
+        "it must be valid",
+        |(jobs, steps, kind, pause, numbers)| {
+            let (is_whole, power) = numbers;
+            let amount = |value: f64| Amount::from_f64(if is_whole { value.ceil() } else { value }).unwrap();
+            let jobs = jobs.into_iter().map(|(p, w)| Job::new(amount(p), amount(w.powi(power)))).collect();
+            let (mut list, mut start, mut latest) = (Vec::new(), 0, 0);
+            for (distance, width, formula) in steps {
+                start += distance;
+                latest = latest.max(start + width);
+                list.push(Maintenance::with_window(start, latest, DurationFn::formula(FORMULAS[formula]).unwrap()));
+            }
+            let recurrence =
+                [Recurrence::Once, Recurrence::Every((start + pause).into()), Recurrence::Repeat][kind as usize];
+            if recurrence == Recurrence::Repeat {
+                list.truncate(1);
+            }
+            Instance::with_calendar(jobs, list, recurrence).ok()
+        },
+    )
+}
+
+/// An optimal schedule in the form that the search looks for.
+fn witness(problem: &Problem) -> Assignment {
+    let Assignment { mut period_of, cost } = dp::solve(problem).unwrap().best.unwrap();
+    for later in 0..period_of.len() {
+        for earlier in 0..later {
+            if problem.jobs.p(earlier) == problem.jobs.p(later) && period_of[earlier] > period_of[later] {
+                period_of.swap(earlier, later);
+            }
+        }
+    }
+    if problem.repeats() {
+        let used = std::collections::BTreeSet::from_iter(period_of.clone());
+        period_of = period_of.iter().map(|period| used.range(..period).count() as u32).collect();
+    }
+    let witness = problem.evaluate(period_of).unwrap();
+    assert_eq!(witness.cost, cost);
+    witness
+}
+
+/// How a test rounds, and how it disturbs the multipliers.
+#[derive(Clone, Debug)]
+struct Setup {
+    load_step: i64,
+    /// As a share of the witness's last start.
+    horizon: f64,
+    noise: Vec<f64>,
+    /// The number of jobs of an instance whose budget the second network gets.
+    size: usize,
+}
+
+fn setups() -> impl Strategy<Value = Setup> {
+    let load_step = prop_oneof![Just(1_000_000), Just(250_000), 200_000..3_000_000_i64];
+    let noise = prop_oneof![Just(vec![0.0; 11]), prop::collection::vec(-0.1..0.1, 11)];
+    (load_step, prop_oneof![3 => Just(1.5), 1 => 0.3..1.5], noise, 1..12_usize)
+        .prop_map(|(load_step, horizon, noise, size)| Setup { load_step, horizon, noise, size })
+}
+
+impl Setup {
+    /// Multipliers near the best ones. Each `round` has others.
+    fn multipliers(&self, problem: &Problem, witness: &Assignment, network: &Network, round: usize) -> Vec<f64> {
+        let guess = ascent::first_guess(problem, witness, &network.units);
+        let mut ascent = Ascent::new(&guess, network.units.round_down(witness.cost) / 30.0, 30.0, 25);
+        ascent.run_on_cores(network, &problem.meter).unwrap();
+        let best = ascent.result(&network.units).into_iter().zip(&self.noise[round..]);
+        ascent::rounded(&Vec::from_iter(best.map(|(multiplier, noise)| multiplier * (1.0 + noise))), &network.units)
+    }
+
+    /// A network that has been narrowed, split and narrowed again, each time to just above the optimum.
+    fn network(&self, problem: &Problem, witness: &Assignment) -> Network {
+        let last_start = problem.periods_of(witness).last().unwrap().0.start;
+        let horizon = (self.horizon * last_start as f64) as i64 + 1;
+        let units = Units::new(problem, self.load_step, horizon, witness.cost);
+        let optimum = units.round_down(witness.cost);
+        let mut network = building::coarsest(problem, units, horizon, Budget::first(1000, MEMORY)).unwrap().unwrap();
+        for round in 0..2 {
+            let multipliers = self.multipliers(problem, witness, &network, round);
+            let paths = Paths::find(&network, &multipliers, &problem.meter).unwrap();
+            assert!(paths.bound() <= optimum, "the bound of round {round} is above the optimum");
+            network = paths.narrowed(optimum + 1.0, &problem.meter).unwrap();
+            building::refine(problem, &mut network, Budget::first(self.size, MEMORY)).unwrap();
+        }
+        network
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_local_rejects: u32::MAX, ..crate::testing::cases(if cfg!(debug_assertions) { 200 } else { 4000 }) })]
+
+    #[test]
+    fn no_bound_rules_out_any_step_of_the_witness(instance in instances(), setup in setups()) {
+        let problem = Problem::new(&instance, &Options::default());
+        let (witness, facts, n) = (witness(&problem), JobFacts::of(&problem), problem.jobs.len());
+        let network = setup.network(&problem, &witness);
+        let limit = network.units.round_down(witness.cost) + 1.0;
+        let outlook = Outlook::new(&network, setup.multipliers(&problem, &witness, &network, 2), 0, &problem.meter).unwrap();
+        let branching = Branching { problem: &problem, facts: &facts, network: &network, outlook: &outlook, aim: Aim::Proof, limit, rank_limit: limit };
+
+        let mut layer = Layer::first(State::first(&problem, network.first_node().unwrap(), &outlook.multipliers), n);
+        let mut order = Vec::from_iter(0..n);
+        order.sort_by_key(|&job| witness.period_of[job]);
+        let periods = problem.periods_of(&witness);
+        for job in order {
+            let mut brood = Brood::default();
+            branching.branch(&layer.states[0], 0, layer.jobs_left(0), &mut brood);
+            let period = periods[witness.period_of[job] as usize].0;
+            if period.start >= network.horizon {
+                prop_assert!(brood.bound_beyond_horizon < limit);
+                return Ok(());
+            }
+            brood.children.retain(|child| (child.job as usize, child.period) == (job, period));
+            prop_assert_eq!(brood.children.len(), 1, "job {} is ruled out", job);
+            layer = layer.next(brood.children);
+        }
+        prop_assert_eq!(layer.states[0].cost, witness.cost);
+    }
+
+    #[test]
+    fn a_search_of_any_width_finds_the_optimum_or_stays_below_it(instance in instances(), setup in setups(), width in prop_oneof![1..6_usize, Just(10_000)], is_dive: bool) {
+        let problem = Problem::new(&instance, &Options::default());
+        let witness = witness(&problem);
+        let network = setup.network(&problem, &witness);
+        let optimum = network.units.round_down(witness.cost);
+        let aim = if is_dive { Aim::Schedule } else { Aim::Proof };
+        let facts = JobFacts::of(&problem);
+        let task = Task { problem: &problem, facts: &facts, network: &network, aim, limit: 1.1 * optimum, gap: 0.1 * optimum, width, kept_bytes: 0, parallel: false };
+        let found = task.run(&setup.multipliers(&problem, &witness, &network, 2)).unwrap();
+
+        let is_found = found.best.as_ref().is_some_and(|best| best.cost == witness.cost);
+        prop_assert!(is_found || found.bound <= optimum);
+        prop_assert!(is_found || width < 10_000 || found.needs_later_horizon);
+        if let Some(best) = found.best {
+            prop_assert_eq!(problem.evaluate(best.period_of).map(|again| again.cost), Some(best.cost));
+        }
+    }
+}
