@@ -32,7 +32,7 @@ pub(super) fn until_ctrl_c<T>(options: Options, solve: impl FnOnce(Options) -> R
     let result =
         solve(Options { interrupt: Some(Interrupt(Arc::new(move || seen_by_solver.load(Relaxed)))), ..options });
     let was_pressed = is_pressed.load(Relaxed);
-    // If it has not come yet, Ctrl-C ends the program from now on.
+    // From now on Ctrl-C ends the program as usual, unless the user is waiting for the plan after one.
     is_over.store(!was_pressed, Relaxed);
     Ok((result?, was_pressed))
 }

@@ -34,7 +34,8 @@ pub(in crate::solve) fn solve(problem: &Problem) -> Result<Outcome, TooLong> {
         return Ok(Outcome { stop: Some(Stop::Memory), ..Outcome::default() });
     }
     // Some limit on the cost is needed, or the program would go on adding empty periods for ever.
-    let mut program = Program { problem, limit: fit::next_fit(problem)?.cost, history: Vec::new() };
+    let limit = fit::next_fit(problem)?.cost;
+    let mut program = Program { problem, can_shift_periods: problem.can_shift_periods(), limit, history: Vec::new() };
     Ok(match program.run() {
         Ok(period_of) => {
             let best = problem.evaluate(period_of).ok_or(TooLong)?;
@@ -46,6 +47,7 @@ pub(in crate::solve) fn solve(problem: &Problem) -> Result<Outcome, TooLong> {
 
 struct Program<'a> {
     problem: &'a Problem<'a>,
+    can_shift_periods: bool,
     /// The cost of some schedule. A state that must cost more is dropped.
     limit: i128,
     history: Vec<Step>,
@@ -159,7 +161,7 @@ impl Program<'_> {
     fn is_as_good(&self, a: &State, b: &State, rest: Rest) -> bool {
         if a.load > b.load {
             false
-        } else if self.problem.repeats() {
+        } else if self.can_shift_periods {
             // All periods are alike, so a later start only delays every job that is left.
             a.cost + product(a.period.start, rest.weight) <= b.cost + product(b.period.start, rest.weight)
         } else {

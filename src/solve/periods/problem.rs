@@ -50,6 +50,15 @@ impl<'a> Problem<'a> {
         self.instance.recurrence() == Recurrence::Repeat
     }
 
+    /// Whether the rest of any schedule can run as it is, from the start of any period. That needs periods that are
+    /// alike, and no risk of passing the limit on time.
+    pub(super) fn can_shift_periods(&self) -> bool {
+        let first = Period::default();
+        let stays_within_limit =
+            |second: Period| product(second.start, self.jobs.len() as i64) <= i128::from(LATEST_PERIOD_START);
+        self.repeats() && self.next(first, self.room(first).min(self.jobs.total_load())).is_some_and(stays_within_limit)
+    }
+
     /// The maintenance that ends `period`, and the time from which its window counts.
     pub(in crate::solve) fn maintenance(&self, period: Period) -> Option<(&'a Maintenance, i64)> {
         let list = self.instance.maintenances();

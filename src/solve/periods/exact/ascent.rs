@@ -46,9 +46,9 @@ pub(super) struct Ascent {
     average: Vec<f64>,
     /// The recent average of the subgradients.
     momentum: Vec<f64>,
-    /// The size of each job's step, as a multiple of `step`.
+    /// The size of each job's step, as a multiple of `step_size`.
     pub(super) scales: Vec<f64>,
-    step: f64,
+    step_size: f64,
     shrinking: f64,
     iterations_left: usize,
 }
@@ -62,7 +62,7 @@ impl Ascent {
             average: multipliers.to_vec(),
             momentum: vec![0.0; multipliers.len()],
             scales: multipliers.iter().map(|multiplier| ((multiplier + 1.0) / (mean + 1.0)).sqrt()).collect(),
-            step: first_step,
+            step_size: first_step,
             shrinking: libm::pow(range, -1.0 / iterations as f64),
             iterations_left: iterations,
         }
@@ -83,21 +83,21 @@ impl Ascent {
     /// Does all iterations for the whole problem.
     ///
     /// Each one sees only a *core* of the network: the paths that could become the cheapest within a few steps.
-    pub(super) fn run_on_cores(&mut self, network: &Network, meter: &Meter) -> Result<(), Stop> {
+    pub(super) fn run_on_core_networks(&mut self, network: &Network, meter: &Meter) -> Result<(), Stop> {
         while self.iterations_left > 0 {
             let centre = rounded(&self.present, &network.units);
             let paths = Paths::find(network, &centre, meter)?;
-            let slack = 1.0 + CORE_STEPS * self.step;
+            let slack = 1.0 + CORE_STEPS * self.step_size;
             let core = paths.narrowed(paths.bound() + slack, meter)?;
             let sample = Sample::at_the_start(&core);
 
-            let shortest_step = self.step / SHRINKING_PER_CORE;
+            let shortest_step = self.step_size / SHRINKING_PER_CORE;
             for done in 1..=self.iterations_left {
                 self.iterate(&core, &sample, meter)?;
                 // A job that the core lacks would go on rising for ever.
                 let has_left_core =
                     self.present.iter().zip(&centre).any(|(now, was)| now - was > TRUSTED_SHARE * slack);
-                if done >= FEWEST_ITERATIONS_PER_CORE && (has_left_core || self.step < shortest_step) {
+                if done >= FEWEST_ITERATIONS_PER_CORE && (has_left_core || self.step_size < shortest_step) {
                     break;
                 }
             }
@@ -111,11 +111,11 @@ impl Ascent {
             let subgradient = sample.demand[j] - usage[j];
             self.momentum[j] += MOMENTUM_RATE * (subgradient - self.momentum[j]);
             let direction = self.momentum[j] + DIRECT_SHARE * (subgradient - self.momentum[j]);
-            let moved = self.present[j] + self.step * self.scales[j] * direction;
+            let moved = self.present[j] + self.step_size * self.scales[j] * direction;
             self.present[j] = moved.clamp(0.0, job.cost_beyond_horizon);
             self.average[j] += AVERAGE_RATE * (self.present[j] - self.average[j]);
         }
-        self.step *= self.shrinking;
+        self.step_size *= self.shrinking;
         self.iterations_left -= 1;
         Ok(())
     }

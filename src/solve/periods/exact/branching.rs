@@ -4,23 +4,25 @@
 
 use std::collections::HashMap;
 
+use super::bound_tables::BoundTables;
 use super::layer::{JobSet, State};
 use super::network::{NEVER, Network, Position};
-use super::outlook::Outlook;
 use super::search::Aim;
-use super::table::{Choice, choice};
+use super::table::{CostsOnward, costs_onward};
 use crate::solve::periods::{Period, Problem, bound};
 use crate::solve::wspt_order::product;
 
-/// What the rules of dominance and the hashes need to know about the jobs.
-pub(super) struct JobFacts {
+/// What the rules of dominance and the hashes need to know about the instance.
+pub(super) struct Facts {
     /// For each job, the job before it in WSPT order that has the same time.
     twin_before: Vec<Option<usize>>,
     by_time: Vec<usize>,
     hashes: Vec<u32>,
+    /// [`Problem::can_shift_periods`].
+    pub(super) can_shift_periods: bool,
 }
 
-impl JobFacts {
+impl Facts {
     pub(super) fn of(problem: &Problem) -> Self {
         let jobs = &problem.jobs;
         let mut last_with_time = HashMap::new();
@@ -30,6 +32,7 @@ impl JobFacts {
             twin_before: (0..jobs.len()).map(|j| last_with_time.insert(jobs.p(j), j)).collect(),
             by_time,
             hashes: (0..jobs.len()).map(scrambled).collect(),
+            can_shift_periods: problem.can_shift_periods(),
         }
     }
 }
@@ -43,15 +46,15 @@ fn scrambled(job: usize) -> u32 {
 }
 
 /// The children of some states.
-pub(super) struct Brood {
-    pub(super) children: Vec<State>,
+pub(super) struct Children {
+    pub(super) states: Vec<State>,
     /// The least bound of a child that was left out because it passed the horizon.
     pub(super) bound_beyond_horizon: f64,
 }
 
-impl Default for Brood {
+impl Default for Children {
     fn default() -> Self {
-        Self { children: Vec::new(), bound_beyond_horizon: f64::INFINITY }
+        Self { states: Vec::new(), bound_beyond_horizon: f64::INFINITY }
     }
 }
 
@@ -59,25 +62,26 @@ impl Default for Brood {
 #[derive(Clone, Copy)]
 pub(super) struct Branching<'a> {
     pub(super) problem: &'a Problem<'a>,
-    pub(super) facts: &'a JobFacts,
+    pub(super) facts: &'a Facts,
     pub(super) network: &'a Network,
-    pub(super) outlook: &'a Outlook,
+    pub(super) tables: &'a BoundTables,
     pub(super) aim: Aim,
-    /// A child needs a bound below the first, and a rank below the second.
+    /// A child's bound must be below this.
     pub(super) limit: f64,
+    /// Its rank must be below this.
     pub(super) rank_limit: f64,
 }
 
 impl Branching<'_> {
-    /// Adds the children of `parent`, which is at this `place` of its layer.
-    pub(super) fn branch(&self, parent: &State, place: usize, left: JobSet, brood: &mut Brood) {
-        let mut state = State { parent: place as u32, ..*parent };
-        while self.add_jobs(&mut state, left, &mut brood.children) {
+    /// Adds the children of `parent`, which is at this `index` of its layer.
+    pub(super) fn branch(&self, parent: &State, index: usize, left: JobSet, group: &mut Children) {
+        let mut state = State { parent: index as u32, ..*parent };
+        while self.add_jobs(&mut state, left, &mut group.states) {
             let Some(period) = self.next_period(&state) else { return };
             if period.start >= self.network.horizon {
                 let cost_of_rest = bound::of_jobs_left(self.problem, period, |job| left.contains(job));
                 let bound = state.bound.max(self.network.units.round_down(state.cost + cost_of_rest));
-                brood.bound_beyond_horizon = brood.bound_beyond_horizon.min(bound);
+                group.bound_beyond_horizon = group.bound_beyond_horizon.min(bound);
                 return;
             }
             let Some(node) = self.node_of(period, state.position) else { return };
@@ -90,7 +94,7 @@ impl Branching<'_> {
     fn add_jobs(&self, state: &mut State, left: JobSet, children: &mut Vec<State>) -> bool {
         let Position { node: index, level, load: steps } = state.position;
         let (node, mut level, steps) = (&self.network.nodes[index as usize], level as usize, steps as usize);
-        let (table, penalties) = (self.outlook.table(index as usize), self.outlook.penalties(index as usize));
+        let (table, penalties) = (self.tables.table(index as usize), self.tables.penalties(index as usize));
         let so_far = self.network.units.round_down(state.cost) + state.multipliers_left;
 
         let mut passed_over = Penalties::default();
@@ -99,7 +103,8 @@ impl Branching<'_> {
                 level += 1;
             }
             let Some(present) = node.levels.get(level) else { break };
-            let Some(Choice { taking, skipping }) = choice(table, present, steps).filter(|_| present.job() == job)
+            let Some(CostsOnward { taking, skipping }) =
+                costs_onward(table, present, steps).filter(|_| present.job() == job)
             else {
                 passed_over.add(penalties[job]);
                 continue;
@@ -114,7 +119,7 @@ impl Branching<'_> {
             state.bound = bound;
         }
         let Some(exit) = node.exit(steps) else { return false };
-        let after_exit = self.outlook.after_exit(exit.target);
+        let after_exit = self.tables.after_exit(exit.target);
         let Some((bound, _)) = self.prospect(state.bound, so_far + after_exit, passed_over) else { return false };
         state.bound = bound;
         true
@@ -124,7 +129,7 @@ impl Branching<'_> {
     fn prospect(&self, earlier_bound: f64, path_cost: f64, passed_over: Penalties) -> Option<(f64, f64)> {
         let bound = greater(earlier_bound, path_cost + passed_over.largest);
         let rank = match self.aim {
-            Aim::Schedule => path_cost + passed_over.sum,
+            Aim::Dive => path_cost + passed_over.sum,
             Aim::Proof => bound,
         };
         (bound < self.limit && rank < self.rank_limit).then_some((bound, rank))
@@ -150,7 +155,7 @@ impl Branching<'_> {
             shortest_left: state.shortest_left + no_longer_left as u32,
             hash: state.hash ^ self.facts.hashes[job],
             weight_left: state.weight_left - w,
-            multipliers_left: state.multipliers_left - self.outlook.multipliers[job],
+            multipliers_left: state.multipliers_left - self.tables.multipliers[job],
             bound,
             rank,
             ..*state

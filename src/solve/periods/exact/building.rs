@@ -147,13 +147,13 @@ fn split(problem: &Problem, old: &Network, time_step: i64, mut budget: Budget) -
     let smallest_load = smallest_load(problem);
     let least_load = |steps: i64| smallest_load.max(steps * old.units.step);
     // The earliest start so far in each part, by the old node and the number of the part.
-    let mut waiting: BTreeMap<(usize, i64), i64> = BTreeMap::new();
+    let mut parts_to_build: BTreeMap<(usize, i64), i64> = BTreeMap::new();
     for (index, node) in old.nodes.iter().enumerate() {
-        waiting.insert((index, node.period.start / time_step), node.period.start);
+        parts_to_build.insert((index, node.period.start / time_step), node.period.start);
     }
 
     let mut nodes: Vec<Node> = Vec::new();
-    while let Some(((old_index, _), start)) = waiting.pop_first() {
+    while let Some(((old_index, _), start)) = parts_to_build.pop_first() {
         problem.meter.allow(0)?;
         let old_node = &old.nodes[old_index];
         let period = Period { start, ..old_node.period };
@@ -168,7 +168,7 @@ fn split(problem: &Problem, old: &Network, time_step: i64, mut budget: Budget) -
         for exits in node.exits.chunk_by(|a, b| a.start == b.start) {
             let start = exits[0].start;
             if let Some(target) = old.node_of(Period { index: period.index + 1, start }) {
-                let earliest = waiting.entry((target, start / time_step)).or_insert(start);
+                let earliest = parts_to_build.entry((target, start / time_step)).or_insert(start);
                 *earliest = start.min(*earliest);
             }
         }

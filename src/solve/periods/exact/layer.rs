@@ -18,10 +18,10 @@ pub(super) struct State {
     pub(super) period: Period,
     pub(super) load: i64,
     pub(super) position: Position,
-    /// The place of its parent in the layer before, and the job that it adds.
+    /// The index of its parent in the layer before, and the job that it adds.
     pub(super) parent: u32,
     pub(super) job: u32,
-    /// The place of the shortest job left, among all jobs by time.
+    /// The index of the shortest job left, among all jobs by time.
     pub(super) shortest_left: u32,
     /// The same for equal sets of jobs left.
     pub(super) hash: u32,
@@ -77,8 +77,8 @@ impl<'a> JobSet<'a> {
     }
 
     fn words_without(self, job: u32) -> impl Iterator<Item = u64> + use<'a> {
-        let (place, bit) = (job as usize / WORD_BITS, 1 << (job as usize % WORD_BITS));
-        self.0.iter().enumerate().map(move |(index, &word)| if index == place { word & !bit } else { word })
+        let (word_of_job, bit) = (job as usize / WORD_BITS, 1 << (job as usize % WORD_BITS));
+        self.0.iter().enumerate().map(move |(index, &word)| if index == word_of_job { word & !bit } else { word })
     }
 }
 
@@ -108,8 +108,8 @@ impl Layer {
         Self { states: children, words, ..*self }
     }
 
-    pub(super) fn jobs_left(&self, place: usize) -> JobSet<'_> {
-        JobSet(&self.words[place * self.words_per_state..][..self.words_per_state])
+    pub(super) fn jobs_left(&self, index: usize) -> JobSet<'_> {
+        JobSet(&self.words[index * self.words_per_state..][..self.words_per_state])
     }
 
     /// The earliest node in which any state stands.
@@ -131,25 +131,26 @@ impl Layer {
     }
 
     /// Drops each of the `children` of this layer that another one dominates.
-    pub(super) fn drop_dominated(&self, children: &mut Vec<State>, repeats: bool, parallel: bool) {
-        let place_of = |key: u64| key as u32 as usize;
-        let key = |(place, child): (usize, &State)| u64::from(child.hash) << u32::BITS | place as u64;
+    pub(super) fn drop_dominated(&self, children: &mut Vec<State>, can_shift_periods: bool, parallel: bool) {
+        let index_of = |key: u64| key as u32 as usize;
+        let key = |(index, child): (usize, &State)| u64::from(child.hash) << u32::BITS | index as u64;
         let mut keys: Vec<u64> = children.iter().enumerate().map(key).collect();
         sorting::sort_on_threads(&mut keys, parallel);
 
         let has_same_hash = |a: &u64, b: &u64| a >> u32::BITS == b >> u32::BITS;
-        let beats =
-            |a: &State, b: &State| dominates(a, b, repeats) && self.words_of_child(a).eq(self.words_of_child(b));
+        let beats = |a: &State, b: &State| {
+            dominates(a, b, can_shift_periods) && self.words_of_child(a).eq(self.words_of_child(b))
+        };
         let losers_among = |keys: &[u64]| {
             let (mut losers, mut kept) = (Vec::new(), Vec::<usize>::new());
             for group in keys.chunk_by(has_same_hash).filter(|group| group.len() > 1) {
                 kept.clear();
-                for place in group.iter().copied().map(place_of) {
-                    if kept.iter().any(|&other| beats(&children[other], &children[place])) {
-                        losers.push(place);
+                for index in group.iter().copied().map(index_of) {
+                    if kept.iter().any(|&other| beats(&children[other], &children[index])) {
+                        losers.push(index);
                     } else {
-                        losers.extend(kept.extract_if(.., |other| beats(&children[place], &children[*other])));
-                        kept.push(place);
+                        losers.extend(kept.extract_if(.., |other| beats(&children[index], &children[*other])));
+                        kept.push(index);
                     }
                 }
             }
@@ -163,8 +164,8 @@ impl Layer {
         };
 
         let mut is_kept = vec![true; children.len()];
-        for &place in losers.iter().flatten() {
-            is_kept[place] = false;
+        for &index in losers.iter().flatten() {
+            is_kept[index] = false;
         }
         let mut is_kept = is_kept.into_iter();
         children.retain(|_| is_kept.next() == Some(true));
@@ -172,8 +173,8 @@ impl Layer {
 }
 
 /// Whether the search may drop `b` for `a`, if both have the same jobs left.
-fn dominates(a: &State, b: &State, repeats: bool) -> bool {
-    let (cost_of_a, cost_of_b) = if repeats {
+fn dominates(a: &State, b: &State, can_shift_periods: bool) -> bool {
+    let (cost_of_a, cost_of_b) = if can_shift_periods {
         // All periods are alike, so a later start only delays every job that is left.
         (a.cost + product(a.period.start - b.period.start, a.weight_left), b.cost)
     } else if a.period.index == b.period.index && a.period.start <= b.period.start {

@@ -6,19 +6,19 @@
 //! - Paths may run a job any number of times, and earn its multiplier each time. The cheapest of these [`paths`] gives a
 //!   lower bound. [`table`] has the inner loops, and [`ascent`] finds good multipliers.
 //! - A [`search`] over sets of jobs finds schedules and closes the gap. [`branching`] makes each [`layer`] from the one
-//!   before, with bounds from an [`outlook`]. [`repricing`] adapts the multipliers on the way.
+//!   before, with the help of [`bound_tables`]. [`renewal`] adapts the multipliers on the way.
 //!
 //! [`rounds`] repeats these with growing effort, and [`standing`] keeps the best schedule and bound.
 
 mod ascent;
+mod bound_tables;
 mod branching;
 mod building;
 mod history;
 mod layer;
 mod network;
-mod outlook;
 mod paths;
-mod repricing;
+mod renewal;
 mod rounds;
 mod sample;
 mod search;

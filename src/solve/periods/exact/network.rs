@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::tuning::repricing::ARCS_PER_LEVEL;
+use super::tuning::renewal::ARCS_PER_LEVEL;
 use super::units::Units;
 use crate::solve::periods::Period;
 

@@ -3,13 +3,13 @@
 use std::ops::Range;
 
 use super::network::{Network, Node};
-use super::table::{Backward, Block, Forward, Prices, choice, lesser};
+use super::table::{Backward, Block, Forward, JobCosts, costs_onward, lesser};
 use crate::solve::meter::{Meter, Stop};
 
 /// The least cost of a path from the start of each node on, under one set of multipliers.
 pub(super) struct Paths<'a> {
     pub(super) network: &'a Network,
-    pub(super) prices: Prices<'a>,
+    pub(super) job_costs: JobCosts<'a>,
     pub(super) multiplier_sum: f64,
     /// The cost from each node on, if the path may wait first.
     pub(super) from_node: Vec<f64>,
@@ -35,7 +35,7 @@ impl<'a> Paths<'a> {
         debug_assert!(multipliers.iter().enumerate().all(is_valid));
         let mut paths = Self {
             network,
-            prices: Prices { units: &network.units, multipliers },
+            job_costs: JobCosts { units: &network.units, multipliers },
             multiplier_sum: multipliers.iter().sum(),
             from_node: vec![f64::INFINITY; network.nodes.len()],
         };
@@ -63,7 +63,7 @@ impl<'a> Paths<'a> {
     }
 
     fn fill<'b>(&self, node: &Node, backward: &'b mut Backward) -> (f64, &'b [Block]) {
-        backward.fill(node, self.prices, node.exits.iter().map(|exit| self.after_exit(exit.target)))
+        backward.fill(node, self.job_costs, node.exits.iter().map(|exit| self.after_exit(exit.target)))
     }
 
     /// The network without the nodes, jobs and loads that only schedules of `limit` units or more use.
@@ -112,10 +112,11 @@ impl<'a> Paths<'a> {
             if forward.cost_through(level, table) >= limit {
                 continue;
             }
-            let is_used = |load| choice(table, level, load).is_some_and(|on| forward.cost_to(load) + on.taking < limit);
+            let is_used =
+                |load| costs_onward(table, level, load).is_some_and(|on| forward.cost_to(load) + on.taking < limit);
             narrow.add_level(level.job(), used_part(level.loads(), is_used), level.cost, &self.network.units);
             let added = narrow.levels.last().expect("it was just added");
-            forward.pass(added, self.prices);
+            forward.pass(added, self.job_costs);
         }
 
         let exit = |load| *node.exit(load).expect("no load is new");

@@ -1,15 +1,15 @@
 //! The main loop. Each round improves the multipliers, dives for a schedule and tries a proof, with more effort each time.
 
 use super::ascent::{self, Ascent};
-use super::branching::JobFacts;
+use super::bound_tables::BoundTables;
+use super::branching::Facts;
 use super::building::{self, Budget};
 use super::network::Network;
-use super::outlook::Outlook;
 use super::paths::Paths;
 use super::search::{Aim, Found, Task};
 use super::standing::Standing;
 use super::tuning::ascent::STEP_RANGE;
-use super::tuning::repricing::ARCS_PER_STATE;
+use super::tuning::renewal::ARCS_PER_STATE;
 use super::tuning::rounds::*;
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
@@ -19,7 +19,7 @@ pub(super) struct Rounds<'a, 'b> {
     problem: &'a Problem<'a>,
     options: &'a Options,
     standing: &'b mut Standing<'a>,
-    facts: JobFacts,
+    facts: Facts,
     budget: Budget,
     network: Network,
     /// The best multipliers so far, and the bound that they give.
@@ -40,33 +40,33 @@ impl<'a, 'b> Rounds<'a, 'b> {
         let multipliers = ascent::first_guess(problem, &standing.best, &network.units);
         let bound = Paths::find(&network, &multipliers, &problem.meter)?.bound();
         let fluid_bound = network.units.round_down(bound::of_all_jobs(problem));
-        let facts = JobFacts::of(problem);
+        let facts = Facts::of(problem);
         Ok(Self { problem, options, standing, facts, budget, network, multipliers, bound, fluid_bound })
     }
 
     /// Goes on until the solve is finished, or needs a later horizon.
     pub(super) fn run(mut self) -> Result<(), Stop> {
+        self.raise_bound(self.bound);
         let n = self.problem.jobs.len();
         let (mut dive_width, mut proof_width) = (FIRST_DIVE_WIDTH, FIRST_PROOF_WIDTH);
         let mut iterations = FEWEST_ITERATIONS + n / 2;
         let mut has_final_multipliers = false;
-        loop {
+        while !self.standing.is_finished() {
             let has_new_nodes = building::refine(self.problem, &mut self.network, self.budget)?;
             if has_new_nodes || !has_final_multipliers {
+                // The multipliers may take about as long as the proof of this round.
                 let affordable = proof_width.saturating_mul(n * ARCS_PER_STATE) / self.network.effort_from(0).max(1);
                 iterations = iterations.max(affordable.min(MOST_ITERATIONS_PER_JOB * n).min(iterations * PROOF_GROWTH));
-                has_final_multipliers = self.improve_multipliers(iterations)? <= LEAST_PROGRESS * self.gap();
+                has_final_multipliers = self.improve_multipliers(iterations)? <= LEAST_CHANGE * self.gap();
                 iterations *= 2;
             }
 
             let share_of_gap = if dive_width == FIRST_DIVE_WIDTH { FIRST_DIVE_SHARE } else { 1.0 };
-            for (aim, width, share_of_gap) in
-                [(Aim::Schedule, dive_width, share_of_gap), (Aim::Proof, proof_width, 1.0)]
-            {
+            for (aim, width, share_of_gap) in [(Aim::Dive, dive_width, share_of_gap), (Aim::Proof, proof_width, 1.0)] {
                 if self.standing.is_finished() {
                     return Ok(());
                 }
-                let (found, has_all_memory) = self.search(aim, width, share_of_gap)?;
+                let (found, is_widest) = self.search(aim, width, share_of_gap)?;
                 if let Some(best) = found.best {
                     self.standing.offer(best);
                 }
@@ -74,13 +74,14 @@ impl<'a, 'b> Rounds<'a, 'b> {
                 if self.standing.is_finished() || found.needs_later_horizon {
                     return Ok(());
                 }
-                if aim == Aim::Proof && has_all_memory {
+                if aim == Aim::Proof && is_widest {
                     return Err(Stop::Memory);
                 }
             }
             (dive_width, proof_width) = (dive_width * DIVE_GROWTH, proof_width.saturating_mul(PROOF_GROWTH));
             self.budget = self.budget.doubled();
         }
+        Ok(())
     }
 
     /// Only schedules that cost fewer units than this are of interest.
@@ -88,7 +89,7 @@ impl<'a, 'b> Rounds<'a, 'b> {
         self.network.units.round_up(self.standing.limit())
     }
 
-    /// How far the multipliers are from ending the solve by themselves, or the fluid bound if that is nearer.
+    /// The limit less the bound of the multipliers. The fluid bound counts instead if it is higher.
     fn gap(&self) -> f64 {
         self.limit() - self.bound.max(self.fluid_bound)
     }
@@ -97,12 +98,12 @@ impl<'a, 'b> Rounds<'a, 'b> {
         self.standing.raise_bound(self.network.units.real_cost(units.min(self.limit())));
     }
 
-    /// Returns by how much the bound of the multipliers has risen.
+    /// Returns how far the new bound is from the old one. A much lower one means that the run needs more iterations.
     fn improve_multipliers(&mut self, iterations: usize) -> Result<f64, Stop> {
         let (meter, n) = (&self.problem.meter, self.problem.jobs.len() as f64);
         let first_step = (FIRST_STEP * self.gap() / n).min(LARGEST_STEP * self.limit() / (n * n));
         let mut ascent = Ascent::new(&self.multipliers, first_step, STEP_RANGE, iterations);
-        ascent.run_on_cores(&self.network, meter)?;
+        ascent.run_on_core_networks(&self.network, meter)?;
         let multipliers = ascent.result(&self.network.units);
         let bound = Paths::find(&self.network, &multipliers, meter)?.bound();
 
@@ -128,7 +129,7 @@ impl<'a, 'b> Rounds<'a, 'b> {
             // No later round needs the other paths.
             self.network = part.clone();
         }
-        while Outlook::bytes_for(&part) > memory_limit / OUTLOOK_MEMORY_SHARE {
+        while BoundTables::bytes_for(&part) > memory_limit / TABLE_MEMORY_SHARE {
             slack /= 2.0;
             if slack < 1.0 {
                 return Err(Stop::Memory);
@@ -136,7 +137,7 @@ impl<'a, 'b> Rounds<'a, 'b> {
             part = self.narrowed((self.bound + slack).ceil())?;
         }
 
-        let kept_bytes = self.network.bytes() + part.bytes() + Outlook::bytes_for(&part);
+        let kept_bytes = self.network.bytes() + part.bytes() + BoundTables::bytes_for(&part);
         let most_width = memory_limit.saturating_sub(kept_bytes) / Task::bytes_per_state(self.problem.jobs.len());
         let task = Task {
             problem: self.problem,

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::network::{NO_NODE, Network, Position};
 use super::paths::Paths;
-use super::table::choice;
+use super::table::costs_onward;
 use crate::solve::meter::{Meter, Stop};
 
 pub(super) struct Sample {
@@ -50,14 +50,14 @@ impl Sample {
             let node = &network.nodes[index];
             let mut leg_from = |Position { level, load, .. }: Position| {
                 let first_job = jobs.len();
-                let load = paths.prices.follow(&node.levels[level as usize..], table, load as usize, &mut jobs);
+                let load = paths.job_costs.follow(&node.levels[level as usize..], table, load as usize, &mut jobs);
                 let target = node.exit(load).map(|exit| exit.target).filter(|&target| paths.after_exit(target) < 0.0);
                 Leg { jobs: first_job..jobs.len(), next_node: target.unwrap_or(NO_NODE) }
             };
             while let Some(&position) = positions.next_if(|position| position.node as usize == index) {
                 let (levels, load) = (&node.levels[position.level as usize..], position.load as usize);
-                let cost = match levels.iter().find_map(|level| choice(table, level, load)) {
-                    Some(choice) => choice.taking.min(choice.skipping),
+                let cost = match levels.iter().find_map(|level| costs_onward(table, level, load)) {
+                    Some(costs) => costs.taking.min(costs.skipping),
                     None => node.exit(load).map_or(f64::INFINITY, |exit| paths.after_exit(exit.target)),
                 };
                 bound += share * cost;

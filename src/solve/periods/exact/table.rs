@@ -20,27 +20,28 @@ pub(super) struct Block {
     skipping: Lanes,
 }
 
+/// One load of a [`Block`].
 #[derive(Clone, Copy)]
-pub(super) struct Choice {
+pub(super) struct CostsOnward {
     pub(super) taking: f64,
     pub(super) skipping: f64,
 }
 
-/// Looks up the choice at `level` and `load` in the node's `table`. There is none if the job cannot begin at that load.
-pub(super) fn choice(table: &[Block], level: &Level, load: usize) -> Option<Choice> {
+/// Looks up `level` and `load` in the node's `table`. There is no entry if the job cannot begin at that load.
+pub(super) fn costs_onward(table: &[Block], level: &Level, load: usize) -> Option<CostsOnward> {
     let arc = load.wrapping_sub(level.first_load());
     let block = table[level.blocks()].get(arc / LANES)?;
-    Some(Choice { taking: block.taking[arc % LANES], skipping: block.skipping[arc % LANES] })
+    Some(CostsOnward { taking: block.taking[arc % LANES], skipping: block.skipping[arc % LANES] })
 }
 
 /// The jobs with their multipliers.
 #[derive(Clone, Copy)]
-pub(super) struct Prices<'a> {
+pub(super) struct JobCosts<'a> {
     pub(super) units: &'a Units,
     pub(super) multipliers: &'a [f64],
 }
 
-impl Prices<'_> {
+impl JobCosts<'_> {
     /// The cost of the job of `level` at the loads of its first block, and how much more it costs in the next block.
     fn costs(self, level: &Level) -> (Lanes, f64) {
         let per_step = self.units.jobs[level.job()].cost_per_step;
@@ -51,7 +52,7 @@ impl Prices<'_> {
     /// Follows the cheapest path through `levels` from `load`, adds its `jobs`, and returns its final load.
     pub(super) fn follow(self, levels: &[Level], table: &[Block], mut load: usize, jobs: &mut Vec<u32>) -> usize {
         for level in levels {
-            if choice(table, level, load).is_some_and(|choice| choice.taking < choice.skipping) {
+            if costs_onward(table, level, load).is_some_and(|costs| costs.taking < costs.skipping) {
                 jobs.push(level.job() as u32);
                 load += self.units.jobs[level.job()].steps;
             }
@@ -70,7 +71,12 @@ pub(super) struct Backward {
 
 impl Backward {
     /// `exits` has the cost after each exit. Returns the least cost from the start of the node, and its table.
-    pub(super) fn fill(&mut self, node: &Node, prices: Prices, exits: impl Iterator<Item = f64>) -> (f64, &[Block]) {
+    pub(super) fn fill(
+        &mut self,
+        node: &Node,
+        job_costs: JobCosts,
+        exits: impl Iterator<Item = f64>,
+    ) -> (f64, &[Block]) {
         self.by_load.clear();
         self.by_load.resize(node.exit_loads().start, f64::INFINITY);
         self.by_load.extend(exits);
@@ -79,16 +85,16 @@ impl Backward {
             self.table.resize(node.block_count(), Block::default());
         }
         let table = &mut self.table[..node.block_count()];
-        fill_table(&node.levels, prices, &mut self.by_load, table);
+        fill_table(&node.levels, job_costs, &mut self.by_load, table);
         (self.by_load[0], table)
     }
 }
 
-fn fill_table(levels: &[Level], prices: Prices, by_load: &mut [f64], table: &mut [Block]) {
+fn fill_table(levels: &[Level], job_costs: JobCosts, by_load: &mut [f64], table: &mut [Block]) {
     let by_load = Cell::from_mut(by_load).as_slice_of_cells();
     for level in levels.iter().rev() {
-        let (mut costs, growth) = prices.costs(level);
-        let (tails, heads) = tails_and_heads(by_load, level.loads(), prices.units.jobs[level.job()].steps);
+        let (mut costs, growth) = job_costs.costs(level);
+        let (tails, heads) = tails_and_heads(by_load, level.loads(), job_costs.units.jobs[level.job()].steps);
         // The loads increase, so each arc still finds the value of the later level at its head.
         for ((tails, heads), block) in tails.iter().zip(heads).zip(&mut table[level.blocks()]) {
             let (taking, skipping) = (sum(read(heads), costs), read(tails));
@@ -123,8 +129,8 @@ impl Forward {
     }
 
     /// Goes past `level`.
-    pub(super) fn pass(&mut self, level: &Level, prices: Prices) {
-        take_job(level, prices, &mut self.by_load);
+    pub(super) fn pass(&mut self, level: &Level, job_costs: JobCosts) {
+        take_job(level, job_costs, &mut self.by_load);
     }
 }
 
@@ -136,10 +142,10 @@ fn least_through(tails: &[Lanes], blocks: &[Block]) -> f64 {
     costs.into_iter().fold(f64::INFINITY, lesser)
 }
 
-fn take_job(level: &Level, prices: Prices, by_load: &mut [f64]) {
+fn take_job(level: &Level, job_costs: JobCosts, by_load: &mut [f64]) {
     let by_load = Cell::from_mut(by_load).as_slice_of_cells();
-    let (first_costs, growth) = prices.costs(level);
-    let (tails, heads) = tails_and_heads(by_load, level.loads(), prices.units.jobs[level.job()].steps);
+    let (first_costs, growth) = job_costs.costs(level);
+    let (tails, heads) = tails_and_heads(by_load, level.loads(), job_costs.units.jobs[level.job()].steps);
     // The loads decrease, so each arc still finds the value of the earlier level at its tail.
     for (block, (tails, heads)) in tails.iter().zip(heads).enumerate().rev() {
         let costs = sum(first_costs, [growth * f64::from(block as u32); LANES]);

@@ -6,11 +6,11 @@
 use proptest::prelude::*;
 
 use super::ascent::{self, Ascent};
-use super::branching::{Branching, Brood, JobFacts};
+use super::bound_tables::BoundTables;
+use super::branching::{Branching, Children, Facts};
 use super::building::{self, Budget};
 use super::layer::{Layer, State};
 use super::network::Network;
-use super::outlook::Outlook;
 use super::paths::Paths;
 use super::search::{Aim, Task};
 use super::units::Units;
@@ -90,7 +90,7 @@ impl Setup {
     fn multipliers(&self, problem: &Problem, witness: &Assignment, network: &Network, round: usize) -> Vec<f64> {
         let guess = ascent::first_guess(problem, witness, &network.units);
         let mut ascent = Ascent::new(&guess, network.units.round_down(witness.cost) / 30.0, 30.0, 25);
-        ascent.run_on_cores(network, &problem.meter).unwrap();
+        ascent.run_on_core_networks(network, &problem.meter).unwrap();
         let best = ascent.result(&network.units).into_iter().zip(&self.noise[round..]);
         ascent::rounded(&Vec::from_iter(best.map(|(multiplier, noise)| multiplier * (1.0 + noise))), &network.units)
     }
@@ -119,27 +119,27 @@ proptest! {
     #[test]
     fn no_bound_rules_out_any_step_of_the_witness(instance in instances(), setup in setups()) {
         let problem = Problem::new(&instance, &Options::default());
-        let (witness, facts, n) = (witness(&problem), JobFacts::of(&problem), problem.jobs.len());
+        let (witness, facts, n) = (witness(&problem), Facts::of(&problem), problem.jobs.len());
         let network = setup.network(&problem, &witness);
         let limit = network.units.round_down(witness.cost) + 1.0;
-        let outlook = Outlook::new(&network, setup.multipliers(&problem, &witness, &network, 2), 0, &problem.meter).unwrap();
-        let branching = Branching { problem: &problem, facts: &facts, network: &network, outlook: &outlook, aim: Aim::Proof, limit, rank_limit: limit };
+        let tables = BoundTables::new(&network, setup.multipliers(&problem, &witness, &network, 2), 0, &problem.meter).unwrap();
+        let branching = Branching { problem: &problem, facts: &facts, network: &network, tables: &tables, aim: Aim::Proof, limit, rank_limit: limit };
 
-        let mut layer = Layer::first(State::first(&problem, network.first_node().unwrap(), &outlook.multipliers), n);
+        let mut layer = Layer::first(State::first(&problem, network.first_node().unwrap(), &tables.multipliers), n);
         let mut order = Vec::from_iter(0..n);
         order.sort_by_key(|&job| witness.period_of[job]);
         let periods = problem.periods_of(&witness);
         for job in order {
-            let mut brood = Brood::default();
-            branching.branch(&layer.states[0], 0, layer.jobs_left(0), &mut brood);
+            let mut group = Children::default();
+            branching.branch(&layer.states[0], 0, layer.jobs_left(0), &mut group);
             let period = periods[witness.period_of[job] as usize].0;
             if period.start >= network.horizon {
-                prop_assert!(brood.bound_beyond_horizon < limit);
+                prop_assert!(group.bound_beyond_horizon < limit);
                 return Ok(());
             }
-            brood.children.retain(|child| (child.job as usize, child.period) == (job, period));
-            prop_assert_eq!(brood.children.len(), 1, "job {} is ruled out", job);
-            layer = layer.next(brood.children);
+            group.states.retain(|child| (child.job as usize, child.period) == (job, period));
+            prop_assert_eq!(group.states.len(), 1, "job {} is ruled out", job);
+            layer = layer.next(group.states);
         }
         prop_assert_eq!(layer.states[0].cost, witness.cost);
     }
@@ -150,8 +150,8 @@ proptest! {
         let witness = witness(&problem);
         let network = setup.network(&problem, &witness);
         let optimum = network.units.round_down(witness.cost);
-        let aim = if is_dive { Aim::Schedule } else { Aim::Proof };
-        let facts = JobFacts::of(&problem);
+        let aim = if is_dive { Aim::Dive } else { Aim::Proof };
+        let facts = Facts::of(&problem);
         let task = Task { problem: &problem, facts: &facts, network: &network, aim, limit: 1.1 * optimum, gap: 0.1 * optimum, width, kept_bytes: 0, parallel: false };
         let found = task.run(&setup.multipliers(&problem, &witness, &network, 2)).unwrap();
 

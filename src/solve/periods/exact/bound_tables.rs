@@ -6,7 +6,7 @@ use super::table::{Block, Forward, lesser};
 use crate::solve::meter::{Meter, Stop};
 
 #[derive(Default)]
-pub(super) struct Outlook {
+pub(super) struct BoundTables {
     pub(super) multipliers: Vec<f64>,
     tables: Vec<Vec<Block>>,
     from_node: Vec<f64>,
@@ -14,7 +14,7 @@ pub(super) struct Outlook {
     penalties: Vec<Vec<f64>>,
 }
 
-impl Outlook {
+impl BoundTables {
     /// Covers the nodes from `first_node` on.
     pub(super) fn new(
         network: &Network,
@@ -44,7 +44,7 @@ impl Outlook {
             for level in &node.levels {
                 let job = level.job();
                 extra[job] = lesser(extra[job], forward.cost_through(level, table) - least_cost);
-                forward.pass(level, paths.prices);
+                forward.pass(level, paths.job_costs);
             }
             for (target, cost) in costs_to_targets(node, &forward) {
                 lower(&mut penalty, &extras[target], 0.0);
@@ -59,7 +59,7 @@ impl Outlook {
         Ok(Self { multipliers, tables, from_node, penalties })
     }
 
-    /// The memory that an outlook for `network` takes while it is built.
+    /// The memory that the tables for `network` take while they are built.
     pub(super) fn bytes_for(network: &Network) -> usize {
         let per_node = 3 * size_of::<Vec<f64>>() + 2 * size_of::<f64>() * network.units.jobs.len();
         let blocks = network.nodes.iter().map(Node::block_count);

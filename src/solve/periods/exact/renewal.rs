@@ -8,18 +8,18 @@ use super::layer::Layer;
 use super::network::Position;
 use super::sample::Sample;
 use super::search::{Aim, Task};
-use super::tuning::repricing::*;
+use super::tuning::renewal::*;
 use crate::solve::meter::Stop;
 use crate::solve::sorting;
 
-pub(super) struct Repricing<'a> {
+pub(super) struct Renewal<'a> {
     task: &'a Task<'a>,
     first_step: f64,
     /// The work of the search since the last try, counted in arcs.
     credit: usize,
 }
 
-impl<'a> Repricing<'a> {
+impl<'a> Renewal<'a> {
     pub(super) fn new(task: &'a Task) -> Self {
         Self { task, first_step: FIRST_STEP * task.gap / task.problem.jobs.len() as f64, credit: 0 }
     }
@@ -27,7 +27,7 @@ impl<'a> Repricing<'a> {
     /// Multipliers that suit the next `layer` better than the `present` ones, if it is time to look and there are any.
     pub(super) fn better_for(&mut self, layer: &Layer, present: &[f64]) -> Result<Option<Vec<f64>>, Stop> {
         let Task { problem, network, aim, .. } = *self.task;
-        let factor = if aim == Aim::Schedule { DIVE_FACTOR } else { 1 };
+        let factor = if aim == Aim::Dive { DIVE_FACTOR } else { 1 };
         self.credit += layer.states.len() * ARCS_PER_STATE * factor;
         if layer.first_node().is_none_or(|node| self.credit < ITERATIONS * network.effort_from(node)) {
             return Ok(None);
@@ -56,13 +56,13 @@ impl<'a> Repricing<'a> {
 /// States at even distances in a `layer` that is not empty.
 fn sample_of(layer: &Layer, n: usize) -> Sample {
     let count = layer.states.len();
-    let places = (0..count).step_by(count.div_ceil(SAMPLE_SIZE));
-    let share = 1.0 / places.len() as f64;
+    let indices = (0..count).step_by(count.div_ceil(SAMPLE_SIZE));
+    let share = 1.0 / indices.len() as f64;
     let mut demand = vec![0.0; n];
-    for job in places.clone().flat_map(|place| layer.jobs_left(place).iter()) {
+    for job in indices.clone().flat_map(|index| layer.jobs_left(index).iter()) {
         demand[job] += share;
     }
-    let mut positions: Vec<Position> = places.map(|place| layer.states[place].position).collect();
+    let mut positions: Vec<Position> = indices.map(|index| layer.states[index].position).collect();
     sorting::sort(&mut positions);
     Sample { positions, demand }
 }
