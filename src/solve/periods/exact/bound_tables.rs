@@ -1,4 +1,5 @@
-//! What the search looks up to bound a partial schedule: the tables of all nodes, and a penalty for each job left behind.
+//! What the search looks up to bound a partial schedule: the tables of all nodes, and a penalty for each job left
+//! behind.
 
 use super::network::{NO_NODE, Network, Node};
 use super::paths::{Paths, cost_after_exit};

@@ -199,7 +199,8 @@ impl Branching<'_> {
     }
 }
 
-/// The penalties of the jobs that were passed over. Only the largest is sure to be paid, but their sum is the better guess.
+/// The penalties of the jobs that were passed over. Only the largest is sure to be paid, but their sum is the better
+/// guess.
 #[derive(Clone, Copy, Default)]
 struct Penalties {
     largest: f64,

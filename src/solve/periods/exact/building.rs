@@ -94,8 +94,9 @@ pub(super) fn refine(problem: &Problem, network: &mut Network, budget: Budget) -
 /// Begins with one node for each place, in which every job may run. Returns `None` if the budget is too small.
 pub(super) fn coarsest(problem: &Problem, units: Units, horizon: i64, budget: Budget) -> Result<Option<Network>, Stop> {
     let (n, smallest_load) = (problem.jobs.len(), smallest_load(problem));
-    // Periods that are alike can share their nodes. But every exit must lead to a later node, so the nodes must then be no
-    // further apart than the shortest period and its maintenance. If those are very short, that would take too many nodes.
+    // Periods that are alike can share their nodes. But every exit must lead to a later node, so the nodes must then be
+    // no further apart than the shortest period and its maintenance. If those are very short, that would take too many
+    // nodes.
     let shortest_cycle = problem.next(Period::default(), smallest_load).map_or(horizon, |next| next.start);
     let has_one_place = problem.repeats() && horizon / shortest_cycle <= MOST_SHARED_NODES_PER_JOB * n as i64;
     let most_places = match (has_one_place, problem.repeats()) {
@@ -119,7 +120,8 @@ pub(super) fn coarsest(problem: &Problem, units: Units, horizon: i64, budget: Bu
     split(problem, &outline, time_step, budget)
 }
 
-/// A node for all starts from that of `period` on. Only its ranges of loads mean anything, until [`split`] completes it.
+/// A node for all starts from that of `period` on. Only its ranges of loads mean anything, until [`split`] completes
+/// it.
 fn with_every_job(problem: &Problem, outline: &Network, period: Period, budget: &mut Budget) -> Option<Node> {
     let room = problem.room(period);
     let capacity = (room / outline.units.step) as usize;

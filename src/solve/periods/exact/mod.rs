@@ -3,8 +3,8 @@
 //! It has three parts:
 //!
 //! - A [`network`] of periods has a path for each schedule. [`building`] makes it, in the [`units`] that fit.
-//! - Paths may run a job any number of times, and earn its multiplier each time. The cheapest of these [`paths`] gives a
-//!   lower bound. [`table`] has the inner loops, and [`ascent`] finds good multipliers.
+//! - Paths may run a job any number of times, and earn its multiplier each time. The cheapest of these [`paths`] gives
+//!   a lower bound. [`table`] has the inner loops, and [`ascent`] finds good multipliers.
 //! - A [`search`] over sets of jobs finds schedules and closes the gap. [`branching`] makes each [`layer`] from the one
 //!   before, with the help of [`bound_tables`]. [`renewal`] adapts the multipliers on the way.
 //!

@@ -131,7 +131,8 @@ impl Node {
         self.exits.get(load.wrapping_sub(self.first_exit_load))
     }
 
-    /// All loads of its arcs and exits are below this. There is a block to spare, so that arcs can be cut into new blocks.
+    /// All loads of its arcs and exits are below this. There is a block to spare, so that arcs can be cut into new
+    /// blocks.
     pub(super) fn load_count(&self) -> usize {
         self.end_of_arcs.max(self.exit_loads().end) + LANES
     }

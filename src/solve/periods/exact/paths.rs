@@ -20,8 +20,8 @@ impl<'a> Paths<'a> {
         Self::visit(network, multipliers, 0, meter, |_, _, _, _| ())
     }
 
-    /// Goes back from the last node to `first_node`. For each, `visitor` gets the paths so far, the node's index, its least
-    /// cost without waiting, and its table.
+    /// Goes back from the last node to `first_node`. For each, `visitor` gets the paths so far, the node's index, its
+    /// least cost without waiting, and its table.
     pub(super) fn visit(
         network: &'a Network,
         multipliers: &'a [f64],

@@ -1,7 +1,7 @@
 //! New multipliers in the middle of a search.
 //!
-//! The first multipliers suit the whole problem. The states of a layer have only some jobs left, and multipliers that suit
-//! those jobs raise the bounds of most states.
+//! The first multipliers suit the whole problem. The states of a layer have only some jobs left, and multipliers that
+//! suit those jobs raise the bounds of most states.
 
 use super::ascent::Ascent;
 use super::layer::Layer;

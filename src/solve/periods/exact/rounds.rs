@@ -1,4 +1,5 @@
-//! The main loop. Each round improves the multipliers, dives for a schedule and tries a proof, with more effort each time.
+//! The main loop. Each round improves the multipliers, dives for a schedule and tries a proof, with more effort each
+//! time.
 
 use super::ascent::{self, Ascent};
 use super::bound_tables::BoundTables;

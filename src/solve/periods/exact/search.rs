@@ -1,4 +1,5 @@
-//! The search over sets of jobs. It builds partial schedules one job at a time, and keeps a limited number in each layer.
+//! The search over sets of jobs. It builds partial schedules one job at a time, and keeps a limited number in each
+//! layer.
 
 use std::ops::Range;
 

@@ -1,7 +1,7 @@
 //! The table of one node: the least cost of a path on from each arc.
 //!
-//! Here a job costs its weighted completion time less its multiplier. Nearly all the time for the multipliers goes to the
-//! loops in this file. They work on blocks of neighbouring loads, so that the compiler vectorises them.
+//! Here a job costs its weighted completion time less its multiplier. Nearly all the time for the multipliers goes to
+//! the loops in this file. They work on blocks of neighbouring loads, so that the compiler vectorises them.
 
 use std::array;
 use std::cell::Cell;

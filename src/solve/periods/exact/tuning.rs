@@ -1,7 +1,8 @@
 //! The numbers that decide how `exact` spends its time with several maintenances. No proof rests on them.
 //!
 //! Changing one may change the work, and which of several optima is found, but never the optimal cost. Measure a change
-//! with `cargo bench --bench speed -- calendars open`. Here the *gap* is the best cost less the bound of the multipliers.
+//! with `cargo bench --bench speed -- calendars open`. Here the *gap* is the best cost less the bound of the
+//! multipliers.
 
 /// The main loop.
 pub(super) mod rounds {

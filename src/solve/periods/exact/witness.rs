@@ -1,7 +1,8 @@
 //! Tests of every bound against a *witness*: an optimal schedule that `dp` has found.
 //!
-//! The answer of `exact` is often right although a bound is wrong, because a dive has found the optimum before. So these
-//! tests follow the witness through networks that are rounded on purpose, under multipliers that are partly random.
+//! The answer of `exact` is often right although a bound is wrong, because a dive has found the optimum before. So
+//! these tests follow the witness through networks that are rounded on purpose, under multipliers that are partly
+//! random.
 
 use proptest::prelude::*;
 
