@@ -9,12 +9,12 @@ use super::network::Network;
 use super::paths::Paths;
 use super::search::{Aim, Found, Task};
 use super::standing::Standing;
-use super::tuning::ascent::STEP_RANGE;
+use super::tuning::ascent::{FIRST_DELAY_SHARE, STEP_RANGE};
 use super::tuning::renewal::ARCS_PER_STATE;
 use super::tuning::rounds::*;
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
-use crate::solve::periods::{Problem, bound};
+use crate::solve::periods::{Problem, bound, exchange};
 
 pub(super) struct Rounds<'a, 'b> {
     problem: &'a Problem<'a>,
@@ -27,6 +27,8 @@ pub(super) struct Rounds<'a, 'b> {
     multipliers: Vec<f64>,
     bound: f64,
     fluid_bound: f64,
+    /// The next run for the multipliers begins with no larger step than this.
+    largest_step: f64,
 }
 
 impl<'a, 'b> Rounds<'a, 'b> {
@@ -42,18 +44,25 @@ impl<'a, 'b> Rounds<'a, 'b> {
         let bound = Paths::find(&network, &multipliers, &problem.meter)?.bound();
         let fluid_bound = network.units.round_down(bound::of_all_jobs(problem));
         let facts = Facts::of(problem);
-        Ok(Self { problem, options, standing, facts, budget, network, multipliers, bound, fluid_bound })
+        let largest_step = f64::INFINITY;
+        Ok(Self { problem, options, standing, facts, budget, network, multipliers, bound, fluid_bound, largest_step })
     }
 
     /// Goes on until the solve is finished, or needs a later horizon.
     pub(super) fn run(mut self) -> Result<(), Stop> {
         self.raise_bound(self.bound);
         let n = self.problem.jobs.len();
-        let (mut dive_width, mut proof_width) = (FIRST_DIVE_WIDTH, FIRST_PROOF_WIDTH);
-        let mut iterations = FEWEST_ITERATIONS + n / 2;
+        let mut dive_width = LEAST_DIVE_WIDTH.max(n / JOBS_PER_DIVE_STATE);
+        let mut proof_width = FIRST_PROOF_WIDTH;
+        let mut share_of_gap = FIRST_DIVE_SHARE;
+        let mut iterations = FEWEST_ITERATIONS + n;
         let mut has_final_multipliers = false;
         while !self.standing.is_finished() {
             let has_new_nodes = building::refine(self.problem, &mut self.network, self.budget)?;
+            if has_new_nodes {
+                // A finer network may need quite different multipliers.
+                self.largest_step = f64::INFINITY;
+            }
             if has_new_nodes || !has_final_multipliers {
                 // The multipliers may take about as long as the proof of this round.
                 let affordable = proof_width.saturating_mul(n * ARCS_PER_STATE) / self.network.effort_from(0).max(1);
@@ -62,27 +71,39 @@ impl<'a, 'b> Rounds<'a, 'b> {
                 iterations *= 2;
             }
 
-            let share_of_gap = if dive_width == FIRST_DIVE_WIDTH { FIRST_DIVE_SHARE } else { 1.0 };
+            let cost_before = self.standing.best.cost;
             for (aim, width, share_of_gap) in [(Aim::Dive, dive_width, share_of_gap), (Aim::Proof, proof_width, 1.0)] {
                 if self.standing.is_finished() {
                     return Ok(());
                 }
                 let (found, is_widest) = self.search(aim, width, share_of_gap)?;
-                if let Some(best) = found.best {
-                    self.standing.offer(best);
-                }
-                self.raise_bound(found.bound);
-                if self.standing.is_finished() || found.needs_later_horizon {
+                let needs_later_horizon = found.needs_later_horizon;
+                self.take(found)?;
+                if self.standing.is_finished() || needs_later_horizon {
                     return Ok(());
                 }
                 if aim == Aim::Proof && is_widest {
                     return Err(Stop::Memory);
                 }
             }
-            (dive_width, proof_width) = (dive_width * DIVE_GROWTH, proof_width.saturating_mul(PROOF_GROWTH));
+            dive_width *= if self.standing.best.cost < cost_before { DIVE_GROWTH } else { SLOW_DIVE_GROWTH };
+            proof_width = proof_width.saturating_mul(PROOF_GROWTH);
+            share_of_gap = 1.0;
             self.budget = self.budget.doubled();
         }
         Ok(())
+    }
+
+    /// Takes the bound and the schedule of a search. A dive's schedule is often one swap away from a better one.
+    fn take(&mut self, found: Found) -> Result<(), Stop> {
+        let Some(schedule) = found.best else {
+            self.raise_bound(found.bound);
+            return Ok(());
+        };
+        let (improved, stop) = exchange::improve(self.problem, schedule, |_| ());
+        self.standing.offer(improved);
+        self.raise_bound(found.bound);
+        stop.map_or(Ok(()), Err)
     }
 
     /// Only schedules that cost fewer units than this are of interest.
@@ -102,8 +123,11 @@ impl<'a, 'b> Rounds<'a, 'b> {
     /// Returns how far the new bound is from the old one. A much lower one means that the run needs more iterations.
     fn improve_multipliers(&mut self, iterations: usize) -> Result<f64, Stop> {
         let (meter, n) = (&self.problem.meter, self.problem.jobs.len() as f64);
-        let first_step = (FIRST_STEP * self.gap() / n).min(LARGEST_STEP * self.limit() / (n * n));
+        let first_step =
+            (FIRST_STEP * self.gap() / n).min(LARGEST_STEP * self.limit() / (n * n)).min(self.largest_step);
+        self.largest_step = first_step / SHRINKING_PER_RUN;
         let mut ascent = Ascent::new(&self.multipliers, first_step, STEP_RANGE, iterations);
+        ascent.delay_share = FIRST_DELAY_SHARE;
         ascent.run_on_core_networks(&self.network, meter)?;
         let multipliers = ascent.result(&self.network.units);
         let bound = Paths::find(&self.network, &multipliers, meter)?.bound();

@@ -6,15 +6,19 @@
 
 /// The main loop.
 pub(super) mod rounds {
-    pub(crate) const FIRST_DIVE_WIDTH: usize = 16;
-    /// The width of a dive grows by this factor in each round.
+    /// The first dive has one state for so many jobs, since a longer dive goes astray more easily.
+    pub(crate) const JOBS_PER_DIVE_STATE: usize = 5;
+    pub(crate) const LEAST_DIVE_WIDTH: usize = 16;
+    /// The width of a dive grows by this factor after a round that has found a better schedule.
     pub(crate) const DIVE_GROWTH: usize = 3;
+    /// After any other round it grows by this factor.
+    pub(crate) const SLOW_DIVE_GROWTH: usize = 2;
     pub(crate) const FIRST_PROOF_WIDTH: usize = 512;
     /// The width of a proof grows by this factor in each round.
     pub(crate) const PROOF_GROWTH: usize = 4;
     /// The first dive sees only the paths within this share of the gap, since the gap is still wide then.
     pub(crate) const FIRST_DIVE_SHARE: f64 = 0.2;
-    /// The first run for the multipliers has at least this many iterations, plus n/2. The number then doubles.
+    /// The first run for the multipliers has at least this many iterations, plus n. The number then doubles.
     pub(crate) const FEWEST_ITERATIONS: usize = 20;
     /// A small network gets extra iterations, up to this number times n.
     pub(crate) const MOST_ITERATIONS_PER_JOB: usize = 30;
@@ -24,6 +28,8 @@ pub(super) mod rounds {
     pub(crate) const FIRST_STEP: f64 = 2.5;
     /// But it is at most this number times cost / n².
     pub(crate) const LARGEST_STEP: f64 = 20.0;
+    /// And it is smaller than that of the run before, at least by this factor.
+    pub(crate) const SHRINKING_PER_RUN: f64 = 5.0;
     /// The horizon lies beyond the end of the best schedule, by at least that end divided by this number.
     pub(crate) const HORIZON_MARGIN: i64 = 16;
     /// A network may take the memory limit divided by this number. Up to three networks are in use at once.
@@ -55,15 +61,19 @@ pub(super) mod building {
 /// The subgradient method.
 pub(super) mod ascent {
     /// The first step size of a run, divided by the last.
-    pub(crate) const STEP_RANGE: f64 = 100.0;
+    pub(crate) const STEP_RANGE: f64 = 500.0;
+    /// At the start of a run, the multipliers take on this share of the delays that missing jobs would cause.
+    pub(crate) const FIRST_DELAY_SHARE: f64 = 0.05;
     /// The weight of the newest subgradient in the momentum.
     pub(crate) const MOMENTUM_RATE: f64 = 0.03;
     /// The weight of the newest subgradient in the direction of a step. The rest is momentum.
     pub(crate) const DIRECT_SHARE: f64 = 0.1;
     /// The weight of the newest multipliers in their average.
     pub(crate) const AVERAGE_RATE: f64 = 0.1;
-    /// A core network has the paths whose cost is within this many step sizes of the least. That is its *slack*.
-    pub(crate) const CORE_STEPS: f64 = 7.0;
+    /// A core network has the paths whose cost is within some *slack* of the least: at least this many step sizes.
+    pub(crate) const LEAST_CORE_STEPS: f64 = 7.0;
+    /// That number grows or shrinks by this factor from one core to the next.
+    pub(crate) const CORE_GROWTH: f64 = 1.5;
     /// A new core network is needed once a multiplier has risen by this share of the slack.
     pub(crate) const TRUSTED_SHARE: f64 = 0.5;
     /// A smaller one is worth finding once the step size has shrunk by this factor.
@@ -78,7 +88,7 @@ pub(super) mod renewal {
     /// time as the states.
     pub(crate) const ARCS_PER_STATE: usize = 500;
     /// In a dive they get this many times as much, since a dive goes astray without good multipliers.
-    pub(crate) const DIVE_FACTOR: usize = 4;
+    pub(crate) const DIVE_FACTOR: usize = 8;
     /// Beginning a level takes as long as this many arcs.
     pub(crate) const ARCS_PER_LEVEL: usize = 30;
     pub(crate) const ITERATIONS: usize = 150;
