@@ -140,6 +140,28 @@ pub(crate) fn clustered_instances(sizes: RangeInclusive<usize>, scales: Vec<f64>
     )
 }
 
+/// Times up to one of the `ranges`, each with a weight that is one of two rates times the time, rounded. f has at most
+/// two values.
+pub(crate) fn price_lists(sizes: RangeInclusive<usize>, ranges: Vec<u32>) -> impl Strategy<Value = Instance> {
+    let draws = prop::collection::vec((0.0..1.0_f64, prop::bool::weighted(0.8)), sizes);
+    let rate = (7..400_u32, prop::sample::select(vec![2, 2, 3, 4, 5, 10, 100]));
+    let rate = rate.prop_map(|(weight, time)| f64::from(weight) / f64::from(time));
+    let duration = (prop::sample::select(vec![0, 1, 30, 10_000]), prop::sample::select(vec![0, 0, 1]));
+    let unit = prop::sample::select(vec![1.0, 0.01]);
+    (draws, prop::sample::select(ranges), [rate.clone(), rate], 0.1..0.9_f64, duration, unit).prop_map(
+        |(draws, range, rates, share, (least, jump), unit)| {
+            let amount = |whole: f64| Amount::from_f64(whole * unit).unwrap();
+            let times = Vec::from_iter(draws.iter().map(|&(u, _)| (u * f64::from(range)).floor() + 1.0));
+            let job = |(p, draw): (&f64, &(f64, bool))| {
+                Job::new(amount(*p), amount((p * rates[usize::from(draw.1)]).round()))
+            };
+            let start = amount((times.iter().sum::<f64>() * share).ceil());
+            let duration = DurationFn::formula(&format!("{least} + {jump}*floor(l/(0.98*{start}))")).unwrap();
+            Instance::new(times.iter().zip(&draws).map(job).collect(), start, duration).unwrap()
+        },
+    )
+}
+
 /// The same `instances` with a window that ends at their start, and at times with `t` in the formula.
 pub(crate) fn with_windows(instances: impl Strategy<Value = Instance>) -> impl Strategy<Value = Instance> {
     let forms = prop::sample::select(vec![

@@ -10,7 +10,7 @@ use testing::{
     brute_force, cases, clustered_instances, exhaustive_search, instances, instances_at_the_limits, instances_of,
     instances_up_to,
 };
-use wldmt::{Algorithm, Cost, DurationFn, Grid, Instance, Job, Options, Solution, Status, solve};
+use wldmt::{Algorithm, Amount, Cost, DurationFn, Grid, Instance, Job, Options, Solution, Status, solve};
 
 fn solved(instance: &Instance, algorithm: Algorithm, set: impl FnOnce(&mut Options)) -> Solution {
     let mut options = Options::default();
@@ -176,6 +176,33 @@ fn a_duration_under_which_all_subsets_nearly_tie_takes_about_as_many_steps() {
     assert!(solution.work.evaluations + solution.work.states < 2 << 16, "{:?}", solution.work);
 }
 
+/// Only jobs of even time have exactly the ratio 42.5, so they alone cannot make up an odd shortfall.
+#[test]
+fn a_price_list_takes_few_states_whether_or_not_its_ties_can_fill_the_time() {
+    let times = (1..=200_u32).map(|j| j * j * 7919 % 2503 + 100);
+    let jobs = Vec::from_iter(times.map(|p| Job::new(p, (85 * p + p / 2 % 2) / 2)));
+    for start in [120_000, 120_001] {
+        let instance = Instance::new(jobs.clone(), start, DurationFn::formula("50").unwrap()).unwrap();
+        let solution = solved(&instance, Algorithm::Exact, |_| ());
+        assert_eq!(solution.objective(), Some(proved(&instance, Algorithm::Dp)));
+        assert!(solution.work.states < 300_000, "{:?}", solution.work);
+    }
+}
+
+/// Millions of schedules are optimal here. The search ends early only if its bound is within one unit of their cost.
+#[test]
+fn nearly_equal_times_with_six_decimals_take_few_states() {
+    let micros = Vec::from_iter((1..=60_i64).map(|j| 58_800_000 + j * j * j * 104_729 % 2_400_001));
+    let amount = |micros: i64| format!("{micros}e-6").parse::<Amount>().unwrap();
+    let jobs = Vec::from_iter(micros.iter().map(|&p| Job::new(amount(p), 1)));
+    for start in [2045, 2050, 2055, 2060] {
+        let instance = Instance::new(jobs.clone(), start, DurationFn::formula("0").unwrap()).unwrap();
+        let solution = solved(&instance, Algorithm::Exact, |_| ());
+        assert_eq!(solution.status, Status::Optimal);
+        assert!(solution.work.states < 1_000_000, "{start}: {:?}", solution.work);
+    }
+}
+
 #[test]
 fn threads_do_not_change_the_schedule() {
     let jobs: Vec<Job> = (1..=60_000_u32).map(|i| Job::new(i * 7919 % 997 + 1, i * 104 % 89 + 1)).collect();
@@ -326,6 +353,12 @@ proptest! {
     #[test]
     #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
     fn exact_agrees_with_dp_on_lumpy_lists_under_any_shape(instance in clustered_instances(25..=50, vec![40.0, 100.0])) {
+        prop_assert_eq!(proved(&instance, Algorithm::Exact), proved(&instance, Algorithm::Dp));
+    }
+
+    #[test]
+    #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+    fn exact_agrees_with_dp_on_price_lists(instance in testing::price_lists(40..=200, vec![100, 1000])) {
         prop_assert_eq!(proved(&instance, Algorithm::Exact), proved(&instance, Algorithm::Dp));
     }
 

@@ -3,6 +3,8 @@
 //! For a fixed duration, the best gain for each load follows from the gains without the last job. That does not hold
 //! across durations, so the table is filled once for each distinct end of the maintenance.
 
+use std::ops::RangeInclusive;
+
 use super::meter::Stop;
 use super::outcome::Outcome;
 use super::problem::{Candidate, Problem, Split};
@@ -12,7 +14,7 @@ const UNREACHED: i128 = i128::MIN / 2;
 
 pub(super) fn solve(problem: &Problem) -> Outcome {
     let mut best = None;
-    let stop = search(problem, &mut best).err();
+    let stop = search(problem, 0..=problem.capacity, &mut best).err();
     let lower_bound = match (&best, stop) {
         (Some(best), None) => Some(best.delay),
         _ => None,
@@ -20,21 +22,36 @@ pub(super) fn solve(problem: &Problem) -> Outcome {
     Outcome { best, lower_bound, stop, ..Outcome::default() }
 }
 
-fn search(problem: &Problem, best: &mut Option<Candidate>) -> Result<(), Stop> {
-    let loads = (problem.capacity / problem.step) as usize + 1;
-    let bytes_per_load = size_of::<i128>() + problem.jobs.len().div_ceil(8);
-    problem.meter.allow(loads.saturating_mul(bytes_per_load))?;
-    let mut from = 0;
-    while from <= problem.capacity {
-        let resume = problem.resume(from);
-        let to = problem.last_load_resuming_by(from, resume);
+/// Leaves a schedule in `best` that is at least as good as any with one of these `loads`.
+pub(super) fn search(problem: &Problem, loads: RangeInclusive<i64>, best: &mut Option<Candidate>) -> Result<(), Stop> {
+    problem.meter.allow(bytes_of_table(problem))?;
+    for (last_load, resume) in holes(problem, loads) {
         problem.meter.counters.intervals.add(1);
         problem.meter.counters.subproblems.add(1);
-        let found = problem.evaluate(best_split(problem, to, resume)?);
+        let found = problem.evaluate(best_split(problem, last_load, resume)?);
         best.get_or_insert_with(|| found.clone()).improve(found);
-        from = to + problem.step;
     }
     Ok(())
+}
+
+/// Each time at which work resumes after one of these `loads`, with the last load that leads to it.
+pub(super) fn holes(problem: &Problem, loads: RangeInclusive<i64>) -> impl Iterator<Item = (i64, i64)> {
+    let mut from = *loads.start();
+    std::iter::from_fn(move || {
+        if from > *loads.end() {
+            return None;
+        }
+        let resume = problem.resume(from);
+        let last_load = problem.last_load_resuming_by(from, resume);
+        from = last_load + problem.step;
+        Some((last_load, resume))
+    })
+}
+
+/// The memory for the largest table.
+pub(super) fn bytes_of_table(problem: &Problem) -> usize {
+    let loads = (problem.capacity / problem.step) as usize + 1;
+    loads.saturating_mul(size_of::<i128>() + problem.jobs.len().div_ceil(8))
 }
 
 /// The best split within `capacity` when work resumes at `resume`.

@@ -75,9 +75,13 @@ impl Meter {
         if (step + 1).is_multiple_of(STEPS_BETWEEN_LOOKS) { self.allow(bytes) } else { Ok(()) }
     }
 
+    pub(super) fn has_room_for(&self, bytes: usize) -> bool {
+        bytes.saturating_add(self.kept_bytes.load(Relaxed)) <= self.memory_limit
+    }
+
     /// Whether work that needs `bytes` of memory may go on.
     pub(super) fn allow(&self, bytes: usize) -> Result<(), Stop> {
-        if bytes.saturating_add(self.kept_bytes.load(Relaxed)) > self.memory_limit {
+        if !self.has_room_for(bytes) {
             return Err(Stop::Memory);
         }
         let is_late = self.time_left().is_some_and(|left| left.is_zero());

@@ -135,6 +135,10 @@ impl WsptOrder {
         self.weight_from(critical) - inside as i64
     }
 
+    pub(super) fn have_same_ratio(&self, i: usize, j: usize) -> bool {
+        product(self.w(i), self.p(j)) == product(self.w(j), self.p(i))
+    }
+
     /// w/p of job i less that of the later job j, without cancellation. Past the last job the ratio is 0.
     pub(super) fn ratio_drop(&self, i: usize, j: usize) -> f64 {
         if j == self.len() {

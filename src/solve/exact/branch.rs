@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::fallback::Fallback;
 use super::margins::GAP_ROUNDING;
 use super::memory::{Memory, bytes_of};
 use super::open::OpenRegions;
 use super::region::Region;
 use super::rounds::Incumbent;
-use super::subsets;
 use super::tuning::branch::TRACE_SPACING;
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
@@ -19,6 +19,7 @@ pub(super) struct BranchAndBound<'a> {
     options: &'a Options,
     best: Candidate,
     open: OpenRegions,
+    fallback: Fallback,
     /// The seconds, the best delay and the bound, as they changed.
     trace: Vec<(f64, i128, i128)>,
 }
@@ -26,14 +27,15 @@ pub(super) struct BranchAndBound<'a> {
 impl<'a> BranchAndBound<'a> {
     /// Every schedule that is better than `best` must lie in a region of `open`.
     pub(super) fn new(problem: &'a Problem, options: &'a Options, best: Candidate, open: OpenRegions) -> Self {
-        Self { problem, options, best, open, trace: Vec::new() }
+        Self { problem, options, best, open, fallback: Fallback::new(), trace: Vec::new() }
     }
 
     pub(super) fn run(mut self) -> Outcome {
         let mut stop = None;
         while stop.is_none() && !self.is_within_gap() {
             self.trace_progress(TRACE_SPACING);
-            let step = if subsets::is_due(self.problem) { self.try_all_subsets() } else { self.work_on_next_batch() };
+            let is_fallback_due = self.fallback.is_due(self.problem, || self.open.loads());
+            let step = if is_fallback_due { self.fall_back() } else { self.work_on_next_batch() };
             stop = step.err();
         }
         // The last bound is traced however soon it follows the one before.
@@ -73,8 +75,8 @@ impl<'a> BranchAndBound<'a> {
         }
     }
 
-    fn try_all_subsets(&mut self) -> Result<(), Stop> {
-        subsets::try_all(self.problem, &mut self.best)?;
+    fn fall_back(&mut self) -> Result<(), Stop> {
+        self.fallback.run(self.problem, &mut self.best)?;
         self.open = OpenRegions::default();
         Ok(())
     }
@@ -102,9 +104,11 @@ impl<'a> BranchAndBound<'a> {
     fn pass_over(&self, batch: &mut [Region]) -> Vec<(Result<(), Stop>, Incumbent)> {
         let shared_bytes = self.open.bytes() + bytes_of(&self.best.split.extra);
         let memory = Memory::new(&self.problem.meter, shared_bytes, batch.len());
+        // The batch must not cost more than the fallback would.
+        let most_work = self.fallback.cost / batch.len().max(1) as u64;
         let pass = |region: &mut Region| {
             let mut incumbent = Incumbent { delay: self.best.delay, found: None };
-            let ending = region.pass(self.problem, &mut incumbent, memory);
+            let ending = region.pass(self.problem, &mut incumbent, memory, most_work);
             (ending, incumbent)
         };
         if self.options.parallel && batch.len() > 1 {

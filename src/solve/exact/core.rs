@@ -6,8 +6,9 @@ use std::ops::Range;
 use super::axis::Axis;
 use super::item::Item;
 use super::memory::bytes_of;
+use super::rate::Rate;
 use super::relaxation::Relaxation;
-use super::tuning::effort::WHOLE_CORE_FACTOR;
+use super::tuning::effort::{CORE_PER_OUTSIDER, WHOLE_CORE_FACTOR};
 use crate::solve::problem::{Problem, Split};
 use crate::solve::sorting;
 use crate::solve::wspt_order::{WsptOrder, product};
@@ -16,21 +17,34 @@ use crate::solve::wspt_order::{WsptOrder, product};
 const SCHEDULES_HELD: usize = 4;
 
 /// A free job.
+#[derive(Clone, Copy)]
 struct Member {
     job: usize,
-    /// What it saves before the maintenance, beside the fixed jobs alone.
-    gain: i128,
-    /// The least and the greatest T*_j from here to the next member, without the load of the fixed jobs.
+    /// Its time and the side that it prefers. Members of one run are identical if these are equal.
+    kind: (i64, bool),
+}
+
+/// Members that have the same ratio.
+struct Run {
+    members: Range<usize>,
+    /// The totals of the fixed jobs that run before the maintenance and before its first member.
+    fixed_load: i64,
+    fixed_weight: i64,
+    /// The least and the greatest T*_j from its last member to the next run, without the load of the fixed jobs.
     ideal_loads: (i64, i64),
 }
 
 pub(super) struct Core {
     pub(super) axis: Axis,
+    /// If there is one, the lanes hold the excess over this rate. Otherwise they hold the count.
+    pub(super) rate: Option<Rate>,
     /// In WSPT order.
     pub(super) items: Vec<Item>,
     /// The jobs that stay before the maintenance.
     pub(super) fixed: Split,
     pub(super) fixed_load: i64,
+    /// Their weight, counted from the first job that is free or off the prefix.
+    fixed_weight: i64,
     /// Their count, less that of the prefix.
     pub(super) fixed_count: i64,
     /// The least reduced cost of a priced job that is not free.
@@ -43,7 +57,8 @@ impl Core {
     pub(super) fn most_bytes(relaxation: &Relaxation, size: usize) -> usize {
         let priced = relaxation.priced.len();
         let free = priced.min(size.saturating_mul(WHOLE_CORE_FACTOR).saturating_add(WHOLE_CORE_FACTOR - 1));
-        2 * priced * size_of::<usize>() + free * (2 * size_of::<Member>() + size_of::<Item>())
+        2 * priced * size_of::<usize>()
+            + free * (2 * size_of::<Member>() + 2 * size_of::<Run>() + size_of::<Item>() + size_of::<i128>())
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -52,81 +67,94 @@ impl Core {
     }
 
     /// Frees about `size` jobs, the cheapest to move, but none whose reduced cost exceeds `budget`.
-    pub(super) fn gather(problem: &Problem, relaxation: &Relaxation, budget: f64, size: usize) -> Self {
+    pub(super) fn gather(
+        problem: &Problem,
+        relaxation: &Relaxation,
+        budget: f64,
+        size: usize,
+        rate: Option<Rate>,
+    ) -> Self {
         let jobs = &problem.jobs;
         let (free, cheapest_fixed_move) = cheapest_moves(relaxation, budget, size);
         debug_assert!(free.is_sorted());
-        let free_load = free.iter().map(|&j| jobs.p(j)).sum();
-        let free_count = free.iter().map(|&j| relaxation.tangent.count(j)).sum();
         let mut core = Self {
-            axis: Axis::new(problem.step, free_load, free_count),
+            axis: Axis::new(problem.step, free.iter().map(|&j| jobs.p(j)).sum()),
+            rate: if relaxation.tangent.limit.is_none() { rate } else { None },
             items: Vec::with_capacity(free.len()),
             fixed: Split::default(),
             fixed_load: 0,
+            fixed_weight: 0,
             fixed_count: 0,
             cheapest_fixed_move,
             members: Vec::with_capacity(free.len()),
         };
-        core.fix_all_but(&free, jobs, relaxation);
-        core.bundle_members(&free, jobs, relaxation);
+        for run in core.fix_all_but(&free, jobs, relaxation) {
+            core.bundle(run, jobs, relaxation);
+        }
         debug_assert_eq!(core.fixed.load(jobs), core.fixed_load);
-        debug_assert_eq!(core.items.iter().map(|item| item.p).sum::<i64>(), free_load, "each free job is in one item");
+        debug_assert_eq!(core.items.iter().map(|item| item.members.len()).sum::<usize>(), free.len());
+        if core.rate.is_some() || relaxation.tangent.limit.is_some() {
+            core.add_lanes();
+        }
         core
     }
 
-    /// Makes members of the `free` jobs, and puts every other job on the side that it prefers.
-    fn fix_all_but(&mut self, free: &[usize], jobs: &WsptOrder, relaxation: &Relaxation) {
+    /// Makes members of the `free` jobs, and puts every other job on the side that it prefers. Returns the runs.
+    fn fix_all_but(&mut self, free: &[usize], jobs: &WsptOrder, relaxation: &Relaxation) -> Vec<Run> {
         let tangent = &relaxation.tangent;
         let span = span_of_changes(relaxation, free);
         self.fixed = Split::prefix(span.start);
         self.fixed_load = jobs.load(span.start);
         self.fixed_count = -(span.start..relaxation.critical).map(|j| tangent.count(j)).sum::<i64>();
-        let mut fixed_weight = 0;
+        let mut runs: Vec<Run> = Vec::new();
         for j in span {
+            let is_before = relaxation.preference(j).is_before;
             if free.get(self.members.len()) == Some(&j) {
-                let gain = jobs.gain(j, self.fixed_load, relaxation.resume()) + 2 * product(jobs.p(j), fixed_weight);
-                self.members.push(Member { job: j, gain, ideal_loads: (i64::MAX, i64::MIN) });
-            } else if relaxation.preference(j).is_before {
+                self.add_member(Member { job: j, kind: (jobs.p(j), is_before) }, &mut runs, jobs);
+            } else if is_before {
                 self.fixed.push(j);
                 self.fixed_load += jobs.p(j);
+                self.fixed_weight += jobs.w(j);
                 self.fixed_count += tangent.count(j);
-                fixed_weight += jobs.w(j);
             }
-            if let Some(Member { ideal_loads: (least, greatest), .. }) = self.members.last_mut() {
+            if let Some(Run { ideal_loads: (least, greatest), .. }) = runs.last_mut() {
                 let ideal = tangent.ideal_load(j + 1) - self.fixed_load;
                 *least = ideal.min(*least);
                 *greatest = ideal.max(*greatest);
             }
         }
-        // Each gain now includes the fixed weight before its job. Subtracting all the fixed weight leaves a charge for
-        // the fixed weight after the job.
-        for member in &mut self.members {
-            member.gain -= 2 * product(jobs.p(member.job), fixed_weight);
-        }
+        runs
     }
 
-    /// Makes the items, from each run of members that have the same ratio.
-    fn bundle_members(&mut self, free: &[usize], jobs: &WsptOrder, relaxation: &Relaxation) {
-        let mut run_start = 0;
-        for (last, &job) in free.iter().enumerate() {
-            let next_job = free.get(last + 1).copied().unwrap_or(jobs.len());
-            let curvature = jobs.ratio_drop(job, next_job);
-            if curvature > 0.0 {
-                self.bundle_run(run_start..last + 1, curvature, jobs, relaxation);
-                run_start = last + 1;
+    /// Adds `member` to the last of the `runs`, or to a new one.
+    fn add_member(&mut self, member: Member, runs: &mut Vec<Run>, jobs: &WsptOrder) {
+        let (index, ideal_loads) = (self.members.len(), (i64::MAX, i64::MIN));
+        match runs.last_mut() {
+            Some(run) if jobs.have_same_ratio(self.members[index - 1].job, member.job) => {
+                run.members.end += 1;
+                run.ideal_loads = ideal_loads;
+            }
+            _ => {
+                let Self { fixed_load, fixed_weight, .. } = *self;
+                runs.push(Run { members: index..index + 1, fixed_load, fixed_weight, ideal_loads });
             }
         }
+        self.members.push(member);
     }
 
-    /// The ratio drops by `curvature` after the members of `run`, and not between them.
-    fn bundle_run(&mut self, run: Range<usize>, curvature: f64, jobs: &WsptOrder, relaxation: &Relaxation) {
+    /// Makes the items of one `run`.
+    fn bundle(&mut self, run: Run, jobs: &WsptOrder, relaxation: &Relaxation) {
         let first_item = self.items.len();
-        let ideal_loads = self.members[run.end - 1].ideal_loads;
-        let kind = |member: &Member| (jobs.p(member.job), relaxation.preference(member.job).is_before);
-        self.members[run.clone()].sort_by_key(kind);
-        let mut next_member = run.start;
-        for twins in self.members[run].chunk_by(|a, b| kind(a) == kind(b)) {
-            let Member { job, gain, .. } = twins[0];
+        let next_job = self.members.get(run.members.end).map_or(jobs.len(), |member| member.job);
+        let curvature = jobs.ratio_drop(self.members[run.members.start].job, next_job);
+        // A member that runs before the maintenance delays the fixed jobs that follow it there.
+        let fixed_weight_after = self.fixed_weight - run.fixed_weight;
+        self.members[run.members.clone()].sort_by_key(|member| member.kind);
+        let mut next_member = run.members.start;
+        for twins in self.members[run.members].chunk_by(|a, b| a.kind == b.kind) {
+            let job = twins[0].job;
+            let gain =
+                jobs.gain(job, run.fixed_load, relaxation.resume()) - 2 * product(jobs.p(job), fixed_weight_after);
             let reduced_costs = twins.iter().map(|twin| relaxation.preference(twin.job).reduced_cost);
             let reduced_cost = reduced_costs.fold(f64::INFINITY, f64::min);
             for copies in bundle_sizes(twins.len()) {
@@ -135,12 +163,13 @@ impl Core {
                     p,
                     w,
                     count: relaxation.tangent.count(job) * copies as i64,
+                    lanes: 0,
                     // The copies in a bundle hold each other up.
                     gain: gain * copies as i128 - product(p - jobs.p(job), w),
                     is_before: relaxation.preference(job).is_before,
                     reduced_cost: reduced_cost * copies as f64,
                     curvature: 0.0,
-                    ideal_loads,
+                    ideal_loads: run.ideal_loads,
                     members: next_member..next_member + copies,
                 });
                 next_member += copies;
@@ -150,6 +179,18 @@ impl Core {
         // widely and fine only once little can change, so there are few states throughout.
         self.items[first_item..].sort_by_key(|item| Reverse((item.members.len(), item.p)));
         self.items.last_mut().expect("a run has a member").curvature = curvature;
+    }
+
+    /// Gives the axis lanes, unless their positions would overflow.
+    fn add_lanes(&mut self) {
+        let lanes_of = |item: &Item| self.rate.map_or(item.count.into(), |rate| rate.excess(item.p, item.w));
+        let lanes: Vec<i128> = self.items.iter().map(lanes_of).collect();
+        if let Some(axis) = self.axis.with_lanes(lanes.iter().map(|lanes| lanes.abs()).sum()) {
+            self.axis = axis;
+            for (item, lanes) in self.items.iter_mut().zip(lanes) {
+                item.lanes = lanes as i64;
+            }
+        }
     }
 
     pub(super) fn jobs_of(&self, item: &Item) -> impl Iterator<Item = usize> {
@@ -197,12 +238,26 @@ fn cheapest_moves(relaxation: &Relaxation, budget: f64, size: usize) -> (Vec<usi
     if free.len() / WHOLE_CORE_FACTOR > size {
         // The bits of non-negative doubles sort as their values do.
         let rank = |&j: &usize| (reduced_cost(j).to_bits(), j.abs_diff(relaxation.critical), j);
-        let (_, first_left, _) = free.select_nth_unstable_by_key(size, rank);
-        cheapest_left = reduced_cost(*first_left);
+        let (_, &mut first_left, others) = free.select_nth_unstable_by_key(size, rank);
+        cheapest_left = reduced_cost(first_left);
+        // Jobs that tie may all have times with a common divisor. If they fill the core, some other jobs join them.
+        let mut outsiders = Vec::new();
+        if cheapest_left == 0.0 {
+            outsiders.extend(others.iter().filter(|&&j| reduced_cost(j) > 0.0));
+            keep_lowest(&mut outsiders, size / CORE_PER_OUTSIDER, rank);
+        }
         free.truncate(size);
+        free.append(&mut outsiders);
         sorting::sort(&mut free);
     }
     (free, cheapest_left)
+}
+
+fn keep_lowest<K: Ord>(jobs: &mut Vec<usize>, count: usize, rank: impl Fn(&usize) -> K) {
+    if jobs.len() > count {
+        jobs.select_nth_unstable_by_key(count, rank);
+        jobs.truncate(count);
+    }
 }
 
 /// Each power of two once or twice, adding up to `total`. Every number up to `total` is a sum of some of them.

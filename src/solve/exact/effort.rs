@@ -2,6 +2,7 @@
 
 use super::relaxation::Relaxation;
 use super::tuning::effort::*;
+use super::tuning::rounds::BEAM_GROWTH_PER_ROUND;
 
 #[derive(Clone, Copy)]
 pub(super) struct Effort {
@@ -43,8 +44,17 @@ impl Effort {
 
     /// Makes the core and the beam worth what `relaxation` has cost, so that a pass is not repeated for want of them.
     pub(super) fn fit_to(&mut self, relaxation: &Relaxation) {
-        self.core = self.core.max(relaxation.tangent.fractional + CORE_BESIDE_FRACTIONAL);
+        if relaxation.tangent.limit.is_some() {
+            self.core = self.core.max(relaxation.tangent.fractional + CORE_BESIDE_FRACTIONAL);
+        }
         self.beam = self.beam.max(relaxation.priced.len() / PRICED_JOBS_PER_STATE);
+    }
+
+    /// Narrows the beam until the rounds on so many `items` take at most about so much `work`.
+    pub(super) fn keep_within(&mut self, work: u64, items: usize) {
+        // The last round may exceed the beam by one round's growth.
+        let widest = work / (BEAM_GROWTH_PER_ROUND * items.max(1)) as u64;
+        self.beam = self.beam.min(widest.try_into().unwrap_or(usize::MAX)).max(FIRST_BEAM);
     }
 
     /// After a pass whose core had so many `items`.
@@ -55,8 +65,13 @@ impl Effort {
         if shortage.core && shortage.beam {
             self.core = (self.core as f64 * SLOW_CORE_GROWTH) as usize;
         } else if shortage.core {
-            let growth = CORE_GROWTH_PER_COPY * self.core / items.max(1);
+            // Copies of a job cost the search very little. And the more there are, the more a larger core will have.
+            let copies = self.core / items.max(1);
+            let growth = copies.saturating_mul(copies);
             self.core = self.core.saturating_mul(growth.clamp(LEAST_CORE_GROWTH, MOST_CORE_GROWTH));
+        }
+        if shortage.core {
+            self.core = self.core.max(SECOND_CORE);
         }
         if shortage.beam {
             let growth = if shortage.core { BEAM_GROWTH } else { BEAM_GROWTH_WITH_WHOLE_CORE };

@@ -4,15 +4,15 @@ use super::axis::Axis;
 use super::cell::{Cell, Cells};
 use super::core::Core;
 use super::curve::Piece;
-use super::margins::SUMMING;
 use super::memory::{Memory, bytes_of};
+use super::rate::Rate;
 use super::relaxation::Relaxation;
 use super::sweep::Sweep;
 use crate::solve::meter::Stop;
 
-/// The schedules that end with one count.
+/// The schedules that end with one count, or with one excess.
 struct Lane {
-    /// What the count itself is charged.
+    /// What the count itself is charged, if it is limited.
     charge: f64,
     /// What reaching each position is charged.
     curve: Vec<Piece>,
@@ -21,6 +21,8 @@ struct Lane {
 pub(super) struct Ends<'a> {
     relaxation: &'a Relaxation<'a>,
     axis: Axis,
+    /// The rate, if the lanes hold the excess over one.
+    rate: Option<Rate>,
     fixed_load: i64,
     lanes: Vec<Lane>,
 }
@@ -28,7 +30,8 @@ pub(super) struct Ends<'a> {
 impl<'a> Ends<'a> {
     /// Keeps the lanes whose count is allowed and whose loads come near `cells`.
     pub(super) fn new(relaxation: &'a Relaxation, core: &Core, sweep: &Sweep, cells: &Cells) -> Self {
-        let ends = Self { relaxation, axis: sweep.axis, fixed_load: core.fixed_load, lanes: Vec::new() };
+        let rate = if sweep.axis.has_lanes { core.rate } else { None };
+        let ends = Self { relaxation, axis: sweep.axis, rate, fixed_load: core.fixed_load, lanes: Vec::new() };
         let lane = |curve: &[Piece]| {
             let (first, last) = (curve[0].from.at, curve[curve.len() - 1].to.at);
             let count = core.fixed_count + ends.axis.lane(first);
@@ -54,8 +57,8 @@ impl<'a> Ends<'a> {
             // The base and each piece are linear, so their sum is least at an end of the piece.
             for piece in self.within(lane, cell) {
                 for end in [piece.from, piece.to] {
-                    let charges = (end.cost + lane.charge) * (1.0 - SUMMING);
-                    least = least.min(self.relaxation.base(cell, self.load(end.at)) + charges);
+                    let base = self.relaxation.base(cell, self.load(end.at));
+                    least = least.min(self.relaxation.with_charge(base, end.cost + lane.charge));
                 }
             }
         }
@@ -76,13 +79,17 @@ impl<'a> Ends<'a> {
         Ok(charges)
     }
 
-    /// The part of a lane's curve with loads in `cell`.
+    /// The part of a lane's curve with loads in `cell`. Each piece is cut back to loads that the lane allows.
     fn within(&self, Lane { curve, .. }: &Lane, cell: &Cell) -> impl Iterator<Item = Piece> {
-        let position = |load: i64| self.axis.position(self.axis.lane(curve[0].from.at), load - self.fixed_load);
-        let (from, to) = (position(cell.from), position(cell.to));
-        let pieces = curve[curve.partition_point(|piece| piece.to.at < from)..].iter();
-        let pieces = pieces.take_while(move |piece| piece.from.at <= to);
-        pieces.map(move |piece| Piece::new(piece.from.at.max(from), piece.to.at.min(to), |at| piece.cost(at)))
+        let lane = self.axis.lane(curve[0].from.at);
+        let position = |load: i64| self.axis.position(lane, load - self.fixed_load);
+        let (first, last, lane_start) = (position(cell.from), position(cell.to), position(self.fixed_load));
+        let pieces = curve[curve.partition_point(|piece| piece.to.at < first)..].iter();
+        pieces.take_while(move |piece| piece.from.at <= last).filter_map(move |piece| {
+            let (from, to) = (piece.from.at.max(first) - lane_start, piece.to.at.min(last) - lane_start);
+            let (from, to) = self.rate.map_or((from, to), |rate| rate.possible_loads(lane, from, to));
+            (from <= to).then(|| Piece::new(lane_start + from, lane_start + to, |at| piece.cost(at)))
+        })
     }
 
     fn load(&self, position: i64) -> i64 {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::cell::{Cell, Cells};
 use super::count::CountLimit;
 use super::curve::{Point, extend_hull};
-use super::margins::{ROUNDING, SUMMING};
+use super::margins::{ROUNDING, summing};
 use super::quadratic::{BYTES_PER_VARIABLE, Optimum, Variable, minimise};
 use super::tangent::Tangent;
 use super::tuning::program::{ACCURACY, COUNT_RANGE, PENALTY_IN_COUNTS, PENALTY_IN_GAPS, STRETCHES};
@@ -97,7 +97,7 @@ impl<'a> Fractional<'a> {
         let least_weight = |cell: &Cell| {
             let worth_of = |load: i64| load_price * (load - jobs.load(critical)) as f64;
             let terms = [worth_of(cell.from).max(worth_of(cell.to)), count_price * limit.count as f64, savings];
-            let most_beyond_prefix: f64 = terms.iter().map(|term| term + SUMMING * term.abs()).sum();
+            let most_beyond_prefix: f64 = terms.iter().map(|term| term + summing(jobs.len()) * term.abs()).sum();
             let weight = jobs.weight_from(critical).saturating_sub(most_beyond_prefix.ceil() as i64);
             self.problem.whole_weight(weight.clamp(0, jobs.weight_from(0)))
         };

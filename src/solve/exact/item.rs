@@ -10,6 +10,8 @@ pub(super) struct Item {
     pub(super) p: i64,
     pub(super) w: i64,
     pub(super) count: i64,
+    /// How many lanes it moves a state, on an axis that has lanes.
+    pub(super) lanes: i64,
     /// What it saves before the maintenance, if no earlier item is there.
     pub(super) gain: i128,
     /// The side that the relaxation prefers.
@@ -27,7 +29,7 @@ pub(super) struct Item {
 impl Item {
     /// How far it moves a state along `axis`.
     pub(super) fn stride(&self, axis: Axis) -> i64 {
-        axis.position(self.count, self.p)
+        axis.position(self.lanes, self.p)
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! The regions that may still hold a better schedule.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use super::region::{Priority, Region};
 use super::tuning::branch::BATCH;
@@ -29,6 +30,13 @@ impl OpenRegions {
     /// No schedule in these regions has less delay than this.
     pub(super) fn bound(&self) -> i128 {
         self.regions.first_key_value().map_or(i128::MAX, |(priority, _)| priority.bound)
+    }
+
+    /// From the least load in any of these regions to the greatest.
+    pub(super) fn loads(&self) -> RangeInclusive<i64> {
+        let least = self.regions.values().map(|region| *region.loads().start()).min();
+        let greatest = self.regions.values().map(|region| *region.loads().end()).max();
+        least.unwrap_or(0)..=greatest.unwrap_or(0)
     }
 
     /// The most promising region and, once passes are costly enough to share among threads, the next few.

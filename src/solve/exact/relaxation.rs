@@ -13,7 +13,7 @@
 use std::ops::Range;
 
 use super::cell::{Cell, Cells};
-use super::margins::{ROUNDING, SUMMING};
+use super::margins::{ROUNDING, summing};
 use super::memory::bytes_of;
 use super::tangent::{Surplus, Tangent};
 use crate::solve::problem::Problem;
@@ -65,7 +65,10 @@ impl<'a> Relaxation<'a> {
                     preferences.push(Preference { is_before: is_in_prefix, reduced_cost: cost - error });
                     return;
                 }
-                savings += error - cost;
+                // Hundreds of jobs may tie with the critical one, and their errors would add up to more than a unit of cost.
+                if !tangent.is_indifferent(j) {
+                    savings += error - cost;
+                }
                 if cost < -error {
                     off_prefix.push(j);
                     preferences.push(Preference { is_before: !is_in_prefix, reduced_cost: -cost - error });
@@ -78,7 +81,7 @@ impl<'a> Relaxation<'a> {
         let cheapest_unpriced_move = cheapest_unpriced_move(problem, critical, &tangent, &priced);
         let at_limit = tangent.limit.map_or(0.0, |limit| -tangent.count_price * limit.count as f64);
         let below_prefix = savings + tangent.distance_to_prefix(critical);
-        let constant = at_limit - ROUNDING * at_limit.abs() - below_prefix * (1.0 + SUMMING);
+        let constant = at_limit - ROUNDING * at_limit.abs() - below_prefix * (1.0 + summing(jobs.len()));
         debug_assert!(constant.is_finite());
         let origin = product(tangent.resume - jobs.load(critical), jobs.weight_from(critical));
         Self { tangent, critical, priced, preferences, off_prefix, cheapest_unpriced_move, origin, constant }
@@ -115,13 +118,24 @@ impl<'a> Relaxation<'a> {
         if slack < 0 { None } else { Some(self.tangent.count_price.abs() * slack as f64) }
     }
 
+    /// Exceeds the relative error of a total charge, which adds a state's own sum to that of a sweep.
+    pub(super) fn charge_margin(&self) -> f64 {
+        2.0 * summing(self.tangent.jobs.len())
+    }
+
+    /// The bound on the schedules whose base is at least `base`, and whose charges add up to at least `charge`.
+    pub(super) fn with_charge(&self, base: f64, charge: f64) -> f64 {
+        base + charge * (1.0 - self.charge_margin())
+    }
+
     /// The part of the bound that depends only on the load. It is linear within `cell`.
     pub(super) fn base(&self, cell: &Cell, load: i64) -> f64 {
         debug_assert!((cell.from..=cell.to).contains(&load));
         let later_end = (cell.earliest_after(load) - self.resume()) as f64 * cell.weight_after as f64;
-        let extra_load = self.tangent.load_price * (load - self.tangent.jobs.load(self.critical)) as f64;
-        let error = ROUNDING * (self.constant.abs() + later_end.abs() + extra_load.abs());
-        self.constant + later_end - extra_load - error
+        let extra_load = (load - self.tangent.jobs.load(self.critical)) as f64;
+        let worth_of_load = self.tangent.load_price * extra_load;
+        let error = ROUNDING * (self.constant.abs() + later_end.abs() + worth_of_load.abs());
+        self.constant + later_end - worth_of_load - error - self.tangent.load_price_error * extra_load.abs()
     }
 
     pub(super) fn least_base_in(&self, cell: &Cell) -> f64 {

@@ -4,7 +4,6 @@ use super::cell::{Cell, Cells};
 use super::core::Core;
 use super::effort::Effort;
 use super::ends::Ends;
-use super::margins::CHARGE_SUMMING;
 use super::memory::{Memory, bytes_of};
 use super::relaxation::Relaxation;
 use super::search::{Found, Goal, search};
@@ -49,13 +48,13 @@ impl Proof<'_> {
 }
 
 impl<'a> Rounds<'a> {
-    /// Goes on until a search leaves nothing out or has had the beam of `effort`, or a new pass would start far better.
+    /// Goes on until a search leaves nothing out or has had the beam of `effort`.
     pub(super) fn run(&self, mut cells: Cells, effort: Effort, best: &mut Incumbent) -> Result<Proof<'a>, Stop> {
         let Self { relaxation, core, memory, .. } = *self;
         // Sweeps and searches measure their charges from here, so that no charge is negative.
         let least_base = relaxation.least_base(&cells);
-        let budget_below = |cutoff: i128| (relaxation.room_below(cutoff) - least_base) * (1.0 + CHARGE_SUMMING);
-        let first_budget = budget_below(best.delay);
+        let budget_below =
+            |cutoff: i128| (relaxation.room_below(cutoff) - least_base) * (1.0 + relaxation.charge_margin());
         let mut last_backward = None;
         let mut beam = FIRST_BEAM;
         loop {
@@ -101,8 +100,8 @@ impl<'a> Rounds<'a> {
             let budget = budget_below(best.delay);
             let is_complete = found.least_dropped > budget || cells.bound() >= best.delay;
             let was_beam_short = !is_complete && beam >= effort.beam;
-            if is_complete || was_beam_short || self.is_outdated(first_budget, budget, beam) {
-                let unsearched_bound = bound_of_charge(least_base, found.least_dropped);
+            if is_complete || was_beam_short {
+                let unsearched_bound = relaxation.with_charge(least_base, found.least_dropped);
                 return Ok(Proof { ends, unsearched_bound, was_beam_short, sample });
             }
             last_backward = Some(backward);
@@ -135,15 +134,4 @@ impl<'a> Rounds<'a> {
         };
         search(self.problem, self.core, backward, goal, allowance)
     }
-
-    /// A far better incumbent allows a smaller core and a closer tangent, if pricing again costs little enough.
-    fn is_outdated(&self, first_budget: f64, budget: f64, beam: usize) -> bool {
-        let states = beam * self.core.items.len();
-        budget < first_budget / OUTDATED_BUDGET && states * STATE_COST_IN_PRICED_JOBS > self.relaxation.priced.len()
-    }
-}
-
-/// The relaxation's bound on the schedules that sweeps and searches charge at least `charge`.
-pub(super) fn bound_of_charge(least_base: f64, charge: f64) -> f64 {
-    least_base + charge * (1.0 - CHARGE_SUMMING)
 }

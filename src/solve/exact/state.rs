@@ -93,7 +93,7 @@ mod tests {
         fn a_state_dominates_if_it_wins_however_late_work_resumes(a in values(), b in values(), spread in 0..6_i64) {
             let (a, b) = (state(a), state(b));
             let always_wins = a.position <= b.position && (0..=spread).all(|later| rank(a, later) <= rank(b, later));
-            prop_assert_eq!(a.dominates(&b, spread, Axis::new(1, 2, 0)), always_wins);
+            prop_assert_eq!(a.dominates(&b, spread, Axis::new(1, 2)), always_wins);
         }
     }
 }

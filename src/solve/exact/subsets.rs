@@ -1,6 +1,6 @@
 //! Trying every subset, for a few jobs under an f that makes nearly all of them tie.
 
-use super::tuning::subsets::{BETWEEN_LOOKS, BITS_PER_UNIT_OF_WORK, FEWEST_JOBS};
+use super::tuning::fallback::SUBSETS_BETWEEN_LOOKS;
 use crate::solve::meter::Stop;
 use crate::solve::problem::{Candidate, Problem, Split};
 use crate::solve::wspt_order::product;
@@ -13,13 +13,6 @@ struct Subset {
     weight_after: i64,
     /// What the set would save if work resumed at time 0.
     gain: i128,
-}
-
-/// Whether the work so far has cost about as much as [`try_all`] would.
-pub(super) fn is_due(problem: &Problem) -> bool {
-    let work = problem.meter.counters.work();
-    let Some(bits_of_work) = (work.states + work.evaluations).checked_ilog2() else { return false };
-    bits_of_work as usize + BITS_PER_UNIT_OF_WORK >= problem.jobs.len().max(FEWEST_JOBS)
 }
 
 /// Leaves an optimum in `best`.
@@ -46,7 +39,7 @@ pub(super) fn try_all(problem: &Problem, best: &mut Candidate) -> Result<(), Sto
                 });
             }
         }
-        if tried.is_multiple_of(BETWEEN_LOOKS) {
+        if tried.is_multiple_of(SUBSETS_BETWEEN_LOOKS) {
             problem.meter.allow(0)?;
         }
     }

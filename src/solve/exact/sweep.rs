@@ -40,10 +40,11 @@ impl<'a> Sweep<'a> {
     pub(super) fn uninformed(items: &'a [Item], axis: Axis) -> Self {
         let mut pieces = Vec::with_capacity(items.len() + 1);
         pieces.push(Piece::default());
-        let mut farthest = 0;
+        let (mut first, mut last) = (0, 0);
         for item in items {
-            farthest += item.stride(axis);
-            pieces.push(Piece::new(0, farthest, |_| 0.0));
+            first += item.stride(axis).min(0);
+            last += item.stride(axis).max(0);
+            pieces.push(Piece::new(first, last, |_| 0.0));
         }
         let stages = (0..pieces.len()).map(|stage| stage..stage + 1).collect();
         Self { axis, items, pieces, stages }

@@ -18,6 +18,10 @@ pub(super) struct Tangent<'a> {
     /// How many jobs do run in part.
     pub(super) fractional: usize,
     pub(super) load_price: f64,
+    /// The price that the bound rests on is at most this far from `load_price`.
+    pub(super) load_price_error: f64,
+    /// The job for which that price leaves no surplus at all, if there is one.
+    indifferent_job: Option<usize>,
     pub(super) count_price: f64,
     pub(super) limit: Option<CountLimit>,
 }
@@ -56,22 +60,40 @@ impl<'a> Tangent<'a> {
                 fractional += 1;
             }
         }
-        Self { jobs, resume, band, boundaries, fractional, load_price: 0.0, count_price: 0.0, limit: None }
+        Self {
+            jobs,
+            resume,
+            band,
+            boundaries,
+            fractional,
+            load_price: 0.0,
+            load_price_error: 0.0,
+            indifferent_job: None,
+            count_price: 0.0,
+            limit: None,
+        }
     }
 
     /// At the fluid schedule with `load`. The price of load makes the critical job indifferent.
     pub(super) fn fluid(jobs: &'a WsptOrder, critical: usize, load: i64, resume: i64) -> Self {
         let tangent = Self::new(jobs, resume, critical..critical + 1, &[load - jobs.load(critical)]);
-        Self { load_price: tangent.surplus(critical).value / jobs.p(critical) as f64, ..tangent }
+        let (Surplus { value, error }, p) = (tangent.surplus(critical), jobs.p(critical) as f64);
+        Self { load_price: value / p, load_price_error: error / p, indifferent_job: Some(critical), ..tangent }
     }
 
     pub(super) fn with_prices(self, [load_price, count_price]: [f64; 2], limit: CountLimit) -> Self {
+        debug_assert!(self.indifferent_job.is_none());
         debug_assert!(count_price * limit.sign as f64 >= 0.0, "a price of the wrong sign gives no bound");
         Self { load_price, count_price, limit: Some(limit), ..self }
     }
 
     pub(super) fn bytes(&self) -> usize {
         bytes_of(&self.boundaries)
+    }
+
+    /// Whether the surplus of job j is exactly 0. Jobs with the same ratio have the same surplus for each unit of time.
+    pub(super) fn is_indifferent(&self, j: usize) -> bool {
+        self.indifferent_job.is_some_and(|other| self.jobs.have_same_ratio(j, other))
     }
 
     /// What job j adds to the limited count, if there is one.
@@ -127,7 +149,7 @@ impl<'a> Tangent<'a> {
         let operands = own_saving.abs() + p * (3.0 * later_weight + self.load_price.abs()) + count_cost.abs();
         // `in_band` is a sum with a term for each job of the band.
         let summing_error = 2.0 * f64::EPSILON * self.band.len() as f64 * in_band * p;
-        Surplus { value, error: ROUNDING * operands + summing_error }
+        Surplus { value, error: ROUNDING * operands + summing_error + p * self.load_price_error }
     }
 
     /// Σ Δ_j (T_j − T*_j)² for the prefix that ends before the job `critical`.

@@ -23,20 +23,29 @@ pub(super) mod branch {
     pub(crate) const TRACE_SPACING: f64 = 1.1;
 }
 
-/// Trying every subset.
-pub(super) mod subsets {
-    /// One unit of work costs about as much as trying 2 to this power of subsets.
-    pub(crate) const BITS_PER_UNIT_OF_WORK: usize = 3;
-    /// Fewer jobs count as this many, since the passes nearly always end sooner.
-    pub(crate) const FEWEST_JOBS: usize = 14;
+/// The plain methods that take over from the passes. A *unit of work* is a state or an evaluation of f.
+pub(super) mod fallback {
+    /// They are not thought of before so much work, since the passes nearly always end sooner.
+    pub(crate) const LEAST_WORK: u64 = 2048;
+    /// One of them takes over once the work so far is its own cost divided by this number.
+    pub(crate) const COST_PER_WORK_DONE: u64 = 2;
+    /// Their cost is counted only up to this many times the work so far.
+    pub(crate) const MOST_COST_PER_WORK_DONE: u64 = 64;
+    /// One unit of work costs about as much as trying so many subsets.
+    pub(crate) const SUBSETS_PER_WORK: u64 = 4;
+    /// It also costs about as much as filling so many entries of a table of `dp`.
+    pub(crate) const ENTRIES_PER_WORK: u64 = 32;
     /// The time limit is looked at once in so many subsets.
-    pub(crate) const BETWEEN_LOOKS: u64 = 4096;
+    pub(crate) const SUBSETS_BETWEEN_LOOKS: u64 = 4096;
 }
 
 /// How much the first pass of a region may look at, and how that grows.
 pub(super) mod effort {
     pub(crate) const FIRST_REACH: usize = 32;
-    pub(crate) const FIRST_CORE: usize = 16;
+    /// This is enough for most instances, and small enough for the easiest ones.
+    pub(crate) const FIRST_CORE: usize = 8;
+    /// A core that has grown has at least so many jobs.
+    pub(crate) const SECOND_CORE: usize = 24;
     pub(crate) const FIRST_BEAM: usize = 16;
     pub(crate) const FIRST_CELLS: usize = 16;
 
@@ -44,10 +53,9 @@ pub(super) mod effort {
     pub(crate) const CELLS_GROWTH: usize = 4;
     /// The core grows slowly while the beam is too narrow even for the present core.
     pub(crate) const SLOW_CORE_GROWTH: f64 = 1.5;
-    /// Otherwise it grows by this factor for each job in an item, since copies of a job cost the search very little.
-    pub(crate) const CORE_GROWTH_PER_COPY: usize = 2;
+    /// Otherwise its growth is between these two factors.
     pub(crate) const LEAST_CORE_GROWTH: usize = 4;
-    pub(crate) const MOST_CORE_GROWTH: usize = 32;
+    pub(crate) const MOST_CORE_GROWTH: usize = 1024;
     pub(crate) const BEAM_GROWTH: usize = 4;
     /// With the whole core, the next pass only goes on where the last one ended, so it should go far.
     pub(crate) const BEAM_GROWTH_WITH_WHOLE_CORE: usize = 16;
@@ -61,7 +69,7 @@ pub(super) mod effort {
     /// Under a limit, the reach grows by this factor until it holds every job that is worth moving.
     pub(crate) const LIMITED_REACH_GROWTH: usize = 3;
 
-    /// The core has room for so many jobs beside those that the tangent runs in part.
+    /// Under a limit, the core has room for so many jobs beside those that the tangent runs in part.
     pub(crate) const CORE_BESIDE_FRACTIONAL: usize = 15;
     /// A job counts as run in part if neither side has less than this share of it.
     pub(crate) const FRACTIONAL_SHARES: std::ops::Range<f64> = 0.05..0.95;
@@ -71,6 +79,8 @@ pub(super) mod effort {
     pub(crate) const REACH_PER_CELL: usize = 2;
     /// A cell costs about as much as pricing so many jobs.
     pub(crate) const PRICED_JOBS_PER_CELL: usize = 4;
+    /// If ties fill the core, it gets one job that does not tie for so many that do.
+    pub(crate) const CORE_PER_OUTSIDER: usize = 4;
     /// Only a core with every candidate job can end in a proof, which is worth a core this many times as large.
     pub(crate) const WHOLE_CORE_FACTOR: usize = 2;
 }
@@ -97,10 +107,6 @@ pub(super) mod rounds {
     pub(crate) const STATES_PER_BACKWARD_PIECE: usize = 2;
     /// For each state of the beam, a round may make so many look-ups. A cell takes one in each lane.
     pub(crate) const LOOKUPS_PER_STATE: usize = 16;
-    /// A new pass would start far better once a new incumbent has cut the budget by this factor.
-    pub(crate) const OUTDATED_BUDGET: f64 = 16.0;
-    /// A state costs about as much as pricing so many jobs.
-    pub(crate) const STATE_COST_IN_PRICED_JOBS: usize = 16;
 }
 
 /// The curves of a sweep.
@@ -138,6 +144,8 @@ pub(super) mod count {
     pub(crate) const PART_OF_JOBS: usize = 16;
     /// A limit on the weight is worth its cost after a pass with one state for so many jobs.
     pub(crate) const JOBS_PER_STATE: usize = 32;
+    /// It is not used if the critical job ties with a different job among so many neighbours on each side.
+    pub(crate) const NEIGHBOURS_FOR_TIES: usize = 8;
     /// A division is worth looking for after a pass with so many states for each job within reach.
     pub(crate) const STATES_PER_JOB_IN_REACH: usize = 16;
     /// A division must raise the bounds of both parts by the gap divided by this number.
@@ -163,4 +171,10 @@ pub(super) mod program {
     pub(crate) const LEAST_CENTRING: f64 = 0.03;
     /// A step goes at most this share of the way to the nearest bound.
     pub(crate) const STEP_TO_BOUND: f64 = 0.99;
+}
+
+/// Lanes for the excess over a rate.
+pub(super) mod rate {
+    /// They are used if the loads of the core outnumber them by this factor.
+    pub(crate) const LOADS_PER_LANE: i64 = 16;
 }

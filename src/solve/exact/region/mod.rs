@@ -2,12 +2,15 @@
 
 mod plan;
 
+use std::ops::RangeInclusive;
+
 use super::cell::{Cell, Cells};
 use super::core::Core;
 use super::count::CountLimit;
 use super::effort::{Effort, Shortage};
 use super::fractional::Fractional;
 use super::memory::Memory;
+use super::rate::Rate;
 use super::relaxation::Relaxation;
 use super::rounds::{Incumbent, Proof, Rounds};
 use super::tangent::Tangent;
@@ -30,6 +33,8 @@ pub(super) struct Priority {
 pub(super) struct Region {
     cells: Cells,
     limit: Option<CountLimit>,
+    /// A rate that the last core's jobs nearly had. It decides the lanes while there is no limit.
+    rate: Option<Rate>,
     effort: Effort,
     /// How the region is to be divided before its next pass.
     division: Option<Division>,
@@ -39,7 +44,13 @@ impl Region {
     /// One of so many `regions`. It is `None` if no load lies strictly inside the job `critical`.
     pub(super) fn inside(problem: &Problem, critical: usize, regions: usize) -> Option<Self> {
         let cells = Cells::inside(problem, critical)?;
-        Some(Self { cells, limit: None, effort: Effort::first(problem.jobs.len() / regions), division: None })
+        Some(Self {
+            cells,
+            limit: None,
+            rate: None,
+            effort: Effort::first(problem.jobs.len() / regions),
+            division: None,
+        })
     }
 
     /// No schedule of the region that beats the incumbent has less delay than this.
@@ -50,6 +61,11 @@ impl Region {
     /// The region must not be empty.
     pub(super) fn priority(&self) -> Priority {
         Priority { bound: self.bound(), first_load: self.cells.first().from, limit: self.limit }
+    }
+
+    /// The region must not be empty.
+    pub(super) fn loads(&self) -> RangeInclusive<i64> {
+        self.cells.first().from..=self.cells.last().to
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -66,7 +82,13 @@ impl Region {
     }
 
     /// Looks for a better schedule, raises the bounds, and plans the next pass. It ends as soon as no cell is left.
-    pub(super) fn pass(&mut self, problem: &Problem, best: &mut Incumbent, memory: Memory) -> Result<(), Stop> {
+    pub(super) fn pass(
+        &mut self,
+        problem: &Problem,
+        best: &mut Incumbent,
+        memory: Memory,
+        most_work: u64,
+    ) -> Result<(), Stop> {
         debug_assert!(self.division.is_none(), "a region is divided before its next pass");
         memory.allow(0)?;
         let is_worth_pricing = self.cut_cells(problem, best.delay, memory)?;
@@ -83,6 +105,7 @@ impl Region {
 
         let least_base = relaxation.least_base(&self.cells);
         let core = self.choose_core(problem, &relaxation, relaxation.room_below(best.delay) - least_base, memory)?;
+        self.effort.keep_within(most_work, core.items.len());
         let memory = memory.holding(core.bytes());
         let rounds = Rounds { problem, relaxation: &relaxation, core: &core, memory: memory.holding(self.bytes()) };
         let proof = rounds.run(self.cells.clone(), self.effort, best)?;
@@ -101,6 +124,7 @@ impl Region {
             cells: are_cells_too_wide,
         };
         let relaxed_bound = relaxation.delay_at_least(least_base);
+        self.fit_rate(problem, &relaxation, &core, best.delay);
         let review = Review { shortage, items: core.items.len(), relaxed_bound, sample: proof.sample };
         self.plan_next_pass(problem, best.delay, review, memory)
     }
@@ -182,7 +206,17 @@ impl Region {
         self.effort.fit_to(relaxation);
         // The rounds work on a copy of the cells.
         memory.allow(2 * self.bytes() + Core::most_bytes(relaxation, self.effort.core))?;
-        Ok(Core::gather(problem, relaxation, budget, self.effort.core))
+        Ok(Core::gather(problem, relaxation, budget, self.effort.core, self.rate))
+    }
+
+    /// Lanes for a rate show that some loads cannot occur. That helps only if so much load is worth as much as the gap.
+    fn fit_rate(&mut self, problem: &Problem, relaxation: &Relaxation, core: &Core, cutoff: i128) {
+        let gap = (cutoff - self.bound()) as f64;
+        let is_of_use = |rate: &Rate| relaxation.tangent.load_price.abs() * rate.spacing() as f64 >= gap;
+        self.rate = match self.limit {
+            None => Rate::fitted(problem, self.cells.critical, &core.items).filter(is_of_use),
+            Some(_) => None,
+        };
     }
 
     /// Raises each cell to a `bound` that follows from `relaxation`. Tells whether some cells are still too wide.

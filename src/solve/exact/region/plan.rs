@@ -4,7 +4,7 @@ use super::Region;
 use crate::solve::exact::count::{CountLimit, Unit};
 use crate::solve::exact::effort::Shortage;
 use crate::solve::exact::memory::Memory;
-use crate::solve::exact::tuning::count::{JOBS_PER_STATE, PART_OF_GAP, STATES_PER_JOB_IN_REACH};
+use crate::solve::exact::tuning::count::{JOBS_PER_STATE, NEIGHBOURS_FOR_TIES, PART_OF_GAP, STATES_PER_JOB_IN_REACH};
 use crate::solve::meter::Stop;
 use crate::solve::problem::{Problem, Split};
 use crate::solve::wspt_order::product;
@@ -38,8 +38,8 @@ impl Region {
                 limits.map(|limit| Self { limit: Some(limit), ..self.clone() }).into()
             }
             Some(Division::Load) => {
-                let (limit, effort) = (self.limit, self.effort.for_a_half());
-                self.cells.halves(problem).map(|cells| Self { cells, limit, effort, division: None }).into()
+                let (limit, rate, effort) = (self.limit, self.rate, self.effort.for_a_half());
+                self.cells.halves(problem).map(|cells| Self { cells, limit, rate, effort, division: None }).into()
             }
         }
     }
@@ -93,8 +93,11 @@ impl Region {
             return Some(limit);
         }
         let is_affordable = JOBS_PER_STATE * states >= jobs.len();
-        if self.is_divided_by_count() || !is_affordable || !self.do_whole_weights_matter(problem, cutoff, relaxed_bound)
-        {
+        // Only the fluid tangent knows that such ties are exact. Lanes for a rate then keep the weights whole instead.
+        let ties_with_critical = |j: usize| jobs.have_same_ratio(j, critical) && jobs.p(j) != jobs.p(critical);
+        let has_ties = jobs.around(critical, NEIGHBOURS_FOR_TIES).any(ties_with_critical);
+        let is_wanted = is_affordable && !has_ties && !self.is_divided_by_count();
+        if !is_wanted || !self.do_whole_weights_matter(problem, cutoff, relaxed_bound) {
             return None;
         }
         let limit = CountLimit::of_weight(problem, critical, most_load);

@@ -16,7 +16,7 @@ use super::curve::piece_at;
 use super::ends::Ends;
 use super::memory::Memory;
 use super::region::Region;
-use super::rounds::{Incumbent, Rounds, bound_of_charge};
+use super::rounds::{Incumbent, Rounds};
 use super::search::Found;
 use super::state::State;
 use super::sweep::{Allowance, Sweep};
@@ -38,6 +38,7 @@ thread_local! {
 enum Checked {
     States,
     StatesInLanes,
+    StatesInLanesForARate,
     MoveOutsideCore,
     NarrowBeam,
     LimitOnJobs,
@@ -86,7 +87,7 @@ impl Witness {
         let mut region = Region::inside(problem, critical, 1).expect("the witness has a load inside this job");
         for _ in 0..MOST_PASSES {
             let mut incumbent = Incumbent { delay: self.delay + lead, found: None };
-            let ending = region.pass(problem, &mut incumbent, Memory::new(&problem.meter, 0, 1));
+            let ending = region.pass(problem, &mut incumbent, Memory::new(&problem.meter, 0, 1), u64::MAX);
             region = self.own_part(problem, region);
             self.check_cell(self.own_cell(region.schedules().0).unwrap());
             if ending.is_err() || problem.meter.counters.work().states > MOST_STATES {
@@ -235,7 +236,11 @@ impl Round<'_> {
             assert!(charge <= self.budget, "the search would discard the witness");
             witness.check_bound(self.least_delay(charge), "state");
             greatest = greatest.max(charge);
-            note(if axis.has_lanes { Checked::StatesInLanes } else { Checked::States });
+            note(match (axis.has_lanes, self.rounds.core.rate) {
+                (false, _) => Checked::States,
+                (true, None) => Checked::StatesInLanes,
+                (true, Some(_)) => Checked::StatesInLanesForARate,
+            });
         }
         greatest
     }
@@ -257,6 +262,7 @@ impl Round<'_> {
     }
 
     fn least_delay(&self, charge: f64) -> i128 {
-        self.rounds.relaxation.delay_at_least(bound_of_charge(self.least_base, charge))
+        let relaxation = self.rounds.relaxation;
+        relaxation.delay_at_least(relaxation.with_charge(self.least_base, charge))
     }
 }

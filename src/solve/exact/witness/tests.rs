@@ -12,7 +12,8 @@ use crate::solve::exact::prefixes::PrefixSearch;
 use crate::solve::problem::Problem;
 use crate::solve::{Algorithm, Options, Status, solve};
 use crate::testing::{
-    all_schedules, cases, clustered_instances, instances, instances_at_the_limits, instances_of, with_windows,
+    all_schedules, cases, clustered_instances, instances, instances_at_the_limits, instances_of, price_lists,
+    with_windows,
 };
 
 /// Of each small instance, so many of the best schedules serve as witnesses.
@@ -38,7 +39,7 @@ fn check_bounds(instance: &Instance, schedule: &Schedule, is_first_optimum: bool
     }
 }
 
-/// Runs the main loop without its enumeration of subsets, which would hide a wrong bound on few jobs.
+/// Runs the main loop without its fallback, which would hide a wrong bound on a small instance.
 /// Nothing is withheld here, so these checks can fail only until the optimum is found.
 fn check_main_loop(instance: &Instance, optimal: &Schedule) {
     let options = Options::default();
@@ -103,6 +104,14 @@ fn bounds_hold_where_rounding_is_largest() {
 fn bounds_hold_under_every_kind_of_limit() {
     let expected = [Checked::LimitOnJobs, Checked::LimitOnWeight, Checked::DivisionByCount];
     for_each(200, clustered_instances(6..=11, vec![100.0, 1e6]), &expected, check_against_brute_force);
+}
+
+#[test]
+fn bounds_hold_for_price_lists() {
+    let expected = [Checked::StatesInLanesForARate];
+    for_each(200, price_lists(6..=11, vec![100, 100_000_000]), &expected, check_against_brute_force);
+    for_each(100, with_windows(price_lists(6..=11, vec![1000])), &expected, check_against_brute_force);
+    for_each(60, price_lists(20..=80, vec![60, 300]), &expected, check_against_dp);
 }
 
 #[test]
