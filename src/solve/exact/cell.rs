@@ -1,7 +1,7 @@
 //! Ranges of loads inside one job, and what is known of the cost there.
 
 use super::memory::{Memory, bytes_of};
-use super::tuning::cells::{COARSE_BITS, FINE_BITS, MOST_JOBS_COUNTED, SUBSETS_PER_CELL};
+use super::tuning::cells::{COARSE_BITS, FINE_BITS, MOST_JOBS_COUNTED, MOST_WEIGHTS_TRIED, SUBSETS_PER_CELL};
 use crate::model::Amount;
 use crate::solve::meter::Stop;
 use crate::solve::problem::Problem;
@@ -23,7 +23,7 @@ pub(super) struct Cell {
     pub(super) latest: i64,
     /// Whether these loads reach into the window, where more load puts off the maintenance by as much.
     is_late: bool,
-    /// The least weight after the maintenance.
+    /// The least weight after the maintenance. It is a multiple of the weights' common divisor.
     pub(super) weight_after: i64,
     /// The least delay of a schedule that ends here and beats the incumbent.
     pub(super) bound: i128,
@@ -106,15 +106,25 @@ impl Cell {
         if self.bound >= cutoff {
             return false;
         }
+        let coarsest_grain = product(problem.step, problem.instance.weight_step.0);
+        cutoff - self.bound >= coarsest_grain || !self.has_one_duration() || self.has_a_value_below(cutoff, problem)
+    }
+
+    /// With one value of f, a delay can take only some values. That rules out ties, which no rounded bound can.
+    fn has_a_value_below(&self, cutoff: i128, problem: &Problem) -> bool {
         let weight_step = problem.instance.weight_step.0;
-        let coarsest_grain = product(problem.step, weight_step);
-        if cutoff - self.bound >= coarsest_grain || !self.has_one_duration() {
-            return true;
+        let next_value = |offset: i128, grain: i128| self.bound + (offset - self.bound).rem_euclid(grain);
+        if next_value(0, product(Amount(self.earliest).gcd(Amount(problem.step)).0, weight_step)) >= cutoff {
+            return false;
         }
-        // With one value of f, delays are whole multiples of a grain. That rules out ties, which no rounded bound can.
-        let grain = product(Amount(self.earliest).gcd(Amount(problem.step)).0, weight_step);
-        let next_multiple = self.bound + (-self.bound).rem_euclid(grain);
-        next_multiple < cutoff
+        // The delay is R times the weight after the maintenance, plus a multiple of both steps. Few such weights may
+        // be possible, since the pause delays all of that weight.
+        debug_assert!(self.weight_after % weight_step == 0);
+        let weights = (self.weight_after..=problem.jobs.weight_from(0)).step_by(weight_step as usize);
+        let weights = weights.take_while(|&weight| product(self.pause(), weight) < cutoff);
+        let grain = product(problem.step, weight_step);
+        let mut values = weights.map(|weight| next_value(product(self.earliest, weight), grain)).enumerate();
+        values.any(|(tried, value)| value < cutoff || tried == MOST_WEIGHTS_TRIED)
     }
 }
 

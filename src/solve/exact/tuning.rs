@@ -91,6 +91,8 @@ pub(super) mod cells {
     pub(crate) const SUBSETS_PER_CELL: usize = 16;
     /// No more jobs than this are counted for that, so that the number of subsets cannot overflow.
     pub(crate) const MOST_JOBS_COUNTED: usize = 30;
+    /// To rule out ties, a cell tries at most so many weights that may run after the maintenance.
+    pub(crate) const MOST_WEIGHTS_TRIED: usize = 256;
     /// A cell is too wide if its bound may miss more than its distance from the cutoff divided by 2 to this power.
     pub(crate) const COARSE_BITS: u32 = 1;
     /// The same for the cells with the lowest bounds. Tangents are taken there, so these cells are finer.
