@@ -253,6 +253,7 @@ fn cheapest_moves(relaxation: &Relaxation, budget: f64, size: usize) -> (Vec<usi
     (free, cheapest_left)
 }
 
+/// Keeps at most `count` of the `jobs`: those with the lowest `rank`.
 fn keep_lowest<K: Ord>(jobs: &mut Vec<usize>, count: usize, rank: impl Fn(&usize) -> K) {
     if jobs.len() > count {
         jobs.select_nth_unstable_by_key(count, rank);

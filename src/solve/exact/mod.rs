@@ -7,9 +7,9 @@
 //! A pass takes a [`tangent`] of the delay, which gives each job a reduced cost for changing sides ([`relaxation`]).
 //! The jobs with the lowest reduced costs are the [`core`], and the others stay where they are. In several [`rounds`],
 //! a [`sweep`] bounds what each partial choice must still pay, and a [`search`] tries the choices that remain. Where
-//! a [`count`] of jobs decides, the tangent obeys a limit on that count ([`fractional`]). Where the weights are nearly a
-//! [`rate`] times the times, the sweeps follow the rounding errors. If the passes take too long, a [`fallback`] ends the
-//! solve.
+//! a [`count`] of jobs decides, the tangent obeys a limit on that count ([`fractional`]). Where each weight is a
+//! rounded [`rate`] times the time, the sweeps follow the rounding errors. If the passes take too long, a [`fallback`]
+//! ends the solve.
 //!
 //! The numbers in [`tuning`] change only the speed. A proof rests on those in [`margins`]. After any change, the tests
 //! in `witness` check each bound against a schedule whose cost is known.

@@ -65,7 +65,7 @@ impl<'a> Relaxation<'a> {
                     preferences.push(Preference { is_before: is_in_prefix, reduced_cost: cost - error });
                     return;
                 }
-                // Hundreds of jobs may tie with the critical one, and their errors would add up to more than a unit of cost.
+                // Many jobs may tie with the critical one. Their errors would add up to more than a unit of cost.
                 if !tangent.is_indifferent(j) {
                     savings += error - cost;
                 }
