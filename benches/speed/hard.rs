@@ -5,12 +5,12 @@ use std::hint::black_box;
 use std::path::{Path, PathBuf};
 use std::time::Instant;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use serde_json::Value;
 use wldmt::{Algorithm, Amount, DurationFn, Instance, Interpolation, Job, Status};
 
 use crate::command::measure;
-use crate::solvers::{instance, random_families, repeated, take_peak, timed};
+use crate::solvers::{instance, random_families, repeated, solved, take_peak, timed};
 use crate::{heading, median, time};
 
 const LIMIT_SECONDS: u64 = 5;
@@ -63,6 +63,29 @@ pub(crate) fn few_jobs() -> Result<()> {
         let times = [median(runs.iter().map(|run| run.0)), *slowest].map(time).join(" | ");
         let subsets = time(repeated(|| all_subsets(instance))?);
         println!("| {n} | {} | {times} | {:.3} | {subsets} |", runs.len(), slowest / sort);
+    }
+    Ok(())
+}
+
+/// How close `exact` comes to its allowance of three times the time of `dp`, plus a tenth of a sort.
+pub(crate) fn beside_dp() -> Result<()> {
+    heading(&["n", "p max", "instances", "exact / dp, median", "largest share of the allowance", "that instance"]);
+    // `dp` is at its best if f has few values.
+    let shapes = ["constant", "step", "0", "50"];
+    for (n, p_max) in [(20, 100), (20, 10_000), (100, 100), (100, 3000), (500, 100), (500, 1000)] {
+        let (sort, mut runs) = (one_sort()?, Vec::new());
+        for family in random_families() {
+            for (shape, repetition) in shapes.iter().flat_map(|shape| [0, 1].map(|seed| (shape, seed))) {
+                let instance = instance(family, shape, n, p_max, repetition)?;
+                let (ours, exact) = timed(&instance, Algorithm::Exact, 60)?;
+                let dp = solved(&instance, Algorithm::Dp, 60)?;
+                ensure!(exact.objective() == dp.objective(), "exact methods disagree");
+                runs.push((ours / dp.seconds, ours / (3.0 * dp.seconds + sort / 10.0), format!("{family}, {shape}")));
+            }
+        }
+        let (_, share, name) = runs.iter().max_by(|a, b| a.1.total_cmp(&b.1)).context("no instances")?;
+        let typical = median(runs.iter().map(|run| run.0));
+        println!("| {n} | {p_max} | {} | {typical:.4} | {share:.2} | {name} |", runs.len());
     }
     Ok(())
 }

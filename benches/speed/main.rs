@@ -12,13 +12,14 @@ mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 13] = [
+const SECTIONS: [Section; 14] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
     ("hard", hard::sets),
     ("few", hard::few_jobs),
     ("rivals", solvers::against_rivals),
+    ("dp", hard::beside_dp),
     ("floor", solvers::against_the_floor),
     ("windows", solvers::with_windows),
     ("largest", solvers::largest_proved),

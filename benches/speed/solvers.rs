@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use wldmt::generate::{FAMILIES, Family, SHAPES, Shape, scaled_formula, start_at};
-use wldmt::{Algorithm, Amount, DurationFn, Instance, Options, Solution, Status, solve};
+use wldmt::{Algorithm, Amount, DurationFn, Instance, InstanceError, Options, Solution, Status, solve};
 
 use crate::{heading, median, peak_megabytes, time};
 
@@ -42,7 +42,7 @@ pub(crate) fn repeated(mut measure: impl FnMut() -> Result<f64>) -> Result<f64> 
     Ok(median(times))
 }
 
-fn solved(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<Solution> {
+pub(crate) fn solved(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<Solution> {
     let mut options = Options::default();
     (options.parallel, options.time_limit) = (false, Some(Duration::from_secs(limit_seconds)));
     Ok(solve(instance, algorithm, &options)?)
@@ -219,7 +219,12 @@ pub(crate) fn largest_proved() -> Result<()> {
             'sizes: for n in (1..=most_digits).map(|digits| 10_usize.pow(digits)) {
                 let mut slowest = 0.0_f64;
                 for shape in shapes() {
-                    let solution = solved(&instance(family, shape, n, p_max, 0)?, Algorithm::Exact, 10)?;
+                    // The weights of a price list pass their limit before the times do.
+                    let instance = match instance(family, shape, n, p_max, 0) {
+                        Err(error) if error.is::<InstanceError>() => break 'sizes,
+                        built => built?,
+                    };
+                    let solution = solved(&instance, Algorithm::Exact, 10)?;
                     if solution.status != Status::Optimal {
                         gap = format!(
                             "{:.0e} ({shape})",

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use anyhow::{Result, ensure};
+use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
 
@@ -162,8 +163,8 @@ fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution, status
     let periods = solution.periods();
     // Each id is printed twice, but is turned into JSON only once where that is possible.
     let ids_of = |jobs: &[usize]| to_raw_value(&named.ids.select(jobs));
-    let ids = periods.map(|periods| periods.iter().map(|period| ids_of(period.jobs)).collect::<Result<Vec<_>, _>>());
-    let ids = ids.transpose()?;
+    let jobs = periods.map(|periods| Vec::from_iter(periods.iter().map(|period| period.jobs)));
+    let ids = jobs.map(|jobs| jobs.into_par_iter().map(ids_of).collect::<Result<Vec<_>, _>>()).transpose()?;
     let after = match (ids.as_deref(), &solution.schedule) {
         (Some([_, second]), _) => Some(Cow::Borrowed(&**second)),
         (_, Some(schedule)) => Some(Cow::Owned(ids_of(&schedule.after)?)),

@@ -180,6 +180,18 @@ pub const FAMILIES: &[Entry<Family>] = &[
             (p, p.next_multiple_of(step as u64))
         }),
     },
+    Entry {
+        name: "price-list",
+        about: "p = U[1, M], w = p times one of `rates` rates, rounded to a whole number\n\
+                each rate is from top/5 to `top`, in steps of 0.5, 0.25, 0.1 or 0.01",
+        parameters: &[parameter("rates", 2.0, 1.0..=1e6), parameter("top", 50.0, 5.0..=1e3)],
+        make: Family::Random(|rng, _, m, values| {
+            let [rates, top] = unpack(values);
+            let hundredths = draw_rate(top, &mut one_of(rates, rng));
+            let p = rng.random_range(1..=m);
+            (p, p.saturating_mul(hundredths).saturating_add(50) / 100)
+        }),
+    },
 ];
 
 /// `fraction` of M as a whole number, at least 1.
@@ -196,6 +208,14 @@ fn draw_near(centre: u64, distance: u64, rng: &mut ChaCha8Rng) -> u64 {
 fn draw_priority(rng: &mut ChaCha8Rng) -> u64 {
     const WEIGHTS: [u64; 4] = [1, 2, 5, 10];
     WEIGHTS[usize::from(rng.random_range(0..4_u8))]
+}
+
+/// One rate of the `price-list` family, in hundredths.
+fn draw_rate(top: f64, rng: &mut ChaCha8Rng) -> u64 {
+    const STEPS: [u64; 4] = [50, 25, 10, 1];
+    let step = STEPS[usize::from(rng.random_range(0..4_u8))];
+    let highest = (100.0 * top) as u64 / step;
+    step * rng.random_range(highest.div_ceil(5)..=highest)
 }
 
 /// Picks one of `count` random streams. All jobs of an instance that pick the same stream get the same draws from it.

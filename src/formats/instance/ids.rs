@@ -109,17 +109,14 @@ impl Ids {
         const IDS_PER_WORD: usize = 4;
         let count = self.ends.len();
         let words = (count / IDS_PER_WORD).next_power_of_two();
+        let hash_of = |index: usize| FixedState::default().hash_one(self.given(index)) as u32;
+        let hashes: Vec<u32> = (0..count).into_par_iter().with_min_len(IDS_PER_TASK).map(hash_of).collect();
         // The lowest six bits of the hash choose a bit, and the next ones choose a word.
-        let word_and_bit = |index: usize| {
-            let hash = FixedState::default().hash_one(self.given(index));
-            ((hash >> 6) as usize & (words - 1), 1_u64 << (hash & 63))
-        };
+        let word_and_bit = |index: usize| ((hashes[index] >> 6) as usize & (words - 1), 1_u64 << (hashes[index] & 63));
 
         let (mut once, mut twice) = (vec![0; words], vec![0; words]);
         for (word, bit) in (0..count).map(word_and_bit) {
-            if once[word] & bit != 0 {
-                twice[word] |= bit;
-            }
+            twice[word] |= once[word] & bit;
             once[word] |= bit;
         }
 

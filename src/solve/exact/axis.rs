@@ -1,6 +1,6 @@
 //! Where a choice of jobs lies on the axis along which states are sorted and curves are drawn.
 //!
-//! Choices that differ in their [count](super::count), or in its excess over a [rate](super::rate), have different
+//! Choices that differ in their [count](super::count), or in their excess over a [rate](super::rate), have different
 //! lanes, so that no hull mixes them: position = lane · the lanes' width + load, in steps.
 
 use super::curve::Piece;

@@ -34,9 +34,7 @@ impl<'a> BranchAndBound<'a> {
         let mut stop = None;
         while stop.is_none() && !self.is_within_gap() {
             self.trace_progress(TRACE_SPACING);
-            let is_fallback_due = self.fallback.is_due(self.problem, || self.open.loads());
-            let step = if is_fallback_due { self.fall_back() } else { self.work_on_next_batch() };
-            stop = step.err();
+            stop = self.take_step().err();
         }
         // The last bound is traced however soon it follows the one before.
         self.trace_progress(0.0);
@@ -72,6 +70,16 @@ impl<'a> BranchAndBound<'a> {
         };
         if is_news {
             self.trace.push((now, self.best.delay, bound));
+        }
+    }
+
+    fn take_step(&mut self) -> Result<(), Stop> {
+        if self.fallback.is_due(self.problem, &self.open) {
+            return self.fall_back();
+        }
+        match self.work_on_next_batch() {
+            Err(Stop::Memory) if self.fallback.can_rescue(self.problem, &self.open) => self.fall_back(),
+            ending => ending,
         }
     }
 

@@ -53,11 +53,11 @@ pub(super) struct Core {
 }
 
 impl Core {
-    /// The most that [`Self::gather`] takes. It lists the priced jobs, and may free more than `size` of them.
+    /// The most that [`Self::gather`] takes. It lists the priced jobs twice, and may free more than `size` of them.
     pub(super) fn most_bytes(relaxation: &Relaxation, size: usize) -> usize {
         let priced = relaxation.priced.len();
         let free = priced.min(size.saturating_mul(WHOLE_CORE_FACTOR).saturating_add(WHOLE_CORE_FACTOR - 1));
-        2 * priced * size_of::<usize>()
+        4 * priced * size_of::<usize>()
             + free * (2 * size_of::<Member>() + 2 * size_of::<Run>() + size_of::<Item>() + size_of::<i128>())
     }
 

@@ -1,10 +1,11 @@
 //! Two plain methods, whose cost is known in advance: trying all subsets, and the tables of `dp`.
 //!
-//! The cheaper one takes over once the passes have cost a good part of what it would. So `exact` is never much slower
+//! The cheaper one takes over once the passes have cost a good part of what it would. So `exact` is not much slower
 //! than either.
 
 use std::ops::RangeInclusive;
 
+use super::open::OpenRegions;
 use super::subsets;
 use super::tuning::fallback::*;
 use crate::solve::dp;
@@ -31,19 +32,34 @@ impl Fallback {
         Self { method: Method::Subsets, cost: u64::MAX, next_look: LEAST_WORK }
     }
 
-    /// Whether it should take over now. `open_loads` gives a range that holds all loads which are not ruled out.
-    pub(super) fn is_due(&mut self, problem: &Problem, open_loads: impl FnOnce() -> RangeInclusive<i64>) -> bool {
-        let counts = problem.meter.counters.work();
-        let work = counts.states + counts.evaluations;
-        if work >= self.next_look {
-            let loads = open_loads();
-            let of_tables = cost_of_tables(problem, loads.clone(), MOST_COST_PER_WORK_DONE * work);
-            let of_subsets = cost_of_subsets(problem);
-            self.method = if of_tables < of_subsets { Method::Tables(loads) } else { Method::Subsets };
-            self.cost = of_tables.min(of_subsets);
-            self.next_look = 2 * work;
+    /// Whether it should take over from the passes on the `open` regions.
+    pub(super) fn is_due(&mut self, problem: &Problem, open: &OpenRegions) -> bool {
+        let work = work_so_far(problem);
+        if work >= self.next_look || COST_PER_WORK_DONE * work >= self.cost {
+            self.choose(problem, open, work);
         }
         COST_PER_WORK_DONE * work >= self.cost
+    }
+
+    /// Whether it can end in a fair time a solve whose passes have run out of memory.
+    pub(super) fn can_rescue(&mut self, problem: &Problem, open: &OpenRegions) -> bool {
+        let work = work_so_far(problem);
+        self.choose(problem, open, work);
+        self.cost <= MOST_COST_PER_WORK_DONE * work
+    }
+
+    /// Chooses the cheaper method.
+    fn choose(&mut self, problem: &Problem, open: &OpenRegions, work: u64) {
+        let loads = open.loads();
+        let of_tables = cost_of_tables(problem, loads.clone(), MOST_COST_PER_WORK_DONE * work);
+        let of_subsets = 1_u64.checked_shl(problem.jobs.len() as u32).map_or(u64::MAX, |all| all / SUBSETS_PER_WORK);
+        let does_table_fit = problem.meter.has_room_for(dp::bytes_of_table(problem).saturating_add(open.bytes()));
+        (self.method, self.cost) = if does_table_fit && of_tables < of_subsets {
+            (Method::Tables(loads), of_tables)
+        } else {
+            (Method::Subsets, of_subsets)
+        };
+        self.next_look = 2 * work;
     }
 
     /// Leaves an optimum in `best`.
@@ -58,24 +74,17 @@ impl Fallback {
     }
 }
 
-fn cost_of_subsets(problem: &Problem) -> u64 {
-    1_u64.checked_shl(problem.jobs.len() as u32).map_or(u64::MAX, |subsets| subsets / SUBSETS_PER_WORK)
+fn work_so_far(problem: &Problem) -> u64 {
+    let counts = problem.meter.counters.work();
+    counts.states + counts.evaluations
 }
 
 /// It stops counting once the cost is above `most`.
 fn cost_of_tables(problem: &Problem, loads: RangeInclusive<i64>, most: u64) -> u64 {
-    if !problem.meter.has_room_for(dp::bytes_of_table(problem)) {
-        return u64::MAX;
-    }
-    let mut cost = 0_u64;
-    for (last_load, _) in dp::holes(problem, loads) {
-        let entries = (problem.jobs.len() as u64).saturating_mul((last_load / problem.step) as u64);
-        cost = cost.saturating_add(entries / ENTRIES_PER_WORK + 1);
-        if cost > most {
-            break;
-        }
-    }
-    cost
+    let entries = (problem.jobs.len() as u64).saturating_mul((loads.end() / problem.step) as u64);
+    let of_largest_table = entries / ENTRIES_PER_WORK + 1;
+    let tables = dp::holes(problem, loads).take((most / of_largest_table + 1) as usize).count();
+    of_largest_table.saturating_mul(tables as u64)
 }
 
 #[cfg(test)]
@@ -84,19 +93,26 @@ mod tests {
 
     use super::*;
     use crate::model::{DurationFn, Instance, Job};
+    use crate::solve::exact::region::Region;
     use crate::solve::options::Options;
     use crate::solve::problem::Split;
     use crate::testing::{all_schedules, cases, instances_up_to, with_windows};
 
-    /// The work after which a fallback takes over on 100 jobs of 100 steps, if 5,000 steps fit before the maintenance.
-    fn work_until_due(formula: &str, memory_limit: usize) -> Option<u64> {
-        let jobs = (0..100).map(|j| Job::new(99 + j % 3, 1)).collect();
+    /// The work after which `takes_over` first holds, if passes made no progress. There are 100 jobs, and the ten loads
+    /// from 4,991 to 5,000 are open.
+    fn work_until(
+        takes_over: fn(&mut Fallback, &Problem, &OpenRegions) -> bool,
+        formula: &str,
+        memory_limit: usize,
+    ) -> Option<u64> {
+        let jobs = (0..100).map(|j| Job::new(if j == 0 { 90 } else { 100 + j / 99 }, 1000 - j)).collect();
         let instance = Instance::new(jobs, 5000, DurationFn::formula(formula).unwrap()).unwrap();
         let problem = Problem::new(&instance, &Options { memory_limit, ..Options::default() });
-        let mut fallback = Fallback::new();
+        let (mut fallback, mut open) = (Fallback::new(), OpenRegions::default());
+        open.insert(Region::inside(&problem, 50, 1).unwrap());
         (1..1000).map(|thousands| 1000 * thousands).find(|_| {
             problem.meter.counters.states.add(1000);
-            fallback.is_due(&problem, || 4991 * problem.step..=5000 * problem.step)
+            takes_over(&mut fallback, &problem, &open)
         })
     }
 
@@ -104,10 +120,16 @@ mod tests {
     fn the_tables_are_due_sooner_if_there_are_fewer_and_never_without_memory() {
         let half_a_table = 100 * 5000 / ENTRIES_PER_WORK / COST_PER_WORK_DONE;
         for (formula, tables) in [("7", 1), ("floor(l/4995)", 2), ("l", 10)] {
-            let work = work_until_due(formula, 1 << 30).unwrap();
+            let work = work_until(Fallback::is_due, formula, 1 << 30).unwrap();
             assert!(work.abs_diff(tables * half_a_table) <= 2000, "{formula}: {work}");
         }
-        assert_eq!(work_until_due("7", 100_000), None);
+        assert_eq!(work_until(Fallback::is_due, "7", 100_000), None);
+    }
+
+    #[test]
+    fn the_tables_rescue_a_solve_long_before_they_are_due_but_only_if_they_fit() {
+        assert_eq!(work_until(Fallback::can_rescue, "l", 1 << 30), Some(3000));
+        assert_eq!(work_until(Fallback::can_rescue, "l", 100_000), None);
     }
 
     proptest! {

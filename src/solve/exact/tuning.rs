@@ -29,7 +29,7 @@ pub(super) mod fallback {
     pub(crate) const LEAST_WORK: u64 = 2048;
     /// One of them takes over once the work so far is its own cost divided by this number.
     pub(crate) const COST_PER_WORK_DONE: u64 = 2;
-    /// Their cost is counted only up to this many times the work so far.
+    /// If the passes run out of memory, it may cost this many times the work so far. No higher cost is counted exactly.
     pub(crate) const MOST_COST_PER_WORK_DONE: u64 = 64;
     /// One unit of work costs about as much as trying so many subsets.
     pub(crate) const SUBSETS_PER_WORK: u64 = 4;
