@@ -147,7 +147,7 @@ pub(crate) fn price_lists(sizes: RangeInclusive<usize>, ranges: Vec<u32>) -> imp
     let rate = (7..400_u32, prop::sample::select(vec![2, 2, 3, 4, 5, 10, 100]));
     let rate = rate.prop_map(|(weight, time)| f64::from(weight) / f64::from(time));
     let duration =
-        (prop::sample::select(vec![0.0, 1.0, 1.414_213, 30.0, 10_000.0]), prop::sample::select(vec![0, 0, 1]));
+        (prop::sample::select(vec![0.0, 1.0, 1.234_567, 30.0, 10_000.0]), prop::sample::select(vec![0, 0, 1]));
     let unit = prop::sample::select(vec![1.0, 0.01]);
     (draws, prop::sample::select(ranges), [rate.clone(), rate], 0.1..0.9_f64, duration, unit).prop_map(
         |(draws, range, rates, share, (least, jump), unit)| {

@@ -89,7 +89,7 @@ mod tests {
         #[test]
         fn a_load_is_possible_if_some_weight_gives_the_excess(p in 1..40_i64, w in 1..90_i64, excess in -60..60_i64, from in 0..50_i64) {
             for rate in Rate::near(5 * p, 3 * w, 5, 3) {
-                let is_possible = |&load: &i64| (-60..10_000).any(|weight| rate.excess(5 * load, 3 * weight) == excess.into());
+                let is_possible = |&load: &i64| (-60..10_000).any(|weight| rate.excess(5 * load, 3 * weight) == i128::from(excess));
                 let possible = Vec::from_iter((from..=from + 45).filter(is_possible));
                 prop_assert_eq!(rate.possible_loads(excess, from, from + 45), (possible[0], possible[possible.len() - 1]));
             }

@@ -84,7 +84,7 @@ fn shapes_share_their_jobs() {
 #[test]
 fn every_family_and_shape_builds_what_it_always_has() {
     let shapes = Vec::from_iter(SHAPES[..9].iter().map(|e| e.name));
-    for (families, key) in [(0..10, "27f5793e3da8a31b"), (10..15, "7a53a84993628121"), (15..16, "TODO")] {
+    for (families, key) in [(0..10, "27f5793e3da8a31b"), (10..15, "7a53a84993628121"), (15..16, "750ea812b97e0b53")] {
         let families = Vec::from_iter(FAMILIES[families].iter().map(|e| e.name));
         let plan = planned(&format!("[[instances]]\nfamily = {families:?}\nn = 20\np_max = [100, 1e6]\nshape = {shapes:?}\n[[algorithms]]\nname = \"dp\"")).unwrap();
         let built =
