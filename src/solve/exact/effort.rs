@@ -21,6 +21,8 @@ pub(super) struct Effort {
 pub(super) struct Shortage {
     pub(super) reach: bool,
     pub(super) core: bool,
+    /// Whether the core even lacked jobs whose reduced cost is 0.
+    pub(super) ties: bool,
     pub(super) beam: bool,
     pub(super) cells: bool,
 }
@@ -68,7 +70,8 @@ impl Effort {
             // Copies of a job cost the search very little. And the more there are, the more a larger core will have.
             let copies = self.core / items.max(1);
             let growth = copies.saturating_mul(copies);
-            self.core = self.core.saturating_mul(growth.clamp(LEAST_CORE_GROWTH, MOST_CORE_GROWTH));
+            let most_growth = if shortage.ties { MOST_CORE_GROWTH_AMONG_TIES } else { MOST_CORE_GROWTH };
+            self.core = self.core.saturating_mul(growth.clamp(LEAST_CORE_GROWTH, most_growth));
         }
         if shortage.core {
             self.core = self.core.max(SECOND_CORE);

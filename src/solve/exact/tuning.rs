@@ -52,10 +52,12 @@ pub(super) mod effort {
     pub(crate) const REACH_GROWTH: usize = 8;
     pub(crate) const CELLS_GROWTH: usize = 4;
     /// The core grows slowly while the beam is too narrow even for the present core.
-    pub(crate) const SLOW_CORE_GROWTH: f64 = 1.5;
+    pub(crate) const SLOW_CORE_GROWTH: f64 = 1.25;
     /// Otherwise its growth is between these two factors.
     pub(crate) const LEAST_CORE_GROWTH: usize = 4;
-    pub(crate) const MOST_CORE_GROWTH: usize = 1024;
+    pub(crate) const MOST_CORE_GROWTH: usize = 32;
+    /// No bound rises until the core has all jobs whose reduced cost is 0. While it lacks some, it grows faster.
+    pub(crate) const MOST_CORE_GROWTH_AMONG_TIES: usize = 1024;
     pub(crate) const BEAM_GROWTH: usize = 4;
     /// With the whole core, the next pass only goes on where the last one ended, so it should go far.
     pub(crate) const BEAM_GROWTH_WITH_WHOLE_CORE: usize = 16;

@@ -120,6 +120,7 @@ impl Region {
         let shortage = Shortage {
             reach: !relaxation.holds_for_all_moves() || may_pay(relaxation.cheapest_unpriced_move),
             core: may_pay(core.cheapest_fixed_move),
+            ties: core.cheapest_fixed_move == 0.0,
             beam: proof.was_beam_short,
             cells: are_cells_too_wide,
         };
