@@ -48,13 +48,14 @@ impl Proof<'_> {
 }
 
 impl<'a> Rounds<'a> {
-    /// Goes on until a search leaves nothing out or has had the beam of `effort`.
+    /// Goes on until a search leaves nothing out or has had the beam of `effort`, or a new pass would start far better.
     pub(super) fn run(&self, mut cells: Cells, effort: Effort, best: &mut Incumbent) -> Result<Proof<'a>, Stop> {
         let Self { relaxation, core, memory, .. } = *self;
         // Sweeps and searches measure their charges from here, so that no charge is negative.
         let least_base = relaxation.least_base(&cells);
         let budget_below =
             |cutoff: i128| (relaxation.room_below(cutoff) - least_base) * (1.0 + relaxation.charge_margin());
+        let first_budget = budget_below(best.delay);
         let mut last_backward = None;
         let mut beam = FIRST_BEAM;
         loop {
@@ -100,7 +101,7 @@ impl<'a> Rounds<'a> {
             let budget = budget_below(best.delay);
             let is_complete = found.least_dropped > budget || cells.bound() >= best.delay;
             let was_beam_short = !is_complete && beam >= effort.beam;
-            if is_complete || was_beam_short {
+            if is_complete || was_beam_short || self.is_outdated(first_budget, budget, beam) {
                 let unsearched_bound = relaxation.with_charge(least_base, found.least_dropped);
                 return Ok(Proof { ends, unsearched_bound, was_beam_short, sample });
             }
@@ -133,5 +134,11 @@ impl<'a> Rounds<'a> {
             load: cells.lowest().to - self.core.fixed_load,
         };
         search(self.problem, self.core, backward, goal, allowance)
+    }
+
+    /// A far better incumbent allows a smaller core and a closer tangent, if pricing again costs little enough.
+    fn is_outdated(&self, first_budget: f64, budget: f64, beam: usize) -> bool {
+        let states = beam * self.core.items.len();
+        budget < first_budget / OUTDATED_BUDGET && states * STATE_COST_IN_PRICED_JOBS > self.relaxation.priced.len()
     }
 }

@@ -111,6 +111,10 @@ pub(super) mod rounds {
     pub(crate) const STATES_PER_BACKWARD_PIECE: usize = 2;
     /// For each state of the beam, a round may make so many look-ups. A cell takes one in each lane.
     pub(crate) const LOOKUPS_PER_STATE: usize = 16;
+    /// A new pass would start far better once a new incumbent has cut the budget by this factor.
+    pub(crate) const OUTDATED_BUDGET: f64 = 16.0;
+    /// A state costs about as much as pricing so many jobs.
+    pub(crate) const STATE_COST_IN_PRICED_JOBS: usize = 16;
 }
 
 /// The curves of a sweep.
