@@ -5,10 +5,11 @@ use std::ops::Range;
 
 use super::axis::Axis;
 use super::item::Item;
-use super::memory::bytes_of;
+use super::memory::{Memory, bytes_of};
 use super::rate::Rate;
 use super::relaxation::Relaxation;
 use super::tuning::effort::{CORE_PER_OUTSIDER, WHOLE_CORE_FACTOR};
+use crate::solve::meter::Stop;
 use crate::solve::problem::{Problem, Split};
 use crate::solve::sorting;
 use crate::solve::wspt_order::{WsptOrder, product};
@@ -53,14 +54,6 @@ pub(super) struct Core {
 }
 
 impl Core {
-    /// The most that [`Self::gather`] takes. It lists the priced jobs twice, and may free more than `size` of them.
-    pub(super) fn most_bytes(relaxation: &Relaxation, size: usize) -> usize {
-        let priced = relaxation.priced.len();
-        let free = priced.min(size.saturating_mul(WHOLE_CORE_FACTOR).saturating_add(WHOLE_CORE_FACTOR - 1));
-        4 * priced * size_of::<usize>()
-            + free * (2 * size_of::<Member>() + 2 * size_of::<Run>() + size_of::<Item>() + size_of::<i128>())
-    }
-
     pub(super) fn bytes(&self) -> usize {
         let schedule = (self.members.len() + self.fixed.extra.len()) * size_of::<usize>();
         bytes_of(&self.items) + bytes_of(&self.members) + bytes_of(&self.fixed.extra) + SCHEDULES_HELD * schedule
@@ -73,14 +66,22 @@ impl Core {
         budget: f64,
         size: usize,
         rate: Option<Rate>,
-    ) -> Self {
+        memory: Memory,
+    ) -> Result<Self, Stop> {
         let jobs = &problem.jobs;
+        // The candidates are listed, and later the fixed jobs. A vector that grows doubles its capacity.
+        let memory = memory.holding(2 * relaxation.priced.len() * size_of::<usize>());
+        memory.allow(0)?;
         let (free, cheapest_fixed_move) = cheapest_moves(relaxation, budget, size);
         debug_assert!(free.is_sorted());
+        let run_count = free.chunk_by(|&a, &b| jobs.have_same_ratio(a, b)).count();
+        // Sorting the members takes a copy of them.
+        let memory = memory.holding(2 * free.len() * size_of::<Member>() + 2 * run_count * size_of::<Run>());
+        memory.allow(run_count * size_of::<Item>())?;
         let mut core = Self {
             axis: Axis::new(problem.step, free.iter().map(|&j| jobs.p(j)).sum()),
             rate: if relaxation.tangent.limit.is_none() { rate } else { None },
-            items: Vec::with_capacity(free.len()),
+            items: Vec::with_capacity(run_count),
             fixed: Split::default(),
             fixed_load: 0,
             fixed_weight: 0,
@@ -89,14 +90,15 @@ impl Core {
             members: Vec::with_capacity(free.len()),
         };
         for run in core.fix_all_but(&free, jobs, relaxation) {
-            core.bundle(run, jobs, relaxation);
+            core.bundle(run, jobs, relaxation, memory)?;
         }
         debug_assert_eq!(core.fixed.load(jobs), core.fixed_load);
         debug_assert_eq!(core.items.iter().map(|item| item.members.len()).sum::<usize>(), free.len());
         if core.rate.is_some() || relaxation.tangent.limit.is_some() {
+            memory.allow(bytes_of(&core.items) + core.items.len() * size_of::<i128>())?;
             core.add_lanes();
         }
-        core
+        Ok(core)
     }
 
     /// Makes members of the `free` jobs, and puts every other job on the side that it prefers. Returns the runs.
@@ -143,7 +145,7 @@ impl Core {
     }
 
     /// Makes the items of one `run`.
-    fn bundle(&mut self, run: Run, jobs: &WsptOrder, relaxation: &Relaxation) {
+    fn bundle(&mut self, run: Run, jobs: &WsptOrder, relaxation: &Relaxation, memory: Memory) -> Result<(), Stop> {
         let first_item = self.items.len();
         let next_job = self.members.get(run.members.end).map_or(jobs.len(), |member| member.job);
         let curvature = jobs.ratio_drop(self.members[run.members.start].job, next_job);
@@ -159,6 +161,10 @@ impl Core {
             let reduced_cost = reduced_costs.fold(f64::INFINITY, f64::min);
             for copies in bundle_sizes(twins.len()) {
                 let (p, w) = (jobs.p(job) * copies as i64, jobs.w(job) * copies as i64);
+                if self.items.len() == self.items.capacity() {
+                    // The old items and twice as many new ones are in memory together.
+                    memory.allow(3 * bytes_of(&self.items))?;
+                }
                 self.items.push(Item {
                     p,
                     w,
@@ -179,6 +185,7 @@ impl Core {
         // widely and fine only once little can change, so there are few states throughout.
         self.items[first_item..].sort_by_key(|item| Reverse((item.members.len(), item.p)));
         self.items.last_mut().expect("a run has a member").curvature = curvature;
+        Ok(())
     }
 
     /// Gives the axis lanes, unless their positions would overflow.
@@ -241,24 +248,17 @@ fn cheapest_moves(relaxation: &Relaxation, budget: f64, size: usize) -> (Vec<usi
         let (_, &mut first_left, others) = free.select_nth_unstable_by_key(size, rank);
         cheapest_left = reduced_cost(first_left);
         // Jobs that tie may all have times with a common divisor. If they fill the core, some other jobs join them.
-        let mut outsiders = Vec::new();
+        let mut outsiders = 0;
         if cheapest_left == 0.0 {
-            outsiders.extend(others.iter().filter(|&&j| reduced_cost(j) > 0.0));
-            keep_lowest(&mut outsiders, size / CORE_PER_OUTSIDER, rank);
+            outsiders = (size / CORE_PER_OUTSIDER).min(others.iter().filter(|&&j| reduced_cost(j) > 0.0).count());
+            // There are at least `size` others, so this index exists.
+            others.select_nth_unstable_by_key(outsiders, |j| (reduced_cost(*j) == 0.0, rank(j)));
         }
-        free.truncate(size);
-        free.append(&mut outsiders);
+        free.truncate(size + 1 + outsiders);
+        free.swap_remove(size);
         sorting::sort(&mut free);
     }
     (free, cheapest_left)
-}
-
-/// Keeps at most `count` of the `jobs`: those with the lowest `rank`.
-fn keep_lowest<K: Ord>(jobs: &mut Vec<usize>, count: usize, rank: impl Fn(&usize) -> K) {
-    if jobs.len() > count {
-        jobs.select_nth_unstable_by_key(count, rank);
-        jobs.truncate(count);
-    }
 }
 
 /// Each power of two once or twice, adding up to `total`. Every number up to `total` is a sum of some of them.

@@ -206,8 +206,7 @@ impl Region {
         problem.meter.counters.subproblems.add(1);
         self.effort.fit_to(relaxation);
         // The rounds work on a copy of the cells.
-        memory.allow(2 * self.bytes() + Core::most_bytes(relaxation, self.effort.core))?;
-        Ok(Core::gather(problem, relaxation, budget, self.effort.core, self.rate))
+        Core::gather(problem, relaxation, budget, self.effort.core, self.rate, memory.holding(2 * self.bytes()))
     }
 
     /// Lanes for a rate show that some loads cannot occur. That helps only if so much load is worth as much as the gap.
