@@ -30,6 +30,7 @@ pub(crate) struct RunRequest {
     /// All runs of the algorithms with these names or labels are done again.
     pub(crate) rerun: Vec<String>,
     pub(crate) stale: Option<Stale>,
+    pub(crate) trusts_libraries: bool,
     pub(crate) shard: Option<Shard>,
     pub(crate) slurm: Option<SlurmRequest>,
     pub(crate) is_dry_run: bool,
@@ -87,7 +88,8 @@ pub(crate) struct Finished {
 impl RunRequest {
     /// Finds the runs to do. Unless this is a dry run, it also locks the folder and stores the experiment there.
     pub(crate) fn prepare(&self, warnings: &mut Warnings) -> Result<Invocation<'_>> {
-        let (experiment, usual_folder) = self.read_experiment(warnings)?;
+        let (mut experiment, usual_folder) = self.read_experiment(warnings)?;
+        experiment.trusts_libraries |= self.trusts_libraries;
         let folder = self.out.clone().unwrap_or(usual_folder);
         folder::check_usable(&folder)?;
         let lock = if self.is_dry_run { None } else { Some(folder::lock(&folder, self.claim())?) };
@@ -109,7 +111,7 @@ impl RunRequest {
             } else if self.slurm.is_some() {
                 slurm::check_none_queued(&folder)?;
             }
-            if folder != self.config {
+            if folder != self.config || self.trusts_libraries {
                 folder::save(&folder, &stored.plan.experiment)?;
             }
         }

@@ -53,6 +53,8 @@ mod hunt;
 mod invocation;
 #[cfg(feature = "cli")]
 mod keys;
+#[cfg(feature = "cli")]
+mod library;
 mod model;
 #[cfg(feature = "cli")]
 mod progress;

@@ -1,24 +1,18 @@
 //! `exact` with several maintenances, on one thread and in units of one sort.
 
-use std::io::Write;
 use std::ops::RangeInclusive;
-use std::process::{Command, Stdio};
 use std::time::Duration;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use serde_json::json;
-use wldmt::{
-    Algorithm, DurationFn, Instance, Job, Maintenance, Options, Recurrence, Schedule, Solution, Status, solve,
-};
+use wldmt::{Algorithm, DurationFn, Instance, Job, Maintenance, Options, Recurrence, Solution, Status, solve};
 
 use crate::hard::one_sort;
-use crate::solvers::{repeated, take_peak};
+use crate::solvers::take_peak;
 use crate::{heading, median, time};
 
 const LIMIT_SORTS: f64 = 600.0;
-const PEER_LIMIT_SORTS: f64 = 100.0;
 /// Instances take these lengths of a period in turn.
 const LENGTHS: [RangeInclusive<u32>; 2] = [50..=100, 150..=200];
 const PAUSES: RangeInclusive<u32> = 5..=19;
@@ -129,60 +123,4 @@ fn print_rows(rows: &[Row]) -> Result<()> {
         println!("| {name} | {n} | {proved}/{count} | {times} | {sorts:.1} | {gaps} | {} |", take_peak()?);
     }
     Ok(())
-}
-
-/// `exact` beside `milp` and CP-SAT on fixed periods. A peer without a proof counts with the time that it had.
-pub(crate) fn peers() -> Result<()> {
-    let backend = Algorithm::Milp.backend().context("`milp` has a backend")?;
-    heading(&["n", "period", "exact", backend, "CP-SAT, pairs", "CP-SAT, ends", "the best peer / exact"]);
-    let limit = PEER_LIMIT_SORTS * one_sort()?;
-    let mut ratios = Vec::new();
-    for (n, repetition) in [20, 25, 30].into_iter().flat_map(|n| (0..4).map(move |repetition| (n, repetition))) {
-        let instance = draw(Kind::Fixed, n, repetition)?;
-        let best = solved(&instance, Algorithm::Exact, limit)?;
-        ensure!(best.status == Status::Optimal, "`exact` has no proof");
-        let seconds = repeated(|| Ok(solved(&instance, Algorithm::Exact, limit)?.seconds))?;
-
-        let milp = solved(&instance, Algorithm::Milp, limit)?;
-        let optimum_of_milp = milp.objective().filter(|_| milp.status == Status::Optimal).map(|cost| cost.to_f64());
-        let runs = [
-            (milp.seconds, optimum_of_milp),
-            cp_sat(&instance, &best, "pairs", limit)?,
-            cp_sat(&instance, &best, "ends", limit)?,
-        ];
-        let optimum = best.objective().map(|cost| cost.to_f64());
-        ensure!(runs.iter().all(|run| run.1.is_none() || run.1 == optimum), "the optima differ");
-
-        let mark = |is_proved: bool| if is_proved { "" } else { "> " };
-        let fastest = runs.iter().min_by(|a, b| a.0.total_cmp(&b.0)).context("no peers")?;
-        let times = runs.map(|(seconds, optimum)| format!("{}{}", mark(optimum.is_some()), time(seconds))).join(" | ");
-        let (ratio, length) = (fastest.0 / seconds, instance.start());
-        println!("| {n} | {length} | {} | {times} | {}{ratio:.0} |", time(seconds), mark(fastest.1.is_some()));
-        ratios.push(ratio);
-    }
-    println!("\nThe median of the last column is {:.0}.", median(ratios));
-    Ok(())
-}
-
-/// The seconds that CP-SAT takes, and its optimum if it proves one. Its model gets one period more than `best` needs.
-fn cp_sat(instance: &Instance, best: &Solution, model: &str, seconds: f64) -> Result<(f64, Option<f64>)> {
-    let order = Schedule::from_subset(instance, |_| true).before;
-    let jobs = || order.iter().map(|&index| instance.jobs()[index]);
-    let task = json!({
-        "p": Vec::from_iter(jobs().map(|job| job.p.to_f64() as u32)),
-        "w": Vec::from_iter(jobs().map(|job| job.w.to_f64() as u32)),
-        "length": instance.start().to_f64() as u32,
-        "pause": instance.duration().at(instance.start())?.to_f64() as u32,
-        "periods": best.periods().context("no schedule")?.count() + 1,
-        "model": model,
-        "seconds": seconds,
-    });
-    let mut child =
-        Command::new("python3").arg("benches/cpsat.py").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn()?;
-    child.stdin.take().context("no input")?.write_all(task.to_string().as_bytes())?;
-    let output = child.wait_with_output()?;
-    ensure!(output.status.success(), "benches/cpsat.py failed; it needs `pip install ortools`");
-    let numbers =
-        String::from_utf8(output.stdout)?.split_whitespace().map(str::parse).collect::<Result<Vec<f64>, _>>()?;
-    Ok((*numbers.first().context("no answer")?, numbers.get(1).copied()))
 }

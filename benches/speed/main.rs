@@ -12,7 +12,7 @@ mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 14] = [
+const SECTIONS: [Section; 13] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
@@ -26,7 +26,6 @@ const SECTIONS: [Section; 14] = [
     ("periods", periods::rules),
     ("calendars", calendars::proved),
     ("open", calendars::open),
-    ("peers", calendars::peers),
 ];
 
 fn main() -> anyhow::Result<()> {

@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use wldmt::generate::{FAMILIES, Family, SHAPES, Shape, scaled_formula, start_at};
+use wldmt::generate::{FAMILIES, Family, SHAPES, Scope, Shape, start_at};
 use wldmt::{Algorithm, Amount, DurationFn, Instance, InstanceError, Options, Solution, Status, solve};
 
 use crate::{heading, median, peak_megabytes, time};
@@ -20,8 +20,9 @@ pub(crate) fn instance(family: &str, shape: &str, n: usize, p_max: u64, repetiti
     let jobs = Family::jobs(&family, n, p_max, SEED, repetition)?;
     let start = start_at(START_FRACTIONS[repetition as usize % 3].parse()?, &jobs);
     let named = SHAPES.iter().find(|entry| entry.name == shape);
-    let formula =
-        named.map_or(Ok(scaled_formula(shape, start, &jobs)), |entry| Shape::formula(&entry.with_defaults(), start))?;
+    let formula = named.map_or(Ok(Scope { jobs: &jobs, start: Some(start) }.filled_in(shape)), |entry| {
+        Shape::formula(&entry.with_defaults(), start)
+    })?;
     Ok(Instance::new(jobs, start, DurationFn::formula(&formula)?)?)
 }
 

@@ -82,6 +82,7 @@ def run(
     retry: bool | str | Iterable[str] = False,
     rerun: str | Iterable[str] = (),
     stale: Literal["keep", "rerun"] | None = None,
+    prove: bool = True,
 ) -> Results:
     """Runs an experiment or goes on with it, and writes its report, as `wldmt run` does.
 
@@ -102,6 +103,8 @@ def run(
         Does every run of these algorithms again.
     stale
         What to do with stored runs from another build, limit or version of a solver.
+    prove
+        With False, the bounds of a library are taken as they are, and are not proved again.
     """
     flags = [f"--rerun={name}" for name in names(rerun)]
     if out is not None:
@@ -110,6 +113,8 @@ def run(
         flags.append(f"--jobs={jobs}")
     if stale is not None:
         flags.append(f"--stale={stale}")
+    if not prove:
+        flags.append("--no-prove")
     if retry is True:
         flags.append("--retry")
     elif retry:

@@ -25,9 +25,9 @@ def serve(function: Callable[..., object]) -> None:
     yield past the time limit, and may yield None to offer that chance.
 
     An answer is the indices of the jobs before the maintenance, a `Solution`, or a dict with any of `before`,
-    `periods`, `lower_bound` and `stats`. `periods` is a list with the indices of the jobs in each period, and `stats`
-    holds numbers by their names. What `function` prints goes to standard error, also if a library in C or a program
-    that it starts does the printing.
+    `periods`, `lower_bound`, `optimal` and `stats`. `periods` is a list with the indices of the jobs in each period,
+    `optimal` says whether the schedule is proved optimal, and `stats` holds numbers by their names. What `function`
+    prints goes to standard error, also if a library in C or a program that it starts does the printing.
     """
     if not callable(function):
         raise TypeError(f"`function` must be callable, not {type(function).__name__}")
@@ -105,8 +105,11 @@ def message(answer: Any, instance: Instance) -> dict[str, object]:
     if isinstance(answer, Solution):
         answer = {"periods": answer.periods} if instance.has_several_maintenances else {"before": answer.before}
     line = dict(answer) if isinstance(answer, Mapping) else {"before": answer}
-    if unknown := line.keys() - {"before", "periods", "lower_bound", "stats"}:
-        raise ValueError(f"an answer may have `before`, `periods`, `lower_bound` and `stats`, not `{unknown.pop()}`")
+    if unknown := line.keys() - {"before", "periods", "lower_bound", "optimal", "stats"}:
+        known = "`before`, `periods`, `lower_bound`, `optimal` and `stats`"
+        raise ValueError(f"an answer may have {known}, not `{unknown.pop()}`")
+    if line.get("optimal") is not None:
+        line["optimal"] = bool(line["optimal"])
     if line.get("before") is not None:
         line["before"] = ids_of(line["before"], instance)
     if line.get("periods") is not None:

@@ -71,11 +71,12 @@ def generate(
     repetition: int = 1,
     p_max: int = 100,
     start_fraction: float | None = None,
-    start: float | None = None,
+    start: float | str | None = None,
     window: float | None = None,
-    latest_start: float | None = None,
-    every: float | None = None,
+    latest_start: float | str | None = None,
+    every: float | str | None = None,
     repeat: bool = False,
+    instance_set: str | None = None,
 ) -> Instance:
     """The instance that a config with these keys and this `seed` has as its `repetition`, counted from 1.
 
@@ -83,7 +84,8 @@ def generate(
     ----------
     family, shape
         Names from `wldmt list`, or dicts such as `{"name": "linear", "slope": 0.2}`. A shape may be a number, or a
-        formula in the load `l`, the start `t`, the earliest start `S` and the total time `P`, such as "S/10 + 0.5*l".
+        formula in the load `l`, the start `t`, the earliest start `S`, the total time `P` and `n`, such as
+        "S/10 + 0.5*l". A family takes its ranges as parameters, as in `{"name": "uncorrelated", "w_max": 10}`.
     n, p_max
         The number of jobs, and the longest processing time. An adversarial family fixes n, the start and f itself.
     start_fraction, start
@@ -91,10 +93,13 @@ def generate(
     window, latest_start
         How much later it may start, as a share of the total time, or else until when.
     every, repeat
-        As for `Instance`.
+        As for `Instance`. Like `start` and `latest_start`, `every` may be a formula such as "P/4" or "U[150, 200]".
+    instance_set
+        The name of a set of instances, such as "training". Different sets have different jobs.
     """
     jobs = {"family": family, "n": n, "p_max": p_max}
     times = {"start_fraction": start_fraction, "start": start, "window": window, "latest_start": latest_start}
     recurrence = {"every": every, "repeat": repeat or None}
-    keywords = {"seed": seed, "repetition": repetition, "block": {**jobs, **times, **recurrence, "shape": shape}}
+    block = {**jobs, **times, **recurrence, "shape": shape}
+    keywords = {"seed": seed, "instance_set": instance_set, "repetition": repetition, "block": block}
     return Instance._around(_native.Instance.generate(toml(keywords)))

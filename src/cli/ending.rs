@@ -39,7 +39,7 @@ pub(super) fn write_report(folder: &Path, results: &Results, chosen: Option<Tabl
     });
     warn_of_runs(results, "have a remark", |record| record.status.is_finished() && record.error.is_some());
 
-    let mut alerts = [results.without_schedule(), results.false_bounds()].concat();
+    let mut alerts = results.alerts();
     alerts.truncate(MAX_ANNOUNCED);
     if !alerts.is_empty() {
         let rule = "=".repeat(80);

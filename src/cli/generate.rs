@@ -11,7 +11,7 @@ use crate::formats::output::files;
 use crate::formats::text::escape;
 use crate::report::metric_names;
 
-/// Write a config's instances as JSON files
+/// Write a config's instances as JSON files, each with its design
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wldmt generate experiment.toml --out instances")]
 pub(super) struct Args {
@@ -28,9 +28,10 @@ impl Args {
             config::read(&self.config, &metric_names(), config::Extent::All, warnings)
         })?);
         let mut builder = Builder::new(&plan.experiment.base);
-        for recipe in &plan.recipes {
+        for (place, recipe) in plan.recipes.iter().enumerate() {
             let named = builder.build(recipe)?;
-            files::write(&self.out.join(escape::file_name(&named.name) + ".json"), json::to_line(&named)?)?;
+            let line = json::to_annotated_line(&named, &recipe.design(place), None)?;
+            files::write(&self.out.join(escape::file_name(&named.name) + ".json"), line)?;
         }
         terminal::print(format!("Wrote {} instances to {}\n", plan.recipes.len(), self.out.display()))?;
         Ok(Exit::Done)

@@ -50,13 +50,14 @@ fn section(topic: Topic) -> String {
         }
         Topic::Families => format!(
             "Families: rules for the processing times p and the weights w.\n\
-             M is p_max, and U[a, b] is a random whole number from a to b.\n{}",
+             M is p_max, and U[a, b] is a random whole number from a to b. p_min and w_min are 1 unless you give them.\n{}",
             entries(FAMILIES)
         ),
         Topic::Shapes => {
             let formula = item(
                 "{formula = \"...\"}",
-                "your own formula; it may use l, S, the actual start t and the total processing time P",
+                "your own formula; it may use l, S, the actual start t, the total processing time P,\n\
+                 the number of jobs n, and U[a, b] for a random whole number",
                 &[],
             );
             let table = item(
@@ -86,7 +87,10 @@ fn entries<Make>(entries: &[Entry<Make>]) -> String {
         let mut parameters = Vec::new();
         for parameter in entry.parameters {
             let (least, most) = (parameter.range.start(), parameter.range.end());
-            parameters.push(format!("{} = {} ({least} to {most})", parameter.name, parameter.default));
+            parameters.push(match parameter.default {
+                Some(default) => format!("{} = {default} ({least} to {most})", parameter.name),
+                None => parameter.name.to_owned(),
+            });
         }
         text += &item(entry.name, entry.about, &parameters);
     }

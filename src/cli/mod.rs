@@ -12,6 +12,7 @@ mod init;
 mod input;
 mod list;
 mod merge;
+mod publish;
 mod python;
 mod report;
 mod run;
@@ -63,6 +64,7 @@ enum Command {
     Verify(verify::Args),
     Compare(compare::Args),
     Merge(merge::Args),
+    Publish(publish::Args),
     Generate(generate::Args),
     Export(export::Args),
     ExportMilp(export_milp::Args),
@@ -120,6 +122,7 @@ fn dispatch(command: Command) -> Result<Exit> {
         Command::Verify(args) => args.run(),
         Command::Compare(args) => args.run(),
         Command::Merge(args) => args.run(),
+        Command::Publish(args) => args.run(),
         Command::Generate(args) => args.run(),
         Command::Export(args) => args.run(),
         Command::ExportMilp(args) => args.run(),

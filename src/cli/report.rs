@@ -17,8 +17,8 @@ use crate::warnings::Warnings;
 
 /// Write the tables, plots and page of a results folder again
 ///
-/// This solves nothing again, and works even while the experiment is running. It reads [[tables]], [[plots]] and the
-/// horizon from the config as that file is now.
+/// This solves nothing again, and works even while the experiment is running. It reads [[tables]], [[plots]],
+/// [names] and the horizon from the config as that file is now.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   wldmt report results/quick
@@ -45,6 +45,12 @@ pub(super) struct Args {
     /// How the extra table shows gaps [default: percent in the terminal and on the page, ratio − 1 in files]
     #[arg(long)]
     gaps: Option<Gaps>,
+    /// The number of decimals in the extra table [default: three significant digits]
+    #[arg(long, value_name = "N", value_parser = within(Presentation::DIGITS))]
+    digits: Option<u64>,
+    /// End the extra table with rows over all its instances
+    #[arg(long)]
+    overall: bool,
     /// The algorithms among which the extra table puts the best value in bold [default: all]
     #[arg(long)]
     bold: Option<Bold>,
@@ -115,7 +121,9 @@ impl Args {
         let chosen = self.chosen_table(&experiment)?;
 
         // The horizon is stored because runs.parquet depends on it, and `verify` checks that file.
-        if updated.tables != stored.tables || updated.plots != stored.plots || updated.horizon != stored.horizon {
+        if (&updated.tables, &updated.plots, &updated.presentation, &updated.horizon)
+            != (&stored.tables, &stored.plots, &stored.presentation, &stored.horizon)
+        {
             folder::save(&self.folder, &updated)?;
         }
         ending::write_report(&self.folder, &Results::load(&self.folder, Plan::new(experiment))?, chosen)?;
@@ -128,7 +136,13 @@ impl Args {
         let table = TableSpec {
             caption: self.caption.clone(),
             bold: self.bold,
-            presentation: Presentation { width: self.width, gaps: self.gaps, ..Presentation::default() },
+            presentation: Presentation {
+                width: self.width,
+                gaps: self.gaps,
+                digits: self.digits.map(|digits| digits as usize),
+                overall: self.overall,
+                ..Presentation::default()
+            },
             ..TableSpec::new(TableSpec::CHOSEN_NAME, facets(&self.rows)?, facets(&self.columns)?, self.metrics.clone())
         };
         experiment.check_table(&table)?;

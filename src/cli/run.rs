@@ -42,6 +42,9 @@ pub(super) struct Args {
     /// What to do with stale runs: stored runs from another build, other limits or another version of a solver
     #[arg(long)]
     stale: Option<Stale>,
+    /// Take the bounds of a library as they are, and do not prove them again. Results then mark them as the library's
+    #[arg(long)]
+    no_prove: bool,
     /// Do only part I of N parts, counted from 1. `wldmt merge` then writes the report
     #[arg(long, value_name = "I/N", value_parser = shard)]
     shard: Option<Shard>,
@@ -122,6 +125,7 @@ impl Args {
             retry,
             rerun: self.rerun,
             stale: self.stale,
+            trusts_libraries: self.no_prove,
             shard: self.shard,
             slurm: self.slurm.then_some(slurm),
             is_dry_run: self.dry_run,

@@ -34,6 +34,7 @@ impl Args {
         let verdict = verify(&self.folder, &results, self.prove)?;
         let instances = results.plan.recipes.len();
         let false_bounds = results.false_bounds();
+        let library_faults = Vec::from_iter(results.false_library_bounds());
         for message in results.caveats().iter().chain(&false_bounds) {
             terminal::note(message);
         }
@@ -42,7 +43,7 @@ impl Args {
         for file in &audit.outdated {
             terminal::note(format!("OUTDATED: {file}"));
         }
-        let faults = [&audit.faults[..], &verdict.faults].concat();
+        let faults = [&audit.faults[..], &verdict.faults, &library_faults].concat();
         for fault in faults.iter().take(MAX_LISTED) {
             terminal::note(format!("FAULT: {fault}"));
         }

@@ -18,12 +18,17 @@ pub struct Entry<Make: 'static> {
 
 pub struct EntryParameter {
     pub name: &'static str,
-    pub default: f64,
+    /// An end of a range has no default. It is a whole number, and is among the chosen values only if it is given.
+    pub default: Option<f64>,
     pub range: RangeInclusive<f64>,
 }
 
 pub(super) const fn parameter(name: &'static str, default: f64, range: RangeInclusive<f64>) -> EntryParameter {
-    EntryParameter { name, default, range }
+    EntryParameter { name, default: Some(default), range }
+}
+
+pub(super) const fn end_of_range(name: &'static str) -> EntryParameter {
+    EntryParameter { name, default: None, range: 1.0..=1e12 }
 }
 
 /// The values of an entry's parameters as an array, so that a pattern can give each value its name.
@@ -40,20 +45,23 @@ pub struct ChosenEntry {
 
 impl<Make> Entry<Make> {
     pub fn with_defaults(&self) -> ChosenEntry {
-        let values = self.parameters.iter().map(|parameter| (parameter.name.to_owned(), parameter.default));
+        let values =
+            self.parameters.iter().filter_map(|parameter| Some((parameter.name.to_owned(), parameter.default?)));
         ChosenEntry { name: self.name.to_owned(), values: values.collect() }
     }
 }
 
 impl ChosenEntry {
-    /// The chosen entry, and the values in the order of its parameters.
+    /// The chosen entry, and the values of those of its parameters that have defaults, in their order.
     pub fn look_up<Make>(&self, entries: &'static [Entry<Make>]) -> Result<(&'static Make, Vec<f64>)> {
         let entry = entries
             .iter()
             .find(|entry| entry.name == self.name)
             .with_context(|| format!("unknown name `{}`", self.name))?;
-        let value = |parameter: &EntryParameter| self.values.get(parameter.name).copied().unwrap_or(parameter.default);
-        Ok((&entry.make, entry.parameters.iter().map(value).collect()))
+        let value = |parameter: &EntryParameter| {
+            parameter.default.map(|default| self.values.get(parameter.name).copied().unwrap_or(default))
+        };
+        Ok((&entry.make, entry.parameters.iter().filter_map(value).collect()))
     }
 
     fn parameters<Make>(&self, entries: &[Entry<Make>]) -> &'static [EntryParameter] {
@@ -73,7 +81,7 @@ impl ChosenEntry {
         let mut changed = Vec::new();
         for parameter in self.parameters(entries) {
             if let Some(&value) = self.values.get(parameter.name)
-                && value != parameter.default
+                && Some(value) != parameter.default
             {
                 changed.push(format!("{}={value}", parameter.name));
             }

@@ -8,13 +8,14 @@ use rand_chacha::ChaCha8Rng;
 use rand_distr::Pareto;
 
 use super::catalogue::{ChosenEntry, Entry, parameter, unpack};
+use super::ranges::{P_MIN, Ranges, W_MAX, W_MIN, share};
 use crate::keys::Stream;
 use crate::model::{Amount, Job};
 
 /// How a family makes its jobs, as (p, w).
 pub enum Family {
-    /// Draws one job. The arguments are the random stream, the job's index, M and the values of the parameters.
-    Random(fn(&mut ChaCha8Rng, u64, u64, &[f64]) -> (u64, u64)),
+    /// Draws one job. The arguments are the random stream, the job's index, the ranges and the values of the parameters.
+    Random(fn(&mut ChaCha8Rng, u64, Ranges, &[f64]) -> (u64, u64)),
     /// Makes all the jobs, the start and a constant duration from M.
     Adversarial(fn(u64) -> Trap),
 }
@@ -28,38 +29,37 @@ pub struct Trap {
 pub const FAMILIES: &[Entry<Family>] = &[
     Entry {
         name: "uncorrelated",
-        about: "p = U[1, M], w = U[1, weights*M]",
-        parameters: &[parameter("weights", 1.0, 0.0..=1e3)],
-        make: Family::Random(|rng, _, m, values| {
-            let [weights] = unpack(values);
-            (rng.random_range(1..=m), rng.random_range(1..=share(m, weights)))
+        about: "p = U[p_min, M], w = U[w_min, w_max]; without w_max, the weights go up to weights*M",
+        parameters: &[parameter("weights", 1.0, 0.0..=1e3), P_MIN, W_MIN, W_MAX],
+        make: Family::Random(|rng, _, ranges, _| {
+            (rng.random_range(ranges.times()), rng.random_range(ranges.weights()))
         }),
     },
     Entry {
         name: "weakly-correlated",
-        about: "p = U[1, M], w within spread*M of p",
-        parameters: &[parameter("spread", 0.1, 0.0..=1.0)],
-        make: Family::Random(|rng, _, m, values| {
+        about: "p = U[p_min, M], w within spread*M of p",
+        parameters: &[parameter("spread", 0.1, 0.0..=1.0), P_MIN],
+        make: Family::Random(|rng, _, ranges, values| {
             let [spread] = unpack(values);
-            let p = rng.random_range(1..=m);
-            (p, draw_near(p, share(m, spread), rng))
+            let p = rng.random_range(ranges.times());
+            (p, draw_near(p, share(ranges.p_max, spread), rng))
         }),
     },
     Entry {
         name: "strongly-correlated",
-        about: "p = U[1, M], w = p + offset*M",
-        parameters: &[parameter("offset", 0.1, 0.0..=1e3)],
-        make: Family::Random(|rng, _, m, values| {
+        about: "p = U[p_min, M], w = p + offset*M",
+        parameters: &[parameter("offset", 0.1, 0.0..=1e3), P_MIN],
+        make: Family::Random(|rng, _, ranges, values| {
             let [offset] = unpack(values);
-            let p = rng.random_range(1..=m);
-            (p, p + share(m, offset))
+            let p = rng.random_range(ranges.times());
+            (p, p + share(ranges.p_max, offset))
         }),
     },
     Entry {
         name: "inversely-correlated",
         about: "w = U[1, M], p = w + offset*M",
         parameters: &[parameter("offset", 0.1, 0.0..=1e3)],
-        make: Family::Random(|rng, _, m, values| {
+        make: Family::Random(|rng, _, Ranges { p_max: m, .. }, values| {
             let [offset] = unpack(values);
             let w = rng.random_range(1..=m);
             (w + share(m, offset), w)
@@ -67,34 +67,35 @@ pub const FAMILIES: &[Entry<Family>] = &[
     },
     Entry {
         name: "equal-ratio",
-        about: "p = w = U[1, M]",
-        parameters: &[],
-        make: Family::Random(|rng, _, m, _| {
-            let p = rng.random_range(1..=m);
+        about: "p = w = U[p_min, M]",
+        parameters: &[P_MIN],
+        make: Family::Random(|rng, _, ranges, _| {
+            let p = rng.random_range(ranges.times());
             (p, p)
         }),
     },
     Entry {
         name: "unit-weight",
-        about: "p = U[1, M], w = 1",
-        parameters: &[],
-        make: Family::Random(|rng, _, m, _| (rng.random_range(1..=m), 1)),
+        about: "p = U[p_min, M], w = 1",
+        parameters: &[P_MIN],
+        make: Family::Random(|rng, _, ranges, _| (rng.random_range(ranges.times()), 1)),
     },
     Entry {
         name: "heavy-tailed",
-        about: "p is Pareto from M/100 with index alpha, capped at M; w = U[1, M]",
-        parameters: &[parameter("alpha", 1.2, 0.1..=10.0)],
-        make: Family::Random(|rng, _, m, values| {
+        about: "p is Pareto from M/100 with index alpha, capped at M; w = U[w_min, w_max], by default up to M",
+        parameters: &[parameter("alpha", 1.2, 0.1..=10.0), W_MIN, W_MAX],
+        make: Family::Random(|rng, _, ranges, values| {
+            let m = ranges.p_max;
             let [alpha] = unpack(values);
             let p = Pareto::new(share(m, 0.01) as f64, alpha).map_or(f64::MAX, |pareto| rng.sample(pareto));
-            ((p as u64).min(m), rng.random_range(1..=m))
+            ((p as u64).min(m), rng.random_range(ranges.weights()))
         }),
     },
     Entry {
         name: "few-large-jobs",
         about: "`count` jobs have p, w = U[M/2, M]; the others have p, w = U[1, small*M]",
         parameters: &[parameter("count", 3.0, 0.0..=1e9), parameter("small", 0.05, 0.0..=1.0)],
-        make: Family::Random(|rng, index, m, values| {
+        make: Family::Random(|rng, index, Ranges { p_max: m, .. }, values| {
             let [count, small] = unpack(values);
             let range = if (index as f64) < count { share(m, 0.5)..=m } else { 1..=share(m, small) };
             (rng.random_range(range.clone()), rng.random_range(range))
@@ -122,7 +123,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
             parameter("spread", 0.05, 0.0..=1.0),
             parameter("tiny", 0.1, 0.0..=1.0),
         ],
-        make: Family::Random(|rng, _, m, values| {
+        make: Family::Random(|rng, _, Ranges { p_max: m, .. }, values| {
             let [clusters, spread, tiny] = unpack(values);
             let mut cluster_rng = one_of(clusters, rng);
             let cluster_time = share(m, libm::pow(0.01, cluster_rng.random()));
@@ -140,19 +141,19 @@ pub const FAMILIES: &[Entry<Family>] = &[
         name: "nearly-equal",
         about: "p = U[(1 - spread)*M, M], w = U[1, classes]",
         parameters: &[parameter("spread", 0.01, 0.0..=1.0), parameter("classes", 10.0, 1.0..=1e9)],
-        make: Family::Random(|rng, _, m, values| {
+        make: Family::Random(|rng, _, Ranges { p_max: m, .. }, values| {
             let [spread, classes] = unpack(values);
             (rng.random_range(share(m, 1.0 - spread)..=m), rng.random_range(1..=classes as u64))
         }),
     },
     Entry {
         name: "almost-strongly-correlated",
-        about: "p = U[1, M], w within spread*M of p + offset*M",
-        parameters: &[parameter("offset", 0.1, 0.0..=1e3), parameter("spread", 0.002, 0.0..=1.0)],
-        make: Family::Random(|rng, _, m, values| {
+        about: "p = U[p_min, M], w within spread*M of p + offset*M",
+        parameters: &[parameter("offset", 0.1, 0.0..=1e3), parameter("spread", 0.002, 0.0..=1.0), P_MIN],
+        make: Family::Random(|rng, _, ranges, values| {
             let [offset, spread] = unpack(values);
-            let p = rng.random_range(1..=m);
-            (p, draw_near(p + share(m, offset), share(m, spread), rng))
+            let p = rng.random_range(ranges.times());
+            (p, draw_near(p + share(ranges.p_max, offset), share(ranges.p_max, spread), rng))
         }),
     },
     Entry {
@@ -160,7 +161,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         about: "there are `size` base jobs, with p, w = U[1, M/multiples]\n\
                 each job is a base job multiplied by U[1, multiples]",
         parameters: &[parameter("size", 2.0, 1.0..=1e6), parameter("multiples", 10.0, 1.0..=1e6)],
-        make: Family::Random(|rng, _, m, values| {
+        make: Family::Random(|rng, _, Ranges { p_max: m, .. }, values| {
             let [size, multiples] = unpack(values);
             let multiples = (multiples as u64).min(m);
             let mut base_rng = one_of(size, rng);
@@ -172,32 +173,27 @@ pub const FAMILIES: &[Entry<Family>] = &[
     },
     Entry {
         name: "profit-ceiling",
-        about: "p = U[1, M], w = p rounded up to a multiple of `step`",
-        parameters: &[parameter("step", 3.0, 1.0..=1e9)],
-        make: Family::Random(|rng, _, m, values| {
+        about: "p = U[p_min, M], w = p rounded up to a multiple of `step`",
+        parameters: &[parameter("step", 3.0, 1.0..=1e9), P_MIN],
+        make: Family::Random(|rng, _, ranges, values| {
             let [step] = unpack(values);
-            let p = rng.random_range(1..=m);
+            let p = rng.random_range(ranges.times());
             (p, p.next_multiple_of(step as u64))
         }),
     },
     Entry {
         name: "price-list",
-        about: "p = U[1, M], w = p times one of `rates` rates, rounded to a whole number\n\
+        about: "p = U[p_min, M], w = p times one of `rates` rates, rounded to a whole number\n\
                 each rate is from top/5 to `top`, in steps of 0.5, 0.25, 0.1 or 0.01",
-        parameters: &[parameter("rates", 2.0, 1.0..=1e6), parameter("top", 50.0, 5.0..=1e3)],
-        make: Family::Random(|rng, _, m, values| {
+        parameters: &[parameter("rates", 2.0, 1.0..=1e6), parameter("top", 50.0, 5.0..=1e3), P_MIN],
+        make: Family::Random(|rng, _, ranges, values| {
             let [rates, top] = unpack(values);
             let hundredths = draw_rate(top, &mut one_of(rates, rng));
-            let p = rng.random_range(1..=m);
+            let p = rng.random_range(ranges.times());
             (p, p.saturating_mul(hundredths).saturating_add(50) / 100)
         }),
     },
 ];
-
-/// `fraction` of M as a whole number, at least 1.
-fn share(m: u64, fraction: f64) -> u64 {
-    ((m as f64 * fraction).round() as u64).max(1)
-}
 
 /// A uniform whole number that is within `distance` of `centre`, and at least 1.
 fn draw_near(centre: u64, distance: u64, rng: &mut ChaCha8Rng) -> u64 {
@@ -233,9 +229,10 @@ impl Family {
             (Self::Adversarial(trap), _) => trap(p_max).jobs.into_iter().map(job).collect(),
             (Self::Random(draw), values) => {
                 let mut rng = Stream::Jobs { family: choice.for_keys(FAMILIES), n, p_max, seed, repetition }.open();
+                let ranges = Ranges::of(choice, p_max)?;
                 let mut jobs = Vec::with_capacity(n);
                 for index in 0..n as u64 {
-                    jobs.push(job(draw(&mut rng, index, p_max, &values))?);
+                    jobs.push(job(draw(&mut rng, index, ranges, &values))?);
                 }
                 Ok(jobs)
             }

@@ -2,8 +2,13 @@
 
 mod catalogue;
 mod family;
+mod ranges;
+mod scope;
 mod shape;
 
 pub use catalogue::{ChosenEntry, Entry, EntryParameter};
 pub use family::{FAMILIES, Family};
-pub use shape::{SHAPES, Shape, scaled_formula, start_at};
+pub use ranges::Ranges;
+pub use scope::{Scope, start_at};
+pub(crate) use scope::{check_formula, has_draws};
+pub use shape::{SHAPES, Shape};

@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use super::catalogue::{ChosenEntry, Entry, EntryParameter, parameter, unpack};
-use crate::model::{Amount, Job};
+use crate::model::Amount;
 
 /// Writes the formula, given S and the values of the parameters.
 pub struct Shape(fn(f64, &[f64]) -> String);
@@ -112,23 +112,4 @@ impl Shape {
         let s = if start == Amount::ZERO { 1.0 } else { start.to_f64() };
         Ok(write(s, &values))
     }
-}
-
-fn total_time(jobs: &[Job]) -> f64 {
-    jobs.iter().map(|job| job.p.to_f64()).sum()
-}
-
-/// A user's formula, with `S` standing for the start and `P` for the total processing time.
-pub fn scaled_formula(formula: &str, start: Amount, jobs: &[Job]) -> String {
-    formula.replace('S', &format!("({start})")).replace('P', &format!("({:.6})", total_time(jobs)))
-}
-
-/// `fraction` of the total processing time, rounded down to a whole number if all times are whole.
-pub fn start_at(fraction: Amount, jobs: &[Job]) -> Amount {
-    let (one, max) = (Amount::ONE.0, i128::from(Amount::MAX.0));
-    let total: i128 = jobs.iter().map(|job| i128::from(job.p.0)).sum();
-    let start = (total.min(max) * i128::from(fraction.0) / i128::from(one)).min(max) as i64;
-
-    let all_are_whole = jobs.iter().all(|job| job.p.0 % one == 0);
-    Amount(if all_are_whole { start / one * one } else { start })
 }

@@ -94,6 +94,16 @@ impl Key {
         self.and(Self::of(format!("window={share}")))
     }
 
+    /// Adds a time that the config's key `name` gives as a formula.
+    pub(crate) fn with_formula(self, name: &str, formula: &str) -> Self {
+        self.and(Self::of(format!("{name} formula={formula}")))
+    }
+
+    /// Adds the seed of the random numbers in a recipe's formulas.
+    pub(crate) fn with_seed(self, seed: u64) -> Self {
+        self.and(Self::of(format!("seed={seed}")))
+    }
+
     /// A key that does not depend on the order of the jobs. Each job is scrambled as in SplitMix64, since SHA-256 would
     /// be slow.
     pub(crate) fn of_job_set(jobs: &[Job]) -> Self {
@@ -141,7 +151,7 @@ impl TryFrom<String> for Key {
 pub(crate) struct FamilyOrShape<'a> {
     pub(crate) name: &'a str,
     pub(crate) values: &'a BTreeMap<String, f64>,
-    pub(crate) defaults: Vec<(&'a str, f64)>,
+    pub(crate) defaults: Vec<(&'a str, Option<f64>)>,
 }
 
 impl FamilyOrShape<'_> {
@@ -159,7 +169,7 @@ impl FamilyOrShape<'_> {
         let mut changed = Vec::new();
         for &(name, default) in &self.defaults {
             if let Some(&value) = self.values.get(name)
-                && value != default
+                && Some(value) != default
             {
                 changed.push(format!("{name}={value}"));
             }
@@ -295,12 +305,35 @@ pub(crate) fn run(recipe: Key, method: Key, seed: Option<u32>) -> Key {
     }
 }
 
+/// The seed of the instances in the set with this `name`.
+pub(crate) fn seed_of_set(seed: u64, name: &str) -> u64 {
+    Key::of(format!("{seed}/set/{name}")).0
+}
+
 /// A stream of random numbers. It is the same on every platform, and depends neither on threads nor on the rest of a
 /// config.
 pub(crate) enum Stream<'a> {
-    Jobs { family: FamilyOrShape<'a>, n: usize, p_max: u64, seed: u64, repetition: u32 },
-    RunOrder { seed: u64 },
-    Climb { seed: u64, round: u64, climb: u64 },
+    Jobs {
+        family: FamilyOrShape<'a>,
+        n: usize,
+        p_max: u64,
+        seed: u64,
+        repetition: u32,
+    },
+    /// The random numbers in the formula of the config's key `name`, for the jobs from `source`.
+    Formula {
+        seed: u64,
+        source: Key,
+        name: &'a str,
+    },
+    RunOrder {
+        seed: u64,
+    },
+    Climb {
+        seed: u64,
+        round: u64,
+        climb: u64,
+    },
     Bootstrap,
 }
 
@@ -310,6 +343,7 @@ impl Stream<'_> {
             Self::Jobs { family, n, p_max, seed, repetition } => {
                 format!("{seed}/{}/{n}/{p_max}/{repetition}", family.in_short())
             }
+            Self::Formula { seed, source, name } => format!("{seed}/formula/{source}/{name}"),
             Self::RunOrder { seed } => format!("{seed}/order"),
             Self::Climb { seed, round, climb } => format!("{seed}/hunt/{round}/{climb}"),
             Self::Bootstrap => "bootstrap".to_owned(),

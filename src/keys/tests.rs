@@ -13,15 +13,18 @@ fn values(pairs: &[(&str, f64)]) -> BTreeMap<String, f64> {
 }
 
 fn family(values: &BTreeMap<String, f64>) -> FamilyOrShape<'_> {
-    FamilyOrShape { name: "weakly-correlated", values, defaults: vec![("spread", 0.1)] }
+    FamilyOrShape { name: "weakly-correlated", values, defaults: vec![("spread", Some(0.1))] }
 }
 
 #[test]
 fn instances_keep_their_keys() {
     let (spread, steps) = (values(&[("spread", 0.2)]), values(&[("base", 0.05), ("size", 0.5), ("steps", 2.0)]));
     let generated = Jobs::Generated { family: family(&spread), n: 9, p_max: 100, seed: 1, repetition: 2 };
-    let shape =
-        FamilyOrShape { name: "step", values: &steps, defaults: vec![("steps", 4.0), ("base", 0.05), ("size", 1.0)] };
+    let shape = FamilyOrShape {
+        name: "step",
+        values: &steps,
+        defaults: vec![("steps", Some(4.0)), ("base", Some(0.05)), ("size", Some(1.0))],
+    };
     let (jobs, formula) = ([Job::new(3, amount("2.5"))], DurationFn::formula("4 + 0.5*l").unwrap());
     let points = vec![(amount("0"), amount("1")), (amount("9"), amount("4.5"))];
     let table = DurationFn::table(points, Interpolation::Linear).unwrap();

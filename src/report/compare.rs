@@ -1,6 +1,6 @@
 //! What changed between two results folders.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::fmt::Write;
 
 use anyhow::{Result, ensure};
@@ -11,6 +11,7 @@ use crate::experiment::audit::{Results, Row};
 use crate::experiment::store::RunStatus;
 use crate::formats::text::escape::printable;
 use crate::formats::text::words::counted;
+use crate::keys::Key;
 use crate::suggest::name_of;
 
 const MAX_LISTED: usize = 20;
@@ -20,6 +21,9 @@ struct Pair<'a> {
     before: Row<'a>,
     after: Row<'a>,
 }
+
+/// One way to tell which instance and which algorithm a run has.
+type Identity = fn(&Results, &Row) -> Option<(Key, Key)>;
 
 /// The differences as text, and whether any result in `b` is worse. A longer time alone never makes a result worse.
 pub(crate) fn compare(a: &Results, b: &Results) -> Result<(String, bool)> {
@@ -55,21 +59,50 @@ fn done_rows(results: &Results) -> impl Iterator<Item = Row<'_>> {
 
 /// The runs that both folders have, and the number of runs that only `a` has.
 fn common_runs<'a>(a: &'a Results, b: &'a Results) -> Result<(Vec<Pair<'a>>, usize)> {
-    // Runs are matched by name, so that a solver is still matched after its command has moved. The hashes then show
-    // that the instances are the same.
-    let identity = |row: &Row| (row.recipe.key(), row.method.title(), row.run.seed);
-    let mut unmatched: HashMap<_, Row> = done_rows(a).map(|row| (identity(&row), row)).collect();
+    // An instance is the same if it is made in the same way, or else if it has the same data, as in a library. An
+    // algorithm is the same if it has the same name, since its command may have moved, or else the same settings.
+    let identities: [Identity; 3] = [
+        |_, row| Some((row.recipe.key(), Key::of(row.method.title()))),
+        |results, row| Some((content(results, row)?, Key::of(row.method.title()))),
+        |results, row| Some((content(results, row)?, row.method.key())),
+    ];
+    let (mut in_a, mut in_b) = (Vec::from_iter(done_rows(a)), Vec::from_iter(done_rows(b)));
     let mut pairs = Vec::new();
-    for after in done_rows(b) {
-        let Some(before) = unmatched.remove(&identity(&after)) else { continue };
-        let hash = |row: &Row| row.record?.instance_hash;
-        if let (Some(old), Some(new)) = (hash(&before), hash(&after)) {
+    for identity in identities {
+        // Several instances may have the same data. They are then matched in their order.
+        let mut waiting = HashMap::<_, VecDeque<usize>>::new();
+        for (place, row) in in_a.iter().enumerate() {
+            if let Some(identity) = identity(a, row) {
+                waiting.entry((identity, row.run.seed)).or_default().push_back(place);
+            }
+        }
+        let mut is_matched = vec![false; in_a.len()];
+        in_b.retain(|&after| {
+            let found =
+                identity(b, &after).and_then(|identity| waiting.get_mut(&(identity, after.run.seed))?.pop_front());
+            if let Some(place) = found {
+                is_matched[place] = true;
+                pairs.push(Pair { before: in_a[place], after });
+            }
+            found.is_none()
+        });
+        in_a = in_a.into_iter().zip(is_matched).filter(|&(_, is_matched)| !is_matched).map(|(row, _)| row).collect();
+    }
+
+    for Pair { before, after } in &pairs {
+        if let (Some(old), Some(new)) = (content(a, before), content(b, after)) {
             ensure!(old == new, "the two folders hold different data for {}", after.recipe.name());
         }
-        pairs.push(Pair { before, after });
     }
     ensure!(!pairs.is_empty(), "the two folders have no run in common");
-    Ok((pairs, unmatched.len()))
+    Ok((pairs, in_a.len()))
+}
+
+/// The hash of the data of a run's instance. A run that was killed has none, but another run on the instance may.
+fn content(results: &Results, row: &Row) -> Option<Key> {
+    row.record?
+        .instance_hash
+        .or_else(|| results.records_on(row.run.instance).find_map(|(_, record)| record.instance_hash))
 }
 
 /// A run's status, with its cost if it has a schedule.

@@ -3,7 +3,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::notes::listed;
-use super::summary::{Group, Levels};
+use super::summary::{Group, Levels, NO_LEVEL};
 use super::table::title;
 use crate::experiment::audit::Results;
 use crate::experiment::spec::Dimension::{
@@ -49,7 +49,7 @@ pub(super) fn pooling_note(results: &Results, pooled: &[Dimension]) -> Option<St
     let name = |&dimension: &Dimension| match dimension {
         StartFraction | Start | Window | LatestStart => {
             let mut values = Levels::of(results, dimension).names;
-            values.retain(|value| value.parse::<f64>().is_ok());
+            values.retain(|value| value != NO_LEVEL);
             format!("{} ({})", title(dimension), listed(&values))
         }
         _ => title(dimension).to_owned(),

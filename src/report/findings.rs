@@ -1,5 +1,6 @@
 //! What a reader should learn first, in sentences.
 
+use super::notes::marks;
 use super::numbers::{percent, share};
 use super::summary::{Summary, finest_methods, summarise};
 use crate::experiment::audit::{Results, Row};
@@ -13,16 +14,21 @@ pub(super) fn findings(results: &Results) -> Vec<String> {
 }
 
 fn about_references(results: &Results) -> String {
-    let (mut proved, mut assumed, mut bounded, mut without) = (0, 0, 0, 0);
+    let (mut proved, mut stated, mut assumed, mut bounded, mut without) = (0, 0, 0, 0, 0);
     for row in (0..results.plan.recipes.len()).map(|instance| results.first_row(instance, 0)) {
         match row.reference {
             None => without += 1,
             Some(reference) if !reference.is_optimum => bounded += 1,
+            Some(reference) if reference.is_from_library => stated += 1,
             Some(_) if row.duration_verified == Some(true) => proved += 1,
             Some(_) => assumed += 1,
         }
     }
     let mut text = format!("The optimum is proved on {proved} of {}.", counted(results.plan.recipes.len(), "instance"));
+    if stated > 0 {
+        text +=
+            &format!(" On {stated} more, the library states the optimum. A figure that depends on that is marked ‡.");
+    }
     if assumed > 0 {
         text += &format!(" On {assumed} more, the proof assumes that f never decreases, which could only be sampled.");
     }
@@ -60,7 +66,7 @@ fn quality(summary: &Summary) -> String {
     let optimal = summary.results.rows_by(summary.method).filter(|row| row.gap() == Some(0.0)).count();
     let optimal_share = share(100.0 * optimal as f64 / ran as f64);
     let runs = counted(ran, if summary.has_several_seeds() { "run" } else { "instance" });
-    let mark = if summary.uses_bound { "†" } else { "" };
+    let mark = marks(summary.uses_bound, summary.uses_library);
 
     let mut text = format!("is optimal on {optimal_share}%{mark} of its {runs}");
     if worst == f64::INFINITY {

@@ -1,5 +1,6 @@
 //! From results to statistics, and then to parquet files, tables, plots and the page.
 
+mod caption;
 mod charts;
 pub(crate) mod compare;
 mod contest;
@@ -85,7 +86,11 @@ pub(crate) fn write(
     let remembered = fs::read(folder.join(CHOSEN_TABLE)).ok().and_then(|json| serde_json::from_slice(&json).ok());
     parquet::write(folder, results)?;
 
-    let contest = Contest::new(results)?;
+    // The page shows all the results, under their display names.
+    let common = &results.plan.experiment.presentation;
+    let renamed = if common.shows_all_as_it_is() { None } else { results.part(common) };
+    let shown = renamed.as_ref().unwrap_or(results);
+    let contest = Contest::new(shown)?;
     if let Some(baseline) = contest.baseline_contender()
         && baseline.scores.iter().all(Option::is_none)
     {
@@ -94,7 +99,10 @@ pub(crate) fn write(
 
     let asked_specs = Vec::from_iter(chosen.into_iter().chain(results.plan.experiment.tables.iter().cloned()));
     let asked = Vec::from_iter(asked_specs.iter().map(|spec| spec.name.clone()));
-    let specs = with_standard_tables(results, asked_specs, remembered);
+    let mut specs = with_standard_tables(results, asked_specs, remembered);
+    for spec in &mut specs {
+        spec.presentation = spec.presentation.or(common);
+    }
     let tables = make_tables(results, &contest, &specs, &asked, warnings)?;
     let charts = charts::all(results, warnings)?;
 
@@ -103,7 +111,7 @@ pub(crate) fn write(
     write_with_manifest(folder, &outputs)?;
 
     let page = folder.join("report.html");
-    files::write(&page, page::render(folder, results, &contest, &alerts(results, violations), &tables, &charts)?)?;
+    files::write(&page, page::render(folder, shown, &contest, &alerts(shown, violations), &tables, &charts)?)?;
 
     let main_plot = charts.iter().find(|chart| chart.name == charts::MAIN_PLOT);
     let plot = main_plot.map(|chart| folder.join("plots").join(format!("{}.png", chart.name)));
@@ -117,8 +125,7 @@ pub(crate) fn write(
 /// The warnings at the top of the page.
 fn alerts(results: &Results, violations: &[Violation]) -> Vec<String> {
     let mut alerts = results.caveats();
-    alerts.extend(results.without_schedule());
-    alerts.extend(results.false_bounds());
+    alerts.extend(results.alerts());
     for violation in violations.iter().take(MAX_VIOLATIONS_SHOWN) {
         alerts.push(format!("VIOLATION: {}", violation.message));
     }
@@ -229,7 +236,7 @@ fn table_files(tables: &[Table], asked: &[String], warnings: &mut Warnings) -> R
     if let Some(name) = first_with_code_points {
         warnings.push(format!(
             "the table {} has letters that pdflatex lacks, so its LaTeX shows their code points; with `names`, you can \
-             give an algorithm another name",
+             give an algorithm, a family or a shape another name",
             quoted(&name)
         ));
     }

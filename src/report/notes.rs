@@ -10,6 +10,16 @@ pub(super) const INFINITE_NOTE: &str = "A ratio is ∞ where a schedule has a po
 pub(super) const CHARGE_NOTE: &str =
     "A run that did not finish counts as its time limit, plus its grace if it has one.";
 
+/// The marks after a figure that depends on a lower bound, or on what only a library states.
+pub(super) fn marks(uses_bound: bool, uses_library: bool) -> &'static str {
+    match (uses_bound, uses_library) {
+        (false, false) => "",
+        (true, false) => "†",
+        (false, true) => "‡",
+        (true, true) => "†‡",
+    }
+}
+
 /// A note on the algorithms whose run times include the start of a process, if there are any.
 pub(super) fn start_up_note(results: &Results) -> Option<String> {
     let restarted = results.methods().iter().filter(|method| method.outside().is_some() && !method.is_persistent());

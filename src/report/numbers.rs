@@ -30,6 +30,18 @@ pub(super) fn share(value: f64) -> String {
     format!("{shown:.1}")
 }
 
+/// A number with so many `decimals`. Rounding never turns it into 0 or 100, since those mean "none" and "all".
+pub(super) fn fixed(value: f64, decimals: usize) -> String {
+    let step = 10_f64.powi(-(decimals as i32));
+    let text = format!("{value:.decimals$}");
+    match text.parse::<f64>() {
+        Ok(0.0) if value > 0.0 => format!("<{step:.decimals$}"),
+        Ok(0.0) if value < 0.0 => format!(">-{step:.decimals$}"),
+        Ok(100.0) if value < 100.0 => format!(">{:.decimals$}", 100.0 - step),
+        _ => text,
+    }
+}
+
 /// A gap for a column: three digits, with an exponent only where there would be too many zeros to count.
 pub(super) fn gap_in_percent(gap: f64) -> String {
     if gap < 1e-6 { scientific(100.0 * gap) } else { three_digits(100.0 * gap) }
@@ -53,5 +65,14 @@ pub(super) fn p_clause(p: f64) -> String {
     match value.strip_prefix('<') {
         Some(limit) => format!("p < {limit}"),
         None => format!("p = {value}"),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn fixed_decimals_never_round_to_none_or_to_all() {
+        let shown = [0.0, 0.004, 0.006, -0.001, 12.345_6, 99.999, 100.0].map(|value| super::fixed(value, 2));
+        assert_eq!(shown, ["0.00", "<0.01", "0.01", ">-0.01", "12.35", ">99.99", "100.00"]);
     }
 }

@@ -10,6 +10,7 @@ use minijinja::{Environment, Value, context};
 use super::charts::Chart;
 use super::contest::Contest;
 use super::findings::findings;
+use super::notes::marks;
 use super::numbers::gap_in_percent;
 use super::summary::curves;
 use super::table::{Cell, Table, ranking};
@@ -55,7 +56,7 @@ pub(super) fn render(
 }
 
 fn chart_context(chart: &Chart) -> Value {
-    let Chart { name, title, notes, svg, width } = chart;
+    let Chart { name, title, notes, svg, width, .. } = chart;
     let data = Value::from_safe_string(BASE64_STANDARD.encode(svg));
     context! { name, title, notes, width => width.0, data }
 }
@@ -83,7 +84,7 @@ fn worst_runs(folder: &Path, results: &Results) -> Vec<Value> {
 }
 
 fn worst_run_context(folder: &Path, results: &Results, row: &Row, gap: f64) -> Value {
-    let mark = if row.reference.is_some_and(|reference| reference.is_optimum) { "" } else { "†" };
+    let mark = row.reference.map_or("", |reference| marks(!reference.is_optimum, reference.is_from_library));
     let text = Cell::number(Some(gap), gap_in_percent).text + mark;
     let export = format!("wldmt export {} {}", shell(&folder.to_string_lossy()), results.plan.key(row.run));
     let command = format!("{export} | {}", solver_command(results, row));

@@ -1,6 +1,7 @@
 //! The tables that a report has without being asked.
 
 use super::summary::{Levels, swept_settings};
+use super::table::metrics::CLAIMED_SOLVED;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::{Dimension, Facet, TableSpec, TestTable};
 
@@ -36,8 +37,8 @@ pub(super) fn with_standard_tables(
     all
 }
 
-/// A table by size, one by each other dimension that varies, and tables of sweeps, progress and claims where there are
-/// any.
+/// A table by size, one by each other dimension that varies, and tables of sweeps, progress, best known costs and
+/// claims where there are any.
 fn standard_tables(results: &Results) -> Vec<TableSpec> {
     let mut tables = Vec::new();
 
@@ -59,6 +60,21 @@ fn standard_tables(results: &Results) -> Vec<TableSpec> {
         tables.push(by_size(results, "anytime", "Progress in the runs", metrics.to_vec()));
     }
 
+    if results.plan.recipes.iter().any(|recipe| recipe.library_bounds().is_some()) {
+        let metrics = ["optimum", "best_known", "deviation", "worst_deviation"].map(String::from);
+        tables.push(by_size(
+            results,
+            "best-known",
+            "Deviation from the best known costs in the runs",
+            metrics.to_vec(),
+        ));
+    }
+
+    if has_outside_claims(results) {
+        let metrics = [CLAIMED_SOLVED, "claimed_gap", "claimed_bound_gap"].map(String::from);
+        tables.push(by_size(results, "exact-methods", "What the exact methods claim in the runs", metrics.to_vec()));
+    }
+
     let claimed = claimed_metrics(results);
     if !claimed.is_empty() {
         tables.push(by_size(results, "claims", "What the solvers claim in the runs", claimed));
@@ -70,6 +86,12 @@ fn by_size(results: &Results, name: &str, subject: &str, metrics: Vec<String>) -
     let caption = format!("{subject} of {}, by n.", results.plan.experiment.name);
     let rows = vec![Facet::Fixed(Dimension::N)];
     TableSpec { caption: Some(caption), ..TableSpec::new(name, rows, Vec::new(), metrics) }
+}
+
+/// Whether an outside solver tries to prove something about the optimum.
+pub(super) fn has_outside_claims(results: &Results) -> bool {
+    results.methods().iter().any(|method| method.outside().is_some())
+        && results.rows().any(|row| row.method.outside().is_some() && row.makes_claims())
 }
 
 /// The names of the metrics for the figures that outside solvers report about themselves.

@@ -10,6 +10,8 @@ use crate::settings::Setting;
 
 /// An algorithm with schedules on a smaller share of its instances gets no means of quality.
 pub(super) const LEAST_SHARE_WITH_SCHEDULES: f64 = 0.5;
+/// The name that stands in for the level of an instance that has none in a dimension.
+pub(super) const NO_LEVEL: &str = "–";
 
 /// The instances that agree on some dimensions.
 pub(super) struct Group<'a> {
@@ -39,6 +41,8 @@ pub(super) struct Summary<'a> {
     pub(super) method: usize,
     /// The number of the group's instances that the method applies to.
     pub(super) instances: usize,
+    /// Those instances.
+    own: Vec<usize>,
     /// The instances behind the means of quality. They are the same for all methods that have such means.
     pub(super) compared: Vec<usize>,
     /// The instances behind shares and run times: those that all methods ran on.
@@ -50,6 +54,8 @@ pub(super) struct Summary<'a> {
     pub(super) missing: usize,
     /// Whether some ratio is against a lower bound.
     pub(super) uses_bound: bool,
+    /// Whether some ratio is against an optimum or a bound that only a library states.
+    pub(super) uses_library: bool,
     /// Whether f is known never to decrease, on all instances for which that has been settled.
     pub(super) duration_verified: Option<bool>,
     pub(super) mean_gap: Option<f64>,
@@ -83,11 +89,13 @@ impl<'a> Summary<'a> {
             results,
             method,
             instances: runs / results.methods()[method].run_count(),
+            own: instances.iter().copied().filter(|&instance| results.first_row(instance, method).applies()).collect(),
             runs,
             timeouts: count(&[RunStatus::Timeout]),
             failures: count(&[RunStatus::OutOfMemory, RunStatus::Crashed, RunStatus::Invalid]),
             missing: count(&[RunStatus::Skipped]),
             uses_bound: own_rows().any(is_against_a_bound),
+            uses_library: own_rows().any(|row| row.reference.is_some_and(|reference| reference.is_from_library)),
             duration_verified: own_rows().filter_map(|row| row.duration_verified).min(),
             mean_gap: mean(compared_rows.iter().filter_map(Row::gap)),
             gap_interval: bootstrap_interval(&gaps_by_job_set),
@@ -100,6 +108,11 @@ impl<'a> Summary<'a> {
             compared,
             ran,
         }
+    }
+
+    /// The method's runs on all instances of the group that it applies to.
+    pub(super) fn own_rows(&self) -> impl Iterator<Item = Row<'a>> {
+        rows_on(self.results, &self.own, self.method)
     }
 
     /// Whether runs without a schedule have left the means with fewer instances than were asked for.
@@ -164,7 +177,7 @@ impl<'a> Summary<'a> {
 
 /// The levels of one dimension.
 pub(super) struct Levels {
-    /// The levels in order. Numbers ascend, and names keep the config's order.
+    /// The display names of the levels, in order. Numbers ascend, and names keep the config's order.
     pub(super) names: Vec<String>,
     /// For each instance, the index of its level in `names`.
     pub(super) ranks: Vec<usize>,
@@ -193,8 +206,9 @@ impl Levels {
         for (rank, (_, id)) in ordered.iter().enumerate() {
             rank_of_id[*id] = rank;
         }
+        let presentation = &results.plan.experiment.presentation;
         Self {
-            names: ordered.into_iter().map(|(name, _)| name).collect(),
+            names: ordered.iter().map(|(name, _)| presentation.level_name(dimension, name).to_owned()).collect(),
             ranks: instance_ids.into_iter().map(|id| rank_of_id[id]).collect(),
         }
     }
@@ -206,10 +220,11 @@ impl Levels {
 
 /// The name of the level of a run's instance, or a dash if the instance has no level in `dimension`.
 fn level_name(row: &Row, dimension: Dimension) -> String {
-    let lacks_a_start = dimension == Dimension::Start && row.absolute_start().is_none();
+    let lacks_a_start =
+        dimension == Dimension::Start && row.absolute_start().is_none() && row.recipe.start_formula().is_none();
     match row.recipe.level(dimension) {
         Some(name) if !lacks_a_start => name,
-        _ => "–".to_owned(),
+        _ => NO_LEVEL.to_owned(),
     }
 }
 

@@ -4,11 +4,15 @@
 
 mod anytime;
 mod calendars;
+mod claims;
 mod comparing;
+mod design;
 mod docs;
 mod figures;
 mod hunt;
+mod library;
 mod limits;
+mod names;
 mod other_programs;
 mod persistent;
 mod print;

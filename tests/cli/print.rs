@@ -93,7 +93,8 @@ fn plots_claim_no_more_than_their_data_bears() {
     let partial = "sed -i '$d' r/journal/* && wldmt report r > /dev/null 2>&1 && cat r/plots/time-vs-n.tex";
     sandbox.exits(0, partial).says("PARTIAL");
 
-    sandbox.run("wldmt generate x.toml --out made");
+    // Without a design, nothing says that files are a random sample.
+    sandbox.run(r#"wldmt generate x.toml --out made && sed -i 's/,"design":{[^}]*}//' made/*"#);
     sandbox.write("x.toml", &format!("[[instances]]\nfile = \"made/*-n[28]*\"\nname = \"picked\"\n{ALGORITHMS}"));
     sandbox.run("wldmt run x.toml --out picked && test ! -e picked/plots/time-vs-n.svg");
     assert!(!sandbox.read("picked/plots/ratio-vs-epsilon-by-family.txt").contains("The shading is"));

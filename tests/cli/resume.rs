@@ -150,10 +150,9 @@ fn exported_and_generated_instances_are_those_that_ran() {
     let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{H1}"));
     sandbox.run("wldmt run x.toml && wldmt generate x.toml --out made");
     let row = sandbox.rows("results/x", &["instance", "run", "objective"]).remove(0);
-    assert_eq!(
-        sandbox.run(&format!("wldmt export results/x {}", row[0])),
-        sandbox.read(&format!("made/{}.json", row[0]))
-    );
+    let mut generated = sandbox.json(&format!("cat made/{}.json", row[0]));
+    generated.as_object_mut().unwrap().remove("design").unwrap();
+    assert_eq!(sandbox.json(&format!("wldmt export results/x {}", row[0])), generated);
     let again =
         sandbox.json(&format!("wldmt export results/x {} | wldmt solve - --algorithm h1 --epsilon 0.5 --json", row[1]));
     assert_eq!(again["objective"].as_f64(), row[2].parse().ok());

@@ -8,9 +8,6 @@ use super::results::Results;
 use crate::formats::text::words::counted;
 use crate::suggest::name_of;
 
-/// A true bound that was worked out in floating point may be too high by this share.
-const CLAIM_TOLERANCE: f64 = 1e-9;
-
 impl Results {
     pub(crate) fn caveats(&self) -> Vec<String> {
         let mut caveats = Vec::new();
@@ -18,6 +15,7 @@ impl Results {
         caveats.extend(self.mixed());
         caveats.extend(self.grace());
         caveats.extend(self.sampled());
+        caveats.extend(self.trusted());
         caveats.extend(self.invalid());
         caveats.extend(self.unchecked());
         caveats
@@ -62,6 +60,15 @@ impl Results {
         })?;
         Some(format!(
             "SAMPLED: f could only be sampled on {share}, such as {name}. Optima, bounds and ratios there assume that f never decreases."
+        ))
+    }
+
+    fn trusted(&self) -> Option<String> {
+        let (share, _) = self.about_instances(|instance, _| {
+            self.instances[instance].reference.filter(|reference| reference.is_from_library).map(|_| String::new())
+        })?;
+        Some(format!(
+            "LIBRARY: on {share}, the optimum or the lower bound is the library's, and has not been proved again. In tables, ‡ marks the figures that depend on this."
         ))
     }
 
@@ -110,26 +117,6 @@ impl Results {
             counted(records().count(), "run"),
             name_of(&first.status),
             first.error.as_deref().unwrap_or_default()
-        ))
-    }
-
-    /// A message for each outside solver that claims a lower bound above the cost of a checked schedule.
-    pub(crate) fn false_bounds(&self) -> Vec<String> {
-        let outside = (0..self.methods().len()).filter(|&method| self.methods()[method].outside().is_some());
-        outside.filter_map(|method| self.false_bound_from(method)).collect()
-    }
-
-    fn false_bound_from(&self, method: usize) -> Option<String> {
-        let claims =
-            self.rows_by(method).filter_map(|row| Some((row.run, row.claims()?.bound?, row.instance.least_cost?)));
-        let mut false_claims = claims.filter(|(_, bound, cost)| *bound > cost.to_f64() * (1.0 + CLAIM_TOLERANCE));
-        let (run, bound, cost) = false_claims.next()?;
-        Some(format!(
-            "FALSE BOUND: in {} of {}, the lower bound that it claims is above the cost of a checked schedule. On {} \
-             it claims {bound:?}, but a schedule costs {cost}.",
-            counted(1 + false_claims.count(), "run"),
-            self.methods()[method].title(),
-            self.plan.recipes[run.instance].name()
         ))
     }
 }

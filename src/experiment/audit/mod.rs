@@ -1,14 +1,17 @@
 //! What follows from the stored runs: references, caveats and violations. `verify` checks all of it again.
 
 mod caveats;
+mod claims;
 mod knowledge;
 pub(crate) mod legacy;
+mod library;
 mod results;
 mod row;
 mod second_proof;
 mod verify;
 mod violations;
 
+pub(crate) use claims::Standing;
 pub(crate) use results::Results;
 pub(crate) use row::Row;
 pub(crate) use verify::{Verdict, verify};

@@ -1,6 +1,6 @@
 //! A plan's stored runs, and what they tell about each instance.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Deref;
 use std::path::Path;
 
@@ -9,7 +9,7 @@ use rayon::prelude::*;
 
 use super::knowledge::Knowledge;
 use super::row::Row;
-use crate::experiment::spec::{Block, Builder, Experiment, Method, Plan, Presentation, Recipe, Run, Window};
+use crate::experiment::spec::{Block, Builder, Experiment, Method, Plan, Presentation, Recipe, Run};
 use crate::experiment::store::{Record, StoredRuns, folder};
 use crate::keys::Key;
 use crate::model::{Amount, Cost};
@@ -25,7 +25,9 @@ pub(crate) struct Results {
 pub(super) struct InstanceResults {
     pub(super) knowledge: Knowledge,
     pub(super) reference: Option<Reference>,
-    /// The least cost of any checked schedule, also of one that a run replaced with a later answer.
+    /// The least cost among the schedules of the runs and the schedule of a library.
+    pub(super) best_known: Option<Cost>,
+    /// The same, but also over the answers that a run replaced with a later one.
     pub(super) least_cost: Option<Cost>,
     /// The optimum of the same instance without a window, if the experiment has proved it.
     pub(super) fixed_start_optimum: Option<Cost>,
@@ -45,11 +47,25 @@ pub(crate) struct Reference {
     pub(crate) value: Cost,
     /// Whether a checked schedule has this cost. If not, the value is only a lower bound.
     pub(crate) is_optimum: bool,
+    /// Whether the bound is only stated by a library, and no run of this experiment has proved it.
+    pub(crate) is_from_library: bool,
     /// A positive cost is infinitely far from an optimum of 0. A lower bound of 0 tells nothing, and gives no gap.
     pub(super) allows_infinite_gaps: bool,
 }
 
 impl Reference {
+    /// The greater of the two lower bounds, if there is any.
+    fn of(proved_bound: Option<Cost>, library_bound: Option<Cost>, best_known: Option<Cost>) -> Option<Self> {
+        let value = proved_bound.max(library_bound)?;
+        let is_optimum = best_known == Some(value);
+        Some(Self {
+            value,
+            is_optimum,
+            is_from_library: library_bound > proved_bound,
+            allows_infinite_gaps: is_optimum,
+        })
+    }
+
     pub(super) fn gap_of(self, cost: Cost) -> Option<f64> {
         let gap = cost.gap_to(self.value);
         (gap.is_finite() || self.allows_infinite_gaps).then_some(gap)
@@ -62,9 +78,18 @@ impl InstanceResults {
         let recipe = &runs.plan.recipes[instance];
         let records: Vec<&Record> = runs.records_on(instance).map(|(_, record)| record).collect();
         let knowledge = Knowledge::gather(&records, recipe, builder);
+        let library = recipe.library_bounds();
+        let objectives = records.iter().filter_map(|record| record.objective());
+        let best_known = objectives.chain(library.map(|bounds| bounds.objective)).min();
+        let answers = records.iter().flat_map(|record| record.progress()).map(|point| point.cost);
+        let least_cost = answers.chain(best_known).min();
+        // A bound above the cost of a checked schedule is false, and nothing may depend on it.
+        let library_bound = library.and_then(|bounds| bounds.lower_bound).filter(|&bound| Some(bound) <= least_cost);
+        let reference = Reference::of(proved_bound(runs, instance), library_bound, best_known);
         Self {
-            reference: if knowledge.is_valid() { find_reference(runs, instance) } else { None },
-            least_cost: records.iter().flat_map(|record| record.progress()).map(|point| point.cost).min(),
+            reference: reference.filter(|_| knowledge.is_valid()),
+            best_known: best_known.filter(|_| knowledge.is_valid()),
+            least_cost,
             fixed_start_optimum: None,
             job_set: Key::default(),
             duration_verified: knowledge.duration_verified(recipe),
@@ -74,21 +99,21 @@ impl InstanceResults {
         }
     }
 
+    /// The optimum, if this experiment has proved it.
     pub(super) fn optimum(&self) -> Option<Cost> {
-        self.reference.filter(|reference| reference.is_optimum).map(|reference| reference.value)
+        self.reference
+            .filter(|reference| reference.is_optimum && !reference.is_from_library)
+            .map(|reference| reference.value)
     }
 }
 
-/// The best lower bound on an instance. Only built-in algorithms with trusted bounds count.
-fn find_reference(runs: &StoredRuns, instance: usize) -> Option<Reference> {
+/// The best lower bound that a run has proved on an instance. Only built-in algorithms with trusted bounds count.
+fn proved_bound(runs: &StoredRuns, instance: usize) -> Option<Cost> {
     let is_trusted = |run: Run| {
         runs.plan.methods[run.method].algorithm().is_some_and(|algorithm| algorithm.descriptor().has_trusted_bounds)
     };
     let trusted = runs.records_on(instance).filter(|&(run, _)| is_trusted(run));
-    let value = trusted.filter_map(|(_, record)| record.lower_bound).max()?;
-    let best_objective = runs.records_on(instance).filter_map(|(_, record)| record.objective()).min();
-    let is_optimum = best_objective == Some(value);
-    Some(Reference { value, is_optimum, allows_infinite_gaps: is_optimum })
+    trusted.filter_map(|(_, record)| record.lower_bound).max()
 }
 
 impl Deref for Results {
@@ -140,7 +165,8 @@ impl Results {
             _ => None,
         };
         let methods = shown_methods.iter().copied().map(renamed).collect();
-        let experiment = Experiment { methods, baseline, ..self.plan.experiment.clone() };
+        let experiment =
+            Experiment { methods, baseline, presentation: presentation.clone(), ..self.plan.experiment.clone() };
         let plan =
             Plan::with_recipes(shown_instances.iter().map(|&place| recipes[place].clone()).collect(), experiment);
         Some(Self {
@@ -155,14 +181,18 @@ impl Results {
         let sources: Vec<Key> = self.plan.recipes.iter().map(Recipe::source_key).collect();
         let mut first_source_by_jobs = HashMap::new();
         let mut job_set_by_source = HashMap::new();
-        for (&source, instance) in sources.iter().zip(&self.instances) {
-            if let Some(facts) = instance.knowledge.facts() {
-                let first_source = *first_source_by_jobs.entry(facts.job_set).or_insert(source);
-                job_set_by_source.insert(source, first_source);
-            }
+        let mut keys_in_use = HashSet::new();
+        for (&source, instance) in sources.iter().zip(&mut self.instances) {
+            let Some(facts) = instance.knowledge.facts() else { continue };
+            // If a user has edited the jobs in a file, its design still names the source of the old jobs.
+            let new_key = || if keys_in_use.insert(source) { source } else { facts.job_set };
+            instance.job_set = *first_source_by_jobs.entry(facts.job_set).or_insert_with(new_key);
+            job_set_by_source.insert(source, instance.job_set);
         }
         for (source, instance) in sources.into_iter().zip(&mut self.instances) {
-            instance.job_set = job_set_by_source.get(&source).copied().unwrap_or(source);
+            if instance.knowledge.facts().is_none() {
+                instance.job_set = job_set_by_source.get(&source).copied().unwrap_or(source);
+            }
         }
     }
 
@@ -173,8 +203,7 @@ impl Results {
             }
             return;
         }
-        let key_without_window = |recipe: &Recipe| recipe.clone().with_window(Window::Share(Amount::ZERO)).key();
-        let keys: Vec<Key> = self.plan.recipes.iter().map(key_without_window).collect();
+        let keys: Vec<Key> = self.plan.recipes.iter().map(Recipe::key_without_window).collect();
         let mut optima = HashMap::new();
         for (place, instance) in self.instances.iter().enumerate() {
             let mut schedules = self.records_on(place).filter_map(|(_, record)| record.schedule.as_ref());

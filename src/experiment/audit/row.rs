@@ -2,7 +2,7 @@
 
 use super::results::{InstanceResults, Reference};
 use crate::experiment::spec::{Method, Recipe, Run};
-use crate::experiment::store::{Claims, Provenance, Record, RunStatus, StoredRuns, StoredSchedule};
+use crate::experiment::store::{Provenance, Record, RunStatus, StoredRuns, StoredSchedule};
 use crate::keys::Key;
 use crate::model::{Amount, Cost};
 
@@ -59,6 +59,16 @@ impl<'a> Row<'a> {
         self.reference?.gap_of(self.objective()?)
     }
 
+    /// The least cost of any run on the instance, or of its library.
+    pub(crate) fn best_known(&self) -> Option<Cost> {
+        self.instance.best_known
+    }
+
+    /// The ratio to the best known cost, less 1.
+    pub(crate) fn deviation(&self) -> Option<f64> {
+        Some(self.objective()?.gap_to(self.best_known()?))
+    }
+
     /// The share of the optimum with a fixed start that the run's schedule saves.
     pub(crate) fn saving(&self) -> Option<f64> {
         let (fixed, cost) = (self.instance.fixed_start_optimum?, self.objective()?);
@@ -104,14 +114,6 @@ impl<'a> Row<'a> {
 
     pub(crate) fn time_limit(&self) -> Option<f64> {
         Some(self.method.limits(self.provenance?.limits, self.recipe.n()).seconds)
-    }
-
-    pub(crate) fn claims(&self) -> Option<&Claims> {
-        self.record?.claims.as_deref()
-    }
-
-    pub(crate) fn stat(&self, name: &str) -> Option<f64> {
-        self.claims()?.stats.get(name).copied()
     }
 
     /// Whether the run proved its schedule optimal, without assuming anything about f.

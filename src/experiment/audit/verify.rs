@@ -88,6 +88,15 @@ fn verify_instance(
     };
     let (hash, facts) = (Key::of_instance(&named.instance), Facts::of(&named.instance));
     let mut verdict = if prove { prove_again(results, instance, &named) } else { Verdict::default() };
+    if let Some(stored) = results.plan.recipes[instance].library_bounds() {
+        // The library may have become better since the run, but it must still support what the results took from it.
+        let now = builder.best_in_library(&results.plan.recipes[instance])?.map(|best| best.bounds);
+        if !now.is_some_and(|now| now.objective <= stored.objective && now.lower_bound >= stored.lower_bound) {
+            verdict
+                .faults
+                .push(format!("instance {}: its file no longer has the `best` that the results use", named.name));
+        }
+    }
     for (run, record) in results.records_on(instance) {
         let schedule = schedules.get(&record.key).and_then(Option::as_ref);
         if let Err(fault) = check_record(&named, hash, facts, record, schedule) {
@@ -101,11 +110,13 @@ fn verify_instance(
 }
 
 fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
-    let claimed = results.instances[instance].optimum();
+    let reference = results.instances[instance].reference;
+    let claimed = reference.filter(|reference| reference.is_optimum).map(|reference| reference.value);
     let bounds = || results.records_on(instance).filter_map(|(run, record)| Some((run, record.lower_bound?)));
     let is_by_dp = |run: Run| results.plan.methods[run.method].algorithm() == Some(Algorithm::Dp);
-    let is_proved_by_dp_alone =
-        claimed.is_some_and(|claimed| bounds().filter(|&(_, bound)| bound == claimed).all(|(run, _)| is_by_dp(run)));
+    let is_proved_by_dp_alone = results.instances[instance]
+        .optimum()
+        .is_some_and(|claimed| bounds().filter(|&(_, bound)| bound == claimed).all(|(run, _)| is_by_dp(run)));
 
     let mut verdict = Verdict { optima: usize::from(claimed.is_some()), ..Verdict::default() };
     let Some(prover) = Prover::affordable(&named.instance, !is_proved_by_dp_alone) else {
@@ -126,6 +137,11 @@ fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
     for (run, bound) in bounds().filter(|&(_, bound)| bound > optimum) {
         let run = results.plan.describe(run);
         verdict.faults.push(format!("{run}: it proved that nothing costs less than {bound}, but {found}"));
+    }
+    if let Some(bound) = reference.filter(|reference| reference.is_from_library).map(|reference| reference.value)
+        && bound > optimum
+    {
+        verdict.faults.push(format!("instance {}: the library's lower bound is {bound}, but {found}", named.name));
     }
     if claimed == Some(optimum) {
         verdict.confirmed.push(prover);

@@ -12,6 +12,13 @@ pub(crate) struct Violation {
     pub(crate) message: String,
 }
 
+/// Where a checked schedule comes from.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Finder {
+    Method(usize),
+    Library,
+}
+
 /// Whether a ratio of 1 + `gap` is above `guarantee` by more than rounding can explain.
 pub(crate) fn breaks(guarantee: f64, gap: f64) -> bool {
     // A guarantee of 1 is exact, and so is a gap of 0.
@@ -26,7 +33,12 @@ impl Results {
             if !instance.knowledge.is_valid() {
                 continue;
             }
-            let best = self.records_on(place).filter_map(|(run, record)| Some((record.objective()?, run.method))).min();
+            let of_runs = self
+                .records_on(place)
+                .filter_map(|(run, record)| Some((record.objective()?, Finder::Method(run.method))));
+            let of_library =
+                self.plan.recipes[place].library_bounds().map(|bounds| (bounds.objective, Finder::Library));
+            let best = of_runs.chain(of_library).min();
             for (run, record) in self.records_on(place) {
                 let Some(fault) = self.fault(run, record, best) else { continue };
                 let mut message = format!("{}: {fault}", self.plan.describe(run));
@@ -39,8 +51,8 @@ impl Results {
         violations
     }
 
-    /// `best` is the least objective on the instance, with the method that found it.
-    fn fault(&self, run: Run, record: &Record, best: Option<(Cost, usize)>) -> Option<String> {
+    /// `best` is the least objective on the instance, with where it comes from.
+    fn fault(&self, run: Run, record: &Record, best: Option<(Cost, Finder)>) -> Option<String> {
         let method = &self.plan.methods[run.method];
         let is_rejected = record.status == RunStatus::Invalid && !legacy::stands_for_an_invalid_instance(record);
         if is_rejected && method.outside().is_none() {
@@ -48,7 +60,10 @@ impl Results {
         }
 
         let (best, finder) = best?;
-        let found = || format!("{} found {best}", self.plan.methods[finder].title());
+        let found = || match finder {
+            Finder::Method(method) => format!("{} found {best}", self.plan.methods[method].title()),
+            Finder::Library => format!("the library's schedule costs {best}"),
+        };
         let mut proved_bound = record.lower_bound;
         if record.status == RunStatus::Optimal {
             proved_bound = proved_bound.max(record.objective());

@@ -7,7 +7,7 @@ use std::path::{Path, is_separator};
 use anyhow::{Result, bail};
 use serde_json::Value;
 
-use crate::experiment::spec::{Experiment, OutsideSolver};
+use crate::experiment::spec::{Experiment, InputFormat, OutsideSolver};
 use crate::experiment::store::Fingerprint;
 use crate::formats::output::files;
 use crate::keys::Key;
@@ -62,6 +62,9 @@ fn manner(solver: &OutsideSolver) -> BTreeMap<String, Value> {
     }
     if let Some(is_wanted) = solver.duration_steps {
         manner.insert("duration_steps".to_owned(), is_wanted.into());
+    }
+    if solver.input == InputFormat::Text {
+        manner.insert("input".to_owned(), "text".into());
     }
     manner
 }

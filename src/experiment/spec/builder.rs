@@ -6,17 +6,24 @@ use std::path::{Path, PathBuf};
 use std::time::{self, Instant};
 
 use anyhow::{Context, Result, ensure};
+use rand_chacha::ChaCha8Rng;
 
 use super::recipe::{Duration, Recipe, Source, Start, Window};
+use super::recurrence::Recurs;
+use crate::formats::instance::Best;
 use crate::formats::{self, Contents, Draft, Format, Hints, Named};
-use crate::generate::{FAMILIES, Family, Shape, scaled_formula, start_at};
-use crate::keys::Key;
-use crate::model::{Amount, DurationFn};
+use crate::generate::{FAMILIES, Family, Scope, Shape, start_at};
+use crate::keys::{Key, Stream};
+use crate::model::{Amount, DurationFn, Recurrence};
 use crate::warnings::Warnings;
 
 pub(super) fn content_key(draft: &Draft) -> Key {
+    key_with_latest_start(draft, draft.latest_start)
+}
+
+pub(super) fn key_with_latest_start(draft: &Draft, latest_start: Option<Amount>) -> Key {
     Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref())
-        .with_latest_start(draft.latest_start)
+        .with_latest_start(latest_start)
         .with_maintenances(&draft.maintenances)
         .with_recurrence(draft.recurrence)
 }
@@ -51,6 +58,14 @@ impl Builder {
         let draft = self.source(&recipes[0]).with_context(|| place(&recipes[0]))?;
         let build = move |recipe| complete(draft.clone(), recipe, check_limit).with_context(|| place(recipe));
         Ok(recipes.iter().map(build))
+    }
+
+    /// The schedule that the recipe's library has for it now.
+    pub(crate) fn best_in_library(&mut self, recipe: &Recipe) -> Result<Option<Best>> {
+        if recipe.library_bounds().is_none() {
+            return Ok(None);
+        }
+        Ok(self.source(recipe).with_context(|| place(recipe))?.best)
     }
 
     fn source(&mut self, recipe: &Recipe) -> Result<Draft> {
@@ -93,14 +108,18 @@ fn place(recipe: &Recipe) -> String {
 
 /// Gives a source's jobs the recipe's name and maintenances.
 fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Result<Named> {
-    let keeps_all =
-        (recipe.start, recipe.window) == (Start::Own, Window::Own) && matches!(*recipe.duration, Duration::Own);
     let draft = match &*recipe.duration {
         Duration::Calendar { maintenances, .. } => draft.with_maintenances(maintenances.clone())?,
-        _ if keeps_all && !draft.maintenances.is_empty() => draft,
+        _ if recipe.keeps_the_maintenances() && !draft.maintenances.is_empty() => draft,
         _ => with_one_maintenance(draft, recipe)?,
     };
-    let recurrence = recipe.recurs.recurrence().unwrap_or(draft.recurrence);
+    let recurrence = match &recipe.recurs {
+        Recurs::EveryFormula(formula) => {
+            let first_start = draft.start.or(draft.maintenances.first().map(|first| first.start));
+            Recurrence::Every(time(recipe, "every", formula, Scope { jobs: &draft.jobs, start: first_start })?)
+        }
+        recurs => recurs.recurrence().unwrap_or(draft.recurrence),
+    };
     let began = Instant::now();
     Draft { name: recipe.name(), recurrence, ..draft }.complete_until(&|| began.elapsed() > check_limit)
 }
@@ -117,19 +136,34 @@ fn with_one_maintenance(draft: Draft, recipe: &Recipe) -> Result<Draft> {
         Start::Own => draft.start.with_context(|| missing("start", "`start_fraction` or `start`"))?,
         Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
         Start::At(start) => start,
+        Start::Formula(ref formula) => time(recipe, "start", formula, Scope { jobs: &draft.jobs, start: None })?,
     };
+    let scope = Scope { jobs: &draft.jobs, start: Some(start) };
     let latest_start = match recipe.window {
         Window::Own => draft.latest_start,
         Window::Share(share) => Some(Amount(start.0 + start_at(share, &draft.jobs).0).min(Amount::MAX)),
         Window::Until(latest_start) => Some(latest_start),
+        Window::UntilFormula(ref formula) => Some(time(recipe, "latest_start", formula, scope)?),
     };
     let duration = match &*recipe.duration {
         Duration::Own | Duration::Calendar { .. } => {
             draft.duration.clone().with_context(|| missing("duration", "`shape`"))?
         }
         Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start)?)?,
-        Duration::Formula { text, .. } => DurationFn::formula(&scaled_formula(text, start, &draft.jobs))?,
+        Duration::Formula { text, .. } => {
+            DurationFn::formula(&scope.drawn(text, draws(recipe, "shape")).context("`shape`")?)?
+        }
         Duration::Table { table, .. } => table.clone(),
     };
     Ok(Draft { start: Some(start), latest_start, duration: Some(duration), ..draft })
+}
+
+/// The time that the `formula` of the config's key `name` comes to.
+fn time(recipe: &Recipe, name: &str, formula: &str, scope: Scope) -> Result<Amount> {
+    scope.time(formula, draws(recipe, name)).with_context(|| format!("`{name}`"))
+}
+
+/// Instances with the same jobs get the same draws, so that comparisons between them are paired.
+fn draws(recipe: &Recipe, name: &str) -> ChaCha8Rng {
+    Stream::Formula { seed: recipe.seed, source: recipe.source_key(), name }.open()
 }

@@ -8,11 +8,14 @@ use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
+use super::block::Block;
 use super::method::Method;
 use super::plot::PlotSpec;
-use super::recipe::{Block, Recipe, Source};
+use super::presentation::Presentation;
+use super::recipe::{Recipe, Source};
 use super::seconds;
 use super::table::{Dimension, Facet, TableSpec};
+use crate::keys;
 use crate::model::Outline;
 use crate::settings::Limits;
 use crate::suggest::{self, name_of};
@@ -22,6 +25,12 @@ use crate::suggest::{self, name_of};
 pub(crate) struct Experiment {
     pub(crate) name: String,
     pub(crate) seed: u64,
+    /// Experiments with different sets share no random instances, even if they have the same seed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) instance_set: Option<String>,
+    /// Whether instances that come with a lower bound get no reference run.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) trusts_libraries: bool,
     pub(crate) limits: Limits,
     /// The config's folder, which its paths start from. It is stored relative to the results folder.
     pub(crate) base: PathBuf,
@@ -42,6 +51,9 @@ pub(crate) struct Experiment {
     /// Where the primal integral ends, in seconds as a formula in n.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) horizon: Option<String>,
+    /// What holds for all tables and plots, unless they say otherwise.
+    #[serde(default, skip_serializing_if = "Presentation::is_default")]
+    pub(crate) presentation: Presentation,
 }
 
 impl Experiment {
@@ -52,14 +64,21 @@ impl Experiment {
         self.blocks.iter().flat_map(|block| &block.sources).map(|source| &**source)
     }
 
-    pub(crate) fn recipes(&self) -> impl Iterator<Item = Recipe> {
-        self.blocks.iter().flat_map(|block| (0..block.count()).map(|index| block.recipe(index, self.seed)))
+    /// The seed from which its instances are drawn.
+    pub(crate) fn instance_seed(&self) -> u64 {
+        self.instance_set.as_ref().map_or(self.seed, |name| keys::seed_of_set(self.seed, name))
     }
 
-    /// The recipes of the first repetition. The others differ from them only in their names and their jobs.
+    pub(crate) fn recipes(&self) -> impl Iterator<Item = Recipe> {
+        let seed = self.instance_seed();
+        self.blocks.iter().flat_map(move |block| (0..block.count()).map(move |index| block.recipe(index, seed)))
+    }
+
+    /// The recipes of the first repetition. The others differ from them only in their names and their random numbers.
     pub(crate) fn first_recipes(&self) -> impl Iterator<Item = Recipe> {
-        self.blocks.iter().flat_map(|block| {
-            (0..block.count()).step_by(block.repetitions as usize).map(|index| block.recipe(index, self.seed))
+        let seed = self.instance_seed();
+        self.blocks.iter().flat_map(move |block| {
+            (0..block.count()).step_by(block.repetitions as usize).map(move |index| block.recipe(index, seed))
         })
     }
 

@@ -1,8 +1,10 @@
 //! What was asked for: the config, its recipes, methods, tables and plots, and the plan of runs.
 
+mod block;
 mod builder;
 pub(crate) mod config;
 mod experiment;
+mod levels;
 mod method;
 mod plan;
 mod plot;
@@ -12,11 +14,12 @@ mod recurrence;
 mod seconds;
 mod table;
 
+pub(crate) use block::Block;
 pub(crate) use builder::Builder;
 pub(crate) use experiment::Experiment;
-pub(crate) use method::{Method, OutsideSolver, Solver};
+pub(crate) use method::{InputFormat, Method, OutsideSolver, Solver};
 pub(crate) use plan::{Plan, Run};
 pub(crate) use plot::{Lines, PlotKind, PlotSpec};
-pub(crate) use presentation::{Gaps, Presentation, Width};
-pub(crate) use recipe::{Block, Duration, Recipe, Source, Window};
+pub(crate) use presentation::{Gaps, NotesPlace, Presentation, Width};
+pub(crate) use recipe::{Duration, Recipe, Source};
 pub(crate) use table::{Bold, Dimension, Facet, TableSpec, TestTable};

@@ -81,10 +81,15 @@ impl Plan {
         self.methods[run.method].limits(self.experiment.limits, self.recipes[run.instance].n())
     }
 
-    /// The runs to carry out: those whose method applies to their instance, and every reference run.
+    /// The runs to carry out: those of the config whose method applies to their instance, and the reference runs.
     pub(crate) fn to_carry_out(&self) -> impl Iterator<Item = Run> {
         let is_wanted = |run: &Run| {
-            run.method == self.reference || self.methods[run.method].applies_to(self.recipes[run.instance].outline())
+            let recipe = &self.recipes[run.instance];
+            let is_trusted = self.experiment.trusts_libraries
+                && recipe.library_bounds().is_some_and(|bounds| bounds.lower_bound.is_some());
+            let own_method = self.experiment.methods.get(run.method);
+            (run.method == self.reference && !is_trusted)
+                || own_method.is_some_and(|method| method.applies_to(recipe.outline()))
         };
         (0..self.recipes.len()).flat_map(|instance| self.runs_on(instance)).filter(is_wanted)
     }

@@ -19,6 +19,7 @@ pub(crate) enum PlotKind {
     Convergence,
     TimeToTarget,
     Sweep,
+    BoxPlot,
 }
 
 /// The lines of a plot against ε.
@@ -43,6 +44,9 @@ pub(crate) struct PlotSpec {
     pub(crate) hides_intervals: bool,
     /// The parameter that a sweep varies.
     pub(crate) parameter: Option<String>,
+    /// The dimension along the x axis of a box plot.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) by: Option<Dimension>,
     pub(crate) presentation: Presentation,
 }
 
@@ -52,7 +56,7 @@ impl PlotSpec {
         let panels = match kind {
             TimeVsN | TimeVsEpsilon | StatesVsN | StatesVsEpsilon => vec![Dimension::Family],
             QualityVsTime | Convergence | TimeToTarget | Sweep => vec![Dimension::N],
-            RatioVsEpsilon | PerformanceProfiles | HeatMap => Vec::new(),
+            RatioVsEpsilon | PerformanceProfiles | HeatMap | BoxPlot => Vec::new(),
         };
         Self {
             name: name.to_owned(),
@@ -62,6 +66,7 @@ impl PlotSpec {
             lines: vec![Lines::Mean, Lines::Worst, Lines::Bounds],
             hides_intervals: false,
             parameter: None,
+            by: (kind == BoxPlot).then_some(Dimension::N),
             presentation: Presentation::default(),
         }
     }

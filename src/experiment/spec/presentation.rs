@@ -1,6 +1,7 @@
-//! What tables and plots have in common: which runs they show, under which names, and how wide they are.
+//! What tables and plots have in common: which runs they show, under which names, and how they are printed.
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
@@ -20,6 +21,28 @@ pub(crate) struct Presentation {
     pub(crate) names: BTreeMap<String, String>,
     pub(crate) width: Option<Width>,
     pub(crate) gaps: Option<Gaps>,
+    /// Display names of families and shapes.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) level_names: BTreeMap<String, String>,
+    /// The number of decimals in a table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) digits: Option<usize>,
+    /// Whether a table ends with rows over all its instances.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) overall: bool,
+    /// The caption in LaTeX files, which is not escaped.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) latex_caption: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) notes: Option<NotesPlace>,
+}
+
+/// Where the notes go in LaTeX.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum NotesPlace {
+    Caption,
+    Below,
 }
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
@@ -80,12 +103,36 @@ impl Method {
 }
 
 impl Presentation {
+    pub(crate) const DIGITS: RangeInclusive<u64> = 0..=9;
+
+    /// This presentation, with what the config says for all tables and plots wherever it is silent.
+    pub(crate) fn or(&self, common: &Self) -> Self {
+        // Of two entries with the same key, a map keeps the later one.
+        let joined = |common: &BTreeMap<String, String>, own: &BTreeMap<String, String>| {
+            common.clone().into_iter().chain(own.clone()).collect()
+        };
+        Self {
+            names: joined(&common.names, &self.names),
+            level_names: joined(&common.level_names, &self.level_names),
+            gaps: self.gaps.or(common.gaps),
+            digits: self.digits.or(common.digits),
+            notes: self.notes.or(common.notes),
+            ..self.clone()
+        }
+    }
+
+    /// The name under which `level` is shown.
+    pub(crate) fn level_name<'a>(&'a self, dimension: Dimension, level: &'a str) -> &'a str {
+        let has_names = matches!(dimension, Dimension::Family | Dimension::Shape);
+        self.level_names.get(level).filter(|_| has_names).map_or(level, String::as_str)
+    }
+
     pub(crate) fn is_default(&self) -> bool {
         *self == Self::default()
     }
 
     pub(crate) fn shows_all_as_it_is(&self) -> bool {
-        self.filter.is_empty() && self.order.is_empty() && self.names.is_empty()
+        self.filter.is_empty() && self.order.is_empty() && self.names.is_empty() && self.level_names.is_empty()
     }
 
     pub(crate) fn shows(&self, recipe: &Recipe) -> bool {

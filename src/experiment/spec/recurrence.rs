@@ -1,17 +1,21 @@
 //! What a recipe says about several maintenances.
 
+use std::sync::Arc;
+
 use serde::{Deserialize, Serialize};
 
 use crate::model::{Amount, Maintenance, Recurrence};
 
 /// How the maintenances of a recipe recur.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Recurs {
     /// As those of the source do.
     Own,
     Once,
     Every(Amount),
+    /// Like `Every`, with a formula for the shift.
+    EveryFormula(Arc<str>),
     Repeat,
 }
 
@@ -24,20 +28,22 @@ impl Recurs {
         all == [Self::Own]
     }
 
-    pub(super) fn recurrence(self) -> Option<Recurrence> {
-        match self {
-            Self::Own => None,
+    /// The recurrence, if it is known without the instance.
+    pub(super) fn recurrence(&self) -> Option<Recurrence> {
+        match *self {
+            Self::Own | Self::EveryFormula(_) => None,
             Self::Once => Some(Recurrence::Once),
             Self::Every(shift) => Some(Recurrence::Every(shift)),
             Self::Repeat => Some(Recurrence::Repeat),
         }
     }
 
-    pub(super) fn words(self) -> Vec<String> {
+    pub(super) fn words(&self) -> Vec<String> {
         match self {
             Self::Own => Vec::new(),
             Self::Once => vec!["once".to_owned()],
             Self::Every(shift) => vec!["every".to_owned(), shift.to_string()],
+            Self::EveryFormula(formula) => vec!["every".to_owned(), formula.to_string()],
             Self::Repeat => vec!["repeat".to_owned()],
         }
     }
@@ -54,7 +60,7 @@ impl From<Recurrence> for Recurs {
 }
 
 /// What a plan must know about an instance's maintenances without building the instance.
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct CalendarKind {
     /// Whether it lists more than one maintenance.
     pub(super) is_list: bool,

@@ -92,8 +92,9 @@ pub(crate) fn merge(sources: &[PathBuf], target: &Path) -> Result<()> {
     let has_experiment = target.join(EXPERIMENT).exists();
     let first = if has_experiment { target } else { &sources[0] };
     let experiment = load(first)?;
-    let grid =
-        |experiment: &Experiment| serde_json::to_string(&(experiment.seed, &experiment.blocks, &experiment.methods));
+    let grid = |experiment: &Experiment| {
+        serde_json::to_string(&(experiment.instance_seed(), &experiment.blocks, &experiment.methods))
+    };
     for source in sources {
         ensure!(
             grid(&load(source)?)? == grid(&experiment)?,

@@ -87,6 +87,9 @@ pub(crate) struct Record {
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Claims {
     pub(crate) bound: Option<f64>,
+    /// Whether it says that its last schedule is optimal, if it says either.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) optimal: Option<bool>,
     pub(crate) stats: BTreeMap<String, f64>,
 }
 

@@ -3,18 +3,21 @@
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::spec::{Block, Dimension, Experiment, Facet, Method, Source};
+use crate::experiment::spec::{Block, Dimension, Experiment, Facet, InputFormat, Method, PlotKind, Source};
+use crate::generate::Ranges;
 use crate::solve::Algorithm;
 
 /// The version of the journal and of the parquet files.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 /// The highest version of experiment.json.
-pub(super) const LATEST_EXPERIMENT: u32 = 5;
+pub(super) const LATEST_EXPERIMENT: u32 = 6;
 
 /// The lowest version that has all that `experiment` uses. A release that would misread the file then refuses it, and
 /// any other release reads it.
 pub(super) fn version_of(experiment: &Experiment) -> u32 {
-    if needs_version_5(experiment) {
+    if needs_version_6(experiment) {
+        6
+    } else if needs_version_5(experiment) {
         5
     } else if experiment.horizon.is_some() {
         4
@@ -25,6 +28,22 @@ pub(super) fn version_of(experiment: &Experiment) -> u32 {
     } else {
         1
     }
+}
+
+fn needs_version_6(experiment: &Experiment) -> bool {
+    const NEW_METRICS: [&str; 7] =
+        ["optimum", "best_known", "deviation", "worst_deviation", "claimed_solved", "claimed_gap", "claimed_bound_gap"];
+    let has_ranges_or_notes = |source: &Source| match source {
+        Source::Generated { family, .. } => Ranges::KEYS.iter().any(|&key| family.values.contains_key(key)),
+        _ => source.notes().is_some(),
+    };
+    let mut metrics = experiment.tables.iter().flat_map(|table| &table.metrics);
+    experiment.instance_set.is_some()
+        || experiment.sources().any(has_ranges_or_notes)
+        || experiment.blocks.iter().any(Block::uses_n_or_formulas_for_times)
+        || experiment.methods.iter().filter_map(Method::outside).any(|solver| solver.input != InputFormat::Json)
+        || experiment.plots.iter().any(|plot| plot.kind == PlotKind::BoxPlot)
+        || metrics.any(|metric| NEW_METRICS.contains(&metric.as_str()))
 }
 
 fn needs_version_5(experiment: &Experiment) -> bool {

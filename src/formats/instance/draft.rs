@@ -2,7 +2,7 @@
 
 use anyhow::{Result, anyhow, bail, ensure};
 
-use super::Ids;
+use super::{Best, Design, Ids};
 use crate::formats::calendar::{GivenCalendar, Shift, begin_with_the_next_stop, warn_if_work_begins_in_a_stop};
 use crate::formats::clock::{Begin, Clock, Length, Time, Timing, Unit};
 use crate::formats::text::words::quoted;
@@ -31,6 +31,9 @@ pub struct Draft {
     pub ignored_columns: Vec<String>,
     /// Whether its file is from a spreadsheet that separates cells by semicolons.
     pub has_semicolons: bool,
+    pub design: Option<Box<Design>>,
+    /// It holds only for the draft as it was read. [`Named`] has no such field, so no solver can see it.
+    pub best: Option<Best>,
 }
 
 /// What a user says about the maintenance. These values overrule those of the file.

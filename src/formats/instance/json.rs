@@ -11,7 +11,7 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::draft::EVERY_OR_REPEAT;
-use super::{Draft, Ids, Named, unmodelled};
+use super::{Best, Design, Draft, Ids, Named, best, unmodelled};
 use crate::formats::text::words::quoted;
 use crate::model::{
     Amount, Cost, DurationFn, Form, InstanceError, Interpolation, Job, MAX_JOBS, Maintenance, Recurrence,
@@ -107,6 +107,8 @@ struct Stored<'a> {
     maintenances: Option<Vec<Listed<&'a RawValue, &'a RawValue>>>,
     every: Option<&'a RawValue>,
     repeat: Option<bool>,
+    design: Option<&'a RawValue>,
+    best: Option<&'a RawValue>,
     /// These are left for other programs, as `optimum` is in files of known answers.
     other_keys: Vec<String>,
 }
@@ -141,6 +143,8 @@ impl<'de> Visitor<'de> for Stored<'de> {
                 "maintenances" => self.maintenances = map.next_value()?,
                 "every" => self.every = map.next_value()?,
                 "repeat" => self.repeat = map.next_value()?,
+                "design" => self.design = map.next_value()?,
+                "best" => self.best = map.next_value()?,
                 _ => {
                     if map.next_value::<Option<IgnoredAny>>()?.is_some() {
                         self.other_keys.push(key);
@@ -195,13 +199,14 @@ pub(crate) fn parse(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
     let mut reader = Reader::default();
     let is_alone = stored.len() == 1;
     let read = |(index, stored)| {
-        let draft = reader.draft(stored);
+        let draft = reader.annotated_draft(stored);
         if is_alone { draft } else { draft.with_context(|| format!("instance {}", index + 1)) }
     };
     let drafts = stored.into_iter().enumerate().map(read).collect();
     if reader.rounded > 0 {
         warnings.push(format!("{} of the numbers had more than six decimals and were rounded", reader.rounded));
     }
+    warnings.extend(reader.ignored);
     drafts
 }
 
@@ -218,9 +223,28 @@ pub(crate) fn scalar(raw: &RawValue) -> Result<Cow<'_, str>> {
 struct Reader {
     /// How many numbers have had more than six decimals.
     rounded: usize,
+    /// Warnings about keys that are ours, but that another program seems to have written.
+    ignored: BTreeSet<String>,
 }
 
 impl Reader {
+    /// The draft with its design and its best known schedule.
+    fn annotated_draft(&mut self, stored: Stored) -> Result<Draft> {
+        let (design, best) = (stored.design, stored.best);
+        let mut draft = self.draft(stored)?;
+        match design.map(read_design) {
+            Some(Ok(design)) => draft.design = (design != Design::default()).then(|| design.into()),
+            Some(Err(cause)) => _ = self.ignored.insert(format!("the key `design` is ignored: {cause}")),
+            None => {}
+        }
+        match best {
+            Some(best) if Best::is_meant(best) => draft.best = Some(Best::read(best, &draft).context("`best`")?),
+            Some(_) => _ = self.ignored.insert("the key `best` is ignored, because it has no `periods`".to_owned()),
+            None => {}
+        }
+        Ok(draft)
+    }
+
     fn draft(&mut self, stored: Stored) -> Result<Draft> {
         let (version, n) = (stored.version.unwrap_or(VERSION), stored.p.len());
         ensure!(
@@ -289,6 +313,11 @@ impl Reader {
     }
 }
 
+fn read_design(json: &RawValue) -> Result<Design> {
+    ensure!(json.get().starts_with('{'), "it is not an object");
+    Ok(serde_json::from_str(json.get())?)
+}
+
 fn read_ids(given: &[&RawValue], n: usize) -> Result<Ids> {
     ensure!(given.len() == n, "`p` has {n} entries but `ids` has {}", given.len());
     let mut ids = Ids::default();
@@ -351,4 +380,18 @@ impl<'a> Written<'a> {
 /// The instance as one line.
 pub(crate) fn to_line(named: &Named) -> Result<String> {
     Ok(serde_json::to_string(&Written::new(named, false))? + "\n")
+}
+
+/// The instance as one line, with its design and perhaps with its best known schedule.
+pub(crate) fn to_annotated_line(named: &Named, design: &Design, best: Option<&Best>) -> Result<String> {
+    #[derive(Serialize)]
+    struct Annotated<'a> {
+        #[serde(flatten)]
+        instance: Written<'a>,
+        design: &'a Design,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        best: Option<best::Stored<serde_json::Value>>,
+    }
+    let best = best.map(|best| best.stored(&named.ids));
+    Ok(serde_json::to_string(&Annotated { instance: Written::new(named, false), design, best })? + "\n")
 }

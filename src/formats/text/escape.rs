@@ -62,7 +62,7 @@ fn math_symbol(c: char) -> Option<String> {
     const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ϵ\epsilon ζ\zeta η\eta θ\theta ι\iota κ\kappa
         λ\lambda μ\mu µ\mu ν\nu ξ\xi οo π\pi ρ\rho ς\varsigma σ\sigma τ\tau υ\upsilon φ\varphi ϕ\phi χ\chi ψ\psi
         ω\omega Γ\Gamma Δ\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega
-        ∞\infty −- †\dagger ≤\le ≥\ge ≈\approx ±\pm ×\times ÷\div ·\cdot →\to ²^2 ³^3";
+        ∞\infty −- †\dagger ‡\ddagger ≤\le ≥\ge ≈\approx ±\pm ×\times ÷\div ·\cdot →\to ²^2 ³^3";
     if let Some(symbol) = SYMBOLS.split_whitespace().find_map(|entry| entry.strip_prefix(c)) {
         return Some(symbol.to_owned());
     }

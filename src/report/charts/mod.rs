@@ -1,6 +1,7 @@
 //! Which plots a report has, and what goes into each.
 
 mod anytime;
+mod boxes;
 mod growth;
 mod plotter;
 mod profiles;
@@ -9,6 +10,7 @@ mod sweep;
 
 use anyhow::Result;
 
+use super::caption::LatexCaption;
 use super::coverage::{WINDOWS, pooled_dimensions, pooling_note};
 use super::plot::figure::{Drawing, OVERFLOW_NOTE};
 use super::plot::style::Style;
@@ -16,8 +18,8 @@ use super::standard_tables::is_anytime;
 use super::summary::{Levels, curves, swept_settings};
 use super::{table, with_part};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::{Dimension, Lines, Method, PlotKind, PlotSpec, Width};
-use crate::formats::text::escape::{file_name, latex};
+use crate::experiment::spec::{Dimension, Lines, Method, PlotKind, PlotSpec, Presentation, Width};
+use crate::formats::text::escape::file_name;
 use crate::formats::text::words::quoted;
 use crate::solve::Algorithm;
 use crate::suggest::name_of;
@@ -35,6 +37,7 @@ pub(super) struct Chart {
     pub(super) notes: Vec<String>,
     pub(super) svg: String,
     pub(super) width: Width,
+    presentation: Presentation,
 }
 
 impl Chart {
@@ -47,11 +50,11 @@ impl Chart {
     pub(super) fn latex(&self) -> String {
         let float = if self.width.spans_columns() { "figure*" } else { "figure" };
         let name = &self.name;
+        let LatexCaption { caption, below } = LatexCaption::new(&self.title, &self.notes.join(" "), &self.presentation);
         format!(
             "% Needs graphicx. Drawn for a width of {} mm.\n\\begin{{{float}}}[tp]\n\\centering\n\
-             \\includegraphics{{{{{name}}}.pdf}}\n\\caption{{{}}}\\label{{fig:{name}}}\n\\end{{{float}}}\n",
-            self.width.0,
-            latex(&self.caption())
+             \\includegraphics{{{{{name}}}.pdf}}\n{caption}\\label{{fig:{name}}}\n{below}\\end{{{float}}}\n",
+            self.width.0
         )
     }
 }
@@ -82,6 +85,7 @@ pub(super) fn all(results: &Results, warnings: &mut Warnings) -> Result<Vec<Char
 
 /// The chart, unless it would show nothing. `styles` has a style for each method of `results`.
 fn make_chart(results: &Results, spec: &PlotSpec, styles: &[Style]) -> Result<Option<Chart>> {
+    let spec = &PlotSpec { presentation: spec.presentation.or(&results.plan.experiment.presentation), ..spec.clone() };
     // An algorithm keeps its style whichever others are shown.
     let styles = spec.presentation.choose(results.methods()).into_iter().map(|method| styles[method]).collect();
     let make = |part: &Results| {
@@ -90,7 +94,14 @@ fn make_chart(results: &Results, spec: &PlotSpec, styles: &[Style]) -> Result<Op
         notes.extend(pooling_note(part, &pooled_dimensions(part, &shown_dimensions(spec))));
         notes.extend(part.caveats());
         let title = spec.caption.clone().unwrap_or_else(|| title(spec));
-        Ok(Some(Chart { name: file_name(&spec.name), title, notes, svg, width }))
+        Ok(Some(Chart {
+            name: file_name(&spec.name),
+            title,
+            notes,
+            svg,
+            width,
+            presentation: spec.presentation.clone(),
+        }))
     };
     with_part(results, &spec.presentation, make).unwrap_or(Ok(None))
 }
@@ -100,6 +111,7 @@ fn requirement(kind: PlotKind) -> &'static str {
     match kind {
         PlotKind::HeatMap => "it needs three cells, a gap above 0, and at most 30 families and shapes",
         PlotKind::PerformanceProfiles => "it needs two algorithms that ran on three instances",
+        PlotKind::BoxPlot => "it needs a gap above 0, and from 1 to 120 boxes of at least five runs in each panel",
         _ => "it needs a curve of three points, with a value above 0",
     }
 }
@@ -119,7 +131,7 @@ fn usual(results: &Results) -> Vec<PlotSpec> {
     }
 
     let mut kinds =
-        vec![TimeVsN, TimeVsEpsilon, StatesVsN, StatesVsEpsilon, QualityVsTime, PerformanceProfiles, HeatMap];
+        vec![TimeVsN, TimeVsEpsilon, StatesVsN, StatesVsEpsilon, QualityVsTime, PerformanceProfiles, HeatMap, BoxPlot];
     if is_anytime(results) {
         kinds.extend([Convergence, TimeToTarget]);
     }
@@ -145,6 +157,7 @@ fn draw(plotter: &Plotter) -> Drawn {
         PlotKind::Convergence => anytime::convergence(plotter),
         PlotKind::TimeToTarget => anytime::time_to_target(plotter),
         PlotKind::Sweep => sweep::against(plotter, plotter.spec.parameter.as_ref()?),
+        PlotKind::BoxPlot => boxes::by(plotter, plotter.spec.by?),
     }
 }
 
@@ -161,8 +174,10 @@ fn title(spec: &PlotSpec) -> String {
         PlotKind::Convergence => "Gap to the optimum against the time in a run",
         PlotKind::TimeToTarget => "Time to the target",
         PlotKind::Sweep => &format!("Gap to the optimum against {}", spec.parameter.as_deref().unwrap_or_default()),
+        PlotKind::BoxPlot => "Distribution of the gaps to the optimum",
     };
-    format!("{subject}{}.", table::grouping_and_scope(&spec.panels, &spec.presentation))
+    let grouping = [&spec.panels, spec.by.as_slice()].concat();
+    format!("{subject}{}.", table::grouping_and_scope(&grouping, &spec.presentation))
 }
 
 /// A style for each method. A built-in algorithm has the same style in every report, and other algorithms take the

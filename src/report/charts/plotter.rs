@@ -204,6 +204,7 @@ pub(super) fn shown_dimensions(spec: &PlotSpec) -> Vec<Dimension> {
     use PlotKind::*;
     let own: &[Dimension] = match spec.kind {
         TimeVsN | StatesVsN | TimeVsEpsilon | StatesVsEpsilon => &[Dimension::N],
+        BoxPlot => spec.by.as_slice(),
         HeatMap => &[Dimension::Family, Dimension::Shape],
         RatioVsEpsilon | QualityVsTime | PerformanceProfiles | Convergence | TimeToTarget | Sweep => &[],
     };

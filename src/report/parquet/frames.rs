@@ -34,7 +34,7 @@ fn setting_columns(rows: &[Row]) -> [Column; 7] {
         column("shape", rows, |row| Some(row.recipe.shape())),
         column("n", rows, |row| Some(row.recipe.n() as i64)),
         column("p_max", rows, |row| Some(row.recipe.p_max()? as i64)),
-        column("start_fraction", rows, |row| row.recipe.start_fraction()),
+        column("start_fraction", rows, |row| Some(row.recipe.start_fraction()?.to_f64())),
         column("algorithm", rows, |row| Some(row.method.label.clone())),
         column("epsilon", rows, |row| row.method.epsilon()),
     ]
@@ -86,7 +86,7 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
     let mut columns = vec![column("instance", rows, |row| Some(row.recipe.name()))];
     columns.extend(setting_columns(rows));
     columns.extend([
-        column("repetition", rows, |row| Some(i64::from(row.recipe.repetition))),
+        column("repetition", rows, |row| Some(i64::from(row.recipe.original_repetition()))),
         column("params", rows, |row| {
             let params = &row.method.outside()?.params;
             if params.is_empty() { None } else { serde_json::to_string(params).ok() }
@@ -96,7 +96,13 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         cost_column("lower_bound", rows, |row| row.record?.lower_bound),
         cost_column("reference", rows, |row| Some(row.reference?.value)),
         column("reference_kind", rows, |row| {
-            Some(if row.reference?.is_optimum { "optimum" } else { "lower_bound" }.to_owned())
+            let kind = match (row.reference?.is_optimum, row.reference?.is_from_library) {
+                (true, false) => "optimum",
+                (false, false) => "lower_bound",
+                (true, true) => "library_optimum",
+                (false, true) => "library_bound",
+            };
+            Some(kind.to_owned())
         }),
         column("ratio", rows, |row| Some(1.0 + row.gap()?)),
         column("gap", rows, |row| row.gap()),
@@ -136,7 +142,7 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         column("persistent", rows, |row| row.method.outside().map(|solver| solver.persistent)),
         column("log", rows, |row| row.record?.log.as_deref().map(str::to_owned)),
         column("claimed_bound", rows, |row| row.claims()?.bound),
-        column("window", rows, |row| row.recipe.window_share()),
+        column("window", rows, |row| Some(row.recipe.window_share()?.to_f64())),
         column("latest_start", rows, |row| {
             let stored = row.schedule().map(|schedule| schedule.latest_start.unwrap_or(schedule.start));
             Some(stored.or(row.recipe.absolute_latest_start())?.to_f64())
@@ -146,6 +152,11 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         column("recurrence", rows, |row| Some(row.recipe.recurrence())),
         // With one maintenance, there are always two periods.
         column("periods", rows, |row| Some(i64::from(row.schedule()?.periods.unwrap_or(2)))),
+        column("start_formula", rows, |row| row.recipe.start_formula()),
+        column("latest_start_formula", rows, |row| row.recipe.latest_start_formula()),
+        cost_column("best_known", rows, |row| row.best_known()),
+        column("deviation", rows, |row| row.deviation()),
+        column("claimed_optimal", rows, |row| row.method.outside().and(row.record).map(|_| row.claims_optimality())),
     ]);
     columns.extend(
         stats.iter().map(|name| column(&format!("{}{name}", TableSpec::STAT_PREFIX), rows, |row| row.stat(name))),
@@ -196,9 +207,12 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         count("runs", |s| s.runs),
         number("best_gap", |s| s.best_gap()),
         number("gap_spread", |s| s.spread(|row| row.gap())),
-        column("window", &samples, |row| row.recipe.window_share()),
+        column("window", &samples, |row| Some(row.recipe.window_share()?.to_f64())),
         column("latest_start", &samples, |row| Some(row.recipe.absolute_latest_start()?.to_f64())),
         column("recurrence", &samples, |row| Some(row.recipe.recurrence())),
+        column("start_formula", &samples, |row| row.recipe.start_formula()),
+        column("latest_start_formula", &samples, |row| row.recipe.latest_start_formula()),
+        column("uses_library_bound", &summaries, |s| Some(s.uses_library)),
     ]);
     Box::new(std::iter::once(DataFrame::new(summaries.len(), columns)))
 }

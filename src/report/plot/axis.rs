@@ -12,6 +12,9 @@ const ZERO_PLACE: f64 = 0.4 * ZERO_BAND;
 const PADDING: f64 = 0.05;
 /// The greatest width of a tick's label on a named scale.
 const MAX_NAME_WIDTH: f64 = 110.0;
+/// Such a label is never shortened to less than this width.
+const MIN_NAME_WIDTH: f64 = 36.0;
+const BETWEEN_NAMES: f64 = 8.0;
 /// Ticks on a logarithmic axis are at most this many decades apart.
 const MAX_STRIDE: i32 = 39;
 /// If a logarithmic axis reaches this exponent or its negative, the labels are powers of ten.
@@ -54,7 +57,8 @@ impl Axis {
         let padding = match scale {
             // A logarithmic axis covers at least a fifth of a decade.
             Scale::Log => (PADDING * (high - low)).max(0.1 - (high - low) / 2.0),
-            Scale::Named(_) => 0.4,
+            // The ends of such an axis are at least 0.4 from the first name and from the last.
+            Scale::Named(_) => (0.4 - (low.round() - low).abs()).max(0.1),
             Scale::Linear if high > low => PADDING * (high - low),
             Scale::Linear => (0.1 * high.abs()).max(1.0),
         };
@@ -94,7 +98,7 @@ impl Axis {
         };
         let fit = |ticks: &Vec<Tick>| ticks.len() <= MAX_TICKS && ticks.array_windows().all(|[a, b]| are_apart(a, b));
         let candidates = match &self.scale {
-            Scale::Named(names) => self.named_ticks(names),
+            Scale::Named(names) => self.named_ticks(names, length),
             _ if self.has_range => self.first_ticks_that(fit).unwrap_or_default(),
             _ => Vec::new(),
         };
@@ -111,9 +115,11 @@ impl Axis {
         ticks
     }
 
-    fn named_ticks(&self, names: &[String]) -> Vec<Tick> {
+    /// A name that is left out could not be guessed from its neighbours, so long names are shortened to fit.
+    fn named_ticks(&self, names: &[String], length: f64) -> Vec<Tick> {
         let (low, high) = self.ends;
-        let ticks = names.iter().enumerate().map(|(index, name)| (index as f64, shortened(name, MAX_NAME_WIDTH)));
+        let width = (length / (high - low) - BETWEEN_NAMES).clamp(MIN_NAME_WIDTH, MAX_NAME_WIDTH);
+        let ticks = names.iter().enumerate().map(|(index, name)| (index as f64, shortened(name, width)));
         ticks.filter(|(value, _)| (low..=high).contains(value)).collect()
     }
 

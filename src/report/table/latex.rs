@@ -1,8 +1,9 @@
 //! A table as LaTeX in booktabs style, for one column or two.
 
 use super::layout::{Font, Layout, Part, stacked};
-use super::{Cell, Heading, Table};
+use super::{Cell, Heading, OVERALL, Table};
 use crate::formats::text::escape::{file_name, latex};
+use crate::report::caption::LatexCaption;
 
 /// LaTeX holds about fifty floats that wait for a page.
 const MAX_WAITING_FLOATS: usize = 16;
@@ -22,19 +23,20 @@ pub(in crate::report) fn table(table: &Table) -> (String, Vec<&'static str>) {
     let table = &with_sole_title_on_top(table);
     let layout = Layout::of(table);
     let mut text = format!("% Needs booktabs. Laid out for a width of {} mm.\n", layout.width.0);
+    let LatexCaption { caption, below } =
+        LatexCaption::new(&table.caption, &table.notes_in_print(), &table.presentation);
+    let count = layout.parts.len();
     for (number, part) in (1..).zip(&layout.parts) {
-        let caption = if number == 1 { caption(table) } else { continued_caption(number, layout.parts.len()) };
-        text += &float(table, &layout, part, &caption);
+        let caption = match number {
+            1 => format!("{caption}\\label{{tab:{}}}", file_name(&table.name)),
+            _ => continued_caption(number, count),
+        };
+        text += &float(table, &layout, part, &caption, if number == count { &below } else { "" });
         if number % MAX_WAITING_FLOATS == 0 {
             text += "\\clearpage\n";
         }
     }
     (text, layout.changes)
-}
-
-fn caption(table: &Table) -> String {
-    let words = format!("{} {}", table.caption, table.notes_in_print());
-    format!("\\caption{{{}}}\\label{{tab:{}}}", latex(words.trim()), file_name(&table.name))
 }
 
 /// All parts have the same table number. hyperref names an anchor by `\theHtable`, so that must differ between parts.
@@ -45,18 +47,23 @@ fn continued_caption(part: usize, count: usize) -> String {
     )
 }
 
-fn float(table: &Table, layout: &Layout, part: &Part, caption: &str) -> String {
+fn float(table: &Table, layout: &Layout, part: &Part, caption: &str, below: &str) -> String {
     let float = if layout.width.spans_columns() { "table*" } else { "table" };
     let Font { size, padding } = layout.font;
     let leading = layout.font.leading();
     let shown = layout.with_labels(part.columns.clone());
     let alignments = String::from_iter(shown.iter().map(|&column| if column < layout.labels { 'l' } else { 'r' }));
     let head = head(table, &shown, layout);
-    let body = body(&table.rows[part.rows.clone()], &shown, layout);
+    let rows = &table.rows[part.rows.clone()];
+    // A rule sets apart the rows over all instances, if they come at the end.
+    let is_overall = |row: &&Vec<Cell>| table.presentation.overall && row[0].text == OVERALL;
+    let (single, overall) = rows.split_at(rows.len() - rows.iter().rev().take_while(is_overall).count());
+    let bodies = [single, overall].into_iter().filter(|rows| !rows.is_empty()).map(|rows| body(rows, &shown, layout));
+    let body = Vec::from_iter(bodies).join("\\midrule\n");
     format!(
         "\\begin{{{float}}}[tp]\n\\centering\n{caption}\n\\smallskip\n\
          \\linespread{{1}}\\fontsize{{{size}}}{{{leading:.1}}}\\selectfont\\setlength{{\\tabcolsep}}{{{padding}pt}}\n\
-         \\begin{{tabular}}{{@{{}}{alignments}@{{}}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n\\end{{{float}}}\n"
+         \\begin{{tabular}}{{@{{}}{alignments}@{{}}}}\n{head}{body}\\bottomrule\n\\end{{tabular}}\n{below}\\end{{{float}}}\n"
     )
 }
 

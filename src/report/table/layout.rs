@@ -70,7 +70,7 @@ fn ems(text: &str) -> f64 {
         'i' | 'j' | 'l' | '.' | ',' | ':' | ';' | '\'' | '[' | ']' | '|' => 0.33,
         ' ' | '-' | 'f' | 'I' => 0.39,
         'r' | 's' | 't' | '(' | ')' => 0.42,
-        'c' | 'e' | 'z' | '†' => 0.48,
+        'c' | 'e' | 'z' | '†' | '‡' => 0.48,
         '0'..='9' | 'a' | 'g' | 'o' | '/' | '–' => 0.532,
         'm' | '%' | '#' => 0.89,
         'M' | 'W' | '∞' | '—' => 1.09,
@@ -249,7 +249,8 @@ impl Layout {
         /// Lines are not filled completely.
         const SLACK: f64 = 1.1;
         const SPARE_LINES: f64 = 3.0;
-        let caption_ems = ems(&table.caption) + table.notes.iter().map(|note| ems(note) + 1.0).sum::<f64>();
+        let caption_ems = ems(table.presentation.latex_caption.as_ref().unwrap_or(&table.caption))
+            + table.notes.iter().map(|note| ems(note) + 1.0).sum::<f64>();
         let caption_lines = SLACK * caption_ems * CAPTION_SIZE / self.width_in_points() + SPARE_LINES;
         let leading = self.font.leading();
         (MAX_HEIGHT - CAPTION_LEADING * caption_lines - HEAD_LINES * leading).max(MIN_BODY_LINES * leading)

@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 
 use super::{Cell, INFINITY};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::Bold;
+use crate::experiment::spec::{Bold, Gaps};
 use crate::model::Cost;
-use crate::report::numbers::scientific;
+use crate::report::numbers::{fixed, scientific};
 use crate::report::summary::{Summary, uses_up_its_limit};
 
 pub(super) struct Measure {
@@ -24,13 +24,16 @@ pub(super) struct Measure {
     pub(super) is_time: bool,
     /// Whether a run that did not finish counts as its time limit.
     pub(super) is_charged: bool,
+    /// Whether the values describe the instances, and so are the same for all algorithms.
+    pub(super) is_of_instances: bool,
     /// What a table with this column must say about the column.
     pub(super) note: Option<fn(&Results) -> String>,
 }
 
 enum Value {
     /// A number, and the function that formats it.
-    Number(Box<NumberOf>, fn(f64) -> String),
+    Number(Box<NumberOf>, Box<dyn Fn(f64) -> String>),
+    Count(fn(&Summary) -> Option<usize>),
     Cost(fn(&Summary) -> Option<Cost>),
 }
 
@@ -41,7 +44,7 @@ pub(super) fn measure(
     format: fn(f64) -> String,
     value: impl Fn(&Summary) -> Option<f64> + 'static,
 ) -> Measure {
-    Measure::new(title, Value::Number(Box::new(value), format))
+    Measure::new(title, Value::Number(Box::new(value), Box::new(format)))
 }
 
 pub(super) fn gap(title: &str, in_percent: &'static str, value: fn(&Summary) -> Option<f64>) -> Measure {
@@ -50,6 +53,10 @@ pub(super) fn gap(title: &str, in_percent: &'static str, value: fn(&Summary) -> 
 
 pub(super) fn cost(title: &str, value: fn(&Summary) -> Option<Cost>) -> Measure {
     Measure::new(title, Value::Cost(value))
+}
+
+pub(super) fn count(title: &str, value: fn(&Summary) -> Option<usize>) -> Measure {
+    Measure::new(title, Value::Count(value))
 }
 
 impl Measure {
@@ -63,6 +70,7 @@ impl Measure {
             is_worst_case: false,
             is_time: false,
             is_charged: false,
+            is_of_instances: false,
             note: None,
         }
     }
@@ -84,7 +92,24 @@ impl Measure {
     }
 
     pub(super) fn worst_case(self) -> Self {
-        Self { is_worst_case: true, ..self.of_quality() }
+        Self { is_worst_case: true, ..self }
+    }
+
+    pub(super) fn of_instances(self) -> Self {
+        Self { is_of_instances: true, ..self }
+    }
+
+    /// The measure with a fixed number of `decimals`, and a gap in the `unit` in which they are meant. Counts and costs
+    /// stay as they are.
+    pub(super) fn with_decimals(self, decimals: usize, unit: Gaps) -> Self {
+        let Value::Number(value, _) = self.value else { return self };
+        let (title, factor) = match (self.in_percent, unit) {
+            (Some(title), Gaps::Percent) => (title.to_owned(), 100.0),
+            _ => (self.title, 1.0),
+        };
+        let scaled = Box::new(move |summary: &Summary| Some(factor * value(summary)?));
+        let value = Value::Number(scaled, Box::new(move |number| fixed(number, decimals)));
+        Self { title, in_percent: None, value, ..self }
     }
 
     pub(super) fn noted(self, note: fn(&Results) -> String) -> Self {
@@ -105,13 +130,15 @@ impl Measure {
 
     fn entry<'a>(&self, summary: &'a Summary<'a>, bold: Bold) -> Entry<'a> {
         let (mut cell, cost) = match &self.value {
-            Value::Number(value, format) => (Cell::number(value(summary), *format), None),
+            Value::Number(value, format) => (Cell::number(value(summary), format), None),
+            Value::Count(value) => (value(summary).map_or(Cell::number(None, scientific), Cell::count), None),
             Value::Cost(value) => {
                 let cost = value(summary);
                 (Cell::cost(cost), cost)
             }
         };
         cell.uses_bound = self.needs_reference && summary.uses_bound && cell.value.is_some();
+        cell.uses_library = self.needs_reference && summary.uses_library && cell.value.is_some();
 
         let competes = match bold {
             Bold::All => true,

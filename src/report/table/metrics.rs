@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 
 use anyhow::{Context, Result};
 
+use super::claims;
 use super::measure::{Measure, cost, gap, measure};
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::TableSpec;
 use crate::model::Cost;
 use crate::report::notes::{interval_note, listed, sorted_and_distinct};
-use crate::report::numbers::{rounded, scientific, share, three_digits};
+use crate::report::numbers::{gap_in_percent, rounded, scientific, share, three_digits};
 use crate::report::stats::{mean, mean_cost, median};
 use crate::report::summary::{Summary, charged_seconds};
 use crate::solve::Work;
@@ -25,6 +26,11 @@ const INTERVAL_NOTE: &str =
     "Intervals are 95% percentile bootstraps over job sets. They mean little with fewer than five random job sets.";
 const TIME_TO_BEST_NOTE: &str = "The time to best is when a run first reported its own final cost. It is a median, and \
                                  ∞ if half of the runs have no answer.";
+const DEVIATION_NOTE: &str = "A deviation is cost/best known − 1. The best known cost of an instance is the least \
+                              that any run has found, or that its library has.";
+const OPTIMUM_NOTE: &str = "The mean optimum is shown only where the optima of all the instances are known.";
+
+pub(in crate::report) const CLAIMED_SOLVED: &str = "claimed_solved";
 
 const MS_PER_SECOND: f64 = 1e3;
 const BYTES_PER_MB: f64 = 1024.0 * 1024.0;
@@ -47,15 +53,15 @@ pub(crate) fn metrics() -> Vec<Metric> {
             gap("ratio−1 95% high", "gap % high", |s| Some(s.gap_interval?.1)).of_quality()
                 .noted(|results| interval_note(results, INTERVAL_NOTE))]),
         metric("worst_gap", "The largest ratio − 1",
-            [gap("worst ratio − 1", "worst gap %", |s| s.worst_gap).best(Less).worst_case()]),
+            [gap("worst ratio − 1", "worst gap %", |s| s.worst_gap).best(Less).of_quality().worst_case()]),
         metric("mean_ratio", "The mean of cost / optimum",
             [measure("mean ratio", ratio, |s| Some(1.0 + s.mean_gap?)).best(Less).of_quality()]),
         metric("worst_ratio", "The largest cost / optimum",
-            [measure("worst ratio", ratio, |s| Some(1.0 + s.worst_gap?)).best(Less).worst_case()]),
+            [measure("worst ratio", ratio, |s| Some(1.0 + s.worst_gap?)).best(Less).of_quality().worst_case()]),
         metric("optimal", "The share of runs that reach the optimum",
             [measure("optimal %", share, |s| Some(100.0 * s.optimal?)).best(Greater).of_quality()]),
-        metric("proved", "The share of runs that prove the optimum; a sampled f does not count",
-            [measure("proved %", share, |s| Some(100.0 * s.proved?)).best(Greater)]),
+        metric("proved", "The share of runs that prove the optimum; a sampled f does not count, and nor does a claim",
+            [measure("proved %", share, percent_proved).best(Greater)]),
         metric("time", "The shifted geometric mean time",
             [measure("time (ms)", three_digits, |s| Some(s.time? * MS_PER_SECOND)).best(Less).charged()
                 .noted(|_| "Times are geometric means shifted by 1 ms.".to_owned())]),
@@ -101,6 +107,20 @@ pub(crate) fn metrics() -> Vec<Metric> {
             [measure("saving %", signed, percent_saved).best(Greater).noted(|_| SAVING_NOTE.to_owned())]),
         metric("worst_time", "The longest time",
             [measure("slowest (ms)", three_digits, longest_ms).best(Less).charged()]),
+        metric("optimum", "The mean optimum, if all the optima are known",
+            [cost("optimum", mean_optimum).of_quality().of_instances().noted(|_| OPTIMUM_NOTE.to_owned())]),
+        metric("best_known", "The mean of the least cost that any run or a library has",
+            [cost("best known", |s| shown_mean(s.compared_rows().filter_map(|row| row.best_known()))).of_instances()]),
+        metric("deviation", "The mean of cost / best known − 1, in percent",
+            [measure("mean dev. %", in_percent, |s| Some(100.0 * s.mean_of(|row| row.deviation())?))
+                .best(Less).noted(|_| DEVIATION_NOTE.to_owned())]),
+        metric("worst_deviation", "The largest cost / best known − 1, in percent",
+            [measure("worst dev. %", in_percent, worst_deviation)
+                .best(Less).worst_case().noted(|_| DEVIATION_NOTE.to_owned())]),
+        metric(CLAIMED_SOLVED, "How many runs say that they are optimal, and how many of those are right or wrong",
+            claims::solved()),
+        metric("claimed_gap", "The mean of (cost − bound)/cost, with the run's own bound", [claims::final_gap()]),
+        metric("claimed_bound_gap", "The mean distance of the run's own bound from the optimum", [claims::bound_gap()]),
     ]);
     all
 }
@@ -135,6 +155,11 @@ fn signed(value: f64) -> String {
     if value < 0.0 { format!("-{size}") } else { size }
 }
 
+/// A gap that is in percent already.
+pub(super) fn in_percent(percent: f64) -> String {
+    gap_in_percent(percent / 100.0)
+}
+
 fn ratio(value: f64) -> String {
     format!("{value:.6}")
 }
@@ -151,6 +176,22 @@ fn shown_mean(costs: impl Iterator<Item = Cost>) -> Option<Cost> {
     let dropped_digits = digits.saturating_sub(KEPT_DIGITS).min(COST_DECIMALS - 1);
     let unit = 10_i128.pow(dropped_digits);
     Some(Cost((mean.0 + unit / 2) / unit * unit))
+}
+
+/// We cannot check an outside solver's proofs, so it has no such share. Its claims have metrics of their own.
+fn percent_proved(summary: &Summary) -> Option<f64> {
+    let is_built_in = summary.results.methods()[summary.method].outside().is_none();
+    Some(100.0 * summary.proved.filter(|_| is_built_in)?)
+}
+
+fn mean_optimum(summary: &Summary) -> Option<Cost> {
+    let optimum = |row: Row| row.reference.filter(|reference| reference.is_optimum).map(|reference| reference.value);
+    let optima: Vec<Cost> = summary.compared_rows().map(optimum).collect::<Option<_>>()?;
+    shown_mean(optima.into_iter())
+}
+
+fn worst_deviation(summary: &Summary) -> Option<f64> {
+    Some(100.0 * summary.own_rows().filter_map(|row| row.deviation()).reduce(f64::max)?)
 }
 
 fn mean_best_cost(summary: &Summary) -> Option<Cost> {

@@ -1,5 +1,6 @@
 //! The contents of tables. The modules `text` and `latex` write them in each format.
 
+mod claims;
 pub(super) mod latex;
 mod layout;
 mod measure;
@@ -12,6 +13,7 @@ pub(super) mod text;
 
 use serde::Serialize;
 
+use super::notes::marks;
 use super::numbers::gap_in_percent;
 use crate::experiment::spec::{Gaps, Presentation};
 use crate::model::Cost;
@@ -23,6 +25,9 @@ pub(super) use summarised::{grouping_and_scope, summarised, title};
 /// The text of a cell that has no value.
 const NO_VALUE: &str = "–";
 const INFINITY: &str = "∞";
+/// The label of a row over all instances.
+const OVERALL: &str = "all";
+const GAP_NOTE: &str = "A gap is cost/optimum − 1.";
 
 #[derive(Clone, Default, Serialize)]
 pub(super) struct Table {
@@ -57,6 +62,8 @@ pub(super) struct Cell {
     pub(super) is_best: bool,
     /// Whether the value rests on a lower bound in place of an optimum.
     pub(super) uses_bound: bool,
+    /// Whether the value rests on an optimum or a bound that only a library states.
+    pub(super) uses_library: bool,
 }
 
 impl Table {
@@ -87,7 +94,7 @@ impl Table {
             }
         }
         if self.columns.iter().any(|heading| heading.in_percent.is_some()) {
-            table.notes.insert(0, "A gap is cost/optimum − 1.".to_owned());
+            table.notes.insert(0, GAP_NOTE.to_owned());
         }
         table
     }
@@ -112,7 +119,7 @@ impl Cell {
         Self { text: text.to_owned(), ..Self::default() }
     }
 
-    pub(super) fn number(value: Option<f64>, format: fn(f64) -> String) -> Self {
+    pub(super) fn number(value: Option<f64>, format: impl Fn(f64) -> String) -> Self {
         let text = match value {
             None => NO_VALUE.to_owned(),
             Some(value) if value.is_infinite() => INFINITY.to_owned(),
@@ -131,6 +138,6 @@ impl Cell {
     }
 
     fn marked_text(&self) -> String {
-        if self.uses_bound { format!("{}†", self.text) } else { self.text.clone() }
+        self.text.clone() + marks(self.uses_bound, self.uses_library)
     }
 }

@@ -12,11 +12,21 @@ use crate::report::summary::{Group, Summary, all_methods};
 pub(super) const BOUND_NOTE: &str = "† Some ratios are against lower bounds, and not against optima. So ratios may be \
                                      too large, and shares of optimal runs may be too small.";
 
-pub(super) fn notes(results: &Results, measures: &[Measure], grouping: &[Dimension], groups: &[Group]) -> Vec<String> {
-    let summaries = Vec::from_iter(groups.iter().flat_map(|group| &group.summaries));
+/// `overall` has the groups of the rows over all instances, if the table has such rows.
+pub(super) fn notes(
+    results: &Results,
+    measures: &[Measure],
+    grouping: &[Dimension],
+    groups: &[Group],
+    overall: &[Group],
+) -> Vec<String> {
+    let summaries = Vec::from_iter(groups.iter().chain(overall).flat_map(|group| &group.summaries));
     let mut notes = Vec::new();
     for note in measures.iter().filter_map(|measure| measure.note) {
         notes.push(note(results));
+    }
+    if !overall.is_empty() {
+        notes.push("The rows for all instances give each instance the same weight.".to_owned());
     }
     notes.extend(about_runs(results, measures, &summaries));
     notes.extend(about_thinning(results, measures, &summaries));

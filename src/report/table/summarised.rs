@@ -5,11 +5,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 
 use super::measure::Measure;
+use super::metrics::CLAIMED_SOLVED;
 use super::notes::notes;
-use super::{Cell, Heading, Table, metrics};
+use super::{Cell, GAP_NOTE, Heading, OVERALL, Table, metrics};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::{Bold, Dimension, Facet, Method, Presentation, TableSpec};
+use crate::experiment::spec::{Bold, Dimension, Facet, Gaps, Method, Presentation, TableSpec};
 use crate::report::notes::listed;
+use crate::report::standard_tables::has_outside_claims;
 use crate::report::summary::{Group, Summary, all_methods, summarise};
 
 const USUAL_METRICS: &[&str] = &["mean_gap", "worst_gap", "optimal", "time"];
@@ -78,20 +80,34 @@ fn facet_title(facet: &Facet) -> &str {
 
 pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Result<Table> {
     let has_seeds = results.methods().iter().any(|method| method.run_count() > 1);
-    let measures = measures(spec, has_seeds)?;
+    let mut measures = measures(results, spec, has_seeds)?;
+    let mut first_notes = Vec::new();
+    // Decimals need a unit, so gaps then have the same unit in all formats.
+    if let Some(decimals) = spec.presentation.digits {
+        let unit = spec.presentation.gaps.unwrap_or(Gaps::Percent);
+        if unit == Gaps::Percent && measures.iter().any(|measure| measure.in_percent.is_some()) {
+            first_notes.push(GAP_NOTE.to_owned());
+        }
+        measures = measures.into_iter().map(|measure| measure.with_decimals(decimals, unit)).collect();
+    }
     let rows = shown_facets(results, &spec.rows);
     let columns = shown_facets(results, &spec.columns);
     let grouping = Vec::from_iter(rows.iter().chain(&columns).filter_map(|facet| facet.of_instances()));
     let groups = summarise(results, &grouping, &all_methods(results));
     let bold = spec.bold.unwrap_or(Bold::All);
-    let grid = Grid::new(results, &rows, &columns, &grouping, &groups, &measures, bold);
+    let mut grid = Grid::new(results, &rows, &columns, &grouping, &groups, &measures, bold);
+
+    let across = Vec::from_iter(columns.iter().filter_map(|facet| facet.of_instances()));
+    let has_overall_rows = spec.presentation.overall && across.len() < grouping.len();
+    let overall = if has_overall_rows { summarise(results, &across, &all_methods(results)) } else { Vec::new() };
+    grid.0.extend(Grid::new(results, &rows, &columns, &across, &overall, &measures, bold).0);
 
     let mut table = Table {
         name: spec.name.clone(),
         caption: spec.caption.clone().unwrap_or_else(|| caption(results, &grouping, &spec.presentation)),
         columns: rows.iter().map(|facet| Heading::label(facet_title(facet))).collect(),
         rows: grid.0.keys().map(|row| row.iter().map(|label| Cell::label(&label.name)).collect()).collect(),
-        notes: notes(results, &measures, &grouping, &groups),
+        notes: [first_notes, notes(results, &measures, &grouping, &groups, &overall)].concat(),
         bold_note: "",
         presentation: spec.presentation.clone(),
     };
@@ -109,14 +125,18 @@ pub(in crate::report) fn summarised(results: &Results, spec: &TableSpec) -> Resu
 }
 
 /// The columns of the metrics that `spec` names, or else of the usual metrics.
-fn measures(spec: &TableSpec, has_seeds: bool) -> Result<Vec<Measure>> {
-    let names = if !spec.metrics.is_empty() {
+fn measures(results: &Results, spec: &TableSpec, has_seeds: bool) -> Result<Vec<Measure>> {
+    let mut names: Vec<&str> = if !spec.metrics.is_empty() {
         spec.metrics.iter().map(String::as_str).collect()
     } else if has_seeds {
         USUAL_METRICS_WITH_SEEDS.to_vec()
     } else {
         USUAL_METRICS.to_vec()
     };
+    // Only built-in algorithms have a share of proofs. Beside that share, an outside exact method needs its claims.
+    if names.contains(&"proved") && !names.contains(&CLAIMED_SOLVED) && has_outside_claims(results) {
+        names.push(CLAIMED_SOLVED);
+    }
     let mut measures = Vec::new();
     for name in names {
         measures.extend(metrics::named(name)?.columns);
@@ -131,7 +151,8 @@ fn shown_facets<'a>(results: &Results, facets: &'a [Facet]) -> Vec<&'a Facet> {
 }
 
 impl<'a> Grid<'a> {
-    /// `groups` are the instances by `grouping`, which holds the dimensions of instances among `rows` and `columns`.
+    /// `groups` are the instances by `grouping`, which holds dimensions of instances among `rows` and `columns`. In
+    /// any other such dimension, a group has the level "all".
     fn new(
         results: &Results,
         rows: &[&Facet],
@@ -147,6 +168,7 @@ impl<'a> Grid<'a> {
             let in_grouping = grouping.iter().position(|&dimension| *facets[facet] == Facet::Fixed(dimension));
             match in_grouping {
                 Some(index) => Label { rank: group.levels[index].rank as u64, name: group.levels[index].name.clone() },
+                None if facets[facet].of_instances().is_some() => Label { rank: u64::MAX, name: OVERALL.to_owned() },
                 None => method_labels[facet][method].clone(),
             }
         };
@@ -182,13 +204,22 @@ impl<'a> Grid<'a> {
             add_column(table, Heading::number("", tally.title), first_entries, |entry| tally.cell(entry));
         }
 
+        // The same goes for measures of the instances, such as their optimum.
+        let mut by_algorithm = Vec::new();
+        for (index, measure) in measures.iter().enumerate() {
+            match measure.is_of_instances.then(|| self.one_cell_for_each_row(index)).flatten() {
+                Some(cells) => table.add_column(Heading::number("", &measure.title), cells),
+                None => by_algorithm.push((index, measure)),
+            }
+        }
+
         for place in BTreeSet::from_iter(self.0.values().flat_map(BTreeMap::keys)) {
             let name = column_name(facets, place);
             let entries = || self.0.values().map(|row| row.get(place));
             for tally in &repeated {
                 add_column(table, Heading::number(&name, tally.title), entries(), |entry| tally.cell(entry));
             }
-            for (index, measure) in measures.iter().enumerate() {
+            for &(index, measure) in &by_algorithm {
                 let heading = Heading { in_percent: measure.in_percent, ..Heading::number(&name, &measure.title) };
                 add_column(table, heading, entries(), |entry| entry.cells[index].clone());
             }
@@ -198,6 +229,16 @@ impl<'a> Grid<'a> {
                 }
             }
         }
+    }
+
+    /// The cells of the measure at `index`, unless some row has two different values.
+    fn one_cell_for_each_row(&self, index: usize) -> Option<Vec<Cell>> {
+        let cell_of = |row: &BTreeMap<Place, Entry>| {
+            let has_means = |entry: &&Entry| !entry.summary.compared.is_empty();
+            let first = &row.values().find(has_means).or(row.values().next())?.cells[index];
+            row.values().filter(has_means).all(|entry| entry.cells[index].text == first.text).then(|| first.clone())
+        };
+        self.0.values().map(cell_of).collect()
     }
 
     fn is_same_along_rows(&self, tally: Tally) -> bool {
@@ -248,13 +289,15 @@ fn labels_of_methods(results: &Results, facet: &Facet, facets: &[&Facet]) -> Vec
     names.iter().zip(results.methods()).map(label).collect()
 }
 
-/// A method's label without the settings that are among `facets`, and with its MILP back end if it uses one.
+/// A method's label without the settings that are among `facets`, and with its MILP back end unless it is renamed.
 fn algorithm_name(results: &Results, index: usize, facets: &[&Facet]) -> String {
     let method = &results.methods()[index];
     let is_a_facet =
         |name: &str| facets.iter().any(|facet| matches!(facet, Facet::Setting { setting } if setting == name));
     let mut name = method.label_without(is_a_facet);
+    let is_renamed = results.plan.experiment.presentation.names.values().any(|shown| *shown == method.label);
     if method.backend().is_some()
+        && !is_renamed
         && let Some(provenance) = results.rows_by(index).find_map(|row| row.provenance)
     {
         name += &format!(" ({})", provenance.backend);
@@ -297,7 +340,8 @@ pub(in crate::report) fn grouping_and_scope(grouping: &[Dimension], presentation
     let mut conditions = Vec::new();
     for (facet, levels) in &presentation.filter {
         if let Some(dimension) = facet.of_instances() {
-            conditions.push(format!("{} {}", title(dimension), listed(levels)));
+            let names = Vec::from_iter(levels.iter().map(|level| presentation.level_name(dimension, level).to_owned()));
+            conditions.push(format!("{} {}", title(dimension), listed(&names)));
         }
     }
     if !conditions.is_empty() {

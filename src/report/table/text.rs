@@ -56,13 +56,19 @@ fn markdown_cell(cell: &Cell) -> String {
     if cell.is_best { format!("**{text}**") } else { text }
 }
 
-/// Numbers are not rounded. A last column says whether any number in the row rests on a lower bound.
+/// Numbers are not rounded. The marks of a row become columns at its end.
 pub(in crate::report) fn csv(table: &Table) -> Result<String> {
+    type Mark = (&'static str, fn(&Cell) -> bool);
+    let mut marks: Vec<Mark> = vec![("uses lower bound", |cell| cell.uses_bound)];
+    if table.rows.iter().flatten().any(|cell| cell.uses_library) {
+        marks.push(("uses library bound", |cell| cell.uses_library));
+    }
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(table.columns.iter().map(csv_heading).chain(["uses lower bound".to_owned()]))?;
+    writer
+        .write_record(table.columns.iter().map(csv_heading).chain(marks.iter().map(|&(title, _)| title.to_owned())))?;
     for row in &table.rows {
-        let uses_bound = row.iter().any(|cell| cell.uses_bound);
-        writer.write_record(row.iter().map(csv_cell).chain([uses_bound.to_string()]))?;
+        let flags = marks.iter().map(|(_, is_marked)| row.iter().any(is_marked).to_string());
+        writer.write_record(row.iter().map(csv_cell).chain(flags))?;
     }
     Ok(String::from_utf8(writer.into_inner()?)?)
 }

@@ -1,10 +1,8 @@
 //! Checking every answer of an outside solver.
 
-use std::borrow::Cow;
 use std::cell::LazyCell;
-use std::collections::HashMap;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::Result;
 use serde::Deserialize;
 use serde::de::IgnoredAny;
 use serde_json::Value;
@@ -13,20 +11,18 @@ use serde_json::value::RawValue;
 use super::input::Task;
 use super::transcript::{Stamped, mentions, says_ready};
 use crate::experiment::run::protocol::is_bad_duration;
+use crate::experiment::spec::InputFormat;
 use crate::experiment::store::{Claims, StoredSchedule, TracePoint, thinned};
-use crate::formats::Named;
-use crate::formats::instance::json::scalar;
+use crate::formats::Ids;
+use crate::formats::instance::ScheduleReader;
 use crate::formats::text::words::quoted;
-use crate::model::{Schedule, Sequencer, Timetable, check_periods};
 
 const MAX_STATS: usize = 50;
 const MAX_STAT_NAME: usize = 50;
 /// A trace is thinned on the way when it grows this long.
 const MAX_RAW_POINTS: usize = 100_000;
-/// The period of a job that an answer does not name.
-const NOT_LISTED: u32 = u32::MAX;
 
-/// One line of a solver's output. We do not read anything else that it says, such as its cost or that it is optimal.
+/// One line of a solver's output. We do not read anything else that it says, such as its cost.
 #[derive(Deserialize)]
 struct Line<'a> {
     #[serde(borrow)]
@@ -36,6 +32,8 @@ struct Line<'a> {
     periods: Option<&'a RawValue>,
     #[serde(default)]
     lower_bound: Value,
+    #[serde(default)]
+    optimal: Value,
     #[serde(default)]
     stats: Value,
 }
@@ -67,13 +65,16 @@ pub(super) struct Answers {
 impl Answers {
     /// An error means that the instance is invalid, which is not the solver's fault.
     pub(super) fn check(task: Task, lines: impl Iterator<Item = Stamped>) -> Result<Self> {
-        let checker = LazyCell::new(|| Checker::new(task.named));
+        // Plain text has no ids, so its jobs are known by their numbers.
+        let numbers = Ids::default();
+        let ids = if task.solver.input == InputFormat::Text { &numbers } else { &task.named.ids };
+        let reader = LazyCell::new(|| ScheduleReader::new(&task.named.instance, ids));
         let mut answers = Self::default();
         let mut last_valid = None;
         for Stamped { seconds, text } in lines {
             let text = as_strict_json(text);
             let has_no_answer_yet = answers.trace.is_empty();
-            let Ok(Line { before, periods, lower_bound, stats }) = serde_json::from_slice(&text) else {
+            let Ok(Line { before, periods, lower_bound, optimal, stats }) = serde_json::from_slice(&text) else {
                 if has_no_answer_yet || mentions(&text, "before") || mentions(&text, "periods") {
                     answers.note_unreadable(&text);
                 }
@@ -93,7 +94,7 @@ impl Answers {
                 }
                 continue;
             }
-            answers.note_claims(&lower_bound, &stats);
+            answers.note_claims(&lower_bound, &optimal, &stats);
             let Some(answer) = answer else {
                 if has_no_answer_yet && !says_ready(&text) {
                     answers.note_unreadable(&text);
@@ -101,7 +102,10 @@ impl Answers {
                 continue;
             };
 
-            let checked = checker.check(&answer);
+            let checked = match &answer {
+                Answer::Before(ids) => reader.before(ids),
+                Answer::Periods(periods) => reader.periods(periods),
+            };
             answers.unreadable = None;
             answers.ends_with_fault = checked.is_err();
             match checked {
@@ -136,9 +140,12 @@ impl Answers {
     }
 
     /// A later value replaces an earlier one.
-    fn note_claims(&mut self, bound: &Value, stats: &Value) {
+    fn note_claims(&mut self, bound: &Value, optimal: &Value, stats: &Value) {
         if let Some(bound) = bound.as_f64() {
             self.claims.bound = Some(bound);
+        }
+        if let Some(is_optimal) = optimal.as_bool() {
+            self.claims.optimal = Some(is_optimal);
         }
         let Some(stats) = stats.as_object() else { return };
         for (name, value) in stats {
@@ -162,53 +169,4 @@ fn as_strict_json(line: Vec<u8>) -> Vec<u8> {
         text = text.replace(&format!(": {value}"), ":null").replace(&format!(":{value}"), ":null");
     }
     text.into_bytes()
-}
-
-/// Checks any number of answers on one instance.
-struct Checker<'a> {
-    named: &'a Named,
-    index_by_id: HashMap<Cow<'a, str>, usize>,
-    sequencer: Sequencer,
-}
-
-impl<'a> Checker<'a> {
-    fn new(named: &'a Named) -> Self {
-        let index_by_id = (0..named.instance.jobs().len()).map(|index| (named.ids.get(index), index)).collect();
-        Self { named, index_by_id, sequencer: Sequencer::new(&named.instance) }
-    }
-
-    fn check(&self, answer: &Answer) -> Result<(Schedule, Timetable)> {
-        let (schedule, cuts) = match answer {
-            Answer::Before(ids) => {
-                let period_of = self.period_of_each_job(std::slice::from_ref(ids))?;
-                (self.sequencer.schedule(|index| period_of[index] != NOT_LISTED), Vec::new())
-            }
-            Answer::Periods(periods) => {
-                let period_of = self.period_of_each_job(periods)?;
-                if let Some(index) = period_of.iter().position(|&period| period == NOT_LISTED) {
-                    bail!("job {} is in no period", quoted(&self.named.ids.get(index)));
-                }
-                self.sequencer.schedule_by_period(&period_of)
-            }
-        };
-        let mut checked = check_periods(&self.named.instance, &schedule, &cuts).map_err(anyhow::Error::from);
-        if matches!(answer, Answer::Before(_)) && self.named.instance.has_several_maintenances() {
-            checked = checked.context("`before` gives only two periods; answer with `periods`");
-        }
-        Ok((schedule, checked?))
-    }
-
-    fn period_of_each_job(&self, periods: &[Vec<&RawValue>]) -> Result<Vec<u32>> {
-        let mut period_of = vec![NOT_LISTED; self.named.instance.jobs().len()];
-        for (period, ids) in periods.iter().enumerate() {
-            for id in ids {
-                let id = scalar(id)?;
-                let &index =
-                    self.index_by_id.get(&*id).with_context(|| format!("{} is not among the `ids`", quoted(&id)))?;
-                ensure!(period_of[index] == NOT_LISTED, "job {} is listed twice", quoted(&id));
-                period_of[index] = period as u32;
-            }
-        }
-        Ok(period_of)
-    }
 }

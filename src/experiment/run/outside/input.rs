@@ -1,11 +1,12 @@
 //! What an outside solver gets on its standard input.
 
 use std::collections::BTreeMap;
+use std::fmt::Write;
 
 use anyhow::Result;
 use serde::Serialize;
 
-use crate::experiment::spec::OutsideSolver;
+use crate::experiment::spec::{InputFormat, OutsideSolver};
 use crate::formats::Named;
 use crate::formats::instance::json::Written;
 use crate::model::{Amount, Instance, Recurrence};
@@ -44,8 +45,15 @@ struct Input<'a> {
 }
 
 impl Task<'_> {
-    /// The line that the solver reads.
+    /// What the solver reads.
     pub(crate) fn input(self) -> Result<String> {
+        match self.solver.input {
+            InputFormat::Json => self.json_line(),
+            InputFormat::Text => self.plain_text(),
+        }
+    }
+
+    fn json_line(self) -> Result<String> {
         let Self { named, solver, seed, limits } = self;
         let mut input = Input {
             instance: Written::new(named, true),
@@ -58,10 +66,7 @@ impl Task<'_> {
             seed,
         };
         if solver.wants_duration_steps() {
-            let total_time = named.instance.jobs().iter().map(|job| job.p.0).sum();
-            let places = 0..named.instance.maintenances().len();
-            let (mut steps, are_exact): (Vec<_>, Vec<_>) =
-                places.map(|place| duration_steps(&named.instance, place, total_time)).unzip();
+            let (mut steps, are_exact): (Vec<_>, Vec<_>) = steps_of_each(&named.instance).unzip();
             if steps.len() == 1 {
                 input.duration_steps = steps.pop();
             } else {
@@ -72,10 +77,44 @@ impl Task<'_> {
         Ok(serde_json::to_string(&input)? + "\n")
     }
 
+    /// Numbers with spaces between them. The counts come before the lists, so that a solver can read word by word.
+    fn plain_text(self) -> Result<String> {
+        let Self { named, solver, seed, limits } = self;
+        let instance = &named.instance;
+        let repeat = u8::from(instance.recurrence() == Recurrence::Repeat);
+        let every = if let Recurrence::Every(shift) = instance.recurrence() { shift } else { Amount::ZERO };
+
+        let mut text = String::new();
+        writeln!(text, "{} {} {repeat} {every}", instance.jobs().len(), instance.maintenances().len())?;
+        writeln!(text, "{} {} {}", limits.seconds, seed.unwrap_or(0), solver.epsilon.unwrap_or(0.0))?;
+        for job in instance.jobs() {
+            writeln!(text, "{} {}", job.p, job.w)?;
+        }
+        for (maintenance, (steps, are_exact)) in instance.maintenances().iter().zip(steps_of_each(instance)) {
+            writeln!(
+                text,
+                "{} {} {} {}",
+                maintenance.start,
+                maintenance.latest_start,
+                steps.len(),
+                u8::from(are_exact)
+            )?;
+            for (load, duration) in steps {
+                writeln!(text, "{load} {duration}")?;
+            }
+        }
+        Ok(text)
+    }
+
     /// The last second in which an answer counts.
     pub(super) fn deadline(self) -> f64 {
         self.limits.seconds + self.solver.grace
     }
+}
+
+fn steps_of_each(instance: &Instance) -> impl Iterator<Item = (Steps, bool)> {
+    let total_time = instance.jobs().iter().map(|job| job.p.0).sum();
+    (0..instance.maintenances().len()).map(move |place| duration_steps(instance, place, total_time))
 }
 
 /// The steps of the maintenance at `place` in the list, and whether they are exact. Where they are not, they have the

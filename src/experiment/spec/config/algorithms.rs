@@ -17,8 +17,18 @@ use crate::warnings::Warnings;
 const MAX_METHODS: usize = 1000;
 const MAX_SEEDS: u64 = 100_000;
 pub(super) const GRACES: RangeInclusive<f64> = 0.0..=1e8;
-const OUTSIDE_KEYS: [&str; 9] =
-    ["outputs", "params", "guarantee", "seeds", "grace", "early_sigterm", "persistent", "duration_steps", "keep_log"];
+const OUTSIDE_KEYS: [&str; 10] = [
+    "outputs",
+    "params",
+    "guarantee",
+    "seeds",
+    "grace",
+    "early_sigterm",
+    "persistent",
+    "duration_steps",
+    "keep_log",
+    "input",
+];
 
 /// What the algorithms need to know from the rest of the config.
 pub(super) struct Surroundings<'a> {
@@ -151,6 +161,7 @@ fn outside(block: Value, name: Value, surroundings: &Surroundings, room: usize) 
         persistent: block.optional("persistent", Value::flag)?.unwrap_or(false),
         duration_steps: block.optional("duration_steps", Value::flag)?,
         keep_log: block.optional("keep_log", Value::flag)?.unwrap_or(false),
+        input: block.optional("input", Value::choice)?.unwrap_or_default(),
         ..OutsideSolver::default()
     };
     let unused = Parameter::ALL.into_iter().filter(|&parameter| parameter != Parameter::Epsilon).map(Parameter::name);

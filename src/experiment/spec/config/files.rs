@@ -9,14 +9,15 @@ use glob::{MatchOptions, Pattern};
 
 use super::instances::Sources;
 use super::value::Value;
-use crate::experiment::spec::builder::content_key;
+use crate::experiment::spec::block::Block;
+use crate::experiment::spec::builder::{content_key, key_with_latest_start};
 use crate::experiment::spec::plan::MAX_RUNS;
-use crate::experiment::spec::recipe::{Block, Source};
+use crate::experiment::spec::recipe::{Notes, Source};
 use crate::experiment::spec::recurrence::CalendarKind;
 use crate::formats::clock::Unit;
 use crate::formats::output::files;
 use crate::formats::text::words::listed;
-use crate::formats::{self, Columns, Hints};
+use crate::formats::{self, Columns, Draft, Hints};
 use crate::keys::Key;
 use crate::model::MAX_JOBS;
 use crate::suggest::Spelling;
@@ -55,6 +56,7 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
     let family = block.optional("name", Value::text)?.map(str::to_owned);
     let (mut sources, mut units) = (Vec::new(), Vec::new());
     for file in block.require("file")?.members()? {
+        let first_of_entry = sources.len();
         for path in paths(file.text()?, base, warnings).map_err(|error| file.error(error))? {
             let contents = formats::read(&base.join(&path), &hints, warnings).map_err(|error| file.error(error))?;
             let find = |value: Value| contents.find(value.text_or_number()?).map_err(|error| value.error(error));
@@ -73,13 +75,29 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
                     n: draft.jobs.len(),
                     content: content_key(draft),
                     latest_start: draft.latest_start,
-                    family: family.clone(),
+                    family: family.clone().or_else(|| draft.design.as_ref()?.family.clone()),
                     calendar: CalendarKind::of(&draft.maintenances, draft.recurrence.into()),
+                    notes: notes(draft),
                 }));
             }
         }
+        // Files with a design go back into the order of their experiment, unless `select` gives an order.
+        if block.get("select").is_none() {
+            sources[first_of_entry..].sort_by_key(|source| source.notes()?.design.number);
+        }
     }
     Ok((sources, common_unit(block, &units, warnings)?))
+}
+
+fn notes(draft: &Draft) -> Option<Box<Notes>> {
+    if draft.design.is_none() && draft.best.is_none() {
+        return None;
+    }
+    Some(Box::new(Notes {
+        design: draft.design.as_deref().cloned().unwrap_or_default(),
+        best: draft.best.as_ref().map(|best| best.bounds),
+        without_window: key_with_latest_start(draft, None),
+    }))
 }
 
 /// The unit of time that all files state, if they all state the same one.
@@ -158,7 +176,7 @@ fn natural_key(path: &Path) -> Vec<(usize, Vec<u8>)> {
     key
 }
 
-/// Where an instance of a file comes from: the path, the `name` of its block, and its place in the file.
+/// Where an instance of a file comes from: the path, the name of its family, and its place in the file.
 type Origin = (PathBuf, Option<String>, usize);
 
 fn origin(source: &Source) -> Option<Origin> {

@@ -1,9 +1,11 @@
 //! From a TOML config to a resolved [`Experiment`].
 
 mod algorithms;
+mod families;
 mod files;
 mod instances;
 pub(crate) mod keywords;
+mod names;
 mod outputs;
 mod trial;
 mod value;
@@ -14,10 +16,12 @@ use anyhow::{Result, anyhow, ensure};
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
+use super::block::Block;
 use super::experiment::Experiment;
 use super::method::Method;
 use super::plan::MAX_RUNS;
-use super::recipe::Block;
+use super::presentation::Presentation;
+use super::recipe::Source;
 use crate::formats::text;
 use crate::formats::text::words::line_at;
 use crate::settings::Limits;
@@ -31,15 +35,21 @@ const MAX_BYTES: usize = 1 << 20;
 const DEFAULT_SEED: u64 = 1;
 const DEFAULT_SECONDS: f64 = 60.0;
 
-const KEYS: [&str; 12] = [
+const KEYS: [&str; 18] = [
     "name",
     "seed",
+    "instance_set",
+    "prove",
     "time_limit",
     "memory_limit",
     "grace",
     "baseline",
     "target",
     "horizon",
+    "names",
+    "gaps",
+    "digits",
+    "notes",
     "instances",
     "algorithms",
     "tables",
@@ -51,7 +61,7 @@ pub(crate) fn read(path: &Path, metrics: &[&str], extent: Extent, warnings: &mut
     with_text(path, warnings, |source, warnings| parse(source, path, metrics, extent, warnings))
 }
 
-/// Gives `experiment` the tables, the plots and the horizon that the config has now. It needs none of the config's
+/// Gives `experiment` the tables, the plots, the names and the horizon that the config has now. It needs none of the config's
 /// files.
 pub(crate) fn read_outputs(
     path: &Path,
@@ -109,6 +119,8 @@ fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: 
     let mut experiment = Experiment {
         name: root.optional("name", Value::text)?.unwrap_or(&stem).to_owned(),
         seed: root.optional("seed", |value| value.whole(0..=u64::MAX))?.unwrap_or(DEFAULT_SEED),
+        instance_set: root.optional("instance_set", Value::text)?.map(str::to_owned),
+        trusts_libraries: root.optional("prove", Value::flag)? == Some(false),
         limits: limits(root)?,
         methods: algorithms::read_all(root.require("algorithms")?, &surroundings, warnings)?,
         base,
@@ -119,12 +131,20 @@ fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: 
         baseline: root.optional("baseline", Value::text)?.map(str::to_owned),
         target: root.optional("target", |value| value.number(Experiment::TARGETS))?,
         horizon: None,
+        presentation: Presentation::default(),
     };
     if let Some(baseline) = root.get("baseline") {
         experiment.baseline().map_err(|error| baseline.error(error))?;
     }
     check_blocks(&blocks, &experiment, extent, warnings)?;
     experiment.blocks = blocks.into_iter().map(|(_, block)| block).collect();
+    if let Some(set) = root.get("instance_set")
+        && experiment.sources().any(|source| matches!(source, Source::File { .. }))
+    {
+        warnings.push(
+            set.error("`instance_set` does not change the jobs in files; choose those with `select`").to_string(),
+        );
+    }
     outputs::read(root, &mut experiment, metrics)?;
     Ok(experiment)
 }

@@ -1,9 +1,10 @@
-//! What a config says of the report alone: its `[[tables]]`, `[[plots]]` and `horizon`.
+//! What a config says of the report alone: its `[[tables]]`, `[[plots]]`, `horizon`, and how they are printed.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeSet;
 
 use anyhow::Result;
 
+use super::names::Nameables;
 use super::value::Value;
 use crate::experiment::spec::experiment::Experiment;
 use crate::experiment::spec::plot::{PlotKind, PlotSpec};
@@ -11,17 +12,31 @@ use crate::experiment::spec::presentation::{Presentation, is_level};
 use crate::experiment::spec::table::{Facet, TableSpec, TestTable};
 use crate::suggest;
 
-const SHARED_KEYS: [&str; 7] = ["name", "caption", "where", "order", "names", "width", "gaps"];
+const SHARED_KEYS: [&str; 9] =
+    ["name", "caption", "latex_caption", "notes", "where", "order", "names", "width", "gaps"];
+
+/// What each table and plot is read against.
+struct Context<'a> {
+    experiment: &'a Experiment,
+    nameables: Nameables,
+    /// What the config says for all tables and plots.
+    common: Presentation,
+}
 
 /// Gives `experiment` the tables, plots and horizon of the config `root`. After an error it is unchanged.
 pub(super) fn read(root: Value, experiment: &mut Experiment, metrics: &[&str]) -> Result<()> {
-    let tables = named_blocks(root, "tables", &[TableSpec::RESERVED_NAME], |block| table(block, experiment, metrics))?;
-    let plots = named_blocks(root, "plots", &[], |block| plot(block, experiment))?;
+    let nameables = Nameables::of(experiment);
+    let labelled = nameables.as_labelled(root.get("algorithms"));
+    let mut context = Context { experiment, nameables, common: labelled };
+    context.common = presentation(root, &context)?.or(&context.common);
+    let tables = named_blocks(root, "tables", &[TableSpec::RESERVED_NAME], |block| table(block, &context, metrics))?;
+    let plots = named_blocks(root, "plots", &[], |block| plot(block, &context))?;
+    let common = context.common;
     match root.get("horizon") {
         Some(value) => experiment.set_horizon(&value.seconds()?).map_err(|error| value.error(error))?,
         None => experiment.horizon = None,
     }
-    (experiment.tables, experiment.plots) = (tables, plots);
+    (experiment.tables, experiment.plots, experiment.presentation) = (tables, plots, common);
     Ok(())
 }
 
@@ -38,8 +53,9 @@ fn named_blocks<T>(root: Value, key: &str, reserved: &[&str], read: impl Fn(Valu
     Ok(specs)
 }
 
-fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<TableSpec> {
-    block.allow_keys(&[&SHARED_KEYS[..], &["rows", "columns", "metrics", "bold"]].concat())?;
+fn table(block: Value, context: &Context, metrics: &[&str]) -> Result<TableSpec> {
+    let experiment = context.experiment;
+    block.allow_keys(&[&SHARED_KEYS[..], &["rows", "columns", "metrics", "bold", "digits", "overall"]].concat())?;
     let metric = |value: Value| match value.text()? {
         name if name.starts_with(TableSpec::STAT_PREFIX) => Ok(name.to_owned()),
         _ => Ok(metrics[value.place_among(metrics)?].to_owned()),
@@ -48,7 +64,7 @@ fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<Tabl
     let table = TableSpec {
         caption: caption(block)?,
         bold: block.optional("bold", Value::choice)?,
-        presentation: presentation(block, experiment)?,
+        presentation: presentation(block, context)?,
         ..TableSpec::new(
             block.require("name")?.text()?,
             facets("rows")?,
@@ -60,11 +76,21 @@ fn table(block: Value, experiment: &Experiment, metrics: &[&str]) -> Result<Tabl
     if table.name == TestTable::Signs.name() && table.has_layout() {
         return Err(block.error("`paired` is the table of sign tests, and takes no `rows`, `columns` or `metrics`"));
     }
+    if TestTable::named(&table.name).is_some() && !table.has_layout() {
+        block.forbid_keys(&["digits", "overall"], "does not apply to a table of tests")?;
+    }
+    if table.has_layout() && table.rows.iter().all(|facet| facet.of_instances().is_none()) && table.presentation.overall
+    {
+        return Err(block
+            .require("overall")?
+            .error("`overall` needs a dimension of the instances in `rows`, such as n"));
+    }
     Ok(table)
 }
 
-fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
-    block.allow_keys(&[&SHARED_KEYS[..], &["kind", "panels", "lines", "parameter"]].concat())?;
+fn plot(block: Value, context: &Context) -> Result<PlotSpec> {
+    let experiment = context.experiment;
+    block.allow_keys(&[&SHARED_KEYS[..], &["kind", "panels", "lines", "parameter", "by"]].concat())?;
     let mut spec = PlotSpec::new(block.require("name")?.text()?, block.require("kind")?.choice()?);
     let forbid = |key: &str| block.forbid_keys(&[key], "does not apply to this kind of plot");
     if matches!(spec.kind, PlotKind::HeatMap | PlotKind::PerformanceProfiles) {
@@ -76,18 +102,25 @@ fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
     if spec.kind != PlotKind::Sweep {
         forbid("parameter")?;
     }
-
-    if let Some(panels) = block.get("panels") {
-        let dimension = |value: Value| {
-            let dimension = facet(value, value.text()?, experiment)?.of_instances();
-            dimension.ok_or_else(|| {
-                value.error(
-                    "`panels` needs a dimension of the instances; the algorithms are the lines within each panel",
-                )
-            })
-        };
-        spec.panels = if panels.is_empty_list() { Vec::new() } else { list(block, "panels", dimension)? };
+    if spec.kind != PlotKind::BoxPlot {
+        forbid("by")?;
     }
+
+    let dimension = |key: &str, value: Value| {
+        facet(value, value.text()?, experiment)?.of_instances().ok_or_else(|| {
+            value.error(format!(
+                "`{key}` needs a dimension of the instances; the algorithms are the lines within each panel"
+            ))
+        })
+    };
+    if let Some(panels) = block.get("panels") {
+        spec.panels = if panels.is_empty_list() {
+            Vec::new()
+        } else {
+            list(block, "panels", |value| dimension("panels", value))?
+        };
+    }
+    spec.by = block.optional("by", |value| dimension("by", value))?.or(spec.by);
     if block.get("lines").is_some() {
         spec.lines = list(block, "lines", Value::choice)?;
     }
@@ -98,7 +131,7 @@ fn plot(block: Value, experiment: &Experiment) -> Result<PlotSpec> {
         };
         spec.parameter = Some(setting);
     }
-    Ok(PlotSpec { caption: caption(block)?, presentation: presentation(block, experiment)?, ..spec })
+    Ok(PlotSpec { caption: caption(block)?, presentation: presentation(block, context)?, ..spec })
 }
 
 /// A full stop is added if it is missing, since notes follow the caption.
@@ -108,7 +141,18 @@ fn caption(block: Value) -> Result<Option<String>> {
     Ok(Some(if lacks_full_stop { format!("{text}.") } else { text.to_owned() }))
 }
 
-fn presentation(block: Value, experiment: &Experiment) -> Result<Presentation> {
+fn latex_caption(value: Value) -> Result<String> {
+    let text = value.text()?;
+    // In double quotes, TOML reads the start of `\textbf` as a tab, and that of `\beta` as a backspace.
+    if text.contains(|c: char| c.is_control() && c != '\n') {
+        return Err(value.error("write `latex_caption` in single quotes, so that its backslashes are kept"));
+    }
+    Ok(text.trim().to_owned())
+}
+
+/// What a table, a plot or the whole config says about printing.
+fn presentation(block: Value, context: &Context) -> Result<Presentation> {
+    let Context { experiment, nameables, common } = context;
     let labels =
         BTreeSet::from_iter(experiment.methods.iter().flat_map(|method| [method.label.clone(), method.stem()]));
     let label = |value: Value, name: &str| {
@@ -116,28 +160,25 @@ fn presentation(block: Value, experiment: &Experiment) -> Result<Presentation> {
         labels.get(name).cloned().ok_or_else(unknown)
     };
 
-    let mut presentation = Presentation::default();
+    let mut presentation = nameables.read(block.get("names"))?;
     for (name, levels) in block.optional("where", Value::entries)?.unwrap_or_default() {
         presentation.filter.push(condition(name, levels, experiment)?);
     }
     presentation.order = list(block, "order", |value| label(value, value.text()?))?;
-    for (name, shown) in block.optional("names", Value::entries)?.unwrap_or_default() {
-        presentation.names.insert(label(shown, name)?, shown.text()?.to_owned());
-    }
     if let Some(width) = block.get("width") {
         let parsed = width.text_or_number()?.parse();
         presentation.width = Some(parsed.map_err(|cause| width.error(format!("`width`: {cause}")))?);
     }
     presentation.gaps = block.optional("gaps", Value::choice)?;
+    presentation.digits = block.optional("digits", |value| Ok(value.whole(Presentation::DIGITS)? as usize))?;
+    presentation.overall = block.optional("overall", Value::flag)?.unwrap_or(false);
+    presentation.latex_caption = block.optional("latex_caption", latex_caption)?;
+    presentation.notes = block.optional("notes", Value::choice)?;
 
-    let mut label_by_shown_name = BTreeMap::new();
-    for place in presentation.choose(&experiment.methods) {
-        let method = &experiment.methods[place];
-        let shown = presentation.renamed(method).label;
-        let first_label = *label_by_shown_name.entry(shown.clone()).or_insert(&method.label);
-        if *first_label != method.label {
-            return Err(block.require("names")?.error(format!("two algorithms would be shown as `{shown}`")));
-        }
+    if let Some(names) = block.get("names")
+        && let Some(clash) = nameables.clash(&presentation.or(common), &experiment.methods)
+    {
+        return Err(names.error(clash));
     }
     Ok(presentation)
 }

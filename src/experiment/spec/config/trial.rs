@@ -48,7 +48,7 @@ impl Trial {
         let began = Instant::now();
         let must_stop = || is_quick && began.elapsed() > share;
         let check_limit = if is_quick { share } else { experiment.limits.for_checking_f() };
-        for recipes in block.by_job_set(experiment.seed).take_while(|_| !must_stop()) {
+        for recipes in block.by_job_set(experiment.instance_seed()).take_while(|_| !must_stop()) {
             if is_quick && recipes[0].n() > MAX_QUICK_JOBS {
                 continue;
             }

@@ -5,7 +5,7 @@ mod stored;
 
 use anyhow::{Result, ensure};
 
-pub(crate) use outside::OutsideSolver;
+pub(crate) use outside::{InputFormat, OutsideSolver};
 
 use super::seconds;
 use crate::keys::{self, Key};

@@ -37,6 +37,17 @@ pub(crate) struct OutsideSolver {
     pub(crate) duration_steps: Option<bool>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) keep_log: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub(crate) input: InputFormat,
+}
+
+/// The form in which a solver gets its instance.
+#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum InputFormat {
+    #[default]
+    Json,
+    Text,
 }
 
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
@@ -53,6 +64,10 @@ impl OutsideSolver {
         ensure!(
             self.epsilon.is_some() || !self.uses("epsilon"),
             "the command uses {{epsilon}}, but no epsilon is given"
+        );
+        ensure!(
+            self.input == InputFormat::Json || self.duration_steps != Some(false),
+            "plain text gives the duration only as steps, so `duration_steps` cannot be false"
         );
         if self.seeds.is_some() {
             ensure!(!self.params.contains_key("seed"), "`seeds` gives each run its seed; take `seed` out of `params`");

@@ -1,0 +1,68 @@
+//! `wldmt publish`.
+
+use std::path::PathBuf;
+
+use anyhow::Result;
+
+use super::{Exit, terminal};
+use crate::experiment::audit::{Results, verify};
+use crate::experiment::spec::Plan;
+use crate::experiment::store::folder;
+use crate::formats::text::words::{counted, listed};
+use crate::library::{self, Published};
+
+const MAX_LISTED: usize = 20;
+
+/// Write a library from a results folder: its instances with their best known schedules and bounds
+///
+/// The library also has an index, a README, and a config that runs your experiment on it.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  wldmt publish results/study --out library")]
+pub(super) struct Args {
+    /// The results folder
+    folder: PathBuf,
+    /// The folder for the library. It must be new or empty
+    #[arg(long, value_name = "DIR")]
+    out: PathBuf,
+    /// The config to take the algorithms, tables and plots from [default: the one that was run]
+    #[arg(long, value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// The folder that the config's paths start from, if it has moved
+    #[arg(long, value_name = "DIR")]
+    base: Option<PathBuf>,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Exit> {
+        let mut experiment = folder::load(&self.folder)?;
+        library::check_empty(&self.out)?;
+        experiment.base = self.base.unwrap_or(experiment.base);
+        let config = self.config.or(experiment.config.as_ref().map(|name| experiment.base.join(name)));
+        let results = Results::load(&self.folder, Plan::new(experiment))?;
+        results.caveats().iter().for_each(terminal::note);
+
+        let faults = verify(&self.folder, &results, false)?.faults;
+        if !faults.is_empty() {
+            faults.iter().take(MAX_LISTED).for_each(|fault| terminal::note(format!("FAULT: {fault}")));
+            terminal::note(format!(
+                "error: these results have {}, so nothing is published",
+                counted(faults.len(), "fault")
+            ));
+            return Ok(Exit::CheckFailed);
+        }
+
+        let Published { instances, optima, solver_files } =
+            terminal::with_warnings(|warnings| library::publish(&self.folder, &results, config, &self.out, warnings))?;
+        let mut text = format!(
+            "Wrote {} to {}: {optima} with an optimum, and {} open.\n",
+            counted(instances, "instance"),
+            self.out.display(),
+            instances - optima
+        );
+        if !solver_files.is_empty() {
+            text += &format!("These files of your solvers are now in the library too: {}\n", listed(solver_files));
+        }
+        terminal::print(text)?;
+        Ok(Exit::Done)
+    }
+}

@@ -1,0 +1,99 @@
+//! What exact methods say about their own results, and how far that agrees with what we know.
+
+use super::results::Results;
+use super::row::Row;
+use crate::experiment::store::{Claims, RunStatus};
+use crate::formats::text::words::counted;
+
+/// A true bound that was worked out in floating point may be wrong by this share.
+const TOLERANCE: f64 = 1e-9;
+
+/// What we know about a run's claim that its schedule is optimal.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Standing {
+    /// Its cost is the optimum.
+    Confirmed,
+    /// A checked schedule costs less.
+    Refuted,
+    /// We know no optimum and no better schedule.
+    Open,
+}
+
+impl Row<'_> {
+    pub(crate) fn claims(&self) -> Option<&Claims> {
+        self.record?.claims.as_deref()
+    }
+
+    pub(crate) fn stat(&self, name: &str) -> Option<f64> {
+        self.claims()?.stats.get(name).copied()
+    }
+
+    /// Whether the run comes from a method that tries to prove something about the optimum.
+    pub(crate) fn makes_claims(&self) -> bool {
+        self.method.is_exact() || self.claims().is_some_and(|claims| claims.bound.is_some() || claims.optimal.is_some())
+    }
+
+    /// Whether the run says that its schedule is optimal: in so many words, by its bound, or by its guarantee.
+    pub(crate) fn claims_optimality(&self) -> bool {
+        let Some(cost) = self.objective() else { return false };
+        if self.method.outside().is_none() {
+            return self.status() == RunStatus::Optimal;
+        }
+        if let Some(is_optimal) = self.claims().and_then(|claims| claims.optimal) {
+            return is_optimal;
+        }
+        let bound = self.claims().and_then(|claims| claims.bound);
+        bound.is_some_and(|bound| bound >= cost.to_f64() * (1.0 - TOLERANCE))
+            || (self.status().is_finished() && self.guarantee() == Some(1.0))
+    }
+
+    /// `None` if the run does not claim that its schedule is optimal.
+    pub(crate) fn standing(&self) -> Option<Standing> {
+        self.claims_optimality().then(|| {
+            if self.instance.least_cost < self.objective() {
+                Standing::Refuted
+            } else if self.reference.is_some_and(|reference| reference.is_optimum) {
+                Standing::Confirmed
+            } else {
+                Standing::Open
+            }
+        })
+    }
+
+    /// The lower bound with which the run ends, by its own account. Without any, that is 0.
+    pub(crate) fn final_bound(&self) -> f64 {
+        let own_bound =
+            if self.claims_optimality() { self.objective() } else { self.record.and_then(|record| record.lower_bound) };
+        let bound = own_bound.map(|bound| bound.to_f64()).or_else(|| self.claims()?.bound);
+        bound.unwrap_or(0.0).max(0.0)
+    }
+
+    /// The greatest lower bound that an outside solver has stated. To say that a schedule is optimal states one too.
+    fn stated_bound(&self) -> Option<f64> {
+        let claims = self.claims()?;
+        let optimum = self.objective().filter(|_| claims.optimal == Some(true)).map(|cost| cost.to_f64());
+        claims.bound.into_iter().chain(optimum).reduce(f64::max)
+    }
+}
+
+impl Results {
+    /// A message for each outside solver that claims a lower bound above the cost of a checked schedule.
+    pub(crate) fn false_bounds(&self) -> Vec<String> {
+        let outside = (0..self.methods().len()).filter(|&method| self.methods()[method].outside().is_some());
+        outside.filter_map(|method| self.false_bound_from(method)).collect()
+    }
+
+    fn false_bound_from(&self, method: usize) -> Option<String> {
+        let claims =
+            self.rows_by(method).filter_map(|row| Some((row.run, row.stated_bound()?, row.instance.least_cost?)));
+        let mut false_claims = claims.filter(|(_, bound, cost)| *bound > cost.to_f64() * (1.0 + TOLERANCE));
+        let (run, bound, cost) = false_claims.next()?;
+        Some(format!(
+            "FALSE BOUND: in {} of {}, the lower bound that it claims is above the cost of a checked schedule. On {} \
+             it claims {bound:?}, but a schedule costs {cost}.",
+            counted(1 + false_claims.count(), "run"),
+            self.methods()[method].title(),
+            self.plan.recipes[run.instance].name()
+        ))
+    }
+}

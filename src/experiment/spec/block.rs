@@ -1,0 +1,113 @@
+//! The grid of recipes in one block of a config.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::recipe::{Duration, Recipe, Source, Start, Window};
+use super::recurrence::Recurs;
+use crate::generate::has_draws;
+use crate::model::{Amount, Outline};
+
+/// An `[[instances]]` block: every source with every start, window, recurrence, duration and repetition.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Block {
+    pub(crate) sources: Vec<Arc<Source>>,
+    pub(crate) starts: Vec<Start>,
+    #[serde(default = "Window::only_own", skip_serializing_if = "Window::is_only_own")]
+    pub(crate) windows: Vec<Window>,
+    #[serde(default = "Recurs::only_own", skip_serializing_if = "Recurs::is_only_own")]
+    pub(crate) recurrences: Vec<Recurs>,
+    pub(crate) durations: Vec<Arc<Duration>>,
+    pub(crate) repetitions: u32,
+}
+
+impl Block {
+    /// A block for sources that fix their own maintenance.
+    pub(crate) fn as_they_are(sources: Vec<Arc<Source>>) -> Self {
+        let (starts, durations) = (vec![Start::Own], vec![Arc::new(Duration::Own)]);
+        Self {
+            sources,
+            starts,
+            windows: Window::only_own(),
+            recurrences: Recurs::only_own(),
+            durations,
+            repetitions: 1,
+        }
+    }
+
+    /// The outlines that its instances have.
+    pub(crate) fn outlines(&self) -> impl Iterator<Item = Outline> {
+        let of_source = |source: &Arc<Source>| {
+            let kinds = self
+                .durations
+                .iter()
+                .flat_map(|duration| self.recurrences.iter().map(move |recurs| (duration, recurs)));
+            BTreeSet::from_iter(kinds.map(|(duration, recurs)| source.outline(duration, recurs)))
+        };
+        self.sources.iter().flat_map(of_source)
+    }
+
+    /// Whether it has a calendar, or a maintenance that recurs.
+    pub(crate) fn uses_calendars(&self) -> bool {
+        !Recurs::is_only_own(&self.recurrences)
+            || self.durations.iter().any(|duration| matches!(**duration, Duration::Calendar { .. }))
+            || self.sources.iter().any(|source| !source.calendar().is_plain())
+    }
+
+    /// Whether it has a formula for a time, or a formula for a duration with n or a random number in it.
+    pub(crate) fn uses_n_or_formulas_for_times(&self) -> bool {
+        let uses_n = |text: &str| text.split(|c: char| !c.is_alphabetic()).any(|word| word == "n");
+        let is_new =
+            |duration: &Duration| matches!(duration, Duration::Formula { text, .. } if uses_n(text) || has_draws(text));
+        self.starts.iter().any(|start| matches!(start, Start::Formula(_)))
+            || self.windows.iter().any(|window| matches!(window, Window::UntilFormula(_)))
+            || self.recurrences.iter().any(|recurs| matches!(recurs, Recurs::EveryFormula(_)))
+            || self.durations.iter().any(|duration| is_new(duration))
+    }
+
+    pub(crate) fn has_windows(&self) -> bool {
+        let is_open = |window: &Window| ![Window::Own, Window::Share(Amount::ZERO)].contains(window);
+        self.windows.iter().any(is_open) || self.sources.iter().any(|source| source.latest_start().is_some())
+    }
+
+    pub(crate) fn count(&self) -> usize {
+        [self.starts.len(), self.windows.len(), self.recurrences.len(), self.durations.len(), self.repetitions as usize]
+            .into_iter()
+            .fold(self.sources.len(), usize::saturating_mul)
+    }
+
+    /// The recipe at `index`, below [`Self::count`]. Repetitions vary fastest and sources slowest.
+    pub(crate) fn recipe(&self, index: usize, seed: u64) -> Recipe {
+        // The index is a number with one digit for each axis.
+        let mut rest = index;
+        let mut next_digit = |axis_length: usize| {
+            let digit = rest % axis_length;
+            rest /= axis_length;
+            digit
+        };
+        let repetition = next_digit(self.repetitions as usize) as u32 + 1;
+        let duration = self.durations[next_digit(self.durations.len())].clone();
+        let recurs = self.recurrences[next_digit(self.recurrences.len())].clone();
+        let window = self.windows[next_digit(self.windows.len())].clone();
+        let start = self.starts[next_digit(self.starts.len())].clone();
+        let source = self.sources[rest].clone();
+        // Asking for the source's own recurrence gives the same instance, with the same name and key.
+        let recurs = if recurs == source.calendar().recurs { Recurs::Own } else { recurs };
+        Recipe { source, start, window: Window::Own, recurs, duration, seed, repetition }.with_window(window)
+    }
+
+    /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.
+    /// The first repetition of every source comes first, since it shows most of what can be wrong with a block.
+    pub(crate) fn by_job_set(&self, seed: u64) -> impl Iterator<Item = Vec<Recipe>> {
+        let repetitions = self.repetitions as usize;
+        let per_source = self.count() / self.sources.len();
+        let sets =
+            (0..repetitions).flat_map(|repetition| (0..self.sources.len()).map(move |source| (source, repetition)));
+        sets.map(move |(source, repetition)| {
+            let offsets = (repetition..per_source).step_by(repetitions);
+            offsets.map(|offset| self.recipe(source * per_source + offset, seed)).collect()
+        })
+    }
+}

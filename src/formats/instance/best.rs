@@ -1,0 +1,74 @@
+//! The best that a library knows about an instance: a schedule, its cost and a lower bound.
+
+use anyhow::{Result, ensure};
+use serde::de::IgnoredAny;
+use serde::{Deserialize, Serialize};
+use serde_json::Value;
+use serde_json::value::RawValue;
+
+use super::{Draft, Ids, ScheduleReader};
+use crate::model::{Cost, Periods};
+
+/// The optimum is at most `objective`, which we have checked. That it is at least `lower_bound` is only a claim.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Bounds {
+    pub(crate) objective: Cost,
+    pub(crate) lower_bound: Option<Cost>,
+}
+
+/// A checked schedule, with the bounds on the optimum.
+#[derive(Clone, Debug)]
+pub struct Best {
+    /// The indices of the jobs in each period, in running order.
+    periods: Vec<Vec<usize>>,
+    pub(crate) bounds: Bounds,
+}
+
+/// The value of the key `best`.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Stored<Id> {
+    objective: Cost,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    lower_bound: Option<Cost>,
+    periods: Vec<Vec<Id>>,
+}
+
+impl Best {
+    pub(crate) fn new(periods: Periods, lower_bound: Option<Cost>) -> Self {
+        let bounds = Bounds { objective: periods.cost(), lower_bound };
+        Self { periods: periods.iter().map(|period| period.jobs.to_vec()).collect(), bounds }
+    }
+
+    /// Whether `json` is meant as such a value. Other programs may use the key `best` for something else.
+    pub(super) fn is_meant(json: &RawValue) -> bool {
+        #[derive(Deserialize)]
+        struct Keys {
+            periods: Option<Vec<IgnoredAny>>,
+        }
+        json.get().starts_with('{') && serde_json::from_str(json.get()).is_ok_and(|keys: Keys| keys.periods.is_some())
+    }
+
+    /// Reads the value, and checks its schedule and its cost on the instance of `draft`.
+    pub(super) fn read(json: &RawValue, draft: &Draft) -> Result<Self> {
+        let Stored::<&RawValue> { objective, lower_bound, periods } = serde_json::from_str(json.get())?;
+        // The cost of a schedule does not depend on the proof that f never decreases, so that proof is cut short.
+        let named = draft.clone().complete_until(&|| true)?;
+        let (schedule, timetable) = ScheduleReader::new(&named.instance, &named.ids).periods(&periods)?;
+        let cost = timetable.timeline().cost;
+        ensure!(cost == objective, "its schedule costs {cost}, but its `objective` is {objective}");
+        if let Some(bound) = lower_bound {
+            ensure!(bound <= cost, "its `lower_bound` is {bound}, but its schedule costs only {cost}");
+        }
+        Ok(Self::new(timetable.periods_of(&schedule), lower_bound))
+    }
+
+    pub(super) fn stored(&self, ids: &Ids) -> Stored<Value> {
+        let id = |&index: &usize| if ids.is_numbering() { Value::from(index + 1) } else { ids.get(index).into() };
+        let Bounds { objective, lower_bound } = self.bounds;
+        Stored {
+            objective,
+            lower_bound,
+            periods: self.periods.iter().map(|jobs| jobs.iter().map(id).collect()).collect(),
+        }
+    }
+}

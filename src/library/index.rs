@@ -1,0 +1,31 @@
+//! The index of a library: a row for each instance, with its design and what is known about its optimum.
+
+use anyhow::Result;
+
+use super::Entry;
+use crate::experiment::spec::Dimension::{
+    self, Family, Instance, LatestStart, N, PMax, Recurrence, Shape, Start, StartFraction, Window,
+};
+use crate::formats::text::escape;
+use crate::suggest::name_of;
+
+const DIMENSIONS: [Dimension; 10] =
+    [Instance, Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart, Recurrence];
+const OTHER_COLUMNS: [&str; 5] = ["repetition", "optimum", "best_known", "lower_bound", "file"];
+
+pub(super) fn csv(entries: &[Entry]) -> Result<Vec<u8>> {
+    let mut writer = csv::Writer::from_writer(Vec::new());
+    writer.write_record(DIMENSIONS.iter().map(name_of).chain(OTHER_COLUMNS.map(str::to_owned)))?;
+    for entry in entries {
+        let best_known = entry.bounds.map(|bounds| bounds.objective);
+        let costs =
+            [best_known.filter(|_| entry.is_solved()), best_known, entry.bounds.and_then(|bounds| bounds.lower_bound)];
+
+        let mut cells = Vec::from_iter(DIMENSIONS.map(|dimension| entry.recipe.level(dimension)));
+        cells.push(Some(entry.recipe.original_repetition().to_string()));
+        cells.extend(costs.map(|cost| cost.map(|cost| cost.to_string())));
+        cells.push(Some(entry.file.clone()));
+        writer.write_record(cells.into_iter().map(|cell| escape::csv(&cell.unwrap_or_default())))?;
+    }
+    Ok(writer.into_inner()?)
+}

@@ -1,0 +1,132 @@
+//! Writing a library: the instances of an experiment, each with its design, its best known schedule and its bound.
+
+mod config;
+mod index;
+mod readme;
+
+use std::collections::HashMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use anyhow::{Context, Result, ensure};
+
+use crate::experiment::audit::Results;
+use crate::experiment::spec::{Builder, Recipe, Source};
+use crate::experiment::store::{StoredSchedule, journal};
+use crate::formats::Named;
+use crate::formats::instance::{Best, Bounds, json};
+use crate::formats::output::files;
+use crate::formats::text::escape;
+use crate::keys::Key;
+use crate::model::check_periods;
+use crate::warnings::Warnings;
+
+const INSTANCES: &str = "instances";
+const INDEX: &str = "index.csv";
+const CONFIG: &str = "experiment.toml";
+const README: &str = "README.md";
+
+/// One instance of a library.
+struct Entry<'a> {
+    recipe: &'a Recipe,
+    /// Its path from the library's folder.
+    file: String,
+    /// Absent if no run has a schedule.
+    bounds: Option<Bounds>,
+    /// Whether its bound comes from an earlier library, and has not been proved again.
+    has_inherited_bound: bool,
+}
+
+/// What has been written.
+pub(crate) struct Published {
+    pub(crate) instances: usize,
+    pub(crate) optima: usize,
+    /// The files of outside solvers that were copied into the library.
+    pub(crate) solver_files: Vec<String>,
+}
+
+impl Entry<'_> {
+    fn is_solved(&self) -> bool {
+        self.bounds.is_some_and(|bounds| bounds.lower_bound == Some(bounds.objective))
+    }
+}
+
+/// Refuses a folder with files in it, since instances of two libraries must not mix.
+pub(crate) fn check_empty(out: &Path) -> Result<()> {
+    let is_empty = !out.exists() || fs::read_dir(out).with_context(|| out.display().to_string())?.next().is_none();
+    ensure!(is_empty, "{} is not empty; delete it, or choose another folder with --out", out.display());
+    Ok(())
+}
+
+/// Writes the library for the `results` in `folder`, which must have been verified. `config` is the config that was run.
+pub(crate) fn publish(
+    folder: &Path,
+    results: &Results,
+    config: Option<PathBuf>,
+    out: &Path,
+    warnings: &mut Warnings,
+) -> Result<Published> {
+    let entries = write_instances(folder, results, out)?;
+    let without_schedule = entries.iter().filter(|entry| entry.bounds.is_none()).count();
+    if without_schedule > 0 {
+        warnings.push(format!("{without_schedule} of the instances have no schedule yet, so they have no `best`"));
+    }
+    let is_from_elsewhere = |source: &Source| matches!(source, Source::File { notes: None, .. });
+    if results.plan.experiment.sources().any(is_from_elsewhere) {
+        warnings.push(format!(
+            "some jobs come from your files; check that you may share them, and name their source in {README}"
+        ));
+    }
+
+    files::write(&out.join(INDEX), index::csv(&entries)?)?;
+    let solver_files = config::write(results, config.as_deref(), out, warnings)?;
+    let optima = entries.iter().filter(|entry| entry.is_solved()).count();
+    let published = Published { instances: entries.len(), optima, solver_files };
+    files::write(&out.join(README), readme::text(results, &entries, &published)?)?;
+    Ok(published)
+}
+
+fn write_instances<'a>(folder: &Path, results: &'a Results, out: &Path) -> Result<Vec<Entry<'a>>> {
+    let schedules = best_schedules(folder, results)?;
+    let mut builder = Builder::new(&results.plan.experiment.base);
+    let mut entries = Vec::new();
+    for (place, recipe) in results.plan.recipes.iter().enumerate() {
+        let named = builder.build(recipe)?;
+        let own = schedules.get(&place).map(|schedule| checked(schedule, &named)).transpose()?;
+        let mut best = own.into_iter().chain(builder.best_in_library(recipe)?).min_by_key(|best| best.bounds.objective);
+
+        // Where f could only be sampled, a bound rests on an assumption, and so is not published.
+        let reference = results.first_row(place, 0).reference.filter(|_| named.instance.duration_is_verified());
+        if let Some(best) = &mut best {
+            best.bounds.lower_bound = reference.map(|reference| reference.value);
+        }
+
+        let file = format!("{INSTANCES}/{}.json", escape::file_name(&named.name));
+        files::write(&out.join(&file), json::to_annotated_line(&named, &recipe.design(place), best.as_ref())?)?;
+        let has_inherited_bound = reference.is_some_and(|reference| reference.is_from_library);
+        entries.push(Entry { recipe, file, bounds: best.map(|best| best.bounds), has_inherited_bound });
+    }
+    Ok(entries)
+}
+
+/// The schedule of the best run, by the place of its instance. The results hold schedules without their jobs.
+fn best_schedules(folder: &Path, results: &Results) -> Result<HashMap<usize, StoredSchedule>> {
+    let best_run = |instance: usize| {
+        let costs = results.records_on(instance).filter_map(|(_, record)| Some((record.objective()?, record.key)));
+        costs.min().map(|(_, key)| (key, instance))
+    };
+    let instance_by_run: HashMap<Key, usize> = (0..results.plan.recipes.len()).filter_map(best_run).collect();
+    let mut schedules = HashMap::new();
+    journal::replay(folder, |_, record| {
+        if let (Some(&instance), Some(schedule)) = (instance_by_run.get(&record.key), record.schedule) {
+            schedules.insert(instance, schedule);
+        }
+    })?;
+    Ok(schedules)
+}
+
+fn checked(stored: &StoredSchedule, named: &Named) -> Result<Best> {
+    let (schedule, cuts) = stored.restore(&named.instance)?;
+    let timetable = check_periods(&named.instance, &schedule, &cuts)?;
+    Ok(Best::new(timetable.periods_of(&schedule), None))
+}

@@ -1,0 +1,38 @@
+//! The README of a library.
+
+use std::collections::BTreeSet;
+
+use anyhow::Result;
+use minijinja::{Environment, context};
+
+use super::{Entry, Published};
+use crate::experiment::audit::Results;
+use crate::experiment::spec::Dimension;
+use crate::formats::text::escape::markdown;
+use crate::formats::text::words::listed;
+
+pub(super) fn text(results: &Results, entries: &[Entry], published: &Published) -> Result<String> {
+    let experiment = &results.plan.experiment;
+    let levels = |dimension| listed(experiment.levels(dimension).iter().map(|level| markdown(level)));
+    let sizes = BTreeSet::from_iter(entries.iter().map(|entry| entry.recipe.n()));
+    let builds = results.provenances.iter().map(|provenance| format!("{} ({})", provenance.version, provenance.commit));
+
+    let mut templates = Environment::new();
+    templates.set_keep_trailing_newline(true);
+    let context = context! {
+        name => markdown(&experiment.name),
+        instances => published.instances,
+        optima => published.optima,
+        inherited => entries.iter().filter(|entry| entry.has_inherited_bound).count(),
+        sizes => listed(sizes.iter().map(usize::to_string)),
+        families => levels(Dimension::Family),
+        shapes => levels(Dimension::Shape),
+        recurrences => levels(Dimension::Recurrence),
+        builds => listed(BTreeSet::from_iter(builds)),
+        seconds => experiment.limits.seconds.to_string(),
+        version => env!("CARGO_PKG_VERSION"),
+        has_outside_solvers => results.methods().iter().any(|method| method.outside().is_some()),
+        solver_files => listed(published.solver_files.iter().map(|name| markdown(name))),
+    };
+    Ok(templates.render_str(include_str!("readme.template"), context)?)
+}

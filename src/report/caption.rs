@@ -1,0 +1,28 @@
+//! The caption and the notes of a table or a plot, in LaTeX.
+
+use crate::experiment::spec::{NotesPlace, Presentation};
+use crate::formats::text::escape::latex;
+
+pub(super) struct LatexCaption {
+    /// The whole `\caption` command.
+    pub(super) caption: String,
+    /// The lines that come last in the float. This is empty if the notes are in the caption.
+    pub(super) below: String,
+}
+
+impl LatexCaption {
+    /// `caption` and `notes` are plain text.
+    pub(super) fn new(caption: &str, notes: &str, presentation: &Presentation) -> Self {
+        let mut caption = presentation.latex_caption.clone().unwrap_or_else(|| latex(caption));
+        let mut below = String::new();
+        if !notes.is_empty() {
+            match presentation.notes.unwrap_or(NotesPlace::Caption) {
+                NotesPlace::Caption => caption += &format!(" {}", latex(notes)),
+                NotesPlace::Below => {
+                    below = format!("\\par\\smallskip\\parbox{{\\linewidth}}{{\\footnotesize {}}}\n", latex(notes));
+                }
+            }
+        }
+        Self { caption: format!("\\caption{{{caption}}}"), below }
+    }
+}

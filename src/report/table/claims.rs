@@ -1,0 +1,59 @@
+//! The columns for what an exact method says about its own results.
+
+use std::cmp::Ordering::Less;
+
+use super::measure::{Measure, count, measure};
+use super::metrics::in_percent;
+use crate::experiment::audit::{Row, Standing};
+use crate::report::stats::mean;
+use crate::report::summary::Summary;
+
+const SOLVED_NOTE: &str = "A run claims an instance as solved if it says that its schedule is optimal. The claim is \
+                           confirmed if its cost is the optimum, and refuted if a checked schedule costs less.";
+const GAP_NOTE: &str = "The final gap is the mean of (cost − bound)/cost, with the bound that the run itself claims. A \
+                        run without a schedule or without a bound counts as 100%.";
+const BOUND_GAP_NOTE: &str = "The bound gap is the mean distance of the claimed bound from the optimum, as a share of \
+                              the optimum. Where no optimum is known, the best known cost takes its place.";
+
+pub(super) fn solved() -> [Measure; 3] {
+    [
+        count("claimed solved", |s| count_of(s, |row| row.claims_optimality())).noted(|_| SOLVED_NOTE.to_owned()),
+        count("confirmed", |s| count_of(s, |row| row.standing() == Some(Standing::Confirmed))),
+        count("refuted", |s| count_of(s, |row| row.standing() == Some(Standing::Refuted))),
+    ]
+}
+
+pub(super) fn final_gap() -> Measure {
+    let of_run = |row: &Row| {
+        let Some(cost) = row.objective() else { return Some(1.0) };
+        let (cost, bound) = (cost.to_f64(), row.final_bound());
+        Some(if bound >= cost { 0.0 } else { (cost - bound) / cost })
+    };
+    measure("final gap %", in_percent, move |s| mean_percent(s, of_run)).best(Less).noted(|_| GAP_NOTE.to_owned())
+}
+
+pub(super) fn bound_gap() -> Measure {
+    // A bound that is too high counts by its distance too, so that it cannot make up for weak bounds.
+    let of_run = |row: &Row| {
+        let (best, bound) = (row.best_known()?.to_f64(), row.final_bound());
+        Some(if bound == best { 0.0 } else { (best - bound).abs() / best })
+    };
+    let bound_gap = measure("bound gap %", in_percent, move |s| mean_percent(s, of_run));
+    bound_gap.best(Less).of_quality().noted(|_| BOUND_GAP_NOTE.to_owned())
+}
+
+/// A heuristic has no value in these columns. A run that gave no answer made no claim, so all its method's runs decide.
+fn has_claims(summary: &Summary) -> bool {
+    let makes_claims = |row: Row| row.makes_claims();
+    summary.ran_rows().next().is_some()
+        && (summary.ran_rows().any(makes_claims) || summary.results.rows_by(summary.method).any(makes_claims))
+}
+
+fn count_of(summary: &Summary, holds: fn(&Row) -> bool) -> Option<usize> {
+    has_claims(summary).then(|| summary.ran_rows().filter(holds).count())
+}
+
+fn mean_percent(summary: &Summary, share: fn(&Row) -> Option<f64>) -> Option<f64> {
+    let mean = mean(summary.ran_rows().filter_map(|row| share(&row)))?;
+    has_claims(summary).then_some(100.0 * mean)
+}
