@@ -1,14 +1,16 @@
 #!/usr/bin/env bash
 # Runs the studies of experiments/ afresh into results/published/, or only those named as arguments.
+# The name `library` publishes the folder library/ again. It is not among the studies that are run by default.
 # With --report first, it keeps their runs and only makes their tables and plots again.
-# It builds with HiGHS: run scripts/install-highs-tools.sh first. The annealer needs the Python package.
+# It builds with HiGHS: run scripts/install-highs-tools.sh first. The annealer needs the Python package, and
+# CP-SAT needs ortools too.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 keeps_runs=false
 [ "${1-}" = --report ] && keeps_runs=true && shift
 studies=("$@")
-[ $# -gt 0 ] || studies=(main epsilon scaling milp duration window grid subroutine anneal or-library server)
+[ $# -gt 0 ] || studies=(main epsilon scaling milp duration window grid subroutine anneal or-library server rules flexible peers)
 wldmt() { cargo run --quiet --release --features highs -- "$@"; }
 
 has_its_data() {
@@ -31,6 +33,12 @@ for study in "${studies[@]}"; do
     [ -f "experiments/$study.toml" ] || { echo "There is no study $study." >&2 && exit 2; }
     if ! has_its_data "$study"; then
         echo "Skipping $study: experiments/$study.md says which files it needs." >&2
+        continue
+    fi
+    if [ "$study" = library ]; then
+        wldmt run experiments/library.toml --out results/library --stale rerun
+        rm -rf library
+        wldmt publish results/library --out library
         continue
     fi
     folder=results/published/$study

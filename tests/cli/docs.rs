@@ -5,6 +5,7 @@
 //! - `sh`: each line is a command that must succeed.
 //! - `console`: the same for each line after `$ `. The lines below it are its output, apart from the run times.
 //! - `toml` and `python`: the block is saved if it begins with `# NAME`, and appended if with `# Add to NAME`.
+//! - `latex`: the same with `% NAME`.
 
 use std::fmt::Write;
 use std::fs;
@@ -15,7 +16,7 @@ use expect_test::expect_file;
 use crate::sandbox::{REPOSITORY, Sandbox};
 
 /// What the commands need from a clone.
-const CLONED: &str = "configs examples experiments/solvers results/published/main results/published/milp";
+const CLONED: &str = "configs examples experiments/solvers library results/published/main results/published/milp";
 /// These commands build or install. `.ci/run` runs them itself, apart from the benchmark and the study.
 const NOT_RUN: [&str; 3] = ["cargo ", "pip ", "scripts/"];
 const PAGES_THAT_NEED_OTHER_PROGRAMS: [&str; 4] =
@@ -60,8 +61,9 @@ fn follow(page: &str) -> Sandbox {
                     shown_outputs.push(output.to_owned());
                 }
             }
-            "toml" | "python" => {
-                let Some(name) = content.lines().next().unwrap().strip_prefix("# ") else { continue };
+            "toml" | "python" | "latex" => {
+                let comment = if language == "latex" { "% " } else { "# " };
+                let Some(name) = content.lines().next().unwrap().strip_prefix(comment) else { continue };
                 let target = name.strip_prefix("Add to ").map_or(format!("> {name}"), |name| format!(">> {name}"));
                 writeln!(script, "cat {target} <<'END'\n{content}END").unwrap();
             }
@@ -118,23 +120,24 @@ fn the_commands_work_and_print_what_the_pages_show() {
 }
 
 #[test]
-#[ignore = "needs python3 with wldmt, and Slurm"]
+#[ignore = "needs python3 with wldmt, a C++ compiler, LaTeX and Slurm"]
 fn the_commands_that_need_other_programs_work() {
     for page in PAGES_THAT_NEED_OTHER_PROGRAMS {
         let sandbox = follow(page);
         match page {
             "docs/comparing.md" => {
                 assert!(!sandbox.read("results/mine/report.html").contains("NO SCHEDULE"));
+                assert!(sandbox.run("pdftotext section.pdf -").contains("Noisy WSPT"));
                 for (_, answer) in read(page).lines().filter_map(|line| line.split_once("? |")) {
                     for table_or_plot in answer.split('`').skip(1).step_by(2) {
-                        sandbox.run(&format!("ls results/mine/*/{table_or_plot}.*"));
+                        sandbox.run(&format!("ls results/*/*/{table_or_plot}.*"));
                     }
                 }
             }
             "docs/experiments.md" => {
                 crate::sandbox::wait_until("Slurm has run it", || sandbox.path("results/quick/report.html").exists());
             }
-            "docs/outside-solvers.md" => assert_eq!(sandbox.rows("results/first", &["status"]), [["feasible"]; 5]),
+            "docs/outside-solvers.md" => assert_eq!(sandbox.rows("results/first", &["status"]), [["feasible"]; 10]),
             _ => {}
         }
     }
