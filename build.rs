@@ -8,6 +8,7 @@ use std::{env, fs, io};
 /// Cargo's settings that change the machine code. Features are not among them: the MILP back end is noted apart.
 const SETTINGS: [&str; 6] =
     ["PROFILE", "OPT_LEVEL", "TARGET", "CARGO_ENCODED_RUSTFLAGS", "CARGO_CFG_PANIC", "CARGO_CFG_DEBUG_ASSERTIONS"];
+const SOURCE_ENDINGS: [&str; 5] = ["rs", "html", "template", "toml", "lock"];
 
 fn main() -> io::Result<()> {
     let sources = sources(Path::new("."))?;
@@ -48,8 +49,7 @@ fn sources(root: &Path) -> io::Result<Vec<PathBuf>> {
                 let name = entry?.file_name();
                 places.extend((!name.to_string_lossy().starts_with('.')).then(|| place.join(name)));
             }
-        } else if path.is_file()
-            && path.extension().is_some_and(|end| ["rs", "html", "toml", "lock"].iter().any(|known| end == *known))
+        } else if path.is_file() && path.extension().is_some_and(|end| SOURCE_ENDINGS.iter().any(|known| end == *known))
         {
             sources.push(place);
         }

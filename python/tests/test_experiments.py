@@ -32,6 +32,24 @@ def test_a_served_function_gets_its_settings_in_one_process(monkeypatch):
     assert runs.groupby("algorithm").stat_pid.nunique().tolist() == [1, 1]
 
 
+def test_a_served_function_may_claim_an_optimum():
+    solver = "def mine(instance, job):\n return {'before': [job], 'optimal': job == 1}"
+    runs = wldmt.run(experiment(solver, "params = {job = [0, 1]}")).runs
+    assert runs[["objective", "claimed_optimal"]].values.tolist() == [[78.5, False], [48, True]]
+    assert runs.status.tolist() == ["feasible"] * 2
+
+
+def test_the_bounds_of_a_library_are_proved_again_unless_that_is_skipped():
+    best = {"objective": 48, "lower_bound": 48, "periods": [[2], [1]]}
+    instance = {"p": [3, 4], "w": [2, 5], "start": 5, "duration": "4 + 0.5*l", "best": best}
+    Path("two.json").write_text(json.dumps(instance))
+    Path("x.toml").write_text('instances = [{file = "two.json"}]\nalgorithms = [{name = "wspt"}]')
+    wldmt.run("x.toml", out="skipped", prove=False)
+    wldmt.run("x.toml", out="proved")
+    assert "LIBRARY" in Path("skipped/report.html").read_text()
+    assert "LIBRARY" not in Path("proved/report.html").read_text()
+
+
 def test_output_from_native_code_stays_out_of_the_protocol():
     solver = """os.write(1, b"loading")
 def mine(instance):

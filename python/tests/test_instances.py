@@ -196,6 +196,16 @@ def test_the_generator_gives_a_configs_instances():
         wldmt.generate("uncorrelated", [5, 6])
 
 
+def test_the_generator_takes_a_design_and_keeps_sets_of_instances_apart():
+    family = {"name": "uncorrelated", "p_min": 40, "w_max": 3}
+    design = {"p_max": 50, "start": "U[150, 200]", "repeat": True}
+    training, test = (wldmt.generate(family, 30, "n", instance_set=name, **design) for name in ["training", "test"])
+    assert training.p != test.p
+    for instance in training, test:
+        assert 40 <= min(instance.p) <= max(instance.p) <= 50 and set(instance.w) == {1, 2, 3}
+        assert 150 <= instance.start <= 200 and instance.duration_at(0) == 30
+
+
 def test_series_are_paired_by_their_labels():
     p, w = pd.Series({"a": 5, "b": 1, "c": 3}), pd.Series({"b": 9, "c": 4, "a": 1})
     instance = wldmt.Instance(p, w, 4, 2, ids=pd.Series({"c": "C", "a": "A", "b": "B"}))

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 
 use super::{Exit, terminal};
 use crate::experiment::audit::{Results, verify};
@@ -24,7 +24,7 @@ pub(super) struct Args {
     /// The folder for the library. It must be new or empty
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// The config to take the algorithms, tables and plots from [default: the one that was run]
+    /// The config that was run, if it has moved
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
     /// The folder that the config's paths start from, if it has moved
@@ -38,6 +38,9 @@ impl Args {
         library::check_empty(&self.out)?;
         experiment.base = self.base.unwrap_or(experiment.base);
         let config = self.config.or(experiment.config.as_ref().map(|name| experiment.base.join(name)));
+        let config = config
+            .filter(|config| config.is_file())
+            .context("the config of these results is not there; name it with --config")?;
         let results = Results::load(&self.folder, Plan::new(experiment))?;
         results.caveats().iter().for_each(terminal::note);
 
@@ -52,7 +55,7 @@ impl Args {
         }
 
         let Published { instances, optima, solver_files } =
-            terminal::with_warnings(|warnings| library::publish(&self.folder, &results, config, &self.out, warnings))?;
+            terminal::with_warnings(|warnings| library::publish(&self.folder, &results, &config, &self.out, warnings))?;
         let mut text = format!(
             "Wrote {} to {}: {optima} with an optimum, and {} open.\n",
             counted(instances, "instance"),

@@ -9,52 +9,42 @@ use toml::{Table, Value};
 
 use super::{CONFIG, INDEX, INSTANCES, README};
 use crate::experiment::audit::Results;
+use crate::experiment::run::resume::provenance_now;
 use crate::experiment::spec::config::{self, Extent};
 use crate::experiment::spec::{Experiment, Method};
-use crate::formats::output::files;
 use crate::formats::text;
 use crate::report::metric_names;
 use crate::warnings::Warnings;
 
-/// What a library runs if the config of its experiment is lost.
-const FALLBACK: &str = "algorithms = [{ name = 'first-fit' }, { name = 'exchange' }]";
-
-/// Writes the config, and copies the files that its solvers need. Returns the names of those files.
-pub(super) fn write(
-    results: &Results,
-    original: Option<&Path>,
-    out: &Path,
-    warnings: &mut Warnings,
-) -> Result<Vec<String>> {
+/// The text of the library's config. Readers would get other tables if `original` had changed since it was run.
+pub(super) fn text(results: &Results, original: &Path, warnings: &mut Warnings) -> Result<String> {
     let experiment = &results.plan.experiment;
-    let path = out.join(CONFIG);
-    match write_like(original, experiment, &path) {
-        Ok(()) => copy_solver_files(results, out, warnings),
-        Err(error) => {
-            warnings.push(format!(
-                "{error:#}; so the library's {CONFIG} has neither your algorithms nor your tables; give the config with --config"
-            ));
-            files::write(&path, for_library(FALLBACK.parse()?, experiment)?)?;
-            Ok(Vec::new())
-        }
-    }
-}
-
-fn write_like(original: Option<&Path>, experiment: &Experiment, path: &Path) -> Result<()> {
-    let original = original.context("the config of these results is not known")?;
     // The run has already shown all warnings about this config.
-    let warnings = &mut Warnings::default();
-    let table = text::parse_file(original, warnings, |bytes, warnings| Ok(text::decode(bytes, warnings)?.parse()?))?;
-    files::write(path, for_library(table, experiment)?)?;
-
-    // Reading the new config also checks every schedule that has been written.
-    let written = config::read(path, &metric_names(), Extent::All, warnings)?;
-    let keys = |experiment: &Experiment| Vec::from_iter(experiment.methods.iter().map(Method::key));
+    let shown = &mut Warnings::default();
+    let current = config::read(original, &metric_names(), Extent::Quick, shown)?;
+    let runs =
+        |method: &Method| (method.key(), method.max_n, method.time_limit.clone(), Vec::from_iter(method.seeds()));
     ensure!(
-        keys(&written) == keys(experiment),
-        "{} now has other algorithms than those that were run",
+        current.limits == experiment.limits && current.methods.iter().map(runs).eq(experiment.methods.iter().map(runs)),
+        "{} now has other algorithms, seeds or limits than those that were run; run it again first",
         original.display()
     );
+    if let Some(latest) = results.provenances.last() {
+        let now = provenance_now(&current, latest.workers);
+        let changes =
+            BTreeSet::from_iter(current.methods.iter().filter_map(|method| latest.solver_mismatch(&now, method)));
+        for change in changes {
+            warnings.push(format!("the results come from {change}, so readers may get other tables"));
+        }
+    }
+
+    let table = text::parse_file(original, shown, |bytes, warnings| Ok(text::decode(bytes, warnings)?.parse()?))?;
+    for_library(table, experiment)
+}
+
+/// Reads the library as its users will. That checks every schedule that has been written.
+pub(super) fn check(out: &Path) -> Result<()> {
+    config::read(&out.join(CONFIG), &metric_names(), Extent::All, &mut Warnings::default())?;
     Ok(())
 }
 
@@ -70,7 +60,8 @@ fn for_library(mut config: Table, experiment: &Experiment) -> Result<String> {
 }
 
 /// Copies the files that outside solvers name, as far as they are within the folder of the config.
-fn copy_solver_files(results: &Results, out: &Path, warnings: &mut Warnings) -> Result<Vec<String>> {
+/// Returns their names.
+pub(super) fn copy_solver_files(results: &Results, out: &Path, warnings: &mut Warnings) -> Result<Vec<String>> {
     let base = &results.plan.experiment.base;
     let Some(latest) = results.provenances.last() else { return Ok(Vec::new()) };
     let names = BTreeSet::from_iter(latest.fingerprints.values().flat_map(|fingerprint| fingerprint.files.keys()));

@@ -11,7 +11,7 @@ use crate::suggest::name_of;
 
 const DIMENSIONS: [Dimension; 10] =
     [Instance, Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart, Recurrence];
-const OTHER_COLUMNS: [&str; 5] = ["repetition", "optimum", "best_known", "lower_bound", "file"];
+const OTHER_COLUMNS: [&str; 6] = ["repetition", "bound_is_inherited", "optimum", "best_known", "lower_bound", "file"];
 
 pub(super) fn csv(entries: &[Entry]) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
@@ -23,6 +23,7 @@ pub(super) fn csv(entries: &[Entry]) -> Result<Vec<u8>> {
 
         let mut cells = Vec::from_iter(DIMENSIONS.map(|dimension| entry.recipe.level(dimension)));
         cells.push(Some(entry.recipe.original_repetition().to_string()));
+        cells.push(Some(entry.has_inherited_bound.to_string()));
         cells.extend(costs.map(|cost| cost.map(|cost| cost.to_string())));
         cells.push(Some(entry.file.clone()));
         writer.write_record(cells.into_iter().map(|cell| escape::csv(&cell.unwrap_or_default())))?;

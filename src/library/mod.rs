@@ -6,7 +6,7 @@ mod readme;
 
 use std::collections::HashMap;
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 
@@ -62,10 +62,11 @@ pub(crate) fn check_empty(out: &Path) -> Result<()> {
 pub(crate) fn publish(
     folder: &Path,
     results: &Results,
-    config: Option<PathBuf>,
+    config: &Path,
     out: &Path,
     warnings: &mut Warnings,
 ) -> Result<Published> {
+    let config = config::text(results, config, warnings)?;
     let entries = write_instances(folder, results, out)?;
     let without_schedule = entries.iter().filter(|entry| entry.bounds.is_none()).count();
     if without_schedule > 0 {
@@ -79,7 +80,9 @@ pub(crate) fn publish(
     }
 
     files::write(&out.join(INDEX), index::csv(&entries)?)?;
-    let solver_files = config::write(results, config.as_deref(), out, warnings)?;
+    files::write(&out.join(CONFIG), config)?;
+    let solver_files = config::copy_solver_files(results, out, warnings)?;
+    config::check(out)?;
     let optima = entries.iter().filter(|entry| entry.is_solved()).count();
     let published = Published { instances: entries.len(), optima, solver_files };
     files::write(&out.join(README), readme::text(results, &entries, &published)?)?;

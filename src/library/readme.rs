@@ -23,6 +23,7 @@ pub(super) fn text(results: &Results, entries: &[Entry], published: &Published) 
         name => markdown(&experiment.name),
         instances => published.instances,
         optima => published.optima,
+        inherited_optima => entries.iter().filter(|entry| entry.has_inherited_bound && entry.is_solved()).count(),
         inherited => entries.iter().filter(|entry| entry.has_inherited_bound).count(),
         sizes => listed(sizes.iter().map(usize::to_string)),
         families => levels(Dimension::Family),

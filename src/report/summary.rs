@@ -120,6 +120,15 @@ impl<'a> Summary<'a> {
         self.compared.len() < self.instances && self.time.is_some()
     }
 
+    /// Whether the method applies to the whole group, and has a run there.
+    pub(super) fn covers_the_group(&self) -> bool {
+        !self.ran.is_empty()
+    }
+
+    pub(super) fn lacks_an_optimum(&self) -> bool {
+        self.own_rows().any(|row| row.optimum().is_none())
+    }
+
     pub(super) fn has_several_seeds(&self) -> bool {
         self.runs > self.instances
     }

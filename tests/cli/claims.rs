@@ -10,6 +10,8 @@ fn claims_of_optimality_are_counted_and_checked() {
         solver("by-bound", r#"{"before": [2], "lower_bound": 47.99999999999}"#),
         solver("open", r#"{"before": [1], "lower_bound": 36}"#),
         solver("wrong", r#"{"before": [1], "optimal": true}"#),
+        solver("as-in-c", r#"{"before": [2], "optimal": 1}"#),
+        solver("ends-badly", "{\"before\": [1]}'; echo '{\"before\": [1, 2], \"optimal\": true}"),
         solver("silent", r#"{"lower_bound": 12}"#),
         shell_solver("heuristic", &answer("2")),
         "[[algorithms]]\nname = 'dp'".to_owned(),
@@ -26,10 +28,21 @@ fn claims_of_optimality_are_counted_and_checked() {
     assert_eq!(row("by-bound"), "– 0.0 0.0 1 1 0");
     assert_eq!(row("open"), "– 54.1 25.0 0 0 0");
     assert_eq!(row("wrong"), "– 0.0 63.5 1 0 1");
+    assert_eq!(row("as-in-c"), "– 0.0 0.0 1 1 0");
+    assert_eq!(row("ends-badly"), "– 100.0 100.0 0 0 0");
     assert_eq!(row("silent"), "– 100.0 75.0 0 0 0");
     assert_eq!(row("heuristic"), "– – – – – –");
     assert_eq!(row("dp"), "100.0 0.0 0.0 1 1 0");
     assert!(sandbox.read("results/x/tables/exact-methods.md").contains("claimed solved"));
+}
+
+#[test]
+fn a_true_bound_is_not_refuted_where_costs_are_large() {
+    let solver = shell_solver("mine", r#"echo '{"before": [1], "lower_bound": 30000000001}'"#);
+    let sandbox = Sandbox::with_two_jobs("", &solver);
+    sandbox.write("two.json", r#"{"p": [1, 1], "w": [10000000000, 10000000001], "start": 1, "duration": 0}"#);
+    sandbox.run("wldmt run x.toml");
+    assert_eq!(sandbox.rows("results/x", &["claimed_optimal"]), [["false"]]);
 }
 
 #[test]

@@ -108,6 +108,7 @@ fn a_faulty_design_names_its_line_and_its_cause() {
     for (keys, message) in [
         ("p_min = 101", "`p_min` is 101, but `p_max` is only 100"),
         ("w_min = 2.5", "line 5: `w_min` must be a whole number"),
+        ("start = '100.5'", "line 5: `start` must be a number"),
         ("start = 'S/2'", "line 5: unknown name `S` (use `n`, `P`"),
         ("start = 'U[5]'", "line 5: a random number is written as U[a, b]"),
         ("start = 'U[1, U[2, 3]]'", "no other random number inside it"),

@@ -100,7 +100,6 @@ fn a_stored_schedule_is_checked_when_it_is_read() {
         (r#"{"periods": [[1, 2]], "objective": 34}"#, "take 7, but it starts at 5"),
         (r#"{"periods": [[2], []], "objective": 20}"#, "job `1` is in no period"),
         (r#"{"periods": [[2], [1]], "objective": 48, "lower_bound": 49}"#, "its `lower_bound` is 49"),
-        (r#"{"periods": [[2], [1]]}"#, "missing field `objective`"),
     ] {
         sandbox.write("two.json", &with_best(best));
         sandbox.exits(2, "wldmt solve two.json").says("two.json").says(message);
@@ -108,6 +107,8 @@ fn a_stored_schedule_is_checked_when_it_is_read() {
     // Other programs may have used these keys for something else.
     sandbox.write("two.json", &with_best(r#"17, "design": "B""#));
     sandbox.exits(0, "wldmt solve two.json").says("`best` is ignored").says("`design` is ignored").says("48");
+    sandbox.write("two.json", &with_best(r#"{"cost": 48, "periods": [[1], [0]]}"#));
+    sandbox.exits(0, "wldmt solve two.json").says("`best` is ignored");
 }
 
 #[test]
@@ -130,6 +131,10 @@ fn a_stored_bound_is_marked_until_it_is_proved_again() {
     assert_eq!(sandbox.rows("results/x", &["reference_kind"]), [["library_optimum"]]);
     assert!(sandbox.read("results/x/report.html").contains("The optimum is proved on 0 of 1"));
     sandbox.exits(0, "wldmt verify results/x --prove").says("Confirmed 1 of 1");
+    sandbox.run("wldmt publish results/x --out inherited");
+    let readme = sandbox.read("inherited/README.md");
+    assert!(readme.contains("proved optimum: 0\n- With an optimum that only an earlier library states: 1"), "{readme}");
+    assert!(!readme.contains("The search for a bound"));
 
     assert!(!sandbox.run("wldmt run x.toml").contains(['‡', '†']));
     assert_eq!(sandbox.rows("results/x", &["reference_kind"]), [["optimum"]]);
@@ -167,7 +172,7 @@ fn a_better_schedule_is_announced_and_a_false_bound_is_not_used() {
         .says("20.0†‡");
     assert!(sandbox.read("results/x/report.html").contains("NEW BEST"));
     sandbox.run("wldmt publish results/x --out better");
-    assert!(sandbox.read("better/index.csv").contains(",,48,40,instances/two.json"));
+    assert!(sandbox.read("better/index.csv").contains(",true,,48,40,instances/two.json"));
     assert!(
         sandbox.read("better/README.md").contains("On 1 of the instances, the bound comes from an earlier library")
     );
@@ -184,6 +189,29 @@ fn a_better_schedule_is_announced_and_a_false_bound_is_not_used() {
 }
 
 #[test]
+fn a_claim_that_only_a_library_confirms_is_marked() {
+    let solver = shell_solver("mine", r#"echo '{"before": [2], "optimal": true}'"#);
+    let sandbox = with_library(r#"{"periods": [[2], [1]], "objective": 48, "lower_bound": 48}"#, &solver);
+    sandbox.run("wldmt run x.toml --no-prove");
+    assert!(sandbox.read("results/x/tables/exact-methods.md").contains(" 1‡ |"));
+}
+
+#[test]
+fn optima_and_best_known_costs_cover_the_instances_on_which_a_solver_fails() {
+    let solver = shell_solver("mine", &format!("grep -q 9999 || {}", answer("2")));
+    let tables = "[[tables]]\nname = 't'\nrows = ['n']\nmetrics = ['optimum', 'best_known']\n\
+                  [[tables]]\nname = 'u'\nrows = ['instance']\nmetrics = ['deviation']\noverall = true";
+    let sandbox = Sandbox::with_config(&format!("prove = false\n[[instances]]\nfile = '*.json'\n{solver}{tables}"));
+    sandbox.write("solved.json", &with_best(r#"{"periods": [[2], [1]], "objective": 48, "lower_bound": 48}"#));
+    let best = r#""best": {"periods": [[1], [2]], "objective": 10000, "lower_bound": 9}"#;
+    sandbox.write("open.json", &format!(r#"{{"p": [1, 1], "w": [9999, 0.5], "start": 1, "duration": 0, {best}}}"#));
+    sandbox.run("wldmt run x.toml");
+    let table = sandbox.read("results/x/tables/t.md");
+    assert!(table.split_whitespace().collect::<String>().contains("|–|5024|"), "{table}");
+    assert!(sandbox.read("results/x/tables/u.md").contains("are not the means of the rows above"));
+}
+
+#[test]
 fn a_library_gets_the_files_of_its_solvers_and_is_not_written_from_faulty_results() {
     let sandbox = Sandbox::with_two_jobs("", "[[algorithms]]\nname = 'mine'\ncommand = 'sh solvers/mine.sh'");
     sandbox.write("solvers/mine.sh", &answer("1"));
@@ -191,8 +219,15 @@ fn a_library_gets_the_files_of_its_solvers_and_is_not_written_from_faulty_result
     sandbox.run("cd library && wldmt run experiment.toml");
     assert_eq!(sandbox.rows("library/results/x-library", &["status"]), [["feasible"]]);
 
-    sandbox.exits(0, "rm x.toml && wldmt publish results/x --out plain").says("give the config with --config");
-    sandbox.run("wldmt run plain/experiment.toml --dry-run");
+    sandbox.write("solvers/mine.sh", &answer("2"));
+    sandbox.exits(0, "wldmt publish results/x --out edited").says("(changed: solvers/mine.sh)");
+    for edit in ["1i time_limit = 7", "$a seeds = 2", "$a max_n = 5"] {
+        sandbox.run(&format!("sed '{edit}' x.toml > y.toml"));
+        sandbox
+            .exits(2, "wldmt publish results/x --out wrong --config y.toml")
+            .says("other algorithms, seeds or limits");
+    }
+    sandbox.exits(2, "wldmt publish results/x --out wrong --config z.toml").says("name it with --config");
     sandbox.run("sed -i 's/\"objective\":48/\"objective\":47/' results/x/journal/*");
     sandbox.exits(1, "wldmt publish results/x --out wrong").says("nothing is published");
     assert!(!sandbox.path("wrong").exists());

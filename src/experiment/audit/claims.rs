@@ -4,9 +4,14 @@ use super::results::Results;
 use super::row::Row;
 use crate::experiment::store::{Claims, RunStatus};
 use crate::formats::text::words::counted;
+use crate::model::Cost;
 
 /// A true bound that was worked out in floating point may be wrong by this share.
 const TOLERANCE: f64 = 1e-9;
+
+fn is_above(bound: f64, cost: Cost) -> bool {
+    bound > cost.to_f64() * (1.0 + TOLERANCE)
+}
 
 /// What we know about a run's claim that its schedule is optimal.
 #[derive(Clone, Copy, PartialEq)]
@@ -42,9 +47,15 @@ impl Row<'_> {
         if let Some(is_optimal) = self.claims().and_then(|claims| claims.optimal) {
             return is_optimal;
         }
-        let bound = self.claims().and_then(|claims| claims.bound);
-        bound.is_some_and(|bound| bound >= cost.to_f64() * (1.0 - TOLERANCE))
-            || (self.status().is_finished() && self.guarantee() == Some(1.0))
+        self.bound_reaches(cost) || (self.status().is_finished() && self.guarantee() == Some(1.0))
+    }
+
+    fn bound_reaches(&self, cost: Cost) -> bool {
+        let Some(bound) = self.claims().and_then(|claims| claims.bound) else { return false };
+        // Among large costs, a better schedule can lie within the tolerance. A true bound then claims no optimum.
+        let allows_a_better_schedule =
+            self.instance.least_cost.is_some_and(|least| least < cost && !is_above(bound, least));
+        bound >= cost.to_f64() * (1.0 - TOLERANCE) && !allows_a_better_schedule
     }
 
     /// `None` if the run does not claim that its schedule is optimal.
@@ -52,7 +63,7 @@ impl Row<'_> {
         self.claims_optimality().then(|| {
             if self.instance.least_cost < self.objective() {
                 Standing::Refuted
-            } else if self.reference.is_some_and(|reference| reference.is_optimum) {
+            } else if self.optimum().is_some() {
                 Standing::Confirmed
             } else {
                 Standing::Open
@@ -86,7 +97,7 @@ impl Results {
     fn false_bound_from(&self, method: usize) -> Option<String> {
         let claims =
             self.rows_by(method).filter_map(|row| Some((row.run, row.stated_bound()?, row.instance.least_cost?)));
-        let mut false_claims = claims.filter(|(_, bound, cost)| *bound > cost.to_f64() * (1.0 + TOLERANCE));
+        let mut false_claims = claims.filter(|(_, bound, cost)| is_above(*bound, *cost));
         let (run, bound, cost) = false_claims.next()?;
         Some(format!(
             "FALSE BOUND: in {} of {}, the lower bound that it claims is above the cost of a checked schedule. On {} \

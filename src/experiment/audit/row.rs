@@ -59,6 +59,11 @@ impl<'a> Row<'a> {
         self.reference?.gap_of(self.objective()?)
     }
 
+    /// The optimum of the instance, if it is proved or if its library states it.
+    pub(crate) fn optimum(&self) -> Option<Cost> {
+        self.reference.filter(|reference| reference.is_optimum).map(|reference| reference.value)
+    }
+
     /// The least cost of any run on the instance, or of its library.
     pub(crate) fn best_known(&self) -> Option<Cost> {
         self.instance.best_known

@@ -53,7 +53,8 @@ impl Provenance {
         }
     }
 
-    fn solver_mismatch(&self, other: &Self, method: &Method) -> Option<String> {
+    /// How the settings or the files of an outside solver differ between the two provenances.
+    pub(crate) fn solver_mismatch(&self, other: &Self, method: &Method) -> Option<String> {
         let key = method.key();
         let (own, others) = match (self.fingerprints.get(&key), other.fingerprints.get(&key)) {
             (Some(own), Some(others)) => (own, others),

@@ -43,9 +43,11 @@ impl Best {
     pub(super) fn is_meant(json: &RawValue) -> bool {
         #[derive(Deserialize)]
         struct Keys {
+            objective: Option<IgnoredAny>,
             periods: Option<Vec<IgnoredAny>>,
         }
-        json.get().starts_with('{') && serde_json::from_str(json.get()).is_ok_and(|keys: Keys| keys.periods.is_some())
+        let has_both = |keys: Keys| keys.objective.is_some() && keys.periods.is_some();
+        json.get().starts_with('{') && serde_json::from_str(json.get()).is_ok_and(has_both)
     }
 
     /// Reads the value, and checks its schedule and its cost on the instance of `draft`.

@@ -18,7 +18,7 @@ const BOUND_GAP_NOTE: &str = "The bound gap is the mean distance of the claimed 
 pub(super) fn solved() -> [Measure; 3] {
     [
         count("claimed solved", |s| count_of(s, |row| row.claims_optimality())).noted(|_| SOLVED_NOTE.to_owned()),
-        count("confirmed", |s| count_of(s, |row| row.standing() == Some(Standing::Confirmed))),
+        count("confirmed", |s| count_of(s, |row| row.standing() == Some(Standing::Confirmed))).against_optima(),
         count("refuted", |s| count_of(s, |row| row.standing() == Some(Standing::Refuted))),
     ]
 }
@@ -39,13 +39,13 @@ pub(super) fn bound_gap() -> Measure {
         Some(if bound == best { 0.0 } else { (best - bound).abs() / best })
     };
     let bound_gap = measure("bound gap %", in_percent, move |s| mean_percent(s, of_run));
-    bound_gap.best(Less).of_quality().noted(|_| BOUND_GAP_NOTE.to_owned())
+    bound_gap.best(Less).against_optima().noted(|_| BOUND_GAP_NOTE.to_owned())
 }
 
 /// A heuristic has no value in these columns. A run that gave no answer made no claim, so all its method's runs decide.
 fn has_claims(summary: &Summary) -> bool {
     let makes_claims = |row: Row| row.makes_claims();
-    summary.ran_rows().next().is_some()
+    summary.covers_the_group()
         && (summary.ran_rows().any(makes_claims) || summary.results.rows_by(summary.method).any(makes_claims))
 }
 

@@ -16,8 +16,7 @@ pub(super) struct Measure {
     value: Value,
     /// How a better value compares with a worse value. It is `None` if no value counts as better.
     best: Option<Ordering>,
-    /// Whether the values need an optimum or a lower bound.
-    pub(super) needs_reference: bool,
+    pub(super) basis: Basis,
     /// Whether a value is over all of an algorithm's own schedules, and not over the instances that all share.
     pub(super) is_worst_case: bool,
     /// Whether the values depend on measured run times.
@@ -26,8 +25,20 @@ pub(super) struct Measure {
     pub(super) is_charged: bool,
     /// Whether the values describe the instances, and so are the same for all algorithms.
     pub(super) is_of_instances: bool,
+    /// Whether the values keep their format, whatever number of decimals a table asks for.
+    keeps_format: bool,
     /// What a table with this column must say about the column.
     pub(super) note: Option<fn(&Results) -> String>,
+}
+
+/// What the values need to know about their instances. It decides which cells are marked.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Basis {
+    Nothing,
+    /// The optimum, or else a lower bound.
+    Reference,
+    /// The optimum, for which a lower bound cannot stand in.
+    Optimum,
 }
 
 enum Value {
@@ -66,11 +77,12 @@ impl Measure {
             in_percent: None,
             value,
             best: None,
-            needs_reference: false,
+            basis: Basis::Nothing,
             is_worst_case: false,
             is_time: false,
             is_charged: false,
             is_of_instances: false,
+            keeps_format: false,
             note: None,
         }
     }
@@ -80,7 +92,15 @@ impl Measure {
     }
 
     pub(super) fn of_quality(self) -> Self {
-        Self { needs_reference: true, ..self }
+        Self { basis: Basis::Reference, ..self }
+    }
+
+    pub(super) fn against_optima(self) -> Self {
+        Self { basis: Basis::Optimum, ..self }
+    }
+
+    pub(super) fn keeping_format(self) -> Self {
+        Self { keeps_format: true, ..self }
     }
 
     pub(super) fn timed(self) -> Self {
@@ -102,6 +122,9 @@ impl Measure {
     /// The measure with a fixed number of `decimals`, and a gap in the `unit` in which they are meant. Counts and costs
     /// stay as they are.
     pub(super) fn with_decimals(self, decimals: usize, unit: Gaps) -> Self {
+        if self.keeps_format {
+            return self;
+        }
         let Value::Number(value, _) = self.value else { return self };
         let (title, factor) = match (self.in_percent, unit) {
             (Some(title), Gaps::Percent) => (title.to_owned(), 100.0),
@@ -137,8 +160,13 @@ impl Measure {
                 (Cell::cost(cost), cost)
             }
         };
-        cell.uses_bound = self.needs_reference && summary.uses_bound && cell.value.is_some();
-        cell.uses_library = self.needs_reference && summary.uses_library && cell.value.is_some();
+        if cell.value.is_some() {
+            (cell.uses_bound, cell.uses_library) = match self.basis {
+                Basis::Nothing => (false, false),
+                Basis::Reference => (summary.uses_bound, summary.uses_library),
+                Basis::Optimum => (summary.lacks_an_optimum(), summary.uses_library),
+            };
+        }
 
         let competes = match bold {
             Bold::All => true,

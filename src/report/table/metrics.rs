@@ -74,7 +74,8 @@ pub(crate) fn metrics() -> Vec<Metric> {
     all.extend(Work::COUNTS.iter().map(|&(name, what)| {
         // Only the number of states reaches billions.
         let format = if name == "states" { scientific } else { three_digits };
-        metric(name, &format!("The mean number of {what}"), [measure(name, format, move |s| s.mean_count(name))])
+        let column = measure(name, format, move |s| s.mean_count(name)).keeping_format();
+        metric(name, &format!("The mean number of {what}"), [column])
     }));
     all.extend([
         metric("idles", "The share of schedules that leave the machine idle although another job would fit",
@@ -108,9 +109,10 @@ pub(crate) fn metrics() -> Vec<Metric> {
         metric("worst_time", "The longest time",
             [measure("slowest (ms)", three_digits, longest_ms).best(Less).charged()]),
         metric("optimum", "The mean optimum, if all the optima are known",
-            [cost("optimum", mean_optimum).of_quality().of_instances().noted(|_| OPTIMUM_NOTE.to_owned())]),
+            [cost("optimum", |s| mean_of_instances(s, |row| row.optimum())).against_optima().of_instances()
+                .noted(|_| OPTIMUM_NOTE.to_owned())]),
         metric("best_known", "The mean of the least cost that any run or a library has",
-            [cost("best known", |s| shown_mean(s.compared_rows().filter_map(|row| row.best_known()))).of_instances()]),
+            [cost("best known", |s| mean_of_instances(s, |row| row.best_known())).of_instances()]),
         metric("deviation", "The mean of cost / best known − 1, in percent",
             [measure("mean dev. %", in_percent, |s| Some(100.0 * s.mean_of(|row| row.deviation())?))
                 .best(Less).noted(|_| DEVIATION_NOTE.to_owned())]),
@@ -184,10 +186,10 @@ fn percent_proved(summary: &Summary) -> Option<f64> {
     Some(100.0 * summary.proved.filter(|_| is_built_in)?)
 }
 
-fn mean_optimum(summary: &Summary) -> Option<Cost> {
-    let optimum = |row: Row| row.reference.filter(|reference| reference.is_optimum).map(|reference| reference.value);
-    let optima: Vec<Cost> = summary.compared_rows().map(optimum).collect::<Option<_>>()?;
-    shown_mean(optima.into_iter())
+/// The mean of `cost` over all instances of the group, whichever runs have failed. Every instance must have that cost.
+fn mean_of_instances(summary: &Summary, cost: fn(Row) -> Option<Cost>) -> Option<Cost> {
+    let costs: Vec<Cost> = summary.own_rows().map(cost).collect::<Option<_>>()?;
+    shown_mean(costs.into_iter()).filter(|_| summary.covers_the_group())
 }
 
 fn worst_deviation(summary: &Summary) -> Option<f64> {

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use super::measure::Measure;
+use super::measure::{Basis, Measure};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Dimension, Method};
 use crate::report::coverage::{WINDOWS, pooled_dimensions, pooling_note, uneven_note};
@@ -11,6 +11,7 @@ use crate::report::summary::{Group, Summary, all_methods};
 
 pub(super) const BOUND_NOTE: &str = "† Some ratios are against lower bounds, and not against optima. So ratios may be \
                                      too large, and shares of optimal runs may be too small.";
+const NO_OPTIMUM_NOTE: &str = "† The optimum of some of the instances is not known.";
 
 /// `overall` has the groups of the rows over all instances, if the table has such rows.
 pub(super) fn notes(
@@ -25,20 +26,36 @@ pub(super) fn notes(
     for note in measures.iter().filter_map(|measure| measure.note) {
         notes.push(note(results));
     }
-    if !overall.is_empty() {
-        notes.push("The rows for all instances give each instance the same weight.".to_owned());
-    }
+    notes.extend(overall_note(overall));
     notes.extend(about_runs(results, measures, &summaries));
     notes.extend(about_thinning(results, measures, &summaries));
     notes.extend(about_coverage(results, grouping, groups, &summaries));
-    if measures.iter().any(|measure| measure.needs_reference) {
+    if measures.iter().any(|measure| measure.basis == Basis::Reference) {
         notes.extend(about_references(&summaries));
+    }
+    // A column of the instances has no value where an optimum is missing, and so has no mark.
+    let can_be_marked = |measure: &Measure| measure.basis == Basis::Optimum && !measure.is_of_instances;
+    if measures.iter().any(can_be_marked) && summaries.iter().any(|summary| summary.lacks_an_optimum()) {
+        notes.push(NO_OPTIMUM_NOTE.to_owned());
     }
 
     // Several measures may have the same note.
     let mut said = BTreeSet::new();
     notes.retain(|note| said.insert(note.clone()));
     notes
+}
+
+fn overall_note(overall: &[Group]) -> Option<String> {
+    if overall.is_empty() {
+        return None;
+    }
+    let is_thinned = overall.iter().flat_map(|group| &group.summaries).any(Summary::is_thinned);
+    let note = if is_thinned {
+        "The means in the rows for all instances leave out some instances, and so are not the means of the rows above."
+    } else {
+        "The rows for all instances give each instance the same weight."
+    };
+    Some(note.to_owned())
 }
 
 /// Notes on seeds, time limits, run times and algorithms without runs.
@@ -77,6 +94,9 @@ fn about_thinning(results: &Results, measures: &[Measure], summaries: &[&Summary
     )];
     if measures.iter().any(|measure| measure.is_worst_case) {
         notes.push("An algorithm's worst case covers all its own schedules.".to_owned());
+    }
+    if measures.iter().any(|measure| measure.is_of_instances) {
+        notes.push("Optima and best known costs cover all instances.".to_owned());
     }
     notes
 }

@@ -234,7 +234,7 @@ impl<'a> Grid<'a> {
     /// The cells of the measure at `index`, unless some row has two different values.
     fn one_cell_for_each_row(&self, index: usize) -> Option<Vec<Cell>> {
         let cell_of = |row: &BTreeMap<Place, Entry>| {
-            let has_means = |entry: &&Entry| !entry.summary.compared.is_empty();
+            let has_means = |entry: &&Entry| entry.summary.covers_the_group();
             let first = &row.values().find(has_means).or(row.values().next())?.cells[index];
             row.values().filter(has_means).all(|entry| entry.cells[index].text == first.text).then(|| first.clone())
         };

@@ -120,6 +120,10 @@ impl Answers {
                 }
             }
         }
+        // The claim is about the last answer, and must not pass to an earlier one.
+        if answers.ends_with_fault && answers.claims.optimal.is_some() {
+            answers.claims.optimal = Some(false);
+        }
         if let Some((schedule, timetable)) = last_valid {
             answers.schedule = Some(StoredSchedule::new(&task.named.instance, timetable.periods_of(&schedule)));
         }
@@ -144,8 +148,11 @@ impl Answers {
         if let Some(bound) = bound.as_f64() {
             self.claims.bound = Some(bound);
         }
-        if let Some(is_optimal) = optimal.as_bool() {
-            self.claims.optimal = Some(is_optimal);
+        // C and C++ print a truth value as 1 or 0.
+        if *optimal == true || *optimal == 1 {
+            self.claims.optimal = Some(true);
+        } else if *optimal == false || *optimal == 0 {
+            self.claims.optimal = Some(false);
         }
         let Some(stats) = stats.as_object() else { return };
         for (name, value) in stats {

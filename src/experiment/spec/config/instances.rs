@@ -161,7 +161,8 @@ fn elapsed(value: Value, earliest: Amount, timing: &mut Timing) -> Result<Amount
 /// The formula that `value` is, unless it is a number or a time of day.
 fn time_formula(value: Value, constants: &[&str]) -> Result<Option<Arc<str>>> {
     match value.text() {
-        Ok(text) if !value.has_colon() => {
+        // A formula is rounded down, which nobody expects of a number that is only in quotes.
+        Ok(text) if !value.has_colon() && text.trim().parse::<f64>().is_err() => {
             check_formula(text, constants, &[]).map_err(|error| value.error(error))?;
             Ok(Some(text.trim().into()))
         }
