@@ -18,7 +18,7 @@ use crate::warnings::Warnings;
 /// Write the tables, plots and page of a results folder again
 ///
 /// This solves nothing again, and works even while the experiment is running. It reads [[tables]], [[plots]],
-/// [names] and the horizon from the config as that file is now.
+/// [names], the baseline, the target and the horizon from the config as that file is now.
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   wldmt report results/quick
@@ -121,9 +121,7 @@ impl Args {
         let chosen = self.chosen_table(&experiment)?;
 
         // The horizon is stored because runs.parquet depends on it, and `verify` checks that file.
-        if (&updated.tables, &updated.plots, &updated.presentation, &updated.horizon)
-            != (&stored.tables, &stored.plots, &stored.presentation, &stored.horizon)
-        {
+        if serde_json::to_value(&updated)? != serde_json::to_value(&stored)? {
             folder::save(&self.folder, &updated)?;
         }
         ending::write_report(&self.folder, &Results::load(&self.folder, Plan::new(experiment))?, chosen)?;
@@ -150,7 +148,7 @@ impl Args {
         Ok(is_chosen.then_some(table))
     }
 
-    /// Takes the tables, the plots and the horizon from the config. If the config that was run no longer fits this
+    /// Takes up what the config says about the report. If the config that was run no longer fits this
     /// experiment, that is only a warning.
     fn take_up_config(&self, experiment: &mut Experiment, warnings: &mut Warnings) -> Result<()> {
         if let Some(path) = &self.config {

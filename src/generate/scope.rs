@@ -43,24 +43,26 @@ impl Scope<'_> {
         text
     }
 
-    /// The same, and with a number from `rng` in place of each draw.
-    pub(crate) fn drawn(self, formula: &str, mut rng: ChaCha8Rng) -> Result<String> {
+    /// The same, and with a random number in place of each draw. `stream` opens the random numbers with a given name.
+    pub(crate) fn drawn(self, formula: &str, stream: impl Fn(&str) -> ChaCha8Rng) -> Result<String> {
         let mut text = String::new();
         let mut done = 0;
-        for Draw { place, ends: [low, high] } in draws(formula)? {
+        for (index, Draw { place, ends: [low, high] }) in draws(formula)?.into_iter().enumerate() {
             let (low, high) = (self.amount(low)?, self.amount(high)?);
             let one = Amount::ONE.0;
             let whole_numbers = (low.0 + one - 1) / one..=high.0 / one;
             ensure!(!whole_numbers.is_empty(), "there is no whole number to draw from {low} to {high}");
-            text += &format!("{}({})", &formula[done..place.start], rng.random_range(whole_numbers));
+            // With one stream for all ranges, U[150, 200] would always be 100 more than U[50, 100].
+            let number = stream(&format!("{index} {low} {high}")).random_range(whole_numbers);
+            text += &format!("{}({number})", &formula[done..place.start]);
             done = place.end;
         }
         Ok(self.filled_in(&(text + &formula[done..])))
     }
 
     /// The time that a formula comes to, rounded down to a whole number if all processing times are whole.
-    pub(crate) fn time(self, formula: &str, rng: ChaCha8Rng) -> Result<Amount> {
-        Ok(like_the_jobs(self.amount(&self.drawn(formula, rng)?)?, self.jobs))
+    pub(crate) fn time(self, formula: &str, stream: impl Fn(&str) -> ChaCha8Rng) -> Result<Amount> {
+        Ok(like_the_jobs(self.amount(&self.drawn(formula, stream)?)?, self.jobs))
     }
 
     fn amount(self, formula: &str) -> Result<Amount> {

@@ -16,8 +16,11 @@ use crate::formats::text;
 use crate::report::metric_names;
 use crate::warnings::Warnings;
 
-/// The text of the library's config. Readers would get other tables if `original` had changed since it was run.
-pub(super) fn text(results: &Results, original: &Path, warnings: &mut Warnings) -> Result<String> {
+/// The keys of a config that decide which instances it has.
+const DESIGN_KEYS: [&str; 3] = ["seed", "instance_set", "instances"];
+
+/// The config that was run. Readers would get other tables if `original` had changed since it was run.
+pub(super) fn read(results: &Results, original: &Path, warnings: &mut Warnings) -> Result<Table> {
     let experiment = &results.plan.experiment;
     // The run has already shown all warnings about this config.
     let shown = &mut Warnings::default();
@@ -38,8 +41,13 @@ pub(super) fn text(results: &Results, original: &Path, warnings: &mut Warnings) 
         }
     }
 
-    let table = text::parse_file(original, shown, |bytes, warnings| Ok(text::decode(bytes, warnings)?.parse()?))?;
-    for_library(table, experiment)
+    text::parse_file(original, shown, |bytes, warnings| Ok(text::decode(bytes, warnings)?.parse()?))
+}
+
+/// The part of `config` with which a reader can draw the same instances again, and more of their kind.
+pub(super) fn design(mut config: Table) -> Result<String> {
+    config.retain(|key, _| DESIGN_KEYS.contains(&key));
+    Ok(toml::to_string(&config)?)
 }
 
 /// Reads the library as its users will. That checks every schedule that has been written.
@@ -48,7 +56,7 @@ pub(super) fn check(out: &Path) -> Result<()> {
     Ok(())
 }
 
-fn for_library(mut config: Table, experiment: &Experiment) -> Result<String> {
+pub(super) fn for_library(mut config: Table, experiment: &Experiment) -> Result<String> {
     // The name gives the results folder, which must not be that of the experiment itself.
     let name = experiment.name.strip_suffix("-library").unwrap_or(&experiment.name);
     config.insert("name".to_owned(), format!("{name}-library").into());

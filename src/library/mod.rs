@@ -66,11 +66,17 @@ pub(crate) fn publish(
     out: &Path,
     warnings: &mut Warnings,
 ) -> Result<Published> {
-    let config = config::text(results, config, warnings)?;
+    let config = config::read(results, config, warnings)?;
     let entries = write_instances(folder, results, out)?;
     let without_schedule = entries.iter().filter(|entry| entry.bounds.is_none()).count();
     if without_schedule > 0 {
         warnings.push(format!("{without_schedule} of the instances have no schedule yet, so they have no `best`"));
+    }
+    let inherited = entries.iter().filter(|entry| entry.has_inherited_bound).count();
+    if inherited > 0 {
+        warnings.push(format!(
+            "on {inherited} of the instances, the bound is that of an earlier library; {INDEX} marks them"
+        ));
     }
     let is_from_elsewhere = |source: &Source| matches!(source, Source::File { notes: None, .. });
     if results.plan.experiment.sources().any(is_from_elsewhere) {
@@ -80,12 +86,12 @@ pub(crate) fn publish(
     }
 
     files::write(&out.join(INDEX), index::csv(&entries)?)?;
-    files::write(&out.join(CONFIG), config)?;
+    files::write(&out.join(CONFIG), config::for_library(config.clone(), &results.plan.experiment)?)?;
     let solver_files = config::copy_solver_files(results, out, warnings)?;
     config::check(out)?;
     let optima = entries.iter().filter(|entry| entry.is_solved()).count();
     let published = Published { instances: entries.len(), optima, solver_files };
-    files::write(&out.join(README), readme::text(results, &entries, &published)?)?;
+    files::write(&out.join(README), readme::text(results, &entries, &published, &config::design(config)?)?)?;
     Ok(published)
 }
 

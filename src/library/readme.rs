@@ -7,14 +7,16 @@ use minijinja::{Environment, context};
 
 use super::{Entry, Published};
 use crate::experiment::audit::Results;
-use crate::experiment::spec::Dimension;
+use crate::experiment::spec::{Dimension, Source};
 use crate::formats::text::escape::markdown;
 use crate::formats::text::words::listed;
 
-pub(super) fn text(results: &Results, entries: &[Entry], published: &Published) -> Result<String> {
+/// `design` is the part of the config that made the instances.
+pub(super) fn text(results: &Results, entries: &[Entry], published: &Published, design: &str) -> Result<String> {
     let experiment = &results.plan.experiment;
     let levels = |dimension| listed(experiment.levels(dimension).iter().map(|level| markdown(level)));
     let sizes = BTreeSet::from_iter(entries.iter().map(|entry| entry.recipe.n()));
+    let is_generated = experiment.sources().all(|source| matches!(source, Source::Generated { .. }));
     let builds = results.provenances.iter().map(|provenance| format!("{} ({})", provenance.version, provenance.commit));
 
     let mut templates = Environment::new();
@@ -25,6 +27,7 @@ pub(super) fn text(results: &Results, entries: &[Entry], published: &Published) 
         optima => published.optima,
         inherited_optima => entries.iter().filter(|entry| entry.has_inherited_bound && entry.is_solved()).count(),
         inherited => entries.iter().filter(|entry| entry.has_inherited_bound).count(),
+        design => if is_generated { design } else { "" },
         sizes => listed(sizes.iter().map(usize::to_string)),
         families => levels(Dimension::Family),
         shapes => levels(Dimension::Shape),

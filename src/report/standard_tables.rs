@@ -1,6 +1,6 @@
 //! The tables that a report has without being asked.
 
-use super::summary::{Levels, swept_settings};
+use super::summary::{Levels, all_methods, swept_settings};
 use super::table::metrics::CLAIMED_SOLVED;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::{Dimension, Facet, TableSpec, TestTable};
@@ -72,7 +72,12 @@ fn standard_tables(results: &Results) -> Vec<TableSpec> {
 
     if has_outside_claims(results) {
         let metrics = [CLAIMED_SOLVED, "claimed_gap", "claimed_bound_gap"].map(String::from);
-        tables.push(by_size(results, "exact-methods", "What the exact methods claim in the runs", metrics.to_vec()));
+        let mut table = by_size(results, "exact-methods", "What the exact methods claim in the runs", metrics.to_vec());
+        let makes_claims = |&method: &usize| results.rows_by(method).any(|row| row.makes_claims());
+        let exact_methods = all_methods(results).into_iter().filter(makes_claims);
+        let titles = exact_methods.map(|method| results.methods()[method].title()).collect();
+        table.presentation.filter = vec![(Facet::Fixed(Dimension::Algorithm), titles)];
+        tables.push(table);
     }
 
     let claimed = claimed_metrics(results);

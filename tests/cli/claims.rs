@@ -33,7 +33,8 @@ fn claims_of_optimality_are_counted_and_checked() {
     assert_eq!(row("silent"), "– 100.0 75.0 0 0 0");
     assert_eq!(row("heuristic"), "– – – – – –");
     assert_eq!(row("dp"), "100.0 0.0 0.0 1 1 0");
-    assert!(sandbox.read("results/x/tables/exact-methods.md").contains("claimed solved"));
+    let standard = sandbox.read("results/x/tables/exact-methods.md");
+    assert!(standard.contains("| dp ") && !standard.contains("| heuristic ") && !standard.contains("**"), "{standard}");
 }
 
 #[test]

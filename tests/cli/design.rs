@@ -70,6 +70,15 @@ fn draws_fill_their_range_and_are_the_same_for_instances_that_share_their_jobs()
 }
 
 #[test]
+fn different_ranges_are_drawn_independently() {
+    let block = "family = 'uncorrelated'\nn = 4\nstart = ['U[1, 2]', 'U[11, 12]']\nshape = 1\nrepetitions = 40";
+    let mut starts = Vec::from_iter(generated("", block).iter().map(|instance| instance["start"].as_u64().unwrap()));
+    let second = starts.split_off(40);
+    let differences = BTreeSet::from_iter(starts.iter().zip(second).map(|(first, second)| first.abs_diff(second)));
+    assert_eq!(differences, BTreeSet::from([9, 10, 11]));
+}
+
+#[test]
 fn another_seed_draws_other_times_for_a_file_and_reuses_no_run() {
     let config =
         |seed| format!("seed = {seed}\n[[instances]]\nfile = 'jobs.csv'\nstart = 'U[1, 1e6]'\nshape = 1\n{RULE}");

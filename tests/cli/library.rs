@@ -70,6 +70,13 @@ fn a_reader_of_the_library_gets_the_same_dimensions_and_tables() {
     let both = format!("wldmt verify r --prove && wldmt compare {} r", author.path("results/x").display());
     reader.exits(0, &both).says("296 runs in common, 0 only in A, 0 only in B");
 
+    // The design in the README draws the same instances.
+    let readme = reader.read("README.md");
+    let design = readme.rsplit_once("```toml").unwrap().1.replace("```", "[[algorithms]]\nname = 'wspt'");
+    reader.write("design.toml", &design);
+    reader.run("wldmt run design.toml --out d");
+    reader.exits(0, "wldmt compare d r").says("148 runs in common, 0 only in A");
+
     // Publishing what was read changes no instance.
     reader.run("wldmt publish r --out again && cmp index.csv again/index.csv && diff -r instances again/instances");
     author.exits(2, "wldmt publish results/x --out library").says("is not empty");

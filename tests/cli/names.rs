@@ -49,6 +49,30 @@ fn display_names_hold_in_every_table_test_plot_and_note() {
 }
 
 #[test]
+fn settings_that_do_not_vary_may_be_left_out_of_a_name() {
+    let config = r#"
+baseline = "tabu"
+names = { linear = "Line", "uncorrelated(w_max=9)" = "Nine", uncorrelated = "Five" }
+instances = [{ family = "uncorrelated", n = 8, p_min = 2, w_max = [5, 9], shape = { name = "linear", slope = [0.5, 2] } }]
+tables = [{ name = "t", rows = ["family", "shape"], where = { family = "uncorrelated", algorithm = "wspt" } }]
+[[algorithms]]
+name = "wspt"
+[[algorithms]]
+name = "first-fit"
+"#;
+    let sandbox = Sandbox::with_config(&format!("{config}{}params = {{ tenure = 1 }}", shell_solver("tabu", ANSWER)));
+    sandbox.run("wldmt run x.toml");
+    let table = sandbox.read("results/x/tables/t.csv");
+    let labels = Vec::from_iter(table.lines().skip(1).map(|line| line.split_once(",wspt").unwrap().0));
+    assert_eq!(labels, ["Five,Line(slope=0.5)", "Five,Line(slope=2)", "Nine,Line(slope=0.5)", "Nine,Line(slope=2)"]);
+
+    let tests_of = |name| sandbox.read("results/x/tables/paired.csv").matches(name).count();
+    assert_eq!([tests_of("tabu"), tests_of("wspt")], [2, 1]);
+    sandbox.run("sed -i 's/baseline = .*/baseline = \"wspt\"/' x.toml && wldmt report results/x");
+    assert_eq!([tests_of("tabu"), tests_of("wspt")], [1, 2]);
+}
+
+#[test]
 fn a_table_takes_digits_an_overall_row_and_its_own_latex() {
     let table = r#"
 [[tables]]

@@ -164,6 +164,8 @@ fn time(recipe: &Recipe, name: &str, formula: &str, scope: Scope) -> Result<Amou
 }
 
 /// Instances with the same jobs get the same draws, so that comparisons between them are paired.
-fn draws(recipe: &Recipe, name: &str) -> ChaCha8Rng {
-    Stream::Formula { seed: recipe.seed, source: recipe.source_key(), name }.open()
+fn draws(recipe: &Recipe, key: &str) -> impl Fn(&str) -> ChaCha8Rng {
+    move |draw| {
+        Stream::Formula { seed: recipe.seed, source: recipe.source_key(), name: &format!("{key} {draw}") }.open()
+    }
 }

@@ -124,13 +124,19 @@ impl Experiment {
         Ok(())
     }
 
-    /// The method that `baseline` names by its title, or else by its label at the smallest ε.
+    /// The method that `baseline` names by its title, or else by its label at the smallest ε. A name without settings
+    /// is enough if it stands for only one label.
     pub(crate) fn baseline(&self) -> Result<Option<usize>> {
         let Some(wanted) = &self.baseline else { return Ok(None) };
         if let Some(titled) = self.methods.iter().position(|method| method.title() == *wanted) {
             return Ok(Some(titled));
         }
-        let labelled = (0..self.methods.len()).filter(|&method| self.methods[method].label == *wanted);
+        let with_that_stem = self.methods.iter().filter(|method| method.stem() == *wanted);
+        let label = match Vec::from_iter(BTreeSet::from_iter(with_that_stem.map(|method| &method.label)))[..] {
+            [only] if self.methods.iter().all(|method| method.label != *wanted) => only,
+            _ => wanted,
+        };
+        let labelled = (0..self.methods.len()).filter(|&method| self.methods[method].label == *label);
         // The bits of positive doubles are in the same order as their values.
         let found = labelled.min_by_key(|&method| self.methods[method].epsilon().map(f64::to_bits));
         let labels = || BTreeSet::from_iter(self.methods.iter().map(|method| method.label.as_str()));

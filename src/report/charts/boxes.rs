@@ -1,6 +1,8 @@
 //! Box plots of the gaps.
 
-use super::plotter::{Drawn, Panels, Plotter};
+use std::collections::BTreeSet;
+
+use super::plotter::{BOUND_NOTE, Drawn, Panels, Plotter};
 use crate::experiment::spec::{Dimension, PlotSpec, Presentation, Width};
 use crate::report::notes::INFINITE_NOTE;
 use crate::report::plot::axis::Scale;
@@ -27,7 +29,7 @@ const NOTE: &str = "A box reaches from the first quartile of the runs to the thi
 /// For each level of `dimension`, a box for each algorithm.
 pub(super) fn by(plotter: &Plotter, dimension: Dimension) -> Drawn {
     let methods = finest_methods(plotter.results);
-    let levels = Levels::of(plotter.results, dimension).names;
+    let mut levels = Levels::of(plotter.results, dimension).names;
     let box_count = levels.len() * methods.len();
     let worst_gap = plotter.results.rows().filter_map(|row| row.gap()).reduce(f64::max)?;
     if box_count > MAX_BOXES || worst_gap == 0.0 {
@@ -38,13 +40,20 @@ pub(super) fn by(plotter: &Plotter, dimension: Dimension) -> Drawn {
     let groups = summarise(plotter.results, &[&plotter.spec.panels[..], &[dimension]].concat(), &methods);
     let mut panels = Panels::new();
     for in_panel in groups.chunk_by(|a, b| a.levels[..panel_count] == b.levels[..panel_count]) {
-        let uses_bound = |group: &&Group| group.summaries.iter().any(|summary| summary.uses_bound);
-        let title = plotter.marked_title(in_panel.iter().find(uses_bound).unwrap_or(&in_panel[0]));
+        let title = plotter.panel_title(&in_panel[0]);
         panels.push((title, in_panel.iter().flat_map(|group| boxes_of(plotter, group, &methods)).collect()));
     }
 
     let summaries = || groups.iter().flat_map(|group| &group.summaries);
     let mut notes = vec![NOTE.to_owned()];
+    let with_bounds = groups.iter().filter(|group| group.summaries.iter().any(|summary| summary.uses_bound));
+    let marked = BTreeSet::from_iter(with_bounds.map(|group| group.levels[panel_count].rank));
+    for &rank in &marked {
+        levels[rank].push('†');
+    }
+    if !marked.is_empty() {
+        notes.push(BOUND_NOTE.to_owned());
+    }
     if methods.len() < plotter.results.methods().len() {
         notes.push(SMALLEST_EPSILON_NOTE.to_owned());
     }

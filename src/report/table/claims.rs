@@ -1,6 +1,6 @@
 //! The columns for what an exact method says about its own results.
-
-use std::cmp::Ordering::Less;
+//!
+//! No value here is put in bold, since a false claim would often be the best.
 
 use super::measure::{Measure, count, measure};
 use super::metrics::in_percent;
@@ -29,7 +29,7 @@ pub(super) fn final_gap() -> Measure {
         let (cost, bound) = (cost.to_f64(), row.final_bound());
         Some(if bound >= cost { 0.0 } else { (cost - bound) / cost })
     };
-    measure("final gap %", in_percent, move |s| mean_percent(s, of_run)).best(Less).noted(|_| GAP_NOTE.to_owned())
+    measure("final gap %", in_percent, move |s| mean_percent(s, of_run)).noted(|_| GAP_NOTE.to_owned())
 }
 
 pub(super) fn bound_gap() -> Measure {
@@ -39,7 +39,7 @@ pub(super) fn bound_gap() -> Measure {
         Some(if bound == best { 0.0 } else { (best - bound).abs() / best })
     };
     let bound_gap = measure("bound gap %", in_percent, move |s| mean_percent(s, of_run));
-    bound_gap.best(Less).against_optima().noted(|_| BOUND_GAP_NOTE.to_owned())
+    bound_gap.against_optima().noted(|_| BOUND_GAP_NOTE.to_owned())
 }
 
 /// A heuristic has no value in these columns. A run that gave no answer made no claim, so all its method's runs decide.

@@ -61,8 +61,7 @@ pub(crate) fn read(path: &Path, metrics: &[&str], extent: Extent, warnings: &mut
     with_text(path, warnings, |source, warnings| parse(source, path, metrics, extent, warnings))
 }
 
-/// Gives `experiment` the tables, the plots, the names and the horizon that the config has now. It needs none of the config's
-/// files.
+/// Gives `experiment` what the config now says about the report. It needs none of the config's files.
 pub(crate) fn read_outputs(
     path: &Path,
     experiment: &mut Experiment,
@@ -128,14 +127,11 @@ fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: 
         blocks: Vec::new(),
         tables: Vec::new(),
         plots: Vec::new(),
-        baseline: root.optional("baseline", Value::text)?.map(str::to_owned),
-        target: root.optional("target", |value| value.number(Experiment::TARGETS))?,
+        baseline: None,
+        target: None,
         horizon: None,
         presentation: Presentation::default(),
     };
-    if let Some(baseline) = root.get("baseline") {
-        experiment.baseline().map_err(|error| baseline.error(error))?;
-    }
     check_blocks(&blocks, &experiment, extent, warnings)?;
     experiment.blocks = blocks.into_iter().map(|(_, block)| block).collect();
     if let Some(set) = root.get("instance_set")

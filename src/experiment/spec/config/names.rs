@@ -10,8 +10,8 @@ use super::value::Value;
 use crate::experiment::spec::experiment::Experiment;
 use crate::experiment::spec::method::Method;
 use crate::experiment::spec::presentation::Presentation;
-use crate::experiment::spec::table::Dimension;
-use crate::generate::{FAMILIES, SHAPES};
+use crate::experiment::spec::table::{Dimension, Facet};
+use crate::generate::{EntryParameter, FAMILIES, SHAPES};
 use crate::suggest;
 
 /// Something that may get a display name.
@@ -22,6 +22,17 @@ struct Nameable {
     stem: String,
     /// The settings that tell it from others with the same stem, as they follow a name.
     ending: String,
+}
+
+impl Nameable {
+    /// The label without the settings that all others with its stem have too.
+    fn short_label(&self) -> String {
+        format!("{}{}", self.stem, self.ending)
+    }
+
+    fn names(&self) -> [String; 3] {
+        [self.label.clone(), self.short_label(), self.stem.clone()]
+    }
 }
 
 /// All that may get a display name in an experiment.
@@ -53,17 +64,32 @@ impl Nameables {
     /// The names in the table `value`.
     pub(super) fn read(&self, value: Option<Value>) -> Result<Presentation> {
         let all = || self.algorithms.iter().chain(&self.families).chain(&self.shapes);
-        let known = BTreeSet::from_iter(all().flat_map(|one| [one.label.as_str(), &one.stem]));
+        let known = BTreeSet::from_iter(all().flat_map(Nameable::names));
         let mut written = BTreeMap::new();
         for (name, shown) in value.map(Value::entries).transpose()?.unwrap_or_default() {
             if !known.contains(name) {
-                return Err(shown.error(suggest::unknown("algorithm, family or shape", name, known)));
+                return Err(shown.error(suggest::unknown(
+                    "algorithm, family or shape",
+                    name,
+                    known.iter().map(String::as_str),
+                )));
             }
             written.insert(name, shown.text()?);
         }
         let mut level_names = expanded(&self.families, &written);
         level_names.extend(expanded(&self.shapes, &written));
         Ok(Presentation { names: expanded(&self.algorithms, &written), level_names, ..Presentation::default() })
+    }
+
+    /// The labels of the families or shapes that `name` stands for.
+    pub(super) fn levels_called(&self, facet: &Facet, name: &str) -> Vec<String> {
+        let levels = match facet.of_instances() {
+            Some(Dimension::Family) => &self.families,
+            Some(Dimension::Shape) => &self.shapes,
+            _ => return Vec::new(),
+        };
+        let is_meant = |level: &&Nameable| level.names().iter().any(|own| own == name);
+        levels.iter().filter(is_meant).map(|level| level.label.clone()).collect()
     }
 
     /// What is wrong if `presentation` would show two things under one name. Their results could not be told apart.
@@ -95,14 +121,23 @@ fn repeated_name(labels_and_names: impl Iterator<Item = (String, String)>) -> Op
 
 /// The display name for each label that the `written` names cover.
 fn expanded(nameables: &[Nameable], written: &BTreeMap<&str, &str>) -> BTreeMap<String, String> {
-    let entry = |Nameable { label, stem, ending }: &Nameable| {
-        let shown = match written.get(label.as_str()) {
-            Some(name) => (*name).to_owned(),
-            None => format!("{}{ending}", written.get(stem.as_str())?),
-        };
-        Some((label.clone(), shown))
-    };
-    nameables.iter().filter_map(entry).collect()
+    let mut shown = BTreeMap::new();
+    let mut sharing_a_name = BTreeMap::<&str, Vec<&Nameable>>::new();
+    for one in nameables {
+        let own_names = one.names().into_iter().filter(|name| *name != one.stem);
+        if let Some(&name) = own_names.filter_map(|name| written.get(name.as_str())).next() {
+            shown.insert(one.label.clone(), name.to_owned());
+        } else if written.contains_key(one.stem.as_str()) {
+            sharing_a_name.entry(&one.stem).or_default().push(one);
+        }
+    }
+    for (stem, siblings) in sharing_a_name {
+        for one in &siblings {
+            let ending = if siblings.len() > 1 { &one.ending } else { "" };
+            shown.insert(one.label.clone(), format!("{}{ending}", written[stem]));
+        }
+    }
+    shown
 }
 
 fn algorithm(method: &Method, methods: &[Method]) -> Nameable {
@@ -114,7 +149,7 @@ fn algorithm(method: &Method, methods: &[Method]) -> Nameable {
 }
 
 fn levels(labels: &BTreeSet<String>) -> Vec<Nameable> {
-    let mut common_by_stem = BTreeMap::<&str, Vec<&str>>::new();
+    let mut common_by_stem = BTreeMap::<&str, Vec<String>>::new();
     for (stem, settings) in labels.iter().map(|label| parts(label)) {
         common_by_stem.entry(stem).or_insert_with(|| settings.clone()).retain(|setting| settings.contains(setting));
     }
@@ -127,11 +162,19 @@ fn levels(labels: &BTreeSet<String>) -> Vec<Nameable> {
     labels.iter().map(nameable).collect()
 }
 
-/// The stem and the settings of a label such as `step(size=2,steps=8)`. A formula has no such parts.
-fn parts(label: &str) -> (&str, Vec<&str>) {
-    let mut catalogue = FAMILIES.iter().map(|entry| entry.name).chain(SHAPES.iter().map(|entry| entry.name));
-    match label.strip_suffix(')').and_then(|rest| rest.split_once('(')) {
-        Some((stem, settings)) if catalogue.any(|name| name == stem) => (stem, settings.split(',').collect()),
-        _ => (label, Vec::new()),
-    }
+/// The stem and all the settings of a label such as `step(size=2)`, with the defaults that a label leaves out.
+fn parts(label: &str) -> (&str, Vec<String>) {
+    let (stem, written) = label.strip_suffix(')').and_then(|rest| rest.split_once('(')).unwrap_or((label, ""));
+    let families = FAMILIES.iter().map(|entry| (entry.name, entry.parameters));
+    let mut catalogue = families.chain(SHAPES.iter().map(|entry| (entry.name, entry.parameters)));
+    // A formula has no such parts.
+    let Some((_, parameters)) = catalogue.find(|&(name, _)| name == stem) else { return (label, Vec::new()) };
+    let setting = |parameter: &EntryParameter| {
+        let start = format!("{}=", parameter.name);
+        match written.split(',').find(|setting| setting.starts_with(&start)) {
+            Some(setting) => Some(setting.to_owned()),
+            None => Some(format!("{start}{}", parameter.default?)),
+        }
+    };
+    (stem, parameters.iter().filter_map(setting).collect())
 }

@@ -1,8 +1,8 @@
-//! What a config says of the report alone: its `[[tables]]`, `[[plots]]`, `horizon`, and how they are printed.
+//! What a config says of the report alone: its `[[tables]]`, `[[plots]]`, baseline, target and horizon.
 
 use std::collections::BTreeSet;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 
 use super::names::Nameables;
 use super::value::Value;
@@ -23,7 +23,7 @@ struct Context<'a> {
     common: Presentation,
 }
 
-/// Gives `experiment` the tables, plots and horizon of the config `root`. After an error it is unchanged.
+/// Gives `experiment` what the config `root` says about the report. After an error it is unchanged.
 pub(super) fn read(root: Value, experiment: &mut Experiment, metrics: &[&str]) -> Result<()> {
     let nameables = Nameables::of(experiment);
     let labelled = nameables.as_labelled(root.get("algorithms"));
@@ -32,11 +32,18 @@ pub(super) fn read(root: Value, experiment: &mut Experiment, metrics: &[&str]) -
     let tables = named_blocks(root, "tables", &[TableSpec::RESERVED_NAME], |block| table(block, &context, metrics))?;
     let plots = named_blocks(root, "plots", &[], |block| plot(block, &context))?;
     let common = context.common;
-    match root.get("horizon") {
-        Some(value) => experiment.set_horizon(&value.seconds()?).map_err(|error| value.error(error))?,
-        None => experiment.horizon = None,
+    let mut updated = Experiment { tables, plots, presentation: common, horizon: None, ..experiment.clone() };
+    if let Some(value) = root.get("horizon") {
+        updated.set_horizon(&value.seconds()?).map_err(|error| value.error(error))?;
     }
-    (experiment.tables, experiment.plots, experiment.presentation) = (tables, plots, common);
+    if let Some(value) = root.get("baseline") {
+        updated.baseline = Some(value.text()?.to_owned());
+        updated.baseline().map_err(|error| value.error(error))?;
+    }
+    if let Some(value) = root.get("target") {
+        updated.target = Some(value.number(Experiment::TARGETS)?);
+    }
+    *experiment = updated;
     Ok(())
 }
 
@@ -162,7 +169,7 @@ fn presentation(block: Value, context: &Context) -> Result<Presentation> {
 
     let mut presentation = nameables.read(block.get("names"))?;
     for (name, levels) in block.optional("where", Value::entries)?.unwrap_or_default() {
-        presentation.filter.push(condition(name, levels, experiment)?);
+        presentation.filter.push(condition(name, levels, context)?);
     }
     presentation.order = list(block, "order", |value| label(value, value.text()?))?;
     if let Some(width) = block.get("width") {
@@ -184,20 +191,25 @@ fn presentation(block: Value, context: &Context) -> Result<Presentation> {
 }
 
 /// An entry of `where`, whose levels must all occur.
-fn condition(name: &str, levels: Value, experiment: &Experiment) -> Result<(Facet, Vec<String>)> {
+fn condition(name: &str, levels: Value, context: &Context) -> Result<(Facet, Vec<String>)> {
+    let experiment = context.experiment;
     let facet = facet(levels, name, experiment)?;
     let known: BTreeSet<String> = match facet.of_instances() {
         Some(dimension) => experiment.levels(dimension),
         None => experiment.methods.iter().flat_map(|method| method.levels(&facet)).collect(),
     };
-    let level = |value: Value| {
+    let mut chosen = Vec::new();
+    for value in levels.members()? {
         let wanted = value.json()?;
         let wanted = wanted.as_str().map_or(wanted.to_string(), str::to_owned);
-        let unknown = || value.error(suggest::unknown(name, &wanted, known.iter().map(String::as_str)));
-        known.iter().find(|level| is_level(&wanted, level)).cloned().ok_or_else(unknown)
-    };
-    let levels = levels.members()?.into_iter().map(level).collect::<Result<_>>()?;
-    Ok((facet, levels))
+        let meant = match known.iter().find(|level| is_level(&wanted, level)) {
+            Some(level) => vec![level.clone()],
+            None => context.nameables.levels_called(&facet, &wanted),
+        };
+        ensure!(!meant.is_empty(), value.error(suggest::unknown(name, &wanted, known.iter().map(String::as_str))));
+        chosen.extend(meant);
+    }
+    Ok((facet, chosen))
 }
 
 fn facet(value: Value, name: &str, experiment: &Experiment) -> Result<Facet> {
