@@ -54,7 +54,7 @@ impl Args {
             return Ok(Exit::CheckFailed);
         }
 
-        let Published { instances, optima, solver_files } =
+        let Published { instances, optima, solver_files, .. } =
             terminal::with_warnings(|warnings| library::publish(&self.folder, &results, &config, &self.out, warnings))?;
         let mut text = format!(
             "Wrote {} to {}: {optima} with an optimum, and {} open.\n",

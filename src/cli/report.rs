@@ -148,7 +148,7 @@ impl Args {
         Ok(is_chosen.then_some(table))
     }
 
-    /// Takes up what the config says about the report. If the config that was run no longer fits this
+    /// Reads what the config says about the report. If the config that was run no longer fits this
     /// experiment, that is only a warning.
     fn take_up_config(&self, experiment: &mut Experiment, warnings: &mut Warnings) -> Result<()> {
         if let Some(path) = &self.config {

@@ -32,7 +32,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         about: "p = U[p_min, M], w = U[w_min, w_max]; without w_max, the weights go up to weights*M",
         parameters: &[parameter("weights", 1.0, 0.0..=1e3), P_MIN, W_MIN, W_MAX],
         make: Family::Random(|rng, _, ranges, _| {
-            (rng.random_range(ranges.times()), rng.random_range(ranges.weights()))
+            (rng.random_range(ranges.processing_times()), rng.random_range(ranges.weights()))
         }),
     },
     Entry {
@@ -41,7 +41,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         parameters: &[parameter("spread", 0.1, 0.0..=1.0), P_MIN],
         make: Family::Random(|rng, _, ranges, values| {
             let [spread] = unpack(values);
-            let p = rng.random_range(ranges.times());
+            let p = rng.random_range(ranges.processing_times());
             (p, draw_near(p, share(ranges.p_max, spread), rng))
         }),
     },
@@ -51,7 +51,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         parameters: &[parameter("offset", 0.1, 0.0..=1e3), P_MIN],
         make: Family::Random(|rng, _, ranges, values| {
             let [offset] = unpack(values);
-            let p = rng.random_range(ranges.times());
+            let p = rng.random_range(ranges.processing_times());
             (p, p + share(ranges.p_max, offset))
         }),
     },
@@ -70,7 +70,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         about: "p = w = U[p_min, M]",
         parameters: &[P_MIN],
         make: Family::Random(|rng, _, ranges, _| {
-            let p = rng.random_range(ranges.times());
+            let p = rng.random_range(ranges.processing_times());
             (p, p)
         }),
     },
@@ -78,7 +78,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         name: "unit-weight",
         about: "p = U[p_min, M], w = 1",
         parameters: &[P_MIN],
-        make: Family::Random(|rng, _, ranges, _| (rng.random_range(ranges.times()), 1)),
+        make: Family::Random(|rng, _, ranges, _| (rng.random_range(ranges.processing_times()), 1)),
     },
     Entry {
         name: "heavy-tailed",
@@ -152,7 +152,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         parameters: &[parameter("offset", 0.1, 0.0..=1e3), parameter("spread", 0.002, 0.0..=1.0), P_MIN],
         make: Family::Random(|rng, _, ranges, values| {
             let [offset, spread] = unpack(values);
-            let p = rng.random_range(ranges.times());
+            let p = rng.random_range(ranges.processing_times());
             (p, draw_near(p + share(ranges.p_max, offset), share(ranges.p_max, spread), rng))
         }),
     },
@@ -177,7 +177,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         parameters: &[parameter("step", 3.0, 1.0..=1e9), P_MIN],
         make: Family::Random(|rng, _, ranges, values| {
             let [step] = unpack(values);
-            let p = rng.random_range(ranges.times());
+            let p = rng.random_range(ranges.processing_times());
             (p, p.next_multiple_of(step as u64))
         }),
     },
@@ -189,7 +189,7 @@ pub const FAMILIES: &[Entry<Family>] = &[
         make: Family::Random(|rng, _, ranges, values| {
             let [rates, top] = unpack(values);
             let hundredths = draw_rate(top, &mut one_of(rates, rng));
-            let p = rng.random_range(ranges.times());
+            let p = rng.random_range(ranges.processing_times());
             (p, p.saturating_mul(hundredths).saturating_add(50) / 100)
         }),
     },

@@ -40,7 +40,7 @@ impl Ranges {
         [P_MIN.name, W_MIN.name].contains(&name) && value == 1.0
     }
 
-    pub(super) fn times(self) -> RangeInclusive<u64> {
+    pub(super) fn processing_times(self) -> RangeInclusive<u64> {
         self.p_min..=self.p_max
     }
 

@@ -41,6 +41,8 @@ struct Entry<'a> {
 pub(crate) struct Published {
     pub(crate) instances: usize,
     pub(crate) optima: usize,
+    /// The number of instances whose bound comes from an earlier library.
+    inherited: usize,
     /// The files of outside solvers that were copied into the library.
     pub(crate) solver_files: Vec<String>,
 }
@@ -90,7 +92,7 @@ pub(crate) fn publish(
     let solver_files = config::copy_solver_files(results, out, warnings)?;
     config::check(out)?;
     let optima = entries.iter().filter(|entry| entry.is_solved()).count();
-    let published = Published { instances: entries.len(), optima, solver_files };
+    let published = Published { instances: entries.len(), optima, inherited, solver_files };
     files::write(&out.join(README), readme::text(results, &entries, &published, &config::design(config)?)?)?;
     Ok(published)
 }

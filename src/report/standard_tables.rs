@@ -73,8 +73,7 @@ fn standard_tables(results: &Results) -> Vec<TableSpec> {
     if has_outside_claims(results) {
         let metrics = [CLAIMED_SOLVED, "claimed_gap", "claimed_bound_gap"].map(String::from);
         let mut table = by_size(results, "exact-methods", "What the exact methods claim in the runs", metrics.to_vec());
-        let makes_claims = |&method: &usize| results.rows_by(method).any(|row| row.makes_claims());
-        let exact_methods = all_methods(results).into_iter().filter(makes_claims);
+        let exact_methods = all_methods(results).into_iter().filter(|&method| results.makes_claims(method));
         let titles = exact_methods.map(|method| results.methods()[method].title()).collect();
         table.presentation.filter = vec![(Facet::Fixed(Dimension::Algorithm), titles)];
         tables.push(table);
@@ -95,8 +94,11 @@ fn by_size(results: &Results, name: &str, subject: &str, metrics: Vec<String>) -
 
 /// Whether an outside solver tries to prove something about the optimum.
 pub(super) fn has_outside_claims(results: &Results) -> bool {
-    results.methods().iter().any(|method| method.outside().is_some())
-        && results.rows().any(|row| row.method.outside().is_some() && row.makes_claims())
+    results
+        .methods()
+        .iter()
+        .enumerate()
+        .any(|(place, method)| method.outside().is_some() && results.makes_claims(place))
 }
 
 /// The names of the metrics for the figures that outside solvers report about themselves.

@@ -75,7 +75,9 @@ pub(super) struct Summary<'a> {
 impl<'a> Summary<'a> {
     /// `ran` and `compared` are among the group's `instances`.
     fn new(results: &'a Results, method: usize, instances: &[usize], ran: Vec<usize>, compared: Vec<usize>) -> Self {
-        let own_rows = || rows_on(results, instances, method).filter(Row::applies);
+        let applies = |&instance: &usize| results.first_row(instance, method).applies();
+        let own = Vec::from_iter(instances.iter().copied().filter(applies));
+        let own_rows = || rows_on(results, &own, method);
         let ran_rows = Vec::from_iter(rows_on(results, &ran, method));
         let compared_rows = Vec::from_iter(rows_on(results, &compared, method));
 
@@ -84,13 +86,11 @@ impl<'a> Summary<'a> {
         let is_against_a_bound =
             |row: Row| row.objective().is_some() && row.reference.is_some_and(|reference| !reference.is_optimum);
         let gaps_by_job_set = clusters(compared_rows.iter().filter_map(|row| Some((row.job_set, row.gap()?))));
-        let runs = own_rows().count();
         Self {
             results,
             method,
-            instances: runs / results.methods()[method].run_count(),
-            own: instances.iter().copied().filter(|&instance| results.first_row(instance, method).applies()).collect(),
-            runs,
+            instances: own.len(),
+            runs: own_rows().count(),
             timeouts: count(&[RunStatus::Timeout]),
             failures: count(&[RunStatus::OutOfMemory, RunStatus::Crashed, RunStatus::Invalid]),
             missing: count(&[RunStatus::Skipped]),
@@ -105,6 +105,7 @@ impl<'a> Summary<'a> {
             time: shifted_geometric_mean(ran_rows.iter().filter_map(charged_seconds)),
             median_time: median(ran_rows.iter().filter_map(charged_seconds)),
             peak_bytes: own_rows().filter_map(|row| Some(row.record?.peak_bytes as f64)).reduce(f64::max),
+            own: own.clone(),
             compared,
             ran,
         }
@@ -117,7 +118,7 @@ impl<'a> Summary<'a> {
 
     /// Whether runs without a schedule have left the means with fewer instances than were asked for.
     pub(super) fn is_thinned(&self) -> bool {
-        self.compared.len() < self.instances && self.time.is_some()
+        self.compared.len() < self.instances && self.covers_the_group()
     }
 
     /// Whether the method applies to the whole group, and has a run there.

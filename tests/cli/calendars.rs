@@ -274,11 +274,7 @@ fn outside_solvers_get_the_calendar_and_answer_with_periods() {
 
 #[test]
 fn a_folder_of_format_version_5_still_opens() {
-    let sandbox = Sandbox::new();
-    sandbox.run("cp -r \"$REPOSITORY/tests/data/format-5\" old && cp old/results/runs.parquet .");
-    sandbox
-        .exits(0, "wldmt verify old/results --prove && cat old/results/experiment.json")
-        .says("\"format_version\":5");
+    let sandbox = Sandbox::with_verified_fixture(5);
     sandbox.exits(0, "wldmt run old/config.toml --out old/results --stale keep").says("with 0 to do");
     assert_eq!(sandbox.outcomes("old/results"), sandbox.outcomes(""));
 }

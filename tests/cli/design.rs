@@ -142,11 +142,7 @@ fn a_faulty_design_names_its_line_and_its_cause() {
 
 #[test]
 fn a_folder_of_format_version_6_still_opens() {
-    let sandbox = Sandbox::new();
-    sandbox.run("cp -r \"$REPOSITORY/tests/data/format-6\" old && cp old/results/runs.parquet .");
-    sandbox
-        .exits(0, "wldmt verify old/results --prove && cat old/results/experiment.json")
-        .says("\"format_version\":6");
+    let sandbox = Sandbox::with_verified_fixture(6);
     sandbox.exits(0, "wldmt run old/config.toml --out old/results --stale keep").says("with 0 to do");
     assert_eq!(sandbox.outcomes("old/results"), sandbox.outcomes(""));
 }

@@ -70,6 +70,17 @@ impl Sandbox {
         sandbox
     }
 
+    /// A sandbox with the fixture of a format `version` in `old`, after checking its version and all its results.
+    /// `runs.parquet` is a copy of the fixture's file, for later comparisons.
+    pub(crate) fn with_verified_fixture(version: u32) -> Self {
+        let sandbox = Self::new();
+        sandbox.run(&format!("cp -r \"$REPOSITORY/tests/data/format-{version}\" old && cp old/results/runs.parquet ."));
+        sandbox
+            .exits(0, "wldmt verify old/results --prove && cat old/results/experiment.json")
+            .says(&format!("\"format_version\":{version}"));
+        sandbox
+    }
+
     /// A column of numbers in a parquet file.
     pub(crate) fn numbers(&self, name: &str, column: &str) -> Vec<Option<f64>> {
         self.frame(name).column(column).unwrap().cast(&DataType::Float64).unwrap().f64().unwrap().iter().collect()

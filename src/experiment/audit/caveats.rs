@@ -68,7 +68,8 @@ impl Results {
             self.instances[instance].reference.filter(|reference| reference.is_from_library).map(|_| String::new())
         })?;
         Some(format!(
-            "LIBRARY: on {share}, the optimum or the lower bound is the library's, and has not been proved again. In tables, ‡ marks the figures that depend on this."
+            "LIBRARY: on {share}, the optimum or the lower bound is the library's, and has not been proved again. \
+             In tables, ‡ marks the figures that depend on this."
         ))
     }
 
@@ -98,6 +99,16 @@ impl Results {
             self.instances.iter().enumerate().filter_map(|(place, instance)| remark(place, &instance.knowledge));
         let first = remarks.next()?;
         Some((format!("{} of {} instances", 1 + remarks.count(), self.instances.len()), first))
+    }
+
+    /// What the user must be told at once, apart from violations.
+    pub(crate) fn alerts(&self) -> Vec<String> {
+        let mut alerts = Vec::new();
+        alerts.extend(self.new_best());
+        alerts.extend(self.false_library_bounds_in_short());
+        alerts.extend(self.without_schedule());
+        alerts.extend(self.false_bounds());
+        alerts
     }
 
     /// A message for each algorithm that has run and has never given a schedule.

@@ -34,11 +34,11 @@ impl Row<'_> {
     }
 
     /// Whether the run comes from a method that tries to prove something about the optimum.
-    pub(crate) fn makes_claims(&self) -> bool {
+    fn makes_claims(&self) -> bool {
         self.method.is_exact() || self.claims().is_some_and(|claims| claims.bound.is_some() || claims.optimal.is_some())
     }
 
-    /// Whether the run says that its schedule is optimal: in so many words, by its bound, or by its guarantee.
+    /// Whether the run says that its schedule is optimal: with the key `optimal`, by its bound, or by its guarantee.
     pub(crate) fn claims_optimality(&self) -> bool {
         let Some(cost) = self.objective() else { return false };
         if self.method.outside().is_none() {
@@ -71,7 +71,7 @@ impl Row<'_> {
         })
     }
 
-    /// The lower bound with which the run ends, by its own account. Without any, that is 0.
+    /// The last lower bound that the run itself gives, or 0 if it gives none.
     pub(crate) fn final_bound(&self) -> f64 {
         let own_bound =
             if self.claims_optimality() { self.objective() } else { self.record.and_then(|record| record.lower_bound) };
@@ -79,7 +79,7 @@ impl Row<'_> {
         bound.unwrap_or(0.0).max(0.0)
     }
 
-    /// The greatest lower bound that an outside solver has stated. To say that a schedule is optimal states one too.
+    /// The greatest lower bound that an outside solver has stated. A claimed optimum counts as a bound too.
     fn stated_bound(&self) -> Option<f64> {
         let claims = self.claims()?;
         let optimum = self.objective().filter(|_| claims.optimal == Some(true)).map(|cost| cost.to_f64());
@@ -88,6 +88,12 @@ impl Row<'_> {
 }
 
 impl Results {
+    /// Whether `method` tries to prove something about the optimum. A run without an answer claims nothing, so all runs
+    /// of the method decide this.
+    pub(crate) fn makes_claims(&self, method: usize) -> bool {
+        self.rows_by(method).any(|row| row.makes_claims())
+    }
+
     /// A message for each outside solver that claims a lower bound above the cost of a checked schedule.
     pub(crate) fn false_bounds(&self) -> Vec<String> {
         let outside = (0..self.methods().len()).filter(|&method| self.methods()[method].outside().is_some());

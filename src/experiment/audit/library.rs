@@ -5,7 +5,7 @@ use crate::formats::text::words::counted;
 
 impl Results {
     /// A message if some runs have a better schedule than the library has.
-    pub(crate) fn new_best(&self) -> Option<String> {
+    pub(super) fn new_best(&self) -> Option<String> {
         let improvement = |instance: usize| {
             let stored = self.plan.recipes[instance].library_bounds()?.objective;
             let costs = self.records_on(instance).filter_map(|(run, record)| Some((record.objective()?, run)));
@@ -31,18 +31,13 @@ impl Results {
         })
     }
 
-    /// What the user must be told at once, apart from violations.
-    pub(crate) fn alerts(&self) -> Vec<String> {
-        let mut alerts = Vec::from_iter(self.new_best());
+    /// One message for all those false bounds, if there are any.
+    pub(super) fn false_library_bounds_in_short(&self) -> Option<String> {
         let mut false_bounds = self.false_library_bounds();
-        if let Some(first) = false_bounds.next() {
-            let count = counted(1 + false_bounds.count(), "instance");
-            alerts.push(format!(
-                "FALSE BOUND: the library is wrong on {count}, so its bounds there are not used. For example, {first}."
-            ));
-        }
-        alerts.extend(self.without_schedule());
-        alerts.extend(self.false_bounds());
-        alerts
+        let first = false_bounds.next()?;
+        let count = counted(1 + false_bounds.count(), "instance");
+        Some(format!(
+            "FALSE BOUND: the library is wrong on {count}, so its bounds there are not used. For example, {first}."
+        ))
     }
 }

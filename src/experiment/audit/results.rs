@@ -66,6 +66,10 @@ impl Reference {
         })
     }
 
+    pub(super) fn optimum(self) -> Option<Cost> {
+        self.is_optimum.then_some(self.value)
+    }
+
     pub(super) fn gap_of(self, cost: Cost) -> Option<f64> {
         let gap = cost.gap_to(self.value);
         (gap.is_finite() || self.allows_infinite_gaps).then_some(gap)
@@ -99,11 +103,9 @@ impl InstanceResults {
         }
     }
 
-    /// The optimum, if this experiment has proved it.
-    pub(super) fn optimum(&self) -> Option<Cost> {
-        self.reference
-            .filter(|reference| reference.is_optimum && !reference.is_from_library)
-            .map(|reference| reference.value)
+    /// An optimum that only a library states does not count here.
+    pub(super) fn proved_optimum(&self) -> Option<Cost> {
+        self.reference.filter(|reference| !reference.is_from_library)?.optimum()
     }
 }
 
@@ -199,7 +201,7 @@ impl Results {
     fn find_fixed_start_optima(&mut self) {
         if !self.plan.experiment.blocks.iter().any(Block::has_windows) {
             for (instance, recipe) in self.instances.iter_mut().zip(&self.runs.plan.recipes) {
-                instance.fixed_start_optimum = instance.optimum().filter(|_| !recipe.lists_windows());
+                instance.fixed_start_optimum = instance.proved_optimum().filter(|_| !recipe.lists_windows());
             }
             return;
         }
@@ -209,7 +211,7 @@ impl Results {
             let mut schedules = self.records_on(place).filter_map(|(_, record)| record.schedule.as_ref());
             let has_fixed_start =
                 !self.plan.recipes[place].lists_windows() && schedules.any(|schedule| schedule.latest_start.is_none());
-            if has_fixed_start && let Some(optimum) = instance.optimum() {
+            if has_fixed_start && let Some(optimum) = instance.proved_optimum() {
                 optima.insert(keys[place], optimum);
             }
         }

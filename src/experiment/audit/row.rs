@@ -61,7 +61,7 @@ impl<'a> Row<'a> {
 
     /// The optimum of the instance, if it is proved or if its library states it.
     pub(crate) fn optimum(&self) -> Option<Cost> {
-        self.reference.filter(|reference| reference.is_optimum).map(|reference| reference.value)
+        self.reference?.optimum()
     }
 
     /// The least cost of any run on the instance, or of its library.
@@ -69,7 +69,7 @@ impl<'a> Row<'a> {
         self.instance.best_known
     }
 
-    /// The ratio to the best known cost, less 1.
+    /// The ratio to the best known cost, minus 1.
     pub(crate) fn deviation(&self) -> Option<f64> {
         Some(self.objective()?.gap_to(self.best_known()?))
     }

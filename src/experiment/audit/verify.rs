@@ -111,11 +111,11 @@ fn verify_instance(
 
 fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
     let reference = results.instances[instance].reference;
-    let claimed = reference.filter(|reference| reference.is_optimum).map(|reference| reference.value);
+    let claimed = reference.and_then(|reference| reference.optimum());
     let bounds = || results.records_on(instance).filter_map(|(run, record)| Some((run, record.lower_bound?)));
     let is_by_dp = |run: Run| results.plan.methods[run.method].algorithm() == Some(Algorithm::Dp);
     let is_proved_by_dp_alone = results.instances[instance]
-        .optimum()
+        .proved_optimum()
         .is_some_and(|claimed| bounds().filter(|&(_, bound)| bound == claimed).all(|(run, _)| is_by_dp(run)));
 
     let mut verdict = Verdict { optima: usize::from(claimed.is_some()), ..Verdict::default() };

@@ -132,8 +132,10 @@ impl Experiment {
             return Ok(Some(titled));
         }
         let with_that_stem = self.methods.iter().filter(|method| method.stem() == *wanted);
-        let label = match Vec::from_iter(BTreeSet::from_iter(with_that_stem.map(|method| &method.label)))[..] {
-            [only] if self.methods.iter().all(|method| method.label != *wanted) => only,
+        let their_labels = BTreeSet::from_iter(with_that_stem.map(|method| &method.label));
+        let is_a_label = self.methods.iter().any(|method| method.label == *wanted);
+        let label = match their_labels.first() {
+            Some(&only) if their_labels.len() == 1 && !is_a_label => only,
             _ => wanted,
         };
         let labelled = (0..self.methods.len()).filter(|&method| self.methods[method].label == *label);

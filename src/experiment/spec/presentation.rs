@@ -105,7 +105,7 @@ impl Method {
 impl Presentation {
     pub(crate) const DIGITS: RangeInclusive<u64> = 0..=9;
 
-    /// This presentation, with what the config says for all tables and plots wherever it is silent.
+    /// This presentation, with the value from `common` for each setting that it does not give.
     pub(crate) fn or(&self, common: &Self) -> Self {
         // Of two entries with the same key, a map keeps the later one.
         let joined = |common: &BTreeMap<String, String>, own: &BTreeMap<String, String>| {

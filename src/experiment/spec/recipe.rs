@@ -181,7 +181,7 @@ impl Recipe {
         self.start == Start::Own && self.window == Window::Own && matches!(*self.duration, Duration::Own)
     }
 
-    /// What a library knows about the optimum. That says nothing once the recipe changes the library's instance.
+    /// What a library knows about the optimum. It does not apply if the recipe changes the library's instance.
     pub(crate) fn library_bounds(&self) -> Option<Bounds> {
         self.source.notes()?.best.filter(|_| self.keeps_the_maintenances() && self.recurs == Recurs::Own)
     }
@@ -195,7 +195,7 @@ impl Recipe {
     }
 
     /// The times that it gives as formulas, each with its key in a config.
-    pub(crate) fn time_formulas(&self) -> impl Iterator<Item = (&'static str, &str)> {
+    fn time_formulas(&self) -> impl Iterator<Item = (&'static str, &str)> {
         let start = if let Start::Formula(formula) = &self.start { Some(("start", formula)) } else { None };
         let window =
             if let Window::UntilFormula(formula) = &self.window { Some(("latest_start", formula)) } else { None };

@@ -234,12 +234,16 @@ impl Reader {
         let mut draft = self.draft(stored)?;
         match design.map(read_design) {
             Some(Ok(design)) => draft.design = (design != Design::default()).then(|| design.into()),
-            Some(Err(cause)) => _ = self.ignored.insert(format!("the key `design` is ignored: {cause}")),
+            Some(Err(cause)) => {
+                self.ignored.insert(format!("the key `design` is ignored: {cause}"));
+            }
             None => {}
         }
         match best {
             Some(best) if Best::is_meant(best) => draft.best = Some(Best::read(best, &draft).context("`best`")?),
-            Some(_) => _ = self.ignored.insert("the key `best` is ignored, because it has no `periods`".to_owned()),
+            Some(_) => {
+                self.ignored.insert("the key `best` is ignored: it needs both `objective` and `periods`".to_owned());
+            }
             None => {}
         }
         Ok(draft)

@@ -42,11 +42,9 @@ pub(super) fn bound_gap() -> Measure {
     bound_gap.against_optima().noted(|_| BOUND_GAP_NOTE.to_owned())
 }
 
-/// A heuristic has no value in these columns. A run that gave no answer made no claim, so all its method's runs decide.
+/// A heuristic has no value in these columns.
 fn has_claims(summary: &Summary) -> bool {
-    let makes_claims = |row: Row| row.makes_claims();
-    summary.covers_the_group()
-        && (summary.ran_rows().any(makes_claims) || summary.results.rows_by(summary.method).any(makes_claims))
+    summary.covers_the_group() && summary.results.makes_claims(summary.method)
 }
 
 fn count_of(summary: &Summary, holds: fn(&Row) -> bool) -> Option<usize> {

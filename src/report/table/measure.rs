@@ -174,7 +174,7 @@ impl Measure {
             Bold::None => false,
         };
         // An algorithm that fails on the hard instances would have the best worst case.
-        let is_comparable = summary.time.is_some() && (!self.is_worst_case || summary.has_all_gaps());
+        let is_comparable = summary.covers_the_group() && (!self.is_worst_case || summary.has_all_gaps());
         let is_rival = competes && is_comparable && cell.value.is_some();
         Entry { summary, cell, cost, is_rival }
     }

@@ -111,7 +111,7 @@ fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], s
         notes.extend(pooling_note(results, &pooled));
     }
 
-    let lacking = summaries.iter().filter(|summary| summary.missing < summary.runs && summary.time.is_none());
+    let lacking = summaries.iter().filter(|summary| summary.missing < summary.runs && !summary.covers_the_group());
     let places = BTreeSet::from_iter(lacking.map(|summary| summary.method));
     let without_means = Vec::from_iter(places.into_iter().map(|place| &results.methods()[place]));
     if without_means.iter().any(|method| !results.plan.can_solve_all(method)) {

@@ -27,8 +27,10 @@ const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "lates
 const CALENDAR_KEYS: [&str; 5] = ["begin", "unit", "calendar", "every", "repeat"];
 
 const DEFAULT_START_FRACTION: Amount = Amount(Amount::ONE.0 / 2);
-/// The names that a formula may use for facts of its instance. The formula of the start cannot use the last one.
+/// The names that a formula may use for facts of its instance.
 const CONSTANTS: [&str; 3] = ["n", "P", "S"];
+/// The formula of the start cannot use S, which is the start itself.
+const CONSTANTS_OF_THE_START: [&str; 2] = ["n", "P"];
 
 pub(super) type Sources = Vec<Arc<Source>>;
 
@@ -82,7 +84,7 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result
 fn starts(block: Value, has_files: bool, timing: &mut Timing) -> Result<Vec<Start>> {
     if block.get("start").is_some() {
         block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
-        return block.axis("start", None, |value| match time_formula(value, &CONSTANTS[..2])? {
+        return block.axis("start", None, |value| match time_formula(value, &CONSTANTS_OF_THE_START)? {
             Some(formula) => Ok(Start::Formula(formula)),
             None => elapsed(value, Amount::ZERO, timing).map(Start::At),
         });
@@ -161,7 +163,7 @@ fn elapsed(value: Value, earliest: Amount, timing: &mut Timing) -> Result<Amount
 /// The formula that `value` is, unless it is a number or a time of day.
 fn time_formula(value: Value, constants: &[&str]) -> Result<Option<Arc<str>>> {
     match value.text() {
-        // A formula is rounded down, which nobody expects of a number that is only in quotes.
+        // A number in quotes is not read as a formula, because it would then be rounded down.
         Ok(text) if !value.has_colon() && text.trim().parse::<f64>().is_err() => {
             check_formula(text, constants, &[]).map_err(|error| value.error(error))?;
             Ok(Some(text.trim().into()))

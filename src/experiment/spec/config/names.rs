@@ -20,7 +20,7 @@ struct Nameable {
     label: String,
     /// The label without settings.
     stem: String,
-    /// The settings that tell it from others with the same stem, as they follow a name.
+    /// The settings in which it differs from others with the same stem, such as `-tenure=5` or `(slope=0.1)`.
     ending: String,
 }
 
@@ -124,8 +124,8 @@ fn expanded(nameables: &[Nameable], written: &BTreeMap<&str, &str>) -> BTreeMap<
     let mut shown = BTreeMap::new();
     let mut sharing_a_name = BTreeMap::<&str, Vec<&Nameable>>::new();
     for one in nameables {
-        let own_names = one.names().into_iter().filter(|name| *name != one.stem);
-        if let Some(&name) = own_names.filter_map(|name| written.get(name.as_str())).next() {
+        let mut own_names = one.names().into_iter().filter(|name| *name != one.stem);
+        if let Some(&name) = own_names.find_map(|name| written.get(name.as_str())) {
             shown.insert(one.label.clone(), name.to_owned());
         } else if written.contains_key(one.stem.as_str()) {
             sharing_a_name.entry(&one.stem).or_default().push(one);

@@ -15,7 +15,7 @@ use crate::suggest;
 const SHARED_KEYS: [&str; 9] =
     ["name", "caption", "latex_caption", "notes", "where", "order", "names", "width", "gaps"];
 
-/// What each table and plot is read against.
+/// What is needed to read a table or a plot.
 struct Context<'a> {
     experiment: &'a Experiment,
     nameables: Nameables,
