@@ -1,6 +1,6 @@
 //! The tables that a report has without being asked.
 
-use super::summary::{Levels, all_methods, swept_settings};
+use super::summary::{Levels, swept_settings};
 use super::table::metrics::CLAIMED_SOLVED;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::{Dimension, Facet, TableSpec, TestTable};
@@ -73,8 +73,7 @@ fn standard_tables(results: &Results) -> Vec<TableSpec> {
     if has_outside_claims(results) {
         let metrics = [CLAIMED_SOLVED, "claimed_gap", "claimed_bound_gap"].map(String::from);
         let mut table = by_size(results, "exact-methods", "What the exact methods claim in the runs", metrics.to_vec());
-        let exact_methods = all_methods(results).into_iter().filter(|&method| results.makes_claims(method));
-        let titles = exact_methods.map(|method| results.methods()[method].title()).collect();
+        let titles = results.claiming_methods().iter().map(|&method| results.methods()[method].title()).collect();
         table.presentation.filter = vec![(Facet::Fixed(Dimension::Algorithm), titles)];
         tables.push(table);
     }
@@ -94,11 +93,7 @@ fn by_size(results: &Results, name: &str, subject: &str, metrics: Vec<String>) -
 
 /// Whether an outside solver tries to prove something about the optimum.
 pub(super) fn has_outside_claims(results: &Results) -> bool {
-    results
-        .methods()
-        .iter()
-        .enumerate()
-        .any(|(place, method)| method.outside().is_some() && results.makes_claims(place))
+    results.claiming_methods().iter().any(|&method| results.methods()[method].outside().is_some())
 }
 
 /// The names of the metrics for the figures that outside solvers report about themselves.

@@ -25,6 +25,11 @@ impl<'a> Group<'a> {
     pub(super) fn summary_of(&self, method: usize) -> Option<&Summary<'a>> {
         self.summaries.iter().find(|summary| summary.method == method)
     }
+
+    /// Whether some ratio is against a lower bound.
+    pub(super) fn uses_bound(&self) -> bool {
+        self.summaries.iter().any(|summary| summary.uses_bound)
+    }
 }
 
 /// One value of a dimension, such as 50 for n.
@@ -39,15 +44,13 @@ pub(super) struct Level {
 pub(super) struct Summary<'a> {
     pub(super) results: &'a Results,
     pub(super) method: usize,
-    /// The number of the group's instances that the method applies to.
-    pub(super) instances: usize,
-    /// Those instances.
-    own: Vec<usize>,
+    /// The group's instances that the method applies to.
+    pub(super) own: Vec<usize>,
     /// The instances behind the means of quality. They are the same for all methods that have such means.
     pub(super) compared: Vec<usize>,
     /// The instances behind shares and run times: those that all methods ran on.
     ran: Vec<usize>,
-    /// The number of runs on the `instances`, with all seeds. The next three fields count runs too.
+    /// The number of runs on the instances in `own`, with all seeds. The next three fields count runs too.
     pub(super) runs: usize,
     pub(super) timeouts: usize,
     pub(super) failures: usize,
@@ -77,35 +80,34 @@ impl<'a> Summary<'a> {
     fn new(results: &'a Results, method: usize, instances: &[usize], ran: Vec<usize>, compared: Vec<usize>) -> Self {
         let applies = |&instance: &usize| results.first_row(instance, method).applies();
         let own = Vec::from_iter(instances.iter().copied().filter(applies));
-        let own_rows = || rows_on(results, &own, method);
+        let own_rows = Vec::from_iter(rows_on(results, &own, method));
         let ran_rows = Vec::from_iter(rows_on(results, &ran, method));
         let compared_rows = Vec::from_iter(rows_on(results, &compared, method));
 
         let share = |holds: fn(&Row) -> bool| mean(ran_rows.iter().map(|row| f64::from(holds(row))));
-        let count = |statuses: &[RunStatus]| own_rows().filter(|row| statuses.contains(&row.status())).count();
+        let count = |statuses: &[RunStatus]| own_rows.iter().filter(|row| statuses.contains(&row.status())).count();
         let is_against_a_bound =
-            |row: Row| row.objective().is_some() && row.reference.is_some_and(|reference| !reference.is_optimum);
+            |row: &Row| row.objective().is_some() && row.reference.is_some_and(|reference| !reference.is_optimum);
         let gaps_by_job_set = clusters(compared_rows.iter().filter_map(|row| Some((row.job_set, row.gap()?))));
         Self {
             results,
             method,
-            instances: own.len(),
-            runs: own_rows().count(),
+            runs: own_rows.len(),
             timeouts: count(&[RunStatus::Timeout]),
             failures: count(&[RunStatus::OutOfMemory, RunStatus::Crashed, RunStatus::Invalid]),
             missing: count(&[RunStatus::Skipped]),
-            uses_bound: own_rows().any(is_against_a_bound),
-            uses_library: own_rows().any(|row| row.reference.is_some_and(|reference| reference.is_from_library)),
-            duration_verified: own_rows().filter_map(|row| row.duration_verified).min(),
+            uses_bound: own_rows.iter().any(is_against_a_bound),
+            uses_library: own_rows.iter().any(|row| row.reference.is_some_and(|reference| reference.is_from_library)),
+            duration_verified: own_rows.iter().filter_map(|row| row.duration_verified).min(),
             mean_gap: mean(compared_rows.iter().filter_map(Row::gap)),
             gap_interval: bootstrap_interval(&gaps_by_job_set),
-            worst_gap: own_rows().filter_map(|row| row.gap()).reduce(f64::max),
+            worst_gap: own_rows.iter().filter_map(Row::gap).reduce(f64::max),
             optimal: share(|row| row.gap() == Some(0.0)),
             proved: share(|row| row.is_proved()),
             time: shifted_geometric_mean(ran_rows.iter().filter_map(charged_seconds)),
             median_time: median(ran_rows.iter().filter_map(charged_seconds)),
-            peak_bytes: own_rows().filter_map(|row| Some(row.record?.peak_bytes as f64)).reduce(f64::max),
-            own: own.clone(),
+            peak_bytes: own_rows.iter().filter_map(|row| Some(row.record?.peak_bytes as f64)).reduce(f64::max),
+            own,
             compared,
             ran,
         }
@@ -118,7 +120,7 @@ impl<'a> Summary<'a> {
 
     /// Whether runs without a schedule have left the means with fewer instances than were asked for.
     pub(super) fn is_thinned(&self) -> bool {
-        self.compared.len() < self.instances && self.covers_the_group()
+        self.compared.len() < self.own.len() && self.covers_the_group()
     }
 
     /// Whether the method applies to the whole group, and has a run there.
@@ -131,7 +133,7 @@ impl<'a> Summary<'a> {
     }
 
     pub(super) fn has_several_seeds(&self) -> bool {
-        self.runs > self.instances
+        self.runs > self.own.len()
     }
 
     pub(super) fn compared_rows(&self) -> impl Iterator<Item = Row<'a>> {
@@ -265,7 +267,7 @@ fn summaries<'a>(results: &'a Results, instances: &[usize], methods: &[usize]) -
         .map(|&method| {
             Summary::new(results, method, instances, ran.instances_of(method), compared.instances_of(method))
         })
-        .filter(|summary| summary.instances > 0)
+        .filter(|summary| !summary.own.is_empty())
         .collect()
 }
 

@@ -52,7 +52,8 @@ impl Row<'_> {
 
     fn bound_reaches(&self, cost: Cost) -> bool {
         let Some(bound) = self.claims().and_then(|claims| claims.bound) else { return false };
-        // Among large costs, a better schedule can lie within the tolerance. A true bound then claims no optimum.
+        // If costs are large, a better schedule can lie within the tolerance. If the bound allows that schedule,
+        // the bound does not claim that this run is optimal.
         let allows_a_better_schedule =
             self.instance.least_cost.is_some_and(|least| least < cost && !is_above(bound, least));
         bound >= cost.to_f64() * (1.0 - TOLERANCE) && !allows_a_better_schedule
@@ -88,10 +89,11 @@ impl Row<'_> {
 }
 
 impl Results {
-    /// Whether `method` tries to prove something about the optimum. A run without an answer claims nothing, so all runs
-    /// of the method decide this.
-    pub(crate) fn makes_claims(&self, method: usize) -> bool {
-        self.rows_by(method).any(|row| row.makes_claims())
+    /// The methods that try to prove something about the optimum. One run with a claim is enough, because other runs of
+    /// the same method may have ended without an answer.
+    pub(crate) fn claiming_methods(&self) -> &[usize] {
+        let makes_claims = |&method: &usize| self.rows_by(method).any(|row| row.makes_claims());
+        self.claiming_methods.get_or_init(|| (0..self.methods().len()).filter(makes_claims).collect())
     }
 
     /// A message for each outside solver that claims a lower bound above the cost of a checked schedule.

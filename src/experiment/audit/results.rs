@@ -3,6 +3,7 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::ops::Deref;
 use std::path::Path;
+use std::sync::OnceLock;
 
 use anyhow::Result;
 use rayon::prelude::*;
@@ -18,6 +19,8 @@ pub(crate) struct Results {
     pub(super) runs: StoredRuns,
     /// One for each recipe of the plan.
     pub(super) instances: Vec<InstanceResults>,
+    /// It is kept because every cell in a table of claims needs it, and finding it may read all runs.
+    pub(super) claiming_methods: OnceLock<Vec<usize>>,
 }
 
 /// What all runs on one instance tell about it.
@@ -145,7 +148,7 @@ impl Results {
         let recipes = runs.plan.recipes.par_iter().enumerate();
         let instances = recipes.map_init(|| Builder::new(&experiment.base), of_instance).collect();
 
-        let mut results = Self { runs, instances };
+        let mut results = Self { runs, instances, claiming_methods: OnceLock::new() };
         results.find_fixed_start_optima();
         results.find_job_sets();
         Ok(results)
@@ -174,6 +177,7 @@ impl Results {
         Some(Self {
             runs: self.runs.part(plan, &shown_instances, &shown_methods),
             instances: shown_instances.iter().map(|&place| self.instances[place].clone()).collect(),
+            claiming_methods: OnceLock::new(),
         })
     }
 

@@ -46,7 +46,7 @@ pub(super) fn by(plotter: &Plotter, dimension: Dimension) -> Drawn {
 
     let summaries = || groups.iter().flat_map(|group| &group.summaries);
     let mut notes = vec![NOTE.to_owned()];
-    let with_bounds = groups.iter().filter(|group| group.summaries.iter().any(|summary| summary.uses_bound));
+    let with_bounds = groups.iter().filter(|group| group.uses_bound());
     let marked = BTreeSet::from_iter(with_bounds.map(|group| group.levels[panel_count].rank));
     for &rank in &marked {
         levels[rank].push('†');

@@ -97,7 +97,7 @@ impl<'a> Plotter<'a> {
     /// The title of a group's panel, with a dagger if some of the ratios are against lower bounds.
     pub(super) fn marked_title(&self, group: &Group) -> String {
         let title = self.panel_title(group);
-        if group.summaries.iter().any(|summary| summary.uses_bound) { title + " †" } else { title }
+        if group.uses_bound() { title + " †" } else { title }
     }
 
     /// The interval of a mean gap, drawn at `x`. Hand-picked instances are not a sample, so their mean has no interval.

@@ -186,7 +186,7 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
     let samples: Vec<Row> = groups.iter().flat_map(samples).collect();
     let mut columns = setting_columns(&samples).to_vec();
     columns.extend([
-        count("instances", |s| s.instances),
+        count("instances", |s| s.own.len()),
         count("compared", |s| s.compared.len()),
         count("timeouts", |s| s.timeouts),
         count("failures", |s| s.failures),

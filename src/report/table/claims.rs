@@ -1,6 +1,6 @@
 //! The columns for what an exact method says about its own results.
 //!
-//! No value here is put in bold, since a false claim would often be the best.
+//! No value here is put in bold, because a false claim would often have the best value.
 
 use super::measure::{Measure, count, measure};
 use super::metrics::in_percent;
@@ -44,7 +44,7 @@ pub(super) fn bound_gap() -> Measure {
 
 /// A heuristic has no value in these columns.
 fn has_claims(summary: &Summary) -> bool {
-    summary.covers_the_group() && summary.results.makes_claims(summary.method)
+    summary.covers_the_group() && summary.results.claiming_methods().contains(&summary.method)
 }
 
 fn count_of(summary: &Summary, holds: fn(&Row) -> bool) -> Option<usize> {

@@ -37,7 +37,7 @@ pub(super) enum Basis {
     Nothing,
     /// The optimum, or else a lower bound.
     Reference,
-    /// The optimum, for which a lower bound cannot stand in.
+    /// The optimum itself. A lower bound is not enough.
     Optimum,
 }
 

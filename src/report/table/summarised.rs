@@ -24,7 +24,7 @@ struct Tally {
     count: fn(&Summary) -> usize,
 }
 
-const INSTANCES: Tally = Tally { title: "instances", count: |summary| summary.instances };
+const INSTANCES: Tally = Tally { title: "instances", count: |summary| summary.own.len() };
 const IN_MEANS: Tally = Tally { title: "in means", count: |summary| summary.compared.len() };
 const RUNS: Tally = Tally { title: "runs", count: |summary| summary.runs };
 /// Runs that did not finish get a column wherever there are any, whatever the table asks for.

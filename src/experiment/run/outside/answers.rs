@@ -120,7 +120,7 @@ impl Answers {
                 }
             }
         }
-        // The claim is about the last answer, and must not pass to an earlier one.
+        // The claim is about the last answer. If that answer is faulty, the claim must not count for an earlier one.
         if answers.ends_with_fault && answers.claims.optimal.is_some() {
             answers.claims.optimal = Some(false);
         }

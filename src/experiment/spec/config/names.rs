@@ -170,10 +170,10 @@ fn parts(label: &str) -> (&str, Vec<String>) {
     // A formula has no such parts.
     let Some((_, parameters)) = catalogue.find(|&(name, _)| name == stem) else { return (label, Vec::new()) };
     let setting = |parameter: &EntryParameter| {
-        let start = format!("{}=", parameter.name);
-        match written.split(',').find(|setting| setting.starts_with(&start)) {
+        let prefix = format!("{}=", parameter.name);
+        match written.split(',').find(|setting| setting.starts_with(&prefix)) {
             Some(setting) => Some(setting.to_owned()),
-            None => Some(format!("{start}{}", parameter.default?)),
+            None => Some(format!("{prefix}{}", parameter.default?)),
         }
     };
     (stem, parameters.iter().filter_map(setting).collect())
