@@ -13,6 +13,7 @@ pub use crate::formats::calendar::{CalendarEntry, GivenCalendar, Shift};
 pub use crate::formats::clock::{Begin, Length, Time, Unit};
 pub use crate::formats::instance::json::interpolation;
 pub use crate::formats::output::schedule::{Phase, Slot, slots};
+pub use crate::formats::unrounded::Unrounded;
 pub use crate::formats::{Draft, GivenMaintenance, Ids, Named};
 pub use crate::model::Sequencer;
 pub use crate::report::plot::gantt::svg as gantt;
@@ -32,7 +33,7 @@ use crate::solve::{Options, Solution, Status};
 use crate::suggest::{self, Spelling, name_of};
 
 /// About the memory that one job takes while an instance is made.
-pub const BYTES_TO_BUILD: usize = 32;
+pub const BYTES_TO_BUILD: usize = 48;
 /// About the memory that one row takes while a file is read.
 const BYTES_TO_READ: usize = 56;
 /// About the memory of one Python object in a list.
@@ -84,13 +85,8 @@ pub fn read_calendar(path: &Path, hints: &str, warnings: &mut Warnings) -> Resul
     formats::read_calendar(path, &keywords::hints(hints)?, warnings)
 }
 
-pub fn complete(
-    draft: Draft,
-    given: GivenMaintenance,
-    interrupt: &Interrupt,
-    warnings: &mut Warnings,
-) -> Result<Named> {
-    draft.complete_with(given, Spelling::Keywords, &*interrupt.0, warnings)
+pub fn complete(draft: Draft, given: GivenMaintenance, interrupt: &Interrupt) -> Result<Named> {
+    draft.complete_with(given, Spelling::Keywords, &*interrupt.0)
 }
 
 pub fn unit_name(unit: Unit) -> String {
@@ -177,6 +173,9 @@ impl SolveRequest {
             ..solver.options()
         };
         let solution = solver.solve(&named.instance, &options)?;
+        if let Some(periods) = solution.periods() {
+            named.check_rounding(periods)?;
+        }
         Ok((solution, solver.label(), solver.epsilon))
     }
 

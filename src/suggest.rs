@@ -71,16 +71,35 @@ pub(crate) enum Spelling {
 impl Spelling {
     /// Names the setting `key`, and shows it with `value`.
     pub(crate) fn example(self, key: &str, value: &str) -> String {
-        match self {
-            Self::Flags => format!("--{key}, as in `--{key} {value}`"),
-            Self::Keywords => format!("{key}, as in `{key}={value}`"),
-        }
+        let name = if matches!(self, Self::Flags) { format!("--{key}") } else { key.to_owned() };
+        format!("{name}, as in {}", self.written(key, value))
     }
 
     /// [`Self::example`] for text, with the quotes that it needs.
     pub(crate) fn text_example(self, key: &str, text: &str) -> String {
-        let is_bare = matches!(self, Self::Flags) && text.chars().all(|c| c.is_alphanumeric() || "=,:-_.".contains(c));
-        let value = if is_bare { text.to_owned() } else { format!("\"{}\"", text.replace('"', "\\\"")) };
-        self.example(key, &value)
+        self.example(key, &self.literal(text))
+    }
+
+    /// The setting `key` with the value `text`, ready to be copied.
+    pub(crate) fn setting(self, key: &str, text: &str) -> String {
+        self.written(key, &self.literal(text))
+    }
+
+    fn written(self, key: &str, value: &str) -> String {
+        match self {
+            Self::Flags => format!("`--{key} {value}`"),
+            Self::Keywords => format!("`{key}={value}`"),
+        }
+    }
+
+    /// The text may come from a user's file, so no shell may run any of it.
+    fn literal(self, text: &str) -> String {
+        match self {
+            Self::Keywords => serde_json::Value::from(text).to_string(),
+            Self::Flags if text.chars().all(|c| c.is_alphanumeric() || "=,:-_.".contains(c)) => text.to_owned(),
+            Self::Flags if text.contains(['$', '`', '\\', '"', '!']) => format!("'{}'", text.replace('\'', r"'\''")),
+            // Double quotes work on Windows too.
+            Self::Flags => format!("\"{text}\""),
+        }
     }
 }

@@ -5,12 +5,12 @@ use std::str::FromStr;
 
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use wldmt::Amount;
-use wldmt::bindings::{self, CalendarEntry, GivenCalendar, GivenMaintenance, Shift, Time};
+use wldmt::NumberError;
+use wldmt::bindings::{self, CalendarEntry, GivenCalendar, GivenMaintenance, Shift, Time, Unrounded};
 
 use crate::calls::interruptibly;
 use crate::duration::Duration;
-use crate::numbers::{Object, Reader};
+use crate::numbers::{Object, rounded};
 
 /// A list of maintenances.
 #[pyclass(frozen, module = "wldmt._native")]
@@ -20,17 +20,15 @@ pub(crate) struct Calendar(GivenCalendar);
 impl Calendar {
     /// Each entry is a start, a latest start and f.
     #[staticmethod]
-    fn of(py: Python, entries: Vec<(Object, Option<Object>, PyRef<Duration>)>) -> PyResult<Self> {
-        let mut reader = Reader::default();
+    fn of(entries: Vec<(Object, Option<Object>, PyRef<Duration>)>) -> PyResult<Self> {
         let mut calendar = GivenCalendar::default();
         for (index, (start, latest_start, duration)) in entries.into_iter().enumerate() {
             let place = format!("maintenances[{index}]");
-            let mut read = |value: &Object, key: &str| time(value, &format!("{place}[\"{key}\"]"), &mut reader);
+            let read = |value: &Object, key: &str| time(value, &format!("{place}[\"{key}\"]"));
             let start = read(&start, "start")?;
             let latest_start = latest_start.map(|value| read(&value, "latest_start")).transpose()?;
             calendar.entries.push(CalendarEntry { place, start, latest_start, duration: duration.0.clone() });
         }
-        reader.finish(py)?;
         Ok(Self(calendar))
     }
 
@@ -53,33 +51,36 @@ pub(crate) struct Given<'py> {
 }
 
 impl Given<'_> {
-    pub(crate) fn read(self, reader: &mut Reader) -> PyResult<GivenMaintenance> {
+    pub(crate) fn read(self, is_restored: bool) -> PyResult<GivenMaintenance> {
         Ok(GivenMaintenance {
             begin: self.begin.map(|text| parsed(&text, "begin")).transpose()?,
-            start: self.start.map(|value| time(&value, "start", reader)).transpose()?,
-            latest_start: self.latest_start.map(|value| time(&value, "latest_start", reader)).transpose()?,
+            start: self.start.map(|value| time(&value, "start")).transpose()?,
+            latest_start: self.latest_start.map(|value| time(&value, "latest_start")).transpose()?,
             duration: self.duration.map(|duration| duration.0.clone()),
             calendar: self.calendar.map(|calendar| calendar.0.clone()),
-            every: self.every.map(|value| number_or_text(&value, "every", reader, Shift::Plain)).transpose()?,
+            every: self
+                .every
+                .map(|value| number_or_text(&value, "every", |it| it.exact().map(Shift::Plain)))
+                .transpose()?,
             repeat: self.repeat,
+            is_restored,
         })
     }
 }
 
-fn time(value: &Object, name: &str, reader: &mut Reader) -> PyResult<Time> {
-    number_or_text(value, name, reader, Time::Elapsed)
+fn time(value: &Object, name: &str) -> PyResult<Time> {
+    number_or_text(value, name, |number| Ok(Time::Elapsed(number)))
 }
 
 /// Text with a colon is parsed, and anything else must be a number.
 fn number_or_text<T: FromStr<Err = String>>(
     value: &Object,
     name: &str,
-    reader: &mut Reader,
-    of_number: fn(Amount) -> T,
+    of_number: fn(Unrounded) -> Result<T, NumberError>,
 ) -> PyResult<T> {
     match value.extract::<String>() {
         Ok(text) if text.contains(':') => parsed(&text, name),
-        _ => reader.amount(value, name).map(of_number),
+        _ => rounded(value, name, of_number),
     }
 }
 

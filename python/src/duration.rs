@@ -8,7 +8,7 @@ use wldmt::DurationFn;
 use wldmt::bindings::{self, Length};
 
 use crate::calls::{call_back, guarded, interruptibly};
-use crate::numbers::{Object, Reader, is_of_numpy_kind, wrong_type};
+use crate::numbers::{Object, is_of_numpy_kind, rounded, unrounded, wrong_type};
 
 #[pyclass(frozen, module = "wldmt._native")]
 pub(crate) struct Duration(pub(crate) Length);
@@ -24,25 +24,22 @@ impl Duration {
     /// From text, or from a number for a constant.
     #[staticmethod]
     fn formula(formula: &Object) -> PyResult<Self> {
-        let mut reader = Reader::default();
         let text = match formula.cast::<PyString>() {
             Ok(text) => text.to_str()?.to_owned(),
-            Err(_) => reader.amount(formula, "duration")?.to_string(),
+            Err(_) => unrounded(formula, "duration")?.nearest().to_string(),
         };
-        reader.finish(formula.py())?;
         guarded(|| text.parse().map(Self))
     }
 
     #[staticmethod]
-    fn table(py: Python, points: Vec<(Object, Object)>, interpolate: bool) -> PyResult<Self> {
-        let mut reader = Reader::default();
+    fn table(points: Vec<(Object, Object)>, interpolate: bool) -> PyResult<Self> {
+        let between = bindings::interpolation(interpolate);
         let points = points.iter().enumerate().map(|(row, (load, duration))| {
-            let mut amount = |value, column| reader.amount(value, format_args!("duration[{row}][{column}]"));
-            Ok((amount(load, 0)?, amount(duration, 1)?))
+            let load = rounded(load, format_args!("duration[{row}][0]"), |load| load.as_load(between))?;
+            Ok((load, unrounded(duration, format_args!("duration[{row}][1]"))?.nearest()))
         });
         let points = points.collect::<PyResult<_>>()?;
-        reader.finish(py)?;
-        guarded(|| Ok(DurationFn::table(points, bindings::interpolation(interpolate))?.into()))
+        guarded(|| Ok(DurationFn::table(points, between)?.into()))
     }
 
     #[staticmethod]

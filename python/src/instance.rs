@@ -11,12 +11,12 @@ use wldmt::bindings::{
     self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Named, Sequencer, Slot, SolveRequest, Warnings,
 };
 use wldmt::{
-    Amount, CheckError, InstanceError, Job, MAX_JOBS, Maintenance, Periods, Recurrence, Timeline, check, check_periods,
+    Amount, CheckError, Cost, InstanceError, Job, MAX_JOBS, Maintenance, Periods, Recurrence, Timeline, check_periods,
 };
 
 use crate::calendar::Given;
 use crate::calls::{Stop, foresee, guarded, interruptibly, looking_for_signals, with_warnings};
-use crate::numbers::{Column, Object, Reader, decimal, indices, number};
+use crate::numbers::{Column, Object, decimal, indices, number, unrounded};
 use crate::schedule::Schedule;
 
 #[pyclass(frozen, module = "wldmt._native")]
@@ -53,6 +53,12 @@ impl Instance {
         PyTuple::new(py, numbers.collect::<PyResult<Vec<_>>>()?)
     }
 
+    fn cost_of(&self, schedule: &wldmt::Schedule, cuts: &[usize]) -> anyhow::Result<Cost> {
+        let timetable = check_periods(&self.named.instance, schedule, cuts)?;
+        self.named.check_rounding(timetable.periods_of(schedule))?;
+        Ok(timetable.timeline().cost)
+    }
+
     /// Does `work` on a schedule that has passed the checker.
     fn with_periods<T: Send + 'static>(
         &self,
@@ -70,7 +76,7 @@ impl Instance {
 
 #[pymethods]
 impl Instance {
-    /// An instance that `is_restored` from a pickle gives no warnings. It gave them when it was first made.
+    /// An instance that `is_restored` from a pickle has had its warnings and doubts when it was first made.
     #[new]
     #[expect(clippy::too_many_arguments, reason = "these are the parts of an instance")]
     fn new(
@@ -83,7 +89,7 @@ impl Instance {
         hints: String,
         is_restored: bool,
     ) -> PyResult<Self> {
-        let (mut reader, n) = (Reader::default(), p.len());
+        let n = p.len();
         guarded(|| {
             for (other, count) in [("w", w.len()), ("ids", ids.as_ref().map_or(n, Vec::len))] {
                 ensure!(count == n, "`p` has {n} entries but `{other}` has {count}");
@@ -94,30 +100,28 @@ impl Instance {
         foresee(n * BYTES_TO_BUILD)?;
         let unit = guarded(|| bindings::unit(&hints))?;
         let mut draft = Draft { name, unit, jobs: Vec::with_capacity(n), ..Draft::default() };
-        reader.column(p, "p", |_, p| draft.jobs.push(Job { p, w: Amount::ZERO }))?;
-        reader.column(w, "w", |index, w| draft.jobs[index].w = w)?;
+        let mut times = Vec::with_capacity(n);
+        p.each("p", |_, p| times.push(p))?;
+        w.each("w", |index, w| draft.add_job(times[index], w))?;
+        drop(times);
         for id in ids.iter().flatten() {
             draft.ids.push(id);
         }
-        let given = given.read(&mut reader)?;
-        reader.finish(py)?;
+        let given = given.read(is_restored)?;
         with_warnings(py, |warnings| {
-            let warnings = if is_restored { &mut Warnings::default() } else { warnings };
-            bindings::complete(draft, given, &looking_for_signals(), warnings).map(Self::from)
+            warnings.extend(draft.rounding.warning().filter(|_| !is_restored));
+            bindings::complete(draft, given, &looking_for_signals()).map(Self::from)
         })
     }
 
     /// `given` takes the unit of the file's times, in which a table must be read.
     #[staticmethod]
     fn read(py: Python, path: PathBuf, instance: Option<String>, hints: String, given: Object) -> PyResult<Self> {
-        let (mut reader, file) = (Reader::default(), path.display().to_string());
+        let file = path.display().to_string();
         let draft =
             interruptibly(py, false, move |_, warnings| bindings::read(&path, instance.as_deref(), &hints, warnings))?;
-        let given = given.call1((draft.unit.map(bindings::unit_name),))?.extract::<Given>()?.read(&mut reader)?;
-        reader.finish(py)?;
-        with_warnings(py, |warnings| {
-            bindings::complete(draft, given, &looking_for_signals(), warnings).context(file).map(Self::from)
-        })
+        let given = given.call1((draft.unit.map(bindings::unit_name),))?.extract::<Given>()?.read(false)?;
+        guarded(|| bindings::complete(draft, given, &looking_for_signals()).context(file).map(Self::from))
     }
 
     #[staticmethod]
@@ -135,6 +139,18 @@ impl Instance {
 
     fn p<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
         self.numbers(py, |job| job.p)
+    }
+
+    /// The processing times with all their decimals, as text, if any has more than six.
+    fn unrounded_p(&self) -> PyResult<Option<Vec<String>>> {
+        let Named { instance, rounding, .. } = &*self.named;
+        if !rounding.changes_times() {
+            return Ok(None);
+        }
+        foresee(self.n() * BYTES_OF_AN_OBJECT)?;
+        let text =
+            |(index, job): (usize, &Job)| format!("{}{:012.0}e-18", job.p.micros(), rounding.lost_time(index) * 1e12);
+        Ok(Some(instance.jobs().iter().enumerate().map(text).collect()))
     }
 
     fn w<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyTuple>> {
@@ -182,7 +198,7 @@ impl Instance {
 
     fn duration_at<'py>(&self, load: &Object<'py>) -> PyResult<Object<'py>> {
         let (py, instance) = (load.py(), &self.named.instance);
-        let load = Reader::default().amount(load, "load")?;
+        let load = unrounded(load, "load")?.nearest();
         let duration = guarded(|| {
             let (start, latest_start) = (instance.start(), instance.latest_start());
             if let Recurrence::Every(_) = instance.recurrence() {
@@ -201,17 +217,15 @@ impl Instance {
     }
 
     fn cost<'py>(&self, before: &Object<'py>) -> PyResult<Object<'py>> {
-        let instance = &self.named.instance;
         let mut is_before = vec![false; self.n()];
         for index in self.indices(before)? {
             is_before[index] = true;
         }
         let schedule = self.sequencer().schedule(|index| is_before[index]);
-        decimal(before.py(), guarded(|| Ok(check(instance, &schedule)?))?.cost)
+        decimal(before.py(), guarded(|| self.cost_of(&schedule, &[]))?)
     }
 
     fn cost_of_periods<'py>(&self, py: Python<'py>, periods: Vec<Vec<usize>>) -> PyResult<Object<'py>> {
-        let instance = &self.named.instance;
         let cost = guarded(|| {
             let mut period_of = vec![None; self.n()];
             for (period, jobs) in periods.iter().enumerate() {
@@ -223,7 +237,7 @@ impl Instance {
             let period_of =
                 period_of.iter().enumerate().map(|(index, period)| period.ok_or(CheckError::Missing(index)));
             let (schedule, cuts) = self.sequencer().schedule_by_period(&period_of.collect::<Result<Vec<_>, _>>()?);
-            Ok(check_periods(instance, &schedule, &cuts)?.timeline().cost)
+            self.cost_of(&schedule, &cuts)
         })?;
         decimal(py, cost)
     }

@@ -7,14 +7,10 @@ use pyo3::prelude::*;
 use pyo3::sync::PyOnceLock;
 use pyo3::types::{PyBool, PyBytes, PyFloat, PyInt, PyIterator, PyList, PySet, PyString, PyType};
 use pyo3::{IntoPyObjectExt, intern};
+use wldmt::bindings::Unrounded;
 use wldmt::{Amount, NumberError};
 
-use crate::calls::warn;
-
 pub(crate) type Object<'py> = Bound<'py, PyAny>;
-
-/// An amount, and whether it had more than six decimals.
-type Rounded = Result<(Amount, bool), NumberError>;
 
 /// Times or weights.
 #[derive(FromPyObject)]
@@ -32,27 +28,14 @@ impl Column<'_> {
             Self::Listed(values) => values.len(),
         }
     }
-}
 
-/// Reads numbers, and remembers where it first had to round one.
-#[derive(Default)]
-pub(crate) struct Reader {
-    first_rounded: Option<String>,
-}
-
-impl Reader {
-    pub(crate) fn amount(&mut self, value: &Object, place: impl Display) -> PyResult<Amount> {
-        let read = read(value).ok_or_else(|| wrong_type(place.to_string(), "a number", value))?;
-        self.settle(read, value, place)
-    }
-
-    /// Hands each amount to `take`, with its index.
-    pub(crate) fn column(&mut self, column: Column, name: &str, mut take: impl FnMut(usize, Amount)) -> PyResult<()> {
+    /// Hands each number to `take`, with its index.
+    pub(crate) fn each(self, name: &str, mut take: impl FnMut(usize, Unrounded)) -> PyResult<()> {
         let place = |index: usize| std::fmt::from_fn(move |f| write!(f, "{name}[{index}]"));
-        let (size, parts) = match column {
-            Column::Packed(_, size, parts) => (size, parts),
-            Column::Listed(values) => {
-                let read = |(index, value)| self.amount(&value, place(index)).map(|amount| take(index, amount));
+        let (size, parts) = match self {
+            Self::Packed(_, size, parts) => (size, parts),
+            Self::Listed(values) => {
+                let read = |(index, value)| unrounded(&value, place(index)).map(|number| take(index, number));
                 return values.iter().enumerate().try_for_each(read);
             }
         };
@@ -62,36 +45,39 @@ impl Reader {
             let bytes = part.as_bytes();
             if size == size_of::<f32>() {
                 for (value, index) in bytes.as_chunks().0.iter().copied().map(f32::from_ne_bytes).zip(first..) {
-                    take(index, self.settle(of_short_float(value), value, place(index))?);
+                    take(index, of_short_float(value).map_err(|cause| bad_number(place(index), value, cause))?);
                 }
             } else {
                 for (value, index) in bytes.as_chunks().0.iter().copied().map(f64::from_ne_bytes).zip(first..) {
-                    take(index, self.settle(of_float(value), value, place(index))?);
+                    take(index, of_float(value).map_err(|cause| bad_number(place(index), value, cause))?);
                 }
             }
             first += bytes.len() / size;
         }
         Ok(())
     }
+}
 
-    #[inline]
-    fn settle(&mut self, read: Rounded, value: impl Display, place: impl Display) -> PyResult<Amount> {
-        let (amount, was_rounded) =
-            read.map_err(|cause| PyValueError::new_err(format!("{place}: `{value}` {cause}")))?;
-        if was_rounded {
-            self.first_rounded.get_or_insert_with(|| place.to_string());
-        }
-        Ok(amount)
-    }
+pub(crate) fn unrounded(value: &Object, place: impl Display) -> PyResult<Unrounded> {
+    rounded(value, place, Ok)
+}
 
-    pub(crate) fn finish(self, py: Python) -> PyResult<()> {
-        let Some(place) = self.first_rounded else { return Ok(()) };
-        warn(py, format!("numbers with more than six decimals were rounded, the first in {place}"))
-    }
+/// The number, as `round` makes it.
+pub(crate) fn rounded<T>(
+    value: &Object,
+    place: impl Display,
+    round: impl FnOnce(Unrounded) -> Result<T, NumberError>,
+) -> PyResult<T> {
+    let read = read(value).ok_or_else(|| wrong_type(place.to_string(), "a number", value))?;
+    read.and_then(round).map_err(|cause| bad_number(place, value, cause))
+}
+
+fn bad_number(place: impl Display, value: impl Display, cause: NumberError) -> PyErr {
+    PyValueError::new_err(format!("{place}: `{value}` {cause}"))
 }
 
 /// Returns `None` if the value is not a number of any type.
-fn read(value: &Object) -> Option<Rounded> {
+fn read(value: &Object) -> Option<Result<Unrounded, NumberError>> {
     if value.is_instance_of::<PyBool>() {
         return None;
     } else if value.is_instance_of::<PyFloat>() || value.is_instance_of::<PyInt>() {
@@ -100,7 +86,7 @@ fn read(value: &Object) -> Option<Rounded> {
         return None;
     }
     // A Decimal or one of NumPy's numbers prints as what it stands for, and a Fraction does not.
-    match Amount::parse_rounded(value.str().ok()?.to_str().ok()?) {
+    match Unrounded::parse(value.str().ok()?.to_str().ok()?) {
         Err(NumberError::NotANumber) if !value.is_instance_of::<PyString>() => value.extract().ok().map(of_float),
         read => Some(read),
     }
@@ -115,23 +101,14 @@ pub(crate) fn is_of_numpy_kind(value: &Object, kinds: &str) -> bool {
     kind.is_some_and(|kind| kinds.contains(kind))
 }
 
-/// The shortest decimal that gives this float, which is what was typed.
 #[inline]
-fn of_float(value: f64) -> Rounded {
+fn of_float(value: f64) -> Result<Unrounded, NumberError> {
     let whole = value as u32;
-    if f64::from(whole) == value {
-        return Ok((whole.into(), false));
-    }
-    // Printing is slow, and is needed only where the float's own error could change the sixth decimal.
-    let amount = Amount::from_f64(value)?;
-    let is_exact = amount.to_f64() == value;
-    let is_far_from_a_tie = (0.0..1e7).contains(&value) && ((value * 1e6).fract() - 0.5).abs() > 0.01;
-    let is_clear = (is_exact && value < 1e9) || is_far_from_a_tie;
-    if is_clear { Ok((amount, !is_exact)) } else { Amount::parse_rounded(&value.to_string()) }
+    if f64::from(whole) == value { Ok(Amount::from(whole).into()) } else { Unrounded::from_f64(value) }
 }
 
-fn of_short_float(value: f32) -> Rounded {
-    if value.fract() == 0.0 && value < 1e7 { of_float(value.into()) } else { Amount::parse_rounded(&value.to_string()) }
+fn of_short_float(value: f32) -> Result<Unrounded, NumberError> {
+    if value.fract() == 0.0 && value < 1e7 { of_float(value.into()) } else { Unrounded::parse(&value.to_string()) }
 }
 
 pub(crate) fn wrong_type(what: impl Display, wanted: &str, value: &Object) -> PyErr {

@@ -45,7 +45,7 @@ class Arguments:
         if not isinstance(self.repeat, bool):
             raise TypeError(f"`repeat` must be True or False, not {type(self.repeat).__name__}")
         if self.begin is not None and hints["unit"] is None:
-            # The core will assume minutes, with a warning, and a table must be read in them.
+            # The core will assume minutes or refuse the jobs, and a table must be read in them.
             hints = {**hints, "unit": "minutes"}
         return Given(
             begin=None if self.begin is None else str(self.begin),

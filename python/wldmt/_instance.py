@@ -228,7 +228,8 @@ class Instance:
 
     def __getstate__(self) -> tuple[int, dict[str, Any]]:
         version = PICKLE_VERSION if self.has_several_maintenances else 1
-        return version, self._content() | {"name": self.name}
+        # With all decimals of the times, a restored instance can still tell whether rounding decides a plan.
+        return version, self._content() | {"name": self.name, "p": self._core.unrounded_p() or self.p}
 
     def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
         if state[0] > PICKLE_VERSION:

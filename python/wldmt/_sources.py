@@ -1,6 +1,6 @@
 """Instances from files and from the generator."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from . import _native
 from ._arguments import Duration, FilePath, Time, TimeOfDay, existing, toml
@@ -22,12 +22,14 @@ def read(
     interpolate: bool = False,
     instance: str | int | None = None,
     columns: Mapping[str, str | None] | str | None = None,
+    ignore: str | Iterable[str] = (),
+    keep: str | Iterable[str] = (),
     encoding: str | None = None,
     format: str | None = None,
     decimal: str | None = None,
     jobs_per_instance: int | None = None,
 ) -> Instance:
-    """Reads any file that `wldmt solve` does. What the reader has had to assume comes as warnings.
+    """Reads any file that `wldmt solve` does. Raises ValueError if the file is ambiguous.
 
     Parameters
     ----------
@@ -39,8 +41,13 @@ def read(
         Which of a file with many: its name, or its number from 1.
     columns
         The headers, as `{"id": "Auftrag", "p": "Dauer", "w": "Gewicht"}`; also "load" and "duration" for a table.
+    ignore
+        What to leave out: a column by its header, a job by its id, a key of JSON, "row 5", "column 3", or all "hidden"
+        rows.
+    keep
+        A doubtful column or row to read as it is, or all "hidden" rows, or the stored values of all "formulas".
     encoding
-        Such as "gbk" or "windows-1250", where the one found is wrong.
+        Such as "gbk" or "windows-1250", if the file is not in UTF-8.
     format
         The file's format, such as "csv" or "knapsack", where its content does not show it.
     decimal
@@ -51,7 +58,7 @@ def read(
     if isinstance(columns, Mapping):
         columns = {key: header or "" for key, header in columns.items()}
     layout = {"columns": columns, "format": format, "jobs_per_instance": jobs_per_instance}
-    hints = {**layout, "encoding": encoding, "decimal": decimal}
+    hints = {**layout, "ignore": comma_list(ignore), "keep": comma_list(keep), "encoding": encoding, "decimal": decimal}
     arguments = Arguments(begin, start, latest_start, duration, interpolate, entries_of(calendar), every, repeat)
     core = _native.Instance.read(
         existing(path),
@@ -60,6 +67,10 @@ def read(
         lambda unit: arguments.given({**hints, "unit": unit}),
     )
     return Instance._around(core, arguments, path)
+
+
+def comma_list(names: str | Iterable[str]) -> str | None:
+    return (names if isinstance(names, str) else ",".join(map(str, names))) or None
 
 
 def generate(

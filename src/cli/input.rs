@@ -72,7 +72,7 @@ impl InstanceArgs {
         }
         let calendar = self.calendar.as_ref().map(|path| formats::read_calendar(path, &hints, warnings)).transpose()?;
         let Self { begin, start, latest_start, every, repeat, .. } = *self;
-        Ok(GivenMaintenance { begin, start, latest_start, duration, calendar, every, repeat })
+        Ok(GivenMaintenance { begin, start, latest_start, duration, calendar, every, repeat, is_restored: false })
     }
 
     /// The instance, and the time that the check of f took. That check ends early after `check_limit`.
@@ -83,7 +83,7 @@ impl InstanceArgs {
             let given = self.maintenance(draft.unit, warnings)?;
             let began = Instant::now();
             let must_stop = || check_limit.is_some_and(|limit| began.elapsed() > limit);
-            let named = draft.complete_with(given, Spelling::Flags, &must_stop, warnings);
+            let named = draft.complete_with(given, Spelling::Flags, &must_stop);
             let named = named.with_context(|| self.file.display().to_string())?;
             if let Some(caveat) = named.caveat() {
                 let cause = if must_stop() { "the time limit cut the check of f short, so " } else { "" };

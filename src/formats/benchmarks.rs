@@ -6,8 +6,8 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::instance::Draft;
 use super::text::words::quoted;
-use crate::model::{Amount, Job, MAX_JOBS};
-use crate::warnings::Warnings;
+use super::unrounded::Unrounded;
+use crate::model::MAX_JOBS;
 
 /// The number of instances in each of the OR-Library's weighted-tardiness files.
 const WEIGHTED_TARDINESS_INSTANCES: usize = 125;
@@ -19,8 +19,6 @@ struct Words<'a> {
     words: Peekable<Box<dyn Iterator<Item = (usize, &'a str)> + 'a>>,
     /// The line of the last word that was taken.
     line: usize,
-    /// How many numbers have had more than six decimals.
-    rounded: usize,
 }
 
 impl<'a> Words<'a> {
@@ -29,7 +27,7 @@ impl<'a> Words<'a> {
             line.split([' ', '\t', ',']).filter(|word| !word.is_empty()).map(move |word| (index + 1, word))
         };
         let words: Box<dyn Iterator<Item = _>> = Box::new(text.lines().enumerate().flat_map(of_line));
-        Self { words: words.peekable(), line: 1, rounded: 0 }
+        Self { words: words.peekable(), line: 1 }
     }
 
     /// The line of the next word, unless the file has ended.
@@ -57,12 +55,10 @@ impl<'a> Words<'a> {
         Ok(word)
     }
 
-    fn amount(&mut self, what: &str) -> Result<Amount> {
+    fn number(&mut self, what: &str) -> Result<Unrounded> {
         let word = self.word(what)?;
         let fault = |cause| anyhow!("line {}: {what} is expected, but {} {cause}", self.line, quoted(word));
-        let (amount, was_rounded) = Amount::parse_rounded(word).map_err(fault)?;
-        self.rounded += usize::from(was_rounded);
-        Ok(amount)
+        Unrounded::parse(word).map_err(fault)
     }
 
     fn count(&mut self, what: &str) -> Result<usize> {
@@ -80,21 +76,18 @@ impl<'a> Words<'a> {
     }
 
     /// A line of exactly `N` numbers.
-    fn row<const N: usize>(&mut self, what: &str) -> Result<[Amount; N]> {
+    fn row<const N: usize>(&mut self, what: &str) -> Result<[Unrounded; N]> {
         let first_line = self.next_line().unwrap_or(self.line);
-        let mut row = [Amount::ZERO; N];
+        let mut row = [Unrounded::default(); N];
         for value in &mut row {
-            *value = self.amount(what)?;
+            *value = self.number(what)?;
         }
         let fills_one_line = self.line == first_line && self.next_line() != Some(first_line);
         ensure!(fills_one_line, "line {first_line}: {what} must have {N} numbers");
         Ok(row)
     }
 
-    fn finish(&mut self, warnings: &mut Warnings) -> Result<()> {
-        if self.rounded > 0 {
-            warnings.push(format!("{} of the numbers had more than six decimals and were rounded", self.rounded));
-        }
+    fn finish(&mut self) -> Result<()> {
         match self.words.next() {
             Some((line, word)) => {
                 bail!("line {line}: {} is left over after all the instances that the file announces", quoted(word))
@@ -112,17 +105,12 @@ pub(super) fn size_in_name(stem: &str) -> Option<usize> {
 }
 
 /// There is no header. Each instance is n processing times, n weights and n due dates.
-pub(super) fn weighted_tardiness(
-    text: &str,
-    stem: &str,
-    jobs_per_instance: Option<usize>,
-    warnings: &mut Warnings,
-) -> Result<Vec<Draft>> {
+pub(super) fn weighted_tardiness(text: &str, stem: &str, jobs_per_instance: Option<usize>) -> Result<Vec<Draft>> {
     let (mut words, mut numbers) = (Words::new(text), Vec::new());
     while words.has_more() {
-        numbers.push(words.amount("a number")?);
+        numbers.push(words.number("a number")?);
     }
-    words.finish(warnings)?;
+    words.finish()?;
 
     let count = numbers.len();
     let total_jobs = count / NUMBERS_PER_JOB;
@@ -141,42 +129,43 @@ pub(super) fn weighted_tardiness(
         (1..=total_jobs).contains(&n) && count.is_multiple_of(NUMBERS_PER_JOB * n),
         "its {count} numbers do not make whole instances of {n} jobs, three numbers each"
     );
-    let draft = |block: &[Amount]| Draft {
-        jobs: (0..n).map(|j| Job::new(block[j], block[n + j])).collect(),
-        ..Draft::default()
+    let draft = |block: &[Unrounded]| {
+        let mut draft = Draft::default();
+        (0..n).for_each(|j| draft.add_job(block[j], block[n + j]));
+        draft
     };
     Ok(numbers.chunks(NUMBERS_PER_JOB * n).map(draft).collect())
 }
 
 /// The count of instances; for each, n and n rows of time, earliness weight and tardiness weight.
-pub(super) fn common_due_date(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
+pub(super) fn common_due_date(text: &str) -> Result<Vec<Draft>> {
     let mut words = Words::new(text);
     let mut drafts = Vec::new();
     for _ in 0..words.count("the number of instances")? {
-        let mut jobs = Vec::new();
+        let mut draft = Draft::default();
         for _ in 0..words.count("the number of jobs")? {
             let [p, _earliness_weight, w] = words.row("a job")?;
-            jobs.push(Job { p, w });
+            draft.add_job(p, w);
         }
-        drafts.push(Draft { jobs, ..Draft::default() });
+        drafts.push(draft);
     }
-    words.finish(warnings)?;
+    words.finish()?;
     Ok(drafts)
 }
 
 /// n and the capacity, n rows of profit and weight, and perhaps a row with a solution.
-pub(super) fn knapsack(text: &str, warnings: &mut Warnings) -> Result<Draft> {
-    read_knapsack(text, warnings).context("read as a knapsack file (a job list needs a header row)")
+pub(super) fn knapsack(text: &str) -> Result<Draft> {
+    read_knapsack(text).context("read as a knapsack file (a job list needs a header row)")
 }
 
-fn read_knapsack(text: &str, warnings: &mut Warnings) -> Result<Draft> {
+fn read_knapsack(text: &str) -> Result<Draft> {
     let mut words = Words::new(text);
     let n = words.count("the number of items")?;
-    let capacity = words.amount("the capacity")?;
-    let mut jobs = Vec::new();
+    let capacity = words.number("the capacity")?;
+    let mut draft = Draft::default();
     for _ in 0..n {
         let [profit, weight] = words.row("an item")?;
-        jobs.push(Job { p: weight, w: profit });
+        draft.add_job(weight, profit);
     }
 
     let last_item = words.line;
@@ -185,30 +174,30 @@ fn read_knapsack(text: &str, warnings: &mut Warnings) -> Result<Draft> {
         solution_length == 0 || solution_length == n,
         "line {last_item}: the file announces {n} items, but there is more after them"
     );
-    words.finish(warnings)?;
-    Ok(Draft { jobs, start: Some(capacity), ..Draft::default() })
+    words.finish()?;
+    Ok(Draft { start: Some(draft.rounding.start(capacity)), ..draft })
 }
 
 /// Blocks of a name, `n`, `c`, `z`, `time`, rows of index, profit, weight and solution, and dashes.
-pub(super) fn knapsack_blocks(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
+pub(super) fn knapsack_blocks(text: &str) -> Result<Vec<Draft>> {
     let (mut words, mut drafts) = (Words::new(text), Vec::new());
     while words.has_more() {
         let name = words.word("a name")?.to_owned();
         let n = words.expect("n")?.count("the number of items")?;
-        let capacity = words.expect("c")?.amount("the capacity")?;
+        let capacity = words.expect("c")?.number("the capacity")?;
         words.expect("z")?.word("the optimum")?;
         words.expect("time")?.word("a time")?;
 
-        let mut jobs = Vec::new();
+        let mut draft = Draft::default();
         for _ in 0..n {
             let [_index, profit, weight, _solution] = words.row("an item")?;
-            jobs.push(Job { p: weight, w: profit });
+            draft.add_job(weight, profit);
         }
         if words.has_more() {
             words.expect("-----")?;
         }
-        drafts.push(Draft { name, jobs, start: Some(capacity), ..Draft::default() });
+        drafts.push(Draft { name, start: Some(draft.rounding.start(capacity)), ..draft });
     }
-    words.finish(warnings)?;
+    words.finish()?;
     Ok(drafts)
 }

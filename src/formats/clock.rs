@@ -2,21 +2,21 @@
 
 use std::str::FromStr;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::Result;
 use chrono::{Datelike, Days, NaiveDate};
 use serde::{Deserialize, Serialize};
 
 use super::text::words::{narrowed, quoted};
-use crate::model::{Amount, DurationFn};
-use crate::suggest::{Spelling, name_of};
-use crate::warnings::Warnings;
+use super::unrounded::Unrounded;
+use crate::model::{Amount, DurationFn, NumberError};
+use crate::suggest::name_of;
 
-const MICRO: i64 = Amount::ONE.0;
+pub(super) const MICRO: i64 = Amount::ONE.0;
 
 // In seconds.
 const MINUTE: i64 = 60;
-const HOUR: i64 = 3600;
-const DAY: i64 = 86_400;
+pub(super) const HOUR: i64 = 3600;
+pub(super) const DAY: i64 = 86_400;
 
 /// With more digits, the microseconds of a [`Span`] could overflow.
 const MAX_HOUR_DIGITS: usize = 8;
@@ -83,20 +83,15 @@ impl Unit {
         earlier_units.all(|other| other == unit).then_some(unit)
     }
 
-    /// Converts `amount` from the unit `from` to this unit, and tells whether the result is exact. The result is
-    /// rounded down, so that jobs which just fit still fit. A result above [`Amount::MAX`] stays above it.
-    pub(super) fn convert(self, amount: Amount, from: Self) -> (Amount, bool) {
-        let microseconds = i128::from(amount.0) * i128::from(from.seconds());
-        let unit_seconds = i128::from(self.seconds());
-        let just_too_large = i128::from(Amount::MAX.0) + 1;
-        let converted = (microseconds / unit_seconds).min(just_too_large);
-        (Amount(converted as i64), microseconds % unit_seconds == 0)
+    /// Converts `number` from the unit `from` to this unit.
+    pub(super) fn convert(self, number: Unrounded, from: Self) -> Result<Unrounded, NumberError> {
+        Unrounded::from_attos(number.attos() * i128::from(from.seconds()) / i128::from(self.seconds()))
     }
 }
 
 /// `h:mm` or `h:mm:ss`, in millionths of a second.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Span(i64);
+pub struct Span(pub(super) i64);
 
 impl Span {
     pub(super) fn in_seconds(self) -> Amount {
@@ -142,9 +137,9 @@ fn parse_dated(text: &str) -> Option<(NaiveDate, Span)> {
 /// When work begins.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Begin {
-    date: Option<NaiveDate>,
+    pub(super) date: Option<NaiveDate>,
     /// In seconds.
-    since_midnight: i64,
+    pub(super) since_midnight: i64,
 }
 
 impl FromStr for Begin {
@@ -168,7 +163,7 @@ impl FromStr for Begin {
 /// A point in time as a user gives it.
 #[derive(Clone, Copy)]
 pub enum Time {
-    Elapsed(Amount),
+    Elapsed(Unrounded),
     /// A time of day. It means the next moment at which a clock shows this time.
     OfDay(Span),
     /// Since the midnight before work begins, as `02:00+1` or `26:00`.
@@ -198,7 +193,7 @@ impl FromStr for Time {
             return time.ok_or_else(|| format!("{} is not a date and time such as 2026-12-28 14:00", quoted(&text)));
         }
         if !text.contains(':') {
-            return text.parse().map(Self::Elapsed).map_err(|cause| format!("{} {cause}", quoted(&text)));
+            return Unrounded::parse(&text).map(Self::Elapsed).map_err(|cause| format!("{} {cause}", quoted(&text)));
         }
         Self::parse_with_colon(&text).ok_or_else(|| {
             format!("{} is not a time such as 14:00, 02:30+1 for the next day, or 2026-12-28 14:00", quoted(&text))
@@ -227,17 +222,13 @@ impl FromStr for Length {
 /// Shows a schedule's times as times of day.
 #[derive(Clone, Copy, Debug)]
 pub struct Clock {
-    begin: Begin,
-    unit: Unit,
+    pub(super) begin: Begin,
+    pub(super) unit: Unit,
 }
 
 impl Clock {
     pub fn unit_name(self) -> String {
         name_of(&self.unit)
-    }
-
-    pub(super) fn unit(self) -> Unit {
-        self.unit
     }
 
     /// As `14:00`, as `02:30:15 +1` on the next day, or as `2026-12-28 14:00`, to the nearest second.
@@ -252,7 +243,7 @@ impl Clock {
     }
 
     /// A *moment* is the number of seconds since the midnight before work begins.
-    fn moment(self, time: Amount) -> i64 {
+    pub(super) fn moment(self, time: Amount) -> i64 {
         let micros = i128::from(time.0) * i128::from(self.unit.seconds());
         let seconds = (micros + i128::from(MICRO / 2)) / i128::from(MICRO);
         self.begin.since_midnight + seconds as i64
@@ -296,7 +287,7 @@ impl Clock {
     }
 }
 
-fn show_seconds(since_midnight: i64) -> String {
+pub(super) fn show_seconds(since_midnight: i64) -> String {
     let days = since_midnight / DAY;
     let hour = since_midnight / HOUR % 24;
     let minute = since_midnight / MINUTE % 60;
@@ -310,100 +301,4 @@ fn show_seconds(since_midnight: i64) -> String {
         shown += &format!(" +{days}");
     }
     shown
-}
-
-/// Turns what a user has written with a colon into numbers in the unit of the jobs' times.
-pub(crate) struct Timing<'a> {
-    pub(crate) begin: Option<Begin>,
-    pub(crate) unit: Option<Unit>,
-    pub(crate) spelling: Spelling,
-    pub(crate) warnings: &'a mut Warnings,
-}
-
-impl Timing<'_> {
-    fn unit(&mut self) -> Unit {
-        *self.unit.get_or_insert_with(|| {
-            let setting = self.spelling.text_example("unit", "hours");
-            self.warnings.push(format!(
-                "the unit of the times is not given, so minutes are assumed; for another unit, give {setting}"
-            ));
-            Unit::ASSUMED
-        })
-    }
-
-    pub(crate) fn clock(&mut self) -> Option<Clock> {
-        self.begin.map(|begin| Clock { begin, unit: self.unit() })
-    }
-
-    /// The time since work began. A time of day means the first such moment from `earliest` on.
-    pub(crate) fn elapsed(&mut self, time: Time, earliest: Amount) -> Result<Amount> {
-        let span = match time {
-            Time::Elapsed(elapsed) => {
-                self.warn_if_like_a_time_of_day(elapsed);
-                return Ok(elapsed);
-            }
-            Time::OfDay(span) | Time::SinceFirstMidnight(span) => span,
-            Time::OnDate(date, span) => self.since_first_midnight(date, span)?,
-        };
-        let shown = show_seconds(span.0 / MICRO);
-        let setting = self.spelling.text_example("begin", "06:00");
-        let clock =
-            self.clock().with_context(|| format!("{shown} is a time of day, so say when work begins: {setting}"))?;
-        let (unit_seconds, day) = (i128::from(clock.unit.seconds()), i128::from(DAY * MICRO));
-
-        // All of these are microseconds since work began.
-        let mut micros = i128::from(span.0 - clock.begin.since_midnight * MICRO);
-        if let Time::OfDay(_) = time {
-            // `earliest` may itself have been rounded up. That must not move the same time of day to the next day.
-            let earliest_unrounded = (i128::from(earliest.0) - 1) * unit_seconds + 1;
-            let wait = (micros - earliest_unrounded).rem_euclid(day);
-            let next_occurrence = earliest_unrounded + wait;
-            if wait > day / 2 && next_occurrence > micros {
-                let taken =
-                    clock.show_moment(clock.begin.since_midnight + (next_occurrence / i128::from(MICRO)) as i64);
-                let past = clock.show(earliest);
-                self.warnings.push(format!("{shown} comes before {past}, so it is taken as {taken}, on the day after"));
-            }
-            micros = next_occurrence;
-        }
-
-        // The result is rounded up, so that jobs which just fit still fit.
-        match i64::try_from((micros + unit_seconds - 1) / unit_seconds) {
-            Ok(elapsed) if micros >= 0 => Ok(Amount(elapsed)),
-            _ => bail!("{shown} comes before work begins"),
-        }
-    }
-
-    fn since_first_midnight(&self, date: NaiveDate, time: Span) -> Result<Span> {
-        /// With more days, the microseconds of a [`Span`] could overflow.
-        const MAX_DAYS: i64 = 4_000_000;
-        let setting = self.spelling.text_example("begin", "2026-12-28 06:00");
-        let first_day = self.begin.and_then(|begin| begin.date);
-        let first_day =
-            first_day.with_context(|| format!("{date} is a date, so say on which date work begins: {setting}"))?;
-        let days = (date - first_day).num_days();
-        ensure!(days >= 0, "{date} comes before work begins");
-        ensure!(days <= MAX_DAYS, "{date} is too far in the future");
-        Ok(Span(days * DAY * MICRO + time.0))
-    }
-
-    /// Many people write a time of day as 14.00, which is read as a plain number.
-    fn warn_if_like_a_time_of_day(&mut self, elapsed: Amount) {
-        let Some(clock) = self.clock() else { return };
-        if elapsed > Amount::ZERO && elapsed < 24.into() {
-            let (unit, shown) = (clock.unit_name(), clock.show(elapsed));
-            self.warnings.push(format!("{elapsed} is read as {elapsed} {unit} after the beginning, which is {shown}; for a time of day, write a colon"));
-        }
-    }
-
-    pub(crate) fn function(&mut self, length: Length) -> Result<DurationFn> {
-        Ok(match length {
-            Length::Function(function) => function,
-            Length::Fixed(span) => DurationFn::formula(&self.length(span).to_string())?,
-        })
-    }
-
-    pub(super) fn length(&mut self, span: Span) -> Amount {
-        self.unit().convert(span.in_seconds(), Unit::Seconds).0
-    }
 }

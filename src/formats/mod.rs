@@ -1,7 +1,7 @@
 //! Instance files, in and out.
 //!
-//! Each module imports only from those before it in this order: [`text`], [`clock`], [`calendar`], [`hints`],
-//! [`instance`], and then [`sheets`], [`benchmarks`] and [`output`].
+//! Each module imports only from those before it in this order: [`text`], [`unrounded`], [`clock`], [`timing`],
+//! [`calendar`], [`hints`], [`instance`], and then [`sheets`], [`benchmarks`] and [`output`].
 
 mod benchmarks;
 pub(crate) mod calendar;
@@ -11,6 +11,8 @@ pub(crate) mod instance;
 pub(crate) mod output;
 mod sheets;
 pub(crate) mod text;
+pub(crate) mod timing;
+pub(crate) mod unrounded;
 
 use std::path::Path;
 
@@ -34,15 +36,15 @@ pub(crate) fn read(path: &Path, hints: &Hints, warnings: &mut Warnings) -> Resul
     text::parse_file(path, warnings, |bytes, warnings| parse(bytes, path, hints, warnings))
 }
 
-pub(crate) fn parse(bytes: Vec<u8>, path: &Path, hints: &Hints, warnings: &mut Warnings) -> Result<Contents> {
+pub(crate) fn parse(bytes: &[u8], path: &Path, hints: &Hints, warnings: &mut Warnings) -> Result<Contents> {
     let is_workbook = match hints.format {
         Some(format) => format == Format::Xlsx,
-        None => workbook::is_workbook(&bytes),
+        None => workbook::is_workbook(bytes),
     };
     let mut contents = if is_workbook {
-        job_list::from_workbook(&bytes, hints)?
+        job_list::from_workbook(bytes, hints)?
     } else {
-        let text = hints.decode(bytes, warnings)?;
+        let text = hints.decode(bytes)?;
         Contents::from(parse_text(&text, path, hints, warnings)?)
     };
     ensure!(!contents.entries.is_empty(), "the file holds no instance");
@@ -76,21 +78,21 @@ fn parse_text(text: &str, path: &Path, hints: &Hints, warnings: &mut Warnings) -
     let stem = stem_of(path);
     match format {
         Format::Csv | Format::Xlsx => Ok(vec![job_list::from_text(text, hints, warnings)?]),
-        Format::Json => json::parse(text, warnings),
-        Format::OrlibWt => benchmarks::weighted_tardiness(text, &stem, hints.jobs_per_instance, warnings),
-        Format::OrlibSch => benchmarks::common_due_date(text, warnings),
+        Format::Json => json::parse(text, hints),
+        Format::OrlibWt => benchmarks::weighted_tardiness(text, &stem, hints.jobs_per_instance),
+        Format::OrlibSch => benchmarks::common_due_date(text),
         Format::Knapsack => {
-            let draft = benchmarks::knapsack(text, warnings)?;
+            let draft = benchmarks::knapsack(text)?;
             // A job list without a header can look the same.
-            if hints.format.is_none() && !stem.starts_with("knap") && files::extension(path) != "kp" {
-                warnings.push(
-                    "read as a knapsack file, with n and the capacity first and then w and p in each row; if it is a job list, it needs a header row"
-                        .to_owned(),
-                );
-            }
+            let name_tells = ["knap", "_kp_"].iter().any(|part| stem.contains(part)) || files::extension(path) == "kp";
+            ensure!(
+                hints.format.is_some() || hints.is_settled || name_tells,
+                "this may be a job list or a knapsack file; put a header such as `p w` above a job list, or give {}",
+                hints.spelling.setting("format", "knapsack")
+            );
             Ok(vec![draft])
         }
-        Format::KnapsackBlocks => benchmarks::knapsack_blocks(text, warnings),
+        Format::KnapsackBlocks => benchmarks::knapsack_blocks(text),
     }
 }
 

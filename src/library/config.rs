@@ -41,7 +41,7 @@ pub(super) fn read(results: &Results, original: &Path, warnings: &mut Warnings) 
         }
     }
 
-    text::parse_file(original, shown, |bytes, warnings| Ok(text::decode(bytes, warnings)?.parse()?))
+    text::parse_file(original, shown, |bytes, _| Ok(text::decode(bytes)?.parse()?))
 }
 
 /// The part of `config` with which a reader can draw the same instances again, and more of their kind.

@@ -30,4 +30,4 @@ pub use schedule::Schedule;
 #[cfg(feature = "cli")]
 pub use schedule::Sequencer;
 #[cfg(feature = "cli")]
-pub(crate) use {calendar::Calendar, duration::Form, formula::Formula};
+pub(crate) use {calendar::Calendar, check::Machine, duration::Form, formula::Formula};

@@ -55,6 +55,12 @@ impl Amount {
         Ok((Self(micros as i64), rounded))
     }
 
+    /// Reads decimal text in units of 10⁻¹⁸, which shows what six decimals would lose.
+    #[cfg(feature = "cli")]
+    pub(crate) fn parse_attos(text: &str) -> Result<i128, NumberError> {
+        parse_fixed(text, 18).map(|(attos, _)| attos)
+    }
+
     /// A fast path for the usual number: 1 to 12 digits, and up to 6 more after a point.
     pub(crate) fn parse_short(text: &str) -> Option<Self> {
         let (mut value, mut point) = (0_i64, text.len());

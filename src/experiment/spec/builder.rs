@@ -2,10 +2,11 @@
 
 use std::collections::HashMap;
 use std::collections::hash_map::Entry;
+use std::io;
 use std::path::{Path, PathBuf};
 use std::time::{self, Instant};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Error, Result, anyhow, ensure};
 use rand_chacha::ChaCha8Rng;
 
 use super::recipe::{Duration, Recipe, Source, Start, Window};
@@ -15,6 +16,7 @@ use crate::formats::{self, Contents, Draft, Format, Hints, Named};
 use crate::generate::{FAMILIES, Family, Scope, Shape, start_at};
 use crate::keys::{Key, Stream};
 use crate::model::{Amount, DurationFn, Recurrence};
+use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
 pub(super) fn content_key(draft: &Draft) -> Key {
@@ -83,23 +85,41 @@ impl Builder {
                 Ok(draft)
             }
             Source::File { path, hints, index, content, .. } => {
+                let hints = &Hints { spelling: Spelling::Keywords, is_settled: true, ..hints.clone() };
                 let full_path = self.base.join(path);
                 let contents = match self.files.entry(format!("{path:?} {hints:?}")) {
                     Entry::Occupied(entry) => entry.into_mut(),
-                    Entry::Vacant(entry) => entry.insert(formats::read(&full_path, hints, warnings)?),
+                    Entry::Vacant(entry) => {
+                        entry.insert(formats::read(&full_path, hints, warnings).map_err(with_upgrade_step)?)
+                    }
                 };
-                let draft = contents.get(*index, warnings)?;
-                let is_unchanged = content_key(draft) == *content;
-                ensure!(is_unchanged, "{} has changed since the experiment was planned", full_path.display());
-                Ok(draft.clone())
+                let draft = contents.get(*index, warnings).map_err(with_upgrade_step)?;
+                let mut draft = draft.clone();
+                if content_key(&draft) != *content {
+                    // Releases up to 0.2 rounded the times to the nearest millionth, and their results are for those.
+                    std::mem::take(&mut draft.rounding).round_to_nearest(&mut draft.jobs);
+                    let is_unchanged = content_key(&draft) == *content;
+                    ensure!(is_unchanged, "{} has changed since the experiment was planned", full_path.display());
+                }
+                Ok(draft)
             }
             Source::Inline { json, .. } => {
                 let hints = Hints { format: Some(Format::Json), ..Hints::default() };
-                let contents = formats::parse(json.clone().into_bytes(), Path::new(""), &hints, warnings)?;
+                let contents = formats::parse(json.as_bytes(), Path::new(""), &hints, warnings)?;
                 contents.one(None, hints.spelling, warnings)
             }
         }
     }
+}
+
+/// An earlier release may have accepted a file that is refused now.
+fn with_upgrade_step(error: Error) -> Error {
+    if error.is::<io::Error>() {
+        return error;
+    }
+    anyhow!(
+        "{error:#}. If these results are from an earlier release, put the setting into their config, and run it again with `--stale keep`"
+    )
 }
 
 fn place(recipe: &Recipe) -> String {

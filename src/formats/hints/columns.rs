@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::Hints;
 use crate::formats::text::words::{narrowed, quoted};
 use crate::suggest;
 
@@ -112,18 +113,18 @@ fn before_brackets(text: &str) -> &str {
 #[derive(Clone, Copy)]
 pub(crate) struct Wanted<'a> {
     pub(crate) columns: &'static [&'static Column],
-    pub(crate) named: Option<&'a Columns>,
+    pub(crate) hints: &'a Hints,
 }
 
 impl<'a> Wanted<'a> {
     pub(crate) fn given(self, column: &Column) -> Option<&'a str> {
-        self.named?.0.get(column.key).map(String::as_str)
+        self.hints.columns.as_ref()?.0.get(column.key).map(String::as_str)
     }
 
     /// The places of the cells that have the user's name for `column`, or else the surest of its usual names.
     pub(crate) fn matches(self, column: &Column, cells: &[String]) -> Vec<usize> {
         if let Some(given) = self.given(column) {
-            return places_named(given, cells);
+            return places_named(given, cells).into_iter().filter(|&place| place < cells.len()).collect();
         }
         let taken = self.taken(cells);
         for names in column.names {
@@ -136,16 +137,16 @@ impl<'a> Wanted<'a> {
         Vec::new()
     }
 
-    /// The places of the cells that the user has named.
+    /// The places of the cells that the user has named, for a column or to ignore them.
     pub(crate) fn taken(self, cells: &[String]) -> Vec<usize> {
         let given_names = self.columns.iter().filter_map(|column| self.given(column));
-        given_names.flat_map(|name| places_named(name, cells)).collect()
+        given_names.chain(self.hints.ignored()).flat_map(|name| places_named(name, cells)).collect()
     }
 }
 
 /// The places of the cells that are exactly `name`. If there are none, case and spacing are ignored. If there are
-/// still none, a unit in brackets is ignored too.
-fn places_named(name: &str, cells: &[String]) -> Vec<usize> {
+/// still none, a unit in brackets is ignored too. The last resort is a name such as `column 3`.
+pub(crate) fn places_named(name: &str, cells: &[String]) -> Vec<usize> {
     if name.is_empty() {
         return Vec::new();
     }
@@ -159,7 +160,15 @@ fn places_named(name: &str, cells: &[String]) -> Vec<usize> {
     if places.is_empty() {
         places = places_where(cells, |cell| before_brackets(&squeezed(cell)) == squeezed_name);
     }
+    if places.is_empty() {
+        places.extend(number_in(name, "column").and_then(|number| number.checked_sub(1)));
+    }
     places
+}
+
+/// The 5 of `row 5`, if `word` is `row`.
+pub(crate) fn number_in(name: &str, word: &str) -> Option<usize> {
+    name.strip_prefix(word)?.strip_prefix(' ')?.parse().ok()
 }
 
 fn places_where(cells: &[String], is_wanted: impl Fn(&str) -> bool) -> Vec<usize> {

@@ -3,15 +3,21 @@
 pub(super) mod columns;
 pub(super) mod decimal;
 
+use std::borrow::Cow;
+
 use anyhow::Result;
 use serde::{Deserialize, Serialize};
 
 use super::clock::Unit;
 use super::text::{self, Encoding};
-use crate::suggest::{Spelling, name_of};
-use crate::warnings::Warnings;
+use crate::suggest::Spelling;
 use columns::Columns;
 use decimal::DecimalMark;
+
+/// The name of all hidden and filtered rows, in `ignore` and `keep`.
+pub(super) const HIDDEN: &str = "hidden";
+/// The name of the stored values of a workbook's formulas, in `keep`.
+pub(super) const FORMULAS: &str = "formulas";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]
@@ -39,11 +45,19 @@ pub(crate) struct Hints {
     #[arg(long, value_name = "KEY=NAME,...")]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) columns: Option<Columns>,
+    /// Leave out a column by its header, a job by its id, a key of JSON, "row 5", "column 3", or all `hidden` rows
+    #[arg(long, value_name = "NAME,...")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) ignore: Vec<String>,
+    /// Read a doubtful column or row as it is, or all `hidden` rows, or the stored values of all `formulas`
+    #[arg(long, value_name = "NAME,...")]
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub(crate) keep: Vec<String>,
     /// The unit of all times [default: from the header, or else minutes]
     #[arg(long)]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) unit: Option<Unit>,
-    /// The text's encoding, such as gbk, shift_jis or windows-1250 [default: found from its content]
+    /// The text's encoding, such as gbk, shift_jis or windows-1250 [default: UTF-8]
     #[arg(long, value_name = "NAME")]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) encoding: Option<Encoding>,
@@ -60,20 +74,46 @@ pub(crate) struct Hints {
     #[arg(skip)]
     #[serde(skip)]
     pub(crate) spelling: Spelling,
+    /// Whether the caller compares the jobs with a stored key. That key settles every doubt about the file.
+    #[arg(skip)]
+    #[serde(skip)]
+    pub(crate) is_settled: bool,
 }
 
 impl Hints {
-    /// The warning that the jobs are taken to be in the `unit` of another sheet, such as a "table" or a "calendar".
-    pub(super) fn warning_of_assumed_unit(&self, sheet: &str, unit: Unit) -> String {
-        let (unit, setting) = (name_of(&unit), self.spelling.text_example("unit", "minutes"));
-        format!(
-            "the unit of the jobs' times is not given, so this {sheet}'s unit, {unit}, is assumed; for another unit, give {setting}"
-        )
+    pub(super) fn ignored(&self) -> impl Iterator<Item = &str> {
+        names_in(&self.ignore)
     }
 
-    /// The text of a file, in the encoding that the user has given or else in the likeliest.
-    pub(super) fn decode(&self, bytes: Vec<u8>, warnings: &mut Warnings) -> Result<String> {
-        let remedy = format!("give {}", self.spelling.text_example("encoding", "windows-1250"));
-        text::decode_as(bytes, self.encoding, &remedy, warnings)
+    pub(super) fn ignores(&self, name: &str) -> bool {
+        self.ignored().any(|ignored| ignored == name)
     }
+
+    pub(super) fn kept(&self) -> impl Iterator<Item = &str> {
+        names_in(&self.keep)
+    }
+
+    pub(super) fn keeps(&self, name: &str) -> bool {
+        self.is_settled || self.kept().any(|kept| kept == name)
+    }
+
+    pub(super) fn decode<'a>(&self, bytes: &'a [u8]) -> Result<Cow<'a, str>> {
+        let example = self.spelling.text_example("encoding", "windows-1252");
+        let others = "others are cp850, windows-1250, windows-1251, gbk, shift_jis and utf-16";
+        text::decode_as(bytes, self.encoding, &format!("save the file as UTF-8, or give {example}; {others}"))
+    }
+}
+
+/// Whether a header or an id can be typed as a value of `ignore` or `keep`.
+pub(super) fn is_usable_as_a_name(text: &str) -> bool {
+    const MAX_BYTES: usize = 60;
+    (1..=MAX_BYTES).contains(&text.len())
+        && !text.starts_with('-')
+        && !text.contains(|c: char| c == ',' || c.is_control())
+        && ![HIDDEN, FORMULAS].contains(&text)
+}
+
+/// Each of `lists` has names with commas between them.
+fn names_in(lists: &[String]) -> impl Iterator<Item = &str> {
+    lists.iter().flat_map(|list| list.split(',')).map(str::trim).filter(|name| !name.is_empty())
 }

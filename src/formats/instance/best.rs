@@ -1,7 +1,6 @@
 //! The best that a library knows about an instance: a schedule, its cost and a lower bound.
 
 use anyhow::{Result, ensure};
-use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
@@ -26,6 +25,7 @@ pub struct Best {
 
 /// The value of the key `best`.
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub(super) struct Stored<Id> {
     objective: Cost,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -37,17 +37,6 @@ impl Best {
     pub(crate) fn new(periods: Periods, lower_bound: Option<Cost>) -> Self {
         let bounds = Bounds { objective: periods.cost(), lower_bound };
         Self { periods: periods.iter().map(|period| period.jobs.to_vec()).collect(), bounds }
-    }
-
-    /// Whether `json` is meant as such a value. Other programs may use the key `best` for something else.
-    pub(super) fn is_meant(json: &RawValue) -> bool {
-        #[derive(Deserialize)]
-        struct Keys {
-            objective: Option<IgnoredAny>,
-            periods: Option<Vec<IgnoredAny>>,
-        }
-        let has_both = |keys: Keys| keys.objective.is_some() && keys.periods.is_some();
-        json.get().starts_with('{') && serde_json::from_str(json.get()).is_ok_and(has_both)
     }
 
     /// Reads the value, and checks its schedule and its cost on the instance of `draft`.

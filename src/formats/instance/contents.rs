@@ -79,7 +79,9 @@ impl Contents {
     pub(crate) fn get(&self, place: usize, warnings: &mut Warnings) -> Result<&Draft> {
         let file = &self.file;
         let entry = self.entries.get(place).with_context(|| format!("{file} has no instance {}", place + 1))?;
-        warnings.extend(entry.warnings.clone().about(file));
+        let mut own_warnings = entry.warnings.clone();
+        own_warnings.extend(entry.draft.rounding.warning());
+        warnings.extend(own_warnings.about(file));
         match &entry.fault {
             Some(fault) => bail!("{file}: {fault}"),
             None => Ok(&entry.draft),

@@ -7,7 +7,7 @@ use crate::model::Amount;
 
 /// The levels that an instance has in the dimensions of tables. They describe the instance, and never change its data.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[serde(default, deny_unknown_fields)]
 pub struct Design {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) family: Option<String>,

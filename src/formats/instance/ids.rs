@@ -35,11 +35,6 @@ impl Ids {
         self.ends.push(self.text.len());
     }
 
-    pub(crate) fn append(&mut self, later: &Self) {
-        self.ends.extend(later.ends.iter().map(|end| self.text.len() + end));
-        self.text.push_str(&later.text);
-    }
-
     pub(crate) fn is_numbering(&self) -> bool {
         self.ends.is_empty()
     }

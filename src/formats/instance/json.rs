@@ -1,7 +1,6 @@
 //! Instances as JSON. Numbers go between text and exact values without passing through a double.
 
 use std::borrow::Cow;
-use std::collections::BTreeSet;
 use std::fmt;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
@@ -11,12 +10,13 @@ use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
 use super::draft::EVERY_OR_REPEAT;
-use super::{Best, Design, Draft, Ids, Named, best, unmodelled};
+use super::{Best, Design, Draft, Ids, Named, best};
+use crate::formats::hints::Hints;
+use crate::formats::text::escape::printable;
 use crate::formats::text::words::quoted;
-use crate::model::{
-    Amount, Cost, DurationFn, Form, InstanceError, Interpolation, Job, MAX_JOBS, Maintenance, Recurrence,
-};
-use crate::warnings::Warnings;
+use crate::formats::unrounded::Unrounded;
+use crate::model::{Amount, Cost, DurationFn, Form, InstanceError, Interpolation, MAX_JOBS, Maintenance, Recurrence};
+use crate::suggest;
 
 // An instance is written with the lowest format version that can hold it. A release that would misread it refuses it.
 const FIRST_VERSION: u32 = 1;
@@ -67,7 +67,7 @@ impl Serialize for DurationFn {
 impl<'de> Deserialize<'de> for DurationFn {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
         let raw = Box::<RawValue>::deserialize(deserializer)?;
-        Reader::default().duration(&raw).map_err(|error| D::Error::custom(format!("{error:#}")))
+        duration(&raw).map_err(|error| D::Error::custom(format!("{error:#}")))
     }
 }
 
@@ -94,29 +94,33 @@ impl<'de> Deserialize<'de> for Maintenance {
     }
 }
 
-#[derive(Default)]
-struct Stored<'a> {
-    version: Option<u32>,
-    name: Option<String>,
-    ids: Option<Vec<&'a RawValue>>,
-    p: Vec<&'a RawValue>,
-    w: Vec<&'a RawValue>,
-    start: Option<&'a RawValue>,
-    latest_start: Option<&'a RawValue>,
-    duration: Option<&'a RawValue>,
-    maintenances: Option<Vec<Listed<&'a RawValue, &'a RawValue>>>,
-    every: Option<&'a RawValue>,
-    repeat: Option<bool>,
-    design: Option<&'a RawValue>,
-    best: Option<&'a RawValue>,
-    /// These are left for other programs, as `optimum` is in files of known answers.
-    other_keys: Vec<String>,
-}
+const KEYS: [&str; 14] = [
+    "version",
+    "name",
+    "notes",
+    "ids",
+    "p",
+    "w",
+    "start",
+    "latest_start",
+    "duration",
+    "maintenances",
+    "every",
+    "repeat",
+    "design",
+    "best",
+];
+/// The input of an outside solver has these keys too. They say nothing new about the instance.
+const SOLVER_KEYS: [&str; 7] =
+    ["duration_steps", "maintenance_steps", "duration_steps_exact", "epsilon", "params", "time_limit", "seed"];
 
-// A derived reader would not tell which other keys there are.
+/// The keys of an instance, each with the text of its value.
+struct Stored<'a>(Vec<(String, &'a RawValue)>);
+
+// A map would keep only the last value of a key that comes twice.
 impl<'de> Deserialize<'de> for Stored<'de> {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        deserializer.deserialize_map(Self::default())
+        deserializer.deserialize_map(Self(Vec::new()))
     }
 }
 
@@ -128,37 +132,49 @@ impl<'de> Visitor<'de> for Stored<'de> {
     }
 
     fn visit_map<A: MapAccess<'de>>(mut self, mut map: A) -> Result<Self, A::Error> {
-        let mut seen = BTreeSet::new();
-        while let Some(key) = map.next_key::<String>()? {
-            match key.as_str() {
-                _ if seen.contains(&key) => return Err(A::Error::custom(format!("duplicate field `{key}`"))),
-                "version" => self.version = map.next_value()?,
-                "name" => self.name = map.next_value()?,
-                "ids" => self.ids = map.next_value()?,
-                "p" => self.p = map.next_value()?,
-                "w" => self.w = map.next_value()?,
-                "start" => self.start = map.next_value()?,
-                "latest_start" => self.latest_start = map.next_value()?,
-                "duration" => self.duration = map.next_value()?,
-                "maintenances" => self.maintenances = map.next_value()?,
-                "every" => self.every = map.next_value()?,
-                "repeat" => self.repeat = map.next_value()?,
-                "design" => self.design = map.next_value()?,
-                "best" => self.best = map.next_value()?,
-                _ => {
-                    if map.next_value::<Option<IgnoredAny>>()?.is_some() {
-                        self.other_keys.push(key);
-                    }
-                    continue;
-                }
-            }
-            seen.insert(key);
+        while let Some(entry) = map.next_entry()? {
+            self.0.push(entry);
         }
-        match ["p", "w"].into_iter().find(|&key| !seen.contains(key)) {
-            Some(key) => Err(A::Error::missing_field(key)),
-            None => Ok(self),
-        }
+        Ok(self)
     }
+}
+
+impl<'a> Stored<'a> {
+    /// An unknown key may describe another problem than ours, as `machines` does.
+    fn check_keys(&self, hints: &Hints) -> Result<()> {
+        for (place, (key, _)) in self.0.iter().enumerate() {
+            ensure!(
+                KEYS.contains(&key.as_str()) || SOLVER_KEYS.contains(&key.as_str()),
+                "{} (if it does not matter, move it under `notes`, or give {})",
+                suggest::unknown("key", &printable(key), KEYS),
+                hints.spelling.setting("ignore", key)
+            );
+            ensure!(self.0[..place].iter().all(|(earlier, _)| earlier != key), "the key `{key}` comes twice");
+        }
+        Ok(())
+    }
+
+    /// The value of `key`, unless it is missing or `null`.
+    fn read<T>(&self, key: &str, read: impl FnOnce(&'a RawValue) -> Result<T>) -> Result<Option<T>> {
+        let found = self.0.iter().find(|(name, value)| name == key && value.get() != "null");
+        found.map(|&(_, value)| read(value)).transpose().with_context(|| format!("`{key}`"))
+    }
+
+    fn get<T: Deserialize<'a>>(&self, key: &str) -> Result<Option<T>> {
+        self.read(key, parsed)
+    }
+
+    fn require(&self, key: &str) -> Result<Vec<&'a RawValue>> {
+        self.get(key)?.with_context(|| format!("the key `{key}` is missing"))
+    }
+}
+
+/// The error has no line, since that would count from the beginning of the value.
+fn parsed<'a, T: Deserialize<'a>>(value: &'a RawValue) -> Result<T> {
+    serde_json::from_str(value.get()).map_err(|error| {
+        let message = error.to_string();
+        anyhow!("{}", message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause))
+    })
 }
 
 /// Reads only the number of an instance's jobs. This takes no memory, since `IgnoredAny` has no size.
@@ -176,38 +192,20 @@ fn objects<'a, T: Deserialize<'a>>(text: &'a str) -> serde_json::Result<Vec<T>> 
     }
 }
 
-fn warn_of_other_keys(stored: &[Stored], warnings: &mut Warnings) {
-    let looks_like_window = |key: &String| ["window", "latest-start", "latestStart"].contains(&key.as_str());
-    if stored.iter().any(|one| one.latest_start.is_none() && one.other_keys.iter().any(looks_like_window)) {
-        warnings.push("a key that looks like a window is ignored; to give a window, use `latest_start`".to_owned());
-    }
-    let keys = BTreeSet::from_iter(stored.iter().flat_map(|one| &one.other_keys));
-    for key in keys {
-        warnings.extend(unmodelled::warning(key, &format!("the key {}", quoted(key))));
-    }
-}
-
-pub(crate) fn parse(text: &str, warnings: &mut Warnings) -> Result<Vec<Draft>> {
+pub(crate) fn parse(text: &str, hints: &Hints) -> Result<Vec<Draft>> {
     // Jobs are counted first where there may be too many, since reading them could exhaust the memory.
     if memchr::memchr_iter(b',', text.as_bytes()).count() >= MAX_JOBS {
         let counted: Vec<Counted> = objects(text).unwrap_or_default();
         ensure!(counted.iter().all(|one| one.p.len() <= MAX_JOBS), InstanceError::TooManyJobs);
     }
     let stored: Vec<Stored> = objects(text)?;
-    warn_of_other_keys(&stored, warnings);
 
-    let mut reader = Reader::default();
     let is_alone = stored.len() == 1;
     let read = |(index, stored)| {
-        let draft = reader.annotated_draft(stored);
+        let draft = annotated_draft(stored, hints);
         if is_alone { draft } else { draft.with_context(|| format!("instance {}", index + 1)) }
     };
-    let drafts = stored.into_iter().enumerate().map(read).collect();
-    if reader.rounded > 0 {
-        warnings.push(format!("{} of the numbers had more than six decimals and were rounded", reader.rounded));
-    }
-    warnings.extend(reader.ignored);
-    drafts
+    stored.into_iter().enumerate().map(read).collect()
 }
 
 /// The text of a JSON string or number.
@@ -219,107 +217,88 @@ pub(crate) fn scalar(raw: &RawValue) -> Result<Cow<'_, str>> {
     }
 }
 
-#[derive(Default)]
-struct Reader {
-    /// How many numbers have had more than six decimals.
-    rounded: usize,
-    /// Warnings about keys that are ours, but that another program seems to have written.
-    ignored: BTreeSet<String>,
+/// The draft with its design and its best known schedule.
+fn annotated_draft(mut stored: Stored, hints: &Hints) -> Result<Draft> {
+    let unknown_names = hints.ignored().filter(|&name| stored.0.iter().all(|(key, _)| key != name));
+    let unknown_names = unknown_names.map(str::to_owned).collect();
+    stored.0.retain(|(key, _)| !hints.ignores(key));
+
+    let version = stored.get("version")?.unwrap_or(VERSION);
+    ensure!(version <= VERSION, "its format version is {version}, but this program reads up to {VERSION}; update it");
+    if !hints.is_settled {
+        stored.check_keys(hints)?;
+    }
+
+    let mut draft = Draft { unknown_names, ..with_maintenances(jobs(&stored)?, &stored)? };
+    draft.design = stored.get("design")?.filter(|design| *design != Design::default()).map(Box::new);
+    draft.best = stored.read("best", |best| Best::read(best, &draft))?;
+    Ok(draft)
 }
 
-impl Reader {
-    /// The draft with its design and its best known schedule.
-    fn annotated_draft(&mut self, stored: Stored) -> Result<Draft> {
-        let (design, best) = (stored.design, stored.best);
-        let mut draft = self.draft(stored)?;
-        match design.map(read_design) {
-            Some(Ok(design)) => draft.design = (design != Design::default()).then(|| design.into()),
-            Some(Err(cause)) => {
-                self.ignored.insert(format!("the key `design` is ignored: {cause}"));
-            }
-            None => {}
-        }
-        match best {
-            Some(best) if Best::is_meant(best) => draft.best = Some(Best::read(best, &draft).context("`best`")?),
-            Some(_) => {
-                self.ignored.insert("the key `best` is ignored: it needs both `objective` and `periods`".to_owned());
-            }
-            None => {}
-        }
-        Ok(draft)
+fn jobs(stored: &Stored) -> Result<Draft> {
+    let (times, weights) = (stored.require("p")?, stored.require("w")?);
+    let n = times.len();
+    ensure!(weights.len() == n, "`p` has {n} entries but `w` has {}", weights.len());
+
+    let mut draft = Draft { name: stored.get("name")?.unwrap_or_default(), ..Draft::default() };
+    if let Some(given) = stored.get::<Vec<&RawValue>>("ids")? {
+        draft.ids = read_ids(&given, n)?;
     }
-
-    fn draft(&mut self, stored: Stored) -> Result<Draft> {
-        let (version, n) = (stored.version.unwrap_or(VERSION), stored.p.len());
-        ensure!(
-            version <= VERSION,
-            "its format version is {version}, but this program reads up to {VERSION}; update it"
-        );
-        ensure!(stored.w.len() == n, "`p` has {n} entries but `w` has {}", stored.w.len());
-
-        let ids = match stored.ids {
-            Some(given) => read_ids(&given, n)?,
-            None => Ids::default(),
-        };
-        let mut jobs = Vec::new();
-        for (index, (p, w)) in stored.p.iter().zip(&stored.w).enumerate() {
-            let p = self.amount(p).with_context(|| format!("`p`, entry {}", index + 1))?;
-            let w = self.amount(w).with_context(|| format!("`w`, entry {}", index + 1))?;
-            jobs.push(Job { p, w });
-        }
-
-        let start = stored.start.map(|raw| self.amount(raw)).transpose().context("`start`")?;
-        let latest_start = stored.latest_start.map(|raw| self.amount(raw)).transpose().context("`latest_start`")?;
-        let latest_start = latest_start.filter(|&latest_start| Some(latest_start) != start);
-        let duration = stored.duration.map(|raw| self.duration(raw)).transpose().context("`duration`")?;
-
-        let recurrence = match (stored.every, stored.repeat == Some(true)) {
-            (Some(_), true) => bail!(EVERY_OR_REPEAT),
-            (Some(raw), false) => Recurrence::Every(self.amount(raw).context("`every`")?),
-            (None, true) => Recurrence::Repeat,
-            (None, false) => Recurrence::Once,
-        };
-
-        let has_one_maintenance = start.is_some() || latest_start.is_some() || duration.is_some();
-        let name = stored.name.unwrap_or_default();
-        let draft = Draft { name, ids, jobs, start, latest_start, duration, recurrence, ..Draft::default() };
-        let Some(listed) = stored.maintenances else { return Ok(draft) };
-        ensure!(!has_one_maintenance, "give either `maintenances`, or `start` and `duration`, but not both");
-        let mut maintenances = Vec::new();
-        for (index, entry) in listed.into_iter().enumerate() {
-            maintenances.push(self.maintenance(entry).with_context(|| format!("`maintenances`, entry {}", index + 1))?);
-        }
-        draft.with_maintenances(maintenances)
+    for (index, (p, w)) in times.iter().zip(&weights).enumerate() {
+        let p = number(p).with_context(|| format!("`p`, entry {}", index + 1))?;
+        let w = number(w).with_context(|| format!("`w`, entry {}", index + 1))?;
+        draft.add_job(p, w);
     }
-
-    fn maintenance(&mut self, entry: Listed<&RawValue, &RawValue>) -> Result<Maintenance> {
-        let start = self.amount(entry.start).context("`start`")?;
-        let latest_start = entry.latest_start.map(|raw| self.amount(raw)).transpose().context("`latest_start`")?;
-        let duration = self.duration(entry.duration).context("`duration`")?;
-        Ok(Maintenance::with_window(start, latest_start.unwrap_or(start), duration))
-    }
-
-    fn amount(&mut self, raw: &RawValue) -> Result<Amount> {
-        let text = scalar(raw)?;
-        let (amount, was_rounded) =
-            Amount::parse_rounded(&text).map_err(|cause| anyhow!("{} {cause}", quoted(&text)))?;
-        self.rounded += usize::from(was_rounded);
-        Ok(amount)
-    }
-
-    fn duration(&mut self, raw: &RawValue) -> Result<DurationFn> {
-        if !raw.get().starts_with('{') {
-            return Ok(DurationFn::formula(&scalar(raw)?)?);
-        }
-        let Table::<&RawValue> { table, interpolate } = serde_json::from_str(raw.get())?;
-        let points = table.into_iter().map(|(load, duration)| Ok((self.amount(load)?, self.amount(duration)?)));
-        Ok(DurationFn::table(points.collect::<Result<_>>()?, interpolation(interpolate))?)
-    }
+    Ok(draft)
 }
 
-fn read_design(json: &RawValue) -> Result<Design> {
-    ensure!(json.get().starts_with('{'), "it is not an object");
-    Ok(serde_json::from_str(json.get())?)
+fn with_maintenances(mut draft: Draft, stored: &Stored) -> Result<Draft> {
+    draft.recurrence = match (stored.read("every", exact_number)?, stored.get("repeat")? == Some(true)) {
+        (Some(_), true) => bail!(EVERY_OR_REPEAT),
+        (Some(shift), false) => Recurrence::Every(shift),
+        (None, true) => Recurrence::Repeat,
+        (None, false) => Recurrence::Once,
+    };
+    let mut start = |raw: &RawValue| Ok(draft.rounding.start(number(raw)?));
+    draft.start = stored.read("start", &mut start)?;
+    draft.latest_start = stored.read("latest_start", &mut start)?.filter(|&latest| Some(latest) != draft.start);
+    draft.duration = stored.read("duration", duration)?;
+
+    let Some(listed) = stored.get::<Vec<Listed<&RawValue, &RawValue>>>("maintenances")? else { return Ok(draft) };
+    let has_one_maintenance = draft.start.is_some() || draft.latest_start.is_some() || draft.duration.is_some();
+    ensure!(!has_one_maintenance, "give either `maintenances`, or `start` and `duration`, but not both");
+    let mut maintenances = Vec::new();
+    for (index, entry) in listed.into_iter().enumerate() {
+        let place = |key: &str| format!("`maintenances`, entry {}: `{key}`", index + 1);
+        let earliest = start(entry.start).with_context(|| place("start"))?;
+        let latest = entry.latest_start.map(&mut start).transpose().with_context(|| place("latest_start"))?;
+        let duration = duration(entry.duration).with_context(|| place("duration"))?;
+        maintenances.push(Maintenance::with_window(earliest, latest.unwrap_or(earliest), duration));
+    }
+    draft.with_maintenances(maintenances)
+}
+
+fn number(raw: &RawValue) -> Result<Unrounded> {
+    let text = scalar(raw)?;
+    Unrounded::parse(&text).map_err(|cause| anyhow!("{} {cause}", quoted(&text)))
+}
+
+fn exact_number(raw: &RawValue) -> Result<Amount> {
+    number(raw)?.exact().map_err(|cause| anyhow!("{} {cause}", quoted(raw.get())))
+}
+
+fn duration(raw: &RawValue) -> Result<DurationFn> {
+    if !raw.get().starts_with('{') {
+        return Ok(DurationFn::formula(&scalar(raw)?)?);
+    }
+    let Table::<&RawValue> { table, interpolate } = parsed(raw)?;
+    let between = interpolation(interpolate);
+    let point = |(load, duration): (&RawValue, &RawValue)| {
+        let load =
+            number(load)?.as_load(between).map_err(|cause| anyhow!("the load {} {cause}", quoted(load.get())))?;
+        Ok((load, number(duration)?.nearest()))
+    };
+    Ok(DurationFn::table(table.into_iter().map(point).collect::<Result<_>>()?, between)?)
 }
 
 fn read_ids(given: &[&RawValue], n: usize) -> Result<Ids> {

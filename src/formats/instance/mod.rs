@@ -7,12 +7,14 @@ mod draft;
 mod ids;
 pub(crate) mod json;
 mod periods;
-pub(super) mod unmodelled;
+mod rounding;
 
 pub(crate) use best::{Best, Bounds};
 pub(crate) use contents::Contents;
 pub(crate) use design::Design;
-pub(crate) use draft::REPEAT_NEEDS_NUMBERS;
 pub use draft::{Draft, GivenMaintenance, Named};
+pub(crate) use draft::{check_names_are_known, check_times_of_repeat};
 pub use ids::Ids;
 pub(crate) use periods::ScheduleReader;
+use rounding::Rounding;
+pub(crate) use rounding::RoundingDecides;

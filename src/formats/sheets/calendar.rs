@@ -6,14 +6,15 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::header::Header;
 use super::sheet::{BodyCells, Sheet, looks_like_a_formula};
-use super::visible::with_visible_rows;
+use super::visible::{check_jobs_have_a_unit, with_visible_rows};
 use crate::formats::calendar::{CalendarEntry, GivenCalendar};
 use crate::formats::clock::{Length, Span, Time, Unit, looks_like_a_date};
 use crate::formats::hints::Hints;
-use crate::formats::hints::columns::{Column, DURATION, LATEST_START, START};
+use crate::formats::hints::columns::{Column, DURATION, LATEST_START, START, normalised};
 use crate::formats::text;
-use crate::formats::text::words::{listed, narrowed, quoted};
-use crate::model::{Amount, DurationFn};
+use crate::formats::text::words::narrowed;
+use crate::formats::unrounded::Unrounded;
+use crate::model::DurationFn;
 use crate::suggest::name_of;
 use crate::warnings::Warnings;
 
@@ -28,81 +29,72 @@ pub(crate) fn read_calendar(path: &Path, hints: &Hints, warnings: &mut Warnings)
     Ok(calendar)
 }
 
-fn parse(bytes: Vec<u8>, hints: &Hints, warnings: &mut Warnings) -> Result<GivenCalendar> {
-    with_visible_rows(bytes, COLUMNS, hints, warnings, |header, warnings| {
+fn parse(bytes: &[u8], hints: &Hints, warnings: &mut Warnings) -> Result<GivenCalendar> {
+    with_visible_rows(bytes, COLUMNS, hints, warnings, |header| {
         let (Some(start), Some(duration)) = (header.place(&START)?, header.place(&DURATION)?) else {
             bail!("a column is missing")
         };
         let latest_start = header.place(&LATEST_START)?;
         let used = Vec::from_iter([start, duration].into_iter().chain(latest_start));
-        warn_of_other_columns(&header, &used, warnings);
+        check_other_columns(&header, &used)?;
 
         // A column may mix numbers, times and formulas. So each cell is converted by itself, and not by the sheet.
-        let sheet = Sheet::new(header, &[], &used, warnings)?;
+        let sheet = Sheet::new(header, &[], &used)?;
         for &place in &used {
             let column = sheet.header.describe(place);
             ensure!(!sheet.has_minutes_first(place), "{column}: write times with hours first, as in 0:01:30");
         }
-        let own_unit = if hints.unit.is_none() { unit_of_the_sheet(&sheet, &used, warnings) } else { None };
-        let unit = hints.unit.or(own_unit);
-        let parts = sheet.gather(warnings, |entries: &mut Vec<CalendarEntry>, row| {
-            let mut cells = Cells { sheet: &sheet, row, unit };
-            let window_end = latest_start.filter(|&place| cells.row.text(place).is_ok());
+        check_jobs_have_a_unit(&sheet, used.iter().find_map(|&place| sheet.unit_stated_for(place)))?;
+        let mut entries = Vec::new();
+        sheet.each(|row| {
+            let cells = Cells { sheet: &sheet, row };
+            let window_end = latest_start.filter(|&place| !row.cell(place).is_empty());
             entries.push(CalendarEntry {
-                place: format!("row {}", cells.row.number),
+                place: format!("row {}", row.number),
                 start: cells.time(start)?,
                 latest_start: window_end.map(|place| cells.time(place)).transpose()?,
                 duration: cells.length(duration)?,
             });
             Ok(())
         })?;
-        let entries = parts.concat();
         ensure!(!entries.is_empty(), "there is no maintenance below the header");
-        Ok(GivenCalendar { entries, unit: own_unit })
+        Ok(GivenCalendar { entries })
     })
 }
 
-fn warn_of_other_columns(header: &Header, used: &[usize], warnings: &mut Warnings) {
-    let others = Vec::from_iter(header.filled().filter(|place| !used.contains(place)));
-    if !others.is_empty() {
-        let names = listed(others.into_iter().map(|place| quoted(&header.cells[place])));
-        warnings
-            .push(format!("a calendar has `start`, `latest_start` and `duration`; these columns are ignored: {names}"));
+/// Another column may say on which day a stop takes place, or when it ends.
+fn check_other_columns(header: &Header, used: &[usize]) -> Result<()> {
+    const LABELS: [&str; 9] = ["id", "name", "label", "note", "notes", "comment", "description", "reason", "remark"];
+    let is_label = |place: usize| LABELS.contains(&normalised(header.heading(place)).as_str());
+    match header.filled().find(|&place| !used.contains(&place) && !is_label(place) && !header.is_ignored(place)) {
+        Some(place) => bail!(
+            "{}: a calendar has only `start`, `latest_start` and `duration`; if this column does not matter, give {}",
+            header.describe(place),
+            header.hints.spelling.setting("ignore", &header.name(place))
+        ),
+        None => Ok(()),
     }
 }
 
-/// The first unit that a heading states, for jobs whose unit is not known.
-fn unit_of_the_sheet(sheet: &Sheet, used: &[usize], warnings: &mut Warnings) -> Option<Unit> {
-    let unit = used.iter().find_map(|&place| sheet.unit_stated_for(place))?;
-    warnings.push(sheet.header.hints.warning_of_assumed_unit("calendar", unit));
-    Some(unit)
-}
-
-/// One row, whose plain numbers are converted to `unit`.
-struct Cells<'a, 'b> {
+/// One row, whose plain numbers are converted to the unit of the jobs.
+struct Cells<'a> {
     sheet: &'a Sheet<'a>,
-    row: &'a mut BodyCells<'b>,
-    unit: Option<Unit>,
+    row: &'a BodyCells<'a>,
 }
 
-impl Cells<'_, '_> {
+impl Cells<'_> {
     /// The unit that a column states and the unit that it must be converted to, if they differ.
     fn conversion(&self, place: usize) -> Option<(Unit, Unit)> {
-        self.sheet.unit_stated_for(place).zip(self.unit).filter(|(from, to)| from != to)
+        self.sheet.unit_stated_for(place).zip(self.sheet.unit).filter(|(from, to)| from != to)
     }
 
-    fn number(&mut self, place: usize) -> Result<Amount> {
-        let number = self.row.amount(place)?;
-        let (converted, is_exact) =
-            self.conversion(place).map_or((number, true), |(from, to)| to.convert(number, from));
-        if !is_exact {
-            self.row.note_rounding(place);
-        }
-        ensure!(converted <= Amount::MAX, "{}: it is above the limit of 10^12", self.row.place(place));
-        Ok(converted)
+    fn number(&self, place: usize) -> Result<Unrounded> {
+        let number = self.row.number(place)?;
+        let Some((from, to)) = self.conversion(place) else { return Ok(number) };
+        to.convert(number, from).map_err(|cause| anyhow!("{}: it {cause}", self.row.place(place)))
     }
 
-    fn time(&mut self, place: usize) -> Result<Time> {
+    fn time(&self, place: usize) -> Result<Time> {
         let text = narrowed(self.row.text(place)?);
         if text.contains(':') || looks_like_a_date(&text) {
             text.parse().map_err(|cause| anyhow!("{}: {cause}", self.row.place(place)))
@@ -111,13 +103,13 @@ impl Cells<'_, '_> {
         }
     }
 
-    fn length(&mut self, place: usize) -> Result<Length> {
+    fn length(&self, place: usize) -> Result<Length> {
         let text = narrowed(self.row.text(place)?).into_owned();
         if let Some(span) = Span::parse(&text) {
             return Ok(Length::Fixed(span));
         }
         if !looks_like_a_formula(&text) {
-            return Ok(Length::Function(DurationFn::formula(&self.number(place)?.to_string())?));
+            return Ok(Length::Function(DurationFn::formula(&self.number(place)?.down().0.to_string())?));
         }
         if let Some((from, to)) = self.conversion(place) {
             let (place, from, to) = (self.row.place(place), name_of(&from), name_of(&to));

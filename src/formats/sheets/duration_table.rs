@@ -6,7 +6,7 @@ use anyhow::{Context, Result, bail};
 
 use super::header::Header;
 use super::sheet::Sheet;
-use super::visible::with_visible_rows;
+use super::visible::{check_jobs_have_a_unit, with_visible_rows};
 use crate::formats::hints::Hints;
 use crate::formats::hints::columns::{Column, DURATION, LOAD};
 use crate::formats::text;
@@ -34,31 +34,34 @@ pub(crate) fn read_duration_table(
 }
 
 pub(crate) fn parse(
-    bytes: Vec<u8>,
+    bytes: &[u8],
     between: Interpolation,
     hints: &Hints,
     warnings: &mut Warnings,
 ) -> Result<DurationFn> {
-    with_visible_rows(bytes, COLUMNS, hints, warnings, |header, warnings| read_rows(header, between, warnings))
+    with_visible_rows(bytes, COLUMNS, hints, warnings, |header| read_rows(header, between))
 }
 
-fn read_rows(header: Header, between: Interpolation, warnings: &mut Warnings) -> Result<DurationFn> {
-    let hints = header.hints;
+fn read_rows(header: Header, between: Interpolation) -> Result<DurationFn> {
     let (Some(load), Some(duration)) = (header.place(&LOAD)?, header.place(&DURATION)?) else {
         bail!("a column is missing")
     };
-    let sheet = Sheet::new(header, &[load, duration], &[], warnings)?;
-    if hints.unit.is_none()
-        && let Some(stated) = sheet.stated_unit
-    {
-        warnings.push(hints.warning_of_assumed_unit("table", sheet.unit.unwrap_or(stated)));
-    }
+    let sheet = Sheet::new(header, &[load, duration], &[])?;
+    check_jobs_have_a_unit(&sheet, sheet.unit)?;
 
-    let parts = sheet.gather(warnings, |points: &mut Vec<Point>, row| {
-        points.push(Point { load: row.time(load)?, duration: row.time(duration)?, row: row.number });
+    let mut points = Vec::new();
+    sheet.each(|row| {
+        let inexact = || {
+            format!(
+                "{}: the step is not at a number with six decimals; write all times in a smaller unit",
+                row.place(load)
+            )
+        };
+        let load = row.time(load)?.as_load(between).ok().with_context(inexact)?;
+        points.push(Point { load, duration: row.time(duration)?.down().0, row: row.number });
         Ok(())
     })?;
-    to_function(parts.concat(), between)
+    to_function(points, between)
 }
 
 /// If two rows contradict each other, the error names them.

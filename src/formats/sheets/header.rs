@@ -7,8 +7,8 @@ use anyhow::{Result, bail};
 use super::rows::Rows;
 use super::workbook::NumberedCells;
 use crate::formats::clock::Span;
-use crate::formats::hints::Hints;
-use crate::formats::hints::columns::{Column, ID, Wanted, normalised};
+use crate::formats::hints::columns::{Column, ID, Wanted, normalised, places_named};
+use crate::formats::hints::{Hints, is_usable_as_a_name};
 use crate::formats::text::words::{listed, narrowed, quoted};
 use crate::suggest;
 
@@ -31,7 +31,7 @@ pub(super) struct Header<'a> {
     pub(super) hints: &'a Hints,
 }
 
-fn is_number(cell: &str) -> bool {
+pub(super) fn is_number(cell: &str) -> bool {
     is_plain_number(cell) || Span::parse(cell).is_some()
 }
 
@@ -42,7 +42,7 @@ fn is_plain_number(cell: &str) -> bool {
 impl<'a> Header<'a> {
     /// Each row that could be the header under this reading.
     fn candidates(rows: Rows<'a>, columns: &'static [&Column], hints: &'a Hints) -> impl Iterator<Item = Self> {
-        let wanted = Wanted { columns, named: hints.columns.as_ref() };
+        let wanted = Wanted { columns, hints };
         let first_rows = first_rows(rows);
         (0..first_rows.len()).filter_map(move |index| {
             let row = &first_rows[index];
@@ -78,7 +78,13 @@ impl<'a> Header<'a> {
             && self.below.iter().enumerate().all(|(index, row)| row.cells[0].parse() == Ok(index + 1));
         let ends_in_delimiter = line.trim_end_matches('"').ends_with([',', ';', '\t', '|']);
 
-        if rows_are_wider && (is_quoted || rows_count_from_one) && !ends_in_delimiter {
+        // The column without a header may also be the last one. That is ruled out if a time would then be text.
+        let has_row_names = if self.has_numbers_under_required_columns() {
+            is_quoted && is_number(&next_row.cells[0])
+        } else {
+            is_quoted || rows_count_from_one
+        };
+        if rows_are_wider && has_row_names && !ends_in_delimiter {
             self.cells.insert(0, String::new());
             self.has_row_names = true;
         } else {
@@ -195,7 +201,7 @@ impl<'a> Header<'a> {
                 pairs.push(format!("{}={given}", other.key));
             }
         }
-        self.hints.spelling.text_example("columns", &pairs.join(","))
+        self.hints.spelling.setting("columns", &pairs.join(","))
     }
 
     /// The place of `column` among the cells.
@@ -237,13 +243,40 @@ impl<'a> Header<'a> {
         free.find(|cell| suggest::nearest(&normalised(cell), spelt_out.clone()).is_some())
     }
 
-    /// Whether the user has named `column`, or the cell at `place` has one of its surest names.
-    pub(super) fn is_surely(&self, place: usize, column: &Column) -> bool {
-        self.wanted.given(column).is_some() || column.names[0].contains(&normalised(&self.cells[place]).as_str())
+    /// The column whose cells name the rows.
+    pub(super) fn id_place(&self) -> Option<usize> {
+        let named = self.wanted.matches(&ID, &self.cells).first().copied();
+        let has_ids = self.wanted.columns.iter().any(|column| column.key == ID.key);
+        named.or(self.has_row_names.then_some(0)).filter(|_| has_ids)
+    }
+
+    pub(super) fn is_ignored(&self, place: usize) -> bool {
+        self.hints.ignored().any(|name| places_named(name, &self.cells).contains(&place))
+    }
+
+    /// Whether the user has asked for the column at `place`, with `columns` or with `keep`.
+    pub(super) fn is_asked_for(&self, place: usize) -> bool {
+        let given = self.wanted.columns.iter().filter_map(|column| self.wanted.given(column));
+        self.hints.is_settled
+            || given.chain(self.hints.kept()).any(|name| places_named(name, &self.cells).contains(&place))
+    }
+
+    /// A column may have cells but no header.
+    pub(super) fn heading(&self, place: usize) -> &str {
+        self.cells.get(place).map_or("", String::as_str)
+    }
+
+    /// The name that `ignore` and `keep` take for a column.
+    pub(super) fn name(&self, place: usize) -> String {
+        let heading = self.heading(place);
+        if is_usable_as_a_name(heading) { heading.to_owned() } else { format!("column {}", place + 1) }
     }
 
     pub(super) fn describe(&self, place: usize) -> String {
-        format!("column {} ({})", place + 1, quoted(&self.cells[place]))
+        match self.heading(place) {
+            "" => format!("column {} (no header)", place + 1),
+            heading => format!("column {} ({})", place + 1, quoted(heading)),
+        }
     }
 }
 

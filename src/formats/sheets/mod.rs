@@ -1,11 +1,14 @@
 //! Job lists, calendars and tables of f from spreadsheets, as delimited text or as workbooks.
 
 pub(super) mod calendar;
+mod concealed;
 pub(super) mod duration_table;
 mod header;
+mod job_columns;
 pub(super) mod job_list;
 mod rows;
 mod sheet;
 mod totals;
+mod unmodelled;
 mod visible;
 pub(super) mod workbook;

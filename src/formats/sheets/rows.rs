@@ -5,10 +5,6 @@ use std::ops::ControlFlow;
 use anyhow::{Result, ensure};
 
 use super::workbook::Worksheet;
-use crate::formats::text::words::has;
-
-/// Below this many bytes, threads cost more than they save.
-const PARALLEL_FROM_BYTES: usize = 1 << 20;
 
 #[derive(Clone, Copy)]
 pub(super) enum Rows<'a> {
@@ -53,37 +49,12 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Parts that can be read in parallel, each with the number of rows above it.
-    pub(super) fn parts(self) -> Vec<(usize, Self)> {
-        let (mut rest, delimiter) = match self {
-            // Text with quotation marks stays whole, since a line may end inside them, and so inside a row.
-            Self::Delimited(text, delimiter) if text.len() > PARALLEL_FROM_BYTES && !has(text, b'"') => {
-                (text, delimiter)
-            }
-            _ => return vec![(0, self)],
-        };
-
-        let least_length = rest.len() / rayon::current_num_threads();
-        let mut parts = Vec::new();
-        let mut rows_above = 0;
-        while let Some(beyond) = rest.as_bytes().get(least_length..)
-            && let Some(to_line_end) = memchr::memchr(b'\n', beyond)
-        {
-            let (part, later) = rest.split_at(least_length + to_line_end + 1);
-            parts.push((rows_above, Self::Delimited(part, delimiter)));
-            rows_above += memchr::memchr_iter(b'\n', part.as_bytes()).count();
-            rest = later;
-        }
-        parts.push((rows_above, Self::Delimited(rest, delimiter)));
-        parts
-    }
-
     /// Calls `visit` with the number and the trimmed cells of each row that is not blank, until `visit` breaks.
     /// Empty cells at the end of a row are left out.
     pub(super) fn each(self, mut visit: impl FnMut(usize, &[&str]) -> Result<ControlFlow<()>>) -> Result<()> {
         let trim_and_visit = |number: usize, cells: &mut [&str]| {
             for cell in cells.iter_mut() {
-                *cell = trimmed(cell);
+                *cell = cell.trim();
             }
             match cells.iter().rposition(|cell| !cell.is_empty()) {
                 Some(last_filled) => visit(number, &cells[..=last_filled]),
@@ -93,8 +64,7 @@ impl<'a> Rows<'a> {
         match self {
             Self::Cells(sheet) => each_worksheet_row(sheet, trim_and_visit),
             Self::Spaced(text, gap) => each_spaced_row(text, gap, trim_and_visit),
-            Self::Delimited(text, delimiter) if has(text, b'"') => each_quoted_row(text, delimiter, trim_and_visit),
-            Self::Delimited(text, delimiter) => each_unquoted_row(text, delimiter, trim_and_visit),
+            Self::Delimited(text, delimiter) => each_delimited_row(text, delimiter, trim_and_visit),
         }
     }
 }
@@ -139,33 +109,8 @@ fn each_spaced_row(
     Ok(())
 }
 
-/// Without quotation marks a cell is a slice of its line. Finding it takes a fraction of the CSV reader's time.
-fn each_unquoted_row(
-    text: &str,
-    delimiter: u8,
-    mut visit: impl FnMut(usize, &mut [&str]) -> Result<ControlFlow<()>>,
-) -> Result<()> {
-    let mut cells = Vec::new();
-    let mut number = 1;
-    let mut cell_start = 0;
-    for (offset, byte) in text.bytes().chain([b'\n']).enumerate() {
-        if byte == delimiter || byte == b'\n' {
-            cells.push(&text[cell_start..offset]);
-            cell_start = offset + 1;
-        }
-        if byte == b'\n' {
-            if visit(number, &mut cells)?.is_break() {
-                break;
-            }
-            number += 1;
-            cells.clear();
-        }
-    }
-    Ok(())
-}
-
 /// A quoted cell may take several lines. A row has the number of its first line.
-fn each_quoted_row(
+fn each_delimited_row(
     text: &str,
     delimiter: u8,
     mut visit: impl FnMut(usize, &mut [&str]) -> Result<ControlFlow<()>>,
@@ -208,13 +153,6 @@ fn has_row_inside_a_cell(record: &csv::StringRecord, delimiter: u8) -> bool {
 
 fn count_of(wanted: u8, bytes: &[u8]) -> usize {
     bytes.iter().filter(|&&byte| byte == wanted).count()
-}
-
-/// Faster than `trim`, which decodes both ends of every cell although few cells have spaces there.
-#[inline]
-fn trimmed(cell: &str) -> &str {
-    let is_bare = |end: Option<&u8>| end.is_some_and(u8::is_ascii_graphic);
-    if is_bare(cell.as_bytes().first()) && is_bare(cell.as_bytes().last()) { cell } else { cell.trim() }
 }
 
 /// The CSV reader leaves the quotes of a cell in place when a space comes before them.

@@ -3,33 +3,36 @@
 use std::ops::ControlFlow;
 
 use anyhow::{Result, anyhow, bail, ensure};
-use rayon::prelude::*;
 
 use super::header::Header;
 use super::rows::Rows;
 use super::workbook::NumberedCells;
-use crate::formats::clock::{Span, Unit};
-use crate::formats::hints::columns::ID;
+use crate::formats::clock::{Span, Unit, looks_like_a_date};
+use crate::formats::hints::columns::{ID, number_in, places_named};
 use crate::formats::hints::decimal::DecimalMark;
+use crate::formats::hints::{HIDDEN, is_usable_as_a_name};
 use crate::formats::text::words::{has, narrowed, quoted};
+use crate::formats::unrounded::Unrounded;
 use crate::model::{Amount, NumberError};
-use crate::suggest::name_of;
-use crate::warnings::Warnings;
 
 pub(super) struct Sheet<'a> {
     pub(super) header: Header<'a>,
     /// The number of the header's row, or of a row of units under it.
-    last_heading: usize,
+    pub(super) last_heading: usize,
     /// The cells of that row of units, if there is one.
     units: Vec<String>,
+    /// The column whose cells name the rows.
+    id_place: Option<usize>,
+    /// The numbers of the rows that the user has left out, in rising order.
+    pub(super) ignored_rows: Vec<usize>,
+    /// The names in `ignore` that name no row and no column.
+    pub(super) unknown_names: Vec<String>,
     /// The decimal mark, if the user or an unambiguous number has shown it.
     mark: Option<DecimalMark>,
     /// The columns of times that are not plain numbers in `unit`, each with its notation.
     converted: Vec<(usize, Notation)>,
     /// The unit that the user has given, or else the unit of the first column of times, if that is known.
     pub(super) unit: Option<Unit>,
-    /// The first unit that the heading of a column of plain numbers states.
-    pub(super) stated_unit: Option<Unit>,
 }
 
 /// How a column writes its times.
@@ -42,142 +45,138 @@ enum Notation {
     MinutesFirst,
 }
 
-/// The numbers that had more than six decimals.
-#[derive(Default)]
-struct Rounded {
-    count: usize,
-    /// The row and column of the first one, as a message names them.
-    first_place: Option<String>,
-}
-
 /// A row below the header.
 pub(super) struct BodyCells<'a> {
     sheet: &'a Sheet<'a>,
     pub(super) number: usize,
     pub(super) cells: &'a [&'a str],
-    rounded: &'a mut Rounded,
 }
 
 impl<'a> Sheet<'a> {
     /// `time_places` are the columns of times, and `other_places` are the other columns of numbers.
-    pub(super) fn new(
-        header: Header<'a>,
-        time_places: &[usize],
-        other_places: &[usize],
-        warnings: &mut Warnings,
-    ) -> Result<Self> {
+    pub(super) fn new(header: Header<'a>, time_places: &[usize], other_places: &[usize]) -> Result<Self> {
         let numeric = [time_places, other_places].concat();
         let (last_heading, units) = match header.below.first() {
-            Some(row) if is_row_of_units(row, &header, &numeric) => {
-                warnings.push(format!("row {} holds units, and is skipped", row.number));
-                (row.number, row.cells.clone())
-            }
+            Some(row) if is_row_of_units(row, &header, &numeric) => (row.number, row.cells.clone()),
             _ => (header.number, Vec::new()),
         };
-
-        if let Rows::Cells(worksheet) = header.rows {
-            let mut used = numeric.clone();
-            used.extend(header.wanted.matches(&ID, &header.cells));
-            worksheet.check_concealed(last_heading, &used, |column| header.describe(column), warnings)?;
-        }
-
-        let (mark, unit) = (header.hints.decimal, header.hints.unit);
-        let mut sheet = Self { header, last_heading, units, mark, converted: Vec::new(), unit, stated_unit: None };
-        sheet.find_unit(time_places, warnings);
+        let mut sheet = Self {
+            id_place: header.id_place(),
+            mark: header.hints.decimal,
+            unit: header.hints.unit,
+            header,
+            last_heading,
+            units,
+            ignored_rows: Vec::new(),
+            unknown_names: Vec::new(),
+            converted: Vec::new(),
+        };
+        sheet.find_ignored_rows()?;
+        sheet.check_concealed(&numeric)?;
+        sheet.find_unit(time_places)?;
 
         let cells_may_hold_commas = match sheet.header.rows {
             Rows::Delimited(text, b',') => has(text, b'"'),
             _ => true,
         };
         if sheet.mark.is_none() && cells_may_hold_commas {
-            sheet.find_mark(&numeric, warnings)?;
+            // The first number that is well formed under only one of the marks decides.
+            sheet.mark = sheet
+                .find_map(|row| numeric.iter().find_map(|&place| DecimalMark::shown_by(&narrowed(row.cell(place)))))?;
         }
         Ok(sheet)
     }
 
-    /// Takes the decimal mark from the first number that is well formed under only one of the marks.
-    fn find_mark(&mut self, numeric: &[usize], warnings: &mut Warnings) -> Result<()> {
-        // Tabs and a workbook's text cells look the same in every country. There `1.234` is read with a decimal point,
-        // and with a warning.
-        let is_from_any_country = matches!(self.header.rows, Rows::Delimited(_, b'\t') | Rows::Cells(_));
-        let has_point =
-            |cell: &str| narrowed(cell).contains('.') && Span::parse(cell).is_none() && !looks_like_a_formula(cell);
+    fn find_ignored_rows(&mut self) -> Result<()> {
+        let hints = self.header.hints;
+        let is_a_column = |name: &str| !places_named(name, &self.header.cells).is_empty();
+        let mut unknown = Vec::from_iter(hints.ignored().filter(|&name| name != HIDDEN && !is_a_column(name)));
+        let mut ignored_rows = Vec::new();
+        if !hints.ignore.is_empty() {
+            let clash = self.find_map(|row| {
+                let names = Vec::from_iter(hints.ignored().filter(|name| row.is_named(name)));
+                if !names.is_empty() || (hints.ignores(HIDDEN) && self.is_hidden(row.number)) {
+                    ignored_rows.push(row.number);
+                }
+                unknown.retain(|name| !names.contains(name));
+                names.into_iter().find(|name| is_a_column(name)).map(|name| (name, row.number))
+            })?;
+            if let Some((name, row)) = clash {
+                let column = places_named(name, &self.header.cells)[0] + 1;
+                bail!(
+                    "{} names a row and a column; to ignore one, write `row {row}` or `column {column}`",
+                    quoted(name)
+                );
+            }
+        }
+        (self.ignored_rows, self.unknown_names) = (ignored_rows, unknown.into_iter().map(str::to_owned).collect());
+        Ok(())
+    }
 
-        let mut first_with_point = None;
+    /// Whether the row with this `number` is below the headings, and the user has not left it out.
+    pub(super) fn reads(&self, number: usize) -> bool {
+        number > self.last_heading && self.ignored_rows.binary_search(&number).is_err()
+    }
+
+    /// The first value that `find` gives for a row that is read.
+    pub(super) fn find_map<T>(&self, mut find: impl FnMut(&BodyCells) -> Option<T>) -> Result<Option<T>> {
+        let mut found = None;
         self.header.rows.each(|number, cells| {
-            if number <= self.last_heading {
-                return Ok(ControlFlow::Continue(()));
+            if self.reads(number) {
+                found = find(&BodyCells { sheet: self, number, cells });
             }
-            for cell in numeric.iter().filter_map(|&place| cells.get(place)) {
-                self.mark = DecimalMark::shown_by(&narrowed(cell));
-                if self.mark.is_some() {
-                    return Ok(ControlFlow::Break(()));
-                }
-                if is_from_any_country && first_with_point.is_none() && has_point(cell) {
-                    first_with_point = Some(quoted(cell));
-                }
-            }
-            Ok(ControlFlow::Continue(()))
+            Ok(if found.is_some() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
         })?;
+        Ok(found)
+    }
 
-        if self.mark.is_none()
-            && let Some(cell) = first_with_point
-        {
-            let setting = self.header.hints.spelling.text_example("decimal", "comma");
-            warnings.push(format!("{cell} is read with a decimal point; if its point marks thousands, give {setting}"));
+    /// Calls `visit` with each row that is read, until the first error.
+    pub(super) fn each(&self, mut visit: impl FnMut(&BodyCells) -> Result<()>) -> Result<()> {
+        self.find_map(|row| row.check_width().and_then(|()| visit(row)).err())?.map_or(Ok(()), Err)
+    }
+
+    /// Whether more than `limit` rows are read. The rows are only counted, so memory cannot run out.
+    pub(super) fn has_more_rows_than(&self, limit: usize) -> Result<bool> {
+        let mut numbers = 1..;
+        Ok(self.header.rows.most_rows() > limit
+            && self.find_map(|_| numbers.next().filter(|&it| it > limit))?.is_some())
+    }
+
+    /// Settles the sheet's unit and the columns to convert to it.
+    fn find_unit(&mut self, time_places: &[usize]) -> Result<()> {
+        for &place in time_places {
+            let rows = self.header.below.iter().filter(|row| self.reads(row.number));
+            let first_with_colon = rows.filter_map(|row| row.cells.get(place)).find(|cell| Span::parse(cell).is_some());
+            let stated = self.unit_stated_for(place);
+
+            if let Some(cell) = first_with_colon {
+                let has_minutes_first = self.has_minutes_first(place);
+                let has_hours_first = cell.matches(':').count() > 1 || stated.is_none_or(|unit| unit == Unit::Hours);
+                ensure!(
+                    has_minutes_first || has_hours_first || self.header.hints.is_settled,
+                    "{}: {} may be hours and minutes, or minutes and seconds; write `(h:mm)` or `(mm:ss)` as the unit in the header",
+                    self.header.describe(place),
+                    quoted(cell)
+                );
+                self.converted
+                    .push((place, if has_minutes_first { Notation::MinutesFirst } else { Notation::HoursFirst }));
+                self.unit.get_or_insert(Unit::Minutes);
+            } else if let Some(stated) = stated
+                && *self.unit.get_or_insert(stated) != stated
+            {
+                self.converted.push((place, Notation::Plain(stated)));
+            }
         }
         Ok(())
     }
 
-    /// Whether more than `limit` rows are below the headings. The rows are only counted, so memory cannot run out.
-    pub(super) fn has_more_rows_than(&self, limit: usize) -> Result<bool> {
-        let mut count = 0;
-        if self.header.rows.most_rows() > limit {
-            self.header.rows.each(|number, _| {
-                count += usize::from(number > self.last_heading);
-                Ok(if count > limit { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-            })?;
-        }
-        Ok(count > limit)
-    }
-
-    /// Settles the sheet's unit and the columns to convert to it.
-    fn find_unit(&mut self, time_places: &[usize], warnings: &mut Warnings) {
-        for &place in time_places {
-            let mut cells = self.header.below.iter().filter_map(|row| row.cells.get(place));
-            let first_with_colon = cells.find_map(|cell| Some((cell, Span::parse(cell)?)));
-            let column = self.header.describe(place);
-
-            if let Some((cell, span)) = first_with_colon {
-                let notation =
-                    if self.has_minutes_first(place) { Notation::MinutesFirst } else { Notation::HoursFirst };
-                self.converted.push((place, notation));
-
-                let unit = *self.unit.get_or_insert(Unit::Minutes);
-                let (amount, _) = unit.convert(notation.seconds(cell, span), Unit::Seconds);
-                let (cell, name) = (quoted(cell), name_of(&unit));
-                warnings
-                    .push(format!("{column}: {cell} is read as {amount} {name}, and so all other times are in {name}"));
-            } else if let Some(stated) = self.unit_stated_for(place) {
-                self.stated_unit.get_or_insert(stated);
-                // The unit of a later column says nothing about an earlier column.
-                if place == time_places[0] {
-                    self.unit.get_or_insert(stated);
-                }
-                if let Some(unit) = self.unit
-                    && unit != stated
-                {
-                    self.converted.push((place, Notation::Plain(stated)));
-                    let (from, to) = (name_of(&stated), name_of(&unit));
-                    warnings.push(format!("{column} is in {from}, and is converted to {to}"));
-                }
-            }
-        }
+    pub(super) fn is_converted(&self, place: usize) -> bool {
+        self.converted.iter().any(|&(converted, _)| converted == place)
     }
 
     /// A column's cell in the row of units, and its header.
-    fn headings(&self, place: usize) -> impl Iterator<Item = &String> {
-        self.units.get(place).into_iter().chain([&self.header.cells[place]])
+    pub(super) fn headings(&self, place: usize) -> impl Iterator<Item = &String> {
+        self.units.get(place).into_iter().chain(self.header.cells.get(place))
     }
 
     pub(super) fn unit_stated_for(&self, place: usize) -> Option<Unit> {
@@ -192,49 +191,13 @@ impl<'a> Sheet<'a> {
         self.mark.map_or(self.has_semicolons(), |mark| mark == DecimalMark::Comma)
     }
 
-    /// Semicolons between cells suggest a country in which `1.234` may mean 1234.
+    /// Where commas separate the cells, a point marks decimals. Anywhere else, `1.234` may mean 1234.
+    fn has_doubtful_points(&self) -> bool {
+        self.mark.is_none() && !self.header.hints.is_settled && !matches!(self.header.rows, Rows::Delimited(_, b','))
+    }
+
     pub(super) fn has_semicolons(&self) -> bool {
         matches!(self.header.rows, Rows::Delimited(_, b';'))
-    }
-
-    /// Calls `visit` with each row below the headings. The parts of a large sheet are read in parallel, each into its
-    /// own `T`, and are returned in order. If several rows are faulty, the error is about the first.
-    pub(super) fn gather<T: Default + Send>(
-        &self,
-        warnings: &mut Warnings,
-        visit: impl Fn(&mut T, &mut BodyCells) -> Result<()> + Sync,
-    ) -> Result<Vec<T>> {
-        let read = |&(rows_above, rows): &(usize, Rows)| {
-            let (mut gathered, mut rounded) = (T::default(), Rounded::default());
-            rows.each(|number, cells| {
-                let mut row = BodyCells { sheet: self, number: rows_above + number, cells, rounded: &mut rounded };
-                if row.number > self.last_heading {
-                    row.check_width()?;
-                    visit(&mut gathered, &mut row)?;
-                }
-                Ok(ControlFlow::Continue(()))
-            })?;
-            Ok((gathered, rounded))
-        };
-        let parts: Vec<Result<_>> = match &self.header.rows.parts()[..] {
-            [whole] => vec![read(whole)],
-            parts => parts.par_iter().map(read).collect(),
-        };
-        let (gathered, rounded): (Vec<T>, Vec<Rounded>) = parts.into_iter().collect::<Result<_>>()?;
-        self.warn_of_rounding(&rounded, warnings);
-        Ok(gathered)
-    }
-
-    fn warn_of_rounding(&self, parts: &[Rounded], warnings: &mut Warnings) {
-        let Some(first) = parts.iter().find_map(|part| part.first_place.as_ref()) else { return };
-        let count: usize = parts.iter().map(|part| part.count).sum();
-        let mut warning =
-            format!("{count} of the numbers had more than six decimals and were rounded, the first in {first}");
-        if !self.converted.is_empty() {
-            warning += "; a load that should just reach a step of the duration may now be slightly too small; \
-                use a smaller unit to avoid that";
-        }
-        warnings.push(warning);
     }
 }
 
@@ -310,23 +273,49 @@ impl BodyCells<'_> {
         format!("row {}, {}", self.number, self.sheet.header.describe(column))
     }
 
+    pub(super) fn cell(&self, column: usize) -> &str {
+        self.cells.get(column).copied().unwrap_or_default()
+    }
+
+    fn id(&self) -> Option<&str> {
+        self.sheet.id_place.filter(|&place| !self.cell(place).is_empty()).and_then(|place| self.label(place).ok())
+    }
+
+    /// The name that `ignore` and `keep` take for this row.
+    pub(super) fn name(&self) -> String {
+        let is_usable = |id: &&str| is_usable_as_a_name(id) && places_named(id, &self.sheet.header.cells).is_empty();
+        self.id().filter(is_usable).map_or_else(|| format!("row {}", self.number), str::to_owned)
+    }
+
+    pub(super) fn is_named(&self, name: &str) -> bool {
+        match number_in(name, "row") {
+            Some(number) => number == self.number,
+            None => name != HIDDEN && self.id() == Some(name),
+        }
+    }
+
     #[inline]
     pub(super) fn text(&self, column: usize) -> Result<&str> {
-        match self.cells.get(column) {
-            Some(cell) if !cell.is_empty() => Ok(cell),
-            _ => Err(self.empty_cell_error(column)),
+        match self.cell(column) {
+            "" => Err(self.empty_cell_error(column)),
+            cell => Ok(cell),
         }
     }
 
     #[cold]
     fn empty_cell_error(&self, column: usize) -> anyhow::Error {
-        let cause = match self.sheet.header.rows {
-            Rows::Cells(sheet) if sheet.concealed.covers((self.number, column)) => {
-                "the cell is merged with another; unmerge them, and give each its own value"
-            }
-            _ => "the cell is empty",
+        let cause = if self.sheet.is_covered((self.number, column)) {
+            "the cell is merged with another; unmerge them, and give each its own value"
+        } else {
+            "the cell is empty"
         };
-        anyhow!("{}: {cause}", self.place(column))
+        self.fault(column, cause)
+    }
+
+    /// A row without a number may be a note or a heading, which the user wants to leave out.
+    fn fault(&self, column: usize, cause: &str) -> anyhow::Error {
+        let setting = self.sheet.header.hints.spelling.setting("ignore", &self.name());
+        anyhow!("{}: {cause} ({setting} leaves the row out)", self.place(column))
     }
 
     /// The cell as an id. In a workbook, the id is what the cell shows, which may differ from its value.
@@ -339,86 +328,63 @@ impl BodyCells<'_> {
     }
 
     #[inline]
-    pub(super) fn time(&mut self, column: usize) -> Result<Amount> {
+    pub(super) fn time(&self, column: usize) -> Result<Unrounded> {
         match self.sheet.converted.iter().find(|&&(place, _)| place == column) {
             Some(&(_, notation)) => self.converted_time(column, notation),
-            None => self.amount(column),
+            None => self.number(column),
         }
     }
 
-    fn converted_time(&mut self, column: usize, notation: Notation) -> Result<Amount> {
+    fn converted_time(&self, column: usize, notation: Notation) -> Result<Unrounded> {
         let cell = self.text(column)?;
-        let (amount, from) = match (notation, Span::parse(cell)) {
-            (Notation::Plain(unit), _) => (self.amount(column)?, unit),
-            (_, Some(span)) => (notation.seconds(cell, span), Unit::Seconds),
-            _ if cell == "0" => (Amount::ZERO, Unit::Seconds),
+        let (number, from) = match (notation, Span::parse(cell)) {
+            (Notation::Plain(unit), _) => (self.number(column)?, unit),
+            (_, Some(span)) => (notation.seconds(cell, span).into(), Unit::Seconds),
+            _ if cell == "0" => (Unrounded::default(), Unit::Seconds),
             _ => bail!(
                 "{}: {} is not a time such as 1:30, but other cells in its column are; write them all in the same way",
                 self.place(column),
                 quoted(self.label(column)?)
             ),
         };
-        let (amount, is_exact) = self.sheet.unit.unwrap_or(from).convert(amount, from);
-        ensure!(amount <= Amount::MAX, "{}: it {}", self.place(column), NumberError::TooLarge);
-        if !is_exact {
-            self.note_rounding(column);
-        }
-        Ok(amount)
+        let converted = self.sheet.unit.unwrap_or(from).convert(number, from);
+        converted.map_err(|cause| anyhow!("{}: it {cause}", self.place(column)))
     }
 
-    pub(super) fn amount(&mut self, column: usize) -> Result<Amount> {
+    pub(super) fn number(&self, column: usize) -> Result<Unrounded> {
         let cell = self.text(column)?;
         // The common case is quick: digits alone, or with a point that is known to be the decimal mark.
-        let point_is_decimal = match self.sheet.mark {
-            Some(mark) => mark == DecimalMark::Point,
-            None => !self.sheet.has_semicolons(),
-        };
+        let point_is_decimal = self.sheet.mark != Some(DecimalMark::Comma) && !self.sheet.has_doubtful_points();
         if let Some(amount) = Amount::parse_short(cell)
             && (point_is_decimal || !cell.contains('.'))
         {
-            return Ok(amount);
+            return Ok(amount.into());
         }
 
-        let shown = self.label(column)?;
-        let parsed = self.parse_with_marks(&narrowed(cell));
-        let (amount, was_rounded) =
-            parsed.map_err(|cause| anyhow!("{}: {} {cause}", self.place(column), quoted(shown)))?;
-        if was_rounded {
-            self.note_rounding(column);
-        }
-        Ok(amount)
-    }
+        let (cell, shown) = (narrowed(cell), quoted(self.label(column)?));
+        let is_doubtful = (self.sheet.mark.is_none() && cell.contains(','))
+            || (self.sheet.has_doubtful_points() && cell.contains('.'));
+        ensure!(
+            !(is_doubtful && DecimalMark::Comma.reads_as_number(&cell)),
+            "{}: {shown} is ambiguous, because its point or comma may mark decimals or thousands; give the decimal mark, point or comma, with {}",
+            self.place(column),
+            self.sheet.header.hints.spelling.text_example("decimal", "comma")
+        );
 
-    /// Reads a number that may have a decimal comma or grouped thousands, and tells whether it was rounded.
-    /// An error is the end of a sentence about the cell.
-    fn parse_with_marks(&self, cell: &str) -> Result<(Amount, bool), String> {
-        let doubtful_marks: &[char] = if self.sheet.has_semicolons() { &[',', '.'] } else { &[','] };
-        if self.sheet.mark.is_none() && cell.contains(doubtful_marks) && DecimalMark::Comma.reads_as_number(cell) {
-            let setting = self.sheet.header.hints.spelling.text_example("decimal", "comma");
-            let cause = "is ambiguous, because its point or comma may mark decimals or thousands";
-            return Err(format!("{cause}; give the decimal mark, point or comma, with {setting}"));
-        }
-
-        let mark = self.sheet.mark.unwrap_or(DecimalMark::Point);
-        let parsed = match mark.plain(cell) {
-            Some(plain) => Amount::parse_rounded(&plain),
-            None => Err(NumberError::NotANumber),
-        };
-        parsed.map_err(|cause| match cause {
-            NumberError::NotANumber if DecimalMark::shown_by(cell).is_some() => {
+        let plain = self.sheet.mark.unwrap_or(DecimalMark::Point).plain(&cell);
+        let cause = match plain.map_or(Err(NumberError::NotANumber), |plain| Unrounded::parse(&plain)) {
+            Ok(number) => return Ok(number),
+            Err(NumberError::NotANumber) if DecimalMark::shown_by(&cell).is_some() => {
                 "does not use the file's decimal mark".to_owned()
             }
-            _ if Span::parse(cell).is_some() => {
+            Err(_) if Span::parse(&cell).is_some() => {
                 "is a time, but its column needs plain numbers; in a workbook, check its format".to_owned()
             }
-            _ => cause.to_string(),
-        })
-    }
-
-    pub(super) fn note_rounding(&mut self, column: usize) {
-        if self.rounded.first_place.is_none() {
-            self.rounded.first_place = Some(self.place(column));
-        }
-        self.rounded.count += 1;
+            Err(_) if looks_like_a_date(&cell) => {
+                "is a date; in a workbook, give a length of time the format [h]:mm".to_owned()
+            }
+            Err(cause) => return Err(self.fault(column, &format!("{shown} {cause}"))),
+        };
+        bail!("{}: {shown} {cause}", self.place(column))
     }
 }

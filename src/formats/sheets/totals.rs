@@ -1,88 +1,235 @@
 //! Telling a row of totals from a job.
 
+use anyhow::{Result, bail};
+
+use super::header::is_number;
+use super::job_columns::Places;
+use super::sheet::{BodyCells, Sheet};
 use crate::model::{Amount, Job};
 
-/// A cell that holds only one of these words surely marks a row of totals.
-const SURE: [&str; 9] = ["total", "totals", "grand total", "subtotal", "sum", "summe", "gesamt", "totaal", "totale"];
-/// These words often mark a row of totals, but a job may have such a name too.
-const VAGUE: [&str; 17] = [
+/// The words that spreadsheets and their users write beside a total or an average.
+const WORDS: [&str; 29] = [
+    "total",
+    "totals",
+    "subtotal",
+    "subtotals",
+    "sum",
     "average",
+    "summe",
+    "gesamt",
     "gesamtsumme",
     "gesamtergebnis",
+    "zwischensumme",
     "ergebnis",
-    "razem",
+    "mittelwert",
+    "totaal",
+    "totale",
+    "totalt",
+    "totaux",
+    "somme",
+    "moyenne",
     "suma",
+    "summa",
+    "razem",
     "celkem",
     "toplam",
-    "合计",
-    "总计",
-    "合計",
-    "總計",
-    "합계",
-    "Итого",
-    "ИТОГО",
+    "yhteensä",
     "итого",
-    "Всего",
+    "итог",
+    "всего",
+    "σ",
 ];
+/// These languages have no spaces between words.
+const ENDINGS: [&str; 8] = ["合计", "总计", "小计", "汇总", "合計", "總計", "小計", "합계"];
+/// A row is refused if it is a sum of other rows and has this many more signs of a total.
+const ENOUGH_SIGNS: usize = 3;
 
-/// The first two bytes of all those words: the first byte is the index, and the second chooses a bit. This one look-up
-/// shows for nearly every cell that it begins with none of the words.
-static BEGINNINGS: [u64; 256] = {
-    let (mut table, mut at) = ([0; 256], 0);
-    while at < SURE.len() + VAGUE.len() {
-        let word = if at < SURE.len() { SURE[at] } else { VAGUE[at - SURE.len()] }.as_bytes();
-        table[word[0] as usize] |= 1 << (word[1] % 64);
-        at += 1;
-    }
-    table
-};
-
-#[derive(PartialEq)]
-pub(super) enum Likelihood {
-    Surely,
-    Perhaps,
+/// What a row's own cells tell.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Label {
+    /// It is called `Total` or `Monday Total`, or its formula adds up its own column.
+    Total,
+    /// It has such a word among others, as `Total (3 jobs)` and `Sum pump` have.
+    LikeATotal,
+    /// Its id has only words.
+    Words,
+    /// Its id has a digit, or is a single letter.
+    Code,
+    None,
 }
 
-/// Whether `cell` begins with the word of a totals row, in any case, or ends as Excel's subtotals do.
-#[inline]
-pub(super) fn likelihood(cell: &str) -> Option<Likelihood> {
-    let [first, second] = cell.as_bytes().first_chunk()?.map(|byte| byte.to_ascii_lowercase());
-    let may_begin_with_a_word = BEGINNINGS[usize::from(first)] & (1 << (second % 64)) != 0;
-    if may_begin_with_a_word && let Some(likelihood) = by_first_word(cell) {
-        return Some(likelihood);
-    }
-    let is_subtotal = cell.ends_with(" Total") || cell.ends_with(" Ergebnis");
-    is_subtotal.then_some(Likelihood::Perhaps)
-}
-
-fn by_first_word(cell: &str) -> Option<Likelihood> {
-    for word in SURE.into_iter().chain(VAGUE) {
-        let Some((head, rest)) = cell.split_at_checked(word.len()) else { continue };
-        if head.eq_ignore_ascii_case(word) && !rest.starts_with(char::is_alphanumeric) {
-            let is_alone = rest.bytes().all(|byte| byte == b':');
-            return Some(if is_alone && SURE.contains(&word) { Likelihood::Surely } else { Likelihood::Perhaps });
+impl Label {
+    pub(super) fn of(sheet: &Sheet, row: &BodyCells, places: Places) -> Self {
+        let formula = sheet.concealed().and_then(|concealed| concealed.formulas.get(&(row.number, places.time)));
+        if formula == Some(&true) {
+            return Self::Total;
+        }
+        // Without ids, or beside an id that only counts the rows, the word stands in the first cell that has text.
+        let id = places.id.map(|place| row.cell(place));
+        let before_the_time = row.cells.iter().copied().take(places.time);
+        let first_text =
+            || before_the_time.clone().find(|cell| !cell.is_empty() && Some(*cell) != id && !is_number(cell));
+        match id.and_then(Self::of_text).or_else(|| Self::of_text(first_text()?)) {
+            Some(label) => label,
+            None => match id {
+                Some(id) if id.contains(|c: char| c.is_ascii_digit()) || id.chars().count() == 1 => Self::Code,
+                Some(_) => Self::Words,
+                None => Self::None,
+            },
         }
     }
-    None
+
+    fn of_text(cell: &str) -> Option<Self> {
+        let is_known = |word: &str| {
+            if word.is_ascii() {
+                WORDS.iter().any(|known| word.eq_ignore_ascii_case(known))
+            } else {
+                WORDS.contains(&word.to_lowercase().as_str()) || ENDINGS.iter().any(|ending| word.ends_with(ending))
+            }
+        };
+        let mut words = cell.split(|c: char| !c.is_alphanumeric()).filter(|word| !word.is_empty());
+        let last = words.next_back()?;
+        // Excel ends the label of a subtotal with the word.
+        if is_known(last) { Some(Self::Total) } else { words.any(is_known).then_some(Self::LikeATotal) }
+    }
 }
 
-/// Whether the `value` of the last job is the sum of the values of at least two jobs above it.
-pub(super) fn ends_in_its_total(jobs: &[Job], value: fn(&Job) -> Amount) -> bool {
-    const MAX_SLACK_MICROS: usize = 1000;
-    let Some((last, above)) = jobs.split_last() else { return false };
-    let micros = |job: &Job| i128::from(value(job).micros());
-    let excess = micros(last) - above.iter().map(micros).sum::<i128>();
-    // Times that were converted may each have lost a millionth.
-    let slack = if value(last) >= Amount::ONE { above.len().min(MAX_SLACK_MICROS) as i128 } else { 0 };
-    above.len() >= 2 && (0..=slack).contains(&excess)
+/// Refuses the rows that seem to be totals. All are named at once, so that one setting settles them.
+#[derive(Default)]
+pub(super) struct Refusal {
+    first_row: Option<usize>,
+    names: Vec<String>,
 }
 
-/// Whether the last weight too is the sum of the others, and that is unlikely to be chance.
-pub(super) fn weights_confirm_a_total(jobs: &[Job]) -> bool {
-    /// In a shorter list, small numbers add up by chance.
-    const LEAST_ROWS: usize = 4;
-    let product = |p: Amount, w: Amount| i128::from(p.micros()) * i128::from(w.micros());
-    // Such weights add up whenever the times do, so they are no further evidence.
-    let are_proportional_to_times = jobs.array_windows().all(|[a, b]| product(a.p, b.w) == product(b.p, a.w));
-    jobs.len() >= LEAST_ROWS && !are_proportional_to_times && ends_in_its_total(jobs, |job| job.w)
+impl Refusal {
+    /// Adds the row, unless the user has said that it is a job. Tells whether the row was added.
+    pub(super) fn add(&mut self, sheet: &Sheet, row: &BodyCells) -> bool {
+        const MAX_NAMES: usize = 100;
+        let hints = sheet.header.hints;
+        if hints.is_settled || hints.kept().any(|name| row.is_named(name)) {
+            return false;
+        }
+        self.first_row.get_or_insert(row.number);
+        let name = row.name();
+        if self.names.len() < MAX_NAMES && !self.names.contains(&name) {
+            self.names.push(name);
+        }
+        true
+    }
+
+    pub(super) fn finish(self, sheet: &Sheet) -> Result<()> {
+        let Some(row) = self.first_row else { return Ok(()) };
+        let [ignore, keep] =
+            ["ignore", "keep"].map(|key| sheet.header.hints.spelling.setting(key, &self.names.join(",")));
+        bail!(
+            "row {row} looks like a total of other rows; give {ignore} to leave out such rows, or {keep} if they are jobs"
+        )
+    }
+}
+
+/// Refuses a row whose numbers show that it is a total, in whatever language its label is.
+pub(super) fn check(
+    sheet: &Sheet,
+    jobs: &[Job],
+    labels: &[Label],
+    row_numbers: &[usize],
+    places: Places,
+) -> Result<()> {
+    // A total stands below its rows or above them.
+    let lists =
+        [false, true].map(|is_reversed| List { jobs, labels, has_weights: places.weight.is_some(), is_reversed });
+    let mut suspects = Vec::from_iter(lists.into_iter().flat_map(List::suspects).map(|index| row_numbers[index]));
+    if suspects.is_empty() {
+        return Ok(());
+    }
+    suspects.sort_unstable();
+    let mut refusal = Refusal::default();
+    sheet.each(|row| {
+        if suspects.binary_search(&row.number).is_ok() {
+            refusal.add(sheet, row);
+        }
+        Ok(())
+    })?;
+    refusal.finish(sheet)
+}
+
+/// The rows from the top down, or from the bottom up. A *position* counts in that direction.
+#[derive(Clone, Copy)]
+struct List<'a> {
+    jobs: &'a [Job],
+    labels: &'a [Label],
+    has_weights: bool,
+    is_reversed: bool,
+}
+
+impl List<'_> {
+    fn index(self, position: usize) -> usize {
+        if self.is_reversed { self.jobs.len() - 1 - position } else { position }
+    }
+
+    fn time(self, position: usize) -> Amount {
+        self.jobs[self.index(position)].p
+    }
+
+    /// The indices of the rows that seem to be totals of the rows before them.
+    fn suspects(self) -> Vec<usize> {
+        let labelled = (0..self.jobs.len()).filter(|&position| self.labels[self.index(position)] == Label::LikeATotal);
+        let mut positions = Vec::from_iter(labelled.filter(|&position| self.may_be_a_total(position)));
+        positions.extend(self.sums_from(0).filter(|&position| self.signs(position) >= ENOUGH_SIGNS));
+        positions.into_iter().map(|position| self.index(position)).collect()
+    }
+
+    /// Whether it is the sum of some rows just before it. The longest time at the end may be a sum that is out of date.
+    fn may_be_a_total(self, position: usize) -> bool {
+        let time = self.time(position);
+        let mut sums = (0..position).rev().scan(0, |sum, earlier| {
+            *sum += i128::from(self.time(earlier).0);
+            (*sum <= 2 * i128::from(time.0)).then_some(*sum)
+        });
+        let is_last_and_longest =
+            position > 0 && position + 1 == self.jobs.len() && self.jobs.iter().all(|job| job.p <= time);
+        is_last_and_longest || sums.any(|sum| adds_up(sum, time))
+    }
+
+    /// The positions whose time is the sum of all rows from `first` up to them, if those are at least two.
+    fn sums_from(self, first: usize) -> impl Iterator<Item = usize> {
+        let mut sum = 0;
+        (first..self.jobs.len()).filter(move |&position| {
+            let is_sum = position >= first + 2 && sum > 0 && adds_up(sum, self.time(position));
+            sum += i128::from(self.time(position).0);
+            is_sum
+        })
+    }
+
+    /// The signs that a sum of all rows before `position` has not come about by chance.
+    fn signs(self, position: usize) -> usize {
+        /// Two smaller numbers add up to a third too often, as in the list 1, 2, 3.
+        const LEAST_TELLING_SUM: u32 = 10;
+        let (row, before) = (self.jobs[self.index(position)], (0..position).map(|earlier| self.index(earlier)));
+        let has_many_rows = position > 2;
+        let ends_the_list_or_recurs = position + 1 == self.jobs.len() || self.sums_from(position + 1).next().is_some();
+
+        // Weights that are proportional to the times add up whenever the times do.
+        let product = |p: Amount, w: Amount| i128::from(p.0) * i128::from(w.0);
+        let are_proportional =
+            before.clone().all(|index| product(self.jobs[index].p, row.w) == product(row.p, self.jobs[index].w));
+        let weight_sum = before.clone().map(|index| i128::from(self.jobs[index].w.0)).sum();
+        let weights_add_up = !are_proportional && adds_up(weight_sum, row.w);
+
+        let label_signs = match self.labels[self.index(position)] {
+            Label::Words if before.clone().all(|index| self.labels[index] == Label::Code) => 2,
+            _ if !has_many_rows && row.p < LEAST_TELLING_SUM.into() => 0,
+            Label::Code => 0,
+            Label::None if self.has_weights && !weights_add_up => 0,
+            _ => 1,
+        };
+        label_signs + usize::from(has_many_rows) + usize::from(ends_the_list_or_recurs) + usize::from(weights_add_up)
+    }
+}
+
+/// A sheet may show its numbers rounded. So unless they are whole, they only have to add up to within a thousandth.
+fn adds_up(sum: i128, total: Amount) -> bool {
+    let (total, one) = (i128::from(total.0), i128::from(Amount::ONE.0));
+    let tolerance = if sum % one == 0 && total % one == 0 { 0 } else { total / 1000 };
+    (sum - total).abs() <= tolerance
 }

@@ -6,9 +6,9 @@ use anyhow::{Result, bail};
 const HEAD_BYTES: usize = 2048;
 const SAVE_AGAIN: &str = "open it in a spreadsheet program, and save it as .xlsx or .csv";
 
-/// Refuses such a file, with a message that says what the file is. `text` may be decoded or not.
-pub(super) fn refuse(text: &[u8]) -> Result<()> {
-    let head = String::from_utf8_lossy(&text[..text.len().min(HEAD_BYTES)]).trim_start().to_lowercase();
+/// Refuses such a file, with a message that says what the file is.
+pub(super) fn refuse(text: &str) -> Result<()> {
+    let head = text[..text.floor_char_boundary(HEAD_BYTES)].trim_start().to_lowercase();
     let has_tag = |tags: &[&str]| head.starts_with('<') && tags.iter().any(|tag| head.contains(tag));
     let is_web_page =
         head.starts_with("mime-version:") || has_tag(&["<html", "<!doctype html", "<table>", "<table ", "<meta "]);

@@ -1,19 +1,19 @@
 //! From a file's bytes to text with plain line ends.
 
-mod code_page;
 mod encoding;
 pub(crate) mod escape;
 mod foreign;
 pub(crate) mod words;
 
+use std::borrow::Cow;
 use std::fs::File;
 use std::io::{Read, stdin};
 use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
-pub(crate) use code_page::Encoding;
-use words::has;
+pub(crate) use encoding::Encoding;
+use words::{has, line_at};
 
 use crate::warnings::Warnings;
 
@@ -23,11 +23,11 @@ const MAX_BYTES: u64 = 2 << 30;
 pub(crate) fn parse_file<T>(
     path: &Path,
     warnings: &mut Warnings,
-    parse: impl FnOnce(Vec<u8>, &mut Warnings) -> Result<T>,
+    parse: impl FnOnce(&[u8], &mut Warnings) -> Result<T>,
 ) -> Result<T> {
     let name = name_of(path);
     let mut file_warnings = Warnings::default();
-    let parsed = read_bytes(path).and_then(|bytes| parse(bytes, &mut file_warnings));
+    let parsed = read_bytes(path).and_then(|bytes| parse(&bytes, &mut file_warnings));
     warnings.extend(file_warnings.about(&name));
     parsed.context(name)
 }
@@ -53,45 +53,26 @@ fn read_bytes(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// Decodes a file for which there is no setting to give the encoding.
-pub(crate) fn decode(bytes: Vec<u8>, warnings: &mut Warnings) -> Result<String> {
-    decode_as(bytes, None, "save it as UTF-8", warnings)
+pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
+    decode_as(bytes, None, "save the file as UTF-8")
 }
 
-/// If no encoding is `given`, one is guessed. The `remedy` tells the user what to do if the guess is wrong.
-pub(super) fn decode_as(
-    bytes: Vec<u8>,
-    given: Option<Encoding>,
-    remedy: &str,
-    warnings: &mut Warnings,
-) -> Result<String> {
-    foreign::refuse(&bytes)?;
-    let mut text = encoding::decode(bytes, given, remedy, warnings)?;
-    // A byte-order mark or UTF-16 may have hidden the beginning from the first check.
-    foreign::refuse(text.as_bytes())?;
-    ensure!(!has(&text, b'\0'), encoding::NOT_TEXT);
-    // Old DOS programs end a file with Ctrl-Z.
-    text.truncate(text.trim_end_matches('\x1a').len());
+/// Decodes UTF-8, unless a byte order mark or the user has `given` another encoding. Every line then ends in `\n`. The
+/// `remedy` tells the user what to do with a file that is not valid.
+pub(super) fn decode_as<'a>(bytes: &'a [u8], given: Option<Encoding>, remedy: &str) -> Result<Cow<'a, str>> {
+    let (mut text, encoding, has_faults) = given.unwrap_or(Encoding::UTF_8).decode(bytes);
+    foreign::refuse(&text)?;
     if has(&text, b'\r') {
-        text = String::from_utf8(with_plain_line_ends(text.into_bytes()))?;
+        text = text.replace("\r\n", "\n").replace('\r', "\n").into();
+    }
+    // UTF-16 without its mark is valid UTF-8, but is full of zeros.
+    if has_faults || has(&text, b'\0') {
+        let line = line_at(&text, text.find([char::REPLACEMENT_CHARACTER, '\0']).unwrap_or(0));
+        bail!("line {line} is not text in {encoding}; {remedy}");
+    }
+    // Old DOS programs end a file with Ctrl-Z.
+    if text.ends_with('\x1a') {
+        text.to_mut().pop();
     }
     Ok(text)
-}
-
-/// Turns every line end into `\n`. This works in place, since there may be no room for a second copy of a large file.
-fn with_plain_line_ends(mut bytes: Vec<u8>) -> Vec<u8> {
-    let (mut read, mut written) = (0, 0);
-    while let Some(length) = memchr::memchr(b'\r', &bytes[read..]) {
-        bytes.copy_within(read..read + length, written);
-        read += length;
-        written += length;
-        read += match bytes[read..] {
-            [b'\r', b'\r', b'\n', ..] => 3,
-            [b'\r', b'\n', ..] => 2,
-            _ => 1,
-        };
-        bytes[written] = b'\n';
-        written += 1;
-    }
-    bytes.drain(written..read);
-    bytes
 }

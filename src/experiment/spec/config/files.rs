@@ -4,7 +4,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use anyhow::{Result, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use glob::{MatchOptions, Pattern};
 
 use super::instances::Sources;
@@ -14,9 +14,11 @@ use crate::experiment::spec::builder::{content_key, key_with_latest_start};
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Notes, Source};
 use crate::experiment::spec::recurrence::CalendarKind;
-use crate::formats::clock::Unit;
+use crate::formats::instance::check_names_are_known;
 use crate::formats::output::files;
+use crate::formats::text::escape::printable;
 use crate::formats::text::words::listed;
+use crate::formats::timing::Scale;
 use crate::formats::{self, Columns, Draft, Hints};
 use crate::keys::Key;
 use crate::model::MAX_JOBS;
@@ -29,6 +31,8 @@ const ENDINGS: [&str; 12] = ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", 
 pub(super) fn hints(block: Value) -> Result<Hints> {
     Ok(Hints {
         columns: block.optional("columns", columns)?,
+        ignore: block.optional("ignore", names)?.unwrap_or_default(),
+        keep: block.optional("keep", names)?.unwrap_or_default(),
         unit: block.optional("unit", Value::choice)?,
         encoding: block.optional("encoding", Value::parsed)?,
         format: block.optional("format", Value::choice)?,
@@ -36,7 +40,13 @@ pub(super) fn hints(block: Value) -> Result<Hints> {
         jobs_per_instance: block
             .optional("jobs_per_instance", |value| Ok(value.whole(1..=MAX_JOBS as u64)? as usize))?,
         spelling: Spelling::Keywords,
+        is_settled: false,
     })
+}
+
+fn names(value: Value) -> Result<Vec<String>> {
+    let members = if value.is_empty_list() { Vec::new() } else { value.members()? };
+    members.into_iter().map(|name| Ok(name.text_or_number()?.to_owned())).collect()
 }
 
 fn columns(value: Value) -> Result<Columns> {
@@ -50,11 +60,12 @@ fn columns(value: Value) -> Result<Columns> {
     Ok(columns)
 }
 
-/// The sources, and the unit of their times if anything gives it.
-pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Result<(Sources, Option<Unit>)> {
+/// The sources, and what they tell about the unit of their times.
+pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Result<(Sources, Scale)> {
     let hints = hints(block)?;
     let family = block.optional("name", Value::text)?.map(str::to_owned);
-    let (mut sources, mut units) = (Vec::new(), Vec::new());
+    let (mut sources, mut scales) = (Vec::new(), Vec::new());
+    let mut unknown_names: Option<Vec<String>> = None;
     for file in block.require("file")?.members()? {
         let first_of_entry = sources.len();
         for path in paths(file.text()?, base, warnings).map_err(|error| file.error(error))? {
@@ -66,7 +77,10 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
             };
             for index in selected {
                 let draft = contents.get(index, warnings).map_err(|error| file.error(error))?;
-                units.push(draft.unit);
+                scales.push(draft.scale());
+                unknown_names
+                    .get_or_insert_with(|| draft.unknown_names.clone())
+                    .retain(|name| draft.unknown_names.contains(name));
                 sources.push(Arc::new(Source::File {
                     path: path.clone(),
                     hints: hints.clone(),
@@ -86,7 +100,10 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
             sources[first_of_entry..].sort_by_key(|source| source.notes()?.design.number);
         }
     }
-    Ok((sources, common_unit(block, &units, warnings)?))
+    warnings.dedup();
+    check_names_are_known(&unknown_names.unwrap_or_default())
+        .map_err(|error| block.get("ignore").unwrap_or(block).error(error))?;
+    Ok((sources, common_scale(block, &scales)?))
 }
 
 fn notes(draft: &Draft) -> Option<Box<Notes>> {
@@ -100,20 +117,21 @@ fn notes(draft: &Draft) -> Option<Box<Notes>> {
     }))
 }
 
-/// The unit of time that all files state, if they all state the same one.
-fn common_unit(block: Value, units: &[Option<Unit>], warnings: &mut Warnings) -> Result<Option<Unit>> {
-    if units.iter().all(|&unit| unit == units[0]) {
-        return Ok(units[0]);
-    }
-    if let Some(begin) = block.get("begin") {
-        return Err(begin
+/// The block's times hold for all its files, so those must have one unit.
+fn common_scale(block: Value, scales: &[Scale]) -> Result<Scale> {
+    let mut stated = scales.iter().filter_map(|scale| scale.unit);
+    let first_stated = stated.next();
+    let all_state_one = scales.iter().all(|scale| scale.unit.is_some());
+    let agree = stated.all(|unit| Some(unit) == first_stated);
+    if !agree || (first_stated.is_some() && !all_state_one && block.get("begin").is_some()) {
+        return Err(block
             .error("these files do not state one unit of time; give `unit`, and all their times are converted to it"));
     }
-    let stated: Vec<Unit> = units.iter().flatten().copied().collect();
-    if stated.iter().any(|&unit| unit != stated[0]) {
-        warnings.push(block.error("these files have different units of time; `unit` converts them to one").to_string());
-    }
-    Ok(None)
+    Ok(Scale {
+        unit: first_stated.filter(|_| all_state_one),
+        looks_like_minutes: first_stated.is_none() && scales.iter().all(|scale| scale.looks_like_minutes),
+        has_fine_times: scales.iter().any(|scale| scale.has_fine_times),
+    })
 }
 
 /// The files that a path, a folder or a pattern stands for, as seen from `base`.
@@ -127,6 +145,7 @@ fn paths(wanted: &str, base: &Path, warnings: &mut Warnings) -> Result<Vec<PathB
 
     let mut found;
     if whole.is_dir() {
+        check_library_is_whole(&whole, wanted)?;
         let is_readable = |path: &PathBuf| path.is_file() && ENDINGS.contains(&files::extension(path).as_str());
         let others: Vec<PathBuf>;
         (found, others) = matches(escaped(&whole).join("*"), wanted)?.into_iter().partition(is_readable);
@@ -141,7 +160,7 @@ fn paths(wanted: &str, base: &Path, warnings: &mut Warnings) -> Result<Vec<PathB
         return Ok(vec![wanted.into()]);
     }
     ensure!(!found.is_empty(), "`{wanted}` matches no file");
-    found.sort_by_cached_key(|path| (natural_key(path), path.clone()));
+    found.sort();
     Ok(found.into_iter().map(as_written).collect())
 }
 
@@ -161,19 +180,23 @@ fn matches(mut pattern: PathBuf, wanted: &str) -> Result<Vec<PathBuf>> {
     Ok(found)
 }
 
-/// Puts `day2` before `day10`, in the same way on every system. A longer number sorts after a shorter one.
-fn natural_key(path: &Path) -> Vec<(usize, Vec<u8>)> {
-    let text = path.to_string_lossy().replace('\\', "/");
-    let mut key = Vec::new();
-    for part in text.as_bytes().chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit()) {
-        if part[0].is_ascii_digit() {
-            let digits: Vec<u8> = part.iter().copied().skip_while(|&byte| byte == b'0').collect();
-            key.push((digits.len(), digits));
-        } else {
-            key.push((0, part.to_vec()));
-        }
+/// Tables on a part of a library would pass for tables on the whole. A library's index lies beside its `folder`.
+fn check_library_is_whole(folder: &Path, wanted: &str) -> Result<()> {
+    let folder = folder.canonicalize()?;
+    let Some(library) = folder.parent() else { return Ok(()) };
+    let Ok(mut index) = csv::Reader::from_path(library.join("index.csv")) else { return Ok(()) };
+    let Some(column) = index.byte_headers()?.iter().position(|header| header == b"file") else { return Ok(()) };
+    for record in index.records() {
+        let listed = record.context("index.csv")?[column].to_owned();
+        let path = library.join(&listed);
+        ensure!(
+            path.parent() != Some(&folder) || path.exists(),
+            "index.csv lists {}, which is missing; restore it, or write `{}/*` to take only the files that are there",
+            printable(&listed),
+            wanted.trim_end_matches('/')
+        );
     }
-    key
+    Ok(())
 }
 
 /// Where an instance of a file comes from: the path, the name of its family, and its place in the file.

@@ -11,18 +11,20 @@ use crate::experiment::spec::block::Block;
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Duration, Source, Start, Window};
 use crate::experiment::spec::recurrence::Recurs;
-use crate::formats::calendar::{Shift, begin_with_the_next_stop};
-use crate::formats::clock::{Time, Timing, Unit};
-use crate::formats::instance::{REPEAT_NEEDS_NUMBERS, json};
+use crate::formats::calendar::{Shift, begin_with_the_next_stop, check_that_work_begins_outside};
+use crate::formats::clock::{Time, Unit};
+use crate::formats::instance::{check_times_of_repeat, json};
+use crate::formats::timing::{Scale, Timing};
 use crate::formats::{self, Hints};
-use crate::generate::{Ranges, SHAPES, check_formula};
-use crate::model::Amount;
+use crate::generate::{Ranges, SHAPES, Shape, check_formula};
+use crate::model::{Amount, DurationFn, Maintenance};
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
 const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
-const FILE_KEYS: [&str; 8] =
-    ["file", "name", "select", "format", "columns", "encoding", "decimal", "jobs_per_instance"];
+const FILE_KEYS: [&str; 5] = ["file", "name", "select", "format", "jobs_per_instance"];
+/// The settings for reading a job list, a table or a calendar.
+const SHEET_KEYS: [&str; 5] = ["columns", "ignore", "keep", "encoding", "decimal"];
 const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "latest_start", "shape"];
 const CALENDAR_KEYS: [&str; 5] = ["begin", "unit", "calendar", "every", "repeat"];
 
@@ -36,38 +38,44 @@ pub(super) type Sources = Vec<Arc<Source>>;
 
 /// Returns the block, and a second one for its adversarial families, since they fix their own size, start and duration.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result<Vec<Block>> {
-    block.allow_keys(&[&GENERATOR_KEYS[..], &Ranges::KEYS, &FILE_KEYS, &MAINTENANCE_KEYS, &CALENDAR_KEYS].concat())?;
+    block.allow_keys(
+        &[&GENERATOR_KEYS[..], &Ranges::KEYS, &FILE_KEYS, &SHEET_KEYS, &MAINTENANCE_KEYS, &CALENDAR_KEYS].concat(),
+    )?;
     let has_files = block.get("file").is_some();
-    let (sources, adversarial_sources, unit);
+    let (sources, adversarial_sources, scale);
     if has_files {
         block.forbid_keys(&[&GENERATOR_KEYS[..], &Ranges::KEYS].concat(), "does not apply to a block with a `file`")?;
-        (sources, unit) = files::sources(block, base, warnings)?;
+        (sources, scale) = files::sources(block, base, warnings)?;
         adversarial_sources = Vec::new();
     } else {
-        block.forbid_keys(&FILE_KEYS, "needs a `file`")?;
+        block.forbid_keys(&[FILE_KEYS, SHEET_KEYS].concat(), "needs a `file`")?;
         (sources, adversarial_sources) = families::sources(block, warnings)?;
-        unit = block.optional("unit", Value::choice)?;
+        scale = Scale::of_unit(block.optional("unit", Value::choice)?);
     }
 
-    let begin = block.optional("begin", Value::parsed)?;
-    let mut timing = Timing { begin, unit, spelling: Spelling::Keywords, warnings };
+    let mut timing = Timing::new(block.optional("begin", Value::parsed)?, scale, Spelling::Keywords);
+    timing.clock().map_err(|error| block.get("begin").unwrap_or(block).error(error))?;
     let recurrences = recurrences(block, &mut timing)?;
+    timing.has_every = block.get("every").is_some();
+    timing.numbers_are_elapsed = recurrences.contains(&Recurs::Repeat);
     let (starts, windows, durations);
     if block.get("calendar").is_some() {
         block.forbid_keys(&MAINTENANCE_KEYS, "cannot be given together with `calendar`")?;
         (starts, windows) = (vec![Start::Own], vec![Window::Own]);
-        durations =
-            block.axis("calendar", None, |value| calendar(value, base, &recurrences, &mut timing).map(Arc::new))?;
+        durations = block
+            .axis("calendar", None, |value| calendar(value, base, &recurrences, &mut timing, warnings).map(Arc::new))?;
     } else {
         starts = self::starts(block, has_files, &mut timing)?;
         windows = self::windows(block, &starts, &mut timing)?;
         let needs_a_shape = !has_files && !sources.is_empty();
         let default = if needs_a_shape { None } else { Some(vec![Duration::Own]) };
-        // Reading a time of day may have settled the unit.
-        let unit = timing.unit;
-        let shapes = block.axis("shape", default, |value| shapes(value, base, unit, timing.warnings))?;
+        let shapes = block.axis("shape", default, |value| shapes(value, base, timing.scale.unit, warnings))?;
         durations = shapes.into_iter().flatten().map(Arc::new).collect();
     }
+    ensure!(
+        timing.start_gain == 0.0,
+        block.error("a start is not exact with six decimals, and rounding it could decide whether jobs fit; give a smaller `unit`")
+    );
     let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
 
     if !adversarial_sources.is_empty() {
@@ -77,8 +85,41 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result
         )?;
     }
     let adversarial = Block { windows: windows.clone(), ..Block::as_they_are(adversarial_sources) };
-    let blocks = [Block { sources, starts, windows, recurrences, durations, repetitions }, adversarial];
-    Ok(blocks.into_iter().filter(|block| !block.sources.is_empty()).collect())
+    let usual = Block { sources, starts, windows, recurrences, durations, repetitions };
+    if let Some(start) = block.get("start") {
+        check_begin(start, &usual, &mut timing)?;
+    }
+    Ok([usual, adversarial].into_iter().filter(|block| !block.sources.is_empty()).collect())
+}
+
+/// Refuses work that begins during a maintenance that recurs at a time of day. `given` is the block's `start`.
+fn check_begin(given: Value, block: &Block, timing: &mut Timing) -> Result<()> {
+    let shifts = block
+        .recurrences
+        .iter()
+        .filter_map(|recurs| if let Recurs::Every(shift) = *recurs { Some(shift) } else { None });
+    let Some(shift) = shifts.min() else { return Ok(()) };
+    let window_ends =
+        block.windows.iter().filter_map(|window| if let Window::Until(end) = *window { Some(end) } else { None });
+    for (value, start) in given.members()?.into_iter().zip(&block.starts) {
+        let (Ok(Time::OfDay(_)), Some(start)) = (value.time(), start.absolute()) else { continue };
+        let latest_start = window_ends.clone().fold(start, Amount::max);
+        for duration in block.durations.iter().filter_map(|duration| without_jobs(duration, start)) {
+            let maintenance = Maintenance::with_window(start, latest_start, duration);
+            check_that_work_begins_outside(&maintenance, shift, timing).map_err(|error| value.error(error))?;
+        }
+    }
+    Ok(())
+}
+
+/// f, if it does not depend on the jobs.
+fn without_jobs(duration: &Duration, start: Amount) -> Option<DurationFn> {
+    match duration {
+        Duration::Formula { text, .. } => DurationFn::formula(text).ok(),
+        Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start).ok()?).ok(),
+        Duration::Table { table, .. } => Some(table.clone()),
+        Duration::Own | Duration::Calendar { .. } => None,
+    }
 }
 
 fn starts(block: Value, has_files: bool, timing: &mut Timing) -> Result<Vec<Start>> {
@@ -86,7 +127,7 @@ fn starts(block: Value, has_files: bool, timing: &mut Timing) -> Result<Vec<Star
         block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
         return block.axis("start", None, |value| match time_formula(value, &CONSTANTS_OF_THE_START)? {
             Some(formula) => Ok(Start::Formula(formula)),
-            None => elapsed(value, Amount::ZERO, timing).map(Start::At),
+            None => timing.first_start(value.time()?).map(Start::At).map_err(|error| value.error(error)),
         });
     }
     let default = if has_files { Start::Own } else { Start::Fraction(DEFAULT_START_FRACTION) };
@@ -99,7 +140,7 @@ fn windows(block: Value, starts: &[Start], timing: &mut Timing) -> Result<Vec<Wi
         let earliest = starts.iter().filter_map(|start| start.absolute()).min().unwrap_or_default();
         return block.axis("latest_start", None, |value| match time_formula(value, &CONSTANTS)? {
             Some(formula) => Ok(Window::UntilFormula(formula)),
-            None => elapsed(value, earliest, timing).map(Window::Until),
+            None => timing.next(value.time()?, earliest).map(Window::Until).map_err(|error| value.error(error)),
         });
     }
     block.axis("window", Some(Window::Own), |value| value.amount(Amount::ONE).map(Window::Share))
@@ -113,7 +154,7 @@ fn recurrences(block: Value, timing: &mut Timing) -> Result<Vec<Recurs>> {
                 return Ok(Recurs::EveryFormula(formula));
             }
             let shift = if value.has_colon() { value.parsed()? } else { Shift::Plain(value.amount(Amount::MAX)?) };
-            Ok(Recurs::Every(shift.length(timing)))
+            shift.length(timing).map(Recurs::Every).map_err(|error| value.error(error))
         });
     }
     let recurrences = block
@@ -121,7 +162,7 @@ fn recurrences(block: Value, timing: &mut Timing) -> Result<Vec<Recurs>> {
     if recurrences.contains(&Recurs::Repeat) {
         for times in ["start", "latest_start"].into_iter().filter_map(|key| block.get(key)) {
             for value in times.members()?.into_iter().filter(|value| value.has_colon()) {
-                ensure!(matches!(value.time()?, Time::Elapsed(_)), value.error(REPEAT_NEEDS_NUMBERS));
+                check_times_of_repeat([value.time()?].into_iter()).map_err(|error| value.error(error))?;
             }
         }
     }
@@ -129,21 +170,30 @@ fn recurrences(block: Value, timing: &mut Timing) -> Result<Vec<Recurs>> {
 }
 
 /// The path of a sheet, or a table with `file` and the settings for reading it.
-fn calendar(value: Value, base: &Path, recurrences: &[Recurs], timing: &mut Timing) -> Result<Duration> {
+fn calendar(
+    value: Value,
+    base: &Path,
+    recurrences: &[Recurs],
+    timing: &mut Timing,
+    warnings: &mut Warnings,
+) -> Result<Duration> {
     let mut file = value;
     if value.is_table() {
-        value.allow_keys(&["name", "file", "columns", "encoding", "decimal"])?;
+        value.allow_keys(&[&["name", "file"][..], &SHEET_KEYS].concat())?;
         file = value.require("file")?;
     }
     let path = base.join(file.text()?);
-    let unit = if timing.begin.is_some() { timing.unit.or(Some(Unit::ASSUMED)) } else { timing.unit };
-    let hints = Hints { unit, ..files::hints(value)? };
-    let given = formats::read_calendar(&path, &hints, timing.warnings).map_err(|error| file.error(error))?;
-    timing.unit = timing.unit.or(given.unit);
+    let hints = Hints { unit: timing.scale.unit, ..files::hints(value)? };
+    let given = formats::read_calendar(&path, &hints, warnings).map_err(|error| file.error(error))?;
+    if recurrences.contains(&Recurs::Repeat) {
+        check_times_of_repeat(given.times()).map_err(|error| file.error(error))?;
+    }
     let follows_the_clock = given.follows_the_clock();
     let mut maintenances = given.maintenances(timing).map_err(|error| file.error(error))?;
     match recurrences {
-        &[Recurs::Every(shift)] if follows_the_clock => begin_with_the_next_stop(&mut maintenances, shift, timing),
+        &[Recurs::Every(shift)] if follows_the_clock => {
+            begin_with_the_next_stop(&mut maintenances, shift, timing).map_err(|error| file.error(error))?;
+        }
         [Recurs::Every(_) | Recurs::EveryFormula(_), ..] if follows_the_clock => {
             return Err(file.error(
                 "a calendar with times of day takes only one value of `every`, and no formula; write a block for each",
@@ -153,11 +203,6 @@ fn calendar(value: Value, base: &Path, recurrences: &[Recurs], timing: &mut Timi
     }
     let stem = path.file_stem().unwrap_or_default().to_string_lossy();
     Ok(Duration::Calendar { label: value.optional("name", Value::text)?.unwrap_or(&stem).to_owned(), maintenances })
-}
-
-/// A number, or the first time from `earliest` on at which the clock shows a time of day.
-fn elapsed(value: Value, earliest: Amount, timing: &mut Timing) -> Result<Amount> {
-    timing.elapsed(value.time()?, earliest).map_err(|error| value.error(error))
 }
 
 /// The formula that `value` is, unless it is a number or a time of day.
@@ -180,7 +225,7 @@ fn shapes(value: Value, base: &Path, unit: Option<Unit>, warnings: &mut Warnings
         let text = checked_formula(formula)?;
         Ok(vec![Duration::Formula { label: label(text)?, text: text.to_owned() }])
     } else if let Some(file) = value.get("table") {
-        value.allow_keys(&["name", "table", "interpolate", "columns", "encoding", "decimal"])?;
+        value.allow_keys(&[&["name", "table", "interpolate"][..], &SHEET_KEYS].concat())?;
         let path = base.join(file.text()?);
         let between = json::interpolation(value.optional("interpolate", Value::flag)?.unwrap_or(false));
         let table = formats::read_duration_table(&path, between, &Hints { unit, ..files::hints(value)? }, warnings);

@@ -83,7 +83,7 @@ fn with_text<T>(
 ) -> Result<T> {
     text::parse_file(path, warnings, |bytes, warnings| {
         ensure!(bytes.len() <= MAX_BYTES, "the config is larger than the limit of 1 MiB");
-        parse(&text::decode(bytes, warnings)?, warnings)
+        parse(&text::decode(bytes)?, warnings)
     })
 }
 

@@ -126,7 +126,7 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn time(self) -> Result<Time> {
-        if self.has_colon() { self.parsed() } else { self.amount(Amount::MAX).map(Time::Elapsed) }
+        if self.has_colon() { self.parsed() } else { Ok(Time::Elapsed(self.amount(Amount::MAX)?.into())) }
     }
 
     /// A number of seconds or a formula for them, as text.

@@ -31,16 +31,19 @@ struct Section {
 }
 
 impl NumberFormat {
-    /// Reads the format's code, or else looks up its `id` among the built-in formats of ECMA-376, section 18.8.30.
-    pub(super) fn new(id: u32, code: Option<&str>) -> Self {
-        match (id, code) {
-            (_, Some(code)) if !code.eq_ignore_ascii_case("general") => Self::parse(code),
-            (2, _) => Self::parse("0.00"),
-            (14..=17 | 27..=31 | 36 | 50..=54 | 57 | 58 | 71..=74 | 81, _) => Self::Date,
-            (18..=22 | 32..=35 | 45 | 47 | 55 | 56 | 75..=78 | 80, _) => Self::Time,
-            (46 | 79, _) => Self::Elapsed,
+    /// calamine gives no `code` for the built-in formats of Asian countries, which ECMA-376 lists in section 18.8.30.
+    pub(super) fn new(id: Option<u32>, code: &str) -> Self {
+        match id {
+            _ if !code.eq_ignore_ascii_case("general") => Self::parse(code),
+            Some(27..=31 | 36 | 50..=54 | 57 | 58 | 71..=74 | 81) => Self::Date,
+            Some(32..=35 | 55 | 56 | 75..=78 | 80) => Self::Time,
+            Some(79) => Self::Elapsed,
             _ => Self::Plain,
         }
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        matches!(self, Self::Digits(pattern) if *pattern == [Symbol::Code('0')])
     }
 
     fn parse(code: &str) -> Self {
@@ -63,6 +66,14 @@ impl NumberFormat {
             Self::Plain
         }
     }
+}
+
+/// calamine takes a format for a date or a time just if its first section has such a letter. That is wrong for `0 hrs`,
+/// and for `[=0]"-";h:mm`.
+pub(super) fn needs_more_than_its_letters(code: &str) -> bool {
+    let first = &sections(code)[0];
+    let has_letter = first.counts_elapsed_time || "dmyhs".chars().any(|c| first.symbols.contains(&Symbol::Code(c)));
+    has_letter == matches!(NumberFormat::parse(code), NumberFormat::Plain | NumberFormat::Digits(_))
 }
 
 /// The sections of a format's code. There is always at least one.
@@ -141,53 +152,4 @@ pub(super) fn filled(pattern: &[Symbol], digits: &str) -> Option<String> {
         Symbol::Code(c) | Symbol::Literal(c) => c.to_string(),
     });
     Some(String::from_iter(shown).trim().to_owned())
-}
-
-#[cfg(test)]
-mod tests {
-    use super::NumberFormat::{self, Date, Digits, Elapsed, Time};
-
-    #[test]
-    fn a_number_is_a_time_if_any_section_for_positive_numbers_shows_one() {
-        let times = [
-            "mmss.0",
-            "mm:ss.000",
-            r"ss\.00",
-            "h.mm",
-            "hh:00",
-            r#"h"h"mm"#,
-            r#"d"d" h:mm"#,
-            "[$-409]h:mm AM/PM;@",
-            r#"[=0]"-";h:mm"#,
-            r#"[<0.0417]m:ss;h:mm:ss"#,
-            "[Red][>1]0.00;h:mm",
-        ];
-        times.into_iter().for_each(|code| assert_eq!(NumberFormat::parse(code), Time, "{code}"));
-        for code in [r#"[=0]"";[h]:mm"#, "[HH]:MM", "[mm]", "[sss].00", r#"[m];;"none""#, "[<0]General;[=0]0;[h]:mm"] {
-            assert_eq!(NumberFormat::parse(code), Elapsed, "{code}");
-        }
-        for code in ["dd/mm/yyyy", "mmm-yy", r#"[=0]"";d mmmm"#] {
-            assert_eq!(NumberFormat::parse(code), Date, "{code}");
-        }
-        let numbers = [
-            "0 hrs",
-            "#,##0.00 CHF",
-            "Rs.0.00",
-            r#"0.0" h";"minus h""#,
-            r"0\h\;",
-            "0.00E+00",
-            "[$-x-sysdate]0",
-            "# ?/?",
-            "General;General",
-            "0_s",
-            "0.0;-0.0;– h",
-            "[>9]0;0.0;@ hrs",
-            "[Magenta]#,##0",
-            r#"0;"h:mm""#,
-            "",
-        ];
-        for code in numbers {
-            assert!(matches!(NumberFormat::parse(code), NumberFormat::Plain | Digits(_)), "{code}");
-        }
-    }
 }

@@ -11,7 +11,7 @@ use super::Archive;
 const BUFFER_BYTES: usize = 1 << 16;
 
 /// Calls `visit` with each event of the file at `path`. An empty element has a start and an end.
-pub(super) fn each(archive: &mut Archive, path: &str, mut visit: impl FnMut(Event) -> Result<()>) -> Result<()> {
+pub(super) fn each(archive: &mut Archive, path: &str, mut visit: impl FnMut(Event)) -> Result<()> {
     // Programs differ in the case of these names, and in their slashes.
     let is_wanted = |name: &str| name.replace('\\', "/").eq_ignore_ascii_case(path);
     let index = (0..archive.len())
@@ -26,20 +26,23 @@ pub(super) fn each(archive: &mut Archive, path: &str, mut visit: impl FnMut(Even
         buffer.clear();
         match reader.read_event_into(&mut buffer)? {
             Event::Eof => return Ok(()),
-            event => visit(event)?,
+            event => visit(event),
         }
     }
 }
 
-/// The attribute with this name, under any prefix unless the name has one.
+/// The attribute with this name, under any prefix.
 pub(super) fn attribute(element: &BytesStart, name: &str) -> Option<String> {
     let mut attributes = element.attributes();
     let mut attributes = attributes.with_checks(false).flatten();
-    let found = attributes.find(|found| found.key.as_ref() == name || found.key.local_name().as_ref() == name)?;
+    let found = attributes.find(|found| found.key.local_name().as_ref() == name)?;
     found.normalized_value(XmlVersion::Implicit1_0).ok().map(Into::into)
 }
 
-/// Whether a boolean attribute is true. Searching the raw text first saves parsing the attributes of most elements.
-pub(super) fn is_set(element: &BytesStart, name: &str) -> bool {
-    element.contains(name) && matches!(attribute(element, name).as_deref(), Some("1" | "true"))
+pub(super) fn each_start(archive: &mut Archive, path: &str, mut visit: impl FnMut(&BytesStart)) -> Result<()> {
+    each(archive, path, |event| {
+        if let Event::Start(element) = event {
+            visit(&element);
+        }
+    })
 }
