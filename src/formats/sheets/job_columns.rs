@@ -215,9 +215,10 @@ fn check_times(sheet: &Sheet, place: usize, others: &[Survey], jobs: &[Job]) -> 
 /// Refuses a column such as `Length (mm)` or `Weight (kg)`.
 fn check_unit(sheet: &Sheet, place: usize, column: &Column) -> Result<()> {
     let header = &sheet.header;
+    // With a colon, `mm` means minutes.
     let is_a_size = normalised(header.heading(place)) == "length" && has_other_unit(sheet, place);
     ensure!(
-        !is_a_size && !sheet.headings(place).any(|heading| MEASURES.include(heading)),
+        !is_a_size && !sheet.headings(place).any(|heading| MEASURES.include(heading) && !heading.contains(':')),
         "{} has a unit that does not suit a job's {}; name the right column with {}, or give {} to read this one",
         header.describe(place),
         column.title,

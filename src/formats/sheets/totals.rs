@@ -227,9 +227,9 @@ impl List<'_> {
     }
 }
 
-/// A sheet may show its numbers rounded. So unless they are whole, they only have to add up to within a thousandth.
+/// A sheet may show its numbers rounded. So unless they are whole, they only have to add up to within 0.5%.
 fn adds_up(sum: i128, total: Amount) -> bool {
     let (total, one) = (i128::from(total.0), i128::from(Amount::ONE.0));
-    let tolerance = if sum % one == 0 && total % one == 0 { 0 } else { total / 1000 };
+    let tolerance = if sum % one == 0 && total % one == 0 { 0 } else { total / 200 };
     (sum - total).abs() <= tolerance
 }

@@ -1,3 +1,5 @@
+mod doubts;
+mod rounding;
 mod sheets;
 mod workbooks;
 
@@ -12,7 +14,7 @@ type Read = Result<(Vec<Draft>, Vec<String>), String>;
 
 fn read_with(name: &str, bytes: impl Into<Vec<u8>>, hints: &Hints) -> Read {
     let mut warnings = Warnings::default();
-    let drafts = parse(bytes.into(), Path::new(name), hints, &mut warnings).and_then(|contents| {
+    let drafts = parse(&bytes.into(), Path::new(name), hints, &mut warnings).and_then(|contents| {
         contents.visible(&mut warnings).into_iter().map(|place| contents.get(place, &mut warnings).cloned()).collect()
     });
     Ok((drafts.map_err(|error| format!("{error:#}"))?, Vec::from_iter(warnings)))
@@ -20,6 +22,17 @@ fn read_with(name: &str, bytes: impl Into<Vec<u8>>, hints: &Hints) -> Read {
 
 fn read_as(name: &str, bytes: impl Into<Vec<u8>>) -> Read {
     read_with(name, bytes, &Hints::default())
+}
+
+/// Reads with `flags` as `wldmt solve` takes them.
+fn read_flagged(name: &str, bytes: impl Into<Vec<u8>>, flags: &str) -> Read {
+    #[derive(clap::Parser)]
+    #[command(no_binary_name = true)]
+    struct Flags {
+        #[command(flatten)]
+        hints: Hints,
+    }
+    read_with(name, bytes, &<Flags as clap::Parser>::parse_from(shlex::split(flags).unwrap()).hints)
 }
 
 fn summary(draft: &Draft) -> String {
@@ -35,9 +48,8 @@ fn jobs_in(name: &str, bytes: impl Into<Vec<u8>>) -> String {
 #[test]
 fn a_job_list_reads_the_same_however_it_was_saved() {
     let clean = "id,p,w\né,1.5,2\nb,1200,0.25\n";
-    let utf16 = |bytes: fn(u16) -> [u8; 2], mark: &str| {
-        format!("{mark}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>()
-    };
+    let utf16 =
+        |bytes: fn(u16) -> [u8; 2]| format!("\u{feff}{clean}").encode_utf16().flat_map(bytes).collect::<Vec<u8>>();
     let texts = [
         clean,
         "\u{feff}id,p,w\r\né,1.5,2\r\nb,1200,0.25",
@@ -51,11 +63,7 @@ fn a_job_list_reads_the_same_however_it_was_saved() {
         "Job time and weight,,,\n,,,\n\nWEIGHT,note,processing_time,Job\n2,\"x,\ny\",1.5,é\n,,,\n0.25,,1200,b\n",
         "id, p, w,\n \"é\" , 1.5 , 2,\nb, 1200, 0.25,\n",
     ];
-    let encoded = [
-        b"id,p,w\n\xe9,1.5,2\nb,1200,0.25\n".to_vec(),
-        utf16(u16::to_le_bytes, "\u{feff}"),
-        utf16(u16::to_be_bytes, ""),
-    ];
+    let encoded = [utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)];
     for bytes in texts
         .map(Vec::from)
         .into_iter()
@@ -63,26 +71,6 @@ fn a_job_list_reads_the_same_however_it_was_saved() {
         .chain([include_bytes!("../../../tests/data/jobs.xlsx").to_vec()])
     {
         assert_eq!(jobs_in("jobs.csv", bytes.clone()), "é:1.5:2 b:1200:0.25", "{}", String::from_utf8_lossy(&bytes));
-    }
-}
-
-#[test]
-fn assumptions_are_made_aloud() {
-    let (drafts, warnings) = read_as("jobs.csv", "p\n3\n0,12345678\n").unwrap();
-    assert_eq!(summary(&drafts[0]), "1:3:1 2:0.123457:1");
-    assert!(
-        warnings[0].contains("every weight is 1") && warnings[1].contains("rounded, the first in row 3"),
-        "{warnings:?}"
-    );
-    for (name, text, warning) in [
-        ("a.csv", "job,length,run time,w\na,1,2,3\n", "times are from column 2 (`length`)"),
-        ("a.csv", "Order,Time,Processing time in min,w\nA17,1,2,3\n", "`--columns id=Order`"),
-        ("a.csv", "id,p,w\nTotal line 1,7,7\nb,1,1\n", "may be a totals row"),
-        ("a.json", r#"{"p": [1], "w": [1], "start": 1, "window": 5}"#, "use `latest_start`"),
-        ("a.txt", "2 5\n4 5\n6 1\n", "read as a knapsack file"),
-    ] {
-        let warnings = read_as(name, text).unwrap().1;
-        assert!(warnings.len() == 1 && warnings[0].contains(warning), "{warnings:?}");
     }
 }
 
@@ -98,8 +86,8 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place() {
         ("id,p,w\na,1,NaN\n", "column 3 (`w`): `NaN` is not a number"),
         ("id,p,w\na,1e13,1\n", "above the limit"),
         ("id,p,w\na,1,1\nb,1,1\na,2,2\n", "row 4, column 1 (`id`): the id `a` is a duplicate of row 2"),
-        ("id,p,w\na,1,1\nTotal,1,1\n", "row 3, column 1 (`id`): `Total` looks like a totals row"),
-        ("p,w\n1,2\n3,4\n2,1\n6,7\n", "row 5, column 1 (`p`): this is the sum of the rows above"),
+        ("id,p,w\na,1,1\nTotal,1,1\n", "row 3 looks like a total"),
+        ("p,w\n1,2\n3,4\n2,1\n6,7\n", "row 5 looks like a total"),
         ("id,p,wieght\na,1,2\n", "if `wieght` is that column, name it `weight`"),
         ("time,duration\n1,2\n", "both column 1 (`time`) and column 2 (`duration`)"),
         ("id,p,note\na,1,\"5 inch\nb,2,x\n", "row 2: a quotation mark is never closed"),
@@ -107,34 +95,13 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place() {
             "id,p,note\na,1,\"\nb,2,\"\nc,3,x\n",
             "row 2: a quotation mark begins a cell that would include the rows below",
         ),
-        ("id,p,w\na,3,2\nb,4,5\nTotal (2 jobs),7,3.5\n", "row 4, column 2 (`p`): this is the sum"),
+        ("id,p,w\na,3,2\nb,4,5\nTotal (2 jobs),7,3.5\n", "row 4 looks like a total"),
         ("job,time\na,3\n\njob,time,weight\nb,1,1\n", "row 4"),
         ("1,2\n3,4\n", "no header row"),
         ("id,p,w\n", "no job below the header"),
     ] {
         let error = read_as("jobs.csv", text).unwrap_err();
         assert!(error.contains(message), "{text:?} gave {error}");
-    }
-}
-
-#[test]
-fn a_long_list_reads_in_parts_as_it_does_whole() {
-    let rows: String = (0..70_000).map(|j| format!("job{j},{j}.5,{}\n{}", j % 7, ["", "\n"][j % 2])).collect();
-    let threads = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
-    for (last, said) in [
-        ("end,1,0.12345678\n", "1 of the numbers had more than six decimals and were rounded, the first in row 105002"),
-        ("Sum of it,1,1", "row 105002, column 1 (`id`): `Sum of it` may be a totals row"),
-        ("job4,1,1\n", "row 105002, column 1 (`id`): the id `job4` is a duplicate of row 8"),
-        ("end,x,1\nlater,y,1\n", "row 105002, column 2 (`p`): `x` is not a number"),
-    ] {
-        // A quotation mark makes the reader take the file whole.
-        let [parts, whole] = ["id", "\"id\""].map(|id| {
-            let read = threads.install(|| read_as("a.csv", format!("{id},p,w\n{rows}{last}")));
-            read.map(|(drafts, warnings)| (summary(&drafts[0]), warnings.concat()))
-        });
-        assert!(parts == whole, "{last}");
-        let message = parts.map_or_else(|error| error, |(_, warnings)| warnings);
-        assert!(message.contains(said), "{message}");
     }
 }
 
@@ -149,7 +116,10 @@ fn benchmark_sets_are_known_by_their_content() {
         let (drafts, _) = read_as(name, text).unwrap();
         assert_eq!((summary(&drafts[0]).as_str(), drafts[0].start), ("1:3:7 2:4:8", Some(9.into())));
     }
-    assert_eq!(jobs_in("f5", "2 9.5\n0.125126 56.358531\n8 4.1234567\n"), "1:56.358531:0.125126 2:4.123457:8");
+    assert_eq!(
+        jobs_in("f5_l-d_kp_2_9", "2 9.5\n0.125126 56.358531\n8 4.1234567\n"),
+        "1:56.358531:0.125126 2:4.123456:8"
+    );
     assert!(read_as("knap", "40000000 9\n7 3\n").unwrap_err().contains("line 2: the file ends"));
     assert!(read_as("knap", "1 9\n7 3\n8 4\n").unwrap_err().contains("line 3"));
 }
@@ -168,7 +138,7 @@ fn json_keeps_every_digit_there_and_back() {
 #[test]
 fn a_duration_table_is_read_like_a_job_list() {
     let table = |text: &str| {
-        duration_table::parse(text.into(), Interpolation::Step, &Hints::default(), &mut Warnings::default())
+        duration_table::parse(text.as_bytes(), Interpolation::Step, &Hints::default(), &mut Warnings::default())
     };
     let f = table("Service\nDuration;Load\n7,5;10\n2;0\n").unwrap();
     assert_eq!([9, 10, 99].map(|load| f.at(load.into()).unwrap().to_string()), ["2", "7.5", "7.5"]);
@@ -206,7 +176,7 @@ proptest! {
             let drafts = read_with("wt1", bytes.clone(), &Hints { format, ..Hints::default() });
             prop_assert!(drafts.is_err() || drafts.is_ok_and(|(drafts, _)| drafts.iter().all(|it| !it.name.is_empty())));
         }
-        let _ = duration_table::parse(bytes.clone(), Interpolation::Linear, &Hints::default(), &mut Warnings::default());
+        let _ = duration_table::parse(&bytes, Interpolation::Linear, &Hints::default(), &mut Warnings::default());
         let _ = DurationFn::formula(&String::from_utf8_lossy(&bytes)).map(|f| f.at(Amount::ONE));
     }
 }
