@@ -11,8 +11,8 @@ use Algorithm::{BestFit, Dp, Exact, Exchange, FirstFit, H1, H2, NextFit, Wspt};
 use proptest::prelude::*;
 use testing::{brute_force, cases, instances, with_windows};
 use wldmt::{
-    Algorithm, Amount, CheckError, Cost, DurationFn, Instance, Job, Maintenance, Options, Recurrence, Schedule,
-    Solution, SolveError, Status, check_periods, solve,
+    Algorithm, Amount, CheckError, Cost, DurationFn, Instance, Interpolation, Job, Maintenance, Options, Recurrence,
+    Schedule, Solution, SolveError, Status, check_periods, solve,
 };
 
 const RULES: [Algorithm; 5] = [NextFit, FirstFit, BestFit, Exchange, Wspt];
@@ -315,6 +315,138 @@ proptest! {
             prop_assert_eq!((solution.status, solution.objective()), (Status::Optimal, Some(optimum)));
         }
     }
+}
+
+/// Up to 80 jobs under any calendar, with durations that are constant, linear, concave, convex or have steps.
+fn plants() -> impl Strategy<Value = Instance> {
+    let jobs = prop::collection::vec((0..50_u32, 0..10_u32), 0..80);
+    let shapes = vec!["10", "5 + 0.2*l", "4*sqrt(l)", "5 + 0.01*l^2", "10 + 110*floor(l/70)", "l*t/200"];
+    let windows =
+        prop::collection::vec((0..150_u32, prop_oneof![Just(0), 0..200_u32], prop::sample::select(shapes)), 1..4);
+    (jobs, windows, 0..4).prop_filter_map("it must be valid", |(jobs, windows, kind)| {
+        let (mut list, mut start, mut latest) = (Vec::new(), 0, 0);
+        for (distance, width, shape) in windows {
+            start += distance;
+            latest = latest.max(start + width);
+            list.push(Maintenance::with_window(start, latest, DurationFn::formula(shape).unwrap()));
+        }
+        let recurrence =
+            [Recurrence::Once, Recurrence::Repeat, Recurrence::Once, Recurrence::Every((latest + 90).into())];
+        if kind < 2 {
+            list.truncate(1);
+        }
+        let jobs = jobs.into_iter().map(|(p, w)| Job::new(p, w)).collect();
+        Instance::with_calendar(jobs, list, recurrence[kind as usize]).ok()
+    })
+}
+
+/// Options that stop `exact` early: by a gap, by time and by memory. None of them depends on the speed of the machine.
+fn early_stops() -> [Options; 5] {
+    let mut all: [Options; 5] = Default::default();
+    all[0].gap = 1000.0;
+    (all[1].gap, all[1].memory_limit) = (0.2, 200_000);
+    all[2].time_limit = Some(Duration::ZERO);
+    all[3].memory_limit = 0;
+    all[4].memory_limit = 30_000;
+    all
+}
+
+/// The same instance, with its jobs listed in the order in which `solution` runs them.
+fn listed_as_in(instance: &Instance, solution: &Solution) -> Instance {
+    let jobs = jobs_by_period(solution).concat().into_iter().map(|index| instance.jobs()[index]).collect();
+    Instance::with_calendar(jobs, instance.maintenances().to_vec(), instance.recurrence()).unwrap()
+}
+
+/// The cost of the jobs in the order of their list. The checker alone decides whether the next job still fits.
+fn cost_in_given_order(instance: &Instance) -> Cost {
+    let mut periods = vec![Vec::new()];
+    for index in 0..instance.jobs().len() {
+        periods.last_mut().unwrap().push(index);
+        while matches!(cost_of(instance, &periods), Err(CheckError::Overrun { .. } | CheckError::PeriodOverrun { .. }))
+        {
+            periods.last_mut().unwrap().pop();
+            periods.push(vec![index]);
+        }
+    }
+    cost_of(instance, &periods).unwrap()
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { max_local_rejects: u32::MAX, ..cases(200) })]
+
+    #[test]
+    fn exact_is_never_worse_than_a_rule_under_the_same_limits(instance in prop_oneof![3 => plants(), 1 => with_windows(instances(200))]) {
+        for options in early_stops() {
+            let cost = |algorithm| solve(&instance, algorithm, &options).unwrap().objective().unwrap();
+            let exact = cost(Exact);
+            for rule in [Wspt, NextFit, FirstFit, BestFit] {
+                prop_assert!(exact <= cost(rule), "{:?} with {:?}", rule, options);
+            }
+        }
+    }
+
+    #[test]
+    fn exact_is_never_worse_than_the_order_given(instance in plants()) {
+        // A random order is seldom good, so the list gets the order of a good plan.
+        let [.., options] = early_stops();
+        let instance = listed_as_in(&instance, &solve(&instance, Exact, &options).unwrap());
+        let given = cost_in_given_order(&instance);
+        for options in early_stops() {
+            prop_assert!(solve(&instance, Exact, &options).unwrap().objective().unwrap() <= given, "{:?}", options);
+        }
+    }
+}
+
+#[test]
+fn exact_keeps_up_with_wspt_where_short_periods_pay() {
+    let step = DurationFn::table(vec![(0.into(), 10.into()), (241.into(), 120.into())], Interpolation::Step).unwrap();
+    let cases = [(step, "20461850"), (DurationFn::formula("5 + 0.002*l^2").unwrap(), "1783654.084")];
+    for (line, (f, cost_of_wspt)) in include_str!("data/short-periods.jsonl").lines().zip(cases) {
+        let columns: HashMap<String, Vec<u32>> = serde_json::from_str(line).unwrap();
+        let jobs = columns["p"].iter().zip(&columns["w"]).map(|(&p, &w)| Job::new(p, w)).collect();
+        let instance =
+            Instance::with_calendar(jobs, vec![Maintenance::with_window(0, 480, f)], Recurrence::Repeat).unwrap();
+        let [options, ..] = early_stops();
+        assert!(solve(&instance, Exact, &options).unwrap().objective().unwrap() <= cost_of_wspt.parse().unwrap());
+    }
+}
+
+#[test]
+fn exact_does_not_wait_beyond_its_limit_for_a_slow_best_fit() {
+    // Each short job goes into an early period and delays all later ones, which takes over a million steps in all.
+    let jobs = [Job::new(30_000, 1_000_000), Job::new(1, 1)].repeat(1500);
+    let maintenance = Maintenance::with_window(0, 48_000, constant(3000));
+    let instance = Instance::with_calendar(jobs, vec![maintenance], Recurrence::Every(48_000.into())).unwrap();
+    let mut options = Options::default();
+    options.time_limit = Some(Duration::ZERO);
+    let evaluations = |algorithm| solve(&instance, algorithm, &options).unwrap().work.evaluations;
+    assert!(evaluations(BestFit) > 1_000_000 && evaluations(Exact) < 200_000);
+}
+
+#[test]
+fn a_sampled_duration_gives_no_proof_unless_each_one_is_vouched_for() {
+    let sampled = DurationFn::from_fn_with_start(|load, start| (load + start) / 2.0);
+    let vouched = sampled.clone().assume_never_decreases();
+    let jobs = [(5, 4), (7, 3), (6, 6), (4, 1), (8, 3)].map(|(p, w)| Job::new(p, w));
+    let with = |[first, second]: [DurationFn; 2]| {
+        let list = vec![Maintenance::with_window(5, 10, first), Maintenance::with_window(20, 30, second)];
+        Instance::with_calendar(jobs.to_vec(), list, Recurrence::Once).unwrap()
+    };
+    let formula = DurationFn::formula("(l + t)/2").unwrap();
+    let optimum = proved(&with([formula.clone(), formula.clone()]), Dp);
+
+    let trusted = with([formula, vouched.clone()]);
+    assert!(trusted.duration_is_trusted() && !trusted.duration_is_verified());
+    assert_eq!(proved(&trusted, Exact), optimum);
+
+    let doubtful = with([sampled, vouched]);
+    assert!(!doubtful.duration_is_trusted());
+    for algorithm in [Exact, Dp].into_iter().chain(RULES) {
+        let solution = solved(&doubtful, algorithm);
+        // Without a maintenance, the jobs cost 6×6 + 4×11 + 3×18 + 3×26 + 1×30.
+        assert_eq!((solution.status, solution.lower_bound.to_string()), (Status::Feasible, "242".into()));
+    }
+    assert_eq!(solved(&doubtful, Exact).objective(), Some(optimum));
 }
 
 #[test]

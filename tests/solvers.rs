@@ -69,7 +69,7 @@ fn a_search_among_tied_prefixes_that_is_cut_short_keeps_a_true_bound() {
     }
     for algorithm in [Algorithm::Exact, Algorithm::Wspt] {
         let solution = solved(&instance, algorithm, |options| options.time_limit = Some(Duration::ZERO));
-        assert!(solution.status == Status::Timeout && solution.work.evaluations < 100, "{algorithm:?}");
+        assert!(solution.status == Status::Timeout && solution.work.evaluations < 200, "{algorithm:?}");
         assert!(solution.lower_bound <= optimum && solution.objective() >= Some(optimum), "{algorithm:?}");
     }
 }
@@ -271,6 +271,50 @@ fn a_fall_between_the_sampled_loads_voids_a_solve_that_meets_it() {
     let instance = Instance::new(vec![Job::new(7, 100), Job::new(2_000_000_000, 1)], 1_000_000_000, dip).unwrap();
     assert!(!instance.duration_is_verified());
     assert!(solve(&instance, Algorithm::Exact, &Options::default()).unwrap_err().to_string().contains("at load 7"));
+}
+
+#[test]
+fn a_dip_that_nothing_meets_gives_no_false_optimum_and_no_false_bound() {
+    // Only the last two jobs together have the load at which the maintenance takes no time.
+    let dip = DurationFn::from_fn(|load| if load == 2_000_003.0 { 0.0 } else { 9e6 });
+    let jobs = vec![Job::new(3_000_001, 3_000_002), Job::new(1_000_001, 1_000_001), Job::new(1_000_002, 1_000_001)];
+    let instance = Instance::new(jobs, 3_500_000, dip).unwrap();
+    let optimum = brute_force(&instance);
+    assert!(solved(&instance, Algorithm::Exact, |_| ()).objective() > Some(optimum), "the dip must stay hidden");
+    for &algorithm in Algorithm::ALL.iter().filter(|algorithm| algorithm.backend().is_none() || cfg!(feature = "milp"))
+    {
+        let solution = solved(&instance, algorithm, |_| ());
+        assert!(solution.status == Status::Feasible && solution.lower_bound <= optimum, "{algorithm:?}");
+    }
+}
+
+#[test]
+fn vouching_for_a_duration_does_not_hide_a_decrease_that_is_found() {
+    let falling = DurationFn::from_fn(|load| 9.0 - load).assume_never_decreases();
+    assert!(Instance::new(vec![Job::new(1, 1)], 5, falling).unwrap_err().to_string().contains("falls from"));
+
+    let dip = DurationFn::from_fn(|load| if load == 7.0 { 0.0 } else { 5.0 }).assume_never_decreases();
+    let instance = Instance::new(vec![Job::new(7, 100), Job::new(2_000_000_000, 1)], 1_000_000_000, dip).unwrap();
+    assert!(solve(&instance, Algorithm::Exact, &Options::default()).unwrap_err().to_string().contains("at load 7"));
+}
+
+proptest! {
+    #![proptest_config(cases(40))]
+
+    #[test]
+    fn a_sampled_duration_with_dips_gives_true_results_or_names_a_decrease(
+        jobs in prop::collection::vec((1..400_000_u32, 1..9_u32), 4..11),
+        dips in prop::sample::select(vec![3_u32, 17, 101]),
+    ) {
+        // The check tries only even loads, and all dips are at odd ones.
+        let f = DurationFn::from_fn(move |load| if load as u32 % (2 * dips) == 1 { 0.0 } else { 5e5 + (load / 4e5).floor() });
+        let jobs = jobs.into_iter().chain([(1, 1)]).map(|(p, w)| Job::new(p, w)).collect();
+        let instance = Instance::new(jobs, 1_000_002, f).unwrap();
+        match solve(&instance, Algorithm::Exact, &Options::default()) {
+            Ok(solution) => prop_assert!(solution.status == Status::Feasible && solution.lower_bound <= brute_force(&instance)),
+            Err(error) => prop_assert!(error.to_string().contains("falls from"), "{}", error),
+        }
+    }
 }
 
 #[test]

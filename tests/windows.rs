@@ -90,9 +90,12 @@ fn a_backward_window_and_a_duration_that_falls_in_either_argument_are_refused() 
 #[test]
 fn a_closure_in_the_start_counts_as_sampled() {
     let f = DurationFn::from_fn_with_start(|load, start| 1.0 + 0.5 * load + start);
-    let instance = Instance::with_window(vec![Job::new(3, 2), Job::new(4, 5)], 2, 6, f).unwrap();
-    assert!(!instance.duration_is_verified());
-    assert_eq!(proved(&instance, Algorithm::Exact).to_string(), "48");
+    for (f, status) in [(f.clone(), Status::Feasible), (f.assume_never_decreases(), Status::Optimal)] {
+        let instance = Instance::with_window(vec![Job::new(3, 2), Job::new(4, 5)], 2, 6, f).unwrap();
+        assert!(!instance.duration_is_verified());
+        let solution = solved(&instance, Algorithm::Exact);
+        assert_eq!((solution.status, solution.objective()), (status, "48".parse().ok()));
+    }
 }
 
 proptest! {

@@ -14,7 +14,11 @@ pub(super) const START: usize = 1;
 /// The function f of the load l and the start t. It must not be negative, and must not decrease when l or t grows.
 /// Values are rounded half up to six decimals.
 #[derive(Clone)]
-pub struct DurationFn(pub(crate) Form);
+pub struct DurationFn(
+    pub(crate) Form,
+    /// Whether the caller vouches that f never decreases.
+    bool,
+);
 
 #[derive(Clone)]
 pub(crate) enum Form {
@@ -59,9 +63,13 @@ pub enum DurationError {
 }
 
 impl DurationFn {
+    fn of(form: Form) -> Self {
+        Self(form, false)
+    }
+
     /// A formula in the load `l` and the start `t`, with `+ - * / ^`, brackets and `sqrt exp ln floor ceil min max`.
     pub fn formula(text: &str) -> Result<Self, FormulaError> {
-        Ok(Self(Form::Formula(Formula::parse(text, &["l", "t"])?)))
+        Ok(Self::of(Form::Formula(Formula::parse(text, &["l", "t"])?)))
     }
 
     /// A table of (load, duration) points, in increasing order of load from 0.
@@ -77,17 +85,42 @@ impl DurationFn {
                 return Err(DurationError::Falls { from, to });
             }
         }
-        Ok(Self(Form::Table(points, between)))
+        Ok(Self::of(Form::Table(points, between)))
     }
 
     /// Any function of the load. It must give the same value for the same load every time.
     pub fn from_fn(f: impl Fn(f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self(Form::Closure { f: Arc::new(move |load, _| f(load)), uses_start: false })
+        Self::of(Form::Closure { f: Arc::new(move |load, _| f(load)), uses_start: false })
     }
 
     /// Any function of the load and the start. It must give the same value for the same arguments every time.
     pub fn from_fn_with_start(f: impl Fn(f64, f64) -> f64 + Send + Sync + 'static) -> Self {
-        Self(Form::Closure { f: Arc::new(f), uses_start: true })
+        Self::of(Form::Closure { f: Arc::new(f), uses_start: true })
+    }
+
+    /// Vouches that f never decreases, for a function that the check of an instance can only sample. A solve may then
+    /// say [`Optimal`](crate::Status::Optimal), and its bound is true only if you are right. f is still checked, and a
+    /// decrease that the check finds is still an error.
+    ///
+    /// ```
+    /// use wldmt::{Algorithm, DurationFn, Instance, Job, Options, Status, solve};
+    ///
+    /// // A window has too many starts to try them all.
+    /// let f = DurationFn::from_fn_with_start(|load, start| 1.0 + 0.5 * load + start);
+    /// for (f, status) in [(f.clone(), Status::Feasible), (f.assume_never_decreases(), Status::Optimal)] {
+    ///     let instance = Instance::with_window(vec![Job::new(3, 2), Job::new(4, 5)], 2, 6, f)?;
+    ///     assert_eq!(solve(&instance, Algorithm::Exact, &Options::default())?.status, status);
+    /// }
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    #[must_use]
+    pub fn assume_never_decreases(self) -> Self {
+        Self(self.0, true)
+    }
+
+    /// Whether it comes from [`Self::assume_never_decreases`].
+    pub fn is_vouched_for(&self) -> bool {
+        self.1
     }
 
     /// Whether the start is one of its arguments.

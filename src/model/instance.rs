@@ -34,6 +34,7 @@ pub struct Instance {
     /// For each maintenance of the list, the largest load that can come before it.
     capacities: Vec<Amount>,
     duration_is_verified: bool,
+    duration_is_trusted: bool,
     /// Every load is a multiple of this.
     pub(crate) load_step: Amount,
     /// Every sum of weights is a multiple of this.
@@ -136,17 +137,20 @@ impl Instance {
         let weight_step = common_step(jobs.iter().map(|job| job.w), "weights")?;
 
         let capacities = calendar.capacities()?;
-        let mut duration_is_verified = true;
+        let (mut duration_is_verified, mut duration_is_trusted) = (true, true);
         for (place, (maintenance, &capacity)) in calendar.list.iter().zip(&capacities.by_maintenance).enumerate() {
-            let is_verified = validate(maintenance, capacity, load_step, must_stop);
-            duration_is_verified &= is_verified.map_err(|error| calendar.about(place, error.into()))?;
+            let is_verified = validate(maintenance, capacity, load_step, must_stop)
+                .map_err(|error| calendar.about(place, error.into()))?;
+            duration_is_verified &= is_verified;
+            duration_is_trusted &= is_verified || maintenance.duration.is_vouched_for();
         }
         if calendar.has_several_maintenances() {
             capacities.check_jobs(&jobs)?;
             // This shows that some schedule keeps within the limits on periods and time.
             calendar.cut_in_given_order(&jobs).map_err(InstanceError::of_stop)?;
         }
-        Ok(Self { jobs, calendar, capacities: capacities.by_maintenance, duration_is_verified, load_step, weight_step })
+        let capacities = capacities.by_maintenance;
+        Ok(Self { jobs, calendar, capacities, duration_is_verified, duration_is_trusted, load_step, weight_step })
     }
 
     /// The jobs. A schedule names them by their index here.
@@ -202,10 +206,17 @@ impl Instance {
         Outline { n: self.jobs.len(), has_several_maintenances: self.has_several_maintenances() }
     }
 
-    /// Whether it is proved that f never decreases. If not, f was checked at about a million sampled points, and every
-    /// proof of optimality assumes that f does not decrease between them.
+    /// Whether it is proved that f never decreases. If not, f was only *sampled*: it was checked at about a million
+    /// points, and may decrease between them.
     pub fn duration_is_verified(&self) -> bool {
         self.duration_is_verified
+    }
+
+    /// Whether the f of each maintenance is proved never to decrease, or is
+    /// [vouched for](DurationFn::assume_never_decreases). If not, no solve is optimal and no guarantee holds. The lower
+    /// bound of a solve is then the least cost of the jobs without any maintenance.
+    pub fn duration_is_trusted(&self) -> bool {
+        self.duration_is_trusted
     }
 }
 

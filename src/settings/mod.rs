@@ -125,12 +125,14 @@ impl BuiltInSolver {
         let Some(assumption) = self.assume_duration else { return Ok(solve(instance, self.algorithm, options)?) };
         let planned = solve(&with_constant_duration(instance, assumption)?, self.algorithm, options)?;
         let timetable = planned.schedule.as_ref().map(|schedule| check_periods(instance, schedule, &[])).transpose()?;
+        // A bound for the shortest duration holds for the real one too, unless f may fall below that duration. A bound
+        // for the longest does not hold.
+        let bound_holds = assumption == Assumption::Shortest && instance.duration_is_trusted();
         Ok(Solution {
             status: if planned.status == Status::Optimal { Status::Feasible } else { planned.status },
             timeline: timetable.as_ref().map(Timetable::timeline),
             timetable,
-            // A bound for the shortest duration holds for the real one too, but a bound for the longest does not.
-            lower_bound: if assumption == Assumption::Shortest { planned.lower_bound } else { Cost::default() },
+            lower_bound: if bound_holds { planned.lower_bound } else { Cost::default() },
             trace: Vec::new(),
             ..planned
         })

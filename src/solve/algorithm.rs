@@ -178,7 +178,8 @@ impl Algorithm {
         self.descriptor().name
     }
 
-    /// The proven bound on cost / optimum for a run that finishes, if there is one.
+    /// The proven bound on cost / optimum for a run that finishes, if there is one. It holds only for an f that is
+    /// [trusted](crate::Instance::duration_is_trusted).
     pub fn guarantee(self, options: &Options) -> Option<f64> {
         (self.descriptor().guarantee)(options)
     }

@@ -32,6 +32,22 @@ pub(super) struct Finding {
     pub(super) trace: Vec<(f64, Cost, Cost)>,
 }
 
+impl Finding {
+    /// Takes back all that is true only if f never decreases. No f can make a schedule cheaper than `undisturbed_cost`,
+    /// the cost of the WSPT order without any maintenance.
+    pub(super) fn for_any_duration(mut self, undisturbed_cost: i128) -> Self {
+        if self.status == Status::Optimal {
+            self.status = Status::Feasible;
+        }
+        self.lower_bound = Cost(undisturbed_cost);
+        self.trace.dedup_by_key(|&mut (_, cost, _)| cost);
+        for (_, _, bound) in &mut self.trace {
+            *bound = self.lower_bound;
+        }
+        self
+    }
+}
+
 impl Outcome {
     pub(super) fn status(&self) -> Status {
         Status::of(self.best.as_ref().is_some_and(|best| Some(best.delay) == self.lower_bound), self.stop)
@@ -48,7 +64,7 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
     let seconds = problem.meter.seconds();
 
     problem.check_evaluated_loads()?;
-    Ok(Finding {
+    let finding = Finding {
         status: outcome.status(),
         schedule,
         cost: outcome.best.map(|best| cost_of(best.delay)),
@@ -56,5 +72,6 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
         seconds,
         work: problem.meter.counters.work(),
         trace: outcome.trace.into_iter().map(|(at, best, bound)| (at, cost_of(best), cost_of(bound))).collect(),
-    })
+    };
+    Ok(if instance.duration_is_trusted() { finding } else { finding.for_any_duration(problem.undisturbed_cost) })
 }

@@ -136,7 +136,8 @@ impl<'a> Problem<'a> {
         }
     }
 
-    /// Where f was only sampled beforehand, checks it on the loads that this solve relied on.
+    /// Where f was only sampled beforehand, checks it on the loads that this solve relied on. A caller who vouches for
+    /// f may be wrong, and a solve that has seen f decrease must not say that it is optimal.
     pub(super) fn check_evaluated_loads(&self) -> Result<(), DurationError> {
         let mut points = self.evaluated_loads.lock().map(|mut loads| std::mem::take(&mut *loads)).unwrap_or_default();
         sorting::sort(&mut points);

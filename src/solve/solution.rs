@@ -8,7 +8,7 @@ use crate::model::{Cost, DurationError, Periods, Schedule, Timeline, Timetable};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Status {
-    /// The schedule is proved optimal.
+    /// The schedule is proved optimal. This needs an f that is [trusted](crate::Instance::duration_is_trusted).
     Optimal,
     /// The algorithm finished without a proof.
     Feasible,

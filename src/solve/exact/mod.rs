@@ -9,7 +9,7 @@
 //! a [`sweep`] bounds what each partial choice must still pay, and a [`search`] tries the choices that remain. Where
 //! a [`count`] of jobs decides, the tangent obeys a limit on that count ([`fractional`]). Where each weight is a
 //! rounded [`rate`] times the time, the sweeps follow the rounding errors. If the passes take too long, a [`fallback`]
-//! ends the solve.
+//! ends the solve. Without a proof, the simple rules give a [`floor`] under the result.
 //!
 //! The numbers in [`tuning`] change only the speed. A proof rests on those in [`margins`]. After any change, the tests
 //! in `witness` check each bound against a schedule whose cost is known.
@@ -26,6 +26,7 @@ mod effort;
 mod ends;
 mod envelope;
 mod fallback;
+mod floor;
 mod fractional;
 mod item;
 mod margins;
@@ -49,17 +50,26 @@ mod witness;
 use super::options::Options;
 use super::outcome::Outcome;
 use super::problem::Problem;
+use super::solution::Status;
 use branch::BranchAndBound;
 pub(super) use margins::GAP_ROUNDING;
 use prefixes::PrefixSearch;
 
 pub(super) fn solve(problem: &Problem, options: &Options) -> Outcome {
     let mut prefixes = PrefixSearch::new(problem);
-    match prefixes.run() {
+    let open = prefixes.run();
+    let has_tried_all_prefixes = open.is_ok();
+    let mut outcome = match open {
         Ok(open) => BranchAndBound::new(problem, options, prefixes.into_best(), open).run(),
         Err(stop) => {
             let lower_bound = Some(prefixes.bound());
             Outcome { best: Some(prefixes.into_best()), lower_bound, stop: Some(stop), trace: Vec::new() }
         }
+    };
+    // If f may decrease, the search may have ruled out the best prefix, and its proof shows nothing.
+    let is_trusted = problem.instance.duration_is_trusted();
+    if outcome.status() != Status::Optimal || !is_trusted {
+        floor::apply(problem, &mut outcome, has_tried_all_prefixes && is_trusted);
     }
+    outcome
 }

@@ -4,6 +4,11 @@ use std::collections::BTreeSet;
 
 use super::{Assignment, Period, Problem, TooLong};
 
+/// Under a time limit, best fit may follow delays through this many periods between two looks at the clock. It gets
+/// the second number for each job before the first look, which is more than it needs unless delays travel far.
+const STEPS_BETWEEN_LOOKS: usize = 1 << 16;
+const FREE_STEPS_PER_JOB: usize = 8;
+
 /// Puts each job into the last period, and begins a new period if the job does not fit. O(n log n) with the sort.
 pub(in crate::solve) fn next_fit(problem: &Problem) -> Result<Assignment, TooLong> {
     let (mut period, mut load) = (Period::default(), 0);
@@ -80,13 +85,24 @@ impl Waiting {
 /// Puts each job into the period with the least room in which it fits, and the earliest such period if several tie.
 /// Only if no period so far has room, it begins a new one. O(n log n) if the periods have fixed lengths.
 pub(in crate::solve) fn best_fit(problem: &Problem) -> Result<Assignment, TooLong> {
-    let mut packing = Packing { problem, bins: Vec::new(), by_room: BTreeSet::new() };
+    Ok(pack(problem, usize::MAX)?.expect("it never looks at the clock"))
+}
+
+/// [`best_fit`], which gives up at the time limit if it needs much more than O(n log n).
+pub(super) fn best_fit_in_time(problem: &Problem) -> Option<Assignment> {
+    pack(problem, STEPS_BETWEEN_LOOKS + FREE_STEPS_PER_JOB * problem.jobs.len()).ok()?
+}
+
+/// Returns `None` if the time is up after `steps_until_look` or more steps.
+fn pack(problem: &Problem, steps_until_look: usize) -> Result<Option<Assignment>, TooLong> {
+    let mut packing = Packing { problem, bins: Vec::new(), by_room: BTreeSet::new(), steps_until_look };
     packing.begin_period(Period::default());
     let mut period_of = Vec::with_capacity(problem.jobs.len());
     for j in 0..problem.jobs.len() {
-        period_of.push(packing.place(problem.jobs.p(j))? as u32);
+        let Some(index) = packing.place(problem.jobs.p(j))? else { return Ok(None) };
+        period_of.push(index as u32);
     }
-    problem.evaluate(period_of).ok_or(TooLong)
+    problem.evaluate(period_of).ok_or(TooLong).map(Some)
 }
 
 struct Packing<'a> {
@@ -94,6 +110,8 @@ struct Packing<'a> {
     bins: Vec<Bin>,
     /// The usable room and the index of each period.
     by_room: BTreeSet<(i64, usize)>,
+    /// A step follows a delay through one period.
+    steps_until_look: usize,
 }
 
 struct Bin {
@@ -120,9 +138,15 @@ impl Packing<'_> {
         }
     }
 
-    /// Places a job that takes the time `p`, and returns the index of its period.
-    fn place(&mut self, p: i64) -> Result<usize, TooLong> {
+    /// Places a job that takes the time `p`, and returns the index of its period. Returns `None` if the time is up.
+    fn place(&mut self, p: i64) -> Result<Option<usize>, TooLong> {
         loop {
+            if self.steps_until_look == 0 {
+                if self.problem.meter.allow(0).is_err() {
+                    return Ok(None);
+                }
+                self.steps_until_look = STEPS_BETWEEN_LOOKS;
+            }
             let Some(&(room, index)) = self.by_room.range((p, 0)..).next() else {
                 let last = &self.bins[self.bins.len() - 1];
                 self.begin_period(self.problem.next(last.period, last.load).ok_or(TooLong)?);
@@ -138,19 +162,20 @@ impl Packing<'_> {
                 self.bins[period.index].period = period;
                 self.limit_room(period.index, self.problem.room(period) - self.bins[period.index].load);
             }
-            return Ok(index);
+            return Ok(Some(index));
         }
     }
 
     /// The later periods that would begin later if the period at `index` got the time `p` more. Returns `None` if the
     /// jobs of one of them would then not fit.
-    fn delayed_by(&self, index: usize, p: i64) -> Option<Vec<Period>> {
+    fn delayed_by(&mut self, index: usize, p: i64) -> Option<Vec<Period>> {
         let mut delayed = Vec::new();
         if self.problem.repeats() {
             return Some(delayed);
         }
         let (mut period, mut load) = (self.bins[index].period, self.bins[index].load + p);
         for bin in &self.bins[index + 1..] {
+            self.steps_until_look = self.steps_until_look.saturating_sub(1);
             period = self.problem.next(period, load)?;
             if period == bin.period {
                 break;

@@ -58,7 +58,7 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
     let schedule = best.as_ref().map(|best| problem.schedule(best)).transpose();
     let lower_bound = Cost(lower_bound.unwrap_or_else(|| bound::of_all_jobs(&problem)));
     problem.check_durations()?;
-    Ok(Finding {
+    let finding = Finding {
         status: Status::of(is_proved, stop),
         schedule: schedule?,
         cost: best.map(|best| Cost(best.cost)),
@@ -66,5 +66,6 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
         seconds: problem.meter.seconds(),
         work: problem.meter.counters.work(),
         trace: trace.into_iter().map(|(seconds, best, bound)| (seconds, Cost(best), Cost(bound))).collect(),
-    })
+    };
+    Ok(if instance.duration_is_trusted() { finding } else { finding.for_any_duration(problem.jobs.cost) })
 }

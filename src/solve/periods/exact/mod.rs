@@ -33,18 +33,18 @@ use rounds::Rounds;
 use standing::Standing;
 use tuning::rounds::HORIZON_MARGIN;
 
-use super::{Assignment, Outcome, Problem, TooLong, exchange, fit};
+use super::{Assignment, Outcome, Problem, TooLong, cut, exchange, fit};
 use crate::model::LATEST_PERIOD_START;
+use crate::solve::meter::Stop;
 use crate::solve::options::Options;
 
 pub(in crate::solve) fn solve(problem: &Problem, options: &Options) -> Result<Outcome, TooLong> {
-    let mut standing = Standing::new(problem, options.gap, fit::first_fit(problem)?);
-    let mut stop = None;
-    if !standing.is_finished() {
-        let improved;
-        (improved, stop) = exchange::improve(problem, standing.best.clone(), |cost| standing.report(cost));
-        standing.offer(improved);
+    let first_fit = fit::first_fit(problem)?;
+    let mut standing = Standing::new(problem, options.gap, first_fit.clone());
+    if !standing.is_proved() {
+        offer_the_other_rules(problem, &mut standing);
     }
+    let mut stop = improve_the_rules(problem, &mut standing, first_fit).err();
 
     // The first horizon nearly always suffices.
     let mut horizon: i64 = 0;
@@ -53,6 +53,48 @@ pub(in crate::solve) fn solve(problem: &Problem, options: &Options) -> Result<Ou
         stop = Rounds::new(problem, options, &mut standing, horizon).and_then(Rounds::run).err();
     }
     Ok(standing.outcome(stop))
+}
+
+/// The rules come before the search, so that the result is at least as good as theirs whenever the search stops. A
+/// rule whose schedule would be too long offers nothing.
+fn offer_the_other_rules(problem: &Problem, standing: &mut Standing) {
+    for rule in [given_order, fit::best_fit_in_time, wspt] {
+        if let Some(schedule) = rule(problem) {
+            standing.offer(schedule);
+        }
+    }
+}
+
+/// Each job has the period that it gets in the order of the list. The WSPT order within the periods costs no more.
+fn given_order(problem: &Problem) -> Option<Assignment> {
+    let jobs_before = problem.instance.calendar().cut_in_given_order(problem.instance.jobs()).ok()?;
+    let period_of = |j: usize| jobs_before.partition_point(|&count| count <= problem.jobs.label(j)) as u32;
+    problem.evaluate((0..problem.jobs.len()).map(period_of).collect())
+}
+
+/// `wspt` obeys the limits, and is at least as good as next fit whenever it stops.
+fn wspt(problem: &Problem) -> Option<Assignment> {
+    cut::solve(problem).ok()?.best
+}
+
+/// Runs `exchange` from first fit. If another rule is better than the result, it runs `exchange` from that rule too.
+fn improve_the_rules(problem: &Problem, standing: &mut Standing, first_fit: Assignment) -> Result<(), Stop> {
+    let cost_of_first_fit = first_fit.cost;
+    let cost_of_best_rule = standing.best.cost;
+    improve(problem, standing, first_fit)?;
+    if cost_of_best_rule < cost_of_first_fit && standing.best.cost == cost_of_best_rule {
+        improve(problem, standing, standing.best.clone())?;
+    }
+    Ok(())
+}
+
+fn improve(problem: &Problem, standing: &mut Standing, start: Assignment) -> Result<(), Stop> {
+    if standing.is_finished() {
+        return Ok(());
+    }
+    let (improved, stop) = exchange::improve(problem, start, |cost| standing.report(cost));
+    standing.offer(improved);
+    stop.map_or(Ok(()), Err)
 }
 
 /// A time that leaves room for all of `schedule`, and for one more round of the calendar.

@@ -49,7 +49,8 @@ impl<'a> Standing<'a> {
 
     /// Tells whoever watches the solve that there is a schedule of this `cost`.
     pub(super) fn report(&self, cost: i128) {
-        self.problem.meter.report(cost, self.bound);
+        let bound = if self.problem.instance.duration_is_trusted() { self.bound } else { self.problem.jobs.cost };
+        self.problem.meter.report(cost.min(self.best.cost), bound);
     }
 
     /// Once no schedule costs less than this, the solve is finished.
@@ -57,6 +58,11 @@ impl<'a> Standing<'a> {
         let allowed_share = self.gap / (1.0 + self.gap) * (1.0 - GAP_ROUNDING);
         let allowed = (allowed_share * self.best.cost as f64) as i128;
         self.best.cost - allowed.max(self.cost_divisor - 1)
+    }
+
+    /// Whether no schedule can be better than the best one, whatever gap the user allows.
+    pub(super) fn is_proved(&self) -> bool {
+        self.bound == self.best.cost && self.problem.instance.duration_is_trusted()
     }
 
     pub(super) fn is_finished(&self) -> bool {
