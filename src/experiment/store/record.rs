@@ -98,13 +98,20 @@ pub(crate) struct Claims {
 pub(crate) struct Facts {
     /// The same for all instances that have the same jobs, wherever they come from.
     pub(crate) job_set: Key,
-    /// If false, f was only sampled, and every proof and bound assumes that f never decreases.
+    /// If false, f was only sampled.
     pub(crate) duration_verified: bool,
+    /// Whether the run has not trusted f, so that its status and bounds are true even if f decreases.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) holds_for_every_duration: bool,
 }
 
 impl Facts {
     pub(crate) fn of(instance: &Instance) -> Self {
-        Self { job_set: Key::of_job_set(instance.jobs()), duration_verified: instance.duration_is_verified() }
+        Self {
+            job_set: Key::of_job_set(instance.jobs()),
+            duration_verified: instance.duration_is_verified(),
+            holds_for_every_duration: !instance.duration_is_trusted(),
+        }
     }
 }
 

@@ -71,6 +71,15 @@ impl StoredRuns {
         self.plan.runs_on(instance).filter_map(|run| Some((run, self.get(run)?.0)))
     }
 
+    /// Changes the records on an `instance` in memory. The journal stays as it is.
+    pub(crate) fn change_records_on(&mut self, instance: usize, change: fn(&mut Record)) {
+        for run in self.plan.runs_on(instance) {
+            if let Some(Some((record, _))) = self.records.get_mut(self.plan.place(run)) {
+                change(record);
+            }
+        }
+    }
+
     pub(crate) fn all_records(&self) -> impl Iterator<Item = &Record> {
         self.records.iter().flatten().map(|(record, _)| record)
     }
