@@ -14,23 +14,19 @@ pub(super) fn findings(results: &Results) -> Vec<String> {
 }
 
 fn about_references(results: &Results) -> String {
-    let (mut proved, mut stated, mut assumed, mut bounded, mut without) = (0, 0, 0, 0, 0);
+    let (mut proved, mut stated, mut bounded, mut without) = (0, 0, 0, 0);
     for row in (0..results.plan.recipes.len()).map(|instance| results.first_row(instance, 0)) {
         match row.reference {
             None => without += 1,
             Some(reference) if !reference.is_optimum => bounded += 1,
             Some(reference) if reference.is_from_library => stated += 1,
-            Some(_) if row.duration_verified == Some(true) => proved += 1,
-            Some(_) => assumed += 1,
+            Some(_) => proved += 1,
         }
     }
     let mut text = format!("The optimum is proved on {proved} of {}.", counted(results.plan.recipes.len(), "instance"));
     if stated > 0 {
         text +=
             &format!(" On {stated} more, the library states the optimum. A figure that depends on that is marked ‡.");
-    }
-    if assumed > 0 {
-        text += &format!(" On {assumed} more, the proof assumes that f never decreases, which could only be sampled.");
     }
     if bounded > 0 {
         text += &format!(

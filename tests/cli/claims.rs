@@ -38,6 +38,26 @@ fn claims_of_optimality_are_counted_and_checked() {
 }
 
 #[test]
+fn only_a_second_method_confirms_an_optimum() {
+    let says_so = shell_solver("says-so", r#"echo '{"before": [2], "optimal": true}'"#);
+    for (other, confirmed) in [
+        ("", "0"),
+        ("[[algorithms]]\nname = 'exact'\ngap = 0.000001", "0"),
+        ("[[algorithms]]\nname = 'wspt'", "0"),
+        (&says_so, "0"),
+        ("[[algorithms]]\nname = 'dp'", "1"),
+        ("[[algorithms]]\nname = 'milp'", "1"),
+    ] {
+        let table = "[[tables]]\nname = 't'\nrows = ['n']\nmetrics = ['claimed_solved']";
+        let sandbox = Sandbox::with_two_jobs("", &format!("[[algorithms]]\nname = 'exact'\n{other}\n{table}"));
+        sandbox.run("wldmt run x.toml");
+        let table = sandbox.read("results/x/tables/t.csv");
+        // The columns are: n, algorithm, instances, claimed solved, confirmed and refuted.
+        assert!(table.contains(&format!("\n2,exact,1,1,{confirmed},0")), "{other}\n{table}");
+    }
+}
+
+#[test]
 fn a_true_bound_is_not_refuted_where_costs_are_large() {
     let solver = shell_solver("mine", r#"echo '{"before": [1], "lower_bound": 30000000001}'"#);
     let sandbox = Sandbox::with_two_jobs("", &solver);

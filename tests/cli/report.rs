@@ -91,7 +91,14 @@ fn a_sampled_duration_is_never_called_proved() {
     for line in ["wldmt run x.toml --out r", "wldmt verify r", "cat r/tables/by-size.tex"] {
         sandbox.exits(0, line).says(caveat);
     }
-    sandbox.exits(0, "cat r/report.html").says(caveat).says("The optimum is proved on 1 of 2 instances. On 1 more");
+    sandbox
+        .exits(0, "cat r/report.html")
+        .says(caveat)
+        .says("The optimum is proved on 1 of 2 instances. On 1 there is only a lower bound");
+    let rows = sandbox.rows("r", &["status", "reference_kind", "guarantee"]);
+    assert_eq!(rows, [["optimal", "optimum", "1.0"], ["feasible", "lower_bound", "null"]]);
+    // Without the maintenance, the two jobs end at 1 and at 2000001.
+    assert_eq!(sandbox.numbers("r/runs.parquet", "reference")[1], Some(2_000_002.0));
     for file in ["r/runs.parquet", "r/summary.parquet"] {
         assert_eq!(sandbox.cells(file, &["duration_verified"]).concat(), ["true", "false"]);
     }
@@ -99,6 +106,24 @@ fn a_sampled_duration_is_never_called_proved() {
     sandbox
         .exits(1, "sed -i 's/verified\":false/verified\":true/' r/journal/*; wldmt verify r")
         .says("says that f is proved");
+}
+
+#[test]
+fn a_false_optimum_that_an_earlier_release_stored_is_not_believed() {
+    let sandbox = Sandbox::new();
+    sandbox.run("cp -r \"$REPOSITORY/tests/data/trusted-sample\" old");
+    sandbox.exits(0, "wldmt verify old/results --prove").says("OUTDATED: runs.parquet").says("Confirmed 0 of 0");
+    sandbox.exits(0, "wldmt report old/results && cat old/results/report.html").says("proved on 0 of 1");
+    assert_eq!(sandbox.rows("old/results", &["status", "reference_kind"]), [["feasible", "lower_bound"]]);
+    assert_eq!(sandbox.numbers("old/results/runs.parquet", "lower_bound"), [Some(0.0)]);
+    assert!(!sandbox.exits(0, "wldmt verify old/results").stderr.contains("OUTDATED"));
+}
+
+#[test]
+fn a_plan_for_the_shortest_duration_gives_no_bound_if_f_is_sampled() {
+    let sandbox = Sandbox::new();
+    let line = "wldmt solve \"$REPOSITORY/tests/data/trusted-sample/dip.json\" --assume-duration shortest --json";
+    assert_eq!(sandbox.json(line)["lower_bound"], 0);
 }
 
 #[test]

@@ -59,7 +59,8 @@ impl Results {
             knowledge.is_sampled().then(|| self.plan.recipes[instance].name())
         })?;
         Some(format!(
-            "SAMPLED: f could only be sampled on {share}, such as {name}. Optima, bounds and ratios there assume that f never decreases."
+            "SAMPLED: f could only be sampled on {share}, such as {name}. No run proves an optimum there, and no guarantee holds. \
+             Ratios there are against a weak lower bound, and may be much too large."
         ))
     }
 

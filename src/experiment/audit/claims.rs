@@ -16,11 +16,11 @@ fn is_above(bound: f64, cost: Cost) -> bool {
 /// What we know about a run's claim that its schedule is optimal.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Standing {
-    /// Its cost is the optimum.
+    /// Its cost is the optimum, and a second method has proved that.
     Confirmed,
     /// A checked schedule costs less.
     Refuted,
-    /// We know no optimum and no better schedule.
+    /// We know no second proof and no better schedule.
     Open,
 }
 
@@ -64,12 +64,19 @@ impl Row<'_> {
         self.claims_optimality().then(|| {
             if self.instance.least_cost < self.objective() {
                 Standing::Refuted
-            } else if self.optimum().is_some() {
+            } else if self.has_second_proof() {
                 Standing::Confirmed
             } else {
                 Standing::Open
             }
         })
+    }
+
+    /// Whether the optimum is known from another method than that of the run.
+    fn has_second_proof(&self) -> bool {
+        // The optimum never comes from an outside solver. But it may come from the same built-in algorithm: from this
+        // run, from another run, or from the run that gave a library its bound.
+        self.optimum().is_some() && (self.method.outside().is_some() || self.instance.is_proved_twice)
     }
 
     /// The last lower bound that the run itself gives, or 0 if it gives none.

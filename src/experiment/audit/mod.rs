@@ -7,6 +7,7 @@ pub(crate) mod legacy;
 mod library;
 mod results;
 mod row;
+mod sampled;
 mod second_proof;
 mod verify;
 mod violations;

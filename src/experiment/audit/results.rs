@@ -11,7 +11,7 @@ use rayon::prelude::*;
 use super::knowledge::Knowledge;
 use super::row::Row;
 use crate::experiment::spec::{Block, Builder, Experiment, Method, Plan, Presentation, Recipe, Run};
-use crate::experiment::store::{Record, StoredRuns, folder};
+use crate::experiment::store::{Record, RunStatus, StoredRuns, folder};
 use crate::keys::Key;
 use crate::model::{Amount, Cost};
 
@@ -38,6 +38,10 @@ pub(super) struct InstanceResults {
     pub(super) job_set: Key,
     /// Whether it is proved that f never decreases, if that is known.
     pub(super) duration_verified: Option<bool>,
+    /// Whether the guarantees of the methods hold here. They all need an f that never decreases.
+    pub(super) has_guarantees: bool,
+    /// Whether two different built-in algorithms have each proved the least cost optimal.
+    pub(super) is_proved_twice: bool,
     /// S, if the config gives it as a number.
     pub(super) absolute_start: Option<Amount>,
     /// The time up to which the progress of all algorithms on the instance is followed.
@@ -58,7 +62,11 @@ pub(crate) struct Reference {
 
 impl Reference {
     /// The greater of the two lower bounds, if there is any.
-    fn of(proved_bound: Option<Cost>, library_bound: Option<Cost>, best_known: Option<Cost>) -> Option<Self> {
+    pub(super) fn of(
+        proved_bound: Option<Cost>,
+        library_bound: Option<Cost>,
+        best_known: Option<Cost>,
+    ) -> Option<Self> {
         let value = proved_bound.max(library_bound)?;
         let is_optimum = best_known == Some(value);
         Some(Self {
@@ -100,6 +108,8 @@ impl InstanceResults {
             fixed_start_optimum: None,
             job_set: Key::default(),
             duration_verified: knowledge.duration_verified(recipe),
+            has_guarantees: true,
+            is_proved_twice: is_proved_twice(runs, instance, least_cost),
             absolute_start: recipe.absolute_start(),
             horizon,
             knowledge,
@@ -113,12 +123,21 @@ impl InstanceResults {
 }
 
 /// The best lower bound that a run has proved on an instance. Only built-in algorithms with trusted bounds count.
-fn proved_bound(runs: &StoredRuns, instance: usize) -> Option<Cost> {
+pub(super) fn proved_bound(runs: &StoredRuns, instance: usize) -> Option<Cost> {
     let is_trusted = |run: Run| {
         runs.plan.methods[run.method].algorithm().is_some_and(|algorithm| algorithm.descriptor().has_trusted_bounds)
     };
     let trusted = runs.records_on(instance).filter(|&(run, _)| is_trusted(run));
     trusted.filter_map(|(_, record)| record.lower_bound).max()
+}
+
+/// Two runs of one algorithm share their code, and so count as one proof even if their parameters differ.
+fn is_proved_twice(runs: &StoredRuns, instance: usize, cost: Option<Cost>) -> bool {
+    let proves = |record: &Record| record.status == RunStatus::Optimal && record.objective() == cost;
+    let proofs = runs.records_on(instance).filter(|(_, record)| proves(record));
+    let mut algorithms = proofs.filter_map(|(run, _)| runs.plan.methods[run.method].algorithm());
+    let first = algorithms.next();
+    algorithms.any(|other| Some(other) != first)
 }
 
 impl Deref for Results {
@@ -135,6 +154,11 @@ impl Results {
     }
 
     pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
+        Ok(Self::load_trusting_every_duration(folder, plan)?.without_assumptions())
+    }
+
+    /// The results as earlier releases read them. This serves to verify the parquet files of those releases.
+    pub(crate) fn load_trusting_every_duration(folder: &Path, plan: Plan) -> Result<Self> {
         let runs = StoredRuns::load(folder, plan)?;
         let experiment = &runs.plan.experiment;
         // A horizon may be a formula, so it is worked out only once for each outline.
@@ -202,7 +226,7 @@ impl Results {
         }
     }
 
-    fn find_fixed_start_optima(&mut self) {
+    pub(super) fn find_fixed_start_optima(&mut self) {
         if !self.plan.experiment.blocks.iter().any(Block::has_windows) {
             for (instance, recipe) in self.instances.iter_mut().zip(&self.runs.plan.recipes) {
                 instance.fixed_start_optimum = instance.proved_optimum().filter(|_| !recipe.lists_windows());

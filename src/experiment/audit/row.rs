@@ -39,7 +39,7 @@ impl<'a> Row<'a> {
 
     /// The bound on the ratio that the method promises on this instance.
     pub(crate) fn guarantee(&self) -> Option<f64> {
-        self.method.guarantee_on(self.recipe.outline())
+        self.method.guarantee_on(self.recipe.outline()).filter(|_| self.instance.has_guarantees)
     }
 
     pub(crate) fn status(&self) -> RunStatus {

@@ -2,7 +2,7 @@
 
 use anyhow::Result;
 
-use crate::model::{Amount, Cost, DurationError, Instance, Job, Sequencer, check_rising};
+use crate::model::{Amount, Cost, DurationError, Instance, Job, Sequencer};
 use crate::solve::{Algorithm, Options, Status, solve};
 
 /// The most states of `dp` for one instance: they take some seconds. Unlike a time, a count is the same on
@@ -24,9 +24,11 @@ pub(crate) enum Prover {
 impl Prover {
     /// The faster prover, if either is fast enough. `dp` must not confirm a proof that only `dp` gave.
     pub(super) fn affordable(instance: &Instance, may_use_dp: bool) -> Option<Self> {
+        // `dp` proves nothing if f may decrease.
+        let may_use_dp = may_use_dp && instance.duration_is_trusted();
         if instance.has_several_maintenances() {
             let is_small = instance.jobs().len() <= MAX_JOBS_WITH_SEVERAL;
-            return (may_use_dp && is_small && instance.duration_is_verified()).then_some(Self::Dp);
+            return (may_use_dp && is_small).then_some(Self::Dp);
         }
         let search = 2_u64.saturating_pow(instance.jobs().len() as u32).saturating_mul(STATES_PER_EVALUATION);
         // A small search takes no time, and is preferred because it is more independent than `dp`.
@@ -57,11 +59,6 @@ impl Prover {
 }
 
 fn optimum_by_dp(instance: &Instance) -> Result<Option<Cost>> {
-    // `dp` also assumes that f never decreases. So if f was only sampled, it is first checked at every load.
-    if !instance.duration_is_verified() {
-        let loads = (0..=last_multiple(instance)).map(|multiple| Amount(multiple * instance.load_step.0));
-        check_rising(instance.duration(), loads.map(|load| instance.first_maintenance().arguments_after(load)))?;
-    }
     let solution = solve(instance, Algorithm::Dp, &Options { parallel: false, ..Options::default() })?;
     Ok(solution.objective().filter(|_| solution.status == Status::Optimal))
 }

@@ -41,11 +41,7 @@ impl Results {
             let best = of_runs.chain(of_library).min();
             for (run, record) in self.records_on(place) {
                 let Some(fault) = self.fault(run, record, best) else { continue };
-                let mut message = format!("{}: {fault}", self.plan.describe(run));
-                if instance.knowledge.is_sampled() {
-                    message += "; f could only be sampled here, and a decrease in f would explain this";
-                }
-                violations.push(Violation { run, message });
+                violations.push(Violation { run, message: format!("{}: {fault}", self.plan.describe(run)) });
             }
         }
         violations
@@ -79,7 +75,8 @@ impl Results {
 
         let objective = record.objective()?;
         let guarantee = method.guarantee_on(self.plan.recipes[run.instance].outline())?;
-        if record.status.is_finished() && breaks(guarantee, objective.gap_to(best)) {
+        let must_hold = record.status.is_finished() && self.instances[run.instance].has_guarantees;
+        if must_hold && breaks(guarantee, objective.gap_to(best)) {
             return Some(format!("its guarantee of {guarantee} is broken: it costs {objective}, but {}", found()));
         }
         None

@@ -116,6 +116,10 @@ fn proven_bounds(plotter: &Plotter, curve: &[usize]) -> Vec<(String, Vec<Point>)
     let (Some(&(largest, _)), Some(&(smallest, _))) = (stated.first(), stated.last()) else { return Vec::new() };
     let reach = if stated.len() == 1 { SINGLE_EPSILON_REACH } else { 1.0 };
 
+    // No guarantee holds where f may decrease.
+    if plotter.results.has_unproved_durations() {
+        return Vec::new();
+    }
     let method = plotter.method(curve[0]);
     let Solver::BuiltIn(solver) = method.solver else {
         let points = stated.iter().flat_map(|&(epsilon, gap)| [(epsilon * reach, gap), (epsilon / reach, gap)]);

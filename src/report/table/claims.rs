@@ -9,7 +9,8 @@ use crate::report::stats::mean;
 use crate::report::summary::Summary;
 
 const SOLVED_NOTE: &str = "A run claims an instance as solved if it says that its schedule is optimal. The claim is \
-                           confirmed if its cost is the optimum, and refuted if a checked schedule costs less.";
+                           confirmed if a second method has proved the same optimum, and refuted if a checked schedule \
+                           costs less. The claim of an outside solver is not a proof, and confirms nothing.";
 const GAP_NOTE: &str = "The final gap is the mean of (cost − bound)/cost, with the bound that the run itself claims. A \
                         run without a schedule or without a bound counts as 100%.";
 const BOUND_GAP_NOTE: &str = "The bound gap is the mean distance of the claimed bound from the optimum, as a share of \

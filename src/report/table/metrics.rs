@@ -119,7 +119,7 @@ pub(crate) fn metrics() -> Vec<Metric> {
         metric("worst_deviation", "The largest cost / best known − 1, in percent",
             [measure("worst dev. %", in_percent, worst_deviation)
                 .best(Less).worst_case().noted(|_| DEVIATION_NOTE.to_owned())]),
-        metric(CLAIMED_SOLVED, "How many runs say that they are optimal, and how many of those are right or wrong",
+        metric(CLAIMED_SOLVED, "How many runs say that they are optimal, and how many of those are confirmed or refuted",
             claims::solved()),
         metric("claimed_gap", "The mean of (cost − bound)/cost, with the run's own bound", [claims::final_gap()]),
         metric("claimed_bound_gap", "The mean distance of the run's own bound from the optimum", [claims::bound_gap()]),
