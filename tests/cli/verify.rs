@@ -143,7 +143,9 @@ fn what_the_first_release_got_wrong_verifies_as_outdated_and_is_reported_rightly
     sandbox.run("cp -r \"$REPOSITORY/tests/data/format-1-outdated\" old");
     sandbox
         .exits(0, "wldmt verify old/results")
-        .says("OUTDATED: runs.parquet is from an earlier version, which was wrong in gap, ratio;")
+        .says(
+            "OUTDATED: runs.parquet is from an earlier version, which was wrong in gap, guarantee, lower_bound, ratio,",
+        )
         .says("OUTDATED: summary.parquet")
         .says("OUTDATED: its tables count instances that share their jobs as independent")
         .says("SAMPLED: f could only be sampled on 1 of 6 instances, such as sampled.");
@@ -154,7 +156,7 @@ fn what_the_first_release_got_wrong_verifies_as_outdated_and_is_reported_rightly
     sandbox
         .exits(0, "mv old/results moved && wldmt report moved && cat moved/report.html")
         .says("UNCHECKED: it is not known whether 4 of 6")
-        .says("The optimum is proved on 2 of 6");
+        .says("The optimum is proved on 3 of 6");
     sandbox
         .exits(0, "wldmt verify moved --base old")
         .says("OUTDATED: runs.parquet was written without the instance files");
@@ -163,15 +165,15 @@ fn what_the_first_release_got_wrong_verifies_as_outdated_and_is_reported_rightly
 }
 
 #[test]
-fn a_second_method_does_not_trust_a_sampled_duration() {
+fn a_sampled_duration_leaves_no_false_optimum_for_a_second_method_to_find() {
     // The last term is 0, but hides the dip from interval arithmetic. With 24 more jobs, the search is too large.
     let duration = "9000000*min(1, (l - 2000003)^2 + 1e9*(floor(l) - floor(l)))";
-    for (padding, fault) in [(0, "exhaustive search finds the optimum 22500023000006"), (24, "to 0 at load 2000003")] {
+    for padding in [0, 24] {
         let [p, w] = [", 4e6", ", 1"].map(|entry| entry.repeat(padding));
         let jobs = format!(r#""p": [3000001, 1000001, 1000002{p}], "w": [3000002, 1000001, 1000001{w}]"#);
         let sandbox = Sandbox::with_config("[[instances]]\nfile = \"a.json\"\n[[algorithms]]\nname = \"exact\"");
         sandbox.write("a.json", &format!(r#"{{{jobs}, "start": 3500000, "duration": "{duration}"}}"#));
         sandbox.exits(0, "wldmt run x.toml").says("SAMPLED");
-        sandbox.exits(1, "wldmt verify results/x --prove").says(fault).says("Confirmed 0 of 1");
+        sandbox.exits(0, "wldmt verify results/x --prove").says("Confirmed 0 of 0");
     }
 }

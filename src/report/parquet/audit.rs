@@ -10,6 +10,7 @@ use polars_io::prelude::{ParquetReader, SerReader};
 
 use super::{FILES, ParquetFile};
 use crate::experiment::audit::{Results, legacy};
+use crate::experiment::spec::Plan;
 
 /// Logarithms differ in their last bits from one system to another.
 const TOLERANCE: f64 = 1e-12;
@@ -40,21 +41,14 @@ pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
     }
     let Some((first, _)) = differing.first() else { return Ok(audit) };
 
-    // Results of the first release may have been read in another way when the files were written.
-    let earlier_reading = if first.is_from_the_first_release {
-        Some((results.with_mistakes_of_the_first_release(), "is from an earlier version, which was wrong in"))
-    } else if results.are_from_the_first_release() {
-        Some((results.without_instance_files(), "was written without the instance files, which are needed for"))
-    } else {
-        None
-    };
-    for (stored, mut columns) in differing {
+    let earlier_readings = earlier_readings(folder, &results, first.is_from_the_first_release)?;
+    'files: for (stored, mut columns) in differing {
         let name = stored.file.name;
-        if let Some((earlier_results, explanation)) = &earlier_reading {
+        for (earlier_results, explanation) in &earlier_readings {
             let unexplained = stored.differences(earlier_results)?;
             if unexplained.is_empty() {
                 audit.outdated.push(format!("{name} {explanation} {}; {REMEDY}", joined(columns)));
-                continue;
+                continue 'files;
             }
             if stored.is_from_the_first_release {
                 columns = unexplained;
@@ -63,6 +57,29 @@ pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
         audit.faults.push(format!("{name} differs from the journal in {}; {REMEDY}", joined(columns)));
     }
     Ok(audit)
+}
+
+/// The other ways in which `results` may have been read when their files were written, each with its explanation.
+fn earlier_readings(
+    folder: &Path,
+    results: &Results,
+    is_from_the_first_release: bool,
+) -> Result<Vec<(Results, &'static str)>> {
+    let trusting = || Results::load_trusting_every_duration(folder, Plan::new(results.plan.experiment.clone()));
+    if is_from_the_first_release {
+        let with_mistakes = trusting()?.with_mistakes_of_the_first_release();
+        return Ok(vec![(with_mistakes, "is from an earlier version, which was wrong in")]);
+    }
+    let mut readings = Vec::new();
+    if results.has_unproved_durations() {
+        readings.push((trusting()?, "is from an earlier version, which trusted a sampled f in"));
+    }
+    if results.are_from_the_first_release() {
+        let explanation = "was written without the instance files, which are needed for";
+        readings.push((trusting()?.without_instance_files().without_assumptions(), explanation));
+        readings.push((trusting()?.without_instance_files(), explanation));
+    }
+    Ok(readings)
 }
 
 /// Reads the parquet files that are in `folder`. A file that cannot be read is a fault.
