@@ -173,7 +173,7 @@ fn check_blocks(
         let sampled = trial.check(block, experiment).map_err(|error| value.error(error))?;
         if let Some(name) = sampled.first() {
             let share = format!("{} of this block's {} instances", sampled.len(), block.count());
-            let consequence = "results there will assume that f never decreases";
+            let consequence = "no optimum will be proved there";
             let warning = value.error(format!("f could only be sampled on {share}, such as {name}; {consequence}"));
             warnings.push(warning.to_string());
         }
