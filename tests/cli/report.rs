@@ -85,7 +85,7 @@ fn a_sampled_duration_is_never_called_proved() {
     ));
     // The slopes cancel exactly, which intervals cannot show.
     sandbox.write("a.json", r#"{"p": [1, 2e6], "w": [1, 1], "start": 1.5e6, "duration": "l - max(0, l - 9)"}"#);
-    sandbox.exits(0, "wldmt run x.toml --dry-run").says("line 5: f could only be sampled");
+    sandbox.exits(0, "wldmt run x.toml --out r").says("line 5: f could only be sampled");
     assert_eq!(sandbox.json("wldmt solve a.json --json")["duration_verified"], false);
     let caveat = "SAMPLED: f could only be sampled on 1 of 2 instances";
     for line in ["wldmt run x.toml --out r", "wldmt verify r", "cat r/tables/by-size.tex"] {
