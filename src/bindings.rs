@@ -158,9 +158,7 @@ impl SolveRequest {
         for unused in given.given().filter(|&parameter| !solver.takes(parameter)) {
             warnings.push(format!("`{}` does not apply to {}", unused.name(), self.algorithm));
         }
-        if let Some(caveat) = named.caveat() {
-            warnings.push(caveat.to_owned());
-        }
+        warnings.extend(named.caveat(Spelling::Keywords));
 
         let wanted = self.wanted_bytes()?;
         let granted = granted_bytes(wanted, named.instance.jobs().len())?;

@@ -48,6 +48,7 @@ pub(crate) struct Given<'py> {
     calendar: Option<PyRef<'py, Calendar>>,
     every: Option<Object<'py>>,
     repeat: bool,
+    never_decreases: bool,
 }
 
 impl Given<'_> {
@@ -63,6 +64,7 @@ impl Given<'_> {
                 .map(|value| number_or_text(&value, "every", |it| it.exact().map(Shift::Plain)))
                 .transpose()?,
             repeat: self.repeat,
+            never_decreases: self.never_decreases,
             is_restored,
         })
     }

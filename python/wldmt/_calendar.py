@@ -26,6 +26,7 @@ class Given:
     calendar: _native.Calendar | None
     every: object
     repeat: bool
+    never_decreases: bool
 
 
 @dataclass(frozen=True)
@@ -40,10 +41,12 @@ class Arguments:
     maintenances: list[Mapping[str, Any]] | FilePath | None
     every: Every | None
     repeat: bool
+    never_decreases: bool
 
     def given(self, hints: Mapping[str, object]) -> Given:
-        if not isinstance(self.repeat, bool):
-            raise TypeError(f"`repeat` must be True or False, not {type(self.repeat).__name__}")
+        for name, value in [("repeat", self.repeat), ("never_decreases", self.never_decreases)]:
+            if not isinstance(value, bool):
+                raise TypeError(f"`{name}` must be True or False, not {type(value).__name__}")
         if self.begin is not None and hints["unit"] is None:
             # The core will assume minutes or refuse the jobs, and a table must be read in them.
             hints = {**hints, "unit": "minutes"}
@@ -55,6 +58,7 @@ class Arguments:
             calendar=native_calendar(self.maintenances, toml(hints)),
             every=self.every,
             repeat=self.repeat,
+            never_decreases=self.never_decreases,
         )
 
     def durations(self) -> list[Any]:

@@ -13,8 +13,8 @@ from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, j
 from ._calendar import Arguments, Every, Maintenances, entries_of
 from ._frames import aligned
 
-# An instance with several maintenances has this version. Any other has version 1, which older releases can read.
-PICKLE_VERSION = 2
+# Version 2 added several maintenances, and version 3 added `never_decreases`.
+PICKLE_VERSION = 3
 
 
 class Instance:
@@ -51,6 +51,8 @@ class Instance:
         What the times are in, where that matters: "seconds", "minutes", "hours" or "days".
     interpolate
         Joins a table's rows by straight lines. Otherwise each holds until the next.
+    never_decreases
+        Vouches that f never decreases. Without this, no solution is "optimal" if f could only be sampled.
     ids
         The jobs' names, which become strings. By default they are numbered from "1".
     name
@@ -62,6 +64,7 @@ class Instance:
     # The durations that are Python functions, by their place in the list of maintenances.
     _functions: dict[int, Function]
     _files: list[str]
+    _never_decreases: bool
     _is_restored = False
 
     def __init__(
@@ -78,6 +81,7 @@ class Instance:
         begin: TimeOfDay | None = None,
         unit: str | None = None,
         interpolate: bool = False,
+        never_decreases: bool = False,
         ids: Iterable[object] | None = None,
         name: str = "jobs",
     ) -> None:
@@ -85,7 +89,9 @@ class Instance:
         hints = {"unit": unit}
         names = None if ids is None else job_ids(ids)
         entries = entries_of(maintenances)
-        arguments = Arguments(begin, start, latest_start, duration, interpolate, entries, every, repeat)
+        arguments = Arguments(
+            begin, start, latest_start, duration, interpolate, entries, every, repeat, never_decreases
+        )
         given = arguments.given(hints)
         core = _native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints), self._is_restored)
         self._hold(core, arguments)
@@ -101,6 +107,7 @@ class Instance:
         functions = {place: duration for place, duration in enumerate(durations) if callable(duration)}
         inputs = [*files, *([] if arguments is None else arguments.files())]
         vars(self).update(_core=core, _files=[os.path.realpath(file) for file in inputs], _functions=functions)
+        vars(self)["_never_decreases"] = arguments is not None and arguments.never_decreases
 
     @cached_property
     def name(self) -> str:
@@ -227,9 +234,9 @@ class Instance:
         raise AttributeError(f"an Instance cannot be changed; make a new one with another `{name}`")
 
     def __getstate__(self) -> tuple[int, dict[str, Any]]:
-        version = PICKLE_VERSION if self.has_several_maintenances else 1
         # With all decimals of the times, a restored instance can still tell whether rounding decides a plan.
-        return version, self._content() | {"name": self.name, "p": self._core.unrounded_p() or self.p}
+        more = {"name": self.name, "p": self._core.unrounded_p() or self.p, "never_decreases": self._never_decreases}
+        return PICKLE_VERSION, self._content() | more
 
     def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
         if state[0] > PICKLE_VERSION:

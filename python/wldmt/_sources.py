@@ -20,6 +20,7 @@ def read(
     begin: TimeOfDay | None = None,
     unit: str | None = None,
     interpolate: bool = False,
+    never_decreases: bool = False,
     instance: str | int | None = None,
     columns: Mapping[str, str | None] | str | None = None,
     ignore: str | Iterable[str] = (),
@@ -33,7 +34,7 @@ def read(
 
     Parameters
     ----------
-    start, duration, latest_start, every, repeat, begin, unit, interpolate
+    start, duration, latest_start, every, repeat, begin, unit, interpolate, never_decreases
         As for `Instance`. They take precedence over what the file says.
     calendar
         The path of a calendar, or anything else that `Instance` takes as `maintenances`.
@@ -59,7 +60,8 @@ def read(
         columns = {key: header or "" for key, header in columns.items()}
     layout = {"columns": columns, "format": format, "jobs_per_instance": jobs_per_instance}
     hints = {**layout, "ignore": comma_list(ignore), "keep": comma_list(keep), "encoding": encoding, "decimal": decimal}
-    arguments = Arguments(begin, start, latest_start, duration, interpolate, entries_of(calendar), every, repeat)
+    entries = entries_of(calendar)
+    arguments = Arguments(begin, start, latest_start, duration, interpolate, entries, every, repeat, never_decreases)
     core = _native.Instance.read(
         existing(path),
         None if instance is None else str(instance),

@@ -38,6 +38,9 @@ pub(super) struct InstanceArgs {
     /// Join the table's rows by straight lines
     #[arg(long, requires = "duration_table")]
     interpolate: bool,
+    /// Vouch that the duration never decreases, where wldmt cannot prove it. `optimal` is then true only if you are right
+    #[arg(long)]
+    never_decreases: bool,
     /// Several maintenances: a table with the columns start, duration and perhaps latest_start
     #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "latest_start", "duration", "duration_table"])]
     calendar: Option<PathBuf>,
@@ -71,8 +74,18 @@ impl InstanceArgs {
             duration = Some(Length::Function(table));
         }
         let calendar = self.calendar.as_ref().map(|path| formats::read_calendar(path, &hints, warnings)).transpose()?;
-        let Self { begin, start, latest_start, every, repeat, .. } = *self;
-        Ok(GivenMaintenance { begin, start, latest_start, duration, calendar, every, repeat, is_restored: false })
+        let Self { begin, start, latest_start, every, repeat, never_decreases, .. } = *self;
+        Ok(GivenMaintenance {
+            begin,
+            start,
+            latest_start,
+            duration,
+            calendar,
+            every,
+            repeat,
+            never_decreases,
+            is_restored: false,
+        })
     }
 
     /// The instance, and the time that the check of f took. That check ends early after `check_limit`.
@@ -85,7 +98,7 @@ impl InstanceArgs {
             let must_stop = || check_limit.is_some_and(|limit| began.elapsed() > limit);
             let named = draft.complete_with(given, Spelling::Flags, &must_stop);
             let named = named.with_context(|| self.file.display().to_string())?;
-            if let Some(caveat) = named.caveat() {
+            if let Some(caveat) = named.caveat(Spelling::Flags) {
                 let cause = if must_stop() { "the time limit cut the check of f short, so " } else { "" };
                 warnings.push(format!("{cause}{caveat}"));
             }

@@ -13,6 +13,7 @@ use crate::model::{Amount, Cost, Instance, Periods, Schedule, ScheduledMaintenan
 use crate::report::percent;
 use crate::settings::{BuiltInSolver, title};
 use crate::solve::{Solution, Status};
+use crate::suggest::name_of;
 
 /// With more jobs than this, only a summary is printed.
 const MAX_PRINTED_JOBS: usize = 50;
@@ -50,13 +51,20 @@ pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solutio
 
 fn write_instance(text: &mut String, named: &Named) -> fmt::Result {
     write!(text, "instance     {}, {}", escape::printable(&named.name), counted(named.instance.jobs().len(), "job"))?;
+    if let Some(unit) = named.unit {
+        write!(text, ", in {}", name_of(&unit))?;
+    }
     if let Some(clock) = named.clock {
-        write!(text, ", in {} from {}", clock.unit_name(), clock.show(Amount::ZERO))?;
+        write!(text, " from {}", clock.show(Amount::ZERO))?;
     }
     writeln!(text)?;
     if !named.ignored_columns.is_empty() {
         let columns = counted(named.ignored_columns.len(), "column");
         writeln!(text, "ignored      {columns}: {}", listed(named.ignored_columns.iter().cloned()))?;
+    }
+    if !named.ignored_rows.is_empty() {
+        let rows = counted(named.ignored_rows.len(), "row");
+        writeln!(text, "ignored      {rows}: {}", listed(named.ignored_rows.iter().map(usize::to_string)))?;
     }
     Ok(())
 }

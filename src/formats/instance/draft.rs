@@ -53,6 +53,8 @@ pub struct GivenMaintenance {
     pub calendar: Option<GivenCalendar>,
     pub every: Option<Shift>,
     pub repeat: bool,
+    /// Whether the user vouches that no f ever decreases.
+    pub never_decreases: bool,
     /// Whether these values come from an instance that was stored, and not from a user.
     pub is_restored: bool,
 }
@@ -170,6 +172,11 @@ impl Draft {
         if let Some(length) = given.duration {
             self.duration = Some(timing.function(length)?);
         }
+        if given.never_decreases {
+            for f in self.duration.iter_mut().chain(self.maintenances.iter_mut().map(|it| &mut it.duration)) {
+                *f = f.clone().assume_never_decreases();
+            }
+        }
         let clock = timing.clock()?;
         self.unit = timing.scale.unit;
         self.rounding.start_gain = self.rounding.start_gain.max(timing.start_gain);
@@ -240,9 +247,10 @@ impl Named {
     }
 
     /// A warning for the user who solves this instance, if one is needed.
-    pub fn caveat(&self) -> Option<&'static str> {
-        (!self.instance.duration_is_verified()).then_some(
-            "the duration could be checked only at some loads; the result assumes that it does not decrease between them",
-        )
+    pub(crate) fn caveat(&self, spelling: Spelling) -> Option<String> {
+        let setting = if matches!(spelling, Spelling::Flags) { "--never-decreases" } else { "`never_decreases=True`" };
+        (!self.instance.duration_is_trusted()).then(|| {
+            format!("the duration could be checked only at some loads, so no plan is proved optimal; if you know that it never decreases, give {setting}")
+        })
     }
 }
