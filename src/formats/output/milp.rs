@@ -4,6 +4,14 @@ use std::io::{Result, Write};
 
 use crate::solve::milp::model::{Model, Variable};
 
+/// The name in the first line of an MPS file.
+const MPS_HEADER: &str = "NAME          wldmt";
+
+/// Whether `bytes` are a model that we wrote. An LP file begins with the legend, which is about the variables xj.
+pub(super) fn is_model(bytes: &[u8]) -> bool {
+    bytes.starts_with(MPS_HEADER.as_bytes()) || bytes.starts_with(b"\\ xj")
+}
+
 fn has_finite_bound(variable: &&Variable) -> bool {
     !variable.is_binary && variable.upper.is_finite()
 }
@@ -37,9 +45,9 @@ pub(crate) fn write_lp(model: &Model, out: &mut impl Write) -> Result<()> {
     writeln!(out, "End")
 }
 
-/// Free-format MPS, padded so that readers which expect fixed columns accept it too.
+/// Free-format MPS, as `glpsol --freemps` reads it. The fixed format has no room for long names and numbers.
 pub(crate) fn write_mps(model: &Model, out: &mut impl Write) -> Result<()> {
-    writeln!(out, "NAME          wldmt\nROWS\n N  cost")?;
+    writeln!(out, "{MPS_HEADER}\n* Free-format MPS. {}\nROWS\n N  cost", model.legend)?;
     let mut columns = vec![Vec::new(); model.variables.len()];
     for (index, row) in model.constraints.iter().enumerate() {
         writeln!(out, " {}  r{index}", if row.is_equality { 'E' } else { 'G' })?;
@@ -49,10 +57,21 @@ pub(crate) fn write_mps(model: &Model, out: &mut impl Write) -> Result<()> {
     }
 
     writeln!(out, "COLUMNS")?;
-    for (Variable { name, cost, .. }, terms) in model.variables.iter().zip(columns) {
-        writeln!(out, "    {name:<8}  cost      {cost}")?;
-        for (row, factor) in terms {
-            writeln!(out, "    {name:<8}  r{row:<7}  {factor}")?;
+    let columns = Vec::from_iter(model.variables.iter().zip(columns));
+    for alike in columns.chunk_by(|(a, _), (b, _)| a.is_binary == b.is_binary) {
+        // Some readers know a variable to be whole only by these markers.
+        let are_binary = alike[0].0.is_binary;
+        if are_binary {
+            writeln!(out, "    MARKER    'MARKER'                 'INTORG'")?;
+        }
+        for (Variable { name, cost, .. }, terms) in alike {
+            writeln!(out, "    {name:<8}  cost      {cost}")?;
+            for (row, factor) in terms {
+                writeln!(out, "    {name:<8}  r{row:<7}  {factor}")?;
+            }
+        }
+        if are_binary {
+            writeln!(out, "    MARKER    'MARKER'                 'INTEND'")?;
         }
     }
 

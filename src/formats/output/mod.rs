@@ -2,4 +2,6 @@
 
 pub(crate) mod files;
 pub(crate) mod milp;
+pub(crate) mod overwrite;
+pub(crate) mod private;
 pub(crate) mod schedule;

@@ -1,10 +1,11 @@
 //! A schedule with its start and end times, as CSV, a workbook or JSON.
 
 use std::borrow::Cow;
-use std::io::Write;
+use std::io::{Cursor, Write};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
+use calamine::{DataType, Reader, Xlsx};
 use rust_xlsxwriter::{Format, Workbook};
 use serde::{Serialize, Serializer};
 
@@ -18,6 +19,10 @@ use crate::warnings::Warnings;
 pub(crate) const FORMATS: [&str; 3] = ["csv", "xlsx", "json"];
 const COLUMNS: [&str; 6] = ["id", "phase", "start", "end", "p", "w"];
 const CLOCK_COLUMNS: [&str; 2] = ["start_time", "end_time"];
+const PERIOD_COLUMN: &str = "period";
+const SHEET: &str = "schedule";
+const JSON_BEGINNING: &str = r#"{"version":1,"slots":"#;
+const BYTE_ORDER_MARK: &str = "\u{feff}";
 /// Excel shows a number with more characters than this with an exponent.
 const LONGEST_PLAIN_NUMBER: usize = 11;
 /// A sheet's rows, less those of the header and the maintenance.
@@ -123,13 +128,7 @@ pub(crate) fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut
     let rows = named.instance.jobs().len() + periods.maintenances().len();
     let fits = files::extension(path) != "xlsx" || rows <= MAX_JOBS_IN_A_SHEET + 1;
     ensure!(fits, "{}: {rows} jobs and maintenances do not fit into a sheet; write a .csv file", path.display());
-    let mut columns = COLUMNS.to_vec();
-    if named.clock.is_some() {
-        columns.extend(CLOCK_COLUMNS);
-    }
-    if named.instance.has_several_maintenances() {
-        columns.push("period");
-    }
+    let columns = columns(named.clock.is_some(), named.instance.has_several_maintenances());
     let slots = slots(named, periods);
     files::write_with(path, |out| match files::extension(path).as_str() {
         "csv" => {
@@ -138,13 +137,49 @@ pub(crate) fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut
             }
             if !named.ids.are_ascii() {
                 // Without a byte order mark, Excel reads the file in its own code page.
-                out.write_all("\u{feff}".as_bytes())?;
+                out.write_all(BYTE_ORDER_MARK.as_bytes())?;
             }
             write_csv(slots, &columns, out)
         }
         "xlsx" => write_workbook(slots, &columns, out),
         _ => write_json(slots, out),
     })
+}
+
+fn columns(has_clock: bool, has_periods: bool) -> Vec<&'static str> {
+    let mut columns = COLUMNS.to_vec();
+    if has_clock {
+        columns.extend(CLOCK_COLUMNS);
+    }
+    if has_periods {
+        columns.push(PERIOD_COLUMN);
+    }
+    columns
+}
+
+/// Whether `bytes` are a plan that we wrote, to which nobody has added a column, a sheet or a key.
+pub(super) fn is_plan(bytes: &[u8]) -> bool {
+    if bytes.starts_with(JSON_BEGINNING.as_bytes()) {
+        return bytes.trim_ascii_end().ends_with(b"}]}") || bytes.trim_ascii_end().ends_with(b":[]}");
+    }
+    let Some(header) = header_of_workbook(bytes).or_else(|| header_of_csv(bytes)) else { return false };
+    let has = |column: &str| header.iter().any(|name| name == column);
+    header == columns(has(CLOCK_COLUMNS[0]), has(PERIOD_COLUMN))
+}
+
+/// The header, if all rows have its length.
+fn header_of_csv(bytes: &[u8]) -> Option<Vec<String>> {
+    let mut reader = csv::Reader::from_reader(bytes);
+    let header = reader.headers().ok()?.iter().map(str::to_owned).collect();
+    reader.byte_records().all(|row| row.is_ok()).then_some(header)
+}
+
+/// The first row, as wide as the sheet, if the workbook has only our sheet.
+fn header_of_workbook(bytes: &[u8]) -> Option<Vec<String>> {
+    let mut workbook = Xlsx::new(Cursor::new(bytes)).ok().filter(|workbook| workbook.sheet_names() == [SHEET])?;
+    let mut cells = workbook.worksheet_cells_reader(SHEET).ok()?;
+    let last_column = cells.dimensions().end.1;
+    (0..=last_column).map(|_| cells.next_cell().ok()??.get_value().as_string()).collect()
 }
 
 /// What Excel will show wrongly in a CSV file. We cannot prevent it without changing what other programs read.
@@ -179,7 +214,7 @@ fn write_csv<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], out: i
 fn write_workbook<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], out: impl Write + Send) -> Result<()> {
     let shaded = Format::new().set_background_color(MAINTENANCE_SHADE);
     let mut workbook = Workbook::new();
-    let sheet = workbook.add_worksheet().set_name("schedule")?;
+    let sheet = workbook.add_worksheet().set_name(SHEET)?;
     sheet.write_row_with_format(0, 0, columns.iter().copied(), &Format::new().set_bold())?.set_freeze_panes(1, 0)?;
     for (Slot { id, phase, start, end, p, w, times_of_day, period }, row) in slots.zip(1..) {
         if period.is_some() && phase == Phase::Maintenance {
@@ -202,7 +237,7 @@ fn write_workbook<'a>(slots: impl Iterator<Item = Slot<'a>>, columns: &[&str], o
 }
 
 fn write_json<'a>(slots: impl Iterator<Item = Slot<'a>>, mut out: impl Write) -> Result<()> {
-    write!(out, "{{\"version\":1,\"slots\":")?;
+    write!(out, "{JSON_BEGINNING}")?;
     serde_json::Serializer::new(&mut out).collect_seq(slots)?;
     Ok(writeln!(out, "}}")?)
 }

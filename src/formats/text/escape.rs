@@ -1,6 +1,11 @@
 //! Keeping users' text plain text, wherever it is written.
 
+use std::collections::HashSet;
+
 use sha2::{Digest, Sha256};
+
+/// Longer names may make a path too long for Windows.
+const MAX_NAME_CHARS: usize = 150;
 
 /// Puts spaces in place of the control characters that would steer a terminal or break XML.
 pub(crate) fn printable(text: &str) -> String {
@@ -82,9 +87,8 @@ fn counterpart(c: char, from: &str, to: &str) -> Option<char> {
 
 /// A single, visible file name. Names that had to change get a hash, so that they stay distinct.
 pub(crate) fn file_name(name: &str) -> String {
-    const MAX_CHARS: usize = 150;
     let mut safe = String::new();
-    for (index, c) in name.chars().take(MAX_CHARS).enumerate() {
+    for (index, c) in name.chars().take(MAX_NAME_CHARS).enumerate() {
         let is_safe = c.is_ascii_alphanumeric() || (index > 0 && "-_.".contains(c));
         safe.push(if is_safe { c } else { '_' });
     }
@@ -93,6 +97,47 @@ pub(crate) fn file_name(name: &str) -> String {
     }
     let [a, b, c, d, ..] = <[u8; 32]>::from(Sha256::digest(name));
     format!("{safe}-{:08x}", u32::from_be_bytes([a, b, c, d]))
+}
+
+/// Paths within one folder that are legal and distinct on Windows and macOS too. Those systems ignore case.
+#[derive(Default)]
+pub(crate) struct FileNames {
+    /// In lower case.
+    taken: HashSet<String>,
+}
+
+impl FileNames {
+    /// A new path for `name` with `ending`. `folder` is empty, or ends in a slash.
+    pub(crate) fn add(&mut self, folder: &str, name: &str, ending: &str) -> String {
+        let mut stem = file_name(name);
+        if is_device(&stem) {
+            stem.insert(0, '_');
+        }
+        let ending = if ending.is_empty() { String::new() } else { format!(".{}", file_name(ending)) };
+        let stem = if ending.is_empty() { stem.trim_end_matches('.') } else { &stem };
+        let mut path = format!("{folder}{stem}{ending}");
+        let mut number = 1;
+        while !self.taken.insert(path.to_lowercase()) {
+            number += 1;
+            path = format!("{folder}{stem}-{number}{ending}");
+        }
+        path
+    }
+
+    /// Takes `path` as it is, and tells whether it was legal and free.
+    pub(crate) fn reserve(&mut self, path: &str) -> bool {
+        // macOS may change how a letter with an accent is stored, so only ASCII is safe.
+        let is_legal = |c: char| (' '..='~').contains(&c) && !r#"<>:"\|?*"#.contains(c);
+        let is_legal_name = |name: &str| name.chars().all(is_legal) && !name.ends_with(['.', ' ']) && !is_device(name);
+        path.len() <= MAX_NAME_CHARS && path.split('/').all(is_legal_name) && self.taken.insert(path.to_lowercase())
+    }
+}
+
+/// Windows keeps these names for devices, whatever their ending is.
+fn is_device(name: &str) -> bool {
+    let stem = name.split('.').next().unwrap_or(name).trim_end().to_lowercase();
+    let without_number = stem.strip_suffix(|c: char| c.is_ascii_digit());
+    ["con", "prn", "aux", "nul"].contains(&stem.as_str()) || matches!(without_number, Some("com" | "lpt"))
 }
 
 pub(crate) fn shell(word: &str) -> String {
