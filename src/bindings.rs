@@ -23,6 +23,7 @@ use crate::cli::Allocator;
 use crate::experiment::run::os;
 use crate::experiment::spec::Builder;
 use crate::experiment::spec::config::keywords;
+use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::formats::output::{files, schedule};
 use crate::formats::{self};
 use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Periods, Schedule};
@@ -112,6 +113,12 @@ pub fn table_of(duration: &DurationFn) -> Option<(&[(Amount, Amount)], bool)> {
     } else {
         None
     }
+}
+
+/// Refuses a `path` at which [`write`] would replace a file that is not an earlier plan or chart.
+pub fn check_overwrite(path: &Path, is_an_input: bool, overwrite: bool) -> Result<()> {
+    let is_chart = plot::FORMATS.contains(&files::extension(path).as_str());
+    Overwrite::keyword(overwrite).check(path, if is_chart { Output::Chart } else { Output::Plan }, is_an_input)
 }
 
 /// Writes the schedule or its chart, depending on the ending of `path`.

@@ -154,13 +154,16 @@ fn slips_are_caught_before_the_first_run() {
         (
             r#"command = ["echo", "{dpeth}", "${HOME}"]
             params = {depth = 2}"#,
-            0,
-            "line 6: {dpeth} is not a placeholder here, and is passed on unchanged; did you mean {depth}?",
+            2,
+            "line 6: {dpeth} is not a placeholder here; did you mean {depth}?",
         ),
-        (r#"command = ["echo", "{seed}"]"#, 0, "give `seeds`"),
+        (r#"command = ["echo", "{seed}"]"#, 2, "give `seeds`"),
         (r#"command = "sh 'my solver.sh'""#, 0, "1  mine"),
-        (r#"command = "echo {time-limit}""#, 0, "did you mean {time_limit}?"),
+        (r#"command = "echo {time-limit}""#, 2, "did you mean {time_limit}?"),
         (r#"command = "sh a.sh | tee log""#, 2, "no shell runs this command"),
+        (r"command = 'sh solvers\a.sh'", 2, "line 6: a backslash would be dropped"),
+        (r#"command = "echo #1""#, 2, "line 6: `#` would begin a comment"),
+        (r#"command = ["awk", "{ print }", "${HOME}"]"#, 0, "1  mine"),
         (r#"command = "sh mien.sh""#, 0, "names mien.sh, which is not in"),
         (r#"command = "sh 'open""#, 2, "line 6: `command` is empty or has an open quote"),
         (

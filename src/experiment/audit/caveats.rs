@@ -18,7 +18,7 @@ impl Results {
         caveats.extend(self.trusted());
         caveats.extend(self.invalid());
         caveats.extend(self.unchecked());
-        caveats
+        caveats.iter().map(|caveat| self.shareable(caveat)).collect()
     }
 
     fn partial(&self) -> Option<String> {

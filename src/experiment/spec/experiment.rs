@@ -64,6 +64,14 @@ impl Experiment {
         self.blocks.iter().flat_map(|block| &block.sources).map(|source| &**source)
     }
 
+    /// The files that its instances are read from.
+    pub(crate) fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.sources().filter_map(|source| match source {
+            Source::File { path, .. } => Some(self.base.join(path)),
+            _ => None,
+        })
+    }
+
     /// The seed from which its instances are drawn.
     pub(crate) fn instance_seed(&self) -> u64 {
         self.instance_set.as_ref().map_or(self.seed, |name| keys::seed_of_set(self.seed, name))

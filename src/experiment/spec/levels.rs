@@ -6,6 +6,7 @@ use super::recipe::{Duration, Recipe, Source, Start, Window};
 use super::recurrence::{CalendarKind, Recurs};
 use super::table::Dimension;
 use crate::formats::instance::Design;
+use crate::formats::output::private;
 use crate::generate::{FAMILIES, Family, SHAPES};
 use crate::model::Amount;
 
@@ -67,7 +68,7 @@ impl Recipe {
     pub(crate) fn family(&self) -> String {
         match &*self.source {
             Source::Generated { family, .. } => family.label(FAMILIES),
-            Source::File { family: Some(family), .. } => family.clone(),
+            Source::File { family: Some(family), .. } => private::without_paths(family),
             Source::File { path, .. } => path.file_stem().unwrap_or_default().to_string_lossy().into_owned(),
             Source::Inline { .. } => "inline".to_owned(),
         }

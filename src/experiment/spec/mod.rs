@@ -17,7 +17,7 @@ mod table;
 pub(crate) use block::Block;
 pub(crate) use builder::Builder;
 pub(crate) use experiment::Experiment;
-pub(crate) use method::{InputFormat, Method, OutsideSolver, Solver};
+pub(crate) use method::{InputFormat, Method, OutsideSolver, Solver, words_of_line};
 pub(crate) use plan::{Plan, Run};
 pub(crate) use plot::{Lines, PlotKind, PlotSpec};
 pub(crate) use presentation::{Gaps, NotesPlace, Presentation, Width};

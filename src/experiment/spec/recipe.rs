@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::recurrence::{CalendarKind, Recurs};
 use crate::formats::Hints;
 use crate::formats::instance::{Bounds, Design};
+use crate::formats::output::private;
 use crate::generate::{ChosenEntry, FAMILIES, SHAPES, has_draws};
 use crate::keys::{self, Key};
 use crate::model::{Amount, DurationFn, Maintenance, Outline};
@@ -213,7 +214,7 @@ impl Recipe {
             Source::Generated { n, p_max, .. } => {
                 (format!("{}-n{n}-p{p_max}", self.family()), format!("-r{}", self.repetition))
             }
-            Source::File { name, .. } => (name.clone(), String::new()),
+            Source::File { name, .. } => (private::without_paths(name), String::new()),
             Source::Inline { .. } => (self.family(), String::new()),
         };
         let start = match &self.start {

@@ -121,7 +121,7 @@ fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: 
         instance_set: root.optional("instance_set", Value::text)?.map(str::to_owned),
         trusts_libraries: root.optional("prove", Value::flag)? == Some(false),
         limits: limits(root)?,
-        methods: algorithms::read_all(root.require("algorithms")?, &surroundings, warnings)?,
+        methods: algorithms::read_all(root.require("algorithms")?, &surroundings)?,
         base,
         config: file_name.map(str::to_owned),
         blocks: Vec::new(),
