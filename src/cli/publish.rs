@@ -4,14 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result};
 
-use super::{Exit, terminal};
-use crate::experiment::audit::{Results, verify};
+use super::{Exit, terminal, verify};
+use crate::experiment::audit::Results;
 use crate::experiment::spec::Plan;
 use crate::experiment::store::folder;
 use crate::formats::text::words::{counted, listed};
 use crate::library::{self, Published};
-
-const MAX_LISTED: usize = 20;
 
 /// Write a library from a results folder: its instances with their best known schedules and bounds
 ///
@@ -24,6 +22,9 @@ pub(super) struct Args {
     /// The folder for the library. It must be new or empty
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
+    /// Copy this file too, such as a module or a data file of a solver. Repeat this flag for each file
+    #[arg(long, value_name = "FILE")]
+    include: Vec<PathBuf>,
     /// The config that was run, if it has moved
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -42,11 +43,9 @@ impl Args {
             .filter(|config| config.is_file())
             .context("the config of these results is not there; name it with --config")?;
         let results = Results::load(&self.folder, Plan::new(experiment))?;
-        results.caveats().iter().for_each(terminal::note);
 
-        let faults = verify(&self.folder, &results, false)?.faults;
+        let faults = verify::check(&self.folder, &results, false)?.faults;
         if !faults.is_empty() {
-            faults.iter().take(MAX_LISTED).for_each(|fault| terminal::note(format!("FAULT: {fault}")));
             terminal::note(format!(
                 "error: these results have {}, so nothing is published",
                 counted(faults.len(), "fault")
@@ -54,8 +53,9 @@ impl Args {
             return Ok(Exit::CheckFailed);
         }
 
-        let Published { instances, optima, solver_files, .. } =
-            terminal::with_warnings(|warnings| library::publish(&self.folder, &results, &config, &self.out, warnings))?;
+        let Published { instances, optima, solver_files, left_out, .. } = terminal::with_warnings(|warnings| {
+            library::publish(&self.folder, &results, &config, &self.include, &self.out, warnings)
+        })?;
         let mut text = format!(
             "Wrote {} to {}: {optima} with an optimum, and {} open.\n",
             counted(instances, "instance"),
@@ -64,6 +64,10 @@ impl Args {
         );
         if !solver_files.is_empty() {
             text += &format!("These files of your solvers are now in the library too: {}\n", listed(solver_files));
+        }
+        if !left_out.is_empty() {
+            let names = listed(left_out);
+            text += &format!("Your solvers also name these files, which only --include copies: {names}\n");
         }
         terminal::print(text)?;
         Ok(Exit::Done)

@@ -1,6 +1,6 @@
 //! `wldmt verify`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::Result;
 
@@ -8,7 +8,7 @@ use super::{Exit, terminal};
 use crate::experiment::audit::{Results, Verdict, verify};
 use crate::experiment::spec::Plan;
 use crate::experiment::store::folder;
-use crate::report::parquet::audit;
+use crate::report::parquet::{Audit, audit};
 
 const MAX_LISTED: usize = 50;
 
@@ -26,28 +26,37 @@ pub(super) struct Args {
     base: Option<PathBuf>,
 }
 
+/// All that a check of a results folder finds.
+pub(super) struct Findings {
+    verdict: Verdict,
+    audit: Audit,
+    pub(super) faults: Vec<String>,
+}
+
+/// Checks the results, and prints their caveats and their faults. `publish` relies on this check too.
+pub(super) fn check(folder: &Path, results: &Results, prove: bool) -> Result<Findings> {
+    let verdict = verify(folder, results, prove)?;
+    results.caveats().iter().chain(&results.false_bounds()).for_each(terminal::note);
+    let audit = audit(folder, results)?;
+    for file in &audit.outdated {
+        terminal::note(format!("OUTDATED: {file}"));
+    }
+    let mut faults = [&audit.faults[..], &verdict.faults].concat();
+    faults.extend(results.false_library_bounds());
+    for fault in faults.iter().take(MAX_LISTED) {
+        terminal::note(format!("FAULT: {fault}"));
+    }
+    Ok(Findings { verdict, audit, faults })
+}
+
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         let mut experiment = folder::load(&self.folder)?;
         experiment.base = self.base.unwrap_or(experiment.base);
         let results = Results::load(&self.folder, Plan::new(experiment))?;
-        let verdict = verify(&self.folder, &results, self.prove)?;
-        let instances = results.plan.recipes.len();
-        let false_bounds = results.false_bounds();
-        let library_faults = Vec::from_iter(results.false_library_bounds());
-        for message in results.caveats().iter().chain(&false_bounds) {
-            terminal::note(message);
-        }
+        let Findings { verdict, audit, faults } = check(&self.folder, &results, self.prove)?;
 
-        let audit = audit(&self.folder, results)?;
-        for file in &audit.outdated {
-            terminal::note(format!("OUTDATED: {file}"));
-        }
-        let faults = [&audit.faults[..], &verdict.faults, &library_faults].concat();
-        for fault in faults.iter().take(MAX_LISTED) {
-            terminal::note(format!("FAULT: {fault}"));
-        }
-
+        let (instances, false_bounds) = (results.plan.recipes.len(), results.false_bounds());
         let files = if audit.checked.is_empty() { "no parquet file".to_owned() } else { audit.checked.join(", ") };
         let (schedules, fault_count) = (verdict.schedules, faults.len());
         let mut text =

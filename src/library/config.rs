@@ -1,30 +1,31 @@
 //! The config of a library: the one that was run, with the library's files as its instances.
 
-use std::collections::BTreeSet;
 use std::fs;
-use std::path::{Component, Path};
+use std::path::Path;
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use toml::{Table, Value};
 
-use super::{CONFIG, INDEX, INSTANCES, README};
+use super::solver_files::SolverFiles;
+use super::{CONFIG, INSTANCES};
 use crate::experiment::audit::Results;
 use crate::experiment::run::resume::provenance_now;
+use crate::experiment::spec::Method;
 use crate::experiment::spec::config::{self, Extent};
-use crate::experiment::spec::{Experiment, Method};
-use crate::formats::text;
+use crate::formats::output::private;
 use crate::report::metric_names;
 use crate::warnings::Warnings;
 
 /// The keys of a config that decide which instances it has.
 const DESIGN_KEYS: [&str; 3] = ["seed", "instance_set", "instances"];
+/// The keys of an algorithm in which a file may be named.
+const SOLVER_KEYS: [&str; 3] = ["command", "params", "outputs"];
 
 /// The config that was run. Readers would get other tables if `original` had changed since it was run.
-pub(super) fn read(results: &Results, original: &Path, warnings: &mut Warnings) -> Result<Table> {
+pub(super) fn read(results: &Results, original: &Path) -> Result<Table> {
     let experiment = &results.plan.experiment;
     // The run has already shown all warnings about this config.
-    let shown = &mut Warnings::default();
-    let current = config::read(original, &metric_names(), Extent::Quick, shown)?;
+    let current = config::read(original, &metric_names(), Extent::Quick, &mut Warnings::default())?;
     let runs =
         |method: &Method| (method.key(), method.max_n, method.time_limit.clone(), Vec::from_iter(method.seeds()));
     ensure!(
@@ -34,20 +35,19 @@ pub(super) fn read(results: &Results, original: &Path, warnings: &mut Warnings) 
     );
     if let Some(latest) = results.provenances.last() {
         let now = provenance_now(&current, latest.workers);
-        let changes =
-            BTreeSet::from_iter(current.methods.iter().filter_map(|method| latest.solver_mismatch(&now, method)));
-        for change in changes {
-            warnings.push(format!("the results come from {change}, so readers may get other tables"));
+        if let Some(change) = current.methods.iter().find_map(|method| latest.changed_setting(&now, method)) {
+            bail!("the results come from {change} than {} has now; run it again first", original.display());
         }
     }
-
-    text::parse_file(original, shown, |bytes, warnings| Ok(text::decode(bytes, warnings)?.parse()?))
+    let place = || original.display().to_string();
+    let text = fs::read_to_string(original).with_context(|| format!("{}: save it as UTF-8", place()))?;
+    text.parse().with_context(place)
 }
 
 /// The part of `config` with which a reader can draw the same instances again, and more of their kind.
 pub(super) fn design(mut config: Table) -> Result<String> {
     config.retain(|key, _| DESIGN_KEYS.contains(&key));
-    Ok(toml::to_string(&config)?)
+    Ok(private::without_paths(&toml::to_string(&config)?))
 }
 
 /// Reads the library as its users will. That checks every schedule that has been written.
@@ -56,7 +56,8 @@ pub(super) fn check(out: &Path) -> Result<()> {
     Ok(())
 }
 
-pub(super) fn for_library(mut config: Table, experiment: &Experiment) -> Result<String> {
+pub(super) fn for_library(mut config: Table, results: &Results, files: &SolverFiles) -> Result<String> {
+    let experiment = &results.plan.experiment;
     // The name gives the results folder, which must not be that of the experiment itself.
     let name = experiment.name.strip_suffix("-library").unwrap_or(&experiment.name);
     config.insert("name".to_owned(), format!("{name}-library").into());
@@ -64,39 +65,36 @@ pub(super) fn for_library(mut config: Table, experiment: &Experiment) -> Result<
     config.insert("instances".to_owned(), vec![block].into());
     config.remove("instance_set");
     config.remove("prove");
+
+    for (key, value) in &mut config {
+        adapt(key, value, false, results, files)?;
+    }
     Ok(toml::to_string(&config)?)
 }
 
-/// Copies the files that outside solvers name, as far as they are within the folder of the config.
-/// Returns their names.
-pub(super) fn copy_solver_files(results: &Results, out: &Path, warnings: &mut Warnings) -> Result<Vec<String>> {
-    let base = &results.plan.experiment.base;
-    let Some(latest) = results.provenances.last() else { return Ok(Vec::new()) };
-    let names = BTreeSet::from_iter(latest.fingerprints.values().flat_map(|fingerprint| fingerprint.files.keys()));
-
-    let mut copied = Vec::new();
-    // Any other name is that of a program on the PATH.
-    for name in names.into_iter().filter(|name| base.join(name).is_file()) {
-        if !belongs_in_a_library(Path::new(name)) {
-            warnings.push(format!(
-                "a solver needs {name}, which is not copied into the library; readers will need their own"
-            ));
-            continue;
+/// Gives the solvers' files the names that they have in the library, and refuses any text that is still private.
+fn adapt(key: &str, value: &mut Value, is_for_a_solver: bool, results: &Results, files: &SolverFiles) -> Result<()> {
+    let is_for_a_solver = is_for_a_solver || SOLVER_KEYS.contains(&key);
+    match value {
+        Value::Array(items) => items.iter_mut().try_for_each(|item| adapt(key, item, is_for_a_solver, results, files)),
+        Value::Table(table) => table.iter_mut().try_for_each(|(key, item)| {
+            check_for_paths("names", key)?;
+            adapt(key, item, is_for_a_solver, results, files)
+        }),
+        Value::String(text) => {
+            if is_for_a_solver {
+                *text = files.rename_in(text);
+                if let Some(host) = results.host_in(text) {
+                    bail!("`{key}` has `{host}`, the name of your computer; take it out, and run the config again");
+                }
+            }
+            check_for_paths(key, text)
         }
-        let copy = out.join(name);
-        fs::create_dir_all(copy.parent().unwrap_or(out))
-            .and_then(|()| fs::copy(base.join(name), &copy))
-            .with_context(|| format!("cannot copy {name} to {}", out.display()))?;
-        copied.push(name.clone());
+        _ => Ok(()),
     }
-    Ok(copied)
 }
 
-/// A file must not be hidden, lie outside the folder, or take the place of one of the library's own files.
-fn belongs_in_a_library(path: &Path) -> bool {
-    let parts = Vec::from_iter(path.components().filter(|part| *part != Component::CurDir));
-    let is_visible =
-        |part: &Component| matches!(part, Component::Normal(name) if !name.as_encoded_bytes().starts_with(b"."));
-    let is_reserved = |part: &Component| [CONFIG, INDEX, INSTANCES, README].iter().any(|own| part.as_os_str() == *own);
-    parts.iter().all(is_visible) && !parts.first().is_some_and(is_reserved)
+fn check_for_paths(key: &str, text: &str) -> Result<()> {
+    let Some(path) = private::first_path(text) else { return Ok(()) };
+    bail!("`{key}` has the absolute path {path}; write a path from the config's folder, and run the config again")
 }

@@ -3,23 +3,26 @@
 mod config;
 mod index;
 mod readme;
+mod scripts;
+mod solver_files;
 
 use std::collections::HashMap;
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Builder, Recipe, Source};
 use crate::experiment::store::{StoredSchedule, journal};
 use crate::formats::Named;
 use crate::formats::instance::{Best, Bounds, json};
-use crate::formats::output::files;
-use crate::formats::text::escape;
+use crate::formats::output::{files, private};
+use crate::formats::text::escape::FileNames;
 use crate::keys::Key;
 use crate::model::check_periods;
 use crate::warnings::Warnings;
+use solver_files::SolverFiles;
 
 const INSTANCES: &str = "instances";
 const INDEX: &str = "index.csv";
@@ -45,6 +48,8 @@ pub(crate) struct Published {
     inherited: usize,
     /// The files of outside solvers that were copied into the library.
     pub(crate) solver_files: Vec<String>,
+    /// The files that outside solvers name, but that were not copied.
+    pub(crate) left_out: Vec<String>,
 }
 
 impl Entry<'_> {
@@ -60,21 +65,46 @@ pub(crate) fn check_empty(out: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Writes the library for the `results` in `folder`, which must have been verified. `config` is the config that was run.
+/// Writes the whole library for the `results` in `folder`, or nothing. The results must have been verified. `config` is
+/// the config that was run, and `included` are further files to copy.
 pub(crate) fn publish(
     folder: &Path,
     results: &Results,
     config: &Path,
+    included: &[PathBuf],
     out: &Path,
     warnings: &mut Warnings,
 ) -> Result<Published> {
-    let config = config::read(results, config, warnings)?;
-    let entries = write_instances(folder, results, out)?;
+    let original = config::read(results, config)?;
+    let solver_files = SolverFiles::choose(results, included)?;
+    let own_config =
+        config::for_library(original.clone(), results, &solver_files).with_context(|| config.display().to_string())?;
+    files::write_folder(out, |draft| {
+        let entries = write_instances(folder, results, draft)?;
+        files::write(&draft.join(INDEX), index::csv(&entries)?)?;
+        files::write(&draft.join(CONFIG), own_config)?;
+        solver_files.copy_to(draft)?;
+        config::check(draft).context("the library's own config would not work")?;
+
+        let published = Published {
+            instances: entries.len(),
+            optima: entries.iter().filter(|entry| entry.is_solved()).count(),
+            inherited: entries.iter().filter(|entry| entry.has_inherited_bound).count(),
+            solver_files: solver_files.copied(),
+            left_out: solver_files.left_out.iter().cloned().collect(),
+        };
+        files::write(&draft.join(README), readme::text(results, &entries, &published, &config::design(original)?)?)?;
+        remark_on(results, &entries, published.inherited, warnings);
+        Ok(published)
+    })
+}
+
+/// Tells the author what the library says to its readers, and what it cannot know.
+fn remark_on(results: &Results, entries: &[Entry], inherited: usize, warnings: &mut Warnings) {
     let without_schedule = entries.iter().filter(|entry| entry.bounds.is_none()).count();
     if without_schedule > 0 {
         warnings.push(format!("{without_schedule} of the instances have no schedule yet, so they have no `best`"));
     }
-    let inherited = entries.iter().filter(|entry| entry.has_inherited_bound).count();
     if inherited > 0 {
         warnings.push(format!(
             "on {inherited} of the instances, the bound is that of an earlier library; {INDEX} marks them"
@@ -86,23 +116,18 @@ pub(crate) fn publish(
             "some jobs come from your files; check that you may share them, and name their source in {README}"
         ));
     }
-
-    files::write(&out.join(INDEX), index::csv(&entries)?)?;
-    files::write(&out.join(CONFIG), config::for_library(config.clone(), &results.plan.experiment)?)?;
-    let solver_files = config::copy_solver_files(results, out, warnings)?;
-    config::check(out)?;
-    let optima = entries.iter().filter(|entry| entry.is_solved()).count();
-    let published = Published { instances: entries.len(), optima, inherited, solver_files };
-    files::write(&out.join(README), readme::text(results, &entries, &published, &config::design(config)?)?)?;
-    Ok(published)
 }
 
 fn write_instances<'a>(folder: &Path, results: &'a Results, out: &Path) -> Result<Vec<Entry<'a>>> {
     let schedules = best_schedules(folder, results)?;
     let mut builder = Builder::new(&results.plan.experiment.base);
     let mut entries = Vec::new();
+    let mut names = FileNames::default();
     for (place, recipe) in results.plan.recipes.iter().enumerate() {
         let named = builder.build(recipe)?;
+        if let Some(id) = named.ids.iter().find(|id| private::first_path(id).is_some()) {
+            bail!("instance {}: the id `{id}` has an absolute path, which no library may hold; change it", named.name);
+        }
         let own = schedules.get(&place).map(|schedule| checked(schedule, &named)).transpose()?;
         let mut best = own.into_iter().chain(builder.best_in_library(recipe)?).min_by_key(|best| best.bounds.objective);
 
@@ -112,7 +137,7 @@ fn write_instances<'a>(folder: &Path, results: &'a Results, out: &Path) -> Resul
             best.bounds.lower_bound = reference.map(|reference| reference.value);
         }
 
-        let file = format!("{INSTANCES}/{}.json", escape::file_name(&named.name));
+        let file = names.add(&format!("{INSTANCES}/"), &named.name, "json");
         files::write(&out.join(&file), json::to_annotated_line(&named, &recipe.design(place), best.as_ref())?)?;
         let has_inherited_bound = reference.is_some_and(|reference| reference.is_from_library);
         entries.push(Entry { recipe, file, bounds: best.map(|best| best.bounds), has_inherited_bound });

@@ -36,6 +36,7 @@ pub(super) fn text(results: &Results, entries: &[Entry], published: &Published, 
         seconds => experiment.limits.seconds.to_string(),
         version => env!("CARGO_PKG_VERSION"),
         has_outside_solvers => results.methods().iter().any(|method| method.outside().is_some()),
+        left_out => listed(published.left_out.iter().map(|name| markdown(name))),
         solver_files => listed(published.solver_files.iter().map(|name| markdown(name))),
     };
     Ok(templates.render_str(include_str!("readme.template"), context)?)

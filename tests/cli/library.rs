@@ -227,7 +227,10 @@ fn a_library_gets_the_files_of_its_solvers_and_is_not_written_from_faulty_result
     assert_eq!(sandbox.rows("library/results/x-library", &["status"]), [["feasible"]]);
 
     sandbox.write("solvers/mine.sh", &answer("2"));
-    sandbox.exits(0, "wldmt publish results/x --out edited").says("(changed: solvers/mine.sh)");
+    sandbox.exits(2, "wldmt publish results/x --out wrong").says("solvers/mine.sh has changed");
+    sandbox
+        .exits(2, "sed '$a grace = 1' x.toml > y.toml; wldmt publish results/x --out wrong --config y.toml")
+        .says("grace");
     for edit in ["1i time_limit = 7", "$a seeds = 2", "$a max_n = 5"] {
         sandbox.run(&format!("sed '{edit}' x.toml > y.toml"));
         sandbox
