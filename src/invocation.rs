@@ -13,9 +13,10 @@ use crate::experiment::run::slurm::{self, Submission};
 use crate::experiment::run::{carry_out, check_command, kill_after_seconds, os};
 use crate::experiment::spec::{Experiment, Method, Plan, Run, config};
 use crate::experiment::store::folder::{self, Claim, Lock};
+use crate::experiment::store::owner::{self, Relation};
 use crate::experiment::store::{Provenance, RunStatus, StoredRuns};
 use crate::formats::text::escape;
-use crate::report::{self, metric_names};
+use crate::report::{self, Modes, metric_names};
 use crate::suggest::{self, name_of};
 use crate::warnings::Warnings;
 
@@ -24,6 +25,8 @@ pub(crate) struct RunRequest {
     /// A TOML config, or a results folder to go on with.
     pub(crate) config: PathBuf,
     pub(crate) out: Option<PathBuf>,
+    /// Whether the folder may be one that holds the report of another config.
+    pub(crate) overwrites: bool,
     pub(crate) workers: Option<usize>,
     /// Stored runs with these statuses are done again.
     pub(crate) retry: Vec<RunStatus>,
@@ -82,12 +85,17 @@ pub(crate) struct Submitted {
 pub(crate) struct Finished {
     pub(crate) folder: PathBuf,
     pub(crate) results: Results,
+    /// The modes of the files of the report that the runs have made outdated.
+    pub(crate) modes: Modes,
     _lock: Option<Lock>,
 }
 
 impl RunRequest {
     /// Finds the runs to do. Unless this is a dry run, it also locks the folder and stores the experiment there.
     pub(crate) fn prepare(&self, warnings: &mut Warnings) -> Result<Invocation<'_>> {
+        if let Some(slurm) = &self.slurm {
+            slurm::check_processors(self.workers, &slurm.sbatch_options)?;
+        }
         let (mut experiment, usual_folder) = self.read_experiment(warnings)?;
         experiment.trusts_libraries |= self.trusts_libraries;
         let folder = self.out.clone().unwrap_or(usual_folder);
@@ -97,7 +105,10 @@ impl RunRequest {
         let provenance = resume::provenance_now(&experiment, self.workers.unwrap_or_else(os::core_count));
         let stored = StoredRuns::load(&folder, Plan::new(experiment))?;
         self.check_rerun_names(&stored.plan)?;
-        check_same_experiment(&folder, &stored)?;
+        let redoes_runs = !self.flags_for_shards().is_empty();
+        let is_copy = !self.overwrites
+            && folder != self.config
+            && owner::relation(&folder, &stored, redoes_runs)? == Relation::Copy;
         let mut runs = resume::pending(&stored, &provenance, |method, status| self.redoes(method, status), self.stale)?;
         let reused = stored.plan.to_carry_out().count() - runs.len();
         if let Some(Shard { index, count }) = self.shard {
@@ -105,7 +116,7 @@ impl RunRequest {
         }
         self.check_commands(&stored.plan, &runs, warnings)?;
 
-        if !self.is_dry_run {
+        if !self.is_dry_run && !is_copy {
             if runs.is_empty() {
                 resume::note_change(&folder, &stored, &provenance)?;
             } else if self.slurm.is_some() {
@@ -181,18 +192,6 @@ impl RunRequest {
     }
 }
 
-/// Refuses a folder that holds the results of another experiment.
-fn check_same_experiment(folder: &Path, stored: &StoredRuns) -> Result<()> {
-    let has_only_other_runs = !stored.provenances.is_empty() && stored.all_records().next().is_none();
-    if has_only_other_runs
-        && let Ok(earlier) = folder::load(folder)
-        && earlier.name != stored.plan.experiment.name
-    {
-        bail!("{} holds the experiment `{}`; choose another folder with --out", folder.display(), earlier.name);
-    }
-    Ok(())
-}
-
 impl Invocation<'_> {
     pub(crate) fn forecast(&self) -> Forecast {
         // A time limit may be a formula in n. So the runs are first counted, and each limit is worked out only once.
@@ -217,12 +216,13 @@ impl Invocation<'_> {
     pub(crate) fn carry_out(self, warnings: &mut Warnings) -> Result<Finished> {
         assert!(self.lock.is_some(), "a dry run must change nothing");
         let Self { folder, plan, runs, provenance, lock, .. } = self;
+        let mut modes = Modes::default();
         if !runs.is_empty() {
-            report::remove(&folder);
+            modes = report::remove(&folder);
             carry_out(&folder, &plan, runs, &provenance)?;
-            resume::warn_of_changed_files(&plan, &provenance, warnings);
+            resume::note_changed_files(&folder, &plan, &provenance, warnings)?;
         }
-        Ok(Finished { results: Results::load(&folder, plan)?, folder, _lock: lock })
+        Ok(Finished { results: Results::load(&folder, plan)?, folder, modes, _lock: lock })
     }
 
     /// Submits the runs as a job array, and a job that writes the report when the array ends.

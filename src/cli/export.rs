@@ -10,6 +10,7 @@ use crate::experiment::spec::{Builder, Plan};
 use crate::experiment::store::folder;
 use crate::formats::instance::json;
 use crate::formats::output::files;
+use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::suggest;
 
 /// Print an instance of a results folder as JSON, for `solve`
@@ -24,6 +25,8 @@ pub(super) struct Args {
     /// Write to this file, and not to standard output
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    overwrite: Overwrite,
 }
 
 impl Args {
@@ -37,6 +40,13 @@ impl Args {
         };
         let index =
             index.with_context(|| suggest::unknown("instance", &self.instance, names.iter().map(String::as_str)))?;
+        if let Some(path) = &self.out {
+            self.overwrite.check(
+                path,
+                Output::Exported(&names[index]),
+                files::is_among(path, plan.experiment.files()),
+            )?;
+        }
         let named = Builder::new(&plan.experiment.base).build(&plan.recipes[index])?;
 
         let line = if let Some(run) = run

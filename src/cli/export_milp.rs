@@ -4,8 +4,9 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
 
+use super::Exit;
 use super::input::InstanceArgs;
-use super::{Exit, terminal};
+use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::formats::output::{files, milp};
 use crate::solve::milp::model::Model;
 
@@ -13,31 +14,37 @@ use crate::solve::milp::model::Model;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  wldmt export-milp jobs.csv --start 480 --duration \"30 + 0.1*l\" --out model.lp")]
 pub(super) struct Args {
-    /// The file to write, as .lp or .mps
+    /// The file to write, as .lp or as free-format .mps
     #[arg(long, value_name = "FILE")]
     out: PathBuf,
+    #[command(flatten)]
+    overwrite: Overwrite,
+    /// Write the model even if it only approximates f, so that its optimum may differ from the true one
+    #[arg(long)]
+    approximate: bool,
     #[command(flatten)]
     input: InstanceArgs,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        let format = files::extension(&self.out);
-        ensure!(format == "lp" || format == "mps", "{} must end in .lp or .mps", self.out.display());
+        files::check_ending(&self.out, &["lp", "mps"])?;
+        self.overwrite.check(&self.out, Output::Model, self.input.reads(&self.out))?;
         let (named, _) = self.input.read(None)?;
         let (model, is_exact) = Model::of(&named.instance)
             .context("the instance is too large for a MILP; the limit is about 500,000 jobs, or jobs × periods")?;
-        if !is_exact && named.instance.has_several_maintenances() {
-            terminal::note(
-                "warning: the model only approximates f, because f depends on t within a window of the calendar, or because over a million loads can occur",
-            );
-        } else if !is_exact {
-            terminal::note(
-                "warning: over a million loads can occur, so f is interpolated between 65 of them; that is exact only if f is linear",
-            );
+        let mut cause = "over a million loads can occur, so f is interpolated between 65 of them".to_owned();
+        if named.instance.has_several_maintenances() {
+            cause += ", or f depends on t within a window of the calendar";
         }
+        ensure!(
+            is_exact || self.approximate,
+            "{}: the model would only approximate f, because {cause}; give --approximate if f is linear in l and has no t, or if you accept another optimum",
+            named.name
+        );
+        let is_lp = files::extension(&self.out) == "lp";
         files::write_with(&self.out, |out| {
-            Ok(if format == "lp" { milp::write_lp(&model, out) } else { milp::write_mps(&model, out) }?)
+            Ok(if is_lp { milp::write_lp(&model, out) } else { milp::write_mps(&model, out) }?)
         })?;
         Ok(Exit::Done)
     }

@@ -10,10 +10,11 @@ use super::algorithm::AlgorithmArgs;
 use super::{Exit, terminal, within};
 use crate::experiment::audit::breaks;
 use crate::experiment::run::os;
-use crate::experiment::spec::{Method, OutsideSolver, Solver};
+use crate::experiment::spec::{Method, OutsideSolver, Solver, words_of_line};
 use crate::formats::Named;
 use crate::formats::instance::json;
 use crate::formats::output::files;
+use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::hunt::{Aim, Bounds, Find, Hunt, Judge, RecurrenceKind};
 use crate::model::Outline;
 use crate::progress::progress_bar;
@@ -37,6 +38,8 @@ pub(super) struct Args {
     /// Write the instance that is found to this file, as JSON
     #[arg(long, value_name = "FILE")]
     out: Option<PathBuf>,
+    #[command(flatten)]
+    overwrite: Overwrite,
     /// Stop after this long [default: 30, unless --evaluations is given]
     #[arg(long, value_parser = within(Limits::SECONDS))]
     seconds: Option<f64>,
@@ -98,6 +101,11 @@ impl Args {
         ensure!(self.min_n <= self.max_n, "--min-n is above --max-n");
         ensure!(self.maximise == Aim::Ratio || self.guarantee.is_none(), "--guarantee needs --maximise ratio");
         let method = Method::new(self.solver()?, None).with_stated_guarantee(self.guarantee.as_deref())?;
+        if let Some(path) = &self.out {
+            // A word may be like `--start=best.json`.
+            let words = method.outside().into_iter().flat_map(|solver| &solver.command);
+            self.overwrite.check(path, Output::Find, files::is_among(path, words.flat_map(|word| word.split('='))))?;
+        }
         if let Solver::BuiltIn(solver) = method.solver {
             let has_several_maintenances = self.maintenances > 1 || self.every || self.repeat;
             solver.check_applies_to(Outline { n: self.max_n, has_several_maintenances })?;
@@ -133,11 +141,11 @@ impl Args {
 
     fn solver(&self) -> Result<Solver> {
         let Some(line) = &self.command else { return self.algorithm.built_in_solver().map(Solver::BuiltIn) };
-        let command =
-            shlex::split(line).filter(|words| !words.is_empty()).context("--command is empty or has an open quote")?;
+        let command = words_of_line(line).context("--command")?;
         let name = self.algorithm.algorithm.clone().unwrap_or_else(|| "outside".to_owned());
         let epsilon = self.algorithm.epsilon_for_outside_solver(&name);
         let solver = OutsideSolver { name, command, epsilon, ..OutsideSolver::default() };
+        solver.check_placeholders().context("--command")?;
         Ok(Solver::Outside(solver.checked()?))
     }
 

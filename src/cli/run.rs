@@ -30,6 +30,9 @@ pub(super) struct Args {
     /// How many runs at a time [default: the number of cores]
     #[arg(long, value_name = "N", value_parser = within(1..=4096_usize))]
     jobs: Option<usize>,
+    /// Use the results folder even if it holds the report of another config. Its stored runs are kept
+    #[arg(long)]
+    overwrite: bool,
     /// Show what would run and how long it could take, and change nothing
     #[arg(long)]
     dry_run: bool,
@@ -106,6 +109,7 @@ impl Args {
         } else {
             ending::write_report(folder, results, None)?;
         }
+        finished.modes.restore();
         Ok(finished.folder)
     }
 
@@ -121,6 +125,7 @@ impl Args {
         RunRequest {
             config: self.config,
             out: self.out,
+            overwrites: self.overwrite,
             workers: self.jobs,
             retry,
             rerun: self.rerun,

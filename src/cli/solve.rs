@@ -5,7 +5,7 @@ use std::io::{IsTerminal, stderr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
@@ -14,6 +14,7 @@ use super::algorithm::AlgorithmArgs;
 use super::input::InstanceArgs;
 use super::{Exit, solve_text, terminal, watch, within};
 use crate::formats::Named;
+use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::formats::output::{files, schedule};
 use crate::model::{Amount, Cost, Instance, ScheduledMaintenance};
 use crate::report::plot;
@@ -44,6 +45,8 @@ pub(super) struct Args {
     /// Draw a Gantt chart, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    #[command(flatten)]
+    overwrite: Overwrite,
     /// Stop after this long, and give the best schedule and lower bound so far. With exact, Ctrl-C does the same
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=*Limits::SECONDS.end()))]
     time_limit: Option<f64>,
@@ -96,8 +99,8 @@ fn counts<S: Serializer>(work: &Work, serializer: S) -> Result<S::Ok, S::Error> 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
         // The outputs are checked first, so that a mistake in a file name does not waste a long solve.
-        self.check_output(self.out.as_deref(), &schedule::FORMATS)?;
-        self.check_output(self.plot.as_deref(), &plot::FORMATS)?;
+        self.check_output(self.out.as_deref(), Output::Plan, &schedule::FORMATS)?;
+        self.check_output(self.plot.as_deref(), Output::Chart, &plot::FORMATS)?;
         let solver = self.algorithm.built_in_solver()?;
         // The check of f may use half of the time limit, and the algorithm gets what the check leaves.
         let time_limit = self.time_limit.map(Duration::from_secs_f64);
@@ -136,11 +139,10 @@ impl Args {
         })
     }
 
-    fn check_output(&self, path: Option<&Path>, endings: &[&str]) -> Result<()> {
+    fn check_output(&self, path: Option<&Path>, output: Output, endings: &[&str]) -> Result<()> {
         let Some(path) = path else { return Ok(()) };
         files::check_ending(path, endings)?;
-        ensure!(!self.input.reads(path), "{} is an input, and would be overwritten", path.display());
-        Ok(())
+        self.overwrite.check(path, output, self.input.reads(path))
     }
 }
 

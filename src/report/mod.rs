@@ -20,10 +20,10 @@ mod test_notes;
 mod verdicts;
 
 use std::collections::BTreeMap;
-use std::fs;
+use std::fs::{self, Permissions};
 use std::path::{Path, PathBuf};
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use crate::experiment::audit::{Results, Violation};
@@ -45,13 +45,36 @@ const MANIFEST: &str = ".report-files";
 const CHOSEN_TABLE: &str = ".custom-table.json";
 const MAX_VIOLATIONS_SHOWN: usize = 100;
 
-/// Deletes the files of the last report, and nothing else.
-pub(crate) fn remove(folder: &Path) {
-    let manifest = fs::read_to_string(folder.join(MANIFEST)).unwrap_or_default();
-    let tables_and_plots = manifest.lines().filter(|path| is_table_or_plot(path));
-    for path in tables_and_plots.chain(parquet::names()).chain(["report.html", MANIFEST]) {
+/// Deletes the files of the last report, and nothing else. Returns the modes that they had.
+pub(crate) fn remove(folder: &Path) -> Modes {
+    let manifest = fs::read_to_string(folder.join(MANIFEST)).ok();
+    let tables_and_plots = manifest.iter().flat_map(|text| text.lines()).filter(|path| is_table_or_plot(path));
+    let mut modes = Vec::new();
+    for path in tables_and_plots.chain(parquet::names()).chain(["report.html"]).map(|path| folder.join(path)) {
         // It is no error if the file is already gone.
-        let _ = fs::remove_file(folder.join(path));
+        if let Ok(metadata) = path.metadata()
+            && fs::remove_file(&path).is_ok()
+        {
+            modes.push((path, metadata.permissions()));
+        }
+    }
+    // An empty list tells the next report that all remaining tables and plots are the user's.
+    if manifest.is_some() {
+        let _ = files::write(&folder.join(MANIFEST), "");
+    }
+    Modes(modes)
+}
+
+/// The modes of the files of a deleted report.
+#[derive(Default)]
+pub(crate) struct Modes(Vec<(PathBuf, Permissions)>);
+
+impl Modes {
+    /// Gives each file that has been written again the mode that it had.
+    pub(crate) fn restore(self) {
+        for (path, mode) in self.0 {
+            let _ = fs::set_permissions(path, mode);
+        }
     }
 }
 
@@ -79,7 +102,7 @@ pub(crate) fn write(
     chosen: Option<TableSpec>,
     warnings: &mut Warnings,
 ) -> Result<Highlights> {
-    remove(folder);
+    let modes = remove(folder);
     if let Some(spec) = &chosen {
         files::write(&folder.join(CHOSEN_TABLE), serde_json::to_string(spec)?)?;
     }
@@ -112,6 +135,7 @@ pub(crate) fn write(
 
     let page = folder.join("report.html");
     files::write(&page, page::render(folder, shown, &contest, &alerts(shown, violations), &tables, &charts)?)?;
+    modes.restore();
 
     let main_plot = charts.iter().find(|chart| chart.name == charts::MAIN_PLOT);
     let plot = main_plot.map(|chart| folder.join("plots").join(format!("{}.png", chart.name)));
@@ -127,7 +151,7 @@ fn alerts(results: &Results, violations: &[Violation]) -> Vec<String> {
     let mut alerts = results.caveats();
     alerts.extend(results.alerts());
     for violation in violations.iter().take(MAX_VIOLATIONS_SHOWN) {
-        alerts.push(format!("VIOLATION: {}", violation.message));
+        alerts.push(format!("VIOLATION: {}", results.shareable(&violation.message)));
     }
     alerts
 }
@@ -199,6 +223,15 @@ fn with_part<T>(results: &Results, presentation: &Presentation, work: impl FnOnc
 type Files = Vec<(String, Vec<u8>)>;
 
 fn write_with_manifest(folder: &Path, outputs: &Files) -> Result<()> {
+    if fs::read(folder.join(MANIFEST)).is_ok_and(|manifest| manifest.is_empty()) {
+        for path in outputs.iter().map(|(path, _)| folder.join(path)) {
+            ensure!(
+                !path.exists(),
+                "{} is not from the last report, and would be overwritten; move it, and then run `wldmt report`",
+                path.display()
+            );
+        }
+    }
     let manifest: String = outputs.iter().map(|(path, _)| format!("{path}\n")).collect();
     files::write(&folder.join(MANIFEST), manifest)?;
     for (path, bytes) in outputs {

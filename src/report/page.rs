@@ -1,7 +1,7 @@
 //! report.html: one file that needs no network.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{Component, Path};
 
 use anyhow::Result;
 use base64::prelude::{BASE64_STANDARD, Engine};
@@ -37,6 +37,8 @@ pub(super) fn render(
 
     let experiment = &results.plan.experiment;
     let (verdicts, method) = verdicts(results, contest);
+    // Any other path may lead through the user's home folder.
+    let names_the_folder = folder.components().all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
     let unfinished = || results.rows().filter(|row| row.record.is_some() && !row.status().is_finished());
     Ok(templates.get_template("page.html")?.render(context! {
         name => experiment.name,
@@ -48,7 +50,8 @@ pub(super) fn render(
         findings => findings(results),
         charts => Vec::from_iter(charts.iter().map(chart_context)),
         tables => Vec::from_iter(tables.iter().map(|table| table.with_gaps(Gaps::Percent))),
-        worst => worst_runs(folder, results),
+        worst => worst_runs(if names_the_folder { folder } else { Path::new(".") }, results),
+        names_the_folder,
         failures => Vec::from_iter(unfinished().take(MAX_FAILURES).map(failure_context)),
         failure_count => unfinished().count(),
         provenances => results.provenances,
@@ -104,7 +107,7 @@ fn solver_command(results: &Results, row: &Row) -> String {
         Solver::BuiltIn(solver) => format!("wldmt solve - {}", solver.flags()),
         Solver::Outside(solver) => {
             let words = solver.arguments(results.plan.limits(row.run).seconds, row.run.seed);
-            Vec::from_iter(words.iter().map(|word| shell(word))).join(" ")
+            Vec::from_iter(words.iter().map(|word| shell(&results.shareable(word)))).join(" ")
         }
     }
 }

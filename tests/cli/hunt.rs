@@ -75,3 +75,10 @@ fn a_hunt_for_work_climbs_and_reports_the_counts_that_solve_gives() {
     assert!(last > 2 * first, "{first}, {last}");
     sandbox.exits(2, "wldmt hunt --command true --maximise work").says("only built-in algorithms count their work");
 }
+
+#[test]
+fn no_sign_of_a_command_vanishes() {
+    for command in [r"sh solvers\a.sh", "sh a.sh #1"] {
+        Sandbox::new().exits(2, &format!("wldmt hunt --evaluations 1 --command '{command}'")).says("single quotes");
+    }
+}

@@ -28,6 +28,24 @@ fn exported_models_have_the_known_optima_in_other_solvers() {
 }
 
 #[test]
+#[ignore = "needs glpsol and cbc"]
+fn the_markers_of_an_mps_file_make_its_binaries_whole() {
+    let sandbox = Sandbox::new();
+    let instance = r#""$REPOSITORY/tests/data/mps-long-numbers.csv" --start 70000 --duration "100+sqrt(l)" --repeat"#;
+    let optimum = sandbox.json(&format!("wldmt solve {instance} --algorithm dp --json"))["objective"].as_f64().unwrap();
+    // Some readers do not take the bound BV to mean a whole number.
+    sandbox.run(&format!(
+        "wldmt export-milp {instance} --out m.mps && sed -i 's/^ BV \\(.*\\)/ UP \\1          1/' m.mps"
+    ));
+    for line in [
+        "glpsol --freemps m.mps -w glpk.txt > /dev/null && awk '/^s mip/ {print $NF}' glpk.txt",
+        "cbc m.mps solve solution cbc.txt > /dev/null && awk '/^Optimal/ {print $NF}' cbc.txt",
+    ] {
+        assert!((sandbox.run(line).trim().parse::<f64>().unwrap() / optimum - 1.0).abs() < 1e-8, "{line}");
+    }
+}
+
+#[test]
 #[ignore = "needs python3 with wldmt, ortools, pandas and pyarrow"]
 fn the_example_solvers_run_and_pandas_reads_the_results() {
     let sandbox = Sandbox::new();

@@ -75,9 +75,9 @@ fn stale_runs_that_are_kept_make_a_mixed_report_though_nothing_is_run() {
     let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{H1}"));
     sandbox.run("wldmt run x.toml && (echo 'time_limit = 5'; cat x.toml) > y.toml");
     let mixed = "MIXED: some runs come from another time limit (60 s, not 5 s)";
-    sandbox.exits(0, "wldmt run y.toml --out results/x --stale keep").says("with 0 to do").says(mixed);
+    sandbox.exits(0, "wldmt run y.toml --out results/x --stale keep --overwrite").says("with 0 to do").says(mixed);
     sandbox.exits(0, "wldmt report results/x").says(mixed);
-    assert!(!sandbox.run("wldmt run x.toml").contains("MIXED"));
+    assert!(!sandbox.run("wldmt run x.toml --overwrite").contains("MIXED"));
 }
 
 #[test]
@@ -110,7 +110,7 @@ fn a_change_to_whatever_an_outside_solver_is_given_makes_its_runs_stale() {
 fn neither_a_label_nor_a_declared_log_makes_runs_stale() {
     let solver = shell_solver("mine", &format!("date | tee -a log-{{epsilon}} >> other.log; {ANSWER}"));
     let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{solver}epsilon = 0.5\n"));
-    sandbox.exits(0, "wldmt run x.toml").says("warning: log-0.5 changed during the runs");
+    sandbox.exits(0, "wldmt run x.toml").says("warning: log-0.5 changed during the runs").says("MIXED");
     sandbox.exits(2, "wldmt run x.toml").says("(changed: log-0.5)").says("`outputs = [");
     for line in [r#"outputs = ["./log-{epsilon}"]"#, r#"label = "Mine""#] {
         let resumed = sandbox.exits(0, &format!("echo '{line}' >> x.toml; wldmt run x.toml"));

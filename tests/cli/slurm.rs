@@ -64,6 +64,25 @@ fn the_memory_request_covers_the_workers_of_a_sweep() {
 }
 
 #[test]
+fn each_worker_gets_a_processor_and_its_memory() {
+    let sandbox = Sandbox::with_config(&format!("{ONE_INSTANCE}{H1}"));
+    sandbox
+        .write("bin/sbatch", "#!/bin/sh\necho \"$@\" >> asked; case \"$*\" in *--mem=8???M*) exit 1; esac; echo 7\n");
+    sandbox.write("bin/scontrol", "#!/bin/sh\necho 'SelectTypeParameters = CR_CORE_MEMORY'\n");
+    let submit = |code: i32, flags: &str| {
+        let run = "rm -rf results; chmod +x bin/* && PATH=$PWD/bin:$PATH wldmt run x.toml --slurm";
+        sandbox.exits(code, &format!("{run} {flags}"))
+    };
+    let requests = || sandbox.run("grep -e --array results/x/asked | grep -o -e '--cpus-per-task=[0-9]*'");
+    submit(0, "--jobs 4 --sbatch=--mem=1G");
+    assert_eq!(requests(), "--cpus-per-task=4\n");
+    submit(0, "--jobs 2 --sbatch=--cpus-per-task=8");
+    assert_eq!(requests(), "--cpus-per-task=8\n");
+    submit(2, "--jobs 4 --sbatch=-c2").says("needs 4 processors");
+    submit(2, "--jobs 4").says("--sbatch=--mem");
+}
+
+#[test]
 #[ignore = "needs Slurm"]
 fn a_quiet_sbatch_a_backslash_and_more_memory_than_there_is_lose_no_job() {
     let sandbox = Sandbox::with_config(&format!("memory_limit = 1e6\n{INSTANCES}{H1}"));

@@ -15,7 +15,7 @@ use crate::warnings::Warnings;
 
 /// Paths that begin like this lead to the runner's own streams, and not to files.
 const STREAMS: [&str; 3] = ["/dev/std", "/dev/fd/", "/proc/"];
-const SCRIPT_ENDINGS: [&str; 6] = ["py", "sh", "r", "jl", "js", "jar"];
+const SCRIPT_ENDINGS: [&str; 13] = ["py", "sh", "bash", "r", "jl", "js", "mjs", "ts", "jar", "pl", "rb", "lua", "awk"];
 
 /// The fingerprint of each outside solver, by its key.
 pub(super) fn fingerprints(experiment: &Experiment) -> BTreeMap<Key, Fingerprint> {
@@ -26,7 +26,9 @@ pub(super) fn fingerprints(experiment: &Experiment) -> BTreeMap<Key, Fingerprint
         let Some(solver) = method.outside() else { continue };
         let mut files = BTreeMap::new();
         for name in names_read_by(solver, experiment.limits.seconds) {
-            if let Some(hash) = *hashes.entry(name.clone()).or_insert_with(|| hash(&name, &experiment.base)) {
+            if let Some(hash) =
+                *hashes.entry(name.clone()).or_insert_with(|| hash_of_named_file(&name, &experiment.base))
+            {
                 files.insert(name, hash);
             }
         }
@@ -69,13 +71,15 @@ fn manner(solver: &OutsideSolver) -> BTreeMap<String, Value> {
     manner
 }
 
+pub(crate) fn has_script_ending(path: &Path) -> bool {
+    SCRIPT_ENDINGS.contains(&files::extension(path).as_str())
+}
+
 /// Refuses a solver whose program is missing, and warns of a missing script.
 pub(crate) fn check_command(solver: &OutsideSolver, experiment: &Experiment, warnings: &mut Warnings) -> Result<()> {
     let words = solver.arguments(experiment.limits.seconds, solver.first_seed());
     let base = &experiment.base;
-    let is_script = |word: &&String| {
-        SCRIPT_ENDINGS.contains(&files::extension(Path::new(word)).as_str()) && !word.contains([' ', '='])
-    };
+    let is_script = |word: &&String| has_script_ending(Path::new(word)) && !word.contains([' ', '=']);
     for script in words[1..].iter().filter(is_script).filter(|word| !base.join(word).exists()) {
         warnings.push(format!("the command of `{}` names {script}, which is not in {}", solver.name, base.display()));
     }
@@ -117,7 +121,7 @@ fn possible_names(word: &str) -> Vec<&str> {
 }
 
 /// One hash for the file `name` in the folder `base` and the program `name` on the PATH, since either may be meant.
-fn hash(name: &str, base: &Path) -> Option<Key> {
+pub(crate) fn hash_of_named_file(name: &str, base: &Path) -> Option<Key> {
     let mut paths = vec![base.join(name)];
     if !name.contains('/')
         && let Ok(program) = which::which_in(name, env::var_os("PATH"), base)

@@ -18,7 +18,12 @@ pub(super) fn piped(command: &mut Command) -> &mut Command {
 }
 
 pub(super) fn keep_tail(log: &mut Vec<u8>) {
-    log.drain(..log.len().saturating_sub(TAIL_BYTES));
+    let excess = log.len().saturating_sub(TAIL_BYTES);
+    if excess > 0 {
+        // A path without its beginning would not be known as a path, and so would not be hidden in a report.
+        let cut_word = log[excess..].split(u8::is_ascii_whitespace).next().filter(|word| word.contains(&b'/'));
+        log.drain(..excess + cut_word.map_or(0, <[u8]>::len));
+    }
 }
 
 pub(super) struct Output {

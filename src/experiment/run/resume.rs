@@ -100,12 +100,20 @@ pub(crate) fn note_change(folder: &Path, stored: &StoredRuns, provenance: &Prove
     Ok(())
 }
 
-/// Warns if files that the solvers' commands name have changed since `provenance` began.
-pub(crate) fn warn_of_changed_files(plan: &Plan, provenance: &Provenance, warnings: &mut Warnings) {
+/// Records it if files that the solvers' commands name have changed since `provenance` began, so that the report says
+/// that it is mixed.
+pub(crate) fn note_changed_files(
+    folder: &Path,
+    plan: &Plan,
+    provenance: &Provenance,
+    warnings: &mut Warnings,
+) -> Result<()> {
     let now = provenance_now(&plan.experiment, provenance.workers);
     let files = BTreeSet::from_iter(plan.methods.iter().flat_map(|method| provenance.changed_files(&now, method)));
     if !files.is_empty() {
         let files = Vec::from_iter(files).join(", ");
         warnings.push(format!("{files} changed during the runs, which makes them stale. {OUTPUTS_HINT}"));
+        Journal::begin(folder, &now)?.close()?;
     }
+    Ok(())
 }

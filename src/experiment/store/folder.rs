@@ -11,7 +11,8 @@ use crate::experiment::spec::Experiment;
 use crate::formats::output::files;
 
 const EXPERIMENT: &str = "experiment.json";
-const REPORT_FILES: [&str; 6] = ["tables", "plots", "report.html", "runs.parquet", "summary.parquet", "traces.parquet"];
+const REPORT_FILES: [&str; 8] =
+    ["tables", "plots", "violations", "slurm", "report.html", "runs.parquet", "summary.parquet", "traces.parquet"];
 
 pub(crate) fn load(folder: &Path) -> Result<Experiment> {
     let path = folder.join(EXPERIMENT);

@@ -3,6 +3,7 @@
 mod fingerprint;
 pub(crate) mod folder;
 pub(crate) mod journal;
+pub(crate) mod owner;
 mod provenance;
 mod record;
 mod stored_runs;

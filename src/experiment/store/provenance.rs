@@ -28,6 +28,7 @@ pub(crate) struct Provenance {
     /// Empty unless the first release wrote it. Only `audit::legacy` reads it.
     pub(crate) solvers: BTreeMap<String, Key>,
     pub(crate) workers: usize,
+    /// Only the journal has this name. Reports have a hash of it.
     pub(crate) host: String,
     pub(crate) machine: String,
 }
@@ -56,16 +57,21 @@ impl Provenance {
     /// How the settings or the files of an outside solver differ between the two provenances.
     pub(crate) fn solver_mismatch(&self, other: &Self, method: &Method) -> Option<String> {
         let key = method.key();
-        let (own, others) = match (self.fingerprints.get(&key), other.fingerprints.get(&key)) {
-            (Some(own), Some(others)) => (own, others),
-            (None, None) => return None,
-            _ => return Some(Self::another_version_of(method)),
-        };
-        if let Some(change) = own.changed_parameter(others) {
-            return Some(format!("another setting of `{}` ({change})", method.stem()));
+        if self.fingerprints.contains_key(&key) != other.fingerprints.contains_key(&key) {
+            return Some(Self::another_version_of(method));
+        }
+        if let Some(change) = self.changed_setting(other, method) {
+            return Some(change);
         }
         let files = Vec::from_iter(self.changed_files(other, method)).join(", ");
         (!files.is_empty()).then(|| format!("{} (changed: {files})", Self::another_version_of(method)))
+    }
+
+    /// How the settings of an outside solver differ between the two provenances.
+    pub(crate) fn changed_setting(&self, other: &Self, method: &Method) -> Option<String> {
+        let key = method.key();
+        let change = self.fingerprints.get(&key)?.changed_parameter(other.fingerprints.get(&key)?)?;
+        Some(format!("another setting of `{}` ({change})", method.stem()))
     }
 
     pub(crate) fn another_version_of(method: &Method) -> String {

@@ -9,6 +9,7 @@ use super::journal;
 use super::provenance::Provenance;
 use super::record::Record;
 use crate::experiment::spec::{Plan, Run};
+use crate::formats::output::private;
 
 pub(crate) struct StoredRuns {
     pub(crate) plan: Plan,
@@ -24,8 +25,10 @@ impl StoredRuns {
         self.plan
     }
 
-    /// Schedules themselves are left on disk, since reports do not need them and they can be large.
-    pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
+    /// Schedules themselves are left on disk, since reports do not need them and they can be large. The
+    /// names of folders and computers in what a solver has printed are left there too.
+    pub(crate) fn load(folder: &Path, mut plan: Plan) -> Result<Self> {
+        plan.experiment.name = private::without_paths(&plan.experiment.name);
         if journal::files(folder)?.is_empty() {
             return Ok(Self { plan, provenances: Vec::new(), records: Vec::new() });
         }
@@ -39,7 +42,24 @@ impl StoredRuns {
                 records[place] = Some((record, provenance as u32));
             }
         })?;
+        for (record, provenance) in records.iter_mut().flatten() {
+            for text in [&mut record.error, &mut record.log].into_iter().flatten() {
+                *text = private::without_paths_or_host(text, &provenances[*provenance as usize].host).into();
+            }
+        }
         Ok(Self { plan, provenances, records })
+    }
+
+    /// `text` without absolute paths, and without the names of the computers that did the runs.
+    pub(crate) fn shareable(&self, text: &str) -> String {
+        let hosts = self.provenances.iter().map(|provenance| &provenance.host);
+        hosts.fold(private::without_paths(text), |text, host| private::without_host(&text, host))
+    }
+
+    /// A computer that did some of the runs, and that `text` names.
+    pub(crate) fn host_in(&self, text: &str) -> Option<&str> {
+        let mut hosts = self.provenances.iter().map(|provenance| provenance.host.as_str());
+        hosts.find(|host| private::without_host(text, host) != text)
     }
 
     /// The runs of some `methods` on some `instances`. `plan` must have those methods and instances, in that order.

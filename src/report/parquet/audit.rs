@@ -10,6 +10,8 @@ use polars_io::prelude::{ParquetReader, SerReader};
 
 use super::{FILES, ParquetFile};
 use crate::experiment::audit::{Results, legacy};
+use crate::experiment::spec::Plan;
+use crate::formats::output::private;
 
 /// Logarithms differ in their last bits from one system to another.
 const TOLERANCE: f64 = 1e-12;
@@ -24,16 +26,20 @@ pub(crate) struct Audit {
     pub(crate) outdated: Vec<String>,
 }
 
-pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
+pub(crate) fn audit(folder: &Path, results: &Results) -> Result<Audit> {
     let mut audit = Audit::default();
-    let stored_files = read_files(folder, &results, &mut audit);
+    let stored_files = read_files(folder, results, &mut audit);
     if stored_files.iter().any(|stored| stored.is_from_the_first_release) && results.had_too_many_job_sets() {
         audit.outdated.push(format!("its tables count instances that share their jobs as independent; {REMEDY}"));
     }
 
     let mut differing = Vec::new();
     for stored in stored_files {
-        let columns = stored.differences(&results)?;
+        let Differences { columns, private } = stored.differences(results)?;
+        if !private.is_empty() {
+            let (name, columns) = (stored.file.name, joined(private));
+            audit.outdated.push(format!("{name} names a computer or its folders in {columns}; {REMEDY}"));
+        }
         if !columns.is_empty() {
             differing.push((stored, columns));
         }
@@ -41,17 +47,18 @@ pub(crate) fn audit(folder: &Path, results: Results) -> Result<Audit> {
     let Some((first, _)) = differing.first() else { return Ok(audit) };
 
     // Results of the first release may have been read in another way when the files were written.
+    let again = || Results::load(folder, Plan::new(results.plan.experiment.clone()));
     let earlier_reading = if first.is_from_the_first_release {
-        Some((results.with_mistakes_of_the_first_release(), "is from an earlier version, which was wrong in"))
+        Some((again()?.with_mistakes_of_the_first_release(), "is from an earlier version, which was wrong in"))
     } else if results.are_from_the_first_release() {
-        Some((results.without_instance_files(), "was written without the instance files, which are needed for"))
+        Some((again()?.without_instance_files(), "was written without the instance files, which are needed for"))
     } else {
         None
     };
     for (stored, mut columns) in differing {
         let name = stored.file.name;
         if let Some((earlier_results, explanation)) = &earlier_reading {
-            let unexplained = stored.differences(earlier_results)?;
+            let unexplained = stored.differences(earlier_results)?.columns;
             if unexplained.is_empty() {
                 audit.outdated.push(format!("{name} {explanation} {}; {REMEDY}", joined(columns)));
                 continue;
@@ -75,7 +82,7 @@ fn read_files(folder: &Path, results: &Results, audit: &mut Audit) -> Vec<Stored
         match read(&folder.join(file.name)) {
             Ok(frame) => stored_files.push(Stored {
                 file,
-                may_lack_later_columns: !is_from_this_build,
+                may_be_older: !is_from_this_build,
                 is_from_the_first_release: results.are_from_the_first_release()
                     && legacy::is_file_of_the_first_release(|name| frame.column(name).is_ok()),
                 frame,
@@ -94,32 +101,56 @@ struct Stored {
     file: &'static ParquetFile,
     frame: DataFrame,
     /// Whether an older release may have written the file.
-    may_lack_later_columns: bool,
+    may_be_older: bool,
     is_from_the_first_release: bool,
 }
 
+/// The columns in which a file differs from what the results give.
+#[derive(Default)]
+struct Differences {
+    /// A missing or an extra column counts too.
+    columns: BTreeSet<String>,
+    /// The columns that differ only where an older release wrote the name of a computer or an absolute path.
+    private: BTreeSet<String>,
+}
+
 impl Stored {
-    /// The columns in which the file differs from what `results` give. A missing or an extra column counts too.
-    fn differences(&self, results: &Results) -> Result<BTreeSet<String>> {
-        let mut names = BTreeSet::new();
+    fn differences(&self, results: &Results) -> Result<Differences> {
+        let mut differences = Differences::default();
         let mut height = 0;
         for fresh in (self.file.frames)(results) {
             let fresh = fresh?;
             let stored = self.frame.slice(height as i64, fresh.height());
             height += fresh.height();
-            let is_sound = |name: &str| match (stored.column(name), fresh.column(name)) {
-                (Ok(stored), Ok(fresh)) => are_alike(stored, fresh),
-                (Ok(_), Err(_)) => false,
-                (Err(_), _) => self.may_lack_later_columns && legacy::is_later_column(self.file.name, name),
-            };
-            let all = stored.get_column_names().into_iter().chain(fresh.get_column_names());
-            names.extend(all.filter(|name| !is_sound(name)).map(|name| name.to_string()));
+            for name in BTreeSet::from_iter(stored.get_column_names().into_iter().chain(fresh.get_column_names())) {
+                let list = match (stored.column(name), fresh.column(name)) {
+                    (Ok(stored), Ok(fresh)) if are_alike(stored, fresh) => continue,
+                    (Err(_), _) if self.may_be_older && legacy::is_later_column(self.file.name, name) => continue,
+                    (Ok(stored), Ok(fresh))
+                        if self.may_be_older && differ_only_where_private(stored, fresh, results) =>
+                    {
+                        &mut differences.private
+                    }
+                    _ => &mut differences.columns,
+                };
+                list.insert(name.to_string());
+            }
         }
         if height != self.frame.height() {
-            return Ok(BTreeSet::from(["its number of rows".to_owned()]));
+            differences.columns = BTreeSet::from(["its number of rows".to_owned()]);
         }
-        Ok(names)
+        Ok(differences)
     }
+}
+
+fn differ_only_where_private(stored: &Column, fresh: &Column, results: &Results) -> bool {
+    let (Ok(stored_texts), Ok(fresh_texts)) = (stored.str(), fresh.str()) else { return false };
+    stored_texts.iter().zip(fresh_texts.iter()).all(|pair| match pair {
+        (Some(old), Some(new)) if old == new => true,
+        (Some(old), Some(new)) if stored.name() == "host" => private::hash(old) == new,
+        (Some(old), Some(_)) => results.shareable(old) != old,
+        (old, new) => old == new,
+    })
 }
 
 fn are_alike(a: &Column, b: &Column) -> bool {

@@ -1,11 +1,15 @@
 //! The rows and columns of the parquet files.
 
+use std::collections::BTreeMap;
+
 use polars_core::prelude::*;
+use serde_json::Value;
 
 use super::Frames;
 use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::{Dimension, TableSpec};
-use crate::experiment::store::{Provenance, Record, StoredSchedule};
+use crate::experiment::store::{Record, StoredSchedule};
+use crate::formats::output::private;
 use crate::model::Cost;
 use crate::report::summary::{Group, Summary, all_methods, summarise};
 use crate::solve::Work;
@@ -75,8 +79,6 @@ pub(super) fn runs(results: &Results) -> Frames<'_> {
 fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<DataFrame> {
     let of_schedule = |name, value: fn(&StoredSchedule) -> f64| column(name, rows, |row| row.schedule().map(value));
     let of_record = |name, value: fn(&Record) -> f64| column(name, rows, |row| row.record.map(value));
-    let of_provenance =
-        |name, value: fn(&Provenance) -> &String| column(name, rows, |row| row.provenance.map(value).cloned());
     let error = |row: &Row| match row.record {
         Some(record) => record.error.as_deref().map(str::to_owned),
         None if row.applies() => Some("not run yet".to_owned()),
@@ -89,7 +91,8 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         column("repetition", rows, |row| Some(i64::from(row.recipe.original_repetition()))),
         column("params", rows, |row| {
             let params = &row.method.outside()?.params;
-            if params.is_empty() { None } else { serde_json::to_string(params).ok() }
+            let shown = params.iter().map(|(name, value)| (name.clone(), without_paths(value)));
+            (!params.is_empty()).then(|| serde_json::to_string(&BTreeMap::from_iter(shown)).ok())?
         }),
         column("status", rows, |row| Some(name_of(&row.status()))),
         cost_column("objective", rows, |row| row.objective()),
@@ -129,8 +132,8 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         column("workers", rows, |row| Some(row.provenance?.workers as i64)),
         column("time_limit", rows, |row| row.time_limit()),
         column("memory_limit", rows, |row| Some(row.provenance?.limits.megabytes as i64)),
-        of_provenance("build", |provenance| &provenance.build),
-        of_provenance("host", |provenance| &provenance.host),
+        column("build", rows, |row| Some(row.provenance?.build.clone())),
+        column("host", rows, |row| Some(private::hash(&row.provenance?.host))),
         column("instance_hash", rows, |row| Some(row.record?.instance_hash?.to_string())),
         column("run", rows, |row| Some(results.plan.key(row.run).to_string())),
         column("duration_verified", rows, |row| row.duration_verified),
@@ -162,6 +165,15 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         stats.iter().map(|name| column(&format!("{}{name}", TableSpec::STAT_PREFIX), rows, |row| row.stat(name))),
     );
     DataFrame::new(rows.len(), columns)
+}
+
+fn without_paths(value: &Value) -> Value {
+    match value {
+        Value::String(text) => private::without_paths(text).into(),
+        Value::Array(items) => items.iter().map(without_paths).collect(),
+        Value::Object(fields) => fields.iter().map(|(name, value)| (name.clone(), without_paths(value))).collect(),
+        other => other.clone(),
+    }
 }
 
 pub(super) fn summary(results: &Results) -> Frames<'_> {

@@ -10,7 +10,7 @@ use polars_core::prelude::*;
 use polars_io::prelude::{KeyValueMetadata, ParquetWriter};
 use polars_parquet::write::schema_to_metadata_key;
 
-pub(crate) use audit::audit;
+pub(crate) use audit::{Audit, audit};
 
 use crate::experiment::audit::Results;
 use crate::experiment::store::FORMAT_VERSION;

@@ -50,9 +50,18 @@ impl JobId {
     }
 }
 
+fn config() -> String {
+    printed_by(Command::new("scontrol").args(["show", "config"])).unwrap_or_default()
+}
+
+/// Whether the cluster shares out its memory among the jobs.
+pub(super) fn counts_memory() -> bool {
+    config().lines().any(|line| line.starts_with("SelectTypeParameters") && line.to_uppercase().contains("MEMORY"))
+}
+
 /// The most tasks in an array whose indices start from 1.
 pub(crate) fn max_array_tasks() -> u32 {
-    let config = printed_by(Command::new("scontrol").args(["show", "config"])).unwrap_or_default();
+    let config = config();
     let setting = |name: &str| {
         let value = config.split_once(name)?.1.trim_start_matches([' ', '=']);
         value.split(|c: char| !c.is_ascii_digit()).next()?.parse::<u32>().ok()

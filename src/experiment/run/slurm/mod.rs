@@ -40,7 +40,7 @@ struct Job {
     /// What tells its logs apart, in Slurm's patterns.
     log: &'static str,
     script: String,
-    placement: String,
+    placement: Vec<String>,
     /// The request for memory, unless the user makes one.
     memory: String,
 }
@@ -62,6 +62,27 @@ pub(crate) fn check_none_queued(folder: &Path) -> Result<()> {
         queued.join(" ")
     );
     Ok(())
+}
+
+/// Refuses more workers than processors, since runs that share a processor take longer.
+pub(crate) fn check_processors(workers: Option<usize>, sbatch_options: &[String]) -> Result<()> {
+    if let (Some(workers), Some(processors)) = (workers, processors_in(sbatch_options)) {
+        ensure!(
+            workers <= processors,
+            "--jobs {workers} needs {workers} processors, but --sbatch asks for {processors}; leave out one of the two"
+        );
+    }
+    Ok(())
+}
+
+/// The number of processors for each task, if the user's options for `sbatch` ask for one.
+fn processors_in(options: &[String]) -> Option<usize> {
+    let request = |(place, option): (usize, &String)| {
+        let value = option.strip_prefix("--cpus-per-task").or_else(|| option.strip_prefix("-c"))?;
+        let value = if value.is_empty() { options.get(place + 1)? } else { value };
+        value.trim_start_matches(['=', ' ']).parse().ok()
+    };
+    options.iter().enumerate().rev().find_map(request)
 }
 
 impl Submission<'_> {
@@ -91,7 +112,13 @@ impl Submission<'_> {
             "set -- {shards}\nshift $((SLURM_ARRAY_TASK_ID - 1))\nexec {program} run {folder} --shard \"$1/{count}\" --jobs {workers}{options}"
         );
         let throttle = self.throttle.map_or(String::new(), |most| format!("%{most}"));
-        let placement = format!("--array=1-{}{throttle}", self.shards.len());
+        let mut placement = vec![format!("--array=1-{}{throttle}", self.shards.len())];
+        // Slurm gives a task one processor unless it asks for more.
+        if let Some(workers) = self.workers
+            && processors_in(self.sbatch_options).is_none()
+        {
+            placement.push(format!("--cpus-per-task={workers}"));
+        }
         let memory = match self.workers {
             Some(workers) => format!("--mem={}M", self.runner_megabytes() + self.worker_megabytes() * workers as u64),
             None => format!("--mem-per-cpu={}M", self.runner_megabytes() + self.worker_megabytes()),
@@ -105,7 +132,7 @@ impl Submission<'_> {
             role: "merge",
             log: "%j",
             script: format!("exec {program} merge {folder}"),
-            placement: format!("--dependency=afterany:{}", array.number),
+            placement: vec![format!("--dependency=afterany:{}", array.number)],
             memory: format!("--mem={}M", 2 * self.runner_megabytes()),
         }
     }
@@ -140,7 +167,7 @@ impl Submission<'_> {
         let name = escape::file_name(&self.plan.experiment.name);
         let own = [format!("--job-name={name}-{role}"), format!("--output={log}"), "--open-mode=append".to_owned()];
         let submit = |memory: Option<&String>| {
-            let options = own.iter().chain(memory).chain(self.sbatch_options).chain([&placement]);
+            let options = own.iter().chain(memory).chain(self.sbatch_options).chain(&placement);
             cluster::sbatch(self.folder, options.map(String::as_str), &script_name)
         };
 
@@ -149,6 +176,12 @@ impl Submission<'_> {
         } else {
             match submit(Some(&memory)) {
                 Ok(printed) => printed,
+                // With the cluster's default, runs could be killed below their memory limit.
+                Err(refusal) if cluster::counts_memory() => {
+                    return Err(refusal.context(format!(
+                        "the {role} job with {memory} was not accepted; if that is too much memory, lower `memory_limit` or --jobs, or give --sbatch=--mem=…"
+                    )));
+                }
                 // A cluster that does not count memory takes each of its nodes to have 1 MB, and refuses the request.
                 Err(refusal) => {
                     let printed = submit(None)?;

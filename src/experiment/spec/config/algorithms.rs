@@ -4,15 +4,14 @@ use std::collections::{BTreeSet, HashSet};
 use std::ops::RangeInclusive;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
+use anyhow::Result;
 
 use super::value::Value;
-use crate::experiment::spec::method::{Method, OutsideSolver, Solver};
+use crate::experiment::spec::method::{Method, OutsideSolver, Solver, words_of_line};
 use crate::experiment::spec::seconds;
 use crate::model::{MAX_JOBS, Outline};
 use crate::settings::BuiltInSolver;
 use crate::solve::{Options, Parameter};
-use crate::warnings::Warnings;
 
 const MAX_METHODS: usize = 1000;
 const MAX_SEEDS: u64 = 100_000;
@@ -38,7 +37,7 @@ pub(super) struct Surroundings<'a> {
     pub(super) grace: f64,
 }
 
-pub(super) fn read_all(blocks: Value, surroundings: &Surroundings, warnings: &mut Warnings) -> Result<Vec<Method>> {
+pub(super) fn read_all(blocks: Value, surroundings: &Surroundings) -> Result<Vec<Method>> {
     let mut methods: Vec<Method> = Vec::new();
     let mut keys = HashSet::new();
     for block in blocks.members()? {
@@ -47,7 +46,7 @@ pub(super) fn read_all(blocks: Value, surroundings: &Surroundings, warnings: &mu
         let combinations = read(block, surroundings, MAX_METHODS - in_earlier_blocks)?;
         if let Some(solver) = combinations[0].outside() {
             let command = block.get("command").unwrap_or(name);
-            warnings.extend(solver.stray_placeholders().into_iter().map(|stray| command.error(stray).to_string()));
+            solver.check_placeholders().map_err(|error| command.error(error))?;
         }
         for method in combinations {
             if methods[..in_earlier_blocks].iter().any(|other| other.label == method.label) {
@@ -184,18 +183,6 @@ fn outside(block: Value, name: Value, surroundings: &Surroundings, room: usize) 
         .into_iter()
         .map(|solver| solver.checked().map(Solver::Outside).map_err(|error| name.error(error)))
         .collect()
-}
-
-fn words_of_line(line: &str) -> Result<Vec<String>> {
-    let words =
-        shlex::split(line).filter(|words| !words.is_empty()).context("`command` is empty or has an open quote")?;
-    let is_operator = |word: &&String| {
-        ["|", "||", "&&", ";", "<"].contains(&word.as_str()) || word.trim_start_matches('2').starts_with('>')
-    };
-    if let Some(operator) = words.iter().find(is_operator) {
-        bail!("no shell runs this command, so `{operator}` would be an argument; write [\"sh\", \"-c\", \"...\"]");
-    }
-    Ok(words)
 }
 
 /// The combinations of the axes so far. There may be at most `room` of them.

@@ -1,13 +1,16 @@
 //! An algorithm with all its settings: one column of an experiment's grid.
 
+mod line;
 mod outside;
 mod stored;
 
 use anyhow::{Result, ensure};
 
+pub(crate) use line::words_of_line;
 pub(crate) use outside::{InputFormat, OutsideSolver};
 
 use super::seconds;
+use crate::formats::output::private;
 use crate::keys::{self, Key};
 use crate::model::{Formula, Outline};
 use crate::settings::{Assumption, BuiltInSolver, GridName, Limits, Setting, SubroutineName, labelled, title};
@@ -78,7 +81,9 @@ impl Method {
             |name: &str, value: String| Setting { name: name.to_owned(), in_label: format!("-{name}={value}"), value };
         let mut settings = match &self.solver {
             Solver::BuiltIn(built_in) => built_in.listed(),
-            Solver::Outside(outside) => outside.params_as_text().map(|(name, value)| named(name, value)).collect(),
+            Solver::Outside(outside) => {
+                outside.params_as_text().map(|(name, value)| named(name, private::without_paths(&value))).collect()
+            }
         };
         if let Some(limit) = &self.time_limit {
             settings.push(named("time_limit", limit.clone()));

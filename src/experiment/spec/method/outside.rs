@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf, is_separator};
 
-use anyhow::{Result, ensure};
+use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
@@ -96,23 +96,24 @@ impl OutsideSolver {
         self.command.iter().any(|word| word.contains(&format!("{{{placeholder}}}")))
     }
 
-    /// A warning for each name in braces that nothing is filled in for.
-    pub(crate) fn stray_placeholders(&self) -> Vec<String> {
+    /// Refuses a name in braces that nothing is filled in for, since the solver would run with another setting.
+    pub(crate) fn check_placeholders(&self) -> Result<()> {
         let known = Vec::from_iter(self.values(0.0, self.seeds).map(|(name, _)| name));
-        let is_name = |text: &&str| !text.is_empty() && text.chars().all(|c| c.is_alphanumeric() || "_-".contains(c));
+        let is_name = |text: &&str| {
+            text.starts_with(char::is_alphabetic) && text.chars().all(|c| c.is_alphanumeric() || "_-".contains(c))
+        };
         // `${name}` is a variable of the shell, and not a placeholder.
         let words = Vec::from_iter(self.command.iter().map(|word| word.replace("${", "")));
         let names =
             words.iter().flat_map(|word| word.split('{').skip(1)).filter_map(|rest| Some(rest.split_once('}')?.0));
-        let warning = |name: &str| {
-            let advice = match suggest::nearest(name, known.iter().copied()) {
-                _ if name == "seed" => "; give `seeds`".to_owned(),
-                Some(meant) => format!("; did you mean {{{meant}}}?"),
-                None => String::new(),
-            };
-            format!("{{{name}}} is not a placeholder here, and is passed on unchanged{advice}")
+        let Some(name) = names.filter(is_name).find(|name| !known.contains(name)) else { return Ok(()) };
+        let advice = match suggest::nearest(name, known.iter().copied()) {
+            _ if name == "seed" => "give `seeds`".to_owned(),
+            _ if name == "epsilon" => "give `epsilon`".to_owned(),
+            Some(meant) => format!("did you mean {{{meant}}}?"),
+            None => format!("give it under `params`, or write {{ {name} }} with spaces to pass the braces on"),
         };
-        names.filter(is_name).filter(|name| !known.contains(name)).map(warning).collect()
+        bail!("{{{name}}} is not a placeholder here; {advice}")
     }
 
     pub(crate) fn arguments(&self, time_limit: f64, seed: Option<u32>) -> Vec<String> {

@@ -4,6 +4,7 @@ use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 
 use super::{Method, OutsideSolver, Solver};
+use crate::formats::output::private;
 use crate::settings::{Assumption, BuiltInSolver, GridName, SubroutineName};
 
 #[derive(Default, Serialize, Deserialize)]
@@ -41,8 +42,12 @@ impl Serialize for Method {
 
 impl<'de> Deserialize<'de> for Method {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { label, solver, grid, gap, assume_duration, guarantee, max_n, time_limit, subroutine } =
+        let Stored { mut label, solver, grid, gap, assume_duration, guarantee, max_n, time_limit, subroutine } =
             Stored::deserialize(deserializer)?;
+        // The label of an earlier release may have a parameter with its absolute path.
+        for (name, value) in solver.params_as_text() {
+            label = label.replace(&format!("-{name}={value}"), &format!("-{name}={}", private::without_paths(&value)));
+        }
         let solver = if solver.command.is_empty() {
             let algorithm = BuiltInSolver::named(&solver.name).map_err(D::Error::custom)?.algorithm;
             let subroutine = subroutine.unwrap_or_default();
