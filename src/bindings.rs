@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::io::{BufRead, BufReader};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Duration;
 
@@ -111,18 +111,22 @@ pub fn table_of(duration: &DurationFn) -> Option<(&[(Amount, Amount)], bool)> {
     }
 }
 
-/// Refuses a `path` at which [`write`] would replace a file that is not an earlier plan or chart.
-pub fn check_overwrite(path: &Path, is_an_input: bool, overwrite: bool) -> Result<()> {
-    let is_chart = plot::FORMATS.contains(&files::extension(path).as_str());
-    Overwrite::keyword(overwrite).check(path, if is_chart { Output::Chart } else { Output::Plan }, is_an_input)
-}
-
-/// Writes the schedule or its chart, depending on the ending of `path`.
-pub fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut Warnings) -> Result<()> {
+/// Writes the schedule or its chart, depending on the ending of `path`. The instance was read from `inputs`.
+pub fn write(
+    path: &Path,
+    inputs: &[PathBuf],
+    overwrite: bool,
+    named: &Named,
+    periods: Periods,
+    warnings: &mut Warnings,
+) -> Result<()> {
     files::check_ending(path, &[&schedule::FORMATS[..], &plot::FORMATS].concat())?;
+    let check = |output| Overwrite::keyword(overwrite).check(path, output, files::is_among(path, inputs));
     if plot::FORMATS.contains(&files::extension(path).as_str()) {
+        check(Output::Chart)?;
         plot::write(path, &gantt(named, periods)?, warnings)
     } else {
+        check(Output::Plan)?;
         schedule::write(path, named, periods, warnings)
     }
 }

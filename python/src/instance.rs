@@ -312,9 +312,16 @@ impl Instance {
         self.with_periods(py, schedule, |named, periods, _| bindings::gantt(named, periods))
     }
 
-    fn write(&self, py: Python, schedule: &Schedule, path: PathBuf) -> PyResult<()> {
+    fn write(
+        &self,
+        py: Python,
+        schedule: &Schedule,
+        path: PathBuf,
+        inputs: Vec<PathBuf>,
+        overwrite: bool,
+    ) -> PyResult<()> {
         self.with_periods(py, schedule, move |named, periods, warnings| {
-            bindings::write(&path, named, periods, warnings)
+            bindings::write(&path, &inputs, overwrite, named, periods, warnings)
         })
     }
 }

@@ -83,6 +83,7 @@ def run(
     rerun: str | Iterable[str] = (),
     stale: Literal["keep", "rerun"] | None = None,
     prove: bool = True,
+    overwrite: bool = False,
 ) -> Results:
     """Runs an experiment or goes on with it, and writes its report, as `wldmt run` does.
 
@@ -105,6 +106,8 @@ def run(
         What to do with stored runs from another build, limit or version of a solver.
     prove
         With False, the bounds of a library are taken as they are, and are not proved again.
+    overwrite
+        Uses the results folder even if it holds the report of another config.
     """
     flags = [f"--rerun={name}" for name in names(rerun)]
     if out is not None:
@@ -115,6 +118,8 @@ def run(
         flags.append(f"--stale={stale}")
     if not prove:
         flags.append("--no-prove")
+    if overwrite:
+        flags.append("--overwrite")
     if retry is True:
         flags.append("--retry")
     elif retry:

@@ -1,6 +1,5 @@
 """Solving, and what it gives."""
 
-import os
 import signal
 import threading
 from collections.abc import Iterator
@@ -118,11 +117,12 @@ class Solution:
             unused.append("period")
         return pandas.DataFrame(rows, columns=columns).drop(columns=unused)
 
-    def write(self, path: FilePath) -> None:
-        """Writes the timeline as .csv, .xlsx or .json, or the Gantt chart as .svg, .png or .pdf."""
-        if os.path.realpath(path) in self.instance._files:
-            raise ValueError(f"{os.fspath(path)} is an input, and would be overwritten")
-        self.instance._core.write(self._schedule(), path)
+    def write(self, path: FilePath, *, overwrite: bool = False) -> None:
+        """Writes the timeline as .csv, .xlsx or .json, or the Gantt chart as .svg, .png or .pdf.
+
+        It replaces an earlier plan or chart. Any other file needs `overwrite=True`.
+        """
+        self.instance._core.write(self._schedule(), path, self.instance._files, overwrite)
 
     def _schedule(self) -> _native.Schedule:
         schedule: _native.Schedule | None = vars(self)["_sides"]

@@ -9,6 +9,7 @@ use super::terminal;
 use crate::formats::calendar::Shift;
 use crate::formats::clock::{Begin, Length, Time, Unit};
 use crate::formats::instance::json;
+use crate::formats::output::files;
 use crate::formats::{self, GivenMaintenance, Hints, Named};
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
@@ -59,9 +60,7 @@ pub(super) struct InstanceArgs {
 
 impl InstanceArgs {
     pub(super) fn reads(&self, path: &Path) -> bool {
-        let Ok(path) = path.canonicalize() else { return false };
-        let is_path = |input: &PathBuf| input.canonicalize().is_ok_and(|input| input == path);
-        is_path(&self.file) || self.duration_table.iter().chain(&self.calendar).any(is_path)
+        files::is_among(path, [&self.file].into_iter().chain(&self.duration_table).chain(&self.calendar))
     }
 
     /// `file_unit` is the unit of the job list's times, in which a table of durations or a calendar must be read too.

@@ -5,7 +5,7 @@ use std::io::{IsTerminal, stderr};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
@@ -115,6 +115,9 @@ impl Args {
             ..solver.options()
         };
         let (solution, status) = solve_watched(&solver, &named.instance, options)?;
+        if let Some(periods) = solution.periods() {
+            named.check_rounding(periods).with_context(|| named.name.clone())?;
+        }
         if self.json {
             print_json(&named, &solver, &solution, status)?;
         } else {

@@ -30,9 +30,9 @@ fn the_last_complete_answer_survives_whatever_follows() {
             (
                 &after(r#"echo '{"before": [2], "lower_bound": -Infinity, "stats": {"t":NaN}}'"#),
                 "",
-                "feasible",
-                Some(48.0),
-                "null",
+                "invalid",
+                Some(78.5),
+                "NaN or Infinity",
             ),
             (&after(r#"printf '50%%\r{"before": [2]}\n'"#), "", "feasible", Some(48.0), "null"),
             (&after(r#"echo '50% {"before": [2]}'"#), "", "feasible", Some(78.5), "a later line, `50% {"),

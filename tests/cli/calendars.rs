@@ -97,28 +97,12 @@ fn a_recurring_calendar_keeps_every_stop_whenever_work_begins() {
     assert_eq!(first_stops("06:00"), ["13:00", "22:00"]);
     assert_eq!(first_stops("15:00"), ["22:00", "13:00 +1"]);
     assert_eq!(sandbox.exits(0, &line("06:00")).stderr, "");
-    sandbox.exits(0, &line("04:00")).says("during a recurring maintenance").says("until 06:00");
+    sandbox.exits(2, &line("04:00")).says("during a recurring maintenance").says("until 06:00");
 
     let keys = "unit = \"hours\"\nbegin = \"15:00\"\ncalendar = \"stops.csv\"\nevery = \"24:00\"\n";
     sandbox.write("x.toml", &format!("{BLOCK}{keys}{}", algorithms(&["exact"])));
     let written = sandbox.json("wldmt generate x.toml --out made >&2 && cat made/*");
     assert_eq!(written["maintenances"], json!([{"start": 7, "duration": "8"}, {"start": 22, "duration": "1"}]));
-}
-
-#[test]
-fn a_calendar_says_what_it_assumes_and_nothing_else() {
-    let sandbox = with_jobs();
-    let line = "wldmt solve jobs.csv --unit minutes --begin 06:00 --calendar stops.csv";
-    for (calendar, warning) in [
-        ("start,duration\n14:00,30\n13:00,30\n", "row 3: the start is taken as 13:00 +1"),
-        ("start,duration (s)\n14:00,10\n", "were rounded, the first in row 2"),
-        ("start,duration,end\n14:00,10,15:00\n", "ignored: `end`"),
-        ("start\tduration\n22:00\t20+0.05*l\n13:00\t5\n", ""),
-    ] {
-        sandbox.write("stops.csv", calendar);
-        let stderr = sandbox.exits(0, line).stderr;
-        assert!(stderr.contains(warning) && stderr.is_empty() == warning.is_empty(), "{stderr}");
-    }
 }
 
 #[test]
@@ -130,7 +114,7 @@ fn bad_calendars_are_refused_with_their_place_and_cause() {
         ("--start 7 --duration 2 --every 0", "`every` must be above 0"),
         ("--start 7 --duration 2 --every 9 --repeat", "cannot be used with"),
         ("--begin 6:00 --start 14:00 --duration 2 --repeat", "must be a number and not a time of day"),
-        ("--begin 6:00 --start '2026-12-28 14:00' --duration 2", "say on which date work begins"),
+        ("--unit h --begin 6:00 --start '2026-12-28 14:00' --duration 2", "say on which date work begins"),
         ("--begin '2026-02-30 06:00' --start 7 --duration 2", "is not a time of day"),
         ("--start 7 --duration 2 --repeat --algorithm h1", "h1 is for one maintenance, and has no guarantee"),
         ("--start 7 --duration 2 --repeat --assume-duration longest", "only with one maintenance"),
@@ -145,6 +129,8 @@ fn bad_calendars_are_refused_with_their_place_and_cause() {
         ("start,duration (h)\n7,l/2\n", "--unit minutes", "a formula cannot be converted from hours"),
         ("start,duration\n7,\n", "", "row 2, column 2 (`duration`): the cell is empty"),
         ("start;duration\n7;2,5\n16;max(2, 0,1*l)\n", "", "row 3, column 2 (`duration`): in a formula, write decimals"),
+        ("start,duration\n14:00,30\n13:00,30\n", "--unit min --begin 6:00", "row 3: 13:00 comes before 14:00"),
+        ("start,duration,end\n7,2,9\n", "", "`--ignore end`"),
         ("start,duration\n", "", "no maintenance below the header"),
         ("start,duration\n7,2\n", "--out stops.csv", "is an input"),
     ] {
@@ -168,7 +154,7 @@ fn the_known_optima_are_proved() {
     for line in include_str!("../data/periodic-optima.jsonl").lines() {
         let known: serde_json::Value = serde_json::from_str(line).unwrap();
         sandbox.write("known.json", line);
-        let result = sandbox.json("wldmt solve known.json --json");
+        let result = sandbox.json("wldmt solve known.json --ignore optimum --json");
         assert_eq!([&result["status"], &result["objective"]], [&json!("optimal"), &known["optimum"]], "{line}");
     }
 }

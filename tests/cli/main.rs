@@ -10,6 +10,7 @@ mod design;
 mod docs;
 mod figures;
 mod hunt;
+mod input;
 mod library;
 mod limits;
 mod names;

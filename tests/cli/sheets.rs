@@ -22,7 +22,7 @@ fn a_hidden_sheet_is_read_only_by_its_name() {
     assert_eq!(sandbox.json(&format!("{solve} --columns id=Order,p=Minutes,w=Priority"))["before"], json!(["x", "y"]));
     assert_eq!(sandbox.json(&format!("{solve} --instance 'last year'"))["before"], json!(["d", "b", "a", "c"]));
     for ending in ["xlsx", "xls", "ods"] {
-        let solve = format!("wldmt solve formatted.{ending} --start 9 --duration 1 --json");
+        let solve = format!("wldmt solve formatted.{ending} --start 9 --duration 1 --keep 'hidden,row 8' --json");
         assert_eq!(sandbox.json(&solve)["name"], "Jobs");
         assert_eq!(sandbox.json(&format!("{solve} --instance 'last year'"))["before"], json!(["old"]));
     }
@@ -41,11 +41,11 @@ fn times_of_day_are_numbers_since_the_beginning_and_pass_midnight() {
     assert!(sandbox.read("plan.svg").contains("04:00 +1"));
     sandbox.exits(0, &clock).says("from 02:00 +1 to 02:45 +1");
     sandbox.exits(2, &format!("{GERMAN} --start 14:00 --duration 1")).says("--begin");
-    sandbox.exits(0, &format!("{GERMAN} --begin 6:00 --start 5:30 --duration 1")).says("taken as 05:30 +1");
+    sandbox.exits(0, &format!("{GERMAN} --begin 6:00 --start 5:30+1 --duration 1")).says("from 05:30 +1");
 }
 
 #[test]
-fn a_unit_is_given_or_stated_or_assumed_aloud() {
+fn a_unit_is_given_or_stated_or_is_plainly_minutes() {
     let sandbox = with_sheets();
     sandbox.write("hours.csv", "id,p (h),w\na,1,1\n");
     let start = |line: &str| sandbox.json(&format!("wldmt solve {line} --begin 6:00 --start 6:30 --duration 1 --json"));
@@ -53,22 +53,20 @@ fn a_unit_is_given_or_stated_or_assumed_aloud() {
     assert_eq!(start("hours.csv --unit min")["objective"], 30 + 1 + 60);
     sandbox.write("f.csv", "load,duration (min)\n0,90\n");
     assert_eq!(sandbox.json("wldmt solve hours.csv --start 1 --duration-table f.csv --json")["duration"], 1.5);
-    sandbox.write("plain.csv", "id,p,w\na,1,1\n");
+    sandbox.write("plain.csv", "id,p,w\na,40,1\n");
     sandbox.write("f.csv", "load,duration (h)\n0,0.5\n");
     let with_table = "wldmt solve plain.csv --duration-table f.csv";
     assert_eq!(sandbox.json(&format!("{with_table} --begin 6:00 --start 7:00 --json"))["duration"], 30);
-    sandbox.exits(0, &format!("{with_table} --start 1")).says("so this table's unit, hours, is assumed");
+    sandbox.exits(2, &format!("{with_table} --start 1")).says("--unit hours");
     let block = "[[instances]]\nfile = 'plain.csv'\nbegin = '6:00'\nstart = '6:00'\nshape = { table = 'f.csv' }";
     sandbox.write(
         "x.toml",
         &format!("{block}\n[[algorithms]]\nname = 'exact'\n[[tables]]\nname = 't'\nmetrics = ['objective']"),
     );
-    sandbox.exits(0, "wldmt run x.toml --out r && cat r/tables/t.csv").says("exact,1,31,");
+    sandbox.exits(0, "wldmt run x.toml --out r && cat r/tables/t.csv").says("exact,1,70,");
     assert_eq!(start("units-row.csv")["start"], 30);
     assert_eq!(start("jobs.ods --unit s")["start"], 1800);
-    sandbox
-        .exits(0, "wldmt solve jobs.ods --begin 6:00 --start 6:30 --duration 1")
-        .says("the unit of the times is not given");
+    assert_eq!(start("plain.csv")["start"], 30);
 }
 
 #[test]
@@ -122,7 +120,7 @@ fn configs_take_folders_and_patterns_and_tell_equal_names_apart() {
     rows.dedup();
     let names = Vec::from_iter(rows.iter().map(|row| format!("{} of {}", row[0], row[1])));
     let expected = ["a/jobs.csv-start5-1 of a/jobs.csv", "b/jobs.csv-start5-1 of b/jobs.csv"];
-    assert_eq!(names, [&expected[..], &["2-start5-1 of plant", "10-start5-1 of plant"]].concat());
+    assert_eq!(names, [&expected[..], &["10-start5-1 of plant", "2-start5-1 of plant"]].concat());
     assert_eq!(sandbox.json("cat results/x/experiment.json")["format_version"], 3);
     sandbox.write("x.toml", &(block("file = \"none/*.csv\"") + WSPT));
     sandbox.exits(2, "wldmt run x.toml").says("line 2: `none/*.csv` matches no file");

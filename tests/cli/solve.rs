@@ -22,7 +22,7 @@ fn json_has_the_promised_fields() {
 
 #[test]
 fn an_objective_keeps_all_its_digits() {
-    let line = "wldmt solve \"$REPOSITORY/tests/data/optima.jsonl\" --instance beyond-64-bits";
+    let line = "wldmt solve \"$REPOSITORY/tests/data/optima.jsonl\" --ignore optimum,method --instance beyond-64-bits";
     Sandbox::new().exits(0, &format!("{line} --json")).says("\"objective\":5750999986495999815,");
     Sandbox::new().exits(3, &format!("{line} --algorithm dp")).says("out_of_memory");
 }
@@ -55,7 +55,7 @@ fn a_table_and_standard_input_serve_as_well() {
 #[test]
 fn planning_for_a_fixed_duration_is_costed_with_the_real_one() {
     let sandbox = Sandbox::new();
-    let line = "wldmt solve \"$REPOSITORY/tests/data/optima.jsonl\" --instance idle-is-better --json --assume-duration shortest";
+    let line = "wldmt solve \"$REPOSITORY/tests/data/optima.jsonl\" --ignore optimum,method --instance idle-is-better --json --assume-duration shortest";
     let result = sandbox.json(line);
     assert_eq!((&result["status"], &result["objective"]), (&json!("feasible"), &json!(4 * (5 + 10 + 15 + 1020))));
 }
@@ -67,7 +67,9 @@ fn slips_are_explained() {
     sandbox.exits(2, "wldmt solve jobs.csv --start 5 --duration '9 - l'").says("falls from 9 at load 0 to 8 at load 1");
     sandbox.exits(2, &format!("{SOLVE} --algorithm exatc")).says("did you mean `exact`?");
     sandbox.exits(2, "wldmt solve none.csv").says("none.csv");
-    sandbox.exits(2, "wldmt solve \"$REPOSITORY/tests/data/optima.jsonl\"").says("holds 200 instances");
+    sandbox
+        .exits(2, "wldmt solve \"$REPOSITORY/tests/data/optima.jsonl\" --ignore optimum,method")
+        .says("holds 200 instances");
 }
 
 #[test]

@@ -3,9 +3,9 @@
 use anyhow::Result;
 
 use super::memory_watch::MemoryWatch;
-use super::protocol::is_bad_duration;
+use super::protocol::is_bad_instance;
 use crate::experiment::store::{Record, RunStatus, StoredSchedule, TracePoint, thinned};
-use crate::model::Instance;
+use crate::formats::Named;
 use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Options, Solution, SolveError, Status};
 
@@ -31,9 +31,9 @@ impl Timing {
 }
 
 /// If the algorithm fails, the record says so. An error means that the instance is invalid.
-pub(super) fn run(instance: &Instance, solver: &BuiltInSolver, limits: Limits) -> Result<Record> {
-    let error = match attempt(instance, solver, limits) {
-        Err(error) if !is_bad_duration(&error) => error,
+pub(super) fn run(named: &Named, solver: &BuiltInSolver, limits: Limits) -> Result<Record> {
+    let error = match attempt(named, solver, limits) {
+        Err(error) if !is_bad_instance(&error) => error,
         result => return result,
     };
     let is_crash = matches!(error.downcast_ref(), Some(SolveError::Backend(_)));
@@ -41,11 +41,16 @@ pub(super) fn run(instance: &Instance, solver: &BuiltInSolver, limits: Limits) -
     Ok(Record::failure(status, format!("{error:#}")))
 }
 
-fn attempt(instance: &Instance, solver: &BuiltInSolver, limits: Limits) -> Result<Record> {
+fn attempt(named: &Named, solver: &BuiltInSolver, limits: Limits) -> Result<Record> {
+    let instance = &named.instance;
     let n = instance.jobs().len();
     let watch = MemoryWatch::start(limits, n);
     let options = Options { interrupt: Some(watch.interrupt()), ..solver.options_within(limits, n) };
     let solution = solver.solve(instance, &options)?;
+
+    if let Some(periods) = solution.periods() {
+        named.check_rounding(periods)?;
+    }
 
     let mut timings = vec![Timing::of(&solution)];
     while solution.seconds < SHORT_SECONDS && needs_another(&timings) {

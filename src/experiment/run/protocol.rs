@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::spec::{Duration, Method, Recipe, Source};
 use crate::experiment::store::Record;
+use crate::formats::instance::RoundingDecides;
 use crate::keys::Key;
 use crate::model::CheckError;
 use crate::settings::Limits;
@@ -51,8 +52,9 @@ pub(super) enum Reply {
     BadInstance(String),
 }
 
-/// Whether a run met a fault of f that sampling had missed.
-pub(super) fn is_bad_duration(error: &anyhow::Error) -> bool {
+/// Whether a run met a fault of f that sampling had missed, or a plan that rounding would decide.
+pub(super) fn is_bad_instance(error: &anyhow::Error) -> bool {
     matches!(error.downcast_ref(), Some(SolveError::Duration(_)))
         || matches!(error.downcast_ref(), Some(CheckError::Duration(_)))
+        || error.is::<RoundingDecides>()
 }

@@ -50,7 +50,7 @@ impl<W: Write> Worker<W> {
                     send(&mut self.replies, &started)?;
                 }
                 let began = Instant::now();
-                builtin::run(&named.instance, solver, limits).map(|record| Record {
+                builtin::run(&named, solver, limits).map(|record| Record {
                     wall_seconds: began.elapsed().as_secs_f64(),
                     cpu_seconds: os::own_cpu_seconds() - cpu_before,
                     peak_bytes: os::own_peak_bytes(),

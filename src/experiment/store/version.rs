@@ -10,12 +10,14 @@ use crate::solve::Algorithm;
 /// The version of the journal and of the parquet files.
 pub(crate) const FORMAT_VERSION: u32 = 1;
 /// The highest version of experiment.json.
-pub(super) const LATEST_EXPERIMENT: u32 = 6;
+pub(super) const LATEST_EXPERIMENT: u32 = 7;
 
 /// The lowest version that has all that `experiment` uses. A release that would misread the file then refuses it, and
 /// any other release reads it.
 pub(super) fn version_of(experiment: &Experiment) -> u32 {
-    if needs_version_6(experiment) {
+    if experiment.sources().any(leaves_out_or_keeps) {
+        7
+    } else if needs_version_6(experiment) {
         6
     } else if needs_version_5(experiment) {
         5
@@ -28,6 +30,10 @@ pub(super) fn version_of(experiment: &Experiment) -> u32 {
     } else {
         1
     }
+}
+
+fn leaves_out_or_keeps(source: &Source) -> bool {
+    matches!(source, Source::File { hints, .. } if !hints.ignore.is_empty() || !hints.keep.is_empty())
 }
 
 fn needs_version_6(experiment: &Experiment) -> bool {

@@ -4,13 +4,12 @@ use std::cell::LazyCell;
 
 use anyhow::Result;
 use serde::Deserialize;
-use serde::de::IgnoredAny;
 use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::input::Task;
 use super::transcript::{Stamped, mentions, says_ready};
-use crate::experiment::run::protocol::is_bad_duration;
+use crate::experiment::run::protocol::is_bad_instance;
 use crate::experiment::spec::InputFormat;
 use crate::experiment::store::{Claims, StoredSchedule, TracePoint, thinned};
 use crate::formats::Ids;
@@ -72,10 +71,15 @@ impl Answers {
         let mut answers = Self::default();
         let mut last_valid = None;
         for Stamped { seconds, text } in lines {
-            let text = as_strict_json(text);
             let has_no_answer_yet = answers.trace.is_empty();
             let Ok(Line { before, periods, lower_bound, optimal, stats }) = serde_json::from_slice(&text) else {
-                if has_no_answer_yet || mentions(&text, "before") || mentions(&text, "periods") {
+                let is_meant_as_an_answer = mentions(&text, "before") || mentions(&text, "periods");
+                // A whole object that is not JSON, as with Python's `NaN`, must not leave an earlier answer as the last.
+                let is_an_object = text.trim_ascii().starts_with(b"{\"") && text.trim_ascii().ends_with(b"}");
+                if is_meant_as_an_answer && is_an_object && seconds <= task.deadline() {
+                    let line = quoted(&String::from_utf8_lossy(&text));
+                    answers.note_fault(format!("{line} is not an answer in JSON, which has no NaN or Infinity"));
+                } else if has_no_answer_yet || is_meant_as_an_answer {
                     answers.note_unreadable(&text);
                 }
                 continue;
@@ -107,17 +111,14 @@ impl Answers {
                 Answer::Periods(periods) => reader.periods(periods),
             };
             answers.unreadable = None;
-            answers.ends_with_fault = checked.is_err();
             match checked {
                 Ok((schedule, timetable)) => {
                     answers.note_cost(TracePoint { seconds, cost: timetable.timeline().cost, bound: None });
+                    answers.ends_with_fault = false;
                     last_valid = Some((schedule, timetable));
                 }
-                Err(error) if is_bad_duration(&error) => return Err(error),
-                Err(error) => {
-                    answers.fault_count += 1;
-                    answers.last_fault = Some(format!("{error:#}"));
-                }
+                Err(error) if is_bad_instance(&error) => return Err(error),
+                Err(error) => answers.note_fault(format!("{error:#}")),
             }
         }
         // The claim is about the last answer. If that answer is faulty, the claim must not count for an earlier one.
@@ -125,9 +126,16 @@ impl Answers {
             answers.claims.optimal = Some(false);
         }
         if let Some((schedule, timetable)) = last_valid {
+            task.named.check_rounding(timetable.periods_of(&schedule))?;
             answers.schedule = Some(StoredSchedule::new(&task.named.instance, timetable.periods_of(&schedule)));
         }
         Ok(Self { trace: thinned(answers.trace), ..answers })
+    }
+
+    fn note_fault(&mut self, fault: String) {
+        self.fault_count += 1;
+        self.last_fault = Some(fault);
+        self.ends_with_fault = true;
     }
 
     fn note_unreadable(&mut self, text: &[u8]) {
@@ -163,17 +171,4 @@ impl Answers {
             }
         }
     }
-}
-
-/// Python writes `NaN` and `Infinity`, which are not JSON. They become `null`, so that the answer is not lost.
-fn as_strict_json(line: Vec<u8>) -> Vec<u8> {
-    let is_suspect = mentions(&line, "NaN") || mentions(&line, "Infinity");
-    if !is_suspect || serde_json::from_slice::<IgnoredAny>(&line).is_ok() {
-        return line;
-    }
-    let mut text = String::from_utf8_lossy(&line).into_owned();
-    for value in ["NaN", "Infinity", "-Infinity"] {
-        text = text.replace(&format!(": {value}"), ":null").replace(&format!(":{value}"), ":null");
-    }
-    text.into_bytes()
 }
