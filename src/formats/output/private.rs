@@ -118,7 +118,7 @@ fn may_precede_a_path(before: &str) -> bool {
     // The colours of a terminal begin with ESC and `[`, and end in `m`.
     let is_colour = word.ends_with('m') && before[..before.len() - word.len()].contains("\x1b[");
     // An instance may be named `family//data/jobs.csv`, but `https://` begins no path.
-    let is_joined = (word.ends_with('/') && !before.ends_with("://")) || before.ends_with("file://");
+    let is_joined = (word.ends_with('/') && !before.ends_with(":/")) || before.ends_with("file://");
     word.is_empty() || is_option || is_colour || is_joined
 }
 
