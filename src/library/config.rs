@@ -1,9 +1,8 @@
 //! The config of a library: the one that was run, with the library's files as its instances.
 
-use std::fs;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Result, bail, ensure};
 use toml::{Table, Value};
 
 use super::solver_files::SolverFiles;
@@ -13,6 +12,7 @@ use crate::experiment::run::resume::provenance_now;
 use crate::experiment::spec::Method;
 use crate::experiment::spec::config::{self, Extent};
 use crate::formats::output::private;
+use crate::formats::text;
 use crate::report::metric_names;
 use crate::warnings::Warnings;
 
@@ -39,9 +39,8 @@ pub(super) fn read(results: &Results, original: &Path) -> Result<Table> {
             bail!("the results come from {change} than {} has now; run it again first", original.display());
         }
     }
-    let place = || original.display().to_string();
-    let text = fs::read_to_string(original).with_context(|| format!("{}: save it as UTF-8", place()))?;
-    text.parse().with_context(place)
+
+    text::parse_file(original, &mut Warnings::default(), |bytes, _| Ok(text::decode(bytes)?.parse()?))
 }
 
 /// The part of `config` with which a reader can draw the same instances again, and more of their kind.
