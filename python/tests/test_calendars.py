@@ -68,7 +68,6 @@ def test_a_pickle_of_version_2_still_opens():
     for data in stored, pickle.dumps(fresh):
         solution = pickle.loads(data)
         assert solution == fresh and solution.periods == PERIODS
-        assert solution.instance.__getstate__()[0] == 2
 
 
 def test_serve_gives_the_calendar_and_sends_periods(monkeypatch, capsys):

@@ -47,9 +47,11 @@ def test_a_float_is_its_printed_digits_rounded_half_up(container):
     for digits in range(13):
         floats = [round(rng.uniform(0, 10**digits / 400), rng.choice([0, 3, 6, 7, 7, 20])) for _ in range(400)]
         floats.append(0.0000005)
-        with pytest.warns(UserWarning, match=r"rounded, the first in p\["):
-            instance = two_jobs(p=container(floats), w=[1] * len(floats))
-        assert instance.p == tuple(Decimal(repr(one)).quantize(Decimal("1e-6"), ROUND_HALF_UP) for one in floats)
+        with pytest.warns(UserWarning, match="rounded"):
+            instance = two_jobs(p=container(floats), w=container(floats))
+        assert instance.w == tuple(Decimal(repr(one)).quantize(Decimal("1e-6"), ROUND_HALF_UP) for one in floats)
+        # A time is rounded down, unless it is within the noise of a binary fraction.
+        assert all(-1e-8 <= Decimal(repr(one)) - p < 1e-6 for one, p in zip(floats, instance.p, strict=True))
 
 
 def test_a_long_array_keeps_its_order_and_its_places():
@@ -165,12 +167,12 @@ def test_files_are_read_as_by_the_command(repository):
     with pytest.warns(UserWarning, match="every weight is 1") as caught:
         assert wldmt.read("a.csv", start=1, duration=1, decimal="comma").p == (Decimal("1.234"),)
     assert caught[0].filename == __file__
-    many = repository / "tests/data/optima.jsonl"
+    many, unread = repository / "tests/data/optima.jsonl", {"ignore": ["optimum", "method"]}
     for line in many.read_text().splitlines()[::20]:
         known = json.loads(line, parse_float=Decimal)
-        assert wldmt.solve(wldmt.read(many, instance=known["name"])).objective == Decimal(known["optimum"])
+        assert wldmt.solve(wldmt.read(many, instance=known["name"], **unread)).objective == Decimal(known["optimum"])
     for path, keywords, message in [
-        (many, {}, "as in `instance=1`"),
+        (many, unread, "as in `instance=1`"),
         (many, {"format": "jsno"}, "^unknown value `jsno`; did you mean `json`"),
         ("missing.csv", {}, "missing.csv"),
         (repository / "tests/data/jobs.xlsx", {}, "as in `start=480`"),

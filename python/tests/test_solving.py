@@ -11,6 +11,7 @@ import pytest
 
 import wldmt
 
+SAMPLED = {"p": [6_000_001, 7_000_000], "w": [2, 5], "start": 10**7, "duration": "l - max(0, l - 9)"}
 TWO_JOBS = wldmt.Instance([3, 4], [2, 5], 5, "4 + 0.5*l")
 
 
@@ -27,8 +28,8 @@ def test_settings_reach_the_algorithm_or_are_remarked_on():
     assert (solution.algorithm, solution.epsilon) == ("h2-coarse-primal-dual", 0.5)
     with pytest.warns(UserWarning, match="`epsilon` does not apply to exact"):
         assert wldmt.solve(TWO_JOBS, epsilon=0.5).epsilon is None
-    with pytest.warns(UserWarning, match="assumes that it does not decrease"):
-        wldmt.solve(wldmt.Instance([3, 4], [2, 5], 10**7, "l - max(0, l - 9)"))
+    with pytest.warns(UserWarning, match="never_decreases=True"):
+        assert wldmt.solve(wldmt.Instance(**SAMPLED)).status == "feasible"
     for keywords in [{"algorithm": "h3"}, {"epsilon": 0}, {"grid": "x"}, {"time_limit": -1}, {"memory_limit": 0}]:
         with pytest.raises(ValueError, match=next(iter(keywords))):
             wldmt.solve(TWO_JOBS, **{"algorithm": "h2"} | keywords)
@@ -56,6 +57,13 @@ def test_a_solution_gives_its_timeline_and_chart():
 def test_solutions_compare_and_a_released_pickle_opens(repository):
     released = pickle.loads((repository / "python/tests/data/solution-1.pickle").read_bytes())
     assert released == wldmt.solve(TWO_JOBS) == pickle.loads(pickle.dumps(released)) != wldmt.solve(TWO_JOBS, "dp")
+
+
+def test_a_vouch_for_f_gives_a_proof_and_is_kept_in_a_pickle_of_version_3(repository):
+    vouched = wldmt.Instance(**SAMPLED, never_decreases=True)
+    stored = pickle.loads((repository / "python/tests/data/instance-3.pickle").read_bytes())
+    for instance in vouched, pickle.loads(pickle.dumps(vouched)), stored:
+        assert instance == vouched and wldmt.solve(instance).status == "optimal"
 
 
 def test_an_exception_in_f_comes_back_as_it_was_from_anywhere():

@@ -40,7 +40,8 @@ fn a_seed_among_the_parameters_still_makes_an_algorithm_of_each() {
 
 #[test]
 fn an_objective_in_a_table_keeps_all_its_digits() {
-    let instances = "[[instances]]\nfile = \"optima.jsonl\"\nselect = \"beyond-64-bits\"\n";
+    let instances =
+        "[[instances]]\nfile = \"optima.jsonl\"\nignore = \"optimum,method\"\nselect = \"beyond-64-bits\"\n";
     let table = "[[tables]]\nname = \"t\"\nrows = [\"instance\"]\nmetrics = [\"objective\"]";
     let sandbox = Sandbox::with_config(&format!("{instances}[[algorithms]]\nname = \"exact\"\n{table}"));
     sandbox.exits(0, "cp \"$REPOSITORY/tests/data/optima.jsonl\" . && wldmt run x.toml").says("5750999986495999815");

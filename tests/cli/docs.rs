@@ -27,7 +27,7 @@ fn read(page: impl AsRef<Path>) -> String {
 }
 
 fn all_pages() -> Vec<String> {
-    let mut pages = vec!["README.md".to_owned()];
+    let mut pages = vec!["README.md".to_owned(), "CHANGELOG.md".to_owned()];
     for folder in ["docs", "experiments"] {
         for entry in fs::read_dir(Path::new(REPOSITORY).join(folder)).unwrap() {
             pages.push(format!("{folder}/{}", entry.unwrap().file_name().display()));

@@ -113,9 +113,8 @@ fn a_stored_schedule_is_checked_when_it_is_read() {
     }
     // Other programs may have used these keys for something else.
     sandbox.write("two.json", &with_best(r#"17, "design": "B""#));
-    sandbox.exits(0, "wldmt solve two.json").says("`best` is ignored").says("`design` is ignored").says("48");
-    sandbox.write("two.json", &with_best(r#"{"cost": 48, "periods": [[1], [0]]}"#));
-    sandbox.exits(0, "wldmt solve two.json").says("`best` is ignored");
+    sandbox.exits(2, "wldmt solve two.json").says("`design`");
+    assert_eq!(sandbox.json("wldmt solve two.json --ignore best,design --json")["objective"], 48);
 }
 
 #[test]

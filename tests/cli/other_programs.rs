@@ -14,7 +14,7 @@ fn exported_models_have_the_known_optima_in_other_solvers() {
     ] {
         for (end, glpk_flag) in [("lp", "--lp"), ("mps", "--freemps")] {
             sandbox.run(&format!(
-                "wldmt export-milp \"$REPOSITORY/tests/data/optima.jsonl\" --instance {name} --out m.{end}"
+                "wldmt export-milp \"$REPOSITORY/tests/data/optima.jsonl\" --ignore optimum,method --instance {name} --out m.{end}"
             ));
             let glpk =
                 format!("glpsol {glpk_flag} m.{end} -w glpk.txt > /dev/null && awk '/^s mip/ {{print $NF}}' glpk.txt");

@@ -62,7 +62,8 @@ fn the_json_of_a_solve() {
     let sandbox = Sandbox::new();
     sandbox.write("two.json", TWO_JOBS);
     sandbox.write("window.json", IN_A_WINDOW);
-    let commands = ["two.json", "window.json", "two.json --algorithm h1", "two.json --begin 06:00"];
+    let commands =
+        ["two.json", "window.json", "two.json --algorithm h1", "two.json --begin 06:00 --unit minutes --start 06:05"];
     let solved = commands.map(|arguments| pinned(&sandbox.run(&format!("wldmt solve {arguments} --json"))));
     expect_file!["../data/snapshots/solve.txt"].assert_eq(&solved.concat());
 }

@@ -91,7 +91,7 @@ fn an_encoding_is_never_guessed() {
     }
     assert_refused(read_as("a.csv", case("stray-byte.csv")), "line 4");
     assert_refused(read_as("a.csv", b"p\r1\r\xE9"), "line 3");
-    assert_refused(read_as("a.csv", b"p\0\n\01\0"), "--encoding");
+    assert_refused(read_as("a.csv", b"p\0\n\0"), "--encoding");
     assert_refused(read_flagged("a.csv", b"id,p\n\x81,1\n", "--encoding gbk"), "line 2 is not text in GBK");
     for encoding in ["gbk", "cp850"] {
         assert_reads(read_flagged("a.csv", "\u{feff}id,p,w\né,1,2\n", &format!("--encoding {encoding}")), "é:1:2", "");
