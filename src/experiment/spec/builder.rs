@@ -85,7 +85,7 @@ impl Builder {
                 Ok(draft)
             }
             Source::File { path, hints, index, content, .. } => {
-                let hints = &Hints { spelling: Spelling::Keywords, is_settled: true, ..hints.clone() };
+                let hints = &Hints { spelling: Spelling::Keywords, is_settled: true, ..Hints::clone(hints) };
                 let full_path = self.base.join(path);
                 let contents = match self.files.entry(format!("{path:?} {hints:?}")) {
                     Entry::Occupied(entry) => entry.into_mut(),

@@ -24,7 +24,7 @@ pub(crate) enum Source {
     },
     File {
         path: PathBuf,
-        hints: Hints,
+        hints: Box<Hints>,
         index: usize,
         name: String,
         n: usize,

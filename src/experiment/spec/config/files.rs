@@ -83,7 +83,7 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
                     .retain(|name| draft.unknown_names.contains(name));
                 sources.push(Arc::new(Source::File {
                     path: path.clone(),
-                    hints: hints.clone(),
+                    hints: Box::new(hints.clone()),
                     index,
                     name: draft.name.clone(),
                     n: draft.jobs.len(),
