@@ -28,9 +28,9 @@ pub(crate) fn measure(folder: &Path, line: &str) -> Result<(f64, u64)> {
     Ok((began.elapsed().as_secs_f64(), peak))
 }
 
-/// The whole of `solve --json`, and for a CSV also the time that pandas takes to read it.
+/// The whole of `solve --json`.
 pub(crate) fn reading() -> Result<()> {
-    heading(&["jobs", "file", "MB", "whole command", "per job", "× `pandas.read_csv`", "peak MB"]);
+    heading(&["jobs", "file", "MB", "whole command", "per job", "peak MB"]);
     let folder = tempfile::tempdir()?;
     for n in [1_000_000, 10_000_000] {
         let instance = instance("uncorrelated", "linear", n, 1000, 0)?;
@@ -42,25 +42,13 @@ pub(crate) fn reading() -> Result<()> {
         fs::write(folder.path().join("jobs.json"), serde_json::json!({ "p": p, "w": w }).to_string())?;
         for (format, file) in [("CSV with ids", "jobs.csv"), ("JSON", "jobs.json")] {
             let line = format!("solve {file} --start {} --duration 30+0.1*l --json", instance.start());
-            let tries = (0..5).map(|_| Ok((measure(folder.path(), &line)?, pandas_seconds(&folder.path().join(file)))));
-            let tries = tries.collect::<Result<Vec<_>>>()?;
-            let (seconds, peak) = (median(tries.iter().map(|((seconds, _), _)| *seconds)), tries[0].0.1);
-            let ratios: Option<Vec<f64>> = tries.iter().map(|((ours, _), theirs)| Some(ours / (*theirs)?)).collect();
-            let ratio = ratios.map_or("–".to_owned(), |ratios| format!("{:.1}", median(ratios)));
+            let tries = (0..5).map(|_| measure(folder.path(), &line)).collect::<Result<Vec<_>>>()?;
+            let (seconds, peak) = (median(tries.iter().map(|(seconds, _)| *seconds)), tries[0].1);
             let (size, each) = (fs::metadata(folder.path().join(file))?.len() >> 20, seconds * 1e9 / n as f64);
-            println!("| {n} | {format} | {size} | {} | {each:.0} ns | {ratio} | {peak} |", time(seconds));
+            println!("| {n} | {format} | {size} | {} | {each:.0} ns | {peak} |", time(seconds));
         }
     }
     Ok(())
-}
-
-/// Without the start of Python and the import. `None` for other files, or where pandas is not installed.
-fn pandas_seconds(file: &Path) -> Option<f64> {
-    const SCRIPT: &str =
-        "import pandas, sys, timeit; print(timeit.timeit(lambda: pandas.read_csv(sys.argv[1]), number=1))";
-    file.extension().filter(|&ending| ending == "csv")?;
-    let printed = Command::new("python3").args(["-c", SCRIPT]).arg(file).output().ok()?.stdout;
-    String::from_utf8(printed).ok()?.trim().parse().ok()
 }
 
 /// The records of a folder that has been run once.

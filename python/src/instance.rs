@@ -148,8 +148,7 @@ impl Instance {
             return Ok(None);
         }
         foresee(self.n() * BYTES_OF_AN_OBJECT)?;
-        let text =
-            |(index, job): (usize, &Job)| format!("{}{:012.0}e-18", job.p.micros(), rounding.lost_time(index) * 1e12);
+        let text = |(index, job): (usize, &Job)| rounding.unrounded_time(index, job.p);
         Ok(Some(instance.jobs().iter().enumerate().map(text).collect()))
     }
 

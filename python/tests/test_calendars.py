@@ -41,7 +41,6 @@ def test_a_list_of_one_is_the_instance_with_one_maintenance():
     assert (
         instance == wldmt.Instance(**JOBS, start=7, duration=2) != wldmt.Instance(**JOBS, start=7, duration=2, every=9)
     )
-    assert instance.__getstate__()[0] == 1
     assert wldmt.solve(instance).periods == [[1, 3], [2, 0]]
 
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::experiment::run::has_script_ending;
+use crate::experiment::run::{has_script_ending, module_files};
 use crate::formats::output::files;
 
 /// The programs whose next argument is a script or another program. Their versions are left out, as in `python3.12`.
@@ -16,7 +16,7 @@ const OPERATORS: [char; 6] = [';', '|', '&', '(', ')', '\n'];
 
 /// The words of `command` that name a script which it runs, starting from the folder `base`.
 pub(super) fn run_by(command: &[String], base: &Path) -> Vec<String> {
-    let mut scripts = Vec::new();
+    let mut scripts = Vec::from_iter(module_files(command).into_iter().filter(|file| base.join(file).is_file()));
     let mut awaits_a_program = true;
     for (place, word) in command.iter().enumerate() {
         let precedes_a_script = command.get(place + 1).is_some_and(|next| has_script_ending(Path::new(next)));

@@ -45,6 +45,15 @@ fn solve_replaces_no_other_file() {
         assert_kept(&sandbox, file, &format!("{SOLVE} --out {file}"));
     }
     assert_kept(&sandbox, "paper.pdf", &format!("{SOLVE} --plot paper.pdf"));
+    sandbox.write("logo.svg", "<svg width=\"1\">\n</svg>\n");
+    sandbox.run(&format!(
+        "{SOLVE} --plot plan.png && head -c 33 plan.png > photo.png && tail -c +60 plan.png >> photo.png"
+    ));
+    for file in ["logo.svg", "photo.png"] {
+        assert_kept(&sandbox, file, &format!("{SOLVE} --plot {file}"));
+    }
+    sandbox.run("echo Total,,,,135,8 >> plan.csv");
+    assert_kept(&sandbox, "plan.csv", &format!("{SOLVE} --out plan.csv"));
     assert_eq!(sandbox.run("stat -c %a other.csv"), "600\n");
     assert_kept(&sandbox, "jobs.csv", &format!("{SOLVE} --out ./jobs.csv"));
 }

@@ -14,7 +14,7 @@ pub(crate) mod slurm;
 mod supervisor;
 mod worker;
 
-pub(crate) use named_files::{check_command, has_script_ending, hash_of_named_file};
+pub(crate) use named_files::{check_command, has_script_ending, hash_of_named_file, module_files};
 pub(crate) use outside::Task;
 pub(crate) use runner::carry_out;
 pub(crate) use supervisor::{Supervisor, kill_after_seconds};

@@ -40,6 +40,7 @@ pub(super) fn fingerprints(experiment: &Experiment) -> BTreeMap<Key, Fingerprint
 /// Everything in the solver's command and parameters that may be the name of a file that it reads.
 fn names_read_by(solver: &OutsideSolver, time_limit: f64) -> Vec<String> {
     let mut words = solver.arguments(time_limit, solver.first_seed());
+    words.extend(module_files(&words));
     words.extend(solver.params_as_text().map(|(_, value)| value));
     // A word may be a line for a shell. Only a shell's rules tell where a quoted name with spaces ends in it.
     let unquoted = words.iter().filter_map(|word| shlex::split(word)).flatten().filter(|word| word.contains(' '));
@@ -69,6 +70,12 @@ fn manner(solver: &OutsideSolver) -> BTreeMap<String, Value> {
         manner.insert("input".to_owned(), "text".into());
     }
     manner
+}
+
+/// The file that `python -m name` runs, if the module is the user's own.
+pub(crate) fn module_files(words: &[String]) -> Vec<String> {
+    let modules = words.windows(2).filter(|pair| pair[0] == "-m");
+    modules.map(|pair| format!("{}.py", pair[1].replace('.', "/"))).collect()
 }
 
 pub(crate) fn has_script_ending(path: &Path) -> bool {

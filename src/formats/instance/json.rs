@@ -324,7 +324,7 @@ pub(crate) struct Written<'a> {
     name: &'a str,
     #[serde(skip_serializing_if = "Option::is_none")]
     ids: Option<Vec<Cow<'a, str>>>,
-    p: Vec<Amount>,
+    p: WrittenTimes,
     w: Vec<Amount>,
     /// The fields of the maintenance, if the list has only one.
     #[serde(flatten)]
@@ -337,7 +337,30 @@ pub(crate) struct Written<'a> {
     repeat: bool,
 }
 
+#[derive(Serialize)]
+#[serde(untagged)]
+enum WrittenTimes {
+    Rounded(Vec<Amount>),
+    Unrounded(Vec<Box<RawValue>>),
+}
+
 impl<'a> Written<'a> {
+    /// A file keeps all decimals, so that its reader can check again that rounding decides nothing.
+    fn for_a_file(named: &'a Named) -> Result<Self> {
+        let (mut written, rounding) = (Self::new(named, false), &named.rounding);
+        ensure!(
+            rounding.start_gain == 0.0,
+            "{}: a start has more than six decimals, which an instance file cannot keep; write all times in a smaller unit",
+            named.name
+        );
+        if rounding.changes_times() {
+            let jobs = named.instance.jobs().iter().enumerate();
+            let times = jobs.map(|(index, job)| RawValue::from_string(rounding.unrounded_time(index, job.p)));
+            written.p = WrittenTimes::Unrounded(times.collect::<Result<_, _>>()?);
+        }
+        Ok(written)
+    }
+
     pub(crate) fn new(named: &'a Named, always_with_ids: bool) -> Self {
         let Named { name, ids, instance, .. } = named;
         let (p, w) = instance.jobs().iter().map(|job| (job.p, job.w)).unzip();
@@ -356,13 +379,13 @@ impl<'a> Written<'a> {
         } else {
             FIRST_VERSION
         };
-        Self { version, name, ids, p, w, only, maintenances, every, repeat }
+        Self { version, name, ids, p: WrittenTimes::Rounded(p), w, only, maintenances, every, repeat }
     }
 }
 
 /// The instance as one line.
 pub(crate) fn to_line(named: &Named) -> Result<String> {
-    Ok(serde_json::to_string(&Written::new(named, false))? + "\n")
+    Ok(serde_json::to_string(&Written::for_a_file(named)?)? + "\n")
 }
 
 /// The instance as one line, with its design and perhaps with its best known schedule.
@@ -376,5 +399,5 @@ pub(crate) fn to_annotated_line(named: &Named, design: &Design, best: Option<&Be
         best: Option<best::Stored<serde_json::Value>>,
     }
     let best = best.map(|best| best.stored(&named.ids));
-    Ok(serde_json::to_string(&Annotated { instance: Written::new(named, false), design, best })? + "\n")
+    Ok(serde_json::to_string(&Annotated { instance: Written::for_a_file(named)?, design, best })? + "\n")
 }

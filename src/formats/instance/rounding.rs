@@ -56,8 +56,16 @@ impl Rounding {
     }
 
     /// What the processing time of the job at `index` has lost.
-    pub fn lost_time(&self, index: usize) -> f64 {
+    fn lost_time(&self, index: usize) -> f64 {
         self.lost_times.get(index).copied().unwrap_or(0.0)
+    }
+
+    /// The processing time `p` of the job at `index` with the decimals that it has lost, as text.
+    pub fn unrounded_time(&self, index: usize, p: Amount) -> String {
+        const LOST_DECIMALS: usize = 12;
+        let lost = (self.lost_time(index) * 10_f64.powi(LOST_DECIMALS as i32)) as u64;
+        let text = format!("{}.{:06}{lost:0LOST_DECIMALS$}", p.0 / Amount::ONE.0, p.0 % Amount::ONE.0);
+        text.trim_end_matches('0').trim_end_matches('.').to_owned()
     }
 
     pub(crate) fn round_to_nearest(self, jobs: &mut [Job]) {
@@ -105,7 +113,10 @@ impl Rounding {
                 && load > Amount::ZERO
             {
                 let room = (deadline.0 - late.now().0 - load.0) as f64;
-                ensure!(lost + self.start_gain <= room, self.doubt("whether its jobs fit", place));
+                ensure!(
+                    lost + self.start_gain <= room,
+                    self.doubt(format!("whether the jobs of period {} fit", place + 1))
+                );
             }
             // A maintenance after the last job costs nothing.
             if place == last_busy {
@@ -120,16 +131,19 @@ impl Rounding {
             // Without a step, f rises about as much over the delay as over the same time before it.
             let [shorter, own, longer] =
                 [early.maintain()?, planned.maintain()?, late.maintain()?].map(|it| it.duration.0);
-            ensure!(longer - own <= 2 * (own - shorter + 1), self.doubt("which step of the duration applies", place));
+            ensure!(
+                longer - own <= 2 * (own - shorter + 1),
+                self.doubt(format!("which step of the duration applies after period {}", place + 1))
+            );
         }
         Ok(())
     }
 
-    fn doubt(&self, question: &str, period: usize) -> RoundingDecides {
+    fn doubt(&self, question: String) -> RoundingDecides {
         let remedy = match &self.exact_unit {
             Some(setting) => format!("give {setting}, and write the starts and the durations in that unit"),
             None => "write all times in a smaller unit in which they are exact, or round them yourself".to_owned(),
         };
-        RoundingDecides { question: format!("for period {} {question}", period + 1), remedy }
+        RoundingDecides { question, remedy }
     }
 }

@@ -16,6 +16,12 @@ use super::{files, milp, schedule};
 const INSTANCE_KEYS: &str = "version name ids p w start latest_start duration maintenances every repeat design \
     duration_steps maintenance_steps duration_steps_exact epsilon params time_limit seed";
 
+/// The end of the line that paints the white page of our charts.
+const SVG_PAGE: &str = r##"opacity="1" fill="#FFFFFF" stroke="none"/>"##;
+/// Our PNG files have this chunk after their header. It has its length, the name of the software, and its checksum.
+pub(crate) const PNG_MARK: &[u8] = b"\0\0\0\x0etEXtSoftware\0wldmt\x5a\xb5\xad\xd5";
+pub(crate) const PNG_HEADER_BYTES: usize = 33;
+
 #[derive(Clone, Copy, clap::Args)]
 pub(crate) struct Overwrite {
     /// Replace an existing file even if it is an input, or is not an earlier output of this command
@@ -91,10 +97,12 @@ impl Output<'_> {
     }
 }
 
-/// Our PNG files have no mark of their own, so any PNG file counts.
 fn is_chart(bytes: &[u8]) -> bool {
-    let is_our_pdf = bytes.starts_with(b"%PDF") && String::from_utf8_lossy(bytes).contains("/Producer (svg2pdf)");
-    is_our_pdf || bytes.starts_with(b"<svg width=") || bytes.starts_with(b"\x89PNG")
+    let text = String::from_utf8_lossy(bytes);
+    let is_our_pdf = text.starts_with("%PDF") && text.contains("/Producer (svg2pdf)");
+    let is_our_svg =
+        text.starts_with("<svg width=") && text.lines().nth(1).is_some_and(|line| line.ends_with(SVG_PAGE));
+    is_our_pdf || is_our_svg || bytes.get(PNG_HEADER_BYTES..).is_some_and(|rest| rest.starts_with(PNG_MARK))
 }
 
 struct WrittenInstance {

@@ -11,8 +11,10 @@ const HASH_DIGITS: usize = 8;
 const SEPARATORS: [char; 2] = ['/', '\\'];
 /// A path ends at any of these, and may begin after any of them.
 const DELIMITERS: &str = "\"'`=,;:()[]{}<>|@&";
+/// These delimiters are also usual in the names of folders, as in `Program Files (x86)`.
+const IN_FOLDER_NAMES: [char; 5] = ['(', ')', ',', '&', '\''];
 /// So many words after a space are searched for the rest of a path, as in `/data/my new folder/a.py`.
-const WORDS_IN_A_NAME: usize = 2;
+const WORDS_IN_A_NAME: usize = 8;
 const LONGEST_FILE_ENDING: usize = 7;
 /// The folders that hold the home folders.
 const HOMES: [&str; 2] = ["home", "Users"];
@@ -123,12 +125,14 @@ fn may_precede_a_path(before: &str) -> bool {
 }
 
 fn length_after_root(text: &str) -> usize {
-    let end = text.find(|c: char| c.is_control() || DELIMITERS.contains(c)).unwrap_or(text.len());
+    let end = text
+        .find(|c: char| c.is_control() || (DELIMITERS.contains(c) && !IN_FOLDER_NAMES.contains(&c)))
+        .unwrap_or(text.len());
     let mut words = text[..end].split(' ');
     let mut length = words.next().unwrap_or_default().len();
     let (mut reach, mut skipped) = (length, 0);
     for word in words {
-        let begins_anew = word.starts_with(['/', '-', '.']);
+        let begins_anew = word != "-" && word.starts_with(['/', '-', '.']);
         if has_ending(&text[..length]) || begins_anew || skipped == WORDS_IN_A_NAME {
             break;
         }
@@ -138,6 +142,8 @@ fn length_after_root(text: &str) -> usize {
             (length, skipped) = (reach, 0);
         }
     }
+    let last_name = text[..length].rfind(SEPARATORS).unwrap_or(0);
+    let length = text[last_name..length].find(IN_FOLDER_NAMES).map_or(length, |end| last_name + end);
     text[..length].trim_end_matches('.').len()
 }
 
@@ -152,6 +158,8 @@ mod tests {
             ("cannot open /home/Ann B Lee/a.py in a/b", "/home/Ann B Lee", "cannot open [#]/a.py in a/b"),
             ("it is in /data/users/ann.", "/data/users/ann", "it is in [#]."),
             ("HOME=/home/ann.lee", "/home/ann.lee", "HOME=[#]"),
+            ("(/a/OneDrive - Lee & Co, Inc/b.csv)", "/a/OneDrive - Lee & Co, Inc", "([#]/b.csv)"),
+            ("run '/a/Ann O'Lee (HR)/b.py', a/b", "/a/Ann O'Lee (HR)", "run '[#]/b.py', a/b"),
             ("in /root now", "/root", "in [#] now"),
             ("/opt/ann/bin/python3 -u", "/opt/ann/bin", "[#]/python3 -u"),
             ("-I/home/ann/a.h", "/home/ann", "-I[#]/a.h"),

@@ -1,13 +1,14 @@
 //! A schedule with its start and end times, as CSV, a workbook or JSON.
 
 use std::borrow::Cow;
-use std::io::{Cursor, Write};
+use std::io::{self, Cursor, Write};
 use std::path::Path;
 
 use anyhow::{Result, ensure};
 use calamine::{DataType, Reader, Xlsx};
 use rust_xlsxwriter::{Format, Workbook};
 use serde::{Serialize, Serializer};
+use zip::ZipArchive;
 
 use super::files;
 use crate::formats::instance::Named;
@@ -157,7 +158,7 @@ fn columns(has_clock: bool, has_periods: bool) -> Vec<&'static str> {
     columns
 }
 
-/// Whether `bytes` are a plan that we wrote, to which nobody has added a column, a sheet or a key.
+/// Whether `bytes` are a plan that we wrote, to which nobody has added anything.
 pub(super) fn is_plan(bytes: &[u8]) -> bool {
     if bytes.starts_with(JSON_BEGINNING.as_bytes()) {
         return bytes.trim_ascii_end().ends_with(b"}]}") || bytes.trim_ascii_end().ends_with(b":[]}");
@@ -167,15 +168,24 @@ pub(super) fn is_plan(bytes: &[u8]) -> bool {
     header == columns(has(CLOCK_COLUMNS[0]), has(PERIOD_COLUMN))
 }
 
-/// The header, if all rows have its length.
+/// The header, if each row has its length and a phase.
 fn header_of_csv(bytes: &[u8]) -> Option<Vec<String>> {
     let mut reader = csv::Reader::from_reader(bytes);
     let header = reader.headers().ok()?.iter().map(str::to_owned).collect();
-    reader.byte_records().all(|row| row.is_ok()).then_some(header)
+    let phases = [Phase::Before, Phase::Maintenance, Phase::After, Phase::Job].map(Phase::name);
+    let is_a_slot = |row: csv::StringRecord| row.get(1).is_some_and(|phase| phases.contains(&phase));
+    reader.records().all(|row| row.is_ok_and(is_a_slot)).then_some(header)
 }
 
-/// The first row, as wide as the sheet, if the workbook has only our sheet.
+/// The first row, as wide as the sheet, if the workbook has only our sheet and no other program has saved it since.
 fn header_of_workbook(bytes: &[u8]) -> Option<Vec<String>> {
+    let mut archive = ZipArchive::new(Cursor::new(bytes)).ok()?;
+    let properties = io::read_to_string(archive.by_name("docProps/core.xml").ok()?).ok()?;
+    let (_, dates) = properties.split_once("<cp:lastModifiedBy></cp:lastModifiedBy><dcterms:created")?;
+    let created = dates.split(['>', '<']).nth(1)?;
+    if dates.matches(created).count() < 2 {
+        return None;
+    }
     let mut workbook = Xlsx::new(Cursor::new(bytes)).ok().filter(|workbook| workbook.sheet_names() == [SHEET])?;
     let mut cells = workbook.worksheet_cells_reader(SHEET).ok()?;
     let last_column = cells.dimensions().end.1;

@@ -7,8 +7,10 @@ use super::sheet::Sheet;
 use super::workbook::{Concealed, Place};
 use crate::formats::hints::{FORMULAS, HIDDEN};
 
-const RECOMPUTE: &str =
-    "open the file in Excel or LibreOffice, recalculate everything (Ctrl+Shift+F9 in LibreOffice), and save it";
+const RECOMPUTE: &str = "open the file in Excel or LibreOffice, recalculate everything (Ctrl+Shift+F9 in LibreOffice), and save it as .xlsx";
+
+/// What scripts store as the value of a formula that they cannot compute.
+const ZEROS: [&str; 2] = ["0", "0:00:00"];
 
 impl Sheet<'_> {
     /// A text file conceals nothing.
@@ -24,6 +26,14 @@ impl Sheet<'_> {
     pub(super) fn is_covered(&self, (row, column): Place) -> bool {
         let mut covered = self.concealed().into_iter().flat_map(|concealed| &concealed.covered);
         covered.any(|[rows, columns]| rows.contains(&row) && columns.contains(&column))
+    }
+
+    /// Whether a formula in this column has no value that can be trusted, so that the column may hold anything.
+    pub(super) fn has_unknown_values(&self, column: usize) -> bool {
+        let Rows::Cells(worksheet) = self.header.rows else { return false };
+        let (concealed, is_zero) = (&worksheet.concealed, |place: &&Place| ZEROS.contains(&worksheet.text(**place)));
+        let zeros = concealed.formulas.keys().filter(is_zero).filter(|_| !self.header.hints.keeps(FORMULAS));
+        concealed.uncomputed.iter().chain(zeros).any(|place| place.1 == column && self.reads(place.0))
     }
 
     /// `numeric` are the columns whose numbers are read.
@@ -48,22 +58,23 @@ impl Sheet<'_> {
         }
 
         // A row of formulas without values looks blank, so it is not among the ignored rows.
-        let is_read = |&&(row, column): &&Place| {
-            self.reads(row) && numeric.contains(&column) && !(hints.ignores(HIDDEN) && self.is_hidden(row))
-        };
+        let is_read = |row: usize| self.reads(row) && !(hints.ignores(HIDDEN) && self.is_hidden(row));
         let describe = |&(row, column): &Place| format!("row {row}, {}", header.describe(column));
-        if let Some(place) = concealed.uncomputed.iter().find(is_read) {
-            bail!("{}: its formula has no stored value; {RECOMPUTE}", describe(place));
-        }
-        if let Some(place) = concealed.disguised.iter().find(is_read) {
+        if let Some(place) = concealed.disguised.iter().find(|place| is_read(place.0) && numeric.contains(&place.1)) {
             bail!(
                 "{}: its format shows another number than it holds, such as a time; save the file as .xlsx",
                 describe(place)
             );
         }
-        for place in concealed.formulas.keys().filter(is_read).filter(|_| !hints.keeps(FORMULAS)) {
+
+        let id_place = header.id_place();
+        let matters = |place: &&Place| is_read(place.0) && (numeric.contains(&place.1) || Some(place.1) == id_place);
+        if let Some(place) = concealed.uncomputed.iter().find(matters) {
+            bail!("{}: its formula has no stored value; {RECOMPUTE}", describe(place));
+        }
+        for place in concealed.formulas.keys().filter(matters).filter(|_| !hints.keeps(FORMULAS)) {
             let doubt = match worksheet.text(*place) {
-                "0" | "0:00:00" => {
+                text if ZEROS.contains(&text) => {
                     "its formula has the stored value 0, as scripts write for one that was never computed"
                 }
                 _ if concealed.is_manual => {

@@ -256,9 +256,12 @@ impl<'a> Header<'a> {
 
     /// Whether the user has asked for the column at `place`, with `columns` or with `keep`.
     pub(super) fn is_asked_for(&self, place: usize) -> bool {
-        let given = self.wanted.columns.iter().filter_map(|column| self.wanted.given(column));
-        self.hints.is_settled
-            || given.chain(self.hints.kept()).any(|name| places_named(name, &self.cells).contains(&place))
+        let mut given = self.wanted.columns.iter().filter_map(|column| self.wanted.given(column));
+        self.is_kept(place) || given.any(|name| places_named(name, &self.cells).contains(&place))
+    }
+
+    pub(super) fn is_kept(&self, place: usize) -> bool {
+        self.hints.is_settled || self.hints.kept().any(|name| places_named(name, &self.cells).contains(&place))
     }
 
     /// A column may have cells but no header.

@@ -23,9 +23,13 @@ const LENGTH_OF_TIME: Names =
 /// The units of things that are neither a job's whole time nor its importance.
 const MEASURES: Names = Names {
     whole: "",
-    words: "mm cm km metres meters ft feet inch inches kg lb lbs tons tonnes oz pc pcs piece pieces each stück stk",
+    words: "mm cm km metres meters ft feet inch inches kg g grams t lb lbs tons tonnes oz pc pcs piece pieces unit part \
+        item each stück stk",
     stems: "perunit peritem perpart",
 };
+
+const ROW_NUMBERS: Names = Names { whole: "no nr pos index row line sno srno slno lfdnr 序号", words: "", stems: "" };
+const UNITS: Names = Names { whole: "unit units timeunit uom einheit unité unidad 单位", words: "", stems: "" };
 
 /// The places of a job list's columns, from 0.
 #[derive(Clone, Copy)]
@@ -73,6 +77,11 @@ struct Survey {
 }
 
 impl Survey {
+    /// A column whose values are not known may hold anything.
+    fn unknown(place: usize, rows: usize) -> Self {
+        Self { place, filled: rows, numbers: rows, varies: true, is_not_zero: true, ..Self::default() }
+    }
+
     fn add(&mut self, cell: &str) {
         if matches!(cell, "" | "-") {
             return;
@@ -85,7 +94,7 @@ impl Survey {
 
         let cell = narrowed(cell);
         if cell.contains(|c: char| c.is_ascii_digit()) {
-            let bare = cell.trim_matches(['%', '€', '$', '£', '¥', ' ', '\u{a0}']);
+            let bare = without_currency(&cell).trim_matches(['%', '€', '$', '£', '¥', ' ', '\u{a0}']);
             self.numbers +=
                 usize::from([DecimalMark::Point, DecimalMark::Comma].iter().any(|mark| mark.reads_as_number(bare)));
             self.times += usize::from(Span::parse(&cell).is_some());
@@ -102,6 +111,16 @@ impl Survey {
     }
 }
 
+/// Takes a short word off a cell such as `10 EUR` or `kr 10`.
+fn without_currency(cell: &str) -> &str {
+    const LONGEST_SIGN: usize = 3;
+    let is_sign = |word: &str| word.chars().count() <= LONGEST_SIGN && !word.contains(|c: char| c.is_ascii_digit());
+    match (cell.split_once(char::is_whitespace), cell.rsplit_once(char::is_whitespace)) {
+        (Some((sign, rest)), _) | (_, Some((rest, sign))) if is_sign(sign) => rest,
+        _ => cell,
+    }
+}
+
 pub(super) fn check(sheet: &Sheet, places: Places, jobs: &[Job], warnings: &mut Warnings) -> Result<()> {
     let header = &sheet.header;
     let unsettled = places.others(header).filter(|&place| !header.is_ignored(place));
@@ -112,13 +131,18 @@ pub(super) fn check(sheet: &Sheet, places: Places, jobs: &[Job], warnings: &mut 
             Ok(())
         })?;
     }
+    for survey in others.iter_mut().filter(|survey| sheet.has_unknown_values(survey.place)) {
+        *survey = Survey::unknown(survey.place, jobs.len());
+    }
 
     let (unmodelled, unknown): (Vec<_>, Vec<_>) =
         others.into_iter().partition(|survey| unmodelled::kind_of(header.heading(survey.place)).is_some());
     check_unmodelled(header, &unmodelled, warnings)?;
     if !header.is_asked_for(places.time) {
-        check_times(sheet, places.time, &unknown, jobs)?;
+        check_times(sheet, places.time, &unknown)?;
     }
+    check_days(sheet, places.time, jobs)?;
+    check_column_of_units(sheet, &unknown)?;
     match places.weight {
         Some(place) if !header.is_asked_for(place) => check_unit(sheet, place, &WEIGHT)?,
         None if header.wanted.given(&WEIGHT).is_none() => check_no_weights(header, &unknown, jobs.len(), warnings)?,
@@ -164,7 +188,8 @@ fn check_unmodelled(header: &Header, columns: &[Survey], warnings: &mut Warnings
 
 fn check_no_weights(header: &Header, others: &[Survey], job_count: usize, warnings: &mut Warnings) -> Result<()> {
     // pandas writes the numbers of the rows into a first column without a header.
-    let is_index = |survey: &Survey| survey.place == 0 && header.heading(0).is_empty() && survey.filled == job_count;
+    let counts_rows = normalised(header.heading(0)).is_empty() || ROW_NUMBERS.include(header.heading(0));
+    let is_index = |survey: &Survey| survey.place == 0 && counts_rows && survey.filled == job_count;
     let has_priorities = |survey: &Survey| survey.varies && PRIORITY.include(header.heading(survey.place));
     let candidate = others.iter().find(|survey| has_priorities(survey));
     if let Some(survey) = candidate.or(others.iter().find(|survey| survey.has_numbers() && !is_index(survey))) {
@@ -179,7 +204,7 @@ fn check_no_weights(header: &Header, others: &[Survey], job_count: usize, warnin
     Ok(())
 }
 
-fn check_times(sheet: &Sheet, place: usize, others: &[Survey], jobs: &[Job]) -> Result<()> {
+fn check_times(sheet: &Sheet, place: usize, others: &[Survey]) -> Result<()> {
     let header = &sheet.header;
     let (column, name) = (header.describe(place), normalised(header.heading(place)));
     let confirmation = header.naming(&TIME, &header.name(place));
@@ -203,10 +228,37 @@ fn check_times(sheet: &Sheet, place: usize, others: &[Survey], jobs: &[Job]) -> 
             "{column} may hold times of day; if it holds the processing times, give {confirmation}"
         );
     }
-    if sheet.unit.is_none() && looks_like_days(sheet, place, jobs) {
-        let setting = header.hints.spelling.text_example("unit", "days");
-        bail!(
-            "{column} may hold lengths of time in days, as pandas writes them; give its cells the format [h]:mm, or give {setting}"
+    Ok(())
+}
+
+/// Neither a header nor `unit` settles this, since they tell what the user meant, and not what pandas wrote.
+fn check_days(sheet: &Sheet, place: usize, jobs: &[Job]) -> Result<()> {
+    let header = &sheet.header;
+    let is_settled = header.is_kept(place)
+        || match sheet.unit_stated_for(place) {
+            Some(unit) => unit == Unit::Days,
+            None => sheet.is_converted(place) || sheet.unit == Some(Unit::Days),
+        };
+    ensure!(
+        is_settled || !looks_like_days(sheet, place, jobs),
+        "{} may hold lengths of time in days, as pandas writes them; if so, give its cells the format [h]:mm, or give {}; if not, give {}",
+        header.describe(place),
+        header.hints.spelling.setting("unit", "days"),
+        header.hints.spelling.setting("keep", &header.name(place))
+    );
+    Ok(())
+}
+
+/// Refuses a column that gives each time its own unit, unless that is always the unit of the sheet.
+fn check_column_of_units(sheet: &Sheet, others: &[Survey]) -> Result<()> {
+    let header = &sheet.header;
+    for survey in others.iter().filter(|survey| UNITS.include(header.heading(survey.place))) {
+        let Some(unit) = Unit::ending(&survey.first) else { continue };
+        ensure!(
+            !survey.varies && unit == sheet.unit.unwrap_or(Unit::ASSUMED),
+            "{} seems to hold units of time; write all times in one unit, and give that unit and {}",
+            header.describe(survey.place),
+            header.hints.spelling.setting("ignore", &header.name(survey.place))
         );
     }
     Ok(())
@@ -235,13 +287,19 @@ pub(super) fn has_other_unit(sheet: &Sheet, place: usize) -> bool {
     (has_brackets || has_row_of_units) && sheet.unit_stated_for(place).is_none() && !sheet.is_converted(place)
 }
 
-/// Few lists have only jobs of five hours or more. A clock in a working day shows nothing else.
+/// Few lists have mostly jobs of five hours or more, but a clock mostly shows such times. `0800` is no length either.
 fn looks_like_times_of_day(sheet: &Sheet, place: usize) -> Result<bool> {
     let in_hours = |hours: u32| Amount::from(hours * Unit::Hours.seconds() as u32);
-    let is_in_working_day = |span: Span| (in_hours(5)..in_hours(24)).contains(&span.in_seconds());
-    let exception =
-        sheet.find_map(|row| (!Span::parse(row.cell(place)).is_some_and(is_in_working_day)).then_some(()))?;
-    Ok(exception.is_none())
+    let (mut rows, mut in_daytime, mut is_padded) = (0, 0, false);
+    sheet.each(|row| {
+        let cell = row.cell(place);
+        rows += 1;
+        in_daytime +=
+            usize::from(Span::parse(cell).is_some_and(|span| (in_hours(5)..in_hours(24)).contains(&span.in_seconds())));
+        is_padded |= cell.len() == "0800".len() && cell.starts_with('0') && cell.parse::<u32>().is_ok();
+        Ok(())
+    })?;
+    Ok(is_padded || 2 * in_daytime > rows)
 }
 
 /// pandas writes a length of time as a number of days, with a format that hides all decimals.
@@ -253,7 +311,7 @@ fn looks_like_days(sheet: &Sheet, place: usize, jobs: &[Job]) -> bool {
         let minutes = |job: &Job| job.p.to_f64() * (unit.seconds() / Unit::Minutes.seconds()) as f64;
         jobs.iter().map(minutes).all(|minutes| (minutes - minutes.round()).abs() < 0.01)
     };
-    let are_parts_of_a_day = jobs.iter().all(|job| job.p < Amount::ONE);
+    let are_parts_of_a_day = sheet.unit != Some(Unit::Hours) && jobs.iter().all(|job| job.p < Amount::ONE);
     (has_hidden_decimals && !looks_like_minutes(jobs.iter().map(|job| job.p)))
         || (are_parts_of_a_day && is_whole_minutes_in(Unit::Days) && !is_whole_minutes_in(Unit::Hours))
 }

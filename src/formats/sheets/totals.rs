@@ -8,13 +8,15 @@ use super::sheet::{BodyCells, Sheet};
 use crate::model::{Amount, Job};
 
 /// The words that spreadsheets and their users write beside a total or an average.
-const WORDS: [&str; 29] = [
+const WORDS: [&str; 35] = [
     "total",
     "totals",
     "subtotal",
     "subtotals",
     "sum",
     "average",
+    "avg",
+    "mean",
     "summe",
     "gesamt",
     "gesamtsumme",
@@ -22,12 +24,14 @@ const WORDS: [&str; 29] = [
     "zwischensumme",
     "ergebnis",
     "mittelwert",
+    "durchschnitt",
     "totaal",
     "totale",
     "totalt",
     "totaux",
     "somme",
     "moyenne",
+    "promedio",
     "suma",
     "summa",
     "razem",
@@ -38,6 +42,8 @@ const WORDS: [&str; 29] = [
     "итог",
     "всего",
     "σ",
+    "計",
+    "平均",
 ];
 /// These languages have no spaces between words.
 const ENDINGS: [&str; 8] = ["合计", "总计", "小计", "汇总", "合計", "總計", "小計", "합계"];
@@ -53,8 +59,8 @@ pub(super) enum Label {
     LikeATotal,
     /// Its id has only words.
     Words,
-    /// Its id has a digit, or is a single letter.
-    Code,
+    /// Its id has a digit, or is a single letter. Codes that differ only in their digits have the same number.
+    Code(u32),
     None,
 }
 
@@ -69,13 +75,23 @@ impl Label {
         let before_the_time = row.cells.iter().copied().take(places.time);
         let first_text =
             || before_the_time.clone().find(|cell| !cell.is_empty() && Some(*cell) != id && !is_number(cell));
-        match id.and_then(Self::of_text).or_else(|| Self::of_text(first_text()?)) {
-            Some(label) => label,
-            None => match id {
-                Some(id) if id.contains(|c: char| c.is_ascii_digit()) || id.chars().count() == 1 => Self::Code,
-                Some(_) => Self::Words,
-                None => Self::None,
-            },
+        let beside_the_id = || {
+            let label = Self::of_text(first_text()?)?;
+            // Beside a real id, the word may be the name of a customer.
+            Some(if id.is_none_or(|id| id.is_empty() || is_number(id)) { label } else { Self::LikeATotal })
+        };
+        id.and_then(Self::of_text).or_else(beside_the_id).unwrap_or_else(|| id.map_or(Self::None, Self::of_id))
+    }
+
+    fn of_id(id: &str) -> Self {
+        const HASH_FACTOR: u32 = 31;
+        let add = |hash: u32, byte: u8| hash.wrapping_mul(HASH_FACTOR).wrapping_add(byte.into());
+        if id.len() == 1 {
+            Self::Code(0)
+        } else if id.contains(|c: char| c.is_ascii_digit()) {
+            Self::Code(id.bytes().filter(|byte| !byte.is_ascii_digit()).fold(0, add))
+        } else {
+            Self::Words
         }
     }
 
@@ -135,10 +151,21 @@ pub(super) fn check(
     row_numbers: &[usize],
     places: Places,
 ) -> Result<()> {
-    // A total stands below its rows or above them.
-    let lists =
-        [false, true].map(|is_reversed| List { jobs, labels, has_weights: places.weight.is_some(), is_reversed });
-    let mut suspects = Vec::from_iter(lists.into_iter().flat_map(List::suspects).map(|index| row_numbers[index]));
+    // A row that the user has left out may be one total of several, and so a group of rows may begin after it.
+    let breaks = sheet.ignored_rows.iter().map(|ignored| row_numbers.partition_point(|number| number < ignored));
+    let mut bounds = Vec::from_iter([0].into_iter().chain(breaks).chain([jobs.len()]));
+    bounds.dedup();
+    let groups = bounds.windows(2).map(|pair| pair[0]..pair[1]).filter(|group| group.len() < jobs.len());
+
+    let mut suspects = Vec::new();
+    for group in groups.chain(std::iter::once(0..jobs.len())) {
+        let (jobs, labels) = (&jobs[group.clone()], &labels[group.clone()]);
+        // A total stands below its rows or above them.
+        for is_reversed in [false, true] {
+            let list = List { jobs, labels, has_weights: places.weight.is_some(), is_reversed };
+            suspects.extend(list.suspects().into_iter().map(|index| row_numbers[group.start + index]));
+        }
+    }
     if suspects.is_empty() {
         return Ok(());
     }
@@ -175,7 +202,10 @@ impl List<'_> {
     fn suspects(self) -> Vec<usize> {
         let labelled = (0..self.jobs.len()).filter(|&position| self.labels[self.index(position)] == Label::LikeATotal);
         let mut positions = Vec::from_iter(labelled.filter(|&position| self.may_be_a_total(position)));
-        positions.extend(self.sums_from(0).filter(|&position| self.signs(position) >= ENOUGH_SIGNS));
+        for first in self.sums_from(0).filter(|&position| self.signs(position) >= ENOUGH_SIGNS) {
+            // After one subtotal, the next group begins.
+            positions.extend(std::iter::successors(Some(first), |&last| self.sums_from(last + 1).next()));
+        }
         positions.into_iter().map(|position| self.index(position)).collect()
     }
 
@@ -216,10 +246,12 @@ impl List<'_> {
         let weight_sum = before.clone().map(|index| i128::from(self.jobs[index].w.0)).sum();
         let weights_add_up = !are_proportional && adds_up(weight_sum, row.w);
 
-        let label_signs = match self.labels[self.index(position)] {
-            Label::Words if before.clone().all(|index| self.labels[index] == Label::Code) => 2,
+        let mut earlier_labels = before.map(|index| self.labels[index]);
+        let (first_label, label) = (self.labels[self.index(0)], self.labels[self.index(position)]);
+        let label_signs = match label {
+            Label::Words if earlier_labels.all(|earlier| matches!(earlier, Label::Code(_))) => 2,
             _ if !has_many_rows && row.p < LEAST_TELLING_SUM.into() => 0,
-            Label::Code => 0,
+            Label::Code(_) => usize::from(label != first_label && earlier_labels.all(|earlier| earlier == first_label)),
             Label::None if self.has_weights && !weights_add_up => 0,
             _ => 1,
         };

@@ -44,7 +44,8 @@ const KINDS: [Kind; 5] = [
         title: "release dates",
         matters: Matters::IfNotZero,
         names: Names {
-            whole: "r rj ri ready readydate readytime readyat available availablefrom notbefore",
+            whole: "r rj ri ready readydate readytime readyat readyfrom readyon available availablefrom availableat \
+                availableon notbefore startafter",
             words: "earliest arrival disponibilité",
             stems: "release earlieststart arrivaldate arrivaltime freigabe früheste 释放时间 到达时间",
         },
@@ -68,7 +69,9 @@ const KINDS: [Kind; 5] = [
         title: "jobs that must come first",
         matters: Matters::IfFilled,
         names: Names {
-            whole: "after pred preds", words: "", stems: "predecessor successor preceden depend vorgänger"
+            whole: "after pred preds",
+            words: "",
+            stems: "predecessor successor preceden prerequisit depend vorgänger",
         },
     },
     Kind {
@@ -84,5 +87,7 @@ const KINDS: [Kind; 5] = [
 
 /// The kind of data that a column with this `name` seems to hold.
 pub(super) fn kind_of(name: &str) -> Option<&'static Kind> {
-    KINDS.iter().find(|kind| kind.names.include(name))
+    // `Delivery priority` and `Late delivery cost` are no dates.
+    let may_be_weights = Names { whole: "", words: "", stems: "prio weight cost penalt" }.include(name);
+    KINDS.iter().find(|kind| kind.names.include(name) && !(may_be_weights && kind.matters == Matters::Never))
 }

@@ -42,6 +42,15 @@ fn a_total_is_refused_in_any_language_and_place() {
     ] {
         assert_settled(&text, &format!("--ignore {name}"), CLEAN);
     }
+    for label in ["Week 12", "3 jobs", "計"] {
+        let error = jobs_with(&format!("id,p/A,30/B,60/C,45/{label},135"), "").unwrap_err();
+        assert!(error.contains("row 5"), "{error}");
+    }
+    for [first, second] in [["Mon", "Tue"], ["L1", "L2"]] {
+        let text = format!("id,p,w/A,30,1/B,60,5/{first},90,6/C,45,2/D,20,1/{second},65,3");
+        assert_settled(&text, &format!("--ignore {first},{second}"), &format!("{CLEAN} D:20:1"));
+        assert!(jobs_with(&text, &format!("--ignore {first}")).unwrap_err().contains("row 7"));
+    }
     assert_settled("p/30/60/45/135", "--ignore \"row 5\"", "1:30:1 2:60:1 3:45:1");
     assert_settled("id,p/lid,1.33/pin,2.33/rod,3.33/Samtals,7", "--ignore Samtals", "lid:1.33:1 pin:2.33:1 rod:3.33:1");
     assert_settled("id,p/A,30/Check sum,5", "--keep \"Check sum\"", "A:30:1 Check sum:5:1");
@@ -54,6 +63,12 @@ fn a_doubtful_column_is_refused_until_a_flag_settles_it() {
         ("id,p,priority/A,30,1/B,60,5/C,45,2", "--columns w=", UNWEIGHTED),
         ("id,p,Priorität/A,30,hoch/B,60,tief/C,45,hoch", "--columns w=", UNWEIGHTED),
         ("id,p,value/A,30,/B,60,/C,45,$5", "--columns w=", UNWEIGHTED),
+        ("id,p,Delivery priority/A,30,1/B,60,5/C,45,2", "--columns \"w=Delivery priority\"", CLEAN),
+        ("id,p,rate/A,30,10 EUR/B,60,50 EUR/C,45,20 EUR", "--columns w=", UNWEIGHTED),
+        ("id,p,w,unit/A,30,1,min/B,60,5,h/C,45,2,min", "--ignore unit", CLEAN),
+        ("id,p,Weight (t)/A,30,1/B,60,5/C,45,2", "--keep \"Weight (t)\"", CLEAN),
+        ("id,time,w/A,22:00,1/B,23:30,5/C,01:00,2", "--columns p=time", "A:1320:1 B:1410:5 C:60:2"),
+        ("id,time,w/A,0800,1/B,1400,5", "--columns p=time", "A:800:1 B:1400:5"),
         ("id,p,,note/A,30,1,x/B,60,5,x/C,45,2,x", "--columns \"w=column 3\"", CLEAN),
         ("id,p,w,setup,release/A,30,1,10,0/B,60,5,20,200/C,45,2,5,0", "--ignore setup,release", CLEAN),
         ("id,p,w,Earliest start/A,30,1,/B,60,5,2027-01-04/C,45,2,", "--ignore \"Earliest start\"", CLEAN),
@@ -79,6 +94,8 @@ fn ordinary_lists_need_no_flag() {
         ("id,p/A,30/B,60/C,45", UNWEIGHTED),
         ("id,customer,p/A,Total Energies,30/B,3M,60/C,Nord,45", UNWEIGHTED),
         ("id,p,due date/A,30,100/B,60,200/C,45,90", UNWEIGHTED),
+        ("customer,id,p,w/Total,A,30,1/Shell,B,60,5/BP,C,45,2", CLEAN),
+        ("No.,job,p/1,A,30/2,B,60/3,C,45", UNWEIGHTED),
         (",id,p/0,A,30/1,B,60/2,C,45", UNWEIGHTED),
         ("id,duration,w,quantity,priority/A,30,1,5,1/B,60,5,9,2/C,45,2,7,3", CLEAN),
         ("id,p,w,setup,machine,released by/A,30,1,0,M1,Ann/B,60,5,,M1,Bo/C,45,2,0,M1,Bo", CLEAN),

@@ -61,7 +61,7 @@ fn files_from_spreadsheets_give_what_their_users_see() {
 #[test]
 fn a_formula_without_its_value_is_refused() {
     for (name, place) in [
-        ("uncomputed-row.xlsx", "row 6, column 2"),
+        ("uncomputed-row.xlsx", "row 6, column 1"),
         ("placeholder.xlsx", "row 3, column 2"),
         ("placeholder.xls", "row 3, column 2"),
     ] {

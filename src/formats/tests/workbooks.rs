@@ -121,6 +121,9 @@ fn a_time_that_calamine_would_not_tell_from_a_number_is_refused() {
 #[test]
 fn days_are_not_taken_for_minutes() {
     assert_refused(read_as("a.xlsx", case("pandas-deltas.xlsx")), "--unit days");
+    for flags in ["--columns p=p", "--unit minutes"] {
+        assert_refused(read_flagged("a.xlsx", case("pandas-deltas.xlsx"), flags), "--keep p");
+    }
     let (whole, general) = (Format::new().set_num_format("0"), Format::new());
     for (format, times) in [(&whole, [0.25, 1.5]), (&general, [0.0625, 0.03125])] {
         assert_refused(read_as("a.xlsx", times_in_format(format, times)), "--unit days");
@@ -129,6 +132,15 @@ fn days_are_not_taken_for_minutes() {
     }
     assert_reads(read_as("a.xlsx", times_in_format(&whole, [12.4, 45.0])), "a:12.4:2 b:45:5", "");
     assert_reads(read_as("a.xlsx", times_in_format(&general, [0.25, 0.5])), "a:0.25:2 b:0.5:5", "");
+}
+
+#[test]
+fn a_column_of_formulas_that_were_never_computed_may_hold_anything() {
+    let with_setups = workbook(|sheet| {
+        sheet.write_column(1, 1, [3, 4]).and_then(|sheet| sheet.write(0, 3, "setup")).unwrap();
+        sheet.write(1, 3, Formula::new("=2+3")).unwrap();
+    });
+    assert_refused(read_as("a.xlsx", with_setups), "--ignore setup");
 }
 
 #[test]

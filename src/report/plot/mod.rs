@@ -16,6 +16,7 @@ use anyhow::{Context, Result, anyhow, bail};
 use resvg::{tiny_skia, usvg};
 
 use crate::formats::output::files;
+use crate::formats::output::overwrite::{PNG_HEADER_BYTES, PNG_MARK};
 use crate::warnings::Warnings;
 
 pub(crate) const FORMATS: [&str; 3] = ["svg", "png", "pdf"];
@@ -56,5 +57,7 @@ fn to_png(tree: &usvg::Tree) -> Result<Vec<u8>> {
     let size = tree.size().to_int_size().scale_by(PNG_SCALE).context("the plot is empty")?;
     let mut pixels = tiny_skia::Pixmap::new(size.width(), size.height()).context("the plot is too large")?;
     resvg::render(tree, tiny_skia::Transform::from_scale(PNG_SCALE, PNG_SCALE), &mut pixels.as_mut());
-    Ok(pixels.encode_png()?)
+    let png = pixels.encode_png()?;
+    let (header, picture) = png.split_at(PNG_HEADER_BYTES);
+    Ok([header, PNG_MARK, picture].concat())
 }

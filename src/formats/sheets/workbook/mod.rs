@@ -90,7 +90,10 @@ impl Concealed {
         // After `!` in Excel and `Sheet.` in LibreOffice come the cells of another sheet.
         let names_a_sheet = formula.contains('!') || formula.split('[').skip(1).any(|rest| !rest.starts_with('.'));
         let own_cells = formula.split(|c: char| !c.is_alphanumeric()).filter(is_in_own_column).count();
-        self.formulas.insert(place, formula.contains("SUBTOTAL(") || (own_cells >= 2 && !names_a_sheet));
+        // As in `SUM(Jobs[p])`. A table's formula for a single row has `@` or `#This Row`.
+        let sums_a_table = formula.contains("SUM(") && formula.ends_with("])") && !formula.contains(['#', '@', '.']);
+        self.formulas
+            .insert(place, formula.contains("SUBTOTAL(") || sums_a_table || (own_cells >= 2 && !names_a_sheet));
     }
 }
 
