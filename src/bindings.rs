@@ -9,8 +9,8 @@ use std::time::Duration;
 use anyhow::{Error, Result, ensure};
 use clap::ValueEnum;
 
-pub use crate::formats::calendar::{CalendarEntry, GivenCalendar, Shift};
-pub use crate::formats::clock::{Begin, Length, Time, Unit};
+pub use crate::formats::calendar::{CalendarEntry, Every, GivenCalendar, StopNotes};
+pub use crate::formats::clock::{Begin, Clock, Day, Length, Time, Unit, Written, Zone};
 pub use crate::formats::instance::json::interpolation;
 pub use crate::formats::output::schedule::{Phase, Slot, slots};
 pub use crate::formats::unrounded::Unrounded;
@@ -18,6 +18,7 @@ pub use crate::formats::{Draft, GivenMaintenance, Ids, Named};
 pub use crate::model::Sequencer;
 pub use crate::report::plot::gantt::svg as gantt;
 pub use crate::solve::Interrupt;
+pub use crate::suggest::Spelling;
 pub use crate::warnings::Warnings;
 
 use crate::cli::Allocator;
@@ -31,7 +32,7 @@ use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Periods, S
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, GivenParameters, Limits, UNCOUNTED_BYTES_PER_JOB};
 use crate::solve::{Options, Solution, Status};
-use crate::suggest::{self, Spelling, name_of};
+use crate::suggest::{self, name_of};
 
 /// About the memory that one job takes while an instance is made.
 pub const BYTES_TO_BUILD: usize = 48;
@@ -84,6 +85,20 @@ pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut
 
 pub fn read_calendar(path: &Path, hints: &str, warnings: &mut Warnings) -> Result<GivenCalendar> {
     formats::read_calendar(path, &keywords::hints(hints)?, warnings)
+}
+
+pub fn parse_calendar(csv: &str, hints: &str, warnings: &mut Warnings) -> Result<GivenCalendar> {
+    let hints = formats::Hints { encoding: None, decimal: None, ..keywords::hints(hints)? };
+    formats::parse_calendar(csv.as_bytes(), &hints, warnings)
+}
+
+/// What a pickle must keep beside the list of maintenances.
+pub fn stop_notes(named: &Named) -> Result<String> {
+    Ok(serde_json::to_string(&named.stop_notes)?)
+}
+
+pub fn with_stop_notes(named: Named, stop_notes: &str) -> Result<Named> {
+    Ok(Named { stop_notes: serde_json::from_str(stop_notes)?, ..named })
 }
 
 pub fn complete(draft: Draft, given: GivenMaintenance, interrupt: &Interrupt) -> Result<Named> {
@@ -183,7 +198,7 @@ impl SolveRequest {
         };
         let solution = solver.solve(&named.instance, &options)?;
         if let Some(periods) = solution.periods() {
-            named.check_rounding(periods)?;
+            named.check_plan(periods, Spelling::Keywords)?;
         }
         Ok((solution, solver.label(), solver.epsilon))
     }

@@ -61,17 +61,22 @@ where
 
 /// How a user gives a setting.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) enum Spelling {
+pub enum Spelling {
+    /// On the command line.
     #[default]
     Flags,
     /// In Python or in a config.
     Keywords,
 }
 
+fn flag(key: &str) -> String {
+    format!("--{}", key.replace('_', "-"))
+}
+
 impl Spelling {
     /// Names the setting `key`, and shows it with `value`.
     pub(crate) fn example(self, key: &str, value: &str) -> String {
-        let name = if matches!(self, Self::Flags) { format!("--{key}") } else { key.to_owned() };
+        let name = if matches!(self, Self::Flags) { flag(key) } else { key.to_owned() };
         format!("{name}, as in {}", self.written(key, value))
     }
 
@@ -85,9 +90,14 @@ impl Spelling {
         self.written(key, &self.literal(text))
     }
 
+    /// A setting that takes no value as a flag, and `true` as a keyword.
+    pub(crate) fn switch(self, key: &str) -> String {
+        format!("`{}`", if matches!(self, Self::Flags) { flag(key) } else { key.to_owned() })
+    }
+
     fn written(self, key: &str, value: &str) -> String {
         match self {
-            Self::Flags => format!("`--{key} {value}`"),
+            Self::Flags => format!("`{} {value}`", flag(key)),
             Self::Keywords => format!("`{key}={value}`"),
         }
     }

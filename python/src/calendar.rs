@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 use std::str::FromStr;
 
+use anyhow::Context;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use wldmt::NumberError;
-use wldmt::bindings::{self, CalendarEntry, GivenCalendar, GivenMaintenance, Shift, Time, Unrounded};
+use wldmt::bindings::{self, CalendarEntry, Every, GivenCalendar, GivenMaintenance, Time, Unrounded, Written};
 
 use crate::calls::interruptibly;
 use crate::duration::Duration;
@@ -18,18 +19,26 @@ pub(crate) struct Calendar(GivenCalendar);
 
 #[pymethods]
 impl Calendar {
-    /// Each entry is a start, a latest start and f.
     #[staticmethod]
-    fn of(entries: Vec<(Object, Option<Object>, PyRef<Duration>)>) -> PyResult<Self> {
+    fn of(entries: Vec<Entry>) -> PyResult<Self> {
         let mut calendar = GivenCalendar::default();
-        for (index, (start, latest_start, duration)) in entries.into_iter().enumerate() {
+        for (index, Entry { name, start, latest_start, end, duration }) in entries.into_iter().enumerate() {
             let place = format!("maintenances[{index}]");
-            let read = |value: &Object, key: &str| time(value, &format!("{place}[\"{key}\"]"));
-            let start = read(&start, "start")?;
-            let latest_start = latest_start.map(|value| read(&value, "latest_start")).transpose()?;
-            calendar.entries.push(CalendarEntry { place, start, latest_start, duration: duration.0.clone() });
+            let read = |value: Object, key: &str| time(&value, &format!("{place}[\"{key}\"]"));
+            let start = read(start, "start")?;
+            let latest_start = latest_start.map(|value| read(value, "latest_start")).transpose()?;
+            let end = end.map(|value| read(value, "end")).transpose()?;
+            let duration = duration.map(|duration| duration.0.clone());
+            calendar.entries.push(CalendarEntry { place, name, start, latest_start, end, duration });
         }
         Ok(Self(calendar))
+    }
+
+    #[staticmethod]
+    fn csv(py: Python, text: String, hints: String) -> PyResult<Self> {
+        interruptibly(py, false, move |_, warnings| {
+            bindings::parse_calendar(&text, &hints, warnings).context("the calendar's data frame").map(Self)
+        })
     }
 
     #[staticmethod]
@@ -38,16 +47,28 @@ impl Calendar {
     }
 }
 
+/// The attributes of the class `Entry` in Python.
+#[derive(FromPyObject)]
+pub(crate) struct Entry<'py> {
+    name: String,
+    start: Object<'py>,
+    latest_start: Option<Object<'py>>,
+    end: Option<Object<'py>>,
+    duration: Option<PyRef<'py, Duration>>,
+}
+
 /// The attributes of the class `Given` in Python.
 #[derive(FromPyObject)]
 pub(crate) struct Given<'py> {
     begin: Option<String>,
+    time_zone: Option<String>,
     start: Option<Object<'py>>,
     latest_start: Option<Object<'py>>,
     duration: Option<PyRef<'py, Duration>>,
     calendar: Option<PyRef<'py, Calendar>>,
     every: Option<Object<'py>>,
     repeat: bool,
+    open_end: bool,
     never_decreases: bool,
 }
 
@@ -55,15 +76,17 @@ impl Given<'_> {
     pub(crate) fn read(self, is_restored: bool) -> PyResult<GivenMaintenance> {
         Ok(GivenMaintenance {
             begin: self.begin.map(|text| parsed(&text, "begin")).transpose()?,
+            time_zone: self.time_zone.map(|text| parsed(&text, "time_zone")).transpose()?,
             start: self.start.map(|value| time(&value, "start")).transpose()?,
             latest_start: self.latest_start.map(|value| time(&value, "latest_start")).transpose()?,
             duration: self.duration.map(|duration| duration.0.clone()),
             calendar: self.calendar.map(|calendar| calendar.0.clone()),
             every: self
                 .every
-                .map(|value| number_or_text(&value, "every", |it| it.exact().map(Shift::Plain)))
+                .map(|value| number_or_text(&value, "every", |it| it.exact().map(Every::Plain)))
                 .transpose()?,
             repeat: self.repeat,
+            open_end: self.open_end,
             never_decreases: self.never_decreases,
             is_restored,
         })
@@ -71,18 +94,18 @@ impl Given<'_> {
 }
 
 fn time(value: &Object, name: &str) -> PyResult<Time> {
-    number_or_text(value, name, |number| Ok(Time::Elapsed(number)))
+    number_or_text(value, name, |number| Ok(Time::Elapsed(number, Written::Bare)))
 }
 
-/// Text with a colon is parsed, and anything else must be a number.
+/// Text is parsed, and anything else must be a number.
 fn number_or_text<T: FromStr<Err = String>>(
     value: &Object,
     name: &str,
     of_number: fn(Unrounded) -> Result<T, NumberError>,
 ) -> PyResult<T> {
     match value.extract::<String>() {
-        Ok(text) if text.contains(':') => parsed(&text, name),
-        _ => rounded(value, name, of_number),
+        Ok(text) => parsed(&text, name),
+        Err(_) => rounded(value, name, of_number),
     }
 }
 

@@ -8,7 +8,8 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
 use wldmt::bindings::{
-    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Named, Sequencer, Slot, SolveRequest, Warnings,
+    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Named, Sequencer, Slot, SolveRequest, Spelling,
+    Warnings,
 };
 use wldmt::{
     Amount, CheckError, Cost, InstanceError, Job, MAX_JOBS, Maintenance, Periods, Recurrence, Timeline, check_periods,
@@ -55,7 +56,7 @@ impl Instance {
 
     fn cost_of(&self, schedule: &wldmt::Schedule, cuts: &[usize]) -> anyhow::Result<Cost> {
         let timetable = check_periods(&self.named.instance, schedule, cuts)?;
-        self.named.check_rounding(timetable.periods_of(schedule))?;
+        self.named.check_plan(timetable.periods_of(schedule), Spelling::Keywords)?;
         Ok(timetable.timeline().cost)
     }
 
@@ -76,7 +77,7 @@ impl Instance {
 
 #[pymethods]
 impl Instance {
-    /// An instance that `is_restored` from a pickle has had its warnings and doubts when it was first made.
+    /// Only an instance from a pickle has `stop_notes`. It has had its warnings and doubts when it was first made.
     #[new]
     #[expect(clippy::too_many_arguments, reason = "these are the parts of an instance")]
     fn new(
@@ -87,9 +88,9 @@ impl Instance {
         ids: Option<Vec<String>>,
         name: String,
         hints: String,
-        is_restored: bool,
+        stop_notes: Option<String>,
     ) -> PyResult<Self> {
-        let n = p.len();
+        let (n, is_restored) = (p.len(), stop_notes.is_some());
         guarded(|| {
             for (other, count) in [("w", w.len()), ("ids", ids.as_ref().map_or(n, Vec::len))] {
                 ensure!(count == n, "`p` has {n} entries but `{other}` has {count}");
@@ -110,7 +111,11 @@ impl Instance {
         let given = given.read(is_restored)?;
         with_warnings(py, |warnings| {
             warnings.extend(draft.rounding.warning().filter(|_| !is_restored));
-            bindings::complete(draft, given, &looking_for_signals()).map(Self::from)
+            let mut named = bindings::complete(draft, given, &looking_for_signals())?;
+            if let Some(stop_notes) = &stop_notes {
+                named = bindings::with_stop_notes(named, stop_notes)?;
+            }
+            Ok(named.into())
         })
     }
 
@@ -179,9 +184,19 @@ impl Instance {
         Ok((number(py, maintenance.start)?, number(py, maintenance.latest_start)?))
     }
 
-    /// When work begins, and the unit of the times.
-    fn clock(&self) -> Option<(String, String)> {
-        self.named.clock.map(|clock| (clock.show(Amount::ZERO), clock.unit_name()))
+    /// The index of the given entry whose f the maintenance at `place` has.
+    fn entry(&self, place: usize) -> Option<usize> {
+        self.named.stop_notes.entry(place)
+    }
+
+    fn stop_notes(&self) -> PyResult<String> {
+        guarded(|| bindings::stop_notes(&self.named))
+    }
+
+    /// When work begins, the unit of the times, and the time zone.
+    fn clock(&self) -> Option<(String, String, Option<&str>)> {
+        let clock = self.named.clock.as_ref()?;
+        Some((clock.show(Amount::ZERO), clock.unit_name(), clock.zone.as_ref().and_then(|zone| zone.name())))
     }
 
     fn formula(&self, place: usize) -> PyResult<Option<&str>> {

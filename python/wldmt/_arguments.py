@@ -15,9 +15,9 @@ from ._frames import table_rows
 FilePath: TypeAlias = str | os.PathLike[str]
 Function: TypeAlias = Callable[[float], SupportsFloat] | Callable[[float, float], SupportsFloat]
 Table: TypeAlias = Mapping[Any, Any] | Iterable[Any] | os.PathLike[str]
-TimeOfDay: TypeAlias = str | datetime.time | datetime.datetime
+TimeOfDay: TypeAlias = str | datetime.time | datetime.date
 Time: TypeAlias = SupportsFloat | TimeOfDay
-Duration: TypeAlias = str | SupportsFloat | Table | Function
+Duration: TypeAlias = str | SupportsFloat | datetime.timedelta | Table | Function
 
 # The numbers of an array that are handed over at a time.
 PART = 8192

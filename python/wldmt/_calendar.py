@@ -1,18 +1,43 @@
 """From what users say about the maintenances to what the native core takes."""
 
+import csv
 import datetime
+import io
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from numbers import Number
 from typing import Any, SupportsFloat, TypeAlias
 
 from . import _native
 from ._arguments import Duration, FilePath, Time, TimeOfDay, existing, native_duration, toml
+from ._frames import frame_columns
 
 Maintenances: TypeAlias = Iterable[Mapping[str, Any]] | FilePath
-Every: TypeAlias = SupportsFloat | str
+Every: TypeAlias = SupportsFloat | str | datetime.timedelta
 
-ENTRY_KEYS = "start", "latest_start", "duration", "interpolate"
+ENTRY_KEYS = "name", "day", "start", "latest_start", "end", "duration", "interpolate"
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """A data frame as CSV, so that it is read just as a file is."""
+
+    text: str
+
+
+Entries: TypeAlias = list[Mapping[str, Any]] | Sheet | FilePath
+
+
+@dataclass(frozen=True)
+class Entry:
+    """The native core reads these attributes."""
+
+    name: str
+    start: object
+    latest_start: object
+    end: object
+    duration: _native.Duration | None
 
 
 @dataclass(frozen=True)
@@ -20,51 +45,57 @@ class Given:
     """The native core reads these attributes."""
 
     begin: str | None
+    time_zone: str | None
     start: object
     latest_start: object
     duration: _native.Duration | None
     calendar: _native.Calendar | None
     every: object
     repeat: bool
+    open_end: bool
     never_decreases: bool
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Arguments:
     """The keywords of `Instance` that describe the maintenances."""
 
     begin: TimeOfDay | None
+    time_zone: str | None
     start: Time | None
     latest_start: Time | None
     duration: Duration | None
     interpolate: bool
-    maintenances: list[Mapping[str, Any]] | FilePath | None
+    maintenances: Entries | None
     every: Every | None
     repeat: bool
+    open_end: bool
     never_decreases: bool
 
     def given(self, hints: Mapping[str, object]) -> Given:
-        for name, value in [("repeat", self.repeat), ("never_decreases", self.never_decreases)]:
-            if not isinstance(value, bool):
+        for name in "repeat", "open_end", "never_decreases":
+            if not isinstance(value := getattr(self, name), bool):
                 raise TypeError(f"`{name}` must be True or False, not {type(value).__name__}")
         if self.begin is not None and hints["unit"] is None:
             # The core will assume minutes or refuse the jobs, and a table must be read in them.
             hints = {**hints, "unit": "minutes"}
         return Given(
             begin=None if self.begin is None else str(self.begin),
+            time_zone=None if self.time_zone is None else str(self.time_zone),
             start=number_or_text(self.start),
             latest_start=number_or_text(self.latest_start),
-            duration=native_duration(self.duration, self.interpolate, toml(hints)),
+            duration=native_duration(number_or_text(self.duration), self.interpolate, toml(hints)),
             calendar=native_calendar(self.maintenances, toml(hints)),
-            every=self.every,
+            every=number_or_text(self.every),
             repeat=self.repeat,
+            open_end=self.open_end,
             never_decreases=self.never_decreases,
         )
 
     def durations(self) -> list[Any]:
         """The duration of each maintenance, as the user has given it."""
         if isinstance(self.maintenances, list):
-            return [entry["duration"] for entry in self.maintenances]
+            return [entry.get("duration") for entry in self.maintenances]
         return [self.duration]
 
     def files(self) -> list[FilePath]:
@@ -75,16 +106,28 @@ class Arguments:
 
 
 def number_or_text(time: object) -> object:
-    return str(time) if isinstance(time, datetime.time | datetime.datetime) else time
+    if isinstance(time, datetime.timedelta):
+        if time < datetime.timedelta(0):
+            raise ValueError(f"a length of time must not be negative, but one is {time}")
+        minutes, rest = divmod(time, datetime.timedelta(minutes=1))
+        return f"{minutes // 60}:{minutes % 60:02}:{rest.seconds:02}.{rest.microseconds:06}"
+    return str(time) if isinstance(time, datetime.time | datetime.date) else time
 
 
-def entries_of(maintenances: Any) -> list[Mapping[str, Any]] | FilePath | None:
-    """A path as it is, and else a checked list of dicts."""
+def entries_of(maintenances: Any) -> Entries | None:
+    """A path as it is, a data frame as a sheet, and else a checked list of dicts."""
     if maintenances is None or isinstance(maintenances, str | os.PathLike):
         return maintenances
-    if hasattr(maintenances, "notna"):
-        # In a pandas frame, a maintenance without a window has a missing latest start.
-        maintenances = maintenances.astype(object).where(maintenances.notna(), None).to_dict("records")
+    if hasattr(maintenances, "columns"):
+        columns = frame_columns(maintenances)
+        names = [name for name, _ in columns]
+        rows = [[number_or_text(cell) for cell in row] for row in zip(*(cells for _, cells in columns), strict=True)]
+        # A sheet cannot hold a function or a table.
+        if "interpolate" not in names and all(isinstance(cell, str | Number | None) for row in rows for cell in row):
+            text = io.StringIO()
+            csv.writer(text).writerows([names, *rows])
+            return Sheet(text.getvalue())
+        maintenances = [dict(zip(names, row, strict=True)) for row in rows]
     if isinstance(maintenances, Mapping) or not isinstance(maintenances, Iterable):
         raise TypeError(f"`maintenances` must be a list of dicts, not {type(maintenances).__name__}")
     entries = list(maintenances)
@@ -95,20 +138,31 @@ def entries_of(maintenances: Any) -> list[Mapping[str, Any]] | FilePath | None:
         for key in entry:
             if key not in ENTRY_KEYS:
                 raise ValueError(f"{place}: unknown key `{key}`; the keys are {', '.join(ENTRY_KEYS)}")
-        for key in "start", "duration":
-            if entry.get(key) is None:
-                raise ValueError(f"{place}: `{key}` is missing")
+        if entry.get("start") is None:
+            raise ValueError(f"{place}: `start` is missing")
+        if entry.get("duration") is None and entry.get("end") is None:
+            raise ValueError(f"{place}: `duration` is missing, and so is `end`")
     return entries
 
 
-def native_calendar(maintenances: list[Mapping[str, Any]] | FilePath | None, hints: str) -> _native.Calendar | None:
+def native_calendar(maintenances: Entries | None, hints: str) -> _native.Calendar | None:
     if maintenances is None:
         return None
-    if not isinstance(maintenances, list):
-        return _native.Calendar.file(existing(maintenances), hints)
-    entries = []
-    for entry in maintenances:
-        duration = native_duration(entry["duration"], entry.get("interpolate", False), hints)
-        assert duration is not None, "`entries_of` has checked that"
-        entries.append((number_or_text(entry["start"]), number_or_text(entry.get("latest_start")), duration))
-    return _native.Calendar.of(entries)
+    if isinstance(maintenances, Sheet):
+        return _native.Calendar.csv(maintenances.text, hints)
+    if isinstance(maintenances, list):
+        return _native.Calendar.of([native_entry(entry, hints) for entry in maintenances])
+    return _native.Calendar.file(existing(maintenances), hints)
+
+
+def native_entry(entry: Mapping[str, Any], hints: str) -> Entry:
+    day, start = entry.get("day"), number_or_text(entry["start"])
+    if isinstance(day, datetime.datetime):
+        day = day.date()
+    return Entry(
+        name=str(entry.get("name") or ""),
+        start=start if day is None else f"{day} {start}",
+        latest_start=number_or_text(entry.get("latest_start")),
+        end=number_or_text(entry.get("end")),
+        duration=native_duration(number_or_text(entry.get("duration")), entry.get("interpolate", False), hints),
+    )

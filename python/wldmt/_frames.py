@@ -39,6 +39,19 @@ def have_same_labels(one: Any, other: Any) -> bool:
     return bool(one.is_unique and other.is_unique and len(one) == len(other) and one.isin(other).all())
 
 
+def frame_columns(frame: Any) -> list[tuple[str, list[Any]]]:
+    """The name and the cells of each column. An empty cell is None."""
+    if hasattr(frame, "to_pydict"):
+        return list(frame.to_pydict().items())
+    if not hasattr(frame, "notna"):
+        return [(name, frame[name].to_list()) for name in frame.columns]
+    # An index with a name, or with other labels than numbers, may hold the days.
+    if frame.index.name is not None or frame.index.dtype.kind not in "iu":
+        frame = frame.reset_index()
+    cells = frame.astype(object).where(frame.notna(), None)
+    return [(str(name), list(column)) for name, column in cells.items()]
+
+
 def table_rows(table: Any) -> Iterable[Any]:
     """The rows (load, duration) of a data frame, of a dict of columns, of a dict by load, or of a list of rows."""
     if isinstance(table, Mapping):

@@ -13,7 +13,7 @@ from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, j
 from ._calendar import Arguments, Every, Maintenances, entries_of
 from ._frames import aligned
 
-# Version 2 added several maintenances, and version 3 added `never_decreases`.
+# Version 2 added several maintenances, and version 3 added `never_decreases`, `time_zone` and `stop_notes`.
 PICKLE_VERSION = 3
 
 
@@ -38,15 +38,19 @@ class Instance:
     latest_start
         Lets the maintenance start at any time from `start` to this.
     maintenances
-        A list in place of `start` and `duration`: dicts with the keys `start`, `duration` and perhaps `latest_start`
-        and `interpolate`, a pandas frame with those columns, or the path of a sheet.
+        A list in place of `start` and `duration`: dicts with the keys `start`, `end` or `duration`, and perhaps `day`,
+        `latest_start`, `name` and `interpolate`; a data frame with those columns; or the path of a sheet.
     every
         The maintenance, or the whole list, recurs after this much time, such as 1440 or "24:00".
     repeat
         The maintenance recurs, and each start counts from the end of the maintenance before.
+    open_end
+        The machine is free after the last stop, even if the stops look like a pattern that goes on.
     begin
         When work begins, as "06:00" or "2026-12-28 06:00". The starts may then be times of day too, and schedules
         show them.
+    time_zone
+        The machine's time zone, such as "Europe/Berlin". Without it, each day has 24 hours.
     unit
         What the times are in, where that matters: "seconds", "minutes", "hours" or "days".
     interpolate
@@ -65,7 +69,8 @@ class Instance:
     _functions: dict[int, Function]
     _files: list[str]
     _never_decreases: bool
-    _is_restored = False
+    # Only an instance from a pickle has these: the names of its stops, and the time by which a plan must end.
+    _stop_notes: str | None = None
 
     def __init__(
         self,
@@ -78,7 +83,9 @@ class Instance:
         maintenances: Maintenances | None = None,
         every: Every | None = None,
         repeat: bool = False,
+        open_end: bool = False,
         begin: TimeOfDay | None = None,
+        time_zone: str | None = None,
         unit: str | None = None,
         interpolate: bool = False,
         never_decreases: bool = False,
@@ -88,12 +95,21 @@ class Instance:
         p, w, ids = aligned(p, w, ids)
         hints = {"unit": unit}
         names = None if ids is None else job_ids(ids)
-        entries = entries_of(maintenances)
         arguments = Arguments(
-            begin, start, latest_start, duration, interpolate, entries, every, repeat, never_decreases
+            begin=begin,
+            time_zone=time_zone,
+            start=start,
+            latest_start=latest_start,
+            duration=duration,
+            interpolate=interpolate,
+            maintenances=entries_of(maintenances),
+            every=every,
+            repeat=repeat,
+            open_end=open_end,
+            never_decreases=never_decreases,
         )
         given = arguments.given(hints)
-        core = _native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints), self._is_restored)
+        core = _native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints), self._stop_notes)
         self._hold(core, arguments)
 
     @classmethod
@@ -104,7 +120,11 @@ class Instance:
 
     def _hold(self, core: _native.Instance, arguments: Arguments | None, *files: FilePath) -> None:
         durations = [] if arguments is None else arguments.durations()
-        functions = {place: duration for place, duration in enumerate(durations) if callable(duration)}
+        given_functions = {index: duration for index, duration in enumerate(durations) if callable(duration)}
+        # A pickle has the whole list, but one entry of a shift calendar gives many maintenances.
+        places = range(core.maintenance_count() if given_functions else 0)
+        entries = {place: core.entry(place) if self._stop_notes is None else place for place in places}
+        functions = {place: given_functions[index] for place, index in entries.items() if index in given_functions}
         inputs = [*files, *([] if arguments is None else arguments.files())]
         vars(self).update(_core=core, _files=[os.path.realpath(file) for file in inputs], _functions=functions)
         vars(self)["_never_decreases"] = arguments is not None and arguments.never_decreases
@@ -155,6 +175,12 @@ class Instance:
         """The unit of the times, if there is a `begin`."""
         clock = self._core.clock()
         return None if clock is None else clock[1]
+
+    @cached_property
+    def time_zone(self) -> str | None:
+        """The name of the time zone, if one was given."""
+        clock = self._core.clock()
+        return None if clock is None else clock[2]
 
     @cached_property
     def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
@@ -215,7 +241,7 @@ class Instance:
         raise TypeError("give either `before` or `periods`")
 
     def _content(self) -> dict[str, Any]:
-        names = ["p", "w", "ids", "begin", "unit"]
+        names = ["p", "w", "ids", "begin", "time_zone", "unit"]
         if self.has_several_maintenances:
             names += ["maintenances", "every", "repeat"]
         else:
@@ -236,13 +262,14 @@ class Instance:
     def __getstate__(self) -> tuple[int, dict[str, Any]]:
         # With all decimals of the times, a restored instance can still tell whether rounding decides a plan.
         more = {"name": self.name, "p": self._core.unrounded_p() or self.p, "never_decreases": self._never_decreases}
-        return PICKLE_VERSION, self._content() | more
+        return PICKLE_VERSION, self._content() | more | {"stop_notes": self._core.stop_notes()}
 
     def __setstate__(self, state: tuple[int, dict[str, Any]]) -> None:
         if state[0] > PICKLE_VERSION:
             raise ValueError(f"its format version is {state[0]}, but wldmt reads up to {PICKLE_VERSION}; update it")
-        vars(self)["_is_restored"] = True
-        Instance.__init__(self, **state[1])
+        keywords = dict(state[1])
+        vars(self)["_stop_notes"] = keywords.pop("stop_notes", "{}")
+        Instance.__init__(self, **keywords)
 
     def __deepcopy__(self, memo: dict[int, object]) -> Instance:
         # It cannot be changed, and making it again would check f again.

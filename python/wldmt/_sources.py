@@ -17,7 +17,9 @@ def read(
     calendar: Maintenances | None = None,
     every: Every | None = None,
     repeat: bool = False,
+    open_end: bool = False,
     begin: TimeOfDay | None = None,
+    time_zone: str | None = None,
     unit: str | None = None,
     interpolate: bool = False,
     never_decreases: bool = False,
@@ -34,7 +36,7 @@ def read(
 
     Parameters
     ----------
-    start, duration, latest_start, every, repeat, begin, unit, interpolate, never_decreases
+    start, duration, latest_start, every, repeat, open_end, begin, time_zone, unit, interpolate, never_decreases
         As for `Instance`. They take precedence over what the file says.
     calendar
         The path of a calendar, or anything else that `Instance` takes as `maintenances`.
@@ -60,8 +62,19 @@ def read(
         columns = {key: header or "" for key, header in columns.items()}
     layout = {"columns": columns, "format": format, "jobs_per_instance": jobs_per_instance}
     hints = {**layout, "ignore": comma_list(ignore), "keep": comma_list(keep), "encoding": encoding, "decimal": decimal}
-    entries = entries_of(calendar)
-    arguments = Arguments(begin, start, latest_start, duration, interpolate, entries, every, repeat, never_decreases)
+    arguments = Arguments(
+        begin=begin,
+        time_zone=time_zone,
+        start=start,
+        latest_start=latest_start,
+        duration=duration,
+        interpolate=interpolate,
+        maintenances=entries_of(calendar),
+        every=every,
+        repeat=repeat,
+        open_end=open_end,
+        never_decreases=never_decreases,
+    )
     core = _native.Instance.read(
         existing(path),
         None if instance is None else str(instance),

@@ -6,8 +6,8 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result};
 
 use super::terminal;
-use crate::formats::calendar::Shift;
-use crate::formats::clock::{Begin, Length, Time, Unit};
+use crate::formats::calendar::Every;
+use crate::formats::clock::{Begin, Length, Time, Unit, Zone};
 use crate::formats::instance::json;
 use crate::formats::output::files;
 use crate::formats::{self, GivenMaintenance, Hints, Named};
@@ -23,7 +23,10 @@ pub(super) struct InstanceArgs {
     /// of day
     #[arg(long, value_name = "TIME")]
     begin: Option<Begin>,
-    /// When the maintenance starts, or may first start: 480, or with --begin 14:00 [default: the file's own]
+    /// The machine's time zone, such as Europe/Berlin [default: each day has 24 hours]
+    #[arg(long, value_name = "ZONE")]
+    time_zone: Option<Zone>,
+    /// When the maintenance starts, or may first start: 480, or with --begin 14:00 or "Fri 14:00" [default: the file's own]
     #[arg(long, value_name = "S", allow_negative_numbers = true)]
     start: Option<Time>,
     /// The latest time at which the maintenance may start [default: the file's own, or else --start]
@@ -42,12 +45,15 @@ pub(super) struct InstanceArgs {
     /// Vouch that the duration never decreases, where wldmt cannot prove it. `optimal` is then true only if you are right
     #[arg(long)]
     never_decreases: bool,
-    /// Several maintenances: a table with the columns start, duration and perhaps latest_start
+    /// Several maintenances: a table with the columns start, end or duration, and perhaps day, latest_start and name
     #[arg(long, value_name = "FILE", conflicts_with_all = ["start", "latest_start", "duration", "duration_table"])]
     calendar: Option<PathBuf>,
+    /// The machine is free after the last stop, even if the stops look like a pattern that goes on
+    #[arg(long)]
+    open_end: bool,
     /// The maintenance, or the whole calendar, recurs after this much time: 1440, or 24:00
     #[arg(long, value_name = "LENGTH", allow_negative_numbers = true)]
-    every: Option<Shift>,
+    every: Option<Every>,
     /// The maintenance recurs, and each start counts from the end of the maintenance before
     #[arg(long, conflicts_with = "every")]
     repeat: bool,
@@ -73,15 +79,17 @@ impl InstanceArgs {
             duration = Some(Length::Function(table));
         }
         let calendar = self.calendar.as_ref().map(|path| formats::read_calendar(path, &hints, warnings)).transpose()?;
-        let Self { begin, start, latest_start, every, repeat, never_decreases, .. } = *self;
+        let Self { begin, start, latest_start, every, repeat, open_end, never_decreases, .. } = *self;
         Ok(GivenMaintenance {
             begin,
+            time_zone: self.time_zone.clone(),
             start,
             latest_start,
             duration,
             calendar,
             every,
             repeat,
+            open_end,
             never_decreases,
             is_restored: false,
         })

@@ -16,10 +16,11 @@ use super::{Exit, solve_text, terminal, watch, within};
 use crate::formats::Named;
 use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::formats::output::{files, schedule};
-use crate::model::{Amount, Cost, Instance, ScheduledMaintenance};
+use crate::model::{Amount, Cost, Instance, Period, ScheduledMaintenance};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Algorithm, Options, Solution, Status, Work};
+use crate::suggest::Spelling;
 
 /// Under a shorter limit, ordinary formulas would count as sampled.
 const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);
@@ -33,7 +34,7 @@ const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);
   wldmt solve plan.xlsx --columns id=Auftrag,p=Dauer,w=Gewicht --begin 06:00 --start 14:00 --duration 45
   wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --start 21:00 --every 24:00 --duration \"20 + 0.05*l\"
   wldmt solve jobs.csv --start 0 --latest-start 480 --duration 30 --repeat
-  wldmt solve jobs.csv --calendar stops.csv
+  wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --calendar shifts.csv --time-zone Europe/Berlin
   wldmt solve instance.json --algorithm h2 --epsilon 0.01 --json")]
 pub(super) struct Args {
     /// Print the result as JSON
@@ -85,6 +86,8 @@ struct Printed<'a> {
 
 #[derive(Serialize)]
 struct PrintedMaintenance {
+    #[serde(skip_serializing_if = "String::is_empty")]
+    name: String,
     start: Amount,
     #[serde(skip_serializing_if = "Option::is_none")]
     start_time: Option<String>,
@@ -116,7 +119,7 @@ impl Args {
         };
         let (solution, status) = solve_watched(&solver, &named.instance, options)?;
         if let Some(periods) = solution.periods() {
-            named.check_rounding(periods).with_context(|| named.name.clone())?;
+            named.check_plan(periods, Spelling::Flags).with_context(|| named.name.clone())?;
         }
         if self.json {
             print_json(&named, &solver, &solution, status)?;
@@ -165,21 +168,20 @@ fn solve_watched(solver: &BuiltInSolver, instance: &Instance, options: Options) 
 }
 
 fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution, status: &'static str) -> Result<()> {
-    let periods = solution.periods();
+    let periods = solution.periods().map(|periods| Vec::from_iter(named.periods(periods)));
     // Each id is printed twice, but is turned into JSON only once where that is possible.
     let ids_of = |jobs: &[usize]| to_raw_value(&named.ids.select(jobs));
-    let jobs = periods.map(|periods| Vec::from_iter(periods.iter().map(|period| period.jobs)));
+    let jobs = periods.as_ref().map(|periods| Vec::from_iter(periods.iter().map(|(period, _)| period.jobs)));
     let ids = jobs.map(|jobs| jobs.into_par_iter().map(ids_of).collect::<Result<Vec<_>, _>>()).transpose()?;
     let after = match (ids.as_deref(), &solution.schedule) {
         (Some([_, second]), _) => Some(Cow::Borrowed(&**second)),
         (_, Some(schedule)) => Some(Cow::Owned(ids_of(&schedule.after)?)),
         (_, None) => None,
     };
-    let maintenance = |&ScheduledMaintenance { load, start, duration }| PrintedMaintenance {
-        start,
-        start_time: named.clock.map(|clock| clock.show(start)),
-        duration,
-        load,
+    let maintenance = |&(period, name): &(Period, &str)| {
+        let ScheduledMaintenance { load, start, duration } = period.maintenance?;
+        let start_time = named.clock.as_ref().map(|clock| clock.show(start));
+        Some(PrintedMaintenance { name: name.to_owned(), start, start_time, duration, load })
     };
     let printed = Printed {
         name: &named.name,
@@ -193,13 +195,13 @@ fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution, status
         after: after.as_deref(),
         load: solution.timeline.map(|timeline| timeline.load),
         start: solution.timeline.map(|timeline| timeline.start),
-        start_time: named.clock.zip(solution.timeline).map(|(clock, timeline)| clock.show(timeline.start)),
+        start_time: named.clock.as_ref().zip(solution.timeline).map(|(clock, timeline)| clock.show(timeline.start)),
         duration: solution.timeline.map(|timeline| timeline.duration),
         duration_verified: named.instance.duration_is_verified(),
         seconds: solution.seconds,
         work: solution.work,
         periods: ids.as_deref(),
-        maintenances: periods.map(|periods| periods.maintenances().iter().map(maintenance).collect()),
+        maintenances: periods.map(|periods| periods.iter().filter_map(maintenance).collect()),
     };
     terminal::print_json(&printed)
 }

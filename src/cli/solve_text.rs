@@ -9,7 +9,7 @@ use crate::formats::Named;
 use crate::formats::output::schedule::{Phase, Slot, slots};
 use crate::formats::text::escape;
 use crate::formats::text::words::{counted, listed};
-use crate::model::{Amount, Cost, Instance, Periods, Schedule, ScheduledMaintenance, check_periods};
+use crate::model::{Amount, Cost, Periods, Schedule, ScheduledMaintenance, check_periods};
 use crate::report::percent;
 use crate::settings::{BuiltInSolver, title};
 use crate::solve::{Solution, Status};
@@ -28,7 +28,7 @@ pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solutio
     writeln!(text, "status       {status} ({algorithm}{backend}, {:.6} s)", solution.seconds)?;
     let Some(periods) = solution.periods() else { return Ok(text) };
 
-    write_cost(&mut text, &named.instance, solution, periods.cost())?;
+    write_cost(&mut text, named, solution, periods.cost())?;
     let has_several = named.instance.has_several_maintenances();
     if has_several {
         write_totals(&mut text, named, periods)?;
@@ -37,7 +37,7 @@ pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solutio
     }
     writeln!(text)?;
 
-    let has_few_periods = periods.count() <= MAX_PRINTED_PERIODS;
+    let has_few_periods = named.periods(periods).count() <= MAX_PRINTED_PERIODS;
     if named.instance.jobs().len() <= MAX_PRINTED_JOBS && has_few_periods {
         write_slots(&mut text, named, periods)?;
         return Ok(text);
@@ -54,8 +54,11 @@ fn write_instance(text: &mut String, named: &Named) -> fmt::Result {
     if let Some(unit) = named.unit {
         write!(text, ", in {}", name_of(&unit))?;
     }
-    if let Some(clock) = named.clock {
+    if let Some(clock) = &named.clock {
         write!(text, " from {}", clock.show(Amount::ZERO))?;
+        if let Some(zone) = clock.zone.as_ref().and_then(|zone| zone.name()) {
+            write!(text, " ({zone})")?;
+        }
     }
     writeln!(text)?;
     if !named.ignored_columns.is_empty() {
@@ -69,15 +72,17 @@ fn write_instance(text: &mut String, named: &Named) -> fmt::Result {
     Ok(())
 }
 
-fn write_cost(text: &mut String, instance: &Instance, solution: &Solution, cost: Cost) -> fmt::Result {
+fn write_cost(text: &mut String, named: &Named, solution: &Solution, cost: Cost) -> fmt::Result {
     writeln!(text, "objective    {cost}")?;
     let lower_bound = solution.lower_bound;
     if solution.status != Status::Optimal && lower_bound > Cost::default() {
         let gap = percent(cost.gap_to(lower_bound));
         writeln!(text, "lower bound  {lower_bound} (the plan is {gap} above the lower bound)")?;
     }
-    let in_given_order = Schedule::in_given_order(instance);
-    if let Ok(given) = in_given_order.and_then(|(schedule, cuts)| check_periods(instance, &schedule, &cuts)) {
+    if let Ok((schedule, cuts)) = Schedule::in_given_order(&named.instance)
+        && let Ok(given) = check_periods(&named.instance, &schedule, &cuts)
+        && named.stop_notes.check_end(named.end_of(given.periods_of(&schedule))).is_ok()
+    {
         writeln!(text, "saving       {}", saving(cost, given.timeline().cost))?;
     }
     Ok(())
@@ -98,16 +103,20 @@ fn write_maintenance(text: &mut String, named: &Named, periods: Periods) -> fmt:
 }
 
 fn write_totals(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
-    let idle = Amount(periods.iter().map(|period| period.idle_time().0).sum());
-    let last = periods.iter().last().map_or(Amount::ZERO, |last| Amount(last.start.0 + last.load(&named.instance).0));
-    writeln!(text, "periods      {}, idle {idle} in all; the last job ends at {}", periods.count(), named.show(last))?;
-    let duration = Amount(periods.maintenances().iter().map(|maintenance| maintenance.duration.0).sum());
-    writeln!(text, "maintenances {}, duration {duration} in all", periods.maintenances().len())
+    let (mut count, mut idle, mut duration) = (0, Amount::ZERO, Amount::ZERO);
+    for (period, _) in named.periods(periods) {
+        count += 1;
+        idle.0 += period.idle_time().0;
+        duration.0 += period.maintenance.map_or(0, |maintenance| maintenance.duration.0);
+    }
+    let end = named.show(named.end_of(periods));
+    writeln!(text, "periods      {count}, idle {idle} in all; the last job ends at {end}")?;
+    writeln!(text, "maintenances {}, duration {duration} in all", count - 1)
 }
 
 fn write_periods(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
-    let mut lines = vec![["period", "begins", "jobs", "load", "idle", "maintenance", "duration"].map(String::from)];
-    for (place, period) in periods.iter().enumerate() {
+    let mut lines = vec![["period", "begins", "jobs", "load", "idle", "maintenance", "duration", ""].map(String::from)];
+    for (place, (period, stop)) in named.periods(periods).enumerate() {
         let (start, duration) = period.maintenance.map(|it| (named.show(it.start), it.duration.to_string())).unzip();
         lines.push([
             (place + 1).to_string(),
@@ -117,6 +126,7 @@ fn write_periods(text: &mut String, named: &Named, periods: Periods) -> fmt::Res
             period.idle_time().to_string(),
             start.unwrap_or_default(),
             duration.unwrap_or_default(),
+            period.maintenance.map_or(String::new(), |_| escape::printable(stop)),
         ]);
     }
     let width = |column: usize| lines.iter().map(|line| line[column].len()).max().unwrap_or(0);
@@ -130,7 +140,11 @@ fn write_periods(text: &mut String, named: &Named, periods: Periods) -> fmt::Res
 fn write_slots(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
     let mut lines = vec![["start", "end", "weight", "job"].map(String::from)];
     for Slot { id, phase, start, end, w, .. } in slots(named, periods) {
-        let id = if phase == Phase::Maintenance { "(maintenance)".to_owned() } else { escape::printable(&id) };
+        let id = match phase {
+            Phase::Maintenance if id.is_empty() => "(maintenance)".to_owned(),
+            Phase::Maintenance => format!("({})", escape::printable(&id)),
+            _ => escape::printable(&id),
+        };
         lines.push([named.show(start), named.show(end), w.map_or(String::new(), |w| w.to_string()), id]);
     }
     let width = lines.iter().flat_map(|[start, end, w, _]| [start.len(), end.len(), w.len()]).max().unwrap_or(0);

@@ -22,7 +22,7 @@ pub(crate) use hints::columns::Columns;
 pub(crate) use hints::{Format, Hints};
 pub(crate) use instance::Contents;
 pub use instance::{Draft, GivenMaintenance, Ids, Named};
-pub(crate) use sheets::calendar::read_calendar;
+pub(crate) use sheets::calendar::{parse_calendar, read_calendar};
 pub(crate) use sheets::duration_table::read_duration_table;
 
 use crate::model::Amount;

@@ -12,6 +12,7 @@ use crate::experiment::audit::Results;
 use crate::experiment::run::hash_of_named_file;
 use crate::formats::output::private;
 use crate::formats::text::escape::FileNames;
+use crate::formats::text::words::replace_word;
 
 /// The folder for the files that cannot keep their path in a library.
 const SOLVERS: &str = "solvers";
@@ -189,7 +190,7 @@ fn check_shareable(results: &Results, name: &str) -> Result<()> {
     let folders = folders.filter(|folder| folder.parent().is_some()).map(|folder| folder.display().to_string());
     let folders = Vec::from_iter(folders);
     for (index, line) in text.lines().enumerate() {
-        let folder = folders.iter().map(String::as_str).find(|folder| private::replace_word(line, folder, "") != line);
+        let folder = folders.iter().map(String::as_str).find(|folder| replace_word(line, folder, "") != line);
         if let Some(found) = folder.or(private::first_home(line)).or(results.host_in(line)) {
             bail!(
                 "{name}, line {}: `{found}` names your folder or your computer; take it out, or give `--include {name}` to publish the script as it is",

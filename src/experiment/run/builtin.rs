@@ -8,6 +8,7 @@ use crate::experiment::store::{Record, RunStatus, StoredSchedule, TracePoint, th
 use crate::formats::Named;
 use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Options, Solution, SolveError, Status};
+use crate::suggest::Spelling;
 
 /// A solve that is shorter than this is repeated, so that the resolution of the clock and a cold cache do not count.
 const SHORT_SECONDS: f64 = 1e-3;
@@ -49,7 +50,7 @@ fn attempt(named: &Named, solver: &BuiltInSolver, limits: Limits) -> Result<Reco
     let solution = solver.solve(instance, &options)?;
 
     if let Some(periods) = solution.periods() {
-        named.check_rounding(periods)?;
+        named.check_plan(periods, Spelling::Keywords)?;
     }
 
     let mut timings = vec![Timing::of(&solution)];

@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::experiment::spec::{Duration, Method, Recipe, Source};
 use crate::experiment::store::Record;
+use crate::formats::calendar::RunsPastTheEnd;
 use crate::formats::instance::RoundingDecides;
 use crate::keys::Key;
 use crate::model::CheckError;
@@ -32,7 +33,7 @@ impl Request<'_> {
         // The check of a user's formula may take long, and is no part of the run.
         let has_formula = matches!(*self.recipe.duration, Duration::Formula { .. });
         let is_small = matches!(*self.recipe.source, Source::Generated { n: ..=MAX_SMALL_N, .. });
-        self.method.outside().is_none() && is_small && !has_formula
+        self.method.outside().is_none() && is_small && !has_formula && self.recipe.shifts.is_none()
     }
 }
 
@@ -52,9 +53,10 @@ pub(super) enum Reply {
     BadInstance(String),
 }
 
-/// Whether a run met a fault of f that sampling had missed, or a plan that rounding would decide.
+/// Whether a run met a fault of f that sampling had missed, a plan that rounding would decide, or the end of a calendar.
 pub(super) fn is_bad_instance(error: &anyhow::Error) -> bool {
     matches!(error.downcast_ref(), Some(SolveError::Duration(_)))
         || matches!(error.downcast_ref(), Some(CheckError::Duration(_)))
         || error.is::<RoundingDecides>()
+        || error.is::<RunsPastTheEnd>()
 }

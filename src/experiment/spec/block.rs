@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::recipe::{Duration, Recipe, Source, Start, Window};
 use super::recurrence::Recurs;
+use crate::formats::calendar::ShiftCalendar;
 use crate::generate::has_draws;
 use crate::model::{Amount, Outline};
 
@@ -21,6 +22,9 @@ pub(crate) struct Block {
     pub(crate) recurrences: Vec<Recurs>,
     pub(crate) durations: Vec<Arc<Duration>>,
     pub(crate) repetitions: u32,
+    /// See [`Recipe::shifts`].
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(crate) shifts: Option<Arc<ShiftCalendar>>,
 }
 
 impl Block {
@@ -34,6 +38,7 @@ impl Block {
             recurrences: Recurs::only_own(),
             durations,
             repetitions: 1,
+            shifts: None,
         }
     }
 
@@ -95,7 +100,8 @@ impl Block {
         let source = self.sources[rest].clone();
         // Asking for the source's own recurrence gives the same instance, with the same name and key.
         let recurs = if recurs == source.calendar().recurs { Recurs::Own } else { recurs };
-        Recipe { source, start, window: Window::Own, recurs, duration, seed, repetition }.with_window(window)
+        Recipe { source, start, window: Window::Own, recurs, duration, shifts: self.shifts.clone(), seed, repetition }
+            .with_window(window)
     }
 
     /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.

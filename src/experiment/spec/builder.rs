@@ -11,6 +11,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::recipe::{Duration, Recipe, Source, Start, Window};
 use super::recurrence::Recurs;
+use crate::formats::calendar::ShiftCalendar;
 use crate::formats::instance::Best;
 use crate::formats::{self, Contents, Draft, Format, Hints, Named};
 use crate::generate::{FAMILIES, Family, Scope, Shape, start_at};
@@ -140,8 +141,23 @@ fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Resul
         }
         recurs => recurs.recurrence().unwrap_or(draft.recurrence),
     };
+    let mut draft = Draft { name: recipe.name(), recurrence, ..draft };
+    if let Some(shifts) = &recipe.shifts {
+        draft = with_shifts(draft, shifts, recipe)?;
+    }
     let began = Instant::now();
-    Draft { name: recipe.name(), recurrence, ..draft }.complete_until(&|| began.elapsed() > check_limit)
+    draft.complete_until(&|| began.elapsed() > check_limit)
+}
+
+/// A maintenance from `start` gets the duration and the window that the recipe has worked out for these jobs.
+fn with_shifts(draft: Draft, shifts: &ShiftCalendar, recipe: &Recipe) -> Result<Draft> {
+    let (Start::At(start), Some(duration)) = (&recipe.start, &draft.duration) else {
+        return draft.with_shifts(shifts, Spelling::Keywords);
+    };
+    let latest_start = draft.latest_start.filter(|_| !matches!(recipe.window, Window::Until(_)));
+    ensure!(latest_start.is_none_or(|latest| latest >= *start), "the window ends before it begins");
+    let shifts = shifts.with_duration(duration, latest_start.map(|latest| Amount(latest.0 - start.0)));
+    draft.with_shifts(&shifts, Spelling::Keywords)
 }
 
 fn with_one_maintenance(draft: Draft, recipe: &Recipe) -> Result<Draft> {

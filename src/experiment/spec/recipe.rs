@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::recurrence::{CalendarKind, Recurs};
 use crate::formats::Hints;
+use crate::formats::calendar::ShiftCalendar;
 use crate::formats::instance::{Bounds, Design};
 use crate::formats::output::private;
 use crate::generate::{ChosenEntry, FAMILIES, SHAPES, has_draws};
@@ -123,6 +124,9 @@ pub(crate) struct Recipe {
     pub(crate) window: Window,
     pub(crate) recurs: Recurs,
     pub(crate) duration: Arc<Duration>,
+    /// The stops, if they follow the wall clock. Their list depends on the jobs. So the fields above describe only the
+    /// first stops, for names and tables.
+    pub(crate) shifts: Option<Arc<ShiftCalendar>>,
     pub(crate) seed: u64,
     pub(crate) repetition: u32,
 }
@@ -275,6 +279,9 @@ impl Recipe {
         }
         for (name, formula) in self.time_formulas() {
             key = key.with_formula(name, formula);
+        }
+        if let Some(shifts) = &self.shifts {
+            key = key.and(shifts.key());
         }
         if self.has_draws() {
             key = key.with_seed(self.seed);

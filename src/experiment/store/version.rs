@@ -15,7 +15,7 @@ pub(super) const LATEST_EXPERIMENT: u32 = 7;
 /// The lowest version that has all that `experiment` uses. A release that would misread the file then refuses it, and
 /// any other release reads it.
 pub(super) fn version_of(experiment: &Experiment) -> u32 {
-    if experiment.sources().any(leaves_out_or_keeps) {
+    if experiment.sources().any(leaves_out_or_keeps) || experiment.blocks.iter().any(|block| block.shifts.is_some()) {
         7
     } else if needs_version_6(experiment) {
         6

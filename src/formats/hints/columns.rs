@@ -47,13 +47,45 @@ pub(crate) const DURATION: Column = Column {
 pub(crate) const START: Column = Column {
     key: "start",
     title: "start",
-    names: &[&["start", "earlieststart", "starttime"], &["begin", "from"]],
+    names: &[&["starttime"], &["start", "earlieststart"], &["begin", "from"], &["time"], &["startdate"], &["date"]],
     is_required: true,
 };
 pub(crate) const LATEST_START: Column =
     Column { key: "latest_start", title: "latest start", names: &[&["lateststart", "latest"]], is_required: false };
+pub(crate) const END: Column = Column {
+    key: "end",
+    title: "end",
+    names: &[&["endtime"], &["end"], &["finish", "until", "to"], &["enddate"]],
+    is_required: false,
+};
+pub(crate) const DAY: Column = Column {
+    key: "day",
+    title: "day",
+    names: &[&["day", "days", "weekday", "weekdays", "dayofweek", "startday"]],
+    is_required: false,
+};
+pub(crate) const END_DAY: Column =
+    Column { key: "end_day", title: "day of the end", names: &[&["enddate", "endday"], &["end"]], is_required: false };
+pub(crate) const NAME: Column = Column {
+    key: "name",
+    title: "name",
+    names: &[&["name"], &["label"], &["reason"], &["description"], &["type"]],
+    is_required: false,
+};
 
-const KEYS: [&str; 7] = [ID.key, TIME.key, WEIGHT.key, LOAD.key, DURATION.key, START.key, LATEST_START.key];
+const KEYS: [&str; 11] = [
+    ID.key,
+    TIME.key,
+    WEIGHT.key,
+    LOAD.key,
+    DURATION.key,
+    START.key,
+    LATEST_START.key,
+    END.key,
+    DAY.key,
+    END_DAY.key,
+    NAME.key,
+];
 
 /// The user's headers by key. An empty header says that there is no such column.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]

@@ -1,19 +1,18 @@
 //! An instance on its way from a file to the solvers.
 
-use anyhow::{Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::{Best, Design, Ids, Rounding};
-use crate::formats::calendar::{GivenCalendar, Shift, begin_with_the_next_stop, check_that_work_begins_outside};
-use crate::formats::clock::{Begin, Clock, Length, Time, Unit};
+use super::{Best, Design, Ids, Named, Rounding};
+use crate::formats::calendar::{Every, GivenCalendar, Listing, ShiftCalendar, StopNotes};
+use crate::formats::clock::{Begin, Length, Time, Unit, Written, Zone};
 use crate::formats::text::words::quoted;
 use crate::formats::timing::{Scale, Timing};
 use crate::formats::unrounded::Unrounded;
-use crate::model::{
-    Amount, Calendar, DurationFn, Form, Instance, InstanceError, Job, Maintenance, Periods, Recurrence,
-};
-use crate::suggest::Spelling;
+use crate::model::{Amount, Calendar, DurationFn, Form, Instance, InstanceError, Job, Maintenance, Recurrence};
+use crate::suggest::{Spelling, name_of};
 
 pub(super) const EVERY_OR_REPEAT: &str = "give either `every` or `repeat`, but not both";
+const REPLACING_A_LIST: &str = "it has a list of maintenances; to replace that list, give both a start and a duration";
 
 /// What a file says of one instance. A job list leaves the maintenance open.
 #[derive(Clone, Debug, Default)]
@@ -27,6 +26,7 @@ pub struct Draft {
     /// A list of two or more maintenances, in place of the three fields above. Otherwise it is empty.
     pub maintenances: Vec<Maintenance>,
     pub recurrence: Recurrence,
+    pub stop_notes: StopNotes,
     pub unit: Option<Unit>,
     /// Whether its times are in a unit that is not a [`Unit`], such as weeks.
     pub has_other_unit: bool,
@@ -47,30 +47,19 @@ pub struct Draft {
 /// What a user says about the maintenance. These values overrule those of the file.
 pub struct GivenMaintenance {
     pub begin: Option<Begin>,
+    pub time_zone: Option<Zone>,
     pub start: Option<Time>,
     pub latest_start: Option<Time>,
     pub duration: Option<Length>,
     pub calendar: Option<GivenCalendar>,
-    pub every: Option<Shift>,
+    pub every: Option<Every>,
     pub repeat: bool,
+    /// Whether the machine is free after the last stop, even if the stops look like a pattern.
+    pub open_end: bool,
     /// Whether the user vouches that no f ever decreases.
     pub never_decreases: bool,
     /// Whether these values come from an instance that was stored, and not from a user.
     pub is_restored: bool,
-}
-
-/// An instance with its name and the ids of its jobs.
-#[derive(Debug)]
-pub struct Named {
-    pub name: String,
-    pub ids: Ids,
-    pub instance: Instance,
-    pub clock: Option<Clock>,
-    pub(crate) unit: Option<Unit>,
-    pub rounding: Rounding,
-    pub(crate) ignored_columns: Vec<String>,
-    pub(crate) ignored_rows: Vec<usize>,
-    pub(crate) has_semicolons: bool,
 }
 
 impl Draft {
@@ -101,39 +90,58 @@ impl Draft {
         })
     }
 
+    fn with_listing(mut self, Listing { maintenances, notes, gain }: Listing) -> Result<Self> {
+        self.rounding.start_gain = self.rounding.start_gain.max(gain);
+        Self { stop_notes: notes, ..self }.with_maintenances(maintenances)
+    }
+
+    /// Replaces all that the draft says about its maintenances by the stops that its jobs may meet.
+    pub(crate) fn with_shifts(self, shifts: &ShiftCalendar, spelling: Spelling) -> Result<Self> {
+        let listing = shifts.listing(&self.jobs, |index| quoted(&self.ids.get(index)), spelling)?;
+        Self { recurrence: Recurrence::Once, ..self }.with_listing(listing)
+    }
+
     /// The check of f ends early once `must_stop` says so.
     pub(crate) fn complete_until(self, must_stop: &dyn Fn() -> bool) -> Result<Named> {
         let Self { name, ids, jobs, maintenances, recurrence, unit, rounding, .. } = self;
-        let Self { ignored_columns, ignored_rows, has_semicolons, .. } = self;
+        let Self { ignored_columns, ignored_rows, has_semicolons, stop_notes, .. } = self;
         rounding.check_size(&jobs)?;
         let list = match (self.start, self.latest_start, self.duration) {
             (Some(start), latest_start, Some(duration)) => {
                 vec![Maintenance::with_window(start, latest_start.unwrap_or(start), duration)]
             }
             (None, None, None) if !maintenances.is_empty() => maintenances,
-            _ if !maintenances.is_empty() => {
-                bail!("it has a list of maintenances; to replace that list, give both a start and a duration")
-            }
+            _ if !maintenances.is_empty() => bail!(REPLACING_A_LIST),
             (None, ..) => bail!("no start is given for the maintenance"),
             (Some(_), _, None) => bail!("no duration is given for the maintenance"),
         };
         let instance = Instance::checked_until(jobs, Calendar { list, recurrence }, must_stop);
         let instance = instance.map_err(|error| match error {
             InstanceError::JobTooLong { index, p, room } => {
-                anyhow!(
-                    "job {} takes {p}, but no recurring period has room for more than {room}",
-                    quoted(&ids.get(index))
-                )
+                let (id, unit) =
+                    (quoted(&ids.get(index)), unit.map_or(String::new(), |unit| format!(" {}", name_of(&unit))));
+                anyhow!("job {id} takes {p}{unit}, but no recurring period has room for more than {room}{unit}")
             }
             error => error.into(),
         })?;
-        Ok(Named { name, ids, instance, clock: None, unit, rounding, ignored_columns, ignored_rows, has_semicolons })
+        Ok(Named {
+            name,
+            ids,
+            instance,
+            clock: None,
+            stop_notes,
+            unit,
+            rounding,
+            ignored_columns,
+            ignored_rows,
+            has_semicolons,
+        })
     }
 
     /// Completes the draft with what the user has `given`. If a value is still missing, the error asks for it.
     pub(crate) fn complete_with(
         mut self,
-        given: GivenMaintenance,
+        mut given: GivenMaintenance,
         spelling: Spelling,
         must_stop: &dyn Fn() -> bool,
     ) -> Result<Named> {
@@ -142,36 +150,35 @@ impl Draft {
         if !given.may_have_a_sheet() {
             check_names_are_known(&self.unknown_names)?;
         }
-        let mut timing = Timing::new(given.begin, self.scale(), spelling);
-        if let Some(shift) = given.every {
-            self.recurrence = Recurrence::Every(shift.length(&mut timing)?);
-        } else if given.repeat {
-            self.recurrence = Recurrence::Repeat;
+        let mut timing = Timing::new(given.begin, given.time_zone.clone(), self.scale(), spelling);
+        let own_every = if let Recurrence::Every(length) = self.recurrence { Some(Every::Plain(length)) } else { None };
+        let every = given.every.or(own_every.filter(|_| !given.repeat));
+        let repeats = given.repeat || (self.recurrence == Recurrence::Repeat && every.is_none());
+        timing.numbers_are_elapsed = repeats || given.is_restored;
+
+        let calendar = match given.calendar.take() {
+            Some(calendar) => Some(calendar),
+            None => self.one_maintenance(&given, spelling)?,
+        };
+        if repeats {
+            check_times_of_repeat(calendar.iter().flat_map(GivenCalendar::times))?;
         }
-        timing.has_every = matches!(self.recurrence, Recurrence::Every(_));
-        timing.numbers_are_elapsed = self.recurrence == Recurrence::Repeat || given.is_restored;
-        if self.recurrence == Recurrence::Repeat {
-            let listed = given.calendar.iter().flat_map(GivenCalendar::times);
-            check_times_of_repeat(given.start.into_iter().chain(given.latest_start).chain(listed))?;
+        match calendar {
+            Some(calendar) if calendar.follows_the_clock() => {
+                self = self.with_shifts(&calendar.shifts(every, given.open_end, &mut timing)?, spelling)?;
+            }
+            calendar => {
+                if let Some(every) = every {
+                    self.recurrence = Recurrence::Every(every.length(&mut timing)?);
+                } else if repeats {
+                    self.recurrence = Recurrence::Repeat;
+                }
+                if let Some(calendar) = calendar {
+                    self = self.with_listing(calendar.plain_list(&mut timing)?)?;
+                }
+            }
         }
 
-        if let Some(calendar) = given.calendar {
-            let follows_the_clock = calendar.follows_the_clock();
-            let mut list = calendar.maintenances(&mut timing)?;
-            if follows_the_clock && let Recurrence::Every(shift) = self.recurrence {
-                begin_with_the_next_stop(&mut list, shift, &mut timing)?;
-            }
-            self = self.with_maintenances(list)?;
-        }
-        if let Some(time) = given.start {
-            self.start = Some(timing.first_start(time)?);
-        }
-        if let Some(time) = given.latest_start {
-            self.latest_start = Some(timing.next(time, self.start.unwrap_or_default())?);
-        }
-        if let Some(length) = given.duration {
-            self.duration = Some(timing.function(length)?);
-        }
         if given.never_decreases {
             for f in self.duration.iter_mut().chain(self.maintenances.iter_mut().map(|it| &mut it.duration)) {
                 *f = f.clone().assume_never_decreases();
@@ -180,32 +187,43 @@ impl Draft {
         let clock = timing.clock()?;
         self.unit = timing.scale.unit;
         self.rounding.start_gain = self.rounding.start_gain.max(timing.start_gain);
+        Ok(Named { clock, ..self.complete_until(must_stop)? })
+    }
 
-        if self.maintenances.is_empty() {
-            let ask = |what: &str, key: &str, value: &str| {
-                format!("the input does not say {what}; give {}", spelling.example(key, value))
-            };
-            ensure!(self.start.is_some(), ask("when the maintenance starts", "start", "480"));
-            ensure!(self.duration.is_some(), ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""));
+    /// The maintenance that the user has `given`, with the draft's own values for the rest. There is none if the draft's
+    /// own list stays.
+    fn one_maintenance(&self, given: &GivenMaintenance, spelling: Spelling) -> Result<Option<GivenCalendar>> {
+        if !self.maintenances.is_empty() {
+            if !given.has_one_maintenance() {
+                return Ok(None);
+            }
+            ensure!(given.start.is_some() && given.duration.is_some(), REPLACING_A_LIST);
         }
-        let named = self.complete_until(must_stop)?;
-        if let (Some(Time::OfDay(_)), Recurrence::Every(shift)) = (given.start, named.instance.recurrence()) {
-            check_that_work_begins_outside(named.instance.first_maintenance(), shift, &mut timing)?;
-        }
-        Ok(Named { clock, ..named })
+        let ask = |what: &str, key: &str, value: &str| {
+            format!("the input does not say {what}; give {}", spelling.example(key, value))
+        };
+        let own = |time: Amount| Time::Elapsed(time.into(), Written::AsALength);
+        let start = given.start.or(self.start.map(own));
+        let start = start.with_context(|| ask("when the maintenance starts", "start", "480"))?;
+        let duration = given.duration.clone().or(self.duration.clone().map(Length::Function));
+        let duration = duration.with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?;
+        Ok(Some(GivenCalendar::of_one(start, given.latest_start.or(self.latest_start.map(own)), duration)))
     }
 }
 
 impl GivenMaintenance {
     /// Refuses values that contradict each other.
     fn check(&self) -> Result<()> {
-        let has_one_maintenance = self.start.is_some() || self.latest_start.is_some() || self.duration.is_some();
         ensure!(
-            !(has_one_maintenance && self.calendar.is_some()),
+            !(self.has_one_maintenance() && self.calendar.is_some()),
             "give either a list of maintenances, or a start and a duration, but not both"
         );
         ensure!(!(self.repeat && self.every.is_some()), EVERY_OR_REPEAT);
         Ok(())
+    }
+
+    fn has_one_maintenance(&self) -> bool {
+        self.start.is_some() || self.latest_start.is_some() || self.duration.is_some()
     }
 
     fn may_have_a_sheet(&self) -> bool {
@@ -215,7 +233,7 @@ impl GivenMaintenance {
 
 pub(crate) fn check_times_of_repeat(mut times: impl Iterator<Item = Time>) -> Result<()> {
     ensure!(
-        times.all(|time| matches!(time, Time::Elapsed(_))),
+        !times.any(Time::is_on_the_clock),
         "with `repeat`, a start counts from the end of the maintenance before, so it must be a number and not a time \
          of day; for the same time on each day, use `every`"
     );
@@ -227,30 +245,5 @@ pub(crate) fn check_names_are_known(unknown_names: &[String]) -> Result<()> {
     match unknown_names.first() {
         Some(name) => bail!("{} cannot be ignored, since no column, row or key has that name", quoted(name)),
         None => Ok(()),
-    }
-}
-
-impl Named {
-    /// Refuses a plan that works only because numbers were rounded to six decimals.
-    pub fn check_rounding(&self, periods: Periods) -> Result<()> {
-        self.rounding.check(&self.instance, periods)
-    }
-
-    /// A time of day if the instance has a clock, and else a number.
-    pub(crate) fn show(&self, time: Amount) -> String {
-        self.clock.map_or_else(|| time.to_string(), |clock| clock.show(time))
-    }
-
-    /// The same in fewer characters, for charts.
-    pub(crate) fn show_briefly(&self, time: Amount) -> String {
-        self.clock.map_or_else(|| time.to_string(), |clock| clock.show_briefly(time))
-    }
-
-    /// A warning for the user who solves this instance, if one is needed.
-    pub(crate) fn caveat(&self, spelling: Spelling) -> Option<String> {
-        let setting = if matches!(spelling, Spelling::Flags) { "--never-decreases" } else { "`never_decreases=True`" };
-        (!self.instance.duration_is_trusted()).then(|| {
-            format!("the duration could be checked only at some loads, so no plan is proved optimal; if you know that it never decreases, give {setting}")
-        })
     }
 }

@@ -6,15 +6,17 @@ mod design;
 mod draft;
 mod ids;
 pub(crate) mod json;
+mod named;
 mod periods;
 mod rounding;
 
 pub(crate) use best::{Best, Bounds};
 pub(crate) use contents::Contents;
 pub(crate) use design::Design;
-pub use draft::{Draft, GivenMaintenance, Named};
+pub use draft::{Draft, GivenMaintenance};
 pub(crate) use draft::{check_names_are_known, check_times_of_repeat};
 pub use ids::Ids;
+pub use named::Named;
 pub(crate) use periods::ScheduleReader;
 use rounding::Rounding;
 pub(crate) use rounding::RoundingDecides;

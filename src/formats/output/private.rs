@@ -5,6 +5,7 @@
 
 use std::ops::Range;
 
+use crate::formats::text::words::replace_word;
 use crate::keys::Key;
 
 const HASH_DIGITS: usize = 8;
@@ -57,21 +58,6 @@ pub(crate) fn first_path(text: &str) -> Option<&str> {
 /// The first absolute path in `text` that leads into a folder of home folders.
 pub(crate) fn first_home(text: &str) -> Option<&str> {
     paths(text).map(|place| &text[place]).find(|path| path.split(SEPARATORS).any(|part| HOMES.contains(&part)))
-}
-
-/// Replaces `word` wherever it is not a part of a longer name.
-pub(crate) fn replace_word(text: &str, word: &str, replacement: &str) -> String {
-    let continues_a_name = |c: char| c.is_alphanumeric() || c == '_';
-    let (mut replaced, mut done) = (String::new(), 0);
-    for (start, _) in text.match_indices(word).filter(|_| !word.is_empty()) {
-        let end = start + word.len();
-        if !text[..start].ends_with(continues_a_name) && !text[end..].starts_with(continues_a_name) {
-            replaced += &text[done..start];
-            replaced += replacement;
-            done = end;
-        }
-    }
-    replaced + &text[done..]
 }
 
 /// Whether `name` is surely that of a file or a program. The name of a folder may be that of a user.

@@ -89,18 +89,23 @@ impl<'a> Slot<'a> {
     fn new(named: &Named, id: Cow<'a, str>, phase: Phase, start: Amount, p: Amount, w: Option<Amount>) -> Self {
         let end = Amount(start.0 + p.0);
         let times_of_day =
-            named.clock.map(|clock| TimesOfDay { start_time: clock.show(start), end_time: clock.show(end) });
+            named.clock.as_ref().map(|clock| TimesOfDay { start_time: clock.show(start), end_time: clock.show(end) });
         Self { id, phase, start, end, p, w, times_of_day, period: None }
     }
 }
 
 /// The slots in running order.
 pub fn slots<'a>(named: &'a Named, periods: Periods<'a>) -> impl Iterator<Item = Slot<'a>> {
-    periods.iter().enumerate().flat_map(|(place, period)| slots_of_period(named, period, place))
+    named.periods(periods).enumerate().flat_map(|(place, (period, stop))| slots_of_period(named, period, stop, place))
 }
 
-/// The slots of a period's jobs, and then that of its maintenance.
-fn slots_of_period<'a>(named: &'a Named, period: Period<'a>, place: usize) -> impl Iterator<Item = Slot<'a>> {
+/// The slots of a period's jobs, and then that of its maintenance, which has the name `stop`.
+fn slots_of_period<'a>(
+    named: &'a Named,
+    period: Period<'a>,
+    stop: &'a str,
+    place: usize,
+) -> impl Iterator<Item = Slot<'a>> {
     let number = named.instance.has_several_maintenances().then_some(place + 1);
     let phase = if number.is_some() { Phase::Job } else { Phase::of_period(place) };
     let mut time = period.start;
@@ -111,7 +116,7 @@ fn slots_of_period<'a>(named: &'a Named, period: Period<'a>, place: usize) -> im
         slot
     });
     let maintenance = period.maintenance.map(|maintenance| {
-        Slot::new(named, "".into(), Phase::Maintenance, maintenance.start, maintenance.duration, None)
+        Slot::new(named, stop.into(), Phase::Maintenance, maintenance.start, maintenance.duration, None)
     });
     jobs.chain(maintenance).map(move |slot| Slot { period: number, ..slot })
 }
@@ -136,7 +141,7 @@ pub(crate) fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut
             if let Some(trouble) = trouble_in_excel(named) {
                 warnings.push(format!("{}: {trouble}; for Excel, write .xlsx", path.display()));
             }
-            if !named.ids.are_ascii() {
+            if !named.ids.are_ascii() || named.periods(periods).any(|(_, stop)| !stop.is_ascii()) {
                 // Without a byte order mark, Excel reads the file in its own code page.
                 out.write_all(BYTE_ORDER_MARK.as_bytes())?;
             }

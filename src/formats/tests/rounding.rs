@@ -11,7 +11,10 @@ use crate::solve::{Algorithm, Options, solve};
 fn optimum(json: &str) -> Option<f64> {
     let named = read_as("a.json", json).unwrap().0.remove(0).complete().unwrap();
     let solution = solve(&named.instance, Algorithm::Exact, &Options::default()).unwrap();
-    named.check_rounding(solution.periods().unwrap()).ok().and(solution.objective().map(|cost| cost.to_f64()))
+    named
+        .check_plan(solution.periods().unwrap(), Default::default())
+        .ok()
+        .and(solution.objective().map(|cost| cost.to_f64()))
 }
 
 fn three_jobs(p: &str, rest: &str) -> Option<f64> {

@@ -4,6 +4,7 @@ use proptest::prelude::*;
 
 use super::{Read, read_as, read_flagged, read_with, summary};
 use crate::formats::Hints;
+use crate::formats::calendar::GivenCalendar;
 use crate::formats::clock::{Time, Unit};
 use crate::formats::timing::{Scale, Timing};
 use crate::model::Amount;
@@ -218,11 +219,13 @@ proptest! {
         let load = Amount(drafts[0].jobs.iter().map(|job| job.p.0).sum());
         let start = written((begin + seconds.iter().sum::<i32>() + slack) % 86_400);
         let (begin, unit) = (written(begin).parse().ok(), Some(unit));
-        let mut timing = Timing { has_every: true, ..Timing::new(begin, Scale::of_unit(unit), Spelling::Flags) };
+        let mut timing = Timing::new(begin, None, Scale::of_unit(unit), Spelling::Flags);
         let time: Time = start.parse().unwrap();
-        let elapsed = timing.first_start(time).unwrap();
+        let calendar = GivenCalendar::of_one(time, Some(time), "1".parse().unwrap());
+        let shifts = calendar.shifts("24:00".parse().ok(), false, &mut timing).unwrap();
+        let (elapsed, latest, _) = shifts.outline().unwrap();
         prop_assert_eq!(load <= elapsed, slack >= 0);
         prop_assert!(timing.clock().unwrap().unwrap().show(elapsed).starts_with(start.strip_suffix(":00").unwrap_or(&start)));
-        prop_assert_eq!(timing.next(time, elapsed).unwrap(), elapsed);
+        prop_assert_eq!(latest, elapsed);
     }
 }

@@ -47,3 +47,18 @@ pub(crate) fn narrowed(text: &str) -> Cow<'_, str> {
     let narrow = |c: char| if matches!(c, '！'..='～') { char::from((u32::from(c) - OFFSET) as u8) } else { c };
     if text.is_ascii() { text.into() } else { text.chars().map(narrow).collect() }
 }
+
+/// Replaces `word` wherever it is not a part of a longer name.
+pub(crate) fn replace_word(text: &str, word: &str, replacement: &str) -> String {
+    let continues_a_name = |c: char| c.is_alphanumeric() || c == '_';
+    let (mut replaced, mut done) = (String::new(), 0);
+    for (start, _) in text.match_indices(word).filter(|_| !word.is_empty()) {
+        let end = start + word.len();
+        if !text[..start].ends_with(continues_a_name) && !text[end..].starts_with(continues_a_name) {
+            replaced += &text[done..start];
+            replaced += replacement;
+            done = end;
+        }
+    }
+    replaced + &text[done..]
+}

@@ -82,7 +82,7 @@ pub fn svg(named: &Named, periods: Periods) -> Result<String> {
 }
 
 fn lane_of_slot(Slot { id, phase, start, end, .. }: Slot) -> Lane {
-    let label = if phase == Phase::Maintenance { phase.name().to_owned() } else { shortened(&id, MAX_LABEL_WIDTH) };
+    let label = if id.is_empty() { phase.name().to_owned() } else { shortened(&id, MAX_LABEL_WIDTH) };
     Lane { label, phase, start: start.to_f64(), end: end.to_f64() }
 }
 
@@ -134,7 +134,7 @@ fn draw_chart(canvas: &Canvas, title: &str, lanes: &[Lane], named: &Named, heigh
 /// The schedule ends at the time `end`.
 fn draw_ticks(canvas: &Canvas, area: &Area, named: &Named, end: f64) -> Result<()> {
     let width = area.right - area.left;
-    let ticks = match named.clock {
+    let ticks = match &named.clock {
         Some(clock) => {
             let longest_text = clock.show(Amount::from_f64(end).unwrap_or(Amount::MAX));
             clock.ticks(end, width / (text_width(&longest_text) + 8.0))

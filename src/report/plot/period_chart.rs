@@ -20,6 +20,7 @@ const MAX_ROWS: usize = 200;
 const TOP_MARGIN: f64 = 52.0;
 const BOTTOM_MARGIN: f64 = 46.0;
 const MAX_TITLE_WIDTH: f64 = 300.0;
+const MAX_NAME_WIDTH: f64 = 150.0;
 /// A narrower job is drawn together with the jobs after it.
 const LEAST_BAR_WIDTH: f64 = 1.0;
 /// The axis reaches at most this factor beyond the longest period. A long night or weekend is cut off there.
@@ -46,9 +47,9 @@ struct Chart<'a> {
 
 pub(super) fn svg(named: &Named, periods: Periods) -> Result<String> {
     let mut rows = Vec::new();
-    for (place, period) in periods.iter().take(MAX_ROWS).enumerate() {
+    for (place, (period, stop)) in named.periods(periods).take(MAX_ROWS).enumerate() {
         let begins = format!("{}: {}", place + 1, named.show_briefly(period.start));
-        rows.push(Row { period, begins, ends: describe_maintenance(named, period) });
+        rows.push(Row { period, begins, ends: describe_maintenance(named, period, stop) });
     }
 
     let longest =
@@ -57,7 +58,7 @@ pub(super) fn svg(named: &Named, periods: Periods) -> Result<String> {
     let longest_row =
         longest(&|period| period.maintenance.map_or(Amount::ZERO, |it| Amount(it.end().0 - period.start.0)));
     let reach = longest_row.clamp(longest_period, MAX_REACH * longest_period);
-    let unit = named.clock.map_or("time".to_owned(), |clock| clock.unit_name());
+    let unit = named.clock.as_ref().map_or("time".to_owned(), |clock| clock.unit_name());
     let chart = Chart {
         named,
         reach,
@@ -68,8 +69,9 @@ pub(super) fn svg(named: &Named, periods: Periods) -> Result<String> {
             - rows.iter().map(|row| text_width(&row.ends)).fold(text_width(RIGHT_HEADING), f64::max),
     };
 
-    let mut scope = counted(periods.count(), "period");
-    if periods.count() > rows.len() {
+    let count = named.periods(periods).count();
+    let mut scope = counted(count, "period");
+    if count > rows.len() {
         scope = format!("the first {} of {scope}", rows.len());
     }
     let title = format!("{}: cost {}, {scope}", shortened(&named.name, MAX_TITLE_WIDTH), periods.cost());
@@ -84,10 +86,12 @@ pub(super) fn svg(named: &Named, periods: Periods) -> Result<String> {
     })
 }
 
-fn describe_maintenance(named: &Named, period: Period) -> String {
+fn describe_maintenance(named: &Named, period: Period, name: &str) -> String {
     match period.maintenance {
         Some(maintenance) => {
-            format!("{} to {}", named.show_briefly(maintenance.start), named.show_briefly(maintenance.end()))
+            let times =
+                format!("{} to {}", named.show_briefly(maintenance.start), named.show_briefly(maintenance.end()));
+            if name.is_empty() { times } else { format!("{times}, {}", shortened(name, MAX_NAME_WIDTH)) }
         }
         None => String::new(),
     }

@@ -110,6 +110,10 @@ impl Answers {
                 Answer::Before(ids) => reader.before(ids),
                 Answer::Periods(periods) => reader.periods(periods),
             };
+            let checked = checked.and_then(|(schedule, timetable)| {
+                task.named.stop_notes.check_end(task.named.end_of(timetable.periods_of(&schedule)))?;
+                Ok((schedule, timetable))
+            });
             answers.unreadable = None;
             match checked {
                 Ok((schedule, timetable)) => {
@@ -126,7 +130,7 @@ impl Answers {
             answers.claims.optimal = Some(false);
         }
         if let Some((schedule, timetable)) = last_valid {
-            task.named.check_rounding(timetable.periods_of(&schedule))?;
+            task.named.rounding.check(&task.named.instance, timetable.periods_of(&schedule))?;
             answers.schedule = Some(StoredSchedule::new(&task.named.instance, timetable.periods_of(&schedule)));
         }
         Ok(Self { trace: thinned(answers.trace), ..answers })

@@ -130,7 +130,6 @@ fn common_scale(block: Value, scales: &[Scale]) -> Result<Scale> {
     Ok(Scale {
         unit: first_stated.filter(|_| all_state_one),
         looks_like_minutes: first_stated.is_none() && scales.iter().all(|scale| scale.looks_like_minutes),
-        has_fine_times: scales.iter().any(|scale| scale.has_fine_times),
     })
 }
 

@@ -3,30 +3,30 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 
 use super::value::Value;
-use super::{families, files};
+use super::{calendars, families, files};
 use crate::experiment::spec::block::Block;
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Duration, Source, Start, Window};
 use crate::experiment::spec::recurrence::Recurs;
-use crate::formats::calendar::{Shift, begin_with_the_next_stop, check_that_work_begins_outside};
-use crate::formats::clock::{Time, Unit};
+use crate::formats::calendar::Every;
+use crate::formats::clock::Unit;
 use crate::formats::instance::{check_times_of_repeat, json};
 use crate::formats::timing::{Scale, Timing};
 use crate::formats::{self, Hints};
-use crate::generate::{Ranges, SHAPES, Shape, check_formula};
-use crate::model::{Amount, DurationFn, Maintenance};
+use crate::generate::{Ranges, SHAPES, check_formula};
+use crate::model::Amount;
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
 const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
 const FILE_KEYS: [&str; 5] = ["file", "name", "select", "format", "jobs_per_instance"];
 /// The settings for reading a job list, a table or a calendar.
-const SHEET_KEYS: [&str; 5] = ["columns", "ignore", "keep", "encoding", "decimal"];
+pub(super) const SHEET_KEYS: [&str; 5] = ["columns", "ignore", "keep", "encoding", "decimal"];
 const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "latest_start", "shape"];
-const CALENDAR_KEYS: [&str; 5] = ["begin", "unit", "calendar", "every", "repeat"];
+const CALENDAR_KEYS: [&str; 7] = ["begin", "time_zone", "unit", "calendar", "open_end", "every", "repeat"];
 
 const DEFAULT_START_FRACTION: Amount = Amount(Amount::ONE.0 / 2);
 /// The names that a formula may use for facts of its instance.
@@ -36,7 +36,7 @@ const CONSTANTS_OF_THE_START: [&str; 2] = ["n", "P"];
 
 pub(super) type Sources = Vec<Arc<Source>>;
 
-/// Returns the block, and a second one for its adversarial families, since they fix their own size, start and duration.
+/// Adversarial families get a block of their own, since they fix their size, start and duration. So does each calendar.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result<Vec<Block>> {
     block.allow_keys(
         &[&GENERATOR_KEYS[..], &Ranges::KEYS, &FILE_KEYS, &SHEET_KEYS, &MAINTENANCE_KEYS, &CALENDAR_KEYS].concat(),
@@ -53,73 +53,63 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result
         scale = Scale::of_unit(block.optional("unit", Value::choice)?);
     }
 
-    let mut timing = Timing::new(block.optional("begin", Value::parsed)?, scale, Spelling::Keywords);
+    let (begin, zone) = (block.optional("begin", Value::parsed)?, block.optional("time_zone", Value::parsed)?);
+    let mut timing = Timing::new(begin, zone, scale, Spelling::Keywords);
     timing.clock().map_err(|error| block.get("begin").unwrap_or(block).error(error))?;
     let recurrences = recurrences(block, &mut timing)?;
-    timing.has_every = block.get("every").is_some();
     timing.numbers_are_elapsed = recurrences.contains(&Recurs::Repeat);
-    let (starts, windows, durations);
-    if block.get("calendar").is_some() {
+    let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
+    let mut usual = Block { recurrences, repetitions, ..Block::as_they_are(sources) };
+
+    let mut blocks = if block.get("calendar").is_some() {
         block.forbid_keys(&MAINTENANCE_KEYS, "cannot be given together with `calendar`")?;
-        (starts, windows) = (vec![Start::Own], vec![Window::Own]);
-        durations = block
-            .axis("calendar", None, |value| calendar(value, base, &recurrences, &mut timing, warnings).map(Arc::new))?;
+        calendars::from_files(block, &usual, base, &mut timing, warnings)?
     } else {
-        starts = self::starts(block, has_files, &mut timing)?;
-        windows = self::windows(block, &starts, &mut timing)?;
-        let needs_a_shape = !has_files && !sources.is_empty();
+        let needs_a_shape = !has_files && !usual.sources.is_empty();
         let default = if needs_a_shape { None } else { Some(vec![Duration::Own]) };
         let shapes = block.axis("shape", default, |value| shapes(value, base, timing.scale.unit, warnings))?;
-        durations = shapes.into_iter().flatten().map(Arc::new).collect();
-    }
-    ensure!(
-        timing.start_gain == 0.0,
-        block.error("a start is not exact with six decimals, and rounding it could decide whether jobs fit; give a smaller `unit`")
-    );
-    let repetitions = block.optional("repetitions", |value| value.whole(1..=MAX_RUNS as u64))?.unwrap_or(1) as u32;
+        usual.durations = shapes.into_iter().flatten().map(Arc::new).collect();
+        with_times(block, usual, has_files, &mut timing)?
+    };
 
     if !adversarial_sources.is_empty() {
         block.forbid_keys(
             &["calendar", "every", "repeat"],
             "does not apply to a family that sets its own maintenance",
         )?;
+        blocks.push(Block { windows: blocks[0].windows.clone(), ..Block::as_they_are(adversarial_sources) });
     }
-    let adversarial = Block { windows: windows.clone(), ..Block::as_they_are(adversarial_sources) };
-    let usual = Block { sources, starts, windows, recurrences, durations, repetitions };
-    if let Some(start) = block.get("start") {
-        check_begin(start, &usual, &mut timing)?;
-    }
-    Ok([usual, adversarial].into_iter().filter(|block| !block.sources.is_empty()).collect())
+    blocks.retain(|block| !block.sources.is_empty());
+    Ok(blocks)
 }
 
-/// Refuses work that begins during a maintenance that recurs at a time of day. `given` is the block's `start`.
-fn check_begin(given: Value, block: &Block, timing: &mut Timing) -> Result<()> {
-    let shifts = block
-        .recurrences
-        .iter()
-        .filter_map(|recurs| if let Recurs::Every(shift) = *recurs { Some(shift) } else { None });
-    let Some(shift) = shifts.min() else { return Ok(()) };
-    let window_ends =
-        block.windows.iter().filter_map(|window| if let Window::Until(end) = *window { Some(end) } else { None });
-    for (value, start) in given.members()?.into_iter().zip(&block.starts) {
-        let (Ok(Time::OfDay(_)), Some(start)) = (value.time(), start.absolute()) else { continue };
-        let latest_start = window_ends.clone().fold(start, Amount::max);
-        for duration in block.durations.iter().filter_map(|duration| without_jobs(duration, start)) {
-            let maintenance = Maintenance::with_window(start, latest_start, duration);
-            check_that_work_begins_outside(&maintenance, shift, timing).map_err(|error| value.error(error))?;
+/// Gives the block its starts and windows.
+fn with_times(block: Value, mut usual: Block, has_files: bool, timing: &mut Timing) -> Result<Vec<Block>> {
+    let times = |key: &str| block.get(key).map_or(Ok(Vec::new()), Value::members);
+    let (start_values, latest_values) = (times("start")?, times("latest_start")?);
+    if !start_values.iter().chain(&latest_values).any(|value| value.has_colon()) {
+        (usual.starts, usual.windows) = (starts(block, has_files, timing)?, windows(block, timing)?);
+        return Ok(vec![usual]);
+    }
+
+    let start_values =
+        block.require("start").map_err(|_| block.error("a `latest_start` on the clock needs a `start`"))?;
+    block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
+    let mut window_ends = Vec::new();
+    if latest_values.iter().any(|value| time_formula(*value, &CONSTANTS).is_ok_and(|formula| formula.is_none())) {
+        block.forbid_keys(&["window"], "cannot be given together with `latest_start`")?;
+        window_ends.extend(latest_values.into_iter().map(Some));
+    } else {
+        usual.windows = windows(block, timing)?;
+        window_ends.push(None);
+    }
+    let mut blocks = Vec::new();
+    for start in start_values.members()? {
+        for &latest_start in &window_ends {
+            blocks.extend(calendars::from_times(start, latest_start, &usual, timing)?);
         }
     }
-    Ok(())
-}
-
-/// f, if it does not depend on the jobs.
-fn without_jobs(duration: &Duration, start: Amount) -> Option<DurationFn> {
-    match duration {
-        Duration::Formula { text, .. } => DurationFn::formula(text).ok(),
-        Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start).ok()?).ok(),
-        Duration::Table { table, .. } => Some(table.clone()),
-        Duration::Own | Duration::Calendar { .. } => None,
-    }
+    Ok(blocks)
 }
 
 fn starts(block: Value, has_files: bool, timing: &mut Timing) -> Result<Vec<Start>> {
@@ -127,23 +117,27 @@ fn starts(block: Value, has_files: bool, timing: &mut Timing) -> Result<Vec<Star
         block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
         return block.axis("start", None, |value| match time_formula(value, &CONSTANTS_OF_THE_START)? {
             Some(formula) => Ok(Start::Formula(formula)),
-            None => timing.first_start(value.time()?).map(Start::At).map_err(|error| value.error(error)),
+            None => plain(value, timing).map(Start::At),
         });
     }
     let default = if has_files { Start::Own } else { Start::Fraction(DEFAULT_START_FRACTION) };
     block.axis("start_fraction", Some(default), |value| value.amount(Amount::ONE).map(Start::Fraction))
 }
 
-fn windows(block: Value, starts: &[Start], timing: &mut Timing) -> Result<Vec<Window>> {
+fn windows(block: Value, timing: &mut Timing) -> Result<Vec<Window>> {
     if block.get("latest_start").is_some() {
         block.forbid_keys(&["window"], "cannot be given together with `latest_start`")?;
-        let earliest = starts.iter().filter_map(|start| start.absolute()).min().unwrap_or_default();
         return block.axis("latest_start", None, |value| match time_formula(value, &CONSTANTS)? {
             Some(formula) => Ok(Window::UntilFormula(formula)),
-            None => timing.next(value.time()?, earliest).map(Window::Until).map_err(|error| value.error(error)),
+            None => plain(value, timing).map(Window::Until),
         });
     }
     block.axis("window", Some(Window::Own), |value| value.amount(Amount::ONE).map(Window::Share))
+}
+
+fn plain(value: Value, timing: &mut Timing) -> Result<Amount> {
+    timing.check_numbers([value.time()?].into_iter()).map_err(|error| value.error(error))?;
+    value.amount(Amount::MAX)
 }
 
 fn recurrences(block: Value, timing: &mut Timing) -> Result<Vec<Recurs>> {
@@ -153,8 +147,8 @@ fn recurrences(block: Value, timing: &mut Timing) -> Result<Vec<Recurs>> {
             if let Some(formula) = time_formula(value, &CONSTANTS)? {
                 return Ok(Recurs::EveryFormula(formula));
             }
-            let shift = if value.has_colon() { value.parsed()? } else { Shift::Plain(value.amount(Amount::MAX)?) };
-            shift.length(timing).map(Recurs::Every).map_err(|error| value.error(error))
+            let every = if value.has_colon() { value.parsed()? } else { Every::Plain(value.amount(Amount::MAX)?) };
+            every.length(timing).map(Recurs::Every).map_err(|error| value.error(error))
         });
     }
     let recurrences = block
@@ -167,42 +161,6 @@ fn recurrences(block: Value, timing: &mut Timing) -> Result<Vec<Recurs>> {
         }
     }
     Ok(recurrences)
-}
-
-/// The path of a sheet, or a table with `file` and the settings for reading it.
-fn calendar(
-    value: Value,
-    base: &Path,
-    recurrences: &[Recurs],
-    timing: &mut Timing,
-    warnings: &mut Warnings,
-) -> Result<Duration> {
-    let mut file = value;
-    if value.is_table() {
-        value.allow_keys(&[&["name", "file"][..], &SHEET_KEYS].concat())?;
-        file = value.require("file")?;
-    }
-    let path = base.join(file.text()?);
-    let hints = Hints { unit: timing.scale.unit, ..files::hints(value)? };
-    let given = formats::read_calendar(&path, &hints, warnings).map_err(|error| file.error(error))?;
-    if recurrences.contains(&Recurs::Repeat) {
-        check_times_of_repeat(given.times()).map_err(|error| file.error(error))?;
-    }
-    let follows_the_clock = given.follows_the_clock();
-    let mut maintenances = given.maintenances(timing).map_err(|error| file.error(error))?;
-    match recurrences {
-        &[Recurs::Every(shift)] if follows_the_clock => {
-            begin_with_the_next_stop(&mut maintenances, shift, timing).map_err(|error| file.error(error))?;
-        }
-        [Recurs::Every(_) | Recurs::EveryFormula(_), ..] if follows_the_clock => {
-            return Err(file.error(
-                "a calendar with times of day takes only one value of `every`, and no formula; write a block for each",
-            ));
-        }
-        _ => {}
-    }
-    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-    Ok(Duration::Calendar { label: value.optional("name", Value::text)?.unwrap_or(&stem).to_owned(), maintenances })
 }
 
 /// The formula that `value` is, unless it is a number or a time of day.

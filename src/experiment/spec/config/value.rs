@@ -8,7 +8,7 @@ use anyhow::{Error, Result, anyhow};
 use toml::Spanned;
 use toml::de::DeValue;
 
-use crate::formats::clock::Time;
+use crate::formats::clock::{Time, Written};
 use crate::formats::text::words::{line_at, quoted};
 use crate::model::Amount;
 use crate::settings::Limits;
@@ -126,7 +126,11 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn time(self) -> Result<Time> {
-        if self.has_colon() { self.parsed() } else { Ok(Time::Elapsed(self.amount(Amount::MAX)?.into())) }
+        if self.has_colon() {
+            self.parsed()
+        } else {
+            Ok(Time::Elapsed(self.amount(Amount::MAX)?.into(), Written::Bare))
+        }
     }
 
     /// A number of seconds or a formula for them, as text.

@@ -37,12 +37,13 @@ impl Cell {
             NumberFormat::Digits(pattern) => Self::number(number, |digits| filled(pattern, digits)),
             NumberFormat::Elapsed => Self::time(number * MILLIS_PER_DAY),
             NumberFormat::Time if number < FIRST_DATE => Self::time(number * MILLIS_PER_DAY),
-            NumberFormat::Time | NumberFormat::Date => {
+            shown @ (NumberFormat::Time | NumberFormat::Date) => {
                 let plain = ExcelDateTime::new(number.clamp(0.0, LAST_DATE), ExcelDateTimeType::DateTime, false);
                 // calamine's own date knows whether the workbook counts from 1904.
                 let date = value.get_datetime().filter(|_| (0.0..LAST_DATE).contains(&number)).unwrap_or(plain);
                 let (year, month, day, hour, minute, second, _) = date.to_ymd_hms_milli();
-                Self::date(&format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}"))
+                let iso = format!("{year}-{month:02}-{day:02}T{hour:02}:{minute:02}:{second:02}");
+                Self::date(if *shown == NumberFormat::Date { iso.trim_end_matches("T00:00:00") } else { &iso })
             }
         }
     }
@@ -74,9 +75,10 @@ impl Cell {
         Self { label: text.strip_suffix(":00").map(str::to_owned), text }
     }
 
-    /// From a date in ISO 8601. The time of day is left out if it is midnight.
+    /// From a date in ISO 8601, perhaps with a time.
     fn date(iso: &str) -> Self {
-        let text = iso.trim_end_matches("T00:00:00").replace('T', " ");
-        Self { text: text.strip_suffix(":00").unwrap_or(&text).to_owned(), label: None }
+        let text = iso.replace('T', " ");
+        let text = text.strip_suffix(":00").unwrap_or(&text).to_owned();
+        Self { label: text.strip_suffix(" 00:00").map(str::to_owned), text }
     }
 }

@@ -1,0 +1,73 @@
+//! Telling stops that were written out from a pattern, such as five nights, from single ones, such as a service.
+//!
+//! After the last night in a file, the nights surely go on. So the calendar says nothing about that time.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use super::rules::{DAY, Rule, ShiftCalendar, WEEK};
+
+/// So many stops at the same time on days in a row are a pattern.
+const LEAST_DAILY: usize = 2;
+/// At any other interval, two stops may well be alike by chance.
+const LEAST_REGULAR: usize = 3;
+/// A calendar with rules that recur has its pattern in those. Its dates are more likely to be days off.
+const LEAST_BESIDE_RULES: usize = 4;
+
+const HOURS_IN_A_DAY: i64 = 24;
+
+struct Pattern {
+    last: i64,
+    step: i64,
+}
+
+impl ShiftCalendar {
+    /// The moment at which the first stop of a pattern is missing.
+    pub(super) fn end_of_pattern(&self) -> Option<i64> {
+        let once = Vec::from_iter(self.rules.iter().filter(|rule| rule.period.is_none()));
+        let intervals = [Some(DAY), Some(WEEK), None].into_iter();
+        let patterns = Vec::from_iter(intervals.flat_map(|interval| self.patterns(&once, interval)));
+        let end = patterns.iter().map(|pattern| pattern.last).max()?;
+
+        let lasts_at = |rule: &Rule, moment: i64| {
+            rule.extent.fixed(&self.clock).is_some_and(|length| (rule.start..rule.start + length).contains(&moment))
+        };
+        let first_missing = |&Pattern { last, step }: &Pattern| {
+            let mut next = end + 1 + (last - end - 1).rem_euclid(step);
+            while let Some(rule) = once.iter().find(|rule| lasts_at(rule, next)) {
+                let over = rule.start + rule.extent.fixed(&self.clock).unwrap_or(0);
+                next = over + (last - over).rem_euclid(step);
+            }
+            next
+        };
+        // A pattern that has ended much earlier was replaced by another, as winter hours are by summer hours.
+        patterns.iter().filter(|pattern| pattern.last + WEEK.max(pattern.step) > end).map(first_missing).min()
+    }
+
+    /// The patterns of equally long stops with this `interval`, or else with any one interval.
+    fn patterns(&self, once: &[&Rule], interval: Option<i64>) -> Vec<Pattern> {
+        let least = match interval {
+            _ if once.len() < self.rules.len() => LEAST_BESIDE_RULES,
+            Some(DAY) => LEAST_DAILY,
+            _ => LEAST_REGULAR,
+        };
+        let mut alike: BTreeMap<_, BTreeSet<i64>> = BTreeMap::new();
+        for rule in once {
+            let phase = interval.map(|interval| rule.start.rem_euclid(interval));
+            alike.entry((rule.extent.fixed(&self.clock), rule.window, phase)).or_default().insert(rule.start);
+        }
+
+        let mut patterns = Vec::new();
+        for ((length, ..), starts) in alike.into_iter().filter(|(_, starts)| starts.len() >= least) {
+            let starts = Vec::from_iter(starts);
+            let step = interval.unwrap_or(starts[1] - starts[0]);
+            let is_regular = |run: &[i64]| run.array_windows().all(|[one, next]| next - one == step);
+            let has_a_run =
+                if interval.is_some() { starts.windows(least).any(is_regular) } else { is_regular(&starts) };
+            // Days off in a row are one long stop, also if each ends at 23:59.
+            if has_a_run && length.is_none_or(|length| length < step - step / HOURS_IN_A_DAY) {
+                patterns.push(Pattern { last: starts[starts.len() - 1], step });
+            }
+        }
+        patterns
+    }
+}
