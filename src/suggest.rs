@@ -106,7 +106,7 @@ impl Spelling {
     fn literal(self, text: &str) -> String {
         match self {
             Self::Keywords => serde_json::Value::from(text).to_string(),
-            Self::Flags if text.chars().all(|c| c.is_alphanumeric() || "=,:-_.".contains(c)) => text.to_owned(),
+            Self::Flags if text.chars().all(|c| c.is_alphanumeric() || "=,:-_./".contains(c)) => text.to_owned(),
             Self::Flags if text.contains(['$', '`', '\\', '"', '!']) => format!("'{}'", text.replace('\'', r"'\''")),
             // Double quotes work on Windows too.
             Self::Flags => format!("\"{text}\""),

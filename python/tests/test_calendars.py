@@ -1,10 +1,12 @@
 import datetime
 import io
 import json
+import math
 import pickle
 from pathlib import Path
 
 import pandas
+import polars
 import pytest
 
 import wldmt
@@ -102,3 +104,44 @@ def test_a_bad_schedule_or_algorithm_is_refused():
             instance.cost(periods=periods)
     with pytest.raises(ValueError, match="h2 is for one maintenance"):
         wldmt.solve(instance, "h2")
+
+
+WEEK = {
+    "day": ["Mon-Fri", "daily", "2026-12-29"],
+    "start": ["12:00", "22:00", "00:00"],
+    "end": ["12:30", "06:00", "24:00"],
+    "name": ["lunch", "night", "holiday"],
+}
+
+
+def week(maintenances, **more):
+    jobs = {"p": [300, 500, 350], "w": [3, 2, 1], "unit": "minutes"}
+    return wldmt.Instance(**jobs, maintenances=maintenances, begin="2026-12-28 06:00", **more)
+
+
+def test_a_shift_calendar_is_the_same_as_a_frame_a_list_or_a_file(tmp_path):
+    frame = pandas.DataFrame(WEEK)
+    frame.to_csv(tmp_path / "week.csv", index=False)
+    forms = [frame, frame.set_index("day"), polars.DataFrame(WEEK), frame.to_dict("records"), tmp_path / "week.csv"]
+    for form in forms:
+        # The last job waits for the holiday, and ends on Wednesday at 11:50.
+        assert wldmt.solve(week(form)).objective == 3 * 300 + 2 * 890 + (2 * 1440 + 350)
+
+
+def test_a_frame_may_hold_dates_times_and_lengths():
+    stop = {"date": pandas.to_datetime(["2026-12-29"]), "start": [datetime.time(14)]}
+    frame = pandas.DataFrame(stop | {"duration": pandas.to_timedelta(["1 days 00:30:00"])})
+    instance = week(frame)
+    assert (instance.start, instance.duration) == (32 * 60, "1470")
+    with pytest.raises(TypeError, match="must be a number"):
+        week(pandas.DataFrame({"start": pandas.to_timedelta(["2h"]), "duration": [30]}))
+
+
+def test_a_pickle_keeps_the_zone_the_names_and_the_end_of_a_shift_calendar():
+    cleaning = {"day": "daily", "start": "21:30", "duration": math.sqrt}
+    instance = week([*pandas.DataFrame(WEEK).to_dict("records"), cleaning], time_zone="Europe/Berlin")
+    restored = pickle.loads(pickle.dumps(instance))
+    assert restored == instance and restored.time_zone == "Europe/Berlin"
+    assert "lunch" in wldmt.solve(restored)._repr_svg_()
+    with pytest.raises(ValueError, match="would run past"):
+        restored.cost(periods=[[]] * len(restored.maintenances) + [[0, 1, 2]])

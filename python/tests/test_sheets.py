@@ -74,7 +74,7 @@ def test_rounding_decides_no_plan():
     just_fit = wldmt.Instance([40 / 60] * 3, [1, 5, 2], start=2, duration=8)
     assert float(wldmt.solve(just_fit).objective) == pytest.approx(8, abs=1e-5)
     too_long = wldmt.Instance([0.3333334] * 3, [1, 1, 1], start=1, duration=8)
-    with pytest.raises(ValueError, match="whether its jobs fit"):
+    with pytest.raises(ValueError, match="whether the jobs of period 1 fit"):
         too_long.cost([0, 1, 2])
     for f in [{0: 0.1, 1: 5}, step_at_one]:
         thirds = wldmt.Instance([1 / 3] * 3 + [1], [1] * 4, start=1, duration=f)

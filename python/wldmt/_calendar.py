@@ -82,11 +82,11 @@ class Arguments:
         return Given(
             begin=None if self.begin is None else str(self.begin),
             time_zone=None if self.time_zone is None else str(self.time_zone),
-            start=number_or_text(self.start),
-            latest_start=number_or_text(self.latest_start),
-            duration=native_duration(number_or_text(self.duration), self.interpolate, toml(hints)),
+            start=time_as_text(self.start),
+            latest_start=time_as_text(self.latest_start),
+            duration=native_duration(length_as_text(self.duration), self.interpolate, toml(hints)),
             calendar=native_calendar(self.maintenances, toml(hints)),
-            every=number_or_text(self.every),
+            every=length_as_text(self.every),
             repeat=self.repeat,
             open_end=self.open_end,
             never_decreases=self.never_decreases,
@@ -105,13 +105,22 @@ class Arguments:
         return paths
 
 
-def number_or_text(time: object) -> object:
-    if isinstance(time, datetime.timedelta):
-        if time < datetime.timedelta(0):
-            raise ValueError(f"a length of time must not be negative, but one is {time}")
-        minutes, rest = divmod(time, datetime.timedelta(minutes=1))
-        return f"{minutes // 60}:{minutes % 60:02}:{rest.seconds:02}.{rest.microseconds:06}"
+def time_as_text(time: object) -> object:
+    """A time delta is left to be refused, since it may count from midnight or from the beginning of work."""
     return str(time) if isinstance(time, datetime.time | datetime.date) else time
+
+
+def length_as_text(length: object) -> object:
+    if not isinstance(length, datetime.timedelta):
+        return length
+    if length < datetime.timedelta(0):
+        raise ValueError(f"a length of time must not be negative, but one is {length}")
+    minutes, rest = divmod(length, datetime.timedelta(minutes=1))
+    return f"{minutes // 60}:{minutes % 60:02}:{rest.seconds:02}.{rest.microseconds:06}"
+
+
+def cell_as_text(cell: object, header: str) -> object:
+    return time_as_text(length_as_text(cell) if "duration" in header.lower() else cell)
 
 
 def entries_of(maintenances: Any) -> Entries | None:
@@ -121,7 +130,7 @@ def entries_of(maintenances: Any) -> Entries | None:
     if hasattr(maintenances, "columns"):
         columns = frame_columns(maintenances)
         names = [name for name, _ in columns]
-        rows = [[number_or_text(cell) for cell in row] for row in zip(*(cells for _, cells in columns), strict=True)]
+        rows = list(zip(*([cell_as_text(cell, name) for cell in cells] for name, cells in columns), strict=True))
         # A sheet cannot hold a function or a table.
         if "interpolate" not in names and all(isinstance(cell, str | Number | None) for row in rows for cell in row):
             text = io.StringIO()
@@ -156,13 +165,13 @@ def native_calendar(maintenances: Entries | None, hints: str) -> _native.Calenda
 
 
 def native_entry(entry: Mapping[str, Any], hints: str) -> Entry:
-    day, start = entry.get("day"), number_or_text(entry["start"])
+    day, start = entry.get("day"), time_as_text(entry["start"])
     if isinstance(day, datetime.datetime):
         day = day.date()
     return Entry(
         name=str(entry.get("name") or ""),
         start=start if day is None else f"{day} {start}",
-        latest_start=number_or_text(entry.get("latest_start")),
-        end=number_or_text(entry.get("end")),
-        duration=native_duration(number_or_text(entry.get("duration")), entry.get("interpolate", False), hints),
+        latest_start=time_as_text(entry.get("latest_start")),
+        end=time_as_text(entry.get("end")),
+        duration=native_duration(length_as_text(entry.get("duration")), entry.get("interpolate", False), hints),
     )

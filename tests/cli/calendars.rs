@@ -24,6 +24,7 @@ fn all_ways_to_write_one_calendar_give_the_same_schedule() {
     let sandbox = with_jobs();
     sandbox.write("stops.csv", "start,duration\n7,2\n16,2\n25,2\n");
     sandbox.write("two.csv", "Duration;Start\n2,0;7\n2,0;16\n");
+    sandbox.write("ends.csv", "start,end\n7,9\n16,18\n25,27\n");
     let jobs = r#""ids": ["a", "b", "c", "d"], "p": [4, 5, 6, 2], "w": [1, 9, 3, 2]"#;
     sandbox.write("one.json", &format!(r#"{{{jobs}, "start": 7, "duration": 2, "repeat": true}}"#));
     let list = r#"[{"start": 7, "duration": "2"}, {"start": 16, "duration": {"table": [[0, 2]]}}]"#;
@@ -34,6 +35,7 @@ fn all_ways_to_write_one_calendar_give_the_same_schedule() {
         "jobs.csv --begin 23:50 --unit minutes --start 23:57 --duration 0:02 --every 0:09",
         "jobs.csv --calendar stops.csv",
         "jobs.csv --calendar two.csv --every 18",
+        "jobs.csv --calendar ends.csv",
         "one.json",
         "list.json",
     ] {
@@ -73,7 +75,7 @@ fn a_calendar_converts_its_units_and_follows_the_clock() {
     sandbox.write("long.csv", "p (min),w\n3000,1\n");
     for (calendar, expected) in [
         ("start (h),duration (h)\n2,0.5\n3,1\n", [[120, 30], [180, 60]]),
-        ("start,duration\n22:00,0:30\n22:00,45\n", [[960, 30], [2400, 45]]),
+        ("start,duration\n22:00,0:30\n22:00+1,45\n", [[960, 30], [2400, 45]]),
         ("start,duration\n2026-12-29,1:00\n2026-12-29T06:30,5 + l\n", [[1080, 60], [1470, 5]]),
         ("start,duration\nh,min\n1,10\n06:00+1,20\n", [[60, 10], [1440, 20]]),
     ] {
@@ -82,27 +84,6 @@ fn a_calendar_converts_its_units_and_follows_the_clock() {
         let found = result["maintenances"].as_array().unwrap().iter().map(|it| json!([it["start"], it["duration"]]));
         assert_eq!(json!(Vec::from_iter(found)), json!(expected), "{calendar}");
     }
-}
-
-#[test]
-fn a_recurring_calendar_keeps_every_stop_whenever_work_begins() {
-    let sandbox = with_jobs();
-    sandbox.write("stops.csv", "start,duration\n13:00,1:00\n22:00,8:00\n");
-    let line =
-        |begin: &str| format!("wldmt solve jobs.csv --unit hours --begin {begin} --calendar stops.csv --every 24:00");
-    let first_stops = |begin: &str| {
-        let result = sandbox.json(&format!("{} --json", line(begin)));
-        [0, 1].map(|place| result["maintenances"][place]["start_time"].as_str().unwrap().to_owned())
-    };
-    assert_eq!(first_stops("06:00"), ["13:00", "22:00"]);
-    assert_eq!(first_stops("15:00"), ["22:00", "13:00 +1"]);
-    assert_eq!(sandbox.exits(0, &line("06:00")).stderr, "");
-    sandbox.exits(2, &line("04:00")).says("during a recurring maintenance").says("until 06:00");
-
-    let keys = "unit = \"hours\"\nbegin = \"15:00\"\ncalendar = \"stops.csv\"\nevery = \"24:00\"\n";
-    sandbox.write("x.toml", &format!("{BLOCK}{keys}{}", algorithms(&["exact"])));
-    let written = sandbox.json("wldmt generate x.toml --out made >&2 && cat made/*");
-    assert_eq!(written["maintenances"], json!([{"start": 7, "duration": "8"}, {"start": 22, "duration": "1"}]));
 }
 
 #[test]
@@ -129,8 +110,9 @@ fn bad_calendars_are_refused_with_their_place_and_cause() {
         ("start,duration (h)\n7,l/2\n", "--unit minutes", "a formula cannot be converted from hours"),
         ("start,duration\n7,\n", "", "row 2, column 2 (`duration`): the cell is empty"),
         ("start;duration\n7;2,5\n16;max(2, 0,1*l)\n", "", "row 3, column 2 (`duration`): in a formula, write decimals"),
-        ("start,duration\n14:00,30\n13:00,30\n", "--unit min --begin 6:00", "row 3: 13:00 comes before 14:00"),
-        ("start,duration,end\n7,2,9\n", "", "`--ignore end`"),
+        ("start,duration\n14:00,30\n13:00,30\n", "--unit min --begin 6:00", "row 3: 13:00 does not come after 14:00"),
+        ("start,duration,machine\n7,2,9\n", "", "`--ignore machine`"),
+        ("start,duration,end\n7,2,10\n", "", "its duration differs"),
         ("start,duration\n", "", "no maintenance below the header"),
         ("start,duration\n7,2\n", "--out stops.csv", "is an input"),
     ] {

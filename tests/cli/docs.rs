@@ -106,7 +106,7 @@ fn the_commands_work_and_print_what_the_pages_show() {
         let sandbox = follow(page);
         match page.as_str() {
             "docs/problem.md" => assert_image_is_current("four-jobs.svg", &sandbox.read("four-jobs.svg")),
-            "docs/maintenances.md" => {
+            "docs/calendars.md" => {
                 assert_image_is_current("week.svg", &sandbox.read("week.svg"));
                 assert!(read(page).contains(&read("examples/stops.csv")));
             }

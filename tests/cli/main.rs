@@ -23,6 +23,7 @@ mod resume;
 mod sandbox;
 mod sharing;
 mod sheets;
+mod shifts;
 mod slurm;
 mod snapshots;
 mod solve;

@@ -87,6 +87,17 @@ fn a_library_gets_the_scripts_that_are_run_and_other_files_on_request() {
 }
 
 #[test]
+fn a_module_that_a_command_runs_is_published_and_makes_runs_stale() {
+    let sandbox = Sandbox::new();
+    sandbox.write("x.toml", &format!("{ONE_INSTANCE}\n[[algorithms]]\nname = 'a'\ncommand = 'sh run.sh -m mine'"));
+    sandbox.write("run.sh", ANSWER);
+    sandbox.write("mine.py", "# first");
+    sandbox.run("wldmt run x.toml && wldmt publish results/x --out library && test -f library/mine.py");
+    sandbox.write("mine.py", "# second");
+    sandbox.exits(2, "wldmt run x.toml").says("--stale");
+}
+
+#[test]
 fn a_private_name_that_cannot_be_taken_out_stops_a_library() {
     let sandbox = Sandbox::with_two_jobs("", "[[algorithms]]\nname = 'mine'\ncommand = 'sh mine.sh'");
     sandbox.write("mine.sh", &format!("{ANSWER}\ntest -e /home/ann/data || true"));

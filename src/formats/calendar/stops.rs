@@ -1,5 +1,7 @@
 //! The stops that rules give in a range of time. Times are elapsed times as [`Clock`] counts them.
 
+use std::cmp::Reverse;
+
 use anyhow::{Result, anyhow, bail, ensure};
 
 use super::at;
@@ -67,12 +69,13 @@ pub(super) fn between<'a>(rules: &[&'a Rule], clock: &Clock, from: i64, until: i
 }
 
 fn merged(mut fixed: Vec<Stop>) -> Vec<Stop> {
-    fixed.sort_by_key(|stop| stop.start);
+    fixed.sort_by_key(|stop| (stop.start, Reverse(stop.earliest_end)));
     let mut merged: Vec<Stop> = Vec::new();
     for stop in fixed {
         match merged.last_mut() {
+            Some(last) if stop.earliest_end <= last.earliest_end => {}
             Some(last) if stop.start <= last.earliest_end => {
-                last.earliest_end = last.earliest_end.max(stop.earliest_end);
+                last.earliest_end = stop.earliest_end;
                 last.rules.extend(stop.rules);
             }
             _ => merged.push(stop),

@@ -91,8 +91,9 @@ proptest! {
 #[test]
 fn a_written_instance_keeps_the_decimals_that_would_decide() {
     let third = 1.0 / 3.0;
-    let given = format!(r#"{{"p": [{third}, {third}, {third}, 5], "start": 1, "duration": "0.1 + 5 * floor(l)"}}"#);
-    let named = read_as("a.json", &given).unwrap().0.remove(0).complete().unwrap();
+    let maintenance = r#""start": 1, "duration": "0.1 + 5 * floor(l)""#;
+    let given = format!(r#"{{"p": [{third}, {third}, {third}, 5], "w": [9, 9, 9, 1], {maintenance}}}"#);
+    let named = read_as("a.json", given.as_str()).unwrap().0.remove(0).complete().unwrap();
     assert_eq!(optimum(&given), None);
     assert_eq!(optimum(&crate::formats::instance::json::to_line(&named).unwrap()), None);
 }

@@ -64,7 +64,7 @@ fn a_formula_without_its_value_is_refused() {
     for (name, place) in [
         ("uncomputed-row.xlsx", "row 6, column 1"),
         ("placeholder.xlsx", "row 3, column 2"),
-        ("placeholder.xls", "row 3, column 2"),
+        ("placeholder.xls", "row 3, column 1"),
     ] {
         let error = read_as(name, case(name)).unwrap_err();
         assert!(error.contains(place) && error.contains("recalculate"), "{error}");

@@ -20,7 +20,7 @@ const MAX_ROWS: usize = 200;
 const TOP_MARGIN: f64 = 52.0;
 const BOTTOM_MARGIN: f64 = 46.0;
 const MAX_TITLE_WIDTH: f64 = 300.0;
-const MAX_NAME_WIDTH: f64 = 150.0;
+const MAX_NAME_WIDTH: f64 = 190.0;
 /// A narrower job is drawn together with the jobs after it.
 const LEAST_BAR_WIDTH: f64 = 1.0;
 /// The axis reaches at most this factor beyond the longest period. A long night or weekend is cut off there.
