@@ -137,6 +137,14 @@ def test_a_frame_may_hold_dates_times_and_lengths():
         week(pandas.DataFrame({"start": pandas.to_timedelta(["2h"]), "duration": [30]}))
 
 
+def test_dates_are_whole_days_even_if_pandas_gives_them_a_midnight():
+    first, last = pandas.to_datetime(["2026-12-29"]), pandas.to_datetime(["2026-12-30"])
+    with pytest.raises(ValueError, match="may or may not belong"):
+        week(pandas.DataFrame({"start": first, "end": last}))
+    assert week(pandas.DataFrame({"day": first, "last_day": last})).duration == "2880"
+    assert week([{"day": datetime.date(2026, 12, 29)}]).duration == "1440"
+
+
 def test_a_pickle_keeps_the_zone_the_names_and_the_end_of_a_shift_calendar():
     cleaning = {"day": "daily", "start": "21:30", "duration": math.sqrt}
     instance = week([*pandas.DataFrame(WEEK).to_dict("records"), cleaning], time_zone="Europe/Berlin")

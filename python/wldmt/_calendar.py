@@ -147,6 +147,8 @@ def entries_of(maintenances: Any) -> Entries | None:
         for key in entry:
             if key not in ENTRY_KEYS:
                 raise ValueError(f"{place}: unknown key `{key}`; the keys are {', '.join(ENTRY_KEYS)}")
+        if entry.get("day") is not None:
+            continue
         if entry.get("start") is None:
             raise ValueError(f"{place}: `start` is missing")
         if entry.get("duration") is None and entry.get("end") is None:
@@ -165,12 +167,12 @@ def native_calendar(maintenances: Entries | None, hints: str) -> _native.Calenda
 
 
 def native_entry(entry: Mapping[str, Any], hints: str) -> Entry:
-    day, start = entry.get("day"), time_as_text(entry["start"])
+    day, start = entry.get("day"), time_as_text(entry.get("start"))
     if isinstance(day, datetime.datetime):
         day = day.date()
     return Entry(
         name=str(entry.get("name") or ""),
-        start=start if day is None else f"{day} {start}",
+        start=start if day is None else f"{day} {'' if start is None else start}",
         latest_start=time_as_text(entry.get("latest_start")),
         end=time_as_text(entry.get("end")),
         duration=native_duration(length_as_text(entry.get("duration")), entry.get("interpolate", False), hints),

@@ -246,6 +246,31 @@ fn the_forms_that_spreadsheets_save_give_the_same_stop() {
 }
 
 #[test]
+fn whole_days_are_read_in_each_form_that_says_where_they_end() {
+    for (rows, flags) in [
+        ("day,name|2026-12-29,fair|2026-12-30,fair", ""),
+        ("Date|2026-12-30 00:00:00|2026-12-29 00:00:00", ""),
+        ("name,First day,Last day|fair,29.12.2026,30.12.2026", ""),
+        ("day,last_day|Tue,Wed", "--every 168:00"),
+        ("from,to|2026-12-29,2026-12-30", "--columns last_day=to"),
+        ("from,to|2026-12-29 00:00:00,2026-12-31 00:00:00", "--keep to"),
+        ("from,to|2026-12-29 00:00,2026-12-31 00:00", ""),
+        ("day,start,end,name|Tue-Wed,,,no late shift", ""),
+    ] {
+        assert_eq!(stops(rows, &format!("{MONDAY} {flags}"))[0], json!([18 * 60, 2 * DAY]), "{rows}");
+    }
+}
+
+#[test]
+fn what_is_ignored_in_the_job_list_stays_in_the_calendar() {
+    let sandbox = with_calendar("start,latest_start,duration|12:00,12:00,30|15:00,16:00,30");
+    sandbox.write("jobs.csv", "id,p (min),w,latest_start\nnote,,,\nA,360,2,1\nB,200,1,2\n");
+    let line = "wldmt solve jobs.csv --calendar stops.csv --begin 06:00 --json --ignore 'row 2,latest_start'";
+    sandbox.exits(2, line).says("`--keep latest_start`");
+    assert_eq!(sandbox.json(&format!("{line} --keep latest_start"))["objective"], 2 * 360 + 590);
+}
+
+#[test]
 fn a_window_keeps_only_its_part_outside_fixed_stops() {
     let header = "day,start,latest_start,duration|daily,22:00,,8:00";
     assert_eq!(stops(&format!("{header}|daily,23:00,01:00,30 + l"), MONDAY), json!([[960, 480]]));
@@ -274,7 +299,19 @@ fn what_is_in_doubt_is_refused_with_its_remedy() {
         ("start,duration|12:00:00+01,0:30", MONDAY, "offset from UTC"),
         ("start,duration|03/04/2027 12:00,0:30", MONDAY, "write 2027-04-03 or 2027-03-04"),
         ("start,duration|Mon 2026-12-29 12:00,0:30", MONDAY, "2026-12-29 is a Tuesday"),
-        ("start,end|2026-12-29,2026-12-31", MONDAY, "add 00:00 or 24:00"),
+        ("start,end|2026-12-29,2026-12-31", MONDAY, "`--columns last_day=end` if it does"),
+        ("start,end|2026-12-29 00:00:00,2026-12-31 00:00:00", MONDAY, "`--columns last_day=end` if it does"),
+        ("start,duration|12:00,29/12/2026", MONDAY, "is a date"),
+        ("day,start,end|28.12.26,12:00,13:00", MONDAY, "column 1 (`day`): `28.12.26` needs a year of four digits"),
+        ("day,start,end|Mon,2:00 PM,4:00", MONDAY, "add AM or PM to `4:00`"),
+        ("start (UTC),end (UTC)|12:00,13:00", MONDAY, "if that clock shows UTC"),
+        ("day,start,end,name|Mon-Fri,06:00,14:00,Early shift", MONDAY, "not the shifts in which it works"),
+        ("shift,day,start,end|early,Mon-Fri,06:00,14:00", MONDAY, "not the shifts in which it works"),
+        ("Holidays|2026-12-29,fair||day,start,end|daily,22:00,06:00", MONDAY, "row 2 begins with `2026-12-29`"),
+        ("day,start,duration|daily,12:00,30|2026-12-28,12:00,240 + l", MONDAY, "let it start at 2026-12-28 12:30"),
+        ("day,start,duration|daily,22:00,8:00|Tue,05:00,240 + l", MONDAY, "let it start at 2026-12-29 06:00"),
+        ("start,end,name|12:00,12:30,lunch|14:00,08:00,night", "--begin 06:00", "would run past 14:00 +1"),
+        ("day,start,end|daily,22:00,06:00", &format!("{MONDAY} --every 48:00"), "`every` does not apply"),
         ("start,end,duration|12:00,12:30,1:00", MONDAY, "its duration differs"),
         ("day,start,end|Mon,12:00,12:30|,22:00,06:00", MONDAY, "row 3, column 1 (`day`): the cell is empty"),
         ("day,start,end|Mon,12:00,12:30", "--begin 06:00", "on which date work begins"),

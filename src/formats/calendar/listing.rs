@@ -132,6 +132,7 @@ impl ShiftCalendar {
             clock.begin,
             spelling.switch("open_end")
         );
+        stops::check_that_none_is_lost(&self.rules, &stops, clock)?;
         let mut listing = self.as_plain_list(&stops, jobs)?;
         let list_end = first_left_out.map(|start| {
             let reason = format!(

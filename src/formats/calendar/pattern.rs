@@ -10,8 +10,11 @@ use super::rules::{DAY, Rule, ShiftCalendar, WEEK};
 const LEAST_DAILY: usize = 2;
 /// At any other interval, two stops may well be alike by chance.
 const LEAST_REGULAR: usize = 3;
-/// A calendar with rules that recur has its pattern in those. Its dates are more likely to be days off.
-const LEAST_BESIDE_RULES: usize = 4;
+/// A calendar with rules that recur has its pattern in those, and its dates are more likely to be single events. It
+/// takes so many more stops, except in a weekly pattern.
+const MORE_BESIDE_RULES: usize = 1;
+/// Stops with these names recur by their nature, however few or uneven they are.
+const RECURRING_NAMES: [(&str, i64); 2] = [("night", DAY), ("weekend", WEEK)];
 
 const HOURS_IN_A_DAY: i64 = 24;
 
@@ -25,7 +28,8 @@ impl ShiftCalendar {
     pub(super) fn end_of_pattern(&self) -> Option<i64> {
         let once = Vec::from_iter(self.rules.iter().filter(|rule| rule.period.is_none()));
         let intervals = [Some(DAY), Some(WEEK), None].into_iter();
-        let patterns = Vec::from_iter(intervals.flat_map(|interval| self.patterns(&once, interval)));
+        let mut patterns = Vec::from_iter(intervals.flat_map(|interval| self.patterns(&once, interval)));
+        patterns.extend(RECURRING_NAMES.into_iter().flat_map(|(name, step)| self.patterns_named(name, step)));
         let end = patterns.iter().map(|pattern| pattern.last).max()?;
 
         let lasts_at = |rule: &Rule, moment: i64| {
@@ -43,12 +47,27 @@ impl ShiftCalendar {
         patterns.iter().filter(|pattern| pattern.last + WEEK.max(pattern.step) > end).map(first_missing).min()
     }
 
+    /// A pattern for each stop with this `name` in the last round, unless a rule with the name recurs.
+    fn patterns_named(&self, name: &str, step: i64) -> Vec<Pattern> {
+        let named = Vec::from_iter(self.rules.iter().filter(|rule| rule.name.eq_ignore_ascii_case(name)));
+        if named.iter().any(|rule| rule.period.is_some()) {
+            return Vec::new();
+        }
+        let last = named.iter().map(|rule| rule.start).max().unwrap_or(0);
+        named
+            .iter()
+            .filter(|rule| rule.start > last - step / 2)
+            .map(|rule| Pattern { last: rule.start, step })
+            .collect()
+    }
+
     /// The patterns of equally long stops with this `interval`, or else with any one interval.
     fn patterns(&self, once: &[&Rule], interval: Option<i64>) -> Vec<Pattern> {
+        let more = if once.len() < self.rules.len() { MORE_BESIDE_RULES } else { 0 };
         let least = match interval {
-            _ if once.len() < self.rules.len() => LEAST_BESIDE_RULES,
-            Some(DAY) => LEAST_DAILY,
-            _ => LEAST_REGULAR,
+            Some(DAY) => LEAST_DAILY + more,
+            Some(_) => LEAST_REGULAR,
+            None => LEAST_REGULAR + more,
         };
         let mut alike: BTreeMap<_, BTreeSet<i64>> = BTreeMap::new();
         for rule in once {

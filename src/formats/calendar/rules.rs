@@ -70,8 +70,10 @@ impl GivenCalendar {
         ensure!(every != Some(0), "`every` must be above 0");
 
         let has_weekdays = |entry: &CalendarEntry| matches!(entry.start, Time::OnClock(Day::Weekdays(_), _));
+        let is_daily = |entry: &CalendarEntry| matches!(entry.start, Time::OnClock(Day::DAILY, _));
+        let is_implied = every == Some(WEEK) || (every == Some(DAY) && self.entries.iter().all(is_daily));
         ensure!(
-            every.is_none() || !self.entries.iter().all(has_weekdays),
+            every.is_none() || is_implied || !self.entries.iter().all(has_weekdays),
             "weekdays recur by themselves, so `every` does not apply; for another interval, give the date of the first stop"
         );
         let reader = Reader { clock: &clock, every, spelling, has_weekdays: self.entries.iter().any(has_weekdays) };
@@ -95,7 +97,7 @@ impl Reader<'_> {
     /// `previous` is the start of the row above.
     fn rules(&self, index: usize, entry: &CalendarEntry, previous: Option<i64>) -> Result<Vec<Rule>> {
         let (starts, period, has_always_held) = match entry.start {
-            Time::OnClock(Day::Weekdays(days), _) if days == [true; 7] => (vec![of_day(entry.start)], Some(DAY), true),
+            Time::OnClock(Day::DAILY, _) => (vec![of_day(entry.start)], Some(DAY), true),
             Time::OnClock(Day::Weekdays(days), _) => {
                 let starts = self.midnights(days)?.map(|midnight| midnight + of_day(entry.start));
                 (starts.collect(), Some(WEEK), true)
@@ -212,7 +214,10 @@ impl Reader<'_> {
             Length::Fixed(span) => Extent::Elapsed(span.in_seconds().0),
             Length::Function(f) => Extent::Function(f),
         });
-        let Some(time) = entry.end else { return duration.context(END_OR_DURATION) };
+        let Some(time) = entry.end else {
+            let day_off = matches!(entry.start, Time::OnClock(_, None)).then_some(Extent::OnClock(DAY));
+            return duration.or(day_off).context(END_OR_DURATION);
+        };
 
         // An end that is not after the start is on the next day.
         let mut end = self.next(time, start + 1, midnight)?;

@@ -6,7 +6,7 @@ mod zone;
 
 use std::str::FromStr;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
 pub use time::{Begin, Day, Time, Written};
@@ -14,7 +14,7 @@ pub use wall::Clock;
 pub(super) use wall::{LONGEST, show_seconds};
 pub use zone::Zone;
 
-use super::text::words::narrowed;
+use super::text::words::{narrowed, quoted};
 use super::unrounded::Unrounded;
 use crate::model::{Amount, DurationFn, NumberError};
 
@@ -102,6 +102,7 @@ pub struct Span(pub(super) i64);
 
 impl Span {
     pub(super) const MIDNIGHT: Self = Self(0);
+    pub(super) const WHOLE_DAY: Self = Self(DAY * MICRO);
 
     pub(super) fn in_seconds(self) -> Amount {
         Amount(self.0)
@@ -144,6 +145,8 @@ impl FromStr for Length {
     type Err = anyhow::Error;
 
     fn from_str(text: &str) -> Result<Self> {
+        // As a formula, 2026-12-28 would be 1986.
+        ensure!(!time::is_a_date(text), "{} is a date, and not a length of time", quoted(text));
         match Span::parse(text) {
             Some(span) => Ok(Self::Fixed(span)),
             None => Ok(Self::Function(DurationFn::formula(&narrowed(text))?)),

@@ -58,6 +58,10 @@ pub enum Day {
     Weekdays([bool; 7]),
 }
 
+impl Day {
+    pub(crate) const DAILY: Self = Self::Weekdays([true; 7]);
+}
+
 impl Time {
     pub(crate) fn is_on_the_clock(self) -> bool {
         matches!(self, Self::OnClock(..))
@@ -75,8 +79,7 @@ impl FromStr for Time {
     type Err = String;
 
     fn from_str(text: &str) -> Result<Self, String> {
-        let plain = narrowed(text).to_lowercase();
-        let plain = Vec::from_iter(plain.split_whitespace()).join(" ");
+        let plain = simplified(text);
         let time = match Unrounded::parse(&plain) {
             Ok(number) => Ok(Self::Elapsed(number, Written::of(&plain))),
             Err(cause) if plain.parse::<f64>().is_ok() => Err(cause.to_string()),
@@ -86,11 +89,27 @@ impl FromStr for Time {
     }
 }
 
+impl FromStr for Day {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        day(&simplified(text)).map_err(|cause| {
+            let forms = "is not a day such as 2026-12-28, Mon, Mon-Fri or daily";
+            format!("{} {}", quoted(text), if cause == not_a_time() { forms } else { &cause })
+        })
+    }
+}
+
+/// In lower case, with single spaces.
+fn simplified(text: &str) -> String {
+    Vec::from_iter(narrowed(text).to_lowercase().split_whitespace()).join(" ")
+}
+
 fn not_a_time() -> String {
     "is not a number, and not a time such as 14:00, 02:30+1 for the next day, Fri 14:00 or 2026-12-28 14:00".to_owned()
 }
 
-/// `text` is in lower case, with single spaces.
+/// `text` is [`simplified`].
 fn on_the_clock(text: &str) -> Result<Time, String> {
     let text = text.replace("a.m.", "am").replace("p.m.", "pm");
     let half_of_the_day = [("am", 0), ("pm", 12)].into_iter().find_map(|(sign, first_hour)| {
@@ -131,7 +150,7 @@ fn day(text: &str) -> Result<Day, String> {
     let text = text.replace(',', " ");
     let text = Vec::from_iter(text.split_whitespace()).join(" ");
     if ["daily", "every day", "everyday"].contains(&text.as_str()) {
-        return Ok(Day::Weekdays([true; 7]));
+        return Ok(Day::DAILY);
     }
     if !text.contains(|c: char| c.is_ascii_digit()) {
         return weekdays(&text).map(Day::Weekdays).ok_or_else(not_a_time);
@@ -139,15 +158,23 @@ fn day(text: &str) -> Result<Day, String> {
 
     let named = text.split_once(' ').and_then(|(first, rest)| Some((weekday(first)?, rest)));
     let date_text = named.map_or(text.as_str(), |(_, rest)| rest);
-    let readings = DATE_FORMATS.iter().filter_map(|format| Date::strptime(format, date_text).ok());
-    let mut dates = Vec::from_iter(readings.filter(|date| date.year() >= FIRST_YEAR));
+    let mut dates = Vec::from_iter(readings(date_text).filter(|date| date.year() >= FIRST_YEAR));
     dates.dedup();
     match dates[..] {
         [date] if named.is_none_or(|(weekday, _)| weekday == date.weekday()) => Ok(Day::Date(date)),
         [date] => Err(format!("has the wrong weekday: {date} is a {:?}", date.weekday())),
         [one, other, ..] => Err(format!("is ambiguous; write {one} or {other}")),
+        [] if readings(date_text).next().is_some() => Err(format!("needs a year of four digits, from {FIRST_YEAR} on")),
         [] => Err(not_a_time()),
     }
+}
+
+fn readings(text: &str) -> impl Iterator<Item = Date> {
+    DATE_FORMATS.iter().filter_map(move |format| Date::strptime(format, text).ok())
+}
+
+pub(super) fn is_a_date(text: &str) -> bool {
+    readings(text.trim()).any(|date| date.year() >= FIRST_YEAR)
 }
 
 /// A list of weekdays and of ranges, such as `mon-wed fri`.

@@ -47,7 +47,15 @@ pub(crate) const DURATION: Column = Column {
 pub(crate) const START: Column = Column {
     key: "start",
     title: "start",
-    names: &[&["starttime"], &["start", "earlieststart"], &["begin", "from"], &["time"], &["startdate"], &["date"]],
+    names: &[
+        &["starttime"],
+        &["start", "earlieststart"],
+        &["begin", "from"],
+        &["time"],
+        &["startdate", "firstdate"],
+        &["date"],
+        &["day", "firstday"],
+    ],
     is_required: true,
 };
 pub(crate) const LATEST_START: Column =
@@ -61,19 +69,21 @@ pub(crate) const END: Column = Column {
 pub(crate) const DAY: Column = Column {
     key: "day",
     title: "day",
-    names: &[&["day", "days", "weekday", "weekdays", "dayofweek", "startday"]],
+    names: &[&["day", "days", "weekday", "weekdays", "dayofweek", "startday", "firstday"]],
     is_required: false,
 };
 pub(crate) const END_DAY: Column =
     Column { key: "end_day", title: "day of the end", names: &[&["enddate", "endday"], &["end"]], is_required: false };
+pub(crate) const LAST_DAY: Column =
+    Column { key: "last_day", title: "last day", names: &[&["lastday", "lastdate"]], is_required: false };
 pub(crate) const NAME: Column = Column {
     key: "name",
     title: "name",
-    names: &[&["name"], &["label"], &["reason"], &["description"], &["type"]],
+    names: &[&["name"], &["label"], &["subject", "title", "holiday"], &["reason"], &["description"], &["type"]],
     is_required: false,
 };
 
-const KEYS: [&str; 11] = [
+const KEYS: [&str; 12] = [
     ID.key,
     TIME.key,
     WEIGHT.key,
@@ -84,6 +94,7 @@ const KEYS: [&str; 11] = [
     END.key,
     DAY.key,
     END_DAY.key,
+    LAST_DAY.key,
     NAME.key,
 ];
 
@@ -98,6 +109,12 @@ impl Columns {
             Some(_) => Err(format!("the column `{key}` is named twice")),
             None => Ok(()),
         }
+    }
+
+    /// As the setting is written, with this `header` for `column`.
+    pub(crate) fn written_with(mut self, column: &Column, header: &str) -> String {
+        self.0.insert(column.key.to_owned(), header.to_owned());
+        Vec::from_iter(self.0.iter().map(|(key, header)| format!("{key}={header}"))).join(",")
     }
 }
 
@@ -149,6 +166,11 @@ pub(crate) struct Wanted<'a> {
 }
 
 impl<'a> Wanted<'a> {
+    /// Other sheets share their settings with a job list. So `ignore` must not take away their rows or columns.
+    pub(crate) fn is_a_job_list(self) -> bool {
+        self.columns.iter().any(|column| column.key == ID.key)
+    }
+
     pub(crate) fn given(self, column: &Column) -> Option<&'a str> {
         self.hints.columns.as_ref()?.0.get(column.key).map(String::as_str)
     }
@@ -172,7 +194,8 @@ impl<'a> Wanted<'a> {
     /// The places of the cells that the user has named, for a column or to ignore them.
     pub(crate) fn taken(self, cells: &[String]) -> Vec<usize> {
         let given_names = self.columns.iter().filter_map(|column| self.given(column));
-        given_names.chain(self.hints.ignored()).flat_map(|name| places_named(name, cells)).collect()
+        let ignored = self.hints.ignored().filter(|_| self.is_a_job_list());
+        given_names.chain(ignored).flat_map(|name| places_named(name, cells)).collect()
     }
 }
 

@@ -42,7 +42,7 @@ pub(crate) enum Format {
 #[derive(Clone, Debug, Default, Serialize, Deserialize, clap::Args)]
 pub(crate) struct Hints {
     /// The headers of the columns, as in id=Auftrag,p=Dauer,w=Gewicht; also load, duration, start, latest_start,
-    /// end, day, end_day and name
+    /// end, day, end_day, last_day and name
     #[arg(long, value_name = "KEY=NAME,...")]
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) columns: Option<Columns>,

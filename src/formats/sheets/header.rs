@@ -193,15 +193,8 @@ impl<'a> Header<'a> {
 
     /// Shows the setting that gives `column` this `name`, and keeps the names that the user has given already.
     pub(super) fn naming(&self, column: &Column, name: &str) -> String {
-        let mut pairs = Vec::new();
-        for other in self.wanted.columns {
-            if other.key == column.key {
-                pairs.push(format!("{}={name}", other.key));
-            } else if let Some(given) = self.wanted.given(other) {
-                pairs.push(format!("{}={given}", other.key));
-            }
-        }
-        self.hints.spelling.setting("columns", &pairs.join(","))
+        let given = self.hints.columns.clone().unwrap_or_default();
+        self.hints.spelling.setting("columns", &given.written_with(column, name))
     }
 
     /// The place of `column` among the cells.
@@ -209,6 +202,11 @@ impl<'a> Header<'a> {
         let (row, title, given) = (self.number, column.title, self.wanted.given(column));
         let naming = |name: &str| self.naming(column, name);
         match (&self.wanted.matches(column, &self.cells)[..], given) {
+            (&[place], None) if self.is_ignored(place) && !self.is_kept(place) => bail!(
+                "{} is the {title}, but `ignore` names it; give {} to read it in this file, or delete the column",
+                self.describe(place),
+                self.hints.spelling.setting("keep", &self.name(place))
+            ),
             (&[place], _) => Ok(Some(place)),
             (&[first, second, ..], _) => {
                 let (one, other) = (self.describe(first), self.describe(second));
@@ -246,8 +244,7 @@ impl<'a> Header<'a> {
     /// The column whose cells name the rows.
     pub(super) fn id_place(&self) -> Option<usize> {
         let named = self.wanted.matches(&ID, &self.cells).first().copied();
-        let has_ids = self.wanted.columns.iter().any(|column| column.key == ID.key);
-        named.or(self.has_row_names.then_some(0)).filter(|_| has_ids)
+        named.or(self.has_row_names.then_some(0)).filter(|_| self.wanted.is_a_job_list())
     }
 
     pub(super) fn is_ignored(&self, place: usize) -> bool {

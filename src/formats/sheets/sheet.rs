@@ -289,7 +289,7 @@ impl BodyCells<'_> {
 
     pub(super) fn is_named(&self, name: &str) -> bool {
         match number_in(name, "row") {
-            Some(number) => number == self.number,
+            Some(number) => number == self.number && self.sheet.header.wanted.is_a_job_list(),
             None => name != HIDDEN && self.id() == Some(name),
         }
     }
@@ -314,6 +314,9 @@ impl BodyCells<'_> {
 
     /// A row without a number may be a note or a heading, which the user wants to leave out.
     fn fault(&self, column: usize, cause: &str) -> anyhow::Error {
+        if !self.sheet.header.wanted.is_a_job_list() {
+            return anyhow!("{}: {cause}", self.place(column));
+        }
         let setting = self.sheet.header.hints.spelling.setting("ignore", &self.name());
         anyhow!("{}: {cause} ({setting} leaves the row out)", self.place(column))
     }

@@ -49,7 +49,9 @@ fn check_other_tables(
     if let [first, second, ..] = visible[..] {
         let setting = hints.spelling.text_example("ignore", &second.name);
         let [first, second] = [first, second].map(|sheet| quoted(&sheet.name));
-        bail!("the sheets {first} and {second} both have such a table; leave one out with {setting}");
+        bail!(
+            "the sheets {first} and {second} both have such a table; put all rows on one sheet, or leave one out with {setting}"
+        );
     }
     Ok(())
 }

@@ -1,44 +1,25 @@
 //! A list of maintenances in a spreadsheet.
 
+mod doubts;
+mod places;
+
 use std::path::Path;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
 
-use super::header::Header;
 use super::sheet::{BodyCells, Sheet, looks_like_a_formula};
 use super::visible::{check_jobs_have_a_unit, with_visible_rows};
 use crate::formats::calendar::{CalendarEntry, GivenCalendar};
 use crate::formats::clock::{Day, Length, Span, Time, Unit, Written};
 use crate::formats::hints::Hints;
-use crate::formats::hints::columns::{Column, DAY, DURATION, END, END_DAY, LATEST_START, NAME, START, normalised};
+use crate::formats::hints::columns::{DAY, END, END_DAY, LAST_DAY, normalised};
 use crate::formats::text;
-use crate::formats::text::words::narrowed;
+use crate::formats::text::words::{narrowed, quoted};
 use crate::formats::unrounded::Unrounded;
 use crate::model::{Amount, DurationFn};
 use crate::suggest::name_of;
 use crate::warnings::Warnings;
-
-/// `Time` is no length here, since it often holds the time of day beside a date.
-const LENGTH: Column = Column {
-    names: &[
-        &["d", "f", "duration", "maintenanceduration"],
-        &["length", "hours", "minutes", "durationh", "durationhours", "durationmin", "durationminutes"],
-    ],
-    is_required: false,
-    ..DURATION
-};
-const DATE: Column = Column { key: "date", title: "date", names: &[&["date", "startdate"], &["start"]], ..DAY };
-const TIME_OF_DAY: Column = Column { key: "time", title: "time of day", names: &[&["time"]], ..DAY };
-const COLUMNS: &[&Column] = &[&START, &END, &LENGTH, &DAY];
-
-/// The places of a calendar's columns. A time may be spread over several, such as a date and a time of day.
-struct Places {
-    start: Vec<usize>,
-    latest_start: Option<usize>,
-    end: Vec<usize>,
-    duration: Option<usize>,
-    name: Option<usize>,
-}
+use places::{COLUMNS, LENGTH, Places};
 
 pub(crate) fn read_calendar(path: &Path, hints: &Hints, warnings: &mut Warnings) -> Result<GivenCalendar> {
     let mut calendar = text::parse_file(path, warnings, |bytes, warnings| parse_calendar(bytes, hints, warnings))?;
@@ -55,14 +36,19 @@ pub(crate) fn parse_calendar(bytes: &[u8], hints: &Hints, warnings: &mut Warning
         let times = Vec::from_iter(places.times());
         // A column may mix numbers, times and formulas. So each cell is converted by itself, and not by the sheet.
         let sheet = Sheet::new(header, &[], &times)?;
-        for &place in &times {
-            let column = sheet.header.describe(place);
-            ensure!(!sheet.has_minutes_first(place), "{column}: write times with hours first, as in 0:01:30");
-        }
+        doubts::check_headings(&sheet, &places)?;
+        places.check_other_columns(&sheet.header)?;
         check_jobs_have_a_unit(&sheet, times.iter().find_map(|&place| unit_of(&sheet, place)))?;
+
+        let has_a_dated_time = |row: &BodyCells| {
+            let mut cells = times.iter().map(|&place| without_midnight(row, place));
+            cells.any(|cell| matches!(cell.parse(), Ok(Time::OnClock(Day::Date(_), Some(_))))).then_some(())
+        };
+        let has_only_days = sheet.find_map(has_a_dated_time)?.is_none();
         let mut entries = Vec::new();
         sheet.each(|row| {
-            entries.push(Cells { sheet: &sheet, row }.entry(&places)?);
+            doubts::check_row(&sheet, row, &places)?;
+            entries.push(Cells { sheet: &sheet, row, has_only_days }.entry(&places)?);
             Ok(())
         })?;
         ensure!(!entries.is_empty(), "there is no maintenance below the header");
@@ -70,59 +56,9 @@ pub(crate) fn parse_calendar(bytes: &[u8], hints: &Hints, warnings: &mut Warning
     })
 }
 
-impl Places {
-    fn find(header: &Header) -> Result<Self> {
-        let place = |column: &Column| {
-            let is_there = column.is_required || header.has(column) || header.wanted.given(column).is_some();
-            if is_there { header.place(column) } else { Ok(None) }
-        };
-        let parts = |columns: &[&Column]| {
-            let mut places = Vec::new();
-            for column in columns {
-                places.extend(place(column)?.filter(|place| !places.contains(place)));
-            }
-            anyhow::Ok(places)
-        };
-        let places = Self {
-            start: parts(&[&DAY, &DATE, &START, &TIME_OF_DAY])?,
-            latest_start: place(&LATEST_START)?,
-            end: parts(&[&END_DAY, &END])?,
-            duration: place(&LENGTH)?,
-            name: place(&NAME)?,
-        };
-        ensure!(
-            places.duration.is_some() || !places.end.is_empty(),
-            "row {}: no column is the end or the duration; name one with {} or {}",
-            header.number,
-            header.naming(&END, "NAME"),
-            header.naming(&LENGTH, "NAME")
-        );
-        places.check_other_columns(header)?;
-        Ok(places)
-    }
-
-    fn times(&self) -> impl Iterator<Item = usize> {
-        self.start.iter().chain(&self.latest_start).chain(&self.end).chain(&self.duration).copied()
-    }
-
-    /// Another column may say on which day a stop takes place, or on which machine.
-    fn check_other_columns(&self, header: &Header) -> Result<()> {
-        const NOTES: [&str; 10] =
-            ["id", "name", "label", "note", "notes", "comment", "description", "reason", "remark", "type"];
-        let is_a_note =
-            |place: usize| Some(place) == self.name || NOTES.contains(&normalised(header.heading(place)).as_str());
-        let is_known =
-            |place: usize| self.times().any(|time| time == place) || is_a_note(place) || header.is_ignored(place);
-        match header.filled().find(|&place| !is_known(place)) {
-            Some(place) => bail!(
-                "{}: a calendar has only `day`, `start`, `latest_start`, `end`, `duration` and `name`; say which it is, as in {}; if it does not matter, give {}",
-                header.describe(place),
-                header.naming(&DAY, &header.name(place)),
-                header.hints.spelling.setting("ignore", &header.name(place))
-            ),
-            None => Ok(()),
-        }
-    }
+/// A cell without the midnight that programs add to a date. The label of a workbook's cell already lacks it.
+fn without_midnight<'a>(row: &'a BodyCells, place: usize) -> &'a str {
+    row.label(place).unwrap_or_default().trim_end_matches(" 00:00:00")
 }
 
 /// The unit that a column's heading states. `Day` and `End day` name no unit.
@@ -137,6 +73,8 @@ fn unit_of(sheet: &Sheet, place: usize) -> Option<Unit> {
 struct Cells<'a> {
     sheet: &'a Sheet<'a>,
     row: &'a BodyCells<'a>,
+    /// Whether no date in the sheet has a time, other than a midnight that a program may have added.
+    has_only_days: bool,
 }
 
 impl Cells<'_> {
@@ -145,16 +83,20 @@ impl Cells<'_> {
         let Some(start) = self.time(&places.start)? else {
             bail!("{}: the cell is empty", self.row.place(last_of_start))
         };
-        let mut end = self.time(&places.end)?;
+        let end = self.end(places, start)?;
         let duration = places.duration.filter(|&place| !self.row.cell(place).is_empty());
-        match (start, end, duration) {
-            // A day with nothing else is a day off.
-            (Time::OnClock(_, None), None, None) => end = Some(Time::OnClock(Day::Unstated, Some(Span::MIDNIGHT))),
-            (_, None, None) => {
-                let place = places.duration.or(places.end.last().copied()).unwrap_or(last_of_start);
-                bail!("{}: the cell is empty; give the end or the duration", self.row.place(place));
+        let is_a_day_off = matches!(start, Time::OnClock(_, None));
+        if end.is_none() && duration.is_none() && !is_a_day_off {
+            let header = &self.sheet.header;
+            match places.duration.or(places.end.last().copied()).or(places.last_day) {
+                Some(place) => bail!("{}: the cell is empty; give the end or the duration", self.row.place(place)),
+                None => bail!(
+                    "row {}: no column is the end or the duration; name one with {} or {}",
+                    header.number,
+                    header.naming(&END, "NAME"),
+                    header.naming(&LENGTH, "NAME")
+                ),
             }
-            _ => {}
         }
         if let ([day, _, ..], Time::OnClock(Day::Unstated, _)) = (&places.start[..], start) {
             bail!(
@@ -172,6 +114,34 @@ impl Cells<'_> {
         })
     }
 
+    fn end(&self, places: &Places, start: Time) -> Result<Option<Time>> {
+        let end = self.time(&places.end)?;
+        if let Some(place) = places.last_day.filter(|&place| !self.row.cell(place).is_empty()) {
+            let (Ok(Time::OnClock(day, None)), None) = (without_midnight(self.row, place).parse(), end) else {
+                bail!(
+                    "{}: a last day must be a date or a weekday, and its row has no other end",
+                    self.row.place(place)
+                );
+            };
+            return Ok(Some(Time::OnClock(day, Some(Span::WHOLE_DAY))));
+        }
+
+        let Some(Time::OnClock(day, None)) = end else { return Ok(end) };
+        let (header, place) = (&self.sheet.header, places.end[0]);
+        if header.is_kept(place) {
+            return Ok(Some(Time::OnClock(day, Some(Span::MIDNIGHT))));
+        }
+        ensure!(
+            matches!(start, Time::OnClock(first, None) if first == day),
+            "{}: {} may or may not belong to the stop; give {} if it does, or {} if the stop ends as that day begins",
+            self.row.place(place),
+            quoted(without_midnight(self.row, place)),
+            header.naming(&LAST_DAY, &header.name(place)),
+            header.hints.spelling.setting("keep", &header.name(place))
+        );
+        Ok(end)
+    }
+
     /// The unit that a column states and the unit that it must be converted to, if they differ.
     fn conversion(&self, place: usize) -> Option<(Unit, Unit)> {
         unit_of(self.sheet, place).zip(self.sheet.unit).filter(|(from, to)| from != to)
@@ -187,10 +157,15 @@ impl Cells<'_> {
     fn time(&self, places: &[usize]) -> Result<Option<Time>> {
         let filled = Vec::from_iter(places.iter().copied().filter(|&place| !self.row.cell(place).is_empty()));
         let Some((&last, earlier)) = filled.split_last() else { return Ok(None) };
-        // Programs write a date as its first moment.
-        let dates =
-            earlier.iter().map(|&place| self.row.cell(place).trim_end_matches(" 00:00:00").trim_end_matches(" 00:00"));
-        let text = Vec::from_iter(dates.chain([self.row.cell(last)])).join(" ");
+        let mut parts = Vec::new();
+        for &place in earlier {
+            let day = without_midnight(self.row, place).trim_end_matches(" 00:00");
+            day.parse::<Day>().map_err(|cause| anyhow!("{}: {cause}", self.row.place(place)))?;
+            parts.push(day);
+        }
+        let is_a_day = self.has_only_days || Some(&last) != places.last();
+        parts.push(if is_a_day { without_midnight(self.row, last) } else { self.row.cell(last) });
+        let text = parts.join(" ");
         let text = narrowed(&text);
 
         let parsed = text.parse::<Time>();
@@ -231,6 +206,12 @@ impl Cells<'_> {
             return Ok(Length::Fixed(span));
         }
         if !looks_like_a_formula(&text) {
+            ensure!(
+                !text.contains(char::is_alphabetic) || Unrounded::parse(&text).is_ok(),
+                "{}: {} is not a length of time; write it as in 2:00, or as a plain number",
+                self.row.place(place),
+                quoted(&text)
+            );
             let number = self.number(place)?.down().0;
             if start.is_on_the_clock() {
                 self.check_that_it_is_not_in_days(place, number)?;
@@ -249,6 +230,6 @@ impl Cells<'_> {
             "{}: in a formula, write decimals with a point, and put a space after each comma",
             self.row.place(place)
         );
-        DurationFn::formula(&text).map(Length::Function).with_context(|| self.row.place(place))
+        text.parse::<Length>().with_context(|| self.row.place(place))
     }
 }
