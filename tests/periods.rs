@@ -467,6 +467,20 @@ fn jobs_that_fill_their_periods_cost_what_the_formula_says() {
 }
 
 #[test]
+fn maintenances_after_the_last_job_cost_no_work() {
+    let jobs = Vec::from_iter((1..=20_u32).map(|i| Job::new(i * i * 7919 % 47 + 3, i % 7 + 1)));
+    let f = DurationFn::formula("5 + l/8").unwrap();
+    for algorithm in [Exact, Exchange, Wspt] {
+        let [short, long] = [30_u32, 3000].map(|days| {
+            let list = (0..days).map(|day| Maintenance::new(70 + 100 * day, f.clone())).collect();
+            let solution = solved(&Instance::with_calendar(jobs.clone(), list, Recurrence::Once).unwrap(), algorithm);
+            (solution.objective(), solution.status, solution.work)
+        });
+        assert_eq!(short, long, "{algorithm:?}");
+    }
+}
+
+#[test]
 #[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
 fn exact_gives_the_same_answer_on_any_number_of_threads() {
     // The search grows wide enough for threads, and then ends at the memory limit.

@@ -148,8 +148,9 @@ def test_dates_are_whole_days_even_if_pandas_gives_them_a_midnight():
 def test_a_pickle_keeps_the_zone_the_names_and_the_end_of_a_shift_calendar():
     cleaning = {"day": "daily", "start": "21:30", "duration": math.sqrt}
     instance = week([*pandas.DataFrame(WEEK).to_dict("records"), cleaning], time_zone="Europe/Berlin")
-    restored = pickle.loads(pickle.dumps(instance))
-    assert restored == instance and restored.time_zone == "Europe/Berlin"
-    assert "lunch" in wldmt.solve(restored)._repr_svg_()
-    with pytest.raises(ValueError, match="would run past"):
-        restored.cost(periods=[[]] * len(restored.maintenances) + [[0, 1, 2]])
+    for data in pickle.dumps(instance), (Path(__file__).parent / "data" / "shifts-3.pickle").read_bytes():
+        restored = pickle.loads(data)
+        assert restored == instance and restored.time_zone == "Europe/Berlin"
+        assert "lunch" in wldmt.solve(restored)._repr_svg_()
+        with pytest.raises(ValueError, match="would run past"):
+            restored.cost(periods=[[]] * len(restored.maintenances) + [[0, 1, 2]])

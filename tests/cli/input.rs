@@ -109,5 +109,6 @@ fn results_from_input_that_is_now_refused_still_open() {
 fn a_folder_of_format_version_7_still_opens() {
     let sandbox = Sandbox::with_verified_fixture(7);
     sandbox.exits(0, "wldmt run old/config.toml --out old/results --stale keep").says("with 0 to do");
-    assert_eq!(sandbox.numbers("old/results/runs.parquet", "objective"), [Some(48.0)]);
+    // The night of the shift calendar has seven hours, since summer time begins.
+    assert_eq!(sandbox.numbers("old/results/runs.parquet", "objective"), [Some(48.0), Some(50.0)]);
 }

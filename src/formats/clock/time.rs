@@ -170,7 +170,9 @@ fn day(text: &str) -> Result<Day, String> {
 }
 
 fn readings(text: &str) -> impl Iterator<Item = Date> {
-    DATE_FORMATS.iter().filter_map(move |format| Date::strptime(format, text).ok())
+    // Most formats can be skipped, since the text lacks the mark after their first field.
+    let formats = DATE_FORMATS.iter().filter(|format| format.chars().nth(2).is_some_and(|mark| text.contains(mark)));
+    formats.filter_map(move |format| Date::strptime(format, text).ok())
 }
 
 pub(super) fn is_a_date(text: &str) -> bool {

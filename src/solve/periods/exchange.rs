@@ -109,6 +109,7 @@ struct Search<'a> {
     /// The periods and their jobs. Some empty periods follow the last job, so that a job can move there.
     periods: Vec<Period>,
     bins: Vec<Bin>,
+    longest_job: i64,
     /// How many periods have been looked at, over all changes that were tried.
     steps: Cell<usize>,
 }
@@ -121,24 +122,29 @@ impl<'a> Search<'a> {
             members[index as usize].push(j);
         }
         let bins = members.into_iter().map(|members| Bin::of(members, &problem.jobs)).collect();
-        let mut search = Self { problem, best, periods: Vec::new(), bins, steps: Cell::new(0) };
+        let longest_job = (0..problem.jobs.len()).map(|j| problem.jobs.p(j)).max().unwrap_or(0);
+        let mut search = Self { problem, best, periods: Vec::new(), bins, longest_job, steps: Cell::new(0) };
         search.find_starts();
         search
     }
 
-    /// Works out when each period begins, and leaves one round of the calendar's periods empty at the end.
+    /// Works out when each period begins. At the end it leaves empty periods until one has room for every job, since no
+    /// job gains by going further. It leaves at most one round of the calendar.
     fn find_starts(&mut self) {
         let used = self.bins.iter().rposition(|bin| !bin.jobs.is_empty()).map_or(1, |last| last + 1);
-        self.bins.resize(used + self.problem.instance.maintenances().len(), Bin::default());
+        let most = used + self.problem.instance.maintenances().len();
         self.periods.clear();
         let mut period = Some(Period::default());
-        for bin in &self.bins {
-            let Some(present) = period else { break };
+        while let Some(present) = period.filter(|present| present.index < most) {
             self.periods.push(present);
-            period = self.problem.next(present, bin.totals().load);
+            let load = self.bins.get(present.index).map_or(0, |bin| bin.totals().load);
+            period = self.problem.next(present, load);
+            if present.index >= used && self.problem.room(present) >= self.longest_job {
+                break;
+            }
         }
         assert!(self.periods.len() >= used, "every period with jobs exists");
-        self.bins.truncate(self.periods.len());
+        self.bins.resize(self.periods.len(), Bin::default());
     }
 
     fn improve(&mut self, report: impl Fn(i128)) -> Result<(), Stop> {

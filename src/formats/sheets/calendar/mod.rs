@@ -23,8 +23,10 @@ use places::{COLUMNS, LENGTH, Places};
 
 pub(crate) fn read_calendar(path: &Path, hints: &Hints, warnings: &mut Warnings) -> Result<GivenCalendar> {
     let mut calendar = text::parse_file(path, warnings, |bytes, warnings| parse_calendar(bytes, hints, warnings))?;
+    // An experiment stores these places, so they must not name the user's folders.
+    let name = text::name_of(path.file_name().map_or(path, Path::new));
     for entry in &mut calendar.entries {
-        entry.place = format!("{}: {}", text::name_of(path), entry.place);
+        entry.place = format!("{name}: {}", entry.place);
     }
     Ok(calendar)
 }

@@ -67,10 +67,10 @@ impl Places {
 
     /// Another column may say on which day a stop takes place, or on which machine.
     pub(super) fn check_other_columns(&self, header: &Header) -> Result<()> {
-        const NOTES: [&str; 10] =
-            ["id", "name", "label", "note", "notes", "comment", "description", "reason", "remark", "type"];
-        let is_a_note =
-            |place: usize| Some(place) == self.name || NOTES.contains(&normalised(header.heading(place)).as_str());
+        const NOTES: [&str; 9] = ["id", "name", "label", "note", "comment", "description", "reason", "remark", "type"];
+        let is_a_note = |place: usize| {
+            Some(place) == self.name || NOTES.contains(&normalised(header.heading(place)).trim_end_matches('s'))
+        };
         let is_known =
             |place: usize| self.times().any(|time| time == place) || is_a_note(place) || header.is_ignored(place);
         match header.filled().find(|&place| !is_known(place)) {

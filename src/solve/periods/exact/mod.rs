@@ -31,7 +31,7 @@ mod witness;
 
 use rounds::Rounds;
 use standing::Standing;
-use tuning::rounds::HORIZON_MARGIN;
+use tuning::rounds::{HORIZON_MARGIN, MOST_SPARE_PERIODS};
 
 use super::{Assignment, Outcome, Problem, TooLong, cut, exchange, fit};
 use crate::model::LATEST_PERIOD_START;
@@ -97,11 +97,11 @@ fn improve(problem: &Problem, standing: &mut Standing, start: Assignment) -> Res
     stop.map_or(Ok(()), Err)
 }
 
-/// A time that leaves room for all of `schedule`, and for one more round of the calendar.
+/// A time that leaves room for all of `schedule`, and for some more periods.
 fn horizon_after(problem: &Problem, schedule: &Assignment) -> i64 {
     let (mut period, mut load) = *problem.periods_of(schedule).last().expect("a schedule has a period");
     let end = period.start + load;
-    for _ in 0..=problem.instance.maintenances().len() {
+    for _ in 0..=problem.instance.maintenances().len().min(MOST_SPARE_PERIODS) {
         let Some(next) = problem.next(period, load) else { break };
         (period, load) = (next, 0);
     }

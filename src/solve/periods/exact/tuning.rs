@@ -32,6 +32,8 @@ pub(super) mod rounds {
     pub(crate) const SHRINKING_PER_RUN: f64 = 5.0;
     /// The horizon lies beyond the end of the best schedule, by at least that end divided by this number.
     pub(crate) const HORIZON_MARGIN: i64 = 16;
+    /// It also leaves a round of the calendar empty, but at most so many periods. So a long list takes no more time.
+    pub(crate) const MOST_SPARE_PERIODS: usize = 2;
     /// A network may take the memory limit divided by this number. Up to three networks are in use at once.
     pub(crate) const NETWORK_MEMORY_SHARE: usize = 6;
     /// The tables that a search reads may take the memory limit divided by this number.
