@@ -15,7 +15,6 @@ pub use crate::formats::instance::json::interpolation;
 pub use crate::formats::output::schedule::{Phase, Slot, slots};
 pub use crate::formats::unrounded::Unrounded;
 pub use crate::formats::{Draft, GivenMaintenance, Ids, Named};
-pub use crate::model::Sequencer;
 pub use crate::report::plot::gantt::svg as gantt;
 pub use crate::solve::Interrupt;
 pub use crate::suggest::Spelling;
@@ -28,7 +27,7 @@ use crate::experiment::spec::config::keywords;
 use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::formats::output::{files, schedule};
 use crate::formats::{self};
-use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Periods, Schedule};
+use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, GivenParameters, Limits, UNCOUNTED_BYTES_PER_JOB};
 use crate::solve::{Options, Solution, Status};
@@ -132,22 +131,18 @@ pub fn write(
     inputs: &[PathBuf],
     overwrite: bool,
     named: &Named,
-    periods: Periods,
+    schedule: &Schedule,
     warnings: &mut Warnings,
 ) -> Result<()> {
     files::check_ending(path, &[&schedule::FORMATS[..], &plot::FORMATS].concat())?;
     let check = |output| Overwrite::keyword(overwrite).check(path, output, files::is_among(path, inputs));
     if plot::FORMATS.contains(&files::extension(path).as_str()) {
         check(Output::Chart)?;
-        plot::write(path, &gantt(named, periods)?, warnings)
+        plot::write(path, &gantt(named, schedule)?, warnings)
     } else {
         check(Output::Plan)?;
-        schedule::write(path, named, periods, warnings)
+        schedule::write(path, named, schedule, warnings)
     }
-}
-
-pub fn jobs_by_period<'a>(schedule: &'a Schedule, cuts: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
-    schedule.jobs_by_period(cuts)
 }
 
 pub fn status_name(status: Status) -> &'static str {
@@ -197,8 +192,8 @@ impl SolveRequest {
             ..solver.options()
         };
         let solution = solver.solve(&named.instance, &options)?;
-        if let Some(periods) = solution.periods() {
-            named.check_plan(periods, Spelling::Keywords)?;
+        if let Some(schedule) = &solution.schedule {
+            named.check_plan(schedule, Spelling::Keywords)?;
         }
         Ok((solution, solver.label(), solver.epsilon))
     }

@@ -72,8 +72,8 @@ mod warnings;
 
 pub use model::{
     Amount, CheckError, Cost, DurationError, DurationFn, FormulaError, Instance, InstanceError, Interpolation, Job,
-    MAX_JOBS, MAX_PERIODS, Maintenance, NumberError, Period, Periods, Recurrence, Schedule, ScheduledMaintenance,
-    Timeline, Timetable, check, check_periods,
+    JobSlice, MAX_JOBS, MAX_PERIODS, Maintenance, NumberError, Period, Recurrence, Schedule, ScheduledMaintenance,
+    Sequence, Sequencer, check,
 };
 pub use solve::{Algorithm, Grid, Options, Solution, SolveError, Status, Subroutine, Work, solve};
 

@@ -6,7 +6,7 @@ use std::ops::RangeInclusive;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use wldmt::{Amount, Cost, DurationFn, Instance, Job, Schedule, check};
+use wldmt::{Amount, Cost, DurationFn, Instance, Job, Schedule, Sequencer, check};
 
 /// A fixed seed. `WLDMT_TEST_EFFORT=100` runs a hundred times the cases.
 pub(crate) fn cases(count: u32) -> ProptestConfig {
@@ -186,17 +186,14 @@ pub(crate) fn with_windows(instances: impl Strategy<Value = Instance>) -> impl S
 }
 
 /// Every feasible choice of jobs before the maintenance, each side in WSPT order.
-pub(crate) fn all_schedules(instance: &Instance) -> impl Iterator<Item = (Schedule, wldmt::Timeline)> {
-    let order = Schedule::from_subset(instance, |_| true).before;
-    (0..1_u32 << order.len()).filter_map(move |bits| {
-        let (before, after) = order.iter().partition(|&&index| bits >> index & 1 == 1);
-        let schedule = Schedule { before, after };
-        check(instance, &schedule).ok().map(|timeline| (schedule, timeline))
-    })
+pub(crate) fn all_schedules(instance: &Instance) -> impl Iterator<Item = Schedule> {
+    let sequencer = Sequencer::new(instance);
+    let schedule = move |bits: usize| check(instance, sequencer.sequence(|index| 1 - (bits >> index & 1))).ok();
+    (0..1 << instance.jobs().len()).filter_map(schedule)
 }
 
 pub(crate) fn brute_force(instance: &Instance) -> Cost {
-    all_schedules(instance).map(|(_, timeline)| timeline.cost).min().unwrap()
+    all_schedules(instance).map(|schedule| schedule.cost()).min().unwrap()
 }
 
 /// The optimum of up to about 24 jobs. A set costs its two sides from time 0, plus the wait of the weight after.
@@ -223,8 +220,8 @@ pub(crate) fn exhaustive_search(instance: &Instance) -> Cost {
         let capacity = i128::from(instance.latest_start().micros());
         [after, before].into_iter().filter(|s| s.load <= capacity).map(|s| best(instance, rest, s)).min().unwrap()
     }
-    let job = |index: usize| instance.jobs()[index];
-    let order = Schedule::from_subset(instance, |_| true).before.into_iter().map(job);
+    let sequencer = Sequencer::new(instance);
+    let order = sequencer.wspt_order().iter().map(|&index| instance.jobs()[index]);
     let jobs = Vec::from_iter(order.map(|job| (job.p.micros().into(), job.w.micros().into())));
     format!("{}e-12", best(instance, &jobs, Sides::default())).parse().unwrap()
 }

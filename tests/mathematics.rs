@@ -5,7 +5,7 @@ mod testing;
 
 use proptest::prelude::*;
 use testing::{all_schedules, brute_force, cases, instances, instances_up_to};
-use wldmt::{Algorithm, Amount, DurationFn, Instance, Job, Options, Schedule, check, solve};
+use wldmt::{Algorithm, Amount, DurationFn, Instance, Job, Options, Schedule, Sequence, Sequencer, check, solve};
 
 /// (p, w) in millionths, in the order of `indices`.
 fn sides(instance: &Instance, indices: &[usize]) -> Vec<(i128, i128)> {
@@ -50,19 +50,19 @@ proptest! {
 
     #[test]
     fn no_order_beats_wspt_on_each_side(instance in instances(5)) {
-        let cuts = |order: Vec<usize>| (0..=order.len()).map(move |cut| Schedule { before: order[..cut].into(), after: order[cut..].into() });
+        let cuts = |order: Vec<usize>| (0..=order.len()).map(move |cut| Sequence::from_periods([&order[..cut], &order[cut..]]));
         let schedules = permutations(instance.jobs().len()).into_iter().flat_map(cuts);
-        prop_assert_eq!(schedules.filter_map(|schedule| Some(check(&instance, &schedule).ok()?.cost)).min(), Some(brute_force(&instance)));
+        prop_assert_eq!(schedules.filter_map(|schedule| Some(check(&instance, schedule).ok()?.cost())).min(), Some(brute_force(&instance)));
     }
 
     #[test]
     fn the_identities_and_bounds_hold_for_every_schedule(instance in instances(7)) {
-        let order = Schedule::from_subset(&instance, |_| true).before;
+        let order = Sequencer::new(&instance).wspt_order().to_vec();
         let jobs = sides(&instance, &order);
         let z = undisturbed(&jobs);
-        for (schedule, timeline) in all_schedules(&instance) {
-            let (cost, load) = (timeline.cost.picos(), i128::from(timeline.load.micros()));
-            let resume = i128::from(instance.start().micros() + timeline.duration.micros());
+        for schedule in all_schedules(&instance) {
+            let (cost, load) = (schedule.cost().picos(), i128::from(schedule.first_maintenance().load.micros()));
+            let resume = i128::from(instance.start().micros() + schedule.first_maintenance().duration.micros());
             let (before, after) = (sides(&instance, &schedule.before), sides(&instance, &schedule.after));
             let (apart, weight_after) = (undisturbed(&before) + undisturbed(&after), after.iter().map(|job| job.1).sum::<i128>());
             prop_assert_eq!(cost, apart + resume * weight_after);
@@ -95,7 +95,7 @@ proptest! {
         let instance = Instance::new(instance.jobs().to_vec(), instance.start(), DurationFn::formula("1e9").unwrap()).unwrap();
         let profit = |schedule: &Schedule| sides(&instance, &schedule.before).iter().map(|job| job.1).sum::<i128>();
         let exact = solve(&instance, Algorithm::Exact, &Options::default()).unwrap().schedule.unwrap();
-        prop_assert_eq!(Some(profit(&exact)), all_schedules(&instance).map(|(schedule, _)| profit(&schedule)).max());
+        prop_assert_eq!(Some(profit(&exact)), all_schedules(&instance).map(|schedule| profit(&schedule)).max());
     }
 
     #[test]

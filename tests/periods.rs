@@ -12,7 +12,7 @@ use proptest::prelude::*;
 use testing::{brute_force, cases, instances, with_windows};
 use wldmt::{
     Algorithm, Amount, CheckError, Cost, DurationFn, Instance, Interpolation, Job, Maintenance, Options, Recurrence,
-    Schedule, Solution, SolveError, Status, check_periods, solve,
+    Sequence, Sequencer, Solution, SolveError, Status, check, solve,
 };
 
 const RULES: [Algorithm; 5] = [NextFit, FirstFit, BestFit, Exchange, Wspt];
@@ -153,12 +153,11 @@ fn jobs_by_period(solution: &Solution) -> Vec<Vec<usize>> {
 }
 
 fn wspt_order(instance: &Instance) -> Vec<usize> {
-    Schedule::from_subset(instance, |_| true).before
+    Sequencer::new(instance).wspt_order().to_vec()
 }
 
 fn cost_of(instance: &Instance, periods: &[Vec<usize>]) -> Result<Cost, CheckError> {
-    let (schedule, cuts) = Schedule::from_periods(periods);
-    Ok(check_periods(instance, &schedule, &cuts)?.timeline().cost)
+    Ok(check(instance, Sequence::from_periods(periods))?.cost())
 }
 
 fn constant(duration: u32) -> DurationFn {
@@ -218,7 +217,7 @@ proptest! {
         let solution = solved(&instance, Exchange);
         prop_assert!(solution.objective() <= solved(&instance, FirstFit).objective());
         let order = wspt_order(&instance);
-        let count = solution.periods().unwrap().count() + 1;
+        let count = solution.periods().unwrap().len() + 1;
         let mut period_of = vec![0; order.len()];
         for (place, jobs) in jobs_by_period(&solution).into_iter().enumerate() {
             jobs.into_iter().for_each(|index| period_of[index] = place);
@@ -362,7 +361,7 @@ fn cost_in_given_order(instance: &Instance) -> Cost {
     let mut periods = vec![Vec::new()];
     for index in 0..instance.jobs().len() {
         periods.last_mut().unwrap().push(index);
-        while matches!(cost_of(instance, &periods), Err(CheckError::Overrun { .. } | CheckError::PeriodOverrun { .. }))
+        while matches!(cost_of(instance, &periods), Err(CheckError::Overrun { .. } | CheckError::Overrun { .. }))
         {
             periods.last_mut().unwrap().pop();
             periods.push(vec![index]);
@@ -527,7 +526,7 @@ fn a_maintenance_that_overruns_delays_the_next_and_leaves_its_period_empty() {
     let instance = Instance::with_calendar(vec![Job::new(4, 1), Job::new(1, 1)], list, Recurrence::Once).unwrap();
     // The first maintenance ends at 12. The second then gets t = 9, and ends at 21.
     assert_eq!(cost_of(&instance, &[vec![0], vec![], vec![1]]), Ok("26".parse().unwrap()));
-    assert!(matches!(cost_of(&instance, &[vec![0], vec![1]]), Err(CheckError::PeriodOverrun { period: 2, .. })));
+    assert!(matches!(cost_of(&instance, &[vec![0], vec![1]]), Err(CheckError::Overrun { period: 2, .. })));
     assert_eq!(cost_of(&instance, &[vec![0], vec![], vec![], vec![1]]), Err(CheckError::NoSuchPeriod(3)));
     assert_eq!(cost_of(&instance, &[vec![0], vec![], vec![0]]), Err(CheckError::Repeated(0)));
 }

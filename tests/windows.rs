@@ -9,7 +9,7 @@ use testing::{
     instances_up_to, with_windows,
 };
 use wldmt::{
-    Algorithm, Amount, Cost, DurationFn, Grid, Instance, Job, Options, Schedule, Solution, Status, Subroutine, check,
+    Algorithm, Amount, Cost, DurationFn, Grid, Instance, Job, Options, Sequence, Solution, Status, Subroutine, check,
     solve,
 };
 
@@ -57,13 +57,13 @@ fn least_cost(jobs: &[(u32, u32)], clock: u32, window: Option<(u32, u32)>, f: fn
 fn the_maintenance_waits_for_a_job_but_no_longer_than_its_window() {
     let (jobs, f) = (vec![Job::new(3, 2), Job::new(4, 5)], DurationFn::formula("1 + 0.5*l + t").unwrap());
     let instance = Instance::with_window(jobs, 2, 6, f).unwrap();
-    let timeline = |before: &[usize], after: &[usize]| {
-        let timeline = check(&instance, &Schedule { before: before.to_vec(), after: after.to_vec() });
-        timeline.map(|t| format!("{} {} {}", t.start, t.duration, t.cost)).unwrap_or_else(|error| error.to_string())
+    let timeline = |before: &[usize], after: &[usize]| match check(&instance, Sequence::from_periods([before, after])) {
+        Ok(it) => format!("{} {} {}", it.first_maintenance().start, it.first_maintenance().duration, it.cost()),
+        Err(error) => error.to_string(),
     };
     assert_eq!(timeline(&[], &[1, 0]), "2 3 69");
     assert_eq!(timeline(&[1], &[0]), "4 7 48");
-    assert_eq!(timeline(&[1, 0], &[]), "the jobs before the maintenance take 7, but it starts at 6 at the latest");
+    assert_eq!(timeline(&[1, 0], &[]), "the jobs of period 1 end at 7, but its maintenance starts at 6 at the latest");
     assert!(instance.duration_is_verified() && instance.duration().at(1.into()).is_err());
 }
 

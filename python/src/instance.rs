@@ -8,17 +8,16 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
 use wldmt::bindings::{
-    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Named, Sequencer, Slot, SolveRequest, Spelling,
-    Warnings,
+    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Named, Slot, SolveRequest, Spelling, Warnings,
 };
 use wldmt::{
-    Amount, CheckError, Cost, InstanceError, Job, MAX_JOBS, Maintenance, Periods, Recurrence, Timeline, check_periods,
+    Amount, CheckError, Cost, InstanceError, Job, MAX_JOBS, Maintenance, Recurrence, Schedule, Sequencer, check,
 };
 
 use crate::calendar::Given;
 use crate::calls::{Stop, foresee, guarded, interruptibly, looking_for_signals, with_warnings};
 use crate::numbers::{Column, Object, decimal, indices, number, unrounded};
-use crate::schedule::Schedule;
+use crate::sequence::Sequence;
 
 #[pyclass(frozen, module = "wldmt._native")]
 pub(crate) struct Instance {
@@ -54,23 +53,23 @@ impl Instance {
         PyTuple::new(py, numbers.collect::<PyResult<Vec<_>>>()?)
     }
 
-    fn cost_of(&self, schedule: &wldmt::Schedule, cuts: &[usize]) -> anyhow::Result<Cost> {
-        let timetable = check_periods(&self.named.instance, schedule, cuts)?;
-        self.named.check_plan(timetable.periods_of(schedule), Spelling::Keywords)?;
-        Ok(timetable.timeline().cost)
+    /// The cost if the job at each index runs in the period `period_of(index)`.
+    fn cost_of(&self, period_of: impl Fn(usize) -> usize) -> anyhow::Result<Cost> {
+        let schedule = check(&self.named.instance, self.sequencer().sequence(period_of))?;
+        self.named.check_plan(&schedule, Spelling::Keywords)?;
+        Ok(schedule.cost())
     }
 
-    /// Does `work` on a schedule that has passed the checker.
-    fn with_periods<T: Send + 'static>(
+    /// Does `work` on the schedule that the checker makes of `sequence`.
+    fn with_schedule<T: Send + 'static>(
         &self,
         py: Python,
-        schedule: &Schedule,
-        work: impl FnOnce(&Named, Periods, &mut Warnings) -> anyhow::Result<T> + Send + 'static,
+        sequence: &Sequence,
+        work: impl FnOnce(&Named, &Schedule, &mut Warnings) -> anyhow::Result<T> + Send + 'static,
     ) -> PyResult<T> {
-        let (named, schedule) = (self.named.clone(), schedule.clone());
+        let (named, sequence) = (self.named.clone(), sequence.0.clone());
         interruptibly(py, self.calls_back(), move |_, warnings| {
-            let timetable = check_periods(&named.instance, &schedule.order, &schedule.cuts)?;
-            work(&named, timetable.periods_of(&schedule.order), warnings)
+            work(&named, &check(&named.instance, sequence)?, warnings)
         })
     }
 }
@@ -235,8 +234,7 @@ impl Instance {
         for index in self.indices(before)? {
             is_before[index] = true;
         }
-        let schedule = self.sequencer().schedule(|index| is_before[index]);
-        decimal(before.py(), guarded(|| self.cost_of(&schedule, &[]))?)
+        decimal(before.py(), guarded(|| self.cost_of(|index| usize::from(!is_before[index])))?)
     }
 
     fn cost_of_periods<'py>(&self, py: Python<'py>, periods: Vec<Vec<usize>>) -> PyResult<Object<'py>> {
@@ -245,20 +243,20 @@ impl Instance {
             for (period, jobs) in periods.iter().enumerate() {
                 for &index in jobs {
                     let entry = period_of.get_mut(index).ok_or(CheckError::UnknownJob(index))?;
-                    ensure!(entry.replace(period as u32).is_none(), CheckError::Repeated(index));
+                    ensure!(entry.replace(period).is_none(), CheckError::Repeated(index));
                 }
             }
             let period_of =
                 period_of.iter().enumerate().map(|(index, period)| period.ok_or(CheckError::Missing(index)));
-            let (schedule, cuts) = self.sequencer().schedule_by_period(&period_of.collect::<Result<Vec<_>, _>>()?);
-            self.cost_of(&schedule, &cuts)
+            let period_of = period_of.collect::<Result<Vec<_>, _>>()?;
+            self.cost_of(|index| period_of[index])
         })?;
         decimal(py, cost)
     }
 
-    /// The start, the duration and the load of each maintenance in `schedule`.
-    fn maintenances_in<'py>(&self, py: Python<'py>, schedule: &Schedule) -> PyResult<Vec<[Object<'py>; 3]>> {
-        let maintenances = self.with_periods(py, schedule, |_, periods, _| Ok(periods.maintenances().to_vec()))?;
+    /// The start, the duration and the load of each maintenance in `sequence`.
+    fn maintenances_in<'py>(&self, py: Python<'py>, sequence: &Sequence) -> PyResult<Vec<[Object<'py>; 3]>> {
+        let maintenances = self.with_schedule(py, sequence, |_, schedule, _| Ok(schedule.maintenances().to_vec()))?;
         foresee(maintenances.len() * BYTES_OF_A_ROW)?;
         maintenances
             .iter()
@@ -288,27 +286,24 @@ impl Instance {
         let (solution, algorithm, epsilon) = interruptibly(py, calls_back, move |interrupt, warnings| {
             request.solve(&named, with_stop(interrupt), warnings)
         })?;
-        let time =
-            |time: fn(Timeline) -> Amount| solution.timeline.map(|timeline| number(py, time(timeline))).transpose();
+        let first = solution.schedule.as_ref().map(Schedule::first_maintenance);
+        let time = |time: Option<Amount>| time.map(|time| number(py, time)).transpose();
         let fields = PyDict::new(py);
         fields.set_item("algorithm", algorithm)?;
         fields.set_item("epsilon", epsilon)?;
         fields.set_item("status", bindings::status_name(solution.status))?;
         fields.set_item("objective", solution.objective().map(|cost| decimal(py, cost)).transpose()?)?;
         fields.set_item("lower_bound", decimal(py, solution.lower_bound)?)?;
-        fields.set_item("load", time(|timeline| timeline.load)?)?;
-        fields.set_item("start", time(|timeline| timeline.start)?)?;
-        fields.set_item("duration", time(|timeline| timeline.duration)?)?;
+        fields.set_item("load", time(first.map(|first| first.load))?)?;
+        fields.set_item("start", time(first.map(|first| first.start))?)?;
+        fields.set_item("duration", time(first.map(|first| first.duration))?)?;
         fields.set_item("seconds", solution.seconds)?;
-        fields.set_item(
-            "_sides",
-            solution.schedule.zip(solution.timetable).map(|(order, timetable)| Schedule::of(order, timetable.cuts())),
-        )?;
+        fields.set_item("_sides", solution.schedule.map(|schedule| Sequence(schedule.sequence().clone())))?;
         Ok(fields)
     }
 
     /// The rows of the timeline.
-    fn slots<'py>(&self, py: Python<'py>, schedule: &Schedule) -> PyResult<Bound<'py, PyList>> {
+    fn slots<'py>(&self, py: Python<'py>, sequence: &Sequence) -> PyResult<Bound<'py, PyList>> {
         foresee(self.n() * BYTES_OF_A_ROW)?;
         let row = |slot: Slot| {
             let [start, end, p] = [slot.start, slot.end, slot.p].map(Amount::to_f64);
@@ -316,26 +311,26 @@ impl Instance {
             let w = slot.w.map(Amount::to_f64);
             (slot.id.into_owned(), slot.phase.name(), start, end, p, w, start_time, end_time, slot.period)
         };
-        let rows: Vec<_> = self.with_periods(py, schedule, move |named, periods, _| {
-            Ok(bindings::slots(named, periods).map(row).collect())
+        let rows: Vec<_> = self.with_schedule(py, sequence, move |named, schedule, _| {
+            Ok(bindings::slots(named, schedule).map(row).collect())
         })?;
         PyList::new(py, rows)
     }
 
-    fn gantt(&self, py: Python, schedule: &Schedule) -> PyResult<String> {
-        self.with_periods(py, schedule, |named, periods, _| bindings::gantt(named, periods))
+    fn gantt(&self, py: Python, sequence: &Sequence) -> PyResult<String> {
+        self.with_schedule(py, sequence, |named, schedule, _| bindings::gantt(named, schedule))
     }
 
     fn write(
         &self,
         py: Python,
-        schedule: &Schedule,
+        sequence: &Sequence,
         path: PathBuf,
         inputs: Vec<PathBuf>,
         overwrite: bool,
     ) -> PyResult<()> {
-        self.with_periods(py, schedule, move |named, periods, warnings| {
-            bindings::write(&path, &inputs, overwrite, named, periods, warnings)
+        self.with_schedule(py, sequence, move |named, schedule, warnings| {
+            bindings::write(&path, &inputs, overwrite, named, schedule, warnings)
         })
     }
 }

@@ -5,7 +5,7 @@ mod calls;
 mod duration;
 mod instance;
 mod numbers;
-mod schedule;
+mod sequence;
 
 use std::ffi::OsString;
 
@@ -27,6 +27,6 @@ fn _native(module: &Bound<PyModule>) -> PyResult<()> {
     module.add_class::<calls::Stop>()?;
     module.add_class::<duration::Duration>()?;
     module.add_class::<instance::Instance>()?;
-    module.add_class::<schedule::Schedule>()?;
+    module.add_class::<sequence::Sequence>()?;
     module.add_function(wrap_pyfunction!(command, module)?)
 }

@@ -25,13 +25,13 @@ class Side:
     def __get__(self, solution: "Solution | None", owner: type) -> Any:
         if solution is None:
             return self
-        schedule = vars(solution)["_sides"]
-        if schedule is None:
+        sequence = vars(solution)["_sides"]
+        if sequence is None:
             jobs = None
         elif self.name == "before":
-            jobs = schedule.before()
+            jobs = sequence.before()
         else:
-            jobs = schedule.after()
+            jobs = sequence.after()
         # The next access finds this entry, and does not come here.
         return vars(solution).setdefault(self.name, jobs)
 
@@ -76,9 +76,9 @@ class Solution:
     after: list[int] | None = field(default=cast(Any, Side()), init=False, hash=False)
     # The native schedule. It is not a field, so that `asdict` and data frames get the two lists in its place.
     # Stored pickles use this name.
-    _sides: InitVar[_native.Schedule | None] = None
+    _sides: InitVar[_native.Sequence | None] = None
 
-    def __post_init__(self, _sides: _native.Schedule | None) -> None:
+    def __post_init__(self, _sides: _native.Sequence | None) -> None:
         vars(self)["_sides"] = _sides
 
     @property
@@ -86,7 +86,7 @@ class Solution:
         """The indices of the jobs in each period, in running order. A period may be empty."""
         if self.objective is None:
             return None
-        periods = self._schedule().periods()
+        periods = self._sequence().periods()
         if self.instance.has_several_maintenances and not periods[-1]:
             # Of several maintenances, those after the last job are left out.
             periods.pop()
@@ -97,7 +97,7 @@ class Solution:
         """The maintenances between those periods, each with its `start`, `duration` and `load`."""
         if self.objective is None:
             return None
-        rows = self.instance._core.maintenances_in(self._schedule())
+        rows = self.instance._core.maintenances_in(self._sequence())
         return [{"start": start, "duration": duration, "load": load} for start, duration, load in rows]
 
     @property
@@ -110,7 +110,7 @@ class Solution:
         require_pandas()
         import pandas
 
-        rows = self.instance._core.slots(self._schedule())
+        rows = self.instance._core.slots(self._sequence())
         columns = ["id", "phase", "start", "end", "p", "w", "start_time", "end_time", "period"]
         unused = [] if self.instance.begin else ["start_time", "end_time"]
         if not self.instance.has_several_maintenances:
@@ -122,24 +122,24 @@ class Solution:
 
         It replaces an earlier plan or chart. Any other file needs `overwrite=True`.
         """
-        self.instance._core.write(self._schedule(), path, self.instance._files, overwrite)
+        self.instance._core.write(self._sequence(), path, self.instance._files, overwrite)
 
-    def _schedule(self) -> _native.Schedule:
-        schedule: _native.Schedule | None = vars(self)["_sides"]
-        if schedule is None:
+    def _sequence(self) -> _native.Sequence:
+        sequence: _native.Sequence | None = vars(self)["_sides"]
+        if sequence is None:
             raise ValueError(f"{self.algorithm} reached a limit before it had a schedule")
-        return schedule
+        return sequence
 
     def __getstate__(self) -> dict[str, Any]:
-        periods = None if self.objective is None else tuple(self._schedule().periods())
+        periods = None if self.objective is None else tuple(self._sequence().periods())
         return {one.name: getattr(self, one.name) for one in fields(self) if one.init} | {"_sides": periods}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         periods = state["_sides"]
-        vars(self).update(state, _sides=None if periods is None else _native.Schedule(periods))
+        vars(self).update(state, _sides=None if periods is None else _native.Sequence(periods))
 
     def _repr_svg_(self) -> str | None:
-        return None if self.objective is None else self.instance._core.gantt(self._schedule())
+        return None if self.objective is None else self.instance._core.gantt(self._sequence())
 
     def __repr__(self) -> str:
         algorithm = self.algorithm if self.epsilon is None else f"{self.algorithm} at epsilon {self.epsilon}"

@@ -16,7 +16,7 @@ use super::{Exit, solve_text, terminal, watch, within};
 use crate::formats::Named;
 use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::formats::output::{files, schedule};
-use crate::model::{Amount, Cost, Instance, Period, ScheduledMaintenance};
+use crate::model::{Amount, Cost, Instance, Period, Schedule, ScheduledMaintenance};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Algorithm, Options, Solution, Status, Work};
@@ -118,8 +118,8 @@ impl Args {
             ..solver.options()
         };
         let (solution, status) = solve_watched(&solver, &named.instance, options)?;
-        if let Some(periods) = solution.periods() {
-            named.check_plan(periods, Spelling::Flags).with_context(|| named.name.clone())?;
+        if let Some(schedule) = &solution.schedule {
+            named.check_plan(schedule, Spelling::Flags).with_context(|| named.name.clone())?;
         }
         if self.json {
             print_json(&named, &solver, &solution, status)?;
@@ -127,7 +127,7 @@ impl Args {
             terminal::print(solve_text::describe(&named, &solver, &solution, status)?)?;
         }
 
-        let Some(periods) = solution.periods() else {
+        let Some(schedule) = &solution.schedule else {
             terminal::note(format!(
                 "error: {} reached a limit before it had a schedule; raise the limit, or use `exact`",
                 solver.algorithm.name()
@@ -136,10 +136,10 @@ impl Args {
         };
         terminal::with_warnings(|warnings| {
             if let Some(path) = &self.out {
-                schedule::write(path, &named, periods, warnings)?;
+                schedule::write(path, &named, schedule, warnings)?;
             }
             if let Some(path) = &self.plot {
-                plot::write(path, &plot::gantt::svg(&named, periods)?, warnings)?;
+                plot::write(path, &plot::gantt::svg(&named, schedule)?, warnings)?;
             }
             Ok(Exit::Done)
         })
@@ -168,7 +168,7 @@ fn solve_watched(solver: &BuiltInSolver, instance: &Instance, options: Options) 
 }
 
 fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution, status: &'static str) -> Result<()> {
-    let periods = solution.periods().map(|periods| Vec::from_iter(named.periods(periods)));
+    let periods = solution.schedule.as_ref().map(|schedule| Vec::from_iter(named.periods(schedule)));
     // Each id is printed twice, but is turned into JSON only once where that is possible.
     let ids_of = |jobs: &[usize]| to_raw_value(&named.ids.select(jobs));
     let jobs = periods.as_ref().map(|periods| Vec::from_iter(periods.iter().map(|(period, _)| period.jobs)));
@@ -183,6 +183,7 @@ fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution, status
         let start_time = named.clock.as_ref().map(|clock| clock.show(start));
         Some(PrintedMaintenance { name: name.to_owned(), start, start_time, duration, load })
     };
+    let first = solution.schedule.as_ref().map(Schedule::first_maintenance);
     let printed = Printed {
         name: &named.name,
         algorithm: &solver.label(),
@@ -193,10 +194,10 @@ fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution, status
         lower_bound: solution.lower_bound,
         before: ids.as_ref().map(|ids| &*ids[0]),
         after: after.as_deref(),
-        load: solution.timeline.map(|timeline| timeline.load),
-        start: solution.timeline.map(|timeline| timeline.start),
-        start_time: named.clock.as_ref().zip(solution.timeline).map(|(clock, timeline)| clock.show(timeline.start)),
-        duration: solution.timeline.map(|timeline| timeline.duration),
+        load: first.map(|first| first.load),
+        start: first.map(|first| first.start),
+        start_time: named.clock.as_ref().zip(first).map(|(clock, first)| clock.show(first.start)),
+        duration: first.map(|first| first.duration),
         duration_verified: named.instance.duration_is_verified(),
         seconds: solution.seconds,
         work: solution.work,

@@ -9,7 +9,7 @@ use crate::formats::Named;
 use crate::formats::output::schedule::{Phase, Slot, slots};
 use crate::formats::text::escape;
 use crate::formats::text::words::{counted, listed};
-use crate::model::{Amount, Cost, Periods, Schedule, ScheduledMaintenance, check_periods};
+use crate::model::{Amount, Cost, Schedule, ScheduledMaintenance, Sequence, check};
 use crate::report::percent;
 use crate::settings::{BuiltInSolver, title};
 use crate::solve::{Solution, Status};
@@ -26,24 +26,24 @@ pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solutio
     let algorithm = title(&solver.label(), solver.epsilon);
     let backend = solver.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
     writeln!(text, "status       {status} ({algorithm}{backend}, {:.6} s)", solution.seconds)?;
-    let Some(periods) = solution.periods() else { return Ok(text) };
+    let Some(schedule) = &solution.schedule else { return Ok(text) };
 
-    write_cost(&mut text, named, solution, periods.cost())?;
+    write_cost(&mut text, named, solution, schedule.cost())?;
     let has_several = named.instance.has_several_maintenances();
     if has_several {
-        write_totals(&mut text, named, periods)?;
+        write_totals(&mut text, named, schedule)?;
     } else {
-        write_maintenance(&mut text, named, periods)?;
+        write_maintenance(&mut text, named, schedule)?;
     }
     writeln!(text)?;
 
-    let has_few_periods = named.periods(periods).count() <= MAX_PRINTED_PERIODS;
+    let has_few_periods = named.periods(schedule).count() <= MAX_PRINTED_PERIODS;
     if named.instance.jobs().len() <= MAX_PRINTED_JOBS && has_few_periods {
-        write_slots(&mut text, named, periods)?;
+        write_slots(&mut text, named, schedule)?;
         return Ok(text);
     }
     if has_several && has_few_periods {
-        write_periods(&mut text, named, periods)?;
+        write_periods(&mut text, named, schedule)?;
     }
     writeln!(text, "For the whole schedule, add --out plan.csv or --json.")?;
     Ok(text)
@@ -79,20 +79,19 @@ fn write_cost(text: &mut String, named: &Named, solution: &Solution, cost: Cost)
         let gap = percent(cost.gap_to(lower_bound));
         writeln!(text, "lower bound  {lower_bound} (the plan is {gap} above the lower bound)")?;
     }
-    if let Ok((schedule, cuts)) = Schedule::in_given_order(&named.instance)
-        && let Ok(given) = check_periods(&named.instance, &schedule, &cuts)
-        && named.stop_notes.check_end(named.end_of(given.periods_of(&schedule))).is_ok()
+    if let Ok(given) = Sequence::in_given_order(&named.instance).and_then(|given| check(&named.instance, given))
+        && named.stop_notes.check_end(named.end_of(&given)).is_ok()
     {
-        writeln!(text, "saving       {}", saving(cost, given.timeline().cost))?;
+        writeln!(text, "saving       {}", saving(cost, given.cost()))?;
     }
     Ok(())
 }
 
-fn write_maintenance(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
-    let scheduled = periods.maintenances()[0];
+fn write_maintenance(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::Result {
+    let scheduled = schedule.maintenances()[0];
     let ScheduledMaintenance { load, start, duration } = scheduled;
     let (jobs_before, idle) =
-        periods.iter().next().map(|first| (first.jobs.len(), first.idle_time())).unwrap_or_default();
+        schedule.periods().next().map(|first| (first.jobs.len(), first.idle_time())).unwrap_or_default();
     writeln!(text, "before       {jobs_before} of the jobs, load {load}, idle {idle}")?;
     write!(text, "maintenance  from {} to {}, duration {duration}", named.show(start), named.show(scheduled.end()))?;
     let maintenance = named.instance.first_maintenance();
@@ -102,21 +101,21 @@ fn write_maintenance(text: &mut String, named: &Named, periods: Periods) -> fmt:
     writeln!(text)
 }
 
-fn write_totals(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
+fn write_totals(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::Result {
     let (mut count, mut idle, mut duration) = (0, Amount::ZERO, Amount::ZERO);
-    for (period, _) in named.periods(periods) {
+    for (period, _) in named.periods(schedule) {
         count += 1;
         idle.0 += period.idle_time().0;
         duration.0 += period.maintenance.map_or(0, |maintenance| maintenance.duration.0);
     }
-    let end = named.show(named.end_of(periods));
+    let end = named.show(named.end_of(schedule));
     writeln!(text, "periods      {count}, idle {idle} in all; the last job ends at {end}")?;
     writeln!(text, "maintenances {}, duration {duration} in all", count - 1)
 }
 
-fn write_periods(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
+fn write_periods(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::Result {
     let mut lines = vec![["period", "begins", "jobs", "load", "idle", "maintenance", "duration", ""].map(String::from)];
-    for (place, (period, stop)) in named.periods(periods).enumerate() {
+    for (place, (period, stop)) in named.periods(schedule).enumerate() {
         let (start, duration) = period.maintenance.map(|it| (named.show(it.start), it.duration.to_string())).unzip();
         lines.push([
             (place + 1).to_string(),
@@ -137,9 +136,9 @@ fn write_periods(text: &mut String, named: &Named, periods: Periods) -> fmt::Res
     writeln!(text)
 }
 
-fn write_slots(text: &mut String, named: &Named, periods: Periods) -> fmt::Result {
+fn write_slots(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::Result {
     let mut lines = vec![["start", "end", "weight", "job"].map(String::from)];
-    for Slot { id, phase, start, end, w, .. } in slots(named, periods) {
+    for Slot { id, phase, start, end, w, .. } in slots(named, schedule) {
         let id = match phase {
             Phase::Maintenance if id.is_empty() => "(maintenance)".to_owned(),
             Phase::Maintenance => format!("({})", escape::printable(&id)),

@@ -15,12 +15,10 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Builder, Recipe, Source};
 use crate::experiment::store::{StoredSchedule, journal};
-use crate::formats::Named;
 use crate::formats::instance::{Best, Bounds, json};
 use crate::formats::output::{files, private};
 use crate::formats::text::escape::FileNames;
 use crate::keys::Key;
-use crate::model::check_periods;
 use crate::warnings::Warnings;
 use solver_files::SolverFiles;
 
@@ -128,7 +126,8 @@ fn write_instances<'a>(folder: &Path, results: &'a Results, out: &Path) -> Resul
         if let Some(id) = named.ids.iter().find(|id| private::first_path(id).is_some()) {
             bail!("instance {}: the id `{id}` has an absolute path, which no library may hold; change it", named.name);
         }
-        let own = schedules.get(&place).map(|schedule| checked(schedule, &named)).transpose()?;
+        let own = schedules.get(&place).map(|stored| stored.restore(&named.instance)).transpose()?;
+        let own = own.map(|schedule| Best::new(schedule, None));
         let mut best = own.into_iter().chain(builder.best_in_library(recipe)?).min_by_key(|best| best.bounds.objective);
 
         // Where f could only be sampled, a bound rests on an assumption, and so is not published.
@@ -159,10 +158,4 @@ fn best_schedules(folder: &Path, results: &Results) -> Result<HashMap<usize, Sto
         }
     })?;
     Ok(schedules)
-}
-
-fn checked(stored: &StoredSchedule, named: &Named) -> Result<Best> {
-    let (schedule, cuts) = stored.restore(&named.instance)?;
-    let timetable = check_periods(&named.instance, &schedule, &cuts)?;
-    Ok(Best::new(timetable.periods_of(&schedule), None))
 }

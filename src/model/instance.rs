@@ -1,30 +1,12 @@
 //! The jobs and the maintenances.
 
-use super::calendar::{Calendar, MAX_PERIODS, Recurrence};
-use super::check::CheckError;
-use super::duration::{DurationError, DurationFn};
+use super::calendar::{Calendar, Recurrence};
+use super::duration::DurationFn;
+use super::job::{Job, MAX_JOBS};
 use super::maintenance::Maintenance;
 use super::number::Amount;
 use super::rising::validate;
-
-/// The most jobs in one instance.
-pub const MAX_JOBS: usize = 50_000_000;
-
-/// A job.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Job {
-    /// The processing time.
-    pub p: Amount,
-    /// The weight.
-    pub w: Amount,
-}
-
-impl Job {
-    /// A job with processing time `p` and weight `w`.
-    pub fn new(p: impl Into<Amount>, w: impl Into<Amount>) -> Self {
-        Self { p: p.into(), w: w.into() }
-    }
-}
+use super::validity::InstanceError;
 
 /// Jobs, and one or more maintenances. Each starts at a time t from S to S′, and lasts f(load before it, t).
 #[derive(Clone, Debug)]
@@ -48,50 +30,6 @@ pub(crate) struct Outline {
     /// The number of jobs.
     pub(crate) n: usize,
     pub(crate) has_several_maintenances: bool,
-}
-
-/// Why jobs and maintenances do not make an instance.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-#[allow(missing_docs)]
-pub enum InstanceError {
-    #[error("there are more jobs than the limit of {MAX_JOBS}")]
-    TooManyJobs,
-    #[error("the {0} add up to more than the limit of 10^12; use a larger unit")]
-    TotalTooLarge(&'static str),
-    #[error(transparent)]
-    Duration(#[from] DurationError),
-    #[error("the window ends before it begins: the latest start, {latest_start}, is before the start, {start}")]
-    Window { start: Amount, latest_start: Amount },
-    #[error("the list of maintenances is empty")]
-    NoMaintenance,
-    /// Maintenances are numbered from 1.
-    #[error("maintenance {number}: {cause}")]
-    InList { number: usize, cause: Box<Self> },
-    #[error("its {what}, {later}, is before that of the maintenance before it, {earlier}; list them in order")]
-    OutOfOrder { what: &'static str, earlier: Amount, later: Amount },
-    #[error("{0} must be above 0, or no period has time for a job")]
-    ZeroPeriod(&'static str),
-    #[error("`repeat` is for one maintenance; to repeat a list, use `every`")]
-    RepeatedList,
-    #[error("`every` is {shift}, which is too short: the list would begin again before its last maintenance")]
-    ListTooLong { shift: Amount },
-    #[error("`every` is {shift}, but even without any load the maintenances take that long; no time is left for jobs")]
-    NoTimeToWork { shift: Amount },
-    #[error("the job at index {index} takes {p}, but no recurring period has room for more than {room}")]
-    JobTooLong { index: usize, p: Amount, room: Amount },
-    #[error("the jobs need more than the limit of {MAX_PERIODS} periods, or a period that begins after 3 × 10^12")]
-    TooManyPeriods,
-}
-
-impl InstanceError {
-    /// Why the machine could not go on to its next period.
-    pub(super) fn of_stop(error: CheckError) -> Self {
-        match error {
-            CheckError::Duration(error) => Self::Duration(error),
-            _ => Self::TooManyPeriods,
-        }
-    }
 }
 
 impl Instance {

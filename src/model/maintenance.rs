@@ -49,3 +49,22 @@ impl Maintenance {
         self.duration.at_with_start(load, self.start_after(load))
     }
 }
+
+/// A maintenance as it takes place in one schedule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ScheduledMaintenance {
+    /// The work done in the period before the maintenance.
+    pub load: Amount,
+    /// When the maintenance begins.
+    pub start: Amount,
+    /// How long the maintenance lasts.
+    pub duration: Amount,
+}
+
+impl ScheduledMaintenance {
+    /// When work resumes.
+    pub fn end(self) -> Amount {
+        Amount(self.start.0 + self.duration.0)
+    }
+}

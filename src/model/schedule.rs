@@ -1,107 +1,135 @@
-//! The order of the jobs around the maintenances.
+//! A sequence with the times and the cost that the checker has found for it.
+
+use std::fmt;
+use std::ops::{Deref, Range};
+use std::sync::Arc;
 
 use super::instance::Instance;
-use super::number::Amount;
+use super::maintenance::ScheduledMaintenance;
+use super::number::{Amount, Cost};
+use super::sequence::Sequence;
 
-/// Job indices in running order. Neither side has idle time between its jobs.
-///
-/// With several maintenances, `before` is the first period and `after` is all later periods. A list of *cuts* then says
-/// where in `after` the further maintenances are.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+/// A feasible [`Sequence`] with its times and its cost. Only [`check`](super::check) makes one.
+#[derive(Clone, Debug, PartialEq)]
 pub struct Schedule {
-    /// The jobs that run from time 0.
-    pub before: Vec<usize>,
-    /// The jobs that run once the maintenance has ended.
-    pub after: Vec<usize>,
+    /// The jobs of the first period, in running order.
+    pub before: JobSlice,
+    /// The jobs of all later periods, in running order.
+    pub after: JobSlice,
+    sequence: Arc<Sequence>,
+    cost: Cost,
+    /// One for each cut of the sequence.
+    maintenances: Vec<ScheduledMaintenance>,
+    period_count: usize,
+}
+
+/// Some job indices of a schedule. It works as a slice.
+#[derive(Clone)]
+pub struct JobSlice {
+    sequence: Arc<Sequence>,
+    range: Range<usize>,
+}
+
+/// Jobs that run without a break, and the maintenance that follows them.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Period<'a> {
+    /// When the first job starts.
+    pub start: Amount,
+    /// The indices of the jobs, in running order. A period may be empty.
+    pub jobs: &'a [usize],
+    /// Only the last period has no maintenance.
+    pub maintenance: Option<ScheduledMaintenance>,
+}
+
+impl Period<'_> {
+    /// The total processing time of its jobs.
+    pub fn load(self, instance: &Instance) -> Amount {
+        Amount(self.jobs.iter().map(|&index| instance.jobs()[index].p.0).sum())
+    }
+
+    /// How long the machine waits between the last job and the maintenance.
+    pub fn idle_time(self) -> Amount {
+        self.maintenance
+            .map_or(Amount::ZERO, |maintenance| Amount(maintenance.start.0 - self.start.0 - maintenance.load.0))
+    }
 }
 
 impl Schedule {
-    /// The best schedule with the given jobs before the maintenance: each side in WSPT order.
-    pub fn from_subset(instance: &Instance, is_before: impl Fn(usize) -> bool) -> Self {
-        Sequencer::new(instance).schedule(is_before)
+    pub(super) fn new(
+        instance: &Instance,
+        sequence: Arc<Sequence>,
+        cost: Cost,
+        maintenances: Vec<ScheduledMaintenance>,
+    ) -> Self {
+        let (cut, n) = (sequence.sides().0.len(), sequence.order().len());
+        let [before, after] = [0..cut, cut..n].map(|range| JobSlice { sequence: sequence.clone(), range });
+        // The paper's single maintenance always takes place. Of several, none takes place after the last job.
+        let period_count = if cut == n && instance.has_several_maintenances() { 1 } else { maintenances.len() + 1 };
+        Self { before, after, sequence, cost, maintenances, period_count }
     }
 
-    /// The schedule and the cuts for these jobs in each period, in running order.
-    pub fn from_periods(periods: &[Vec<usize>]) -> (Self, Vec<usize>) {
-        let mut schedule = Self::default();
-        let mut cuts = Vec::new();
-        for (place, jobs) in periods.iter().enumerate() {
-            if place >= 2 {
-                cuts.push(schedule.after.len());
-            }
-            let side = if place == 0 { &mut schedule.before } else { &mut schedule.after };
-            side.extend(jobs);
-        }
-        (schedule, cuts)
+    /// The jobs in running order, and where the maintenances come.
+    pub fn sequence(&self) -> &Arc<Sequence> {
+        &self.sequence
     }
 
-    /// The schedule and the cuts that run the jobs in the order of their list. A period ends when the next job would end
-    /// after the latest start of its maintenance.
-    #[cfg(feature = "cli")]
-    pub(crate) fn in_given_order(instance: &Instance) -> Result<(Self, Vec<usize>), super::CheckError> {
-        let n = instance.jobs().len();
-        let jobs_before = instance.calendar().cut_in_given_order(instance.jobs())?;
-        let first = jobs_before.first().copied().unwrap_or(n);
-        let cuts = jobs_before.iter().skip(1).map(|count| count - first).collect();
-        Ok((Self { before: (0..first).collect(), after: (first..n).collect() }, cuts))
+    /// The total weighted completion time.
+    pub fn cost(&self) -> Cost {
+        self.cost
     }
 
-    /// The jobs of each period, in running order. There are at least two periods.
-    pub(crate) fn jobs_by_period<'a>(&'a self, cuts: &'a [usize]) -> impl Iterator<Item = &'a [usize]> {
-        let starts = [0].into_iter().chain(cuts.iter().copied());
-        let ends = cuts.iter().copied().chain([self.after.len()]);
-        let later = starts.zip(ends).map(|(start, end)| self.after.get(start..end).unwrap_or_default());
-        [&self.before[..]].into_iter().chain(later)
+    /// The maintenance that ends the first period, even if no job comes after it.
+    pub fn first_maintenance(&self) -> ScheduledMaintenance {
+        self.maintenances[0]
+    }
+
+    /// The maintenances between the periods.
+    pub fn maintenances(&self) -> &[ScheduledMaintenance] {
+        &self.maintenances[..self.period_count - 1]
+    }
+
+    /// The periods in running order, including empty ones.
+    pub fn periods(&self) -> impl Iterator<Item = Period<'_>> {
+        let maintenances = self.maintenances();
+        self.sequence.periods().take(self.period_count).enumerate().map(|(place, jobs)| {
+            let start = if place == 0 { Amount::ZERO } else { maintenances[place - 1].end() };
+            Period { start, jobs, maintenance: maintenances.get(place).copied() }
+        })
     }
 }
 
-/// Puts the jobs of each period in WSPT order, which is their best order. It sorts the jobs only once, however many
-/// schedules it makes.
-#[cfg_attr(not(feature = "cli"), expect(unreachable_pub, reason = "it is public only through `bindings`"))]
-pub struct Sequencer {
-    pub(crate) wspt_order: Vec<usize>,
+impl Deref for JobSlice {
+    type Target = [usize];
+
+    fn deref(&self) -> &[usize] {
+        &self.sequence.order()[self.range.clone()]
+    }
 }
 
-#[cfg_attr(not(feature = "cli"), expect(unreachable_pub, reason = "it is public only through `bindings`"))]
-impl Sequencer {
-    /// Jobs with equal ratios keep the order of their indices.
-    pub fn new(instance: &Instance) -> Self {
-        let fraction = |index: usize| {
-            let job = instance.jobs()[index];
-            // A job with neither time nor weight would tie with every other job, so it gets the ratio 0/1.
-            if job.p == Amount::ZERO { (0, 1) } else { (i128::from(job.p.0), i128::from(job.w.0)) }
-        };
-        let mut wspt_order: Vec<usize> = (0..instance.jobs().len()).collect();
-        wspt_order.sort_by(|&a, &b| {
-            let (p_a, w_a) = fraction(a);
-            let (p_b, w_b) = fraction(b);
-            (p_a * w_b).cmp(&(p_b * w_a))
-        });
-        Self { wspt_order }
+impl AsRef<[usize]> for JobSlice {
+    fn as_ref(&self) -> &[usize] {
+        self
     }
+}
 
-    /// The best schedule with the given jobs before the maintenance.
-    pub fn schedule(&self, is_before: impl Fn(usize) -> bool) -> Schedule {
-        let n = self.wspt_order.len();
-        let mut schedule = Schedule { before: Vec::with_capacity(n), after: Vec::with_capacity(n) };
-        for &index in &self.wspt_order {
-            if is_before(index) {
-                schedule.before.push(index);
-            } else {
-                schedule.after.push(index);
-            }
-        }
-        schedule
+impl<Other: AsRef<[usize]>> PartialEq<Other> for JobSlice {
+    fn eq(&self, other: &Other) -> bool {
+        **self == *other.as_ref()
     }
+}
 
-    /// The best schedule, with its cuts, that runs each job in the period `period_of[index]`, counted from 0.
-    #[cfg(feature = "cli")]
-    pub fn schedule_by_period(&self, period_of: &[u32]) -> (Schedule, Vec<usize>) {
-        let count = period_of.iter().max().map_or(0, |&last| last as usize + 1);
-        let mut periods = vec![Vec::new(); count];
-        for &index in &self.wspt_order {
-            periods[period_of[index] as usize].push(index);
-        }
-        Schedule::from_periods(&periods)
+impl<'a> IntoIterator for &'a JobSlice {
+    type Item = &'a usize;
+    type IntoIter = std::slice::Iter<'a, usize>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
+}
+
+impl fmt::Debug for JobSlice {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        (**self).fmt(out)
     }
 }

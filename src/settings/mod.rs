@@ -12,7 +12,7 @@ pub(crate) use labels::{Setting, labelled, title};
 pub(crate) use limits::Limits;
 pub(crate) use parameters::{Assumption, GivenParameters, GridName, SubroutineName};
 
-use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, Outline, Timetable, check_periods};
+use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, Outline, check};
 use crate::solve::{Algorithm, Grid, Options, Parameter, Solution, Status, Subroutine, solve};
 use crate::suggest;
 
@@ -124,14 +124,13 @@ impl BuiltInSolver {
         self.check_applies_to(instance.outline())?;
         let Some(assumption) = self.assume_duration else { return Ok(solve(instance, self.algorithm, options)?) };
         let planned = solve(&with_constant_duration(instance, assumption)?, self.algorithm, options)?;
-        let timetable = planned.schedule.as_ref().map(|schedule| check_periods(instance, schedule, &[])).transpose()?;
+        let schedule = planned.schedule.as_ref().map(|it| check(instance, it.sequence().clone())).transpose()?;
         // A bound for the shortest duration holds for the real one too, unless f may fall below that duration. A bound
         // for the longest does not hold.
         let bound_holds = assumption == Assumption::Shortest && instance.duration_is_trusted();
         Ok(Solution {
             status: if planned.status == Status::Optimal { Status::Feasible } else { planned.status },
-            timeline: timetable.as_ref().map(Timetable::timeline),
-            timetable,
+            schedule,
             lower_bound: if bound_holds { planned.lower_bound } else { Cost::default() },
             trace: Vec::new(),
             ..planned

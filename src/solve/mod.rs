@@ -35,7 +35,7 @@ pub use work::Work;
 #[cfg(feature = "cli")]
 pub(crate) use {algorithm::Parameter, cost_by_load::CostByLoad, options::Observer};
 
-use crate::model::{Cost, Instance, Schedule, Timetable, check_periods};
+use crate::model::{Cost, Instance, Schedule, Sequence, check};
 use outcome::Finding;
 
 /// Runs `algorithm`, then has the independent checker cost its schedule again.
@@ -48,28 +48,17 @@ pub fn solve(instance: &Instance, algorithm: Algorithm, options: &Options) -> Re
         (_, None) => return Err(algorithm.refusal()),
     };
 
-    let Finding { status, schedule, cost, lower_bound, seconds, work, trace } = finding;
-    let timetable = match (&schedule, cost) {
-        (Some((schedule, cuts)), Some(cost)) => Some(confirm(instance, schedule, cuts, cost, lower_bound)?),
-        _ => None,
-    };
-    let timeline = timetable.as_ref().map(Timetable::timeline);
-    let schedule = schedule.map(|(schedule, _)| schedule);
-    Ok(Solution { status, schedule, timeline, timetable, lower_bound, seconds, work, trace })
+    let Finding { status, best, lower_bound, seconds, work, trace } = finding;
+    let schedule = best.map(|(sequence, cost)| confirm(instance, sequence, cost, lower_bound)).transpose()?;
+    Ok(Solution { status, schedule, lower_bound, seconds, work, trace })
 }
 
-/// Has the checker confirm what an algorithm claims about its schedule.
-fn confirm(
-    instance: &Instance,
-    schedule: &Schedule,
-    cuts: &[usize],
-    claimed: Cost,
-    lower_bound: Cost,
-) -> Result<Timetable, SolveError> {
-    let timetable = check_periods(instance, schedule, cuts).map_err(|error| SolveError::Rejected(error.to_string()))?;
-    let checked = timetable.timeline().cost;
+/// Has the checker confirm what an algorithm claims about its sequence.
+fn confirm(instance: &Instance, sequence: Sequence, claimed: Cost, lower_bound: Cost) -> Result<Schedule, SolveError> {
+    let schedule = check(instance, sequence).map_err(|error| SolveError::Rejected(error.to_string()))?;
+    let checked = schedule.cost();
     if checked != claimed || checked < lower_bound {
         return Err(SolveError::Rejected(format!("it costs {checked}, not {claimed} with bound {lower_bound}")));
     }
-    Ok(timetable)
+    Ok(schedule)
 }

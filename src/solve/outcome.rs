@@ -5,7 +5,7 @@ use super::options::Options;
 use super::problem::{Candidate, Problem};
 use super::solution::{SolveError, Status};
 use super::work::Work;
-use crate::model::{Cost, Instance, Schedule};
+use crate::model::{Cost, Instance, Sequence};
 
 /// An algorithm for one maintenance.
 pub(super) type Solver = fn(&Problem, &Options) -> Result<Outcome, SolveError>;
@@ -23,9 +23,7 @@ pub(super) struct Outcome {
 /// What any algorithm claims, in the terms of the instance. The checker has not yet seen it.
 pub(super) struct Finding {
     pub(super) status: Status,
-    /// The schedule with its cuts.
-    pub(super) schedule: Option<(Schedule, Vec<usize>)>,
-    pub(super) cost: Option<Cost>,
+    pub(super) best: Option<(Sequence, Cost)>,
     pub(super) lower_bound: Cost,
     pub(super) seconds: f64,
     pub(super) work: Work,
@@ -59,15 +57,14 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
     let cost_of = |delay: i128| Cost(problem.undisturbed_cost + delay);
 
     let outcome = solver(&problem, options)?;
-    let schedule = outcome.best.as_ref().map(|best| (problem.schedule(&best.split), Vec::new()));
+    let best = outcome.best.as_ref().map(|best| (problem.sequence(&best.split), cost_of(best.delay)));
     let lower_bound = cost_of(outcome.lower_bound.unwrap_or_else(|| problem.overall_bound()));
     let seconds = problem.meter.seconds();
 
     problem.check_evaluated_loads()?;
     let finding = Finding {
         status: outcome.status(),
-        schedule,
-        cost: outcome.best.map(|best| cost_of(best.delay)),
+        best,
         lower_bound,
         seconds,
         work: problem.meter.counters.work(),

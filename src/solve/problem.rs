@@ -9,7 +9,7 @@ use super::meter::Meter;
 use super::options::Options;
 use super::sorting;
 use super::wspt_order::{WsptOrder, product};
-use crate::model::{Amount, DurationError, Instance, Schedule, check_rising};
+use crate::model::{Amount, DurationError, Instance, Sequence, check_rising};
 
 /// The most loads remembered for [`Problem::check_evaluated_loads`].
 const MAX_REMEMBERED_LOADS: usize = 1 << 22;
@@ -196,25 +196,26 @@ impl<'a> Problem<'a> {
         Candidate { delay: split.delay(&self.jobs, self.resume(split.load(&self.jobs))), split }
     }
 
-    pub(super) fn schedule(&self, split: &Split) -> Schedule {
+    /// The sequence of a split, with the jobs that were set aside.
+    pub(super) fn sequence(&self, split: &Split) -> Sequence {
         let (jobs, all) = (&self.jobs, self.instance.jobs());
-        let mut before = Vec::with_capacity(split.prefix + split.extra.len());
-        let mut after = Vec::with_capacity(all.len() - split.prefix - split.extra.len());
+        let mut order = Vec::with_capacity(all.len());
         let has_jobs_set_aside = jobs.len() < all.len();
         if has_jobs_set_aside {
-            before.extend((0..all.len()).filter(|&index| all[index].p.0 == 0));
+            order.extend((0..all.len()).filter(|&index| all[index].p.0 == 0));
         }
-        before.extend((0..split.prefix).map(|j| jobs.label(j)));
+        order.extend((0..split.prefix).map(|j| jobs.label(j)));
+        order.extend(split.extra.iter().map(|&j| jobs.label(j)));
+        let cut = order.len();
+
         let mut next = split.prefix;
-        for &j in &split.extra {
-            after.extend((next..j).map(|j| jobs.label(j)));
-            before.push(jobs.label(j));
+        for &j in split.extra.iter().chain([&jobs.len()]) {
+            order.extend((next..j).map(|j| jobs.label(j)));
             next = j + 1;
         }
-        after.extend((next..jobs.len()).map(|j| jobs.label(j)));
         if has_jobs_set_aside {
-            after.extend((0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 == 0));
+            order.extend((0..all.len()).filter(|&index| all[index].p.0 > 0 && all[index].w.0 == 0));
         }
-        Schedule { before, after }
+        Sequence::new(order, vec![cut])
     }
 }

@@ -2,7 +2,7 @@
 
 use super::meter::Stop;
 use super::work::Work;
-use crate::model::{Cost, DurationError, Periods, Schedule, Timeline, Timetable};
+use crate::model::{Cost, DurationError, Period, Schedule};
 
 /// How a solve ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -48,10 +48,6 @@ pub struct Solution {
     pub status: Status,
     /// The best schedule. `Dp` and `Milp` may have none when they stop at a limit.
     pub schedule: Option<Schedule>,
-    /// The cost and the times that the checker found for that schedule.
-    pub timeline: Option<Timeline>,
-    /// The same with the cuts and every maintenance. [`Self::periods`] is the easiest way to read it.
-    pub timetable: Option<Timetable>,
     /// No schedule costs less than this.
     pub lower_bound: Cost,
     /// The time spent solving, with the WSPT sort and without the check.
@@ -66,12 +62,12 @@ pub struct Solution {
 impl Solution {
     /// The total weighted completion time of the schedule.
     pub fn objective(&self) -> Option<Cost> {
-        self.timeline.map(|timeline| timeline.cost)
+        self.schedule.as_ref().map(Schedule::cost)
     }
 
     /// The schedule as periods with their times, if there is a schedule.
-    pub fn periods(&self) -> Option<Periods<'_>> {
-        Some(self.timetable.as_ref()?.periods_of(self.schedule.as_ref()?))
+    pub fn periods(&self) -> Option<Vec<Period<'_>>> {
+        Some(self.schedule.as_ref()?.periods().collect())
     }
 }
 

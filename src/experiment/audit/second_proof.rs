@@ -49,8 +49,8 @@ impl Prover {
     pub(super) fn optimum(self, instance: &Instance) -> Result<Option<Cost>> {
         match self {
             Self::ExhaustiveSearch => {
-                let order = Sequencer::new(instance).wspt_order;
-                let jobs: Vec<Job> = order.into_iter().map(|index| instance.jobs()[index]).collect();
+                let jobs: Vec<Job> =
+                    Sequencer::new(instance).wspt_order().iter().map(|&index| instance.jobs()[index]).collect();
                 Ok(Some(Cost(least_cost(instance, &jobs, 0, 0, 0)?)))
             }
             Self::Dp => optimum_by_dp(instance),

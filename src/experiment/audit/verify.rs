@@ -13,7 +13,7 @@ use crate::experiment::spec::{Builder, Run};
 use crate::experiment::store::{Facts, Record, StoredSchedule, journal};
 use crate::formats::Named;
 use crate::keys::Key;
-use crate::model::{InstanceError, check_periods};
+use crate::model::InstanceError;
 use crate::progress::progress_bar;
 use crate::solve::Algorithm;
 
@@ -175,9 +175,7 @@ fn check_record(
         ensure!(!record.status.is_finished(), "it is marked as finished but has no schedule");
         return Ok(());
     };
-    let (schedule, cuts) = stored.restore(&named.instance)?;
-    let timetable = check_periods(&named.instance, &schedule, &cuts)?;
-    let fresh = StoredSchedule::new(&named.instance, timetable.periods_of(&schedule));
+    let fresh = StoredSchedule::new(&named.instance, &stored.restore(&named.instance)?);
     ensure!(
         fresh.objective == stored.objective,
         "its schedule costs {}, not the stored {}",

@@ -49,8 +49,8 @@ fn attempt(named: &Named, solver: &BuiltInSolver, limits: Limits) -> Result<Reco
     let options = Options { interrupt: Some(watch.interrupt()), ..solver.options_within(limits, n) };
     let solution = solver.solve(instance, &options)?;
 
-    if let Some(periods) = solution.periods() {
-        named.check_plan(periods, Spelling::Keywords)?;
+    if let Some(schedule) = &solution.schedule {
+        named.check_plan(schedule, Spelling::Keywords)?;
     }
 
     let mut timings = vec![Timing::of(&solution)];
@@ -75,7 +75,7 @@ fn attempt(named: &Named, solver: &BuiltInSolver, limits: Limits) -> Result<Reco
     let record = Record {
         status,
         error: (!status.is_finished()).then(|| "stopped by itself at the limit".into()),
-        schedule: solution.periods().map(|periods| StoredSchedule::new(instance, periods)),
+        schedule: solution.schedule.as_ref().map(|schedule| StoredSchedule::new(instance, schedule)),
         lower_bound: Some(solution.lower_bound),
         seconds: median.seconds,
         repeats: repeats as u32,

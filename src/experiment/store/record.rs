@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::trace::TracePoint;
 use crate::keys::Key;
-use crate::model::{Amount, Cost, Instance, Job, MAX_PERIODS, Periods, Schedule, Sequencer, Timeline};
+use crate::model::{Amount, Cost, Instance, Job, MAX_PERIODS, Schedule, ScheduledMaintenance, Sequencer, check};
 use crate::solve;
 
 /// Format version 1 stores these as a list, which can therefore never change.
@@ -178,24 +178,24 @@ impl Record {
 }
 
 impl StoredSchedule {
-    pub(crate) fn new(instance: &Instance, periods: Periods) -> Self {
+    pub(crate) fn new(instance: &Instance, schedule: &Schedule) -> Self {
         let (start, n) = (instance.start(), instance.jobs().len());
-        let Timeline { load, duration, .. } = periods.timeline();
+        let ScheduledMaintenance { load, duration, .. } = schedule.first_maintenance();
         let has_several = instance.has_several_maintenances();
         let would_fit = |index: usize| {
             let Job { p, w } = instance.jobs()[index];
             p.0 > 0 && w.0 > 0 && load.0 + p.0 <= start.0
         };
         Self {
-            objective: periods.cost(),
+            objective: schedule.cost(),
             start,
             latest_start: instance.first_maintenance().window_end(),
             load,
             duration,
-            idles: periods.iter().skip(1).flat_map(|period| period.jobs).copied().any(would_fit),
-            before: subset_as_text(periods.iter().next().map_or(&[], |first| first.jobs), n),
-            periods: has_several.then_some(periods.count() as u32),
-            period_of: if has_several { period_of_each_job(periods, n) } else { Box::default() },
+            idles: schedule.after.iter().copied().any(would_fit),
+            before: subset_as_text(&schedule.before, n),
+            periods: has_several.then_some(schedule.periods().count() as u32),
+            period_of: if has_several { period_of_each_job(schedule, n) } else { Box::default() },
         }
     }
 
@@ -209,25 +209,26 @@ impl StoredSchedule {
         (self.start > Amount::ZERO).then(|| self.load.to_f64() / self.start.to_f64())
     }
 
-    /// The schedule again with its cuts. Each period is in WSPT order.
-    pub(crate) fn restore(&self, instance: &Instance) -> Result<(Schedule, Vec<usize>)> {
-        if instance.has_several_maintenances() {
+    /// The checked schedule again, with each period in WSPT order.
+    pub(crate) fn restore(&self, instance: &Instance) -> Result<Schedule> {
+        let sequencer = Sequencer::new(instance);
+        if self.periods.is_some() {
             ensure!(self.period_of.len() == instance.jobs().len(), "its schedule is for another number of jobs");
             ensure!(self.period_of.iter().all(|&period| (period as usize) < MAX_PERIODS), "it has too many periods");
-            return Ok(Sequencer::new(instance).schedule_by_period(&self.period_of));
+            return Ok(check(instance, sequencer.sequence(|index| self.period_of[index] as usize))?);
         }
         let digits: Option<Vec<u32>> = self.before.chars().map(|digit| digit.to_digit(16)).collect();
         let digits = digits.context("its schedule is not hexadecimal")?;
         let expected_length = instance.jobs().len().div_ceil(JOBS_PER_DIGIT);
         ensure!(digits.len() == expected_length, "its schedule is for another number of jobs");
         let is_before = |index: usize| digits[index / JOBS_PER_DIGIT] & (1 << (index % JOBS_PER_DIGIT)) != 0;
-        Ok((Schedule::from_subset(instance, is_before), Vec::new()))
+        Ok(check(instance, sequencer.sequence(|index| usize::from(!is_before(index))))?)
     }
 }
 
-fn period_of_each_job(periods: Periods, n: usize) -> Box<[u32]> {
+fn period_of_each_job(schedule: &Schedule, n: usize) -> Box<[u32]> {
     let mut period_of = vec![0; n];
-    for (place, period) in periods.iter().enumerate() {
+    for (place, period) in schedule.periods().enumerate() {
         for &index in period.jobs {
             period_of[index] = place as u32;
         }

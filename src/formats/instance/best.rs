@@ -6,7 +6,7 @@ use serde_json::Value;
 use serde_json::value::RawValue;
 
 use super::{Draft, Ids, ScheduleReader};
-use crate::model::{Cost, Periods};
+use crate::model::{Cost, Schedule};
 
 /// The optimum is at most `objective`, which we have checked. That it is at least `lower_bound` is only a claim.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -18,8 +18,7 @@ pub(crate) struct Bounds {
 /// A checked schedule, with the bounds on the optimum.
 #[derive(Clone, Debug)]
 pub struct Best {
-    /// The indices of the jobs in each period, in running order.
-    periods: Vec<Vec<usize>>,
+    schedule: Schedule,
     pub(crate) bounds: Bounds,
 }
 
@@ -34,9 +33,8 @@ pub(super) struct Stored<Id> {
 }
 
 impl Best {
-    pub(crate) fn new(periods: Periods, lower_bound: Option<Cost>) -> Self {
-        let bounds = Bounds { objective: periods.cost(), lower_bound };
-        Self { periods: periods.iter().map(|period| period.jobs.to_vec()).collect(), bounds }
+    pub(crate) fn new(schedule: Schedule, lower_bound: Option<Cost>) -> Self {
+        Self { bounds: Bounds { objective: schedule.cost(), lower_bound }, schedule }
     }
 
     /// Reads the value, and checks its schedule and its cost on the instance of `draft`.
@@ -44,13 +42,13 @@ impl Best {
         let Stored::<&RawValue> { objective, lower_bound, periods } = serde_json::from_str(json.get())?;
         // The cost of a schedule does not depend on the proof that f never decreases, so that proof is cut short.
         let named = draft.clone().complete_until(&|| true)?;
-        let (schedule, timetable) = ScheduleReader::new(&named.instance, &named.ids).periods(&periods)?;
-        let cost = timetable.timeline().cost;
+        let schedule = ScheduleReader::new(&named.instance, &named.ids).periods(&periods)?;
+        let cost = schedule.cost();
         ensure!(cost == objective, "its schedule costs {cost}, but its `objective` is {objective}");
         if let Some(bound) = lower_bound {
             ensure!(bound <= cost, "its `lower_bound` is {bound}, but its schedule costs only {cost}");
         }
-        Ok(Self::new(timetable.periods_of(&schedule), lower_bound))
+        Ok(Self::new(schedule, lower_bound))
     }
 
     pub(super) fn stored(&self, ids: &Ids) -> Stored<Value> {
@@ -59,7 +57,7 @@ impl Best {
         Stored {
             objective,
             lower_bound,
-            periods: self.periods.iter().map(|jobs| jobs.iter().map(id).collect()).collect(),
+            periods: self.schedule.periods().map(|period| period.jobs.iter().map(id).collect()).collect(),
         }
     }
 }

@@ -7,8 +7,8 @@ mod draft;
 mod ids;
 pub(crate) mod json;
 mod named;
-mod periods;
 mod rounding;
+mod schedule_reader;
 
 pub(crate) use best::{Best, Bounds};
 pub(crate) use contents::Contents;
@@ -17,6 +17,6 @@ pub use draft::{Draft, GivenMaintenance};
 pub(crate) use draft::{check_names_are_known, check_times_of_repeat};
 pub use ids::Ids;
 pub use named::Named;
-pub(crate) use periods::ScheduleReader;
 use rounding::Rounding;
 pub(crate) use rounding::RoundingDecides;
+pub(crate) use schedule_reader::ScheduleReader;

@@ -5,7 +5,7 @@ use anyhow::Result;
 use super::{Ids, Rounding};
 use crate::formats::calendar::StopNotes;
 use crate::formats::clock::{Clock, Unit};
-use crate::model::{Amount, Instance, Period, Periods};
+use crate::model::{Amount, Instance, Period, Schedule};
 use crate::suggest::Spelling;
 
 /// An instance with its name and the ids of its jobs.
@@ -25,23 +25,23 @@ pub struct Named {
 
 impl Named {
     /// Refuses a checked plan that is right for the instance, but not for what the user gave.
-    pub fn check_plan(&self, periods: Periods, spelling: Spelling) -> Result<()> {
-        self.rounding.check(&self.instance, periods)?;
-        let end = self.end_of(periods);
+    pub fn check_plan(&self, schedule: &Schedule, spelling: Spelling) -> Result<()> {
+        self.rounding.check(&self.instance, schedule)?;
+        let end = self.end_of(schedule);
         self.stop_notes.check_end(end)?;
         self.clock.as_ref().map_or(Ok(()), |clock| clock.check_that_days_are_equal(end, spelling))
     }
 
     /// When the last job ends.
-    pub(crate) fn end_of(&self, periods: Periods) -> Amount {
-        let last = periods.iter().filter(|period| !period.jobs.is_empty()).last();
+    pub(crate) fn end_of(&self, schedule: &Schedule) -> Amount {
+        let last = schedule.periods().filter(|period| !period.jobs.is_empty()).last();
         last.map_or(Amount::ZERO, |last| Amount(last.start.0 + last.load(&self.instance).0))
     }
 
     /// The periods as the user sees them, each with the name of the stop after it. A stop that the list has in parts is
     /// whole again here.
-    pub(crate) fn periods<'a>(&'a self, periods: Periods<'a>) -> impl Iterator<Item = (Period<'a>, &'a str)> {
-        let mut rest = periods.iter().enumerate().peekable();
+    pub(crate) fn periods<'a>(&'a self, schedule: &'a Schedule) -> impl Iterator<Item = (Period<'a>, &'a str)> {
+        let mut rest = schedule.periods().enumerate().peekable();
         let is_a_part = |(place, period): &(usize, Period)| self.stop_notes.continues(*place) && period.jobs.is_empty();
         std::iter::from_fn(move || {
             let (place, mut period) = rest.next()?;

@@ -7,7 +7,7 @@
 use anyhow::{Result, ensure};
 
 use crate::formats::unrounded::Unrounded;
-use crate::model::{Amount, Instance, Job, Machine, Periods};
+use crate::model::{Amount, Instance, Job, Machine, Schedule};
 
 /// A spreadsheet keeps 15 digits, so the sum of its numbers is uncertain by this share.
 const UNCERTAINTY: f64 = 1e-14;
@@ -97,15 +97,15 @@ impl Rounding {
     }
 
     /// Refuses a checked plan whose jobs do not really fit, or really reach a later step of f.
-    pub(crate) fn check(&self, instance: &Instance, periods: Periods) -> Result<()> {
+    pub(crate) fn check(&self, instance: &Instance, schedule: &Schedule) -> Result<()> {
         if !self.changes_times() && self.start_gain == 0.0 {
             return Ok(());
         }
         // The first machine runs the plan as it is. The second is never earlier than the real machine.
         let (mut planned, mut late) = (Machine::new(instance.calendar()), Machine::new(instance.calendar()));
-        let busy = periods.iter().enumerate().filter(|(_, period)| !period.jobs.is_empty());
+        let busy = schedule.periods().enumerate().filter(|(_, period)| !period.jobs.is_empty());
         let last_busy = busy.last().map_or(0, |(place, _)| place);
-        for (place, period) in periods.iter().enumerate() {
+        for (place, period) in schedule.periods().enumerate() {
             let load = period.load(instance);
             let lost: f64 = period.jobs.iter().map(|&index| self.lost_time(index)).sum();
             let lost = lost - UNCERTAINTY * load.0 as f64;

@@ -14,7 +14,7 @@ use super::files;
 use crate::formats::instance::Named;
 use crate::formats::text::escape;
 use crate::formats::text::words::quoted;
-use crate::model::{Amount, Period, Periods};
+use crate::model::{Amount, Period, Schedule};
 use crate::warnings::Warnings;
 
 pub(crate) const FORMATS: [&str; 3] = ["csv", "xlsx", "json"];
@@ -95,8 +95,8 @@ impl<'a> Slot<'a> {
 }
 
 /// The slots in running order.
-pub fn slots<'a>(named: &'a Named, periods: Periods<'a>) -> impl Iterator<Item = Slot<'a>> {
-    named.periods(periods).enumerate().flat_map(|(place, (period, stop))| slots_of_period(named, period, stop, place))
+pub fn slots<'a>(named: &'a Named, schedule: &'a Schedule) -> impl Iterator<Item = Slot<'a>> {
+    named.periods(schedule).enumerate().flat_map(|(place, (period, stop))| slots_of_period(named, period, stop, place))
 }
 
 /// The slots of a period's jobs, and then that of its maintenance, which has the name `stop`.
@@ -129,19 +129,19 @@ pub(crate) fn check_size(path: &Path, named: &Named) -> Result<()> {
 }
 
 /// In the format of the path's ending, which is one of [`FORMATS`].
-pub(crate) fn write(path: &Path, named: &Named, periods: Periods, warnings: &mut Warnings) -> Result<()> {
+pub(crate) fn write(path: &Path, named: &Named, schedule: &Schedule, warnings: &mut Warnings) -> Result<()> {
     check_size(path, named)?;
-    let rows = named.instance.jobs().len() + periods.maintenances().len();
+    let rows = named.instance.jobs().len() + schedule.maintenances().len();
     let fits = files::extension(path) != "xlsx" || rows <= MAX_JOBS_IN_A_SHEET + 1;
     ensure!(fits, "{}: {rows} jobs and maintenances do not fit into a sheet; write a .csv file", path.display());
     let columns = columns(named.clock.is_some(), named.instance.has_several_maintenances());
-    let slots = slots(named, periods);
+    let slots = slots(named, schedule);
     files::write_with(path, |out| match files::extension(path).as_str() {
         "csv" => {
             if let Some(trouble) = trouble_in_excel(named) {
                 warnings.push(format!("{}: {trouble}; for Excel, write .xlsx", path.display()));
             }
-            if !named.ids.are_ascii() || named.periods(periods).any(|(_, stop)| !stop.is_ascii()) {
+            if !named.ids.are_ascii() || named.periods(schedule).any(|(_, stop)| !stop.is_ascii()) {
                 // Without a byte order mark, Excel reads the file in its own code page.
                 out.write_all(BYTE_ORDER_MARK.as_bytes())?;
             }

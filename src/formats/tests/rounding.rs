@@ -12,7 +12,7 @@ fn optimum(json: &str) -> Option<f64> {
     let named = read_as("a.json", json).unwrap().0.remove(0).complete().unwrap();
     let solution = solve(&named.instance, Algorithm::Exact, &Options::default()).unwrap();
     named
-        .check_plan(solution.periods().unwrap(), Default::default())
+        .check_plan(solution.schedule.as_ref().unwrap(), Default::default())
         .ok()
         .and(solution.objective().map(|cost| cost.to_f64()))
 }

@@ -10,7 +10,7 @@ use super::style::{Colour, FAINT, INK, Line, Marker, Style};
 use super::text::{shortened, text_width};
 use crate::formats::Named;
 use crate::formats::output::schedule::{Phase, Slot, slots};
-use crate::model::{Amount, Cost, Periods};
+use crate::model::{Amount, Cost, Schedule};
 use crate::solve::CostByLoad;
 
 const CHART_WIDTH: f64 = 600.0;
@@ -59,23 +59,23 @@ impl Area {
 }
 
 /// The chart, as SVG.
-pub fn svg(named: &Named, periods: Periods) -> Result<String> {
+pub fn svg(named: &Named, schedule: &Schedule) -> Result<String> {
     if named.instance.has_several_maintenances() {
-        return period_chart::svg(named, periods);
+        return period_chart::svg(named, schedule);
     }
     let lanes = if named.instance.jobs().len() > MAX_LANES {
-        lane_for_each_period(named, periods)
+        lane_for_each_period(named, schedule)
     } else {
-        slots(named, periods).map(lane_of_slot).collect()
+        slots(named, schedule).map(lane_of_slot).collect()
     };
     let has_all_labels = lanes.len() <= MAX_LABELLED + 1;
     let lanes_height = if has_all_labels { 40.0 + LABEL_PITCH * lanes.len() as f64 } else { CROWDED_HEIGHT };
     let height = (lanes_height + (TOP_MARGIN + BOTTOM_MARGIN)).max(MIN_HEIGHT);
 
-    let costs = cost_figure(named, periods);
+    let costs = cost_figure(named, schedule);
     let grid = costs.laid_out(PANEL_WIDTH);
     canvas::draw((CHART_WIDTH + PANEL_WIDTH, height.max(grid.whole.1)), |canvas| {
-        let title = format!("{}: cost {}", shortened(&named.name, MAX_TITLE_WIDTH), periods.cost());
+        let title = format!("{}: cost {}", shortened(&named.name, MAX_TITLE_WIDTH), schedule.cost());
         draw_chart(canvas, &title, &lanes, named, height)?;
         costs.paint(canvas, &grid, CHART_WIDTH)
     })
@@ -86,9 +86,9 @@ fn lane_of_slot(Slot { id, phase, start, end, .. }: Slot) -> Lane {
     Lane { label, phase, start: start.to_f64(), end: end.to_f64() }
 }
 
-fn lane_for_each_period(named: &Named, periods: Periods) -> Vec<Lane> {
+fn lane_for_each_period(named: &Named, schedule: &Schedule) -> Vec<Lane> {
     let mut lanes = Vec::new();
-    for (place, period) in periods.iter().enumerate() {
+    for (place, period) in schedule.periods().enumerate() {
         if !period.jobs.is_empty() {
             let phase = Phase::of_period(place);
             let label = format!("{} {}", period.jobs.len(), phase.name());
@@ -172,7 +172,7 @@ fn draw_lanes(canvas: &Canvas, area: &Area, lanes: &[Lane]) -> Result<()> {
     Ok(())
 }
 
-fn cost_figure(named: &Named, periods: Periods) -> Figure {
+fn cost_figure(named: &Named, schedule: &Schedule) -> Figure {
     let CostByLoad { bound, schedules, is_exhaustive } = CostByLoad::of(&named.instance);
     let (mut series, mut legend) = (Vec::new(), Vec::new());
     let mut add = |name: &str, style, line, marker, points: &[(Amount, Cost)]| {
@@ -180,7 +180,7 @@ fn cost_figure(named: &Named, periods: Periods) -> Figure {
         legend.push(LegendEntry(name.to_owned(), style, line, marker));
     };
     let known = if is_exhaustive { "best schedule with that load" } else { "prefixes of the WSPT order" };
-    let this_schedule = (periods.timeline().load, periods.cost());
+    let this_schedule = (schedule.first_maintenance().load, schedule.cost());
     add("no schedule costs less", Style::NEUTRAL, Line::Solid, Marker::None, &bound);
     add(known, Style::new(1, 0), Line::None, Marker::Hollow, &schedules);
     add("this schedule", Style::new(0, 5), Line::None, Marker::Filled, &[this_schedule]);

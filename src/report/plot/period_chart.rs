@@ -10,7 +10,7 @@ use super::style::{Colour, FAINT, GREY, INK, Line, WHITE};
 use super::text::{shortened, text_width};
 use crate::formats::Named;
 use crate::formats::text::words::counted;
-use crate::model::{Amount, Period, Periods};
+use crate::model::{Amount, Period, Schedule};
 
 const WIDTH: f64 = 1100.0;
 const ROW_PITCH: f64 = 20.0;
@@ -45,9 +45,9 @@ struct Chart<'a> {
     right: f64,
 }
 
-pub(super) fn svg(named: &Named, periods: Periods) -> Result<String> {
+pub(super) fn svg(named: &Named, schedule: &Schedule) -> Result<String> {
     let mut rows = Vec::new();
-    for (place, (period, stop)) in named.periods(periods).take(MAX_ROWS).enumerate() {
+    for (place, (period, stop)) in named.periods(schedule).take(MAX_ROWS).enumerate() {
         let begins = format!("{}: {}", place + 1, named.show_briefly(period.start));
         rows.push(Row { period, begins, ends: describe_maintenance(named, period, stop) });
     }
@@ -69,12 +69,12 @@ pub(super) fn svg(named: &Named, periods: Periods) -> Result<String> {
             - rows.iter().map(|row| text_width(&row.ends)).fold(text_width(RIGHT_HEADING), f64::max),
     };
 
-    let count = named.periods(periods).count();
+    let count = named.periods(schedule).count();
     let mut scope = counted(count, "period");
     if count > rows.len() {
         scope = format!("the first {} of {scope}", rows.len());
     }
-    let title = format!("{}: cost {}, {scope}", shortened(&named.name, MAX_TITLE_WIDTH), periods.cost());
+    let title = format!("{}: cost {}, {scope}", shortened(&named.name, MAX_TITLE_WIDTH), schedule.cost());
     let bottom = TOP_MARGIN + ROW_PITCH * rows.len() as f64;
     canvas::draw((WIDTH, bottom + BOTTOM_MARGIN), |canvas| {
         canvas.text(&title, (WIDTH / 2.0, TOP_MARGIN - 36.0), Align::Centre, INK)?;

@@ -74,7 +74,7 @@ mod tests {
             for subroutine in [Subroutine::Dominance, Subroutine::PrimalDual] {
                 let problem = Problem::new(&instance, &Options::default());
                 let split = approximate(subroutine, &problem.jobs, (problem.capacity, problem.resume(0)), delta, &problem.meter);
-                let cost = check(&instance, &problem.schedule(&split.unwrap())).unwrap().cost;
+                let cost = check(&instance, problem.sequence(&split.unwrap())).unwrap().cost();
                 prop_assert!(cost.gap_to(optimum) <= delta);
                 let (n, states) = (problem.jobs.len() as f64, problem.meter.counters.work().states as f64);
                 prop_assert!(subroutine != Subroutine::Dominance || states <= n * (6.0 * n / delta + 1.0));

@@ -55,13 +55,12 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
     let Outcome { best, lower_bound, stop, trace } = outcome?;
 
     let is_proved = best.as_ref().is_some_and(|best| Some(best.cost) == lower_bound);
-    let schedule = best.as_ref().map(|best| problem.schedule(best)).transpose();
+    let best = best.map(|best| problem.sequence(&best).map(|sequence| (sequence, Cost(best.cost)))).transpose();
     let lower_bound = Cost(lower_bound.unwrap_or_else(|| bound::of_all_jobs(&problem)));
     problem.check_durations()?;
     let finding = Finding {
         status: Status::of(is_proved, stop),
-        schedule: schedule?,
-        cost: best.map(|best| Cost(best.cost)),
+        best: best?,
         lower_bound,
         seconds: problem.meter.seconds(),
         work: problem.meter.counters.work(),

@@ -6,7 +6,7 @@ use std::sync::OnceLock;
 
 use super::TooLong;
 use crate::model::{
-    Amount, DurationError, Instance, LATEST_PERIOD_START, MAX_PERIODS, Maintenance, Recurrence, Schedule,
+    Amount, DurationError, Instance, LATEST_PERIOD_START, MAX_PERIODS, Maintenance, Recurrence, Sequence,
 };
 use crate::solve::meter::Meter;
 use crate::solve::options::Options;
@@ -167,8 +167,8 @@ impl<'a> Problem<'a> {
         periods
     }
 
-    /// The schedule of an assignment with its cuts, including the jobs that were set aside.
-    pub(super) fn schedule(&self, assignment: &Assignment) -> Result<(Schedule, Vec<usize>), TooLong> {
+    /// The sequence of an assignment, with the jobs that were set aside.
+    pub(super) fn sequence(&self, assignment: &Assignment) -> Result<Sequence, TooLong> {
         let all = self.instance.jobs();
         let count = assignment.period_of.iter().max().map_or(1, |&last| last as usize + 1);
         let mut periods = vec![Vec::new(); count];
@@ -192,7 +192,7 @@ impl<'a> Problem<'a> {
                 load += all[index].p.0;
             }
         }
-        Ok(Schedule::from_periods(&periods))
+        Ok(Sequence::from_periods(periods))
     }
 
     /// Goes on from `period`, which has `load` so far, to the first period in which `p` fits. Returns that period and its

@@ -26,22 +26,14 @@ const MAX_RAW_POINTS: usize = 100_000;
 struct Line<'a> {
     #[serde(borrow)]
     before: Option<Vec<&'a RawValue>>,
-    /// Older solvers may use this name for something else, so it counts only if it is a list of lists.
     #[serde(borrow)]
-    periods: Option<&'a RawValue>,
+    periods: Option<Vec<Vec<&'a RawValue>>>,
     #[serde(default)]
     lower_bound: Value,
     #[serde(default)]
     optimal: Value,
     #[serde(default)]
     stats: Value,
-}
-
-/// The ids of some jobs.
-enum Answer<'a> {
-    /// Those of the first period. All other jobs run in the second period.
-    Before(Vec<&'a RawValue>),
-    Periods(Vec<Vec<&'a RawValue>>),
 }
 
 #[derive(Default)]
@@ -78,48 +70,37 @@ impl Answers {
                 let is_an_object = text.trim_ascii().starts_with(b"{\"") && text.trim_ascii().ends_with(b"}");
                 if is_meant_as_an_answer && is_an_object && seconds <= task.deadline() {
                     let line = quoted(&String::from_utf8_lossy(&text));
-                    answers.note_fault(format!("{line} is not an answer in JSON, which has no NaN or Infinity"));
+                    answers.note_fault(format!("{line} is not an answer in JSON; `periods` must be a list of lists, and JSON has no NaN or Infinity"));
                 } else if has_no_answer_yet || is_meant_as_an_answer {
                     answers.note_unreadable(&text);
                 }
                 continue;
             };
-            let periods = periods.and_then(|raw| serde_json::from_str(raw.get()).ok());
-            let answer = match (before, periods) {
-                // With one maintenance, `before` says everything.
-                (Some(before), Some(_)) if !task.named.instance.has_several_maintenances() => {
-                    Some(Answer::Before(before))
-                }
-                (before, periods) => periods.map(Answer::Periods).or(before.map(Answer::Before)),
-            };
+            let is_an_answer = before.is_some() || periods.is_some();
             if seconds > task.deadline() {
-                if answer.is_some() {
+                if is_an_answer {
                     answers.late = Some(seconds);
                 }
                 continue;
             }
             answers.note_claims(&lower_bound, &optimal, &stats);
-            let Some(answer) = answer else {
+            if !is_an_answer {
                 if has_no_answer_yet && !says_ready(&text) {
                     answers.note_unreadable(&text);
                 }
                 continue;
-            };
+            }
 
-            let checked = match &answer {
-                Answer::Before(ids) => reader.before(ids),
-                Answer::Periods(periods) => reader.periods(periods),
-            };
-            let checked = checked.and_then(|(schedule, timetable)| {
-                task.named.stop_notes.check_end(task.named.end_of(timetable.periods_of(&schedule)))?;
-                Ok((schedule, timetable))
+            let checked = reader.answer(before.as_ref(), periods.as_deref()).and_then(|schedule| {
+                task.named.stop_notes.check_end(task.named.end_of(&schedule))?;
+                Ok(schedule)
             });
             answers.unreadable = None;
             match checked {
-                Ok((schedule, timetable)) => {
-                    answers.note_cost(TracePoint { seconds, cost: timetable.timeline().cost, bound: None });
+                Ok(schedule) => {
+                    answers.note_cost(TracePoint { seconds, cost: schedule.cost(), bound: None });
                     answers.ends_with_fault = false;
-                    last_valid = Some((schedule, timetable));
+                    last_valid = Some(schedule);
                 }
                 Err(error) if is_bad_instance(&error) => return Err(error),
                 Err(error) => answers.note_fault(format!("{error:#}")),
@@ -129,9 +110,9 @@ impl Answers {
         if answers.ends_with_fault && answers.claims.optimal.is_some() {
             answers.claims.optimal = Some(false);
         }
-        if let Some((schedule, timetable)) = last_valid {
-            task.named.rounding.check(&task.named.instance, timetable.periods_of(&schedule))?;
-            answers.schedule = Some(StoredSchedule::new(&task.named.instance, timetable.periods_of(&schedule)));
+        if let Some(schedule) = last_valid {
+            task.named.rounding.check(&task.named.instance, &schedule)?;
+            answers.schedule = Some(StoredSchedule::new(&task.named.instance, &schedule));
         }
         Ok(Self { trace: thinned(answers.trace), ..answers })
     }

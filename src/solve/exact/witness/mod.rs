@@ -20,7 +20,7 @@ use super::rounds::{Incumbent, Rounds};
 use super::search::Found;
 use super::state::State;
 use super::sweep::{Allowance, Sweep};
-use crate::model::{Schedule, check};
+use crate::model::Schedule;
 use crate::solve::problem::{Problem, Split};
 
 /// The witness's region never closes, so it is followed only for so many passes, and for about so many states.
@@ -71,7 +71,7 @@ impl Witness {
         let is_before = Vec::from_iter((0..jobs.len()).map(|j| before.contains(&jobs.label(j))));
         let split = Split::of((0..jobs.len()).filter(|&j| is_before[j]));
         let (load, weight_after) = (split.load(jobs), split.weight_after(jobs));
-        let delay = check(problem.instance, schedule).unwrap().cost.0 - problem.undisturbed_cost;
+        let delay = schedule.cost().0 - problem.undisturbed_cost;
         assert_eq!(problem.evaluate(split).delay, delay);
         Self { is_before, load, weight_after, resume: problem.resume(load), delay, is_first_optimum }
     }

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::TestRunner;
 
 use super::{CHECKED, Checked, Witness};
-use crate::model::{DurationFn, Instance, Job, Schedule};
+use crate::model::{DurationFn, Instance, Job, Schedule, Sequencer, check};
 use crate::solve::exact::branch::BranchAndBound;
 use crate::solve::exact::prefixes::PrefixSearch;
 use crate::solve::problem::Problem;
@@ -64,10 +64,10 @@ fn check_against_brute_force(instance: Instance) {
         schedule.after.iter().all(|&index| jobs[index].p.0 > 0)
             && schedule.before.iter().all(|&index| jobs[index].w.0 > 0 || jobs[index].p.0 == 0)
     };
-    let mut schedules = Vec::from_iter(all_schedules(&instance).filter(|(schedule, _)| is_usual(schedule)));
-    schedules.sort_by_key(|(_, timeline)| (timeline.cost, timeline.load));
-    check_main_loop(&instance, &schedules[0].0);
-    for (rank, (schedule, _)) in schedules.iter().take(BEST_SCHEDULES).enumerate() {
+    let mut schedules = Vec::from_iter(all_schedules(&instance).filter(is_usual));
+    schedules.sort_by_key(|schedule| (schedule.cost(), schedule.first_maintenance().load));
+    check_main_loop(&instance, &schedules[0]);
+    for (rank, schedule) in schedules.iter().take(BEST_SCHEDULES).enumerate() {
         check_bounds(&instance, schedule, rank == 0);
     }
 }
@@ -159,7 +159,7 @@ fn bounds_hold_for_a_hundred_thousand_jobs_with_a_planted_optimum() {
         let start: u32 = (0..draws.len()).filter(|&index| is_planted(index)).map(|index| draws[index].0).sum();
         let jobs = draws.iter().map(|&(p, _)| Job::new(p, 3 * p)).collect();
         let instance = Instance::new(jobs, start, DurationFn::formula("7").unwrap()).unwrap();
-        let optimal = Schedule::from_subset(&instance, is_planted);
+        let optimal = check(&instance, Sequencer::new(&instance).sequence(|j| usize::from(!is_planted(j)))).unwrap();
         check_main_loop(&instance, &optimal);
         check_bounds(&instance, &optimal, true);
     });

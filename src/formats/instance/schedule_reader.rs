@@ -9,7 +9,7 @@ use serde_json::value::RawValue;
 use super::Ids;
 use super::json::scalar;
 use crate::formats::text::words::quoted;
-use crate::model::{Instance, Schedule, Sequencer, Timetable, check_periods};
+use crate::model::{CheckError, Instance, Schedule, Sequencer, check};
 
 /// The period of a job that a schedule does not name.
 const NOT_LISTED: u32 = u32::MAX;
@@ -28,25 +28,41 @@ impl<'a> ScheduleReader<'a> {
         Self { instance, ids, index_by_id, sequencer: Sequencer::new(instance) }
     }
 
-    /// The schedule with these `ids` in the first period, and all other jobs in the second.
-    pub(crate) fn before(&self, ids: &Vec<&RawValue>) -> Result<(Schedule, Timetable)> {
-        let period_of = self.period_of_each_job(std::slice::from_ref(ids))?;
-        let schedule = self.sequencer.schedule(|index| period_of[index] != NOT_LISTED);
-        let mut checked = check_periods(self.instance, &schedule, &[]).map_err(anyhow::Error::from);
-        if self.instance.has_several_maintenances() {
-            checked = checked.context("`before` gives only two periods; answer with `periods`");
+    /// The schedule of an answer that has one of the two keys, or both.
+    pub(crate) fn answer(
+        &self,
+        before: Option<&Vec<&RawValue>>,
+        periods: Option<&[Vec<&RawValue>]>,
+    ) -> Result<Schedule> {
+        let Some(periods) = periods else { return self.before(before.context("it has no schedule")?) };
+        let schedule = self.periods(periods)?;
+        if let Some(before) = before {
+            let listed = self.period_of_each_job(std::slice::from_ref(before))?;
+            ensure!(
+                before.len() == schedule.before.len() && schedule.before.iter().all(|&index| listed[index] == 0),
+                "`before` does not have the jobs of the first of `periods`; answer with only one of them"
+            );
         }
-        Ok((schedule, checked?))
+        Ok(schedule)
     }
 
-    pub(crate) fn periods(&self, periods: &[Vec<&RawValue>]) -> Result<(Schedule, Timetable)> {
+    /// The schedule with these `ids` in the first period, and all other jobs in the second.
+    fn before(&self, ids: &Vec<&RawValue>) -> Result<Schedule> {
+        let period_of = self.period_of_each_job(std::slice::from_ref(ids))?;
+        match check(self.instance, self.sequencer.sequence(|index| usize::from(period_of[index] == NOT_LISTED))) {
+            Err(error @ CheckError::Overrun { period: 2, .. }) => {
+                Err(error).context("`before` gives only two periods; answer with `periods`")
+            }
+            checked => Ok(checked?),
+        }
+    }
+
+    pub(crate) fn periods(&self, periods: &[Vec<&RawValue>]) -> Result<Schedule> {
         let period_of = self.period_of_each_job(periods)?;
         if let Some(index) = period_of.iter().position(|&period| period == NOT_LISTED) {
             bail!("job {} is in no period", quoted(&self.ids.get(index)));
         }
-        let (schedule, cuts) = self.sequencer.schedule_by_period(&period_of);
-        let timetable = check_periods(self.instance, &schedule, &cuts)?;
-        Ok((schedule, timetable))
+        Ok(check(self.instance, self.sequencer.sequence(|index| period_of[index] as usize))?)
     }
 
     fn period_of_each_job(&self, periods: &[Vec<&RawValue>]) -> Result<Vec<u32>> {

@@ -1,0 +1,99 @@
+//! The plan for one machine. It has no times; the checker finds those.
+
+use super::instance::Instance;
+use super::machine::CheckError;
+use super::number::Amount;
+
+/// The jobs in running order, and where the maintenances come. [`check`](super::check) makes a schedule of it.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Sequence {
+    order: Vec<usize>,
+    /// The number of jobs before each maintenance. Only the first maintenance may come after the last job.
+    cuts: Vec<usize>,
+}
+
+impl Sequence {
+    pub(crate) fn new(order: Vec<usize>, mut cuts: Vec<usize>) -> Self {
+        assert!(cuts.is_sorted() && cuts.last().is_none_or(|&last| last <= order.len()), "the cuts lie in the order");
+        cuts.retain(|&cut| cut < order.len());
+        if cuts.is_empty() {
+            cuts.push(order.len());
+        }
+        Self { order, cuts }
+    }
+
+    /// Takes the indices of the jobs in each period, in running order.
+    pub fn from_periods<Jobs: AsRef<[usize]>>(periods: impl IntoIterator<Item = Jobs>) -> Self {
+        let (mut order, mut cuts) = (Vec::new(), Vec::new());
+        for jobs in periods {
+            order.extend_from_slice(jobs.as_ref());
+            cuts.push(order.len());
+        }
+        Self::new(order, cuts)
+    }
+
+    /// Runs the jobs in the order of their list. A period ends when the next job does not fit into it.
+    pub fn in_given_order(instance: &Instance) -> Result<Self, CheckError> {
+        let cuts = instance.calendar().cut_in_given_order(instance.jobs())?;
+        Ok(Self::new((0..instance.jobs().len()).collect(), cuts))
+    }
+
+    /// The indices of all jobs, in running order.
+    pub fn order(&self) -> &[usize] {
+        &self.order
+    }
+
+    /// The jobs of the first period, and those of all later periods.
+    pub fn sides(&self) -> (&[usize], &[usize]) {
+        self.order.split_at(self.cuts[0])
+    }
+
+    /// The jobs of each period. There are at least two periods.
+    pub fn periods(&self) -> impl Iterator<Item = &[usize]> {
+        let starts = [0].into_iter().chain(self.cuts.iter().copied());
+        let ends = self.cuts.iter().copied().chain([self.order.len()]);
+        starts.zip(ends).map(|(start, end)| &self.order[start..end])
+    }
+}
+
+/// Puts the jobs of each period in WSPT order, which is their best order. It sorts the jobs only once, however many
+/// sequences it makes.
+pub struct Sequencer {
+    wspt_order: Vec<usize>,
+}
+
+impl Sequencer {
+    /// Jobs with equal ratios keep the order of their indices.
+    pub fn new(instance: &Instance) -> Self {
+        let fraction = |index: usize| {
+            let job = instance.jobs()[index];
+            // A job with neither time nor weight would tie with every other job, so it gets the ratio 0/1.
+            if job.p == Amount::ZERO { (0, 1) } else { (i128::from(job.p.0), i128::from(job.w.0)) }
+        };
+        let mut wspt_order: Vec<usize> = (0..instance.jobs().len()).collect();
+        wspt_order.sort_by(|&a, &b| {
+            let (p_a, w_a) = fraction(a);
+            let (p_b, w_b) = fraction(b);
+            (p_a * w_b).cmp(&(p_b * w_a))
+        });
+        Self { wspt_order }
+    }
+
+    /// The indices of all jobs, by decreasing weight / processing time.
+    pub fn wspt_order(&self) -> &[usize] {
+        &self.wspt_order
+    }
+
+    /// The best sequence that runs the job at each index in the period `period_of(index)`, counted from 0.
+    pub fn sequence(&self, period_of: impl Fn(usize) -> usize) -> Sequence {
+        let mut periods: Vec<Vec<usize>> = Vec::new();
+        for &index in &self.wspt_order {
+            let period = period_of(index);
+            if period >= periods.len() {
+                periods.resize(period + 1, Vec::new());
+            }
+            periods[period].push(index);
+        }
+        Sequence::from_periods(periods)
+    }
+}
