@@ -361,8 +361,7 @@ fn cost_in_given_order(instance: &Instance) -> Cost {
     let mut periods = vec![Vec::new()];
     for index in 0..instance.jobs().len() {
         periods.last_mut().unwrap().push(index);
-        while matches!(cost_of(instance, &periods), Err(CheckError::Overrun { .. } | CheckError::Overrun { .. }))
-        {
+        while matches!(cost_of(instance, &periods), Err(CheckError::Overrun { .. })) {
             periods.last_mut().unwrap().pop();
             periods.push(vec![index]);
         }

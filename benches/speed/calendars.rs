@@ -1,15 +1,14 @@
 //! `exact` with several maintenances, on one thread and in units of one sort.
 
 use std::ops::RangeInclusive;
-use std::time::Duration;
 
 use anyhow::{Context, Result};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use wldmt::{Algorithm, DurationFn, Instance, Job, Maintenance, Options, Recurrence, Solution, Status, solve};
+use wldmt::{Algorithm, DurationFn, Instance, Job, Maintenance, Recurrence, Status};
 
 use crate::hard::one_sort;
-use crate::solvers::take_peak;
+use crate::solvers::{solved, take_peak};
 use crate::{heading, median, time};
 
 const LIMIT_SORTS: f64 = 600.0;
@@ -72,12 +71,6 @@ fn draw(kind: Kind, n: usize, repetition: u32) -> Result<Instance> {
     let maintenance = Maintenance::with_window(start, latest_start, DurationFn::formula(&formula)?);
     let recurrence = if matches!(kind, Kind::Week) { Recurrence::Every(1440.into()) } else { Recurrence::Repeat };
     Ok(Instance::with_calendar(jobs.into_iter().map(|(p, w)| Job::new(p, w)).collect(), vec![maintenance], recurrence)?)
-}
-
-fn solved(instance: &Instance, algorithm: Algorithm, seconds: f64) -> Result<Solution> {
-    let mut options = Options::default();
-    (options.parallel, options.time_limit) = (false, Some(Duration::from_secs_f64(seconds)));
-    Ok(solve(instance, algorithm, &options)?)
 }
 
 /// The kinds that `exact` proves.

@@ -78,7 +78,7 @@ pub(crate) fn beside_dp() -> Result<()> {
             for (shape, repetition) in shapes.iter().flat_map(|shape| [0, 1].map(|seed| (shape, seed))) {
                 let instance = instance(family, shape, n, p_max, repetition)?;
                 let (ours, exact) = timed(&instance, Algorithm::Exact, 60)?;
-                let dp = solved(&instance, Algorithm::Dp, 60)?;
+                let dp = solved(&instance, Algorithm::Dp, 60.0)?;
                 ensure!(exact.objective() == dp.objective(), "exact methods disagree");
                 runs.push((ours / dp.seconds, ours / (3.0 * dp.seconds + sort / 10.0), format!("{family}, {shape}")));
             }

@@ -43,15 +43,15 @@ pub(crate) fn repeated(mut measure: impl FnMut() -> Result<f64>) -> Result<f64> 
     Ok(median(times))
 }
 
-pub(crate) fn solved(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<Solution> {
+pub(crate) fn solved(instance: &Instance, algorithm: Algorithm, limit_seconds: f64) -> Result<Solution> {
     let mut options = Options::default();
-    (options.parallel, options.time_limit) = (false, Some(Duration::from_secs(limit_seconds)));
+    (options.parallel, options.time_limit) = (false, Some(Duration::from_secs_f64(limit_seconds)));
     Ok(solve(instance, algorithm, &options)?)
 }
 
 pub(crate) fn timed(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<(f64, Solution)> {
     let mut last = None;
-    let seconds = repeated(|| Ok(last.insert(solved(instance, algorithm, limit_seconds)?).seconds))?;
+    let seconds = repeated(|| Ok(last.insert(solved(instance, algorithm, limit_seconds as f64)?).seconds))?;
     Ok((seconds, last.context("nothing ran")?))
 }
 
@@ -225,7 +225,7 @@ pub(crate) fn largest_proved() -> Result<()> {
                         Err(error) if error.is::<InstanceError>() => break 'sizes,
                         built => built?,
                     };
-                    let solution = solved(&instance, Algorithm::Exact, 10)?;
+                    let solution = solved(&instance, Algorithm::Exact, 10.0)?;
                     if solution.status != Status::Optimal {
                         gap = format!(
                             "{:.0e} ({shape})",

@@ -175,7 +175,7 @@ fn read_knapsack(text: &str) -> Result<Draft> {
         "line {last_item}: the file announces {n} items, but there is more after them"
     );
     words.finish()?;
-    Ok(Draft { start: Some(draft.rounding.start(capacity)), ..draft })
+    Ok(draft.with_start(capacity))
 }
 
 /// Blocks of a name, `n`, `c`, `z`, `time`, rows of index, profit, weight and solution, and dashes.
@@ -196,7 +196,7 @@ pub(super) fn knapsack_blocks(text: &str) -> Result<Vec<Draft>> {
         if words.has_more() {
             words.expect("-----")?;
         }
-        drafts.push(Draft { name, start: Some(draft.rounding.start(capacity)), ..draft });
+        drafts.push(Draft { name, ..draft }.with_start(capacity));
     }
     words.finish()?;
     Ok(drafts)

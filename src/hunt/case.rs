@@ -92,8 +92,7 @@ impl Case {
             RecurrenceKind::ByTheCalendar => Recurrence::Every(self.round(longest_job, &duration)?),
         };
         let jobs = self.jobs.iter().map(|job| Job::new(job.p, job.w)).collect();
-        Draft { jobs, recurrence, ..Draft::default() }
-            .with_maintenances(starts.iter().map(maintenance).collect())?
+        Draft { jobs, maintenances: starts.iter().map(maintenance).collect(), recurrence, ..Draft::default() }
             .complete()
     }
 

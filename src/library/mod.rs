@@ -2,6 +2,7 @@
 
 mod config;
 mod index;
+mod layout;
 mod readme;
 mod scripts;
 mod solver_files;
@@ -20,12 +21,8 @@ use crate::formats::output::{files, private};
 use crate::formats::text::escape::FileNames;
 use crate::keys::Key;
 use crate::warnings::Warnings;
+use layout::{CONFIG, INDEX, INSTANCES, README};
 use solver_files::SolverFiles;
-
-const INSTANCES: &str = "instances";
-const INDEX: &str = "index.csv";
-const CONFIG: &str = "experiment.toml";
-const README: &str = "README.md";
 
 /// One instance of a library.
 struct Entry<'a> {

@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use super::{CONFIG, INDEX, INSTANCES, README, scripts};
+use super::layout::{CONFIG, INDEX, INSTANCES, README};
+use super::scripts;
 use crate::experiment::audit::Results;
 use crate::experiment::run::hash_of_named_file;
 use crate::formats::output::private;

@@ -4,7 +4,6 @@ use std::collections::{BTreeSet, HashMap};
 
 use super::notes::listed;
 use super::summary::{Group, Levels, NO_LEVEL};
-use super::table::title;
 use crate::experiment::audit::Results;
 use crate::experiment::spec::Dimension::{
     self, Family, LatestStart, N, PMax, Recurrence, Shape, Start, StartFraction, Window,
@@ -50,9 +49,9 @@ pub(super) fn pooling_note(results: &Results, pooled: &[Dimension]) -> Option<St
         StartFraction | Start | Window | LatestStart => {
             let mut values = Levels::of(results, dimension).names;
             values.retain(|value| value != NO_LEVEL);
-            format!("{} ({})", title(dimension), listed(&values))
+            format!("{} ({})", dimension.title(), listed(&values))
         }
-        _ => title(dimension).to_owned(),
+        _ => dimension.title().to_owned(),
     };
     let mut names = Vec::from_iter(pooled.iter().map(name));
     let last = names.pop()?;

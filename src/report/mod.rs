@@ -27,7 +27,7 @@ use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use crate::experiment::audit::{Results, Violation};
-use crate::experiment::spec::{Gaps, Presentation, TableSpec, TestTable};
+use crate::experiment::spec::{Gaps, TableSpec, TestTable};
 use crate::formats::output::files;
 use crate::formats::text::escape;
 use crate::formats::text::words::quoted;
@@ -204,19 +204,10 @@ fn make_table(results: &Results, contest: &Contest, spec: &TableSpec) -> Result<
         table.notes.extend(part.caveats());
         Ok(Ok(table))
     };
-    match with_part(results, &spec.presentation, make) {
+    match results.with_part(&spec.presentation, make) {
         Some(made) => made,
         None => Ok(Err("no run meets all of `where`".to_owned())),
     }
-}
-
-/// Does `work` on the part of the results that `presentation` shows. Returns `None` if that part is empty.
-fn with_part<T>(results: &Results, presentation: &Presentation, work: impl FnOnce(&Results) -> T) -> Option<T> {
-    if presentation.shows_all_as_it_is() {
-        return Some(work(results));
-    }
-    let part = results.part(presentation)?;
-    Some(work(&part))
 }
 
 /// The path of each file in the results folder, and its contents.

@@ -68,6 +68,11 @@ pub(super) fn p_clause(p: f64) -> String {
     }
 }
 
+/// A gap that is in percent already.
+pub(super) fn in_percent(percent: f64) -> String {
+    gap_in_percent(percent / 100.0)
+}
+
 #[cfg(test)]
 mod tests {
     #[test]

@@ -233,7 +233,7 @@ impl Levels {
 /// The name of the level of a run's instance, or a dash if the instance has no level in `dimension`.
 fn level_name(row: &Row, dimension: Dimension) -> String {
     let lacks_a_start =
-        dimension == Dimension::Start && row.absolute_start().is_none() && row.recipe.start_formula().is_none();
+        dimension == Dimension::Start && row.recipe.absolute_start().is_none() && row.recipe.start_formula().is_none();
     match row.recipe.level(dimension) {
         Some(name) if !lacks_a_start => name,
         _ => NO_LEVEL.to_owned(),

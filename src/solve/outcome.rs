@@ -46,6 +46,18 @@ impl Finding {
     }
 }
 
+impl Status {
+    /// A schedule whose cost equals the bound is optimal, even if a limit ended the solve.
+    pub(super) fn of(meets_the_bound: bool, stop: Option<Stop>) -> Self {
+        match stop {
+            _ if meets_the_bound => Self::Optimal,
+            Some(Stop::Time) => Self::Timeout,
+            Some(Stop::Memory) => Self::OutOfMemory,
+            None => Self::Feasible,
+        }
+    }
+}
+
 impl Outcome {
     pub(super) fn status(&self) -> Status {
         Status::of(self.best.as_ref().is_some_and(|best| Some(best.delay) == self.lower_bound), self.stop)

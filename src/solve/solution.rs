@@ -1,6 +1,5 @@
 //! What a solve returns.
 
-use super::meter::Stop;
 use super::work::Work;
 use crate::model::{Cost, DurationError, Period, Schedule};
 
@@ -19,16 +18,6 @@ pub enum Status {
 }
 
 impl Status {
-    /// A schedule whose cost equals the bound is optimal, even if a limit ended the solve.
-    pub(super) fn of(meets_the_bound: bool, stop: Option<Stop>) -> Self {
-        match stop {
-            _ if meets_the_bound => Self::Optimal,
-            Some(Stop::Time) => Self::Timeout,
-            Some(Stop::Memory) => Self::OutOfMemory,
-            None => Self::Feasible,
-        }
-    }
-
     #[cfg(feature = "cli")]
     pub(crate) fn name(self) -> &'static str {
         match self {

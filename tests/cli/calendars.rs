@@ -166,12 +166,9 @@ fn an_experiment_skips_the_papers_algorithms_and_keeps_the_runs_with_one_mainten
     let block = format!("{BLOCK}start = 7\nshape = 2\n");
     let methods = algorithms(&["h1", "exact"]);
     sandbox.write("x.toml", &format!("{block}{methods}"));
-    sandbox.exits(0, "wldmt run x.toml && cat results/x/experiment.json").says("\"format_version\":1");
+    sandbox.run("wldmt run x.toml");
     sandbox.write("x.toml", &format!("{block}repeat = [false, true]\n{methods}"));
-    sandbox
-        .exits(0, "wldmt run x.toml && cat results/x/experiment.json")
-        .says("with 1 to do")
-        .says("\"format_version\":5");
+    sandbox.exits(0, "wldmt run x.toml").says("with 1 to do");
     let rows = sandbox.rows("results/x", &["instance", "recurrence", "status", "periods", "error"]);
     assert_eq!(rows[1][..4], ["jobs-start7-2", "once", "optimal", "2"]);
     assert_eq!([&rows[2][2], &rows[2][4]], ["skipped", "only for one maintenance"]);
@@ -226,7 +223,9 @@ fn outside_solvers_get_the_calendar_and_answer_with_periods() {
         ("right", r#"{"periods": [["d", "b"], ["c"], ["a"], []]}"#),
         ("overfull", r#"{"periods": [["b", "d"], ["c", "a"]]}"#),
         ("forgetful", r#"{"periods": [["b", "d"], ["c"]]}"#),
-        ("old", r#"{"before": ["b", "d"]}"#),
+        ("sides", r#"{"before": ["b", "d"]}"#),
+        ("twice", r#"{"before": ["d", "b"], "periods": [["b", "d"], ["c"], ["a"]]}"#),
+        ("torn", r#"{"before": ["b"], "periods": [["b", "d"], ["c"], ["a"]]}"#),
     ];
     let solvers = answers.map(|(name, answer)| shell_solver(name, &format!("cat > {name}.json; echo '{answer}'")));
     sandbox.write("x.toml", &format!("{BLOCK}calendar = \"stops.csv\"\n{}", solvers.concat()));
@@ -234,7 +233,10 @@ fn outside_solvers_get_the_calendar_and_answer_with_periods() {
     let input = sandbox.json("cat right.json");
     assert_eq!(input["maintenances"][1], json!({"start": 16, "duration": "2*ceil(l/6)"}));
     assert_eq!(input["maintenance_steps"], json!([[[0, 2]], [[0, 0], [1, 2], [7, 4]]]));
-    assert_eq!(sandbox.numbers("results/x/runs.parquet", "objective"), [Some(126.0), None, None, None]);
+    assert_eq!(
+        sandbox.numbers("results/x/runs.parquet", "objective"),
+        [Some(126.0), None, None, None, Some(126.0), None]
+    );
     let errors = sandbox.rows("results/x", &["error"]).concat();
     let causes = ["the jobs of period 2 end at 19", "job `a` is in no period", "answer with `periods`"];
     assert!(errors[1..].iter().zip(causes).all(|(error, cause)| error.contains(cause)), "{errors:?}");

@@ -171,7 +171,7 @@ fn no_folder_and_no_host_reaches_a_report_or_a_library() {
 #[test]
 fn the_host_in_a_file_of_an_earlier_release_is_outdated() {
     let sandbox = Sandbox::with_verified_fixture(4);
-    sandbox.exits(0, "wldmt verify old/results").says("OUTDATED: runs.parquet names a computer");
+    sandbox.exits(0, "wldmt verify old/results").says("OUTDATED: runs.parquet").says("in host;");
     assert!(!sandbox.exits(0, "wldmt report old/results && wldmt verify old/results").stderr.contains("OUTDATED"));
     assert_ne!(sandbox.rows("old/results", &["host"])[0], sandbox.rows("", &["host"])[0]);
 }

@@ -27,9 +27,9 @@ fn a_window_is_an_axis_whose_zero_is_the_instance_without_one() {
     let block = "[[instances]]\nfile = \"two.json\"\nstart = 2\nshape = \"1 + 0.5*l + t\"\n";
     let sandbox = Sandbox::with_config(&format!("{block}{EXACT}"));
     sandbox.write("two.json", TWO_JOBS);
-    sandbox.exits(0, "wldmt run x.toml && cat results/x/experiment.json").says("\"format_version\":1");
+    sandbox.run("wldmt run x.toml");
     sandbox.write("x.toml", &format!("{block}window = [0, 0.6]\n{EXACT}"));
-    sandbox.exits(0, "wldmt run x.toml && cat results/x/experiment.json").says("1 to do").says("\"format_version\":3");
+    sandbox.exits(0, "wldmt run x.toml").says("1 to do");
     assert_eq!(
         sandbox.rows("results/x", &["window", "start", "latest_start", "maintenance_start", "duration"]),
         [["0.0", "2.0", "2.0", "2.0", "3.0"], ["0.6", "2.0", "6.0", "4.0", "7.0"]]
@@ -54,8 +54,8 @@ fn a_file_keeps_its_window_and_says_that_it_needs_a_later_reader() {
     let sandbox = Sandbox::with_two_jobs("", EXACT);
     sandbox.write("two.json", &TWO_JOBS.replace("\"start\": 5", "\"start\": 2, \"latest_start\": 6"));
     let written = sandbox.json("wldmt generate x.toml --out made >&2 && cat made/two.json");
-    assert_eq!([&written["version"], &written["latest_start"]], [&json!(2), &json!(6)]);
-    sandbox.exits(0, "wldmt run x.toml && cat results/x/experiment.json").says("\"format_version\":3");
+    assert_eq!([&written["version"], &written["latest_start"]], [&json!(3), &json!(6)]);
+    sandbox.run("wldmt run x.toml");
     assert_eq!(sandbox.numbers("results/x/runs.parquet", "objective"), [Some(46.0)]);
     assert_eq!(sandbox.numbers("results/x/summary.parquet", "latest_start"), [Some(6.0)]);
     sandbox.exits(2, "sed -i 's/: 6/: 7/' two.json && wldmt verify results/x").says("has changed");
@@ -112,7 +112,7 @@ fn a_hunt_has_windows_only_if_asked() {
 fn the_subroutine_is_an_axis_that_the_first_release_must_refuse() {
     let h2 = "[[algorithms]]\nname = \"h2\"\nsubroutine = [\"dominance\", \"primal-dual\"]\n";
     let sandbox = Sandbox::with_two_jobs("", h2);
-    sandbox.exits(0, "wldmt run x.toml && cat results/x/experiment.json").says("\"format_version\":3");
+    sandbox.run("wldmt run x.toml");
     sandbox.run("wldmt report results/x && wldmt verify results/x");
     assert_eq!(sandbox.rows("results/x", &["algorithm"]), [["h2"], ["h2-primal-dual"]]);
     sandbox.exits(0, "wldmt solve two.json --subroutine primal-dual").says("--subroutine does not apply to exact");

@@ -2,6 +2,7 @@
 
 mod caveats;
 mod claims;
+mod instance_results;
 mod knowledge;
 pub(crate) mod legacy;
 mod library;

@@ -8,12 +8,11 @@ use std::sync::OnceLock;
 use anyhow::Result;
 use rayon::prelude::*;
 
-use super::knowledge::Knowledge;
+use super::instance_results::InstanceResults;
 use super::row::Row;
 use crate::experiment::spec::{Block, Builder, Experiment, Method, Plan, Presentation, Recipe, Run};
-use crate::experiment::store::{Record, RunStatus, StoredRuns, folder};
+use crate::experiment::store::{StoredRuns, folder};
 use crate::keys::Key;
-use crate::model::{Amount, Cost};
 
 pub(crate) struct Results {
     pub(super) runs: StoredRuns,
@@ -21,123 +20,6 @@ pub(crate) struct Results {
     pub(super) instances: Vec<InstanceResults>,
     /// It is kept because every cell in a table of claims needs it, and finding it may read all runs.
     pub(super) claiming_methods: OnceLock<Vec<usize>>,
-}
-
-/// What all runs on one instance tell about it.
-#[derive(Clone)]
-pub(super) struct InstanceResults {
-    pub(super) knowledge: Knowledge,
-    pub(super) reference: Option<Reference>,
-    /// The least cost among the schedules of the runs and the schedule of a library.
-    pub(super) best_known: Option<Cost>,
-    /// The same, but also over the answers that a run replaced with a later one.
-    pub(super) least_cost: Option<Cost>,
-    /// The optimum of the same instance without a window, if the experiment has proved it.
-    pub(super) fixed_start_optimum: Option<Cost>,
-    /// This is the same for all instances that share their jobs. Statistics must count those once.
-    pub(super) job_set: Key,
-    /// Whether it is proved that f never decreases, if that is known.
-    pub(super) duration_verified: Option<bool>,
-    /// Whether the guarantees of the methods hold here. They all need an f that never decreases.
-    pub(super) has_guarantees: bool,
-    /// Whether two different built-in algorithms have each proved the least cost optimal.
-    pub(super) is_proved_twice: bool,
-    /// S, if the config gives it as a number.
-    pub(super) absolute_start: Option<Amount>,
-    /// The time up to which the progress of all algorithms on the instance is followed.
-    pub(super) horizon: f64,
-}
-
-/// The cost against which the ratios on an instance are taken.
-#[derive(Clone, Copy)]
-pub(crate) struct Reference {
-    pub(crate) value: Cost,
-    /// Whether a checked schedule has this cost. If not, the value is only a lower bound.
-    pub(crate) is_optimum: bool,
-    /// Whether the bound is only stated by a library, and no run of this experiment has proved it.
-    pub(crate) is_from_library: bool,
-    /// A positive cost is infinitely far from an optimum of 0. A lower bound of 0 tells nothing, and gives no gap.
-    pub(super) allows_infinite_gaps: bool,
-}
-
-impl Reference {
-    /// The greater of the two lower bounds, if there is any.
-    pub(super) fn of(
-        proved_bound: Option<Cost>,
-        library_bound: Option<Cost>,
-        best_known: Option<Cost>,
-    ) -> Option<Self> {
-        let value = proved_bound.max(library_bound)?;
-        let is_optimum = best_known == Some(value);
-        Some(Self {
-            value,
-            is_optimum,
-            is_from_library: library_bound > proved_bound,
-            allows_infinite_gaps: is_optimum,
-        })
-    }
-
-    pub(super) fn optimum(self) -> Option<Cost> {
-        self.is_optimum.then_some(self.value)
-    }
-
-    pub(super) fn gap_of(self, cost: Cost) -> Option<f64> {
-        let gap = cost.gap_to(self.value);
-        (gap.is_finite() || self.allows_infinite_gaps).then_some(gap)
-    }
-}
-
-impl InstanceResults {
-    /// Fills in what does not depend on other instances.
-    fn new(runs: &StoredRuns, instance: usize, horizon: f64, builder: &mut Builder) -> Self {
-        let recipe = &runs.plan.recipes[instance];
-        let records: Vec<&Record> = runs.records_on(instance).map(|(_, record)| record).collect();
-        let knowledge = Knowledge::gather(&records, recipe, builder);
-        let library = recipe.library_bounds();
-        let objectives = records.iter().filter_map(|record| record.objective());
-        let best_known = objectives.chain(library.map(|bounds| bounds.objective)).min();
-        let answers = records.iter().flat_map(|record| record.progress()).map(|point| point.cost);
-        let least_cost = answers.chain(best_known).min();
-        // A bound above the cost of a checked schedule is false, and nothing may depend on it.
-        let library_bound = library.and_then(|bounds| bounds.lower_bound).filter(|&bound| Some(bound) <= least_cost);
-        let reference = Reference::of(proved_bound(runs, instance), library_bound, best_known);
-        Self {
-            reference: reference.filter(|_| knowledge.is_valid()),
-            best_known: best_known.filter(|_| knowledge.is_valid()),
-            least_cost,
-            fixed_start_optimum: None,
-            job_set: Key::default(),
-            duration_verified: knowledge.duration_verified(recipe),
-            has_guarantees: true,
-            is_proved_twice: is_proved_twice(runs, instance, least_cost),
-            absolute_start: recipe.absolute_start(),
-            horizon,
-            knowledge,
-        }
-    }
-
-    /// An optimum that only a library states does not count here.
-    pub(super) fn proved_optimum(&self) -> Option<Cost> {
-        self.reference.filter(|reference| !reference.is_from_library)?.optimum()
-    }
-}
-
-/// The best lower bound that a run has proved on an instance. Only built-in algorithms with trusted bounds count.
-pub(super) fn proved_bound(runs: &StoredRuns, instance: usize) -> Option<Cost> {
-    let is_trusted = |run: Run| {
-        runs.plan.methods[run.method].algorithm().is_some_and(|algorithm| algorithm.descriptor().has_trusted_bounds)
-    };
-    let trusted = runs.records_on(instance).filter(|&(run, _)| is_trusted(run));
-    trusted.filter_map(|(_, record)| record.lower_bound).max()
-}
-
-/// Two runs of one algorithm share their code, and so count as one proof even if their parameters differ.
-fn is_proved_twice(runs: &StoredRuns, instance: usize, cost: Option<Cost>) -> bool {
-    let proves = |record: &Record| record.status == RunStatus::Optimal && record.objective() == cost;
-    let proofs = runs.records_on(instance).filter(|(_, record)| proves(record));
-    let mut algorithms = proofs.filter_map(|(run, _)| runs.plan.methods[run.method].algorithm());
-    let first = algorithms.next();
-    algorithms.any(|other| Some(other) != first)
 }
 
 impl Deref for Results {
@@ -154,11 +36,6 @@ impl Results {
     }
 
     pub(crate) fn load(folder: &Path, plan: Plan) -> Result<Self> {
-        Ok(Self::load_trusting_every_duration(folder, plan)?.without_assumptions())
-    }
-
-    /// The results as earlier releases read them. This serves to verify the parquet files of those releases.
-    pub(crate) fn load_trusting_every_duration(folder: &Path, plan: Plan) -> Result<Self> {
         let runs = StoredRuns::load(folder, plan)?;
         let experiment = &runs.plan.experiment;
         // A horizon may be a formula, so it is worked out only once for each outline.
@@ -173,8 +50,9 @@ impl Results {
         let instances = recipes.map_init(|| Builder::new(&experiment.base), of_instance).collect();
 
         let mut results = Self { runs, instances, claiming_methods: OnceLock::new() };
-        results.find_fixed_start_optima();
         results.find_job_sets();
+        results.withdraw_assumptions();
+        results.find_fixed_start_optima();
         Ok(results)
     }
 
@@ -205,9 +83,18 @@ impl Results {
         })
     }
 
+    /// Does `work` on the part of the results that `presentation` shows. Returns `None` if that part is empty.
+    pub(crate) fn with_part<T>(&self, presentation: &Presentation, work: impl FnOnce(&Results) -> T) -> Option<T> {
+        if presentation.shows_all_as_it_is() {
+            return Some(work(self));
+        }
+        let part = self.part(presentation)?;
+        Some(work(&part))
+    }
+
     /// Different sources may give the same jobs. Such a job set is known by the key of its first source, and that key
     /// fixes the order in which the bootstrap draws the job sets.
-    pub(super) fn find_job_sets(&mut self) {
+    fn find_job_sets(&mut self) {
         let sources: Vec<Key> = self.plan.recipes.iter().map(Recipe::source_key).collect();
         let mut first_source_by_jobs = HashMap::new();
         let mut job_set_by_source = HashMap::new();
@@ -226,7 +113,7 @@ impl Results {
         }
     }
 
-    pub(super) fn find_fixed_start_optima(&mut self) {
+    fn find_fixed_start_optima(&mut self) {
         if !self.plan.experiment.blocks.iter().any(Block::has_windows) {
             for (instance, recipe) in self.instances.iter_mut().zip(&self.runs.plan.recipes) {
                 instance.fixed_start_optimum = instance.proved_optimum().filter(|_| !recipe.lists_windows());

@@ -1,10 +1,10 @@
 //! One run with all that a report needs to know about it.
 
-use super::results::{InstanceResults, Reference};
+use super::instance_results::{InstanceResults, Reference};
 use crate::experiment::spec::{Method, Recipe, Run};
 use crate::experiment::store::{Provenance, Record, RunStatus, StoredRuns, StoredSchedule};
 use crate::keys::Key;
-use crate::model::{Amount, Cost};
+use crate::model::Cost;
 
 /// A run that the config asks for.
 #[derive(Clone, Copy)]
@@ -124,10 +124,5 @@ impl<'a> Row<'a> {
     /// Whether the run proved its schedule optimal, without assuming anything about f.
     pub(crate) fn is_proved(&self) -> bool {
         self.status() == RunStatus::Optimal && self.duration_verified == Some(true)
-    }
-
-    /// S, if the config gives it as a number.
-    pub(crate) fn absolute_start(&self) -> Option<Amount> {
-        self.instance.absolute_start
     }
 }

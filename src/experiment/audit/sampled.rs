@@ -3,14 +3,15 @@
 //! No guarantee holds on such an instance. Earlier releases also stored optima and bounds there that assume that f
 //! never decreases. The journal keeps those records as they are, but reports and checks do not believe them.
 
+use super::instance_results::{Reference, proved_bound};
 use super::knowledge::Knowledge;
-use super::results::{Reference, Results, proved_bound};
+use super::results::Results;
 use crate::experiment::store::{Record, RunStatus};
 use crate::model::Cost;
 
 impl Results {
     /// Takes back every optimum, bound and guarantee that would be false if a sampled f decreased.
-    pub(crate) fn without_assumptions(mut self) -> Self {
+    pub(super) fn withdraw_assumptions(&mut self) {
         for (place, instance) in self.instances.iter_mut().enumerate() {
             if instance.duration_verified == Some(true) || matches!(instance.knowledge, Knowledge::NotRun) {
                 continue;
@@ -22,11 +23,9 @@ impl Results {
             let reference = Reference::of(proved_bound(&self.runs, place), None, instance.best_known);
             instance.reference = reference.filter(|_| instance.knowledge.is_valid());
         }
-        self.find_fixed_start_optima();
-        self
     }
 
-    /// Whether [`Self::without_assumptions`] has changed any instance.
+    /// Whether [`Self::withdraw_assumptions`] has changed any instance.
     pub(crate) fn has_unproved_durations(&self) -> bool {
         self.instances.iter().any(|instance| !instance.has_guarantees)
     }

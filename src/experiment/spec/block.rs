@@ -8,17 +8,18 @@ use serde::{Deserialize, Serialize};
 use super::recipe::{Duration, Recipe, Source, Start, Window};
 use super::recurrence::Recurs;
 use crate::formats::calendar::ShiftCalendar;
-use crate::generate::has_draws;
 use crate::model::{Amount, Outline};
+
+pub(super) type Sources = Vec<Arc<Source>>;
 
 /// An `[[instances]]` block: every source with every start, window, recurrence, duration and repetition.
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Block {
-    pub(crate) sources: Vec<Arc<Source>>,
+    pub(crate) sources: Sources,
     pub(crate) starts: Vec<Start>,
-    #[serde(default = "Window::only_own", skip_serializing_if = "Window::is_only_own")]
+    #[serde(default = "Window::only_own")]
     pub(crate) windows: Vec<Window>,
-    #[serde(default = "Recurs::only_own", skip_serializing_if = "Recurs::is_only_own")]
+    #[serde(default = "Recurs::only_own")]
     pub(crate) recurrences: Vec<Recurs>,
     pub(crate) durations: Vec<Arc<Duration>>,
     pub(crate) repetitions: u32,
@@ -29,7 +30,7 @@ pub(crate) struct Block {
 
 impl Block {
     /// A block for sources that fix their own maintenance.
-    pub(crate) fn as_they_are(sources: Vec<Arc<Source>>) -> Self {
+    pub(crate) fn as_they_are(sources: Sources) -> Self {
         let (starts, durations) = (vec![Start::Own], vec![Arc::new(Duration::Own)]);
         Self {
             sources,
@@ -52,24 +53,6 @@ impl Block {
             BTreeSet::from_iter(kinds.map(|(duration, recurs)| source.outline(duration, recurs)))
         };
         self.sources.iter().flat_map(of_source)
-    }
-
-    /// Whether it has a calendar, or a maintenance that recurs.
-    pub(crate) fn uses_calendars(&self) -> bool {
-        !Recurs::is_only_own(&self.recurrences)
-            || self.durations.iter().any(|duration| matches!(**duration, Duration::Calendar { .. }))
-            || self.sources.iter().any(|source| !source.calendar().is_plain())
-    }
-
-    /// Whether it has a formula for a time, or a formula for a duration with n or a random number in it.
-    pub(crate) fn uses_n_or_formulas_for_times(&self) -> bool {
-        let uses_n = |text: &str| text.split(|c: char| !c.is_alphabetic()).any(|word| word == "n");
-        let is_new =
-            |duration: &Duration| matches!(duration, Duration::Formula { text, .. } if uses_n(text) || has_draws(text));
-        self.starts.iter().any(|start| matches!(start, Start::Formula(_)))
-            || self.windows.iter().any(|window| matches!(window, Window::UntilFormula(_)))
-            || self.recurrences.iter().any(|recurs| matches!(recurs, Recurs::EveryFormula(_)))
-            || self.durations.iter().any(|duration| is_new(duration))
     }
 
     pub(crate) fn has_windows(&self) -> bool {

@@ -16,18 +16,19 @@ use crate::formats::instance::Best;
 use crate::formats::{self, Contents, Draft, Format, Hints, Named};
 use crate::generate::{FAMILIES, Family, Scope, Shape, start_at};
 use crate::keys::{Key, Stream};
-use crate::model::{Amount, DurationFn, Recurrence};
+use crate::model::{Amount, DurationFn, Maintenance, Recurrence};
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
 pub(super) fn content_key(draft: &Draft) -> Key {
-    key_with_latest_start(draft, draft.latest_start)
+    key_with_latest_start(draft, draft.own_parts().latest_start)
 }
 
 pub(super) fn key_with_latest_start(draft: &Draft, latest_start: Option<Amount>) -> Key {
-    Key::of_data(&draft.jobs, draft.start, draft.duration.as_ref())
+    let own = draft.own_parts();
+    Key::of_data(&draft.jobs, own.start, own.duration.as_ref())
         .with_latest_start(latest_start)
-        .with_maintenances(&draft.maintenances)
+        .with_maintenances(draft.list_of_several())
         .with_recurrence(draft.recurrence)
 }
 
@@ -80,8 +81,8 @@ impl Builder {
                 let mut draft = Draft { jobs, ..Draft::default() };
                 if let (Family::Adversarial(make), _) = family.look_up(FAMILIES)? {
                     let trap = make(*p_max);
-                    draft.start = Some(Amount::from_f64(trap.start as f64)?);
-                    draft.duration = Some(DurationFn::formula(&trap.duration.to_string())?);
+                    let duration = DurationFn::formula(&trap.duration.to_string())?;
+                    draft.maintenances = vec![Maintenance::new(Amount::from_f64(trap.start as f64)?, duration)];
                 }
                 Ok(draft)
             }
@@ -129,19 +130,19 @@ fn place(recipe: &Recipe) -> String {
 
 /// Gives a source's jobs the recipe's name and maintenances.
 fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Result<Named> {
-    let draft = match &*recipe.duration {
-        Duration::Calendar { maintenances, .. } => draft.with_maintenances(maintenances.clone())?,
-        _ if recipe.keeps_the_maintenances() && !draft.maintenances.is_empty() => draft,
-        _ => with_one_maintenance(draft, recipe)?,
+    let maintenances = match &*recipe.duration {
+        Duration::Calendar { maintenances, .. } => maintenances.clone(),
+        _ if recipe.keeps_the_maintenances() && !draft.maintenances.is_empty() => draft.maintenances.clone(),
+        _ => vec![one_maintenance(&draft, recipe)?],
     };
     let recurrence = match &recipe.recurs {
         Recurs::EveryFormula(formula) => {
-            let first_start = draft.start.or(draft.maintenances.first().map(|first| first.start));
+            let first_start = maintenances.first().map(|first| first.start);
             Recurrence::Every(time(recipe, "every", formula, Scope { jobs: &draft.jobs, start: first_start })?)
         }
         recurs => recurs.recurrence().unwrap_or(draft.recurrence),
     };
-    let mut draft = Draft { name: recipe.name(), recurrence, ..draft };
+    let mut draft = Draft { name: recipe.name(), maintenances, recurrence, ..draft };
     if let Some(shifts) = &recipe.shifts {
         draft = with_shifts(draft, shifts, recipe)?;
     }
@@ -151,16 +152,18 @@ fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Resul
 
 /// A maintenance from `start` gets the duration and the window that the recipe has worked out for these jobs.
 fn with_shifts(draft: Draft, shifts: &ShiftCalendar, recipe: &Recipe) -> Result<Draft> {
-    let (Start::At(start), Some(duration)) = (&recipe.start, &draft.duration) else {
+    let (Start::At(_), [only]) = (&recipe.start, &draft.maintenances[..]) else {
         return draft.with_shifts(shifts, Spelling::Keywords);
     };
-    let latest_start = draft.latest_start.filter(|_| !matches!(recipe.window, Window::Until(_)));
-    ensure!(latest_start.is_none_or(|latest| latest >= *start), "the window ends before it begins");
-    let shifts = shifts.with_duration(duration, latest_start.map(|latest| Amount(latest.0 - start.0)));
+    only.check_window(None)?;
+    // A latest start that the config gives is on the clock, and so is already part of the rule.
+    let width = Some(Amount(only.latest_start.0 - only.start.0)).filter(|_| !matches!(recipe.window, Window::Until(_)));
+    let shifts = shifts.with_duration(&only.duration, width);
     draft.with_shifts(&shifts, Spelling::Keywords)
 }
 
-fn with_one_maintenance(draft: Draft, recipe: &Recipe) -> Result<Draft> {
+fn one_maintenance(draft: &Draft, recipe: &Recipe) -> Result<Maintenance> {
+    let own = draft.own_parts();
     let missing = |what: &str, keys: &str| {
         if draft.maintenances.is_empty() {
             format!("it has no {what} of its own; give {keys}")
@@ -169,29 +172,27 @@ fn with_one_maintenance(draft: Draft, recipe: &Recipe) -> Result<Draft> {
         }
     };
     let start = match recipe.start {
-        Start::Own => draft.start.with_context(|| missing("start", "`start_fraction` or `start`"))?,
+        Start::Own => own.start.with_context(|| missing("start", "`start_fraction` or `start`"))?,
         Start::Fraction(fraction) => start_at(fraction, &draft.jobs),
         Start::At(start) => start,
         Start::Formula(ref formula) => time(recipe, "start", formula, Scope { jobs: &draft.jobs, start: None })?,
     };
     let scope = Scope { jobs: &draft.jobs, start: Some(start) };
     let latest_start = match recipe.window {
-        Window::Own => draft.latest_start,
+        Window::Own => own.latest_start,
         Window::Share(share) => Some(Amount(start.0 + start_at(share, &draft.jobs).0).min(Amount::MAX)),
         Window::Until(latest_start) => Some(latest_start),
         Window::UntilFormula(ref formula) => Some(time(recipe, "latest_start", formula, scope)?),
     };
     let duration = match &*recipe.duration {
-        Duration::Own | Duration::Calendar { .. } => {
-            draft.duration.clone().with_context(|| missing("duration", "`shape`"))?
-        }
+        Duration::Own | Duration::Calendar { .. } => own.duration.with_context(|| missing("duration", "`shape`"))?,
         Duration::Shape(choice) => DurationFn::formula(&Shape::formula(choice, start)?)?,
         Duration::Formula { text, .. } => {
             DurationFn::formula(&scope.drawn(text, draws(recipe, "shape")).context("`shape`")?)?
         }
         Duration::Table { table, .. } => table.clone(),
     };
-    Ok(Draft { start: Some(start), latest_start, duration: Some(duration), ..draft })
+    Ok(Maintenance::with_window(start, latest_start.unwrap_or(start), duration))
 }
 
 /// The time that the `formula` of the config's key `name` comes to.

@@ -9,12 +9,13 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::block::Block;
+use super::dimension::{Dimension, Facet};
 use super::method::Method;
 use super::plot::PlotSpec;
 use super::presentation::Presentation;
 use super::recipe::{Recipe, Source};
 use super::seconds;
-use super::table::{Dimension, Facet, TableSpec};
+use super::table::TableSpec;
 use crate::keys;
 use crate::model::Outline;
 use crate::settings::Limits;

@@ -2,9 +2,9 @@
 //!
 //! A file may bring the design of the experiment that wrote it. Its levels count where the recipe changes nothing.
 
+use super::dimension::Dimension;
 use super::recipe::{Duration, Recipe, Source, Start, Window};
 use super::recurrence::{CalendarKind, Recurs};
-use super::table::Dimension;
 use crate::formats::instance::Design;
 use crate::formats::output::private;
 use crate::generate::{FAMILIES, Family, SHAPES};

@@ -3,6 +3,7 @@
 mod block;
 mod builder;
 pub(crate) mod config;
+mod dimension;
 mod experiment;
 mod levels;
 mod method;
@@ -16,10 +17,11 @@ mod table;
 
 pub(crate) use block::Block;
 pub(crate) use builder::Builder;
+pub(crate) use dimension::{Dimension, Facet};
 pub(crate) use experiment::Experiment;
 pub(crate) use method::{InputFormat, Method, OutsideSolver, Solver, words_of_line};
 pub(crate) use plan::{Plan, Run};
 pub(crate) use plot::{Lines, PlotKind, PlotSpec};
 pub(crate) use presentation::{Gaps, NotesPlace, Presentation, Width};
 pub(crate) use recipe::{Duration, Recipe, Source};
-pub(crate) use table::{Bold, Dimension, Facet, TableSpec, TestTable};
+pub(crate) use table::{Bold, TableSpec, TestTable};

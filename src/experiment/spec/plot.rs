@@ -2,8 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::dimension::Dimension;
 use super::presentation::Presentation;
-use super::table::Dimension;
 
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "kebab-case")]

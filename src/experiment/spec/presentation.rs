@@ -6,9 +6,9 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
+use super::dimension::{Dimension, Facet};
 use super::method::Method;
 use super::recipe::Recipe;
-use super::table::{Dimension, Facet};
 
 #[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]

@@ -35,7 +35,7 @@ pub(crate) enum Source {
         /// What results call it, if not the file's name.
         #[serde(default, skip_serializing_if = "Option::is_none")]
         family: Option<String>,
-        #[serde(default, skip_serializing_if = "CalendarKind::is_plain")]
+        #[serde(default)]
         calendar: CalendarKind,
         #[serde(default, skip_serializing_if = "Option::is_none")]
         notes: Option<Box<Notes>>,
@@ -89,10 +89,6 @@ pub(crate) enum Window {
 impl Window {
     pub(super) fn only_own() -> Vec<Self> {
         vec![Self::Own]
-    }
-
-    pub(super) fn is_only_own(windows: &[Self]) -> bool {
-        windows == [Self::Own]
     }
 }
 

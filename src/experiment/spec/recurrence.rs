@@ -24,10 +24,6 @@ impl Recurs {
         vec![Self::Own]
     }
 
-    pub(super) fn is_only_own(all: &[Self]) -> bool {
-        all == [Self::Own]
-    }
-
     /// The recurrence, if it is known without the instance.
     pub(super) fn recurrence(&self) -> Option<Recurrence> {
         match *self {
@@ -79,10 +75,5 @@ impl CalendarKind {
     pub(super) fn of(list: &[Maintenance], recurs: Recurs) -> Self {
         let lists_windows = list.iter().any(|maintenance| maintenance.window_end().is_some());
         Self { is_list: list.len() > 1, lists_windows, recurs }
-    }
-
-    /// Whether it is one maintenance that does not recur.
-    pub(super) fn is_plain(&self) -> bool {
-        *self == Self::default()
     }
 }

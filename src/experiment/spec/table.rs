@@ -2,46 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::dimension::{Dimension, Facet};
 use super::presentation::Presentation;
-
-#[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "snake_case")]
-#[value(rename_all = "snake_case")]
-pub(crate) enum Dimension {
-    Algorithm,
-    Epsilon,
-    Family,
-    Shape,
-    N,
-    PMax,
-    StartFraction,
-    Start,
-    Window,
-    LatestStart,
-    Recurrence,
-    Instance,
-}
-
-/// What a table's rows or columns go by.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-#[serde(untagged)]
-pub(crate) enum Facet {
-    Fixed(Dimension),
-    /// A parameter of some of the algorithms.
-    Setting {
-        setting: String,
-    },
-}
-
-impl Facet {
-    /// Its dimension, unless it tells algorithms apart.
-    pub(crate) fn of_instances(&self) -> Option<Dimension> {
-        match *self {
-            Self::Fixed(Dimension::Algorithm | Dimension::Epsilon) | Self::Setting { .. } => None,
-            Self::Fixed(dimension) => Some(dimension),
-        }
-    }
-}
 
 /// The algorithms among which the best value is in bold.
 #[derive(Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]

@@ -6,7 +6,7 @@ use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 
 use super::journal;
-use super::version::{LATEST_EXPERIMENT, check_version, version_of, versioned};
+use super::version::{EXPERIMENT_VERSION, check_version, versioned};
 use crate::experiment::spec::Experiment;
 use crate::formats::output::files;
 
@@ -19,7 +19,7 @@ pub(crate) fn load(folder: &Path) -> Result<Experiment> {
     let bytes = fs::read(&path)
         .with_context(|| format!("{} is not a results folder: cannot read {EXPERIMENT}", folder.display()))?;
     let place = || path.display().to_string();
-    check_version(&bytes, LATEST_EXPERIMENT).with_context(place)?;
+    check_version(&bytes, EXPERIMENT_VERSION).with_context(place)?;
     let experiment: Experiment = serde_json::from_slice(&bytes).with_context(place)?;
     let base = folder.canonicalize()?.join(&experiment.base);
     Ok(Experiment { base: base.canonicalize().unwrap_or(base), ..experiment })
@@ -38,7 +38,7 @@ pub(crate) fn check_usable(folder: &Path) -> Result<()> {
 
 pub(crate) fn save(folder: &Path, experiment: &Experiment) -> Result<()> {
     let stored = Experiment { base: relative_path(&folder.canonicalize()?, &experiment.base), ..experiment.clone() };
-    files::write(&folder.join(EXPERIMENT), serde_json::to_string(&versioned(version_of(experiment), stored))? + "\n")
+    files::write(&folder.join(EXPERIMENT), serde_json::to_string(&versioned(EXPERIMENT_VERSION, stored))? + "\n")
 }
 
 /// The path from one absolute path to another, so that a folder can move together with its config and data.

@@ -9,9 +9,10 @@ use std::str::FromStr;
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
+pub(super) use time::show_seconds;
 pub use time::{Begin, Day, Time, Written};
 pub use wall::Clock;
-pub(super) use wall::{LONGEST, show_seconds};
+pub(super) use wall::LONGEST;
 pub use zone::Zone;
 
 use super::text::words::{narrowed, quoted};

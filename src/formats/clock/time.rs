@@ -6,7 +6,7 @@ use std::str::FromStr;
 use jiff::civil::{Date, Weekday};
 use serde::{Deserialize, Serialize};
 
-use super::{DAY, HOUR, MICRO, Span, show_seconds};
+use super::{DAY, HOUR, MICRO, MINUTE, Span};
 use crate::formats::text::words::{narrowed, quoted};
 use crate::formats::unrounded::Unrounded;
 
@@ -249,4 +249,18 @@ impl TryFrom<String> for Begin {
     fn try_from(text: String) -> Result<Self, String> {
         text.parse()
     }
+}
+
+pub(crate) fn show_seconds(since_midnight: i64) -> String {
+    let (days, seconds) = (since_midnight.div_euclid(DAY), since_midnight.rem_euclid(DAY));
+    let (hour, minute, second) = (seconds / HOUR, seconds / MINUTE % 60, seconds % MINUTE);
+
+    let mut shown = format!("{hour:02}:{minute:02}");
+    if second != 0 {
+        shown += &format!(":{second:02}");
+    }
+    if days != 0 {
+        shown += &format!(" {days:+}");
+    }
+    shown
 }

@@ -8,7 +8,7 @@ use jiff::SignedDuration;
 use jiff::civil::{Date, date};
 use serde::{Deserialize, Serialize};
 
-use super::{Begin, DAY, HOUR, MICRO, MINUTE, Unit, Zone};
+use super::{Begin, DAY, MICRO, MINUTE, Unit, Zone, show_seconds};
 use crate::formats::unrounded::Unrounded;
 use crate::model::Amount;
 use crate::suggest::{Spelling, name_of};
@@ -141,18 +141,4 @@ impl Clock {
 
 fn nearest(number: i64, step: i64) -> i64 {
     (number + step / 2).div_euclid(step) * step
-}
-
-pub(crate) fn show_seconds(since_midnight: i64) -> String {
-    let (days, seconds) = (since_midnight.div_euclid(DAY), since_midnight.rem_euclid(DAY));
-    let (hour, minute, second) = (seconds / HOUR, seconds / MINUTE % 60, seconds % MINUTE);
-
-    let mut shown = format!("{hour:02}:{minute:02}");
-    if second != 0 {
-        shown += &format!(":{second:02}");
-    }
-    if days != 0 {
-        shown += &format!(" {days:+}");
-    }
-    shown
 }

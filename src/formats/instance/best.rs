@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-use super::{Draft, Ids, ScheduleReader};
+use super::{Ids, Named, ScheduleReader};
 use crate::model::{Cost, Schedule};
 
 /// The optimum is at most `objective`, which we have checked. That it is at least `lower_bound` is only a claim.
@@ -37,11 +37,9 @@ impl Best {
         Self { bounds: Bounds { objective: schedule.cost(), lower_bound }, schedule }
     }
 
-    /// Reads the value, and checks its schedule and its cost on the instance of `draft`.
-    pub(super) fn read(json: &RawValue, draft: &Draft) -> Result<Self> {
+    /// Reads the value, and checks its schedule and its cost.
+    pub(super) fn read(json: &RawValue, named: &Named) -> Result<Self> {
         let Stored::<&RawValue> { objective, lower_bound, periods } = serde_json::from_str(json.get())?;
-        // The cost of a schedule does not depend on the proof that f never decreases, so that proof is cut short.
-        let named = draft.clone().complete_until(&|| true)?;
         let schedule = ScheduleReader::new(&named.instance, &named.ids).periods(&periods)?;
         let cost = schedule.cost();
         ensure!(cost == objective, "its schedule costs {cost}, but its `objective` is {objective}");

@@ -20,11 +20,10 @@ pub struct Draft {
     pub name: String,
     pub ids: Ids,
     pub jobs: Vec<Job>,
-    pub start: Option<Amount>,
-    pub latest_start: Option<Amount>,
-    pub duration: Option<DurationFn>,
-    /// A list of two or more maintenances, in place of the three fields above. Otherwise it is empty.
+    /// It is empty if the file has no whole maintenance.
     pub maintenances: Vec<Maintenance>,
+    /// What such a file has in its place, such as only a start.
+    pub parts: MaintenanceParts,
     pub recurrence: Recurrence,
     pub stop_notes: StopNotes,
     pub unit: Option<Unit>,
@@ -42,6 +41,14 @@ pub struct Draft {
     pub design: Option<Box<Design>>,
     /// It holds only for the draft as it was read. [`Named`] has no such field, so no solver can see it.
     pub best: Option<Best>,
+}
+
+/// The values of one maintenance, of which any may be missing.
+#[derive(Clone, Debug, Default)]
+pub struct MaintenanceParts {
+    pub(crate) start: Option<Amount>,
+    pub(crate) latest_start: Option<Amount>,
+    pub(crate) duration: Option<DurationFn>,
 }
 
 /// What a user says about the maintenance. These values overrule those of the file.
@@ -73,32 +80,50 @@ impl Draft {
         Scale { looks_like_minutes: scale.looks_like_minutes && !self.has_other_unit, ..scale }
     }
 
+    /// The values that a user may replace one by one. A list of several can only be replaced as a whole, and has none.
+    pub(crate) fn own_parts(&self) -> MaintenanceParts {
+        let [only] = &self.maintenances[..] else { return self.parts.clone() };
+        MaintenanceParts {
+            start: Some(only.start),
+            latest_start: only.window_end(),
+            duration: Some(only.duration.clone()),
+        }
+    }
+
+    /// The list, if it has more than one maintenance.
+    pub(crate) fn list_of_several(&self) -> &[Maintenance] {
+        if self.maintenances.len() > 1 { &self.maintenances } else { &[] }
+    }
+
+    pub(crate) fn with_parts(self, parts: MaintenanceParts) -> Self {
+        match parts {
+            MaintenanceParts { start: Some(start), latest_start, duration: Some(duration) } => {
+                let only = Maintenance::with_window(start, latest_start.unwrap_or(start), duration);
+                Self { maintenances: vec![only], ..self }
+            }
+            parts => Self { parts, ..self },
+        }
+    }
+
+    /// For a file whose only value for the maintenance is its start.
+    pub(crate) fn with_start(mut self, start: Unrounded) -> Self {
+        self.parts.start = Some(self.rounding.start(start));
+        self
+    }
+
     pub(crate) fn complete(self) -> Result<Named> {
         self.complete_until(&|| false)
     }
 
-    /// Replaces all that the draft says about its maintenances, except how they recur.
-    pub(crate) fn with_maintenances(self, mut maintenances: Vec<Maintenance>) -> Result<Self> {
-        ensure!(!maintenances.is_empty(), InstanceError::NoMaintenance);
-        let only = if maintenances.len() == 1 { maintenances.pop() } else { None };
-        Ok(Self {
-            start: only.as_ref().map(|only| only.start),
-            latest_start: only.as_ref().and_then(Maintenance::window_end),
-            duration: only.map(|only| only.duration),
-            maintenances,
-            ..self
-        })
-    }
-
-    fn with_listing(mut self, Listing { maintenances, notes, gain }: Listing) -> Result<Self> {
+    fn with_listing(mut self, Listing { maintenances, notes, gain }: Listing) -> Self {
         self.rounding.start_gain = self.rounding.start_gain.max(gain);
-        Self { stop_notes: notes, ..self }.with_maintenances(maintenances)
+        Self { maintenances, stop_notes: notes, ..self }
     }
 
     /// Replaces all that the draft says about its maintenances by the stops that its jobs may meet.
     pub(crate) fn with_shifts(self, shifts: &ShiftCalendar, spelling: Spelling) -> Result<Self> {
         let listing = shifts.listing(&self.jobs, |index| quoted(&self.ids.get(index)), spelling)?;
-        Self { recurrence: Recurrence::Once, ..self }.with_listing(listing)
+        Ok(Self { recurrence: Recurrence::Once, ..self }.with_listing(listing))
     }
 
     /// The check of f ends early once `must_stop` says so.
@@ -106,16 +131,7 @@ impl Draft {
         let Self { name, ids, jobs, maintenances, recurrence, unit, rounding, .. } = self;
         let Self { ignored_columns, ignored_rows, has_semicolons, stop_notes, .. } = self;
         rounding.check_size(&jobs)?;
-        let list = match (self.start, self.latest_start, self.duration) {
-            (Some(start), latest_start, Some(duration)) => {
-                vec![Maintenance::with_window(start, latest_start.unwrap_or(start), duration)]
-            }
-            (None, None, None) if !maintenances.is_empty() => maintenances,
-            _ if !maintenances.is_empty() => bail!(REPLACING_A_LIST),
-            (None, ..) => bail!("no start is given for the maintenance"),
-            (Some(_), _, None) => bail!("no duration is given for the maintenance"),
-        };
-        let instance = Instance::checked_until(jobs, Calendar { list, recurrence }, must_stop);
+        let instance = Instance::checked_until(jobs, Calendar { list: maintenances, recurrence }, must_stop);
         let instance = instance.map_err(|error| match error {
             InstanceError::JobTooLong { index, p, room } => {
                 let (id, unit) =
@@ -174,14 +190,14 @@ impl Draft {
                     self.recurrence = Recurrence::Repeat;
                 }
                 if let Some(calendar) = calendar {
-                    self = self.with_listing(calendar.plain_list(&mut timing)?)?;
+                    self = self.with_listing(calendar.plain_list(&mut timing)?);
                 }
             }
         }
 
         if given.never_decreases {
-            for f in self.duration.iter_mut().chain(self.maintenances.iter_mut().map(|it| &mut it.duration)) {
-                *f = f.clone().assume_never_decreases();
+            for maintenance in &mut self.maintenances {
+                maintenance.duration = maintenance.duration.clone().assume_never_decreases();
             }
         }
         let clock = timing.clock()?;
@@ -193,7 +209,7 @@ impl Draft {
     /// The maintenance that the user has `given`, with the draft's own values for the rest. There is none if the draft's
     /// own list stays.
     fn one_maintenance(&self, given: &GivenMaintenance, spelling: Spelling) -> Result<Option<GivenCalendar>> {
-        if !self.maintenances.is_empty() {
+        if !self.list_of_several().is_empty() {
             if !given.has_one_maintenance() {
                 return Ok(None);
             }
@@ -202,12 +218,13 @@ impl Draft {
         let ask = |what: &str, key: &str, value: &str| {
             format!("the input does not say {what}; give {}", spelling.example(key, value))
         };
+        let parts = self.own_parts();
         let own = |time: Amount| Time::Elapsed(time.into(), Written::AsALength);
-        let start = given.start.or(self.start.map(own));
+        let start = given.start.or(parts.start.map(own));
         let start = start.with_context(|| ask("when the maintenance starts", "start", "480"))?;
-        let duration = given.duration.clone().or(self.duration.clone().map(Length::Function));
+        let duration = given.duration.clone().or(parts.duration.map(Length::Function));
         let duration = duration.with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?;
-        Ok(Some(GivenCalendar::of_one(start, given.latest_start.or(self.latest_start.map(own)), duration)))
+        Ok(Some(GivenCalendar::of_one(start, given.latest_start.or(parts.latest_start.map(own)), duration)))
     }
 }
 

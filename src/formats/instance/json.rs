@@ -9,7 +9,8 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use super::draft::EVERY_OR_REPEAT;
+use super::draft::{EVERY_OR_REPEAT, MaintenanceParts};
+use super::schedule_reader::scalar;
 use super::{Best, Design, Draft, Ids, Named, best};
 use crate::formats::hints::Hints;
 use crate::formats::text::escape::printable;
@@ -18,11 +19,6 @@ use crate::formats::unrounded::Unrounded;
 use crate::model::{Amount, Cost, DurationFn, Form, InstanceError, Interpolation, MAX_JOBS, Maintenance, Recurrence};
 use crate::suggest;
 
-// An instance is written with the lowest format version that can hold it. A release that would misread it refuses it.
-const FIRST_VERSION: u32 = 1;
-/// With a window, or with `t` in the formula.
-const WINDOW_VERSION: u32 = 2;
-/// With several maintenances.
 const VERSION: u32 = 3;
 
 macro_rules! exact_json_number {
@@ -208,15 +204,6 @@ pub(crate) fn parse(text: &str, hints: &Hints) -> Result<Vec<Draft>> {
     stored.into_iter().enumerate().map(read).collect()
 }
 
-/// The text of a JSON string or number.
-pub(crate) fn scalar(raw: &RawValue) -> Result<Cow<'_, str>> {
-    match raw.get().as_bytes()[0] {
-        b'"' => Ok(serde_json::from_str::<String>(raw.get())?.into()),
-        b'-' | b'0'..=b'9' => Ok(raw.get().into()),
-        _ => bail!("{} is neither a number nor text", quoted(raw.get())),
-    }
-}
-
 /// The draft with its design and its best known schedule.
 fn annotated_draft(mut stored: Stored, hints: &Hints) -> Result<Draft> {
     let unknown_names = hints.ignored().filter(|&name| stored.0.iter().all(|(key, _)| key != name));
@@ -231,7 +218,8 @@ fn annotated_draft(mut stored: Stored, hints: &Hints) -> Result<Draft> {
 
     let mut draft = Draft { unknown_names, ..with_maintenances(jobs(&stored)?, &stored)? };
     draft.design = stored.get("design")?.filter(|design| *design != Design::default()).map(Box::new);
-    draft.best = stored.read("best", |best| Best::read(best, &draft))?;
+    // The cost of a schedule does not depend on the proof that f never decreases, so that proof is cut short.
+    draft.best = stored.read("best", |best| Best::read(best, &draft.clone().complete_until(&|| true)?))?;
     Ok(draft)
 }
 
@@ -260,13 +248,16 @@ fn with_maintenances(mut draft: Draft, stored: &Stored) -> Result<Draft> {
         (None, false) => Recurrence::Once,
     };
     let mut start = |raw: &RawValue| Ok(draft.rounding.start(number(raw)?));
-    draft.start = stored.read("start", &mut start)?;
-    draft.latest_start = stored.read("latest_start", &mut start)?.filter(|&latest| Some(latest) != draft.start);
-    draft.duration = stored.read("duration", duration)?;
+    let earliest = stored.read("start", &mut start)?;
+    let latest_start = stored.read("latest_start", &mut start)?.filter(|&latest| Some(latest) != earliest);
+    let parts = MaintenanceParts { start: earliest, latest_start, duration: stored.read("duration", duration)? };
 
-    let Some(listed) = stored.get::<Vec<Listed<&RawValue, &RawValue>>>("maintenances")? else { return Ok(draft) };
-    let has_one_maintenance = draft.start.is_some() || draft.latest_start.is_some() || draft.duration.is_some();
-    ensure!(!has_one_maintenance, "give either `maintenances`, or `start` and `duration`, but not both");
+    let Some(listed) = stored.get::<Vec<Listed<&RawValue, &RawValue>>>("maintenances")? else {
+        return Ok(draft.with_parts(parts));
+    };
+    let has_parts = parts.start.is_some() || parts.latest_start.is_some() || parts.duration.is_some();
+    ensure!(!has_parts, "give either `maintenances`, or `start` and `duration`, but not both");
+    ensure!(!listed.is_empty(), InstanceError::NoMaintenance);
     let mut maintenances = Vec::new();
     for (index, entry) in listed.into_iter().enumerate() {
         let place = |key: &str| format!("`maintenances`, entry {}: `{key}`", index + 1);
@@ -275,7 +266,7 @@ fn with_maintenances(mut draft: Draft, stored: &Stored) -> Result<Draft> {
         let duration = duration(entry.duration).with_context(|| place("duration"))?;
         maintenances.push(Maintenance::with_window(earliest, latest.unwrap_or(earliest), duration));
     }
-    draft.with_maintenances(maintenances)
+    Ok(Draft { maintenances, ..draft })
 }
 
 fn number(raw: &RawValue) -> Result<Unrounded> {
@@ -372,14 +363,7 @@ impl<'a> Written<'a> {
         };
         let every = if let Recurrence::Every(shift) = instance.recurrence() { Some(shift) } else { None };
         let repeat = instance.recurrence() == Recurrence::Repeat;
-        let version = if instance.has_several_maintenances() {
-            VERSION
-        } else if instance.latest_start() > instance.start() || instance.duration().uses_start() {
-            WINDOW_VERSION
-        } else {
-            FIRST_VERSION
-        };
-        Self { version, name, ids, p: WrittenTimes::Rounded(p), w, only, maintenances, every, repeat }
+        Self { version: VERSION, name, ids, p: WrittenTimes::Rounded(p), w, only, maintenances, every, repeat }
     }
 }
 

@@ -7,7 +7,6 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::value::RawValue;
 
 use super::Ids;
-use super::json::scalar;
 use crate::formats::text::words::quoted;
 use crate::model::{CheckError, Instance, Schedule, Sequencer, check};
 
@@ -77,5 +76,14 @@ impl<'a> ScheduleReader<'a> {
             }
         }
         Ok(period_of)
+    }
+}
+
+/// The text of a JSON string or number.
+pub(super) fn scalar(raw: &RawValue) -> Result<Cow<'_, str>> {
+    match raw.get().as_bytes()[0] {
+        b'"' => Ok(serde_json::from_str::<String>(raw.get())?.into()),
+        b'-' | b'0'..=b'9' => Ok(raw.get().into()),
+        _ => bail!("{} is neither a number nor text", quoted(raw.get())),
     }
 }

@@ -114,7 +114,7 @@ fn benchmark_sets_are_known_by_their_content() {
         [("knap", "2 9\r\n7 3\r\n8 4\r\n1 0\r\n"), ("a.kp", "\n2\n9\n\n7 3\n8 4\n"), ("many.csv", blocks)]
     {
         let (drafts, _) = read_as(name, text).unwrap();
-        assert_eq!((summary(&drafts[0]).as_str(), drafts[0].start), ("1:3:7 2:4:8", Some(9.into())));
+        assert_eq!((summary(&drafts[0]).as_str(), drafts[0].parts.start), ("1:3:7 2:4:8", Some(9.into())));
     }
     assert_eq!(
         jobs_in("f5_l-d_kp_2_9", "2 9.5\n0.125126 56.358531\n8 4.1234567\n"),

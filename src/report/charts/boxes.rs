@@ -9,7 +9,6 @@ use crate::report::plot::axis::Scale;
 use crate::report::plot::figure::{Series, Span};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{Group, Levels, Summary, finest_methods, summarise};
-use crate::report::table;
 use crate::report::test_notes::SMALLEST_EPSILON_NOTE;
 
 /// With fewer runs than this, quartiles say little.
@@ -71,7 +70,7 @@ pub(super) fn by(plotter: &Plotter, dimension: Dimension) -> Drawn {
         &PlotSpec { presentation: Presentation { width, ..plotter.spec.presentation.clone() }, ..plotter.spec.clone() };
     let plotter = Plotter { spec, styles: plotter.styles.clone(), ..*plotter };
     plotter.figure(
-        (table::title(dimension), Scale::Named(levels)),
+        (dimension.title(), Scale::Named(levels)),
         (&plotter.gap_label(""), Scale::Log),
         panels,
         legend,

@@ -16,7 +16,7 @@ use super::plot::figure::{Drawing, OVERFLOW_NOTE};
 use super::plot::style::Style;
 use super::standard_tables::is_anytime;
 use super::summary::{Levels, curves, swept_settings};
-use super::{table, with_part};
+use super::table;
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Dimension, Lines, Method, PlotKind, PlotSpec, Presentation, Width};
 use crate::formats::text::escape::file_name;
@@ -103,7 +103,7 @@ fn make_chart(results: &Results, spec: &PlotSpec, styles: &[Style]) -> Result<Op
             presentation: spec.presentation.clone(),
         }))
     };
-    with_part(results, &spec.presentation, make).unwrap_or(Ok(None))
+    results.with_part(&spec.presentation, make).unwrap_or(Ok(None))
 }
 
 /// What a plot needs in order to be drawn.

@@ -14,7 +14,6 @@ use crate::report::plot::canvas::Point;
 use crate::report::plot::figure::{Drawing, Figure, LegendEntry, Panel, Series, Span};
 use crate::report::plot::style::{Line, Marker, Style};
 use crate::report::summary::{Group, Level, Summary, curves, summarise};
-use crate::report::table;
 
 pub(super) const BOUND_NOTE: &str =
     "† Some ratios are against lower bounds, and not against optima. So they may be too large.";
@@ -89,7 +88,7 @@ impl<'a> Plotter<'a> {
     pub(super) fn panel_title(&self, group: &Group) -> String {
         let part = |(&dimension, level): (&Dimension, &Level)| match dimension {
             Dimension::Family | Dimension::Shape | Dimension::Instance => level.name.clone(),
-            _ => format!("{} = {}", table::title(dimension), level.name),
+            _ => format!("{} = {}", dimension.title(), level.name),
         };
         Vec::from_iter(self.spec.panels.iter().zip(&group.levels).map(part)).join(", ")
     }

@@ -111,7 +111,7 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         column("gap", rows, |row| row.gap()),
         column("guarantee", rows, |row| row.guarantee()),
         column("start", rows, |row| {
-            Some(row.schedule().map(|schedule| schedule.start).or(row.absolute_start())?.to_f64())
+            Some(row.schedule().map(|schedule| schedule.start).or(row.recipe.absolute_start())?.to_f64())
         }),
         of_schedule("load", |schedule| schedule.load.to_f64()),
         of_schedule("duration", |schedule| schedule.duration.to_f64()),
@@ -214,7 +214,7 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         number("share_proved", |s| s.proved),
         number("geometric_mean_seconds", |s| s.time),
         number("median_seconds", |s| s.median_time),
-        column("start", &samples, |row| Some(row.absolute_start()?.to_f64())),
+        column("start", &samples, |row| Some(row.recipe.absolute_start()?.to_f64())),
         column("duration_verified", &summaries, |s| s.duration_verified),
         count("runs", |s| s.runs),
         number("best_gap", |s| s.best_gap()),

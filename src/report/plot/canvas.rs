@@ -1,5 +1,7 @@
 //! A drawing area with fractional coordinates, from the top left. Only this file knows plotters and its quirks.
 
+use std::cell::RefCell;
+
 use anyhow::Result;
 use plotters::coord::Shift;
 use plotters::prelude::*;
@@ -17,22 +19,17 @@ const MARKER_RADIUS: f64 = 3.4;
 /// The radius of the white centre of a hollow marker.
 const HOLE_RADIUS: f64 = 2.1;
 
-/// plotters draws each dash as a separate line. So a dashed line is drawn whole and tagged by an opacity, and the
-/// opacity is then replaced with SVG's own pattern of dashes and gaps.
-struct Dashes {
-    line: Line,
-    opacity: f64,
-    /// The lengths of a dash, a gap, a dash and so on.
-    pattern: &'static [f64],
+/// The lengths of a dash, a gap, a dash and so on.
+fn dashes(line: Line) -> &'static [f64] {
+    match line {
+        Line::None | Line::Solid => &[],
+        Line::Dashed => &[5.0, 3.0],
+        Line::Dotted => &[1.5, 3.0],
+        Line::LongDashed => &[13.0, 4.0],
+        Line::DashDotted => &[8.0, 3.0, 1.5, 3.0],
+        Line::DashDoubleDotted => &[8.0, 2.5, 1.5, 2.5, 1.5, 2.5],
+    }
 }
-
-const DASHES: [Dashes; 5] = [
-    Dashes { line: Line::Dashed, opacity: 0.99, pattern: &[5.0, 3.0] },
-    Dashes { line: Line::Dotted, opacity: 0.98, pattern: &[1.5, 3.0] },
-    Dashes { line: Line::LongDashed, opacity: 0.97, pattern: &[13.0, 4.0] },
-    Dashes { line: Line::DashDotted, opacity: 0.96, pattern: &[8.0, 3.0, 1.5, 3.0] },
-    Dashes { line: Line::DashDoubleDotted, opacity: 0.95, pattern: &[8.0, 2.5, 1.5, 2.5, 1.5, 2.5] },
-];
 
 pub(in crate::report) type Point = (f64, f64);
 
@@ -43,7 +40,11 @@ pub(super) enum Align {
     Right,
 }
 
-pub(super) struct Canvas<'a>(DrawingArea<SVGBackend<'a>, Shift>);
+pub(super) struct Canvas<'a> {
+    page: DrawingArea<SVGBackend<'a>, Shift>,
+    /// The kind of each line that has been drawn, in order.
+    lines: RefCell<Vec<Line>>,
+}
 
 fn rgb(Colour(red, green, blue): Colour) -> RGBColor {
     RGBColor(red, green, blue)
@@ -61,19 +62,33 @@ fn path(points: &[Point]) -> Vec<(i32, i32)> {
 pub(super) fn draw(size: Point, paint: impl FnOnce(&Canvas) -> Result<()>) -> Result<String> {
     let (width, height) = units(size);
     let mut svg = String::new();
-    let canvas = Canvas(SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area());
-    canvas.0.fill(&rgb(WHITE))?;
+    let page = SVGBackend::with_string(&mut svg, (width as u32, height as u32)).into_drawing_area();
+    let canvas = Canvas { page, lines: RefCell::default() };
+    canvas.page.fill(&rgb(WHITE))?;
     paint(&canvas)?;
-    canvas.0.present()?;
+    canvas.page.present()?;
+    let lines = canvas.lines.take();
     drop(canvas);
 
-    for Dashes { opacity, pattern, .. } in DASHES {
-        let pattern = Vec::from_iter(pattern.iter().map(|length| (length * GRAIN).to_string())).join(" ");
-        svg = svg.replace(&format!("opacity=\"{opacity}\""), &format!("stroke-dasharray=\"{pattern}\""));
-    }
+    let svg = with_dashes(&svg, &lines);
     // The picture gets the size that it has in print.
     let in_print = format!("<svg width=\"{:.2}mm\" height=\"{:.2}mm\"", size.0 / UNITS_PER_MM, size.1 / UNITS_PER_MM);
     Ok(svg.replacen(&format!("<svg width=\"{width}\" height=\"{height}\""), &in_print, 1))
+}
+
+/// plotters would draw each dash as a separate line. So it draws whole `lines`, and they get SVG's own pattern here.
+fn with_dashes(svg: &str, lines: &[Line]) -> String {
+    let parts = Vec::from_iter(svg.split_inclusive("<polyline"));
+    assert_eq!(parts.len(), lines.len() + 1, "each line is one element");
+    let mut dashed = String::new();
+    for (part, &line) in parts.iter().zip(lines) {
+        dashed += part;
+        let lengths = Vec::from_iter(dashes(line).iter().map(|length| (length * GRAIN).to_string()));
+        if !lengths.is_empty() {
+            dashed += &format!(" stroke-dasharray=\"{}\"", lengths.join(" "));
+        }
+    }
+    dashed + parts[lines.len()]
 }
 
 impl Canvas<'_> {
@@ -81,14 +96,14 @@ impl Canvas<'_> {
         if line == Line::None || points.len() < 2 {
             return Ok(());
         }
-        let opacity = DASHES.iter().find(|dashes| dashes.line == line).map_or(1.0, |dashes| dashes.opacity);
-        let style = rgb(colour).mix(opacity).stroke_width((width * GRAIN) as u32);
-        Ok(self.0.draw(&PathElement::new(path(points), style))?)
+        self.lines.borrow_mut().push(line);
+        let style = rgb(colour).stroke_width((width * GRAIN) as u32);
+        Ok(self.page.draw(&PathElement::new(path(points), style))?)
     }
 
     pub(super) fn area(&self, outline: &[Point], colour: Colour, opacity: f64) -> Result<()> {
         let style = rgb(colour).mix(opacity).filled();
-        Ok(self.0.draw(&Polygon::new(path(outline), style))?)
+        Ok(self.page.draw(&Polygon::new(path(outline), style))?)
     }
 
     pub(super) fn rectangle(&self, from: Point, to: Point, colour: Colour) -> Result<()> {
@@ -116,12 +131,12 @@ impl Canvas<'_> {
     }
 
     pub(super) fn text(&self, text: &str, at: Point, align: Align, colour: Colour) -> Result<()> {
-        Ok(self.0.draw_text(&escape::printable(text), &Self::font(colour, align), units(at))?)
+        Ok(self.page.draw_text(&escape::printable(text), &Self::font(colour, align), units(at))?)
     }
 
     /// Text that reads from the bottom up.
     pub(super) fn upright_text(&self, text: &str, at: Point, align: Align) -> Result<()> {
         let font = Self::font(INK, align).transform(FontTransform::Rotate270);
-        Ok(self.0.draw_text(&escape::printable(text), &font, units(at))?)
+        Ok(self.page.draw_text(&escape::printable(text), &font, units(at))?)
     }
 }

@@ -6,7 +6,7 @@ use super::axis::{Axis, Scale};
 use super::canvas::{self, Align, Canvas};
 use super::figure::{Figure, LegendEntry, MARGIN, Panel, Series, x_ticks};
 use super::period_chart;
-use super::style::{Colour, FAINT, INK, Line, Marker, Style};
+use super::style::{AFTER, BEFORE, FAINT, INK, Line, MAINTENANCE, Marker, Style};
 use super::text::{shortened, text_width};
 use crate::formats::Named;
 use crate::formats::output::schedule::{Phase, Slot, slots};
@@ -30,10 +30,6 @@ const CROWDED_HEIGHT: f64 = 700.0;
 const TOP_MARGIN: f64 = 30.0;
 const RIGHT_MARGIN: f64 = 30.0;
 const BOTTOM_MARGIN: f64 = 46.0;
-
-pub(super) const BEFORE: Colour = Colour(0, 114, 178);
-pub(super) const MAINTENANCE: Colour = Colour(213, 94, 0);
-pub(super) const AFTER: Colour = Colour(86, 180, 233);
 
 /// One row of the chart, with one bar.
 struct Lane {

@@ -3,8 +3,8 @@
 //! No value here is put in bold, because a false claim would often have the best value.
 
 use super::measure::{Measure, count, measure};
-use super::metrics::in_percent;
 use crate::experiment::audit::{Row, Standing};
+use crate::report::numbers::in_percent;
 use crate::report::stats::mean;
 use crate::report::summary::Summary;
 

@@ -11,7 +11,7 @@ use crate::experiment::audit::{Results, Row};
 use crate::experiment::spec::TableSpec;
 use crate::model::Cost;
 use crate::report::notes::{interval_note, listed, sorted_and_distinct};
-use crate::report::numbers::{gap_in_percent, rounded, scientific, share, three_digits};
+use crate::report::numbers::{in_percent, rounded, scientific, share, three_digits};
 use crate::report::stats::{mean, mean_cost, median};
 use crate::report::summary::{Summary, charged_seconds};
 use crate::solve::Work;
@@ -155,11 +155,6 @@ fn signed(value: f64) -> String {
     const LARGEST_IN_FULL: f64 = 1e25;
     let size = if value.abs() > LARGEST_IN_FULL { scientific(value.abs()) } else { three_digits(value.abs()) };
     if value < 0.0 { format!("-{size}") } else { size }
-}
-
-/// A gap that is in percent already.
-pub(super) fn in_percent(percent: f64) -> String {
-    gap_in_percent(percent / 100.0)
 }
 
 fn ratio(value: f64) -> String {

@@ -20,7 +20,7 @@ use crate::model::Cost;
 pub(super) use layout::SPANS;
 pub(super) use paired::paired;
 pub(super) use ranking::ranking;
-pub(super) use summarised::{grouping_and_scope, summarised, title};
+pub(super) use summarised::{grouping_and_scope, summarised};
 
 /// The text of a cell that has no value.
 const NO_VALUE: &str = "–";

@@ -54,26 +54,9 @@ struct Entry<'a> {
 /// The entries by their row, and then by their group of columns.
 struct Grid<'a>(BTreeMap<Place, BTreeMap<Place, Entry<'a>>>);
 
-pub(in crate::report) fn title(dimension: Dimension) -> &'static str {
-    match dimension {
-        Dimension::Algorithm => "algorithm",
-        Dimension::Epsilon => "ε",
-        Dimension::Family => "family",
-        Dimension::Shape => "shape",
-        Dimension::N => "n",
-        Dimension::PMax => "p max",
-        Dimension::StartFraction => "S/P",
-        Dimension::Start => "S",
-        Dimension::Window => "window/P",
-        Dimension::LatestStart => "latest start",
-        Dimension::Recurrence => "recurrence",
-        Dimension::Instance => "instance",
-    }
-}
-
 fn facet_title(facet: &Facet) -> &str {
     match facet {
-        Facet::Fixed(dimension) => title(*dimension),
+        Facet::Fixed(dimension) => dimension.title(),
         Facet::Setting { setting } => setting,
     }
 }
@@ -333,7 +316,7 @@ fn caption(results: &Results, grouping: &[Dimension], presentation: &Presentatio
 pub(in crate::report) fn grouping_and_scope(grouping: &[Dimension], presentation: &Presentation) -> String {
     let mut clauses = String::new();
     if !grouping.is_empty() {
-        let titles = Vec::from_iter(grouping.iter().map(|&dimension| title(dimension)));
+        let titles = Vec::from_iter(grouping.iter().map(|&dimension| dimension.title()));
         clauses += &format!(", by {}", titles.join(" and "));
     }
 
@@ -341,7 +324,7 @@ pub(in crate::report) fn grouping_and_scope(grouping: &[Dimension], presentation
     for (facet, levels) in &presentation.filter {
         if let Some(dimension) = facet.of_instances() {
             let names = Vec::from_iter(levels.iter().map(|level| presentation.level_name(dimension, level).to_owned()));
-            conditions.push(format!("{} {}", title(dimension), listed(&names)));
+            conditions.push(format!("{} {}", dimension.title(), listed(&names)));
         }
     }
     if !conditions.is_empty() {

@@ -78,8 +78,9 @@ impl Core {
         // Sorting the members takes a copy of them.
         let memory = memory.holding(2 * free.len() * size_of::<Member>() + 2 * run_count * size_of::<Run>());
         memory.allow(run_count * size_of::<Item>())?;
+        let free_load = free.iter().map(|&j| jobs.p(j)).sum();
         let mut core = Self {
-            axis: Axis::new(problem.step, free.iter().map(|&j| jobs.p(j)).sum()),
+            axis: Axis::new(problem.step, free_load),
             rate: if relaxation.tangent.limit.is_none() { rate } else { None },
             items: Vec::with_capacity(run_count),
             fixed: Split::default(),
@@ -93,7 +94,7 @@ impl Core {
             core.bundle(run, jobs, relaxation, memory)?;
         }
         debug_assert_eq!(core.fixed.load(jobs), core.fixed_load);
-        debug_assert_eq!(core.items.iter().map(|item| item.members.len()).sum::<usize>(), free.len());
+        debug_assert_eq!(core.items.iter().map(|item| item.p).sum::<i64>(), free_load);
         if core.rate.is_some() || relaxation.tangent.limit.is_some() {
             memory.allow(bytes_of(&core.items) + core.items.len() * size_of::<i128>())?;
             core.add_lanes();

@@ -51,13 +51,12 @@ impl Fallback {
     /// Chooses the cheaper method.
     fn choose(&mut self, problem: &Problem, open: &OpenRegions, work: u64) {
         let loads = open.loads();
-        let of_tables = cost_of_tables(problem, loads.clone(), MOST_COST_PER_WORK_DONE * work);
         let of_subsets = 1_u64.checked_shl(problem.jobs.len() as u32).map_or(u64::MAX, |all| all / SUBSETS_PER_WORK);
         let does_table_fit = problem.meter.has_room_for(dp::bytes_of_table(problem).saturating_add(open.bytes()));
-        (self.method, self.cost) = if does_table_fit && of_tables < of_subsets {
-            (Method::Tables(loads), of_tables)
-        } else {
-            (Method::Subsets, of_subsets)
+        let of_tables = does_table_fit.then(|| cost_of_tables(problem, loads.clone(), MOST_COST_PER_WORK_DONE * work));
+        (self.method, self.cost) = match of_tables {
+            Some(of_tables) if of_tables < of_subsets => (Method::Tables(loads), of_tables),
+            _ => (Method::Subsets, of_subsets),
         };
         self.next_look = 2 * work;
     }

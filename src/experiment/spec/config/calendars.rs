@@ -5,8 +5,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
 
-use super::files;
-use super::instances::SHEET_KEYS;
+use super::files::{self, SHEET_KEYS};
 use super::value::Value;
 use crate::experiment::spec::block::Block;
 use crate::experiment::spec::recipe::{Duration, Start, Window};

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 
-use super::instances::Sources;
 use super::value::Value;
+use crate::experiment::spec::block::Sources;
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::Source;
 use crate::generate::{ChosenEntry, Entry, EntryParameter, FAMILIES, Family, Ranges};

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use anyhow::{Context, Result, bail, ensure};
 use glob::{MatchOptions, Pattern};
 
-use super::instances::Sources;
 use super::value::Value;
 use crate::experiment::spec::block::Block;
+use crate::experiment::spec::block::Sources;
 use crate::experiment::spec::builder::{content_key, key_with_latest_start};
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Notes, Source};
@@ -25,6 +25,8 @@ use crate::model::MAX_JOBS;
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
+/// The settings for reading a job list, a table or a calendar.
+pub(super) const SHEET_KEYS: [&str; 5] = ["columns", "ignore", "keep", "encoding", "decimal"];
 /// The files with these endings are read from a folder. Knapsack files have no ending.
 const ENDINGS: [&str; 12] = ["csv", "tsv", "txt", "dat", "xlsx", "xlsm", "xls", "ods", "json", "jsonl", "kp", ""];
 
@@ -88,9 +90,9 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
                     name: draft.name.clone(),
                     n: draft.jobs.len(),
                     content: content_key(draft),
-                    latest_start: draft.latest_start,
+                    latest_start: draft.own_parts().latest_start,
                     family: family.clone().or_else(|| draft.design.as_ref()?.family.clone()),
-                    calendar: CalendarKind::of(&draft.maintenances, draft.recurrence.into()),
+                    calendar: CalendarKind::of(draft.list_of_several(), draft.recurrence.into()),
                     notes: notes(draft),
                 }));
             }

@@ -5,11 +5,12 @@ use std::sync::Arc;
 
 use anyhow::Result;
 
+use super::files::{self, SHEET_KEYS};
 use super::value::Value;
-use super::{calendars, families, files};
+use super::{calendars, families};
 use crate::experiment::spec::block::Block;
 use crate::experiment::spec::plan::MAX_RUNS;
-use crate::experiment::spec::recipe::{Duration, Source, Start, Window};
+use crate::experiment::spec::recipe::{Duration, Start, Window};
 use crate::experiment::spec::recurrence::Recurs;
 use crate::formats::calendar::Every;
 use crate::formats::clock::Unit;
@@ -23,8 +24,6 @@ use crate::warnings::Warnings;
 
 const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
 const FILE_KEYS: [&str; 5] = ["file", "name", "select", "format", "jobs_per_instance"];
-/// The settings for reading a job list, a table or a calendar.
-pub(super) const SHEET_KEYS: [&str; 5] = ["columns", "ignore", "keep", "encoding", "decimal"];
 const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "latest_start", "shape"];
 const CALENDAR_KEYS: [&str; 7] = ["begin", "time_zone", "unit", "calendar", "open_end", "every", "repeat"];
 
@@ -33,8 +32,6 @@ const DEFAULT_START_FRACTION: Amount = Amount(Amount::ONE.0 / 2);
 const CONSTANTS: [&str; 3] = ["n", "P", "S"];
 /// The formula of the start cannot use S, which is the start itself.
 const CONSTANTS_OF_THE_START: [&str; 2] = ["n", "P"];
-
-pub(super) type Sources = Vec<Arc<Source>>;
 
 /// Adversarial families get a block of their own, since they fix their size, start and duration. So does each calendar.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result<Vec<Block>> {

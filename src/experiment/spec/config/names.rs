@@ -7,10 +7,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use anyhow::Result;
 
 use super::value::Value;
+use crate::experiment::spec::dimension::{Dimension, Facet};
 use crate::experiment::spec::experiment::Experiment;
 use crate::experiment::spec::method::Method;
 use crate::experiment::spec::presentation::Presentation;
-use crate::experiment::spec::table::{Dimension, Facet};
 use crate::generate::{EntryParameter, FAMILIES, SHAPES};
 use crate::suggest;
 

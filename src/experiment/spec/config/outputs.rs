@@ -6,10 +6,11 @@ use anyhow::{Result, ensure};
 
 use super::names::Nameables;
 use super::value::Value;
+use crate::experiment::spec::dimension::Facet;
 use crate::experiment::spec::experiment::Experiment;
 use crate::experiment::spec::plot::{PlotKind, PlotSpec};
 use crate::experiment::spec::presentation::{Presentation, is_level};
-use crate::experiment::spec::table::{Facet, TableSpec, TestTable};
+use crate::experiment::spec::table::{TableSpec, TestTable};
 use crate::suggest;
 
 const SHARED_KEYS: [&str; 9] =

@@ -144,10 +144,6 @@ impl Method {
         self.guarantee == Some(1.0) || (self.backend().is_some() && self.setting("assume_duration").is_none())
     }
 
-    pub(crate) fn is_primal_dual(&self) -> bool {
-        matches!(self.solver, Solver::BuiltIn(BuiltInSolver { subroutine: SubroutineName::PrimalDual, .. }))
-    }
-
     pub(crate) fn title(&self) -> String {
         title(&self.label, self.epsilon())
     }
@@ -192,7 +188,7 @@ impl Method {
         keys::method(&match &self.solver {
             Solver::BuiltIn(built_in) => keys::Method {
                 has_coarse_grid: built_in.grid == GridName::Coarse,
-                is_primal_dual: self.is_primal_dual(),
+                is_primal_dual: built_in.subroutine == SubroutineName::PrimalDual,
                 gap: built_in.gap,
                 assumes_longest: built_in.assume_duration.map(|assumption| assumption == Assumption::Longest),
                 ..shared

@@ -41,7 +41,7 @@ pub(super) fn rounded(multipliers: &[f64], units: &Units) -> Vec<f64> {
     multipliers.iter().enumerate().map(round).collect()
 }
 
-/// One run of the subgradient method.
+/// An *ascent* improves the multipliers by the subgradient method.
 pub(super) struct Ascent {
     present: Vec<f64>,
     /// The recent average of `present`, which jumps about less.
@@ -87,46 +87,48 @@ impl Ascent {
 
     /// Does all iterations for the whole problem.
     ///
-    /// Each one sees only a *core* of the network: the paths that could become the cheapest within a few steps.
-    pub(super) fn run_on_core_networks(&mut self, network: &Network, meter: &Meter) -> Result<(), Stop> {
-        let mut slack_in_steps = LEAST_CORE_STEPS;
+    /// Each one sees only a *part* of the network: the paths that could become the cheapest within a few steps.
+    pub(super) fn run_on_narrowed_networks(&mut self, network: &Network, meter: &Meter) -> Result<(), Stop> {
+        let mut slack_in_steps = LEAST_SLACK_STEPS;
         while self.iterations_left > 0 {
-            let effort = self.run_on_one_core(network, 1.0 + slack_in_steps * self.step_size, meter)?;
-            // A larger core lasts longer. That pays as long as finding a core takes longer than using it.
+            let effort = self.run_on_one_part(network, 1.0 + slack_in_steps * self.step_size, meter)?;
+            // A larger part lasts longer. That pays as long as finding a part takes longer than using it.
             slack_in_steps = if effort < network.effort_from(0) {
-                slack_in_steps * CORE_GROWTH
+                slack_in_steps * SLACK_GROWTH
             } else {
-                LEAST_CORE_STEPS.max(slack_in_steps / CORE_GROWTH)
+                LEAST_SLACK_STEPS.max(slack_in_steps / SLACK_GROWTH)
             };
         }
         Ok(())
     }
 
     /// Uses the paths within `slack` of the cheapest for as long as they suffice. Returns the effort, in arcs.
-    fn run_on_one_core(&mut self, network: &Network, slack: f64, meter: &Meter) -> Result<usize, Stop> {
+    fn run_on_one_part(&mut self, network: &Network, slack: f64, meter: &Meter) -> Result<usize, Stop> {
         let centre = rounded(&self.present, &network.units);
         let paths = Paths::find(network, &centre, meter)?;
-        let core = paths.narrowed(paths.bound() + slack, meter)?;
-        let sample = Sample::at_the_start(&core);
+        let part = paths.narrowed(paths.bound() + slack, meter)?;
+        let sample = Sample::at_the_start(&part);
 
-        let shortest_step = self.step_size / SHRINKING_PER_CORE;
+        let shortest_step = self.step_size / SHRINKING_PER_PART;
         let mut done = 0;
         while self.iterations_left > 0 {
-            self.iterate(&core, &sample, meter)?;
+            self.iterate(&part, &sample, meter)?;
             done += 1;
-            // A job that the core lacks would go on rising for ever.
-            let has_left_core = self.present.iter().zip(&centre).any(|(now, was)| now - was > TRUSTED_SHARE * slack);
-            if done >= FEWEST_ITERATIONS_PER_CORE && (has_left_core || self.step_size < shortest_step) {
+            // A job that the part lacks would go on rising for ever.
+            let has_left_part = self.present.iter().zip(&centre).any(|(now, was)| now - was > TRUSTED_SHARE * slack);
+            if done >= FEWEST_ITERATIONS_PER_PART && (has_left_part || self.step_size < shortest_step) {
                 break;
             }
         }
-        Ok(done * core.effort_from(0))
+        Ok(done * part.effort_from(0))
     }
 
     fn iterate(&mut self, network: &Network, sample: &Sample, meter: &Meter) -> Result<(), Stop> {
         let usage = sample.evaluate(network, &rounded(&self.present, &network.units), meter)?.usage;
         let subgradients: Vec<f64> = sample.demand.iter().zip(usage).map(|(demand, usage)| demand - usage).collect();
-        self.pass_on_delays(&subgradients, &network.units);
+        if self.delay_share > 0.0 {
+            self.pass_on_delays(&subgradients, &network.units);
+        }
         for (j, job) in network.units.jobs.iter().enumerate() {
             self.momentum[j] += MOMENTUM_RATE * (subgradients[j] - self.momentum[j]);
             let direction = self.momentum[j] + DIRECT_SHARE * (subgradients[j] - self.momentum[j]);

@@ -7,10 +7,18 @@ use std::collections::HashMap;
 use super::bound_tables::BoundTables;
 use super::layer::{JobSet, State};
 use super::network::{NEVER, Network, Position};
-use super::search::Aim;
 use super::table::{CostsOnward, costs_onward};
 use crate::solve::periods::{Period, Problem, bound};
 use crate::solve::wspt_order::product;
+
+/// What a search does with a layer that is too wide.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Aim {
+    /// It keeps the most promising states, and then proves nothing.
+    Dive,
+    /// It lowers its limit until the layer fits. It then proves less, but still finds any schedule below that limit.
+    Proof,
+}
 
 /// What the rules of dominance and the hashes need to know about the instance.
 pub(super) struct Facts {

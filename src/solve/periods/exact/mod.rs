@@ -24,6 +24,7 @@ mod sample;
 mod search;
 mod standing;
 mod table;
+mod task;
 mod tuning;
 mod units;
 #[cfg(test)]

@@ -4,10 +4,11 @@
 //! suit those jobs raise the bounds of most states.
 
 use super::ascent::Ascent;
+use super::branching::Aim;
 use super::layer::Layer;
 use super::network::Position;
 use super::sample::Sample;
-use super::search::{Aim, Task};
+use super::task::Task;
 use super::tuning::renewal::*;
 use crate::solve::meter::Stop;
 use crate::solve::sorting;

@@ -3,12 +3,13 @@
 
 use super::ascent::{self, Ascent};
 use super::bound_tables::BoundTables;
-use super::branching::Facts;
+use super::branching::{Aim, Facts};
 use super::building::{self, Budget};
 use super::network::Network;
 use super::paths::Paths;
-use super::search::{Aim, Found, Task};
+use super::search::Found;
 use super::standing::Standing;
+use super::task::Task;
 use super::tuning::ascent::{FIRST_DELAY_SHARE, STEP_RANGE};
 use super::tuning::renewal::ARCS_PER_STATE;
 use super::tuning::rounds::*;
@@ -27,7 +28,7 @@ pub(super) struct Rounds<'a, 'b> {
     multipliers: Vec<f64>,
     bound: f64,
     fluid_bound: f64,
-    /// The next run for the multipliers begins with no larger step than this.
+    /// The next ascent begins with no larger step than this.
     largest_step: f64,
 }
 
@@ -120,15 +121,15 @@ impl<'a, 'b> Rounds<'a, 'b> {
         self.standing.raise_bound(self.network.units.real_cost(units.min(self.limit())));
     }
 
-    /// Returns how far the new bound is from the old one. A much lower one means that the run needs more iterations.
+    /// Returns how far the new bound is from the old one. A much lower one means that the ascent needs more iterations.
     fn improve_multipliers(&mut self, iterations: usize) -> Result<f64, Stop> {
         let (meter, n) = (&self.problem.meter, self.problem.jobs.len() as f64);
         let first_step =
             (FIRST_STEP * self.gap() / n).min(LARGEST_STEP * self.limit() / (n * n)).min(self.largest_step);
-        self.largest_step = first_step / SHRINKING_PER_RUN;
+        self.largest_step = first_step / SHRINKING_PER_ASCENT;
         let mut ascent = Ascent::new(&self.multipliers, first_step, STEP_RANGE, iterations);
         ascent.delay_share = FIRST_DELAY_SHARE;
-        ascent.run_on_core_networks(&self.network, meter)?;
+        ascent.run_on_narrowed_networks(&self.network, meter)?;
         let multipliers = ascent.result(&self.network.units);
         let bound = Paths::find(&self.network, &multipliers, meter)?.bound();
 

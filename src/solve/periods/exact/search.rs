@@ -6,24 +6,15 @@ use std::ops::Range;
 use rayon::prelude::*;
 
 use super::bound_tables::BoundTables;
-use super::branching::{Branching, Children, Facts};
+use super::branching::{Aim, Branching, Children};
 use super::history::{Decision, History};
 use super::layer::{Layer, State};
-use super::network::Network;
 use super::renewal::Renewal;
+use super::task::Task;
 use super::tuning::search::*;
 use crate::solve::meter::Stop;
-use crate::solve::periods::{Assignment, Problem};
+use crate::solve::periods::Assignment;
 use crate::solve::sorting;
-
-/// What a search does with a layer that is too wide.
-#[derive(Clone, Copy, PartialEq)]
-pub(super) enum Aim {
-    /// It keeps the most promising states, and then proves nothing.
-    Dive,
-    /// It lowers its limit until the layer fits. It then proves less, but still finds any schedule below that limit.
-    Proof,
-}
 
 /// What a search has found.
 pub(super) struct Found {
@@ -32,23 +23,6 @@ pub(super) struct Found {
     pub(super) bound: f64,
     /// Whether the bound would be higher with a later horizon.
     pub(super) needs_later_horizon: bool,
-}
-
-/// What a search is asked to do.
-pub(super) struct Task<'a> {
-    pub(super) problem: &'a Problem<'a>,
-    pub(super) facts: &'a Facts,
-    pub(super) network: &'a Network,
-    pub(super) aim: Aim,
-    /// It looks for schedules that cost fewer units than this.
-    pub(super) limit: f64,
-    /// How far the limit is above the bound for the whole problem.
-    pub(super) gap: f64,
-    /// The most states in a layer.
-    pub(super) width: usize,
-    /// The memory of the networks and the tables.
-    pub(super) kept_bytes: usize,
-    pub(super) parallel: bool,
 }
 
 struct Search<'a> {

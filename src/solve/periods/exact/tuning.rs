@@ -18,18 +18,18 @@ pub(super) mod rounds {
     pub(crate) const PROOF_GROWTH: usize = 4;
     /// The first dive sees only the paths within this share of the gap, since the gap is still wide then.
     pub(crate) const FIRST_DIVE_SHARE: f64 = 0.2;
-    /// The first run for the multipliers has at least this many iterations, plus n. The number then doubles.
+    /// The first ascent has at least this many iterations, plus n. The number then doubles.
     pub(crate) const FEWEST_ITERATIONS: usize = 20;
     /// A small network gets extra iterations, up to this number times n.
     pub(crate) const MOST_ITERATIONS_PER_JOB: usize = 30;
-    /// The multipliers count as final once a run changes their bound by less than this share of the gap.
+    /// The multipliers count as final once an ascent changes their bound by less than this share of the gap.
     pub(crate) const LEAST_CHANGE: f64 = 0.01;
-    /// The first step size of a run is this number times gap / n.
+    /// The first step size of an ascent is this number times gap / n.
     pub(crate) const FIRST_STEP: f64 = 2.5;
     /// But it is at most this number times cost / n².
     pub(crate) const LARGEST_STEP: f64 = 20.0;
-    /// And it is smaller than that of the run before, at least by this factor.
-    pub(crate) const SHRINKING_PER_RUN: f64 = 5.0;
+    /// And it is smaller than that of the ascent before, at least by this factor.
+    pub(crate) const SHRINKING_PER_ASCENT: f64 = 5.0;
     /// The horizon lies beyond the end of the best schedule, by at least that end divided by this number.
     pub(crate) const HORIZON_MARGIN: i64 = 16;
     /// It also leaves a round of the calendar empty, but at most so many periods. So a long list takes no more time.
@@ -62,9 +62,9 @@ pub(super) mod building {
 
 /// The subgradient method.
 pub(super) mod ascent {
-    /// The first step size of a run, divided by the last.
+    /// The first step size of an ascent, divided by the last.
     pub(crate) const STEP_RANGE: f64 = 500.0;
-    /// At the start of a run, the multipliers take on this share of the delays that missing jobs would cause.
+    /// At the start of an ascent, the multipliers take on this share of the delays that missing jobs would cause.
     pub(crate) const FIRST_DELAY_SHARE: f64 = 0.05;
     /// The weight of the newest subgradient in the momentum.
     pub(crate) const MOMENTUM_RATE: f64 = 0.03;
@@ -72,16 +72,16 @@ pub(super) mod ascent {
     pub(crate) const DIRECT_SHARE: f64 = 0.1;
     /// The weight of the newest multipliers in their average.
     pub(crate) const AVERAGE_RATE: f64 = 0.1;
-    /// A core network has the paths whose cost is within some *slack* of the least: at least this many step sizes.
-    pub(crate) const LEAST_CORE_STEPS: f64 = 7.0;
-    /// That number grows or shrinks by this factor from one core to the next.
-    pub(crate) const CORE_GROWTH: f64 = 1.5;
-    /// A new core network is needed once a multiplier has risen by this share of the slack.
+    /// A part of the network has the paths whose cost is within some *slack* of the least: at least this many step sizes.
+    pub(crate) const LEAST_SLACK_STEPS: f64 = 7.0;
+    /// That number grows or shrinks by this factor from one part to the next.
+    pub(crate) const SLACK_GROWTH: f64 = 1.5;
+    /// A new part is needed once a multiplier has risen by this share of the slack.
     pub(crate) const TRUSTED_SHARE: f64 = 0.5;
     /// A smaller one is worth finding once the step size has shrunk by this factor.
-    pub(crate) const SHRINKING_PER_CORE: f64 = 3.0;
+    pub(crate) const SHRINKING_PER_PART: f64 = 3.0;
     /// Finding one costs about as much as this many iterations, so it is used for at least as many.
-    pub(crate) const FEWEST_ITERATIONS_PER_CORE: usize = 4;
+    pub(crate) const FEWEST_ITERATIONS_PER_PART: usize = 4;
 }
 
 /// New multipliers within a search.
@@ -95,11 +95,11 @@ pub(super) mod renewal {
     pub(crate) const ARCS_PER_LEVEL: usize = 30;
     pub(crate) const ITERATIONS: usize = 150;
     pub(crate) const SAMPLE_SIZE: usize = 256;
-    /// At first, a run begins with a step size of this number times gap / n.
+    /// At first, an ascent begins with a step size of this number times gap / n.
     pub(crate) const FIRST_STEP: f64 = 4.0;
-    /// That size grows by this factor after a run that helps. It is halved after one that does not.
+    /// That size grows by this factor after an ascent that helps. It is halved after one that does not.
     pub(crate) const STEP_GROWTH: f64 = 1.1;
-    /// The first step size of a run, divided by the last.
+    /// The first step size of an ascent, divided by the last.
     pub(crate) const STEP_RANGE: f64 = 30.0;
     /// About this many of the jobs that are left get new multipliers. Those of later jobs hardly move.
     pub(crate) const NEAR_JOBS: f64 = 30.0;

@@ -8,12 +8,12 @@ use proptest::prelude::*;
 
 use super::ascent::{self, Ascent};
 use super::bound_tables::BoundTables;
-use super::branching::{Branching, Children, Facts};
+use super::branching::{Aim, Branching, Children, Facts};
 use super::building::{self, Budget};
 use super::layer::{Layer, State};
 use super::network::Network;
 use super::paths::Paths;
-use super::search::{Aim, Task};
+use super::task::Task;
 use super::units::Units;
 use crate::model::{Amount, DurationFn, Instance, Job, Maintenance, Recurrence};
 use crate::solve::options::Options;
@@ -91,7 +91,7 @@ impl Setup {
     fn multipliers(&self, problem: &Problem, witness: &Assignment, network: &Network, round: usize) -> Vec<f64> {
         let guess = ascent::first_guess(problem, witness, &network.units);
         let mut ascent = Ascent::new(&guess, network.units.round_down(witness.cost) / 30.0, 30.0, 25);
-        ascent.run_on_core_networks(network, &problem.meter).unwrap();
+        ascent.run_on_narrowed_networks(network, &problem.meter).unwrap();
         let best = ascent.result(&network.units).into_iter().zip(&self.noise[round..]);
         ascent::rounded(&Vec::from_iter(best.map(|(multiplier, noise)| multiplier * (1.0 + noise))), &network.units)
     }
