@@ -81,7 +81,7 @@ def test_an_endless_generator_is_stopped_at_its_limit():
         ("[2]", "", "crashed", "no job at index 2"),
         ("{'befor': []}", "", "crashed", "not `befor`"),
         ("[]", "params = {dpeth = 1}", "crashed", "unexpected keyword argument 'dpeth'"),
-        ("[0, 1]", "", "invalid", "take 7"),
+        ("[0, 1]", "", "invalid", "end at 7"),
         ("None", "", "invalid", "no answer"),
         ("(b'x' * 2**28, time.sleep(50))", "", "out_of_memory", ""),
     ],

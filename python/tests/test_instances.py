@@ -133,7 +133,7 @@ def test_bad_input_names_its_place_and_cause(changes, error, message):
 @pytest.mark.parametrize(
     "before, error, message",
     [
-        ([0, 1], ValueError, "take 7, but it starts at 5"),
+        ([0, 1], ValueError, "end at 7"),
         ([-1], ValueError, "no job at index -1"),
         ([2**70], ValueError, "no job at index"),
         ([1, 1], ValueError, "twice"),

@@ -39,7 +39,7 @@ fn the_last_complete_answer_survives_whatever_follows() {
             (&after("echo done"), "", "feasible", Some(78.5), "null"),
             (&after("kill -SEGV $$"), "", "crashed", Some(78.5), "SIGSEGV"),
             (&after("(head -c 400000000 /dev/zero; sleep 600) | tail"), "", "out_of_memory", Some(78.5), "60 MB"),
-            (&after(&answer("1, 2")), "", "invalid", Some(78.5), "take 7, but it starts at 5"),
+            (&after(&answer("1, 2")), "", "invalid", Some(78.5), "end at 7"),
             (
                 &after(&format!("{}; {}", answer("3"), answer("2"))),
                 "",

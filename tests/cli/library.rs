@@ -104,7 +104,7 @@ fn a_stored_schedule_is_checked_when_it_is_read() {
     let sandbox = Sandbox::new();
     for (best, message) in [
         (r#"{"periods": [[2], [1]], "objective": 47}"#, "`best`: its schedule costs 48, but its `objective` is 47"),
-        (r#"{"periods": [[1, 2]], "objective": 34}"#, "take 7, but it starts at 5"),
+        (r#"{"periods": [[1, 2]], "objective": 34}"#, "end at 7"),
         (r#"{"periods": [[2], []], "objective": 20}"#, "job `1` is in no period"),
         (r#"{"periods": [[2], [1]], "objective": 48, "lower_bound": 49}"#, "its `lower_bound` is 49"),
     ] {

@@ -30,7 +30,7 @@ fn each_fault_gets_its_status_and_the_rest_goes_on() {
             "null",
         ),
         ("floods", "cat /dev/zero".into(), "invalid", "MB in one line"),
-        ("overfills", r#"echo '{"before": [1, 2, 3, 4, 5, 6]}'"#.into(), "invalid", "but it starts at"),
+        ("overfills", r#"echo '{"before": [1, 2, 3, 4, 5, 6]}'"#.into(), "invalid", "its maintenance starts at"),
         ("invents", r#"echo '{"before": ["x"]}'"#.into(), "invalid", "not among the `ids`"),
         ("repeats", r#"echo '{"before": [1, "1"]}'"#.into(), "invalid", "listed twice"),
         ("babbles", "echo hello".into(), "invalid", "`hello`"),

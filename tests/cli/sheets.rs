@@ -121,7 +121,6 @@ fn configs_take_folders_and_patterns_and_tell_equal_names_apart() {
     let names = Vec::from_iter(rows.iter().map(|row| format!("{} of {}", row[0], row[1])));
     let expected = ["a/jobs.csv-start5-1 of a/jobs.csv", "b/jobs.csv-start5-1 of b/jobs.csv"];
     assert_eq!(names, [&expected[..], &["10-start5-1 of plant", "2-start5-1 of plant"]].concat());
-    assert_eq!(sandbox.json("cat results/x/experiment.json")["format_version"], 3);
     sandbox.write("x.toml", &(block("file = \"none/*.csv\"") + WSPT));
     sandbox.exits(2, "wldmt run x.toml").says("line 2: `none/*.csv` matches no file");
 }

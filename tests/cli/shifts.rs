@@ -369,6 +369,6 @@ fn a_config_gives_the_plans_of_solve_and_a_list_that_does_not_grow_with_the_cale
     let list = |name: &str| sandbox.json(&format!("cat made/jobs-{name}.json"))["maintenances"].clone();
     assert_eq!(list("one"), list("ten"));
     sandbox.exits(1, "grep -F \"$PWD\" results/x/experiment.json");
-    sandbox.run("rm stops.csv && wldmt verify results/x && wldmt publish results/x --out library");
+    sandbox.run("wldmt publish results/x --out library && rm stops.csv && wldmt verify results/x");
     sandbox.run("wldmt run library/experiment.toml --out again && wldmt verify again --prove");
 }

@@ -133,7 +133,7 @@ fn a_folder_of_format_version_2_still_opens() {
         sandbox.frame("traces.parquet").select(["run", "seconds", "objective"]).unwrap()
     );
     sandbox
-        .exits(2, "sed -i 's/version\":2/version\":99/' old/results/experiment.json; wldmt report old/results")
+        .exits(2, "sed -i 's/version\":/version\":9/' old/results/experiment.json; wldmt report old/results")
         .says("update it");
 }
 
@@ -159,7 +159,7 @@ fn what_the_first_release_got_wrong_verifies_as_outdated_and_is_reported_rightly
         .exits(0, "mv old/results moved && wldmt report moved && cat moved/report.html")
         .says("UNCHECKED: it is not known whether 4 of 6")
         .says("The optimum is proved on 3 of 6");
-    sandbox.exits(0, "wldmt verify moved --base old").says("OUTDATED: runs.parquet");
+    sandbox.exits(1, "wldmt verify moved --base old").says("`wldmt report`");
     let mended = sandbox.exits(0, "wldmt report moved --base old && wldmt verify moved --base old");
     assert!(!mended.says("Faults: 0").stderr.contains("OUTDATED"));
 }

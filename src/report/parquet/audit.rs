@@ -43,7 +43,7 @@ pub(crate) fn audit(folder: &Path, results: &Results) -> Result<Audit> {
             audit.faults.push(format!("{name} differs from the journal in {}; {REMEDY}", joined(wrong)));
         }
         if !outdated.is_empty() {
-            audit.outdated.push(format!("{name} would now have other values in {}; {REMEDY}", joined(outdated)));
+            audit.outdated.push(format!("{name} would now differ in {}; {REMEDY}", joined(outdated)));
         }
     }
     Ok(audit)
@@ -55,6 +55,13 @@ struct Differences {
     wrong: BTreeSet<String>,
     /// The columns that an earlier release may have written like this.
     outdated: BTreeSet<String>,
+}
+
+impl Differences {
+    fn add(&mut self, column: &str, is_outdated: bool) {
+        let list = if is_outdated { &mut self.outdated } else { &mut self.wrong };
+        list.insert(column.to_owned());
+    }
 }
 
 fn differences(file: &ParquetFile, frame: &DataFrame, results: &Results) -> Result<Differences> {
@@ -76,12 +83,14 @@ fn differences(file: &ParquetFile, frame: &DataFrame, results: &Results) -> Resu
                 (Ok(stored), Ok(fresh)) => may_be_older && differ_only_where_private(stored, fresh, results),
                 _ => false,
             };
-            let list = if is_outdated { &mut differences.outdated } else { &mut differences.wrong };
-            list.insert(name.to_string());
+            differences.add(name, is_outdated);
         }
     }
     if height != frame.height() {
-        return Ok(Differences { wrong: BTreeSet::from(["its number of rows".to_owned()]), ..Differences::default() });
+        // The groups of a summary have been corrected too, but the runs never change.
+        let is_outdated = may_be_older && is_corrected && frame.column("run").is_err();
+        differences = Differences::default();
+        differences.add("its number of rows", is_outdated);
     }
     Ok(differences)
 }
