@@ -12,7 +12,7 @@ _Column: TypeAlias = tuple[int, int, Iterator[bytes]] | list[object]
 _Number: TypeAlias = int | Decimal
 _Path: TypeAlias = str | PathLike[str]
 
-__all__ = ["Calendar", "Duration", "Instance", "Schedule", "Stop", "__version__", "command"]
+__all__ = ["Calendar", "Duration", "Instance", "Sequence", "Stop", "__version__", "command"]
 __version__: str
 
 def command(launcher: list[str], arguments: list[str]) -> int: ...

@@ -249,6 +249,8 @@ fn the_forms_that_spreadsheets_save_give_the_same_stop() {
 fn whole_days_are_read_in_each_form_that_says_where_they_end() {
     for (rows, flags) in [
         ("day,name|2026-12-29,fair|2026-12-30,fair", ""),
+        ("date,name|2026-12-29,Christmas Day|2026-12-30,Boxing Day", ""),
+        ("day,start,end,name|2026-12-11,,,party|2026-12-18,,,fair|2026-12-25,,,Christmas|Tue-Wed,,,", ""),
         ("Date|2026-12-30 00:00:00|2026-12-29 00:00:00", ""),
         ("name,First day,Last day|fair,29.12.2026,30.12.2026", ""),
         ("day,last_day|Tue,Wed", "--every 168:00"),
@@ -268,6 +270,12 @@ fn what_is_ignored_in_the_job_list_stays_in_the_calendar() {
     let line = "wldmt solve jobs.csv --calendar stops.csv --begin 06:00 --json --ignore 'row 2,latest_start'";
     sandbox.exits(2, line).says("`--keep latest_start`");
     assert_eq!(sandbox.json(&format!("{line} --keep latest_start"))["objective"], 2 * 360 + 590);
+
+    let line = "wldmt solve jobs.csv --calendar stops.csv --begin 06:00 --ignore 'row 2,column 4,name'";
+    sandbox.write("stops.csv", "start,end,name\n06:00,14:00,early shift\n");
+    sandbox.exits(2, line).says("`--keep name`");
+    sandbox.write("stops.csv", "start,end,name,machine\n12:00,14:00,service,2\n");
+    sandbox.exits(2, line).says("`--ignore machine`");
 }
 
 #[test]
@@ -299,8 +307,8 @@ fn what_is_in_doubt_is_refused_with_its_remedy() {
         ("start,duration|12:00:00+01,0:30", MONDAY, "offset from UTC"),
         ("start,duration|03/04/2027 12:00,0:30", MONDAY, "write 2027-04-03 or 2027-03-04"),
         ("start,duration|Mon 2026-12-29 12:00,0:30", MONDAY, "2026-12-29 is a Tuesday"),
-        ("start,end|2026-12-29,2026-12-31", MONDAY, "`--columns last_day=end` if it does"),
-        ("start,end|2026-12-29 00:00:00,2026-12-31 00:00:00", MONDAY, "`--columns last_day=end` if it does"),
+        ("start,end|2026-12-29,2026-12-31", MONDAY, "`--columns last_day=end`"),
+        ("start,end|2026-12-29 00:00:00,2026-12-31 00:00:00", MONDAY, "`--columns last_day=end`"),
         ("start,duration|12:00,29/12/2026", MONDAY, "is a date"),
         ("day,start,end|28.12.26,12:00,13:00", MONDAY, "column 1 (`day`): `28.12.26` needs a year of four digits"),
         ("day,start,end|Mon,2:00 PM,4:00", MONDAY, "add AM or PM to `4:00`"),
@@ -310,6 +318,9 @@ fn what_is_in_doubt_is_refused_with_its_remedy() {
         ("Holidays|2026-12-29,fair||day,start,end|daily,22:00,06:00", MONDAY, "row 2 begins with `2026-12-29`"),
         ("day,start,duration|daily,12:00,30|2026-12-28,12:00,240 + l", MONDAY, "let it start at 2026-12-28 12:30"),
         ("day,start,duration|daily,22:00,8:00|Tue,05:00,240 + l", MONDAY, "let it start at 2026-12-29 06:00"),
+        ("day,start,duration|daily,22:00,8:00|daily,05:50,20 + l", MONDAY, "let it start at 2026-12-29 06:00"),
+        ("date,type|2026-12-29,working day", MONDAY, "not the shifts in which it works"),
+        ("date,holiday|2026-12-28,|2026-12-29,x", MONDAY, "`--ignore holiday`"),
         ("start,end,name|12:00,12:30,lunch|14:00,08:00,night", "--begin 06:00", "would run past 14:00 +1"),
         ("day,start,end|daily,22:00,06:00", &format!("{MONDAY} --every 48:00"), "`every` does not apply"),
         ("start,end,duration|12:00,12:30,1:00", MONDAY, "its duration differs"),

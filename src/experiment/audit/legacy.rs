@@ -26,9 +26,11 @@ pub(crate) fn is_later_column(file: &str, column: &str) -> bool {
     !FIRST_COLUMNS.iter().any(|&(name, columns)| name == file && columns.split(' ').any(|first| first == column))
 }
 
-/// Whether a column is copied from the journal. No later release corrects such a column.
+/// Whether a column is copied from the journal or the config. No later release corrects such a column.
 pub(crate) fn is_copied_column(column: &str) -> bool {
-    ["run", "instance_hash", "objective", "seconds"].contains(&column)
+    const COPIED: &str = "run instance instance_hash family shape n p_max repetition algorithm epsilon params seed \
+                          objective load duration seconds";
+    COPIED.split_whitespace().any(|copied| copied == column)
 }
 
 /// The first release stored an instance that it could not build as an invalid run without a hash.

@@ -111,11 +111,12 @@ impl ShiftCalendar {
         }
 
         let mut pattern_end = None;
-        if let Some(moment) = self.end_of_pattern().filter(|_| !self.has_open_end) {
+        if let Some((moment, last)) = self.end_of_pattern().filter(|_| !self.has_open_end) {
             let (end, open_end) = (clock.elapsed_at(moment).max(0), spelling.switch("open_end"));
             let reason = format!(
-                "the plan would run past {}, where the calendar's stops look like a pattern that has not been written out any further; add more stops, or give them weekdays or `daily`; if the machine is free from then on, give {open_end}",
-                clock.show_moment(moment)
+                "the plan would run past {}, where a stop like that of {} is missing; the stops look like a pattern that has not been written out any further; add more stops, or give them weekdays or `daily`; if the machine is free from then on, give {open_end}",
+                clock.show_moment(moment),
+                last.place
             );
             let rooms = Vec::from_iter(rooms(&self.stops(end)?, 0, end));
             ensure!(end > 0, reason);

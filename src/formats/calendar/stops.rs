@@ -75,20 +75,18 @@ pub(super) fn check_that_none_is_lost(rules: &[Rule], stops: &[Stop], clock: &Cl
     let Some(last) = stops.last() else { return Ok(()) };
     let listed = BTreeSet::from_iter(stops.iter().map(|stop| stop.rules[0].entry));
     for rule in rules.iter().filter(|rule| !listed.contains(&rule.entry)) {
-        let Some(start) = rule.starts(clock, 0, last.earliest_end)?.next() else { continue };
-        let own = rule.stop_at(start, clock)?;
-        let next = stops.partition_point(|stop| stop.start <= own.start);
-        let Some(other) = stops[..next].last().filter(|other| other.duration.is_none() && own.duration.is_some())
-        else {
-            continue;
-        };
-        // A holiday only cancels some rounds of a maintenance that recurs.
-        let is_an_exception = rule.period.is_some() && other.rules.iter().any(|rule| rule.period.is_none());
-        if own.latest_start < other.earliest_end && other.earliest_end < own.earliest_end && !is_an_exception {
-            let [start, end] = [own.start, other.earliest_end].map(|time| clock.show_elapsed(time));
-            return Err(at(&rule.place)(anyhow!(
-                "at {start} it would start during another stop, and so would not take place; let it start at {end}, or give it a fixed start and a fixed duration"
-            )));
+        for start in rule.starts(clock, 0, last.earliest_end)? {
+            let own = rule.stop_at(start, clock)?;
+            let Some(other) = stops[..stops.partition_point(|stop| stop.start <= own.start)].last() else { continue };
+            let outlasts = own.latest_start < other.earliest_end && other.earliest_end < own.earliest_end;
+            // A holiday only cancels some rounds of a maintenance that recurs.
+            let is_an_exception = rule.period.is_some() && other.rules.iter().any(|rule| rule.period.is_none());
+            if own.duration.is_some() && other.duration.is_none() && outlasts && !is_an_exception {
+                let [start, end] = [own.start, other.earliest_end].map(|time| clock.show_elapsed(time));
+                return Err(at(&rule.place)(anyhow!(
+                    "at {start} it would start during another stop, and so would not take place; let it start at {end}, or give it a fixed start and a fixed duration"
+                )));
+            }
         }
     }
     Ok(())

@@ -79,7 +79,7 @@ pub(crate) const LAST_DAY: Column =
 pub(crate) const NAME: Column = Column {
     key: "name",
     title: "name",
-    names: &[&["name"], &["label"], &["subject", "title", "holiday"], &["reason"], &["description"], &["type"]],
+    names: &[&["name"], &["label"], &["subject", "title"], &["reason"], &["description"], &["type"]],
     is_required: false,
 };
 

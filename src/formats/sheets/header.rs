@@ -1,5 +1,6 @@
 //! Finding a sheet's header row, and with it the way its cells are separated.
 
+use std::collections::BTreeSet;
 use std::ops::ControlFlow;
 
 use anyhow::{Result, bail};
@@ -7,7 +8,7 @@ use anyhow::{Result, bail};
 use super::rows::Rows;
 use super::workbook::NumberedCells;
 use crate::formats::clock::Span;
-use crate::formats::hints::columns::{Column, ID, Wanted, normalised, places_named};
+use crate::formats::hints::columns::{Column, ID, Wanted, normalised, number_in, places_named};
 use crate::formats::hints::{Hints, is_usable_as_a_name};
 use crate::formats::text::words::{listed, narrowed, quoted};
 use crate::suggest;
@@ -97,7 +98,9 @@ impl<'a> Header<'a> {
         let (mut best, mut best_score) = (None, 0);
         for &rows in readings {
             for header in Self::candidates(rows, columns, hints) {
-                let found = columns.iter().filter(|column| header.has(column)).count();
+                // One cell may match two columns, as `day` does in a calendar.
+                let places = columns.iter().filter_map(|column| header.wanted.matches(column, &header.cells).pop());
+                let found = BTreeSet::from_iter(places).len();
                 // Among equals, prefer the reading that separates the header's cells at all.
                 let score = 2 * found + usize::from(header.cells.len() > 1);
                 // Numbers under the required columns make this row the header, whatever follows.
@@ -248,7 +251,10 @@ impl<'a> Header<'a> {
     }
 
     pub(super) fn is_ignored(&self, place: usize) -> bool {
-        self.hints.ignored().any(|name| places_named(name, &self.cells).contains(&place))
+        // A number means a column of the job list, unless this column has no other name.
+        let has_a_number = self.wanted.is_a_job_list() || !is_usable_as_a_name(self.heading(place));
+        let mut names = self.hints.ignored().filter(|name| has_a_number || number_in(name, "column").is_none());
+        names.any(|name| places_named(name, &self.cells).contains(&place))
     }
 
     /// Whether the user has asked for the column at `place`, with `columns` or with `keep`.

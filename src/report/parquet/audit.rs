@@ -43,7 +43,8 @@ pub(crate) fn audit(folder: &Path, results: &Results) -> Result<Audit> {
             audit.faults.push(format!("{name} differs from the journal in {}; {REMEDY}", joined(wrong)));
         }
         if !outdated.is_empty() {
-            audit.outdated.push(format!("{name} would now differ in {}; {REMEDY}", joined(outdated)));
+            let what = "numbers that have been corrected, or names of a computer or its folders,";
+            audit.outdated.push(format!("{name} has {what} in {}; {REMEDY}", joined(outdated)));
         }
     }
     Ok(audit)

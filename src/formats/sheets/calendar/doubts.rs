@@ -78,7 +78,9 @@ fn names_work(name: &str) -> bool {
     let words = Vec::from_iter(words.iter().map(String::as_str));
     let is_work = matches!(
         words[..],
-        [.., "shift"] | ["work" | "working" | "production"] | ["work" | "working", "time" | "hours"]
+        [.., "shift"]
+            | ["work" | "working" | "workday" | "production"]
+            | ["work" | "working", "time" | "hours" | "day"]
     );
     is_work && !words.iter().any(|word| WORDS_OF_A_STOP.contains(word))
 }

@@ -135,7 +135,7 @@ impl Cells<'_> {
         }
         ensure!(
             matches!(start, Time::OnClock(first, None) if first == day),
-            "{}: {} may or may not belong to the stop; give {} if it does, or {} if the stop ends as that day begins",
+            "{}: {} may or may not belong to the stop; add 24:00 to it if it does, or else 00:00; for the whole column, give {} if it does, or else {}",
             self.row.place(place),
             quoted(without_midnight(self.row, place)),
             header.naming(&LAST_DAY, &header.name(place)),

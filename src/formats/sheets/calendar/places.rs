@@ -45,14 +45,15 @@ impl Places {
             }
             anyhow::Ok(places)
         };
-        let names = header.wanted.matches(&NAME, &header.cells);
+        // Names are read even if the job list's are ignored, since they tell nights and working shifts.
+        let usual_name = header.wanted.matches(&NAME, &header.cells).first().copied();
         let places = Self {
             start: parts(&[&DAY, &DATE, &START, &TIME_OF_DAY])?,
             latest_start: place(&LATEST_START)?,
             end: parts(&[&END_DAY, &END])?,
             last_day,
             duration: place(&LENGTH)?,
-            name: if names.iter().any(|&place| header.is_ignored(place)) { None } else { place(&NAME)? },
+            name: if header.wanted.given(&NAME).is_some() { place(&NAME)? } else { usual_name },
         };
         if places.start.is_empty() {
             bail!("row {}: no column is the start; name one with {}", header.number, header.naming(&START, "NAME"));
