@@ -114,7 +114,7 @@ impl ShiftCalendar {
         if let Some((moment, last)) = self.end_of_pattern().filter(|_| !self.has_open_end) {
             let (end, open_end) = (clock.elapsed_at(moment).max(0), spelling.switch("open_end"));
             let reason = format!(
-                "the plan would run past {}, where a stop like that of {} is missing; the stops look like a pattern that has not been written out any further; add more stops, or give them weekdays or `daily`; if the machine is free from then on, give {open_end}",
+                "the plan would run past {}, where the stops look like a pattern that has not been written out any further (see {}); add more stops, or give them weekdays or `daily`; if the machine is free from then on, give {open_end}",
                 clock.show_moment(moment),
                 last.place
             );

@@ -131,7 +131,6 @@ impl Draft {
         let Self { name, ids, jobs, maintenances, recurrence, unit, rounding, .. } = self;
         let Self { ignored_columns, ignored_rows, has_semicolons, stop_notes, .. } = self;
         rounding.check_size(&jobs)?;
-        ensure!(!maintenances.is_empty(), "the maintenance needs both a start and a duration");
         let instance = Instance::checked_until(jobs, Calendar { list: maintenances, recurrence }, must_stop);
         let instance = instance.map_err(|error| match error {
             InstanceError::JobTooLong { index, p, room } => {

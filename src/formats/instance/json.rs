@@ -218,8 +218,11 @@ fn annotated_draft(mut stored: Stored, hints: &Hints) -> Result<Draft> {
 
     let mut draft = Draft { unknown_names, ..with_maintenances(jobs(&stored)?, &stored)? };
     draft.design = stored.get("design")?.filter(|design| *design != Design::default()).map(Box::new);
-    // The cost of a schedule does not depend on the proof that f never decreases, so that proof is cut short.
-    draft.best = stored.read("best", |best| Best::read(best, &draft.clone().complete_until(&|| true)?))?;
+    draft.best = stored.read("best", |best| {
+        ensure!(!draft.maintenances.is_empty(), "it cannot be checked, since the file lacks a start or a duration");
+        // The cost of a schedule does not depend on the proof that f never decreases, so that proof is cut short.
+        Best::read(best, &draft.clone().complete_until(&|| true)?)
+    })?;
     Ok(draft)
 }
 
