@@ -34,7 +34,7 @@ const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);
   wldmt solve plan.xlsx --columns id=Auftrag,p=Dauer,w=Gewicht --begin 06:00 --start 14:00 --duration 45
   wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --start 21:00 --every 24:00 --duration \"20 + 0.05*l\"
   wldmt solve jobs.csv --start 0 --latest-start 480 --duration 30 --repeat
-  wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --calendar shifts.csv --time-zone Europe/Berlin
+  wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --calendar stops.csv --time-zone Europe/Berlin
   wldmt solve instance.json --algorithm h2 --epsilon 0.01 --json")]
 pub(super) struct Args {
     /// Print the result as JSON

@@ -80,7 +80,7 @@ fn write_cost(text: &mut String, named: &Named, solution: &Solution, cost: Cost)
         writeln!(text, "lower bound  {lower_bound} (the plan is {gap} above the lower bound)")?;
     }
     if let Ok(given) = Sequence::in_given_order(&named.instance).and_then(|given| check(&named.instance, given))
-        && named.stop_notes.check_end(named.end_of(&given)).is_ok()
+        && named.check_end(&given).is_ok()
     {
         writeln!(text, "saving       {}", saving(cost, given.cost()))?;
     }
@@ -88,7 +88,7 @@ fn write_cost(text: &mut String, named: &Named, solution: &Solution, cost: Cost)
 }
 
 fn write_maintenance(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::Result {
-    let scheduled = schedule.maintenances()[0];
+    let scheduled = schedule.first_maintenance();
     let ScheduledMaintenance { load, start, duration } = scheduled;
     let (jobs_before, idle) =
         schedule.periods().next().map(|first| (first.jobs.len(), first.idle_time())).unwrap_or_default();

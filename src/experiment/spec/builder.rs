@@ -157,7 +157,10 @@ fn with_shifts(draft: Draft, shifts: &ShiftCalendar, recipe: &Recipe) -> Result<
     };
     only.check_window(None)?;
     // A latest start that the config gives is on the clock, and so is already part of the rule.
-    let width = Some(Amount(only.latest_start.0 - only.start.0)).filter(|_| !matches!(recipe.window, Window::Until(_)));
+    let width = match recipe.window {
+        Window::Until(_) => None,
+        _ => Some(Amount(only.latest_start.0 - only.start.0)),
+    };
     let shifts = shifts.with_duration(&only.duration, width);
     draft.with_shifts(&shifts, Spelling::Keywords)
 }

@@ -25,8 +25,8 @@ impl StoredRuns {
         self.plan
     }
 
-    /// Schedules themselves are left on disk, since reports do not need them and they can be large. The
-    /// names of folders and computers in what a solver has printed are left there too.
+    /// Schedules themselves are left on disk, since reports do not need them and they can be large. The names of
+    /// folders and computers are hidden in all that a solver has printed.
     pub(crate) fn load(folder: &Path, mut plan: Plan) -> Result<Self> {
         plan.experiment.name = private::without_paths(&plan.experiment.name);
         if journal::files(folder)?.is_empty() {

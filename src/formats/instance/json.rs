@@ -110,6 +110,15 @@ const KEYS: [&str; 14] = [
 const SOLVER_KEYS: [&str; 7] =
     ["duration_steps", "maintenance_steps", "duration_steps_exact", "epsilon", "params", "time_limit", "seed"];
 
+/// Whether wldmt writes this key in a single instance. `notes` are a user's, and `best` is only in a library.
+pub(crate) fn is_written_key(key: &str) -> bool {
+    is_known_key(key) && key != "notes" && key != "best"
+}
+
+fn is_known_key(key: &str) -> bool {
+    KEYS.contains(&key) || SOLVER_KEYS.contains(&key)
+}
+
 /// The keys of an instance, each with the text of its value.
 struct Stored<'a>(Vec<(String, &'a RawValue)>);
 
@@ -140,7 +149,7 @@ impl<'a> Stored<'a> {
     fn check_keys(&self, hints: &Hints) -> Result<()> {
         for (place, (key, _)) in self.0.iter().enumerate() {
             ensure!(
-                KEYS.contains(&key.as_str()) || SOLVER_KEYS.contains(&key.as_str()),
+                is_known_key(key),
                 "{} (if it does not matter, move it under `notes`, or give {})",
                 suggest::unknown("key", &printable(key), KEYS),
                 hints.spelling.setting("ignore", key)

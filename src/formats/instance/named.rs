@@ -27,9 +27,13 @@ impl Named {
     /// Refuses a checked plan that is right for the instance, but not for what the user gave.
     pub fn check_plan(&self, schedule: &Schedule, spelling: Spelling) -> Result<()> {
         self.rounding.check(&self.instance, schedule)?;
-        let end = self.end_of(schedule);
-        self.stop_notes.check_end(end)?;
-        self.clock.as_ref().map_or(Ok(()), |clock| clock.check_that_days_are_equal(end, spelling))
+        self.check_end(schedule)?;
+        self.clock.as_ref().map_or(Ok(()), |clock| clock.check_that_days_are_equal(self.end_of(schedule), spelling))
+    }
+
+    /// Refuses a plan that ends after the time for which the calendar's stops are known.
+    pub(crate) fn check_end(&self, schedule: &Schedule) -> Result<()> {
+        Ok(self.stop_notes.check_end(self.end_of(schedule))?)
     }
 
     /// When the last job ends.

@@ -11,10 +11,7 @@ use anyhow::{Context, Result, ensure};
 use serde_json::value::RawValue;
 
 use super::{files, milp, schedule};
-
-/// The keys that we write in an instance, and in the input of an outside solver.
-const INSTANCE_KEYS: &str = "version name ids p w start latest_start duration maintenances every repeat design \
-    duration_steps maintenance_steps duration_steps_exact epsilon params time_limit seed";
+use crate::formats::instance::json::is_written_key;
 
 /// The end of the line that paints the white page of our charts.
 const SVG_PAGE: &str = r##"opacity="1" fill="#FFFFFF" stroke="none"/>"##;
@@ -119,7 +116,7 @@ fn written_instance(bytes: &[u8]) -> Option<WrittenInstance> {
         return None;
     }
     let fields: BTreeMap<&str, &RawValue> = serde_json::from_str(line).ok()?;
-    let is_ours = |key: &&str| INSTANCE_KEYS.split_whitespace().any(|ours| ours == *key);
+    let is_ours = |key: &&str| is_written_key(key);
     let name = serde_json::from_str(fields["name"].get()).ok()?;
     fields.keys().all(is_ours).then(|| WrittenInstance { name, has_design: fields.contains_key("design") })
 }

@@ -92,7 +92,7 @@ impl Answers {
             }
 
             let checked = reader.answer(before.as_ref(), periods.as_deref()).and_then(|schedule| {
-                task.named.stop_notes.check_end(task.named.end_of(&schedule))?;
+                task.named.check_end(&schedule)?;
                 Ok(schedule)
             });
             answers.unreadable = None;

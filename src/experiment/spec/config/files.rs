@@ -8,8 +8,7 @@ use anyhow::{Context, Result, bail, ensure};
 use glob::{MatchOptions, Pattern};
 
 use super::value::Value;
-use crate::experiment::spec::block::Block;
-use crate::experiment::spec::block::Sources;
+use crate::experiment::spec::block::{Block, Sources};
 use crate::experiment::spec::builder::{content_key, key_with_latest_start};
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Notes, Source};
