@@ -9,6 +9,7 @@ use std::time::Duration;
 use anyhow::{Error, Result, ensure};
 use clap::ValueEnum;
 
+pub use crate::experiment::spec::config::setting::{Content, Setting};
 pub use crate::formats::calendar::{CalendarEntry, Every, GivenCalendar, StopNotes};
 pub use crate::formats::clock::{Begin, Clock, Day, Length, Time, Unit, Written, Zone};
 pub use crate::formats::instance::json::interpolation;
@@ -65,28 +66,26 @@ fn foresee_reading(path: &Path) -> Result<(), OutOfMemory> {
     foresee(need(lines.unwrap_or(0)))
 }
 
-/// `keywords` is an inline TOML table.
-pub fn generate(keywords: &str, warnings: &mut Warnings) -> Result<Named> {
+pub fn generate(keywords: &Setting, warnings: &mut Warnings) -> Result<Named> {
     let recipe = keywords::recipe(keywords, warnings)?;
     foresee(recipe.n() * BYTES_TO_BUILD)?;
     Builder::new(Path::new(".")).build(&recipe)
 }
 
-/// `hints` is an inline TOML table.
-pub fn read(path: &Path, instance: Option<&str>, hints: &str, warnings: &mut Warnings) -> Result<Draft> {
+pub fn read(path: &Path, instance: Option<&str>, hints: &Setting, warnings: &mut Warnings) -> Result<Draft> {
     foresee_reading(path)?;
     formats::read(path, &keywords::hints(hints)?, warnings)?.one(instance, Spelling::Keywords, warnings)
 }
 
-pub fn read_duration(path: &Path, interpolate: bool, hints: &str, warnings: &mut Warnings) -> Result<DurationFn> {
+pub fn read_duration(path: &Path, interpolate: bool, hints: &Setting, warnings: &mut Warnings) -> Result<DurationFn> {
     formats::read_duration_table(path, interpolation(interpolate), &keywords::hints(hints)?, warnings)
 }
 
-pub fn read_calendar(path: &Path, hints: &str, warnings: &mut Warnings) -> Result<GivenCalendar> {
+pub fn read_calendar(path: &Path, hints: &Setting, warnings: &mut Warnings) -> Result<GivenCalendar> {
     formats::read_calendar(path, &keywords::hints(hints)?, warnings)
 }
 
-pub fn parse_calendar(csv: &str, hints: &str, warnings: &mut Warnings) -> Result<GivenCalendar> {
+pub fn parse_calendar(csv: &str, hints: &Setting, warnings: &mut Warnings) -> Result<GivenCalendar> {
     let hints = formats::Hints { encoding: None, decimal: None, ..keywords::hints(hints)? };
     formats::parse_calendar(csv.as_bytes(), &hints, warnings)
 }
@@ -101,14 +100,14 @@ pub fn with_stop_notes(named: Named, stop_notes: &str) -> Result<Named> {
 }
 
 pub fn complete(draft: Draft, given: GivenMaintenance, interrupt: &Interrupt) -> Result<Named> {
-    draft.complete_with(given, Spelling::Keywords, &*interrupt.0)
+    given.complete(draft, Spelling::Keywords, &*interrupt.0)
 }
 
 pub fn unit_name(unit: Unit) -> String {
     name_of(&unit)
 }
 
-pub fn unit(hints: &str) -> Result<Option<Unit>> {
+pub fn unit(hints: &Setting) -> Result<Option<Unit>> {
     Ok(keywords::hints(hints)?.unit)
 }
 

@@ -11,6 +11,7 @@ use wldmt::bindings::{self, CalendarEntry, Every, GivenCalendar, GivenMaintenanc
 
 use crate::calls::interruptibly;
 use crate::duration::Duration;
+use crate::keywords::settings;
 use crate::numbers::{Object, rounded};
 
 /// A list of maintenances.
@@ -35,14 +36,16 @@ impl Calendar {
     }
 
     #[staticmethod]
-    fn csv(py: Python, text: String, hints: String) -> PyResult<Self> {
+    fn csv(py: Python, text: String, hints: &Object) -> PyResult<Self> {
+        let hints = settings(hints)?;
         interruptibly(py, false, move |_, warnings| {
             bindings::parse_calendar(&text, &hints, warnings).context("the calendar's data frame").map(Self)
         })
     }
 
     #[staticmethod]
-    fn file(py: Python, path: PathBuf, hints: String) -> PyResult<Self> {
+    fn file(py: Python, path: PathBuf, hints: &Object) -> PyResult<Self> {
+        let hints = settings(hints)?;
         interruptibly(py, false, move |_, warnings| bindings::read_calendar(&path, &hints, warnings).map(Self))
     }
 }

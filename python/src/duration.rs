@@ -8,6 +8,7 @@ use wldmt::DurationFn;
 use wldmt::bindings::{self, Length};
 
 use crate::calls::{call_back, guarded, interruptibly};
+use crate::keywords::settings;
 use crate::numbers::{Object, is_of_numpy_kind, rounded, unrounded, wrong_type};
 
 #[pyclass(frozen, module = "wldmt._native")]
@@ -43,7 +44,8 @@ impl Duration {
     }
 
     #[staticmethod]
-    fn file(py: Python, path: PathBuf, interpolate: bool, hints: String) -> PyResult<Self> {
+    fn file(py: Python, path: PathBuf, interpolate: bool, hints: &Object) -> PyResult<Self> {
+        let hints = settings(hints)?;
         interruptibly(py, false, move |_, warnings| {
             bindings::read_duration(&path, interpolate, &hints, warnings).map(Self::from)
         })

@@ -16,6 +16,7 @@ use wldmt::{
 
 use crate::calendar::Given;
 use crate::calls::{Stop, foresee, guarded, interruptibly, looking_for_signals, with_warnings};
+use crate::keywords::settings;
 use crate::numbers::{Column, Object, decimal, indices, number, unrounded};
 use crate::sequence::Sequence;
 
@@ -86,9 +87,10 @@ impl Instance {
         given: Given,
         ids: Option<Vec<String>>,
         name: String,
-        hints: String,
+        hints: &Object,
         stop_notes: Option<String>,
     ) -> PyResult<Self> {
+        let hints = settings(hints)?;
         let (n, is_restored) = (p.len(), stop_notes.is_some());
         guarded(|| {
             for (other, count) in [("w", w.len()), ("ids", ids.as_ref().map_or(n, Vec::len))] {
@@ -120,7 +122,8 @@ impl Instance {
 
     /// `given` takes the unit of the file's times, in which a table must be read.
     #[staticmethod]
-    fn read(py: Python, path: PathBuf, instance: Option<String>, hints: String, given: Object) -> PyResult<Self> {
+    fn read(py: Python, path: PathBuf, instance: Option<String>, hints: &Object, given: Object) -> PyResult<Self> {
+        let hints = settings(hints)?;
         let file = path.display().to_string();
         let draft =
             interruptibly(py, false, move |_, warnings| bindings::read(&path, instance.as_deref(), &hints, warnings))?;
@@ -129,7 +132,8 @@ impl Instance {
     }
 
     #[staticmethod]
-    fn generate(py: Python, keywords: String) -> PyResult<Self> {
+    fn generate(py: Python, keywords: &Object) -> PyResult<Self> {
+        let keywords = settings(keywords)?;
         interruptibly(py, false, move |_, warnings| bindings::generate(&keywords, warnings).map(Self::from))
     }
 

@@ -4,6 +4,7 @@ mod calendar;
 mod calls;
 mod duration;
 mod instance;
+mod keywords;
 mod numbers;
 mod sequence;
 

@@ -1,12 +1,10 @@
 """From what users pass to what the native core takes."""
 
 import datetime
-import json
 import os
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from importlib import import_module
 from inspect import Parameter, signature
-from numbers import Number
 from typing import Any, SupportsFloat, TypeAlias
 
 from . import _native
@@ -14,6 +12,7 @@ from ._frames import table_rows
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Function: TypeAlias = Callable[[float], SupportsFloat] | Callable[[float, float], SupportsFloat]
+Keywords: TypeAlias = Mapping[str, object]
 Table: TypeAlias = Mapping[Any, Any] | Iterable[Any] | os.PathLike[str]
 TimeOfDay: TypeAlias = str | datetime.time | datetime.date
 Time: TypeAlias = SupportsFloat | TimeOfDay
@@ -72,7 +71,7 @@ def job_ids(ids: Iterable[object]) -> list[str]:
     return names
 
 
-def native_duration(duration: Any, interpolate: bool, hints: str) -> _native.Duration | None:
+def native_duration(duration: Any, interpolate: bool, hints: Keywords) -> _native.Duration | None:
     if isinstance(duration, os.PathLike):
         return _native.Duration.file(existing(duration), interpolate, hints)
     is_table = isinstance(duration, Iterable) or hasattr(duration, "columns")
@@ -102,18 +101,6 @@ def takes_start(function: Callable[..., object]) -> bool:
         raise ValueError("a duration gets the load first and then the start, as in `lambda l, t: ...`, not `t` first")
     positional = (Parameter.POSITIONAL_ONLY, Parameter.POSITIONAL_OR_KEYWORD)
     return sum(one.kind in positional and one.default is one.empty for one in parameters) > 1
-
-
-def toml(value: object, name: str = "") -> str:
-    """As a config would have it, without the keys that are None."""
-    if isinstance(value, Mapping):
-        entries = (f"{toml(str(key))} = {toml(one, key)}" for key, one in value.items() if one is not None)
-        return "{" + ", ".join(entries) + "}"
-    if isinstance(value, str | bool):
-        return json.dumps(value, ensure_ascii=False)
-    if isinstance(value, Number):
-        return str(value)
-    raise TypeError(f"`{name}` must be one number, text or a dict, not {type(value).__name__}")
 
 
 def require_pandas() -> None:

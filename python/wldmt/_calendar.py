@@ -10,7 +10,7 @@ from numbers import Number
 from typing import Any, SupportsFloat, TypeAlias
 
 from . import _native
-from ._arguments import Duration, FilePath, Time, TimeOfDay, existing, native_duration, toml
+from ._arguments import Duration, FilePath, Keywords, Time, TimeOfDay, existing, native_duration
 from ._frames import frame_columns
 
 Maintenances: TypeAlias = Iterable[Mapping[str, Any]] | FilePath
@@ -72,7 +72,7 @@ class Arguments:
     open_end: bool
     never_decreases: bool
 
-    def given(self, hints: Mapping[str, object]) -> Given:
+    def given(self, hints: Keywords) -> Given:
         for name in "repeat", "open_end", "never_decreases":
             if not isinstance(value := getattr(self, name), bool):
                 raise TypeError(f"`{name}` must be True or False, not {type(value).__name__}")
@@ -84,8 +84,8 @@ class Arguments:
             time_zone=None if self.time_zone is None else str(self.time_zone),
             start=time_as_text(self.start),
             latest_start=time_as_text(self.latest_start),
-            duration=native_duration(length_as_text(self.duration), self.interpolate, toml(hints)),
-            calendar=native_calendar(self.maintenances, toml(hints)),
+            duration=native_duration(length_as_text(self.duration), self.interpolate, hints),
+            calendar=native_calendar(self.maintenances, hints),
             every=length_as_text(self.every),
             repeat=self.repeat,
             open_end=self.open_end,
@@ -156,7 +156,7 @@ def entries_of(maintenances: Any) -> Entries | None:
     return entries
 
 
-def native_calendar(maintenances: Entries | None, hints: str) -> _native.Calendar | None:
+def native_calendar(maintenances: Entries | None, hints: Keywords) -> _native.Calendar | None:
     if maintenances is None:
         return None
     if isinstance(maintenances, Sheet):
@@ -166,7 +166,7 @@ def native_calendar(maintenances: Entries | None, hints: str) -> _native.Calenda
     return _native.Calendar.file(existing(maintenances), hints)
 
 
-def native_entry(entry: Mapping[str, Any], hints: str) -> Entry:
+def native_entry(entry: Mapping[str, Any], hints: Keywords) -> Entry:
     day, start = entry.get("day"), time_as_text(entry.get("start"))
     if isinstance(day, datetime.datetime):
         day = day.date()

@@ -9,7 +9,7 @@ from functools import cached_property
 from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
-from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, job_ids, toml
+from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, job_ids
 from ._calendar import Arguments, Every, Maintenances, entries_of
 from ._frames import aligned
 
@@ -109,7 +109,7 @@ class Instance:
             never_decreases=never_decreases,
         )
         given = arguments.given(hints)
-        core = _native.Instance(column(p, "p"), column(w, "w"), given, names, name, toml(hints), self._stop_notes)
+        core = _native.Instance(column(p, "p"), column(w, "w"), given, names, name, hints, self._stop_notes)
         self._hold(core, arguments)
 
     @classmethod

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Mapping
 
 from . import _native
-from ._arguments import Duration, FilePath, Time, TimeOfDay, existing, toml
+from ._arguments import Duration, FilePath, Time, TimeOfDay, existing
 from ._calendar import Arguments, Every, Maintenances, entries_of
 from ._instance import Instance
 
@@ -78,7 +78,7 @@ def read(
     core = _native.Instance.read(
         existing(path),
         None if instance is None else str(instance),
-        toml({**hints, "unit": unit}),
+        {**hints, "unit": unit},
         lambda unit: arguments.given({**hints, "unit": unit}),
     )
     return Instance._around(core, arguments, path)
@@ -128,4 +128,4 @@ def generate(
     recurrence = {"every": every, "repeat": repeat or None}
     block = {**jobs, **times, **recurrence, "shape": shape}
     keywords = {"seed": seed, "instance_set": instance_set, "repetition": repetition, "block": block}
-    return Instance._around(_native.Instance.generate(toml(keywords)))
+    return Instance._around(_native.Instance.generate(keywords))

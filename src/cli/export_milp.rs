@@ -33,10 +33,7 @@ impl Args {
         let (named, _) = self.input.read(None)?;
         let (model, is_exact) = Model::of(&named.instance)
             .context("the instance is too large for a MILP; the limit is about 500,000 jobs, or jobs × periods")?;
-        let mut cause = "over a million loads can occur, so f is interpolated between 65 of them".to_owned();
-        if named.instance.has_several_maintenances() {
-            cause += ", or f depends on t within a window of the calendar";
-        }
+        let cause = "over a million loads can occur, or f depends on t within a window of a calendar";
         ensure!(
             is_exact || self.approximate,
             "{}: the model would only approximate f, because {cause}; give --approximate if f is linear in l and has no t, or if you accept another optimum",

@@ -103,7 +103,7 @@ impl InstanceArgs {
             let given = self.maintenance(draft.unit, warnings)?;
             let began = Instant::now();
             let must_stop = || check_limit.is_some_and(|limit| began.elapsed() > limit);
-            let named = draft.complete_with(given, Spelling::Flags, &must_stop);
+            let named = given.complete(draft, Spelling::Flags, &must_stop);
             let named = named.with_context(|| self.file.display().to_string())?;
             if let Some(caveat) = named.caveat(Spelling::Flags) {
                 let cause = if must_stop() { "the time limit cut the check of f short, so " } else { "" };

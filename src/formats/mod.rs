@@ -19,6 +19,7 @@ use std::path::Path;
 use anyhow::{Result, ensure};
 
 pub(crate) use hints::columns::Columns;
+pub(crate) use hints::decimal::DecimalMark;
 pub(crate) use hints::{Format, Hints};
 pub(crate) use instance::Contents;
 pub use instance::{Draft, GivenMaintenance, Ids, Named};

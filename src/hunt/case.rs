@@ -93,7 +93,7 @@ impl Case {
         };
         let jobs = self.jobs.iter().map(|job| Job::new(job.p, job.w)).collect();
         Draft { jobs, maintenances: starts.iter().map(maintenance).collect(), recurrence, ..Draft::default() }
-            .complete()
+            .complete(Default::default(), &|| false)
     }
 
     /// The length of one round of the calendar.

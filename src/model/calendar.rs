@@ -32,4 +32,11 @@ impl Calendar {
     pub(crate) fn has_several_maintenances(&self) -> bool {
         self.list.len() > 1 || self.recurrence != Recurrence::Once
     }
+
+    /// Whether the start t of a maintenance follows from its load alone. By the calendar, it also depends on when the
+    /// period began.
+    #[cfg(feature = "cli")]
+    pub(crate) fn load_decides_start(&self) -> bool {
+        !self.has_several_maintenances() || self.recurrence == Recurrence::Repeat
+    }
 }

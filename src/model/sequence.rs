@@ -1,5 +1,7 @@
 //! The plan for one machine. It has no times; the checker finds those.
 
+use std::cmp::Ordering;
+
 use super::instance::Instance;
 use super::machine::CheckError;
 use super::number::Amount;
@@ -32,6 +34,19 @@ impl Sequence {
         Self::new(order, cuts)
     }
 
+    /// Runs the job at each index in the period `period_of(index)`. Within a period, the jobs keep their `order`.
+    pub(crate) fn by_period(order: &[usize], period_of: impl Fn(usize) -> usize) -> Self {
+        let mut periods: Vec<Vec<usize>> = Vec::new();
+        for &index in order {
+            let period = period_of(index);
+            if period >= periods.len() {
+                periods.resize(period + 1, Vec::new());
+            }
+            periods[period].push(index);
+        }
+        Self::from_periods(periods)
+    }
+
     /// Runs the jobs in the order of their list. A period ends when the next job does not fit into it.
     pub fn in_given_order(instance: &Instance) -> Result<Self, CheckError> {
         let cuts = instance.calendar().cut_in_given_order(instance.jobs())?;
@@ -54,6 +69,23 @@ impl Sequence {
         let ends = self.cuts.iter().copied().chain([self.order.len()]);
         starts.zip(ends).map(|(start, end)| &self.order[start..end])
     }
+
+    /// Whether each period has a WSPT order. Jobs with equal ratios may come in any order, which changes no cost.
+    #[cfg(feature = "cli")]
+    pub(crate) fn has_wspt_order(&self, instance: &Instance) -> bool {
+        self.periods().all(|jobs| jobs.is_sorted_by(|&a, &b| by_ratio(instance, a, b).is_le()))
+    }
+}
+
+/// Compares the jobs at two indices by processing time / weight.
+fn by_ratio(instance: &Instance, a: usize, b: usize) -> Ordering {
+    let fraction = |index: usize| {
+        let job = instance.jobs()[index];
+        // A job with neither time nor weight would tie with every other job, so it gets the ratio 0/1.
+        if job.p == Amount::ZERO { (0, 1) } else { (i128::from(job.p.0), i128::from(job.w.0)) }
+    };
+    let ((p_a, w_a), (p_b, w_b)) = (fraction(a), fraction(b));
+    (p_a * w_b).cmp(&(p_b * w_a))
 }
 
 /// Puts the jobs of each period in WSPT order, which is their best order. It sorts the jobs only once, however many
@@ -65,17 +97,8 @@ pub struct Sequencer {
 impl Sequencer {
     /// Jobs with equal ratios keep the order of their indices.
     pub fn new(instance: &Instance) -> Self {
-        let fraction = |index: usize| {
-            let job = instance.jobs()[index];
-            // A job with neither time nor weight would tie with every other job, so it gets the ratio 0/1.
-            if job.p == Amount::ZERO { (0, 1) } else { (i128::from(job.p.0), i128::from(job.w.0)) }
-        };
         let mut wspt_order: Vec<usize> = (0..instance.jobs().len()).collect();
-        wspt_order.sort_by(|&a, &b| {
-            let (p_a, w_a) = fraction(a);
-            let (p_b, w_b) = fraction(b);
-            (p_a * w_b).cmp(&(p_b * w_a))
-        });
+        wspt_order.sort_by(|&a, &b| by_ratio(instance, a, b));
         Self { wspt_order }
     }
 
@@ -86,14 +109,6 @@ impl Sequencer {
 
     /// The best sequence that runs the job at each index in the period `period_of(index)`, counted from 0.
     pub fn sequence(&self, period_of: impl Fn(usize) -> usize) -> Sequence {
-        let mut periods: Vec<Vec<usize>> = Vec::new();
-        for &index in &self.wspt_order {
-            let period = period_of(index);
-            if period >= periods.len() {
-                periods.resize(period + 1, Vec::new());
-            }
-            periods[period].push(index);
-        }
-        Sequence::from_periods(periods)
+        Sequence::by_period(&self.wspt_order, period_of)
     }
 }

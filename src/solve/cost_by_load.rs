@@ -20,7 +20,10 @@ pub(crate) struct CostByLoad {
 }
 
 impl CostByLoad {
-    pub(crate) fn of(instance: &Instance) -> Self {
+    pub(crate) fn of(instance: &Instance) -> Option<Self> {
+        if instance.has_several_maintenances() {
+            return None;
+        }
         let problem = Problem::new(instance, &Options { parallel: false, ..Options::default() });
         let jobs = &problem.jobs;
         let is_exhaustive = jobs.len() <= MAX_EXHAUSTIVE_JOBS;
@@ -46,6 +49,6 @@ impl CostByLoad {
             .into_iter()
             .map(|load| point((load, problem.fluid_bound(load, load, problem.resume(load)))))
             .collect();
-        Self { bound, schedules: best.into_iter().map(point).collect(), is_exhaustive }
+        Some(Self { bound, schedules: best.into_iter().map(point).collect(), is_exhaustive })
     }
 }

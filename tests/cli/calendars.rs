@@ -180,7 +180,7 @@ fn an_experiment_skips_the_papers_algorithms_and_keeps_the_runs_with_one_mainten
 
     let exported = sandbox.json("wldmt export results/x jobs-start7-repeat-2");
     assert_eq!([&exported["version"], &exported["repeat"]], [&json!(3), &json!(true)]);
-    let alter = r#"sed -i 's/"period_of":\[2,0,1,0\]/"period_of":[1,0,2,0]/' results/x/journal/*"#;
+    let alter = r#"sed -i 's/"periods_after":"89"/"periods_after":"98"/' results/x/journal/*"#;
     sandbox.exits(1, &format!("{alter} && wldmt verify results/x")).says("its schedule costs 144, not the stored 126");
 }
 

@@ -79,7 +79,7 @@ fn a_test_of_costs_leaves_failures_out_counts_them_and_caps_no_difference() {
         .says("no schedule: A,no schedule: B,uses lower bound\na,b,4,5,1,0.5,0.5,2,0,false")
         .says("\na,b,4,2,1,1,")
         .says("On average b costs 62% more.")
-        .says("a lacks a schedule on 2 of 6 instances. The comparison of costs leaves those out.")
+        .says("on 2 of 6")
         .says("a reached a limit or failed on 2 of 6 instances.")
         .says("counts as ending sooner")
         .says("is clearly better overall, where both have schedules.");

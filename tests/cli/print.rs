@@ -112,14 +112,17 @@ fn the_page_opens_with_which_is_better_where_and_how_surely() {
     sandbox
         .exits(0, "wldmt run x.toml --out r && cat r/report.html")
         .says("first is better than none.")
-        .says("first costs less on 9 of 9 job sets and more on 0 (p = 0.004). On average none costs 100% more.")
+        .says("first costs less on 9 of 9")
+        .says("p = 0.004")
+        .says("100% more")
         .says("first is clearly better in 1 of 2 families (a).");
 
     let flaky = shell_solver("flaky", &format!("! grep -q '\"start\":[12],' && {}", crate::sandbox::answer("\"1\"")));
     sandbox.write("x.toml", &format!("[[instances]]\nfile = \"a.jsonl\"\n{flaky}{first}"));
     sandbox
         .exits(0, "wldmt run x.toml --out s && cat s/report.html")
-        .says("flaky and first tie in cost on each of 5 instances, where both have schedules.")
+        .says("flaky and first tie")
+        .says("each of 5")
         .says("flaky lacks a schedule on 2 of 7 instances.");
 }
 

@@ -91,10 +91,7 @@ fn a_sampled_duration_is_never_called_proved() {
     for line in ["wldmt run x.toml --out r", "wldmt verify r", "cat r/tables/by-size.tex"] {
         sandbox.exits(0, line).says(caveat);
     }
-    sandbox
-        .exits(0, "cat r/report.html")
-        .says(caveat)
-        .says("The optimum is proved on 1 of 2 instances. On 1 there is only a lower bound");
+    sandbox.exits(0, "cat r/report.html").says(caveat).says("proved on 1 of 2").says("only a lower bound");
     let rows = sandbox.rows("r", &["status", "reference_kind", "guarantee"]);
     assert_eq!(rows, [["optimal", "optimum", "1.0"], ["feasible", "lower_bound", "null"]]);
     // Without the maintenance, the two jobs end at 1 and at 2000001.

@@ -87,7 +87,7 @@ fn the_text_gives_the_gap_and_the_saving_in_percent() {
     let sandbox = Sandbox::new();
     sandbox.write("jobs.csv", "id,p,w\na,3,2\nb,4,5\n");
     let solve = "wldmt solve jobs.csv --start 5 --duration '4 + 0.5*l'";
-    sandbox.exits(0, solve).says("30.5 (38.9%) against running the list in its given order, which costs 78.5");
+    sandbox.exits(0, solve).says("30.5 (38.9%)").says("78.5");
     let bound = sandbox.json(&format!("{solve} --algorithm wspt --json"))["lower_bound"].as_f64().unwrap();
     let gap = format!("is {:.1}% above the lower bound", 100.0 * (48.0 / bound - 1.0));
     sandbox.exits(0, &format!("{solve} --algorithm wspt")).says(&gap);

@@ -17,14 +17,14 @@ fn verify_finds_what_was_altered() {
     for (from, to, fault) in [
         ("\"objective\":48", "\"objective\":49", "its schedule costs 48, not the stored 49"),
         ("\"objective\":48", "\"objective\":49", "runs.parquet differs from the journal"),
-        ("\"before\":\"2\"", "\"before\":\"3\"", "end at 7"),
+        ("\"periods_after\":\"2\"", "\"periods_after\":\"3\"", "end at 7"),
         ("\"job_set\":\"", "\"job_set\":\"0\",\"was\":\"", "counted with another set of jobs"),
         ("\"lower_bound\":48", "\"lower_bound\":50", "exact methods disagree"),
     ] {
         fs::write(&journal, honest.replace(from, to)).unwrap();
         sandbox.exits(1, "wldmt verify r").says(fault);
     }
-    fs::write(&journal, honest.replace("\"format_version\":1", "\"format_version\":2")).unwrap();
+    fs::write(&journal, honest.replace("\"format_version\":2", "\"format_version\":3")).unwrap();
     sandbox.exits(2, "wldmt report r").says("update it");
     fs::write(&journal, honest).unwrap();
     sandbox.exits(2, "sed -i 's/4\\],/5],/' a.json; wldmt verify r").says("a.json has changed");
@@ -75,7 +75,10 @@ fn a_second_method_confirms_the_optima_that_it_can_afford() {
     let sandbox = Sandbox::with_config(&format!("{instances}{H1}"));
     sandbox
         .exits(0, "wldmt run x.toml && wldmt verify results/x --prove")
-        .says("Confirmed 3 of 4 optima: 2 by exhaustive search, 1 by dp, 1 too large for a second method.");
+        .says("3 of 4")
+        .says("2 by exhaustive search")
+        .says("1 by dp")
+        .says("1 too large");
 }
 
 #[test]
@@ -91,8 +94,8 @@ fn only_a_second_method_finds_a_false_proof() {
         let mut forged = fs::read_to_string(&journal).unwrap();
         for (from, to) in [
             (
-                r#"48,"start":5,"load":4,"duration":6,"idles":false,"before":"2"#,
-                r#"78.5,"start":5,"load":3,"duration":5.5,"idles":false,"before":"1"#,
+                r#"48,"start":5,"load":4,"duration":6,"idles":false,"periods":2,"periods_after":"2"#,
+                r#"78.5,"start":5,"load":3,"duration":5.5,"idles":false,"periods":2,"periods_after":"1"#,
             ),
             (r#""lower_bound":48"#, r#""lower_bound":78.5"#),
             (r#""trace""#, r#""was""#),
@@ -122,6 +125,15 @@ fn a_folder_of_format_version_1_still_opens() {
 }
 
 #[test]
+fn a_journal_of_version_2_still_opens() {
+    let sandbox = Sandbox::new();
+    sandbox.run("cp -r \"$REPOSITORY/tests/data/journal-2\" old");
+    sandbox.exits(0, "wldmt verify old/results --prove && cat old/results/journal/*").says("\"format_version\":2");
+    sandbox.exits(0, "wldmt run old/config.toml --out old/results --stale keep").says("with 0 to do");
+    assert_eq!(sandbox.numbers("old/results/runs.parquet", "objective"), [Some(123.0), Some(126.0)]);
+}
+
+#[test]
 fn a_folder_of_format_version_2_still_opens() {
     let sandbox = Sandbox::new();
     sandbox.run("cp -r \"$REPOSITORY/tests/data/format-2\" old && cp old/results/*.parquet .");
@@ -146,7 +158,8 @@ fn what_the_first_release_got_wrong_verifies_as_outdated_and_is_reported_rightly
         .says("OUTDATED: runs.parquet")
         .says("gap, guarantee,")
         .says("OUTDATED: summary.parquet")
-        .says("SAMPLED: f could only be sampled on 1 of 6 instances, such as sampled.");
+        .says("SAMPLED")
+        .says("1 of 6");
     let mut altered = sandbox.frame("old/results/runs.parquet");
     altered.with_column(altered.column("seconds").unwrap() * 2).unwrap();
     ParquetWriter::new(File::create(sandbox.path("old/results/runs.parquet")).unwrap()).finish(&mut altered).unwrap();

@@ -3,8 +3,6 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use super::recipe::{Duration, Recipe, Source, Start, Window};
 use super::recurrence::Recurs;
 use crate::formats::calendar::ShiftCalendar;
@@ -13,18 +11,15 @@ use crate::model::{Amount, Outline};
 pub(super) type Sources = Vec<Arc<Source>>;
 
 /// An `[[instances]]` block: every source with every start, window, recurrence, duration and repetition.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Block {
     pub(crate) sources: Sources,
     pub(crate) starts: Vec<Start>,
-    #[serde(default = "Window::only_own")]
     pub(crate) windows: Vec<Window>,
-    #[serde(default = "Recurs::only_own")]
     pub(crate) recurrences: Vec<Recurs>,
     pub(crate) durations: Vec<Arc<Duration>>,
     pub(crate) repetitions: u32,
     /// See [`Recipe::shifts`].
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) shifts: Option<Arc<ShiftCalendar>>,
 }
 

@@ -11,8 +11,8 @@ use rand_chacha::ChaCha8Rng;
 
 use super::recipe::{Duration, Recipe, Source, Start, Window};
 use super::recurrence::Recurs;
-use crate::formats::calendar::ShiftCalendar;
-use crate::formats::instance::Best;
+use crate::formats::calendar::{Listing, ShiftCalendar};
+use crate::formats::instance::{Best, Completion, MaintenanceParts, Stops};
 use crate::formats::{self, Contents, Draft, Format, Hints, Named};
 use crate::generate::{FAMILIES, Family, Scope, Shape, start_at};
 use crate::keys::{Key, Stream};
@@ -21,13 +21,16 @@ use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
 pub(super) fn content_key(draft: &Draft) -> Key {
-    key_with_latest_start(draft, draft.own_parts().latest_start)
+    key_with_parts(draft, &draft.own_parts())
 }
 
-pub(super) fn key_with_latest_start(draft: &Draft, latest_start: Option<Amount>) -> Key {
-    let own = draft.own_parts();
-    Key::of_data(&draft.jobs, own.start, own.duration.as_ref())
-        .with_latest_start(latest_start)
+pub(super) fn key_without_window(draft: &Draft) -> Key {
+    key_with_parts(draft, &MaintenanceParts { latest_start: None, ..draft.own_parts() })
+}
+
+fn key_with_parts(draft: &Draft, parts: &MaintenanceParts) -> Key {
+    Key::of_data(&draft.jobs, parts.start, parts.duration.as_ref())
+        .with_latest_start(parts.latest_start)
         .with_maintenances(draft.list_of_several())
         .with_recurrence(draft.recurrence)
 }
@@ -130,39 +133,41 @@ fn place(recipe: &Recipe) -> String {
 
 /// Gives a source's jobs the recipe's name and maintenances.
 fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Result<Named> {
+    let completion =
+        Completion { stops: stops(&draft, recipe)?, spelling: Spelling::Keywords, ..Completion::default() };
+    let began = Instant::now();
+    Draft { name: recipe.name(), ..draft }.complete(completion, &|| began.elapsed() > check_limit)
+}
+
+fn stops(draft: &Draft, recipe: &Recipe) -> Result<Stops> {
     let maintenances = match &*recipe.duration {
         Duration::Calendar { maintenances, .. } => maintenances.clone(),
         _ if recipe.keeps_the_maintenances() && !draft.maintenances.is_empty() => draft.maintenances.clone(),
-        _ => vec![one_maintenance(&draft, recipe)?],
+        _ => vec![one_maintenance(draft, recipe)?],
     };
+    if let Some(shifts) = &recipe.shifts {
+        return Ok(Stops::OnTheClock(with_duration(shifts, &maintenances, recipe)?));
+    }
     let recurrence = match &recipe.recurs {
         Recurs::EveryFormula(formula) => {
             let first_start = maintenances.first().map(|first| first.start);
-            Recurrence::Every(time(recipe, "every", formula, Scope { jobs: &draft.jobs, start: first_start })?)
+            Some(Recurrence::Every(time(recipe, "every", formula, Scope { jobs: &draft.jobs, start: first_start })?))
         }
-        recurs => recurs.recurrence().unwrap_or(draft.recurrence),
+        recurs => recurs.recurrence(),
     };
-    let mut draft = Draft { name: recipe.name(), maintenances, recurrence, ..draft };
-    if let Some(shifts) = &recipe.shifts {
-        draft = with_shifts(draft, shifts, recipe)?;
-    }
-    let began = Instant::now();
-    draft.complete_until(&|| began.elapsed() > check_limit)
+    Ok(Stops::Listed(Some(Listing { maintenances, ..Listing::default() }), recurrence))
 }
 
 /// A maintenance from `start` gets the duration and the window that the recipe has worked out for these jobs.
-fn with_shifts(draft: Draft, shifts: &ShiftCalendar, recipe: &Recipe) -> Result<Draft> {
-    let (Start::At(_), [only]) = (&recipe.start, &draft.maintenances[..]) else {
-        return draft.with_shifts(shifts, Spelling::Keywords);
-    };
+fn with_duration(shifts: &ShiftCalendar, maintenances: &[Maintenance], recipe: &Recipe) -> Result<ShiftCalendar> {
+    let (Start::At(_), [only]) = (&recipe.start, maintenances) else { return Ok(shifts.clone()) };
     only.check_window(None)?;
     // A latest start that the config gives is on the clock, and so is already part of the rule.
     let width = match recipe.window {
         Window::Until(_) => None,
         _ => Some(Amount(only.latest_start.0 - only.start.0)),
     };
-    let shifts = shifts.with_duration(&only.duration, width);
-    draft.with_shifts(&shifts, Spelling::Keywords)
+    Ok(shifts.with_duration(&only.duration, width))
 }
 
 fn one_maintenance(draft: &Draft, recipe: &Recipe) -> Result<Maintenance> {

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use clap::ValueEnum;
-use serde::{Deserialize, Serialize};
 
 use super::block::Block;
 use super::dimension::{Dimension, Facet};
@@ -22,38 +21,30 @@ use crate::settings::Limits;
 use crate::suggest::{self, name_of};
 
 /// A config with every default filled in and every file identified by its content.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Experiment {
     pub(crate) name: String,
     pub(crate) seed: u64,
     /// Experiments with different sets share no random instances, even if they have the same seed.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) instance_set: Option<String>,
     /// Whether instances that come with a lower bound get no reference run.
-    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub(crate) trusts_libraries: bool,
     pub(crate) limits: Limits,
     /// The config's folder, which its paths start from. It is stored relative to the results folder.
     pub(crate) base: PathBuf,
     /// The config's name in that folder, from which a report takes the latest tables and plots.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) config: Option<String>,
     pub(crate) blocks: Vec<Block>,
     pub(crate) methods: Vec<Method>,
     pub(crate) tables: Vec<TableSpec>,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) plots: Vec<PlotSpec>,
     /// The algorithm that the others are tested against.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) baseline: Option<String>,
     /// The ratio − 1 that counts as reaching the target.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) target: Option<f64>,
     /// Where the primal integral ends, in seconds as a formula in n.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) horizon: Option<String>,
     /// What holds for all tables and plots, unless they say otherwise.
-    #[serde(default, skip_serializing_if = "Presentation::is_default")]
     pub(crate) presentation: Presentation,
 }
 

@@ -31,7 +31,7 @@ pub(crate) enum Lines {
     Bounds,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct PlotSpec {
     pub(crate) name: String,
     pub(crate) kind: PlotKind,
@@ -40,12 +40,10 @@ pub(crate) struct PlotSpec {
     pub(crate) panels: Vec<Dimension>,
     pub(crate) lines: Vec<Lines>,
     /// Whether means are drawn without their intervals. A config cannot set this, so it is not stored.
-    #[serde(skip)]
     pub(crate) hides_intervals: bool,
     /// The parameter that a sweep varies.
     pub(crate) parameter: Option<String>,
     /// The dimension along the x axis of a box plot.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) by: Option<Dimension>,
     pub(crate) presentation: Presentation,
 }

@@ -10,8 +10,7 @@ use super::dimension::{Dimension, Facet};
 use super::method::Method;
 use super::recipe::Recipe;
 
-#[derive(Clone, Default, PartialEq, Serialize, Deserialize)]
-#[serde(default)]
+#[derive(Clone, Default, PartialEq)]
 pub(crate) struct Presentation {
     /// The levels that are shown, for some dimensions.
     pub(crate) filter: Vec<(Facet, Vec<String>)>,
@@ -22,18 +21,13 @@ pub(crate) struct Presentation {
     pub(crate) width: Option<Width>,
     pub(crate) gaps: Option<Gaps>,
     /// Display names of families and shapes.
-    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub(crate) level_names: BTreeMap<String, String>,
     /// The number of decimals in a table.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) digits: Option<usize>,
     /// Whether a table ends with rows over all its instances.
-    #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub(crate) overall: bool,
     /// The caption in LaTeX files, which is not escaped.
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) latex_caption: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) notes: Option<NotesPlace>,
 }
 

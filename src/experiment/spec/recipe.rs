@@ -15,8 +15,7 @@ use crate::keys::{self, Key};
 use crate::model::{Amount, DurationFn, Maintenance, Outline};
 
 /// Where jobs come from.
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone)]
 pub(crate) enum Source {
     Generated {
         family: ChosenEntry,
@@ -30,14 +29,10 @@ pub(crate) enum Source {
         name: String,
         n: usize,
         content: Key,
-        #[serde(default, skip_serializing_if = "Option::is_none")]
         latest_start: Option<Amount>,
         /// What results call it, if not the file's name.
-        #[serde(default, skip_serializing_if = "Option::is_none")]
         family: Option<String>,
-        #[serde(default)]
         calendar: CalendarKind,
-        #[serde(default, skip_serializing_if = "Option::is_none")]
         notes: Option<Box<Notes>>,
     },
     /// Instance JSON, which a hunt has made up.
@@ -48,7 +43,7 @@ pub(crate) enum Source {
 }
 
 /// What a file that `generate` or `publish` has written says about its instance, beside the data.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 pub(crate) struct Notes {
     pub(crate) design: Design,
     pub(crate) best: Option<Bounds>,
@@ -56,8 +51,7 @@ pub(crate) struct Notes {
     pub(crate) without_window: Key,
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Start {
     /// The source's own.
     Own,
@@ -74,8 +68,7 @@ impl Start {
 }
 
 /// How much later than its start the maintenance may begin.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Window {
     /// The source's own, if it has one.
     Own,
@@ -87,13 +80,12 @@ pub(crate) enum Window {
 }
 
 impl Window {
-    pub(super) fn only_own() -> Vec<Self> {
+    pub(crate) fn only_own() -> Vec<Self> {
         vec![Self::Own]
     }
 }
 
-#[derive(Clone, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone)]
 pub(crate) enum Duration {
     /// The source's own.
     Own,

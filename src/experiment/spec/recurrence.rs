@@ -2,13 +2,10 @@
 
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
 use crate::model::{Amount, Maintenance, Recurrence};
 
 /// How the maintenances of a recipe recur.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, PartialEq)]
 pub(crate) enum Recurs {
     /// As those of the source do.
     Own,
@@ -20,7 +17,7 @@ pub(crate) enum Recurs {
 }
 
 impl Recurs {
-    pub(super) fn only_own() -> Vec<Self> {
+    pub(crate) fn only_own() -> Vec<Self> {
         vec![Self::Own]
     }
 
@@ -56,13 +53,13 @@ impl From<Recurrence> for Recurs {
 }
 
 /// What a plan must know about an instance's maintenances without building the instance.
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct CalendarKind {
     /// Whether it lists more than one maintenance.
-    pub(super) is_list: bool,
-    pub(super) lists_windows: bool,
+    pub(crate) is_list: bool,
+    pub(crate) lists_windows: bool,
     /// This is never `Own`.
-    pub(super) recurs: Recurs,
+    pub(crate) recurs: Recurs,
 }
 
 impl Default for CalendarKind {

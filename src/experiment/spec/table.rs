@@ -39,7 +39,7 @@ impl TestTable {
     }
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, PartialEq)]
 pub(crate) struct TableSpec {
     pub(crate) name: String,
     pub(crate) caption: Option<String>,
@@ -47,9 +47,7 @@ pub(crate) struct TableSpec {
     pub(crate) columns: Vec<Facet>,
     /// Their names. Without any, a table has the usual ones.
     pub(crate) metrics: Vec<String>,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) bold: Option<Bold>,
-    #[serde(default, skip_serializing_if = "Presentation::is_default")]
     pub(crate) presentation: Presentation,
 }
 

@@ -14,7 +14,7 @@ use serde::Serialize;
 
 use super::provenance::Provenance;
 use super::record::Record;
-use super::version::{FORMAT_VERSION, check_version, versioned};
+use super::version::{JOURNAL_VERSION, check_version, versioned};
 use crate::keys::Key;
 
 /// A written line is safe from a crash at once, and from a power cut after at most this long.
@@ -41,7 +41,7 @@ impl Journal {
             path,
             synced: Instant::now(),
         };
-        journal.append(&versioned(FORMAT_VERSION, provenance))?;
+        journal.append(&versioned(JOURNAL_VERSION, provenance))?;
         Ok(journal)
     }
 
@@ -100,7 +100,7 @@ pub(crate) fn replay(folder: &Path, mut visit: impl FnMut(usize, Record)) -> Res
             }
             let place = || format!("{}, line {number}", path.display());
             if number == 1 {
-                check_version(&line, FORMAT_VERSION).with_context(place)?;
+                check_version(&line, JOURNAL_VERSION).with_context(place)?;
                 provenances.push(serde_json::from_slice(&line).with_context(place)?);
             } else {
                 let damaged = || format!("{} is damaged; delete that line to have its run done again", place());

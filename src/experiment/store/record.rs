@@ -2,18 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use anyhow::{Context, Result, ensure};
 use serde::{Deserialize, Serialize};
 
+use super::schedule::StoredSchedule;
 use super::trace::TracePoint;
 use crate::keys::Key;
-use crate::model::{Amount, Cost, Instance, Job, MAX_PERIODS, Schedule, ScheduledMaintenance, Sequencer, check};
+use crate::model::{Cost, Instance};
 use crate::solve;
 
 /// Format version 1 stores these as a list, which can therefore never change.
 const LISTED_COUNTS: [&str; 4] = ["intervals", "subproblems", "states", "evaluations"];
-/// A hexadecimal digit has a bit for each of four jobs.
-const JOBS_PER_DIGIT: usize = 4;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum)]
 #[serde(rename_all = "snake_case")]
@@ -115,27 +113,6 @@ impl Facts {
     }
 }
 
-#[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) struct StoredSchedule {
-    pub(crate) objective: Cost,
-    /// S, and S′ if that is later. These and the next four fields are about the first maintenance.
-    pub(crate) start: Amount,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) latest_start: Option<Amount>,
-    pub(crate) load: Amount,
-    pub(crate) duration: Amount,
-    /// Whether a job with time and weight waits although it would fit before the maintenance.
-    pub(crate) idles: bool,
-    /// Hexadecimal digit i has bit b set if job 4i + b runs before the maintenance.
-    pub(crate) before: Box<str>,
-    /// Only with several maintenances: the number of periods up to the last job.
-    #[serde(default, skip_serializing_if = "Option::is_none")]
-    pub(crate) periods: Option<u32>,
-    /// Only with several maintenances: the period of each job, counted from 0.
-    #[serde(default, skip_serializing_if = "<[_]>::is_empty")]
-    pub(crate) period_of: Box<[u32]>,
-}
-
 impl Record {
     pub(crate) fn failure(status: RunStatus, error: impl Into<Box<str>>) -> Self {
         Self { status, error: Some(error.into()), ..Self::default() }
@@ -175,74 +152,6 @@ impl Record {
     pub(crate) fn objective(&self) -> Option<Cost> {
         self.schedule.as_ref().map(|schedule| schedule.objective)
     }
-}
-
-impl StoredSchedule {
-    pub(crate) fn new(instance: &Instance, schedule: &Schedule) -> Self {
-        let (start, n) = (instance.start(), instance.jobs().len());
-        let ScheduledMaintenance { load, duration, .. } = schedule.first_maintenance();
-        let has_several = instance.has_several_maintenances();
-        let would_fit = |index: usize| {
-            let Job { p, w } = instance.jobs()[index];
-            p.0 > 0 && w.0 > 0 && load.0 + p.0 <= start.0
-        };
-        Self {
-            objective: schedule.cost(),
-            start,
-            latest_start: instance.first_maintenance().window_end(),
-            load,
-            duration,
-            idles: schedule.after.iter().copied().any(would_fit),
-            before: subset_as_text(&schedule.before, n),
-            periods: has_several.then_some(schedule.periods().count() as u32),
-            period_of: if has_several { period_of_each_job(schedule, n) } else { Box::default() },
-        }
-    }
-
-    /// Frees the two fields that grow with the number of jobs.
-    pub(super) fn forget_the_jobs(&mut self) {
-        (self.before, self.period_of) = Default::default();
-    }
-
-    /// The load as a share of S, unless S is 0.
-    pub(crate) fn filled_share(&self) -> Option<f64> {
-        (self.start > Amount::ZERO).then(|| self.load.to_f64() / self.start.to_f64())
-    }
-
-    /// The checked schedule again, with each period in WSPT order.
-    pub(crate) fn restore(&self, instance: &Instance) -> Result<Schedule> {
-        let sequencer = Sequencer::new(instance);
-        if self.periods.is_some() {
-            ensure!(self.period_of.len() == instance.jobs().len(), "its schedule is for another number of jobs");
-            ensure!(self.period_of.iter().all(|&period| (period as usize) < MAX_PERIODS), "it has too many periods");
-            return Ok(check(instance, sequencer.sequence(|index| self.period_of[index] as usize))?);
-        }
-        let digits: Option<Vec<u32>> = self.before.chars().map(|digit| digit.to_digit(16)).collect();
-        let digits = digits.context("its schedule is not hexadecimal")?;
-        let expected_length = instance.jobs().len().div_ceil(JOBS_PER_DIGIT);
-        ensure!(digits.len() == expected_length, "its schedule is for another number of jobs");
-        let is_before = |index: usize| digits[index / JOBS_PER_DIGIT] & (1 << (index % JOBS_PER_DIGIT)) != 0;
-        Ok(check(instance, sequencer.sequence(|index| usize::from(!is_before(index))))?)
-    }
-}
-
-fn period_of_each_job(schedule: &Schedule, n: usize) -> Box<[u32]> {
-    let mut period_of = vec![0; n];
-    for (place, period) in schedule.periods().enumerate() {
-        for &index in period.jobs {
-            period_of[index] = place as u32;
-        }
-    }
-    period_of.into()
-}
-
-/// A subset of `n` jobs, in the form of [`StoredSchedule::before`].
-fn subset_as_text(subset: &[usize], n: usize) -> Box<str> {
-    let mut digits = vec![0_u8; n.div_ceil(JOBS_PER_DIGIT)];
-    for index in subset {
-        digits[index / JOBS_PER_DIGIT] |= 1 << (index % JOBS_PER_DIGIT);
-    }
-    digits.into_iter().filter_map(|digit| char::from_digit(digit.into(), 16)).collect()
 }
 
 #[cfg(test)]

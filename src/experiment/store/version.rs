@@ -3,8 +3,7 @@
 use anyhow::{Result, ensure};
 use serde::{Deserialize, Serialize};
 
-/// The version of the journal and of the parquet files.
-pub(crate) const FORMAT_VERSION: u32 = 1;
+pub(super) const JOURNAL_VERSION: u32 = 2;
 /// The version of experiment.json.
 pub(super) const EXPERIMENT_VERSION: u32 = 7;
 

@@ -39,28 +39,23 @@ pub(crate) enum Format {
     KnapsackBlocks,
 }
 
-#[derive(Clone, Debug, Default, Serialize, Deserialize, clap::Args)]
+#[derive(Clone, Debug, Default, clap::Args)]
 pub(crate) struct Hints {
     /// The headers of the columns, as in id=Auftrag,p=Dauer,w=Gewicht; also load, duration, start, latest_start,
     /// end, day, end_day, last_day and name
     #[arg(long, value_name = "KEY=NAME,...")]
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) columns: Option<Columns>,
     /// Leave out a column by its header, a job by its id, a key of JSON, "row 5", "column 3", or all `hidden` rows
     #[arg(long, value_name = "NAME,...")]
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) ignore: Vec<String>,
     /// Read a doubtful column or row as it is, or all `hidden` rows, or the stored values of all `formulas`
     #[arg(long, value_name = "NAME,...")]
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub(crate) keep: Vec<String>,
     /// The unit of all times [default: from the header, or else minutes]
     #[arg(long)]
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) unit: Option<Unit>,
     /// The text's encoding, such as gbk, shift_jis or windows-1250 [default: UTF-8]
     #[arg(long, value_name = "NAME")]
-    #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(crate) encoding: Option<Encoding>,
     /// The file's format [default: found from its content]
     #[arg(long)]
@@ -73,11 +68,9 @@ pub(crate) struct Hints {
     pub(crate) jobs_per_instance: Option<usize>,
     /// Whether messages show these settings as flags or as keywords.
     #[arg(skip)]
-    #[serde(skip)]
     pub(crate) spelling: Spelling,
     /// Whether the caller compares the jobs with a stored key. That key settles every doubt about the file.
     #[arg(skip)]
-    #[serde(skip)]
     pub(crate) is_settled: bool,
 }
 

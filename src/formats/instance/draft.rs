@@ -1,18 +1,15 @@
 //! An instance on its way from a file to the solvers.
 
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Result, anyhow};
 
 use super::{Best, Design, Ids, Named, Rounding};
-use crate::formats::calendar::{Every, GivenCalendar, Listing, ShiftCalendar, StopNotes};
-use crate::formats::clock::{Begin, Length, Time, Unit, Written, Zone};
+use crate::formats::calendar::{Listing, ShiftCalendar, StopNotes};
+use crate::formats::clock::{Clock, Unit};
 use crate::formats::text::words::quoted;
-use crate::formats::timing::{Scale, Timing};
+use crate::formats::timing::Scale;
 use crate::formats::unrounded::Unrounded;
-use crate::model::{Amount, Calendar, DurationFn, Form, Instance, InstanceError, Job, Maintenance, Recurrence};
+use crate::model::{Amount, Calendar, DurationFn, Instance, InstanceError, Job, Maintenance, Recurrence};
 use crate::suggest::{Spelling, name_of};
-
-pub(super) const EVERY_OR_REPEAT: &str = "give either `every` or `repeat`, but not both";
-const REPLACING_A_LIST: &str = "it has a list of maintenances; to replace that list, give both a start and a duration";
 
 /// What a file says of one instance. A job list leaves the maintenance open.
 #[derive(Clone, Debug, Default)]
@@ -51,22 +48,27 @@ pub struct MaintenanceParts {
     pub(crate) duration: Option<DurationFn>,
 }
 
-/// What a user says about the maintenance. These values overrule those of the file.
-pub struct GivenMaintenance {
-    pub begin: Option<Begin>,
-    pub time_zone: Option<Zone>,
-    pub start: Option<Time>,
-    pub latest_start: Option<Time>,
-    pub duration: Option<Length>,
-    pub calendar: Option<GivenCalendar>,
-    pub every: Option<Every>,
-    pub repeat: bool,
-    /// Whether the machine is free after the last stop, even if the stops look like a pattern.
-    pub open_end: bool,
+/// What completes a draft. Flags, Python's keywords and the recipes of a config all come to this.
+#[derive(Default)]
+pub(crate) struct Completion {
+    pub(crate) stops: Stops,
+    pub(crate) clock: Option<Clock>,
     /// Whether the user vouches that no f ever decreases.
-    pub never_decreases: bool,
-    /// Whether these values come from an instance that was stored, and not from a user.
-    pub is_restored: bool,
+    pub(crate) never_decreases: bool,
+    pub(crate) spelling: Spelling,
+}
+
+pub(crate) enum Stops {
+    /// Without a list or a recurrence, the draft keeps its own.
+    Listed(Option<Listing>, Option<Recurrence>),
+    /// The stops that the jobs may meet replace all that the draft says about its maintenances.
+    OnTheClock(ShiftCalendar),
+}
+
+impl Default for Stops {
+    fn default() -> Self {
+        Self::Listed(None, None)
+    }
 }
 
 impl Draft {
@@ -111,25 +113,31 @@ impl Draft {
         self
     }
 
-    pub(crate) fn complete(self) -> Result<Named> {
-        self.complete_until(&|| false)
+    fn with_stops(mut self, stops: Stops, spelling: Spelling) -> Result<Self> {
+        let (listing, recurrence) = match stops {
+            Stops::Listed(listing, recurrence) => (listing, recurrence.unwrap_or(self.recurrence)),
+            Stops::OnTheClock(shifts) => {
+                (Some(shifts.listing(&self.jobs, |index| quoted(&self.ids.get(index)), spelling)?), Recurrence::Once)
+            }
+        };
+        if let Some(Listing { maintenances, notes, gain }) = listing {
+            (self.maintenances, self.stop_notes) = (maintenances, notes);
+            self.rounding.start_gain = self.rounding.start_gain.max(gain);
+        }
+        Ok(Self { recurrence, ..self })
     }
 
-    fn with_listing(mut self, Listing { maintenances, notes, gain }: Listing) -> Self {
-        self.rounding.start_gain = self.rounding.start_gain.max(gain);
-        Self { maintenances, stop_notes: notes, ..self }
-    }
-
-    /// Replaces all that the draft says about its maintenances by the stops that its jobs may meet.
-    pub(crate) fn with_shifts(self, shifts: &ShiftCalendar, spelling: Spelling) -> Result<Self> {
-        let listing = shifts.listing(&self.jobs, |index| quoted(&self.ids.get(index)), spelling)?;
-        Ok(Self { recurrence: Recurrence::Once, ..self }.with_listing(listing))
-    }
-
-    /// The check of f ends early once `must_stop` says so.
-    pub(crate) fn complete_until(self, must_stop: &dyn Fn() -> bool) -> Result<Named> {
-        let Self { name, ids, jobs, maintenances, recurrence, unit, rounding, .. } = self;
-        let Self { ignored_columns, ignored_rows, has_semicolons, stop_notes, .. } = self;
+    /// Every instance that a user gives is made here. The check of f ends early once `must_stop` says so.
+    pub(crate) fn complete(self, completion: Completion, must_stop: &dyn Fn() -> bool) -> Result<Named> {
+        let Completion { stops, clock, never_decreases, spelling } = completion;
+        let draft = self.with_stops(stops, spelling)?;
+        let Self { name, ids, jobs, mut maintenances, recurrence, unit, rounding, .. } = draft;
+        let Self { ignored_columns, ignored_rows, has_semicolons, stop_notes, .. } = draft;
+        if never_decreases {
+            for maintenance in &mut maintenances {
+                maintenance.duration = maintenance.duration.clone().assume_never_decreases();
+            }
+        }
         rounding.check_size(&jobs)?;
         let instance = Instance::checked_until(jobs, Calendar { list: maintenances, recurrence }, must_stop);
         let instance = instance.map_err(|error| match error {
@@ -144,7 +152,7 @@ impl Draft {
             name,
             ids,
             instance,
-            clock: None,
+            clock,
             stop_notes,
             unit,
             rounding,
@@ -152,115 +160,5 @@ impl Draft {
             ignored_rows,
             has_semicolons,
         })
-    }
-
-    /// Completes the draft with what the user has `given`. If a value is still missing, the error asks for it.
-    pub(crate) fn complete_with(
-        mut self,
-        mut given: GivenMaintenance,
-        spelling: Spelling,
-        must_stop: &dyn Fn() -> bool,
-    ) -> Result<Named> {
-        given.check()?;
-        // A calendar or a table is read with the same names.
-        if !given.may_have_a_sheet() {
-            check_names_are_known(&self.unknown_names)?;
-        }
-        let mut timing = Timing::new(given.begin, given.time_zone.clone(), self.scale(), spelling);
-        let own_every = if let Recurrence::Every(length) = self.recurrence { Some(Every::Plain(length)) } else { None };
-        let every = given.every.or(own_every.filter(|_| !given.repeat));
-        let repeats = given.repeat || (self.recurrence == Recurrence::Repeat && every.is_none());
-        timing.numbers_are_elapsed = repeats || given.is_restored;
-
-        let calendar = match given.calendar.take() {
-            Some(calendar) => Some(calendar),
-            None => self.one_maintenance(&given, spelling)?,
-        };
-        if repeats {
-            check_times_of_repeat(calendar.iter().flat_map(GivenCalendar::times))?;
-        }
-        match calendar {
-            Some(calendar) if calendar.follows_the_clock() => {
-                self = self.with_shifts(&calendar.shifts(every, given.open_end, &mut timing)?, spelling)?;
-            }
-            calendar => {
-                if let Some(every) = every {
-                    self.recurrence = Recurrence::Every(every.length(&mut timing)?);
-                } else if repeats {
-                    self.recurrence = Recurrence::Repeat;
-                }
-                if let Some(calendar) = calendar {
-                    self = self.with_listing(calendar.plain_list(&mut timing)?);
-                }
-            }
-        }
-
-        if given.never_decreases {
-            for maintenance in &mut self.maintenances {
-                maintenance.duration = maintenance.duration.clone().assume_never_decreases();
-            }
-        }
-        let clock = timing.clock()?;
-        self.unit = timing.scale.unit;
-        self.rounding.start_gain = self.rounding.start_gain.max(timing.start_gain);
-        Ok(Named { clock, ..self.complete_until(must_stop)? })
-    }
-
-    /// The maintenance that the user has `given`, with the draft's own values for the rest. There is none if the draft's
-    /// own list stays.
-    fn one_maintenance(&self, given: &GivenMaintenance, spelling: Spelling) -> Result<Option<GivenCalendar>> {
-        if !self.list_of_several().is_empty() {
-            if !given.has_one_maintenance() {
-                return Ok(None);
-            }
-            ensure!(given.start.is_some() && given.duration.is_some(), REPLACING_A_LIST);
-        }
-        let ask = |what: &str, key: &str, value: &str| {
-            format!("the input does not say {what}; give {}", spelling.example(key, value))
-        };
-        let parts = self.own_parts();
-        let own = |time: Amount| Time::Elapsed(time.into(), Written::AsALength);
-        let start = given.start.or(parts.start.map(own));
-        let start = start.with_context(|| ask("when the maintenance starts", "start", "480"))?;
-        let duration = given.duration.clone().or(parts.duration.map(Length::Function));
-        let duration = duration.with_context(|| ask("how long the maintenance lasts", "duration", "\"30 + 0.1*l\""))?;
-        Ok(Some(GivenCalendar::of_one(start, given.latest_start.or(parts.latest_start.map(own)), duration)))
-    }
-}
-
-impl GivenMaintenance {
-    /// Refuses values that contradict each other.
-    fn check(&self) -> Result<()> {
-        ensure!(
-            !(self.has_one_maintenance() && self.calendar.is_some()),
-            "give either a list of maintenances, or a start and a duration, but not both"
-        );
-        ensure!(!(self.repeat && self.every.is_some()), EVERY_OR_REPEAT);
-        Ok(())
-    }
-
-    fn has_one_maintenance(&self) -> bool {
-        self.start.is_some() || self.latest_start.is_some() || self.duration.is_some()
-    }
-
-    fn may_have_a_sheet(&self) -> bool {
-        self.calendar.is_some() || matches!(&self.duration, Some(Length::Function(f)) if matches!(f.0, Form::Table(..)))
-    }
-}
-
-pub(crate) fn check_times_of_repeat(mut times: impl Iterator<Item = Time>) -> Result<()> {
-    ensure!(
-        !times.any(Time::is_on_the_clock),
-        "with `repeat`, a start counts from the end of the maintenance before, so it must be a number and not a time \
-         of day; for the same time on each day, use `every`"
-    );
-    Ok(())
-}
-
-/// After a slip in an id, the plan would have a job that the user has tried to leave out.
-pub(crate) fn check_names_are_known(unknown_names: &[String]) -> Result<()> {
-    match unknown_names.first() {
-        Some(name) => bail!("{} cannot be ignored, since no column, row or key has that name", quoted(name)),
-        None => Ok(()),
     }
 }

@@ -9,9 +9,9 @@ use serde::ser::Error as _;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::value::RawValue;
 
-use super::draft::{EVERY_OR_REPEAT, MaintenanceParts};
+use super::given::EVERY_OR_REPEAT;
 use super::schedule_reader::scalar;
-use super::{Best, Design, Draft, Ids, Named, best};
+use super::{Best, Completion, Design, Draft, Ids, MaintenanceParts, Named, best};
 use crate::formats::hints::Hints;
 use crate::formats::text::escape::printable;
 use crate::formats::text::words::quoted;
@@ -230,7 +230,7 @@ fn annotated_draft(mut stored: Stored, hints: &Hints) -> Result<Draft> {
     draft.best = stored.read("best", |best| {
         ensure!(!draft.maintenances.is_empty(), "it cannot be checked, since the file lacks a start or a duration");
         // The cost of a schedule does not depend on the proof that f never decreases, so that proof is cut short.
-        Best::read(best, &draft.clone().complete_until(&|| true)?)
+        Best::read(best, &draft.clone().complete(Completion::default(), &|| true)?)
     })?;
     Ok(draft)
 }

@@ -81,8 +81,10 @@ impl<'a> Sheet<'a> {
         };
         if sheet.mark.is_none() && cells_may_hold_commas {
             // The first number that is well formed under only one of the marks decides.
-            sheet.mark = sheet
-                .find_map(|row| numeric.iter().find_map(|&place| DecimalMark::shown_by(&narrowed(row.cell(place)))))?;
+            sheet.mark = sheet.find_map(|row| {
+                let mut texts = numeric.iter().filter(|&&place| row.fraction(place).is_none());
+                texts.find_map(|&place| DecimalMark::shown_by(&narrowed(row.cell(place))))
+            })?;
         }
         Ok(sheet)
     }
@@ -330,6 +332,13 @@ impl BodyCells<'_> {
         }
     }
 
+    /// The value of a workbook's cell that is a number with decimals.
+    #[inline]
+    fn fraction(&self, column: usize) -> Option<f64> {
+        let Rows::Cells(sheet) = self.sheet.header.rows else { return None };
+        sheet.fractions.get(&(self.number, column)).copied()
+    }
+
     #[inline]
     pub(super) fn time(&self, column: usize) -> Result<Unrounded> {
         match self.sheet.converted.iter().find(|&&(place, _)| place == column) {
@@ -356,6 +365,10 @@ impl BodyCells<'_> {
 
     pub(super) fn number(&self, column: usize) -> Result<Unrounded> {
         let cell = self.text(column)?;
+        if let Some(fraction) = self.fraction(column) {
+            return Unrounded::from_f64(fraction)
+                .map_err(|cause| self.fault(column, &format!("{} {cause}", quoted(cell))));
+        }
         // The common case is quick: digits alone, or with a point that is known to be the decimal mark.
         let point_is_decimal = self.sheet.mark != Some(DecimalMark::Comma) && !self.sheet.has_doubtful_points();
         if let Some(amount) = Amount::parse_short(cell)

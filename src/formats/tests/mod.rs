@@ -128,7 +128,7 @@ fn benchmark_sets_are_known_by_their_content() {
 fn json_keeps_every_digit_there_and_back() {
     let line = "{\"version\":3,\"name\":\"a\",\"ids\":[\"x\",\"7\"],\"p\":[99999999999.999999,4],\"w\":[2,0.1],\"start\":5,\
                 \"duration\":{\"table\":[[0,1],[3,2]],\"interpolate\":true}}\n";
-    let named = read_as("a.json", line).unwrap().0.remove(0).complete().unwrap();
+    let named = read_as("a.json", line).unwrap().0.remove(0).complete(Default::default(), &|| false).unwrap();
     assert_eq!(json::to_line(&named).unwrap(), line);
     assert_eq!(named.instance.duration().at(2.into()).unwrap().to_string(), "1.666667");
     assert!(read_as("a.json", line.replace("\"version\":3", "\"version\":4")).unwrap_err().contains("update"));

@@ -9,7 +9,7 @@ use crate::solve::{Algorithm, Options, solve};
 
 /// The optimal cost, unless the rounding is said to decide the plan.
 fn optimum(json: &str) -> Option<f64> {
-    let named = read_as("a.json", json).unwrap().0.remove(0).complete().unwrap();
+    let named = read_as("a.json", json).unwrap().0.remove(0).complete(Default::default(), &|| false).unwrap();
     let solution = solve(&named.instance, Algorithm::Exact, &Options::default()).unwrap();
     named
         .check_plan(solution.schedule.as_ref().unwrap(), Default::default())
@@ -47,7 +47,16 @@ fn jobs_that_just_fit_still_do() {
 fn numbers_that_six_decimals_cannot_tell_are_refused() {
     for (p, w) in [("1, 2", "2e-7, 3e-7"), ("1.4e-6, 2.6e-6", "1, 2")] {
         let json = format!(r#"{{"p": [{p}], "w": [{w}], "start": 1, "duration": 1}}"#);
-        assert!(read_as("a.json", json).unwrap().0.remove(0).complete().unwrap_err().to_string().contains("too small"));
+        assert!(
+            read_as("a.json", json)
+                .unwrap()
+                .0
+                .remove(0)
+                .complete(Default::default(), &|| false)
+                .unwrap_err()
+                .to_string()
+                .contains("too small")
+        );
     }
     assert!(read_as("a.json", r#"{"p": [1], "w": [1], "every": 2.3333333}"#).is_err());
     assert!(read_as("a.json", r#"{"p": [1], "w": [1], "duration": {"table": [[0, 1], [0.3333333, 2]]}}"#).is_err());
@@ -93,7 +102,7 @@ fn a_written_instance_keeps_the_decimals_that_would_decide() {
     let third = 1.0 / 3.0;
     let maintenance = r#""start": 1, "duration": "0.1 + 5 * floor(l)""#;
     let given = format!(r#"{{"p": [{third}, {third}, {third}, 5], "w": [9, 9, 9, 1], {maintenance}}}"#);
-    let named = read_as("a.json", given.as_str()).unwrap().0.remove(0).complete().unwrap();
+    let named = read_as("a.json", given.as_str()).unwrap().0.remove(0).complete(Default::default(), &|| false).unwrap();
     assert_eq!(optimum(&given), None);
     assert_eq!(optimum(&crate::formats::instance::json::to_line(&named).unwrap()), None);
 }

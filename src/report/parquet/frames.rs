@@ -154,7 +154,7 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         column("horizon", rows, |row| Some(row.horizon)),
         column("recurrence", rows, |row| Some(row.recipe.recurrence())),
         // With one maintenance, there are always two periods.
-        column("periods", rows, |row| Some(i64::from(row.schedule()?.periods.unwrap_or(2)))),
+        column("periods", rows, |row| Some(i64::from(row.schedule()?.periods))),
         column("start_formula", rows, |row| row.recipe.start_formula()),
         column("latest_start_formula", rows, |row| row.recipe.latest_start_formula()),
         cost_column("best_known", rows, |row| row.best_known()),

@@ -13,8 +13,9 @@ use polars_parquet::write::schema_to_metadata_key;
 pub(crate) use audit::{Audit, audit};
 
 use crate::experiment::audit::Results;
-use crate::experiment::store::FORMAT_VERSION;
 use crate::formats::output::files;
+
+const FORMAT_VERSION: u32 = 1;
 
 /// A file's rows, in batches.
 type Frames<'a> = Box<dyn Iterator<Item = PolarsResult<DataFrame>> + 'a>;

@@ -1,191 +1,159 @@
-//! A schedule with one maintenance as a Gantt chart, beside the cost against the load before the maintenance.
+//! A schedule as a Gantt chart.
 
 use anyhow::Result;
 
 use super::axis::{Axis, Scale};
 use super::canvas::{self, Align, Canvas};
-use super::figure::{Figure, LegendEntry, MARGIN, Panel, Series, x_ticks};
-use super::period_chart;
-use super::style::{AFTER, BEFORE, FAINT, INK, Line, MAINTENANCE, Marker, Style};
+use super::cost_panel;
+use super::figure::{MARGIN, x_ticks};
+use super::rows::{Layout, Row};
+use super::style::{AFTER, BEFORE, Colour, FAINT, GREY, INK, Line, MAINTENANCE, WHITE};
 use super::text::{shortened, text_width};
 use crate::formats::Named;
-use crate::formats::output::schedule::{Phase, Slot, slots};
-use crate::model::{Amount, Cost, Schedule};
-use crate::solve::CostByLoad;
+use crate::model::{Amount, Schedule};
 
-const CHART_WIDTH: f64 = 600.0;
+const WIDTH: f64 = 1100.0;
+/// The part of that width which the cost panel takes.
 const PANEL_WIDTH: f64 = 500.0;
-/// The least height of a lane with a label.
-const LABEL_PITCH: f64 = 14.0;
-/// Up to this many jobs each have a label.
-const MAX_LABELLED: usize = 100;
-/// With more jobs than this, a bar would be narrower than a pixel. Each period is then drawn as one bar.
-const MAX_LANES: usize = 500;
-const MAX_LABEL_WIDTH: f64 = 140.0;
-const MAX_TITLE_WIDTH: f64 = 200.0;
-const MIN_HEIGHT: f64 = 340.0;
-/// The height of all lanes together, when they are too many for a label each.
-const CROWDED_HEIGHT: f64 = 700.0;
-/// The room around the lanes: above for the title, and below for the axis.
-const TOP_MARGIN: f64 = 30.0;
-const RIGHT_MARGIN: f64 = 30.0;
+const LEAST_ROW_PITCH: f64 = 20.0;
+/// Beside a panel, the rows spread out over its height, but no further than this.
+const MOST_ROW_PITCH: f64 = 50.0;
+/// A bar's share of the height of its row.
+const BAR_SHARE: f64 = 0.8;
+const TOP_MARGIN: f64 = 52.0;
 const BOTTOM_MARGIN: f64 = 46.0;
+/// The last label of the axis needs this much room at the right.
+const LEAST_RIGHT_MARGIN: f64 = 30.0;
+const MAX_TITLE_WIDTH: f64 = 260.0;
+/// A narrower job is drawn together with the jobs after it.
+const LEAST_BAR_WIDTH: f64 = 1.0;
+const ARROW_LENGTH: f64 = 8.0;
+const COLOURS_WITH_TEXT: [(Colour, Colour); 2] = [(BEFORE, WHITE), (AFTER, INK)];
 
-/// One row of the chart, with one bar.
-struct Lane {
-    label: String,
-    phase: Phase,
-    start: f64,
-    end: f64,
-}
-
-/// The part of the canvas in which the lanes are drawn.
-struct Area {
+struct Chart<'a> {
+    named: &'a Named,
+    layout: Layout<'a>,
     axis: Axis,
     left: f64,
     right: f64,
-    top: f64,
-    bottom: f64,
-}
-
-impl Area {
-    fn x(&self, time: f64) -> f64 {
-        self.left + self.axis.place(time) * (self.right - self.left)
-    }
+    pitch: f64,
 }
 
 /// The chart, as SVG.
 pub fn svg(named: &Named, schedule: &Schedule) -> Result<String> {
-    if named.instance.has_several_maintenances() {
-        return period_chart::svg(named, schedule);
-    }
-    let lanes = if named.instance.jobs().len() > MAX_LANES {
-        lane_for_each_period(named, schedule)
-    } else {
-        slots(named, schedule).map(lane_of_slot).collect()
-    };
-    let has_all_labels = lanes.len() <= MAX_LABELLED + 1;
-    let lanes_height = if has_all_labels { 40.0 + LABEL_PITCH * lanes.len() as f64 } else { CROWDED_HEIGHT };
-    let height = (lanes_height + (TOP_MARGIN + BOTTOM_MARGIN)).max(MIN_HEIGHT);
+    let costs = cost_panel::figure(&named.instance, schedule);
+    let panel = costs.as_ref().map(|figure| (figure, figure.laid_out(PANEL_WIDTH)));
+    let (width, panel_height) = panel.as_ref().map_or((WIDTH, 0.0), |(_, grid)| (WIDTH - PANEL_WIDTH, grid.whole.1));
+    let chart = Chart::new(named, Layout::of(named, schedule), width, panel_height);
+    let title = format!("{}: cost {}{}", shortened(&named.name, MAX_TITLE_WIDTH), schedule.cost(), chart.layout.scope);
 
-    let costs = cost_figure(named, schedule);
-    let grid = costs.laid_out(PANEL_WIDTH);
-    canvas::draw((CHART_WIDTH + PANEL_WIDTH, height.max(grid.whole.1)), |canvas| {
-        let title = format!("{}: cost {}", shortened(&named.name, MAX_TITLE_WIDTH), schedule.cost());
-        draw_chart(canvas, &title, &lanes, named, height)?;
-        costs.paint(canvas, &grid, CHART_WIDTH)
+    canvas::draw((WIDTH, panel_height.max(chart.bottom() + BOTTOM_MARGIN)), |canvas| {
+        canvas.text(&title, (width / 2.0, TOP_MARGIN - 36.0), Align::Centre, INK)?;
+        chart.draw_frame(canvas)?;
+        for (place, row) in chart.layout.rows.iter().enumerate() {
+            chart.draw_row(canvas, row, TOP_MARGIN + chart.pitch * (place as f64 + 0.5))?;
+        }
+        panel.as_ref().map_or(Ok(()), |(figure, grid)| figure.paint(canvas, grid, width))
     })
 }
 
-fn lane_of_slot(Slot { id, phase, start, end, .. }: Slot) -> Lane {
-    let label = if id.is_empty() { phase.name().to_owned() } else { shortened(&id, MAX_LABEL_WIDTH) };
-    Lane { label, phase, start: start.to_f64(), end: end.to_f64() }
-}
-
-fn lane_for_each_period(named: &Named, schedule: &Schedule) -> Vec<Lane> {
-    let mut lanes = Vec::new();
-    for (place, period) in schedule.periods().enumerate() {
-        if !period.jobs.is_empty() {
-            let phase = Phase::of_period(place);
-            let label = format!("{} {}", period.jobs.len(), phase.name());
-            lanes.push(Lane {
-                label,
-                phase,
-                start: period.start.to_f64(),
-                end: Amount(period.start.0 + period.load(&named.instance).0).to_f64(),
-            });
-        }
-        if let Some(maintenance) = period.maintenance {
-            let (phase, start, end) = (Phase::Maintenance, maintenance.start.to_f64(), maintenance.end().to_f64());
-            lanes.push(Lane { label: phase.name().to_owned(), phase, start, end });
-        }
-    }
-    lanes
-}
-
-fn draw_chart(canvas: &Canvas, title: &str, lanes: &[Lane], named: &Named, height: f64) -> Result<()> {
-    let maintenance = named.instance.first_maintenance();
-    let label =
-        if maintenance.window_end().is_some() { "time (shaded: when the maintenance may start)" } else { "time" };
-    let widest_label = lanes.iter().map(|lane| text_width(&lane.label)).fold(0.0, f64::max);
-    let area = Area {
-        axis: Axis::fitting(label, Scale::Linear, lanes.iter().map(|lane| lane.end).chain([0.0])),
-        left: 2.0 * MARGIN + widest_label,
-        right: CHART_WIDTH - RIGHT_MARGIN,
-        top: TOP_MARGIN,
-        bottom: height - BOTTOM_MARGIN,
-    };
-    let Area { left, right, top, bottom, .. } = area;
-
-    draw_ticks(canvas, &area, named, lanes.last().map_or(0.0, |lane| lane.end))?;
-    if let Some(window_end) = maintenance.window_end() {
-        let [opens, closes] = [maintenance.start, window_end].map(|time| area.x(time.to_f64()).min(right));
-        canvas.area(&[(opens, top), (closes, top), (closes, bottom), (opens, bottom)], MAINTENANCE, 0.15)?;
-    }
-    draw_lanes(canvas, &area, lanes)?;
-    canvas.text(title, (CHART_WIDTH / 2.0, top - 13.0), Align::Centre, INK)?;
-    canvas.text(&area.axis.label, (left.midpoint(right), bottom + 31.0), Align::Centre, INK)
-}
-
-/// The schedule ends at the time `end`.
-fn draw_ticks(canvas: &Canvas, area: &Area, named: &Named, end: f64) -> Result<()> {
-    let width = area.right - area.left;
-    let ticks = match &named.clock {
-        Some(clock) => {
-            let longest_text = clock.show(Amount::from_f64(end).unwrap_or(Amount::MAX));
-            clock.ticks(end, width / (text_width(&longest_text) + 8.0))
-        }
-        None => x_ticks(&area.axis, width),
-    };
-    for (time, text) in ticks {
-        let x = area.x(time);
-        canvas.line(&[(x, area.top), (x, area.bottom)], FAINT, 0.8, Line::Solid)?;
-        canvas.text(&text, (x, area.bottom + 12.0), Align::Centre, INK)?;
-    }
-    Ok(())
-}
-
-fn draw_lanes(canvas: &Canvas, area: &Area, lanes: &[Lane]) -> Result<()> {
-    let pitch = (area.bottom - area.top) / lanes.len() as f64;
-    // If the lanes are thin, only some get a label. They are counted from the maintenance, so that it always has one.
-    let stride = (LABEL_PITCH / pitch).ceil() as usize;
-    let first_maintenance = lanes.iter().position(|lane| lane.phase == Phase::Maintenance).unwrap_or(0);
-    for (index, lane) in lanes.iter().enumerate() {
-        let (colour, least_half_height) = match lane.phase {
-            Phase::Before => (BEFORE, 0.6),
-            Phase::Maintenance => (MAINTENANCE, 3.0),
-            Phase::After | Phase::Job => (AFTER, 0.6),
+impl<'a> Chart<'a> {
+    fn new(named: &'a Named, layout: Layout<'a>, width: f64, wanted_height: f64) -> Self {
+        let room_for_labels = |side: usize| {
+            let widths = layout.rows.iter().map(|row| text_width(&row.labels[side]));
+            2.0 * MARGIN + widths.fold(text_width(layout.headings[side]), f64::max)
         };
-        let y = area.top + pitch * (index as f64 + 0.5);
-        let half_height = (0.38 * pitch).clamp(least_half_height, 18.0);
-        let from = area.x(lane.start);
-        let to = area.x(lane.end).max(from + 1.0);
-        canvas.rectangle((from, y - half_height), (to, y + half_height), colour)?;
-        if index.abs_diff(first_maintenance).is_multiple_of(stride) {
-            canvas.text(&lane.label, (area.left, y), Align::Right, INK)?;
+        let wanted_pitch = (wanted_height - TOP_MARGIN - BOTTOM_MARGIN) / layout.rows.len().max(1) as f64;
+        Self {
+            named,
+            axis: Axis::fitting(&layout.axis_label, Scale::Linear, [0.0, layout.reach]),
+            left: room_for_labels(0),
+            right: width - room_for_labels(1).max(LEAST_RIGHT_MARGIN),
+            pitch: wanted_pitch.clamp(LEAST_ROW_PITCH, MOST_ROW_PITCH),
+            layout,
         }
     }
-    Ok(())
-}
 
-fn cost_figure(named: &Named, schedule: &Schedule) -> Figure {
-    let CostByLoad { bound, schedules, is_exhaustive } = CostByLoad::of(&named.instance);
-    let (mut series, mut legend) = (Vec::new(), Vec::new());
-    let mut add = |name: &str, style, line, marker, points: &[(Amount, Cost)]| {
-        series.push(Series::new(style, line, marker, points.iter().map(|(load, cost)| (load.to_f64(), cost.to_f64()))));
-        legend.push(LegendEntry(name.to_owned(), style, line, marker));
-    };
-    let known = if is_exhaustive { "best schedule with that load" } else { "prefixes of the WSPT order" };
-    let this_schedule = (schedule.first_maintenance().load, schedule.cost());
-    add("no schedule costs less", Style::NEUTRAL, Line::Solid, Marker::None, &bound);
-    add(known, Style::new(1, 0), Line::None, Marker::Hollow, &schedules);
-    add("this schedule", Style::new(0, 5), Line::None, Marker::Filled, &[this_schedule]);
+    fn bottom(&self) -> f64 {
+        TOP_MARGIN + self.pitch * self.layout.rows.len() as f64
+    }
 
-    let (loads, costs): (Vec<f64>, Vec<f64>) = series.iter().flat_map(Series::extent).unzip();
-    let least = costs.iter().copied().fold(f64::INFINITY, f64::min);
-    let most = costs.iter().copied().fold(0.0, f64::max);
-    let scale = if most > 10.0 * least || most > 1e12 { Scale::Log } else { Scale::Linear };
-    let x = Axis::fitting("load before the maintenance", Scale::Linear, loads);
-    let y = Axis::fitting("total weighted completion time", scale, costs);
-    Figure { panels: vec![Panel { title: "why this load".to_owned(), x, y, series }], legend }
+    fn x(&self, since_origin: f64) -> f64 {
+        self.left + self.axis.place(since_origin.min(self.layout.reach)) * (self.right - self.left)
+    }
+
+    fn ticks(&self) -> Vec<(f64, String)> {
+        let (width, reach) = (self.right - self.left, self.layout.reach);
+        let Some(clock) = self.layout.clock else { return x_ticks(&self.axis, width) };
+        let longest_text = clock.show(Amount::from_f64(reach).unwrap_or(Amount::MAX));
+        clock.ticks(reach, width / (text_width(&longest_text) + MARGIN))
+    }
+
+    fn draw_frame(&self, canvas: &Canvas) -> Result<()> {
+        let (top, bottom) = (TOP_MARGIN, self.bottom());
+        for (time, text) in self.ticks().into_iter().filter(|&(time, _)| time <= self.layout.reach) {
+            let x = self.x(time);
+            canvas.line(&[(x, top), (x, bottom)], FAINT, 0.8, Line::Solid)?;
+            canvas.text(&text, (x, bottom + 12.0), Align::Centre, INK)?;
+        }
+        if let Some(shaded) = &self.layout.shaded {
+            let [from, to] = [shaded.start, shaded.end].map(|time| self.x(time.to_f64()));
+            canvas.area(&[(from, top), (to, top), (to, bottom), (from, bottom)], MAINTENANCE, 0.15)?;
+        }
+        canvas.text(&self.axis.label, (self.left.midpoint(self.right), bottom + 31.0), Align::Centre, INK)?;
+        self.draw_labels(canvas, self.layout.headings, top - 10.0, [GREY, MAINTENANCE])
+    }
+
+    fn draw_labels(&self, canvas: &Canvas, texts: [&str; 2], y: f64, colours: [Colour; 2]) -> Result<()> {
+        for (side, x) in [MARGIN, self.right].into_iter().enumerate().filter(|&(side, _)| !texts[side].is_empty()) {
+            canvas.text(texts[side], (x, y), Align::Left, colours[side])?;
+        }
+        Ok(())
+    }
+
+    /// `y` is the middle of the row.
+    fn draw_row(&self, canvas: &Canvas, row: &Row, y: f64) -> Result<()> {
+        self.draw_labels(canvas, [&row.labels[0], &row.labels[1]], y, [INK; 2])?;
+        self.draw_jobs(canvas, row, y)?;
+
+        let Some(maintenance) = row.maintenance else { return Ok(()) };
+        let [start, end] = [maintenance.start, maintenance.end()].map(|time| Amount(time.0 - row.origin.0).to_f64());
+        let to = self.x(end);
+        self.draw_bar(canvas, self.x(start), to, y, MAINTENANCE)?;
+        if end > self.layout.reach {
+            // An arrowhead shows that the bar is cut off.
+            let half = self.half_a_bar();
+            canvas.area(&[(to, y - half), (to + ARROW_LENGTH, y), (to, y + half)], MAINTENANCE, 1.0)?;
+        }
+        Ok(())
+    }
+
+    /// Neighbouring jobs have different colours. A job has its id on it if there is room.
+    fn draw_jobs(&self, canvas: &Canvas, row: &Row, y: f64) -> Result<()> {
+        let mut time = Amount(row.start.0 - row.origin.0);
+        let (mut from, mut bars) = (self.x(time.to_f64()), 0);
+        for (place, &index) in row.jobs.iter().enumerate() {
+            time.0 += self.named.instance.jobs()[index].p.0;
+            let to = self.x(time.to_f64());
+            if to - from < LEAST_BAR_WIDTH && place + 1 < row.jobs.len() {
+                continue;
+            }
+            let (colour, text_colour) = COLOURS_WITH_TEXT[(row.first_colour + bars) % 2];
+            self.draw_bar(canvas, from, to, y, colour)?;
+            let id = self.named.ids.get(index);
+            if text_width(&id) + 2.0 <= to - from {
+                canvas.text(&id, (from.midpoint(to), y), Align::Centre, text_colour)?;
+            }
+            (from, bars) = (to, bars + 1);
+        }
+        Ok(())
+    }
+
+    fn half_a_bar(&self) -> f64 {
+        BAR_SHARE * self.pitch / 2.0
+    }
+
+    fn draw_bar(&self, canvas: &Canvas, from: f64, to: f64, y: f64, colour: Colour) -> Result<()> {
+        canvas.rectangle((from, y - self.half_a_bar()), (to.max(from + LEAST_BAR_WIDTH), y + self.half_a_bar()), colour)
+    }
 }

@@ -2,11 +2,12 @@
 
 pub(super) mod axis;
 pub(super) mod canvas;
+mod cost_panel;
 pub(super) mod figure;
 pub(super) mod fonts;
 pub(crate) mod gantt;
 pub(super) mod heat_map;
-mod period_chart;
+mod rows;
 pub(super) mod style;
 mod text;
 

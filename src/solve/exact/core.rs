@@ -21,17 +21,17 @@ const SCHEDULES_HELD: usize = 4;
 #[derive(Clone, Copy)]
 struct Member {
     job: usize,
-    /// Its time and the side that it prefers. Members of one run are identical if these are equal.
+    /// Its time and the side that it prefers. Members of one tie are identical if these are equal.
     kind: (i64, bool),
 }
 
-/// Members that have the same ratio.
-struct Run {
+/// Members whose ratios are equal.
+struct Tie {
     members: Range<usize>,
     /// The totals of the fixed jobs that run before the maintenance and before its first member.
     fixed_load: i64,
     fixed_weight: i64,
-    /// The least and the greatest T*_j from its last member to the next run, without the load of the fixed jobs.
+    /// The least and the greatest T*_j from its last member to the next tie, without the load of the fixed jobs.
     ideal_loads: (i64, i64),
 }
 
@@ -68,21 +68,23 @@ impl Core {
         rate: Option<Rate>,
         memory: Memory,
     ) -> Result<Self, Stop> {
+        debug_assert!(rate.is_none() || relaxation.tangent.limit.is_none(), "the lanes hold an excess or a count");
         let jobs = &problem.jobs;
         // The candidates are listed, and later the fixed jobs. A vector that grows doubles its capacity.
         let memory = memory.holding(2 * relaxation.priced.len() * size_of::<usize>());
         memory.allow(0)?;
         let (free, cheapest_fixed_move) = cheapest_moves(relaxation, budget, size);
         debug_assert!(free.is_sorted());
-        let run_count = free.chunk_by(|&a, &b| jobs.have_same_ratio(a, b)).count();
+        // Ties are counted first, so that the memory limit is checked before they are built.
+        let tie_count = free.chunk_by(|&a, &b| jobs.have_same_ratio(a, b)).count();
         // Sorting the members takes a copy of them.
-        let memory = memory.holding(2 * free.len() * size_of::<Member>() + 2 * run_count * size_of::<Run>());
-        memory.allow(run_count * size_of::<Item>())?;
+        let memory = memory.holding(2 * free.len() * size_of::<Member>() + 2 * tie_count * size_of::<Tie>());
+        memory.allow(tie_count * size_of::<Item>())?;
         let free_load = free.iter().map(|&j| jobs.p(j)).sum();
         let mut core = Self {
             axis: Axis::new(problem.step, free_load),
-            rate: if relaxation.tangent.limit.is_none() { rate } else { None },
-            items: Vec::with_capacity(run_count),
+            rate,
+            items: Vec::with_capacity(tie_count),
             fixed: Split::default(),
             fixed_load: 0,
             fixed_weight: 0,
@@ -90,8 +92,8 @@ impl Core {
             cheapest_fixed_move,
             members: Vec::with_capacity(free.len()),
         };
-        for run in core.fix_all_but(&free, jobs, relaxation) {
-            core.bundle(run, jobs, relaxation, memory)?;
+        for tie in core.fix_all_but(&free, jobs, relaxation) {
+            core.bundle(tie, jobs, relaxation, memory)?;
         }
         debug_assert_eq!(core.fixed.load(jobs), core.fixed_load);
         debug_assert_eq!(core.items.iter().map(|item| item.p).sum::<i64>(), free_load);
@@ -102,62 +104,62 @@ impl Core {
         Ok(core)
     }
 
-    /// Makes members of the `free` jobs, and puts every other job on the side that it prefers. Returns the runs.
-    fn fix_all_but(&mut self, free: &[usize], jobs: &WsptOrder, relaxation: &Relaxation) -> Vec<Run> {
+    /// Makes members of the `free` jobs, and puts every other job on the side that it prefers. Returns the ties.
+    fn fix_all_but(&mut self, free: &[usize], jobs: &WsptOrder, relaxation: &Relaxation) -> Vec<Tie> {
         let tangent = &relaxation.tangent;
         let span = span_of_changes(relaxation, free);
         self.fixed = Split::prefix(span.start);
         self.fixed_load = jobs.load(span.start);
         self.fixed_count = -(span.start..relaxation.critical).map(|j| tangent.count(j)).sum::<i64>();
-        let mut runs: Vec<Run> = Vec::new();
+        let mut ties: Vec<Tie> = Vec::new();
         for j in span {
             let is_before = relaxation.preference(j).is_before;
             if free.get(self.members.len()) == Some(&j) {
-                self.add_member(Member { job: j, kind: (jobs.p(j), is_before) }, &mut runs, jobs);
+                self.add_member(Member { job: j, kind: (jobs.p(j), is_before) }, &mut ties, jobs);
             } else if is_before {
                 self.fixed.push(j);
                 self.fixed_load += jobs.p(j);
                 self.fixed_weight += jobs.w(j);
                 self.fixed_count += tangent.count(j);
             }
-            if let Some(Run { ideal_loads: (least, greatest), .. }) = runs.last_mut() {
+            if let Some(Tie { ideal_loads: (least, greatest), .. }) = ties.last_mut() {
                 let ideal = tangent.ideal_load(j + 1) - self.fixed_load;
                 *least = ideal.min(*least);
                 *greatest = ideal.max(*greatest);
             }
         }
-        runs
+        ties
     }
 
-    /// Adds `member` to the last of the `runs`, or to a new one.
-    fn add_member(&mut self, member: Member, runs: &mut Vec<Run>, jobs: &WsptOrder) {
+    /// Adds `member` to the last of the `ties`, or to a new one.
+    fn add_member(&mut self, member: Member, ties: &mut Vec<Tie>, jobs: &WsptOrder) {
         let (index, ideal_loads) = (self.members.len(), (i64::MAX, i64::MIN));
-        match runs.last_mut() {
-            Some(run) if jobs.have_same_ratio(self.members[index - 1].job, member.job) => {
-                run.members.end += 1;
-                run.ideal_loads = ideal_loads;
+        match ties.last_mut() {
+            Some(tie) if jobs.have_same_ratio(self.members[index - 1].job, member.job) => {
+                tie.members.end += 1;
+                tie.ideal_loads = ideal_loads;
             }
             _ => {
                 let Self { fixed_load, fixed_weight, .. } = *self;
-                runs.push(Run { members: index..index + 1, fixed_load, fixed_weight, ideal_loads });
+                ties.push(Tie { members: index..index + 1, fixed_load, fixed_weight, ideal_loads });
             }
         }
         self.members.push(member);
     }
 
-    /// Makes the items of one `run`.
-    fn bundle(&mut self, run: Run, jobs: &WsptOrder, relaxation: &Relaxation, memory: Memory) -> Result<(), Stop> {
+    /// Makes the items of one `tie`.
+    fn bundle(&mut self, tie: Tie, jobs: &WsptOrder, relaxation: &Relaxation, memory: Memory) -> Result<(), Stop> {
         let first_item = self.items.len();
-        let next_job = self.members.get(run.members.end).map_or(jobs.len(), |member| member.job);
-        let curvature = jobs.ratio_drop(self.members[run.members.start].job, next_job);
+        let next_job = self.members.get(tie.members.end).map_or(jobs.len(), |member| member.job);
+        let curvature = jobs.ratio_drop(self.members[tie.members.start].job, next_job);
         // A member that runs before the maintenance delays the fixed jobs that follow it there.
-        let fixed_weight_after = self.fixed_weight - run.fixed_weight;
-        self.members[run.members.clone()].sort_by_key(|member| member.kind);
-        let mut next_member = run.members.start;
-        for twins in self.members[run.members].chunk_by(|a, b| a.kind == b.kind) {
+        let fixed_weight_after = self.fixed_weight - tie.fixed_weight;
+        self.members[tie.members.clone()].sort_by_key(|member| member.kind);
+        let mut next_member = tie.members.start;
+        for twins in self.members[tie.members].chunk_by(|a, b| a.kind == b.kind) {
             let job = twins[0].job;
             let gain =
-                jobs.gain(job, run.fixed_load, relaxation.resume()) - 2 * product(jobs.p(job), fixed_weight_after);
+                jobs.gain(job, tie.fixed_load, relaxation.resume()) - 2 * product(jobs.p(job), fixed_weight_after);
             let reduced_costs = twins.iter().map(|twin| relaxation.preference(twin.job).reduced_cost);
             let reduced_cost = reduced_costs.fold(f64::INFINITY, f64::min);
             for copies in bundle_sizes(twins.len()) {
@@ -176,7 +178,7 @@ impl Core {
                     is_before: relaxation.preference(job).is_before,
                     reduced_cost: reduced_cost * copies as f64,
                     curvature: 0.0,
-                    ideal_loads: run.ideal_loads,
+                    ideal_loads: tie.ideal_loads,
                     members: next_member..next_member + copies,
                 });
                 next_member += copies;
@@ -185,7 +187,7 @@ impl Core {
         // Jobs of one ratio may run in any order. With large bundles first, loads are coarse while they range
         // widely and fine only once little can change, so there are few states throughout.
         self.items[first_item..].sort_by_key(|item| Reverse((item.members.len(), item.p)));
-        self.items.last_mut().expect("a run has a member").curvature = curvature;
+        self.items.last_mut().expect("a tie has a member").curvature = curvature;
         Ok(())
     }
 

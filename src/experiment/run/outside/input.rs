@@ -124,8 +124,7 @@ fn duration_steps(instance: &Instance, place: usize, total_time: i64) -> (Steps,
     let load = |multiple: i64| Amount(multiple * instance.load_step.0);
     let last = total_time.min(instance.capacities()[place].0) / instance.load_step.0;
     let stride = last / (MAX_STEPS / instance.maintenances().len() as i64).max(1) + 1;
-    // By the calendar, the start also depends on when the period began.
-    let load_decides_start = !instance.has_several_maintenances() || instance.recurrence() == Recurrence::Repeat;
+    let load_decides_start = instance.calendar().load_decides_start();
 
     let mut steps = Vec::new();
     for first in (0..=last).step_by(stride as usize) {

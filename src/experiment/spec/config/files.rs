@@ -9,7 +9,7 @@ use glob::{MatchOptions, Pattern};
 
 use super::value::Value;
 use crate::experiment::spec::block::{Block, Sources};
-use crate::experiment::spec::builder::{content_key, key_with_latest_start};
+use crate::experiment::spec::builder::{content_key, key_without_window};
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Notes, Source};
 use crate::experiment::spec::recurrence::CalendarKind;
@@ -114,7 +114,7 @@ fn notes(draft: &Draft) -> Option<Box<Notes>> {
     Some(Box::new(Notes {
         design: draft.design.as_deref().cloned().unwrap_or_default(),
         best: draft.best.as_ref().map(|best| best.bounds),
-        without_window: key_with_latest_start(draft, None),
+        without_window: key_without_window(draft),
     }))
 }
 

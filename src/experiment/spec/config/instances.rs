@@ -26,6 +26,8 @@ const GENERATOR_KEYS: [&str; 4] = ["family", "n", "p_max", "repetitions"];
 const FILE_KEYS: [&str; 5] = ["file", "name", "select", "format", "jobs_per_instance"];
 const MAINTENANCE_KEYS: [&str; 5] = ["start_fraction", "start", "window", "latest_start", "shape"];
 const CALENDAR_KEYS: [&str; 7] = ["begin", "time_zone", "unit", "calendar", "open_end", "every", "repeat"];
+/// The two keys of a pair say the same thing in different ways.
+const RIVAL_KEYS: [(&str, &str); 3] = [("start", "start_fraction"), ("latest_start", "window"), ("every", "repeat")];
 
 const DEFAULT_START_FRACTION: Amount = Amount(Amount::ONE.0 / 2);
 /// The names that a formula may use for facts of its instance.
@@ -38,6 +40,11 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result
     block.allow_keys(
         &[&GENERATOR_KEYS[..], &Ranges::KEYS, &FILE_KEYS, &SHEET_KEYS, &MAINTENANCE_KEYS, &CALENDAR_KEYS].concat(),
     )?;
+    for (key, rival) in RIVAL_KEYS {
+        if block.get(key).is_some() {
+            block.forbid_keys(&[rival], &format!("cannot be given together with `{key}`"))?;
+        }
+    }
     let has_files = block.get("file").is_some();
     let (sources, adversarial_sources, scale);
     if has_files {
@@ -91,10 +98,8 @@ fn with_times(block: Value, mut usual: Block, has_files: bool, timing: &mut Timi
 
     let start_values =
         block.require("start").map_err(|_| block.error("a `latest_start` on the clock needs a `start`"))?;
-    block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
     let mut window_ends = Vec::new();
     if latest_values.iter().any(|value| time_formula(*value, &CONSTANTS).is_ok_and(|formula| formula.is_none())) {
-        block.forbid_keys(&["window"], "cannot be given together with `latest_start`")?;
         window_ends.extend(latest_values.into_iter().map(Some));
     } else {
         usual.windows = windows(block, timing)?;
@@ -111,7 +116,6 @@ fn with_times(block: Value, mut usual: Block, has_files: bool, timing: &mut Timi
 
 fn starts(block: Value, has_files: bool, timing: &mut Timing) -> Result<Vec<Start>> {
     if block.get("start").is_some() {
-        block.forbid_keys(&["start_fraction"], "cannot be given together with `start`")?;
         return block.axis("start", None, |value| match time_formula(value, &CONSTANTS_OF_THE_START)? {
             Some(formula) => Ok(Start::Formula(formula)),
             None => plain(value, timing).map(Start::At),
@@ -123,7 +127,6 @@ fn starts(block: Value, has_files: bool, timing: &mut Timing) -> Result<Vec<Star
 
 fn windows(block: Value, timing: &mut Timing) -> Result<Vec<Window>> {
     if block.get("latest_start").is_some() {
-        block.forbid_keys(&["window"], "cannot be given together with `latest_start`")?;
         return block.axis("latest_start", None, |value| match time_formula(value, &CONSTANTS)? {
             Some(formula) => Ok(Window::UntilFormula(formula)),
             None => plain(value, timing).map(Window::Until),
@@ -139,7 +142,6 @@ fn plain(value: Value, timing: &mut Timing) -> Result<Amount> {
 
 fn recurrences(block: Value, timing: &mut Timing) -> Result<Vec<Recurs>> {
     if block.get("every").is_some() {
-        block.forbid_keys(&["repeat"], "cannot be given together with `every`")?;
         return block.axis("every", None, |value| {
             if let Some(formula) = time_formula(value, &CONSTANTS)? {
                 return Ok(Recurs::EveryFormula(formula));

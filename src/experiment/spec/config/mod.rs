@@ -8,6 +8,7 @@ mod instances;
 pub(crate) mod keywords;
 mod names;
 mod outputs;
+pub(crate) mod setting;
 mod trial;
 mod value;
 
@@ -28,6 +29,7 @@ use crate::formats::text::words::line_at;
 use crate::settings::Limits;
 use crate::warnings::Warnings;
 use algorithms::Surroundings;
+use setting::Setting;
 pub(crate) use trial::Extent;
 use trial::Trial;
 use value::Value;
@@ -88,12 +90,12 @@ fn with_text<T>(
     })
 }
 
-fn document(source: &str) -> Result<Spanned<DeValue<'_>>> {
+fn document(source: &str) -> Result<Setting> {
     let syntax_error = |error: toml::de::Error| {
         anyhow!("line {}: {}", line_at(source, error.span().unwrap_or(0..0).start), error.message())
     };
     let table = DeTable::parse(source).map_err(syntax_error)?;
-    Ok(Spanned::new(table.span(), DeValue::Table(table.into_inner())))
+    Ok(Setting::of_toml(&Spanned::new(table.span(), DeValue::Table(table.into_inner())), source))
 }
 
 fn parse(source: &str, path: &Path, metrics: &[&str], extent: Extent, warnings: &mut Warnings) -> Result<Experiment> {

@@ -1,13 +1,12 @@
-//! TOML values that remember their line, so that every error can point at it.
+//! Reading a setting, so that every error names its key and its line.
 
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::str::FromStr;
 
 use anyhow::{Error, Result, anyhow};
-use toml::Spanned;
-use toml::de::DeValue;
 
+use super::setting::{Content, Setting};
 use crate::formats::clock::{Time, Written};
 use crate::formats::text::words::{line_at, quoted};
 use crate::model::Amount;
@@ -18,16 +17,19 @@ use crate::suggest::{self, name_of};
 pub(super) struct Value<'a> {
     source: &'a str,
     key: &'a str,
-    value: &'a Spanned<DeValue<'a>>,
+    value: &'a Setting,
 }
 
 impl<'a> Value<'a> {
-    pub(super) fn root(source: &'a str, value: &'a Spanned<DeValue<'a>>) -> Self {
+    pub(super) fn root(source: &'a str, value: &'a Setting) -> Self {
         Self { source, key: "the config", value }
     }
 
     pub(super) fn error(self, message: impl Display) -> Error {
-        anyhow!("line {}: {message:#}", line_at(self.source, self.value.span().start))
+        match self.value.offset {
+            Some(offset) => anyhow!("line {}: {message:#}", line_at(self.source, offset)),
+            None => anyhow!("{message:#}"),
+        }
     }
 
     fn must_be(self, what: impl Display) -> Error {
@@ -35,21 +37,21 @@ impl<'a> Value<'a> {
     }
 
     fn written(self) -> &'a str {
-        self.source.get(self.value.span()).unwrap_or_default()
+        &self.value.written
     }
 
     pub(super) fn is_table(self) -> bool {
-        self.value.get_ref().is_table()
+        matches!(self.value.content, Content::Table(_))
     }
 
     pub(super) fn is_empty_list(self) -> bool {
-        self.value.get_ref().as_array().is_some_and(|list| list.is_empty())
+        matches!(&self.value.content, Content::List(list) if list.is_empty())
     }
 
     /// The keys and values of a table.
     pub(super) fn entries(self) -> Result<Vec<(&'a str, Self)>> {
-        let table = self.value.get_ref().as_table().ok_or_else(|| self.must_be("a table"))?;
-        Ok(table.iter().map(|(key, value)| (&**key.get_ref(), Self { key: key.get_ref(), value, ..self })).collect())
+        let Content::Table(table) = &self.value.content else { return Err(self.must_be("a table")) };
+        Ok(table.iter().map(|(key, value)| (key.as_str(), Self { key, value, ..self })).collect())
     }
 
     /// Checks that this is a table with none but the `known` keys.
@@ -84,12 +86,12 @@ impl<'a> Value<'a> {
 
     /// The members of a list that is not empty, or the value alone.
     pub(super) fn members(self) -> Result<Vec<Self>> {
-        match self.value.get_ref().as_array() {
-            Some(list) if list.is_empty() => {
+        match &self.value.content {
+            Content::List(list) if list.is_empty() => {
                 Err(self.error(format!("`{}` is an empty list, which leaves nothing to run", self.key)))
             }
-            Some(list) => Ok(list.iter().map(|value| Self { value, ..self }).collect()),
-            None => Ok(vec![self]),
+            Content::List(list) => Ok(list.iter().map(|value| Self { value, ..self }).collect()),
+            _ => Ok(vec![self]),
         }
     }
 
@@ -107,7 +109,7 @@ impl<'a> Value<'a> {
 
     /// Text that may be empty.
     pub(super) fn any_text(self) -> Result<&'a str> {
-        self.value.get_ref().as_str().ok_or_else(|| self.must_be("text in quotes"))
+        if let Content::Text(text) = &self.value.content { Ok(text) } else { Err(self.must_be("text in quotes")) }
     }
 
     /// A string, or a number as it is written.
@@ -117,7 +119,7 @@ impl<'a> Value<'a> {
 
     /// Parses text, or a time of day that is written without quotes.
     pub(super) fn parsed<T: FromStr<Err = String>>(self) -> Result<T> {
-        let text = if self.value.get_ref().is_datetime() { self.written() } else { self.text()? };
+        let text = if matches!(self.value.content, Content::Time) { self.written() } else { self.text()? };
         text.parse().map_err(|cause| self.error(format!("`{}`: {cause}", self.key)))
     }
 
@@ -142,18 +144,18 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn flag(self) -> Result<bool> {
-        self.value.get_ref().as_bool().ok_or_else(|| self.must_be("true or false"))
+        if let Content::Flag(flag) = self.value.content { Ok(flag) } else { Err(self.must_be("true or false")) }
     }
 
     fn as_integer(self) -> Option<i128> {
-        let integer = self.value.get_ref().as_integer()?;
-        i128::from_str_radix(integer.as_str(), integer.radix()).ok()
+        if let Content::Integer(integer) = self.value.content { Some(integer) } else { None }
     }
 
     fn as_number(self) -> Option<f64> {
-        match self.as_integer() {
-            Some(integer) => Some(integer as f64),
-            None => self.value.get_ref().as_float()?.as_str().parse().ok(),
+        match self.value.content {
+            Content::Integer(integer) => Some(integer as f64),
+            Content::Float(float) => Some(float),
+            _ => None,
         }
     }
 
@@ -174,7 +176,6 @@ impl<'a> Value<'a> {
     }
 
     pub(super) fn amount(self, most: Amount) -> Result<Amount> {
-        // The digits are read as they are written, since a double would round them.
         match self.written().replace('_', "").parse() {
             Ok(amount) if self.as_number().is_some() && amount <= most => Ok(amount),
             _ => Err(self.must_be(format!("a number from 0 to {most} with up to six decimals"))),

@@ -2,7 +2,6 @@
 
 mod line;
 mod outside;
-mod stored;
 
 use anyhow::{Result, ensure};
 

@@ -10,34 +10,26 @@ use serde_json::Value;
 use crate::settings::BuiltInSolver;
 use crate::suggest;
 
-#[derive(Clone, Default, Serialize, Deserialize)]
+#[derive(Clone, Default)]
 pub(crate) struct OutsideSolver {
     pub(crate) name: String,
     /// At least one word, with placeholders.
     pub(crate) command: Vec<String>,
     /// Files that the command names and writes, so that a change in them makes no run stale.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) outputs: Vec<String>,
     pub(crate) epsilon: Option<f64>,
     pub(crate) params: BTreeMap<String, Value>,
     /// If given, it runs on each instance with the seeds from 1 to this.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) seeds: Option<u32>,
     /// The seconds after the time limit in which an answer still counts.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) grace: f64,
     /// Whether a solver with a handler for SIGTERM gets that signal within its grace. `None` if the config is silent.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) early_sigterm: Option<bool>,
     /// Whether one process serves many runs.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) persistent: bool,
     /// Whether the input has f as a table of steps. `None` if the config is silent.
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) duration_steps: Option<bool>,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) keep_log: bool,
-    #[serde(default, skip_serializing_if = "is_default")]
     pub(crate) input: InputFormat,
 }
 
@@ -48,10 +40,6 @@ pub(crate) enum InputFormat {
     #[default]
     Json,
     Text,
-}
-
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
 }
 
 impl OutsideSolver {

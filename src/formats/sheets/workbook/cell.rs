@@ -14,6 +14,8 @@ pub(super) struct Cell {
     pub(super) text: String,
     /// The id that the cell stands for, if that may differ from its text.
     pub(super) label: Option<String>,
+    /// Its value, if it is a number with decimals. The decimal mark of the sheet's text cells does not apply to it.
+    pub(super) fraction: Option<f64>,
 }
 
 impl Cell {
@@ -30,7 +32,7 @@ impl Cell {
             Data::DateTime(time) => (time.as_f64(), NumberFormat::Time),
             Data::DateTimeIso(ref iso) if iso.contains('-') => return Self::date(iso),
             _ if let Some(length) = value.as_duration() => return Self::time(length.as_seconds_f64() * 1e3),
-            _ => return Self { text: value.to_string(), label: None },
+            _ => return Self { text: value.to_string(), label: None, fraction: None },
         };
         match format.unwrap_or(&stored_format) {
             NumberFormat::Plain => Self::number(number, |_| None),
@@ -53,15 +55,7 @@ impl Cell {
         // Rounding to Excel's 15 significant digits removes the noise of binary fractions.
         let number = if number.fract() == 0.0 { number } else { format!("{number:.14e}").parse().unwrap_or(number) };
         let digits = number.to_string();
-        let label = label(&digits);
-        match digits.split_once('.') {
-            // 1.25 is written as `125e-2`, so that it is no evidence for the decimal mark of the sheet's text cells.
-            Some((whole, decimals)) => {
-                let text = format!("{whole}{decimals}e-{}", decimals.len());
-                Self { text, label: label.or(Some(digits)) }
-            }
-            None => Self { text: digits, label },
-        }
+        Self { label: label(&digits), text: digits, fraction: (number.fract() != 0.0).then_some(number) }
     }
 
     /// Writes `h:mm:ss`, with milliseconds if there are any.
@@ -72,13 +66,13 @@ impl Cell {
         if !millis.is_multiple_of(1000) {
             text += &format!(".{:03}", millis % 1000);
         }
-        Self { label: text.strip_suffix(":00").map(str::to_owned), text }
+        Self { label: text.strip_suffix(":00").map(str::to_owned), text, fraction: None }
     }
 
     /// From a date in ISO 8601, perhaps with a time.
     fn date(iso: &str) -> Self {
         let text = iso.replace('T', " ");
         let text = text.strip_suffix(":00").unwrap_or(&text).to_owned();
-        Self { label: text.strip_suffix(" 00:00").map(str::to_owned), text }
+        Self { label: text.strip_suffix(" 00:00").map(str::to_owned), text, fraction: None }
     }
 }

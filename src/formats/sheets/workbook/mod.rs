@@ -51,6 +51,8 @@ pub(super) struct Worksheet {
     pub(super) rows: Vec<NumberedCells>,
     /// The id that a cell stands for, where the id differs from the cell's text.
     pub(super) labels: BTreeMap<Place, String>,
+    /// The cells that are numbers with decimals, and not text.
+    pub(super) fractions: BTreeMap<Place, f64>,
     pub(super) concealed: Concealed,
 }
 
@@ -119,7 +121,8 @@ impl Worksheet {
     }
 
     /// Cells must come row by row. `cell_count` counts the cells of the whole workbook.
-    fn put(&mut self, (number, column): Place, Cell { text, label }: Cell, cell_count: &mut usize) -> Result<()> {
+    fn put(&mut self, (number, column): Place, cell: Cell, cell_count: &mut usize) -> Result<()> {
+        let Cell { text, label, fraction } = cell;
         let mut cells = self.rows.pop_if(|row| row.number == number).map_or(Vec::new(), |row| row.cells);
         let new_cells = (column + 1).saturating_sub(cells.len());
         *cell_count += new_cells + text.len() / TEXT_BYTES_PER_CELL;
@@ -127,6 +130,7 @@ impl Worksheet {
         cells.resize(cells.len() + new_cells, String::new());
 
         self.labels.extend(label.filter(|label| *label != text).map(|label| ((number, column), label)));
+        self.fractions.extend(fraction.map(|fraction| ((number, column), fraction)));
         cells[column] = text;
         self.rows.push(NumberedCells { number, cells });
         Ok(())
@@ -145,6 +149,7 @@ impl Worksheet {
                 for (column, cell) in row.cells.iter_mut().enumerate().take(columns.end() + 1).skip(*columns.start()) {
                     cell.clear();
                     self.labels.remove(&(row.number, column));
+                    self.fractions.remove(&(row.number, column));
                 }
             }
         }

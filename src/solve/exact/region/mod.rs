@@ -1,6 +1,6 @@
 //! The schedules whose loads lie strictly inside one job of the WSPT order, and one pass over them.
 
-mod plan;
+mod next_step;
 
 use std::ops::RangeInclusive;
 
@@ -18,7 +18,7 @@ use super::tuning::branch::{COSTLY_BEAM, COSTLY_REACH};
 use super::tuning::effort::{FIRST_BEAM, LIMITED_REACH_GROWTH, PRICED_JOBS_PER_CELL, REACH_PER_CELL};
 use crate::solve::meter::Stop;
 use crate::solve::problem::Problem;
-use plan::{Division, Review};
+use next_step::{Division, Review};
 
 /// Orders regions by their bounds. Two regions share no schedule, so they differ in their loads or in their limits.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
@@ -205,18 +205,16 @@ impl Region {
     ) -> Result<Core, Stop> {
         problem.meter.counters.subproblems.add(1);
         self.effort.fit_to(relaxation);
+        let rate = self.rate.filter(|_| self.limit.is_none());
         // The rounds work on a copy of the cells.
-        Core::gather(problem, relaxation, budget, self.effort.core, self.rate, memory.holding(2 * self.bytes()))
+        Core::gather(problem, relaxation, budget, self.effort.core, rate, memory.holding(2 * self.bytes()))
     }
 
     /// Lanes for a rate show that some loads cannot occur. That helps only if so much load is worth as much as the gap.
     fn fit_rate(&mut self, problem: &Problem, relaxation: &Relaxation, core: &Core, cutoff: i128) {
         let gap = (cutoff - self.bound()) as f64;
         let is_of_use = |rate: &Rate| relaxation.tangent.load_price.abs() * rate.spacing() as f64 >= gap;
-        self.rate = match self.limit {
-            None => Rate::fitted(problem, self.cells.critical, &core.items).filter(is_of_use),
-            Some(_) => None,
-        };
+        self.rate = Rate::fitted(problem, self.cells.critical, &core.items).filter(is_of_use);
     }
 
     /// Raises each cell to a `bound` that follows from `relaxation`. Tells whether some cells are still too wide.

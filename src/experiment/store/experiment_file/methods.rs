@@ -1,14 +1,17 @@
 //! A method in experiment.json: one flat object for both kinds, in which a built-in algorithm has no command.
 
+use std::collections::BTreeMap;
+
 use serde::de::Error;
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::Value;
 
-use super::{Method, OutsideSolver, Solver};
+use crate::experiment::spec::{InputFormat, Method, OutsideSolver, Solver};
 use crate::formats::output::private;
 use crate::settings::{Assumption, BuiltInSolver, GridName, SubroutineName};
 
 #[derive(Default, Serialize, Deserialize)]
-struct Stored {
+struct StoredMethod {
     label: String,
     /// A built-in algorithm has its name and its ε here.
     #[serde(flatten)]
@@ -24,17 +27,50 @@ struct Stored {
     subroutine: Option<SubroutineName>,
 }
 
+stored_as! {
+    OutsideSolver => StoredOutsideSolver,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "OutsideSolver")]
+struct StoredOutsideSolver {
+    name: String,
+    command: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    outputs: Vec<String>,
+    epsilon: Option<f64>,
+    params: BTreeMap<String, Value>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    seeds: Option<u32>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    grace: f64,
+    #[serde(default, skip_serializing_if = "is_default")]
+    early_sigterm: Option<bool>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    persistent: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    duration_steps: Option<bool>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    keep_log: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    input: InputFormat,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
 impl Serialize for Method {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self { label, solver, guarantee, max_n, time_limit } = self.clone();
-        let shared = Stored { label, guarantee, max_n, time_limit, ..Stored::default() };
+        let shared = StoredMethod { label, guarantee, max_n, time_limit, ..StoredMethod::default() };
         let stored = match solver {
             Solver::BuiltIn(BuiltInSolver { algorithm: _, epsilon, grid, subroutine, gap, assume_duration }) => {
                 let subroutine = (subroutine != SubroutineName::default()).then_some(subroutine);
                 let solver = OutsideSolver { name: self.name().to_owned(), epsilon, ..OutsideSolver::default() };
-                Stored { solver, grid, subroutine, gap, assume_duration, ..shared }
+                StoredMethod { solver, grid, subroutine, gap, assume_duration, ..shared }
             }
-            Solver::Outside(solver) => Stored { solver, ..shared },
+            Solver::Outside(solver) => StoredMethod { solver, ..shared },
         };
         stored.serialize(serializer)
     }
@@ -42,8 +78,8 @@ impl Serialize for Method {
 
 impl<'de> Deserialize<'de> for Method {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let Stored { mut label, solver, grid, gap, assume_duration, guarantee, max_n, time_limit, subroutine } =
-            Stored::deserialize(deserializer)?;
+        let StoredMethod { mut label, solver, grid, gap, assume_duration, guarantee, max_n, time_limit, subroutine } =
+            StoredMethod::deserialize(deserializer)?;
         // The label of an earlier release may have a parameter with its absolute path.
         for (name, value) in solver.params_as_text() {
             label = label.replace(&format!("-{name}={value}"), &format!("-{name}={}", private::without_paths(&value)));
