@@ -54,7 +54,14 @@ class Stop:
 @final
 class Instance:
     def __new__(
-        cls, p: _Column, w: _Column, given: Given, ids: list[str] | None, name: str, hints: Keywords, stop_notes: str | None
+        cls,
+        p: _Column,
+        w: _Column,
+        given: Given,
+        ids: list[str] | None,
+        name: str,
+        hints: Keywords,
+        stop_notes: str | None,
     ) -> Self: ...
     @staticmethod
     def read(path: _Path, instance: str | None, hints: Keywords, given: Callable[[str | None], Given]) -> Instance: ...
