@@ -48,7 +48,7 @@ pub(super) struct Args {
     plot: Option<PathBuf>,
     #[command(flatten)]
     overwrite: Overwrite,
-    /// Stop after this long, and give the best schedule and lower bound so far. With exact, Ctrl-C does the same
+    /// Stop after this long, and give the best schedule and lower bound so far. Ctrl-C does the same, except for milp
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=*Limits::SECONDS.end()))]
     time_limit: Option<f64>,
     /// Stop before the algorithm takes more memory than this. The instance itself does not count
@@ -152,10 +152,10 @@ impl Args {
     }
 }
 
-/// The solution, and the name of its status. Only `exact` is sure to have a schedule whenever Ctrl-C comes.
+/// The solution, and the name of its status. A MILP solver may not stop for long, so Ctrl-C ends it at once.
 fn solve_watched(solver: &BuiltInSolver, instance: &Instance, options: Options) -> Result<(Solution, &'static str)> {
     let solve = |options: Options| solver.solve(instance, &options);
-    let (solution, is_interrupted) = if solver.algorithm != Algorithm::Exact {
+    let (solution, is_interrupted) = if solver.algorithm == Algorithm::Milp {
         (solve(options)?, false)
     } else if options.time_limit.is_none() || stderr().is_terminal() {
         watch::until_ctrl_c(options, |options| watch::showing_progress(options, solve))?

@@ -4,11 +4,12 @@
 //! costs at least as much as the WSPT order. Each maintenance adds some downtime, and delays at least the weight that
 //! would be left if jobs could be cut.
 
-use super::{Period, Problem};
+use super::{Period, Problem, rate_bound};
 use crate::solve::wspt_order::{WsptOrder, product};
 
+/// The fluid bound, or the bound by rates if that is higher.
 pub(in crate::solve) fn of_all_jobs(problem: &Problem) -> i128 {
-    of_jobs_left(problem, Period::default(), |_| true)
+    of_jobs_left(problem, Period::default(), |_| true).max(rate_bound::of_all_jobs(problem))
 }
 
 /// The least cost of the jobs that are left when `period` begins.

@@ -9,14 +9,20 @@ use crate::solve::meter::Stop;
 use crate::solve::wspt_order::{WsptOrder, product};
 
 pub(in crate::solve) fn solve(problem: &Problem) -> Result<Outcome, TooLong> {
-    let (best, stop) = improve(problem, fit::first_fit(problem)?, |_| ());
+    let (best, stop) = improve(problem, fit::first_fit(problem)?, usize::MAX, |_| ());
     Ok(Outcome { stop, ..best.into() })
 }
 
-/// Improves `start` until nothing helps or a limit is reached. `report` gets each new cost.
-pub(super) fn improve(problem: &Problem, start: Assignment, report: impl Fn(i128)) -> (Assignment, Option<Stop>) {
+/// Improves `start` until nothing helps, a limit is reached, or about `most_steps` periods have been looked at. `report`
+/// gets each new cost.
+pub(super) fn improve(
+    problem: &Problem,
+    start: Assignment,
+    most_steps: usize,
+    report: impl Fn(i128),
+) -> (Assignment, Option<Stop>) {
     let mut search = Search::new(problem, start);
-    let stop = search.improve(report).err();
+    let stop = search.improve(most_steps, report).err();
     (search.best, stop)
 }
 
@@ -109,7 +115,11 @@ struct Search<'a> {
     /// The periods and their jobs. Some empty periods follow the last job, so that a job can move there.
     periods: Vec<Period>,
     bins: Vec<Bin>,
+    /// The weight of the jobs after each period.
+    weights_after: Vec<i64>,
     longest_job: i64,
+    /// [`Problem::can_shift_periods`].
+    can_shift_periods: bool,
     /// How many periods have been looked at, over all changes that were tried.
     steps: Cell<usize>,
 }
@@ -123,7 +133,9 @@ impl<'a> Search<'a> {
         }
         let bins = members.into_iter().map(|members| Bin::of(members, &problem.jobs)).collect();
         let longest_job = (0..problem.jobs.len()).map(|j| problem.jobs.p(j)).max().unwrap_or(0);
-        let mut search = Self { problem, best, periods: Vec::new(), bins, longest_job, steps: Cell::new(0) };
+        let (periods, weights_after, steps) = Default::default();
+        let can_shift_periods = problem.can_shift_periods();
+        let mut search = Self { problem, best, periods, bins, weights_after, longest_job, can_shift_periods, steps };
         search.find_starts();
         search
     }
@@ -145,13 +157,19 @@ impl<'a> Search<'a> {
         }
         assert!(self.periods.len() >= used, "every period with jobs exists");
         self.bins.resize(self.periods.len(), Bin::default());
+        let mut weight_left = self.problem.jobs.weight_from(0);
+        let after = |bin: &Bin| {
+            weight_left -= bin.totals().weight;
+            weight_left
+        };
+        self.weights_after = self.bins.iter().map(after).collect();
     }
 
-    fn improve(&mut self, report: impl Fn(i128)) -> Result<(), Stop> {
+    fn improve(&mut self, most_steps: usize, report: impl Fn(i128)) -> Result<(), Stop> {
         let n = self.problem.jobs.len();
         let mut jobs_without_gain = 0;
         for job in (0..n).cycle() {
-            if jobs_without_gain == n {
+            if jobs_without_gain == n || self.steps.get() > most_steps {
                 break;
             }
             match self.best_change_for(job)? {
@@ -228,12 +246,15 @@ impl<'a> Search<'a> {
             self.take_step()?;
             let Some(next) = self.problem.next(period, new.load) else { return Ok(None) };
             period = next;
-            // Once a period begins as it did before, nothing changes until the next period with other jobs.
-            if period == self.periods[period.index] {
+            // Once a period begins as it did before, nothing changes until the next period with other jobs. If all periods
+            // are alike, those in between only shift.
+            let shift = period.start - self.periods[period.index].start;
+            if shift == 0 || (self.can_shift_periods && self.periods.len() <= jobs.len()) {
                 if period.index > later {
-                    return Ok(Some(saving));
+                    return Ok(Some(saving - product(shift, self.weights_after[index])));
                 }
-                period = self.periods[later];
+                saving -= product(shift, self.weights_after[index] - self.weights_after[later - 1]);
+                period = Period { index: later, start: self.periods[later].start + shift };
             }
         }
     }

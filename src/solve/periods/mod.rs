@@ -10,6 +10,7 @@ pub(super) mod exact;
 pub(super) mod exchange;
 pub(super) mod fit;
 mod problem;
+mod rate_bound;
 
 pub(super) use problem::{Assignment, Period, Problem};
 

@@ -16,7 +16,7 @@ use crate::solve::wspt_order::{WsptOrder, product};
 const ENDLESS: i64 = 2 * Amount::MAX.0;
 
 /// A period's place in the calendar, from 0, and the time at which it begins.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(in crate::solve) struct Period {
     pub(in crate::solve) index: usize,
     pub(in crate::solve) start: i64,

@@ -171,7 +171,7 @@ mod tests {
         let instance = Instance::with_calendar(jobs.into(), vec![maintenance], Recurrence::Repeat).unwrap();
         let problem = Problem::new(&instance, &Options::default());
         let best = fit::first_fit(&problem).unwrap();
-        let network = first_network(&problem, 100_000_000, best.cost, Budget::first(100, 1 << 28)).unwrap();
+        let network = first_network(&problem, 100_000_000, best.cost, Budget::first(100, 1 << 28)).unwrap().unwrap();
 
         let multipliers = first_guess(&problem, &best, &network.units);
         let bound = Paths::find(&network, &multipliers, &problem.meter).unwrap().bound();

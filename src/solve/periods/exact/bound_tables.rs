@@ -1,7 +1,7 @@
 //! What the search looks up to bound a partial schedule: the tables of all nodes, and a penalty for each job left
 //! behind.
 
-use super::network::{NO_NODE, Network, Node};
+use super::network::{Exit, NO_NODE, Network, Node};
 use super::paths::{Paths, cost_after_exit};
 use super::table::{Block, Forward, lesser};
 use crate::solve::meter::{Meter, Stop};
@@ -41,11 +41,12 @@ impl BoundTables {
             let least_cost = paths.from_node[index];
 
             let (mut penalty, mut extra) = (beyond_horizon.clone(), beyond_horizon.clone());
+            let job_costs = paths.job_costs(node);
             forward.begin(node);
             for level in &node.levels {
                 let job = level.job();
                 extra[job] = lesser(extra[job], forward.cost_through(level, table) - least_cost);
-                forward.pass(level, paths.job_costs);
+                forward.pass(level, job_costs);
             }
             for (target, cost) in costs_to_targets(node, &forward) {
                 lower(&mut penalty, &extras[target], 0.0);
@@ -73,8 +74,8 @@ impl BoundTables {
         &self.tables[node]
     }
 
-    pub(super) fn after_exit(&self, target: u32) -> f64 {
-        cost_after_exit(&self.from_node, target)
+    pub(super) fn after_exit(&self, exit: &Exit) -> f64 {
+        cost_after_exit(&self.from_node, exit)
     }
 
     pub(super) fn penalties(&self, node: usize) -> &[f64] {
@@ -86,7 +87,7 @@ impl BoundTables {
 fn costs_to_targets(node: &Node, forward: &Forward) -> Vec<(usize, f64)> {
     let mut costs: Vec<(usize, f64)> = Vec::new();
     for (exit, load) in node.exits.iter().zip(node.exit_loads()) {
-        let cost = forward.cost_to(load);
+        let cost = forward.cost_to(load) + exit.charge;
         match costs.last_mut() {
             Some((target, least)) if *target == exit.target as usize => *least = lesser(*least, cost),
             _ if exit.target != NO_NODE => costs.push((exit.target as usize, cost)),

@@ -6,8 +6,9 @@ use std::collections::HashMap;
 
 use super::bound_tables::BoundTables;
 use super::layer::{JobSet, State};
-use super::network::{NEVER, Network, Position};
+use super::network::{Exit, NEVER, Network, Position};
 use super::table::{CostsOnward, costs_onward};
+use super::tuning::renewal::{ARCS_PER_STATE, DIVE_FACTOR};
 use crate::solve::periods::{Period, Problem, bound};
 use crate::solve::wspt_order::product;
 
@@ -18,6 +19,13 @@ pub(super) enum Aim {
     Dive,
     /// It lowers its limit until the layer fits. It then proves less, but still finds any schedule below that limit.
     Proof,
+}
+
+impl Aim {
+    /// The work for one state, with its share of new multipliers.
+    pub(super) fn arcs_per_state(self) -> usize {
+        ARCS_PER_STATE * (1 + if self == Self::Dive { DIVE_FACTOR } else { 1 })
+    }
 }
 
 /// What the rules of dominance and the hashes need to know about the instance.
@@ -86,13 +94,22 @@ impl Branching<'_> {
         let mut state = State { parent: index as u32, ..*parent };
         while self.add_jobs(&mut state, left, &mut group.states) {
             let Some(period) = self.next_period(&state) else { return };
-            if period.start >= self.network.horizon {
+            let from = &self.network.nodes[state.position.node as usize];
+            let exit = from.exit(state.position.load as usize).expect("the period may end here");
+            if (if self.network.shifts { exit.start } else { period.start }) >= self.network.horizon {
                 let cost_of_rest = bound::of_jobs_left(self.problem, period, |job| left.contains(job));
                 let bound = state.bound.max(self.network.units.round_down(state.cost + cost_of_rest));
                 group.bound_beyond_horizon = group.bound_beyond_horizon.min(bound);
                 return;
             }
-            let Some(node) = self.node_of(period, state.position) else { return };
+            let Some(node) = self.node_of(period, exit) else { return };
+            let (terms, to) = (&self.network.terms, self.network.nodes[node].period);
+            if terms.changes_stage(from.period, to) {
+                if !terms.allows(from.period, to, left.iter()) {
+                    return;
+                }
+                state.owed = terms.stage(to).owed(&self.tables.multipliers, left.iter());
+            }
             state = State { period, load: 0, position: Position::at_start_of(node), ..state };
         }
     }
@@ -103,7 +120,8 @@ impl Branching<'_> {
         let Position { node: index, level, load: steps } = state.position;
         let (node, mut level, steps) = (&self.network.nodes[index as usize], level as usize, steps as usize);
         let (table, penalties) = (self.tables.table(index as usize), self.tables.penalties(index as usize));
-        let so_far = self.network.units.round_down(state.cost) + state.multipliers_left;
+        let delay = product(self.network.delay(index as usize, state.period), state.weight_left);
+        let so_far = self.network.units.round_down(state.cost + delay) + state.owed;
 
         let mut passed_over = Penalties::default();
         for job in left.iter() {
@@ -127,7 +145,7 @@ impl Branching<'_> {
             state.bound = bound;
         }
         let Some(exit) = node.exit(steps) else { return false };
-        let after_exit = self.tables.after_exit(exit.target);
+        let after_exit = self.tables.after_exit(exit);
         let Some((bound, _)) = self.prospect(state.bound, so_far + after_exit, passed_over) else { return false };
         state.bound = bound;
         true
@@ -153,6 +171,7 @@ impl Branching<'_> {
     fn child(&self, state: &State, job: usize, level: usize, (bound, rank): (f64, f64), left: JobSet) -> State {
         let (p, w) = (self.problem.jobs.p(job), self.problem.jobs.w(job));
         let steps = state.position.load + self.network.units.jobs[job].steps as u32;
+        let stage = self.network.terms.stage(self.network.nodes[state.position.node as usize].period);
         let by_time = &self.facts.by_time[state.shortest_left as usize..];
         let no_longer_left = by_time.iter().take_while(|&&other| other == job || !left.contains(other)).count();
         State {
@@ -163,7 +182,7 @@ impl Branching<'_> {
             shortest_left: state.shortest_left + no_longer_left as u32,
             hash: state.hash ^ self.facts.hashes[job],
             weight_left: state.weight_left - w,
-            multipliers_left: state.multipliers_left - self.tables.multipliers[job],
+            owed: state.owed - self.tables.multipliers[job] - stage.earnings[job],
             bound,
             rank,
             ..*state
@@ -186,20 +205,21 @@ impl Branching<'_> {
     /// [`Problem::next`] for the period of `state`. It saves evaluating f where an exit has the answer.
     fn period_after(&self, state: &State, load: i64) -> Option<Period> {
         let (node, step) = (&self.network.nodes[state.position.node as usize], self.network.units.step);
-        if node.period.start == state.period.start
+        let delay = self.network.delay(state.position.node as usize, state.period);
+        if node.period.start + delay == state.period.start
             && load % step == 0
             && let Some(exit) = node.exit((load / step) as usize)
         {
-            return (exit.start != NEVER).then_some(Period { index: state.period.index + 1, start: exit.start });
+            return (exit.start != NEVER).then(|| Period { index: state.period.index + 1, start: exit.start + delay });
         }
         self.problem.next(state.period, load)
     }
 
-    /// [`Network::node_of`], which is nearly always where the exit from `position` leads.
-    fn node_of(&self, period: Period, position: Position) -> Option<usize> {
-        let target = self.network.nodes[position.node as usize].exit(position.load as usize)?.target as usize;
+    /// The node of a schedule that reaches `period` by `exit`. That is nearly always where the exit leads.
+    fn node_of(&self, period: Period, exit: &Exit) -> Option<usize> {
+        let target = exit.target as usize;
         let node = self.network.nodes.get(target)?;
-        if (node.period.start..node.until).contains(&period.start) {
+        if self.network.shifts || (node.period.start..node.until).contains(&period.start) {
             return Some(target);
         }
         // Only an f that decreases somewhere could lead to an earlier node.

@@ -1,9 +1,12 @@
 //! Building a network within a budget, and splitting its nodes when the budget allows more.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
+use super::limits::Terms;
 use super::network::{Exit, LANES, Level, NEVER, NO_NODE, Network, Node};
+use super::shifting;
 use super::table::Block;
 use super::tuning::building::*;
 use super::units::Units;
@@ -25,8 +28,8 @@ impl Budget {
         Self { arcs: n.saturating_pow(3).saturating_mul(ARCS_PER_CUBED_JOB).min(LARGEST_BUDGET), bytes }
     }
 
-    pub(super) fn doubled(self) -> Self {
-        Self { arcs: LARGEST_BUDGET.min(2 * self.arcs), ..self }
+    pub(super) fn grown(self) -> Self {
+        Self { arcs: LARGEST_BUDGET.min(BUDGET_GROWTH * self.arcs), ..self }
     }
 
     /// Whether a node of this size fits, along with the table that is filled for it.
@@ -34,6 +37,13 @@ impl Budget {
         let table_bytes = (arcs / LANES).saturating_mul(size_of::<Block>());
         arcs.saturating_add(exits) <= self.arcs
             && bytes_of_node(levels, exits).saturating_add(table_bytes) <= self.bytes
+    }
+
+    /// How many nodes like `node` fit.
+    pub(super) fn most_nodes_like(mut self, node: &Node) -> usize {
+        let arcs = self.arcs / (node.arc_count() + node.exits.len());
+        self.bytes = self.bytes.saturating_sub(node.block_count() * size_of::<Block>());
+        arcs.min(self.bytes / bytes_of_node(node.levels.len(), node.exits.len()))
     }
 
     /// Takes what `node` needs with so many `exits`. Returns false if that is more than is left.
@@ -52,13 +62,13 @@ fn bytes_of_node(levels: usize, exits: usize) -> usize {
 }
 
 /// The network with the fewest nodes, and with loads as fine as the `budget` allows. Loads that would be too coarse to
-/// be of use may exceed the budget's arcs, up to [`MOST_ARCS`].
+/// be of use may exceed the budget's arcs, up to [`MOST_ARCS`]. There is none if that is not enough either.
 pub(super) fn first_network(
     problem: &Problem,
     horizon: i64,
     known_cost: i128,
     budget: Budget,
-) -> Result<Network, Stop> {
+) -> Result<Option<Network>, Stop> {
     let jobs = &problem.jobs;
     let mean_time = jobs.total_load() / jobs.len() as i64;
     let mut step = (0..jobs.len()).map(|j| Amount(jobs.p(j))).fold(Amount::ZERO, Amount::gcd).0;
@@ -68,18 +78,40 @@ pub(super) fn first_network(
         let steps_per_job = mean_time / step;
         let arcs = if steps_per_job > enough_steps { budget.arcs } else { MOST_ARCS };
         let units = Units::new(problem, step, horizon, known_cost);
-        if let Some(network) = coarsest(problem, units, horizon, Budget { arcs, ..budget })? {
-            return Ok(network);
+        if let Some(network) = coarsest(problem, units.clone(), horizon, Budget { arcs, ..budget })? {
+            return Ok(Some(network));
         }
         if arcs == MOST_ARCS && steps_per_job / 2 < FEWEST_STEPS_PER_JOB {
-            return Err(Stop::Memory);
+            return if has_few_enough_arcs(problem, &units, horizon)? { Err(Stop::Memory) } else { Ok(None) };
         }
         step *= 2;
     }
 }
 
+/// Whether the coarsest network would fit if there were enough memory.
+fn has_few_enough_arcs(problem: &Problem, units: &Units, horizon: i64) -> Result<bool, Stop> {
+    let mut budget = Budget { arcs: MOST_ARCS, bytes: usize::MAX };
+    for period in earliest_periods(problem, horizon) {
+        problem.meter.allow(0)?;
+        if with_every_job(problem, units, period, horizon, &mut budget).is_none() {
+            return Ok(false);
+        }
+    }
+    Ok(true)
+}
+
+/// A period begins earliest if those before it have the least load.
+fn earliest_periods(problem: &Problem, horizon: i64) -> impl Iterator<Item = Period> {
+    let smallest_load = smallest_load(problem);
+    let periods = std::iter::successors(Some(Period::default()), move |&period| problem.next(period, smallest_load));
+    periods.take_while(move |period| period.start < horizon)
+}
+
 /// Splits the nodes of `network` as finely as the `budget` allows. Returns whether there are new nodes.
 pub(super) fn refine(problem: &Problem, network: &mut Network, budget: Budget) -> Result<bool, Stop> {
+    if network.shifts {
+        return shifting::refine(problem, network, budget);
+    }
     let count = network.nodes.len();
     while network.time_step > 1 && network.rounds_starts() {
         let time_step = (network.time_step / SPLIT_FACTOR).max(1);
@@ -94,60 +126,65 @@ pub(super) fn refine(problem: &Problem, network: &mut Network, budget: Budget) -
 /// Begins with one node for each place, in which every job may run. Returns `None` if the budget is too small.
 pub(super) fn coarsest(problem: &Problem, units: Units, horizon: i64, budget: Budget) -> Result<Option<Network>, Stop> {
     let (n, smallest_load) = (problem.jobs.len(), smallest_load(problem));
+    let outline = Network {
+        units: Arc::new(units),
+        nodes: Arc::default(),
+        shifts: false,
+        horizon,
+        time_step: horizon,
+        limit: f64::INFINITY,
+        terms: Arc::new(Terms::new(n, &[], &[])),
+    };
     // Periods that are alike can share their nodes. But every exit must lead to a later node, so the nodes must then be
     // no further apart than the shortest period and its maintenance. If those are very short, that would take too many
     // nodes.
     let shortest_cycle = problem.next(Period::default(), smallest_load).map_or(horizon, |next| next.start);
-    let has_one_place = problem.repeats() && horizon / shortest_cycle <= MOST_SHARED_NODES_PER_JOB * n as i64;
-    let most_places = match (has_one_place, problem.repeats()) {
-        (true, _) => 1,
-        (false, true) => n,
-        (false, false) => usize::MAX,
-    };
-
-    let time_step = if has_one_place { shortest_cycle } else { horizon };
-    let mut outline =
-        Network { units: Arc::new(units), nodes: Vec::new(), has_one_place, horizon, time_step, limit: f64::INFINITY };
-    let mut left = budget;
-    let mut next = Some(Period::default());
-    while let Some(period) = next.filter(|period| period.start < horizon && period.index < most_places) {
-        problem.meter.allow_step(period.index, 0)?;
-        let Some(node) = with_every_job(problem, &outline, period, &mut left) else { return Ok(None) };
-        outline.nodes.push(node);
-        // A period begins earliest if those before it have the least load.
-        next = problem.next(period, smallest_load);
+    if problem.can_shift_periods() && horizon / shortest_cycle <= MOST_SHARED_NODES_PER_JOB * n as i64 {
+        return shifting::coarsest(problem, &Network { shifts: true, ..outline }, shortest_cycle, budget);
     }
-    split(problem, &outline, time_step, budget)
+
+    let most_places = if problem.repeats() { n } else { usize::MAX };
+    let (mut left, mut nodes) = (budget, Vec::new());
+    for period in earliest_periods(problem, horizon).take(most_places) {
+        problem.meter.allow_step(period.index, 0)?;
+        let Some(node) = with_every_job(problem, &outline.units, period, horizon, &mut left) else { return Ok(None) };
+        nodes.push(node);
+    }
+    split(problem, &Network { nodes: nodes.into(), ..outline }, horizon, budget)
 }
 
 /// A node for all starts from that of `period` on. Only its ranges of loads mean anything, until [`split`] completes
 /// it.
-fn with_every_job(problem: &Problem, outline: &Network, period: Period, budget: &mut Budget) -> Option<Node> {
+pub(super) fn with_every_job(
+    problem: &Problem,
+    units: &Units,
+    period: Period,
+    until: i64,
+    budget: &mut Budget,
+) -> Option<Node> {
     let room = problem.room(period);
-    let capacity = (room / outline.units.step) as usize;
-    let mut node = Node::new(period, outline.horizon);
+    let capacity = (room / units.step) as usize;
+    let mut node = Node::new(period, until);
     let mut largest_load = 0;
     for job in (0..problem.jobs.len()).filter(|&job| problem.jobs.p(job) <= room) {
-        let steps = outline.units.jobs[job].steps;
+        let steps = units.jobs[job].steps;
         let loads = 0..largest_load.min(capacity - steps) + 1;
         largest_load = capacity.min(largest_load + steps);
         if !budget.has_room_for(node.arc_count() + loads.len(), node.levels.len(), largest_load) {
             return None;
         }
-        node.add_level(job, loads, 0.0, &outline.units);
+        node.add_level(job, loads, 0.0, units);
     }
     if !budget.spend(&node, largest_load + 1) {
         return None;
     }
-    node.set_exits(0, vec![Exit { start: NEVER, target: NO_NODE }; largest_load + 1]);
+    node.set_exits(0, vec![Exit { start: NEVER, target: NO_NODE, charge: 0.0 }; largest_load + 1]);
     Some(node)
 }
 
 /// Cuts the range of each node at the multiples of `time_step`. Each part that an exit leads to becomes a node, which
 /// begins with the earliest such exit. Returns `None` if the budget is too small.
 fn split(problem: &Problem, old: &Network, time_step: i64, mut budget: Budget) -> Result<Option<Network>, Stop> {
-    let smallest_load = smallest_load(problem);
-    let least_load = |steps: i64| smallest_load.max(steps * old.units.step);
     // The earliest start so far in each part, by the old node and the number of the part.
     let mut parts_to_build: BTreeMap<(usize, i64), i64> = BTreeMap::new();
     for (index, node) in old.nodes.iter().enumerate() {
@@ -166,7 +203,7 @@ fn split(problem: &Problem, old: &Network, time_step: i64, mut budget: Budget) -
             return Ok(None);
         }
 
-        node.set_exits(loads.start, exits_for(problem, period, loads.map(|steps| least_load(steps as i64)))?);
+        node.set_exits(loads.start, exits_for(problem, &old.units, period, loads)?);
         for exits in node.exits.chunk_by(|a, b| a.start == b.start) {
             let start = exits[0].start;
             if let Some(target) = old.node_of(Period { index: period.index + 1, start }) {
@@ -183,7 +220,7 @@ fn split(problem: &Problem, old: &Network, time_step: i64, mut budget: Budget) -
 }
 
 /// The levels of `whole` for a `period` that may begin later, and so may have less room.
-fn part_of(problem: &Problem, units: &Units, whole: &Node, period: Period) -> Node {
+pub(super) fn part_of(problem: &Problem, units: &Units, whole: &Node, period: Period) -> Node {
     let room = problem.room(period);
     let capacity = (room / units.step) as usize;
     let mut part = Node::new(period, whole.until);
@@ -199,19 +236,26 @@ fn part_of(problem: &Problem, units: &Units, whole: &Node, period: Period) -> No
     part
 }
 
-/// The exits of `period` for some `loads` in increasing order.
-fn exits_for(problem: &Problem, period: Period, loads: impl ExactSizeIterator<Item = i64>) -> Result<Vec<Exit>, Stop> {
+/// The exits of `period` for some `loads` in steps.
+pub(super) fn exits_for(
+    problem: &Problem,
+    units: &Units,
+    period: Period,
+    loads: Range<usize>,
+) -> Result<Vec<Exit>, Stop> {
+    let smallest_load = smallest_load(problem);
     let mut exits: Vec<Exit> = Vec::with_capacity(loads.len());
     let mut previous_load = 0;
-    for (count, load) in loads.enumerate() {
-        problem.meter.allow_step(count, 0)?;
+    for steps in loads {
+        problem.meter.allow_step(steps, 0)?;
+        let load = smallest_load.max(steps as i64 * units.step);
         let start = problem.next(period, load).map_or(NEVER, |next| next.start);
         if exits.last().is_some_and(|previous| start < previous.start) {
             problem.reject_decrease(period, previous_load, load);
             // The solve then ends with that error, and not with this limit.
             return Err(Stop::Memory);
         }
-        exits.push(Exit { start, target: NO_NODE });
+        exits.push(Exit { start, target: NO_NODE, charge: 0.0 });
         previous_load = load;
     }
     Ok(exits)

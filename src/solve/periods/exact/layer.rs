@@ -26,7 +26,8 @@ pub(super) struct State {
     /// The same for equal sets of jobs left.
     pub(super) hash: u32,
     pub(super) weight_left: i64,
-    pub(super) multipliers_left: f64,
+    /// What the bound adds to the cost of a path on from here.
+    pub(super) owed: f64,
     /// No schedule that goes on from here costs fewer units.
     pub(super) bound: f64,
     /// A layer that is too wide keeps the states with the lowest rank.
@@ -35,7 +36,7 @@ pub(super) struct State {
 
 impl State {
     /// The schedule that has not begun. It stands at the start of `node`.
-    pub(super) fn first(problem: &Problem, node: usize, multipliers: &[f64]) -> Self {
+    pub(super) fn first(problem: &Problem, node: usize, owed: f64) -> Self {
         Self {
             cost: 0,
             period: Period::default(),
@@ -46,7 +47,7 @@ impl State {
             shortest_left: 0,
             hash: 0,
             weight_left: problem.jobs.weight_from(0),
-            multipliers_left: multipliers.iter().sum(),
+            owed,
             bound: 0.0,
             rank: 0.0,
         }
@@ -63,7 +64,7 @@ impl<'a> JobSet<'a> {
     }
 
     /// In WSPT order.
-    pub(super) fn iter(self) -> impl Iterator<Item = usize> + use<'a> {
+    pub(super) fn iter(self) -> impl Iterator<Item = usize> + Clone + use<'a> {
         let (mut words, mut first_job, mut word) = (self.0[1..].iter(), 0, self.0[0]);
         std::iter::from_fn(move || {
             while word == 0 {
@@ -131,16 +132,14 @@ impl Layer {
     }
 
     /// Drops each of the `children` of this layer that another one dominates.
-    pub(super) fn drop_dominated(&self, children: &mut Vec<State>, can_shift_periods: bool, parallel: bool) {
+    pub(super) fn drop_dominated(&self, children: &mut Vec<State>, dominance: Dominance, parallel: bool) {
         let index_of = |key: u64| key as u32 as usize;
         let key = |(index, child): (usize, &State)| u64::from(child.hash) << u32::BITS | index as u64;
         let mut keys: Vec<u64> = children.iter().enumerate().map(key).collect();
         sorting::sort_on_threads(&mut keys, parallel);
 
         let has_same_hash = |a: &u64, b: &u64| a >> u32::BITS == b >> u32::BITS;
-        let beats = |a: &State, b: &State| {
-            dominates(a, b, can_shift_periods) && self.words_of_child(a).eq(self.words_of_child(b))
-        };
+        let beats = |a: &State, b: &State| dominance.holds(a, b) && self.words_of_child(a).eq(self.words_of_child(b));
         let losers_among = |keys: &[u64]| {
             let (mut losers, mut kept) = (Vec::new(), Vec::<usize>::new());
             for group in keys.chunk_by(has_same_hash).filter(|group| group.len() > 1) {
@@ -172,16 +171,30 @@ impl Layer {
     }
 }
 
-/// Whether the search may drop `b` for `a`, if both have the same jobs left.
-fn dominates(a: &State, b: &State, can_shift_periods: bool) -> bool {
-    let (cost_of_a, cost_of_b) = if can_shift_periods {
-        // All periods are alike, so a later start only delays every job that is left.
-        (a.cost + product(a.period.start - b.period.start, a.weight_left), b.cost)
-    } else if a.period.index == b.period.index && a.period.start <= b.period.start {
-        (a.cost, b.cost)
-    } else {
-        return false;
-    };
-    // On a tie, the search must be able to go on from `a` with every job that may follow `b`.
-    a.load <= b.load && (cost_of_a, a.job) <= (cost_of_b, b.job)
+/// The rule by which one state makes another needless.
+#[derive(Clone, Copy)]
+pub(super) struct Dominance {
+    /// [`Problem::can_shift_periods`].
+    pub(super) can_shift_periods: bool,
+    /// Whether the search sees only the schedules that obey some limits.
+    pub(super) has_limits: bool,
+}
+
+impl Dominance {
+    /// Whether the search may drop `b` for `a`, if both have the same jobs left.
+    fn holds(self, a: &State, b: &State) -> bool {
+        let (cost_of_a, cost_of_b) = if self.can_shift_periods {
+            // All periods are alike, so a later start only delays every job that is left.
+            (a.cost + product(a.period.start - b.period.start, a.weight_left), b.cost)
+        } else if a.period.index == b.period.index && a.period.start <= b.period.start {
+            (a.cost, b.cost)
+        } else {
+            return false;
+        };
+        // On a tie, the search must be able to go on from `a` with every job that may follow `b`. Under limits it must also
+        // go on through the same nodes. Otherwise two regions could each leave an optimum to the other.
+        let place = |state: &State| (state.period, state.load, state.position.node, state.position.load);
+        let wins_a_tie = || a.job <= b.job && (!self.has_limits || place(a) == place(b));
+        a.load <= b.load && (cost_of_a < cost_of_b || (cost_of_a == cost_of_b && wins_a_tie()))
+    }
 }

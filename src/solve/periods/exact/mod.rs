@@ -1,57 +1,80 @@
 //! `exact` for several maintenances. docs/exact-several.md explains the method, and proves its bounds.
 //!
-//! It has three parts:
+//! It has four parts:
 //!
-//! - A [`network`] of periods has a path for each schedule. [`building`] makes it, in the [`units`] that fit.
+//! - A [`network`] of periods has a path for each schedule. [`building`] and [`shifting`] make it, in the [`units`] that
+//!   fit.
 //! - Paths may run a job any number of times, and earn its multiplier each time. The cheapest of these [`paths`] gives
 //!   a lower bound. [`table`] has the inner loops, and [`ascent`] finds good multipliers.
 //! - A [`search`] over sets of jobs finds schedules and closes the gap. [`branching`] makes each [`layer`] from the one
 //!   before, with the help of [`bound_tables`]. [`renewal`] adapts the multipliers on the way.
+//! - Where the gap is too wide for that search, a [`tree`] divides the schedules by [`limits`]. Each [`visit`] to a
+//!   [`region`] uses the [`master`], which the [`simplex`] method solves. Its solution suggests a [`division`], and
+//!   [`rounding`] makes schedules of it.
 //!
-//! [`rounds`] repeats these with growing effort, and [`standing`] keeps the best schedule and bound.
+//! [`knapsack`] finds a first schedule. [`rounds`] then repeats the four parts with growing effort, and [`standing`]
+//! keeps the best schedule and bound.
 
 mod ascent;
 mod bound_tables;
 mod branching;
 mod building;
+mod division;
 mod history;
+mod kinds;
+mod knapsack;
 mod layer;
+mod limits;
+mod master;
 mod network;
 mod paths;
+mod region;
 mod renewal;
+mod rounding;
 mod rounds;
 mod sample;
 mod search;
+mod shifting;
+mod simplex;
 mod standing;
 mod table;
 mod task;
+mod tree;
 mod tuning;
 mod units;
+mod visit;
 #[cfg(test)]
 mod witness;
 
-use rounds::Rounds;
+use building::Budget;
 use standing::Standing;
-use tuning::rounds::{HORIZON_MARGIN, MOST_SPARE_PERIODS};
+use tuning::knapsack::PRICES_OF_DISORDER;
+use tuning::rounds::{HORIZON_MARGIN, MOST_SPARE_PERIODS, NETWORK_MEMORY_SHARE};
 
-use super::{Assignment, Outcome, Problem, TooLong, cut, exchange, fit};
+use super::{Assignment, Outcome, Problem, TooLong, cut, fit};
 use crate::model::LATEST_PERIOD_START;
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
 
 pub(in crate::solve) fn solve(problem: &Problem, options: &Options) -> Result<Outcome, TooLong> {
     let first_fit = fit::first_fit(problem)?;
-    let mut standing = Standing::new(problem, options.gap, first_fit.clone());
+    let mut standing = Standing::new(problem, options.gap, first_fit);
     if !standing.is_proved() {
         offer_the_other_rules(problem, &mut standing);
     }
-    let mut stop = improve_the_rules(problem, &mut standing, first_fit).err();
+    let mut stop = improve_the_rules(problem, &mut standing).err();
 
     // The first horizon nearly always suffices.
     let mut horizon: i64 = 0;
     while !standing.is_finished() && stop.is_none() {
         horizon = horizon_after(problem, &standing.best).max(2 * horizon).min(LATEST_PERIOD_START + 1);
-        stop = Rounds::new(problem, options, &mut standing, horizon).and_then(Rounds::run).err();
+        let budget = Budget::first(problem.jobs.len(), options.memory_limit / NETWORK_MEMORY_SHARE);
+        stop = match building::first_network(problem, horizon, standing.best.cost, budget) {
+            Ok(Some(network)) => rounds::run(problem, options, &mut standing, network, budget).err(),
+            // The instance is too large for a proof, whatever the limits are.
+            Ok(None) => break,
+            Err(stop) => Some(stop),
+        };
     }
     Ok(standing.outcome(stop))
 }
@@ -78,24 +101,17 @@ fn wspt(problem: &Problem) -> Option<Assignment> {
     cut::solve(problem).ok()?.best
 }
 
-/// Runs `exchange` from first fit. If another rule is better than the result, it runs `exchange` from that rule too.
-fn improve_the_rules(problem: &Problem, standing: &mut Standing, first_fit: Assignment) -> Result<(), Stop> {
-    let cost_of_first_fit = first_fit.cost;
-    let cost_of_best_rule = standing.best.cost;
-    improve(problem, standing, first_fit)?;
-    if cost_of_best_rule < cost_of_first_fit && standing.best.cost == cost_of_best_rule {
-        improve(problem, standing, standing.best.clone())?;
+/// Looks for a better schedule than those of the rules, in about O(n) time.
+fn improve_the_rules(problem: &Problem, standing: &mut Standing) -> Result<(), Stop> {
+    for price_of_disorder in PRICES_OF_DISORDER {
+        if standing.is_finished() {
+            return Ok(());
+        }
+        if let Some(schedule) = knapsack::schedule(problem, &standing.best, price_of_disorder)? {
+            standing.offer(schedule);
+        }
     }
-    Ok(())
-}
-
-fn improve(problem: &Problem, standing: &mut Standing, start: Assignment) -> Result<(), Stop> {
-    if standing.is_finished() {
-        return Ok(());
-    }
-    let (improved, stop) = exchange::improve(problem, start, |cost| standing.report(cost));
-    standing.offer(improved);
-    stop.map_or(Ok(()), Err)
+    standing.offer_improved(standing.best.clone())
 }
 
 /// A time that leaves room for all of `schedule`, and for some more periods.

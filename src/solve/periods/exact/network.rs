@@ -2,11 +2,12 @@
 //!
 //! A node stands for a period that begins within a range of times. A path crosses the node's *levels*, and at each
 //! level it takes or skips one job. It leaves by the *exit* for its load, which leads to the node of the next period.
-//! A path may also wait for a later node of the same period, and may stop at any exit.
+//! A path may stop at any exit. Unless the network *shifts*, a path may also wait for a later node of the same period.
 
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::limits::Terms;
 use super::tuning::renewal::ARCS_PER_LEVEL;
 use super::units::Units;
 use crate::solve::periods::Period;
@@ -22,15 +23,18 @@ pub(super) const NEVER: i64 = i64::MAX;
 pub(super) struct Network {
     pub(super) units: Arc<Units>,
     /// In the order of their places and starts. Every exit leads to a later node.
-    pub(super) nodes: Vec<Node>,
-    /// Whether periods that begin at the same time share a node. Otherwise a node's *place* is the index of its period.
-    pub(super) has_one_place: bool,
+    pub(super) nodes: Arc<[Node]>,
+    /// Whether all periods are alike. All nodes then have one *place*, and a path pays for each start that it rounds down.
+    /// Otherwise a node's place is the index of its period.
+    pub(super) shifts: bool,
     /// No node stands for a period that begins at this time or later.
     pub(super) horizon: i64,
     /// Starts that are closer together than this may share a node.
     pub(super) time_step: i64,
     /// The network has a path for every schedule that costs less than this many units.
     pub(super) limit: f64,
+    /// The limits that those schedules obey, with their multipliers.
+    pub(super) terms: Arc<Terms>,
 }
 
 #[derive(Clone)]
@@ -65,6 +69,8 @@ pub(super) struct Exit {
     /// When the next period begins, at the earliest.
     pub(super) start: i64,
     pub(super) target: u32,
+    /// What a path pays for going on, because the target begins before `start`.
+    pub(super) charge: f64,
 }
 
 /// Where a path stands before it decides on the job of a level.
@@ -137,6 +143,17 @@ impl Node {
         self.end_of_arcs.max(self.exit_loads().end) + LANES
     }
 
+    /// The cost of a path that takes these `jobs`, in WSPT order, without any multipliers.
+    pub(super) fn cost_of(&self, jobs: &[u32], units: &Units) -> f64 {
+        let (mut cost, mut load) = (0.0, 0);
+        for job in jobs {
+            let level = &self.levels[self.levels.partition_point(|level| level.job < *job)];
+            cost += level.cost + units.jobs[level.job()].cost_per_step * load as f64;
+            load += units.jobs[level.job()].steps;
+        }
+        cost
+    }
+
     pub(super) fn block_count(&self) -> usize {
         self.levels.last().map_or(0, |level| level.blocks().end)
     }
@@ -152,41 +169,37 @@ impl Node {
 
 impl Network {
     /// A network like this one, with other `nodes`. It works out where their exits lead.
-    pub(super) fn with_nodes(&self, nodes: Vec<Node>) -> Self {
-        let mut network = Self { units: Arc::clone(&self.units), nodes, ..*self };
-        for index in 0..network.nodes.len() {
-            let place = self.place(network.nodes[index].period.index + 1);
-            let mut exits = std::mem::take(&mut network.nodes[index].exits);
+    pub(super) fn with_nodes(&self, mut nodes: Vec<Node>) -> Self {
+        for index in 0..nodes.len() {
+            let place = self.place(nodes[index].period.index + 1);
+            let mut exits = std::mem::take(&mut nodes[index].exits);
             let mut target = None;
             for exit in &mut exits {
                 // Neighbouring exits often lead to the same node.
-                let still_fits = |&target: &usize| {
-                    let node: &Node = &network.nodes[target];
+                let fits = |&target: &usize| {
+                    let node: &Node = &nodes[target];
                     (node.period.start..node.until).contains(&exit.start)
                 };
-                target = target.filter(still_fits).or_else(|| network.first_node_from(place, exit.start));
+                target = target.filter(fits).or_else(|| first_node_from(&nodes, place, exit.start));
+                if self.shifts {
+                    target = target.filter(fits);
+                }
                 debug_assert!(target.is_none_or(|target| target > index));
                 exit.target = target.map_or(NO_NODE, |target| target as u32);
             }
-            network.nodes[index].exits = exits;
+            nodes[index].exits = exits;
         }
-        network
+        Self { nodes: nodes.into(), ..self.clone() }
     }
 
     /// The place of the nodes for the period with this index.
     fn place(&self, index: usize) -> usize {
-        if self.has_one_place { 0 } else { index }
-    }
-
-    /// The first node at `place` that stands for `start`, or for a later time.
-    fn first_node_from(&self, place: usize, start: i64) -> Option<usize> {
-        let index = self.nodes.partition_point(|node| (node.period.index, node.until) <= (place, start));
-        self.nodes.get(index).filter(|node| node.period.index == place).map(|_| index)
+        if self.shifts { 0 } else { index }
     }
 
     /// The node that stands for `period`.
     pub(super) fn node_of(&self, period: Period) -> Option<usize> {
-        let index = self.first_node_from(self.place(period.index), period.start)?;
+        let index = first_node_from(&self.nodes, self.place(period.index), period.start)?;
         (self.nodes[index].period.start <= period.start).then_some(index)
     }
 
@@ -198,7 +211,12 @@ impl Network {
     /// The node that a path reaches if it waits at the node `index`.
     pub(super) fn after_waiting(&self, index: usize) -> Option<usize> {
         let later = self.nodes.get(index + 1)?;
-        (later.period.index == self.nodes[index].period.index).then_some(index + 1)
+        (!self.shifts && later.period.index == self.nodes[index].period.index).then_some(index + 1)
+    }
+
+    /// How much later than its `node` a real `period` begins, as far as the paths from that node do not count it.
+    pub(super) fn delay(&self, node: usize, period: Period) -> i64 {
+        if self.shifts { period.start - self.nodes[node].period.start } else { 0 }
     }
 
     /// Whether some exit leads to a node that begins too early.
@@ -216,4 +234,10 @@ impl Network {
     pub(super) fn bytes(&self) -> usize {
         self.nodes.iter().map(Node::bytes).sum()
     }
+}
+
+/// The first of the `nodes` at `place` that stands for `start`, or for a later time.
+fn first_node_from(nodes: &[Node], place: usize, start: i64) -> Option<usize> {
+    let index = nodes.partition_point(|node| (node.period.index, node.until) <= (place, start));
+    nodes.get(index).filter(|node| node.period.index == place).map(|_| index)
 }

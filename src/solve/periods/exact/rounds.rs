@@ -1,181 +1,225 @@
 //! The main loop. Each round improves the multipliers, dives for a schedule and tries a proof, with more effort each
-//! time.
+//! time. If a proof is still far away, the tree gets some time between two rounds.
 
 use super::ascent::{self, Ascent};
-use super::bound_tables::BoundTables;
 use super::branching::{Aim, Facts};
 use super::building::{self, Budget};
+use super::kinds::Kinds;
 use super::network::Network;
 use super::paths::Paths;
+use super::region::{Context, Region};
 use super::search::Found;
 use super::standing::Standing;
-use super::task::Task;
+use super::tree::Tree;
 use super::tuning::ascent::{FIRST_DELAY_SHARE, STEP_RANGE};
 use super::tuning::renewal::ARCS_PER_STATE;
 use super::tuning::rounds::*;
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
-use crate::solve::periods::{Problem, bound, exchange};
+use crate::solve::periods::{Problem, bound};
 
-pub(super) struct Rounds<'a, 'b> {
-    problem: &'a Problem<'a>,
-    options: &'a Options,
-    standing: &'b mut Standing<'a>,
-    facts: Facts,
-    budget: Budget,
-    network: Network,
-    /// The best multipliers so far, and the bound that they give.
-    multipliers: Vec<f64>,
-    bound: f64,
-    fluid_bound: f64,
+struct Rounds<'a, 'b, 'c> {
+    /// Its limit is not kept up to date.
+    context: Context<'a>,
+    standing: &'b mut Standing<'c>,
+    root: Region,
+    tree: Option<Tree<'a>>,
     /// The next ascent begins with no larger step than this.
     largest_step: f64,
+    has_final_multipliers: bool,
+    needs_later_horizon: bool,
 }
 
-impl<'a, 'b> Rounds<'a, 'b> {
-    pub(super) fn new(
-        problem: &'a Problem,
-        options: &'a Options,
-        standing: &'b mut Standing<'a>,
-        horizon: i64,
-    ) -> Result<Self, Stop> {
-        let budget = Budget::first(problem.jobs.len(), options.memory_limit / NETWORK_MEMORY_SHARE);
-        let network = building::first_network(problem, horizon, standing.best.cost, budget)?;
-        let multipliers = ascent::first_guess(problem, &standing.best, &network.units);
-        let bound = Paths::find(&network, &multipliers, &problem.meter)?.bound();
-        let fluid_bound = network.units.round_down(bound::of_all_jobs(problem));
-        let facts = Facts::of(problem);
-        let largest_step = f64::INFINITY;
-        Ok(Self { problem, options, standing, facts, budget, network, multipliers, bound, fluid_bound, largest_step })
+/// How much one round may do.
+struct Allowance {
+    is_first: bool,
+    budget: Budget,
+    iterations: usize,
+    dive_width: usize,
+    proof_width: usize,
+}
+
+/// Goes on until the solve is finished, or needs a later horizon than that of the `network`.
+pub(super) fn run(
+    problem: &Problem,
+    options: &Options,
+    standing: &mut Standing,
+    network: Network,
+    budget: Budget,
+) -> Result<(), Stop> {
+    let multipliers = ascent::first_guess(problem, &standing.best, &network.units);
+    let bound = Paths::find(&network, &multipliers, &problem.meter)?.bound();
+    let context = Context {
+        problem,
+        facts: &Facts::of(problem),
+        kinds: &Kinds::of(&problem.jobs),
+        limit: f64::INFINITY,
+        fluid_bound: network.units.round_down(bound::of_all_jobs(problem)),
+        bytes: options.memory_limit,
+        parallel: options.parallel,
+    };
+    let mut rounds = Rounds {
+        context,
+        standing,
+        root: Region { network, multipliers, bound },
+        tree: None,
+        largest_step: f64::INFINITY,
+        has_final_multipliers: false,
+        needs_later_horizon: false,
+    };
+    let n = problem.jobs.len();
+    rounds.raise_bound(bound);
+    rounds.run(Allowance {
+        is_first: true,
+        budget,
+        iterations: FEWEST_ITERATIONS + n,
+        dive_width: LEAST_DIVE_WIDTH.max(n / JOBS_PER_DIVE_STATE),
+        proof_width: FIRST_PROOF_WIDTH,
+    })
+}
+
+impl<'a> Rounds<'a, '_, '_> {
+    fn is_over(&self) -> bool {
+        self.standing.is_finished() || self.needs_later_horizon
     }
 
-    /// Goes on until the solve is finished, or needs a later horizon.
-    pub(super) fn run(mut self) -> Result<(), Stop> {
-        self.raise_bound(self.bound);
-        let n = self.problem.jobs.len();
-        let mut dive_width = LEAST_DIVE_WIDTH.max(n / JOBS_PER_DIVE_STATE);
-        let mut proof_width = FIRST_PROOF_WIDTH;
-        let mut share_of_gap = FIRST_DIVE_SHARE;
-        let mut iterations = FEWEST_ITERATIONS + n;
-        let mut has_final_multipliers = false;
-        while !self.standing.is_finished() {
-            let has_new_nodes = building::refine(self.problem, &mut self.network, self.budget)?;
-            if has_new_nodes {
-                // A finer network may need quite different multipliers.
-                self.largest_step = f64::INFINITY;
-            }
-            if has_new_nodes || !has_final_multipliers {
-                // The multipliers may take about as long as the proof of this round.
-                let affordable = proof_width.saturating_mul(n * ARCS_PER_STATE) / self.network.effort_from(0).max(1);
-                iterations = iterations.max(affordable.min(MOST_ITERATIONS_PER_JOB * n).min(iterations * PROOF_GROWTH));
-                has_final_multipliers = self.improve_multipliers(iterations)? <= LEAST_CHANGE * self.gap();
-                iterations *= 2;
+    fn context(&self) -> Context<'a> {
+        Context { limit: self.root.network.units.round_up(self.standing.limit()), ..self.context }
+    }
+
+    fn raise_bound(&mut self, units: f64) {
+        self.standing.raise_bound(self.root.network.units.real_cost(units.min(self.context().limit)));
+    }
+
+    fn run(&mut self, mut allowance: Allowance) -> Result<(), Stop> {
+        // How far the last proof has got beyond the bound of the multipliers.
+        let mut reach = 0.0;
+        while !self.is_over() {
+            let (cost_before, bound_before) = (self.standing.best.cost, self.root.bound);
+            let has_new_nodes = self.refine(&allowance)?;
+            self.improve_multipliers(&mut allowance)?;
+            let share_of_gap = if allowance.is_first { FIRST_DIVE_SHARE } else { 1.0 };
+            let Some(dive) = self.search(Aim::Dive, allowance.dive_width, share_of_gap)? else { break };
+            let Some(proof) = self.search(Aim::Proof, allowance.proof_width, 1.0)? else { break };
+
+            let gain_by_nodes = if has_new_nodes { self.root.bound - bound_before } else { 0.0 };
+            let pace = proof.bound - self.root.bound - reach + gain_by_nodes;
+            reach = proof.bound - self.root.bound;
+            let of_ascent = allowance.iterations * self.root.network.effort_from(0) / ITERATIONS_PER_PASS;
+            // A tree is given up when the network gets finer, so until then it serves only to find schedules.
+            let may_get_finer = (allowance.is_first || has_new_nodes) && self.root.network.rounds_starts();
+            let most = if may_get_finer { EARLY_TREE_FACTOR } else { TREE_FACTOR };
+            let effort = self.effort_for_the_tree(of_ascent + dive.effort + proof.effort, proof.bound, pace, most);
+            self.grow_the_tree(if proof.was_widest { usize::MAX } else { effort })?;
+            if proof.was_widest && !self.is_over() {
+                return Err(Stop::Memory);
             }
 
-            let cost_before = self.standing.best.cost;
-            for (aim, width, share_of_gap) in [(Aim::Dive, dive_width, share_of_gap), (Aim::Proof, proof_width, 1.0)] {
-                if self.standing.is_finished() {
-                    return Ok(());
-                }
-                let (found, is_widest) = self.search(aim, width, share_of_gap)?;
-                let needs_later_horizon = found.needs_later_horizon;
-                self.take(found)?;
-                if self.standing.is_finished() || needs_later_horizon {
-                    return Ok(());
-                }
-                if aim == Aim::Proof && is_widest {
-                    return Err(Stop::Memory);
-                }
-            }
-            dive_width *= if self.standing.best.cost < cost_before { DIVE_GROWTH } else { SLOW_DIVE_GROWTH };
-            proof_width = proof_width.saturating_mul(PROOF_GROWTH);
-            share_of_gap = 1.0;
-            self.budget = self.budget.doubled();
+            let has_improved = self.standing.best.cost < cost_before;
+            allowance.dive_width *= if has_improved { DIVE_GROWTH } else { SLOW_DIVE_GROWTH };
+            allowance.proof_width = allowance.proof_width.saturating_mul(PROOF_GROWTH);
+            (allowance.is_first, allowance.budget) = (false, allowance.budget.grown());
         }
         Ok(())
     }
 
-    /// Takes the bound and the schedule of a search. A dive's schedule is often one swap away from a better one.
-    fn take(&mut self, found: Found) -> Result<(), Stop> {
-        let Some(schedule) = found.best else {
-            self.raise_bound(found.bound);
+    /// Makes the network finer, if it rounds starts. Returns whether it has new nodes.
+    fn refine(&mut self, allowance: &Allowance) -> Result<bool, Stop> {
+        let (context, root) = (self.context(), &mut self.root);
+        // Narrowing does not last in a network that shifts, so the first multipliers come from a coarse one.
+        let is_too_early = root.network.shifts && allowance.is_first;
+        if is_too_early || !building::refine(context.problem, &mut root.network, allowance.budget)? {
+            return Ok(false);
+        }
+        (self.tree, self.has_final_multipliers) = (None, false);
+        if !root.network.shifts {
+            // Without charges, a finer network may need quite different multipliers.
+            self.largest_step = f64::INFINITY;
+        }
+        root.bound = Paths::find(&root.network, &root.multipliers, &context.problem.meter)?.bound();
+        root.narrow(context)?;
+        self.raise_bound(self.root.bound);
+        Ok(true)
+    }
+
+    fn improve_multipliers(&mut self, allowance: &mut Allowance) -> Result<(), Stop> {
+        if self.has_final_multipliers || self.is_over() {
             return Ok(());
-        };
-        let (improved, stop) = exchange::improve(self.problem, schedule, |_| ());
-        self.standing.offer(improved);
-        self.raise_bound(found.bound);
-        stop.map_or(Ok(()), Err)
-    }
+        }
+        let (context, root) = (self.context(), &mut self.root);
+        let (meter, n) = (&context.problem.meter, root.multipliers.len());
+        // The multipliers may take about as long as the proof of this round.
+        let affordable = allowance.proof_width.saturating_mul(n * ARCS_PER_STATE) / root.network.effort_from(0).max(1);
+        let most = (MOST_ITERATIONS_PER_JOB * n).min(allowance.iterations * PROOF_GROWTH);
+        let iterations = allowance.iterations.max(affordable.min(most));
+        allowance.iterations = 2 * iterations;
 
-    /// Only schedules that cost fewer units than this are of interest.
-    fn limit(&self) -> f64 {
-        self.network.units.round_up(self.standing.limit())
-    }
-
-    /// The limit less the bound of the multipliers. The fluid bound counts instead if it is higher.
-    fn gap(&self) -> f64 {
-        self.limit() - self.bound.max(self.fluid_bound)
-    }
-
-    fn raise_bound(&mut self, units: f64) {
-        self.standing.raise_bound(self.network.units.real_cost(units.min(self.limit())));
-    }
-
-    /// Returns how far the new bound is from the old one. A much lower one means that the ascent needs more iterations.
-    fn improve_multipliers(&mut self, iterations: usize) -> Result<f64, Stop> {
-        let (meter, n) = (&self.problem.meter, self.problem.jobs.len() as f64);
+        let n = n as f64;
         let first_step =
-            (FIRST_STEP * self.gap() / n).min(LARGEST_STEP * self.limit() / (n * n)).min(self.largest_step);
+            (FIRST_STEP * root.gap(context) / n).min(LARGEST_STEP * context.limit / (n * n)).min(self.largest_step);
         self.largest_step = first_step / SHRINKING_PER_ASCENT;
-        let mut ascent = Ascent::new(&self.multipliers, first_step, STEP_RANGE, iterations);
+        let mut ascent = Ascent::new(&root.multipliers, first_step, STEP_RANGE, iterations);
         ascent.delay_share = FIRST_DELAY_SHARE;
-        ascent.run_on_narrowed_networks(&self.network, meter)?;
-        let multipliers = ascent.result(&self.network.units);
-        let bound = Paths::find(&self.network, &multipliers, meter)?.bound();
+        ascent.run_on_narrowed_networks(&root.network, meter)?;
+        let multipliers = ascent.result(&root.network.units);
+        let bound = Paths::find(&root.network, &multipliers, meter)?.bound();
 
-        let rise = bound - self.bound;
+        let rise = bound - root.bound;
         if rise > 0.0 {
-            (self.multipliers, self.bound) = (multipliers, bound);
+            (root.multipliers, root.bound) = (multipliers, bound);
         }
-        self.raise_bound(self.bound);
-        Ok(rise.abs())
+        // A much lower bound means that the ascent needs more iterations.
+        self.has_final_multipliers = rise.abs() <= LEAST_CHANGE * root.gap(context);
+        self.raise_bound(self.root.bound);
+        Ok(())
     }
 
-    fn narrowed(&self, limit: f64) -> Result<Network, Stop> {
-        Paths::find(&self.network, &self.multipliers, &self.problem.meter)?.narrowed(limit, &self.problem.meter)
+    /// Takes the schedule and the bound of a search. There is no search if the rounds are over.
+    fn search(&mut self, aim: Aim, width: usize, share_of_gap: f64) -> Result<Option<Found>, Stop> {
+        if self.is_over() {
+            return Ok(None);
+        }
+        let mut context = self.context();
+        context.bytes = context.bytes.saturating_sub(self.tree.as_ref().map_or(0, Tree::bytes));
+        if share_of_gap == 1.0 {
+            self.root.narrow(context)?;
+        }
+        let mut found = self.root.search(context, aim, width, share_of_gap)?;
+        let ended = found.best.take().map_or(Ok(()), |schedule| self.standing.offer_improved(schedule));
+        self.raise_bound(found.bound);
+        self.needs_later_horizon |= found.needs_later_horizon;
+        ended.map(|()| Some(found))
     }
 
-    /// Searches the paths within a `share_of_gap` above the bound, or fewer if their tables would take too much memory.
-    /// Also returns whether the memory limit allows no wider search.
-    fn search(&mut self, aim: Aim, width: usize, share_of_gap: f64) -> Result<(Found, bool), Stop> {
-        let memory_limit = self.options.memory_limit;
-        let mut slack = share_of_gap * (self.limit() - self.bound);
-        let mut part = self.narrowed((self.bound + slack).ceil())?;
-        if part.limit >= self.limit() {
-            // No later round needs the other paths.
-            self.network = part.clone();
-        }
-        while BoundTables::bytes_for(&part) > memory_limit / TABLE_MEMORY_SHARE {
-            slack /= 2.0;
-            if slack < 1.0 {
-                return Err(Stop::Memory);
-            }
-            part = self.narrowed((self.bound + slack).ceil())?;
-        }
+    /// A share of what the rounds would still need, if each raises their `bound` by `pace`. It is at `most` so many times
+    /// the `effort` of the last round.
+    fn effort_for_the_tree(&self, effort: usize, bound: f64, pace: f64, most: usize) -> usize {
+        let rounds_needed = (self.context().limit - bound) / pace.max(1.0);
+        let share = TREE_SHARE * effort as f64 * libm::pow(PROOF_GROWTH as f64, rounds_needed);
+        if share < LEAST_TREE_EFFORT { 0 } else { (share as usize).min(effort.saturating_mul(most)) }
+    }
 
-        let kept_bytes = self.network.bytes() + part.bytes() + BoundTables::bytes_for(&part);
-        let most_width = memory_limit.saturating_sub(kept_bytes) / Task::bytes_per_state(self.problem.jobs.len());
-        let task = Task {
-            problem: self.problem,
-            facts: &self.facts,
-            network: &part,
-            aim,
-            limit: self.limit(),
-            gap: self.gap(),
-            width: width.min(most_width).max(1),
-            kept_bytes,
-            parallel: self.options.parallel,
+    /// Lets the tree spend this much more `effort`, unless its master would be too large.
+    fn grow_the_tree(&mut self, effort: usize) -> Result<(), Stop> {
+        let context = self.context();
+        let rows = context.kinds.members.len() + context.problem.periods_of(&self.standing.best).len();
+        let fits = rows <= MOST_ROWS && MASTERS_AT_ONCE * rows * rows * size_of::<f64>() <= context.bytes;
+        if effort == 0 || !fits || self.is_over() {
+            return Ok(());
+        }
+        let mut tree = match self.tree.take() {
+            Some(tree) => tree,
+            None => Tree::new(&mut self.root, context)?,
         };
-        Ok((task.run(&self.multipliers)?, width >= most_width))
+        self.has_final_multipliers = true;
+        self.raise_bound(self.root.bound);
+        tree.allow(effort);
+        while !self.is_over() && tree.may_go_on() {
+            let bytes = context.bytes.saturating_sub(self.root.network.bytes());
+            self.needs_later_horizon = tree.advance(Context { bytes, ..self.context() }, self.standing)?;
+            self.raise_bound(tree.bound());
+        }
+        self.tree = Some(tree);
+        Ok(())
     }
 }

@@ -24,7 +24,7 @@ pub(super) struct Evaluation {
 
 /// The part of a cheapest path that lies within one node.
 #[derive(Clone)]
-struct Leg {
+struct Crossing {
     /// Its jobs, as a range of a common list.
     jobs: Range<usize>,
     next_node: u32,
@@ -41,52 +41,52 @@ impl Sample {
         let share = 1.0 / self.positions.len() as f64;
         let mut bound = self.demand.iter().zip(multipliers).map(|(demand, multiplier)| demand * multiplier).sum();
         let mut jobs = Vec::new();
-        let mut first_legs = Vec::new();
-        let mut leg_from_node = vec![Leg { jobs: 0..0, next_node: NO_NODE }; network.nodes.len()];
+        let mut first_crossings = Vec::new();
+        let mut crossing_from_node = vec![Crossing { jobs: 0..0, next_node: NO_NODE }; network.nodes.len()];
 
         let first_node = self.positions.first().map_or(network.nodes.len(), |first| first.node as usize);
         let mut positions = self.positions.iter().rev().peekable();
         Paths::visit(network, multipliers, first_node, meter, |paths, index, own_cost, table| {
             let node = &network.nodes[index];
-            let mut leg_from = |Position { level, load, .. }: Position| {
+            let mut crossing_from = |Position { level, load, .. }: Position| {
                 let first_job = jobs.len();
-                let load = paths.job_costs.follow(&node.levels[level as usize..], table, load as usize, &mut jobs);
-                let target = node.exit(load).map(|exit| exit.target).filter(|&target| paths.after_exit(target) < 0.0);
-                Leg { jobs: first_job..jobs.len(), next_node: target.unwrap_or(NO_NODE) }
+                let load =
+                    paths.job_costs(node).follow(&node.levels[level as usize..], table, load as usize, &mut jobs);
+                let target = node.exit(load).filter(|exit| paths.after_exit(exit) < 0.0).map(|exit| exit.target);
+                Crossing { jobs: first_job..jobs.len(), next_node: target.unwrap_or(NO_NODE) }
             };
             while let Some(&position) = positions.next_if(|position| position.node as usize == index) {
                 let (levels, load) = (&node.levels[position.level as usize..], position.load as usize);
                 let cost = match levels.iter().find_map(|level| costs_onward(table, level, load)) {
                     Some(costs) => costs.taking.min(costs.skipping),
-                    None => node.exit(load).map_or(f64::INFINITY, |exit| paths.after_exit(exit.target)),
+                    None => node.exit(load).map_or(f64::INFINITY, |exit| paths.after_exit(exit)),
                 };
                 bound += share * cost;
-                first_legs.push(leg_from(position));
+                first_crossings.push(crossing_from(position));
             }
-            // Where the cost of waiting was cut off, it says nothing about which way is cheaper.
-            let is_cheaper = |&later: &usize| (-paths.multiplier_sum + 1.0..own_cost).contains(&paths.from_node[later]);
-            leg_from_node[index] = match network.after_waiting(index).filter(is_cheaper) {
-                Some(later) => Leg { jobs: 0..0, next_node: later as u32 },
-                None => leg_from(Position::at_start_of(index)),
+            crossing_from_node[index] = if paths.waits(index, own_cost) {
+                Crossing { jobs: 0..0, next_node: index as u32 + 1 }
+            } else {
+                crossing_from(Position::at_start_of(index))
             };
         })?;
 
         let mut usage = vec![0.0; multipliers.len()];
         // The share of the sample whose path goes through each node.
         let mut visits = vec![0.0; network.nodes.len()];
-        let mut walk = |leg: &Leg, share: f64, visits: &mut [f64]| {
-            for &job in &jobs[leg.jobs.clone()] {
+        let mut walk = |crossing: &Crossing, share: f64, visits: &mut [f64]| {
+            for &job in &jobs[crossing.jobs.clone()] {
                 usage[job as usize] += share;
             }
-            if let Some(next) = visits.get_mut(leg.next_node as usize) {
+            if let Some(next) = visits.get_mut(crossing.next_node as usize) {
                 *next += share;
             }
         };
-        for leg in &first_legs {
-            walk(leg, share, &mut visits);
+        for crossing in &first_crossings {
+            walk(crossing, share, &mut visits);
         }
-        for (index, leg) in leg_from_node.iter().enumerate() {
-            walk(leg, visits[index], &mut visits);
+        for (index, crossing) in crossing_from_node.iter().enumerate() {
+            walk(crossing, visits[index], &mut visits);
         }
         Ok(Evaluation { bound, usage })
     }

@@ -8,12 +8,12 @@ use rayon::prelude::*;
 use super::bound_tables::BoundTables;
 use super::branching::{Aim, Branching, Children};
 use super::history::{Decision, History};
-use super::layer::{Layer, State};
+use super::layer::{Dominance, Layer, State};
 use super::renewal::Renewal;
 use super::task::Task;
 use super::tuning::search::*;
 use crate::solve::meter::Stop;
-use crate::solve::periods::Assignment;
+use crate::solve::periods::{Assignment, Period};
 use crate::solve::sorting;
 
 /// What a search has found.
@@ -23,6 +23,10 @@ pub(super) struct Found {
     pub(super) bound: f64,
     /// Whether the bound would be higher with a later horizon.
     pub(super) needs_later_horizon: bool,
+    /// Whether the memory allows no wider search.
+    pub(super) was_widest: bool,
+    /// The work, in arcs.
+    pub(super) effort: usize,
 }
 
 struct Search<'a> {
@@ -34,6 +38,7 @@ struct Search<'a> {
     /// Whether every state below the limit has been kept.
     is_complete: bool,
     bound_beyond_horizon: f64,
+    states: usize,
 }
 
 impl Task<'_> {
@@ -44,17 +49,25 @@ impl Task<'_> {
 
     pub(super) fn run(&self, multipliers: &[f64]) -> Result<Found, Stop> {
         let Some(node) = self.network.first_node() else {
-            return Ok(Found { best: None, bound: self.network.limit, needs_later_horizon: false });
+            return Ok(Found {
+                best: None,
+                bound: self.network.limit,
+                needs_later_horizon: false,
+                was_widest: false,
+                effort: 0,
+            });
         };
         let n = self.problem.jobs.len();
+        let owed = self.network.terms.stage(Period::default()).owed(multipliers, 0..n);
         let mut search = Search {
             task: self,
             tables: BoundTables::new(self.network, multipliers.to_vec(), 0, &self.problem.meter)?,
-            layer: Layer::first(State::first(self.problem, node, multipliers), n),
+            layer: Layer::first(State::first(self.problem, node, owed), n),
             history: History::default(),
             limit: self.limit,
             is_complete: true,
             bound_beyond_horizon: f64::INFINITY,
+            states: 0,
         };
         let mut renewal = Renewal::new(self);
         for _ in 0..n {
@@ -80,6 +93,8 @@ impl Search<'_> {
             best,
             bound: limit.min(self.bound_beyond_horizon),
             needs_later_horizon: self.bound_beyond_horizon < limit,
+            was_widest: false,
+            effort: self.states * self.task.aim.arcs_per_state() + PASSES_PER_SEARCH * self.task.network.effort_from(0),
         }
     }
 
@@ -109,6 +124,7 @@ impl Search<'_> {
         self.trim(&mut children);
         children.shrink_to_fit();
 
+        self.states += children.len();
         problem.meter.counters.states.add(children.len());
         let decision =
             |child: &State| Decision { parent: child.parent, job: child.job, period: child.period.index as u32 };
@@ -141,8 +157,10 @@ impl Search<'_> {
 
     /// Cuts the `children` down to the width. Returns the rank that further children must beat.
     fn trim(&mut self, children: &mut Vec<State>) -> f64 {
-        let Task { facts, aim, width, parallel, .. } = *self.task;
-        self.layer.drop_dominated(children, facts.can_shift_periods, parallel);
+        let Task { facts, network, aim, width, parallel, .. } = *self.task;
+        let dominance =
+            Dominance { can_shift_periods: facts.can_shift_periods, has_limits: network.terms.has_limits() };
+        self.layer.drop_dominated(children, dominance, parallel);
         if children.len() <= width {
             return f64::INFINITY;
         }
@@ -166,9 +184,11 @@ impl Search<'_> {
     }
 
     fn use_multipliers(&mut self, multipliers: Vec<f64>) -> Result<(), Stop> {
+        let network = self.task.network;
         for index in 0..self.layer.states.len() {
-            self.layer.states[index].multipliers_left =
-                self.layer.jobs_left(index).iter().map(|job| multipliers[job]).sum();
+            let node = &network.nodes[self.layer.states[index].position.node as usize];
+            let owed = network.terms.stage(node.period).owed(&multipliers, self.layer.jobs_left(index).iter());
+            self.layer.states[index].owed = owed;
         }
         let first_node = self.layer.first_node().expect("an empty layer needs no multipliers");
         // The old tables go first, so that the two are never in memory together.

@@ -1,9 +1,10 @@
 //! The best schedule and the best bound so far.
 
+use super::tuning::rounds::MOST_EXCHANGE_STEPS;
 use crate::model::{Amount, Recurrence};
 use crate::solve::exact::GAP_ROUNDING;
 use crate::solve::meter::Stop;
-use crate::solve::periods::{Assignment, Outcome, Problem, bound};
+use crate::solve::periods::{Assignment, Outcome, Problem, bound, exchange};
 use crate::solve::wspt_order::product;
 
 pub(super) struct Standing<'a> {
@@ -32,6 +33,17 @@ impl<'a> Standing<'a> {
         }
     }
 
+    /// Offers what `exchange` makes of `schedule`, which is often one swap away from a better one.
+    pub(super) fn offer_improved(&mut self, schedule: Assignment) -> Result<(), Stop> {
+        self.offer(schedule.clone());
+        if self.is_finished() {
+            return Ok(());
+        }
+        let (improved, stop) = exchange::improve(self.problem, schedule, MOST_EXCHANGE_STEPS, |cost| self.report(cost));
+        self.offer(improved);
+        stop.map_or(Ok(()), Err)
+    }
+
     /// Takes note that no schedule which beats the best one costs less than `bound`.
     pub(super) fn raise_bound(&mut self, bound: i128) {
         let next_multiple = (bound + self.cost_divisor - 1) / self.cost_divisor * self.cost_divisor;
@@ -48,7 +60,7 @@ impl<'a> Standing<'a> {
     }
 
     /// Tells whoever watches the solve that there is a schedule of this `cost`.
-    pub(super) fn report(&self, cost: i128) {
+    fn report(&self, cost: i128) {
         let bound = if self.problem.instance.duration_is_trusted() { self.bound } else { self.problem.jobs.cost };
         self.problem.meter.report(cost.min(self.best.cost), bound);
     }

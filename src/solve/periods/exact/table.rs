@@ -39,13 +39,17 @@ pub(super) fn costs_onward(table: &[Block], level: &Level, load: usize) -> Optio
 pub(super) struct JobCosts<'a> {
     pub(super) units: &'a Units,
     pub(super) multipliers: &'a [f64],
+    /// What the limits add to the multipliers in this node.
+    pub(super) earnings: &'a [f64],
 }
 
 impl JobCosts<'_> {
     /// The cost of the job of `level` at the loads of its first block, and how much more it costs in the next block.
+    #[inline(always)]
     fn costs(self, level: &Level) -> (Lanes, f64) {
         let per_step = self.units.jobs[level.job()].cost_per_step;
-        let first = level.cost - self.multipliers[level.job()] + per_step * f64::from(level.first_load() as u32);
+        let earned = self.multipliers[level.job()] + self.earnings[level.job()];
+        let first = level.cost - earned + per_step * f64::from(level.first_load() as u32);
         (array::from_fn(|lane| first + per_step * lane as f64), per_step * LANES as f64)
     }
 
@@ -77,16 +81,27 @@ impl Backward {
         job_costs: JobCosts,
         exits: impl Iterator<Item = f64>,
     ) -> (f64, &[Block]) {
-        self.by_load.clear();
-        self.by_load.resize(node.exit_loads().start, f64::INFINITY);
-        self.by_load.extend(exits);
-        self.by_load.resize(node.load_count(), f64::INFINITY);
+        self.begin(node, exits);
         if self.table.len() < node.block_count() {
             self.table.resize(node.block_count(), Block::default());
         }
         let table = &mut self.table[..node.block_count()];
         fill_table(&node.levels, job_costs, &mut self.by_load, table);
         (self.by_load[0], table)
+    }
+
+    /// The least cost alone, which is much faster than [`Self::fill`].
+    pub(super) fn least_cost(&mut self, node: &Node, job_costs: JobCosts, exits: impl Iterator<Item = f64>) -> f64 {
+        self.begin(node, exits);
+        skip_or_take(&node.levels, job_costs, &mut self.by_load);
+        self.by_load[0]
+    }
+
+    fn begin(&mut self, node: &Node, exits: impl Iterator<Item = f64>) {
+        self.by_load.clear();
+        self.by_load.resize(node.exit_loads().start, f64::INFINITY);
+        self.by_load.extend(exits);
+        self.by_load.resize(node.load_count(), f64::INFINITY);
     }
 }
 
@@ -100,6 +115,19 @@ fn fill_table(levels: &[Level], job_costs: JobCosts, by_load: &mut [f64], table:
             let (taking, skipping) = (sum(read(heads), costs), read(tails));
             write(tails, least(taking, skipping));
             *block = Block { taking, skipping };
+            costs = sum(costs, [growth; LANES]);
+        }
+    }
+}
+
+/// [`fill_table`] without the table.
+fn skip_or_take(levels: &[Level], job_costs: JobCosts, by_load: &mut [f64]) {
+    let by_load = Cell::from_mut(by_load).as_slice_of_cells();
+    for level in levels.iter().rev() {
+        let (mut costs, growth) = job_costs.costs(level);
+        let (tails, heads) = tails_and_heads(by_load, level.loads(), job_costs.units.jobs[level.job()].steps);
+        for (tails, heads) in tails.iter().zip(heads) {
+            write(tails, least(sum(read(heads), costs), read(tails)));
             costs = sum(costs, [growth; LANES]);
         }
     }

@@ -4,29 +4,38 @@
 //! these tests follow the witness through networks that are rounded on purpose, under multipliers that are partly
 //! random.
 
+use std::sync::Arc;
+
 use proptest::prelude::*;
 
 use super::ascent::{self, Ascent};
 use super::bound_tables::BoundTables;
 use super::branching::{Aim, Branching, Children, Facts};
 use super::building::{self, Budget};
+use super::kinds::Kinds;
 use super::layer::{Layer, State};
+use super::limits::{Limit, Terms};
+use super::master::Master;
 use super::network::Network;
 use super::paths::Paths;
+use super::region::{Context, Region};
 use super::task::Task;
 use super::units::Units;
+use super::visit::{Errands, Open};
 use crate::model::{Amount, DurationFn, Instance, Job, Maintenance, Recurrence};
 use crate::solve::options::Options;
-use crate::solve::periods::{Assignment, Problem, dp};
+use crate::solve::periods::{Assignment, Period, Problem, dp};
 
 const FORMULAS: [&str; 7] = ["0", "2", "7.25", "1 + 0.3*l", "sqrt(l)", "1 + 9*floor(l/9)", "l*t/80"];
+/// Where the network is rounded coarsely, such narrow searches leave the tree very many regions.
+const MOST_VISITS: usize = 12;
 const MEMORY: usize = 1 << 28;
 
-/// Instances with whole numbers or with six decimals, and with weights of very different sizes.
+/// Instances with whole numbers or with six decimals, and with weights that are equal or of very different sizes.
 fn instances() -> impl Strategy<Value = Instance> {
     let jobs = prop::collection::vec((prop_oneof![9 => 1.0..9.0_f64, 1 => 0.001..0.1], 1.0..6.0_f64), 2..9);
     let steps = prop::collection::vec((0..14_u32, prop_oneof![Just(0), 0..12_u32], 0..FORMULAS.len()), 1..4);
-    let numbers = (any::<bool>(), prop_oneof![Just(1), Just(1), Just(3)]);
+    let numbers = (any::<bool>(), prop_oneof![Just(0), Just(1), Just(1), Just(3)]);
     (jobs, steps, 0..3, 0..20_u32, numbers).prop_filter_map(
         "it must be valid",
         |(jobs, steps, kind, pause, numbers)| {
@@ -77,13 +86,45 @@ struct Setup {
     noise: Vec<f64>,
     /// The number of jobs of an instance whose budget the second network gets.
     size: usize,
+    limits: Vec<RandomLimit>,
+}
+
+#[derive(Clone, Debug)]
+struct RandomLimit {
+    node: prop::sample::Index,
+    sizes: Vec<i32>,
+    /// By how much the witness exceeds it.
+    slack: i64,
+    /// As a share of the optimum.
+    multiplier: f64,
+}
+
+/// For each period of the `witness`, the node that its image has. It ends at the horizon.
+fn image(problem: &Problem, witness: &Assignment, network: &Network) -> Vec<Period> {
+    let mut nodes = Vec::new();
+    let mut next = network.first_node();
+    for (period, _) in problem.periods_of(witness) {
+        let Some(index) = (if network.shifts { next } else { network.node_of(period) }) else { break };
+        let jobs = (0..problem.jobs.len()).filter(|&job| witness.period_of[job] as usize == period.index);
+        let exit = network.nodes[index].exit(jobs.map(|job| network.units.jobs[job].steps).sum());
+        next = exit.map(|exit| exit.target as usize).filter(|&target| target < network.nodes.len());
+        nodes.push(network.nodes[index].period);
+    }
+    nodes
 }
 
 fn setups() -> impl Strategy<Value = Setup> {
     let load_step = prop_oneof![Just(1_000_000), Just(250_000), 200_000..3_000_000_i64];
     let noise = prop_oneof![Just(vec![0.0; 11]), prop::collection::vec(-0.1..0.1, 11)];
-    (load_step, prop_oneof![3 => Just(1.5), 1 => 0.3..1.5], noise, 1..12_usize)
-        .prop_map(|(load_step, horizon, noise, size)| Setup { load_step, horizon, noise, size })
+    let limit = (
+        any::<prop::sample::Index>(),
+        prop::collection::vec(-2..3, 11),
+        prop_oneof![3 => Just(0), 1 => Just(1)],
+        0.0..0.05,
+    )
+        .prop_map(|(node, sizes, slack, multiplier)| RandomLimit { node, sizes, slack, multiplier });
+    (load_step, prop_oneof![3 => Just(1.5), 1 => 0.3..1.5], noise, 1..12_usize, prop::collection::vec(limit, 0..4))
+        .prop_map(|(load_step, horizon, noise, size, limits)| Setup { load_step, horizon, noise, size, limits })
 }
 
 impl Setup {
@@ -112,6 +153,34 @@ impl Setup {
         }
         network
     }
+
+    /// Random limits that the witness obeys, and their multipliers.
+    fn limits(&self, problem: &Problem, witness: &Assignment, network: &Network) -> (Vec<Limit>, Vec<f64>) {
+        let (n, image) = (problem.jobs.len(), image(problem, witness, network));
+        let limit = |random: &RandomLimit| {
+            let boundary = random.node.get(&network.nodes[1..]).period;
+            let is_before =
+                |&job: &usize| image.get(witness.period_of[job] as usize).is_some_and(|&node| node < boundary);
+            let least = (0..n).filter(is_before).map(|job| i64::from(random.sizes[job])).sum::<i64>() - random.slack;
+            (
+                Limit { boundary, sizes: random.sizes[..n].into(), least },
+                random.multiplier * network.units.round_down(witness.cost),
+            )
+        };
+        self.limits.iter().filter(|_| network.nodes.len() > 1).map(limit).unzip()
+    }
+
+    /// [`Self::network`], narrowed once more under those limits.
+    fn region(&self, problem: &Problem, witness: &Assignment) -> Network {
+        let mut network = self.network(problem, witness);
+        let optimum = network.units.round_down(witness.cost);
+        let (limits, multipliers) = self.limits(problem, witness, &network);
+        network.terms = Arc::new(Terms::new(problem.jobs.len(), &limits, &multipliers));
+        let multipliers = self.multipliers(problem, witness, &network, 1);
+        let paths = Paths::find(&network, &multipliers, &problem.meter).unwrap();
+        assert!(paths.bound() <= optimum, "the bound under the limits is above the optimum");
+        paths.narrowed(optimum + 1.0, &problem.meter).unwrap()
+    }
 }
 
 proptest! {
@@ -121,20 +190,21 @@ proptest! {
     fn no_bound_rules_out_any_step_of_the_witness(instance in instances(), setup in setups()) {
         let problem = Problem::new(&instance, &Options::default());
         let (witness, facts, n) = (witness(&problem), Facts::of(&problem), problem.jobs.len());
-        let network = setup.network(&problem, &witness);
+        let network = setup.region(&problem, &witness);
         let limit = network.units.round_down(witness.cost) + 1.0;
         let tables = BoundTables::new(&network, setup.multipliers(&problem, &witness, &network, 2), 0, &problem.meter).unwrap();
         let branching = Branching { problem: &problem, facts: &facts, network: &network, tables: &tables, aim: Aim::Proof, limit, rank_limit: limit };
 
-        let mut layer = Layer::first(State::first(&problem, network.first_node().unwrap(), &tables.multipliers), n);
+        let owed = network.terms.stage(Period::default()).owed(&tables.multipliers, 0..n);
+        let mut layer = Layer::first(State::first(&problem, network.first_node().unwrap(), owed), n);
         let mut order = Vec::from_iter(0..n);
         order.sort_by_key(|&job| witness.period_of[job]);
-        let periods = problem.periods_of(&witness);
+        let (periods, image) = (problem.periods_of(&witness), image(&problem, &witness, &network));
         for job in order {
             let mut group = Children::default();
             branching.branch(&layer.states[0], 0, layer.jobs_left(0), &mut group);
             let period = periods[witness.period_of[job] as usize].0;
-            if period.start >= network.horizon {
+            if period.index >= image.len() {
                 prop_assert!(group.bound_beyond_horizon < limit);
                 return Ok(());
             }
@@ -161,6 +231,52 @@ proptest! {
         prop_assert!(is_found || width < 10_000 || found.needs_later_horizon);
         if let Some(best) = found.best {
             prop_assert_eq!(problem.evaluate(best.period_of).map(|again| again.cost), Some(best.cost));
+        }
+    }
+
+    #[test]
+    fn some_region_keeps_an_optimum_whatever_the_limits_are(instance in instances(), setup in setups()) {
+        let problem = Problem::new(&instance, &Options::default());
+        let (witness, facts, n) = (witness(&problem), Facts::of(&problem), problem.jobs.len());
+        let whole = setup.network(&problem, &witness);
+        let optimum = whole.units.round_down(witness.cost);
+        let (limits, multipliers) = setup.limits(&problem, &witness, &whole);
+        let keeps_an_optimum = |sides: u32| {
+            let side = |(place, limit): (usize, &Limit)| if sides >> place & 1 == 1 { limit.opposite() } else { limit.clone() };
+            let terms = Terms::new(n, &Vec::from_iter(limits.iter().enumerate().map(side)), &multipliers);
+            let network = Network { terms: Arc::new(terms), ..whole.clone() };
+            let task = Task { problem: &problem, facts: &facts, network: &network, aim: Aim::Proof, limit: optimum + 1.0, gap: 1.0, width: 10_000, kept_bytes: 0, parallel: false };
+            let found = task.run(&setup.multipliers(&problem, &witness, &whole, 2)).unwrap();
+            found.needs_later_horizon || found.best.is_some_and(|best| best.cost == witness.cost)
+        };
+        prop_assert!((0..1 << limits.len()).any(keeps_an_optimum));
+    }
+
+    /// The searches have only one state, so the tree must divide its regions.
+    #[test]
+    fn the_tree_keeps_a_region_for_the_optimum_until_it_is_found(instance in instances(), setup in setups(), rounds: bool) {
+        let problem = Problem::new(&instance, &Options::default());
+        let witness = witness(&problem);
+        let network = setup.network(&problem, &witness);
+        let optimum = network.units.round_down(witness.cost);
+        let (facts, kinds) = (&Facts::of(&problem), &Kinds::of(&problem.jobs));
+        let context = Context { problem: &problem, facts, kinds, limit: optimum + 1.0, fluid_bound: 0.0, bytes: MEMORY, parallel: false };
+        let multipliers = setup.multipliers(&problem, &witness, &network, 2);
+        let bound = Paths::find(&network, &multipliers, &problem.meter).unwrap().bound();
+        let mut master = Master::new(kinds, network.units.clone(), optimum / 100.0);
+        let mut root = Region { network, multipliers, bound };
+        root.improve_with(&mut master, context).unwrap();
+
+        let mut open = vec![Open::new(root, master, 1)];
+        for _ in 0..MOST_VISITS {
+            open.retain(|open| open.bound <= optimum);
+            open.sort_by(|a, b| b.bound.total_cmp(&a.bound));
+            let (visit, ended) = open.pop().expect("no region is left for the optimum").visit(context, Errands { dives: false, rounds });
+            prop_assert_eq!(ended, Ok(()));
+            if visit.needs_later_horizon || visit.best.is_some_and(|best| best.cost == witness.cost) {
+                break;
+            }
+            open.extend(visit.parts);
         }
     }
 }
