@@ -494,14 +494,32 @@ fn exact_gives_the_same_answer_on_any_number_of_threads() {
     assert!(answers.iter().all(|answer| *answer == answers[0]));
 }
 
+/// Jobs with times up to 50, and weights up to 10.
+fn scattered(n: u32) -> Vec<Job> {
+    (1..=n).map(|i| Job::new(i * 7919 % 50 + 1, i * i % 1013 % 10 + 1)).collect()
+}
+
 #[test]
-fn exact_has_a_schedule_and_a_bound_where_no_network_fits() {
-    let instance = periodic(&Vec::from_iter((1..=100_000).map(|i| (i * 7919 % 50 + 1, i * 104 % 9 + 1))), 75, 10);
+#[cfg_attr(debug_assertions, ignore = "slow without optimisation")]
+fn exact_ends_with_a_small_gap_where_no_network_fits() {
+    for (start, formula) in [(175, "10"), (175, "10 + 0.5*l"), (0, "5 + 2*sqrt(l)"), (0, "5 + 0.002*l^2")] {
+        let maintenance = Maintenance::with_window(start, 175, DurationFn::formula(formula).unwrap());
+        let instance = Instance::with_calendar(scattered(20_000), vec![maintenance], Recurrence::Repeat).unwrap();
+        let solution = solved(&instance, Exact);
+        let gap = solution.objective().unwrap().to_f64() / solution.lower_bound.to_f64() - 1.0;
+        assert!(solution.status == Status::Feasible && gap < 0.01, "{formula}: {:?}, {gap}", solution.status);
+    }
+}
+
+#[test]
+fn exact_is_out_of_memory_only_if_more_memory_would_help() {
     let mut options = Options::default();
-    options.time_limit = Some(Duration::from_millis(100));
-    let (solution, first_fit) = (solve(&instance, Exact, &options).unwrap(), solved(&instance, FirstFit));
-    assert!(solution.objective().is_some() && solution.objective() <= first_fit.objective());
-    assert!(solution.lower_bound >= first_fit.lower_bound);
+    options.memory_limit = 100_000;
+    for (n, status) in [(150, Status::OutOfMemory), (9000, Status::Feasible)] {
+        let instance =
+            Instance::with_calendar(scattered(n), vec![Maintenance::new(175, constant(10))], Recurrence::Repeat);
+        assert_eq!(solve(&instance.unwrap(), Exact, &options).unwrap().status, status);
+    }
 }
 
 #[test]

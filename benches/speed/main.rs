@@ -12,7 +12,7 @@ mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 13] = [
+const SECTIONS: [Section; 15] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
@@ -24,8 +24,10 @@ const SECTIONS: [Section; 13] = [
     ("windows", solvers::with_windows),
     ("largest", solvers::largest_proved),
     ("periods", periods::rules),
-    ("calendars", calendars::proved),
-    ("open", calendars::open),
+    ("calendars", calendars::uncorrelated),
+    ("correlated", calendars::correlated),
+    ("large", calendars::large),
+    ("threads", calendars::threads),
 ];
 
 fn main() -> anyhow::Result<()> {

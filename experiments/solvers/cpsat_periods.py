@@ -6,15 +6,12 @@ that many periods.
 
 import sys
 import time
-from fractions import Fraction
 from itertools import combinations
 
 from ortools.sat.python import cp_model
+from periodic import SPARE_SECONDS, periodic
 
 import wldmt
-
-# The search ends this many seconds before the time limit, so that the answer comes in time.
-SPARE_SECONDS = 0.1
 
 # For each job, a variable for each period that tells whether the job runs in it.
 Assignment = list[list[cp_model.IntVar]]
@@ -59,14 +56,11 @@ def build(
 
 def solve(instance: wldmt.Instance, time_limit: float, model: str) -> dict[str, object]:
     began = time.monotonic()
-    length, pause = instance.start, instance.duration_at(0)
-    is_periodic = instance.repeat and instance.latest_start == length and instance.duration_at(length) == pause
-    if not is_periodic or any(number != int(number) for number in [*instance.p, *instance.w, length, pause]):
-        sys.exit("these models need periodic maintenance and whole numbers")
-    p, w = list(map(int, instance.p)), list(map(int, instance.w))
-    order = sorted(range(instance.n), key=lambda j: (p[j] > 0, -Fraction(w[j], p[j] or 1)))
-    count = len(wldmt.solve(instance, "first-fit").periods or []) + 1
-    built, runs = build([p[j] for j in order], [w[j] for j in order], int(length), int(pause), count, model)
+    problem = periodic(instance)
+    if len(set(problem.cycles)) > 1:
+        sys.exit("these models need a constant duration")
+    order, count = problem.order, problem.period_count
+    built, runs = build(problem.p, problem.w, problem.room, problem.cycles[0] - problem.room, count, model)
 
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1

@@ -110,7 +110,7 @@ struct Packing<'a> {
     bins: Vec<Bin>,
     /// The usable room and the index of each period.
     by_room: BTreeSet<(i64, usize)>,
-    /// A step follows a delay through one period.
+    /// A step begins a period, or follows a delay through one.
     steps_until_look: usize,
 }
 
@@ -148,6 +148,7 @@ impl Packing<'_> {
                 self.steps_until_look = STEPS_BETWEEN_LOOKS;
             }
             let Some(&(room, index)) = self.by_room.range((p, 0)..).next() else {
+                self.steps_until_look -= 1;
                 let last = &self.bins[self.bins.len() - 1];
                 self.begin_period(self.problem.next(last.period, last.load).ok_or(TooLong)?);
                 continue;

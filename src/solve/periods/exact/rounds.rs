@@ -97,7 +97,7 @@ impl<'a> Rounds<'a, '_, '_> {
         while !self.is_over() {
             let (cost_before, bound_before) = (self.standing.best.cost, self.root.bound);
             let has_new_nodes = self.refine(&allowance)?;
-            self.improve_multipliers(&mut allowance)?;
+            let of_ascent = self.improve_multipliers(&mut allowance)?;
             let share_of_gap = if allowance.is_first { FIRST_DIVE_SHARE } else { 1.0 };
             let Some(dive) = self.search(Aim::Dive, allowance.dive_width, share_of_gap)? else { break };
             let Some(proof) = self.search(Aim::Proof, allowance.proof_width, 1.0)? else { break };
@@ -105,12 +105,15 @@ impl<'a> Rounds<'a, '_, '_> {
             let gain_by_nodes = if has_new_nodes { self.root.bound - bound_before } else { 0.0 };
             let pace = proof.bound - self.root.bound - reach + gain_by_nodes;
             reach = proof.bound - self.root.bound;
-            let of_ascent = allowance.iterations * self.root.network.effort_from(0) / ITERATIONS_PER_PASS;
+            let effort = of_ascent + dive.effort + proof.effort;
+            let share = self.share_of_the_tree(effort, proof.bound, pace);
+            let trial = share.min(effort * TRIAL_FACTOR);
+            self.grow_the_tree(if proof.was_widest { usize::MAX } else { trial })?;
             // A tree is given up when the network gets finer, so until then it serves only to find schedules.
             let may_get_finer = (allowance.is_first || has_new_nodes) && self.root.network.rounds_starts();
-            let most = if may_get_finer { EARLY_TREE_FACTOR } else { TREE_FACTOR };
-            let effort = self.effort_for_the_tree(of_ascent + dive.effort + proof.effort, proof.bound, pace, most);
-            self.grow_the_tree(if proof.was_widest { usize::MAX } else { effort })?;
+            if !may_get_finer && self.tree.as_ref().is_some_and(|tree| tree.bound() > proof.bound) {
+                self.grow_the_tree(share.min(effort * TREE_FACTOR) - trial)?;
+            }
             if proof.was_widest && !self.is_over() {
                 return Err(Stop::Memory);
             }
@@ -142,9 +145,10 @@ impl<'a> Rounds<'a, '_, '_> {
         Ok(true)
     }
 
-    fn improve_multipliers(&mut self, allowance: &mut Allowance) -> Result<(), Stop> {
+    /// Returns the effort, in arcs.
+    fn improve_multipliers(&mut self, allowance: &mut Allowance) -> Result<usize, Stop> {
         if self.has_final_multipliers || self.is_over() {
-            return Ok(());
+            return Ok(0);
         }
         let (context, root) = (self.context(), &mut self.root);
         let (meter, n) = (&context.problem.meter, root.multipliers.len());
@@ -171,7 +175,7 @@ impl<'a> Rounds<'a, '_, '_> {
         // A much lower bound means that the ascent needs more iterations.
         self.has_final_multipliers = rise.abs() <= LEAST_CHANGE * root.gap(context);
         self.raise_bound(self.root.bound);
-        Ok(())
+        Ok(iterations * self.root.network.effort_from(0) / ITERATIONS_PER_PASS)
     }
 
     /// Takes the schedule and the bound of a search. There is no search if the rounds are over.
@@ -191,12 +195,12 @@ impl<'a> Rounds<'a, '_, '_> {
         ended.map(|()| Some(found))
     }
 
-    /// A share of what the rounds would still need, if each raises their `bound` by `pace`. It is at `most` so many times
-    /// the `effort` of the last round.
-    fn effort_for_the_tree(&self, effort: usize, bound: f64, pace: f64, most: usize) -> usize {
+    /// A share of what the rounds would still need, if the last one took this `effort` and each raises the `bound` by
+    /// `pace`.
+    fn share_of_the_tree(&self, effort: usize, bound: f64, pace: f64) -> usize {
         let rounds_needed = (self.context().limit - bound) / pace.max(1.0);
         let share = TREE_SHARE * effort as f64 * libm::pow(PROOF_GROWTH as f64, rounds_needed);
-        if share < LEAST_TREE_EFFORT { 0 } else { (share as usize).min(effort.saturating_mul(most)) }
+        if share < LEAST_TREE_EFFORT { 0 } else { share as usize }
     }
 
     /// Lets the tree spend this much more `effort`, unless its master would be too large.

@@ -1,7 +1,7 @@
 //! The numbers that decide how `exact` spends its time with several maintenances. No proof rests on them.
 //!
 //! Changing one may change the work, and which of several optima is found, but never the optimal cost. Measure a change
-//! with `cargo bench --bench speed -- calendars open`. Here the *gap* is the best cost less the bound of the
+//! with `cargo bench --bench speed -- calendars correlated large`. Here the *gap* is the best cost less the bound of the
 //! multipliers.
 
 /// The main loop.
@@ -42,10 +42,10 @@ pub(super) mod rounds {
     pub(crate) const TREE_SHARE: f64 = 0.125;
     /// It gets nothing if that is fewer arcs than this, since it is slow to begin with.
     pub(crate) const LEAST_TREE_EFFORT: f64 = 1e9;
-    /// It gets at most this many times the effort of the last round.
-    pub(crate) const TREE_FACTOR: usize = 16;
-    /// Or this many times, while the network may still get finer.
-    pub(crate) const EARLY_TREE_FACTOR: usize = 3;
+    /// It gets at most this many times the effort of the last round, unless its bound is then ahead of the proof's.
+    pub(crate) const TRIAL_FACTOR: usize = 2;
+    /// If it is ahead, it gets at most this many times that effort.
+    pub(crate) const TREE_FACTOR: usize = 24;
     /// There is no tree if the kinds of jobs and the periods are more than this. The master's inverse is dense.
     pub(crate) const MOST_ROWS: usize = 600;
     /// Nor is there one unless the memory holds this many such inverses.
