@@ -512,6 +512,15 @@ fn exact_ends_with_a_small_gap_where_no_network_fits() {
 }
 
 #[test]
+fn exact_asks_f_only_for_loads_that_can_occur() {
+    // This f is negative between 0 and 1.
+    let maintenance = Maintenance::new(20, DurationFn::formula("l*(l-1)/2").unwrap());
+    let jobs = [(7, 3), (9, 4), (8, 1), (6, 5), (11, 2)].map(|(p, w)| Job::new(p, w));
+    let instance = Instance::with_calendar(jobs.into(), vec![maintenance], Recurrence::Repeat).unwrap();
+    assert_eq!(proved(&instance, Exact), proved(&instance, Dp));
+}
+
+#[test]
 fn exact_is_out_of_memory_only_if_more_memory_would_help() {
     let mut options = Options::default();
     options.memory_limit = 100_000;

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::limits::Terms;
+use super::constraints::Terms;
 use super::network::{Exit, LANES, Level, NEVER, NO_NODE, Network, Node};
 use super::shifting;
 use super::table::Block;

@@ -1,12 +1,12 @@
-//! Choosing the limit that divides a region. Any limit is valid, so no proof rests on this file.
+//! Choosing the constraint that divides a region. Any constraint is valid, so no proof rests on this file.
 //!
 //! The master's solution may have done 7.4 jobs before some node. No schedule has, so one part of the region gets at
 //! most 7 and the other at least 8. Other *measures* count weights, or only some of the jobs.
 
 use std::collections::BTreeMap;
 
+use super::constraints::Constraint;
 use super::kinds::Kinds;
-use super::limits::Limit;
 use super::master::Master;
 use super::region::Context;
 use super::tuning::division::*;
@@ -50,7 +50,7 @@ impl Measure {
     }
 }
 
-/// How well each limit did when it was last tried, in this region or in one that it is a part of.
+/// How well each constraint did when it was last tried, in this region or in one that it is a part of.
 #[derive(Clone, Default)]
 pub(super) struct Trials(BTreeMap<(Measure, Period), f64>);
 
@@ -67,9 +67,9 @@ fn distance_from_whole(number: f64) -> f64 {
     (number - number.round()).abs()
 }
 
-/// A limit to divide a region by, and what [`Trials::note`] needs to know of it.
+/// A constraint to divide a region by, and what [`Trials::note`] needs to know of it.
 pub(super) struct Division {
-    pub(super) sides: [Limit; 2],
+    pub(super) sides: [Constraint; 2],
     candidate: Candidate,
 }
 
@@ -107,10 +107,10 @@ pub(super) fn ranked(master: &mut Master, trials: &mut Trials, context: Context)
     let (mut divisions, mut best_score) = (Vec::new(), 0.0_f64);
     for candidate in tried.into_iter().chain(fresh) {
         let sizes = kinds.of_job.iter().map(|&kind| candidate.measure.size(kind, problem, kinds)).collect();
-        let limit = Limit { boundary: candidate.boundary, sizes, least: candidate.total.ceil() as i64 };
-        // The master may break a limit, and so suggest it again.
-        let sides = [limit.opposite(), limit];
-        if sides.iter().any(|side| master.limits.iter().any(|earlier| earlier.implies(side))) {
+        let constraint = Constraint { boundary: candidate.boundary, sizes, least: candidate.total.ceil() as i64 };
+        // The master may break a constraint, and so suggest it again.
+        let sides = [constraint.opposite(), constraint];
+        if sides.iter().any(|side| master.constraints.iter().any(|earlier| earlier.implies(side))) {
             continue;
         }
         let mut gain = |side| Ok(master.objective_under(side, enough, &problem.meter)? - objective);
@@ -142,7 +142,7 @@ fn candidates(problem: &Problem, kinds: &Kinds, master: &Master) -> Vec<Candidat
         if next.period == filling.period {
             continue;
         }
-        // Where the paths differ in their number of periods, they can avoid a limit by a small shift.
+        // Where the paths differ in their number of periods, they can avoid a constraint by a small shift.
         let fit = if distance_from_whole(periods) < LEAST_FRACTION { 1.0 } else { WORTH_BETWEEN_PATHS };
         let mut add = |measure: Measure| {
             let total = (0..count).map(|kind| f64::from(measure.size(kind, problem, kinds)) * done[kind]).sum();

@@ -8,6 +8,7 @@ use std::collections::VecDeque;
 use super::tuning::knapsack::*;
 use crate::solve::meter::Stop;
 use crate::solve::periods::{Assignment, Period, Problem};
+use crate::solve::wspt_order::product;
 
 /// A set of the candidates for one period.
 #[derive(Clone, Copy, Default)]
@@ -70,9 +71,12 @@ impl Knapsacks<'_> {
     /// Returns the load of `period`.
     fn fill(&mut self, period: Period) -> i64 {
         let (jobs, room) = (&self.problem.jobs, self.problem.room(period));
-        let loads = (1..=SAMPLED_LOADS).rev().map(|sample| room / SAMPLED_LOADS * sample + room % SAMPLED_LOADS);
+        // f need not be valid between the loads that can occur.
+        let step = self.problem.instance.load_step.0;
+        let load_of = |sample: i64| (product(room / step, sample) / i128::from(SAMPLED_LOADS)) as i64 * step;
+        let loads = (1..=SAMPLED_LOADS).rev().map(load_of).filter(|&load| load > 0);
         let wasted = loads.map(|load| (load, self.waste(period, load)));
-        let (best_load, _) = wasted.min_by(|a, b| a.1.total_cmp(&b.1)).expect("there is a sample");
+        let Some((best_load, _)) = wasted.min_by(|a, b| a.1.total_cmp(&b.1)) else { return 0 };
 
         // Only the end of a long period is in doubt.
         let mut load = 0;

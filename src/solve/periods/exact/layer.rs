@@ -176,8 +176,8 @@ impl Layer {
 pub(super) struct Dominance {
     /// [`Problem::can_shift_periods`].
     pub(super) can_shift_periods: bool,
-    /// Whether the search sees only the schedules that obey some limits.
-    pub(super) has_limits: bool,
+    /// Whether the search sees only the schedules that obey some constraints.
+    pub(super) has_constraints: bool,
 }
 
 impl Dominance {
@@ -191,10 +191,10 @@ impl Dominance {
         } else {
             return false;
         };
-        // On a tie, the search must be able to go on from `a` with every job that may follow `b`. Under limits it must also
-        // go on through the same nodes. Otherwise two regions could each leave an optimum to the other.
+        // On a tie, the search must be able to go on from `a` with every job that may follow `b`. Under constraints it
+        // must also go on through the same nodes. Otherwise two regions could each leave an optimum to the other.
         let place = |state: &State| (state.period, state.load, state.position.node, state.position.load);
-        let wins_a_tie = || a.job <= b.job && (!self.has_limits || place(a) == place(b));
+        let wins_a_tie = || a.job <= b.job && (!self.has_constraints || place(a) == place(b));
         a.load <= b.load && (cost_of_a < cost_of_b || (cost_of_a == cost_of_b && wins_a_tie()))
     }
 }

@@ -1,13 +1,13 @@
 //! The *master*: a linear program that mixes legs of paths so that each job runs once. Its dual values are multipliers.
 //!
-//! It has a row for each kind of job, for each limit, and for the flow through each node that a leg touches. It only
-//! suggests multipliers and limits. The bound always comes from the cheapest path.
+//! It has a row for each kind of job, for each constraint, and for the flow through each node that a leg touches.
+//! It only suggests multipliers and constraints. The bound always comes from the cheapest path.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use super::constraints::Constraint;
 use super::kinds::Kinds;
-use super::limits::Limit;
 use super::paths::Leg;
 use super::simplex::Program;
 use super::tuning::master::*;
@@ -36,8 +36,8 @@ pub(super) struct Master<'a> {
     /// Each with its column.
     fillings: BTreeMap<Arc<Filling>, usize>,
     flow_rows: BTreeMap<Period, usize>,
-    pub(super) limits: Vec<Limit>,
-    limit_rows: Vec<usize>,
+    pub(super) constraints: Vec<Constraint>,
+    constraint_rows: Vec<usize>,
     /// The fillings that the solution must use.
     pub(super) fixed: Vec<Arc<Filling>>,
     /// The rows and the columns that the program had when it was last built.
@@ -54,9 +54,9 @@ impl<'a> Master<'a> {
             program.add_column(units.jobs[members[0]].cost_beyond_horizon / scale, vec![(row as u32, 1.0)]);
         }
         let flow_rows = BTreeMap::from([(Period::default(), program.add_row(-1.0, [].into_iter()))]);
-        let (fillings, limits, limit_rows, fixed) = Default::default();
+        let (fillings, constraints, constraint_rows, fixed) = Default::default();
         let first_size = (program.row_count(), program.column_count());
-        Self { kinds, units, scale, program, fillings, flow_rows, limits, limit_rows, fixed, first_size }
+        Self { kinds, units, scale, program, fillings, flow_rows, constraints, constraint_rows, fixed, first_size }
     }
 
     pub(super) fn bytes(&self) -> usize {
@@ -97,20 +97,23 @@ impl<'a> Master<'a> {
                 cells.push((*row as u32, flow));
             }
         }
-        let in_limits =
-            self.limits.iter().zip(&self.limit_rows).map(|(limit, &row)| (row as u32, filling.share(limit)));
-        cells.extend(in_limits.filter(|&(_, share)| share != 0.0));
+        let in_constraints = self
+            .constraints
+            .iter()
+            .zip(&self.constraint_rows)
+            .map(|(constraint, &row)| (row as u32, filling.share(constraint)));
+        cells.extend(in_constraints.filter(|&(_, share)| share != 0.0));
         let column = self.program.add_column(filling.cost as f64 / self.scale, cells);
         self.fillings.insert(filling, column);
     }
 
-    pub(super) fn add_limit(&mut self, limit: Limit) {
-        self.limit_rows.push(add_row_of(&mut self.program, &self.fillings, &limit));
-        self.limits.push(limit);
+    pub(super) fn add_constraint(&mut self, constraint: Constraint) {
+        self.constraint_rows.push(add_row_of(&mut self.program, &self.fillings, &constraint));
+        self.constraints.push(constraint);
     }
 
-    pub(super) fn drop_limits(&mut self) {
-        self.limits.clear();
+    pub(super) fn drop_constraints(&mut self) {
+        self.constraints.clear();
         self.build_again();
     }
 
@@ -119,10 +122,11 @@ impl<'a> Master<'a> {
         self.fixed.push(filling);
     }
 
-    /// About the objective under one more `limit`, with the columns so far. It need not be exact above `enough`.
-    pub(super) fn objective_under(&mut self, limit: &Limit, enough: f64, meter: &Meter) -> Result<f64, Stop> {
+    /// About the objective under one more `constraint`, with the columns so far. It need not be exact above `enough`.
+    pub(super) fn objective_under(&mut self, constraint: &Constraint, enough: f64, meter: &Meter) -> Result<f64, Stop> {
+        meter.allow(0)?;
         let mut program = self.program.clone();
-        add_row_of(&mut program, &self.fillings, limit);
+        add_row_of(&mut program, &self.fillings, constraint);
         program.restore_feasibility(TRIAL_PIVOTS, enough / self.scale, meter)?;
         self.program.effort = program.effort + self.effort_of_copying();
         Ok(program.objective() * self.scale)
@@ -151,8 +155,8 @@ impl<'a> Master<'a> {
         let kept =
             used.into_iter().map(|(filling, _)| filling).chain(others.into_iter().map(|(filling, _)| filling.clone()));
         let mut fresh = Self::new(self.kinds, self.units.clone(), self.scale);
-        for limit in &self.limits {
-            fresh.add_limit(limit.clone());
+        for constraint in &self.constraints {
+            fresh.add_constraint(constraint.clone());
         }
         for filling in kept.chain(self.fixed.iter().cloned()) {
             fresh.add_filling(filling);
@@ -169,9 +173,9 @@ impl<'a> Master<'a> {
         self.program.objective() * self.scale
     }
 
-    /// The multipliers of the jobs, and after them those of the limits.
+    /// The multipliers of the jobs, and after them those of the constraints.
     pub(super) fn multipliers(&self) -> Vec<f64> {
-        self.kinds.of_job.iter().chain(&self.limit_rows).map(|&row| self.program.dual(row) * self.scale).collect()
+        self.kinds.of_job.iter().chain(&self.constraint_rows).map(|&row| self.program.dual(row) * self.scale).collect()
     }
 
     /// The fillings that the solution uses, each with its share, in the order of their nodes.
@@ -188,15 +192,15 @@ impl Filling {
         self.jobs.chunk_by(|a, b| a == b).all(|same| same.len() <= left[kinds.of_job[same[0]]].len())
     }
 
-    fn share(&self, limit: &Limit) -> f64 {
-        if self.period < limit.boundary { limit.total_size(self.jobs.iter().copied()) as f64 } else { 0.0 }
+    fn share(&self, constraint: &Constraint) -> f64 {
+        if self.period < constraint.boundary { constraint.total_size(self.jobs.iter().copied()) as f64 } else { 0.0 }
     }
 }
 
-/// The program may break the limit at a high price, so that it always has a solution.
-fn add_row_of(program: &mut Program, fillings: &BTreeMap<Arc<Filling>, usize>, limit: &Limit) -> usize {
-    let cells = fillings.iter().map(|(filling, &column)| (column, filling.share(limit)));
-    let row = program.add_row(limit.least as f64, cells);
+/// The program may break the constraint at a high price, so that it always has a solution.
+fn add_row_of(program: &mut Program, fillings: &BTreeMap<Arc<Filling>, usize>, constraint: &Constraint) -> usize {
+    let cells = fillings.iter().map(|(filling, &column)| (column, filling.share(constraint)));
+    let row = program.add_row(constraint.least as f64, cells);
     program.add_column(PRICE_OF_BREAKING, vec![(row as u32, 1.0)]);
     row
 }

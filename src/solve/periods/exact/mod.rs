@@ -8,9 +8,9 @@
 //!   a lower bound. [`table`] has the inner loops, and [`ascent`] finds good multipliers.
 //! - A [`search`] over sets of jobs finds schedules and closes the gap. [`branching`] makes each [`layer`] from the one
 //!   before, with the help of [`bound_tables`]. [`renewal`] adapts the multipliers on the way.
-//! - Where the gap is too wide for that search, a [`tree`] divides the schedules by [`limits`]. Each [`visit`] to a
-//!   [`region`] uses the [`master`], which the [`simplex`] method solves. Its solution suggests a [`division`], and
-//!   [`rounding`] makes schedules of it.
+//! - Where the gap is too wide for that search, a [`tree`] divides the schedules by [`constraints`]. Each
+//!   [`visit`] to a [`region`] uses the [`master`], which the [`simplex`] method solves. Its solution suggests a
+//!   [`division`], and [`rounding`] makes schedules of it.
 //!
 //! [`knapsack`] finds a first schedule. [`rounds`] then repeats the four parts with growing effort, and [`standing`]
 //! keeps the best schedule and bound.
@@ -19,12 +19,12 @@ mod ascent;
 mod bound_tables;
 mod branching;
 mod building;
+mod constraints;
 mod division;
 mod history;
 mod kinds;
 mod knapsack;
 mod layer;
-mod limits;
 mod master;
 mod network;
 mod paths;

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::limits::Terms;
+use super::constraints::Terms;
 use super::tuning::renewal::ARCS_PER_LEVEL;
 use super::units::Units;
 use crate::solve::periods::Period;
@@ -33,7 +33,7 @@ pub(super) struct Network {
     pub(super) time_step: i64,
     /// The network has a path for every schedule that costs less than this many units.
     pub(super) limit: f64,
-    /// The limits that those schedules obey, with their multipliers.
+    /// The constraints that those schedules obey, with their multipliers.
     pub(super) terms: Arc<Terms>,
 }
 
@@ -113,7 +113,7 @@ impl Node {
 
     /// Lets `job` begin at these `loads`, and at the few larger ones that fill the last block.
     pub(super) fn add_level(&mut self, job: usize, loads: Range<usize>, cost: f64, units: &Units) {
-        let fit = |number: usize| u32::try_from(number).expect("the budget limits every table");
+        let fit = |number: usize| u32::try_from(number).expect("the budget constraints every table");
         let level = Level {
             job: fit(job),
             first_load: fit(loads.start),

@@ -1,12 +1,12 @@
-//! A *region*: the schedules that obey some limits. At first there is one region, which has all schedules.
+//! A *region*: the schedules that obey some constraints. At first there is one region, which has all schedules.
 
 use std::sync::Arc;
 
 use super::ascent;
 use super::bound_tables::BoundTables;
 use super::branching::{Aim, Facts};
+use super::constraints::Terms;
 use super::kinds::Kinds;
-use super::limits::Terms;
 use super::master::Master;
 use super::network::Network;
 use super::paths::Paths;
@@ -35,7 +35,7 @@ pub(super) struct Context<'a> {
 #[derive(Clone)]
 pub(super) struct Region {
     pub(super) network: Network,
-    /// The best multipliers of the jobs so far. Those of the limits are in the network's terms.
+    /// The best multipliers of the jobs so far. Those of the constraints are in the network's terms.
     pub(super) multipliers: Vec<f64>,
     /// The bound that they give.
     pub(super) bound: f64,
@@ -57,19 +57,23 @@ impl Region {
         Ok(())
     }
 
+    pub(super) fn has_room_for_trials(&self, context: Context) -> bool {
+        NETWORKS_IN_TRIALS * self.network.bytes() <= context.bytes
+    }
+
     /// The paths that are nearly the cheapest, if the network is large. They are enough to try something out, but their
     /// bound holds for no region.
     pub(super) fn cheap_paths(&self, context: Context) -> Result<Option<Self>, Stop> {
         let arcs = self.network.effort_from(0) as f64;
         let share = (CHEAP_ARCS / arcs).max(LEAST_CHEAP_SHARE);
-        if share > MOST_CHEAP_SHARE {
+        if share > MOST_CHEAP_SHARE || !self.has_room_for_trials(context) {
             return Ok(None);
         }
         let network = self.narrowed(self.bound + share * (context.limit - self.bound), context.problem)?;
         Ok(Some(Self { network: Network { limit: self.network.limit, ..network }, ..self.clone() }))
     }
 
-    /// This region with the multipliers of `other`, if they are better. `other` may have more limits, which then hold too.
+    /// This region with the multipliers of `other`, if they are better. `other` may have more constraints.
     pub(super) fn with_multipliers_of(&self, other: &Self, context: Context) -> Result<Self, Stop> {
         let network = Network { terms: other.network.terms.clone(), ..self.network.clone() };
         let bound = Paths::find(&network, &other.multipliers, &context.problem.meter)?.bound();
@@ -108,9 +112,9 @@ impl Region {
     pub(super) fn improve_with(&mut self, master: &mut Master, context: Context) -> Result<usize, Stop> {
         let (meter, n) = (&context.problem.meter, self.multipliers.len());
         let tolerance = if master.fixed.is_empty() { TOLERANCE } else { TOLERANCE_OF_ROUNDING };
-        // The multipliers of the jobs, and after them those of the limits.
+        // The multipliers of the jobs, and after them those of the constraints.
         let mut best = [&self.multipliers[..], &self.network.terms.multipliers].concat();
-        best.resize(n + master.limits.len(), 0.0);
+        best.resize(n + master.constraints.len(), 0.0);
         let (mut stride, mut passes) = (FIRST_STRIDE, 1);
         master.solve(meter)?;
         while passes < MOST_TRIES_PER_JOB * n {
@@ -124,7 +128,7 @@ impl Region {
             let towards = |(best, dual): (&f64, f64)| best + stride * (dual - best);
             let tried = Vec::from_iter(best.iter().zip(master.multipliers()).map(towards));
             let multipliers = ascent::rounded(&tried[..n], &self.network.units);
-            let terms = Arc::new(Terms::new(n, &master.limits, &tried[n..]));
+            let terms = Arc::new(Terms::new(n, &master.constraints, &tried[n..]));
             let network = Network { terms, ..self.network.clone() };
             let paths = Paths::find(&network, &multipliers, meter)?;
             let (bound, has_new_legs) = (paths.bound(), master.add_path(&paths.cheapest()));
@@ -143,8 +147,8 @@ impl Region {
             stride = (stride * growth).clamp(LEAST_STRIDE, 1.0);
             master.solve(meter)?;
         }
-        // The search must know the limits, even if no multiplier of theirs has helped.
-        self.network.terms = Arc::new(Terms::new(n, &master.limits, &best[n..]));
+        // The search must know the constraints, even if no multiplier of theirs has helped.
+        self.network.terms = Arc::new(Terms::new(n, &master.constraints, &best[n..]));
         self.multipliers = best[..n].to_vec();
         self.bound = Paths::find(&self.network, &self.multipliers, meter)?.bound();
         Ok(passes * self.network.effort_from(0) + master.take_effort())

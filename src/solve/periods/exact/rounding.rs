@@ -4,7 +4,7 @@
 
 use std::sync::Arc;
 
-use super::limits::Terms;
+use super::constraints::Terms;
 use super::master::{Filling, Master};
 use super::network::{Network, Node};
 use super::paths::Paths;
@@ -38,10 +38,10 @@ pub(super) fn round(
         }
         match present.best_fixing(choices, context, effort)? {
             Some(next) => present = next,
-            None if present.master.limits.is_empty() => return Ok(None),
+            None if present.master.constraints.is_empty() => return Ok(None),
             None => {
-                // The limits have led this far, but a schedule that breaks one may still be better than the best.
-                present.master.drop_limits();
+                // The constraints have led this far, but a schedule that breaks one may still be better than the best.
+                present.master.drop_constraints();
                 present.region.network.terms = Arc::new(Terms::new(present.region.multipliers.len(), &[], &[]));
                 present.solve_again(context, effort)?;
             }

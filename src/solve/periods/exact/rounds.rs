@@ -24,6 +24,8 @@ struct Rounds<'a, 'b, 'c> {
     standing: &'b mut Standing<'c>,
     root: Region,
     tree: Option<Tree<'a>>,
+    /// It is false once a tree has run out of memory.
+    has_room_for_a_tree: bool,
     /// The next ascent begins with no larger step than this.
     largest_step: f64,
     has_final_multipliers: bool,
@@ -63,6 +65,7 @@ pub(super) fn run(
         standing,
         root: Region { network, multipliers, bound },
         tree: None,
+        has_room_for_a_tree: true,
         largest_step: f64::INFINITY,
         has_final_multipliers: false,
         needs_later_horizon: false,
@@ -101,6 +104,7 @@ impl<'a> Rounds<'a, '_, '_> {
             let share_of_gap = if allowance.is_first { FIRST_DIVE_SHARE } else { 1.0 };
             let Some(dive) = self.search(Aim::Dive, allowance.dive_width, share_of_gap)? else { break };
             let Some(proof) = self.search(Aim::Proof, allowance.proof_width, 1.0)? else { break };
+            let has_shared_memory = self.tree.is_some();
 
             let gain_by_nodes = if has_new_nodes { self.root.bound - bound_before } else { 0.0 };
             let pace = proof.bound - self.root.bound - reach + gain_by_nodes;
@@ -114,7 +118,7 @@ impl<'a> Rounds<'a, '_, '_> {
             if !may_get_finer && self.tree.as_ref().is_some_and(|tree| tree.bound() > proof.bound) {
                 self.grow_the_tree(share.min(effort * TREE_FACTOR) - trial)?;
             }
-            if proof.was_widest && !self.is_over() {
+            if proof.was_widest && !has_shared_memory && !self.is_over() {
                 return Err(Stop::Memory);
             }
 
@@ -208,7 +212,7 @@ impl<'a> Rounds<'a, '_, '_> {
         let context = self.context();
         let rows = context.kinds.members.len() + context.problem.periods_of(&self.standing.best).len();
         let fits = rows <= MOST_ROWS && MASTERS_AT_ONCE * rows * rows * size_of::<f64>() <= context.bytes;
-        if effort == 0 || !fits || self.is_over() {
+        if effort == 0 || !(fits || self.tree.is_some()) || !self.has_room_for_a_tree || self.is_over() {
             return Ok(());
         }
         let mut tree = match self.tree.take() {
@@ -220,7 +224,14 @@ impl<'a> Rounds<'a, '_, '_> {
         tree.allow(effort);
         while !self.is_over() && tree.may_go_on() {
             let bytes = context.bytes.saturating_sub(self.root.network.bytes());
-            self.needs_later_horizon = tree.advance(Context { bytes, ..self.context() }, self.standing)?;
+            match tree.advance(Context { bytes, ..self.context() }, self.standing) {
+                // The tree has lost some regions. The rounds may still finish, with all the memory.
+                Err(Stop::Memory) => {
+                    self.has_room_for_a_tree = false;
+                    return Ok(());
+                }
+                advanced => self.needs_later_horizon = advanced?,
+            }
             self.raise_bound(tree.bound());
         }
         self.tree = Some(tree);

@@ -159,7 +159,7 @@ impl Search<'_> {
     fn trim(&mut self, children: &mut Vec<State>) -> f64 {
         let Task { facts, network, aim, width, parallel, .. } = *self.task;
         let dominance =
-            Dominance { can_shift_periods: facts.can_shift_periods, has_limits: network.terms.has_limits() };
+            Dominance { can_shift_periods: facts.can_shift_periods, has_constraints: network.terms.has_constraints() };
         self.layer.drop_dominated(children, dominance, parallel);
         if children.len() <= width {
             return f64::INFINITY;

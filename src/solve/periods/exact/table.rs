@@ -39,7 +39,7 @@ pub(super) fn costs_onward(table: &[Block], level: &Level, load: usize) -> Optio
 pub(super) struct JobCosts<'a> {
     pub(super) units: &'a Units,
     pub(super) multipliers: &'a [f64],
-    /// What the limits add to the multipliers in this node.
+    /// What the constraints add to the multipliers in this node.
     pub(super) earnings: &'a [f64],
 }
 

@@ -159,11 +159,11 @@ pub(super) mod simplex {
 
 /// The master.
 pub(super) mod master {
-    /// Breaking a limit by 1 costs the master this many gaps.
+    /// Breaking a constraint by 1 costs the master this many gaps.
     pub(crate) const PRICE_OF_BREAKING: f64 = 20.0;
     /// A filling with a smaller share is no part of the solution.
     pub(crate) const LEAST_SHARE: f64 = 1e-4;
-    /// The trial of a limit has at most this many pivots.
+    /// The trial of a constraint has at most this many pivots.
     pub(crate) const TRIAL_PIVOTS: usize = 40;
     /// The master is built again once it has half as many rows again, and at least this many more.
     pub(crate) const SPARE_ROWS: usize = 150;
@@ -191,11 +191,13 @@ pub(super) mod region {
     /// The cheap paths should have about this many arcs. Their arcs grow about linearly with their share of the gap.
     pub(crate) const CHEAP_ARCS: f64 = 250e3;
     pub(crate) const LEAST_CHEAP_SHARE: f64 = 0.1;
+    /// Trying things out needs room for this many networks.
+    pub(crate) const NETWORKS_IN_TRIALS: usize = 4;
     /// With a larger share, they would save too little time.
     pub(crate) const MOST_CHEAP_SHARE: f64 = 0.5;
 }
 
-/// The choice of a limit.
+/// The choice of a constraint.
 pub(super) mod division {
     /// A total that is closer to a whole number counts as whole.
     pub(crate) const LEAST_FRACTION: f64 = 0.01;
@@ -203,11 +205,11 @@ pub(super) mod division {
     pub(crate) const PARTS: [i64; 3] = [2, 3, 4];
     /// A trial counts as closing at least this share of the gap, so that the other side still matters.
     pub(crate) const LEAST_GAIN: f64 = 0.002;
-    /// The first region tries this many limits. A later one tries some new ones, and the best of the old ones again.
+    /// The first region tries this many constraints. A later one tries some new ones, and the best of the old ones again.
     pub(crate) const TRIED_AT_FIRST: usize = 40;
     pub(crate) const TRIED_ANEW: usize = 24;
     pub(crate) const TRIED_AGAIN: usize = 8;
-    /// The second side of a limit is tried only if the limit can still reach this share of the best score.
+    /// The second side of a constraint is tried only if it can still reach this share of the best score.
     pub(crate) const LEAST_HOPE: f64 = 0.5;
     /// How promising each measure is before any trial. A prefix has 1.
     pub(crate) const WORTH_OF_COUNT: f64 = 4.0;

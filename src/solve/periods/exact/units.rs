@@ -9,7 +9,7 @@ use crate::solve::wspt_order::product;
 /// A schedule's cost and all multipliers together take at most so many bits. A double holds 53, and the spare ones
 /// allow the few sums of such values that make up a bound.
 const COST_BITS: u32 = 47;
-/// The most that the multipliers of limits may add to a path, or take from it.
+/// The most that the multipliers of constraints may add to a path, or take from it.
 pub(super) const MOST_GAIN: f64 = (1_i64 << (COST_BITS + 3)) as f64;
 /// Any larger cost is far above every schedule's, and counts as this.
 const LARGEST_COST: i128 = 1 << (COST_BITS + 2);

@@ -1,8 +1,8 @@
 //! One visit to a region of the tree. It looks for a better schedule, tries a proof, and divides the region.
 
 use super::branching::Aim;
+use super::constraints::Constraint;
 use super::division::{self, Trials};
-use super::limits::Limit;
 use super::master::Master;
 use super::region::{Context, Region};
 use super::rounding;
@@ -46,7 +46,7 @@ pub(super) struct Visit<'a> {
     pub(super) effort: usize,
 }
 
-/// A region under one more limit, with its master.
+/// A region under one more constraint, with its master.
 type Side<'a> = (Region, Master<'a>);
 
 impl<'a> Open<'a> {
@@ -56,7 +56,7 @@ impl<'a> Open<'a> {
     }
 
     pub(super) fn depth(&self) -> usize {
-        self.master.limits.len()
+        self.master.constraints.len()
     }
 
     /// The region with the lowest value is the most likely to have a better schedule.
@@ -99,7 +99,7 @@ impl<'a> Visitor<'a> {
         }
         // A bound that does not move is often the cost of a schedule, which rounding may find.
         let is_stalled = self.open.stalls > 1 && self.open.stalls.is_power_of_two();
-        if (errands.rounds || is_stalled) && !self.is_closed() {
+        if (errands.rounds || is_stalled) && !self.is_closed() && self.open.region.has_room_for_trials(self.context) {
             self.round()?;
         }
         self.try_a_proof()?;
@@ -188,9 +188,9 @@ impl<'a> Visitor<'a> {
             if best.as_ref().is_some_and(|&(best, _)| best >= GOOD_ENOUGH * hope) {
                 break;
             }
-            let mut side = |limit: &Limit| {
+            let mut side = |constraint: &Constraint| {
                 let (mut region, mut master) = (cheap_paths.unwrap_or(region).clone(), master.clone());
-                master.add_limit(limit.clone());
+                master.add_constraint(constraint.clone());
                 self.visit.effort += region.improve_with(&mut master, context)?;
                 Ok((region, master))
             };

@@ -12,9 +12,9 @@ use super::ascent::{self, Ascent};
 use super::bound_tables::BoundTables;
 use super::branching::{Aim, Branching, Children, Facts};
 use super::building::{self, Budget};
+use super::constraints::{Constraint, Terms};
 use super::kinds::Kinds;
 use super::layer::{Layer, State};
-use super::limits::{Limit, Terms};
 use super::master::Master;
 use super::network::Network;
 use super::paths::Paths;
@@ -86,11 +86,11 @@ struct Setup {
     noise: Vec<f64>,
     /// The number of jobs of an instance whose budget the second network gets.
     size: usize,
-    limits: Vec<RandomLimit>,
+    constraints: Vec<RandomConstraint>,
 }
 
 #[derive(Clone, Debug)]
-struct RandomLimit {
+struct RandomConstraint {
     node: prop::sample::Index,
     sizes: Vec<i32>,
     /// By how much the witness exceeds it.
@@ -116,15 +116,21 @@ fn image(problem: &Problem, witness: &Assignment, network: &Network) -> Vec<Peri
 fn setups() -> impl Strategy<Value = Setup> {
     let load_step = prop_oneof![Just(1_000_000), Just(250_000), 200_000..3_000_000_i64];
     let noise = prop_oneof![Just(vec![0.0; 11]), prop::collection::vec(-0.1..0.1, 11)];
-    let limit = (
+    let constraint = (
         any::<prop::sample::Index>(),
         prop::collection::vec(-2..3, 11),
         prop_oneof![3 => Just(0), 1 => Just(1)],
         0.0..0.05,
     )
-        .prop_map(|(node, sizes, slack, multiplier)| RandomLimit { node, sizes, slack, multiplier });
-    (load_step, prop_oneof![3 => Just(1.5), 1 => 0.3..1.5], noise, 1..12_usize, prop::collection::vec(limit, 0..4))
-        .prop_map(|(load_step, horizon, noise, size, limits)| Setup { load_step, horizon, noise, size, limits })
+        .prop_map(|(node, sizes, slack, multiplier)| RandomConstraint { node, sizes, slack, multiplier });
+    (load_step, prop_oneof![3 => Just(1.5), 1 => 0.3..1.5], noise, 1..12_usize, prop::collection::vec(constraint, 0..4))
+        .prop_map(|(load_step, horizon, noise, size, constraints)| Setup {
+            load_step,
+            horizon,
+            noise,
+            size,
+            constraints,
+        })
 }
 
 impl Setup {
@@ -154,31 +160,31 @@ impl Setup {
         network
     }
 
-    /// Random limits that the witness obeys, and their multipliers.
-    fn limits(&self, problem: &Problem, witness: &Assignment, network: &Network) -> (Vec<Limit>, Vec<f64>) {
+    /// Random constraints that the witness obeys, and their multipliers.
+    fn constraints(&self, problem: &Problem, witness: &Assignment, network: &Network) -> (Vec<Constraint>, Vec<f64>) {
         let (n, image) = (problem.jobs.len(), image(problem, witness, network));
-        let limit = |random: &RandomLimit| {
+        let constraint = |random: &RandomConstraint| {
             let boundary = random.node.get(&network.nodes[1..]).period;
             let is_before =
                 |&job: &usize| image.get(witness.period_of[job] as usize).is_some_and(|&node| node < boundary);
             let least = (0..n).filter(is_before).map(|job| i64::from(random.sizes[job])).sum::<i64>() - random.slack;
             (
-                Limit { boundary, sizes: random.sizes[..n].into(), least },
+                Constraint { boundary, sizes: random.sizes[..n].into(), least },
                 random.multiplier * network.units.round_down(witness.cost),
             )
         };
-        self.limits.iter().filter(|_| network.nodes.len() > 1).map(limit).unzip()
+        self.constraints.iter().filter(|_| network.nodes.len() > 1).map(constraint).unzip()
     }
 
-    /// [`Self::network`], narrowed once more under those limits.
+    /// [`Self::network`], narrowed once more under those constraints.
     fn region(&self, problem: &Problem, witness: &Assignment) -> Network {
         let mut network = self.network(problem, witness);
         let optimum = network.units.round_down(witness.cost);
-        let (limits, multipliers) = self.limits(problem, witness, &network);
-        network.terms = Arc::new(Terms::new(problem.jobs.len(), &limits, &multipliers));
+        let (constraints, multipliers) = self.constraints(problem, witness, &network);
+        network.terms = Arc::new(Terms::new(problem.jobs.len(), &constraints, &multipliers));
         let multipliers = self.multipliers(problem, witness, &network, 1);
         let paths = Paths::find(&network, &multipliers, &problem.meter).unwrap();
-        assert!(paths.bound() <= optimum, "the bound under the limits is above the optimum");
+        assert!(paths.bound() <= optimum, "the bound under the constraints is above the optimum");
         paths.narrowed(optimum + 1.0, &problem.meter).unwrap()
     }
 }
@@ -235,21 +241,21 @@ proptest! {
     }
 
     #[test]
-    fn some_region_keeps_an_optimum_whatever_the_limits_are(instance in instances(), setup in setups()) {
+    fn some_region_keeps_an_optimum_whatever_the_constraints_are(instance in instances(), setup in setups()) {
         let problem = Problem::new(&instance, &Options::default());
         let (witness, facts, n) = (witness(&problem), Facts::of(&problem), problem.jobs.len());
         let whole = setup.network(&problem, &witness);
         let optimum = whole.units.round_down(witness.cost);
-        let (limits, multipliers) = setup.limits(&problem, &witness, &whole);
+        let (constraints, multipliers) = setup.constraints(&problem, &witness, &whole);
         let keeps_an_optimum = |sides: u32| {
-            let side = |(place, limit): (usize, &Limit)| if sides >> place & 1 == 1 { limit.opposite() } else { limit.clone() };
-            let terms = Terms::new(n, &Vec::from_iter(limits.iter().enumerate().map(side)), &multipliers);
+            let side = |(place, constraint): (usize, &Constraint)| if sides >> place & 1 == 1 { constraint.opposite() } else { constraint.clone() };
+            let terms = Terms::new(n, &Vec::from_iter(constraints.iter().enumerate().map(side)), &multipliers);
             let network = Network { terms: Arc::new(terms), ..whole.clone() };
             let task = Task { problem: &problem, facts: &facts, network: &network, aim: Aim::Proof, limit: optimum + 1.0, gap: 1.0, width: 10_000, kept_bytes: 0, parallel: false };
             let found = task.run(&setup.multipliers(&problem, &witness, &whole, 2)).unwrap();
             found.needs_later_horizon || found.best.is_some_and(|best| best.cost == witness.cost)
         };
-        prop_assert!((0..1 << limits.len()).any(keeps_an_optimum));
+        prop_assert!((0..1 << constraints.len()).any(keeps_an_optimum));
     }
 
     /// The searches have only one state, so the tree must divide its regions.

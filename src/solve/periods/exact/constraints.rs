@@ -1,4 +1,4 @@
-//! The limits that divide the schedules into regions, and what their multipliers add to a path.
+//! The constraints that divide the schedules into regions, and what their multipliers add to a path.
 
 use std::sync::Arc;
 
@@ -7,14 +7,14 @@ use crate::solve::periods::Period;
 
 /// The jobs that run in the nodes before a `boundary` have a total size of at least `least`. Sizes may be negative.
 #[derive(Clone)]
-pub(super) struct Limit {
+pub(super) struct Constraint {
     pub(super) boundary: Period,
     pub(super) sizes: Arc<[i32]>,
     pub(super) least: i64,
 }
 
-impl Limit {
-    /// The limit that a schedule obeys if it does not obey this one.
+impl Constraint {
+    /// The constraint that a schedule obeys if it does not obey this one.
     pub(super) fn opposite(&self) -> Self {
         Self { sizes: self.sizes.iter().map(|size| -size).collect(), least: 1 - self.least, ..*self }
     }
@@ -33,14 +33,15 @@ impl Limit {
     }
 }
 
-/// Some limits in the Lagrangian bound. Before its boundary, a job earns the limit's multiplier times its size.
+/// Some constraints in the Lagrangian bound. Before a constraint's boundary, a job earns its multiplier times the
+/// job's size.
 pub(super) struct Terms {
-    /// Each with its [`Limit::most_left`].
-    limits: Vec<(Limit, i64)>,
+    /// Each with its [`Constraint::most_left`].
+    constraints: Vec<(Constraint, i64)>,
     pub(super) multipliers: Vec<f64>,
-    /// In the order of their ends. The last one has no limit.
+    /// In the order of their ends. The last one has no constraint.
     stages: Vec<Stage>,
-    /// No schedule earns more than this from the limits.
+    /// No schedule earns more than this from the constraints.
     pub(super) most_gain: f64,
 }
 
@@ -62,41 +63,41 @@ impl Stage {
 
 impl Terms {
     /// For `n` jobs. The `multipliers` are made whole, and small enough to keep every sum exact.
-    pub(super) fn new(n: usize, limits: &[Limit], multipliers: &[f64]) -> Self {
-        let reach = |(limit, multiplier): (&Limit, &f64)| {
-            let sizes = limit.sizes.iter().map(|&size| f64::from(size).abs());
-            multiplier.max(0.0) * (sizes.sum::<f64>() + limit.least.abs() as f64)
+    pub(super) fn new(n: usize, constraints: &[Constraint], multipliers: &[f64]) -> Self {
+        let reach = |(constraint, multiplier): (&Constraint, &f64)| {
+            let sizes = constraint.sizes.iter().map(|&size| f64::from(size).abs());
+            multiplier.max(0.0) * (sizes.sum::<f64>() + constraint.least.abs() as f64)
         };
-        let shrinking = (MOST_GAIN / limits.iter().zip(multipliers).map(reach).sum::<f64>().max(1.0)).min(1.0);
+        let shrinking = (MOST_GAIN / constraints.iter().zip(multipliers).map(reach).sum::<f64>().max(1.0)).min(1.0);
         let multipliers = Vec::from_iter(multipliers.iter().map(|multiplier| (multiplier * shrinking) as u64 as f64));
-        let mut latest_first = Vec::from_iter(limits.iter().zip(&multipliers));
-        latest_first.sort_by_key(|(limit, _)| std::cmp::Reverse(limit.boundary));
+        let mut latest_first = Vec::from_iter(constraints.iter().zip(&multipliers));
+        latest_first.sort_by_key(|(constraint, _)| std::cmp::Reverse(constraint.boundary));
         let endless = Period { index: usize::MAX, start: i64::MAX };
         let mut stages = vec![Stage { end: endless, earnings: vec![0.0; n], constant: 0.0 }];
         let mut most_gain = 0.0;
-        for (limit, multiplier) in latest_first {
+        for (constraint, multiplier) in latest_first {
             let later = stages.last().expect("there is a last stage");
-            if later.end != limit.boundary {
-                stages.push(Stage { end: limit.boundary, ..later.clone() });
+            if later.end != constraint.boundary {
+                stages.push(Stage { end: constraint.boundary, ..later.clone() });
             }
             let stage = stages.last_mut().expect("there is a last stage");
-            stage.constant -= multiplier * limit.most_left() as f64;
-            for (earning, &size) in stage.earnings.iter_mut().zip(limit.sizes.iter()) {
+            stage.constant -= multiplier * constraint.most_left() as f64;
+            for (earning, &size) in stage.earnings.iter_mut().zip(constraint.sizes.iter()) {
                 *earning += multiplier * f64::from(size);
                 most_gain += multiplier * f64::from(size.max(0));
             }
         }
         stages.reverse();
         Self {
-            limits: limits.iter().map(|limit| (limit.clone(), limit.most_left())).collect(),
+            constraints: constraints.iter().map(|constraint| (constraint.clone(), constraint.most_left())).collect(),
             multipliers,
             stages,
             most_gain,
         }
     }
 
-    pub(super) fn has_limits(&self) -> bool {
-        !self.limits.is_empty()
+    pub(super) fn has_constraints(&self) -> bool {
+        !self.constraints.is_empty()
     }
 
     /// The stage of the node that begins with `period`.
@@ -109,9 +110,10 @@ impl Terms {
         self.stage(from).end <= to
     }
 
-    /// Whether a schedule that has these `jobs` left between the two nodes obeys the limits there.
+    /// Whether a schedule that has these `jobs` left between the two nodes obeys the constraints there.
     pub(super) fn allows(&self, from: Period, to: Period, jobs: impl Iterator<Item = usize> + Clone) -> bool {
-        let mut passed = self.limits.iter().filter(|(limit, _)| from < limit.boundary && limit.boundary <= to);
-        passed.all(|(limit, most_left)| limit.total_size(jobs.clone()) <= *most_left)
+        let mut passed =
+            self.constraints.iter().filter(|(constraint, _)| from < constraint.boundary && constraint.boundary <= to);
+        passed.all(|(constraint, most_left)| constraint.total_size(jobs.clone()) <= *most_left)
     }
 }
