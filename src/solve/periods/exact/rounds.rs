@@ -207,12 +207,20 @@ impl<'a> Rounds<'a, '_, '_> {
         if share < LEAST_TREE_EFFORT { 0 } else { share as usize }
     }
 
-    /// Lets the tree spend this much more `effort`, unless its master would be too large.
+    /// Whether the master would be small and sparse enough.
+    fn suits_a_tree(&self) -> bool {
+        let Context { problem, kinds, bytes, .. } = self.context;
+        let periods = problem.periods_of(&self.standing.best).len();
+        let rows = kinds.members.len() + periods;
+        rows <= MOST_ROWS
+            && problem.jobs.len() <= MOST_JOBS_PER_PERIOD * periods
+            && MASTERS_AT_ONCE * rows * rows * size_of::<f64>() <= bytes
+    }
+
+    /// Lets the tree spend this much more `effort`, if there can be a tree.
     fn grow_the_tree(&mut self, effort: usize) -> Result<(), Stop> {
         let context = self.context();
-        let rows = context.kinds.members.len() + context.problem.periods_of(&self.standing.best).len();
-        let fits = rows <= MOST_ROWS && MASTERS_AT_ONCE * rows * rows * size_of::<f64>() <= context.bytes;
-        if effort == 0 || !(fits || self.tree.is_some()) || !self.has_room_for_a_tree || self.is_over() {
+        if effort == 0 || !(self.tree.is_some() || self.suits_a_tree()) || !self.has_room_for_a_tree || self.is_over() {
             return Ok(());
         }
         let mut tree = match self.tree.take() {

@@ -48,6 +48,8 @@ pub(super) mod rounds {
     pub(crate) const TREE_FACTOR: usize = 24;
     /// There is no tree if the kinds of jobs and the periods are more than this. The master's inverse is dense.
     pub(crate) const MOST_ROWS: usize = 600;
+    /// Nor is there one if a period has more jobs than this on average. Column generation is then very slow.
+    pub(crate) const MOST_JOBS_PER_PERIOD: usize = 30;
     /// Nor is there one unless the memory holds this many such inverses.
     pub(crate) const MASTERS_AT_ONCE: usize = 200;
     /// A network may take the memory limit divided by this number. Up to three networks are in use at once.
