@@ -111,7 +111,8 @@ impl<'a> Rounds<'a, '_, '_> {
             reach = proof.bound - self.root.bound;
             let effort = of_ascent + dive.effort + proof.effort;
             let share = self.share_of_the_tree(effort, proof.bound, pace);
-            let trial = share.min(effort * TRIAL_FACTOR);
+            let favours_the_tree = self.context.kinds.weights_follow_times;
+            let trial = share.min(if favours_the_tree { effort * TRIAL_FACTOR } else { effort / SHORT_TRIAL_DIVISOR });
             self.grow_the_tree(if proof.was_widest { usize::MAX } else { trial })?;
             // A tree is given up when the network gets finer, so until then it serves only to find schedules.
             let may_get_finer = (allowance.is_first || has_new_nodes) && self.root.network.rounds_starts();

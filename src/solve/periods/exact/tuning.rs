@@ -44,6 +44,8 @@ pub(super) mod rounds {
     pub(crate) const LEAST_TREE_EFFORT: f64 = 1e9;
     /// It gets at most this many times the effort of the last round, unless its bound is then ahead of the proof's.
     pub(crate) const TRIAL_FACTOR: usize = 2;
+    /// Unless the weights follow the times, the search is usually faster. The tree then gets that effort divided by this.
+    pub(crate) const SHORT_TRIAL_DIVISOR: usize = 8;
     /// If it is ahead, it gets at most this many times that effort.
     pub(crate) const TREE_FACTOR: usize = 24;
     /// There is no tree if the kinds of jobs and the periods are more than this. The master's inverse is dense.
