@@ -141,6 +141,14 @@ fn the_known_optima_are_proved() {
     }
 }
 
+/// The optimum is from a separate program, which uses branch and price on HiGHS.
+#[test]
+fn the_tree_proves_a_hundred_jobs_with_equal_weights() {
+    let file = "$REPOSITORY/library/instances/unit-weight-n100-p50-start100-repeat-fixed-r1.json";
+    let result = Sandbox::new().json(&format!("wldmt solve \"{file}\" --json"));
+    assert_eq!([&result["status"], &result["objective"]], [&json!("optimal"), &json!(106_506)]);
+}
+
 #[test]
 fn a_long_solve_shows_its_gap_and_ctrl_c_gives_the_best_plan() {
     let sandbox = Sandbox::new();

@@ -63,6 +63,17 @@ assert len(means) == 24 and (means.ratio - means.mean_ratio).abs().max() < 1e-12
 }
 
 #[test]
+#[ignore = "needs python3 with wldmt, highspy and didppy"]
+fn the_models_for_a_rising_duration_find_the_optimum() {
+    let sandbox = Sandbox::new();
+    sandbox.run("cp -r \"$REPOSITORY/experiments/solvers\" .");
+    sandbox.run(
+        "sed 's/^n = .*/n = 7/' \"$REPOSITORY/experiments/peers-rising.toml\" > x.toml && wldmt run x.toml --out r",
+    );
+    assert_eq!(sandbox.numbers("r/runs.parquet", "ratio"), [Some(1.0); 18]);
+}
+
+#[test]
 #[ignore = "needs python3 with pandas, pyarrow and duckdb"]
 fn both_parquet_files_can_be_filtered_sorted_and_grouped() {
     let sandbox =
