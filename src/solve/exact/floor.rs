@@ -1,4 +1,5 @@
-//! The schedules of the simple rules. If the search ends without a proof, its schedule must be at least as good as these.
+//! The schedules of the simple rules. If the search ends without a proof, its schedule must be at least as good as
+//! these.
 //!
 //! With one maintenance, `next-fit` takes the longest prefix, with which the search begins. And `best-fit` makes the
 //! same schedule as `first-fit`.
@@ -7,7 +8,8 @@ use crate::solve::outcome::Outcome;
 use crate::solve::problem::{Problem, Split};
 use crate::solve::wspt;
 
-/// Gives `outcome` the schedule of a rule if that schedule is better. `has_best_prefix` says that `wspt` cannot be better.
+/// Gives `outcome` the schedule of a rule if that schedule is better. `has_best_prefix` says that `wspt` cannot be
+/// better.
 pub(super) fn apply(problem: &Problem, outcome: &mut Outcome, has_best_prefix: bool) {
     let best = outcome.best.as_mut().expect("`exact` always has a schedule");
     if !has_best_prefix && let Some(prefix) = wspt::solve(problem).best {

@@ -246,8 +246,8 @@ impl<'a> Search<'a> {
             self.take_step()?;
             let Some(next) = self.problem.next(period, new.load) else { return Ok(None) };
             period = next;
-            // Once a period begins as it did before, nothing changes until the next period with other jobs. If all periods
-            // are alike, those in between only shift.
+            // Once a period begins as it did before, nothing changes until the next period with other jobs. If all
+            // periods are alike, those in between only shift.
             let shift = period.start - self.periods[period.index].start;
             if shift == 0 || (self.can_shift_periods && self.periods.len() <= jobs.len()) {
                 if period.index > later {

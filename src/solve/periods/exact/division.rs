@@ -89,8 +89,8 @@ impl Trials {
     }
 }
 
-/// Divisions that cut off the solution of the `master`, the best first, each with the score that its columns so far give.
-/// More columns can only lower a score.
+/// Divisions that cut off the solution of the `master`, the best first, each with the score that its columns so far
+/// give. More columns can only lower a score.
 pub(super) fn ranked(master: &mut Master, trials: &mut Trials, context: Context) -> Result<Vec<(f64, Division)>, Stop> {
     let Context { problem, kinds, limit: enough, .. } = context;
     let key = |candidate: &Candidate| (candidate.measure, candidate.boundary);

@@ -144,7 +144,8 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    /// Keeps the fillings of the solution, and the cheapest others between the same nodes. The errors of rounding go too.
+    /// Keeps the fillings of the solution, and the cheapest others between the same nodes. The errors of rounding go
+    /// too.
     fn build_again(&mut self) {
         let used = self.solution();
         let nodes = BTreeSet::from_iter(used.iter().map(|(filling, _)| filling.period));

@@ -24,8 +24,8 @@ pub(super) struct Network {
     pub(super) units: Arc<Units>,
     /// In the order of their places and starts. Every exit leads to a later node.
     pub(super) nodes: Arc<[Node]>,
-    /// Whether all periods are alike. All nodes then have one *place*, and a path pays for each start that it rounds down.
-    /// Otherwise a node's place is the index of its period.
+    /// Whether all periods are alike. All nodes then have one *place*, and a path pays for each start that it rounds
+    /// down. Otherwise a node's place is the index of its period.
     pub(super) shifts: bool,
     /// No node stands for a period that begins at this time or later.
     pub(super) horizon: i64,

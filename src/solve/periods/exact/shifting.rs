@@ -46,8 +46,8 @@ pub(super) fn refine(problem: &Problem, coarse: &mut Network, budget: Budget) ->
     Ok(true)
 }
 
-/// A network like `outline`. Its step of time is about `wanted_step`, or longer if the `budget` needs that. There is none
-/// if the step would be longer than `longest_step`.
+/// A network like `outline`. Its step of time is about `wanted_step`, or longer if the `budget` needs that. There is
+/// none if the step would be longer than `longest_step`.
 fn network(
     problem: &Problem,
     outline: &Network,

@@ -44,7 +44,8 @@ pub(super) mod rounds {
     pub(crate) const LEAST_TREE_EFFORT: f64 = 1e9;
     /// It gets at most this many times the effort of the last round, unless its bound is then ahead of the proof's.
     pub(crate) const TRIAL_FACTOR: usize = 2;
-    /// Unless the weights follow the times, the search is usually faster. The tree then gets that effort divided by this.
+    /// Unless the weights follow the times, the search is usually faster. The tree then gets that effort divided by
+    /// this.
     pub(crate) const SHORT_TRIAL_DIVISOR: usize = 8;
     /// If it is ahead, it gets at most this many times that effort.
     pub(crate) const TREE_FACTOR: usize = 24;
@@ -209,7 +210,8 @@ pub(super) mod division {
     pub(crate) const PARTS: [i64; 3] = [2, 3, 4];
     /// A trial counts as closing at least this share of the gap, so that the other side still matters.
     pub(crate) const LEAST_GAIN: f64 = 0.002;
-    /// The first region tries this many constraints. A later one tries some new ones, and the best of the old ones again.
+    /// The first region tries this many constraints. A later one tries some new ones, and the best of the old ones
+    /// again.
     pub(crate) const TRIED_AT_FIRST: usize = 40;
     pub(crate) const TRIED_ANEW: usize = 24;
     pub(crate) const TRIED_AGAIN: usize = 8;
