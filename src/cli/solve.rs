@@ -152,7 +152,7 @@ impl Args {
     }
 }
 
-/// The solution, and the name of its status. A MILP solver may not stop for long, so Ctrl-C ends it at once.
+/// The solution, and the name of its status. A MILP solver can take long to stop, so Ctrl-C ends the program there.
 fn solve_watched(solver: &BuiltInSolver, instance: &Instance, options: Options) -> Result<(Solution, &'static str)> {
     let solve = |options: Options| solver.solve(instance, &options);
     let (solution, is_interrupted) = if solver.algorithm == Algorithm::Milp {
