@@ -1,16 +1,15 @@
 //! `exact` with several maintenances, in units of one sort.
 
 use std::ops::RangeInclusive;
-use std::time::Duration;
 
 use anyhow::{Context, Result, ensure};
 use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
-use wldmt::{Algorithm, Amount, DurationFn, Instance, Job, Maintenance, Options, Recurrence, Solution, Status, solve};
+use wldmt::{Algorithm, Amount, DurationFn, Instance, Job, Maintenance, Recurrence, Solution, Status, solve};
 
 use crate::hard::one_sort;
-use crate::solvers::take_peak;
-use crate::{heading, median, time};
+use crate::solvers::{on_one_thread, take_peak};
+use crate::{heading, largest, median, time};
 
 const LIMIT_SORTS: f64 = 600.0;
 /// The tables also count the instances that are proved within so many sorts.
@@ -115,17 +114,13 @@ fn with_both_starts(jobs: Jobs, rise: Rise, n: usize, count: u32) -> Result<Vec<
 }
 
 fn solved(instance: &Instance, seconds: f64, gap: f64, parallel: bool) -> Result<Solution> {
-    let mut options = Options::default();
-    (options.time_limit, options.gap, options.parallel) = (Some(Duration::from_secs_f64(seconds)), gap, parallel);
+    let mut options = on_one_thread(seconds);
+    (options.gap, options.parallel) = (gap, parallel);
     Ok(solve(instance, Algorithm::Exact, &options)?)
 }
 
 fn gap_of(solution: &Solution) -> Result<f64> {
     Ok(solution.objective().context("no schedule")?.to_f64() / solution.lower_bound.to_f64() - 1.0)
-}
-
-fn largest(values: &[f64]) -> f64 {
-    values.iter().copied().fold(0.0, f64::max)
 }
 
 fn percent(gap: f64) -> String {
@@ -158,8 +153,11 @@ fn print_row(name: &str, instances: &[Instance]) -> Result<()> {
         times.push(solution.seconds);
         gaps.push(gap_of(&solution)?);
     }
-    let (n, count, sorts) = (instances[0].jobs().len(), instances.len(), largest(&times) / sort);
-    let (times, gap) = ([median(times.clone()), largest(&times)].map(time).join(" | "), percent(largest(&gaps)));
+    let (n, count, sorts) = (instances[0].jobs().len(), instances.len(), largest(times.iter().copied()) / sort);
+    let (times, gap) = (
+        [median(times.clone()), largest(times.iter().copied())].map(time).join(" | "),
+        percent(largest(gaps.iter().copied())),
+    );
     println!("| {name} | {n} | {proved}/{count} | {quick} | {times} | {sorts:.1} | {gap} | {} |", take_peak()?);
     Ok(())
 }
@@ -213,9 +211,9 @@ pub(crate) fn large() -> Result<()> {
                     }
                 }
             }
-            let (within, count, sorts) = (times.len(), times.len() + gaps.len(), largest(&times) / sort);
-            let times = [median(times.clone()), largest(&times)].map(time).join(" | ");
-            let gap = if gaps.is_empty() { "–".to_owned() } else { percent(largest(&gaps)) };
+            let (within, count, sorts) = (times.len(), times.len() + gaps.len(), largest(times.iter().copied()) / sort);
+            let times = [median(times.clone()), largest(times.iter().copied())].map(time).join(" | ");
+            let gap = if gaps.is_empty() { "–".to_owned() } else { percent(largest(gaps.iter().copied())) };
             println!("| {name} | {numbers} | {within}/{count} | {times} | {sorts:.1} | {gap} |");
         }
     }
@@ -241,7 +239,7 @@ pub(crate) fn threads() -> Result<()> {
             }
         }
         if let Some(least) = speed_ups.iter().copied().reduce(f64::min) {
-            let (count, most) = (speed_ups.len(), largest(&speed_ups));
+            let (count, most) = (speed_ups.len(), largest(speed_ups.iter().copied()));
             println!("| {name} | {n} | {count} | {:.2} | {least:.2} | {most:.2} |", median(speed_ups));
         }
     }

@@ -4,7 +4,7 @@ use anyhow::Result;
 use wldmt::{Algorithm, DurationFn, Instance, Maintenance, Recurrence, Status};
 
 use crate::solvers::{instance, timed};
-use crate::{heading, median, time};
+use crate::{heading, largest, median, time};
 
 const FAMILIES: [&str; 3] = ["uncorrelated", "strongly-correlated", "unit-weight"];
 const P_MAX: u64 = 50;
@@ -52,7 +52,7 @@ pub(crate) fn rules() -> Result<()> {
                     largest_gap = largest_gap.max(cost.to_f64() / solution.lower_bound.to_f64() - 1.0);
                 }
             }
-            let (count, slowest) = (times.len(), time(times.iter().copied().fold(0.0, f64::max)));
+            let (count, slowest) = (times.len(), time(largest(times.iter().copied())));
             let (name, typical, gap) = (algorithm.name(), time(median(times)), 100.0 * largest_gap);
             println!("| {name} | {n} | {} | {typical} | {slowest} | {finished}/{count} | {gap:.1}% |", kind.0);
         }

@@ -7,7 +7,7 @@ use anyhow::{Context, Result, ensure};
 use wldmt::generate::{FAMILIES, Family, SHAPES, Scope, Shape, start_at};
 use wldmt::{Algorithm, Amount, DurationFn, Instance, InstanceError, Options, Solution, Status, solve};
 
-use crate::{heading, median, peak_megabytes, time};
+use crate::{heading, largest, median, peak_megabytes, time};
 
 const SEED: u64 = 2016;
 /// Repetitions take these starts in turn.
@@ -43,10 +43,14 @@ pub(crate) fn repeated(mut measure: impl FnMut() -> Result<f64>) -> Result<f64> 
     Ok(median(times))
 }
 
-pub(crate) fn solved(instance: &Instance, algorithm: Algorithm, limit_seconds: f64) -> Result<Solution> {
+pub(crate) fn on_one_thread(limit_seconds: f64) -> Options {
     let mut options = Options::default();
     (options.parallel, options.time_limit) = (false, Some(Duration::from_secs_f64(limit_seconds)));
-    Ok(solve(instance, algorithm, &options)?)
+    options
+}
+
+pub(crate) fn solved(instance: &Instance, algorithm: Algorithm, limit_seconds: f64) -> Result<Solution> {
+    Ok(solve(instance, algorithm, &on_one_thread(limit_seconds))?)
 }
 
 pub(crate) fn timed(instance: &Instance, algorithm: Algorithm, limit_seconds: u64) -> Result<(f64, Solution)> {
@@ -172,10 +176,10 @@ pub(crate) fn against_the_floor() -> Result<()> {
             }
             let runs = by_shape.concat();
             let times = || runs.iter().map(|run| run.0);
-            let seconds = [median(times()), times().fold(0.0, f64::max)].map(time).join(" | ");
+            let seconds = [median(times()), largest(times())].map(time).join(" | ");
             let typical = median(runs.iter().map(|run| run.1));
-            let slowest_shape = by_shape.iter().map(|runs| median(runs.iter().map(|run| run.1))).fold(0.0, f64::max);
-            let slowest = runs.iter().map(|run| run.1).fold(0.0, f64::max);
+            let slowest_shape = largest(by_shape.iter().map(|runs| median(runs.iter().map(|run| run.1))));
+            let slowest = largest(runs.iter().map(|run| run.1));
             let family = row_name(family, &shapes);
             let (name, count, peak) = (algorithm.name(), runs.len(), take_peak()?);
             println!(
@@ -202,7 +206,7 @@ pub(crate) fn with_windows() -> Result<()> {
                 pairs.push([fixed.0, open.0]);
             }
             let medians = [0, 1].map(|side| median(pairs.iter().map(|pair| pair[side])));
-            let slowest = [0, 1].map(|side| time(pairs.iter().map(|pair| pair[side]).fold(0.0, f64::max))).join(" | ");
+            let slowest = [0, 1].map(|side| time(largest(pairs.iter().map(|pair| pair[side])))).join(" | ");
             let (family, typical, ratio) =
                 (row_name(family, &shapes), medians.map(time).join(" | "), medians[1] / medians[0]);
             println!("| {family} | {n} | {p_max} | {typical} | {ratio:.2} | {slowest} | {proved}/{} |", pairs.len());

@@ -158,7 +158,8 @@ impl Ascent {
 
 #[cfg(test)]
 mod tests {
-    use super::super::building::{Budget, first_network};
+    use super::super::budget::Budget;
+    use super::super::building::first_network;
     use super::*;
     use crate::model::{DurationFn, Instance, Job, Maintenance, Recurrence};
     use crate::solve::options::Options;

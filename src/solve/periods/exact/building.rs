@@ -1,65 +1,18 @@
 //! Building a network within a budget, and splitting its nodes when the budget allows more.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 use std::sync::Arc;
 
+use super::budget::Budget;
 use super::constraints::Terms;
-use super::network::{Exit, LANES, Level, NEVER, NO_NODE, Network, Node};
+use super::network::{Network, Node};
+use super::nodes::{exits_for, part_of, smallest_load, with_every_job};
 use super::shifting;
-use super::table::Block;
 use super::tuning::building::*;
 use super::units::Units;
 use crate::model::Amount;
 use crate::solve::meter::Stop;
 use crate::solve::periods::{Period, Problem};
-use crate::solve::wspt_order::product;
-
-/// How large a network may be.
-#[derive(Clone, Copy)]
-pub(super) struct Budget {
-    arcs: usize,
-    bytes: usize,
-}
-
-impl Budget {
-    /// The budget for the first round with `n` jobs.
-    pub(super) fn first(n: usize, bytes: usize) -> Self {
-        Self { arcs: n.saturating_pow(3).saturating_mul(ARCS_PER_CUBED_JOB).min(LARGEST_BUDGET), bytes }
-    }
-
-    pub(super) fn grown(self) -> Self {
-        Self { arcs: LARGEST_BUDGET.min(BUDGET_GROWTH * self.arcs), ..self }
-    }
-
-    /// Whether a node of this size fits, along with the table that is filled for it.
-    fn has_room_for(&self, arcs: usize, levels: usize, exits: usize) -> bool {
-        let table_bytes = (arcs / LANES).saturating_mul(size_of::<Block>());
-        arcs.saturating_add(exits) <= self.arcs
-            && bytes_of_node(levels, exits).saturating_add(table_bytes) <= self.bytes
-    }
-
-    /// How many nodes like `node` fit.
-    pub(super) fn most_nodes_like(mut self, node: &Node) -> usize {
-        let arcs = self.arcs / (node.arc_count() + node.exits.len());
-        self.bytes = self.bytes.saturating_sub(node.block_count() * size_of::<Block>());
-        arcs.min(self.bytes / bytes_of_node(node.levels.len(), node.exits.len()))
-    }
-
-    /// Takes what `node` needs with so many `exits`. Returns false if that is more than is left.
-    fn spend(&mut self, node: &Node, exits: usize) -> bool {
-        let has_room = self.has_room_for(node.arc_count(), node.levels.len(), exits);
-        if has_room {
-            self.arcs -= node.arc_count() + exits;
-            self.bytes -= bytes_of_node(node.levels.len(), exits);
-        }
-        has_room
-    }
-}
-
-fn bytes_of_node(levels: usize, exits: usize) -> usize {
-    size_of::<Exit>().saturating_mul(exits).saturating_add(size_of::<Node>() + size_of::<Level>() * levels)
-}
 
 /// The network with the fewest nodes, and with loads as fine as the `budget` allows. Loads that would be too coarse to
 /// be of use may exceed the budget's arcs, up to [`MOST_ARCS`]. There is none if that is not enough either.
@@ -153,35 +106,6 @@ pub(super) fn coarsest(problem: &Problem, units: Units, horizon: i64, budget: Bu
     split(problem, &Network { nodes: nodes.into(), ..outline }, horizon, budget)
 }
 
-/// A node for all starts from that of `period` on. Only its ranges of loads mean anything, until [`split`] completes
-/// it.
-pub(super) fn with_every_job(
-    problem: &Problem,
-    units: &Units,
-    period: Period,
-    until: i64,
-    budget: &mut Budget,
-) -> Option<Node> {
-    let room = problem.room(period);
-    let capacity = (room / units.step) as usize;
-    let mut node = Node::new(period, until);
-    let mut largest_load = 0;
-    for job in (0..problem.jobs.len()).filter(|&job| problem.jobs.p(job) <= room) {
-        let steps = units.jobs[job].steps;
-        let loads = 0..largest_load.min(capacity - steps) + 1;
-        largest_load = capacity.min(largest_load + steps);
-        if !budget.has_room_for(node.arc_count() + loads.len(), node.levels.len(), largest_load) {
-            return None;
-        }
-        node.add_level(job, loads, 0.0, units);
-    }
-    if !budget.spend(&node, largest_load + 1) {
-        return None;
-    }
-    node.set_exits(0, vec![Exit { start: NEVER, target: NO_NODE, charge: 0.0 }; largest_load + 1]);
-    Some(node)
-}
-
 /// Cuts the range of each node at the multiples of `time_step`. Each part that an exit leads to becomes a node, which
 /// begins with the earliest such exit. Returns `None` if the budget is too small.
 fn split(problem: &Problem, old: &Network, time_step: i64, mut budget: Budget) -> Result<Option<Network>, Stop> {
@@ -217,51 +141,4 @@ fn split(problem: &Problem, old: &Network, time_step: i64, mut budget: Budget) -
         nodes.push(node);
     }
     Ok(Some(Network { time_step, ..old.with_nodes(nodes) }))
-}
-
-/// The levels of `whole` for a `period` that may begin later, and so may have less room.
-pub(super) fn part_of(problem: &Problem, units: &Units, whole: &Node, period: Period) -> Node {
-    let room = problem.room(period);
-    let capacity = (room / units.step) as usize;
-    let mut part = Node::new(period, whole.until);
-    part.levels.reserve_exact(whole.levels.len());
-    for level in &whole.levels {
-        let (job, steps) = (level.job(), units.jobs[level.job()].steps);
-        let (p, w) = (problem.jobs.p(job), problem.jobs.w(job));
-        if p <= room && level.first_load() + steps <= capacity {
-            let loads = level.first_load()..level.loads().end.min(capacity - steps + 1);
-            part.add_level(job, loads, units.round_down(product(w, period.start + p)), units);
-        }
-    }
-    part
-}
-
-/// The exits of `period` for some `loads` in steps.
-pub(super) fn exits_for(
-    problem: &Problem,
-    units: &Units,
-    period: Period,
-    loads: Range<usize>,
-) -> Result<Vec<Exit>, Stop> {
-    let smallest_load = smallest_load(problem);
-    let mut exits: Vec<Exit> = Vec::with_capacity(loads.len());
-    let mut previous_load = 0;
-    for steps in loads {
-        problem.meter.allow_step(steps, 0)?;
-        let load = smallest_load.max(steps as i64 * units.step);
-        let start = problem.next(period, load).map_or(NEVER, |next| next.start);
-        if exits.last().is_some_and(|previous| start < previous.start) {
-            problem.reject_decrease(period, previous_load, load);
-            // The solve then ends with that error, and not with this limit.
-            return Err(Stop::Memory);
-        }
-        exits.push(Exit { start, target: NO_NODE, charge: 0.0 });
-        previous_load = load;
-    }
-    Ok(exits)
-}
-
-/// If all periods are alike, an empty one is of no use.
-fn smallest_load(problem: &Problem) -> i64 {
-    if problem.repeats() { (0..problem.jobs.len()).map(|j| problem.jobs.p(j)).min().unwrap_or(0) } else { 0 }
 }

@@ -36,10 +36,10 @@ impl Constraint {
 /// Some constraints in the Lagrangian bound. Before a constraint's boundary, a job earns its multiplier times the
 /// job's size.
 pub(super) struct Terms {
-    /// Each with its [`Constraint::most_left`].
+    /// Each constraint comes with its [`Constraint::most_left`].
     constraints: Vec<(Constraint, i64)>,
     pub(super) multipliers: Vec<f64>,
-    /// In the order of their ends. The last one has no constraint.
+    /// The stages are in the order of their ends. The last stage has no constraint.
     stages: Vec<Stage>,
     /// No schedule earns more than this from the constraints.
     pub(super) most_gain: f64,
@@ -62,13 +62,14 @@ impl Stage {
 }
 
 impl Terms {
-    /// For `n` jobs. The `multipliers` are made whole, and small enough to keep every sum exact.
+    /// There are `n` jobs. The `multipliers` are made whole, and small enough to keep every sum exact.
     pub(super) fn new(n: usize, constraints: &[Constraint], multipliers: &[f64]) -> Self {
-        let reach = |(constraint, multiplier): (&Constraint, &f64)| {
+        let largest_term = |(constraint, multiplier): (&Constraint, &f64)| {
             let sizes = constraint.sizes.iter().map(|&size| f64::from(size).abs());
             multiplier.max(0.0) * (sizes.sum::<f64>() + constraint.least.abs() as f64)
         };
-        let shrinking = (MOST_GAIN / constraints.iter().zip(multipliers).map(reach).sum::<f64>().max(1.0)).min(1.0);
+        let shrinking =
+            (MOST_GAIN / constraints.iter().zip(multipliers).map(largest_term).sum::<f64>().max(1.0)).min(1.0);
         let multipliers = Vec::from_iter(multipliers.iter().map(|multiplier| (multiplier * shrinking) as u64 as f64));
         let mut latest_first = Vec::from_iter(constraints.iter().zip(&multipliers));
         latest_first.sort_by_key(|(constraint, _)| std::cmp::Reverse(constraint.boundary));

@@ -15,11 +15,11 @@ use super::units::Units;
 use crate::solve::meter::{Meter, Stop};
 use crate::solve::periods::Period;
 
-/// A leg, as a column sees it.
+/// A leg in which jobs of one kind are not told apart. Each filling is a column.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Filling {
     pub(super) period: Period,
-    /// That of the next leg.
+    /// The node of the next leg begins with this period.
     next: Option<Period>,
     /// For each of its jobs, the first job of that kind.
     pub(super) jobs: Vec<usize>,
@@ -33,7 +33,7 @@ pub(super) struct Master<'a> {
     /// The units of cost in one unit of the program.
     scale: f64,
     program: Program,
-    /// Each with its column.
+    /// Each filling comes with the index of its column.
     fillings: BTreeMap<Arc<Filling>, usize>,
     flow_rows: BTreeMap<Period, usize>,
     pub(super) constraints: Vec<Constraint>,
@@ -122,7 +122,7 @@ impl<'a> Master<'a> {
         self.fixed.push(filling);
     }
 
-    /// About the objective under one more `constraint`, with the columns so far. It need not be exact above `enough`.
+    /// Estimates the objective under one more `constraint`, with the columns so far. The estimate ends at `enough`.
     pub(super) fn objective_under(&mut self, constraint: &Constraint, enough: f64, meter: &Meter) -> Result<f64, Stop> {
         meter.allow(0)?;
         let mut program = self.program.clone();
@@ -144,8 +144,8 @@ impl<'a> Master<'a> {
         Ok(())
     }
 
-    /// Keeps the fillings of the solution, and the cheapest others between the same nodes. The errors of rounding go
-    /// too.
+    /// Keeps the fillings of the solution, and the cheapest others between the same nodes. This also removes
+    /// the errors of floating point.
     fn build_again(&mut self) {
         let used = self.solution();
         let nodes = BTreeSet::from_iter(used.iter().map(|(filling, _)| filling.period));

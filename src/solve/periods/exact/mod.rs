@@ -2,8 +2,8 @@
 //!
 //! It has four parts:
 //!
-//! - A [`network`] of periods has a path for each schedule. [`building`] and [`shifting`] make it, in the [`units`] that
-//!   fit.
+//! - A [`network`] of periods has a path for each schedule. [`building`] and [`shifting`] make it from [`nodes`], in the
+//!   [`units`] that fit its [`budget`].
 //! - Paths may run a job any number of times, and earn its multiplier each time. The cheapest of these [`paths`] gives
 //!   a lower bound. [`table`] has the inner loops, and [`ascent`] finds good multipliers.
 //! - A [`search`] over sets of jobs finds schedules and closes the gap. [`branching`] makes each [`layer`] from the one
@@ -18,6 +18,7 @@
 mod ascent;
 mod bound_tables;
 mod branching;
+mod budget;
 mod building;
 mod constraints;
 mod division;
@@ -27,6 +28,7 @@ mod knapsack;
 mod layer;
 mod master;
 mod network;
+mod nodes;
 mod paths;
 mod region;
 mod renewal;
@@ -46,7 +48,7 @@ mod visit;
 #[cfg(test)]
 mod witness;
 
-use building::Budget;
+use budget::Budget;
 use standing::Standing;
 use tuning::knapsack::PRICES_OF_DISORDER;
 use tuning::rounds::{HORIZON_MARGIN, MOST_SPARE_PERIODS, NETWORK_MEMORY_SHARE};

@@ -113,7 +113,7 @@ impl Node {
 
     /// Lets `job` begin at these `loads`, and at the few larger ones that fill the last block.
     pub(super) fn add_level(&mut self, job: usize, loads: Range<usize>, cost: f64, units: &Units) {
-        let fit = |number: usize| u32::try_from(number).expect("the budget constraints every table");
+        let fit = |number: usize| u32::try_from(number).expect("the budget limits every table");
         let level = Level {
             job: fit(job),
             first_load: fit(loads.start),

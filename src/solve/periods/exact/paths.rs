@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::network::{Exit, Network, Node};
+use super::network::{Exit, Network, Node, Position};
 use super::table::{Backward, Block, Forward, JobCosts, costs_onward, lesser};
 use crate::solve::meter::{Meter, Stop};
 use crate::solve::periods::Period;
@@ -14,17 +14,17 @@ pub(super) struct Paths<'a> {
     /// What the bound adds to the cost of a whole path.
     owed: f64,
     /// No schedule earns more than this.
-    pub(super) most_gain: f64,
+    most_gain: f64,
     /// The cost from each node on, if the path may wait first.
     pub(super) from_node: Vec<f64>,
 }
 
 /// The part of a path that lies within one node.
 pub(super) struct Leg {
-    /// That of the node.
+    /// The node begins with this period.
     pub(super) period: Period,
     pub(super) jobs: Vec<u32>,
-    /// Without any multipliers.
+    /// No multiplier is taken off this cost.
     pub(super) cost: f64,
 }
 
@@ -103,6 +103,15 @@ impl<'a> Paths<'a> {
         self.network.after_waiting(index).is_some_and(is_cheaper)
     }
 
+    /// Follows the cheapest path from `position` to the end of its node, and adds its `jobs`. Returns the exit by which
+    /// the path goes on, unless it stops.
+    pub(super) fn follow(&self, position: Position, table: &[Block], jobs: &mut Vec<u32>) -> Option<&'a Exit> {
+        let node = &self.network.nodes[position.node as usize];
+        let levels = &node.levels[position.level as usize..];
+        let load = self.job_costs(node).follow(levels, table, position.load as usize, jobs);
+        node.exit(load).filter(|exit| self.after_exit(exit) < 0.0)
+    }
+
     /// The cheapest path, without the nodes in which it only waits.
     pub(super) fn cheapest(&self) -> Vec<Leg> {
         let (mut legs, mut backward) = (Vec::new(), Backward::default());
@@ -115,8 +124,7 @@ impl<'a> Paths<'a> {
                 continue;
             }
             let mut jobs = Vec::new();
-            let load = self.job_costs(node).follow(&node.levels, table, 0, &mut jobs);
-            let exit = node.exit(load).filter(|exit| self.after_exit(exit) < 0.0);
+            let exit = self.follow(Position::at_start_of(index), table, &mut jobs);
             let cost = node.cost_of(&jobs, &self.network.units) + exit.map_or(0.0, |exit| exit.charge);
             legs.push(Leg { period: node.period, jobs, cost });
             next = exit.map(|exit| exit.target as usize);

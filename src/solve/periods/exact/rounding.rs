@@ -7,12 +7,12 @@ use std::sync::Arc;
 use super::constraints::Terms;
 use super::master::{Filling, Master};
 use super::network::{Network, Node};
+use super::nodes::cost_if_first;
 use super::paths::Paths;
 use super::region::{Context, Region};
 use super::tuning::rounding::*;
 use crate::solve::meter::Stop;
 use crate::solve::periods::Assignment;
-use crate::solve::wspt_order::product;
 
 /// A region in which some fillings are fixed.
 #[derive(Clone)]
@@ -121,13 +121,13 @@ impl Rounding<'_> {
 
 /// The `network` in which the node of `filling` runs just these `jobs`, and no other node runs them.
 fn with_only(network: &Network, filling: &Filling, jobs: &[usize], context: Context) -> Network {
-    let (units, all) = (&network.units, &context.problem.jobs);
+    let units = &network.units;
     let restricted = |node: &Node| {
         let mut rest = Node::new(node.period, node.until);
         if node.period == filling.period {
             let mut load = 0;
             for &job in jobs {
-                let cost = units.round_down(product(all.w(job), node.period.start + all.p(job)));
+                let cost = cost_if_first(context.problem, units, job, node.period);
                 rest.add_level(job, load..load + 1, cost, units);
                 load += units.jobs[job].steps;
             }

@@ -3,7 +3,8 @@
 
 use super::ascent::{self, Ascent};
 use super::branching::{Aim, Facts};
-use super::building::{self, Budget};
+use super::budget::Budget;
+use super::building;
 use super::kinds::Kinds;
 use super::network::Network;
 use super::paths::Paths;
@@ -19,7 +20,7 @@ use crate::solve::options::Options;
 use crate::solve::periods::{Problem, bound};
 
 struct Rounds<'a, 'b, 'c> {
-    /// Its limit is not kept up to date.
+    /// The limit here is out of date. [`Self::context`] has the present one.
     context: Context<'a>,
     standing: &'b mut Standing<'c>,
     root: Region,
@@ -144,8 +145,8 @@ impl<'a> Rounds<'a, '_, '_> {
             // Without charges, a finer network may need quite different multipliers.
             self.largest_step = f64::INFINITY;
         }
-        root.bound = Paths::find(&root.network, &root.multipliers, &context.problem.meter)?.bound();
-        root.narrow(context)?;
+        let paths = Paths::find(&root.network, &root.multipliers, &context.problem.meter)?;
+        (root.bound, root.network) = (paths.bound(), paths.narrowed(context.limit, &context.problem.meter)?);
         self.raise_bound(self.root.bound);
         Ok(true)
     }

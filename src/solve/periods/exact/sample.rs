@@ -22,7 +22,7 @@ pub(super) struct Evaluation {
     pub(super) usage: Vec<f64>,
 }
 
-/// The part of a cheapest path that lies within one node.
+/// How a cheapest path crosses one node. Every node needs one, so it is cheaper to make than a leg.
 #[derive(Clone)]
 struct Crossing {
     /// Its jobs, as a range of a common list.
@@ -48,12 +48,10 @@ impl Sample {
         let mut positions = self.positions.iter().rev().peekable();
         Paths::visit(network, multipliers, first_node, meter, |paths, index, own_cost, table| {
             let node = &network.nodes[index];
-            let mut crossing_from = |Position { level, load, .. }: Position| {
+            let mut crossing_from = |position: Position| {
                 let first_job = jobs.len();
-                let load =
-                    paths.job_costs(node).follow(&node.levels[level as usize..], table, load as usize, &mut jobs);
-                let target = node.exit(load).filter(|exit| paths.after_exit(exit) < 0.0).map(|exit| exit.target);
-                Crossing { jobs: first_job..jobs.len(), next_node: target.unwrap_or(NO_NODE) }
+                let exit = paths.follow(position, table, &mut jobs);
+                Crossing { jobs: first_job..jobs.len(), next_node: exit.map_or(NO_NODE, |exit| exit.target) }
             };
             while let Some(&position) = positions.next_if(|position| position.node as usize == index) {
                 let (levels, load) = (&node.levels[position.level as usize..], position.load as usize);

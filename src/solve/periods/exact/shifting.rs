@@ -1,12 +1,14 @@
 //! Building the network for periods that are all alike.
 //!
 //! If such a period begins later, all jobs that are left end later by the same time. So a path may round a start down,
-//! and pay for the difference at once. It pays for the least weight that can be left, which is nearly the real weight.
+//! and pay for the difference at once. The path pays for the least weight that can be left, which is nearly the real
+//! weight.
 
 use std::collections::BTreeMap;
 
-use super::building::{Budget, exits_for, part_of, with_every_job};
+use super::budget::Budget;
 use super::network::{Exit, NEVER, Network, Node};
+use super::nodes::{exits_for, part_of, with_every_job};
 use super::tuning::building::{FIRST_NODES_PER_CYCLE, SPLIT_FACTOR};
 use crate::model::Amount;
 use crate::solve::meter::Stop;
@@ -119,7 +121,7 @@ fn nodes(
     time_step: i64,
 ) -> Result<Vec<Node>, Stop> {
     let units = &outline.units;
-    // A job that is rounded to no time at all may always have run.
+    // The weight of a job with no steps counts as done from the beginning.
     let with_steps = (0..units.jobs.len()).filter(|&j| units.jobs[j].steps > 0);
     let rounded = WsptOrder::new(with_steps, |j| (units.jobs[j].steps as i64, problem.jobs.w(j)), false);
 

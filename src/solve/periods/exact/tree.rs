@@ -91,10 +91,10 @@ impl<'a> Tree<'a> {
         let batch = Vec::from_iter(self.open.drain(self.open.len().saturating_sub(BATCH_SIZE)..).rev());
         let each = Context { bytes: free_bytes / BATCH_SIZE, parallel: false, ..context };
         // The errands go to the two best regions, so that they can run side by side.
-        let rounds_at = self.is_due(&self.rounding).then_some(0);
-        let dives_at = self.is_due(&self.diving).then_some(usize::from(batch.len() > 1));
+        let rounding_at = self.is_due(&self.rounding).then_some(0);
+        let dive_at = self.is_due(&self.diving).then_some(usize::from(batch.len() > 1));
         let visit = |(place, open): (usize, Open<'a>)| {
-            open.visit(each, Errands { rounds: rounds_at == Some(place), dives: dives_at == Some(place) })
+            open.visit(each, Errands { has_rounding: rounding_at == Some(place), has_dive: dive_at == Some(place) })
         };
         let visits: Vec<_> = if context.parallel {
             batch.into_par_iter().enumerate().with_max_len(1).map(visit).collect()

@@ -40,20 +40,20 @@ pub(super) mod rounds {
     pub(crate) const ITERATIONS_PER_PASS: usize = 8;
     /// The tree gets this share of the effort that the rounds would still need.
     pub(crate) const TREE_SHARE: f64 = 0.125;
-    /// It gets nothing if that is fewer arcs than this, since it is slow to begin with.
+    /// The tree gets nothing if that share is fewer arcs than this, since starting a tree takes time.
     pub(crate) const LEAST_TREE_EFFORT: f64 = 1e9;
-    /// It gets at most this many times the effort of the last round, unless its bound is then ahead of the proof's.
+    /// In a *trial*, the tree gets at most this many times the effort of the last round.
     pub(crate) const TRIAL_FACTOR: usize = 2;
-    /// Unless the weights follow the times, the search is usually faster. The tree then gets that effort divided by
-    /// this.
+    /// Unless the weights follow the times, the search is usually faster. A trial then gets the round's effort divided
+    /// by this number.
     pub(crate) const SHORT_TRIAL_DIVISOR: usize = 8;
-    /// If it is ahead, it gets at most this many times that effort.
+    /// If the tree has the higher bound after its trial, it gets up to this many times the round's effort.
     pub(crate) const TREE_FACTOR: usize = 24;
     /// There is no tree if the kinds of jobs and the periods are more than this. The master's inverse is dense.
     pub(crate) const MOST_ROWS: usize = 600;
-    /// Nor is there one if a period has more jobs than this on average. Column generation is then very slow.
+    /// There is no tree if a period has more jobs than this on average. Column generation is then very slow.
     pub(crate) const MOST_JOBS_PER_PERIOD: usize = 30;
-    /// Nor is there one unless the memory holds this many such inverses.
+    /// There is no tree unless the memory holds this many inverses of the master's basis.
     pub(crate) const MASTERS_AT_ONCE: usize = 200;
     /// A network may take the memory limit divided by this number. Up to three networks are in use at once.
     pub(crate) const NETWORK_MEMORY_SHARE: usize = 6;
@@ -67,7 +67,7 @@ pub(super) mod building {
     pub(crate) const ARCS_PER_CUBED_JOB: usize = 16;
     /// The budget grows by this factor in each round.
     pub(crate) const BUDGET_GROWTH: usize = 4;
-    /// It ends at this many arcs.
+    /// The budget stops growing at this many arcs.
     pub(crate) const LARGEST_BUDGET: usize = 1 << 26;
     /// If a job of mean time has more steps than this, rounding the loads loses little.
     pub(crate) const ENOUGH_STEPS_PER_JOB: i64 = 256;
@@ -79,7 +79,7 @@ pub(super) mod building {
     pub(crate) const FEWEST_STEPS_PER_JOB: i64 = 8;
     /// Periods that are alike share their nodes, unless that takes more than this number times n.
     pub(crate) const MOST_SHARED_NODES_PER_JOB: i64 = 64;
-    /// Their first network has about this many nodes for a full period and its maintenance.
+    /// The first network that shifts has about this many nodes for a full period and its maintenance.
     pub(crate) const FIRST_NODES_PER_CYCLE: i64 = 8;
     /// A split cuts the range of a node into this many parts.
     pub(crate) const SPLIT_FACTOR: i64 = 4;
@@ -172,7 +172,7 @@ pub(super) mod master {
     pub(crate) const TRIAL_PIVOTS: usize = 40;
     /// The master is built again once it has half as many rows again, and at least this many more.
     pub(crate) const SPARE_ROWS: usize = 150;
-    /// Or once it has this many new columns for each row.
+    /// The master is also built again once it has this many new columns for each row.
     pub(crate) const SPARE_COLUMNS_PER_ROW: usize = 6;
     /// It then keeps this many columns for each row.
     pub(crate) const KEPT_COLUMNS_PER_ROW: usize = 4;
@@ -182,7 +182,7 @@ pub(super) mod master {
 
 /// Column generation, and the cheap paths of a region.
 pub(super) mod region {
-    /// It ends once the bound is within this share of the gap from the master's objective.
+    /// Column generation ends once the bound is within this share of the gap from the master's objective.
     pub(crate) const TOLERANCE: f64 = 0.02;
     pub(crate) const TOLERANCE_OF_ROUNDING: f64 = 0.05;
     pub(crate) const MOST_TRIES_PER_JOB: usize = 20;
@@ -196,10 +196,10 @@ pub(super) mod region {
     /// The cheap paths should have about this many arcs. Their arcs grow about linearly with their share of the gap.
     pub(crate) const CHEAP_ARCS: f64 = 250e3;
     pub(crate) const LEAST_CHEAP_SHARE: f64 = 0.1;
-    /// Trying things out needs room for this many networks.
-    pub(crate) const NETWORKS_IN_TRIALS: usize = 4;
-    /// With a larger share, they would save too little time.
+    /// With a larger share, the cheap paths would save too little time.
     pub(crate) const MOST_CHEAP_SHARE: f64 = 0.5;
+    /// Cheap paths and rounding are left out unless the memory has room for this many networks.
+    pub(crate) const NETWORKS_IN_TRIALS: usize = 4;
 }
 
 /// The choice of a constraint.
@@ -277,7 +277,7 @@ pub(super) mod rounding {
 
 /// The first schedule by knapsacks.
 pub(super) mod knapsack {
-    /// It is tried with each of these prices. A low one suits equal weights, and short periods.
+    /// The knapsacks are tried with each of these prices. A low one suits equal weights, and short periods.
     pub(crate) const PRICES_OF_DISORDER: [f64; 3] = [4.0, 1.0, 0.25];
     /// Jobs fall into this many classes of times.
     pub(crate) const CLASSES: i64 = 64;

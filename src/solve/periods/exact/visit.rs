@@ -12,6 +12,7 @@ use crate::solve::meter::Stop;
 use crate::solve::periods::Assignment;
 
 /// A region that may have a better schedule.
+#[derive(Clone)]
 pub(super) struct Open<'a> {
     region: Region,
     master: Master<'a>,
@@ -29,8 +30,8 @@ pub(super) struct Open<'a> {
 /// The two ways to look for a better schedule. Only some visits try them.
 #[derive(Clone, Copy)]
 pub(super) struct Errands {
-    pub(super) dives: bool,
-    pub(super) rounds: bool,
+    pub(super) has_dive: bool,
+    pub(super) has_rounding: bool,
 }
 
 /// What has come of a visit.
@@ -94,12 +95,15 @@ impl<'a> Visitor<'a> {
 
     fn work(&mut self, errands: Errands) -> Result<(), Stop> {
         self.open.region.narrow(self.context)?;
-        if errands.dives {
+        if errands.has_dive {
             self.visit.effort_of_dive = self.search(Aim::Dive, DIVE_WIDTH)?.effort;
         }
         // A bound that does not move is often the cost of a schedule, which rounding may find.
         let is_stalled = self.open.stalls > 1 && self.open.stalls.is_power_of_two();
-        if (errands.rounds || is_stalled) && !self.is_closed() && self.open.region.has_room_for_trials(self.context) {
+        if (errands.has_rounding || is_stalled)
+            && !self.is_closed()
+            && self.open.region.has_room_for_trials(self.context)
+        {
             self.round()?;
         }
         self.try_a_proof()?;
@@ -164,16 +168,10 @@ impl<'a> Visitor<'a> {
 
     /// Only a search can close a region that cannot be divided.
     fn keep_for_a_wider_proof(&mut self) {
-        let Open { region, master, trials, bound, width, stalls, .. } = &self.open;
-        self.visit.parts.push(Open {
-            region: region.clone(),
-            master: master.clone(),
-            trials: trials.clone(),
-            bound: *bound,
-            width: width.saturating_mul(WIDTH_GROWTH),
-            reach: f64::INFINITY,
-            stalls: (stalls + 1).next_power_of_two().max(2),
-        });
+        let width = self.open.width.saturating_mul(WIDTH_GROWTH);
+        // With this count of stalls, the next visit also rounds the master's solution.
+        let stalls = (self.open.stalls + 1).next_power_of_two().max(2);
+        self.visit.parts.push(Open { width, reach: f64::INFINITY, stalls, ..self.open.clone() });
     }
 
     /// The two sides of the division that raises their bounds the most. They have only the `cheap_paths`, if given.

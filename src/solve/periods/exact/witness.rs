@@ -11,7 +11,8 @@ use proptest::prelude::*;
 use super::ascent::{self, Ascent};
 use super::bound_tables::BoundTables;
 use super::branching::{Aim, Branching, Children, Facts};
-use super::building::{self, Budget};
+use super::budget::Budget;
+use super::building;
 use super::constraints::{Constraint, Terms};
 use super::kinds::Kinds;
 use super::layer::{Layer, State};
@@ -260,7 +261,7 @@ proptest! {
 
     /// The searches have only one state, so the tree must divide its regions.
     #[test]
-    fn the_tree_keeps_a_region_for_the_optimum_until_it_is_found(instance in instances(), setup in setups(), rounds: bool) {
+    fn the_tree_keeps_a_region_for_the_optimum_until_it_is_found(instance in instances(), setup in setups(), has_rounding: bool) {
         let problem = Problem::new(&instance, &Options::default());
         let witness = witness(&problem);
         let network = setup.network(&problem, &witness);
@@ -277,7 +278,7 @@ proptest! {
         for _ in 0..MOST_VISITS {
             open.retain(|open| open.bound <= optimum);
             open.sort_by(|a, b| b.bound.total_cmp(&a.bound));
-            let (visit, ended) = open.pop().expect("no region is left for the optimum").visit(context, Errands { dives: false, rounds });
+            let (visit, ended) = open.pop().expect("no region is left for the optimum").visit(context, Errands { has_dive: false, has_rounding });
             prop_assert_eq!(ended, Ok(()));
             if visit.needs_later_horizon || visit.best.is_some_and(|best| best.cost == witness.cost) {
                 break;
