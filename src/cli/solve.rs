@@ -51,7 +51,7 @@ pub(super) struct Args {
     /// Stop after this long, and give the best schedule and lower bound so far. Ctrl-C does the same, except for milp
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=*Limits::SECONDS.end()))]
     time_limit: Option<f64>,
-    /// Stop before the algorithm takes more memory than this. The instance itself does not count
+    /// Stop before the algorithm takes more memory than this. The instance and the schedule do not count
     #[arg(long, value_name = "MB", default_value_t = Limits::DEFAULT_MEGABYTES, value_parser = within(1..=*Limits::MEGABYTES.end()))]
     memory_limit: u64,
     #[command(flatten)]

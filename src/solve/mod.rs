@@ -62,3 +62,30 @@ fn confirm(instance: &Instance, sequence: Sequence, claimed: Cost, lower_bound: 
     }
     Ok(schedule)
 }
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Arc;
+
+    use super::*;
+    use crate::model::{DurationFn, Job, Maintenance, Recurrence};
+
+    #[test]
+    fn an_interrupt_leaves_a_schedule_from_every_algorithm_but_dp_and_milp() {
+        let options = Options { interrupt: Some(options::Interrupt(Arc::new(|| true))), ..Options::default() };
+        for recurrence in [Recurrence::Once, Recurrence::Repeat] {
+            let jobs = (1..=18).map(|j| Job::new(7 * j % 23 + 1, 7 * j % 23 + 6)).collect();
+            let maintenance = Maintenance::new(61, DurationFn::formula("5 + 0.5*l").unwrap());
+            let instance = Instance::with_calendar(jobs, vec![maintenance], recurrence).unwrap();
+            let mut stopped = Vec::new();
+            for &algorithm in Algorithm::ALL.iter().filter(|it| ![Algorithm::Dp, Algorithm::Milp].contains(it)) {
+                if recurrence == Recurrence::Once || algorithm.descriptor().for_periods.is_some() {
+                    let solution = solve(&instance, algorithm, &options).unwrap();
+                    assert!(solution.schedule.is_some(), "{algorithm:?}");
+                    stopped.extend((solution.status == Status::Timeout).then_some(algorithm));
+                }
+            }
+            assert!(stopped.contains(&Algorithm::Exact), "{stopped:?}");
+        }
+    }
+}

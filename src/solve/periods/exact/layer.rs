@@ -198,3 +198,23 @@ impl Dominance {
         a.load <= b.load && (cost_of_a < cost_of_b || (cost_of_a == cost_of_b && wins_a_tie()))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::model::{DurationFn, Instance, Job};
+    use crate::solve::options::Options;
+
+    #[test]
+    fn under_constraints_a_tie_counts_only_in_the_same_node() {
+        let instance = Instance::new(vec![Job::new(1, 1)], 5, DurationFn::formula("1").unwrap()).unwrap();
+        let problem = Problem::new(&instance, &Options::default());
+        let [here, elsewhere] = [1, 2].map(|node| State::first(&problem, node, 0.0));
+        let rule = |has_constraints| Dominance { can_shift_periods: true, has_constraints };
+
+        assert!(rule(false).holds(&here, &elsewhere));
+        assert!(rule(true).holds(&here, &here));
+        assert!(!rule(true).holds(&here, &elsewhere));
+        assert!(rule(true).holds(&here, &State { cost: 1, ..elsewhere }));
+    }
+}

@@ -112,11 +112,6 @@ impl<'a> Master<'a> {
         self.constraints.push(constraint);
     }
 
-    pub(super) fn drop_constraints(&mut self) {
-        self.constraints.clear();
-        self.build_again();
-    }
-
     pub(super) fn fix(&mut self, filling: Arc<Filling>) {
         self.program.add_row(1.0, [(self.fillings[&filling], 1.0)].into_iter());
         self.fixed.push(filling);

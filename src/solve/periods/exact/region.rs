@@ -57,45 +57,16 @@ impl Region {
         Ok(())
     }
 
-    pub(super) fn has_room_for_trials(&self, context: Context) -> bool {
-        NETWORKS_IN_TRIALS * self.network.bytes() <= context.bytes
-    }
-
-    /// The paths that are nearly the cheapest, if the network is large. They are enough to try something out, but their
-    /// bound holds for no region.
-    pub(super) fn cheap_paths(&self, context: Context) -> Result<Option<Self>, Stop> {
-        let arcs = self.network.effort_from(0) as f64;
-        let share = (CHEAP_ARCS / arcs).max(LEAST_CHEAP_SHARE);
-        if share > MOST_CHEAP_SHARE || !self.has_room_for_trials(context) {
-            return Ok(None);
-        }
-        let network = self.narrowed(self.bound + share * (context.limit - self.bound), context.problem)?;
-        Ok(Some(Self { network: Network { limit: self.network.limit, ..network }, ..self.clone() }))
-    }
-
-    /// This region with the multipliers of `other`, if they are better. `other` may have more constraints.
-    pub(super) fn with_multipliers_of(&self, other: &Self, context: Context) -> Result<Self, Stop> {
-        let network = Network { terms: other.network.terms.clone(), ..self.network.clone() };
-        let bound = Paths::find(&network, &other.multipliers, &context.problem.meter)?.bound();
-        Ok(if bound > self.bound {
-            Self { network, multipliers: other.multipliers.clone(), bound }
-        } else {
-            self.clone()
-        })
-    }
-
-    /// Searches the paths within a `share_of_gap` above the bound, or fewer if their tables would take too much memory.
-    pub(super) fn search(&self, context: Context, aim: Aim, width: usize, share_of_gap: f64) -> Result<Found, Stop> {
+    /// If the tables would take too much memory, it searches only the cheaper paths.
+    pub(super) fn search(&self, context: Context, aim: Aim, width: usize) -> Result<Found, Stop> {
         let Context { problem, facts, limit, bytes, parallel, .. } = context;
-        let mut slack = share_of_gap * (limit - self.bound);
-        let within = |slack: f64| self.narrowed((self.bound + slack).ceil(), problem);
-        let mut part = if share_of_gap < 1.0 { Some(within(slack)?) } else { None };
+        let (mut slack, mut part) = (limit - self.bound, None);
         while BoundTables::bytes_for(part.as_ref().unwrap_or(&self.network)) > bytes / TABLE_MEMORY_SHARE {
             slack /= 2.0;
             if slack < 1.0 {
                 return Err(Stop::Memory);
             }
-            part = Some(within(slack)?);
+            part = Some(self.narrowed((self.bound + slack).ceil(), problem)?);
         }
 
         let network = part.as_ref().unwrap_or(&self.network);

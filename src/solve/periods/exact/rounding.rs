@@ -4,7 +4,6 @@
 
 use std::sync::Arc;
 
-use super::constraints::Terms;
 use super::master::{Filling, Master};
 use super::network::{Network, Node};
 use super::nodes::cost_if_first;
@@ -36,16 +35,8 @@ pub(super) fn round(
         if choices.is_empty() {
             return Ok(present.schedule(context));
         }
-        match present.best_fixing(choices, context, effort)? {
-            Some(next) => present = next,
-            None if present.master.constraints.is_empty() => return Ok(None),
-            None => {
-                // The constraints have led this far, but a schedule that breaks one may still be better than the best.
-                present.master.drop_constraints();
-                present.region.network.terms = Arc::new(Terms::new(present.region.multipliers.len(), &[], &[]));
-                present.solve_again(context, effort)?;
-            }
-        }
+        let Some(next) = present.best_fixing(choices, context, effort)? else { return Ok(None) };
+        present = next;
     }
 }
 
@@ -92,16 +83,12 @@ impl Rounding<'_> {
         jobs.sort();
         next.region.network = with_only(&self.region.network, &filling, &jobs, context);
         next.master.fix(filling);
-        next.solve_again(context, effort)?;
-        Ok(next)
-    }
 
-    fn solve_again(&mut self, context: Context, effort: &mut usize) -> Result<(), Stop> {
-        let Region { network, multipliers, bound } = &mut self.region;
+        let Region { network, multipliers, bound } = &mut next.region;
         *bound = Paths::find(network, multipliers, &context.problem.meter)?.bound();
         *effort += PASSES_PER_FIXING * network.effort_from(0);
-        *effort += self.region.improve_with(&mut self.master, context)?;
-        Ok(())
+        *effort += next.region.improve_with(&mut next.master, context)?;
+        Ok(next)
     }
 
     /// The schedule of the solution's whole fillings, if they have every job and really fit.

@@ -16,8 +16,6 @@ pub(super) mod rounds {
     pub(crate) const FIRST_PROOF_WIDTH: usize = 512;
     /// The width of a proof grows by this factor in each round.
     pub(crate) const PROOF_GROWTH: usize = 4;
-    /// The first dive sees only the paths within this share of the gap, since the gap is still wide then.
-    pub(crate) const FIRST_DIVE_SHARE: f64 = 0.2;
     /// The first ascent has at least this many iterations, plus n. The number then doubles.
     pub(crate) const FEWEST_ITERATIONS: usize = 20;
     /// A small network gets extra iterations, up to this number times n.
@@ -180,7 +178,7 @@ pub(super) mod master {
     pub(crate) const BYTES_PER_ARC: usize = 2;
 }
 
-/// Column generation, and the cheap paths of a region.
+/// Column generation.
 pub(super) mod region {
     /// Column generation ends once the bound is within this share of the gap from the master's objective.
     pub(crate) const TOLERANCE: f64 = 0.02;
@@ -193,13 +191,6 @@ pub(super) mod region {
     pub(crate) const STRIDE_GROWTH: f64 = 1.3;
     pub(crate) const STRIDE_SHRINKING: f64 = 0.9;
     pub(crate) const GROWTH_WITHOUT_LEGS: f64 = 2.0;
-    /// The cheap paths should have about this many arcs. Their arcs grow about linearly with their share of the gap.
-    pub(crate) const CHEAP_ARCS: f64 = 250e3;
-    pub(crate) const LEAST_CHEAP_SHARE: f64 = 0.1;
-    /// With a larger share, the cheap paths would save too little time.
-    pub(crate) const MOST_CHEAP_SHARE: f64 = 0.5;
-    /// Cheap paths and rounding are left out unless the memory has room for this many networks.
-    pub(crate) const NETWORKS_IN_TRIALS: usize = 4;
 }
 
 /// The choice of a constraint.
@@ -258,6 +249,8 @@ pub(super) mod visit {
     pub(crate) const GOOD_ENOUGH: f64 = 0.7;
     /// A bound that rises by less than this share of the gap has stalled.
     pub(crate) const LEAST_MOVE: f64 = 0.002;
+    /// Rounding is left out unless the memory has room for this many networks.
+    pub(crate) const NETWORKS_IN_ROUNDING: usize = 4;
 }
 
 /// Rounding the master's solution.

@@ -100,10 +100,8 @@ impl<'a> Visitor<'a> {
         }
         // A bound that does not move is often the cost of a schedule, which rounding may find.
         let is_stalled = self.open.stalls > 1 && self.open.stalls.is_power_of_two();
-        if (errands.has_rounding || is_stalled)
-            && !self.is_closed()
-            && self.open.region.has_room_for_trials(self.context)
-        {
+        let has_room = NETWORKS_IN_ROUNDING * self.open.region.network.bytes() <= self.context.bytes;
+        if (errands.has_rounding || is_stalled) && has_room && !self.is_closed() {
             self.round()?;
         }
         self.try_a_proof()?;
@@ -111,14 +109,11 @@ impl<'a> Visitor<'a> {
             return Ok(());
         }
 
-        let cheap_paths = self.open.region.cheap_paths(self.context)?;
-        match self.best_division(cheap_paths.as_ref())? {
-            Some(sides) => sides.into_iter().try_for_each(|side| self.add_part(side, cheap_paths.is_some())),
-            None => {
-                self.keep_for_a_wider_proof();
-                Ok(())
-            }
+        match self.best_division()? {
+            Some(sides) => sides.into_iter().for_each(|side| self.add_part(side)),
+            None => self.keep_for_a_wider_proof(),
         }
+        Ok(())
     }
 
     fn offer(&mut self, schedule: Option<Assignment>) {
@@ -130,15 +125,14 @@ impl<'a> Visitor<'a> {
     }
 
     fn round(&mut self) -> Result<(), Stop> {
-        let Open { region, master, .. } = &self.open;
-        let region = region.cheap_paths(self.context)?.unwrap_or_else(|| region.clone());
-        let schedule = rounding::round(region, master.clone(), self.context, &mut self.visit.effort_of_rounding)?;
+        let (region, master) = (self.open.region.clone(), self.open.master.clone());
+        let schedule = rounding::round(region, master, self.context, &mut self.visit.effort_of_rounding)?;
         self.offer(schedule);
         Ok(())
     }
 
     fn search(&mut self, aim: Aim, width: usize) -> Result<Found, Stop> {
-        let mut found = self.open.region.search(self.context, aim, width, 1.0)?;
+        let mut found = self.open.region.search(self.context, aim, width)?;
         self.open.bound = self.open.bound.max(found.bound);
         self.visit.needs_later_horizon |= found.needs_later_horizon;
         self.offer(found.best.take());
@@ -174,8 +168,8 @@ impl<'a> Visitor<'a> {
         self.visit.parts.push(Open { width, reach: f64::INFINITY, stalls, ..self.open.clone() });
     }
 
-    /// The two sides of the division that raises their bounds the most. They have only the `cheap_paths`, if given.
-    fn best_division(&mut self, cheap_paths: Option<&Region>) -> Result<Option<[Side<'a>; 2]>, Stop> {
+    /// The two sides of the division that raises their bounds the most.
+    fn best_division(&mut self) -> Result<Option<[Side<'a>; 2]>, Stop> {
         let (context, gap) = (self.context, self.gap());
         let Open { region, master, trials, .. } = &mut self.open;
         let ranked = division::ranked(master, trials, context)?;
@@ -187,7 +181,7 @@ impl<'a> Visitor<'a> {
                 break;
             }
             let mut side = |constraint: &Constraint| {
-                let (mut region, mut master) = (cheap_paths.unwrap_or(region).clone(), master.clone());
+                let (mut region, mut master) = (region.clone(), master.clone());
                 master.add_constraint(constraint.clone());
                 self.visit.effort += region.improve_with(&mut master, context)?;
                 Ok((region, master))
@@ -202,12 +196,7 @@ impl<'a> Visitor<'a> {
         Ok(best.map(|(_, sides)| sides))
     }
 
-    /// A side that `lacks_paths` gives only its multipliers, since its bound does not hold.
-    fn add_part(&mut self, (mut region, mut master): Side<'a>, lacks_paths: bool) -> Result<(), Stop> {
-        if lacks_paths {
-            region = self.open.region.with_multipliers_of(&region, self.context)?;
-            self.visit.effort += region.improve_with(&mut master, self.context)?;
-        }
+    fn add_part(&mut self, (region, master): Side<'a>) {
         let Open { bound, width, reach, stalls, .. } = self.open;
         let has_moved = region.bound - self.open.region.bound > LEAST_MOVE * self.gap();
         let (bound, stalls) = (bound.max(region.bound), if has_moved { 0 } else { stalls + 1 });
@@ -222,6 +211,5 @@ impl<'a> Visitor<'a> {
                 stalls,
             });
         }
-        Ok(())
     }
 }
