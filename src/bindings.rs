@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 use std::time::Duration;
 
-use anyhow::{Error, Result, ensure};
+use anyhow::{Context, Error, Result, ensure};
 use clap::ValueEnum;
 
 pub use crate::experiment::spec::config::setting::{Content, Setting};
@@ -21,14 +21,15 @@ pub use crate::solve::Interrupt;
 pub use crate::suggest::Spelling;
 pub use crate::warnings::Warnings;
 
+use crate::certificate::Certificate;
 use crate::cli::Allocator;
 use crate::experiment::run::os;
 use crate::experiment::spec::Builder;
 use crate::experiment::spec::config::keywords;
 use crate::formats::output::overwrite::{Output, Overwrite};
-use crate::formats::output::{files, schedule};
+use crate::formats::output::{certificate, files, schedule};
 use crate::formats::{self};
-use crate::model::{Amount, DurationFn, Form, Interpolation, MAX_JOBS, Schedule};
+use crate::model::{Amount, Cost, DurationFn, Form, Interpolation, MAX_JOBS, Schedule};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, GivenParameters, Limits, UNCOUNTED_BYTES_PER_JOB};
 use crate::solve::{Options, Solution, Status};
@@ -144,6 +145,29 @@ pub fn write(
     }
 }
 
+/// Writes a certificate for `schedule` and `bound`, and returns the bound that it proves. `inputs` as for [`write`].
+pub fn certify(
+    path: &Path,
+    inputs: &[PathBuf],
+    overwrite: bool,
+    named: &Named,
+    schedule: &Schedule,
+    bound: Cost,
+    options: &Options,
+) -> Result<Cost> {
+    files::check_ending(path, &["json"])?;
+    Overwrite::keyword(overwrite).check(path, Output::Certificate, files::is_among(path, inputs))?;
+    let certificate = Certificate::prove(&named.instance, schedule, bound, options);
+    let certificate = certificate.context("no certificate could be made")?;
+    certificate::write(path, &certificate)?;
+    Ok(certificate.lower_bound())
+}
+
+/// The certificate at `path`, if it holds.
+pub fn check_certificate(path: &Path, named: &Named, options: &Options) -> Result<Certificate> {
+    certificate::read(path, &named.instance, options).with_context(|| format!("{} is not accepted", path.display()))
+}
+
 pub fn status_name(status: Status) -> &'static str {
     status.name()
 }
@@ -155,6 +179,11 @@ pub struct SolveRequest {
     pub grid: Option<String>,
     pub subroutine: Option<String>,
     pub gap: Option<f64>,
+    pub limits: GivenLimits,
+}
+
+/// The keywords that limit a solve, a proof or a check.
+pub struct GivenLimits {
     pub time_limit: Option<f64>,
     pub memory_limit: f64,
     pub parallel: bool,
@@ -180,21 +209,27 @@ impl SolveRequest {
         }
         warnings.extend(named.caveat(Spelling::Keywords));
 
-        let wanted = self.wanted_bytes()?;
-        let granted = granted_bytes(wanted, named.instance.jobs().len())?;
-        let options = Options {
-            time_limit: self.time_limit.map(time_limit).transpose()?,
-            memory_limit: granted,
-            // Threads take address space of their own.
-            parallel: self.parallel && granted == wanted,
-            interrupt: Some(interrupt),
-            ..solver.options()
-        };
+        let options = self.limits.apply(solver.options(), named, interrupt)?;
         let solution = solver.solve(&named.instance, &options)?;
         if let Some(schedule) = &solution.schedule {
             named.check_plan(schedule, Spelling::Keywords)?;
         }
         Ok((solution, solver.label(), solver.epsilon))
+    }
+}
+
+impl GivenLimits {
+    pub fn apply(&self, options: Options, named: &Named, interrupt: Interrupt) -> Result<Options> {
+        let wanted = self.wanted_bytes()?;
+        let granted = granted_bytes(wanted, named.instance.jobs().len())?;
+        Ok(Options {
+            time_limit: self.time_limit.map(time_limit).transpose()?,
+            memory_limit: granted,
+            // Threads take address space of their own.
+            parallel: self.parallel && granted == wanted,
+            interrupt: Some(interrupt),
+            ..options
+        })
     }
 
     fn wanted_bytes(&self) -> Result<usize> {

@@ -36,6 +36,7 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod bindings;
+mod certificate;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
@@ -58,6 +59,7 @@ mod library;
 mod model;
 #[cfg(feature = "cli")]
 mod progress;
+mod proof_checker;
 #[cfg(feature = "cli")]
 mod report;
 #[cfg(feature = "cli")]
@@ -70,6 +72,7 @@ mod testing;
 #[cfg(feature = "cli")]
 mod warnings;
 
+pub use certificate::{Certificate, CertificateError};
 pub use model::{
     Amount, CheckError, Cost, DurationError, DurationFn, FormulaError, Instance, InstanceError, Interpolation, Job,
     JobSlice, MAX_JOBS, MAX_PERIODS, Maintenance, NumberError, Period, Recurrence, Schedule, ScheduledMaintenance,

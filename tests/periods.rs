@@ -9,134 +9,13 @@ use std::time::Duration;
 
 use Algorithm::{BestFit, Dp, Exact, Exchange, FirstFit, H1, H2, NextFit, Wspt};
 use proptest::prelude::*;
-use testing::{brute_force, cases, instances, with_windows};
+use testing::{Exhaustive, Plain, SHAPES, brute_force, calendars, cases, instances, with_windows};
 use wldmt::{
     Algorithm, Amount, CheckError, Cost, DurationFn, Instance, Interpolation, Job, Maintenance, Options, Recurrence,
     Sequence, Sequencer, Solution, SolveError, Status, check, solve,
 };
 
 const RULES: [Algorithm; 5] = [NextFit, FirstFit, BestFit, Exchange, Wspt];
-
-/// Each formula with the same function in whole numbers.
-type Shape = (&'static str, fn(u32, u32) -> u32);
-const SHAPES: [Shape; 8] = [
-    ("0", |_, _| 0),
-    ("2", |_, _| 2),
-    ("7", |_, _| 7),
-    ("l", |l, _| l),
-    ("1 + 3*l", |l, _| 1 + 3 * l),
-    ("1 + 9*floor(l/5)", |l, _| 1 + 9 * (l / 5)),
-    ("floor(t/2)", |_, t| t / 2),
-    ("floor(l*t/8)", |l, t| l * t / 8),
-];
-
-/// An instance in whole numbers, for a search that uses nothing from the library.
-#[derive(Clone, Debug)]
-struct Plain {
-    jobs: Vec<(u32, u32)>,
-    /// The start, the latest start and the place of the shape.
-    list: Vec<(u32, u32, usize)>,
-    every: Option<u32>,
-    repeats: bool,
-}
-
-impl Plain {
-    fn instance(&self) -> Option<Instance> {
-        let maintenance = |&(start, latest, shape): &(u32, u32, usize)| {
-            Maintenance::with_window(start, latest, DurationFn::formula(SHAPES[shape].0).unwrap())
-        };
-        let recurrence = match self.every {
-            Some(shift) => Recurrence::Every(shift.into()),
-            None if self.repeats => Recurrence::Repeat,
-            None => Recurrence::Once,
-        };
-        let jobs = self.jobs.iter().map(|&(p, w)| Job::new(p, w)).collect();
-        Instance::with_calendar(jobs, self.list.iter().map(maintenance).collect(), recurrence).ok()
-    }
-}
-
-/// Valid instances with zeros, windows, and durations that overrun several periods.
-fn calendars(max_n: usize) -> impl Strategy<Value = (Plain, Instance)> {
-    let jobs = prop::collection::vec((0..7_u32, 0..6_u32), 0..=max_n);
-    let width = prop_oneof![Just(0), 0..6_u32];
-    let steps = prop::collection::vec((0..10_u32, width, 0..SHAPES.len()), 1..4);
-    (jobs, steps, 0..3, 0..14_u32).prop_filter_map("it must be valid", |(jobs, steps, kind, pause)| {
-        let (mut list, mut start, mut latest) = (Vec::new(), 0, 0);
-        for (distance, width, shape) in steps {
-            start += distance;
-            latest = latest.max(start + width);
-            list.push((start, latest, shape));
-        }
-        if kind == 2 {
-            list.truncate(1);
-        }
-        let every = (kind == 1).then_some(start + pause);
-        let plain = Plain { jobs, list, every, repeats: kind == 2 };
-        let instance = plain.instance()?;
-        Some((plain, instance))
-    })
-}
-
-#[derive(Clone, Copy, Default, PartialEq, Eq, Hash)]
-struct Moment {
-    done: u32,
-    now: u32,
-    load: u32,
-    /// The place of the next maintenance in the list, and the time from which its window counts.
-    place: usize,
-    origin: u32,
-}
-
-/// Tries every order of the jobs, every period for each job, and every whole start of each maintenance.
-struct Exhaustive<'a> {
-    plain: &'a Plain,
-    /// If given, the jobs must run in this order.
-    order: Option<&'a [usize]>,
-    seen: HashMap<Moment, u32>,
-    best: u32,
-}
-
-impl Exhaustive<'_> {
-    fn least_cost(plain: &Plain, order: Option<&[usize]>) -> Cost {
-        let mut search = Exhaustive { plain, order, seen: HashMap::new(), best: u32::MAX };
-        search.go_on(Moment::default(), 0);
-        search.best.to_string().parse().unwrap()
-    }
-
-    fn go_on(&mut self, at: Moment, cost: u32) {
-        let Plain { jobs, list, every, repeats } = self.plain;
-        let waiting = || (0..jobs.len()).filter(|index| at.done & (1 << index) == 0);
-        let weight: u32 = waiting().map(|index| jobs[index].1).sum();
-        if cost + weight * at.now >= self.best || self.seen.get(&at).is_some_and(|&earlier| earlier <= cost) {
-            return;
-        }
-        if weight == 0 {
-            self.best = cost;
-            return;
-        }
-        self.seen.insert(at, cost);
-
-        let maintenance = list.get(at.place);
-        for index in waiting() {
-            let (p, w) = jobs[index];
-            let is_next = self.order.is_none_or(|order| order[at.done.count_ones() as usize] == index);
-            if is_next && maintenance.is_none_or(|&(_, latest, _)| at.now + p <= at.origin + latest) {
-                let next = Moment { done: at.done | (1 << index), now: at.now + p, load: at.load + p, ..at };
-                self.go_on(next, cost + w * next.now);
-            }
-        }
-        let Some(&(start, latest, shape)) = maintenance else { return };
-        for begin in at.now.max(at.origin + start)..=at.now.max(at.origin + latest) {
-            let now = begin + SHAPES[shape].1(at.load, latest.min(begin - at.origin));
-            let (place, origin) = match every {
-                _ if *repeats => (0, now),
-                Some(shift) if at.place + 1 == list.len() => (0, at.origin + shift),
-                _ => (at.place + 1, at.origin),
-            };
-            self.go_on(Moment { done: at.done, now, load: 0, place, origin }, cost);
-        }
-    }
-}
 
 fn solved(instance: &Instance, algorithm: Algorithm) -> Solution {
     solve(instance, algorithm, &Options::default()).unwrap()

@@ -113,6 +113,24 @@ fn with_both_starts(jobs: Jobs, rise: Rise, n: usize, count: u32) -> Result<Vec<
     Ok(starts.into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
+/// The kinds with up to 100 jobs, for the section on certificates.
+pub(crate) fn small_kinds() -> Result<Vec<(&'static str, Vec<Instance>)>> {
+    let with_rises = |jobs: Jobs, n: usize| -> Result<Vec<Instance>> {
+        Ok(RISES.into_iter().map(|(_, rise)| with_both_starts(jobs, rise, n, 2)).collect::<Result<Vec<_>>>()?.concat())
+    };
+    Ok(vec![
+        ("fixed periods", drawn(fixed(Jobs::Uncorrelated), 100, 20)?),
+        ("a flexible start", drawn(Kind { is_flexible: true, ..fixed(Jobs::Uncorrelated) }, 100, 10)?),
+        ("all four shapes", with_rises(Jobs::Uncorrelated, 100)?),
+        ("a planner's week", drawn(fixed(Jobs::ForAWeek), 100, 10)?),
+        ("two decimals", with_both_starts(Jobs::TwoDecimals, Rise::Slow, 50, 4)?),
+        ("unit weights", drawn(fixed(Jobs::UnitWeights), 100, 10)?),
+        ("strongly correlated", drawn(fixed(Jobs::StronglyCorrelated), 100, 10)?),
+        ("unit weights, all four shapes", with_rises(Jobs::UnitWeights, 50)?),
+        ("strongly correlated, all four shapes", with_rises(Jobs::StronglyCorrelated, 50)?),
+    ])
+}
+
 fn solved(instance: &Instance, seconds: f64, gap: f64, parallel: bool) -> Result<Solution> {
     let mut options = on_one_thread(seconds);
     (options.gap, options.parallel) = (gap, parallel);

@@ -5,6 +5,7 @@
 //! ```
 
 mod calendars;
+mod certificates;
 mod command;
 mod hard;
 mod periods;
@@ -12,7 +13,7 @@ mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 15] = [
+const SECTIONS: [Section; 16] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
@@ -28,6 +29,7 @@ const SECTIONS: [Section; 15] = [
     ("correlated", calendars::correlated),
     ("large", calendars::large),
     ("threads", calendars::threads),
+    ("certificates", certificates::small_instances),
 ];
 
 fn main() -> anyhow::Result<()> {

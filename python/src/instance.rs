@@ -8,10 +8,12 @@ use pyo3::exceptions::PyIndexError;
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyList, PyTuple};
 use wldmt::bindings::{
-    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, Named, Slot, SolveRequest, Spelling, Warnings,
+    self, BYTES_OF_A_ROW, BYTES_OF_AN_OBJECT, BYTES_TO_BUILD, Draft, GivenLimits, Named, Slot, SolveRequest, Spelling,
+    Warnings,
 };
 use wldmt::{
-    Amount, CheckError, Cost, InstanceError, Job, MAX_JOBS, Maintenance, Recurrence, Schedule, Sequencer, check,
+    Amount, Certificate, CheckError, Cost, InstanceError, Job, MAX_JOBS, Maintenance, Options, Recurrence, Schedule,
+    Sequencer, check,
 };
 
 use crate::calendar::Given;
@@ -285,8 +287,8 @@ impl Instance {
         let named = self.named.clone();
         let calls_back = self.calls_back();
         let with_stop = stop.joining();
-        let request =
-            SolveRequest { algorithm, epsilon, grid, subroutine, gap, time_limit, memory_limit, parallel: !calls_back };
+        let limits = GivenLimits { time_limit, memory_limit, parallel: !calls_back };
+        let request = SolveRequest { algorithm, epsilon, grid, subroutine, gap, limits };
         let (solution, algorithm, epsilon) = interruptibly(py, calls_back, move |interrupt, warnings| {
             request.solve(&named, with_stop(interrupt), warnings)
         })?;
@@ -336,5 +338,46 @@ impl Instance {
         self.with_schedule(py, sequence, move |named, schedule, warnings| {
             bindings::write(&path, &inputs, overwrite, named, schedule, warnings)
         })
+    }
+
+    /// Returns the bound that the certificate proves. The solve has taken `seconds`.
+    #[expect(clippy::too_many_arguments, reason = "these are the keywords of `certify`")]
+    fn certify<'py>(
+        &self,
+        py: Python<'py>,
+        sequence: &Sequence,
+        bound: String,
+        seconds: f64,
+        path: PathBuf,
+        inputs: Vec<PathBuf>,
+        overwrite: bool,
+        time_limit: Option<f64>,
+        memory_limit: f64,
+    ) -> PyResult<Object<'py>> {
+        let (named, sequence, calls_back) = (self.named.clone(), sequence.0.clone(), self.calls_back());
+        let proved = interruptibly(py, calls_back, move |interrupt, _| {
+            let time_limit = time_limit.or_else(|| Some(Certificate::time_to_prove(seconds).as_secs_f64()));
+            let limits = GivenLimits { time_limit, memory_limit, parallel: !calls_back };
+            let options = limits.apply(Options::default(), &named, interrupt)?;
+            let schedule = check(&named.instance, sequence)?;
+            bindings::certify(&path, &inputs, overwrite, &named, &schedule, bound.parse()?, &options)
+        })?;
+        decimal(py, proved)
+    }
+
+    /// The objective and the lower bound of a certificate that holds.
+    fn check<'py>(
+        &self,
+        py: Python<'py>,
+        path: PathBuf,
+        time_limit: Option<f64>,
+        memory_limit: f64,
+    ) -> PyResult<(Object<'py>, Object<'py>)> {
+        let named = self.named.clone();
+        let certificate = interruptibly(py, self.calls_back(), move |interrupt, _| {
+            let limits = GivenLimits { time_limit, memory_limit, parallel: false };
+            bindings::check_certificate(&path, &named, &limits.apply(Options::default(), &named, interrupt)?)
+        })?;
+        Ok((decimal(py, certificate.objective())?, decimal(py, certificate.lower_bound())?))
     }
 }

@@ -169,3 +169,20 @@ found = wldmt.solve(hard)
 print(found.status, found.objective == hard.cost(found.before))"""
     Path("a.csv").write_text("p\n" + "1\n" * 10_000_000)
     assert run_script(script).split() == [*["MemoryError"] * 6, "out_of_memory", "True"]
+
+
+def test_a_certificate_proves_the_optimum_and_holds_for_no_other_instance(tmp_path):
+    jobs = {"p": [4, 5, 6, 2], "w": [1, 9, 3, 2], "start": 7, "repeat": True}
+    instance, path = wldmt.Instance(**jobs, duration="1 + 0.5*l"), tmp_path / "proof.json"
+    proved = wldmt.certify(wldmt.solve(instance), path)
+    assert proved == wldmt.check(instance, path) == wldmt.Proved(138, 138) and proved.is_optimal
+    with pytest.raises(ValueError, match="proof.json is not accepted: the schedule costs"):
+        wldmt.check(wldmt.Instance(**jobs, duration=9), path)
+
+    by_a_rule = wldmt.solve(instance, "next-fit")
+    assert wldmt.certify(by_a_rule, path) == wldmt.Proved(by_a_rule.objective, by_a_rule.lower_bound)
+    with pytest.raises(ValueError, match="no certificate could be made: the time limit"):
+        wldmt.certify(by_a_rule, path, time_limit=0)
+    path.write_text("my notes")
+    with pytest.raises(ValueError, match="overwrite=True"):
+        wldmt.certify(by_a_rule, path)

@@ -7,6 +7,7 @@
 ('optimal', Decimal('48'), [1])
 """
 
+from ._certificate import Proved, certify, check
 from ._experiment import Results, load, run
 from ._instance import Instance
 from ._native import __version__
@@ -14,4 +15,4 @@ from ._serve import serve
 from ._solution import Solution, solve
 from ._sources import generate, read
 
-__all__ = ["Instance", "Results", "Solution", "__version__", "generate", "load", "read", "run", "serve", "solve"]
+__all__ = ["Instance", "Proved", "Results", "Solution", "__version__", "certify", "check", "generate", "load", "read", "run", "serve", "solve"]

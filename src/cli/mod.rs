@@ -2,6 +2,7 @@
 
 mod algorithm;
 mod allocator;
+mod check;
 mod compare;
 mod ending;
 mod export;
@@ -43,7 +44,7 @@ Examples:
 
 Exit codes:
   0  done
-  1  a check failed: a broken guarantee, a failed verification or a worse result
+  1  a check failed: a broken guarantee, a failed verification, a refused certificate or a worse result
   2  bad usage or input, or a file that cannot be read or written
   3  a limit was reached before there was a result";
 
@@ -58,6 +59,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Solve(solve::Args),
+    Check(check::Args),
     Init(init::Args),
     Run(run::Args),
     Report(report::Args),
@@ -116,6 +118,7 @@ fn run(arguments: impl Iterator<Item = OsString>) -> u8 {
 fn dispatch(command: Command) -> Result<Exit> {
     match command {
         Command::Solve(args) => args.run(),
+        Command::Check(args) => args.run(),
         Command::Init(args) => args.run(),
         Command::Run(args) => args.run().map(|_folder| Exit::Done),
         Command::Report(args) => args.run(),

@@ -25,6 +25,9 @@ pub(super) struct Args {
     /// Copy this file too, such as a module or a data file of a solver. Repeat this flag for each file
     #[arg(long, value_name = "FILE")]
     include: Vec<PathBuf>,
+    /// Do not confirm the optima by a second method or a certificate, which can take longer than the runs
+    #[arg(long)]
+    no_prove: bool,
     /// The config that was run, if it has moved
     #[arg(long, value_name = "FILE")]
     config: Option<PathBuf>,
@@ -44,7 +47,7 @@ impl Args {
             .context("the config of these results is not there; name it with --config")?;
         let results = Results::load(&self.folder, Plan::new(experiment))?;
 
-        let faults = verify::check(&self.folder, &results, false)?.faults;
+        let verify::Findings { faults, verdict, .. } = verify::check(&self.folder, &results, !self.no_prove)?;
         if !faults.is_empty() {
             terminal::note(format!(
                 "error: these results have {}, so nothing is published",
@@ -54,7 +57,7 @@ impl Args {
         }
 
         let Published { instances, optima, solver_files, left_out, .. } = terminal::with_warnings(|warnings| {
-            library::publish(&self.folder, &results, &config, &self.include, &self.out, warnings)
+            library::publish(&self.folder, &results, &verdict.confirmed, &config, &self.include, &self.out, warnings)
         })?;
         let mut text = format!(
             "Wrote {} to {}: {optima} with an optimum, and {} open.\n",
@@ -62,6 +65,9 @@ impl Args {
             self.out.display(),
             instances - optima
         );
+        if !self.no_prove {
+            text += &verify::confirmations(&verdict);
+        }
         if !solver_files.is_empty() {
             text += &format!("These files of your solvers are now in the library too: {}\n", listed(solver_files));
         }

@@ -2,20 +2,21 @@
 
 use std::borrow::Cow;
 use std::io::{IsTerminal, stderr};
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 use std::time::Duration;
 
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 use serde::{Serialize, Serializer};
 use serde_json::value::{RawValue, to_raw_value};
 
 use super::algorithm::AlgorithmArgs;
 use super::input::InstanceArgs;
-use super::{Exit, solve_text, terminal, watch, within};
+use super::{Exit, check, solve_text, terminal, watch, within};
+use crate::certificate::{Certificate, require_a_proved_duration};
 use crate::formats::Named;
 use crate::formats::output::overwrite::{Output, Overwrite};
-use crate::formats::output::{files, schedule};
+use crate::formats::output::{certificate, files, schedule};
 use crate::model::{Amount, Cost, Instance, Period, Schedule, ScheduledMaintenance};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, Limits};
@@ -24,6 +25,7 @@ use crate::suggest::Spelling;
 
 /// Under a shorter limit, ordinary formulas would count as sampled.
 const SHORTEST_CHECK_LIMIT: Duration = Duration::from_millis(100);
+const INTERRUPTED: &str = "interrupted";
 
 /// Solve one instance and print its schedule
 #[derive(clap::Args)]
@@ -46,6 +48,9 @@ pub(super) struct Args {
     /// Draw a Gantt chart, as .svg, .png or .pdf
     #[arg(long, value_name = "FILE")]
     plot: Option<PathBuf>,
+    /// Write a proof of the optimum or of the lower bound, as .json. `wldmt check` verifies it
+    #[arg(long, value_name = "FILE")]
+    certificate: Option<PathBuf>,
     #[command(flatten)]
     overwrite: Overwrite,
     /// Stop after this long, and give the best schedule and lower bound so far. Ctrl-C does the same, except for milp
@@ -104,6 +109,10 @@ impl Args {
         // The outputs are checked first, so that a mistake in a file name does not waste a long solve.
         self.check_output(self.out.as_deref(), Output::Plan, &schedule::FORMATS)?;
         self.check_output(self.plot.as_deref(), Output::Chart, &plot::FORMATS)?;
+        self.check_output(self.certificate.as_deref(), Output::Certificate, &["json"])?;
+        if let (Some(plan), Some(proof)) = (&self.out, &self.certificate) {
+            ensure!(absolute(plan)? != absolute(proof)?, "--out and --certificate name the same file");
+        }
         let solver = self.algorithm.built_in_solver()?;
         // The check of f may use half of the time limit, and the algorithm gets what the check leaves.
         let time_limit = self.time_limit.map(Duration::from_secs_f64);
@@ -111,13 +120,16 @@ impl Args {
         if let Some(path) = &self.out {
             schedule::check_size(path, &named)?;
         }
+        if self.certificate.is_some() {
+            require_a_proved_duration(&named.instance).context("there can be no certificate")?;
+        }
         let options = Options {
             time_limit: time_limit.map(|limit| limit - check_time.min(limit / 2)),
             memory_limit: (self.memory_limit as usize) << 20,
             parallel: true,
             ..solver.options()
         };
-        let (solution, status) = solve_watched(&solver, &named.instance, options)?;
+        let (solution, status) = solve_watched(&solver, &named.instance, options.clone())?;
         if let Some(schedule) = &solution.schedule {
             named.check_plan(schedule, Spelling::Flags).with_context(|| named.name.clone())?;
         }
@@ -141,8 +153,21 @@ impl Args {
             if let Some(path) = &self.plot {
                 plot::write(path, &plot::gantt::svg(&named, schedule)?, warnings)?;
             }
-            Ok(Exit::Done)
-        })
+            Ok(())
+        })?;
+        let Some(path) = &self.certificate else { return Ok(Exit::Done) };
+        if status == INTERRUPTED {
+            terminal::note("error: there is no certificate after Ctrl-C; to certify a lower bound, give --time-limit");
+            return Ok(Exit::Limit);
+        }
+        let time_limit = time_limit.unwrap_or_else(|| Certificate::time_to_prove(solution.seconds));
+        certify(
+            path,
+            &named.instance,
+            schedule,
+            solution.lower_bound,
+            &Options { time_limit: Some(time_limit), ..options },
+        )
     }
 
     fn check_output(&self, path: Option<&Path>, output: Output, endings: &[&str]) -> Result<()> {
@@ -150,6 +175,20 @@ impl Args {
         files::check_ending(path, endings)?;
         self.overwrite.check(path, output, self.input.reads(path))
     }
+}
+
+/// The messages go to standard error, so that the result on standard output stays as it is.
+fn certify(path: &Path, instance: &Instance, schedule: &Schedule, bound: Cost, options: &Options) -> Result<Exit> {
+    let certificate = match Certificate::prove(instance, schedule, bound, options) {
+        Ok(certificate) => certificate,
+        Err(error) => return Ok(check::refuse("no certificate could be made", &error)),
+    };
+    certificate::write(path, &certificate)?;
+    terminal::note(format!("{} proves that {}.", path.display(), check::claim(&certificate)));
+    if certificate.lower_bound() < bound {
+        terminal::note(format!("warning: the proof has not reached {bound}; raise --time-limit or --memory-limit"));
+    }
+    Ok(Exit::Done)
 }
 
 /// The solution, and the name of its status. A MILP solver can take long to stop, so Ctrl-C ends the program there.
@@ -163,7 +202,7 @@ fn solve_watched(solver: &BuiltInSolver, instance: &Instance, options: Options) 
         watch::until_ctrl_c(options, solve)?
     };
     let status =
-        if is_interrupted && solution.status == Status::Timeout { "interrupted" } else { solution.status.name() };
+        if is_interrupted && solution.status == Status::Timeout { INTERRUPTED } else { solution.status.name() };
     Ok((solution, status))
 }
 

@@ -18,7 +18,7 @@ const MAX_LISTED: usize = 50;
 pub(super) struct Args {
     /// The results folder
     folder: PathBuf,
-    /// Also find each optimum again by exhaustive search or dp, if that takes at most some seconds
+    /// Also confirm each optimum by exhaustive search or dp, or else by a certificate
     #[arg(long)]
     prove: bool,
     /// The folder that the config's paths start from, if it has moved
@@ -28,7 +28,7 @@ pub(super) struct Args {
 
 /// All that a check of a results folder finds.
 pub(super) struct Findings {
-    verdict: Verdict,
+    pub(super) verdict: Verdict,
     audit: Audit,
     pub(super) faults: Vec<String>,
 }
@@ -73,13 +73,15 @@ impl Args {
     }
 }
 
-fn confirmations(verdict: &Verdict) -> String {
+pub(super) fn confirmations(verdict: &Verdict) -> String {
     let mut details = Vec::new();
-    for by_one_prover in verdict.confirmed.chunk_by(|a, b| a == b) {
-        details.push(format!("{} by {}", by_one_prover.len(), by_one_prover[0].name()));
+    let mut methods = Vec::from_iter(verdict.confirmed.values().map(|confirmation| confirmation.method));
+    methods.sort();
+    for same in methods.chunk_by(|a, b| a == b) {
+        details.push(format!("{} by {}", same.len(), same[0].name()));
     }
-    if verdict.too_large > 0 {
-        details.push(format!("{} too large for a second method", verdict.too_large));
+    if verdict.out_of_reach > 0 {
+        details.push(format!("{} out of reach of a second method or a certificate", verdict.out_of_reach));
     }
     let total = format!("Confirmed {} of {} optima", verdict.confirmed.len(), verdict.optima);
     if details.is_empty() { format!("{total}.\n") } else { format!("{total}: {}.\n", details.join(", ")) }

@@ -11,7 +11,8 @@ use crate::suggest::name_of;
 
 const DIMENSIONS: [Dimension; 10] =
     [Instance, Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart, Recurrence];
-const OTHER_COLUMNS: [&str; 6] = ["repetition", "bound_is_inherited", "optimum", "best_known", "lower_bound", "file"];
+const OTHER_COLUMNS: [&str; 8] =
+    ["repetition", "bound_is_inherited", "optimum", "best_known", "lower_bound", "file", "confirmed_by", "certificate"];
 
 pub(super) fn csv(entries: &[Entry]) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
@@ -26,6 +27,8 @@ pub(super) fn csv(entries: &[Entry]) -> Result<Vec<u8>> {
         cells.push(Some(entry.has_inherited_bound.to_string()));
         cells.extend(costs.map(|cost| cost.map(|cost| cost.to_string())));
         cells.push(Some(entry.file.clone()));
+        cells.push(entry.bounds.and_then(|bounds| bounds.confirmed_by).map(|method| method.name().to_owned()));
+        cells.push(entry.certificate.clone());
         writer.write_record(cells.into_iter().map(|cell| escape::csv(&cell.unwrap_or_default())))?;
     }
     Ok(writer.into_inner()?)

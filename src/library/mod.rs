@@ -7,21 +7,21 @@ mod readme;
 mod scripts;
 mod solver_files;
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::fs;
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 
-use crate::experiment::audit::Results;
+use crate::experiment::audit::{Confirmation, Results};
 use crate::experiment::spec::{Builder, Recipe, Source};
 use crate::experiment::store::{StoredSchedule, journal};
 use crate::formats::instance::{Best, Bounds, json};
-use crate::formats::output::{files, private};
+use crate::formats::output::{certificate, files, private};
 use crate::formats::text::escape::FileNames;
 use crate::keys::Key;
 use crate::warnings::Warnings;
-use layout::{CONFIG, INDEX, INSTANCES, README};
+use layout::{CERTIFICATES, CONFIG, INDEX, INSTANCES, README};
 use solver_files::SolverFiles;
 
 /// One instance of a library.
@@ -33,6 +33,8 @@ struct Entry<'a> {
     bounds: Option<Bounds>,
     /// Whether its bound comes from an earlier library, and has not been proved again.
     has_inherited_bound: bool,
+    /// The path of its certificate, if it has one.
+    certificate: Option<String>,
 }
 
 /// What has been written.
@@ -60,11 +62,12 @@ pub(crate) fn check_empty(out: &Path) -> Result<()> {
     Ok(())
 }
 
-/// Writes the whole library for the `results` in `folder`, or nothing. The results must have been verified. `config` is
-/// the config that was run, and `included` are further files to copy.
+/// Writes the whole library for the `results` in `folder`, or nothing. The results must have been verified, which
+/// has `confirmed` some optima. `config` is the config that was run, and `included` are further files to copy.
 pub(crate) fn publish(
     folder: &Path,
     results: &Results,
+    confirmed: &BTreeMap<usize, Confirmation>,
     config: &Path,
     included: &[PathBuf],
     out: &Path,
@@ -75,7 +78,7 @@ pub(crate) fn publish(
     let own_config =
         config::for_library(original.clone(), results, &solver_files).with_context(|| config.display().to_string())?;
     files::write_folder(out, |draft| {
-        let entries = write_instances(folder, results, draft)?;
+        let entries = write_instances(folder, results, confirmed, draft)?;
         files::write(&draft.join(INDEX), index::csv(&entries)?)?;
         files::write(&draft.join(CONFIG), own_config)?;
         solver_files.copy_to(draft)?;
@@ -113,7 +116,12 @@ fn remark_on(results: &Results, entries: &[Entry], inherited: usize, warnings: &
     }
 }
 
-fn write_instances<'a>(folder: &Path, results: &'a Results, out: &Path) -> Result<Vec<Entry<'a>>> {
+fn write_instances<'a>(
+    folder: &Path,
+    results: &'a Results,
+    confirmed: &BTreeMap<usize, Confirmation>,
+    out: &Path,
+) -> Result<Vec<Entry<'a>>> {
     let schedules = best_schedules(folder, results)?;
     let mut builder = Builder::new(&results.plan.experiment.base);
     let mut entries = Vec::new();
@@ -124,19 +132,28 @@ fn write_instances<'a>(folder: &Path, results: &'a Results, out: &Path) -> Resul
             bail!("instance {}: the id `{id}` has an absolute path, which no library may hold; change it", named.name);
         }
         let own = schedules.get(&place).map(|stored| stored.restore(&named.instance)).transpose()?;
-        let own = own.map(|schedule| Best::new(schedule, None));
+        let own = own.map(Best::new);
         let mut best = own.into_iter().chain(builder.best_in_library(recipe)?).min_by_key(|best| best.bounds.objective);
 
         // Where f could only be sampled, a bound rests on an assumption, and so is not published.
         let reference = results.first_row(place, 0).reference.filter(|_| named.instance.duration_is_verified());
+        let confirmation = confirmed.get(&place).filter(|_| reference.is_some());
         if let Some(best) = &mut best {
+            best.bounds.confirmed_by = confirmation.map(|confirmation| confirmation.method);
             best.bounds.lower_bound = reference.map(|reference| reference.value);
         }
 
         let file = names.add(&format!("{INSTANCES}/"), &named.name, "json");
         files::write(&out.join(&file), json::to_annotated_line(&named, &recipe.design(place), best.as_ref())?)?;
-        let has_inherited_bound = reference.is_some_and(|reference| reference.is_from_library);
-        entries.push(Entry { recipe, file, bounds: best.map(|best| best.bounds), has_inherited_bound });
+        let mut certificate = None;
+        if let Some(proved) = confirmation.and_then(|confirmation| confirmation.certificate.as_ref()) {
+            let path = file.replacen(INSTANCES, CERTIFICATES, 1);
+            certificate::write(&out.join(&path), proved)?;
+            certificate = Some(path);
+        }
+        let has_inherited_bound =
+            confirmation.is_none() && reference.is_some_and(|reference| reference.is_from_library);
+        entries.push(Entry { recipe, file, bounds: best.map(|best| best.bounds), has_inherited_bound, certificate });
     }
     Ok(entries)
 }

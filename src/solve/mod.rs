@@ -30,6 +30,7 @@ pub use algorithm::Algorithm;
 #[cfg(feature = "cli")]
 pub use options::Interrupt;
 pub use options::{Grid, Options, Subroutine};
+pub(crate) use periods::prove;
 pub use solution::{Solution, SolveError, Status};
 pub use work::Work;
 #[cfg(feature = "cli")]

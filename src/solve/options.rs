@@ -101,6 +101,10 @@ impl Options {
     pub(crate) const EPSILONS: RangeInclusive<f64> = 1e-6..=1e3;
     pub(crate) const GAPS: RangeInclusive<f64> = 0.0..=1e3;
 
+    pub(crate) fn is_interrupted(&self) -> bool {
+        self.interrupt.as_ref().is_some_and(Interrupt::is_due)
+    }
+
     pub(crate) fn validate(&self) -> Result<(), SolveError> {
         if !Self::EPSILONS.contains(&self.epsilon) {
             return Err(SolveError::Option(format!("epsilon must be from 0.000001 to 1000, not {}", self.epsilon)));

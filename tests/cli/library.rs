@@ -137,7 +137,7 @@ fn a_stored_bound_is_marked_until_it_is_proved_again() {
     assert_eq!(sandbox.rows("results/x", &["reference_kind"]), [["library_optimum"]]);
     assert!(sandbox.read("results/x/report.html").contains("The optimum is proved on 0 of 1"));
     sandbox.exits(0, "wldmt verify results/x --prove").says("Confirmed 1 of 1");
-    sandbox.run("wldmt publish results/x --out inherited");
+    sandbox.run("wldmt publish results/x --out inherited --no-prove");
     let readme = sandbox.read("inherited/README.md");
     assert!(readme.contains("proved optimum: 0\n- With an optimum that only an earlier library states: 1"), "{readme}");
     assert!(!readme.contains("The search for a bound"));
@@ -195,11 +195,28 @@ fn a_better_schedule_is_announced_and_a_false_bound_is_not_used() {
 }
 
 #[test]
-fn a_claim_that_only_a_library_confirms_is_marked() {
+fn a_library_confirms_a_claim_only_by_a_confirmed_optimum_and_that_is_marked() {
     let solver = shell_solver("mine", r#"echo '{"before": [2], "optimal": true}'"#);
-    let sandbox = with_library(r#"{"periods": [[2], [1]], "objective": 48, "lower_bound": 48}"#, &solver);
-    sandbox.run("wldmt run x.toml --no-prove");
-    assert!(sandbox.read("results/x/tables/exact-methods.md").contains(" 1‡ |"));
+    for (confirmation, cell) in [("", " 0‡ |"), (r#", "confirmed_by": "dp""#, " 1‡ |")] {
+        let best = format!(r#"{{"periods": [[2], [1]], "objective": 48, "lower_bound": 48{confirmation}}}"#);
+        let sandbox = with_library(&best, &solver);
+        sandbox.run("wldmt run x.toml --no-prove");
+        assert!(sandbox.read("results/x/tables/exact-methods.md").contains(cell));
+    }
+}
+
+#[test]
+fn a_certificate_finds_that_the_optimum_of_a_library_is_false() {
+    // With the jobs that have no weight, the instance is too large for `dp`.
+    let (ones, zeros, last) = (", 1".repeat(20), ", 0".repeat(20), Vec::from_iter(3..=22));
+    let best = format!(r#"{{"periods": [[1], [2], {last:?}], "objective": 76, "lower_bound": 76}}"#);
+    let list = r#"[{"start": 5, "duration": 5}, {"start": 15, "duration": 5}]"#;
+    let answer = shell_solver("same", &format!(r#"echo '{{"periods": [[1], [2], {last:?}]}}'"#));
+    let sandbox = Sandbox::with_two_jobs("", &answer);
+    let instance = format!(r#"{{"p": [3, 4{ones}], "w": [2, 5{zeros}], "maintenances": {list}, "best": {best}}}"#);
+    sandbox.write("two.json", &instance);
+    sandbox.run("wldmt run x.toml --no-prove && wldmt verify results/x");
+    sandbox.exits(1, "wldmt verify results/x --prove").says("its optimum is given as 76, but a schedule costs less");
 }
 
 #[test]
@@ -251,7 +268,9 @@ fn every_schedule_in_our_library_is_right_and_agrees_with_the_index() {
     let rows: Vec<csv::StringRecord> = index.records().map(Result::unwrap).collect();
     assert_eq!(rows.len(), fs::read_dir(sandbox.path("read")).unwrap().count());
     for row in rows {
-        let [.., optimum, best_known, lower_bound, file] = Vec::from_iter(&row)[..] else { panic!("{row:?}") };
+        let [.., optimum, best_known, lower_bound, file, confirmed_by, _] = Vec::from_iter(&row)[..] else {
+            panic!("{row:?}")
+        };
         let instance: Value =
             serde_json::from_slice(&fs::read(format!("{REPOSITORY}/library/{file}")).unwrap()).unwrap();
         let best = &instance["best"];
@@ -260,6 +279,8 @@ fn every_schedule_in_our_library_is_right_and_agrees_with_the_index() {
             [&best["objective"], &best["lower_bound"]].map(Value::as_f64),
             [best_known, lower_bound].map(|cost| cost.parse().ok())
         );
+        assert_eq!(best["confirmed_by"].as_str().unwrap_or_default(), confirmed_by, "{file}");
+        assert!(optimum.is_empty() || !confirmed_by.is_empty(), "{file}");
         assert_eq!(optimum, if best_known == lower_bound { best_known } else { "" }, "{file}");
     }
 }

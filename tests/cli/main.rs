@@ -4,6 +4,7 @@
 
 mod anytime;
 mod calendars;
+mod certificates;
 mod claims;
 mod comparing;
 mod design;

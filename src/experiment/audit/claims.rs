@@ -74,9 +74,9 @@ impl Row<'_> {
 
     /// Whether the optimum is known from another method than that of the run.
     fn has_second_proof(&self) -> bool {
-        // The optimum never comes from an outside solver. But it may come from the same built-in algorithm: from this
-        // run, from another run, or from the run that gave a library its bound.
-        self.optimum().is_some() && (self.method.outside().is_some() || self.instance.is_proved_twice)
+        // No proved optimum comes from an outside solver. But it may come from the run's own built-in algorithm.
+        let is_proved_by_another = self.method.outside().is_some() && self.instance.proved_optimum().is_some();
+        is_proved_by_another || (self.optimum().is_some() && self.instance.is_proved_twice)
     }
 
     /// The last lower bound that the run itself gives, or 0 if it gives none.

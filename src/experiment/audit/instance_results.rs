@@ -22,7 +22,8 @@ pub(super) struct InstanceResults {
     pub(super) duration_verified: Option<bool>,
     /// Whether the guarantees of the methods hold here. They all need an f that never decreases.
     pub(super) has_guarantees: bool,
-    /// Whether two different built-in algorithms have each proved the least cost optimal.
+    /// Whether two different built-in algorithms have each proved the least cost optimal, or its library has confirmed
+    /// that cost.
     pub(super) is_proved_twice: bool,
     /// The time up to which the progress of all algorithms on the instance is followed.
     pub(super) horizon: f64,
@@ -74,6 +75,7 @@ impl InstanceResults {
         let least_cost = answers.chain(best_known).min();
         // A bound above the cost of a checked schedule is false, and nothing may depend on it.
         let library_bound = library.and_then(|bounds| bounds.lower_bound).filter(|&bound| Some(bound) <= least_cost);
+        let is_confirmed_by_library = library_bound.is_some() && library.is_some_and(|it| it.confirmed_by.is_some());
         let reference = Reference::of(proved_bound(runs, instance), library_bound, best_known);
         Self {
             reference: reference.filter(|_| knowledge.is_valid()),
@@ -83,7 +85,7 @@ impl InstanceResults {
             job_set: Key::default(),
             duration_verified: knowledge.duration_verified(recipe),
             has_guarantees: true,
-            is_proved_twice: is_proved_twice(runs, instance, least_cost),
+            is_proved_twice: is_confirmed_by_library || is_proved_twice(runs, instance, least_cost),
             horizon,
             knowledge,
         }

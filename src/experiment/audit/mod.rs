@@ -16,5 +16,5 @@ mod violations;
 pub(crate) use claims::Standing;
 pub(crate) use results::Results;
 pub(crate) use row::Row;
-pub(crate) use verify::{Verdict, verify};
+pub(crate) use verify::{Confirmation, Verdict, verify};
 pub(crate) use violations::{Violation, breaks};

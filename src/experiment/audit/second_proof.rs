@@ -2,6 +2,7 @@
 
 use anyhow::Result;
 
+use crate::formats::instance::SecondMethod;
 use crate::model::{Amount, Cost, DurationError, Instance, Job, Sequencer};
 use crate::solve::{Algorithm, Options, Status, solve};
 
@@ -14,48 +15,31 @@ const STATES_PER_EVALUATION: u64 = 80;
 /// With several maintenances, `dp` goes through the subsets of the jobs.
 const MAX_JOBS_WITH_SEVERAL: usize = 20;
 
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Prover {
-    /// It shares no code with the solvers and assumes nothing of how f varies with the load.
-    ExhaustiveSearch,
-    Dp,
+/// The optimum by the faster of exhaustive search and `dp`, if either is fast enough and has enough memory. `dp` must
+/// not confirm a proof that only `dp` gave.
+pub(super) fn optimum(instance: &Instance, may_use_dp: bool) -> Result<Option<(SecondMethod, Cost)>> {
+    // `dp` proves nothing if f may decrease.
+    let may_use_dp = may_use_dp && instance.duration_is_trusted();
+    let search = 2_u64.saturating_pow(instance.jobs().len() as u32).saturating_mul(STATES_PER_EVALUATION);
+    let suits_dp = || {
+        if instance.has_several_maintenances() {
+            return instance.jobs().len() <= MAX_JOBS_WITH_SEVERAL;
+        }
+        // A small search takes no time, and is preferred because it is more independent than `dp`.
+        search > MAX_STATES / 100 && dp_fits(instance, search.min(MAX_STATES))
+    };
+    if may_use_dp && suits_dp() {
+        Ok(optimum_by_dp(instance)?.map(|optimum| (SecondMethod::Dp, optimum)))
+    } else if search <= MAX_STATES && !instance.has_several_maintenances() {
+        Ok(Some((SecondMethod::ExhaustiveSearch, optimum_by_search(instance)?)))
+    } else {
+        Ok(None)
+    }
 }
 
-impl Prover {
-    /// The faster prover, if either is fast enough. `dp` must not confirm a proof that only `dp` gave.
-    pub(super) fn affordable(instance: &Instance, may_use_dp: bool) -> Option<Self> {
-        // `dp` proves nothing if f may decrease.
-        let may_use_dp = may_use_dp && instance.duration_is_trusted();
-        if instance.has_several_maintenances() {
-            let is_small = instance.jobs().len() <= MAX_JOBS_WITH_SEVERAL;
-            return (may_use_dp && is_small).then_some(Self::Dp);
-        }
-        let search = 2_u64.saturating_pow(instance.jobs().len() as u32).saturating_mul(STATES_PER_EVALUATION);
-        // A small search takes no time, and is preferred because it is more independent than `dp`.
-        if may_use_dp && search > MAX_STATES / 100 && dp_fits(instance, search.min(MAX_STATES)) {
-            return Some(Self::Dp);
-        }
-        (search <= MAX_STATES).then_some(Self::ExhaustiveSearch)
-    }
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::ExhaustiveSearch => "exhaustive search",
-            Self::Dp => "dp",
-        }
-    }
-
-    /// `None` if the prover runs out of memory.
-    pub(super) fn optimum(self, instance: &Instance) -> Result<Option<Cost>> {
-        match self {
-            Self::ExhaustiveSearch => {
-                let jobs: Vec<Job> =
-                    Sequencer::new(instance).wspt_order().iter().map(|&index| instance.jobs()[index]).collect();
-                Ok(Some(Cost(least_cost(instance, &jobs, 0, 0, 0)?)))
-            }
-            Self::Dp => optimum_by_dp(instance),
-        }
-    }
+fn optimum_by_search(instance: &Instance) -> Result<Cost> {
+    let jobs = Vec::from_iter(Sequencer::new(instance).wspt_order().iter().map(|&index| instance.jobs()[index]));
+    Ok(Cost(least_cost(instance, &jobs, 0, 0, 0)?))
 }
 
 fn optimum_by_dp(instance: &Instance) -> Result<Option<Cost>> {
@@ -121,7 +105,7 @@ mod tests {
         #![proptest_config(cases(500))]
         #[test]
         fn the_search_agrees_with_costing_every_schedule(instance in prop_oneof![instances(8), with_windows(instances(8))]) {
-            prop_assert_eq!(Prover::ExhaustiveSearch.optimum(&instance).unwrap(), Some(brute_force(&instance)));
+            prop_assert_eq!(optimum_by_search(&instance).unwrap(), brute_force(&instance));
         }
     }
 }

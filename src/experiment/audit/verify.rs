@@ -1,21 +1,24 @@
 //! Building the instances again and checking every stored schedule.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
+use std::time::Duration;
 
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 
 use super::knowledge::Knowledge;
 use super::results::Results;
-use super::second_proof::Prover;
+use super::second_proof;
+use crate::certificate::{Certificate, CertificateError};
 use crate::experiment::spec::{Builder, Run};
 use crate::experiment::store::{Facts, Record, StoredSchedule, journal};
 use crate::formats::Named;
+use crate::formats::instance::SecondMethod;
 use crate::keys::Key;
-use crate::model::InstanceError;
+use crate::model::{Cost, InstanceError, Schedule};
 use crate::progress::progress_bar;
-use crate::solve::Algorithm;
+use crate::solve::{Algorithm, Options};
 
 #[derive(Default)]
 pub(crate) struct Verdict {
@@ -23,9 +26,16 @@ pub(crate) struct Verdict {
     pub(crate) faults: Vec<String>,
     /// The instances whose reference is an optimum.
     pub(crate) optima: usize,
-    /// The second method, for each optimum that it confirmed. The list is sorted.
-    pub(crate) confirmed: Vec<Prover>,
-    pub(crate) too_large: usize,
+    /// By the places of the instances.
+    pub(crate) confirmed: BTreeMap<usize, Confirmation>,
+    /// The optima that no second method has reached.
+    pub(crate) out_of_reach: usize,
+}
+
+/// How an optimum has been confirmed.
+pub(crate) struct Confirmation {
+    pub(crate) method: SecondMethod,
+    pub(crate) certificate: Option<Certificate>,
 }
 
 impl Verdict {
@@ -39,7 +49,7 @@ impl Verdict {
         Self {
             schedules: self.schedules + other.schedules,
             optima: self.optima + other.optima,
-            too_large: self.too_large + other.too_large,
+            out_of_reach: self.out_of_reach + other.out_of_reach,
             ..self
         }
     }
@@ -48,7 +58,8 @@ impl Verdict {
 /// Each run's whole schedule, by the run's key. The results hold the schedules without their jobs.
 type Schedules = HashMap<Key, Option<StoredSchedule>>;
 
-/// With `prove`, every optimum and bound is also checked by a second method, where one is fast enough.
+/// With `prove`, every optimum and bound is also checked by a second method, where one is fast enough. Other optima get
+/// a certificate, if one can be made.
 pub(crate) fn verify(folder: &Path, results: &Results, prove: bool) -> Result<Verdict> {
     let mut schedules = Schedules::new();
     journal::replay(folder, |_, record| {
@@ -67,7 +78,6 @@ pub(crate) fn verify(folder: &Path, results: &Results, prove: bool) -> Result<Ve
     let mut verdict = verdicts.try_reduce(Verdict::default, |a, b| Ok(a.and(b)))?;
     progress.finish_and_clear();
     verdict.faults.extend(results.violations().into_iter().map(|violation| violation.message));
-    verdict.confirmed.sort();
     Ok(verdict)
 }
 
@@ -87,11 +97,22 @@ fn verify_instance(
         named => named?,
     };
     let (hash, facts) = (Key::of_instance(&named.instance), Facts::of(&named.instance));
-    let mut verdict = if prove { prove_again(results, instance, &named) } else { Verdict::default() };
+    let in_library = builder.best_in_library(&results.plan.recipes[instance])?;
+    let mut verdict = Verdict::default();
+    if prove {
+        let stored = results.records_on(instance).filter_map(|(_, record)| schedules.get(&record.key)?.as_ref());
+        // A schedule that cannot be restored is reported below.
+        let own = stored.min_by_key(|stored| stored.objective).and_then(|stored| stored.restore(&named.instance).ok());
+        let known = own.iter().chain(in_library.iter().map(|best| &best.schedule)).min_by_key(|known| known.cost());
+        verdict = prove_again(results, instance, &named, known);
+    }
     if let Some(stored) = results.plan.recipes[instance].library_bounds() {
         // The library may have become better since the run, but it must still support what the results took from it.
-        let now = builder.best_in_library(&results.plan.recipes[instance])?.map(|best| best.bounds);
-        if !now.is_some_and(|now| now.objective <= stored.objective && now.lower_bound >= stored.lower_bound) {
+        let now = in_library.map(|best| best.bounds);
+        let is_as_confirmed = now.is_some_and(|now| now.confirmed_by.is_some() || stored.confirmed_by.is_none());
+        let is_as_good =
+            now.is_some_and(|now| now.objective <= stored.objective && now.lower_bound >= stored.lower_bound);
+        if !is_as_confirmed || !is_as_good {
             verdict
                 .faults
                 .push(format!("instance {}: its file no longer has the `best` that the results use", named.name));
@@ -109,7 +130,8 @@ fn verify_instance(
     Ok(verdict)
 }
 
-fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
+/// `known` is the best schedule of the instance.
+fn prove_again(results: &Results, instance: usize, named: &Named, known: Option<&Schedule>) -> Verdict {
     let reference = results.instances[instance].reference;
     let claimed = reference.and_then(|reference| reference.optimum());
     let bounds = || results.records_on(instance).filter_map(|(run, record)| Some((run, record.lower_bound?)));
@@ -119,16 +141,15 @@ fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
         .is_some_and(|claimed| bounds().filter(|&(_, bound)| bound == claimed).all(|(run, _)| is_by_dp(run)));
 
     let mut verdict = Verdict { optima: usize::from(claimed.is_some()), ..Verdict::default() };
-    let Some(prover) = Prover::affordable(&named.instance, !is_proved_by_dp_alone) else {
-        return Verdict { too_large: verdict.optima, ..verdict };
-    };
-    let optimum = match prover.optimum(&named.instance) {
-        Ok(Some(optimum)) => optimum,
-        Ok(None) => return Verdict { too_large: verdict.optima, ..verdict },
+    let (method, optimum) = match second_proof::optimum(&named.instance, !is_proved_by_dp_alone) {
+        Ok(Some(found)) => found,
+        Ok(None) => {
+            return claimed.map_or(Verdict::default(), |claimed| certify(results, instance, named, claimed, known));
+        }
         Err(error) => return verdict.and(Verdict::fault(format!("instance {}: {error:#}", named.name))),
     };
 
-    let found = format!("{} finds the optimum {optimum}", prover.name());
+    let found = format!("{} finds the optimum {optimum}", method.name());
     if let Some(claimed) = claimed
         && claimed < optimum
     {
@@ -144,7 +165,34 @@ fn prove_again(results: &Results, instance: usize, named: &Named) -> Verdict {
         verdict.faults.push(format!("instance {}: the library's lower bound is {bound}, but {found}", named.name));
     }
     if claimed == Some(optimum) {
-        verdict.confirmed.push(prover);
+        verdict.confirmed.insert(instance, Confirmation { method, certificate: None });
+    }
+    verdict
+}
+
+/// Tries to confirm the `claimed` optimum by a certificate.
+fn certify(results: &Results, instance: usize, named: &Named, claimed: Cost, known: Option<&Schedule>) -> Verdict {
+    let limits = results.plan.experiment.limits;
+    // An optimum of a library may have no run that tells how long its proof takes.
+    let proofs = results.records_on(instance).filter(|(_, record)| record.lower_bound == Some(claimed));
+    let seconds = proofs.map(|(_, record)| record.seconds).reduce(f64::min);
+    let time_limit = seconds.map_or(Duration::from_secs_f64(limits.seconds), Certificate::time_to_prove);
+    let memory_limit = Options::default().memory_limit.max(limits.bytes() as usize);
+    let options = Options { time_limit: Some(time_limit), memory_limit, parallel: false, ..Options::default() };
+
+    let mut verdict = Verdict { optima: 1, ..Verdict::default() };
+    match known.map(|known| Certificate::prove(&named.instance, known, claimed, &options)) {
+        Some(Ok(certificate)) if [certificate.objective(), certificate.lower_bound()] == [claimed; 2] => {
+            let confirmation = Confirmation { method: SecondMethod::Certificate, certificate: Some(certificate) };
+            verdict.confirmed.insert(instance, confirmation);
+        }
+        Some(Err(CertificateError::FalseBound)) => {
+            let name = &named.name;
+            verdict
+                .faults
+                .push(format!("instance {name}: its optimum is given as {claimed}, but a schedule costs less"));
+        }
+        _ => verdict.out_of_reach = 1,
     }
     verdict
 }

@@ -11,7 +11,7 @@ mod named;
 mod rounding;
 mod schedule_reader;
 
-pub(crate) use best::{Best, Bounds};
+pub(crate) use best::{Best, Bounds, SecondMethod};
 pub(crate) use contents::Contents;
 pub(crate) use design::Design;
 pub use draft::Draft;

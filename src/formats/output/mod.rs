@@ -1,5 +1,6 @@
 //! The files that we write for other people and programs.
 
+pub(crate) mod certificate;
 pub(crate) mod files;
 pub(crate) mod milp;
 pub(crate) mod overwrite;

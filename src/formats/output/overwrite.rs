@@ -10,7 +10,7 @@ use std::path::Path;
 use anyhow::{Context, Result, ensure};
 use serde_json::value::RawValue;
 
-use super::{files, milp, schedule};
+use super::{certificate, files, milp, schedule};
 use crate::formats::instance::json::is_written_key;
 
 /// The end of the line that paints the white page of our charts.
@@ -35,6 +35,7 @@ pub(crate) enum Output<'a> {
     Plan,
     Chart,
     Model,
+    Certificate,
     /// The instance with this name, or an outside solver's input for it.
     Exported(&'a str),
     Generated,
@@ -70,6 +71,7 @@ impl Output<'_> {
             Self::Plan => "a plan as wldmt writes it",
             Self::Chart => "a chart as wldmt writes it",
             Self::Model => "a model as `export-milp` writes it",
+            Self::Certificate => "a certificate",
             Self::Exported(_) => "an instance as `export` writes it",
             Self::Generated => "an instance as `generate` writes it",
             Self::Find => "an instance as `hunt` writes it",
@@ -84,6 +86,7 @@ impl Output<'_> {
             Self::Plan => schedule::is_plan(bytes),
             Self::Chart => is_chart(bytes),
             Self::Model => milp::is_model(bytes),
+            Self::Certificate => certificate::is_certificate(bytes),
             Self::Exported(new_name) => match written_instance(bytes) {
                 Some(old) => !old.has_design && (old.name == new_name || !is_find(&old.name)),
                 None => files::extension(path) != "json" && is_plain_text_input(bytes),

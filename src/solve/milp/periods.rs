@@ -80,7 +80,7 @@ fn enough_periods(problem: &Problem, known_cost: i128) -> Result<usize, Stop> {
     let mut latest_useful_start = 0;
     for j in 0..n {
         problem.meter.allow(n * BYTES_PER_PLACE)?;
-        let others = bound::of_jobs_left(problem, Period::default(), |other| other != j);
+        let others = bound::of_some_jobs(problem, |other| other != j);
         latest_useful_start =
             latest_useful_start.max((known_cost - others) / i128::from(jobs.w(j)) - i128::from(jobs.p(j)));
     }

@@ -9,18 +9,13 @@ use crate::solve::wspt_order::{WsptOrder, product};
 
 /// The fluid bound, or the bound by rates if that is higher.
 pub(in crate::solve) fn of_all_jobs(problem: &Problem) -> i128 {
-    of_jobs_left(problem, Period::default(), |_| true).max(rate_bound::of_all_jobs(problem))
+    of_some_jobs(problem, |_| true).max(rate_bound::of_all_jobs(problem))
 }
 
-/// The least cost of the jobs that are left when `period` begins.
-pub(in crate::solve) fn of_jobs_left(
-    problem: &Problem,
-    mut period: Period,
-    is_left: impl Fn(usize) -> bool + Copy,
-) -> i128 {
-    let jobs = &problem.jobs;
-    let now = period.start;
-    let (mut bound, mut end, mut total_weight) = (0, now, 0);
+/// The fluid bound for the jobs that are left.
+pub(in crate::solve) fn of_some_jobs(problem: &Problem, is_left: impl Fn(usize) -> bool + Copy) -> i128 {
+    let (jobs, mut period) = (&problem.jobs, Period::default());
+    let (mut bound, mut end, mut total_weight) = (0, 0, 0);
     for j in (0..jobs.len()).filter(|&j| is_left(j)) {
         end += jobs.p(j);
         total_weight += jobs.w(j);
@@ -28,7 +23,7 @@ pub(in crate::solve) fn of_jobs_left(
     }
 
     let mut fluid = Fluid { jobs, is_left, next: 0, load: 0, weight: 0 };
-    // The most work that can be done from now until the end of the period in hand.
+    // The most work that can be done until the end of the period in hand.
     let mut work = problem.room(period);
     let mut weight_left = total_weight - fluid.weight_within(work);
     let (mut maintenance_time, mut downtime) = (0, 0);
@@ -36,7 +31,7 @@ pub(in crate::solve) fn of_jobs_left(
     while weight_left > 0 {
         let Some((next, duration)) = problem.next_with_duration(period, 0) else { break };
         maintenance_time += duration;
-        let least_downtime = downtime.max(maintenance_time).max(next.start - now - work);
+        let least_downtime = downtime.max(maintenance_time).max(next.start - work);
         bound += product(least_downtime - downtime, weight_left);
         downtime = least_downtime;
 
@@ -46,7 +41,7 @@ pub(in crate::solve) fn of_jobs_left(
             work += room;
         } else {
             // Two periods cannot both use the window between them. But an empty period need not keep its deadline.
-            let until_the_deadline = period.start + room - now - downtime;
+            let until_the_deadline = period.start + room - downtime;
             work = until_the_deadline.clamp(work, work + room);
         }
         weight_left = total_weight - fluid.weight_within(work);

@@ -18,7 +18,8 @@ use super::meter::Stop;
 use super::options::Options;
 use super::outcome::Finding;
 use super::solution::{SolveError, Status};
-use crate::model::{CheckError, Cost, Instance};
+use crate::model::{CheckError, Cost, Instance, Schedule};
+use crate::proof_checker::input::Proof;
 
 pub(super) type Solver = fn(&Problem, &Options) -> Result<Outcome, SolveError>;
 
@@ -68,4 +69,32 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
         trace: trace.into_iter().map(|(seconds, best, bound)| (seconds, Cost(best), Cost(bound))).collect(),
     };
     Ok(if instance.duration_is_trusted() { finding } else { finding.for_any_duration(problem.jobs.cost) })
+}
+
+/// What has come of a search for a proof.
+pub(crate) struct Attempt {
+    /// A lower bound with its proof. The bound is below the wanted one if a limit came first.
+    pub(crate) proof: Option<(Cost, Proof)>,
+    /// The cost of the best schedule that the search has seen.
+    pub(crate) least_cost: Cost,
+    pub(crate) status: Status,
+}
+
+/// Looks for a proof that no schedule costs less than `wanted`. It begins with a `known` schedule.
+pub(crate) fn prove(
+    instance: &Instance,
+    known: &Schedule,
+    wanted: Cost,
+    options: &Options,
+) -> Result<Attempt, SolveError> {
+    let problem = Problem::new(instance, options);
+    let mut period_of = vec![0; instance.jobs().len()];
+    for (period, jobs) in known.sequence().periods().enumerate() {
+        jobs.iter().for_each(|&index| period_of[index] = period as u32);
+    }
+    let known = problem.evaluate((0..problem.jobs.len()).map(|j| period_of[problem.jobs.label(j)]).collect());
+    let known = known.ok_or_else(|| SolveError::Rejected("it is for another instance".to_owned()))?;
+    let attempt = exact::prove(&problem, options, known, wanted.0);
+    problem.check_durations()?;
+    Ok(attempt)
 }

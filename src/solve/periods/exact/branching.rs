@@ -9,7 +9,7 @@ use super::layer::{JobSet, State};
 use super::network::{Exit, NEVER, Network, Position};
 use super::table::{CostsOnward, costs_onward};
 use super::tuning::renewal::{ARCS_PER_STATE, DIVE_FACTOR};
-use crate::solve::periods::{Period, Problem, bound};
+use crate::solve::periods::{Period, Problem};
 use crate::solve::wspt_order::product;
 
 /// What a search does with a layer that is too wide.
@@ -97,8 +97,7 @@ impl Branching<'_> {
             let from = &self.network.nodes[state.position.node as usize];
             let exit = from.exit(state.position.load as usize).expect("the period may end here");
             if (if self.network.shifts { exit.start } else { period.start }) >= self.network.horizon {
-                let cost_of_rest = bound::of_jobs_left(self.problem, period, |job| left.contains(job));
-                let bound = state.bound.max(self.network.units.round_down(state.cost + cost_of_rest));
+                let bound = state.bound.max(self.network.units.round_down(state.cost + self.least_cost(left, period)));
                 group.bound_beyond_horizon = group.bound_beyond_horizon.min(bound);
                 return;
             }
@@ -112,6 +111,16 @@ impl Branching<'_> {
             }
             state = State { period, load: 0, position: Position::at_start_of(node), ..state };
         }
+    }
+
+    /// The cost of the jobs that are `left`, if they run from the start of `period` without any maintenance.
+    fn least_cost(&self, left: JobSet, period: Period) -> i128 {
+        let (mut end, mut cost) = (period.start, 0);
+        for job in left.iter() {
+            end += self.problem.jobs.p(job);
+            cost += product(self.problem.jobs.w(job), end);
+        }
+        cost
     }
 
     /// Adds the children that stay in the period of `state`. Returns whether it is worth ending that period instead,

@@ -13,7 +13,7 @@
 //!   [`division`], and [`rounding`] makes schedules of it.
 //!
 //! [`knapsack`] finds a first schedule. [`rounds`] then repeats the four parts with growing effort, and [`standing`]
-//! keeps the best schedule and bound.
+//! keeps the best schedule and bound. For a certificate, it also keeps the [`record`] of that bound.
 
 mod ascent;
 mod bound_tables;
@@ -30,6 +30,7 @@ mod master;
 mod network;
 mod nodes;
 mod paths;
+mod record;
 mod region;
 mod renewal;
 mod rounding;
@@ -53,10 +54,11 @@ use standing::Standing;
 use tuning::knapsack::PRICES_OF_DISORDER;
 use tuning::rounds::{HORIZON_MARGIN, MOST_SPARE_PERIODS, NETWORK_MEMORY_SHARE};
 
-use super::{Assignment, Outcome, Problem, TooLong, cut, fit};
-use crate::model::LATEST_PERIOD_START;
+use super::{Assignment, Attempt, Outcome, Problem, TooLong, cut, fit};
+use crate::model::{Cost, LATEST_PERIOD_START};
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
+use crate::solve::solution::Status;
 
 pub(in crate::solve) fn solve(problem: &Problem, options: &Options) -> Result<Outcome, TooLong> {
     let first_fit = fit::first_fit(problem)?;
@@ -64,21 +66,31 @@ pub(in crate::solve) fn solve(problem: &Problem, options: &Options) -> Result<Ou
     if !standing.is_proved() {
         offer_the_other_rules(problem, &mut standing);
     }
-    let mut stop = improve_the_rules(problem, &mut standing).err();
+    let stop = improve_the_rules(problem, &mut standing).and_then(|()| close_the_gap(problem, options, &mut standing));
+    Ok(standing.outcome(stop.err()))
+}
 
+pub(super) fn prove(problem: &Problem, options: &Options, known: Assignment, wanted: i128) -> Attempt {
+    let mut standing = Standing::without_a_bound(problem, known, Some(wanted));
+    let stop = close_the_gap(problem, options, &mut standing).err();
+    Attempt {
+        proof: standing.record.map(|record| (Cost(standing.bound.min(wanted)), record.proof())),
+        least_cost: Cost(standing.best.cost),
+        status: Status::of(standing.bound >= wanted, stop),
+    }
+}
+
+fn close_the_gap(problem: &Problem, options: &Options, standing: &mut Standing) -> Result<(), Stop> {
     // The first horizon nearly always suffices.
     let mut horizon: i64 = 0;
-    while !standing.is_finished() && stop.is_none() {
+    while !standing.is_finished() {
         horizon = horizon_after(problem, &standing.best).max(2 * horizon).min(LATEST_PERIOD_START + 1);
         let budget = Budget::first(problem.jobs.len(), options.memory_limit / NETWORK_MEMORY_SHARE);
-        stop = match building::first_network(problem, horizon, standing.best.cost, budget) {
-            Ok(Some(network)) => rounds::run(problem, options, &mut standing, network, budget).err(),
-            // The instance is too large for a proof, whatever the limits are.
-            Ok(None) => break,
-            Err(stop) => Some(stop),
-        };
+        // Without a network, the instance is too large for a proof, whatever the limits are.
+        let Some(network) = building::first_network(problem, horizon, standing.best.cost, budget)? else { break };
+        rounds::run(problem, options, standing, network, budget)?;
     }
-    Ok(standing.outcome(stop))
+    Ok(())
 }
 
 /// The rules come before the search, so that the result is at least as good as theirs whenever the search stops. A

@@ -10,6 +10,7 @@ use super::kinds::Kinds;
 use super::master::Master;
 use super::network::Network;
 use super::paths::Paths;
+use super::record::Record;
 use super::search::Found;
 use super::task::Task;
 use super::tuning::region::*;
@@ -39,6 +40,8 @@ pub(super) struct Region {
     pub(super) multipliers: Vec<f64>,
     /// The bound that they give.
     pub(super) bound: f64,
+    /// There is a record only for a certificate.
+    pub(super) record: Option<Record>,
 }
 
 impl Region {
@@ -47,14 +50,21 @@ impl Region {
         context.limit - self.bound.max(context.fluid_bound)
     }
 
-    fn narrowed(&self, limit: f64, problem: &Problem) -> Result<Network, Stop> {
-        Paths::find(&self.network, &self.multipliers, &problem.meter)?.narrowed(limit, &problem.meter)
-    }
-
     /// Removes the paths that no better schedule can use.
     pub(super) fn narrow(&mut self, context: Context) -> Result<(), Stop> {
-        self.network = self.narrowed(context.limit, context.problem)?;
+        let paths = Paths::find(&self.network, &self.multipliers, &context.problem.meter)?;
+        (self.bound, self.network) = (paths.bound(), paths.narrowed(context.limit, &context.problem.meter)?);
+        if let Some(record) = &self.record {
+            record.note_narrowing(&self.network, &self.multipliers);
+        }
         Ok(())
+    }
+
+    /// Tells the record that the present multipliers give the bound.
+    pub(super) fn note_multipliers(&self) {
+        if let Some(record) = &self.record {
+            record.note_multipliers(&self.network, &self.multipliers);
+        }
     }
 
     /// If the tables would take too much memory, it searches only the cheaper paths.
@@ -66,7 +76,8 @@ impl Region {
             if slack < 1.0 {
                 return Err(Stop::Memory);
             }
-            part = Some(self.narrowed((self.bound + slack).ceil(), problem)?);
+            let paths = Paths::find(&self.network, &self.multipliers, &problem.meter)?;
+            part = Some(paths.narrowed((self.bound + slack).ceil(), &problem.meter)?);
         }
 
         let network = part.as_ref().unwrap_or(&self.network);
@@ -74,7 +85,9 @@ impl Region {
             self.network.bytes() + part.as_ref().map_or(0, Network::bytes) + BoundTables::bytes_for(network);
         let most_width = bytes.saturating_sub(kept_bytes) / Task::bytes_per_state(problem.jobs.len());
         let (gap, was_widest, width) = (self.gap(context), width >= most_width, width.min(most_width).max(1));
-        let task = Task { problem, facts, network, aim, limit, gap, width, kept_bytes, parallel };
+        // The checker of a certificate has one set of multipliers for a whole search.
+        let may_renew = self.record.is_none();
+        let task = Task { problem, facts, network, aim, limit, gap, width, kept_bytes, may_renew, parallel };
         Ok(Found { was_widest, ..task.run(&self.multipliers)? })
     }
 

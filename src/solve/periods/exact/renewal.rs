@@ -27,10 +27,10 @@ impl<'a> Renewal<'a> {
 
     /// Multipliers that suit the next `layer` better than the `present` ones, if it is time to look and there are any.
     pub(super) fn better_for(&mut self, layer: &Layer, present: &[f64]) -> Result<Option<Vec<f64>>, Stop> {
-        let Task { problem, network, aim, .. } = *self.task;
+        let Task { problem, network, aim, may_renew, .. } = *self.task;
         let factor = if aim == Aim::Dive { DIVE_FACTOR } else { 1 };
         self.credit += layer.states.len() * ARCS_PER_STATE * factor;
-        if layer.first_node().is_none_or(|node| self.credit < ITERATIONS * network.effort_from(node)) {
+        if !may_renew || layer.first_node().is_none_or(|node| self.credit < ITERATIONS * network.effort_from(node)) {
             return Ok(None);
         }
         self.credit = 0;

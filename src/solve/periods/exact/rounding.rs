@@ -84,7 +84,7 @@ impl Rounding<'_> {
         next.region.network = with_only(&self.region.network, &filling, &jobs, context);
         next.master.fix(filling);
 
-        let Region { network, multipliers, bound } = &mut next.region;
+        let Region { network, multipliers, bound, .. } = &mut next.region;
         *bound = Paths::find(network, multipliers, &context.problem.meter)?.bound();
         *effort += PASSES_PER_FIXING * network.effort_from(0);
         *effort += next.region.improve_with(&mut next.master, context)?;

@@ -8,6 +8,7 @@ use super::building;
 use super::kinds::Kinds;
 use super::network::Network;
 use super::paths::Paths;
+use super::record::Record;
 use super::region::{Context, Region};
 use super::search::Found;
 use super::standing::Standing;
@@ -52,19 +53,21 @@ pub(super) fn run(
 ) -> Result<(), Stop> {
     let multipliers = ascent::first_guess(problem, &standing.best, &network.units);
     let bound = Paths::find(&network, &multipliers, &problem.meter)?.bound();
+    let record = standing.wanted.map(|_| Record::begin(&network));
+    let fluid_bound = if record.is_some() { 0 } else { bound::of_all_jobs(problem) };
     let context = Context {
         problem,
         facts: &Facts::of(problem),
         kinds: &Kinds::of(&problem.jobs),
         limit: f64::INFINITY,
-        fluid_bound: network.units.round_down(bound::of_all_jobs(problem)),
+        fluid_bound: network.units.round_down(fluid_bound),
         bytes: options.memory_limit,
         parallel: options.parallel,
     };
     let mut rounds = Rounds {
         context,
         standing,
-        root: Region { network, multipliers, bound },
+        root: Region { network, multipliers, bound, record },
         tree: None,
         has_room_for_a_tree: true,
         largest_step: f64::INFINITY,
@@ -91,8 +94,14 @@ impl<'a> Rounds<'a, '_, '_> {
         Context { limit: self.root.network.units.round_up(self.standing.limit()), ..self.context }
     }
 
+    /// The bound comes from the root region.
     fn raise_bound(&mut self, units: f64) {
-        self.standing.raise_bound(self.root.network.units.real_cost(units.min(self.context().limit)));
+        self.root.note_multipliers();
+        self.standing.raise_bound(self.real_bound(units), self.root.record.as_ref());
+    }
+
+    fn real_bound(&self, units: f64) -> i128 {
+        self.root.network.units.real_cost(units.min(self.context().limit))
     }
 
     fn run(&mut self, mut allowance: Allowance) -> Result<(), Stop> {
@@ -144,8 +153,12 @@ impl<'a> Rounds<'a, '_, '_> {
             // Without charges, a finer network may need quite different multipliers.
             self.largest_step = f64::INFINITY;
         }
-        let paths = Paths::find(&root.network, &root.multipliers, &context.problem.meter)?;
-        (root.bound, root.network) = (paths.bound(), paths.narrowed(context.limit, &context.problem.meter)?);
+        match &root.record {
+            Some(_) if root.network.shifts => root.record = Some(Record::begin(&root.network)),
+            Some(record) => record.note_split(&root.network),
+            None => {}
+        }
+        root.narrow(context)?;
         self.raise_bound(self.root.bound);
         Ok(true)
     }
@@ -239,7 +252,7 @@ impl<'a> Rounds<'a, '_, '_> {
                 }
                 advanced => self.needs_later_horizon = advanced?,
             }
-            self.raise_bound(tree.bound());
+            self.standing.raise_bound(self.real_bound(tree.bound()), tree.record.as_ref());
         }
         self.tree = Some(tree);
         Ok(())

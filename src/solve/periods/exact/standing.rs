@@ -1,5 +1,6 @@
 //! The best schedule and the best bound so far.
 
+use super::record::Record;
 use super::tuning::rounds::MOST_EXCHANGE_STEPS;
 use crate::model::{Amount, Recurrence};
 use crate::solve::exact::GAP_ROUNDING;
@@ -16,14 +17,23 @@ pub(super) struct Standing<'a> {
     pub(super) best: Assignment,
     pub(super) bound: i128,
     trace: Vec<(f64, i128, i128)>,
+    /// The bound that a certificate is to prove, if that is the aim.
+    pub(super) wanted: Option<i128>,
+    /// The record that proves `bound`.
+    pub(super) record: Option<Record>,
 }
 
 impl<'a> Standing<'a> {
     pub(super) fn new(problem: &'a Problem, gap: f64, best: Assignment) -> Self {
-        let mut standing =
-            Self { problem, gap, cost_divisor: cost_divisor(problem), best, bound: 0, trace: Vec::new() };
-        standing.raise_bound(bound::of_all_jobs(problem));
+        let mut standing = Self { gap, ..Self::without_a_bound(problem, best, None) };
+        standing.raise_bound(bound::of_all_jobs(problem), None);
         standing
+    }
+
+    /// A certificate begins like this, since its checker does not know the quick bounds.
+    pub(super) fn without_a_bound(problem: &'a Problem, best: Assignment, wanted: Option<i128>) -> Self {
+        let cost_divisor = cost_divisor(problem);
+        Self { problem, gap: 0.0, cost_divisor, best, bound: 0, trace: Vec::new(), wanted, record: None }
     }
 
     pub(super) fn offer(&mut self, schedule: Assignment) {
@@ -45,11 +55,11 @@ impl<'a> Standing<'a> {
     }
 
     /// Takes note that no schedule which beats the best one costs less than `bound`.
-    pub(super) fn raise_bound(&mut self, bound: i128) {
+    pub(super) fn raise_bound(&mut self, bound: i128, record: Option<&Record>) {
         let next_multiple = (bound + self.cost_divisor - 1) / self.cost_divisor * self.cost_divisor;
         let bound = next_multiple.min(self.best.cost);
         if bound > self.bound || self.trace.is_empty() {
-            self.bound = bound;
+            (self.bound, self.record) = (bound, record.cloned());
             self.note_progress();
         }
     }
@@ -69,7 +79,8 @@ impl<'a> Standing<'a> {
     pub(super) fn limit(&self) -> i128 {
         let allowed_share = self.gap / (1.0 + self.gap) * (1.0 - GAP_ROUNDING);
         let allowed = (allowed_share * self.best.cost as f64) as i128;
-        self.best.cost - allowed.max(self.cost_divisor - 1)
+        let enough = self.wanted.map_or(i128::MAX, |wanted| wanted - (wanted - 1) % self.cost_divisor);
+        enough.min(self.best.cost - allowed.max(self.cost_divisor - 1))
     }
 
     /// Whether no schedule can be better than the best one, whatever gap the user allows.

@@ -17,5 +17,7 @@ pub(super) struct Task<'a> {
     pub(super) width: usize,
     /// The memory of the networks and the tables.
     pub(super) kept_bytes: usize,
+    /// Whether it may look for new multipliers on the way.
+    pub(super) may_renew: bool,
     pub(super) parallel: bool,
 }

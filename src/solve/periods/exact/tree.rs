@@ -3,6 +3,7 @@
 use rayon::prelude::*;
 
 use super::master::Master;
+use super::record::Record;
 use super::region::{Context, Region};
 use super::standing::Standing;
 use super::tuning::tree::*;
@@ -17,6 +18,7 @@ pub(super) struct Tree<'a> {
     allowance: usize,
     diving: Errand,
     rounding: Errand,
+    pub(super) record: Option<Record>,
 }
 
 /// When to look for a better schedule in one way. Each failure makes the pause before the next try longer.
@@ -51,8 +53,9 @@ impl<'a> Tree<'a> {
         root.narrow(context)?;
         let of_one_try = root.network.effort_from(0) + master.effort_of_copying();
         let rounding = Errand::new(master.solution().len() * TRIES_PER_FIXING * of_one_try);
-        let open = vec![Open::new(root.clone(), master, FIRST_WIDTH)];
-        Ok(Self { open, effort: 0, allowance: 0, diving: Errand::new(0), rounding })
+        let record = root.record.as_ref().map(Record::fork);
+        let open = vec![Open::new(Region { record: record.clone(), ..root.clone() }, master, FIRST_WIDTH)];
+        Ok(Self { open, effort: 0, allowance: 0, diving: Errand::new(0), rounding, record })
     }
 
     /// No better schedule costs fewer units than this.

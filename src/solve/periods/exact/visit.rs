@@ -110,7 +110,7 @@ impl<'a> Visitor<'a> {
         }
 
         match self.best_division()? {
-            Some(sides) => sides.into_iter().for_each(|side| self.add_part(side)),
+            Some(sides) => self.divide(sides),
             None => self.keep_for_a_wider_proof(),
         }
         Ok(())
@@ -194,6 +194,18 @@ impl<'a> Visitor<'a> {
             }
         }
         Ok(best.map(|(_, sides)| sides))
+    }
+
+    fn divide(&mut self, mut sides: [Side<'a>; 2]) {
+        if let Some(record) = &self.open.region.record {
+            let constraint = sides[0].1.constraints.last().expect("a side has a constraint");
+            let records = record.note_division(constraint);
+            for ((region, _), record) in sides.iter_mut().zip(records) {
+                region.record = Some(record);
+                region.note_multipliers();
+            }
+        }
+        sides.into_iter().for_each(|side| self.add_part(side));
     }
 
     fn add_part(&mut self, (region, master): Side<'a>) {

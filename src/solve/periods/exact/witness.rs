@@ -230,7 +230,7 @@ proptest! {
         let optimum = network.units.round_down(witness.cost);
         let aim = if is_dive { Aim::Dive } else { Aim::Proof };
         let facts = Facts::of(&problem);
-        let task = Task { problem: &problem, facts: &facts, network: &network, aim, limit: 1.1 * optimum, gap: 0.1 * optimum, width, kept_bytes: 0, parallel: false };
+        let task = Task { problem: &problem, facts: &facts, network: &network, aim, limit: 1.1 * optimum, gap: 0.1 * optimum, width, kept_bytes: 0, may_renew: true, parallel: false };
         let found = task.run(&setup.multipliers(&problem, &witness, &network, 2)).unwrap();
 
         let is_found = found.best.as_ref().is_some_and(|best| best.cost == witness.cost);
@@ -252,7 +252,7 @@ proptest! {
             let side = |(place, constraint): (usize, &Constraint)| if sides >> place & 1 == 1 { constraint.opposite() } else { constraint.clone() };
             let terms = Terms::new(n, &Vec::from_iter(constraints.iter().enumerate().map(side)), &multipliers);
             let network = Network { terms: Arc::new(terms), ..whole.clone() };
-            let task = Task { problem: &problem, facts: &facts, network: &network, aim: Aim::Proof, limit: optimum + 1.0, gap: 1.0, width: 10_000, kept_bytes: 0, parallel: false };
+            let task = Task { problem: &problem, facts: &facts, network: &network, aim: Aim::Proof, limit: optimum + 1.0, gap: 1.0, width: 10_000, kept_bytes: 0, may_renew: true, parallel: false };
             let found = task.run(&setup.multipliers(&problem, &witness, &whole, 2)).unwrap();
             found.needs_later_horizon || found.best.is_some_and(|best| best.cost == witness.cost)
         };
@@ -271,7 +271,7 @@ proptest! {
         let multipliers = setup.multipliers(&problem, &witness, &network, 2);
         let bound = Paths::find(&network, &multipliers, &problem.meter).unwrap().bound();
         let mut master = Master::new(kinds, network.units.clone(), optimum / 100.0);
-        let mut root = Region { network, multipliers, bound };
+        let mut root = Region { network, multipliers, bound, record: None };
         root.improve_with(&mut master, context).unwrap();
 
         let mut open = vec![Open::new(root, master, 1)];
