@@ -75,9 +75,10 @@ impl<'a> Tree<'a> {
         self.effort < self.allowance
     }
 
-    /// A long errand also waits until it would take at most half of the tree's time.
+    /// A long errand also waits until it would take at most half of the tree's time. A certificate needs no errands,
+    /// since it has its schedule.
     fn is_due(&self, errand: &Errand) -> bool {
-        self.effort >= errand.due_at && errand.effort <= self.allowance / 2
+        self.record.is_none() && self.effort >= errand.due_at && errand.effort <= self.allowance / 2
     }
 
     /// Visits a batch of regions. Returns whether the proof needs a later horizon.
