@@ -10,8 +10,8 @@ use crate::model::{Amount, CheckError, Cost, Instance, Recurrence, Schedule, Seq
 use crate::proof_checker::{self, FALSE_BOUND, input};
 use crate::solve::{Options, Status, prove};
 
-/// With one maintenance, the checker's tables have a cell for each job and load. More cells would take many minutes.
-const MOST_CELLS: i64 = 3_000_000_000;
+/// With one maintenance, the checker's tables have a cell for each job and load. More cells would take minutes.
+const MOST_CELLS: i64 = 1_000_000_000;
 /// With so few jobs and more loads than this, a search is faster than those tables.
 const FEW_JOBS: i64 = 40;
 const FEW_LOADS: i64 = 1_000_000;
@@ -82,7 +82,7 @@ impl Certificate {
         require_a_proved_duration(instance)?;
         let periods = schedule.sequence().periods().map(<[usize]>::to_vec).collect();
         let mut certificate = Self { objective: schedule.cost(), lower_bound, periods, proof: None };
-        if lower_bound <= Cost::default() || suits_tables(instance)? {
+        if lower_bound <= Cost::default() || suits_tables(instance) {
             // The checker needs no help here.
             return certificate.check(instance, options).map(|()| certificate);
         }
@@ -95,7 +95,7 @@ impl Certificate {
         let (bound, proof) = attempt.proof.ok_or_else(|| match attempt.status {
             Status::Timeout => CertificateError::Timeout,
             Status::OutOfMemory => CertificateError::OutOfMemory,
-            _ => CertificateError::Impossible("the instance has too many jobs for a proof".to_owned()),
+            _ => CertificateError::Impossible("the instance is too large for a proof".to_owned()),
         })?;
         (certificate.lower_bound, certificate.proof) = (bound, Some(proof));
         match certificate.check(instance, &Options { time_limit: Some(Self::TIME_TO_CHECK), ..options.clone() }) {
@@ -193,17 +193,10 @@ pub(crate) fn require_a_proved_duration(instance: &Instance) -> Result<(), Certi
     Err(CertificateError::Impossible(reason.to_owned()))
 }
 
-/// Whether the checker's tables are the way to a proof. It is an error if there is no way.
-fn suits_tables(instance: &Instance) -> Result<bool, CertificateError> {
+/// Whether the checker's tables are the faster way to a proof.
+fn suits_tables(instance: &Instance) -> bool {
     let work: i64 = instance.jobs().iter().map(|job| job.p.0).sum();
     let (n, loads) = (instance.jobs().len() as i64, instance.latest_start().0.min(work) / instance.load_step.0);
-    if instance.has_several_maintenances() || (n <= FEW_JOBS && loads > FEW_LOADS) {
-        return Ok(false);
-    }
-    if n.saturating_mul(loads) > MOST_CELLS {
-        return Err(CertificateError::Impossible(format!(
-            "a proof needs a table for {n} jobs and {loads} loads, but a table may have at most {MOST_CELLS} cells"
-        )));
-    }
-    Ok(true)
+    let most_loads = if n <= FEW_JOBS { FEW_LOADS } else { MOST_CELLS / n };
+    loads <= most_loads && !instance.has_several_maintenances()
 }

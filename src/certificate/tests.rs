@@ -4,7 +4,7 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::*;
-use crate::proof_checker::input::{Action, Constraint, Multipliers, Proof};
+use crate::proof_checker::input::{Action, Constraint, Multipliers, Period, Proof};
 use crate::solve::{Algorithm, solve};
 use crate::testing::{
     Exhaustive, brute_force, calendars, cases, instances_at_the_limits, instances_up_to, with_windows,
@@ -43,26 +43,30 @@ fn choices() -> impl Strategy<Value = Vec<Choice>> {
     prop::collection::vec(choice.prop_map(|(kind, node, numbers)| Choice { kind, node, numbers }), 1..12)
 }
 
+/// By these factors the step is longer, the starts are fewer and the horizon is earlier.
+type Coarsening = (i128, usize, i128);
+
 /// A complete proof with other nodes, rounded loads, random constraints, and multipliers near those of `honest`.
-fn rewritten(instance: &Instance, honest: &Proof, optimum: Cost, rounding: (i128, usize), choices: &[Choice]) -> Proof {
+fn rewritten(honest: &Proof, optimum: Cost, by: Coarsening, choices: &[Choice]) -> Proof {
     let Some(Action::Search(good)) = honest.actions.last() else { panic!("a proof ends with a search") };
-    let (coarseness, kept_share) = rounding;
-    let starts = honest.starts.iter().copied().step_by(kept_share).collect();
+    let (step, horizon) = (honest.step * by.0, honest.horizon / by.2 + 1);
+    let starts = Vec::from_iter(honest.starts.iter().copied().filter(|start| start.1 < horizon).step_by(by.1));
     let (mut actions, mut depths) = (Vec::new(), vec![0]);
     let mut choices = choices.iter().cycle().enumerate();
     while let Some(depth) = depths.pop() {
         let (count, Choice { kind, node, numbers }) = choices.next().unwrap();
         let number = |place: usize| i128::from(numbers[place % numbers.len()]);
         let multipliers = Multipliers {
-            jobs: good.jobs.iter().enumerate().map(|(job, pi)| pi - pi * number(job).abs() / 50).collect(),
+            jobs: good.jobs.iter().enumerate().map(|(job, pi)| (pi - pi * number(job).abs() / 50) / by.2).collect(),
             constraints: (0..depth).map(|place| optimum.0 * number(place + 8).abs() / 40).collect(),
         };
-        let (index, start) = *node.get(&honest.starts);
-        let later = (index, (start + number(15).abs() * i128::from(instance.load_step.0)).min(honest.horizon - 1));
+        let later = |&(index, start): &Period, steps: i128| (index, (start + steps * honest.step).min(horizon - 1));
         match kind {
             _ if count >= 12 => actions.push(Action::Search(multipliers)),
             0 | 1 if depth == 0 && !honest.shifts && count % 2 == 0 => {
-                actions.push(Action::Split(vec![later]));
+                actions.push(Action::Split(
+                    starts.iter().flat_map(|it| [later(it, 1), later(it, 3 + number(0))]).collect(),
+                ));
                 depths.push(depth);
             }
             0 => {
@@ -71,13 +75,14 @@ fn rewritten(instance: &Instance, honest: &Proof, optimum: Cost, rounding: (i128
             }
             1 | 2 => {
                 let sizes = (0..good.jobs.len()).map(number).collect();
-                actions.push(Action::Divide(Constraint { boundary: later, sizes, least: number(14) }));
+                let boundary = later(node.get(&starts), number(15).abs());
+                actions.push(Action::Divide(Constraint { boundary, sizes, least: number(14) }));
                 depths.extend([depth + 1; 2]);
             }
             _ => actions.push(Action::Search(multipliers)),
         }
     }
-    Proof { step: honest.step * coarseness, starts, actions, ..*honest }
+    Proof { step, horizon, starts, actions, shifts: honest.shifts }
 }
 
 proptest! {
@@ -111,12 +116,12 @@ proptest! {
     #[test]
     fn a_rewritten_proof_accepts_the_optimum_and_finds_that_more_is_false(
         (plain, instance) in calendars(6),
-        rounding in (prop_oneof![2 => Just(1), 1 => 2..4_i128], 1..4_usize),
+        by in (prop_oneof![2 => Just(1), 1 => 2..4_i128], 1..4_usize, prop_oneof![3 => Just(1), 1 => 2..5_i128]),
         choices in choices(),
     ) {
         let optimum = Exhaustive::least_cost(&plain, None);
         let Some(honest) = proof_of(&instance, optimum) else { return Ok(()) };
-        let proof = rewritten(&instance, &honest, optimum, rounding, &choices);
+        let proof = rewritten(&honest, optimum, by, &choices);
         for (bound, verdict) in [(optimum, Ok(())), (Cost(optimum.0 + 1), Err(CertificateError::FalseBound))] {
             match check_at(&instance, bound, Some(&proof)) {
                 Err(CertificateError::Invalid(fault)) => {
@@ -136,7 +141,7 @@ proptest! {
         const NUMBERS: [i128; 9] = [0, 1, -1, 1_000_000, 3_000_000, 1 << 50, 1 << 62, i128::MAX, i128::MIN];
         let optimum = Exhaustive::least_cost(&plain, None);
         let Some(honest) = proof_of(&instance, optimum) else { return Ok(()) };
-        let mut proof = rewritten(&instance, &honest, optimum, (1, 1), &choices);
+        let mut proof = rewritten(&honest, optimum, (1, 1, 1), &choices);
         for (kind, place, number) in damages {
             let (number, last) = (*number.get(&NUMBERS), proof.actions.len().saturating_sub(1));
             match (kind, proof.actions.get_mut(place.index(last + 1))) {

@@ -74,8 +74,8 @@ pub(super) fn refuse(outcome: &str, error: &CertificateError) -> Exit {
     let (remedy, exit) = match error {
         CertificateError::FalseBound | CertificateError::Invalid(_) => ("", Exit::CheckFailed),
         CertificateError::Impossible(_) => ("", Exit::BadInput),
-        CertificateError::Timeout => ("; raise it with --time-limit", Exit::Limit),
-        CertificateError::OutOfMemory => ("; raise it with --memory-limit", Exit::Limit),
+        CertificateError::Timeout => ("; allow more time with --time-limit", Exit::Limit),
+        CertificateError::OutOfMemory => ("; allow more memory with --memory-limit", Exit::Limit),
     };
     terminal::note(format!("error: {outcome}: {error}{remedy}"));
     exit

@@ -181,7 +181,10 @@ impl Args {
 fn certify(path: &Path, instance: &Instance, schedule: &Schedule, bound: Cost, options: &Options) -> Result<Exit> {
     let certificate = match Certificate::prove(instance, schedule, bound, options) {
         Ok(certificate) => certificate,
-        Err(error) => return Ok(check::refuse("no certificate could be made", &error)),
+        Err(error) => {
+            let outcome = format!("no certificate could be made, so {} is not written", path.display());
+            return Ok(check::refuse(&outcome, &error));
+        }
     };
     certificate::write(path, &certificate)?;
     terminal::note(format!("{} proves that {}.", path.display(), check::claim(&certificate)));

@@ -80,9 +80,12 @@ pub(super) fn confirmations(verdict: &Verdict) -> String {
     for same in methods.chunk_by(|a, b| a == b) {
         details.push(format!("{} by {}", same.len(), same[0].name()));
     }
-    if verdict.out_of_reach > 0 {
-        details.push(format!("{} out of reach of a second method or a certificate", verdict.out_of_reach));
+    let mut text = format!("Confirmed {} of {} optima", verdict.confirmed.len(), verdict.optima);
+    if !details.is_empty() {
+        text += &format!(": {}", details.join(", "));
     }
-    let total = format!("Confirmed {} of {} optima", verdict.confirmed.len(), verdict.optima);
-    if details.is_empty() { format!("{total}.\n") } else { format!("{total}: {}.\n", details.join(", ")) }
+    if verdict.out_of_reach > 0 {
+        text += &format!(". Too large for a second method or a certificate: {}", verdict.out_of_reach);
+    }
+    text + ".\n"
 }

@@ -6,7 +6,7 @@ use super::{Allow, Checked, NEVER};
 pub(crate) type Period = (usize, i128);
 
 #[derive(Clone)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Proof {
     pub(crate) step: i128,
     pub(crate) horizon: i128,
@@ -25,7 +25,7 @@ pub(crate) enum Action {
 }
 
 #[derive(Clone, Default, PartialEq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Multipliers {
     pub(crate) jobs: Vec<i128>,
     pub(crate) constraints: Vec<i128>,
@@ -33,7 +33,7 @@ pub(crate) struct Multipliers {
 
 /// The jobs in the nodes before the `boundary` have a total size of at least `least`.
 #[derive(Clone)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize))]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
 pub(crate) struct Constraint {
     pub(crate) boundary: Period,
     pub(crate) sizes: Vec<i128>,

@@ -45,7 +45,7 @@ pub(super) struct Exit {
 
 impl Node {
     pub(super) fn bytes(&self) -> usize {
-        size_of::<Self>() + size_of_val(&self.exits[..])
+        size_of::<Self>() + size_of::<Exit>() * self.exits.capacity()
     }
 }
 
@@ -108,13 +108,15 @@ impl<'a> Region<'a> {
     /// Adds a node for each of the `starts`, as a copy of the node that stood for it. Then it links all exits anew.
     fn with_nodes(&self, starts: &[Period], allow: Allow) -> Checked<Self> {
         let (instance, &Proof { step, shifts, .. }) = (self.instance, self.proof);
-        let (mut nodes, mut bytes) = (Vec::new(), self.bytes);
+        require(self.nodes.len() + starts.len() <= MOST_NODES, "there are too many nodes")?;
+        // The copies share their arcs with the old nodes.
+        let (mut nodes, mut bytes) = (Vec::new(), self.bytes - self.nodes.iter().map(Node::bytes).sum::<usize>());
         for period in BTreeSet::from_iter(self.nodes.iter().map(|node| node.period).chain(starts.iter().copied())) {
             let old = self.node_of(period).map(|old| &self.nodes[old]).filter(|old| old.period.0 == period.0);
             let mut node = Node { period, ..old.ok_or("a start lies outside the network")?.clone() };
             node.exits.retain(|exit| exit.load as i128 * step <= instance.room(period));
             bytes += node.bytes();
-            allow(2 * bytes).and(require(nodes.len() < MOST_NODES, "there are too many nodes"))?;
+            allow(2 * bytes)?;
             nodes.push(node);
         }
 

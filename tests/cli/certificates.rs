@@ -45,6 +45,7 @@ fn a_damaged_certificate_is_refused_with_its_fault() {
         ("sed 's/\\[\\[2,4\\]/[[2,2]/'", "job 2 runs twice"),
         ("sed 's/\\[\\[2,4\\]/[[0,4]/'", "numbered from 1"),
         ("sed 's/\"actions\":.*/\"actions\":[]}}/'", "a region is still open"),
+        ("sed 's/\"actions\":\\[/&{\"split\":[]},/'", "action 1: this network may not be split"),
         ("sed 's/\"proof\":.*/\"proof\":null}/'", "the proof is missing"),
         ("sed 's/\"jobs\":\\[/&99999999999/'", "a multiplier is out of range"),
         ("sed 's/\"horizon\":/&9999999999999999999999999999999999999999/'", "number out of range"),
@@ -95,6 +96,17 @@ fn a_proof_with_a_tree_holds_and_needs_each_leaf() {
     actions.pop();
     sandbox.write("cut.json", &certificate.to_string());
     sandbox.exits(1, "wldmt check in.json --certificate cut.json").says("a region is still open");
+}
+
+#[test]
+fn a_small_file_cannot_make_the_check_exceed_its_memory() {
+    let sandbox = certified(r#"{"p": [60.001, 70], "w": [1, 1], "start": 100, "duration": 10, "every": 200}"#);
+    let mut certificate: serde_json::Value = serde_json::from_str(&sandbox.read("proof.json")).unwrap();
+    // Each of these nodes is a copy of one with 100,000 exits.
+    certificate["proof"]["step"] = 1000.into();
+    certificate["proof"]["starts"] = (0..2000).map(|start| serde_json::json!([0, 100_000_000 + start])).collect();
+    sandbox.write("large.json", &certificate.to_string());
+    sandbox.exits(3, "wldmt check in.json --certificate large.json --memory-limit 100").says("--memory-limit");
 }
 
 /// These files must hold in every later release.
