@@ -63,7 +63,11 @@ fn rewritten(honest: &Proof, optimum: Cost, by: Coarsening, choices: &[Choice]) 
         let later = |&(index, start): &Period, steps: i128| (index, (start + steps * honest.step).min(horizon - 1));
         match kind {
             _ if count >= 12 => actions.push(Action::Search(multipliers)),
-            0 | 1 if depth == 0 && !honest.shifts && count % 2 == 0 => {
+            0 | 1 if depth == 0 && honest.shifts && count % 2 == 0 => {
+                actions.push(Action::Unroll);
+                depths.push(depth);
+            }
+            0 | 1 if depth == 0 && count % 2 == 0 => {
                 actions.push(Action::Split(
                     starts.iter().flat_map(|it| [later(it, 1), later(it, 3 + number(0))]).collect(),
                 ));
@@ -75,7 +79,8 @@ fn rewritten(honest: &Proof, optimum: Cost, by: Coarsening, choices: &[Choice]) 
             }
             1 | 2 => {
                 let sizes = (0..good.jobs.len()).map(number).collect();
-                let boundary = later(node.get(&starts), number(15).abs());
+                let (index, start) = later(node.get(&starts), number(15).abs());
+                let boundary = (index + usize::from(numbers[13].unsigned_abs()), start);
                 actions.push(Action::Divide(Constraint { boundary, sizes, least: number(14) }));
                 depths.extend([depth + 1; 2]);
             }

@@ -19,6 +19,7 @@ pub(crate) struct Proof {
 #[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize), serde(rename_all = "lowercase"))]
 pub(crate) enum Action {
     Split(Vec<Period>),
+    Unroll,
     Narrow(Multipliers),
     Divide(Constraint),
     Search(Multipliers),

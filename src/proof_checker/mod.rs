@@ -43,6 +43,7 @@ pub(crate) fn check(mut instance: Instance, bound: i128, proof: Option<&Proof>, 
         let region = open.pop().ok_or("there are actions after the end of the proof")?;
         let parts = allow(0).and_then(|()| match action {
             Action::Split(starts) => Ok(vec![region.split(starts, allow)?]),
+            Action::Unroll => Ok(vec![region.unroll(allow)?]),
             Action::Narrow(multipliers) => Ok(vec![paths::narrow(&region, multipliers, allow)?]),
             Action::Divide(constraint) => region.divide(constraint),
             Action::Search(multipliers) => search::close(&region, multipliers, allow).map(|()| Vec::new()),

@@ -83,6 +83,25 @@ impl<'a> Region<'a> {
         self.with_nodes(starts, allow)
     }
 
+    /// Each node gets a copy for each number of periods after which exits lead to it.
+    pub(super) fn unroll(&self, allow: Allow) -> Checked<Self> {
+        require(self.proof.shifts && self.constraints.is_empty(), "this network may not be unrolled")?;
+        let (mut nodes, mut bytes, mut reached, mut index) = (Vec::new(), self.bytes, vec![0], 0);
+        while !reached.is_empty() {
+            let targets = reached.iter().flat_map(|&old| &self.nodes[old].exits).filter_map(|exit| exit.target);
+            let (next, first) = (Vec::from_iter(BTreeSet::from_iter(targets)), nodes.len() + reached.len());
+            for old in reached.iter().map(|&old| &self.nodes[old]) {
+                bytes += old.bytes();
+                allow(bytes).and(require(nodes.len() < MOST_NODES, "there are too many nodes"))?;
+                let copy_of = |target: usize| first + next.partition_point(|&other| other < target);
+                let exits = old.exits.iter().map(|exit| Exit { target: exit.target.map(copy_of), ..*exit }).collect();
+                nodes.push(Node { period: (index, old.period.1), exits, ..old.clone() });
+            }
+            (reached, index) = (next, index + 1);
+        }
+        Ok(Self { nodes: nodes.into(), bytes, ..self.clone() })
+    }
+
     /// The side that obeys the `constraint` comes last, and so is proved first.
     pub(super) fn divide(self, constraint: &Constraint) -> Checked<Vec<Self>> {
         let Constraint { boundary, ref sizes, least } = *constraint;

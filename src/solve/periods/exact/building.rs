@@ -83,6 +83,7 @@ pub(super) fn coarsest(problem: &Problem, units: Units, horizon: i64, budget: Bu
         units: Arc::new(units),
         nodes: Arc::default(),
         shifts: false,
+        counts_periods: true,
         horizon,
         time_step: horizon,
         limit: f64::INFINITY,
@@ -93,7 +94,12 @@ pub(super) fn coarsest(problem: &Problem, units: Units, horizon: i64, budget: Bu
     // nodes.
     let shortest_cycle = problem.next(Period::default(), smallest_load).map_or(horizon, |next| next.start);
     if problem.can_shift_periods() && horizon / shortest_cycle <= MOST_SHARED_NODES_PER_JOB * n as i64 {
-        return shifting::coarsest(problem, &Network { shifts: true, ..outline }, shortest_cycle, budget);
+        return shifting::coarsest(
+            problem,
+            &Network { shifts: true, counts_periods: false, ..outline },
+            shortest_cycle,
+            budget,
+        );
     }
 
     let most_places = if problem.repeats() { n } else { usize::MAX };

@@ -144,11 +144,14 @@ fn candidates(problem: &Problem, kinds: &Kinds, master: &Master) -> Vec<Candidat
         }
         // Where the paths differ in their number of periods, they can avoid a constraint by a small shift.
         let fit = if distance_from_whole(periods) < LEAST_FRACTION { 1.0 } else { WORTH_BETWEEN_PATHS };
+        // No path can avoid a boundary that lies before all nodes of a period.
+        let begins_a_period = next.period.index > filling.period.index;
+        let boundary = if begins_a_period { Period { start: 0, ..next.period } } else { next.period };
         let mut add = |measure: Measure| {
             let total = (0..count).map(|kind| f64::from(measure.size(kind, problem, kinds)) * done[kind]).sum();
             if distance_from_whole(total) > LEAST_FRACTION {
                 let promise = measure.worth(count) * fit * distance_from_whole(total);
-                candidates.push(Candidate { measure, boundary: next.period, total, promise });
+                candidates.push(Candidate { measure, boundary, total, promise });
             }
         };
         let prefix_totals = done.iter().scan(0.0, |total, done| {

@@ -24,9 +24,10 @@ pub(super) struct Network {
     pub(super) units: Arc<Units>,
     /// In the order of their places and starts. Every exit leads to a later node.
     pub(super) nodes: Arc<[Node]>,
-    /// Whether all periods are alike. All nodes then have one *place*, and a path pays for each start that it rounds
-    /// down. Otherwise a node's place is the index of its period.
+    /// Whether all periods are alike, so that a path can pay for each start that it rounds down.
     pub(super) shifts: bool,
+    /// Whether a node's *place* is the index of its period. Otherwise the network shifts, and all nodes have one place.
+    pub(super) counts_periods: bool,
     /// No node stands for a period that begins at this time or later.
     pub(super) horizon: i64,
     /// Starts that are closer together than this may share a node.
@@ -162,7 +163,7 @@ impl Node {
         LANES * self.block_count()
     }
 
-    fn bytes(&self) -> usize {
+    pub(super) fn bytes(&self) -> usize {
         size_of::<Self>() + size_of::<Level>() * self.levels.capacity() + size_of::<Exit>() * self.exits.capacity()
     }
 }
@@ -194,7 +195,7 @@ impl Network {
 
     /// The place of the nodes for the period with this index.
     fn place(&self, index: usize) -> usize {
-        if self.shifts { 0 } else { index }
+        if self.counts_periods { index } else { 0 }
     }
 
     /// The node that stands for `period`.

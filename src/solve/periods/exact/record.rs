@@ -63,6 +63,10 @@ impl Record {
         self.part().proof.actions.push(Action::Split(starts(finer)));
     }
 
+    pub(super) fn note_unrolling(&self) {
+        self.part().proof.actions.push(Action::Unroll);
+    }
+
     /// Returns the records of the side that obeys the `constraint`, and of the other side.
     pub(super) fn note_division(&self, constraint: &Constraint) -> [Self; 2] {
         let mut part = self.part();

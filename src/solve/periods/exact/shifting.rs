@@ -4,10 +4,10 @@
 //! and pay for the difference at once. The path pays for the least weight that can be left, which is nearly the real
 //! weight.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::budget::Budget;
-use super::network::{Exit, NEVER, Network, Node};
+use super::network::{Exit, NEVER, NO_NODE, Network, Node};
 use super::nodes::{exits_for, part_of, with_every_job};
 use super::tuning::building::{FIRST_NODES_PER_CYCLE, SPLIT_FACTOR};
 use crate::model::Amount;
@@ -46,6 +46,24 @@ pub(super) fn refine(problem: &Problem, coarse: &mut Network, budget: Budget) ->
     let Some(finer) = finer else { return Ok(false) };
     *coarse = finer;
     Ok(true)
+}
+
+/// `network` with a copy of each node for each number of periods after which a path can reach it. It has the same paths.
+/// There is none if it would take more than `bytes`.
+pub(super) fn unrolled(network: &Network, mut bytes: usize) -> Option<Network> {
+    let (mut nodes, mut reached) = (Vec::new(), BTreeSet::from_iter(network.first_node()));
+    for index in 0.. {
+        for node in std::mem::take(&mut reached).into_iter().map(|node| &network.nodes[node]) {
+            bytes = bytes.checked_sub(node.bytes())?;
+            reached.extend(node.exits.iter().filter(|exit| exit.target != NO_NODE).map(|exit| exit.target as usize));
+            nodes.push(node.clone());
+            nodes.last_mut()?.period.index = index;
+        }
+        if reached.is_empty() {
+            break;
+        }
+    }
+    Some(Network { counts_periods: true, ..network.clone() }.with_nodes(nodes))
 }
 
 /// A network like `outline`. Its step of time is about `wanted_step`, or longer if the `budget` needs that. There is

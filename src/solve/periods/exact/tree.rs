@@ -3,9 +3,12 @@
 use rayon::prelude::*;
 
 use super::master::Master;
+use super::paths::Paths;
 use super::record::Record;
 use super::region::{Context, Region};
+use super::shifting;
 use super::standing::Standing;
+use super::tuning::rounds::NETWORK_MEMORY_SHARE;
 use super::tuning::tree::*;
 use super::tuning::visit::FIRST_WIDTH;
 use super::visit::{Errands, Open};
@@ -48,13 +51,28 @@ impl Errand {
 impl<'a> Tree<'a> {
     /// The master's multipliers are often better than those of the `root`, which gets them too.
     pub(super) fn new(root: &mut Region, context: Context<'a>) -> Result<Self, Stop> {
-        let mut master = Master::new(context.kinds, root.network.units.clone(), root.gap(context));
-        root.improve_with(&mut master, context)?;
-        root.narrow(context)?;
-        let of_one_try = root.network.effort_from(0) + master.effort_of_copying();
-        let rounding = Errand::new(master.solution().len() * TRIES_PER_FIXING * of_one_try);
         let record = root.record.as_ref().map(Record::fork);
-        let open = vec![Open::new(Region { record: record.clone(), ..root.clone() }, master, FIRST_WIDTH)];
+        let mut region = Region { record: record.clone(), ..root.clone() };
+        // A constraint on the first k periods is much stronger than one on the periods before some time.
+        if !root.network.counts_periods
+            && let Some(unrolled) = shifting::unrolled(&root.network, context.bytes / NETWORK_MEMORY_SHARE)
+        {
+            region.network = unrolled;
+            record.iter().for_each(Record::note_unrolling);
+            region.narrow(context)?;
+        }
+        let mut master = Master::new(context.kinds, region.network.units.clone(), region.gap(context));
+        region.improve_with(&mut master, context)?;
+        region.narrow(context)?;
+        // The root may have paths that the copy has lost, and so may do worse with the same multipliers.
+        if Paths::find(&root.network, &region.multipliers, &context.problem.meter)?.bound() >= root.bound {
+            root.multipliers.clone_from(&region.multipliers);
+            root.narrow(context)?;
+        }
+
+        let of_one_try = region.network.effort_from(0) + master.effort_of_copying();
+        let rounding = Errand::new(master.solution().len() * TRIES_PER_FIXING * of_one_try);
+        let open = vec![Open::new(region, master, FIRST_WIDTH)];
         Ok(Self { open, effort: 0, allowance: 0, diving: Errand::new(0), rounding, record })
     }
 

@@ -20,6 +20,7 @@ use super::master::Master;
 use super::network::Network;
 use super::paths::Paths;
 use super::region::{Context, Region};
+use super::shifting;
 use super::task::Task;
 use super::units::Units;
 use super::visit::{Errands, Open};
@@ -157,6 +158,9 @@ impl Setup {
             assert!(paths.bound() <= optimum, "the bound of round {round} is above the optimum");
             network = paths.narrowed(optimum + 1.0, &problem.meter).unwrap();
             building::refine(problem, &mut network, Budget::first(self.size, MEMORY)).unwrap();
+        }
+        if network.shifts && self.size.is_multiple_of(2) {
+            network = shifting::unrolled(&network, MEMORY).unwrap();
         }
         network
     }
