@@ -67,17 +67,21 @@ impl Region {
         }
     }
 
-    /// If the tables would take too much memory, it searches only the cheaper paths.
-    pub(super) fn search(&self, context: Context, aim: Aim, width: usize) -> Result<Found, Stop> {
+    /// Searches the paths within a `share_of_gap` above the bound, or fewer if their tables would take too much memory.
+    pub(super) fn search(&self, context: Context, aim: Aim, width: usize, share_of_gap: f64) -> Result<Found, Stop> {
         let Context { problem, facts, limit, bytes, parallel, .. } = context;
-        let (mut slack, mut part) = (limit - self.bound, None);
+        let mut slack = share_of_gap * (limit - self.bound);
+        let within = |slack: f64| {
+            let paths = Paths::find(&self.network, &self.multipliers, &problem.meter)?;
+            paths.narrowed((self.bound + slack).ceil(), &problem.meter)
+        };
+        let mut part = if share_of_gap < 1.0 { Some(within(slack)?) } else { None };
         while BoundTables::bytes_for(part.as_ref().unwrap_or(&self.network)) > bytes / TABLE_MEMORY_SHARE {
             slack /= 2.0;
             if slack < 1.0 {
                 return Err(Stop::Memory);
             }
-            let paths = Paths::find(&self.network, &self.multipliers, &problem.meter)?;
-            part = Some(paths.narrowed((self.bound + slack).ceil(), &problem.meter)?);
+            part = Some(within(slack)?);
         }
 
         let network = part.as_ref().unwrap_or(&self.network);

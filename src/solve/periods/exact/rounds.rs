@@ -111,8 +111,9 @@ impl<'a> Rounds<'a, '_, '_> {
             let (cost_before, bound_before) = (self.standing.best.cost, self.root.bound);
             let has_new_nodes = self.refine(&allowance)?;
             let of_ascent = self.improve_multipliers(&mut allowance)?;
-            let Some(dive) = self.search(Aim::Dive, allowance.dive_width)? else { break };
-            let Some(proof) = self.search(Aim::Proof, allowance.proof_width)? else { break };
+            let share_of_gap = if allowance.is_first { FIRST_DIVE_SHARE } else { 1.0 };
+            let Some(dive) = self.search(Aim::Dive, allowance.dive_width, share_of_gap)? else { break };
+            let Some(proof) = self.search(Aim::Proof, allowance.proof_width, 1.0)? else { break };
             let has_shared_memory = self.tree.is_some();
 
             let gain_by_nodes = if has_new_nodes { self.root.bound - bound_before } else { 0.0 };
@@ -197,14 +198,16 @@ impl<'a> Rounds<'a, '_, '_> {
     }
 
     /// Takes the schedule and the bound of a search. There is no search if the rounds are over.
-    fn search(&mut self, aim: Aim, width: usize) -> Result<Option<Found>, Stop> {
+    fn search(&mut self, aim: Aim, width: usize, share_of_gap: f64) -> Result<Option<Found>, Stop> {
         if self.is_over() {
             return Ok(None);
         }
         let mut context = self.context();
         context.bytes = context.bytes.saturating_sub(self.tree.as_ref().map_or(0, Tree::bytes));
-        self.root.narrow(context)?;
-        let mut found = self.root.search(context, aim, width)?;
+        if share_of_gap == 1.0 {
+            self.root.narrow(context)?;
+        }
+        let mut found = self.root.search(context, aim, width, share_of_gap)?;
         let ended = found.best.take().map_or(Ok(()), |schedule| self.standing.offer_improved(schedule));
         self.raise_bound(found.bound);
         self.needs_later_horizon |= found.needs_later_horizon;

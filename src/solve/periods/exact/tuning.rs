@@ -16,6 +16,8 @@ pub(super) mod rounds {
     pub(crate) const FIRST_PROOF_WIDTH: usize = 512;
     /// The width of a proof grows by this factor in each round.
     pub(crate) const PROOF_GROWTH: usize = 4;
+    /// The first dive sees only the paths within this share of the gap, since the gap is still wide then.
+    pub(crate) const FIRST_DIVE_SHARE: f64 = 0.2;
     /// The first ascent has at least this many iterations, plus n. The number then doubles.
     pub(crate) const FEWEST_ITERATIONS: usize = 20;
     /// A small network gets extra iterations, up to this number times n.

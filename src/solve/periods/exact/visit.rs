@@ -132,7 +132,7 @@ impl<'a> Visitor<'a> {
     }
 
     fn search(&mut self, aim: Aim, width: usize) -> Result<Found, Stop> {
-        let mut found = self.open.region.search(self.context, aim, width)?;
+        let mut found = self.open.region.search(self.context, aim, width, 1.0)?;
         self.open.bound = self.open.bound.max(found.bound);
         self.visit.needs_later_horizon |= found.needs_later_horizon;
         self.offer(found.best.take());
