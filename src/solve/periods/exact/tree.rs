@@ -53,8 +53,10 @@ impl<'a> Tree<'a> {
     pub(super) fn new(root: &mut Region, context: Context<'a>) -> Result<Self, Stop> {
         let record = root.record.as_ref().map(Record::fork);
         let mut region = Region { record: record.clone(), ..root.clone() };
-        // A constraint on the first k periods is much stronger than one on the periods before some time.
-        if !root.network.counts_periods
+        // A constraint on the first k periods is much stronger than one on the periods before some time. Making the
+        // copy does not pay in the short trial that other weights get.
+        if context.kinds.weights_follow_times
+            && !root.network.counts_periods
             && let Some(unrolled) = shifting::unrolled(&root.network, context.bytes / NETWORK_MEMORY_SHARE)
         {
             region.network = unrolled;

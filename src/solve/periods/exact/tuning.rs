@@ -239,6 +239,8 @@ pub(super) mod visit {
     pub(crate) const FIRST_WIDTH: usize = 200;
     /// That width grows by this factor in a region that cannot be divided.
     pub(crate) const WIDTH_GROWTH: usize = 4;
+    /// It also grows after so many divisions in a row have stalled, and again whenever that number doubles.
+    pub(crate) const STALLS_FOR_A_WIDER_PROOF: u32 = 4;
     /// A region is divided if its proof would need more states than this.
     pub(crate) const WIDEST_PROOF: usize = 3000;
     /// A proof gets this many times the states that it is expected to need.

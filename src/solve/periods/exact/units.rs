@@ -8,9 +8,10 @@ use crate::solve::wspt_order::product;
 
 /// A schedule's cost and all multipliers together take at most so many bits. A double holds 53, and the spare ones
 /// allow the few sums of such values that make up a bound.
-const COST_BITS: u32 = 47;
-/// The most that the multipliers of constraints may add to a path, or take from it.
-pub(super) const MOST_GAIN: f64 = (1_i64 << (COST_BITS + 3)) as f64;
+const COST_BITS: u32 = 42;
+/// The most that the multipliers of constraints may add to a path, or take from it. Their terms nearly cancel, and
+/// so may add up to hundreds of times the cost. Multipliers that are cut down to this limit give a useless bound.
+pub(super) const MOST_GAIN: f64 = (1_i64 << 50) as f64;
 /// Any larger cost is far above every schedule's, and counts as this.
 const LARGEST_COST: i128 = 1 << (COST_BITS + 2);
 

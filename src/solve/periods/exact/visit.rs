@@ -209,9 +209,13 @@ impl<'a> Visitor<'a> {
     }
 
     fn add_part(&mut self, (region, master): Side<'a>) {
-        let Open { bound, width, reach, stalls, .. } = self.open;
+        let Open { bound, mut width, mut reach, stalls, .. } = self.open;
         let has_moved = region.bound - self.open.region.bound > LEAST_MOVE * self.gap();
         let (bound, stalls) = (bound.max(region.bound), if has_moved { 0 } else { stalls + 1 });
+        // Very many paths may have the same cost. Dividing them gains nothing, but a wider search can go through them.
+        if stalls >= STALLS_FOR_A_WIDER_PROOF && stalls.is_power_of_two() {
+            (width, reach) = (width.saturating_mul(WIDTH_GROWTH), f64::INFINITY);
+        }
         if bound < self.context.limit {
             self.visit.parts.push(Open {
                 region,
