@@ -15,4 +15,18 @@ from ._serve import serve
 from ._solution import Solution, solve
 from ._sources import generate, read
 
-__all__ = ["Instance", "Proved", "Results", "Solution", "__version__", "certify", "check", "generate", "load", "read", "run", "serve", "solve"]
+__all__ = [
+    "Instance",
+    "Proved",
+    "Results",
+    "Solution",
+    "__version__",
+    "certify",
+    "check",
+    "generate",
+    "load",
+    "read",
+    "run",
+    "serve",
+    "solve",
+]
