@@ -13,7 +13,7 @@ use crate::solve::{Options, Status, prove};
 /// With one maintenance, the checker's tables have a cell for each job and load. More cells would take minutes.
 const MOST_CELLS: i64 = 1_000_000_000;
 /// With so few jobs and more loads than this, a search is faster than those tables.
-const FEW_JOBS: i64 = 40;
+const FEW_JOBS: i64 = 24;
 const FEW_LOADS: i64 = 1_000_000;
 
 /// A schedule with its cost, and a lower bound with its proof. The schedule is optimal if the two are equal.

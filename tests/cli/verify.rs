@@ -70,15 +70,15 @@ fn every_column_of_the_parquet_files_is_held_to_the_journal() {
 }
 
 #[test]
-fn a_certificate_confirms_the_optima_that_are_too_large_for_a_second_method() {
-    let instances = "[[instances]]\nfamily = \"uncorrelated\"\nn = [12, 40]\np_max = [20, 1e8]\nshape = \"linear\"\n";
+fn a_second_method_confirms_the_optima_that_it_can_afford() {
+    let instances = "[[instances]]\nfamily = \"uncorrelated\"\nn = [12, 30]\np_max = [20, 1e8]\nshape = \"constant\"\n";
     let sandbox = Sandbox::with_config(&format!("{instances}{H1}"));
     sandbox
         .exits(0, "wldmt run x.toml && wldmt verify results/x --prove")
-        .says("4 of 4")
+        .says("3 of 4")
         .says("2 by exhaustive search")
         .says("1 by dp")
-        .says("1 by certificate");
+        .says("Too large for a second method or a certificate: 1");
 }
 
 #[test]
