@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use Algorithm::{BestFit, Dp, Exact, Exchange, FirstFit, H1, H2, NextFit, Wspt};
 use proptest::prelude::*;
-use testing::{Exhaustive, Plain, SHAPES, brute_force, calendars, cases, instances, with_windows};
+use testing::{Exhaustive, Plain, brute_force, calendars, cases, instances, with_windows};
 use wldmt::{
     Algorithm, Amount, CheckError, Cost, DurationFn, Instance, Interpolation, Job, Maintenance, Options, Recurrence,
     Sequence, Sequencer, Solution, SolveError, Status, check, solve,
@@ -188,7 +188,7 @@ proptest! {
         let optimum = Exhaustive::least_cost(&plain, None);
         let solution = solved(&instance, Algorithm::Milp);
         prop_assert!(solution.lower_bound <= optimum && Some(optimum) <= solution.objective());
-        let depends_on_the_clock = |&(start, latest, shape): &(u32, u32, usize)| latest > start && SHAPES[shape].0.contains('t');
+        let depends_on_the_clock = |&(start, latest, shape): &(u32, u32, usize)| latest > start && testing::SHAPES[shape].0.contains('t');
         if plain.repeats || !plain.list.iter().any(depends_on_the_clock) {
             prop_assert_eq!((solution.status, solution.objective()), (Status::Optimal, Some(optimum)));
         }
