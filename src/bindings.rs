@@ -145,7 +145,8 @@ pub fn write(
     }
 }
 
-/// Writes a certificate for `schedule` and `bound`, and returns the bound that it proves. `inputs` as for [`write`].
+/// Writes a certificate for `schedule` and `bound`, and returns the bound that it proves. The instance was read from
+/// `inputs`.
 pub fn certify(
     path: &Path,
     inputs: &[PathBuf],

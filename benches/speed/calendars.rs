@@ -113,11 +113,14 @@ fn with_both_starts(jobs: Jobs, rise: Rise, n: usize, count: u32) -> Result<Vec<
     Ok(starts.into_iter().collect::<Result<Vec<_>>>()?.concat())
 }
 
+/// Four instances of each of the four shapes.
+fn with_rises(jobs: Jobs, n: usize) -> Result<Vec<Instance>> {
+    let by_rise = RISES.map(|(_, rise)| with_both_starts(jobs, rise, n, 2));
+    Ok(by_rise.into_iter().collect::<Result<Vec<_>>>()?.concat())
+}
+
 /// The kinds with up to 100 jobs, for the section on certificates.
 pub(crate) fn small_kinds() -> Result<Vec<(&'static str, Vec<Instance>)>> {
-    let with_rises = |jobs: Jobs, n: usize| -> Result<Vec<Instance>> {
-        Ok(RISES.into_iter().map(|(_, rise)| with_both_starts(jobs, rise, n, 2)).collect::<Result<Vec<_>>>()?.concat())
-    };
     Ok(vec![
         ("fixed periods", drawn(fixed(Jobs::Uncorrelated), 100, 20)?),
         ("a flexible start", drawn(Kind { is_flexible: true, ..fixed(Jobs::Uncorrelated) }, 100, 10)?),
@@ -208,8 +211,7 @@ pub(crate) fn correlated() -> Result<()> {
         }
     }
     for (name, jobs) in families {
-        let by_rise = RISES.map(|(_, rise)| with_both_starts(jobs, rise, 100, 2));
-        print_row(&format!("{name}, all four shapes"), &by_rise.into_iter().collect::<Result<Vec<_>>>()?.concat())?;
+        print_row(&format!("{name}, all four shapes"), &with_rises(jobs, 100)?)?;
     }
     Ok(())
 }

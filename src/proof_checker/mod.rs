@@ -25,7 +25,8 @@ fn require(holds: bool, fault: &str) -> Checked {
     if holds { Ok(()) } else { Err(fault.to_owned()) }
 }
 
-/// Checks that no schedule is *cheap*, which means that it costs less than `bound`. Some schedule must cost that much.
+/// Checks that no schedule is *cheap*, which means that it costs less than `bound`. The caller must know a
+/// schedule that costs at least `bound`, so that no sum overflows.
 pub(crate) fn check(mut instance: Instance, bound: i128, proof: Option<&Proof>, allow: Allow) -> Checked {
     instance.jobs.retain(|job| job.p > 0 && job.w > 0);
     instance.jobs.sort_by(|a, b| (a.p * b.w).cmp(&(b.p * a.w)));

@@ -28,9 +28,9 @@ pub(super) struct Region<'a> {
 #[derive(Clone)]
 pub(super) struct Node {
     pub(super) period: Period,
-    /// Each arc is a job and the load before it. The jobs rise, and the loads of one job fall.
+    /// Each arc is a job and the load before it. They are sorted by increasing job, and then by decreasing load.
     pub(super) arcs: Rc<[(u32, u32)]>,
-    /// Their loads rise.
+    /// They are sorted by increasing load.
     pub(super) exits: Vec<Exit>,
     /// No arc leads beyond this load.
     pub(super) capacity: usize,
@@ -56,7 +56,8 @@ impl<'a> Region<'a> {
         let (work, weight) = jobs.iter().fold((0, 0), |(work, weight), job| (work + job.p, weight + job.w));
         let is_in_range = |time: i128| (1..LARGEST_NUMBER).contains(&time) && weight * (time + work) <= LARGEST_COST;
         require(is_in_range(step) && is_in_range(horizon), "the step, the horizon or a cost is out of range")?;
-        require(step % instance.load_divisor() == 0 && work / step < u32::MAX as i128, "the step does not fit")?;
+        require(step % instance.load_divisor() == 0, "the step is not a multiple of the common divisor of the times")?;
+        require(work / step < u32::MAX as i128, "the step is too short")?;
         require(instance.repeats || !shifts, "the network shifts, but the maintenance does not repeat")?;
         let steps: Rc<[usize]> = jobs.iter().map(|job| (job.p / step) as usize).collect();
         let least_load = jobs.iter().map(|job| job.p).min().filter(|_| instance.repeats).unwrap_or(0);
@@ -95,7 +96,7 @@ impl<'a> Region<'a> {
                 allow(bytes).and(require(nodes.len() < MOST_NODES, "there are too many nodes"))?;
                 let copy_of = |target: usize| first + next.partition_point(|&other| other < target);
                 let exits = old.exits.iter().map(|exit| Exit { target: exit.target.map(copy_of), ..*exit }).collect();
-                nodes.push(Node { period: (index, old.period.1), exits, ..old.clone() });
+                nodes.push(Node { period: (index, old.period.1), arcs: old.arcs.clone(), exits, ..*old });
             }
             (reached, index) = (next, index + 1);
         }
@@ -113,7 +114,7 @@ impl<'a> Region<'a> {
         Ok(vec![side(opposite), side(constraint.clone())])
     }
 
-    /// The last node of the period's index that begins no later than it. There is none from the horizon on.
+    /// The last node that has the period's index and begins no later than the period. There is none from the horizon on.
     pub(super) fn node_of(&self, (index, start): Period) -> Option<usize> {
         let index = if self.proof.shifts { 0 } else { index };
         let node = self.nodes.partition_point(|node| node.period <= (index, start)).checked_sub(1)?;

@@ -67,7 +67,7 @@ pub(super) fn close(region: &Region, multipliers: &Multipliers, allow: Allow) ->
     require(layer.values().flatten().all(|state| state.cost >= region.bound), FALSE_BOUND)
 }
 
-/// Also returns the memory that is then in use.
+/// The lookup of each node, and the memory that the region and these lookups take.
 fn lookups(paths @ Paths { region, from_node, .. }: &Paths, allow: Allow) -> Checked<(Vec<Lookup>, usize)> {
     let extra_beyond = |(job, multiplier): (&Job, &i128)| job.w * (region.proof.horizon + job.p) - multiplier;
     let beyond = Vec::from_iter(region.instance.jobs.iter().zip(&paths.multipliers.jobs).map(extra_beyond));
@@ -128,7 +128,9 @@ fn add(region: &Region, state: State, left: Vec<bool>, layer: &mut Layer) -> boo
     let rivals = layer.entry(left).or_insert_with(|| Vec::with_capacity(1));
     let is_needed = !rivals.iter().any(|rival| *rival == state || beats(rival, &state));
     rivals.retain(|rival| !beats(&state, rival));
-    rivals.extend(is_needed.then_some(state));
+    if is_needed {
+        rivals.push(state);
+    }
     is_needed
 }
 

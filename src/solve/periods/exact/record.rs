@@ -40,7 +40,7 @@ impl Record {
         self.0.lock().expect("no thread has panicked")
     }
 
-    /// A record with the same past, and a future of its own.
+    /// A separate record that begins with the same actions.
     pub(super) fn fork(&self) -> Self {
         Self::of(self.part().clone())
     }
@@ -93,7 +93,9 @@ impl Record {
                 open.extend([other, obeying]);
             } else {
                 // A search begins by narrowing.
-                actions.truncate(actions.len() - usize::from(ends_with_narrowing(&actions, &multipliers)));
+                if ends_with_narrowing(&actions, &multipliers) {
+                    actions.pop();
+                }
                 actions.push(Action::Search(multipliers));
             }
         }
