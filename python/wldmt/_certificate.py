@@ -36,8 +36,8 @@ def certify(
     Parameters
     ----------
     time_limit, memory_limit
-        The seconds and the MB for finding the proof. By default it has ten times the time of the solve, plus 10 s. At
-        a limit, the certificate proves a weaker bound than the solution has, and there is a warning.
+        The seconds and the MB for finding the proof. The default time is ten times that of the solve, plus 10 s. If a
+        limit is reached, the certificate proves a weaker bound than the solution has, and you get a warning.
     overwrite
         An earlier certificate is always replaced. Any other file needs `overwrite=True`.
     """
