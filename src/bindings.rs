@@ -13,7 +13,7 @@ pub use crate::experiment::spec::config::setting::{Content, Setting};
 pub use crate::formats::calendar::{CalendarEntry, Every, GivenCalendar, StopNotes};
 pub use crate::formats::clock::{Begin, Clock, Day, Length, Time, Unit, Written, Zone};
 pub use crate::formats::instance::json::interpolation;
-pub use crate::formats::output::schedule::{Phase, Slot, slots};
+pub use crate::formats::output::slots::{Phase, Slot, slots};
 pub use crate::formats::unrounded::Unrounded;
 pub use crate::formats::{Draft, GivenMaintenance, Ids, Named};
 pub use crate::report::plot::gantt::svg as gantt;
@@ -29,7 +29,7 @@ use crate::experiment::spec::config::keywords;
 use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::formats::output::{certificate, files, schedule};
 use crate::formats::{self};
-use crate::model::{Amount, Cost, DurationFn, Form, Interpolation, MAX_JOBS, Schedule};
+use crate::model::{Amount, Cost, DurationFn, Form, Instance, Interpolation, MAX_JOBS, Schedule};
 use crate::report::plot;
 use crate::settings::{BuiltInSolver, GivenParameters, Limits, UNCOUNTED_BYTES_PER_JOB};
 use crate::solve::{Options, Solution, Status};
@@ -112,6 +112,11 @@ pub fn unit(hints: &Setting) -> Result<Option<Unit>> {
     Ok(keywords::hints(hints)?.unit)
 }
 
+/// The start t of the first maintenance after a whole `load`, if it begins as soon as it can.
+pub fn earliest_start_after(instance: &Instance, load: Amount) -> Amount {
+    instance.calendar().start_after_whole_load(load)
+}
+
 pub fn formula_of(duration: &DurationFn) -> Option<&str> {
     if let Form::Formula(formula) = &duration.0 { Some(&formula.text) } else { None }
 }
@@ -167,6 +172,17 @@ pub fn certify(
 /// The certificate at `path`, if it holds.
 pub fn check_certificate(path: &Path, named: &Named, options: &Options) -> Result<Certificate> {
     certificate::read(path, &named.instance, options).with_context(|| format!("{} is not accepted", path.display()))
+}
+
+/// The cost of the plan at `path`, if it fits as it is written.
+pub fn cost_of_plan(path: &Path, named: &Named, warnings: &mut Warnings) -> Result<Cost> {
+    let hints = formats::Hints { spelling: Spelling::Keywords, ..formats::Hints::default() };
+    let review = formats::read_plan(path, &hints, warnings)?.review(named)?;
+    let schedule = review.schedule.filter(|_| review.faults.is_empty());
+    let schedule =
+        schedule.with_context(|| format!("{} does not fit: {}", path.display(), review.faults.join("; ")))?;
+    named.check_plan(&schedule, Spelling::Keywords)?;
+    Ok(schedule.cost())
 }
 
 pub fn status_name(status: Status) -> &'static str {

@@ -29,6 +29,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
+//! During a break, a job pauses. Here the machine works for 8 hours of each day:
+//!
+//! ```
+//! use wldmt::{Algorithm, Break, Breaks, Calendar, Instance, Job, Options, solve};
+//!
+//! let mut calendar = Calendar::default();
+//! calendar.breaks = Breaks::new(vec![Break::new(8, 16).recurring(24)])?;
+//! let instance = Instance::from_calendar(vec![Job::new(3, 1), Job::new(9, 5)], calendar)?;
+//! let solution = solve(&instance, Algorithm::Exact, &Options::default())?;
+//!
+//! assert_eq!(solution.objective(), Some("143".parse()?));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
 //! With `default-features = false` the crate is the model and the solvers alone. The `milp` feature adds
 //! [`Algorithm::Milp`] on microlp, and `highs` runs it on HiGHS.
 
@@ -74,9 +88,9 @@ mod warnings;
 
 pub use certificate::{Certificate, CertificateError};
 pub use model::{
-    Amount, CheckError, Cost, DurationError, DurationFn, FormulaError, Instance, InstanceError, Interpolation, Job,
-    JobSlice, MAX_JOBS, MAX_PERIODS, Maintenance, NumberError, Period, Recurrence, Schedule, ScheduledMaintenance,
-    Sequence, Sequencer, check,
+    Amount, Break, BreakError, Breaks, Calendar, CheckError, Cost, DurationError, DurationFn, FormulaError, Instance,
+    InstanceError, Interpolation, Job, JobSlice, MAX_JOBS, MAX_PERIODS, Maintenance, NumberError, Period, Recurrence,
+    Schedule, ScheduledMaintenance, Sequence, Sequencer, check,
 };
 pub use solve::{Algorithm, Grid, Options, Solution, SolveError, Status, Subroutine, Work, solve};
 

@@ -7,7 +7,10 @@ use std::ops::RangeInclusive;
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use wldmt::{Amount, Cost, DurationFn, Instance, Job, Maintenance, Recurrence, Schedule, Sequencer, check};
+use wldmt::{
+    Amount, Break, Breaks, Calendar, Cost, DurationFn, Instance, Job, Maintenance, Recurrence, Schedule, Sequencer,
+    check,
+};
 
 /// A fixed seed. `WLDMT_TEST_EFFORT=100` runs a hundred times the cases.
 pub(crate) fn cases(count: u32) -> ProptestConfig {
@@ -248,6 +251,9 @@ pub(crate) struct Plain {
     pub(crate) list: Vec<(u32, u32, usize)>,
     pub(crate) every: Option<u32>,
     pub(crate) repeats: bool,
+    /// The start and the duration of each break, and perhaps its `every`.
+    pub(crate) breaks: Vec<(u32, u32, Option<u32>)>,
+    pub(crate) worked: u32,
 }
 
 impl Plain {
@@ -261,7 +267,27 @@ impl Plain {
             None => Recurrence::Once,
         };
         let jobs = self.jobs.iter().map(|&(p, w)| Job::new(p, w)).collect();
-        Instance::with_calendar(jobs, self.list.iter().map(maintenance).collect(), recurrence).ok()
+        let one_break = |&(start, duration, every): &(u32, u32, Option<u32>)| {
+            every.map_or(Break::new(start, duration), |every| Break::new(start, duration).recurring(every))
+        };
+        let mut calendar = Calendar::default();
+        calendar.maintenances.extend(self.list.iter().map(maintenance));
+        calendar.breaks = Breaks::new(self.breaks.iter().map(one_break).collect()).ok()?;
+        (calendar.recurrence, calendar.worked) = (recurrence, self.worked.into());
+        Instance::from_calendar(jobs, calendar).ok()
+    }
+
+    /// The first unit of time from `now` on that lies in no break.
+    fn next_work(&self, now: u32) -> u32 {
+        let covers = |tick: u32, &(start, duration, every): &(u32, u32, Option<u32>)| {
+            tick >= start && (tick - start) % every.unwrap_or(u32::MAX) < duration
+        };
+        (now..).find(|&tick| !self.breaks.iter().any(|one| covers(tick, one))).unwrap()
+    }
+
+    /// The clock after so many units of working `time`.
+    pub(crate) fn after(&self, now: u32, time: u32) -> u32 {
+        if self.breaks.is_empty() { now + time } else { (0..time).fold(now, |now, _| self.next_work(now) + 1) }
     }
 }
 
@@ -281,9 +307,45 @@ pub(crate) fn calendars(max_n: usize) -> impl Strategy<Value = (Plain, Instance)
             list.truncate(1);
         }
         let every = (kind == 1).then_some(start + pause);
-        let plain = Plain { jobs, list, every, repeats: kind == 2 };
+        let plain = Plain { jobs, list, every, repeats: kind == 2, breaks: Vec::new(), worked: 0 };
         let instance = plain.instance()?;
         Some((plain, instance))
+    })
+}
+
+/// The same `calendars` with a load at the start.
+pub(crate) fn calendars_with_worked(max_n: usize) -> impl Strategy<Value = (Plain, Instance)> {
+    (calendars(max_n), 1..12_u32).prop_filter_map("it must be valid", |((plain, _), worked)| {
+        let plain = Plain { worked, ..plain };
+        plain.instance().map(|instance| (plain, instance))
+    })
+}
+
+/// Breaks that overlap, recur, and are so close that a job may span several.
+fn breaks() -> impl Strategy<Value = Vec<(u32, u32, Option<u32>)>> {
+    let every = prop::sample::select(vec![None, None, Some(4), Some(6), Some(9), Some(12), Some(18)]);
+    prop::collection::vec((0..16_u32, 0..9_u32, every), 1..4)
+}
+
+pub(crate) fn breaks_alone(max_n: usize) -> impl Strategy<Value = (Plain, Instance)> {
+    let jobs = (prop::collection::vec((0..10_u32, 0..8_u32), 0..=max_n), 0..3);
+    (jobs, breaks()).prop_filter_map("it must be valid", |((jobs, family), breaks)| {
+        let jobs = jobs.into_iter().map(|(p, w)| (p, if family == 0 { p + 2 } else { w })).collect();
+        let plain = Plain { jobs, list: Vec::new(), every: None, repeats: false, breaks, worked: 0 };
+        plain.instance().map(|instance| (plain, instance))
+    })
+}
+
+pub(crate) fn breaks_and_maintenances(max_n: usize) -> impl Strategy<Value = (Plain, Instance)> {
+    /// The later shapes use the start.
+    const SHAPES_OF_THE_LOAD: usize = 6;
+    let worked = prop_oneof![Just(0), 0..12_u32];
+    (calendars(max_n), breaks(), worked).prop_filter_map("it must be valid", |((mut plain, _), breaks, worked)| {
+        plain.list.iter_mut().for_each(|maintenance| maintenance.2 %= SHAPES_OF_THE_LOAD);
+        // It takes long to find out that the breaks leave no room, so a recurring calendar gets only single breaks.
+        let breaks = breaks.into_iter().map(|it| (it.0, it.1, it.2.filter(|_| plain.every.is_none()))).collect();
+        let plain = Plain { breaks, worked, ..plain };
+        plain.instance().map(|instance| (plain, instance))
     })
 }
 
@@ -292,7 +354,7 @@ struct Moment {
     done: u32,
     now: u32,
     load: u32,
-    /// The place of the next maintenance in the list, and the time from which its window counts.
+    /// The place of the next maintenance in the list, and the time from which its window counts unless it repeats.
     place: usize,
     origin: u32,
 }
@@ -309,12 +371,12 @@ pub(crate) struct Exhaustive<'a> {
 impl Exhaustive<'_> {
     pub(crate) fn least_cost(plain: &Plain, order: Option<&[usize]>) -> Cost {
         let mut search = Exhaustive { plain, order, seen: HashMap::new(), best: u32::MAX };
-        search.go_on(Moment::default(), 0);
+        search.go_on(Moment { load: plain.worked, ..Moment::default() }, 0);
         search.best.to_string().parse().unwrap()
     }
 
     fn go_on(&mut self, at: Moment, cost: u32) {
-        let Plain { jobs, list, every, repeats } = self.plain;
+        let plain @ Plain { jobs, list, every, repeats, .. } = self.plain;
         let waiting = || (0..jobs.len()).filter(|index| at.done & (1 << index) == 0);
         let weight: u32 = waiting().map(|index| jobs[index].1).sum();
         if cost + weight * at.now >= self.best || self.seen.get(&at).is_some_and(|&earlier| earlier <= cost) {
@@ -326,24 +388,34 @@ impl Exhaustive<'_> {
         }
         self.seen.insert(at, cost);
 
+        // With `repeat`, a window counts the working time since the last maintenance.
+        let is_by =
+            |end: u32, now: u32, since: u32| now == 0 || if *repeats { since <= end } else { now <= at.origin + end };
         let maintenance = list.get(at.place);
         for index in waiting() {
             let (p, w) = jobs[index];
             let is_next = self.order.is_none_or(|order| order[at.done.count_ones() as usize] == index);
-            if is_next && maintenance.is_none_or(|&(_, latest, _)| at.now + p <= at.origin + latest) {
-                let next = Moment { done: at.done | (1 << index), now: at.now + p, load: at.load + p, ..at };
+            let next = Moment { done: at.done | (1 << index), now: plain.after(at.now, p), load: at.load + p, ..at };
+            if is_next && maintenance.is_none_or(|&(_, latest, _)| is_by(latest, next.now, next.load)) {
                 self.go_on(next, cost + w * next.now);
             }
         }
         let Some(&(start, latest, shape)) = maintenance else { return };
-        for begin in at.now.max(at.origin + start)..=at.now.max(at.origin + latest) {
-            let now = begin + SHAPES[shape].1(at.load, latest.min(begin - at.origin));
-            let (place, origin) = match every {
-                _ if *repeats => (0, now),
-                Some(shift) if at.place + 1 == list.len() => (0, at.origin + shift),
-                _ => (at.place + 1, at.origin),
-            };
-            self.go_on(Moment { done: at.done, now, load: 0, place, origin }, cost);
+        let (place, origin) = match every {
+            _ if *repeats => (0, 0),
+            Some(shift) if at.place + 1 == list.len() => (0, at.origin + shift),
+            _ => (at.place + 1, at.origin),
+        };
+        let (mut begin, mut since, mut has_begun) = (at.now, at.load, false);
+        while !has_begun || is_by(latest, begin, since) {
+            let t =
+                if *repeats { since.checked_sub(start) } else { plain.next_work(begin).checked_sub(at.origin + start) };
+            if let Some(since_start) = t {
+                let now = plain.after(begin, SHAPES[shape].1(at.load, latest.min(start + since_start)));
+                self.go_on(Moment { done: at.done, now, load: 0, place, origin }, cost);
+                has_begun = true;
+            }
+            (begin, since) = (plain.after(begin, 1), since + 1);
         }
     }
 }

@@ -61,8 +61,8 @@ proptest! {
         let jobs = sides(&instance, &order);
         let z = undisturbed(&jobs);
         for schedule in all_schedules(&instance) {
-            let (cost, load) = (schedule.cost().picos(), i128::from(schedule.first_maintenance().load.micros()));
-            let resume = i128::from(instance.start().micros() + schedule.first_maintenance().duration.micros());
+            let (cost, load) = (schedule.cost().picos(), i128::from(schedule.first_maintenance().unwrap().load.micros()));
+            let resume = i128::from(instance.start().micros() + schedule.first_maintenance().unwrap().duration.micros());
             let (before, after) = (sides(&instance, &schedule.before), sides(&instance, &schedule.after));
             let (apart, weight_after) = (undisturbed(&before) + undisturbed(&after), after.iter().map(|job| job.1).sum::<i128>());
             prop_assert_eq!(cost, apart + resume * weight_after);

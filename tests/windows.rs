@@ -58,7 +58,12 @@ fn the_maintenance_waits_for_a_job_but_no_longer_than_its_window() {
     let (jobs, f) = (vec![Job::new(3, 2), Job::new(4, 5)], DurationFn::formula("1 + 0.5*l + t").unwrap());
     let instance = Instance::with_window(jobs, 2, 6, f).unwrap();
     let timeline = |before: &[usize], after: &[usize]| match check(&instance, Sequence::from_periods([before, after])) {
-        Ok(it) => format!("{} {} {}", it.first_maintenance().start, it.first_maintenance().duration, it.cost()),
+        Ok(it) => format!(
+            "{} {} {}",
+            it.first_maintenance().unwrap().start,
+            it.first_maintenance().unwrap().duration,
+            it.cost()
+        ),
         Err(error) => error.to_string(),
     };
     assert_eq!(timeline(&[], &[1, 0]), "2 3 69");

@@ -14,23 +14,24 @@ use crate::duration::Duration;
 use crate::keywords::settings;
 use crate::numbers::{Object, rounded};
 
-/// A list of maintenances.
+/// A list of maintenances or of breaks.
 #[pyclass(frozen, module = "wldmt._native")]
 pub(crate) struct Calendar(GivenCalendar);
 
 #[pymethods]
 impl Calendar {
     #[staticmethod]
-    fn of(entries: Vec<Entry>) -> PyResult<Self> {
+    fn of(entries: Vec<Entry>, keyword: &str) -> PyResult<Self> {
         let mut calendar = GivenCalendar::default();
-        for (index, Entry { name, start, latest_start, end, duration }) in entries.into_iter().enumerate() {
-            let place = format!("maintenances[{index}]");
+        for (index, Entry { name, start, latest_start, end, duration, every }) in entries.into_iter().enumerate() {
+            let place = format!("{keyword}[{index}]");
             let read = |value: Object, key: &str| time(&value, &format!("{place}[\"{key}\"]"));
             let start = read(start, "start")?;
             let latest_start = latest_start.map(|value| read(value, "latest_start")).transpose()?;
             let end = end.map(|value| read(value, "end")).transpose()?;
             let duration = duration.map(|duration| duration.0.clone());
-            calendar.entries.push(CalendarEntry { place, name, start, latest_start, end, duration });
+            let every = every.map(|value| interval(&value, &format!("{place}[\"every\"]"))).transpose()?;
+            calendar.entries.push(CalendarEntry { place, name, start, latest_start, end, duration, every });
         }
         Ok(Self(calendar))
     }
@@ -58,6 +59,7 @@ pub(crate) struct Entry<'py> {
     latest_start: Option<Object<'py>>,
     end: Option<Object<'py>>,
     duration: Option<PyRef<'py, Duration>>,
+    every: Option<Object<'py>>,
 }
 
 /// The attributes of the class `Given` in Python.
@@ -71,6 +73,9 @@ pub(crate) struct Given<'py> {
     calendar: Option<PyRef<'py, Calendar>>,
     every: Option<Object<'py>>,
     repeat: bool,
+    breaks: Option<PyRef<'py, Calendar>>,
+    resumable: bool,
+    worked: Option<PyRef<'py, Duration>>,
     open_end: bool,
     never_decreases: bool,
 }
@@ -84,11 +89,11 @@ impl Given<'_> {
             latest_start: self.latest_start.map(|value| time(&value, "latest_start")).transpose()?,
             duration: self.duration.map(|duration| duration.0.clone()),
             calendar: self.calendar.map(|calendar| calendar.0.clone()),
-            every: self
-                .every
-                .map(|value| number_or_text(&value, "every", |it| it.exact().map(Every::Plain)))
-                .transpose()?,
+            every: self.every.map(|value| interval(&value, "every")).transpose()?,
             repeat: self.repeat,
+            breaks: self.breaks.map(|breaks| breaks.0.clone()),
+            resumable: self.resumable,
+            worked: self.worked.map(|load| load.0.clone()),
             open_end: self.open_end,
             never_decreases: self.never_decreases,
             is_restored,
@@ -98,6 +103,10 @@ impl Given<'_> {
 
 fn time(value: &Object, name: &str) -> PyResult<Time> {
     number_or_text(value, name, |number| Ok(Time::Elapsed(number, Written::Bare)))
+}
+
+fn interval(value: &Object, name: &str) -> PyResult<Every> {
+    number_or_text(value, name, |number| number.exact().map(Every::Plain))
 }
 
 /// Text is parsed, and anything else must be a number.

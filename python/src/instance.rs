@@ -12,8 +12,8 @@ use wldmt::bindings::{
     Warnings,
 };
 use wldmt::{
-    Amount, Certificate, CheckError, Cost, InstanceError, Job, MAX_JOBS, Maintenance, Options, Recurrence, Schedule,
-    Sequencer, check,
+    Amount, Break, Certificate, CheckError, Cost, InstanceError, Job, MAX_JOBS, Maintenance, Options, Recurrence,
+    Schedule, Sequencer, check,
 };
 
 use crate::calendar::Given;
@@ -56,9 +56,8 @@ impl Instance {
         PyTuple::new(py, numbers.collect::<PyResult<Vec<_>>>()?)
     }
 
-    /// The cost if the job at each index runs in the period `period_of(index)`.
-    fn cost_of(&self, period_of: impl Fn(usize) -> usize) -> anyhow::Result<Cost> {
-        let schedule = check(&self.named.instance, self.sequencer().sequence(period_of))?;
+    fn cost_of(&self, sequence: wldmt::Sequence) -> anyhow::Result<Cost> {
+        let schedule = check(&self.named.instance, sequence)?;
         self.named.check_plan(&schedule, Spelling::Keywords)?;
         Ok(schedule.cost())
     }
@@ -176,6 +175,24 @@ impl Instance {
         self.named.instance.maintenances().len()
     }
 
+    /// The start, the duration and the `every` of each break.
+    fn breaks<'py>(&self, py: Python<'py>) -> PyResult<Vec<(Object<'py>, Object<'py>, Option<Object<'py>>)>> {
+        let list = self.named.instance.breaks().list();
+        foresee(list.len() * BYTES_OF_A_ROW)?;
+        let row = |it: &Break| {
+            Ok((number(py, it.start)?, number(py, it.duration)?, it.every.map(|every| number(py, every)).transpose()?))
+        };
+        list.iter().map(row).collect()
+    }
+
+    fn worked<'py>(&self, py: Python<'py>) -> PyResult<Object<'py>> {
+        number(py, self.named.instance.worked())
+    }
+
+    fn has_periods(&self) -> bool {
+        self.named.has_periods()
+    }
+
     /// `every` and `repeat`.
     fn recurrence<'py>(&self, py: Python<'py>) -> PyResult<(Option<Object<'py>>, bool)> {
         Ok(match self.named.instance.recurrence() {
@@ -219,14 +236,14 @@ impl Instance {
         let (py, instance) = (load.py(), &self.named.instance);
         let load = unrounded(load, "load")?.nearest();
         let duration = guarded(|| {
-            let (start, latest_start) = (instance.start(), instance.latest_start());
-            if let Recurrence::Every(_) = instance.recurrence() {
-                let capacity = instance.capacities()[0];
-                ensure!(load <= capacity, "the load {load} is above the most that fits into a period, {capacity}");
-            } else {
-                ensure!(load <= latest_start, "the load {load} is past the latest start, {latest_start}");
-            }
-            Ok(instance.duration().at_with_start(load, load.clamp(start, latest_start))?)
+            ensure!(!instance.maintenances().is_empty(), "the instance has no maintenance");
+            let (latest_start, capacity) = (instance.latest_start(), instance.capacities()[0]);
+            ensure!(
+                load <= capacity || capacity != latest_start,
+                "the load {load} is past the latest start, {latest_start}"
+            );
+            ensure!(load <= capacity, "the load {load} is above the most that fits into a period, {capacity}");
+            Ok(instance.duration().at_with_start(load, bindings::earliest_start_after(instance, load))?)
         })?;
         number(py, duration)
     }
@@ -240,11 +257,26 @@ impl Instance {
         for index in self.indices(before)? {
             is_before[index] = true;
         }
-        decimal(before.py(), guarded(|| self.cost_of(|index| usize::from(!is_before[index])))?)
+        let cost = guarded(|| {
+            ensure!(
+                !self.named.instance.has_breaks(),
+                "with breaks the order matters, and `before` gives none; give `periods`"
+            );
+            self.cost_of(self.sequencer().sequence(|index| usize::from(!is_before[index])))
+        })?;
+        decimal(before.py(), cost)
     }
 
-    fn cost_of_periods<'py>(&self, py: Python<'py>, periods: Vec<Vec<usize>>) -> PyResult<Object<'py>> {
+    fn cost_of_periods<'py>(
+        &self,
+        py: Python<'py>,
+        periods: Vec<Vec<usize>>,
+        keeps_order: bool,
+    ) -> PyResult<Object<'py>> {
         let cost = guarded(|| {
+            if keeps_order || self.named.instance.has_breaks() {
+                return self.cost_of(wldmt::Sequence::from_periods(periods));
+            }
             let mut period_of = vec![None; self.n()];
             for (period, jobs) in periods.iter().enumerate() {
                 for &index in jobs {
@@ -255,9 +287,17 @@ impl Instance {
             let period_of =
                 period_of.iter().enumerate().map(|(index, period)| period.ok_or(CheckError::Missing(index)));
             let period_of = period_of.collect::<Result<Vec<_>, _>>()?;
-            self.cost_of(|index| period_of[index])
+            self.cost_of(self.sequencer().sequence(|index| period_of[index]))
         })?;
         decimal(py, cost)
+    }
+
+    fn cost_of_plan<'py>(&self, py: Python<'py>, path: PathBuf) -> PyResult<Object<'py>> {
+        let named = self.named.clone();
+        decimal(
+            py,
+            interruptibly(py, self.calls_back(), move |_, warnings| bindings::cost_of_plan(&path, &named, warnings))?,
+        )
     }
 
     /// The start, the duration and the load of each maintenance in `sequence`.
@@ -292,7 +332,7 @@ impl Instance {
         let (solution, algorithm, epsilon) = interruptibly(py, calls_back, move |interrupt, warnings| {
             request.solve(&named, with_stop(interrupt), warnings)
         })?;
-        let first = solution.schedule.as_ref().map(Schedule::first_maintenance);
+        let first = solution.schedule.as_ref().and_then(Schedule::first_maintenance);
         let time = |time: Option<Amount>| time.map(|time| number(py, time)).transpose();
         let fields = PyDict::new(py);
         fields.set_item("algorithm", algorithm)?;

@@ -1,7 +1,7 @@
 //! Keywords that the core reads as it reads the keys of a config.
 
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyMapping, PyString};
+use pyo3::types::{PyBool, PyList, PyMapping, PyString};
 use wldmt::bindings::{Content, Setting};
 
 use crate::numbers::{Object, wrong_type};
@@ -35,6 +35,11 @@ fn setting(value: &Object, name: &str, depth: usize) -> PyResult<Setting> {
             }
         }
         Content::Table(entries)
+    } else if let Ok(list) = value.cast::<PyList>()
+        && name == "breaks"
+    {
+        // Any other list would be an axis of a grid.
+        Content::List(list.iter().map(|one| setting(&one, "a break", depth + 1)).collect::<PyResult<_>>()?)
     } else {
         return Err(wrong_type(format!("`{name}`"), "one number, text or a dict", value));
     };

@@ -1,4 +1,4 @@
-"""From what users say about the maintenances to what the native core takes."""
+"""From what users say about the maintenances and the breaks to what the native core takes."""
 
 import csv
 import datetime
@@ -16,7 +16,7 @@ from ._frames import frame_columns
 Maintenances: TypeAlias = Iterable[Mapping[str, Any]] | FilePath
 Every: TypeAlias = SupportsFloat | str | datetime.timedelta
 
-ENTRY_KEYS = "name", "day", "start", "latest_start", "end", "duration", "interpolate"
+ENTRY_KEYS = "name", "day", "start", "latest_start", "end", "duration", "interpolate", "every"
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Entry:
     latest_start: object
     end: object
     duration: _native.Duration | None
+    every: object
 
 
 @dataclass(frozen=True)
@@ -52,13 +53,16 @@ class Given:
     calendar: _native.Calendar | None
     every: object
     repeat: bool
+    breaks: _native.Calendar | None
+    resumable: bool
+    worked: _native.Duration | None
     open_end: bool
     never_decreases: bool
 
 
 @dataclass(frozen=True, kw_only=True)
 class Arguments:
-    """The keywords of `Instance` that describe the maintenances."""
+    """The keywords of `Instance` that describe the maintenances and the breaks."""
 
     begin: TimeOfDay | None
     time_zone: str | None
@@ -69,11 +73,14 @@ class Arguments:
     maintenances: Entries | None
     every: Every | None
     repeat: bool
+    breaks: Entries | None
+    resumable: bool
+    worked: Every | None
     open_end: bool
     never_decreases: bool
 
     def given(self, hints: Keywords) -> Given:
-        for name in "repeat", "open_end", "never_decreases":
+        for name in "repeat", "resumable", "open_end", "never_decreases":
             if not isinstance(value := getattr(self, name), bool):
                 raise TypeError(f"`{name}` must be True or False, not {type(value).__name__}")
         if self.begin is not None and hints["unit"] is None:
@@ -85,9 +92,12 @@ class Arguments:
             start=time_as_text(self.start),
             latest_start=time_as_text(self.latest_start),
             duration=native_duration(length_as_text(self.duration), self.interpolate, hints),
-            calendar=native_calendar(self.maintenances, hints),
+            calendar=native_calendar(self.maintenances, "maintenances", hints),
             every=length_as_text(self.every),
             repeat=self.repeat,
+            breaks=native_calendar(self.breaks, "breaks", hints) if self.breaks != [] else None,
+            resumable=self.resumable,
+            worked=native_load(self.worked),
             open_end=self.open_end,
             never_decreases=self.never_decreases,
         )
@@ -100,9 +110,7 @@ class Arguments:
 
     def files(self) -> list[FilePath]:
         paths: list[FilePath] = [duration for duration in self.durations() if isinstance(duration, os.PathLike)]
-        if isinstance(self.maintenances, str | os.PathLike):
-            paths.append(self.maintenances)
-        return paths
+        return paths + [path for path in (self.maintenances, self.breaks) if isinstance(path, str | os.PathLike)]
 
 
 def time_as_text(time: object) -> object:
@@ -119,11 +127,18 @@ def length_as_text(length: object) -> object:
     return f"{minutes // 60}:{minutes % 60:02}:{rest.seconds:02}.{rest.microseconds:06}"
 
 
+def native_load(worked: Every | None) -> _native.Duration | None:
+    try:
+        return None if worked is None else _native.Duration.formula(length_as_text(worked))
+    except (TypeError, ValueError) as error:
+        raise type(error)(f"`worked` must be a number from 0 on or a length of time, not {worked!r}") from None
+
+
 def cell_as_text(cell: object, header: str) -> object:
     return time_as_text(length_as_text(cell) if "duration" in header.lower() else cell)
 
 
-def entries_of(maintenances: Any) -> Entries | None:
+def entries_of(maintenances: Any, keyword: str = "maintenances") -> Entries | None:
     """A path as it is, a data frame as a sheet, and else a checked list of dicts."""
     if maintenances is None or isinstance(maintenances, str | os.PathLike):
         return maintenances
@@ -131,17 +146,18 @@ def entries_of(maintenances: Any) -> Entries | None:
         columns = frame_columns(maintenances)
         names = [name for name, _ in columns]
         rows = list(zip(*([cell_as_text(cell, name) for cell in cells] for name, cells in columns), strict=True))
-        # A sheet cannot hold a function or a table.
-        if "interpolate" not in names and all(isinstance(cell, str | Number | None) for row in rows for cell in row):
+        # A sheet cannot hold a function, a table, or the `every` of a break.
+        is_plain = "interpolate" not in names and "every" not in names
+        if is_plain and all(isinstance(cell, str | Number | None) for row in rows for cell in row):
             text = io.StringIO()
             csv.writer(text).writerows([names, *rows])
             return Sheet(text.getvalue())
         maintenances = [dict(zip(names, row, strict=True)) for row in rows]
     if isinstance(maintenances, Mapping) or not isinstance(maintenances, Iterable):
-        raise TypeError(f"`maintenances` must be a list of dicts, not {type(maintenances).__name__}")
+        raise TypeError(f"`{keyword}` must be a list of dicts, not {type(maintenances).__name__}")
     entries = list(maintenances)
     for index, entry in enumerate(entries):
-        place = f"maintenances[{index}]"
+        place = f"{keyword}[{index}]"
         if not isinstance(entry, Mapping):
             raise TypeError(f"{place} must be a dict with `start` and `duration`, not {type(entry).__name__}")
         for key in entry:
@@ -156,13 +172,13 @@ def entries_of(maintenances: Any) -> Entries | None:
     return entries
 
 
-def native_calendar(maintenances: Entries | None, hints: Keywords) -> _native.Calendar | None:
+def native_calendar(maintenances: Entries | None, keyword: str, hints: Keywords) -> _native.Calendar | None:
     if maintenances is None:
         return None
     if isinstance(maintenances, Sheet):
         return _native.Calendar.csv(maintenances.text, hints)
     if isinstance(maintenances, list):
-        return _native.Calendar.of([native_entry(entry, hints) for entry in maintenances])
+        return _native.Calendar.of([native_entry(entry, hints) for entry in maintenances], keyword)
     return _native.Calendar.file(existing(maintenances), hints)
 
 
@@ -176,4 +192,5 @@ def native_entry(entry: Mapping[str, Any], hints: Keywords) -> Entry:
         latest_start=time_as_text(entry.get("latest_start")),
         end=time_as_text(entry.get("end")),
         duration=native_duration(length_as_text(entry.get("duration")), entry.get("interpolate", False), hints),
+        every=length_as_text(entry.get("every")),
     )

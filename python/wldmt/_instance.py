@@ -9,16 +9,17 @@ from functools import cached_property
 from typing import Any, SupportsFloat, SupportsIndex
 
 from . import _native
-from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, job_ids
+from ._arguments import Duration, FilePath, Function, Time, TimeOfDay, column, existing, job_ids
 from ._calendar import Arguments, Every, Maintenances, entries_of
 from ._frames import aligned
 
-# Version 2 added several maintenances, and version 3 added `never_decreases`, `time_zone` and `stop_notes`.
+# Version 2 added several maintenances, and version 3 added `never_decreases`, `time_zone`, `stop_notes`, `breaks`
+# and `worked`.
 PICKLE_VERSION = 3
 
 
 class Instance:
-    """Jobs, and one or more maintenances. Each starts at S and lasts f(the load before it). It cannot be changed.
+    """Jobs, maintenances and breaks. A maintenance starts at S and lasts f(the load before it). It cannot be changed.
 
     Numbers are held exactly with up to six decimals, and a float is the decimal that it prints as. They come back
     as ints where they are whole, and else as Decimals. Instances are equal if all but their names are.
@@ -44,6 +45,13 @@ class Instance:
         The maintenance, or the whole list, recurs after this much time, such as 1440 or "24:00".
     repeat
         The maintenance recurs, and each start counts from the end of the maintenance before.
+    breaks
+        The times over which jobs and maintenances pause, in any form that `maintenances` may have. A dict of numbers
+        may have its own `every`. With breaks, there need not be any maintenance.
+    resumable
+        The maintenances become breaks. They need fixed starts and constant durations.
+    worked
+        The load at the start: the work done since the last maintenance, such as 180 or "3:00".
     open_end
         The machine is free after the last stop, even if the stops look like a pattern that goes on.
     begin
@@ -83,6 +91,9 @@ class Instance:
         maintenances: Maintenances | None = None,
         every: Every | None = None,
         repeat: bool = False,
+        breaks: Maintenances | None = None,
+        resumable: bool = False,
+        worked: Every | None = None,
         open_end: bool = False,
         begin: TimeOfDay | None = None,
         time_zone: str | None = None,
@@ -105,6 +116,9 @@ class Instance:
             maintenances=entries_of(maintenances),
             every=every,
             repeat=repeat,
+            breaks=entries_of(breaks, "breaks"),
+            resumable=resumable,
+            worked=worked,
             open_end=open_end,
             never_decreases=never_decreases,
         )
@@ -155,14 +169,14 @@ class Instance:
         return self._core.ids()
 
     @cached_property
-    def start(self) -> int | Decimal:
-        """The earliest start of the first maintenance."""
-        return self._core.window(0)[0]
+    def start(self) -> int | Decimal | None:
+        """The earliest start of the first maintenance. With breaks alone, all that describes a maintenance is None."""
+        return self._core.window(0)[0] if self._core.maintenance_count() else None
 
     @cached_property
-    def latest_start(self) -> int | Decimal:
+    def latest_start(self) -> int | Decimal | None:
         """Its latest start, and so the most load that fits before it. Without a window, this is `start`."""
-        return self._core.window(0)[1]
+        return self._core.window(0)[1] if self._core.maintenance_count() else None
 
     @cached_property
     def begin(self) -> str | None:
@@ -183,9 +197,9 @@ class Instance:
         return None if clock is None else clock[2]
 
     @cached_property
-    def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
+    def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function | None:
         """f of the first maintenance, as a formula, a table's pairs or a function."""
-        return self._duration_of(0)
+        return self._duration_of(0) if self._core.maintenance_count() else None
 
     def _duration_of(self, place: int) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
         if place in self._functions:
@@ -212,6 +226,16 @@ class Instance:
         """Whether the maintenance recurs, with each start counted from the end of the maintenance before."""
         return self._core.recurrence()[1]
 
+    @property
+    def breaks(self) -> list[dict[str, Any]]:
+        """The list of breaks, each with `start`, `duration` and `every`, which is None unless it recurs."""
+        return [{"start": start, "duration": length, "every": every} for start, length, every in self._core.breaks()]
+
+    @cached_property
+    def worked(self) -> int | Decimal:
+        """The load at the start."""
+        return self._core.worked()
+
     @cached_property
     def has_several_maintenances(self) -> bool:
         """Whether the list has more than one maintenance, or recurs."""
@@ -220,28 +244,46 @@ class Instance:
     @cached_property
     def interpolate(self) -> bool:
         """Whether f is a table whose rows are joined by straight lines."""
-        return self._core.table(0)[1]
+        return self._core.maintenance_count() > 0 and self._core.table(0)[1]
 
     def duration_at(self, load: SupportsFloat) -> int | Decimal:
         """How long the first maintenance lasts after `load`, if it begins as soon as it can."""
         return self._core.duration_at(load)
 
     def cost(
-        self, before: Iterable[SupportsIndex] | None = None, *, periods: Iterable[Iterable[SupportsIndex]] | None = None
+        self,
+        before: Iterable[SupportsIndex] | None = None,
+        *,
+        periods: Iterable[Iterable[SupportsIndex]] | None = None,
+        keep_order: bool = False,
+        plan: FilePath | None = None,
     ) -> Decimal:
-        """The total weighted completion time of a schedule.
+        """The total weighted completion time of a schedule. Raises ValueError if the jobs do not fit.
 
-        Give either the indices of the jobs `before` the maintenance, or a list of `periods` with the indices of the
-        jobs in each. Each period runs in WSPT order, which is its best. Raises ValueError if the jobs do not fit.
+        Parameters
+        ----------
+        before
+            The indices of the jobs before the maintenance. Each side runs in WSPT order, which is its best.
+        periods
+            In place of `before`: a list with the indices of the jobs in each period.
+        keep_order
+            The jobs of each period run in the order given, and not in WSPT order. With breaks, they always do.
+        plan
+            In place of both: a file as `Solution.write` writes it. It is costed in the order of its rows.
         """
-        if before is not None and periods is None:
-            return self._core.cost(before)
-        if periods is not None and before is None:
-            return self._core.cost_of_periods([self._core.indices(jobs) for jobs in periods])
-        raise TypeError("give either `before` or `periods`")
+        if sum(given is not None for given in (before, periods, plan)) != 1:
+            raise TypeError("give either `before` or `periods`, or else `plan`")
+        if plan is not None:
+            return self._core.cost_of_plan(existing(plan))
+        if periods is not None:
+            return self._core.cost_of_periods([self._core.indices(jobs) for jobs in periods], keep_order)
+        if keep_order:
+            raise TypeError("`before` gives no order to keep; give `periods`")
+        assert before is not None
+        return self._core.cost(before)
 
     def _content(self) -> dict[str, Any]:
-        names = ["p", "w", "ids", "begin", "time_zone", "unit"]
+        names = ["p", "w", "ids", "begin", "time_zone", "unit", "breaks", "worked"]
         if self.has_several_maintenances:
             names += ["maintenances", "every", "repeat"]
         else:
@@ -276,12 +318,18 @@ class Instance:
         return self
 
     def __repr__(self) -> str:
-        window = f" to {self.latest_start}" if self.latest_start > self.start else ""
-        duration = f"a table of {len(self.duration)} rows" if isinstance(self.duration, tuple) else repr(self.duration)
         count = self._core.maintenance_count()
-        parts = [f"{count} maintenances" if count > 1 else f"start {self.start}{window}, duration {duration}"]
+        parts = [f"{count} maintenances"] if count > 1 else []
+        if count == 1:
+            window = f" to {self.latest_start}" if self.latest_start != self.start else ""
+            f = f"a table of {len(self.duration)} rows" if isinstance(self.duration, tuple) else repr(self.duration)
+            parts.append(f"start {self.start}{window}, duration {f}")
         if self.every is not None:
             parts.append(f"every {self.every}")
         if self.repeat:
             parts.append("repeated")
+        if breaks := len(self._core.breaks()):
+            parts.append(f"{breaks} break{'' if breaks == 1 else 's'}")
+        if self.worked:
+            parts.append(f"worked {self.worked}")
         return f"<Instance {self.name!r}: {self.n} jobs, {', '.join(parts)}>"

@@ -25,7 +25,8 @@ def serve(function: Callable[..., object]) -> None:
     yield past the time limit, and may yield None to offer that chance.
 
     An answer is the indices of the jobs before the maintenance, a `Solution`, or a dict with any of `before`,
-    `periods`, `lower_bound`, `optimal` and `stats`. `periods` is a list with the indices of the jobs in each period,
+    `periods`, `lower_bound`, `optimal` and `stats`. `periods` is a list with the indices of the jobs in each period.
+    With breaks, they run in that order.
     `optimal` says whether the schedule is proved optimal, and `stats` holds numbers by their names. What `function`
     prints goes to standard error, also if a library in C or a program that it starts does the printing.
     """
@@ -74,7 +75,7 @@ def send(out: TextIO, line: Mapping[str, object]) -> None:
 
 
 def instance_of(task: dict[str, Any]) -> Instance:
-    given = {key: task[key] for key in ["p", "w", "every", "repeat", "ids", "name"] if key in task}
+    given = {key: task[key] for key in ["p", "w", "every", "repeat", "breaks", "worked", "ids", "name"] if key in task}
     if "maintenances" in task:
         return Instance(**given, maintenances=[maintenance_of(entry) for entry in task["maintenances"]])
     return Instance(**given, **maintenance_of(task))
@@ -82,7 +83,7 @@ def instance_of(task: dict[str, Any]) -> Instance:
 
 def maintenance_of(entry: dict[str, Any]) -> dict[str, Any]:
     given = {key: entry[key] for key in ["start", "duration", "latest_start"] if key in entry}
-    if isinstance(table := entry["duration"], dict):
+    if isinstance(table := entry.get("duration"), dict):
         given |= {"duration": table["table"], "interpolate": table["interpolate"]}
     return given
 
@@ -103,7 +104,7 @@ def answers(result: object) -> Generator[object, None, None]:
 
 def message(answer: Any, instance: Instance) -> dict[str, object]:
     if isinstance(answer, Solution):
-        answer = {"periods": answer.periods} if instance.has_several_maintenances else {"before": answer.before}
+        answer = {"periods": answer.periods} if instance._core.has_periods() else {"before": answer.before}
     line = dict(answer) if isinstance(answer, Mapping) else {"before": answer}
     if unknown := line.keys() - {"before", "periods", "lower_bound", "optimal", "stats"}:
         known = "`before`, `periods`, `lower_bound`, `optimal` and `stats`"

@@ -58,7 +58,7 @@ class Solution:
         The indices of the jobs before the maintenance and after it, in running order.
 
     With several maintenances, `load`, `start`, `duration`, `before` and `after` are about the first one. `periods` and
-    `maintenances` give the whole schedule.
+    `maintenances` give the whole schedule. With breaks alone, the first three are None.
     """
 
     __module__ = "wldmt"
@@ -87,8 +87,8 @@ class Solution:
         if self.objective is None:
             return None
         periods = self._sequence().periods()
-        if self.instance.has_several_maintenances and not periods[-1]:
-            # Of several maintenances, those after the last job are left out.
+        if self.instance._core.has_periods() and not periods[-1]:
+            # Only the paper's single maintenance takes place after the last job.
             periods.pop()
         return periods
 
@@ -102,10 +102,10 @@ class Solution:
 
     @property
     def timeline(self) -> "pandas.DataFrame":
-        """Each job and maintenance in running order: `id`, `phase`, and as floats `start`, `end`, `p` and `w`.
+        """Each job, maintenance and break in order: `id`, `phase`, and as floats `start`, `end`, `p` and `w`.
 
         If the instance has a `begin`, `start_time` and `end_time` give the times of day as text. With several
-        maintenances, `period` gives the number of the period, from 1.
+        maintenances or with breaks, `period` gives the number of the period, from 1.
         """
         require_pandas()
         import pandas
@@ -113,7 +113,7 @@ class Solution:
         rows = self.instance._core.slots(self._sequence())
         columns = ["id", "phase", "start", "end", "p", "w", "start_time", "end_time", "period"]
         unused = [] if self.instance.begin else ["start_time", "end_time"]
-        if not self.instance.has_several_maintenances:
+        if not self.instance._core.has_periods():
             unused.append("period")
         return pandas.DataFrame(rows, columns=columns).drop(columns=unused)
 
@@ -147,7 +147,7 @@ class Solution:
             return f"<Solution by {algorithm}: {self.status}, no schedule>"
         bound = "" if self.status == "optimal" else f", lower bound {self.lower_bound}"
         jobs = f"{len(self.before)} of {self.instance.n} jobs before"
-        if self.instance.has_several_maintenances:
+        if self.instance._core.has_periods():
             count = len(self.periods or [])
             jobs = f"{count} period{'' if count == 1 else 's'}"
         return f"<Solution by {algorithm}: {self.status}, objective {self.objective}{bound}, {jobs}>"
@@ -171,7 +171,7 @@ def solve(
     ----------
     algorithm
         "exact", "h1", "h2", "dp", "milp", "wspt", "next-fit", "first-fit", "best-fit" or "exchange". H1 and H2 are
-        only for one maintenance.
+        only for one maintenance. They and "milp" are not for breaks.
     epsilon
         ε of h1 and h2, from 0.000001 to 1000. By default 0.1.
     grid

@@ -17,6 +17,9 @@ def read(
     calendar: Maintenances | None = None,
     every: Every | None = None,
     repeat: bool = False,
+    breaks: Maintenances | None = None,
+    resumable: bool = False,
+    worked: Every | None = None,
     open_end: bool = False,
     begin: TimeOfDay | None = None,
     time_zone: str | None = None,
@@ -36,8 +39,10 @@ def read(
 
     Parameters
     ----------
-    start, duration, latest_start, every, repeat, open_end, begin, time_zone, unit, interpolate, never_decreases
+    start, duration, latest_start, every, repeat, breaks, resumable, worked, open_end
         As for `Instance`. They take precedence over what the file says.
+    begin, time_zone, unit, interpolate, never_decreases
+        As for `Instance`.
     calendar
         The path of a calendar, or anything else that `Instance` takes as `maintenances`.
     instance
@@ -72,6 +77,9 @@ def read(
         maintenances=entries_of(calendar),
         every=every,
         repeat=repeat,
+        breaks=entries_of(breaks, "breaks"),
+        resumable=resumable,
+        worked=worked,
         open_end=open_end,
         never_decreases=never_decreases,
     )
@@ -91,7 +99,7 @@ def comma_list(names: str | Iterable[str]) -> str | None:
 def generate(
     family: str | Mapping[str, object],
     n: int | None = None,
-    shape: str | float | Mapping[str, object] = "linear",
+    shape: str | float | Mapping[str, object] | None = "linear",
     *,
     seed: int = 1,
     repetition: int = 1,
@@ -102,6 +110,9 @@ def generate(
     latest_start: float | str | None = None,
     every: float | str | None = None,
     repeat: bool = False,
+    breaks: Iterable[Mapping[str, object]] | None = None,
+    resumable: bool = False,
+    worked: float | None = None,
     instance_set: str | None = None,
 ) -> Instance:
     """The instance that a config with these keys and this `seed` has as its `repetition`, counted from 1.
@@ -120,12 +131,15 @@ def generate(
         How much later it may start, as a share of the total time, or else until when.
     every, repeat
         As for `Instance`. Like `start` and `latest_start`, `every` may be a formula such as "P/4" or "U[150, 200]".
+    breaks, resumable, worked
+        As for `Instance`, with breaks as dicts of numbers. For breaks without a maintenance, give `shape=None`.
     instance_set
         The name of a set of instances, such as "training". Different sets have different jobs.
     """
     jobs = {"family": family, "n": n, "p_max": p_max}
     times = {"start_fraction": start_fraction, "start": start, "window": window, "latest_start": latest_start}
     recurrence = {"every": every, "repeat": repeat or None}
-    block = {**jobs, **times, **recurrence, "shape": shape}
+    stops = {"breaks": list(breaks or []) or None, "resumable": resumable, "worked": worked}
+    block = {**jobs, **times, **recurrence, **stops, "shape": shape}
     keywords = {"seed": seed, "instance_set": instance_set, "repetition": repetition, "block": block}
     return Instance._around(_native.Instance.generate(keywords))

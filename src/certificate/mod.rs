@@ -6,9 +6,9 @@ mod tests;
 use std::cell::Cell;
 use std::time::{Duration, Instant};
 
-use crate::model::{Amount, CheckError, Cost, Instance, Recurrence, Schedule, Sequence, check};
+use crate::model::{Amount, Break, CheckError, Class, Cost, Instance, Recurrence, Schedule, Sequence, check};
 use crate::proof_checker::{self, FALSE_BOUND, input};
-use crate::solve::{Options, Status, prove};
+use crate::solve::{Attempt, Options, SolveError, Status, prove, prove_with_breaks};
 
 /// With one maintenance, the checker's tables have a cell for each job and load. More cells would take minutes.
 const MOST_CELLS: i64 = 1_000_000_000;
@@ -36,7 +36,7 @@ pub struct Certificate {
     pub(crate) lower_bound: Cost,
     /// The indices of the jobs in each period, in running order.
     pub(crate) periods: Vec<Vec<usize>>,
-    pub(crate) proof: Option<input::Proof>,
+    pub(crate) proofs: input::Proofs,
 }
 
 /// Why there is no certificate, or why one is not accepted.
@@ -79,25 +79,22 @@ impl Certificate {
         lower_bound: Cost,
         options: &Options,
     ) -> Result<Self, CertificateError> {
-        require_a_proved_duration(instance)?;
+        require_rules_for(instance)?;
         let periods = schedule.sequence().periods().map(<[usize]>::to_vec).collect();
-        let mut certificate = Self { objective: schedule.cost(), lower_bound, periods, proof: None };
+        let mut certificate =
+            Self { objective: schedule.cost(), lower_bound, periods, proofs: input::Proofs::default() };
         if lower_bound <= Cost::default() || suits_tables(instance) {
             // The checker needs no help here.
             return certificate.check(instance, options).map(|()| certificate);
         }
 
-        let attempt = prove(instance, schedule, lower_bound, options);
-        let attempt = attempt.map_err(|error| CertificateError::Impossible(error.to_string()))?;
-        if attempt.least_cost < lower_bound {
-            return Err(CertificateError::FalseBound);
+        if instance.has_breaks() {
+            let (bound, proof) = proof_of(prove_with_breaks(instance, schedule, lower_bound, options), lower_bound)?;
+            (certificate.lower_bound, certificate.proofs.breaks) = (bound, Some(proof));
+        } else {
+            let (bound, proof) = proof_of(prove(instance, schedule, lower_bound, options), lower_bound)?;
+            (certificate.lower_bound, certificate.proofs.network) = (bound, Some(proof));
         }
-        let (bound, proof) = attempt.proof.ok_or_else(|| match attempt.status {
-            Status::Timeout => CertificateError::Timeout,
-            Status::OutOfMemory => CertificateError::OutOfMemory,
-            _ => CertificateError::Impossible("the instance is too large for a proof".to_owned()),
-        })?;
-        (certificate.lower_bound, certificate.proof) = (bound, Some(proof));
         match certificate.check(instance, &Options { time_limit: Some(Self::TIME_TO_CHECK), ..options.clone() }) {
             Err(CertificateError::Invalid(fault)) => {
                 Err(CertificateError::Impossible(format!("in its proof, {fault}")))
@@ -109,9 +106,9 @@ impl Certificate {
     /// Checks that the schedule costs the objective, and that no schedule costs less than the lower bound. It obeys the
     /// limits on time and memory in `options`.
     pub fn check(&self, instance: &Instance, options: &Options) -> Result<(), CertificateError> {
-        require_a_proved_duration(instance)?;
+        require_rules_for(instance)?;
         self.check_schedule(instance).map_err(CertificateError::Invalid)?;
-        check_bound(instance, self.lower_bound, self.proof.as_ref(), options)
+        check_bound(instance, self.lower_bound, &self.proofs, options)
     }
 
     fn check_schedule(&self, instance: &Instance) -> Result<(), String> {
@@ -148,11 +145,27 @@ impl Certificate {
     }
 }
 
+/// The bound and the proof that an attempt at the `wanted` bound has reached.
+fn proof_of<Proof>(
+    attempt: Result<Attempt<Proof>, SolveError>,
+    wanted: Cost,
+) -> Result<(Cost, Proof), CertificateError> {
+    let attempt = attempt.map_err(|error| CertificateError::Impossible(error.to_string()))?;
+    if attempt.least_cost < wanted {
+        return Err(CertificateError::FalseBound);
+    }
+    attempt.proof.ok_or_else(|| match attempt.status {
+        Status::Timeout => CertificateError::Timeout,
+        Status::OutOfMemory => CertificateError::OutOfMemory,
+        _ => CertificateError::Impossible("the instance is too large for a proof".to_owned()),
+    })
+}
+
 /// Gives the instance to the checker in plain numbers.
 fn check_bound(
     instance: &Instance,
     bound: Cost,
-    proof: Option<&input::Proof>,
+    proofs: &input::Proofs,
     options: &Options,
 ) -> Result<(), CertificateError> {
     let (began, limit) = (Instant::now(), Cell::new(None));
@@ -169,6 +182,11 @@ fn check_bound(
         let duration = instance.maintenances()[place].duration.at_with_start(load, start);
         duration.map(|duration| duration.0.into()).map_err(|error| error.to_string())
     };
+    let plain_break = |it: &Break| input::Break {
+        start: it.start.0.into(),
+        duration: it.duration.0.into(),
+        every: it.every.map(|every| every.0.into()),
+    };
     let plain = input::Instance {
         jobs: instance.jobs().iter().map(|job| input::Job { p: job.p.0.into(), w: job.w.0.into() }).collect(),
         windows: instance.maintenances().iter().map(|it| (it.start.0.into(), it.latest_start.0.into())).collect(),
@@ -176,27 +194,35 @@ fn check_bound(
         constants: instance.maintenances().iter().map(|it| Some(it.duration.constant()?.0.into())).collect(),
         every: if let Recurrence::Every(shift) = instance.recurrence() { Some(shift.0.into()) } else { None },
         repeats: instance.recurrence() == Recurrence::Repeat,
+        worked: instance.worked().0.into(),
+        breaks: instance.breaks().list().iter().map(plain_break).collect(),
     };
-    proof_checker::check(plain, bound.0, proof, &allow).map_err(|fault| match limit.take() {
+    proof_checker::check(plain, bound.0, proofs, &allow).map_err(|fault| match limit.take() {
         Some(limit) => limit,
         None if fault.ends_with(FALSE_BOUND) => CertificateError::FalseBound,
         None => CertificateError::Invalid(fault),
     })
 }
 
-/// Every rule of the checker needs an f that never decreases, and a user's word for that is no proof.
-pub(crate) fn require_a_proved_duration(instance: &Instance) -> Result<(), CertificateError> {
-    if instance.duration_is_verified() {
-        return Ok(());
-    }
-    let reason = "it is not proved that the duration never decreases; write it as a table or as a simpler formula";
+/// Refuses an instance to which the rules of the checker do not apply.
+pub(crate) fn require_rules_for(instance: &Instance) -> Result<(), CertificateError> {
+    let reason = match instance.class() {
+        Class::Breaks if !instance.maintenances().is_empty() => "certificates cover breaks only without maintenances",
+        Class::RepeatWithWorked => "certificates do not cover `worked` together with `repeat`",
+        _ if instance.duration_is_verified() => return Ok(()),
+        // A user's word for this is no proof.
+        _ => "it is not proved that the duration never decreases; write it as a table or as a simpler formula",
+    };
     Err(CertificateError::Impossible(reason.to_owned()))
 }
 
 /// Whether the checker's tables are the faster way to a proof.
 fn suits_tables(instance: &Instance) -> bool {
+    if instance.class() != Class::OneMaintenance {
+        return false;
+    }
     let work: i64 = instance.jobs().iter().map(|job| job.p.0).sum();
     let (n, loads) = (instance.jobs().len() as i64, instance.latest_start().0.min(work) / instance.load_step.0);
     let most_loads = if n <= FEW_JOBS { FEW_LOADS } else { MOST_CELLS / n };
-    loads <= most_loads && !instance.has_several_maintenances()
+    loads <= most_loads
 }

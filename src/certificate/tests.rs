@@ -4,10 +4,11 @@ use proptest::prelude::*;
 use proptest::sample::Index;
 
 use super::*;
-use crate::proof_checker::input::{Action, Constraint, Multipliers, Period, Proof};
+use crate::proof_checker::input::{Action, Constraint, Multipliers, Period, Proof, Proofs};
 use crate::solve::{Algorithm, solve};
 use crate::testing::{
-    Exhaustive, brute_force, calendars, cases, instances_at_the_limits, instances_up_to, with_windows,
+    Exhaustive, breaks_alone, brute_force, calendars, calendars_with_worked, cases, instances_at_the_limits,
+    instances_up_to, with_windows,
 };
 
 fn certified(instance: &Instance, algorithm: Algorithm) -> Certificate {
@@ -27,7 +28,8 @@ fn proof_of(instance: &Instance, optimum: Cost) -> Option<Proof> {
 }
 
 fn check_at(instance: &Instance, bound: Cost, proof: Option<&Proof>) -> Result<(), CertificateError> {
-    check_bound(instance, bound, proof, &Options { memory_limit: 1 << 26, ..Options::default() })
+    let proofs = Proofs { network: proof.cloned(), breaks: None };
+    check_bound(instance, bound, &proofs, &Options { memory_limit: 1 << 26, ..Options::default() })
 }
 
 /// A choice from which [`rewritten`] makes one action.
@@ -91,10 +93,11 @@ fn rewritten(honest: &Proof, optimum: Cost, by: Coarsening, choices: &[Choice]) 
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { max_local_rejects: u32::MAX, ..cases(if cfg!(debug_assertions) { 200 } else { 2000 }) })]
+    #![proptest_config(ProptestConfig { max_local_rejects: u32::MAX, max_global_rejects: u32::MAX, ..cases(if cfg!(debug_assertions) { 200 } else { 2000 }) })]
 
     #[test]
-    fn a_certificate_proves_the_optimum_of_any_calendar((plain, instance) in calendars(6)) {
+    fn a_certificate_proves_the_optimum_of_any_calendar((plain, instance) in prop_oneof![calendars(6), breaks_alone(7), calendars_with_worked(5)]) {
+        prop_assume!(instance.class() != Class::RepeatWithWorked);
         let (certificate, optimum) = (certified(&instance, Algorithm::Exact), Exhaustive::least_cost(&plain, None));
         prop_assert_eq!([certificate.objective, certificate.lower_bound], [optimum; 2]);
         let of_a_rule = certified(&instance, Algorithm::NextFit);
@@ -106,7 +109,30 @@ proptest! {
         prop_assume!(instance.duration_is_verified());
         let (certificate, optimum) = (certified(&instance, Algorithm::Exact), brute_force(&instance));
         prop_assert_eq!([certificate.objective, certificate.lower_bound], [optimum; 2]);
-        prop_assert!(check_at(&instance, Cost(optimum.0 + 1), certificate.proof.as_ref()).is_err());
+        prop_assert!(check_at(&instance, Cost(optimum.0 + 1), certificate.proofs.network.as_ref()).is_err());
+    }
+
+    /// Any step and any multipliers make a complete proof, so the verdict must be right.
+    #[test]
+    fn with_breaks_any_multipliers_accept_the_optimum_and_find_that_more_is_false(
+        (plain, instance) in breaks_alone(7),
+        tenths_of_a_step in prop_oneof![Just(10), 3..40_i128],
+        changes in prop::collection::vec(prop_oneof![3 => Just(0), 1 => -20..20_i128], 8),
+        counts in prop::collection::vec((any::<Index>(), 0..20_i128), 0..3),
+    ) {
+        let optimum = Exhaustive::least_cost(&plain, None);
+        let mut proofs = certified(&instance, Algorithm::Exact).proofs;
+        let Some(proof) = &mut proofs.breaks else { return Ok(()) };
+        let one = "1".parse::<Cost>().unwrap().0;
+        if tenths_of_a_step != 10 {
+            (proof.step, proof.counts) = (proof.step * tenths_of_a_step / 10, Vec::new());
+        }
+        let steps = instance.jobs().iter().filter(|job| job.w.0 > 0).map(|job| (job.p.0 / proof.step as i64) as usize);
+        proof.counts.extend(counts.iter().map(|(last, multiplier)| (last.index(steps.clone().sum::<usize>() + 1), multiplier * one)));
+        proof.jobs.iter_mut().zip(changes).for_each(|(multiplier, change)| *multiplier = (*multiplier + change * one).max(0));
+        for (bound, verdict) in [(optimum, Ok(())), (Cost(optimum.0 + 1), Err(CertificateError::FalseBound))] {
+            prop_assert_eq!(check_bound(&instance, bound, &proofs, &Options::default()), verdict);
+        }
     }
 
     #[test]

@@ -8,6 +8,7 @@ use super::Exit;
 use super::input::InstanceArgs;
 use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::formats::output::{files, milp};
+use crate::solve::Algorithm;
 use crate::solve::milp::model::Model;
 
 /// Write an instance's mixed-integer program for Gurobi, CPLEX and other solvers
@@ -31,6 +32,8 @@ impl Args {
         files::check_ending(&self.out, &["lp", "mps"])?;
         self.overwrite.check(&self.out, Output::Model, self.input.reads(&self.out))?;
         let (named, _) = self.input.read(None)?;
+        let class = named.instance.class();
+        ensure!(Algorithm::Milp.applies_to(class), Algorithm::Milp.refusal(class));
         let (model, is_exact) = Model::of(&named.instance)
             .context("the instance is too large for a MILP; the limit is about 500,000 jobs, or jobs × periods")?;
         let cause = "over a million loads can occur, or f depends on t within a window of a calendar";

@@ -16,6 +16,7 @@ use crate::formats::instance::json;
 use crate::formats::output::files;
 use crate::formats::output::overwrite::{Output, Overwrite};
 use crate::hunt::{Aim, Bounds, Find, Hunt, Judge, RecurrenceKind};
+use crate::model::Class;
 use crate::model::Outline;
 use crate::progress::progress_bar;
 use crate::settings::Limits;
@@ -108,7 +109,8 @@ impl Args {
         }
         if let Solver::BuiltIn(solver) = method.solver {
             let has_several_maintenances = self.maintenances > 1 || self.every || self.repeat;
-            solver.check_applies_to(Outline { n: self.max_n, has_several_maintenances })?;
+            let class = if has_several_maintenances { Class::SeveralMaintenances } else { Class::OneMaintenance };
+            solver.check_applies_to(Outline { n: self.max_n, class })?;
         }
         let title = method.title();
         let limits = Limits { seconds: self.time_limit, megabytes: Limits::DEFAULT_MEGABYTES };

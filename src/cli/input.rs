@@ -57,16 +57,29 @@ pub(super) struct InstanceArgs {
     /// The maintenance recurs, and each start counts from the end of the maintenance before
     #[arg(long, conflicts_with = "every")]
     repeat: bool,
+    /// The breaks, over which jobs and maintenances pause: a table with the columns start, end or duration, and perhaps
+    /// day and name
+    #[arg(long, value_name = "FILE")]
+    breaks: Option<PathBuf>,
+    /// The maintenances become breaks, so that jobs pause over them. They need fixed starts and constant durations
+    #[arg(long)]
+    resumable: bool,
+    /// The load at the start: the work done since the last maintenance, as 180 or 3:00 [default: the file's own, or else 0]
+    #[arg(long, value_name = "LOAD", allow_negative_numbers = true)]
+    worked: Option<Length>,
     /// Which instance to take, if the file has several: its name, or its number from 1
     #[arg(long, value_name = "NAME")]
     instance: Option<String>,
     #[command(flatten)]
-    hints: Hints,
+    pub(super) hints: Hints,
 }
 
 impl InstanceArgs {
     pub(super) fn reads(&self, path: &Path) -> bool {
-        files::is_among(path, [&self.file].into_iter().chain(&self.duration_table).chain(&self.calendar))
+        files::is_among(
+            path,
+            [&self.file].into_iter().chain(&self.duration_table).chain(&self.calendar).chain(&self.breaks),
+        )
     }
 
     /// `file_unit` is the unit of the job list's times, in which a table of durations or a calendar must be read too.
@@ -78,8 +91,11 @@ impl InstanceArgs {
             let table = formats::read_duration_table(path, json::interpolation(self.interpolate), &hints, warnings)?;
             duration = Some(Length::Function(table));
         }
-        let calendar = self.calendar.as_ref().map(|path| formats::read_calendar(path, &hints, warnings)).transpose()?;
-        let Self { begin, start, latest_start, every, repeat, open_end, never_decreases, .. } = *self;
+        let mut read = |path: &Option<PathBuf>| {
+            path.as_ref().map(|path| formats::read_calendar(path, &hints, warnings)).transpose()
+        };
+        let (calendar, breaks) = (read(&self.calendar)?, read(&self.breaks)?);
+        let Self { begin, start, latest_start, every, repeat, resumable, open_end, never_decreases, .. } = *self;
         Ok(GivenMaintenance {
             begin,
             time_zone: self.time_zone.clone(),
@@ -89,6 +105,9 @@ impl InstanceArgs {
             calendar,
             every,
             repeat,
+            breaks,
+            resumable,
+            worked: self.worked.clone(),
             open_end,
             never_decreases,
             is_restored: false,

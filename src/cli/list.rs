@@ -45,7 +45,7 @@ fn section(topic: Topic) -> String {
             let algorithms: String = Algorithm::ALL.iter().copied().map(algorithm).collect();
             format!(
                 "Algorithms, with the default and the range of each parameter. Each also takes max_n and assume_duration.\n\
-                 h1 and h2 are only for one maintenance. All others are also for several.\n{algorithms}"
+                 h1 and h2 are only for one maintenance. All others are also for several, and all but milp for breaks.\n{algorithms}"
             )
         }
         Topic::Families => format!(

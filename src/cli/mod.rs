@@ -3,6 +3,7 @@
 mod algorithm;
 mod allocator;
 mod check;
+mod check_plan;
 mod compare;
 mod ending;
 mod export;
@@ -13,6 +14,7 @@ mod init;
 mod input;
 mod list;
 mod merge;
+mod plan_files;
 mod publish;
 mod python;
 mod report;

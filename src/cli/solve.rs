@@ -12,13 +12,13 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use super::algorithm::AlgorithmArgs;
 use super::input::InstanceArgs;
+use super::plan_files::PlanFiles;
 use super::{Exit, check, solve_text, terminal, watch, within};
-use crate::certificate::{Certificate, require_a_proved_duration};
+use crate::certificate::{Certificate, require_rules_for};
 use crate::formats::Named;
-use crate::formats::output::overwrite::{Output, Overwrite};
+use crate::formats::output::overwrite::Output;
 use crate::formats::output::{certificate, files, schedule};
 use crate::model::{Amount, Cost, Instance, Period, Schedule, ScheduledMaintenance};
-use crate::report::plot;
 use crate::settings::{BuiltInSolver, Limits};
 use crate::solve::{Algorithm, Options, Solution, Status, Work};
 use crate::suggest::Spelling;
@@ -37,22 +37,17 @@ const INTERRUPTED: &str = "interrupted";
   wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --start 21:00 --every 24:00 --duration \"20 + 0.05*l\"
   wldmt solve jobs.csv --start 0 --latest-start 480 --duration 30 --repeat
   wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --calendar stops.csv --time-zone Europe/Berlin
+  wldmt solve week.xlsx --begin \"2026-12-28 06:00\" --breaks shifts.csv --start 0 --latest-start 360 --duration 15 --repeat
   wldmt solve instance.json --algorithm h2 --epsilon 0.01 --json")]
 pub(super) struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
-    /// Write the schedule with its start and end times, as .csv, .xlsx or .json
-    #[arg(long, value_name = "FILE")]
-    out: Option<PathBuf>,
-    /// Draw a Gantt chart, as .svg, .png or .pdf
-    #[arg(long, value_name = "FILE")]
-    plot: Option<PathBuf>,
+    #[command(flatten)]
+    files: PlanFiles,
     /// Write a proof of the optimum or of the lower bound, as .json. `wldmt check` verifies it
     #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
-    #[command(flatten)]
-    overwrite: Overwrite,
     /// Stop after this long, and give the best schedule and lower bound so far. Ctrl-C does the same, except for milp
     #[arg(long, value_name = "SECONDS", value_parser = within(0.0..=*Limits::SECONDS.end()))]
     time_limit: Option<f64>,
@@ -106,22 +101,23 @@ fn counts<S: Serializer>(work: &Work, serializer: S) -> Result<S::Ok, S::Error> 
 
 impl Args {
     pub(super) fn run(self) -> Result<Exit> {
-        // The outputs are checked first, so that a mistake in a file name does not waste a long solve.
-        self.check_output(self.out.as_deref(), Output::Plan, &schedule::FORMATS)?;
-        self.check_output(self.plot.as_deref(), Output::Chart, &plot::FORMATS)?;
-        self.check_output(self.certificate.as_deref(), Output::Certificate, &["json"])?;
-        if let (Some(plan), Some(proof)) = (&self.out, &self.certificate) {
+        self.files.check(|path| self.input.reads(path))?;
+        if let Some(path) = &self.certificate {
+            files::check_ending(path, &["json"])?;
+            self.files.overwrite.check(path, Output::Certificate, self.input.reads(path))?;
+        }
+        if let (Some(plan), Some(proof)) = (&self.files.out, &self.certificate) {
             ensure!(absolute(plan)? != absolute(proof)?, "--out and --certificate name the same file");
         }
         let solver = self.algorithm.built_in_solver()?;
         // The check of f may use half of the time limit, and the algorithm gets what the check leaves.
         let time_limit = self.time_limit.map(Duration::from_secs_f64);
         let (named, check_time) = self.input.read(time_limit.map(|limit| (limit / 2).max(SHORTEST_CHECK_LIMIT)))?;
-        if let Some(path) = &self.out {
+        if let Some(path) = &self.files.out {
             schedule::check_size(path, &named)?;
         }
         if self.certificate.is_some() {
-            require_a_proved_duration(&named.instance).context("there can be no certificate")?;
+            require_rules_for(&named.instance).context("there can be no certificate")?;
         }
         let options = Options {
             time_limit: time_limit.map(|limit| limit - check_time.min(limit / 2)),
@@ -146,15 +142,7 @@ impl Args {
             ));
             return Ok(Exit::Limit);
         };
-        terminal::with_warnings(|warnings| {
-            if let Some(path) = &self.out {
-                schedule::write(path, &named, schedule, warnings)?;
-            }
-            if let Some(path) = &self.plot {
-                plot::write(path, &plot::gantt::svg(&named, schedule)?, warnings)?;
-            }
-            Ok(())
-        })?;
+        self.files.write(&named, schedule)?;
         let Some(path) = &self.certificate else { return Ok(Exit::Done) };
         if status == INTERRUPTED {
             terminal::note("error: there is no certificate after Ctrl-C; to certify a lower bound, give --time-limit");
@@ -168,12 +156,6 @@ impl Args {
             solution.lower_bound,
             &Options { time_limit: Some(time_limit), ..options },
         )
-    }
-
-    fn check_output(&self, path: Option<&Path>, output: Output, endings: &[&str]) -> Result<()> {
-        let Some(path) = path else { return Ok(()) };
-        files::check_ending(path, endings)?;
-        self.overwrite.check(path, output, self.input.reads(path))
     }
 }
 
@@ -221,11 +203,11 @@ fn print_json(named: &Named, solver: &BuiltInSolver, solution: &Solution, status
         (_, None) => None,
     };
     let maintenance = |&(period, name): &(Period, &str)| {
-        let ScheduledMaintenance { load, start, duration } = period.maintenance?;
+        let ScheduledMaintenance { load, start, duration, .. } = period.maintenance?;
         let start_time = named.clock.as_ref().map(|clock| clock.show(start));
         Some(PrintedMaintenance { name: name.to_owned(), start, start_time, duration, load })
     };
-    let first = solution.schedule.as_ref().map(Schedule::first_maintenance);
+    let first = solution.schedule.as_ref().and_then(Schedule::first_maintenance);
     let printed = Printed {
         name: &named.name,
         algorithm: &solver.label(),

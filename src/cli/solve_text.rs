@@ -6,13 +6,14 @@ use std::fmt::{self, Write};
 use anyhow::Result;
 
 use crate::formats::Named;
-use crate::formats::output::schedule::{Phase, Slot, slots};
+use crate::formats::instance::{Activity, Kind};
+use crate::formats::output::slots::slots;
 use crate::formats::text::escape;
-use crate::formats::text::words::{counted, listed};
+use crate::formats::text::words::{counted, listed, quoted};
 use crate::model::{Amount, Cost, Schedule, ScheduledMaintenance, Sequence, check};
-use crate::report::percent;
+use crate::report::{percent, percent_rounded_up};
 use crate::settings::{BuiltInSolver, title};
-use crate::solve::{Solution, Status};
+use crate::solve::{Algorithm, Solution, Status};
 use crate::suggest::name_of;
 
 /// With more jobs than this, only a summary is printed.
@@ -25,31 +26,93 @@ pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solutio
     write_instance(&mut text, named)?;
     let algorithm = title(&solver.label(), solver.epsilon);
     let backend = solver.algorithm.backend().map_or(String::new(), |backend| format!(" on {backend}"));
-    writeln!(text, "status       {status} ({algorithm}{backend}, {:.6} s)", solution.seconds)?;
+    let (seconds, quality) = (solution.seconds, quality(solution));
+    let limit = match solution.status {
+        Status::Timeout if status == solution.status.name() => Some("stopped at the time limit"),
+        Status::Timeout => Some(status),
+        Status::OutOfMemory => Some("stopped at the memory limit"),
+        Status::Optimal | Status::Feasible => None,
+    };
+    match (quality, limit) {
+        (Some(quality), Some(limit)) => {
+            writeln!(text, "status       {quality} ({algorithm}{backend}, {limit}, {seconds:.6} s)")?
+        }
+        (Some(quality), None) if solver.algorithm == Algorithm::Exact => {
+            writeln!(text, "status       {quality} ({algorithm}, {seconds:.6} s)")?
+        }
+        _ => writeln!(text, "status       {status} ({algorithm}{backend}, {seconds:.6} s)")?,
+    }
     let Some(schedule) = &solution.schedule else { return Ok(text) };
-
     write_cost(&mut text, named, solution, schedule.cost())?;
-    let has_several = named.instance.has_several_maintenances();
-    if has_several {
-        write_totals(&mut text, named, schedule)?;
-    } else {
-        write_maintenance(&mut text, named, schedule)?;
-    }
-    writeln!(text)?;
-
-    let has_few_periods = named.periods(schedule).count() <= MAX_PRINTED_PERIODS;
-    if named.instance.jobs().len() <= MAX_PRINTED_JOBS && has_few_periods {
-        write_slots(&mut text, named, schedule)?;
-        return Ok(text);
-    }
-    if has_several && has_few_periods {
-        write_periods(&mut text, named, schedule)?;
-    }
-    writeln!(text, "For the whole schedule, add --out plan.csv or --json.")?;
+    write_schedule(&mut text, named, schedule, "--out plan.xlsx or --json")?;
     Ok(text)
 }
 
-fn write_instance(text: &mut String, named: &Named) -> fmt::Result {
+/// What is proved about the schedule of a `solution`, if anything is.
+pub(super) fn quality(solution: &Solution) -> Option<String> {
+    if solution.status == Status::Optimal {
+        return Some(solution.status.name().to_owned());
+    }
+    let gap = solution.objective()?.gap_to(solution.lower_bound);
+    (gap.is_finite() && gap > 0.0).then(|| format!("within {} of the best possible", percent_rounded_up(gap)))
+}
+
+/// Its totals and its times. If the times are too many, it says which `flags` give them.
+pub(super) fn write_schedule(text: &mut String, named: &Named, schedule: &Schedule, flags: &str) -> fmt::Result {
+    match schedule.first_maintenance() {
+        Some(maintenance) if !named.has_periods() => write_maintenance(text, named, schedule, maintenance)?,
+        Some(_) => write_totals(text, named, schedule)?,
+        None => writeln!(text, "end          the last job ends at {}", named.show(schedule.end()))?,
+    }
+    let mut break_count = 0;
+    if named.instance.has_breaks() {
+        break_count = write_breaks(text, named, schedule)?;
+    }
+    write_lateness(text, named, schedule)?;
+    writeln!(text)?;
+
+    let period_count = named.periods(schedule).count();
+    if named.instance.jobs().len() <= MAX_PRINTED_JOBS && period_count + break_count <= MAX_PRINTED_PERIODS {
+        return write_slots(text, named, schedule);
+    }
+    if named.instance.has_several_maintenances() && period_count <= MAX_PRINTED_PERIODS {
+        write_periods(text, named, schedule)?;
+    }
+    writeln!(text, "For the whole schedule, add {flags}.")
+}
+
+/// Returns the number of breaks.
+fn write_breaks(text: &mut String, named: &Named, schedule: &Schedule) -> Result<usize, fmt::Error> {
+    let (mut count, mut duration, mut pausing_jobs) = (0, Amount::ZERO, 0);
+    for Activity { kind, start, end, length, .. } in named.activities(schedule) {
+        match kind {
+            Kind::Break(_) => (count, duration) = (count + 1, Amount(duration.0 + length.0)),
+            Kind::Job(_) if end.0 - start.0 > length.0 => pausing_jobs += 1,
+            _ => {}
+        }
+    }
+    writeln!(
+        text,
+        "breaks       {count}, duration {duration} in all; they interrupt {}",
+        counted(pausing_jobs, "job")
+    )?;
+    Ok(count)
+}
+
+fn write_lateness(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::Result {
+    match named.lateness(schedule) {
+        Ok(None) => Ok(()),
+        Ok(Some(lateness)) => {
+            let (count, column) =
+                (lateness.is_late.iter().filter(|&&is_late| is_late).count(), quoted(&lateness.column.heading));
+            let jobs = counted(lateness.is_late.len(), "job");
+            writeln!(text, "late         {count} of {jobs}, by the column {column}; the due dates were not optimised")
+        }
+        Err(fault) => writeln!(text, "late         not counted: {fault:#}"),
+    }
+}
+
+pub(super) fn write_instance(text: &mut String, named: &Named) -> fmt::Result {
     write!(text, "instance     {}, {}", escape::printable(&named.name), counted(named.instance.jobs().len(), "job"))?;
     if let Some(unit) = named.unit {
         write!(text, ", in {}", name_of(&unit))?;
@@ -87,9 +150,13 @@ fn write_cost(text: &mut String, named: &Named, solution: &Solution, cost: Cost)
     Ok(())
 }
 
-fn write_maintenance(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::Result {
-    let scheduled = schedule.first_maintenance();
-    let ScheduledMaintenance { load, start, duration } = scheduled;
+fn write_maintenance(
+    text: &mut String,
+    named: &Named,
+    schedule: &Schedule,
+    scheduled: ScheduledMaintenance,
+) -> fmt::Result {
+    let ScheduledMaintenance { load, start, duration, .. } = scheduled;
     let (jobs_before, idle) =
         schedule.periods().next().map(|first| (first.jobs.len(), first.idle_time())).unwrap_or_default();
     writeln!(text, "before       {jobs_before} of the jobs, load {load}, idle {idle}")?;
@@ -108,7 +175,7 @@ fn write_totals(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::R
         idle.0 += period.idle_time().0;
         duration.0 += period.maintenance.map_or(0, |maintenance| maintenance.duration.0);
     }
-    let end = named.show(named.end_of(schedule));
+    let end = named.show(schedule.end());
     writeln!(text, "periods      {count}, idle {idle} in all; the last job ends at {end}")?;
     writeln!(text, "maintenances {}, duration {duration} in all", count - 1)
 }
@@ -138,13 +205,10 @@ fn write_periods(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::
 
 fn write_slots(text: &mut String, named: &Named, schedule: &Schedule) -> fmt::Result {
     let mut lines = vec![["start", "end", "weight", "job"].map(String::from)];
-    for Slot { id, phase, start, end, w, .. } in slots(named, schedule) {
-        let id = match phase {
-            Phase::Maintenance if id.is_empty() => "(maintenance)".to_owned(),
-            Phase::Maintenance => format!("({})", escape::printable(&id)),
-            _ => escape::printable(&id),
-        };
-        lines.push([named.show(start), named.show(end), w.map_or(String::new(), |w| w.to_string()), id]);
+    for slot in slots(named, schedule) {
+        let name = escape::printable(slot.name());
+        let (w, name) = slot.w.map_or((String::new(), format!("({name})")), |w| (w.to_string(), name));
+        lines.push([named.show(slot.start), named.show(slot.end), w, name]);
     }
     let width = lines.iter().flat_map(|[start, end, w, _]| [start.len(), end.len(), w.len()]).max().unwrap_or(0);
     for [start, end, w, id] in lines {

@@ -25,6 +25,7 @@ pub(crate) use instance::Contents;
 pub use instance::{Draft, GivenMaintenance, Ids, Named};
 pub(crate) use sheets::calendar::{parse_calendar, read_calendar};
 pub(crate) use sheets::duration_table::read_duration_table;
+pub(crate) use sheets::plan::read_plan;
 
 use crate::model::Amount;
 use crate::warnings::Warnings;

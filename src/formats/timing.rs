@@ -120,6 +120,16 @@ impl Timing {
         })
     }
 
+    /// The load at the start, and the share of a millionth that it has lost by being rounded down.
+    pub(crate) fn load(&mut self, load: Length) -> Result<(Amount, f64)> {
+        match load {
+            Length::Function(f) => {
+                Ok((f.constant().context("`worked` must be a number from 0 on, or a length such as 3:00")?, 0.0))
+            }
+            Length::Fixed(span) => Ok(self.length(span)?.down()),
+        }
+    }
+
     fn length(&mut self, span: Span) -> Result<Unrounded> {
         Ok(self.unit()?.convert(span.in_seconds().into(), Unit::Seconds)?)
     }

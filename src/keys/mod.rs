@@ -15,7 +15,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use sha2::{Digest, Sha256};
 
-use crate::model::{Amount, DurationFn, Form, Instance, Interpolation, Job, Maintenance, Recurrence};
+use crate::model::{Amount, Break, DurationFn, Form, Instance, Interpolation, Job, Maintenance, Recurrence};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(into = "String", try_from = "String")]
@@ -40,8 +40,24 @@ impl Key {
     pub(crate) fn of_instance(instance: &Instance) -> Self {
         Self::of_data(instance.jobs(), Some(instance.start()), Some(instance.duration()))
             .with_latest_start(instance.first_maintenance().window_end())
-            .with_maintenances(&instance.maintenances()[1..])
+            .with_maintenances(instance.maintenances().get(1..).unwrap_or_default())
             .with_recurrence(instance.recurrence())
+            .with_breaks(instance.breaks().list())
+            .with_worked(instance.worked())
+    }
+
+    pub(crate) fn with_breaks(self, breaks: &[Break]) -> Self {
+        let key_of =
+            |one: &Break| Self::of(format!("break {} {} {}", one.start, one.duration, one.every.unwrap_or_default()));
+        breaks.iter().map(key_of).fold(self, Self::and)
+    }
+
+    pub(crate) fn with_worked(self, worked: Amount) -> Self {
+        if worked == Amount::ZERO { self } else { self.and(Self::of(format!("worked={worked}"))) }
+    }
+
+    pub(crate) fn with_resumable(self, is_resumable: bool) -> Self {
+        if is_resumable { self.and(Self::of("resumable")) } else { self }
     }
 
     pub(crate) fn with_maintenances(self, maintenances: &[Maintenance]) -> Self {

@@ -4,7 +4,8 @@ use anyhow::Result;
 
 use super::Entry;
 use crate::experiment::spec::Dimension::{
-    self, Family, Instance, LatestStart, N, PMax, Recurrence, Shape, Start, StartFraction, Window,
+    self, Breaks, Family, Instance, LatestStart, N, PMax, Recurrence, Resumable, Shape, Start, StartFraction, Window,
+    Worked,
 };
 use crate::formats::text::escape;
 use crate::suggest::name_of;
@@ -13,10 +14,18 @@ const DIMENSIONS: [Dimension; 10] =
     [Instance, Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart, Recurrence];
 const OTHER_COLUMNS: [&str; 8] =
     ["repetition", "bound_is_inherited", "optimum", "best_known", "lower_bound", "file", "confirmed_by", "certificate"];
+/// These come last, so that all other columns keep their places.
+const LAST_DIMENSIONS: [Dimension; 3] = [Breaks, Resumable, Worked];
 
 pub(super) fn csv(entries: &[Entry]) -> Result<Vec<u8>> {
     let mut writer = csv::Writer::from_writer(Vec::new());
-    writer.write_record(DIMENSIONS.iter().map(name_of).chain(OTHER_COLUMNS.map(str::to_owned)))?;
+    writer.write_record(
+        DIMENSIONS
+            .iter()
+            .map(name_of)
+            .chain(OTHER_COLUMNS.map(str::to_owned))
+            .chain(LAST_DIMENSIONS.iter().map(name_of)),
+    )?;
     for entry in entries {
         let best_known = entry.bounds.map(|bounds| bounds.objective);
         let costs =
@@ -29,6 +38,7 @@ pub(super) fn csv(entries: &[Entry]) -> Result<Vec<u8>> {
         cells.push(Some(entry.file.clone()));
         cells.push(entry.bounds.and_then(|bounds| bounds.confirmed_by).map(|method| method.name().to_owned()));
         cells.push(entry.certificate.clone());
+        cells.extend(LAST_DIMENSIONS.map(|dimension| entry.recipe.level(dimension)));
         writer.write_record(cells.into_iter().map(|cell| escape::csv(&cell.unwrap_or_default())))?;
     }
     Ok(writer.into_inner()?)

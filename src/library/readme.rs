@@ -10,6 +10,7 @@ use crate::experiment::audit::Results;
 use crate::experiment::spec::{Dimension, Source};
 use crate::formats::text::escape::markdown;
 use crate::formats::text::words::listed;
+use crate::model::Class;
 
 /// `design` is the part of the config that made the instances.
 pub(super) fn text(results: &Results, entries: &[Entry], published: &Published, design: &str) -> Result<String> {
@@ -34,6 +35,7 @@ pub(super) fn text(results: &Results, entries: &[Entry], published: &Published, 
         families => levels(Dimension::Family),
         shapes => levels(Dimension::Shape),
         recurrences => levels(Dimension::Recurrence),
+        has_breaks => entries.iter().any(|entry| entry.recipe.outline().class == Class::Breaks),
         builds => listed(BTreeSet::from_iter(builds)),
         seconds => experiment.limits.seconds.to_string(),
         version => env!("CARGO_PKG_VERSION"),

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::instance::Instance;
 use super::machine::{CheckError, Machine};
-use super::number::Cost;
+use super::number::{Amount, Cost};
 use super::schedule::Schedule;
 use super::sequence::Sequence;
 
@@ -13,9 +13,10 @@ pub fn check(instance: &Instance, sequence: impl Into<Arc<Sequence>>) -> Result<
     let sequence = sequence.into();
     let mut machine = Machine::new(instance.calendar());
     let mut is_done = vec![false; instance.jobs().len()];
-    let (mut cost, mut maintenances) = (0, Vec::new());
+    let (mut cost, mut end, mut maintenances) = (0, Amount::ZERO, Vec::new());
     for (place, jobs) in sequence.periods().enumerate() {
-        if place > 0 {
+        // A sequence has a second period even if there is no maintenance.
+        if place > 0 && !(jobs.is_empty() && instance.maintenances().is_empty()) {
             maintenances.push(machine.maintain()?);
         }
         for &index in jobs {
@@ -24,11 +25,13 @@ pub fn check(instance: &Instance, sequence: impl Into<Arc<Sequence>>) -> Result<
                 return Err(CheckError::Repeated(index));
             }
             machine.work(job.p);
-            cost += i128::from(job.w.0) * i128::from(machine.now().0);
+            end = machine.now();
+            cost += i128::from(job.w.0) * i128::from(end.0);
         }
-        if let Some(start) = machine.deadline()
-            && machine.now() > start
-            && !jobs.is_empty()
+        machine.check_limits()?;
+        if !jobs.is_empty()
+            && !machine.has_room_for(Amount::ZERO)
+            && let Some(start) = machine.deadline()
         {
             return Err(CheckError::Overrun { period: place + 1, end: machine.now(), start });
         }
@@ -36,5 +39,5 @@ pub fn check(instance: &Instance, sequence: impl Into<Arc<Sequence>>) -> Result<
     if let Some(index) = is_done.iter().position(|&is_done| !is_done) {
         return Err(CheckError::Missing(index));
     }
-    Ok(Schedule::new(instance, sequence, Cost(cost), maintenances))
+    Ok(Schedule::new(instance, sequence, Cost(cost), end, maintenances))
 }

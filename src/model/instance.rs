@@ -1,6 +1,9 @@
 //! The jobs and the maintenances.
 
-use super::calendar::{Calendar, Recurrence};
+use std::sync::LazyLock;
+
+use super::breaks::Breaks;
+use super::calendar::{Calendar, Class, Recurrence};
 use super::duration::DurationFn;
 use super::job::{Job, MAX_JOBS};
 use super::maintenance::Maintenance;
@@ -8,7 +11,7 @@ use super::number::Amount;
 use super::rising::validate;
 use super::validity::InstanceError;
 
-/// Jobs, and one or more maintenances. Each starts at a time t from S to S′, and lasts f(load before it, t).
+/// Jobs, maintenances and breaks. Each maintenance starts at a time t from S to S′, and lasts f(load before it, t).
 #[derive(Clone, Debug)]
 pub struct Instance {
     jobs: Vec<Job>,
@@ -25,11 +28,12 @@ pub struct Instance {
 
 /// What decides whether an algorithm applies to an instance, and what the algorithm guarantees there. An experiment
 /// knows the outline of each instance without building the instance.
+#[cfg(feature = "cli")]
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Outline {
     /// The number of jobs.
     pub(crate) n: usize,
-    pub(crate) has_several_maintenances: bool,
+    pub(crate) class: Class,
 }
 
 impl Instance {
@@ -58,7 +62,12 @@ impl Instance {
         maintenances: Vec<Maintenance>,
         recurrence: Recurrence,
     ) -> Result<Self, InstanceError> {
-        Self::checked_until(jobs, Calendar { list: maintenances, recurrence }, &|| false)
+        Self::from_calendar(jobs, Calendar { maintenances, recurrence, ..Calendar::default() })
+    }
+
+    /// Any calendar, also one with breaks or with a load at the start.
+    pub fn from_calendar(jobs: Vec<Job>, calendar: Calendar) -> Result<Self, InstanceError> {
+        Self::checked_until(jobs, calendar, &|| false)
     }
 
     /// The check of f ends early once `must_stop` says so, and f then counts as sampled.
@@ -76,16 +85,17 @@ impl Instance {
 
         let capacities = calendar.capacities()?;
         let (mut duration_is_verified, mut duration_is_trusted) = (true, true);
-        for (place, (maintenance, &capacity)) in calendar.list.iter().zip(&capacities.by_maintenance).enumerate() {
-            let is_verified = validate(maintenance, capacity, load_step, must_stop)
+        for (place, (maintenance, &capacity)) in
+            calendar.maintenances.iter().zip(&capacities.by_maintenance).enumerate()
+        {
+            let is_verified = validate(maintenance, capacity, load_step.gcd(calendar.worked), must_stop)
                 .map_err(|error| calendar.about(place, error.into()))?;
             duration_is_verified &= is_verified;
             duration_is_trusted &= is_verified || maintenance.duration.is_vouched_for();
         }
-        if calendar.has_several_maintenances() {
+        if calendar.class() != Class::OneMaintenance {
             capacities.check_jobs(&jobs)?;
-            // This shows that some schedule keeps within the limits on periods and time.
-            calendar.cut_in_given_order(&jobs).map_err(InstanceError::of_stop)?;
+            calendar.check_given_order(&jobs)?;
         }
         let capacities = capacities.by_maintenance;
         Ok(Self { jobs, calendar, capacities, duration_is_verified, duration_is_trusted, load_step, weight_step })
@@ -96,14 +106,29 @@ impl Instance {
         &self.jobs
     }
 
-    /// The list of maintenances, which has at least one.
+    /// The list of maintenances, which is empty only if there are breaks.
     pub fn maintenances(&self) -> &[Maintenance] {
-        &self.calendar.list
+        &self.calendar.maintenances
     }
 
     /// How that list recurs.
     pub fn recurrence(&self) -> Recurrence {
         self.calendar.recurrence
+    }
+
+    /// The breaks.
+    pub fn breaks(&self) -> &Breaks {
+        &self.calendar.breaks
+    }
+
+    /// Whether there are breaks. The order of the jobs within a period is then part of the problem.
+    pub fn has_breaks(&self) -> bool {
+        !self.calendar.breaks.is_empty()
+    }
+
+    /// The load at time 0.
+    pub fn worked(&self) -> Amount {
+        self.calendar.worked
     }
 
     /// Whether the list has more than one maintenance, or recurs.
@@ -116,7 +141,7 @@ impl Instance {
         &self.capacities
     }
 
-    /// The earliest start S of the first maintenance.
+    /// The earliest start S of the first maintenance. With breaks alone, this, S′ and f are all 0.
     pub fn start(&self) -> Amount {
         self.first_maintenance().start
     }
@@ -132,7 +157,24 @@ impl Instance {
     }
 
     pub(crate) fn first_maintenance(&self) -> &Maintenance {
-        &self.calendar.list[0]
+        static NONE: LazyLock<Maintenance> =
+            LazyLock::new(|| Maintenance::new(0, DurationFn::formula("0").expect("it is a formula")));
+        self.calendar.maintenances.first().unwrap_or_else(|| &NONE)
+    }
+
+    /// The two arguments of f, the load and the start, if the first period has so much `work` and no break.
+    pub(crate) fn first_arguments_after(&self, work: Amount) -> [Amount; 2] {
+        [Amount(self.worked().0 + work.0), work.max(self.start())]
+    }
+
+    /// Every load, with the load at the start or without it, is a multiple of this.
+    #[cfg(feature = "cli")]
+    pub(crate) fn step_of_whole_loads(&self) -> Amount {
+        self.load_step.gcd(self.worked())
+    }
+
+    pub(crate) fn class(&self) -> Class {
+        self.calendar.class()
     }
 
     pub(crate) fn calendar(&self) -> &Calendar {
@@ -141,7 +183,7 @@ impl Instance {
 
     #[cfg(feature = "cli")]
     pub(crate) fn outline(&self) -> Outline {
-        Outline { n: self.jobs.len(), has_several_maintenances: self.has_several_maintenances() }
+        Outline { n: self.jobs.len(), class: self.class() }
     }
 
     /// Whether it is proved that f never decreases. If not, f was only *sampled*: it was checked at about a million

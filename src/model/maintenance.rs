@@ -1,6 +1,6 @@
 //! A maintenance: when it may start, and how long it lasts.
 
-use super::duration::{DurationError, DurationFn};
+use super::duration::DurationFn;
 use super::number::Amount;
 
 /// A maintenance that starts at a time t from S to S′, and lasts f(load before it, t).
@@ -32,39 +32,26 @@ impl Maintenance {
     pub(crate) fn window_end(&self) -> Option<Amount> {
         (self.latest_start > self.start).then_some(self.latest_start)
     }
-
-    /// When the maintenance starts after `load`, if its window counts from the start of its period.
-    /// Starting later than necessary never helps.
-    pub(crate) fn start_after(&self, load: Amount) -> Amount {
-        load.max(self.start)
-    }
-
-    /// The two arguments of f after `load`: the load and the start.
-    pub(crate) fn arguments_after(&self, load: Amount) -> [Amount; 2] {
-        [load, self.start_after(load)]
-    }
-
-    /// How long the maintenance lasts after `load`.
-    pub(crate) fn duration_after(&self, load: Amount) -> Result<Amount, DurationError> {
-        self.duration.at_with_start(load, self.start_after(load))
-    }
 }
 
 /// A maintenance as it takes place in one schedule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct ScheduledMaintenance {
-    /// The work done in the period before the maintenance.
+    /// The work done since the maintenance before.
     pub load: Amount,
     /// When the maintenance begins.
     pub start: Amount,
-    /// How long the maintenance lasts.
+    /// How long the maintenance lasts, without the breaks in which it pauses.
     pub duration: Amount,
+    pub(crate) end: Amount,
+    /// The working time between the last job and the maintenance.
+    pub(crate) idle_time: Amount,
 }
 
 impl ScheduledMaintenance {
     /// When work resumes.
     pub fn end(self) -> Amount {
-        Amount(self.start.0 + self.duration.0)
+        self.end
     }
 }

@@ -1,5 +1,6 @@
 //! Jobs, the duration function, a schedule and its exact cost.
 
+mod breaks;
 mod calendar;
 mod check;
 mod duration;
@@ -12,18 +13,20 @@ mod maintenance;
 mod number;
 mod operation;
 mod parser;
+mod resumable;
 mod rising;
 mod schedule;
 mod sequence;
+mod timer;
 mod trend;
 mod validity;
 
-pub(crate) use calendar::LATEST_PERIOD_START;
-pub use calendar::{MAX_PERIODS, Recurrence};
+pub use breaks::{Break, BreakError, Breaks};
+pub use calendar::{Calendar, MAX_PERIODS, Recurrence};
+pub(crate) use calendar::{Class, LATEST_PERIOD_START};
 pub use check::check;
 pub use duration::{DurationError, DurationFn, Interpolation};
 pub use instance::Instance;
-pub(crate) use instance::Outline;
 pub use job::{Job, MAX_JOBS};
 pub use machine::CheckError;
 pub use maintenance::{Maintenance, ScheduledMaintenance};
@@ -34,4 +37,4 @@ pub use schedule::{JobSlice, Period, Schedule};
 pub use sequence::{Sequence, Sequencer};
 pub use validity::InstanceError;
 #[cfg(feature = "cli")]
-pub(crate) use {calendar::Calendar, duration::Form, formula::Formula, machine::Machine};
+pub(crate) use {duration::Form, formula::Formula, instance::Outline, machine::Machine, timer::Timer};

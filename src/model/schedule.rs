@@ -4,6 +4,7 @@ use std::fmt;
 use std::ops::{Deref, Range};
 use std::sync::Arc;
 
+use super::calendar::Class;
 use super::instance::Instance;
 use super::maintenance::ScheduledMaintenance;
 use super::number::{Amount, Cost};
@@ -18,7 +19,8 @@ pub struct Schedule {
     pub after: JobSlice,
     sequence: Arc<Sequence>,
     cost: Cost,
-    /// One for each cut of the sequence.
+    end: Amount,
+    /// One for each cut of the sequence, unless the instance has no maintenance.
     maintenances: Vec<ScheduledMaintenance>,
     period_count: usize,
 }
@@ -30,11 +32,11 @@ pub struct JobSlice {
     range: Range<usize>,
 }
 
-/// Jobs that run without a break, and the maintenance that follows them.
+/// The jobs between two maintenances, and the maintenance that follows them.
 #[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Period<'a> {
-    /// When the first job starts.
+    /// When the maintenance before it ends.
     pub start: Amount,
     /// The indices of the jobs, in running order. A period may be empty.
     pub jobs: &'a [usize],
@@ -48,10 +50,9 @@ impl Period<'_> {
         Amount(self.jobs.iter().map(|&index| instance.jobs()[index].p.0).sum())
     }
 
-    /// How long the machine waits between the last job and the maintenance.
+    /// How long the machine waits between the last job and the maintenance. Breaks do not count.
     pub fn idle_time(self) -> Amount {
-        self.maintenance
-            .map_or(Amount::ZERO, |maintenance| Amount(maintenance.start.0 - self.start.0 - maintenance.load.0))
+        self.maintenance.map_or(Amount::ZERO, |maintenance| maintenance.idle_time)
     }
 }
 
@@ -60,13 +61,15 @@ impl Schedule {
         instance: &Instance,
         sequence: Arc<Sequence>,
         cost: Cost,
+        end: Amount,
         maintenances: Vec<ScheduledMaintenance>,
     ) -> Self {
         let (cut, n) = (sequence.sides().0.len(), sequence.order().len());
         let [before, after] = [0..cut, cut..n].map(|range| JobSlice { sequence: sequence.clone(), range });
-        // The paper's single maintenance always takes place. Of several, none takes place after the last job.
-        let period_count = if cut == n && instance.has_several_maintenances() { 1 } else { maintenances.len() + 1 };
-        Self { before, after, sequence, cost, maintenances, period_count }
+        // The paper's single maintenance always takes place. Otherwise none takes place after the last job.
+        let period_count =
+            if cut == n && instance.class() != Class::OneMaintenance { 1 } else { maintenances.len() + 1 };
+        Self { before, after, sequence, cost, end, maintenances, period_count }
     }
 
     /// The jobs in running order, and where the maintenances come.
@@ -79,9 +82,14 @@ impl Schedule {
         self.cost
     }
 
-    /// The maintenance that ends the first period, even if no job comes after it.
-    pub fn first_maintenance(&self) -> ScheduledMaintenance {
-        self.maintenances[0]
+    /// When the last job ends.
+    pub fn end(&self) -> Amount {
+        self.end
+    }
+
+    /// The maintenance that ends the first period, even if no job comes after it. Breaks alone have none.
+    pub fn first_maintenance(&self) -> Option<ScheduledMaintenance> {
+        self.maintenances.first().copied()
     }
 
     /// The maintenances between the periods.

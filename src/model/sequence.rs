@@ -49,8 +49,13 @@ impl Sequence {
 
     /// Runs the jobs in the order of their list. A period ends when the next job does not fit into it.
     pub fn in_given_order(instance: &Instance) -> Result<Self, CheckError> {
-        let cuts = instance.calendar().cut_in_given_order(instance.jobs())?;
-        Ok(Self::new((0..instance.jobs().len()).collect(), cuts))
+        Self::in_order(instance, (0..instance.jobs().len()).collect())
+    }
+
+    /// The same for another `order`, which must have only indices of jobs.
+    pub(crate) fn in_order(instance: &Instance, order: Vec<usize>) -> Result<Self, CheckError> {
+        let cuts = instance.calendar().cut_where_needed(order.iter().map(|&index| instance.jobs()[index].p))?;
+        Ok(Self::new(order, cuts))
     }
 
     /// The indices of all jobs, in running order.
@@ -88,7 +93,7 @@ fn by_ratio(instance: &Instance, a: usize, b: usize) -> Ordering {
     (p_a * w_b).cmp(&(p_b * w_a))
 }
 
-/// Puts the jobs of each period in WSPT order, which is their best order. It sorts the jobs only once, however many
+/// Puts the jobs of each period in WSPT order, which is their best order unless there are breaks. It sorts the jobs only once, however many
 /// sequences it makes.
 pub struct Sequencer {
     wspt_order: Vec<usize>,

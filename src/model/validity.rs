@@ -1,5 +1,6 @@
 //! Whether jobs and a calendar make an instance, and how much work fits into its periods.
 
+use super::breaks::BreakError;
 use super::calendar::{Calendar, MAX_PERIODS, Recurrence};
 use super::duration::DurationError;
 use super::job::{Job, MAX_JOBS};
@@ -37,8 +38,20 @@ pub enum InstanceError {
     NoTimeToWork { shift: Amount },
     #[error("the job at index {index} takes {p}, but no recurring period has room for more than {room}")]
     JobTooLong { index: usize, p: Amount, room: Amount },
-    #[error("the jobs need more than the limit of {MAX_PERIODS} periods, or a period that begins after 3 × 10^12")]
+    #[error(
+        "the jobs need more than the limit of {MAX_PERIODS} periods or breaks, or a period that begins after 3 × 10^12"
+    )]
     TooManyPeriods,
+    #[error(transparent)]
+    Breaks(#[from] BreakError),
+    #[error("with breaks, the duration may not depend on the start `t`")]
+    StartWithBreaks,
+    #[error("{0} needs a maintenance, but there are only breaks")]
+    OnlyBreaks(&'static str),
+    #[error("with the breaks, some job is longer than the working time between any two maintenances")]
+    NoRoomBesideBreaks,
+    #[error("`resumable` needs fixed starts and constant durations, but {0}")]
+    NotResumable(&'static str),
 }
 
 impl InstanceError {
@@ -62,21 +75,30 @@ pub(super) struct Capacities {
 impl Calendar {
     /// Checks all that does not depend on the jobs or on f.
     pub(super) fn check_windows(&self) -> Result<(), InstanceError> {
-        let (Some(first), Some(last)) = (self.list.first(), self.list.last()) else {
-            return Err(InstanceError::NoMaintenance);
+        let (Some(first), Some(last)) = (self.maintenances.first(), self.maintenances.last()) else {
+            return match self.recurrence {
+                _ if self.breaks.is_empty() => Err(InstanceError::NoMaintenance),
+                _ if self.worked > Amount::ZERO => Err(InstanceError::OnlyBreaks("`worked`")),
+                Recurrence::Every(_) => Err(InstanceError::OnlyBreaks("`every`")),
+                Recurrence::Repeat => Err(InstanceError::OnlyBreaks("`repeat`")),
+                Recurrence::Once => Ok(()),
+            };
         };
-        if self.list.len() >= MAX_PERIODS {
+        if self.maintenances.len() >= MAX_PERIODS {
             return Err(InstanceError::TooManyPeriods);
         }
-        for (place, maintenance) in self.list.iter().enumerate() {
-            maintenance.check_window(self.list[..place].last()).map_err(|error| self.about(place, error))?;
+        for (place, maintenance) in self.maintenances.iter().enumerate() {
+            maintenance.check_window(self.maintenances[..place].last()).map_err(|error| self.about(place, error))?;
+            if maintenance.duration.uses_start() && !self.breaks.is_empty() {
+                return Err(self.about(place, InstanceError::StartWithBreaks));
+            }
         }
         match self.recurrence {
             Recurrence::Once => Ok(()),
             Recurrence::Every(Amount::ZERO) => Err(InstanceError::ZeroPeriod("`every`")),
             Recurrence::Every(shift) if first.can_follow(last, shift) => Ok(()),
             Recurrence::Every(shift) => Err(InstanceError::ListTooLong { shift }),
-            Recurrence::Repeat if self.list.len() > 1 => Err(InstanceError::RepeatedList),
+            Recurrence::Repeat if self.maintenances.len() > 1 => Err(InstanceError::RepeatedList),
             Recurrence::Repeat if first.latest_start == Amount::ZERO => {
                 Err(InstanceError::ZeroPeriod("with `repeat`, the start or the latest start"))
             }
@@ -86,15 +108,34 @@ impl Calendar {
 
     /// `error`, with the number of the maintenance at `place` if the list has several.
     pub(super) fn about(&self, place: usize, error: InstanceError) -> InstanceError {
-        if self.list.len() == 1 { error } else { InstanceError::InList { number: place + 1, cause: error.into() } }
+        if self.maintenances.len() == 1 {
+            error
+        } else {
+            InstanceError::InList { number: place + 1, cause: error.into() }
+        }
+    }
+
+    pub(super) fn capacities(&self) -> Result<Capacities, InstanceError> {
+        // Breaks and `worked` can only make a period shorter.
+        let undisturbed =
+            Self { maintenances: self.maintenances.clone(), recurrence: self.recurrence, ..Self::default() };
+        let mut capacities = undisturbed.largest_rooms()?;
+        if let Some(first) = capacities.by_maintenance.first_mut() {
+            *first = match self.recurrence {
+                Recurrence::Repeat => self.worked.max(*first),
+                _ => Amount(self.worked.0 + first.0),
+            };
+        }
+        Ok(capacities)
     }
 
     /// A period is longest when all earlier periods are empty. So this runs the machine without any jobs.
-    pub(super) fn capacities(&self) -> Result<Capacities, InstanceError> {
-        let count = self.list.len();
+    fn largest_rooms(&self) -> Result<Capacities, InstanceError> {
+        let count = self.maintenances.len();
         let Recurrence::Every(shift) = self.recurrence else {
-            let longest_job = (self.recurrence == Recurrence::Repeat).then(|| self.list[0].latest_start);
-            let by_maintenance = if count == 1 { vec![self.list[0].latest_start] } else { self.empty_rooms(count)? };
+            let longest_job = (self.recurrence == Recurrence::Repeat).then(|| self.maintenances[0].latest_start);
+            let by_maintenance =
+                if count == 1 { vec![self.maintenances[0].latest_start] } else { self.empty_rooms(count)? };
             return Ok(Capacities { by_maintenance, longest_job });
         };
         self.check_that_delays_end(shift)?;
@@ -112,7 +153,9 @@ impl Calendar {
         let mut rooms = Vec::new();
         for period in 0..count {
             rooms.push(Amount(machine.deadline().map_or(0, |deadline| deadline.0 - machine.now().0).max(0)));
-            machine.maintain().map_err(|error| self.about(period % self.list.len(), InstanceError::of_stop(error)))?;
+            machine
+                .maintain()
+                .map_err(|error| self.about(period % self.maintenances.len(), InstanceError::of_stop(error)))?;
         }
         Ok(rooms)
     }
@@ -120,7 +163,7 @@ impl Calendar {
     /// A maintenance that overruns delays the next one. Empty periods must be able to make up for any such delay.
     fn check_that_delays_end(&self, shift: Amount) -> Result<(), InstanceError> {
         let mut total = 0;
-        for (place, maintenance) in self.list.iter().enumerate() {
+        for (place, maintenance) in self.maintenances.iter().enumerate() {
             let delayed = maintenance.duration.at_with_start(Amount::ZERO, maintenance.latest_start);
             total += delayed.map_err(|error| self.about(place, error.into()))?.0;
             if total >= shift.0 {
@@ -130,19 +173,30 @@ impl Calendar {
         Ok(())
     }
 
-    /// Runs the jobs in the order of their list, and begins a new period whenever the next job does not fit. Returns the
+    /// Runs jobs with these `times`, and begins a new period whenever the next job does not fit. Returns the
     /// number of jobs that come before each maintenance.
-    pub(crate) fn cut_in_given_order(&self, jobs: &[Job]) -> Result<Vec<usize>, CheckError> {
+    pub(super) fn cut_where_needed(&self, times: impl Iterator<Item = Amount>) -> Result<Vec<usize>, CheckError> {
         let mut machine = Machine::new(self);
         let mut jobs_before = Vec::new();
-        for (index, job) in jobs.iter().enumerate() {
-            while machine.deadline().is_some_and(|deadline| machine.now().0 + job.p.0 > deadline.0) {
+        for (index, p) in times.enumerate() {
+            while !machine.has_room_for(p) {
                 machine.maintain()?;
                 jobs_before.push(index);
             }
-            machine.work(job.p);
+            machine.work(p);
         }
+        machine.check_limits()?;
         Ok(jobs_before)
+    }
+
+    /// Shows that some schedule keeps within the limits on periods and time.
+    pub(super) fn check_given_order(&self, jobs: &[Job]) -> Result<(), InstanceError> {
+        let may_lack_room = matches!(self.recurrence, Recurrence::Every(_)) && !self.breaks.is_empty();
+        match self.cut_where_needed(jobs.iter().map(|job| job.p)) {
+            Ok(_) => Ok(()),
+            Err(CheckError::TooLong) if may_lack_room => Err(InstanceError::NoRoomBesideBreaks),
+            Err(error) => Err(InstanceError::of_stop(error)),
+        }
     }
 }
 

@@ -41,6 +41,30 @@ pub(crate) struct Constraint {
     pub(crate) least: i128,
 }
 
+/// The proof for breaks alone.
+#[derive(Clone)]
+#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize), serde(deny_unknown_fields))]
+pub(crate) struct BreakProof {
+    pub(crate) step: i128,
+    pub(crate) jobs: Vec<i128>,
+    /// Each is a number of steps, and the multiplier of the limit on the jobs that end by then.
+    pub(crate) counts: Vec<(usize, i128)>,
+}
+
+/// The proofs of a certificate. The instance decides which one is needed.
+#[derive(Clone, Default)]
+pub(crate) struct Proofs {
+    pub(crate) network: Option<Proof>,
+    pub(crate) breaks: Option<BreakProof>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Break {
+    pub(crate) start: i128,
+    pub(crate) duration: i128,
+    pub(crate) every: Option<i128>,
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Job {
     pub(crate) p: i128,
@@ -57,9 +81,12 @@ pub(crate) struct Instance<'a> {
     pub(crate) constants: Option<Vec<i128>>,
     pub(crate) every: Option<i128>,
     pub(crate) repeats: bool,
+    /// The load at time 0.
+    pub(crate) worked: i128,
+    pub(crate) breaks: Vec<Break>,
 }
 
-fn gcd(a: i128, b: i128) -> i128 {
+pub(super) fn gcd(a: i128, b: i128) -> i128 {
     if b == 0 { a } else { gcd(b, a % b) }
 }
 
@@ -83,6 +110,7 @@ impl Instance<'_> {
         let Some((place, origin)) = self.maintenance(period) else { return Ok(None) };
         let (earliest, latest) = self.windows[place];
         let t = earliest.max(start + load - origin);
+        let load = if index == 0 { self.worked + load } else { load };
         Ok(Some((index + 1, origin + t + (self.duration)(place, load, t.min(latest))?)))
     }
 

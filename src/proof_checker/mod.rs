@@ -3,13 +3,14 @@
 //! A referee must be able to trust it alone. So it imports nothing from the rest of this crate, and uses only whole
 //! numbers. Times and weights are in millionths, and costs in units of 10⁻¹².
 
+mod breaks;
 pub(crate) mod input;
 mod loads;
 mod paths;
 mod region;
 mod search;
 
-use input::{Action, Instance, Proof};
+use input::{Action, Instance, Proofs};
 use region::Region;
 
 /// The error says why a proof is refused.
@@ -27,14 +28,20 @@ fn require(holds: bool, fault: &str) -> Checked {
 
 /// Checks that no schedule is *cheap*, which means that it costs less than `bound`. The caller must know a
 /// schedule that costs at least `bound`, so that no sum overflows.
-pub(crate) fn check(mut instance: Instance, bound: i128, proof: Option<&Proof>, allow: Allow) -> Checked {
+pub(crate) fn check(mut instance: Instance, bound: i128, proofs: &Proofs, allow: Allow) -> Checked {
     instance.jobs.retain(|job| job.p > 0 && job.w > 0);
     instance.jobs.sort_by(|a, b| (a.p * b.w).cmp(&(b.p * a.w)));
     if bound <= 0 || instance.jobs.is_empty() {
         return require(bound <= 0, FALSE_BOUND);
     }
+    if !instance.breaks.is_empty() {
+        require(instance.windows.is_empty(), "there is no rule for breaks together with maintenances")?;
+        let proof = proofs.breaks.as_ref().ok_or("the proof is missing")?;
+        return breaks::check(&instance.jobs, &instance.breaks, bound, proof, allow);
+    }
+    require(instance.worked == 0 || !instance.repeats, "there is no rule for `worked` together with `repeat`")?;
     let bound = bound - (bound - 1) % instance.cost_divisor();
-    let Some(proof) = proof else { return loads::check(&instance, bound, allow) };
+    let Some(proof) = &proofs.network else { return loads::check(&instance, bound, allow) };
 
     // Each action takes the last open region, and puts back what is left of it.
     let mut open = vec![Region::first(&instance, proof, bound, allow)?];

@@ -6,18 +6,26 @@ use super::notes::listed;
 use super::summary::{Group, Levels, NO_LEVEL};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::Dimension::{
-    self, Family, LatestStart, N, PMax, Recurrence, Shape, Start, StartFraction, Window,
+    self, Breaks, Family, LatestStart, N, PMax, Recurrence, Resumable, Shape, Start, StartFraction, Window, Worked,
 };
 use crate::experiment::spec::Recipe;
 
 pub(super) const WINDOWS: [Dimension; 2] = [Window, LatestStart];
-const ALL_BUT_INSTANCE: [Dimension; 9] =
-    [Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart, Recurrence];
+/// Instances that differ in one of these are different problems, so a mean over them needs a note.
+pub(super) const PROBLEMS: [Dimension; 3] = [Recurrence, Breaks, Resumable];
+const ALL_BUT_INSTANCE: [Dimension; 12] =
+    [Family, N, PMax, Shape, StartFraction, Start, Window, LatestStart, Recurrence, Breaks, Resumable, Worked];
 
 /// The settings of the maintenance, each with its dimensions. Instances that differ only in such a setting have the
 /// same jobs, so a reader compares them as pairs.
-const MAINTENANCE_SETTINGS: [(&str, &[Dimension]); 4] =
-    [("shapes", &[Shape]), ("starts", &[StartFraction, Start]), ("windows", &WINDOWS), ("recurrences", &[Recurrence])];
+const MAINTENANCE_SETTINGS: [(&str, &[Dimension]); 6] = [
+    ("shapes", &[Shape]),
+    ("starts", &[StartFraction, Start]),
+    ("windows", &WINDOWS),
+    ("recurrences", &[Recurrence]),
+    ("breaks", &[Breaks, Resumable]),
+    ("loads at the start", &[Worked]),
+];
 
 /// The dimensions in which instances differ although they agree in all the `shown` dimensions.
 pub(super) fn pooled_dimensions(results: &Results, shown: &[Dimension]) -> Vec<Dimension> {

@@ -34,7 +34,7 @@ use crate::formats::text::words::quoted;
 use crate::warnings::Warnings;
 use charts::Chart;
 use contest::Contest;
-pub(crate) use numbers::percent;
+pub(crate) use numbers::{percent, percent_rounded_up};
 use standard_tables::with_standard_tables;
 use table::Table;
 pub(crate) use table::metrics::{metric_names, metrics};

@@ -55,6 +55,13 @@ pub(crate) fn percent(share: f64) -> String {
     format!("{shown}%")
 }
 
+/// A share that is a limit, with two significant digits. Rounding never makes it smaller.
+pub(crate) fn percent_rounded_up(share: f64) -> String {
+    let (percent, nearest) = (100.0 * share, rounded(100.0 * share, 2));
+    let last_digit = 10_f64.powf(percent.log10().floor() - 1.0);
+    format!("{}%", if nearest < percent { rounded(nearest + last_digit, 2) } else { nearest })
+}
+
 pub(super) fn p_value(p: f64) -> String {
     if p < 0.001 { "<0.001".to_owned() } else { format!("{p:.3}") }
 }
@@ -75,6 +82,12 @@ pub(super) fn in_percent(percent: f64) -> String {
 
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn a_limit_is_rounded_up() {
+        let shown = [0.004, 0.004_01, 0.009_91, 0.123, 2.01].map(super::percent_rounded_up);
+        assert_eq!(shown, ["0.4%", "0.41%", "1%", "13%", "210%"]);
+    }
+
     #[test]
     fn fixed_decimals_never_round_to_none_or_to_all() {
         let shown = [0.0, 0.004, 0.006, -0.001, 12.345_6, 99.999, 100.0].map(|value| super::fixed(value, 2));

@@ -7,13 +7,15 @@ use crate::experiment::spec::{Dimension, Facet, TableSpec, TestTable};
 
 const MAX_STATS_SHOWN: usize = 8;
 /// The name of each table by instances, and the dimensions that may be its rows.
-const BY_INSTANCES: [(&str, &[Dimension]); 6] = [
+const BY_INSTANCES: [(&str, &[Dimension]); 8] = [
     ("by-size", &[Dimension::N]),
     ("by-family", &[Dimension::Family]),
     ("by-shape", &[Dimension::Shape]),
     ("by-start", &[Dimension::StartFraction, Dimension::Start]),
     ("by-window", &[Dimension::Window, Dimension::LatestStart]),
     ("by-recurrence", &[Dimension::Recurrence]),
+    ("by-breaks", &[Dimension::Breaks, Dimension::Resumable]),
+    ("by-worked", &[Dimension::Worked]),
 ];
 
 /// The user's `own` tables, then the standard tables, the table `remembered` from flags, and the tests. Each name

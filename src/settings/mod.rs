@@ -12,7 +12,7 @@ pub(crate) use labels::{Setting, labelled, title};
 pub(crate) use limits::Limits;
 pub(crate) use parameters::{Assumption, GivenParameters, GridName, SubroutineName};
 
-use crate::model::{Amount, Cost, DurationFn, Instance, Interpolation, Outline, check};
+use crate::model::{Amount, Class, Cost, DurationFn, Instance, Interpolation, Outline, check};
 use crate::solve::{Algorithm, Grid, Options, Parameter, Solution, Status, Subroutine, solve};
 use crate::suggest;
 
@@ -106,15 +106,16 @@ impl BuiltInSolver {
     }
 
     pub(crate) fn applies_to(&self, outline: Outline) -> bool {
-        self.algorithm.applies_to(outline) && !(outline.has_several_maintenances && self.assume_duration.is_some())
+        self.algorithm.applies_to(outline.class)
+            && (outline.class == Class::OneMaintenance || self.assume_duration.is_none())
     }
 
     /// If the solver does not apply, the error says why.
     pub(crate) fn check_applies_to(&self, outline: Outline) -> Result<()> {
-        ensure!(self.algorithm.applies_to(outline), self.algorithm.refusal());
+        ensure!(self.algorithm.applies_to(outline.class), self.algorithm.refusal(outline.class));
         ensure!(
             self.applies_to(outline),
-            "a duration can be assumed only with one maintenance; with several, the plan might not fit the real periods"
+            "a duration can be assumed only with one maintenance and no breaks; otherwise the plan might not fit the real periods"
         );
         Ok(())
     }
@@ -144,6 +145,8 @@ fn with_constant_duration(instance: &Instance, assumption: Assumption) -> Result
         Assumption::Shortest => Amount::ZERO,
         Assumption::Longest => maintenance.latest_start,
     };
-    let constant = DurationFn::table(vec![(Amount::ZERO, maintenance.duration_after(load)?)], Interpolation::Step)?;
+    let [load, start] = instance.first_arguments_after(load);
+    let constant =
+        DurationFn::table(vec![(Amount::ZERO, maintenance.duration.at_with_start(load, start)?)], Interpolation::Step)?;
     Ok(Instance::with_window(instance.jobs().to_vec(), maintenance.start, maintenance.latest_start, constant)?)
 }

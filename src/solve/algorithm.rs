@@ -3,10 +3,10 @@
 #[cfg(feature = "milp")]
 use super::milp;
 use super::options::Options;
-use super::periods::{self, fit};
+use super::periods::{self, breaks, fit};
 use super::solution::SolveError;
 use super::{dp, exact, h1, h2, outcome, wspt};
-use crate::model::Outline;
+use crate::model::Class;
 
 #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the library only solves"))]
 pub(crate) struct Descriptor {
@@ -23,9 +23,17 @@ pub(crate) struct Descriptor {
     pub(crate) has_trusted_bounds: bool,
     backend: Option<&'static str>,
     /// The code for any number of maintenances. Without it, the algorithm applies only to one maintenance.
-    pub(super) for_periods: Option<periods::Solver>,
+    for_periods: Option<periods::Solver>,
     /// The code for one maintenance, if that is other code.
-    pub(super) for_one_maintenance: Option<outcome::Solver>,
+    for_one_maintenance: Option<outcome::Solver>,
+    /// The code for breaks. It also serves a maintenance that repeats, if there is a load at the start.
+    for_breaks: Option<periods::Solver>,
+}
+
+/// The code of an algorithm for one class of instances.
+pub(super) enum Code {
+    OneMaintenance(outcome::Solver),
+    Periods(periods::Solver),
 }
 
 #[cfg(not(feature = "milp"))]
@@ -56,6 +64,7 @@ const fn plain(name: &'static str, about: &'static str) -> Descriptor {
         backend: None,
         for_periods: None,
         for_one_maintenance: None,
+        for_breaks: None,
     }
 }
 
@@ -111,6 +120,7 @@ algorithms! {
         guarantee: |_| Some(1.0),
         for_one_maintenance: Some(|problem, _| Ok(dp::solve(problem))),
         for_periods: Some(|problem, _| Ok(periods::dp::solve(problem)?)),
+        for_breaks: Some(|problem, _| Ok(periods::dp::solve(problem)?)),
         ..plain(
             "dp",
             "finds the optimum by a plain dynamic program; slow unless the times are small",
@@ -122,6 +132,7 @@ algorithms! {
         guarantee: |options| Some(1.0 + options.gap),
         for_one_maintenance: Some(|problem, options| Ok(exact::solve(problem, options))),
         for_periods: Some(|problem, options| Ok(periods::exact::solve(problem, options)?)),
+        for_breaks: Some(|problem, options| Ok(breaks::exact::solve(problem, options)?)),
         ..plain(
             "exact",
             "finds the optimum by bounds and a search; the default, and can be stopped at any time",
@@ -145,6 +156,7 @@ algorithms! {
     Wspt => Descriptor {
         for_one_maintenance: Some(|problem, _| Ok(wspt::solve(problem))),
         for_periods: Some(|problem, _| Ok(periods::cut::solve(problem)?)),
+        for_breaks: Some(|problem, _| Ok(breaks::cut::solve(problem)?)),
         ..plain(
             "wspt",
             "runs the jobs by decreasing w/p, with the maintenances at the best places; no guarantee",
@@ -153,21 +165,25 @@ algorithms! {
     /// The WSPT order, with a new period whenever the next job does not fit.
     NextFit => Descriptor {
         for_periods: Some(|problem, _| Ok(fit::next_fit(problem)?.into())),
+        for_breaks: Some(|problem, _| Ok(fit::next_fit(problem)?.into())),
         ..plain("next-fit", "takes the jobs by decreasing w/p, and begins a new period when one does not fit")
     },
     /// Each job, in WSPT order, goes into the earliest period with room for it.
     FirstFit => Descriptor {
         for_periods: Some(|problem, _| Ok(fit::first_fit(problem)?.into())),
+        for_breaks: Some(|problem, _| Ok(fit::first_fit(problem)?.into())),
         ..plain("first-fit", "takes the jobs by decreasing w/p, and puts each into the earliest period with room")
     },
     /// Each job, in WSPT order, goes into the period that it fills best.
     BestFit => Descriptor {
         for_periods: Some(|problem, _| Ok(fit::best_fit(problem)?.into())),
+        for_breaks: Some(|problem, _| Ok(fit::best_fit(problem)?.into())),
         ..plain("best-fit", "takes the jobs by decreasing w/p, and puts each into the period that it fills best")
     },
     /// First fit, improved by moving and swapping jobs until nothing helps.
     Exchange => Descriptor {
         for_periods: Some(|problem, _| Ok(periods::exchange::solve(problem)?)),
+        for_breaks: Some(|problem, _| Ok(breaks::exchange::solve(problem)?)),
         ..plain("exchange", "improves first-fit by moving and swapping jobs until nothing helps")
     },
 }
@@ -184,17 +200,29 @@ impl Algorithm {
         (self.descriptor().guarantee)(options)
     }
 
-    #[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "the library finds out by solving"))]
-    pub(crate) fn applies_to(self, outline: Outline) -> bool {
-        !outline.has_several_maintenances || self.descriptor().for_periods.is_some()
+    #[cfg(any(feature = "cli", test))]
+    pub(crate) fn applies_to(self, class: Class) -> bool {
+        self.code_for(class).is_some()
     }
 
-    /// Why the algorithm does not apply to several maintenances.
-    pub(crate) fn refusal(self) -> SolveError {
-        SolveError::NotApplicable(format!(
-            "{} is for one maintenance, and has no guarantee with several; use `exact`, or a rule such as `first-fit`",
-            self.name()
-        ))
+    pub(super) fn code_for(self, class: Class) -> Option<Code> {
+        let Descriptor { for_one_maintenance, for_periods, for_breaks, .. } = *self.descriptor();
+        match class {
+            Class::OneMaintenance if let Some(solver) = for_one_maintenance => Some(Code::OneMaintenance(solver)),
+            Class::OneMaintenance | Class::SeveralMaintenances => for_periods.map(Code::Periods),
+            Class::RepeatWithWorked | Class::Breaks => for_breaks.map(Code::Periods),
+        }
+    }
+
+    /// Why the algorithm does not apply to a `class`.
+    pub(crate) fn refusal(self, class: Class) -> SolveError {
+        let reason = match (class, self.descriptor().for_periods) {
+            (Class::Breaks, None) => "is for one maintenance, and has no guarantee with breaks",
+            (_, None) => "is for one maintenance, and has no guarantee with several",
+            (Class::Breaks, Some(_)) => "has no model for breaks",
+            (_, Some(_)) => "has no model for `worked` together with `repeat`",
+        };
+        SolveError::NotApplicable(format!("{} {reason}; use `exact`, or a rule such as `first-fit`", self.name()))
     }
 
     /// The name of the solver behind [`Algorithm::Milp`] in this build.

@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::options::Options;
 use super::problem::{Problem, Split, spaced_loads};
 use super::sorting;
-use crate::model::{Amount, Cost, Instance};
+use crate::model::{Amount, Class, Cost, Instance};
 
 const BOUND_POINTS: i64 = 400;
 const MAX_PREFIXES: usize = 60;
@@ -21,7 +21,7 @@ pub(crate) struct CostByLoad {
 
 impl CostByLoad {
     pub(crate) fn of(instance: &Instance) -> Option<Self> {
-        if instance.has_several_maintenances() {
+        if instance.class() != Class::OneMaintenance {
             return None;
         }
         let problem = Problem::new(instance, &Options { parallel: false, ..Options::default() });
@@ -44,7 +44,8 @@ impl CostByLoad {
             spaced_loads(problem.capacity, problem.step, BOUND_POINTS).chain(best.keys().copied()).collect();
         sorting::sort(&mut loads);
         loads.dedup();
-        let point = |(load, delay): (i64, i128)| (Amount(load), Cost(problem.undisturbed_cost + delay));
+        let point =
+            |(load, delay): (i64, i128)| (Amount(instance.worked().0 + load), Cost(problem.undisturbed_cost + delay));
         let bound = loads
             .into_iter()
             .map(|load| point((load, problem.fluid_bound(load, load, problem.resume(load)))))

@@ -30,23 +30,22 @@ pub use algorithm::Algorithm;
 #[cfg(feature = "cli")]
 pub use options::Interrupt;
 pub use options::{Grid, Options, Subroutine};
-pub(crate) use periods::prove;
+pub(crate) use periods::{Attempt, prove, prove_with_breaks};
 pub use solution::{Solution, SolveError, Status};
 pub use work::Work;
 #[cfg(feature = "cli")]
 pub(crate) use {algorithm::Parameter, cost_by_load::CostByLoad, options::Observer};
 
 use crate::model::{Cost, Instance, Schedule, Sequence, check};
+use algorithm::Code;
 use outcome::Finding;
 
 /// Runs `algorithm`, then has the independent checker cost its schedule again.
 pub fn solve(instance: &Instance, algorithm: Algorithm, options: &Options) -> Result<Solution, SolveError> {
     options.validate()?;
-    let descriptor = algorithm.descriptor();
-    let finding = match (descriptor.for_one_maintenance, descriptor.for_periods) {
-        (Some(solver), _) if !instance.has_several_maintenances() => outcome::run(instance, solver, options)?,
-        (_, Some(solver)) => periods::run(instance, solver, options)?,
-        (_, None) => return Err(algorithm.refusal()),
+    let finding = match algorithm.code_for(instance.class()).ok_or_else(|| algorithm.refusal(instance.class()))? {
+        Code::OneMaintenance(solver) => outcome::run(instance, solver, options)?,
+        Code::Periods(solver) => periods::run(instance, solver, options)?,
     };
 
     let Finding { status, best, lower_bound, seconds, work, trace } = finding;
@@ -80,7 +79,7 @@ mod tests {
             let instance = Instance::with_calendar(jobs, vec![maintenance], recurrence).unwrap();
             let mut stopped = Vec::new();
             for &algorithm in Algorithm::ALL.iter().filter(|it| ![Algorithm::Dp, Algorithm::Milp].contains(it)) {
-                if recurrence == Recurrence::Once || algorithm.descriptor().for_periods.is_some() {
+                if algorithm.applies_to(instance.class()) {
                     let solution = solve(&instance, algorithm, &options).unwrap();
                     assert!(solution.schedule.is_some(), "{algorithm:?}");
                     stopped.extend((solution.status == Status::Timeout).then_some(algorithm));

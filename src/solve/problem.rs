@@ -9,7 +9,7 @@ use super::meter::Meter;
 use super::options::Options;
 use super::sorting;
 use super::wspt_order::{WsptOrder, product};
-use crate::model::{Amount, DurationError, Instance, Sequence, check_rising};
+use crate::model::{Amount, Class, DurationError, Instance, Sequence, check_rising};
 
 /// The most loads remembered for [`Problem::check_evaluated_loads`].
 const MAX_REMEMBERED_LOADS: usize = 1 << 22;
@@ -98,7 +98,7 @@ pub(super) struct Problem<'a> {
 
 impl<'a> Problem<'a> {
     pub(super) fn new(instance: &'a Instance, options: &Options) -> Self {
-        assert!(!instance.has_several_maintenances(), "these algorithms know only one maintenance");
+        assert_eq!(instance.class(), Class::OneMaintenance, "these algorithms know only one maintenance");
         let meter = Meter::start(options);
         let jobs = WsptOrder::of_instance(instance, options.parallel);
         let step = instance.load_step.0;
@@ -113,15 +113,15 @@ impl<'a> Problem<'a> {
     /// R = t + f(load, t) with t = max(S, load): the time at which work resumes.
     pub(super) fn resume(&self, load: i64) -> i64 {
         self.meter.counters.evaluations.add(1);
-        let (maintenance, load) = (self.instance.first_maintenance(), Amount(load));
-        let value = maintenance.duration_after(load);
+        let [whole_load, start] = self.instance.first_arguments_after(Amount(load));
+        let value = self.instance.duration().at_with_start(whole_load, start);
         let is_valid = value.is_ok();
         // An invalid value is reported by `check_evaluated_loads`, and the solve then has no result.
         let duration = value.unwrap_or(Amount::MAX);
         if !self.instance.duration_is_verified() {
-            self.remember(load, duration, is_valid);
+            self.remember(Amount(load), duration, is_valid);
         }
-        maintenance.start_after(load).0 + duration.0
+        start.0 + duration.0
     }
 
     fn remember(&self, load: Amount, duration: Amount, is_valid: bool) {
@@ -143,9 +143,11 @@ impl<'a> Problem<'a> {
         sorting::sort(&mut points);
         points.dedup();
         // f is evaluated again only where it looks wrong, since evaluating it at all loads could take as long as the solve.
-        let maintenance = self.instance.first_maintenance();
         let check = |points: &[(Amount, Amount)]| {
-            check_rising(&maintenance.duration, points.iter().map(|&(load, _)| maintenance.arguments_after(load)))
+            check_rising(
+                self.instance.duration(),
+                points.iter().map(|&(load, _)| self.instance.first_arguments_after(load)),
+            )
         };
         for (index, &(_, duration)) in points.iter().enumerate() {
             if duration == Amount::MAX {

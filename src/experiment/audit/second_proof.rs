@@ -3,7 +3,7 @@
 use anyhow::Result;
 
 use crate::formats::instance::SecondMethod;
-use crate::model::{Amount, Cost, DurationError, Instance, Job, Sequencer};
+use crate::model::{Amount, Class, Cost, DurationError, Instance, Job, Sequencer};
 use crate::solve::{Algorithm, Options, Status, solve};
 
 /// The most states of `dp` for one instance: they take some seconds. Unlike a time, a count is the same on
@@ -14,6 +14,8 @@ const MAX_STATES: u64 = 3_000_000_000;
 const STATES_PER_EVALUATION: u64 = 80;
 /// With several maintenances, `dp` goes through the subsets of the jobs.
 const MAX_JOBS_WITH_SEVERAL: usize = 20;
+/// With breaks or with `worked`, it drops fewer states.
+const MAX_JOBS_WITH_BREAKS: usize = 14;
 
 /// The optimum by the faster of exhaustive search and `dp`, if either is fast enough and has enough memory. `dp` must
 /// not confirm a proof that only `dp` gave.
@@ -21,16 +23,15 @@ pub(super) fn optimum(instance: &Instance, may_use_dp: bool) -> Result<Option<(S
     // `dp` proves nothing if f may decrease.
     let may_use_dp = may_use_dp && instance.duration_is_trusted();
     let search = 2_u64.saturating_pow(instance.jobs().len() as u32).saturating_mul(STATES_PER_EVALUATION);
-    let suits_dp = || {
-        if instance.has_several_maintenances() {
-            return instance.jobs().len() <= MAX_JOBS_WITH_SEVERAL;
-        }
+    let suits_dp = || match instance.class() {
         // A small search takes no time, and is preferred because it is more independent than `dp`.
-        search > MAX_STATES / 100 && dp_fits(instance, search.min(MAX_STATES))
+        Class::OneMaintenance => search > MAX_STATES / 100 && dp_fits(instance, search.min(MAX_STATES)),
+        Class::SeveralMaintenances => instance.jobs().len() <= MAX_JOBS_WITH_SEVERAL,
+        Class::RepeatWithWorked | Class::Breaks => instance.jobs().len() <= MAX_JOBS_WITH_BREAKS,
     };
     if may_use_dp && suits_dp() {
         Ok(optimum_by_dp(instance)?.map(|optimum| (SecondMethod::Dp, optimum)))
-    } else if search <= MAX_STATES && !instance.has_several_maintenances() {
+    } else if search <= MAX_STATES && instance.class() == Class::OneMaintenance {
         Ok(Some((SecondMethod::ExhaustiveSearch, optimum_by_search(instance)?)))
     } else {
         Ok(None)
@@ -72,7 +73,7 @@ fn dp_fits(instance: &Instance, budget: u64) -> bool {
 
 fn resume(instance: &Instance, load: i64) -> Result<i64, DurationError> {
     let start = instance.start().max(Amount(load));
-    Ok(start.0 + instance.duration().at_with_start(Amount(load), start)?.0)
+    Ok(start.0 + instance.duration().at_with_start(Amount(instance.worked().0 + load), start)?.0)
 }
 
 /// The least cost of `jobs`, in WSPT order, and of the wait for the maintenance, given what earlier jobs put on each side.

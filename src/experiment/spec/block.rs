@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use super::recipe::{Duration, Recipe, Source, Start, Window};
+use super::recipe::{Duration, NamedBreaks, Recipe, Source, Start, Window};
 use super::recurrence::Recurs;
 use crate::formats::calendar::ShiftCalendar;
 use crate::model::{Amount, Outline};
@@ -21,6 +21,9 @@ pub(crate) struct Block {
     pub(crate) repetitions: u32,
     /// See [`Recipe::shifts`].
     pub(crate) shifts: Option<Arc<ShiftCalendar>>,
+    pub(crate) breaks: Option<Arc<NamedBreaks>>,
+    pub(crate) worked: Option<Amount>,
+    pub(crate) is_resumable: bool,
 }
 
 impl Block {
@@ -35,6 +38,9 @@ impl Block {
             durations,
             repetitions: 1,
             shifts: None,
+            breaks: None,
+            worked: None,
+            is_resumable: false,
         }
     }
 
@@ -45,9 +51,28 @@ impl Block {
                 .durations
                 .iter()
                 .flat_map(|duration| self.recurrences.iter().map(move |recurs| (duration, recurs)));
-            BTreeSet::from_iter(kinds.map(|(duration, recurs)| source.outline(duration, recurs)))
+            BTreeSet::from_iter(kinds.map(|(duration, recurs)| self.recipe_of(source, duration, recurs).outline()))
         };
         self.sources.iter().flat_map(of_source)
+    }
+
+    /// A recipe with these levels, and with the source's own start and window.
+    fn recipe_of(&self, source: &Arc<Source>, duration: &Arc<Duration>, recurs: &Recurs) -> Recipe {
+        // Asking for the source's own recurrence or load gives the same instance, with the same name and key.
+        let own = source.calendar();
+        Recipe {
+            source: source.clone(),
+            start: Start::Own,
+            window: Window::Own,
+            recurs: if *recurs == own.recurs { Recurs::Own } else { recurs.clone() },
+            duration: duration.clone(),
+            shifts: self.shifts.clone(),
+            breaks: self.breaks.clone(),
+            worked: self.worked.filter(|&worked| worked != own.worked),
+            is_resumable: self.is_resumable,
+            seed: 0,
+            repetition: 1,
+        }
     }
 
     pub(crate) fn has_windows(&self) -> bool {
@@ -71,15 +96,11 @@ impl Block {
             digit
         };
         let repetition = next_digit(self.repetitions as usize) as u32 + 1;
-        let duration = self.durations[next_digit(self.durations.len())].clone();
-        let recurs = self.recurrences[next_digit(self.recurrences.len())].clone();
+        let duration = &self.durations[next_digit(self.durations.len())];
+        let recurs = &self.recurrences[next_digit(self.recurrences.len())];
         let window = self.windows[next_digit(self.windows.len())].clone();
         let start = self.starts[next_digit(self.starts.len())].clone();
-        let source = self.sources[rest].clone();
-        // Asking for the source's own recurrence gives the same instance, with the same name and key.
-        let recurs = if recurs == source.calendar().recurs { Recurs::Own } else { recurs };
-        Recipe { source, start, window: Window::Own, recurs, duration, shifts: self.shifts.clone(), seed, repetition }
-            .with_window(window)
+        Recipe { start, seed, repetition, ..self.recipe_of(&self.sources[rest], duration, recurs) }.with_window(window)
     }
 
     /// The recipes again, gathered by source and repetition: those in a list differ only in their maintenance.

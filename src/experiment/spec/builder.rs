@@ -33,6 +33,8 @@ fn key_with_parts(draft: &Draft, parts: &MaintenanceParts) -> Key {
         .with_latest_start(parts.latest_start)
         .with_maintenances(draft.list_of_several())
         .with_recurrence(draft.recurrence)
+        .with_breaks(&draft.breaks)
+        .with_worked(draft.worked)
 }
 
 /// Builds instances, reading each file once.
@@ -133,16 +135,24 @@ fn place(recipe: &Recipe) -> String {
 
 /// Gives a source's jobs the recipe's name and maintenances.
 fn complete(draft: Draft, recipe: &Recipe, check_limit: time::Duration) -> Result<Named> {
-    let completion =
-        Completion { stops: stops(&draft, recipe)?, spelling: Spelling::Keywords, ..Completion::default() };
+    let completion = Completion {
+        stops: stops(&draft, recipe)?,
+        breaks: recipe.breaks.as_ref().map(|named| named.breaks.clone()),
+        worked: recipe.worked,
+        is_resumable: recipe.is_resumable,
+        spelling: Spelling::Keywords,
+        ..Completion::default()
+    };
     let began = Instant::now();
     Draft { name: recipe.name(), ..draft }.complete(completion, &|| began.elapsed() > check_limit)
 }
 
 fn stops(draft: &Draft, recipe: &Recipe) -> Result<Stops> {
+    let has_breaks = recipe.breaks.is_some() || !draft.breaks.is_empty();
     let maintenances = match &*recipe.duration {
         Duration::Calendar { maintenances, .. } => maintenances.clone(),
         _ if recipe.keeps_the_maintenances() && !draft.maintenances.is_empty() => draft.maintenances.clone(),
+        _ if recipe.keeps_the_maintenances() && has_breaks && !draft.has_a_maintenance() => Vec::new(),
         _ => vec![one_maintenance(draft, recipe)?],
     };
     if let Some(shifts) = &recipe.shifts {

@@ -17,6 +17,9 @@ pub(crate) enum Dimension {
     Window,
     LatestStart,
     Recurrence,
+    Breaks,
+    Resumable,
+    Worked,
     Instance,
 }
 
@@ -34,6 +37,9 @@ impl Dimension {
             Self::Window => "window/P",
             Self::LatestStart => "latest start",
             Self::Recurrence => "recurrence",
+            Self::Breaks => "breaks",
+            Self::Resumable => "resumable",
+            Self::Worked => "worked",
             Self::Instance => "instance",
         }
     }

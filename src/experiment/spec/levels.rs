@@ -8,7 +8,7 @@ use super::recurrence::{CalendarKind, Recurs};
 use crate::formats::instance::Design;
 use crate::formats::output::private;
 use crate::generate::{FAMILIES, Family, SHAPES};
-use crate::model::Amount;
+use crate::model::{Amount, Class};
 
 impl Recipe {
     pub(crate) fn level(&self, dimension: Dimension) -> Option<String> {
@@ -23,6 +23,9 @@ impl Recipe {
             Dimension::Window => self.window_share().map(text),
             Dimension::LatestStart => self.absolute_latest_start().map(text).or(self.latest_start_formula()),
             Dimension::Recurrence => Some(self.recurrence()),
+            Dimension::Breaks => Some(self.name_of_breaks()),
+            Dimension::Resumable => Some(self.resumable().to_string()),
+            Dimension::Worked => Some(text(self.load_at_the_start())),
             Dimension::Instance => Some(self.name()),
             Dimension::Algorithm | Dimension::Epsilon => None,
         }
@@ -42,6 +45,8 @@ impl Recipe {
             latest_start_formula: self.latest_start_formula(),
             recurrence: Some(self.recurrence()),
             repetition: Some(self.original_repetition()),
+            breaks: (self.outline().class == Class::Breaks).then(|| self.name_of_breaks()),
+            resumable: self.resumable(),
             job_set: Some(self.source_key()),
             random: self.is_random(),
             number: Some(place + 1),
@@ -156,6 +161,21 @@ impl Recipe {
 
     fn calendar(&self) -> CalendarKind {
         self.source.calendar_with(&self.duration, &self.recurs)
+    }
+
+    /// Maintenances that have become breaks do not count here.
+    pub(crate) fn name_of_breaks(&self) -> String {
+        match (&self.breaks, self.design_of_jobs().and_then(|design| design.breaks.as_ref())) {
+            (Some(named), _) => named.label.clone(),
+            (None, Some(name)) => name.clone(),
+            (None, None) => if self.source.calendar().has_breaks { "own" } else { "none" }.to_owned(),
+        }
+    }
+
+    /// Whether its maintenances have become breaks, here or in the experiment that has written its file.
+    pub(crate) fn resumable(&self) -> bool {
+        self.is_resumable
+            || (self.keeps_the_maintenances() && self.design_of_jobs().is_some_and(|design| design.resumable))
     }
 
     /// `once`, `repeat`, `every` with its number or formula, or `list` for several maintenances that do not recur.

@@ -23,6 +23,6 @@ pub(crate) use method::{InputFormat, Method, OutsideSolver, Solver, words_of_lin
 pub(crate) use plan::{Plan, Run};
 pub(crate) use plot::{Lines, PlotKind, PlotSpec};
 pub(crate) use presentation::{Gaps, NotesPlace, Presentation, Width};
-pub(crate) use recipe::{Duration, Notes, Recipe, Source, Start, Window};
+pub(crate) use recipe::{Duration, NamedBreaks, Notes, Recipe, Source, Start, Window};
 pub(crate) use recurrence::{CalendarKind, Recurs};
 pub(crate) use table::{Bold, TableSpec, TestTable};

@@ -7,12 +7,12 @@ use serde::{Deserialize, Serialize};
 
 use super::recurrence::{CalendarKind, Recurs};
 use crate::formats::Hints;
-use crate::formats::calendar::ShiftCalendar;
+use crate::formats::calendar::{GivenBreaks, ShiftCalendar};
 use crate::formats::instance::{Bounds, Design};
 use crate::formats::output::private;
 use crate::generate::{ChosenEntry, FAMILIES, SHAPES, has_draws};
 use crate::keys::{self, Key};
-use crate::model::{Amount, DurationFn, Maintenance, Outline};
+use crate::model::{Amount, Class, DurationFn, Maintenance, Outline, Recurrence};
 
 /// Where jobs come from.
 #[derive(Clone)]
@@ -105,6 +105,12 @@ pub(crate) enum Duration {
     },
 }
 
+#[derive(Clone)]
+pub(crate) struct NamedBreaks {
+    pub(crate) label: String,
+    pub(crate) breaks: GivenBreaks,
+}
+
 #[derive(Clone, Serialize, Deserialize)]
 pub(crate) struct Recipe {
     pub(crate) source: Arc<Source>,
@@ -115,6 +121,11 @@ pub(crate) struct Recipe {
     /// The stops, if they follow the wall clock. Their list depends on the jobs. So the fields above describe only the
     /// first stops, for names and tables.
     pub(crate) shifts: Option<Arc<ShiftCalendar>>,
+    /// These two replace those of the source.
+    pub(crate) breaks: Option<Arc<NamedBreaks>>,
+    pub(crate) worked: Option<Amount>,
+    /// Whether the maintenances become breaks.
+    pub(crate) is_resumable: bool,
     pub(crate) seed: u64,
     pub(crate) repetition: u32,
 }
@@ -134,16 +145,12 @@ impl Source {
     pub(super) fn calendar_with(&self, duration: &Duration, recurs: &Recurs) -> CalendarKind {
         let own = self.calendar();
         let recurs = if *recurs == Recurs::Own { own.recurs.clone() } else { recurs.clone() };
-        match duration {
-            Duration::Own => CalendarKind { recurs, ..own },
+        let listed = match duration {
+            Duration::Own => return CalendarKind { recurs, ..own },
             Duration::Calendar { maintenances, .. } => CalendarKind::of(maintenances, recurs),
             _ => CalendarKind::of(&[], recurs),
-        }
-    }
-
-    pub(super) fn outline(&self, duration: &Duration, recurs: &Recurs) -> Outline {
-        let calendar = self.calendar_with(duration, recurs);
-        Outline { n: self.n(), has_several_maintenances: calendar.is_list || calendar.recurs != Recurs::Once }
+        };
+        CalendarKind { has_breaks: own.has_breaks, worked: own.worked, ..listed }
     }
 
     pub(super) fn latest_start(&self) -> Option<Amount> {
@@ -167,6 +174,8 @@ impl Recipe {
         Arc::ptr_eq(&self.source, &other.source)
             && Arc::ptr_eq(&self.duration, &other.duration)
             && (&self.start, &self.window, &self.recurs) == (&other.start, &other.window, &other.recurs)
+            && self.breaks.as_ref().map(Arc::as_ptr) == other.breaks.as_ref().map(Arc::as_ptr)
+            && (self.worked, self.is_resumable) == (other.worked, other.is_resumable)
     }
 
     /// Whether it leaves the start, the window and the duration as its source has them.
@@ -176,7 +185,9 @@ impl Recipe {
 
     /// What a library knows about the optimum. It does not apply if the recipe changes the library's instance.
     pub(crate) fn library_bounds(&self) -> Option<Bounds> {
-        self.source.notes()?.best.filter(|_| self.keeps_the_maintenances() && self.recurs == Recurs::Own)
+        let keeps_the_rest =
+            self.recurs == Recurs::Own && self.breaks.is_none() && self.worked.is_none() && !self.is_resumable;
+        self.source.notes()?.best.filter(|_| self.keeps_the_maintenances() && keeps_the_rest)
     }
 
     pub(crate) fn n(&self) -> usize {
@@ -184,7 +195,18 @@ impl Recipe {
     }
 
     pub(crate) fn outline(&self) -> Outline {
-        self.source.outline(&self.duration, &self.recurs)
+        let CalendarKind { is_list, recurs, has_breaks, .. } = self.source.calendar_with(&self.duration, &self.recurs);
+        // The class does not depend on the length of `every`.
+        let recurrence = recurs.recurrence().unwrap_or(Recurrence::Every(Amount::ONE));
+        let has_breaks = has_breaks || self.breaks.is_some() || self.is_resumable;
+        Outline {
+            n: self.n(),
+            class: Class::of(is_list, recurrence, has_breaks, self.load_at_the_start() > Amount::ZERO),
+        }
+    }
+
+    pub(crate) fn load_at_the_start(&self) -> Amount {
+        self.worked.unwrap_or(self.source.calendar().worked)
     }
 
     /// The times that it gives as formulas, each with its key in a config.
@@ -225,7 +247,10 @@ impl Recipe {
             if self.recurs == Recurs::Own { String::new() } else { format!("-{}", self.recurs.words().concat()) };
         let times = [start, window, recurrence].concat().replace(char::is_whitespace, "");
         let shape = if matches!(*self.duration, Duration::Own) { String::new() } else { format!("-{}", self.shape()) };
-        format!("{jobs}{times}{shape}{repetition}")
+        let breaks = self.breaks.as_ref().map_or(String::new(), |breaks| format!("-{}", breaks.label));
+        let worked = self.worked.map_or(String::new(), |worked| format!("-worked{worked}"));
+        let resumable = if self.is_resumable { "-resumable" } else { "" };
+        format!("{jobs}{times}{shape}{breaks}{worked}{resumable}{repetition}")
     }
 
     /// Names where the jobs first came from. Different sources may still give the same jobs.
@@ -271,6 +296,13 @@ impl Recipe {
         if let Some(shifts) = &self.shifts {
             key = key.and(shifts.key());
         }
+        if let Some(named) = &self.breaks {
+            key = key.and(Key::of(&named.label)).and(named.breaks.key());
+        }
+        if let Some(worked) = self.worked {
+            key = key.and(Key::of("worked").with_worked(worked));
+        }
+        key = key.with_resumable(self.is_resumable);
         if self.has_draws() {
             key = key.with_seed(self.seed);
         }

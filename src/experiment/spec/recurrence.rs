@@ -52,7 +52,7 @@ impl From<Recurrence> for Recurs {
     }
 }
 
-/// What a plan must know about an instance's maintenances without building the instance.
+/// What a plan must know about an instance's calendar without building the instance.
 #[derive(Clone, PartialEq)]
 pub(crate) struct CalendarKind {
     /// Whether it lists more than one maintenance.
@@ -60,6 +60,8 @@ pub(crate) struct CalendarKind {
     pub(crate) lists_windows: bool,
     /// This is never `Own`.
     pub(crate) recurs: Recurs,
+    pub(crate) has_breaks: bool,
+    pub(crate) worked: Amount,
 }
 
 impl Default for CalendarKind {
@@ -71,6 +73,6 @@ impl Default for CalendarKind {
 impl CalendarKind {
     pub(super) fn of(list: &[Maintenance], recurs: Recurs) -> Self {
         let lists_windows = list.iter().any(|maintenance| maintenance.window_end().is_some());
-        Self { is_list: list.len() > 1, lists_windows, recurs }
+        Self { is_list: list.len() > 1, lists_windows, recurs, has_breaks: false, worked: Amount::ZERO }
     }
 }

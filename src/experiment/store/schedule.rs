@@ -3,9 +3,7 @@
 use anyhow::{Context, Error, Result, ensure};
 use serde::{Deserialize, Serialize};
 
-use crate::model::{
-    Amount, Cost, Instance, Job, MAX_PERIODS, Schedule, ScheduledMaintenance, Sequence, Sequencer, check,
-};
+use crate::model::{Amount, Cost, Instance, Job, MAX_PERIODS, Schedule, Sequence, Sequencer, check};
 
 const BITS_PER_DIGIT: usize = 4;
 
@@ -13,18 +11,22 @@ const BITS_PER_DIGIT: usize = 4;
 #[serde(try_from = "AnyVersion")]
 pub(crate) struct StoredSchedule {
     pub(crate) objective: Cost,
-    /// S, and S′ if that is later. These and the next three fields are about the first maintenance.
+    /// S, and S′ if that is later. These and the next four fields are about the first maintenance. With breaks
+    /// alone, they are all 0.
     pub(crate) start: Amount,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) latest_start: Option<Amount>,
     pub(crate) load: Amount,
     pub(crate) duration: Amount,
+    /// When it begins, if breaks or a load at the start make that differ from the larger of S and its load.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    begins: Option<Amount>,
     /// Whether a job with time and weight waits although it would fit before the maintenance.
     pub(crate) idles: bool,
     pub(crate) periods: u32,
     /// For each job, the number of periods after its own. See [`pack`].
     periods_after: Box<str>,
-    /// The jobs in running order. It is empty if each period has the WSPT order.
+    /// The jobs in running order. It is empty if each period has the WSPT order, and there are no breaks.
     #[serde(skip_serializing_if = "<[_]>::is_empty")]
     order: Box<[u32]>,
 }
@@ -32,10 +34,11 @@ pub(crate) struct StoredSchedule {
 impl StoredSchedule {
     pub(crate) fn new(instance: &Instance, schedule: &Schedule) -> Self {
         let (start, periods) = (instance.start(), schedule.periods().count() as u32);
-        let ScheduledMaintenance { load, duration, .. } = schedule.first_maintenance();
+        let first = schedule.first_maintenance().map(|it| [it.load, it.start, it.duration, it.idle_time]);
+        let [load, begins, duration, idle_time] = first.unwrap_or_default();
         let would_fit = |index: usize| {
             let Job { p, w } = instance.jobs()[index];
-            p.0 > 0 && w.0 > 0 && load.0 + p.0 <= start.0
+            p.0 > 0 && w.0 > 0 && p <= idle_time
         };
         let mut periods_after = vec![0; instance.jobs().len()];
         for (period, count) in schedule.periods().zip((0..periods).rev()) {
@@ -44,13 +47,14 @@ impl StoredSchedule {
             }
         }
         let sequence = schedule.sequence();
-        let order = if sequence.has_wspt_order(instance) { &[] } else { sequence.order() };
+        let order = if !instance.has_breaks() && sequence.has_wspt_order(instance) { &[] } else { sequence.order() };
         Self {
             objective: schedule.cost(),
             start,
             latest_start: instance.first_maintenance().window_end(),
             load,
             duration,
+            begins: Some(begins).filter(|&begins| begins != start.max(load)),
             idles: schedule.after.iter().copied().any(would_fit),
             periods,
             periods_after: pack(&periods_after, periods),
@@ -61,6 +65,10 @@ impl StoredSchedule {
     /// Frees the two fields that grow with the number of jobs.
     pub(super) fn forget_the_jobs(&mut self) {
         (self.periods_after, self.order) = Default::default();
+    }
+
+    pub(crate) fn maintenance_start(&self) -> Amount {
+        self.begins.unwrap_or(self.start.max(self.load))
     }
 
     /// The load as a share of S, unless S is 0.
@@ -121,6 +129,7 @@ struct AnyVersion {
     latest_start: Option<Amount>,
     load: Amount,
     duration: Amount,
+    begins: Option<Amount>,
     idles: bool,
     /// Version 1 leaves it out for one maintenance.
     periods: Option<u32>,
@@ -137,14 +146,16 @@ impl TryFrom<AnyVersion> for StoredSchedule {
     type Error = Error;
 
     fn try_from(read: AnyVersion) -> Result<Self> {
-        let AnyVersion { objective, start, latest_start, load, duration, idles, mut periods_after, order, .. } = read;
+        let AnyVersion {
+            objective, start, latest_start, load, duration, begins, idles, mut periods_after, order, ..
+        } = read;
         let periods = read.periods.unwrap_or(2);
         ensure!((1..=MAX_PERIODS).contains(&(periods as usize)), "no schedule has {periods} periods");
         if let Some(period_of) = read.period_of {
             let counts: Option<Vec<u32>> = period_of.iter().map(|&period| (periods - 1).checked_sub(period)).collect();
             periods_after = pack(&counts.context("its schedule has a job outside its periods")?, periods);
         }
-        Ok(Self { objective, start, latest_start, load, duration, idles, periods, periods_after, order })
+        Ok(Self { objective, start, latest_start, load, duration, begins, idles, periods, periods_after, order })
     }
 }
 

@@ -12,18 +12,18 @@ use super::rules::{Rule, ShiftCalendar, WEEK};
 use super::stops::{self, Stop};
 use crate::formats::clock::{Clock, LONGEST};
 use crate::formats::timing::has_fine_times;
-use crate::model::{Amount, DurationFn, Job, Maintenance};
+use crate::model::{Amount, Breaks, DurationFn, Job, Maintenance, Timer};
 use crate::suggest::Spelling;
 
 /// The list is this many times as long as the jobs take in their given order. Any sensible packing takes less than twice
 /// as long as the tightest one.
-const RESERVE: i64 = 3;
+pub(crate) const RESERVE: i64 = 3;
 /// Rules whose periods have no smaller common multiple are searched for their longest shift only for this long.
 const LONGEST_CYCLE: i64 = 520 * WEEK;
 /// The most parts into which a fixed stop is cut.
 const MAX_PARTS: i64 = 200;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Listing {
     pub(crate) maintenances: Vec<Maintenance>,
     pub(crate) notes: StopNotes,
@@ -37,6 +37,9 @@ pub(crate) struct Listing {
 pub struct StopNotes {
     /// One for each maintenance of the list, or none at all.
     labels: Vec<Label>,
+    /// One for each break of the list, or none at all.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    break_names: Vec<String>,
     /// The time by which a plan must end, and the reason.
     end: Option<(Amount, String)>,
 }
@@ -65,6 +68,21 @@ impl StopNotes {
         self.label(place).map_or("", |label| &label.name)
     }
 
+    pub(crate) fn break_name(&self, place: usize) -> &str {
+        self.break_names.get(place).map_or("", String::as_str)
+    }
+
+    pub(crate) fn add_breaks(&mut self, names: Vec<String>, end: Option<(Amount, String)>) {
+        self.break_names = names;
+        self.end = self.end.take().into_iter().chain(end).min();
+    }
+
+    /// The notes once the maintenances have joined the breaks, at the end of their list.
+    pub(crate) fn resumable(mut self) -> Self {
+        self.break_names.extend(self.labels.drain(..).map(|label| label.name));
+        self
+    }
+
     pub(crate) fn continues(&self, place: usize) -> bool {
         self.label(place).is_some_and(|label| label.continues)
     }
@@ -89,11 +107,13 @@ impl Listing {
 }
 
 impl ShiftCalendar {
-    /// `job_name` names the job at an index.
+    /// `job_name` names the job at an index. The list goes on at least until `reach`, since `breaks` delay the jobs.
     pub(crate) fn listing(
         &self,
         jobs: &[Job],
         job_name: impl Fn(usize) -> String,
+        breaks: &Breaks,
+        reach: Amount,
         spelling: Spelling,
     ) -> Result<Listing> {
         let clock = &self.clock;
@@ -107,17 +127,13 @@ impl ShiftCalendar {
         };
         if let Some(room) = self.longest_recurring_shift()? {
             ensure!(room > 0, "the stops that recur leave no time for jobs");
-            check_jobs(room, "split the job, or leave it out")?;
+            let flag = spelling.text_example("breaks", "FILE");
+            check_jobs(room, &format!("split the job, or give the stops over which it may pause with {flag}"))?;
         }
 
         let mut pattern_end = None;
-        if let Some((moment, last)) = self.end_of_pattern().filter(|_| !self.has_open_end) {
-            let (end, open_end) = (clock.elapsed_at(moment).max(0), spelling.switch("open_end"));
-            let reason = format!(
-                "the plan would run past {}, where the stops look like a pattern that has not been written out any further (see {}); add more stops, or give them weekdays or `daily`; if the machine is free from then on, give {open_end}",
-                clock.show_moment(moment),
-                last.place
-            );
+        if let Some((end, reason)) = self.pattern_end(spelling) {
+            let open_end = spelling.switch("open_end");
             let rooms = Vec::from_iter(rooms(&self.stops(end)?, 0, end));
             ensure!(end > 0, reason);
             let advice = format!("split the job; if the machine is free after the last stop, give {open_end}");
@@ -126,32 +142,53 @@ impl ShiftCalendar {
             pattern_end = Some((clock.in_unit(end)?.up().0, reason));
         }
 
-        let (stops, first_left_out) = self.enough_stops(jobs)?;
-        ensure!(
-            !stops.is_empty() || self.has_open_end,
-            "all stops are over when work begins at {}; check the dates, or give {} to plan without stops",
-            clock.begin,
-            spelling.switch("open_end")
-        );
+        let (stops, first_left_out) = self.enough_stops(jobs, clock.micros(reach))?;
+        self.check_that_some_stop_is_left(!stops.is_empty(), spelling)?;
         stops::check_that_none_is_lost(&self.rules, &stops, clock)?;
-        let mut listing = self.as_plain_list(&stops, jobs)?;
-        let list_end = first_left_out.map(|start| {
-            let reason = format!(
-                "the plan would run past {}, the last time for which stops are listed",
-                clock.show_elapsed(start)
-            );
-            anyhow::Ok((clock.in_unit(start)?.up().0, reason))
-        });
+        let mut listing = self.as_plain_list(&stops, jobs, breaks)?;
+        let list_end =
+            first_left_out.map(|start| anyhow::Ok((clock.in_unit(start)?.up().0, self.past_the_list(start))));
         listing.notes.end = pattern_end.into_iter().chain(list_end.transpose()?).min();
         Ok(listing)
     }
 
-    fn stops(&self, until: i64) -> Result<Vec<Stop<'_>>> {
+    /// The time from which on the calendar says nothing, and why a plan cannot go beyond it.
+    pub(super) fn pattern_end(&self, spelling: Spelling) -> Option<(i64, String)> {
+        let (moment, last) = self.end_of_pattern().filter(|_| !self.has_open_end)?;
+        let reason = format!(
+            "the plan would run past {}, where the stops look like a pattern that has not been written out any further (see {}); add more stops, or give them weekdays or `daily`; if the machine is free from then on, give {}",
+            self.clock.show_moment(moment),
+            last.place,
+            spelling.switch("open_end")
+        );
+        Some((self.clock.elapsed_at(moment).max(0), reason))
+    }
+
+    pub(super) fn past_the_list(&self, end: i64) -> String {
+        format!("the plan would run past {}, the last time for which stops are listed", self.clock.show_elapsed(end))
+    }
+
+    pub(super) fn check_that_some_stop_is_left(&self, is_left: bool, spelling: Spelling) -> Result<()> {
+        ensure!(
+            is_left || self.has_open_end,
+            "all stops are over when work begins at {}; check the dates, or give {} to plan without stops",
+            self.clock.begin,
+            spelling.switch("open_end")
+        );
+        Ok(())
+    }
+
+    /// The latest start of a stop that does not recur, or of the first stop of a rule that does.
+    pub(super) fn last_start(&self) -> i64 {
+        self.rules.iter().map(|rule| self.clock.elapsed_at(rule.start + rule.window)).max().unwrap_or(0)
+    }
+
+    pub(super) fn stops(&self, until: i64) -> Result<Vec<Stop<'_>>> {
         stops::between(&Vec::from_iter(&self.rules), &self.clock, 0, until)
     }
 
     /// The time after which all rules that recur begin anew, or 0 if none recurs.
-    fn cycle(&self) -> i64 {
+    pub(super) fn cycle(&self) -> i64 {
         let with = |cycle: i64, period: i64| {
             let mut multiples =
                 (1..).map(|count| count * cycle.max(period)).take_while(|&length| length <= LONGEST_CYCLE);
@@ -161,7 +198,7 @@ impl ShiftCalendar {
     }
 
     /// The most work that fits between two stops, once all rules that recur have begun.
-    fn longest_recurring_shift(&self) -> Result<Option<i64>> {
+    pub(super) fn longest_recurring_shift(&self) -> Result<Option<i64>> {
         let recurring: Vec<&Rule> = self.rules.iter().filter(|rule| rule.period.is_some()).collect();
         let Some(last_first_start) = recurring.iter().map(|rule| rule.start).max() else { return Ok(None) };
         let from = self.clock.elapsed_at(last_first_start).max(0);
@@ -179,15 +216,14 @@ impl ShiftCalendar {
     }
 
     /// The stops that a plan for `jobs` may meet, and the start of the first stop after them.
-    fn enough_stops(&self, jobs: &[Job]) -> Result<(Vec<Stop<'_>>, Option<i64>)> {
-        let (clock, cycle) = (&self.clock, self.cycle());
-        let last_start = self.rules.iter().map(|rule| clock.elapsed_at(rule.start + rule.window)).max().unwrap_or(0);
+    fn enough_stops(&self, jobs: &[Job], reach: i64) -> Result<(Vec<Stop<'_>>, Option<i64>)> {
+        let (clock, cycle, last_start) = (&self.clock, self.cycle(), self.last_start());
         let mut until = clock.micros(total_time(jobs)).max(1);
         loop {
             let mut stops = self.stops(until)?;
             let needed = self.end_in_given_order(&stops, jobs)?.saturating_mul(RESERVE).saturating_add(cycle);
             // With fewer than two maintenances, the instance would be one for the paper's algorithms.
-            let count = stops.partition_point(|stop| stop.start <= needed).max(2);
+            let count = stops.partition_point(|stop| stop.start <= needed.max(reach)).max(2);
             // The last stop so far may lack a part that begins later, and so may change the stop before it.
             if count + 2 < stops.len() || (cycle == 0 && until >= last_start) {
                 let first_left_out = stops.get(count).map(|stop| stop.start);
@@ -222,8 +258,8 @@ impl ShiftCalendar {
         Ok((start + self.clock.micros(duration)).min(LONGEST))
     }
 
-    fn as_plain_list(&self, stops: &[Stop], jobs: &[Job]) -> Result<Listing> {
-        let mut lister = Lister::new(&self.clock, jobs);
+    fn as_plain_list(&self, stops: &[Stop], jobs: &[Job], breaks: &Breaks) -> Result<Listing> {
+        let mut lister = Lister::new(&self.clock, jobs, breaks);
         let total_time = total_time(jobs);
         // The earliest and the latest time at which the stops so far can be over.
         let (mut earliest_end, mut latest_end) = (0, 0);
@@ -260,17 +296,20 @@ struct Lister<'a> {
     clock: &'a Clock,
     /// The longest time into which no job fits.
     too_short: Amount,
+    /// It stands at the end of the last fixed stop.
+    timer: Timer<'a>,
     listing: Listing,
     start_gain: f64,
     length_loss: f64,
 }
 
 impl<'a> Lister<'a> {
-    fn new(clock: &'a Clock, jobs: &[Job]) -> Self {
+    fn new(clock: &'a Clock, jobs: &[Job], breaks: &'a Breaks) -> Self {
         let shortest = jobs.iter().map(|job| job.p).filter(|&p| p > Amount::ZERO).min().unwrap_or(Amount::MAX);
         Self {
             clock,
             too_short: Amount(shortest.0 - 1),
+            timer: Timer::new(breaks),
             listing: Listing::default(),
             start_gain: 0.0,
             length_loss: 0.0,
@@ -281,6 +320,13 @@ impl<'a> Lister<'a> {
         let (start, gain) = self.clock.in_unit(elapsed)?.up();
         self.start_gain = self.start_gain.max(gain);
         Ok(start)
+    }
+
+    fn working_time(&mut self, start: Amount, end: Amount) -> Amount {
+        self.timer.wait_until(start);
+        let before = self.timer.working_time;
+        self.timer.wait_until(end);
+        Amount(self.timer.working_time.0 - before.0)
     }
 
     fn add_flexible(&mut self, stop: &Stop, f: &DurationFn) -> Result<()> {
@@ -308,7 +354,11 @@ impl<'a> Lister<'a> {
         let mut continues = false;
         loop {
             let is_last = start == last_start;
-            let length = if is_last { Amount(end.0 - start.0) } else { Amount::ZERO };
+            let length = match is_last {
+                true if stop.has_a_fixed_end() => self.working_time(start, end),
+                true => Amount(end.0 - start.0),
+                false => Amount::ZERO,
+            };
             self.listing.maintenances.push(Maintenance::new(start, DurationFn::formula(&length.to_string())?));
             self.listing.notes.labels.push(Label { name: stop.name(), entry: None, continues });
             if is_last {

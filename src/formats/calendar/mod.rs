@@ -1,8 +1,9 @@
-//! Maintenances as a user gives them.
+//! Maintenances and [`breaks`] as a user gives them.
 //!
 //! A list of plain numbers is the model's own list. With times on the wall clock, the rows become [`rules`], the rules
 //! give [`stops`], and the [`listing`] turns enough of those into a plain list.
 
+mod breaks;
 mod listing;
 mod pattern;
 mod rules;
@@ -12,11 +13,12 @@ use std::str::FromStr;
 
 use anyhow::{Context, Error, Result, bail, ensure};
 
+pub(crate) use breaks::{BreakListing, GivenBreaks};
 pub use listing::StopNotes;
-pub(crate) use listing::{Listing, RunsPastTheEnd};
+pub(crate) use listing::{Listing, RESERVE, RunsPastTheEnd};
 pub(crate) use rules::ShiftCalendar;
 
-use super::clock::{Length, Span, Time};
+use super::clock::{Day, Length, Span, Time};
 use super::text::words::{narrowed, quoted};
 use super::timing::Timing;
 use crate::model::{Amount, DurationFn, Maintenance};
@@ -64,6 +66,8 @@ pub struct CalendarEntry {
     pub latest_start: Option<Time>,
     pub end: Option<Time>,
     pub duration: Option<Length>,
+    /// Only a break in plain numbers may recur by itself.
+    pub every: Option<Every>,
 }
 
 const END_OR_DURATION: &str = "give its end or its duration";
@@ -78,7 +82,17 @@ impl GivenCalendar {
     /// The one maintenance that flags or keywords describe.
     pub(crate) fn of_one(start: Time, latest_start: Option<Time>, duration: Length) -> Self {
         let (place, name) = (String::new(), String::new());
-        Self { entries: vec![CalendarEntry { place, name, start, latest_start, end: None, duration: Some(duration) }] }
+        Self {
+            entries: vec![CalendarEntry {
+                place,
+                name,
+                start,
+                latest_start,
+                end: None,
+                duration: Some(duration),
+                every: None,
+            }],
+        }
     }
 
     pub(crate) fn follows_the_clock(&self) -> bool {
@@ -89,11 +103,25 @@ impl GivenCalendar {
         self.entries.iter().flat_map(|entry| [Some(entry.start), entry.latest_start, entry.end]).flatten()
     }
 
+    /// `every` is about the maintenances. A break with only a time of day may have been meant to recur too.
+    pub(crate) fn check_that_every_cannot_apply(&self) -> Result<()> {
+        let has_no_day = |entry: &&CalendarEntry| matches!(entry.start, Time::OnClock(Day::Unstated, _));
+        let Some(entry) = self.entries.iter().find(has_no_day) else { return Ok(()) };
+        let doubt =
+            "`every` is for the maintenances, so this break would occur only once; give it a date, weekdays or `daily`";
+        Err(at(&entry.place)(Error::msg(doubt)))
+    }
+
     /// The list of a calendar that has only plain numbers.
     pub(crate) fn plain_list(self, timing: &mut Timing) -> Result<Listing> {
         self.check_numbers(timing)?;
         let mut listing = Listing::default();
         for (index, entry) in self.entries.into_iter().enumerate() {
+            ensure!(
+                entry.every.is_none(),
+                "{}: only a break has its own `every`; give `every` for the whole list",
+                entry.place
+            );
             let maintenance = entry.plain(listing.maintenances.last(), timing).map_err(at(&entry.place))?;
             listing.push(maintenance, entry.name, Some(index));
         }

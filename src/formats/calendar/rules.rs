@@ -96,6 +96,10 @@ struct Reader<'a> {
 impl Reader<'_> {
     /// `previous` is the start of the row above.
     fn rules(&self, index: usize, entry: &CalendarEntry, previous: Option<i64>) -> Result<Vec<Rule>> {
+        ensure!(
+            entry.every.is_none(),
+            "its own `every` needs plain numbers; on the clock, give it weekdays or `daily`"
+        );
         let (starts, period, has_always_held) = match entry.start {
             Time::OnClock(Day::DAILY, _) => (vec![of_day(entry.start)], Some(DAY), true),
             Time::OnClock(Day::Weekdays(days), _) => {

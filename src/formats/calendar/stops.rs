@@ -147,6 +147,11 @@ impl Stop<'_> {
         at(&self.rules[0].place)(error)
     }
 
+    /// Whether the user has given its end and not its length. A break then does not put off that end.
+    pub(super) fn has_a_fixed_end(&self) -> bool {
+        self.rules.iter().all(|rule| matches!(rule.extent, Extent::OnClock(_)))
+    }
+
     /// The distinct names of its rules.
     pub(super) fn name(&self) -> String {
         let mut names = Vec::new();

@@ -8,7 +8,7 @@ use jiff::SignedDuration;
 use jiff::civil::{Date, date};
 use serde::{Deserialize, Serialize};
 
-use super::{Begin, DAY, MICRO, MINUTE, Unit, Zone, show_seconds};
+use super::{Begin, DAY, HOUR, MICRO, MINUTE, Unit, Zone, show_seconds};
 use crate::formats::unrounded::Unrounded;
 use crate::model::Amount;
 use crate::suggest::{Spelling, name_of};
@@ -87,6 +87,11 @@ impl Clock {
     /// As `14:00`, as `02:30:15 +1` on the next day, or as `2026-12-28 14:00`, to the nearest second.
     pub fn show(&self, time: Amount) -> String {
         self.show_elapsed(self.micros(time))
+    }
+
+    /// What the clock shows at `time`, in hours since the midnight before work begins.
+    pub(crate) fn hours_at(&self, time: Amount) -> f64 {
+        self.moment_at(nearest(self.micros(time), MICRO)) as f64 / (HOUR * MICRO) as f64
     }
 
     pub(crate) fn show_elapsed(&self, elapsed: i64) -> String {

@@ -31,6 +31,11 @@ pub struct Design {
     pub(crate) recurrence: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) repetition: Option<u32>,
+    /// The name of its breaks, and whether its maintenances have become breaks.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) breaks: Option<String>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) resumable: bool,
     /// The key of the source of its jobs. Bootstrap intervals depend on the order of these keys.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) job_set: Option<Key>,

@@ -1,15 +1,10 @@
 //! An instance on its way from a file to the solvers.
 
-use anyhow::{Result, anyhow};
-
-use super::{Best, Design, Ids, Named, Rounding};
-use crate::formats::calendar::{Listing, ShiftCalendar, StopNotes};
-use crate::formats::clock::{Clock, Unit};
-use crate::formats::text::words::quoted;
+use super::{Best, Design, Ids, OtherColumn, Rounding};
+use crate::formats::clock::Unit;
 use crate::formats::timing::Scale;
 use crate::formats::unrounded::Unrounded;
-use crate::model::{Amount, Calendar, DurationFn, Instance, InstanceError, Job, Maintenance, Recurrence};
-use crate::suggest::{Spelling, name_of};
+use crate::model::{Amount, Break, DurationFn, Job, Maintenance, Recurrence};
 
 /// What a file says of one instance. A job list leaves the maintenance open.
 #[derive(Clone, Debug, Default)]
@@ -22,11 +17,13 @@ pub struct Draft {
     /// What such a file has in its place, such as only a start.
     pub parts: MaintenanceParts,
     pub recurrence: Recurrence,
-    pub stop_notes: StopNotes,
+    pub breaks: Vec<Break>,
+    pub worked: Amount,
     pub unit: Option<Unit>,
     /// Whether its times are in a unit that is not a [`Unit`], such as weeks.
     pub has_other_unit: bool,
     pub rounding: Rounding,
+    pub other_columns: Vec<OtherColumn>,
     /// The columns of its job list that were not read, as messages name them.
     pub ignored_columns: Vec<String>,
     /// The numbers of the rows that the user has left out.
@@ -36,7 +33,7 @@ pub struct Draft {
     /// Whether its file is from a spreadsheet that separates cells by semicolons.
     pub has_semicolons: bool,
     pub design: Option<Box<Design>>,
-    /// It holds only for the draft as it was read. [`Named`] has no such field, so no solver can see it.
+    /// It holds only for the draft as it was read. A `Named` has no such field, so no solver can see it.
     pub best: Option<Best>,
 }
 
@@ -46,29 +43,6 @@ pub struct MaintenanceParts {
     pub(crate) start: Option<Amount>,
     pub(crate) latest_start: Option<Amount>,
     pub(crate) duration: Option<DurationFn>,
-}
-
-/// What completes a draft. Flags, Python's keywords and the recipes of a config all come to this.
-#[derive(Default)]
-pub(crate) struct Completion {
-    pub(crate) stops: Stops,
-    pub(crate) clock: Option<Clock>,
-    /// Whether the user vouches that no f ever decreases.
-    pub(crate) never_decreases: bool,
-    pub(crate) spelling: Spelling,
-}
-
-pub(crate) enum Stops {
-    /// Without a list or a recurrence, the draft keeps its own.
-    Listed(Option<Listing>, Option<Recurrence>),
-    /// The stops that the jobs may meet replace all that the draft says about its maintenances.
-    OnTheClock(ShiftCalendar),
-}
-
-impl Default for Stops {
-    fn default() -> Self {
-        Self::Listed(None, None)
-    }
 }
 
 impl Draft {
@@ -113,52 +87,9 @@ impl Draft {
         self
     }
 
-    fn with_stops(mut self, stops: Stops, spelling: Spelling) -> Result<Self> {
-        let (listing, recurrence) = match stops {
-            Stops::Listed(listing, recurrence) => (listing, recurrence.unwrap_or(self.recurrence)),
-            Stops::OnTheClock(shifts) => {
-                (Some(shifts.listing(&self.jobs, |index| quoted(&self.ids.get(index)), spelling)?), Recurrence::Once)
-            }
-        };
-        if let Some(Listing { maintenances, notes, gain }) = listing {
-            (self.maintenances, self.stop_notes) = (maintenances, notes);
-            self.rounding.start_gain = self.rounding.start_gain.max(gain);
-        }
-        Ok(Self { recurrence, ..self })
-    }
-
-    /// Every instance that a user gives is made here. The check of f ends early once `must_stop` says so.
-    pub(crate) fn complete(self, completion: Completion, must_stop: &dyn Fn() -> bool) -> Result<Named> {
-        let Completion { stops, clock, never_decreases, spelling } = completion;
-        let draft = self.with_stops(stops, spelling)?;
-        let Self { name, ids, jobs, mut maintenances, recurrence, unit, rounding, .. } = draft;
-        let Self { ignored_columns, ignored_rows, has_semicolons, stop_notes, .. } = draft;
-        if never_decreases {
-            for maintenance in &mut maintenances {
-                maintenance.duration = maintenance.duration.clone().assume_never_decreases();
-            }
-        }
-        rounding.check_size(&jobs)?;
-        let instance = Instance::checked_until(jobs, Calendar { list: maintenances, recurrence }, must_stop);
-        let instance = instance.map_err(|error| match error {
-            InstanceError::JobTooLong { index, p, room } => {
-                let (id, unit) =
-                    (quoted(&ids.get(index)), unit.map_or(String::new(), |unit| format!(" {}", name_of(&unit))));
-                anyhow!("job {id} takes {p}{unit}, but no recurring period has room for more than {room}{unit}")
-            }
-            error => error.into(),
-        })?;
-        Ok(Named {
-            name,
-            ids,
-            instance,
-            clock,
-            stop_notes,
-            unit,
-            rounding,
-            ignored_columns,
-            ignored_rows,
-            has_semicolons,
-        })
+    /// Whether it says anything about a maintenance.
+    pub(crate) fn has_a_maintenance(&self) -> bool {
+        let MaintenanceParts { start, latest_start, duration } = &self.parts;
+        !self.maintenances.is_empty() || start.is_some() || latest_start.is_some() || duration.is_some()
     }
 }

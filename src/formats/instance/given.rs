@@ -1,12 +1,12 @@
-//! What flags and Python's keywords say about the maintenances.
+//! What flags and Python's keywords say about the maintenances and the breaks.
 
 use anyhow::{Context, Result, bail, ensure};
 
 use super::{Completion, Draft, Named, Stops};
-use crate::formats::calendar::{Every, GivenCalendar};
+use crate::formats::calendar::{Every, GivenBreaks, GivenCalendar};
 use crate::formats::clock::{Begin, Length, Time, Written, Zone};
 use crate::formats::text::words::quoted;
-use crate::formats::timing::Timing;
+use crate::formats::timing::{Timing, has_fine_times};
 use crate::model::{Amount, Form, Recurrence};
 use crate::suggest::Spelling;
 
@@ -23,6 +23,10 @@ pub struct GivenMaintenance {
     pub calendar: Option<GivenCalendar>,
     pub every: Option<Every>,
     pub repeat: bool,
+    pub breaks: Option<GivenCalendar>,
+    /// Whether the maintenances become breaks.
+    pub resumable: bool,
+    pub worked: Option<Length>,
     /// Whether the machine is free after the last stop, even if the stops look like a pattern.
     pub open_end: bool,
     /// Whether the user vouches that no f ever decreases.
@@ -45,11 +49,35 @@ impl GivenMaintenance {
             check_names_are_known(&draft.unknown_names)?;
         }
         let mut timing = Timing::new(self.begin, self.time_zone.clone(), draft.scale(), spelling);
-        let stops = self.stops(&draft, &mut timing)?;
-        let completion = Completion { stops, clock: timing.clock()?, never_decreases: self.never_decreases, spelling };
+        let has_breaks = self.breaks.is_some() || !draft.breaks.is_empty();
+        let has_maintenances = !has_breaks
+            || self.has_one_maintenance()
+            || self.calendar.is_some()
+            || self.repeat
+            || draft.has_a_maintenance();
+        let breaks = self.breaks(has_maintenances, &mut timing)?;
+        let stops =
+            if has_maintenances || self.every.is_some() { self.stops(&draft, &mut timing)? } else { Stops::default() };
+        let (worked, lost) = self.worked.clone().map(|load| timing.load(load)).transpose()?.unzip();
+        if let Some(lost) = lost.filter(|_| has_fine_times(&draft.jobs)) {
+            timing.start_gain += lost;
+        }
+        let Self { resumable: is_resumable, never_decreases, .. } = self;
+        let completion =
+            Completion { stops, breaks, worked, is_resumable, clock: timing.clock()?, never_decreases, spelling };
         draft.unit = timing.scale.unit;
         draft.rounding.start_gain = draft.rounding.start_gain.max(timing.start_gain);
         draft.complete(completion, must_stop)
+    }
+
+    /// If there are no maintenances, `every` is for the breaks.
+    fn breaks(&mut self, has_maintenances: bool, timing: &mut Timing) -> Result<Option<GivenBreaks>> {
+        let Some(breaks) = &self.breaks else { return Ok(None) };
+        if has_maintenances && self.every.is_some() {
+            breaks.check_that_every_cannot_apply()?;
+        }
+        timing.numbers_are_elapsed = self.is_restored;
+        breaks.breaks(self.every.take_if(|_| !has_maintenances), self.open_end, timing).map(Some)
     }
 
     fn stops(&mut self, draft: &Draft, timing: &mut Timing) -> Result<Stops> {
@@ -111,7 +139,9 @@ impl GivenMaintenance {
     }
 
     fn may_have_a_sheet(&self) -> bool {
-        self.calendar.is_some() || matches!(&self.duration, Some(Length::Function(f)) if matches!(f.0, Form::Table(..)))
+        self.calendar.is_some()
+            || self.breaks.is_some()
+            || matches!(&self.duration, Some(Length::Function(f)) if matches!(f.0, Form::Table(..)))
     }
 }
 

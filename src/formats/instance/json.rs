@@ -16,10 +16,14 @@ use crate::formats::hints::Hints;
 use crate::formats::text::escape::printable;
 use crate::formats::text::words::quoted;
 use crate::formats::unrounded::Unrounded;
-use crate::model::{Amount, Cost, DurationFn, Form, InstanceError, Interpolation, MAX_JOBS, Maintenance, Recurrence};
+use crate::model::{
+    Amount, Break, Cost, DurationFn, Form, InstanceError, Interpolation, MAX_JOBS, Maintenance, Recurrence,
+};
 use crate::suggest;
 
-const VERSION: u32 = 3;
+const VERSION: u32 = 4;
+/// An instance without `breaks` and `worked` is written in this version, so that earlier releases can read it.
+const VERSION_WITHOUT_BREAKS: u32 = 3;
 
 macro_rules! exact_json_number {
     ($number:ty) => {
@@ -90,7 +94,30 @@ impl<'de> Deserialize<'de> for Maintenance {
     }
 }
 
-const KEYS: [&str; 14] = [
+/// An entry of `breaks`.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ListedBreak<N> {
+    start: N,
+    duration: N,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    every: Option<N>,
+}
+
+impl Serialize for Break {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        ListedBreak { start: self.start, duration: self.duration, every: self.every }.serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Break {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let ListedBreak { start, duration, every } = ListedBreak::deserialize(deserializer)?;
+        Ok(Self { start, duration, every })
+    }
+}
+
+const KEYS: [&str; 16] = [
     "version",
     "name",
     "notes",
@@ -103,6 +130,8 @@ const KEYS: [&str; 14] = [
     "maintenances",
     "every",
     "repeat",
+    "breaks",
+    "worked",
     "design",
     "best",
 ];
@@ -226,9 +255,12 @@ fn annotated_draft(mut stored: Stored, hints: &Hints) -> Result<Draft> {
     }
 
     let mut draft = Draft { unknown_names, ..with_maintenances(jobs(&stored)?, &stored)? };
+    draft.worked = stored.read("worked", exact_number)?.unwrap_or_default();
+    draft.breaks = breaks(&stored)?;
     draft.design = stored.get("design")?.filter(|design| *design != Design::default()).map(Box::new);
     draft.best = stored.read("best", |best| {
-        ensure!(!draft.maintenances.is_empty(), "it cannot be checked, since the file lacks a start or a duration");
+        let is_whole = !draft.maintenances.is_empty() || !(draft.breaks.is_empty() || draft.has_a_maintenance());
+        ensure!(is_whole, "it cannot be checked, since the file lacks a start or a duration");
         // The cost of a schedule does not depend on the proof that f never decreases, so that proof is cut short.
         Best::read(best, &draft.clone().complete(Completion::default(), &|| true)?)
     })?;
@@ -269,7 +301,7 @@ fn with_maintenances(mut draft: Draft, stored: &Stored) -> Result<Draft> {
     };
     let has_parts = parts.start.is_some() || parts.latest_start.is_some() || parts.duration.is_some();
     ensure!(!has_parts, "give either `maintenances`, or `start` and `duration`, but not both");
-    ensure!(!listed.is_empty(), InstanceError::NoMaintenance);
+    ensure!(!listed.is_empty() || !breaks(stored)?.is_empty(), InstanceError::NoMaintenance);
     let mut maintenances = Vec::new();
     for (index, entry) in listed.into_iter().enumerate() {
         let place = |key: &str| format!("`maintenances`, entry {}: `{key}`", index + 1);
@@ -279,6 +311,17 @@ fn with_maintenances(mut draft: Draft, stored: &Stored) -> Result<Draft> {
         maintenances.push(Maintenance::with_window(earliest, latest.unwrap_or(earliest), duration));
     }
     Ok(Draft { maintenances, ..draft })
+}
+
+/// The errors of rounded breaks would add up, so their numbers must be exact.
+fn breaks(stored: &Stored) -> Result<Vec<Break>> {
+    let read = |(index, entry): (usize, ListedBreak<&RawValue>)| {
+        let time =
+            |key: &str, raw| exact_number(raw).with_context(|| format!("`breaks`, entry {}: `{key}`", index + 1));
+        let every = entry.every.map(|every| time("every", every)).transpose()?;
+        Ok(Break { start: time("start", entry.start)?, duration: time("duration", entry.duration)?, every })
+    };
+    stored.get::<Vec<_>>("breaks")?.unwrap_or_default().into_iter().enumerate().map(read).collect()
 }
 
 fn number(raw: &RawValue) -> Result<Unrounded> {
@@ -338,6 +381,10 @@ pub(crate) struct Written<'a> {
     every: Option<Amount>,
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     repeat: bool,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    breaks: &'a [Break],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    worked: Option<Amount>,
 }
 
 #[derive(Serialize)]
@@ -370,12 +417,15 @@ impl<'a> Written<'a> {
         let writes_ids = always_with_ids || !ids.is_numbering();
         let ids = writes_ids.then(|| (0..instance.jobs().len()).map(|index| ids.get(index)).collect());
         let (only, maintenances) = match instance.maintenances() {
+            [] => (None, None),
             [only] => (Some(only), None),
             list => (None, Some(list)),
         };
         let every = if let Recurrence::Every(shift) = instance.recurrence() { Some(shift) } else { None };
         let repeat = instance.recurrence() == Recurrence::Repeat;
-        Self { version: VERSION, name, ids, p: WrittenTimes::Rounded(p), w, only, maintenances, every, repeat }
+        let (breaks, worked) = (instance.breaks().list(), Some(instance.worked()).filter(|&load| load > Amount::ZERO));
+        let version = if breaks.is_empty() && worked.is_none() { VERSION_WITHOUT_BREAKS } else { VERSION };
+        Self { version, name, ids, p: WrittenTimes::Rounded(p), w, only, maintenances, every, repeat, breaks, worked }
     }
 }
 

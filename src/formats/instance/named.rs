@@ -2,10 +2,10 @@
 
 use anyhow::Result;
 
-use super::{Ids, Rounding};
+use super::{Ids, OtherColumn, Rounding};
 use crate::formats::calendar::StopNotes;
 use crate::formats::clock::{Clock, Unit};
-use crate::model::{Amount, Instance, Period, Schedule};
+use crate::model::{Amount, Class, Instance, Period, Schedule};
 use crate::suggest::Spelling;
 
 /// An instance with its name and the ids of its jobs.
@@ -18,6 +18,7 @@ pub struct Named {
     pub stop_notes: StopNotes,
     pub(crate) unit: Option<Unit>,
     pub rounding: Rounding,
+    pub(crate) other_columns: Vec<OtherColumn>,
     pub(crate) ignored_columns: Vec<String>,
     pub(crate) ignored_rows: Vec<usize>,
     pub(crate) has_semicolons: bool,
@@ -28,18 +29,17 @@ impl Named {
     pub fn check_plan(&self, schedule: &Schedule, spelling: Spelling) -> Result<()> {
         self.rounding.check(&self.instance, schedule)?;
         self.check_end(schedule)?;
-        self.clock.as_ref().map_or(Ok(()), |clock| clock.check_that_days_are_equal(self.end_of(schedule), spelling))
+        self.clock.as_ref().map_or(Ok(()), |clock| clock.check_that_days_are_equal(schedule.end(), spelling))
     }
 
     /// Refuses a plan that ends after the time for which the calendar's stops are known.
     pub(crate) fn check_end(&self, schedule: &Schedule) -> Result<()> {
-        Ok(self.stop_notes.check_end(self.end_of(schedule))?)
+        Ok(self.stop_notes.check_end(schedule.end())?)
     }
 
-    /// When the last job ends.
-    pub(crate) fn end_of(&self, schedule: &Schedule) -> Amount {
-        let last = schedule.periods().filter(|period| !period.jobs.is_empty()).last();
-        last.map_or(Amount::ZERO, |last| Amount(last.start.0 + last.load(&self.instance).0))
+    /// Whether its plans count periods. With just one maintenance, they have jobs before it and jobs after it.
+    pub fn has_periods(&self) -> bool {
+        self.instance.class() != Class::OneMaintenance
     }
 
     /// The periods as the user sees them, each with the name of the stop after it. A stop that the list has in parts is
@@ -52,7 +52,8 @@ impl Named {
             while let Some(whole) = &mut period.maintenance
                 && let Some(part) = rest.next_if(is_a_part).and_then(|(_, next)| next.maintenance)
             {
-                whole.duration = Amount(part.end().0 - whole.start.0);
+                (whole.duration, whole.end) =
+                    (Amount(whole.duration.0 + part.idle_time.0 + part.duration.0), part.end());
             }
             Some((period, self.stop_notes.name(place)))
         })

@@ -1,4 +1,5 @@
-//! Keeping the rounding to six decimals from deciding whether jobs fit, or which step of f applies.
+//! Keeping the rounding to six decimals from deciding whether jobs fit, which step of f applies, or whether a job
+//! ends before a break.
 //!
 //! Processing times are rounded down and starts are rounded up. So all jobs that really fit still fit, no maintenance
 //! gets longer, and a lower bound stays true. But a plan may work only with the rounded numbers. [`Rounding::check`]
@@ -109,14 +110,11 @@ impl Rounding {
             let load = period.load(instance);
             let lost: f64 = period.jobs.iter().map(|&index| self.lost_time(index)).sum();
             let lost = lost - UNCERTAINTY * load.0 as f64;
-            if let Some(deadline) = late.deadline()
-                && load > Amount::ZERO
-            {
-                let room = (deadline.0 - late.now().0 - load.0) as f64;
-                ensure!(
-                    lost + self.start_gain <= room,
-                    self.doubt(format!("whether the jobs of period {} fit", place + 1))
-                );
+            let with_what_is_lost = Amount(load.0 + (lost + self.start_gain).max(0.0).ceil() as i64);
+            let fits = load == Amount::ZERO || late.has_room_for(with_what_is_lost);
+            ensure!(fits, self.doubt(format!("whether the jobs of period {} fit", place + 1)));
+            if instance.has_breaks() {
+                self.check_ends(instance, period.jobs, planned, late)?;
             }
             // A maintenance after the last job costs nothing.
             if place == last_busy {
@@ -124,7 +122,7 @@ impl Rounding {
             }
 
             late.work(Amount(load.0 + lost.max(0.0).ceil() as i64));
-            let delay = late.now().0 - (planned.now().0 + load.0);
+            let delay = late.timer().working_time.0 - (planned.timer().working_time.0 + load.0);
             let mut early = planned;
             early.work(Amount((load.0 - delay).max(0)));
             planned.work(load);
@@ -135,6 +133,21 @@ impl Rounding {
                 longer - own <= 2 * (own - shorter + 1),
                 self.doubt(format!("which step of the duration applies after period {}", place + 1))
             );
+        }
+        Ok(())
+    }
+
+    /// Refuses `jobs` if one of them would really end after a break that it ends before in the plan.
+    fn check_ends(&self, instance: &Instance, jobs: &[usize], planned: Machine, late: Machine) -> Result<()> {
+        let mut timer = planned.timer();
+        let mut lost = (late.timer().working_time.0 - timer.working_time.0) as f64 + self.start_gain;
+        for &index in jobs {
+            timer.run(instance.jobs()[index].p);
+            lost += self.lost_time(index);
+            let mut real = timer;
+            real.run(Amount((lost - UNCERTAINTY * timer.working_time.0 as f64).max(0.0).ceil() as i64));
+            let is_sure = real.pauses_passed == timer.pauses_passed || timer.working_time == Amount::ZERO;
+            ensure!(is_sure, self.doubt(format!("whether a job ends before the break at {}", timer.clock)));
         }
         Ok(())
     }

@@ -8,12 +8,13 @@ use serde_json::value::RawValue;
 
 use super::Ids;
 use crate::formats::text::words::quoted;
-use crate::model::{CheckError, Instance, Schedule, Sequencer, check};
+use crate::model::{CheckError, Instance, Schedule, Sequence, Sequencer, check};
 
 /// The period of a job that a schedule does not name.
 const NOT_LISTED: u32 = u32::MAX;
 
-/// Reads and checks any number of schedules of one instance. The jobs of each period run in WSPT order.
+/// Reads and checks any number of schedules of one instance. The jobs of each period run in WSPT order, or with
+/// breaks in the order given.
 pub(crate) struct ScheduleReader<'a> {
     instance: &'a Instance,
     ids: &'a Ids,
@@ -36,7 +37,7 @@ impl<'a> ScheduleReader<'a> {
         let Some(periods) = periods else { return self.before(before.context("it has no schedule")?) };
         let schedule = self.periods(periods)?;
         if let Some(before) = before {
-            let listed = self.period_of_each_job(std::slice::from_ref(before))?;
+            let (listed, _) = self.periods_and_order(std::slice::from_ref(before))?;
             ensure!(
                 before.len() == schedule.before.len() && schedule.before.iter().all(|&index| listed[index] == 0),
                 "`before` does not have the jobs of the first of `periods`; answer with only one of them"
@@ -47,7 +48,11 @@ impl<'a> ScheduleReader<'a> {
 
     /// The schedule with these `ids` in the first period, and all other jobs in the second.
     fn before(&self, ids: &Vec<&RawValue>) -> Result<Schedule> {
-        let period_of = self.period_of_each_job(std::slice::from_ref(ids))?;
+        ensure!(
+            !self.instance.has_breaks(),
+            "with breaks the order matters, and `before` gives none; answer with `periods`"
+        );
+        let (period_of, _) = self.periods_and_order(std::slice::from_ref(ids))?;
         match check(self.instance, self.sequencer.sequence(|index| usize::from(period_of[index] == NOT_LISTED))) {
             Err(error @ CheckError::Overrun { period: 2, .. }) => {
                 Err(error).context("`before` gives only two periods; answer with `periods`")
@@ -57,15 +62,17 @@ impl<'a> ScheduleReader<'a> {
     }
 
     pub(crate) fn periods(&self, periods: &[Vec<&RawValue>]) -> Result<Schedule> {
-        let period_of = self.period_of_each_job(periods)?;
+        let (period_of, order) = self.periods_and_order(periods)?;
         if let Some(index) = period_of.iter().position(|&period| period == NOT_LISTED) {
             bail!("job {} is in no period", quoted(&self.ids.get(index)));
         }
-        Ok(check(self.instance, self.sequencer.sequence(|index| period_of[index] as usize))?)
+        let order = if self.instance.has_breaks() { &order } else { self.sequencer.wspt_order() };
+        Ok(check(self.instance, Sequence::by_period(order, |index| period_of[index] as usize))?)
     }
 
-    fn period_of_each_job(&self, periods: &[Vec<&RawValue>]) -> Result<Vec<u32>> {
-        let mut period_of = vec![NOT_LISTED; self.instance.jobs().len()];
+    /// The period of each job, and the jobs in the order given.
+    fn periods_and_order(&self, periods: &[Vec<&RawValue>]) -> Result<(Vec<u32>, Vec<usize>)> {
+        let (mut period_of, mut order) = (vec![NOT_LISTED; self.instance.jobs().len()], Vec::new());
         for (period, ids) in periods.iter().enumerate() {
             for id in ids {
                 let id = scalar(id)?;
@@ -73,9 +80,10 @@ impl<'a> ScheduleReader<'a> {
                     self.index_by_id.get(&*id).with_context(|| format!("{} is not among the `ids`", quoted(&id)))?;
                 ensure!(period_of[index] == NOT_LISTED, "job {} is listed twice", quoted(&id));
                 period_of[index] = period as u32;
+                order.push(index);
             }
         }
-        Ok(period_of)
+        Ok((period_of, order))
     }
 }
 

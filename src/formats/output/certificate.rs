@@ -11,7 +11,7 @@ use super::files;
 use crate::certificate::{Certificate, CertificateError};
 use crate::formats::text::escape::printable;
 use crate::model::{Cost, Instance};
-use crate::proof_checker::input::Proof;
+use crate::proof_checker::input::{BreakProof, Proof, Proofs};
 use crate::solve::Options;
 
 const VERSION: u32 = 1;
@@ -26,6 +26,8 @@ struct Stored {
     /// The jobs are numbered from 1.
     periods: Vec<Vec<usize>>,
     proof: Option<Proof>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    break_proof: Option<BreakProof>,
 }
 
 #[derive(Deserialize)]
@@ -66,9 +68,10 @@ fn check_size(bytes: usize) -> Result<(), CertificateError> {
 impl Certificate {
     /// The text of its file.
     pub fn to_json(&self) -> String {
-        let Self { objective, lower_bound, mut periods, proof } = self.clone();
+        let Self { objective, lower_bound, mut periods, proofs: Proofs { network: proof, breaks: break_proof } } =
+            self.clone();
         periods.iter_mut().flatten().for_each(|job| *job += 1);
-        let stored = Stored { certificate_version: VERSION, objective, lower_bound, periods, proof };
+        let stored = Stored { certificate_version: VERSION, objective, lower_bound, periods, proof, break_proof };
         serde_json::to_string(&stored).expect("it holds only numbers and lists") + "\n"
     }
 
@@ -83,11 +86,11 @@ impl Certificate {
             let fault = format!("its version is {certificate_version}, but this program reads version {VERSION}");
             return Err(CertificateError::Invalid(fault));
         }
-        let Stored { objective, lower_bound, mut periods, proof, .. } =
+        let Stored { objective, lower_bound, mut periods, proof, break_proof, .. } =
             serde_json::from_str(text).map_err(unreadable)?;
         for job in periods.iter_mut().flatten() {
             *job = job.checked_sub(1).ok_or(CertificateError::Invalid("the jobs are numbered from 1".to_owned()))?;
         }
-        Ok(Self { objective, lower_bound, periods, proof })
+        Ok(Self { objective, lower_bound, periods, proofs: Proofs { network: proof, breaks: break_proof } })
     }
 }

@@ -6,3 +6,5 @@ pub(crate) mod milp;
 pub(crate) mod overwrite;
 pub(crate) mod private;
 pub(crate) mod schedule;
+pub(crate) mod slots;
+mod workbook;

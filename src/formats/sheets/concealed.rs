@@ -23,6 +23,10 @@ impl Sheet<'_> {
         hidden.get(hidden.partition_point(|rows| *rows.end() < row)).is_some_and(|rows| rows.contains(&row))
     }
 
+    pub(super) fn is_hidden_column(&self, column: usize) -> bool {
+        self.concealed().is_some_and(|concealed| concealed.hidden_columns.iter().any(|hidden| hidden.contains(&column)))
+    }
+
     pub(super) fn is_covered(&self, (row, column): Place) -> bool {
         let mut covered = self.concealed().into_iter().flat_map(|concealed| &concealed.covered);
         covered.any(|[rows, columns]| rows.contains(&row) && columns.contains(&column))
@@ -43,7 +47,7 @@ impl Sheet<'_> {
         let concealed = &worksheet.concealed;
 
         for &column in numeric.iter().filter(|&&column| !header.is_asked_for(column)) {
-            if concealed.hidden_columns.iter().any(|hidden| hidden.contains(&column)) {
+            if self.is_hidden_column(column) {
                 let [ignore, keep] = ["ignore", "keep"].map(|key| hints.spelling.setting(key, &header.name(column)));
                 bail!("{} is hidden; give {ignore} to leave it out, or {keep} to read it", header.describe(column));
             }

@@ -9,6 +9,7 @@ use super::unmodelled::{self, Matters, Names};
 use crate::formats::clock::{Span, Unit};
 use crate::formats::hints::columns::{Column, ID, TIME, WEIGHT, normalised};
 use crate::formats::hints::decimal::DecimalMark;
+use crate::formats::instance::{Ids, OtherColumn};
 use crate::formats::text::words::{narrowed, quoted};
 use crate::formats::timing::looks_like_minutes;
 use crate::model::{Amount, Job};
@@ -62,6 +63,24 @@ pub(super) fn ignored(header: &Header, places: Places) -> Vec<String> {
     let name =
         |place| if header.heading(place).is_empty() { header.describe(place) } else { quoted(header.heading(place)) };
     places.others(header).map(name).collect()
+}
+
+/// The other columns that a plan shows, each with its place and with no cells yet. A plan goes to other people, so it
+/// leaves out what the user has hidden or ignored.
+pub(super) fn for_the_plan(sheet: &Sheet, places: Places) -> Vec<(usize, OtherColumn)> {
+    let header = &sheet.header;
+    let is_shown =
+        |&place: &usize| !header.hints.is_settled && !header.is_ignored(place) && !sheet.is_hidden_column(place);
+    let column = |place: usize| OtherColumn {
+        heading: header.heading(place).to_owned(),
+        cells: Ids::default(),
+        may_be_due_dates: unmodelled::kind_of(header.heading(place)).is_some_and(|kind| kind.matters == Matters::Never),
+        // The heading `d` names due dates, and not days.
+        unit: sheet
+            .unit_stated_for(place)
+            .filter(|_| sheet.headings(place).any(|heading| heading.contains(['(', '[']))),
+    };
+    places.others(header).filter(is_shown).map(|place| (place, column(place))).collect()
 }
 
 /// What the cells of a column that is not read look like.

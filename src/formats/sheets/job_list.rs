@@ -86,6 +86,7 @@ fn read_jobs(header: Header, warnings: &mut Warnings) -> Result<Draft> {
     let (mut row_numbers, mut labels) = (Vec::new(), Vec::new());
     let mut refusal = Refusal::default();
     let mut has_seconds = false;
+    let mut other_columns = job_columns::for_the_plan(&sheet, places);
     sheet.each(|row| {
         let label = Label::of(&sheet, row, places);
         if label == Label::Total && refusal.add(&sheet, row) {
@@ -100,6 +101,9 @@ fn read_jobs(header: Header, warnings: &mut Warnings) -> Result<Draft> {
             && let Some(unit) = sheet.unit
         {
             has_seconds |= Unit::Minutes.convert(p, unit).and_then(|minutes| minutes.exact()).is_err();
+        }
+        for (place, column) in &mut other_columns {
+            column.cells.push(if row.cell(*place).is_empty() { "" } else { row.label(*place)? });
         }
         row_numbers.push(row.number);
         labels.push(label);
@@ -125,6 +129,7 @@ fn read_jobs(header: Header, warnings: &mut Warnings) -> Result<Draft> {
         unit: sheet.unit,
         has_other_unit: job_columns::has_other_unit(&sheet, places.time),
         has_semicolons: sheet.has_semicolons(),
+        other_columns: other_columns.into_iter().map(|(_, column)| column).collect(),
         ignored_columns: job_columns::ignored(&sheet.header, places),
         ignored_rows: sheet.ignored_rows,
         unknown_names: sheet.unknown_names,

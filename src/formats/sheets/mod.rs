@@ -1,4 +1,4 @@
-//! Job lists, calendars and tables of f from spreadsheets, as delimited text or as workbooks.
+//! Job lists, calendars, plans and tables of f from spreadsheets, as delimited text or as workbooks.
 
 pub(super) mod calendar;
 mod concealed;
@@ -6,6 +6,7 @@ pub(super) mod duration_table;
 mod header;
 mod job_columns;
 pub(super) mod job_list;
+pub(super) mod plan;
 mod rows;
 mod sheet;
 mod totals;

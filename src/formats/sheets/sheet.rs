@@ -57,7 +57,9 @@ impl<'a> Sheet<'a> {
     pub(super) fn new(header: Header<'a>, time_places: &[usize], other_places: &[usize]) -> Result<Self> {
         let numeric = [time_places, other_places].concat();
         let (last_heading, units) = match header.below.first() {
-            Some(row) if is_row_of_units(row, &header, &numeric) => (row.number, row.cells.clone()),
+            Some(row) if !numeric.is_empty() && is_row_of_units(row, &header, &numeric) => {
+                (row.number, row.cells.clone())
+            }
             _ => (header.number, Vec::new()),
         };
         let mut sheet = Self {

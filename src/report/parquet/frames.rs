@@ -150,7 +150,7 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
             let stored = row.schedule().map(|schedule| schedule.latest_start.unwrap_or(schedule.start));
             Some(stored.or(row.recipe.absolute_latest_start())?.to_f64())
         }),
-        of_schedule("maintenance_start", |schedule| schedule.start.max(schedule.load).to_f64()),
+        of_schedule("maintenance_start", |schedule| schedule.maintenance_start().to_f64()),
         column("horizon", rows, |row| Some(row.horizon)),
         column("recurrence", rows, |row| Some(row.recipe.recurrence())),
         // With one maintenance, there are always two periods.
@@ -161,10 +161,19 @@ fn run_frame(results: &Results, rows: &[Row], stats: &[&str]) -> PolarsResult<Da
         column("deviation", rows, |row| row.deviation()),
         column("claimed_optimal", rows, |row| row.method.outside().and(row.record).map(|_| row.claims_optimality())),
     ]);
+    columns.extend(break_columns(rows));
     columns.extend(
         stats.iter().map(|name| column(&format!("{}{name}", TableSpec::STAT_PREFIX), rows, |row| row.stat(name))),
     );
     DataFrame::new(rows.len(), columns)
+}
+
+fn break_columns(rows: &[Row]) -> [Column; 3] {
+    [
+        column("breaks", rows, |row| Some(row.recipe.name_of_breaks())),
+        column("resumable", rows, |row| Some(row.recipe.resumable())),
+        column("worked", rows, |row| Some(row.recipe.load_at_the_start().to_f64())),
+    ]
 }
 
 fn without_paths(value: &Value) -> Value {
@@ -187,6 +196,9 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         Dimension::Window,
         Dimension::LatestStart,
         Dimension::Recurrence,
+        Dimension::Breaks,
+        Dimension::Resumable,
+        Dimension::Worked,
     ];
     let groups = summarise(results, &dimensions, &all_methods(results));
     let samples = |group: &Group| {
@@ -226,5 +238,6 @@ pub(super) fn summary(results: &Results) -> Frames<'_> {
         column("latest_start_formula", &samples, |row| row.recipe.latest_start_formula()),
         column("uses_library_bound", &summaries, |s| Some(s.uses_library)),
     ]);
+    columns.extend(break_columns(&samples));
     Box::new(std::iter::once(DataFrame::new(summaries.len(), columns)))
 }

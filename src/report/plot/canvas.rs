@@ -7,7 +7,7 @@ use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use super::style::{Colour, INK, Line, Marker, Style, WHITE};
+use super::style::{Colour, Line, Marker, Style, WHITE};
 use super::text::{FONT_SIZE, UNITS_PER_MM};
 use crate::formats::text::escape;
 
@@ -135,8 +135,8 @@ impl Canvas<'_> {
     }
 
     /// Text that reads from the bottom up.
-    pub(super) fn upright_text(&self, text: &str, at: Point, align: Align) -> Result<()> {
-        let font = Self::font(INK, align).transform(FontTransform::Rotate270);
+    pub(super) fn upright_text(&self, text: &str, at: Point, align: Align, colour: Colour) -> Result<()> {
+        let font = Self::font(colour, align).transform(FontTransform::Rotate270);
         Ok(self.page.draw_text(&escape::printable(text), &font, units(at))?)
     }
 }

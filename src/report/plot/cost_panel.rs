@@ -6,7 +6,7 @@ use super::style::{Line, Marker, Style};
 use crate::model::{Amount, Cost, Instance, Schedule};
 use crate::solve::CostByLoad;
 
-/// There is none with several maintenances, where no single load decides.
+/// There is none with several maintenances or with breaks, where no single load decides.
 pub(super) fn figure(instance: &Instance, schedule: &Schedule) -> Option<Figure> {
     let CostByLoad { bound, schedules, is_exhaustive } = CostByLoad::of(instance)?;
     let (mut series, mut legend) = (Vec::new(), Vec::new());
@@ -15,7 +15,7 @@ pub(super) fn figure(instance: &Instance, schedule: &Schedule) -> Option<Figure>
         legend.push(LegendEntry(name.to_owned(), style, line, marker));
     };
     let known = if is_exhaustive { "best schedule with that load" } else { "prefixes of the WSPT order" };
-    let this_schedule = (schedule.first_maintenance().load, schedule.cost());
+    let this_schedule = (schedule.first_maintenance()?.load, schedule.cost());
     add("no schedule costs less", Style::NEUTRAL, Line::Solid, Marker::None, &bound);
     add(known, Style::new(1, 0), Line::None, Marker::Hollow, &schedules);
     add("this schedule", Style::new(0, 5), Line::None, Marker::Filled, &[this_schedule]);

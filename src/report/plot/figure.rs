@@ -194,7 +194,7 @@ impl Figure {
         if has_one_x {
             canvas.text(&x.label, (from + left.midpoint(whole_width), bottom + 7.0), Align::Centre, INK)?;
         }
-        canvas.upright_text(&y.label, (from + 8.0, top.midpoint(bottom - BELOW)), Align::Centre)?;
+        canvas.upright_text(&y.label, (from + 8.0, top.midpoint(bottom - BELOW)), Align::Centre, INK)?;
         self.paint_legend(canvas, grid, from)
     }
 

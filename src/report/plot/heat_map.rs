@@ -151,7 +151,7 @@ impl HeatMaps<'_> {
         for (column, label) in self.columns.iter().enumerate() {
             let x = x_of(column as f64);
             if layout.has_upright_labels {
-                canvas.upright_text(&shortened(label, MAX_UPRIGHT_LABEL), (x, top - 3.0), Align::Left)?;
+                canvas.upright_text(&shortened(label, MAX_UPRIGHT_LABEL), (x, top - 3.0), Align::Left, INK)?;
             } else {
                 canvas.text(label, (x, top - 9.0), Align::Centre, INK)?;
             }

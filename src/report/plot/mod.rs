@@ -3,6 +3,7 @@
 pub(super) mod axis;
 pub(super) mod canvas;
 mod cost_panel;
+mod days;
 pub(super) mod figure;
 pub(super) mod fonts;
 pub(crate) mod gantt;

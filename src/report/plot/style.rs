@@ -7,6 +7,7 @@ pub(in crate::report) struct Colour(pub(super) u8, pub(super) u8, pub(super) u8)
 
 pub(super) const BEFORE: Colour = Colour(0, 114, 178);
 pub(super) const MAINTENANCE: Colour = Colour(213, 94, 0);
+pub(super) const BREAK: Colour = Colour(208, 208, 208);
 pub(super) const AFTER: Colour = Colour(86, 180, 233);
 pub(in crate::report) const INK: Colour = Colour(34, 34, 34);
 pub(in crate::report) const GREY: Colour = Colour(110, 110, 110);

@@ -5,7 +5,8 @@ use std::collections::BTreeSet;
 use super::measure::{Basis, Measure};
 use crate::experiment::audit::Results;
 use crate::experiment::spec::{Dimension, Method};
-use crate::report::coverage::{WINDOWS, pooled_dimensions, pooling_note, uneven_note};
+use crate::model::Class;
+use crate::report::coverage::{PROBLEMS, WINDOWS, pooled_dimensions, pooling_note, uneven_note};
 use crate::report::notes::{CHARGE_NOTE, INFINITE_NOTE, listed, sorted_and_distinct, start_up_note, untraced_note};
 use crate::report::summary::{Group, Summary, all_methods};
 
@@ -107,7 +108,7 @@ fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], s
     notes.extend(uneven_note(results, grouping, groups));
 
     let pooled = pooled_dimensions(results, grouping);
-    if pooled.iter().any(|dimension| WINDOWS.contains(dimension) || *dimension == Dimension::Recurrence) {
+    if pooled.iter().any(|dimension| WINDOWS.contains(dimension) || PROBLEMS.contains(dimension)) {
         notes.extend(pooling_note(results, &pooled));
     }
 
@@ -115,8 +116,12 @@ fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], s
     let places = BTreeSet::from_iter(lacking.map(|summary| summary.method));
     let without_means = Vec::from_iter(places.into_iter().map(|place| &results.methods()[place]));
     if without_means.iter().any(|method| !results.plan.can_solve_all(method)) {
-        notes
-            .push("An algorithm for one maintenance has no means where some of the instances have several.".to_owned());
+        let has_breaks = results.plan.recipes.iter().any(|recipe| recipe.outline().class > Class::SeveralMaintenances);
+        notes.push(if has_breaks {
+            "An algorithm has no means where it does not apply to some of the instances.".to_owned()
+        } else {
+            "An algorithm for one maintenance has no means where some of the instances have several.".to_owned()
+        });
     }
     if without_means.iter().any(|method| method.max_n.is_some()) {
         notes.push("An algorithm has no means where max_n excludes some of the instances.".to_owned());

@@ -141,7 +141,7 @@ mod tests {
             for method in [Method::Subsets, Method::Tables(loads.clone())] {
                 let mut best = problem.evaluate(Split::default());
                 Fallback { method, ..Fallback::new() }.run(&problem, &mut best).unwrap();
-                for schedule in all_schedules(&instance).filter(|it| loads.contains(&it.first_maintenance().load.0)) {
+                for schedule in all_schedules(&instance).filter(|it| loads.contains(&it.first_maintenance().unwrap().load.0)) {
                     prop_assert!(problem.undisturbed_cost + best.delay <= schedule.cost().0);
                 }
             }

@@ -109,7 +109,7 @@ impl<'a> Layout<'a> {
             if index + 1 < count
                 && let Some((maintenance, origin)) = maintenance
             {
-                period.corners = layout.corners_of(maintenance, origin, problem.room(earliest))?;
+                period.corners = layout.corners_of(maintenance, origin, earliest)?;
                 places += period.corners.len();
                 problem.meter.allow(places * BYTES_PER_PLACE)?;
 
@@ -126,15 +126,15 @@ impl<'a> Layout<'a> {
         Ok(layout)
     }
 
-    /// f as a function of the load alone, for loads up to `room`.
-    fn corners_of(&mut self, maintenance: &Maintenance, origin: i64, room: i64) -> Result<Vec<(i64, i64)>, Stop> {
+    /// f as a function of the load alone, for the loads that fit into `period`.
+    fn corners_of(&mut self, maintenance: &Maintenance, origin: i64, period: Period) -> Result<Vec<(i64, i64)>, Stop> {
         let problem = self.problem;
-        let room = room.min(problem.jobs.total_load());
+        let room = problem.room(period).min(problem.jobs.total_load());
         // With `repeat`, the load decides the start t. By the calendar, t also depends on earlier periods. The model then
         // takes the earliest t, which is the true one only if there is no window.
         let duration = |load: i64| {
             let t = if problem.repeats() { maintenance.start.0.max(load) } else { maintenance.start.0 };
-            problem.duration(maintenance, load, t)
+            problem.duration(maintenance, problem.load_before(period) + load, t)
         };
         if !problem.repeats() && maintenance.latest_start > maintenance.start && maintenance.duration.uses_start() {
             self.is_exact = false;

@@ -7,14 +7,14 @@
 use super::{Period, Problem, rate_bound};
 use crate::solve::wspt_order::{WsptOrder, product};
 
-/// The fluid bound, or the bound by rates if that is higher.
-pub(in crate::solve) fn of_all_jobs(problem: &Problem) -> i128 {
+/// The fluid bound, or the bound by rates if that is higher. Neither counts the breaks.
+pub(super) fn in_working_time(problem: &Problem) -> i128 {
     of_some_jobs(problem, |_| true).max(rate_bound::of_all_jobs(problem))
 }
 
 /// The fluid bound for the jobs that are left.
 pub(in crate::solve) fn of_some_jobs(problem: &Problem, is_left: impl Fn(usize) -> bool + Copy) -> i128 {
-    let (jobs, mut period) = (&problem.jobs, Period::default());
+    let jobs = &problem.jobs;
     let (mut bound, mut end, mut total_weight) = (0, 0, 0);
     for j in (0..jobs.len()).filter(|&j| is_left(j)) {
         end += jobs.p(j);
@@ -23,17 +23,37 @@ pub(in crate::solve) fn of_some_jobs(problem: &Problem, is_left: impl Fn(usize) 
     }
 
     let mut fluid = Fluid { jobs, is_left, next: 0, load: 0, weight: 0 };
-    // The most work that can be done until the end of the period in hand.
-    let mut work = problem.room(period);
-    let mut weight_left = total_weight - fluid.weight_within(work);
-    let (mut maintenance_time, mut downtime) = (0, 0);
-    // The periods are followed as if they stayed empty, since they then begin earliest and have the most room.
-    while weight_left > 0 {
-        let Some((next, duration)) = problem.next_with_duration(period, 0) else { break };
+    let mut downtime = 0;
+    for stop in least_stops(problem) {
+        let weight_left = total_weight - fluid.weight_within(stop.work);
+        if weight_left == 0 {
+            break;
+        }
+        bound += product(stop.downtime - downtime, weight_left);
+        downtime = stop.downtime;
+    }
+    bound
+}
+
+/// What holds for one maintenance in every schedule.
+pub(super) struct LeastStop {
+    /// The most work that can come before it.
+    pub(super) work: i64,
+    /// Its least duration.
+    pub(super) duration: i64,
+    /// The least downtime before any job that ends after more work.
+    pub(super) downtime: i64,
+}
+
+/// The periods are followed as if they stayed empty, since they then begin earliest and have the most room.
+pub(super) fn least_stops(problem: &Problem) -> impl Iterator<Item = LeastStop> {
+    let mut period = Period::default();
+    let (mut work, mut maintenance_time, mut downtime) = (problem.room(period), 0, 0);
+    std::iter::from_fn(move || {
+        let (next, duration) = problem.next_with_duration(period, 0)?;
         maintenance_time += duration;
-        let least_downtime = downtime.max(maintenance_time).max(next.start - work);
-        bound += product(least_downtime - downtime, weight_left);
-        downtime = least_downtime;
+        downtime = downtime.max(maintenance_time).max(next.start - work);
+        let stop = LeastStop { work, duration, downtime };
 
         period = next;
         let room = problem.room(period);
@@ -44,9 +64,8 @@ pub(in crate::solve) fn of_some_jobs(problem: &Problem, is_left: impl Fn(usize) 
             let until_the_deadline = period.start + room - downtime;
             work = until_the_deadline.clamp(work, work + room);
         }
-        weight_left = total_weight - fluid.weight_within(work);
-    }
-    bound
+        Some(stop)
+    })
 }
 
 /// Runs some jobs in WSPT order, and may cut the last one.

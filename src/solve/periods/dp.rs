@@ -37,8 +37,12 @@ pub(in crate::solve) fn solve(problem: &Problem) -> Result<Outcome, TooLong> {
     let limit = fit::next_fit(problem)?.cost;
     let mut program = Program { problem, can_shift_periods: problem.can_shift_periods(), limit, history: Vec::new() };
     Ok(match program.run() {
-        Ok(period_of) => {
-            let best = problem.evaluate(period_of).ok_or(TooLong)?;
+        Ok((order, period_of)) => {
+            // Without breaks, equal ratios keep the order of the list, as they do in all other algorithms.
+            let has_own_order = problem.instance.has_breaks();
+            let best =
+                if has_own_order { problem.evaluate_in_order(order, period_of) } else { problem.evaluate(period_of) };
+            let best = best.ok_or(TooLong)?;
             Outcome { lower_bound: Some(best.cost), ..best.into() }
         }
         Err(stop) => Outcome { stop: Some(stop), ..Outcome::default() },
@@ -62,8 +66,8 @@ struct Rest {
 }
 
 impl Program<'_> {
-    /// Returns the period of each job in an optimal schedule.
-    fn run(&mut self) -> Result<Vec<u32>, Stop> {
+    /// Returns the order of an optimal schedule, and the period of each job.
+    fn run(&mut self) -> Result<(Vec<u32>, Vec<u32>), Stop> {
         let n = self.problem.jobs.len();
         let mut layer = BTreeMap::from([(0, vec![State::default()])]);
         let mut count = 1;
@@ -91,14 +95,15 @@ impl Program<'_> {
         }
 
         let best = layer.into_values().flatten().min_by_key(|state| state.cost);
-        let mut period_of = vec![0; n];
+        let (mut order, mut period_of) = (Vec::new(), vec![0; n]);
         // Only an invalid f can leave no state, and that is reported in place of any result.
         let mut place = best.and_then(|best| best.last_step);
         while let Some(step) = place.map(|place| &self.history[place as usize]) {
             period_of[usize::from(step.job)] = step.period;
+            order.insert(0, step.job.into());
             place = step.previous;
         }
-        Ok(period_of)
+        Ok((order, period_of))
     }
 
     fn rest(&self, set: Set) -> Rest {
@@ -133,7 +138,7 @@ impl Program<'_> {
         let (p, w) = (self.problem.jobs.p(job), self.problem.jobs.w(job));
         for state in states.iter().filter(|state| state.load + p <= self.problem.room(state.period)) {
             let load = state.load + p;
-            let cost = state.cost + product(w, state.period.start + load);
+            let cost = state.cost + product(w, self.problem.working_time.clock(state.period.start + load));
             let last_step = Some(u32::try_from(self.history.len()).map_err(|_| Stop::Memory)?);
             if self.keep(State { period: state.period, load, cost, last_step }, successors, rest) {
                 self.history.push(Step {
@@ -148,7 +153,8 @@ impl Program<'_> {
 
     /// Adds `state` to the `states` of its set, unless it is too costly or no better than one of them.
     fn keep(&self, state: State, states: &mut Vec<State>, rest: Rest) -> bool {
-        let least_cost = state.cost + product(state.period.start + state.load, rest.weight) + rest.cost;
+        let now = self.problem.working_time.clock(state.period.start + state.load);
+        let least_cost = state.cost + product(now, rest.weight) + rest.cost;
         if least_cost > self.limit || states.iter().any(|other| self.is_as_good(other, &state, rest)) {
             return false;
         }
@@ -165,7 +171,9 @@ impl Program<'_> {
             // All periods are alike, so a later start only delays every job that is left.
             a.cost + product(a.period.start, rest.weight) <= b.cost + product(b.period.start, rest.weight)
         } else {
-            a.period.index == b.period.index && a.period.start <= b.period.start && a.cost <= b.cost
+            // With `repeat`, only the first period can differ from the others.
+            let are_alike = self.problem.repeats() && (1..b.period.index).contains(&a.period.index);
+            (are_alike || a.period.index == b.period.index) && a.period.start <= b.period.start && a.cost <= b.cost
         }
     }
 }

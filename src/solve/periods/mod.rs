@@ -1,9 +1,11 @@
 //! The algorithms for any number of maintenances. docs/maintenances.md has the model.
 //!
-//! Each period runs in WSPT order, and an earlier end of a maintenance never hurts. So a schedule is an [`Assignment`]
-//! of jobs to periods. Costs here are whole costs, and not delays as in the algorithms for one maintenance.
+//! An earlier end of a maintenance never hurts, and without [`breaks`] each period runs in WSPT order. So a schedule is
+//! an [`Assignment`] of jobs to periods. Costs here are whole costs, and not delays as in the algorithms for one
+//! maintenance.
 
 pub(super) mod bound;
+pub(super) mod breaks;
 pub(super) mod cut;
 pub(super) mod dp;
 pub(super) mod exact;
@@ -11,6 +13,8 @@ pub(super) mod exchange;
 pub(super) mod fit;
 mod problem;
 mod rate_bound;
+mod standing;
+mod working_time;
 
 pub(super) use problem::{Assignment, Period, Problem};
 
@@ -18,8 +22,8 @@ use super::meter::Stop;
 use super::options::Options;
 use super::outcome::Finding;
 use super::solution::{SolveError, Status};
-use crate::model::{CheckError, Cost, Instance, Schedule};
-use crate::proof_checker::input::Proof;
+use crate::model::{CheckError, Cost, Instance, Schedule, Sequence};
+use crate::proof_checker::input::{BreakProof, Proof};
 
 pub(super) type Solver = fn(&Problem, &Options) -> Result<Outcome, SolveError>;
 
@@ -58,7 +62,7 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
 
     let is_proved = best.as_ref().is_some_and(|best| Some(best.cost) == lower_bound);
     let best = best.map(|best| problem.sequence(&best).map(|sequence| (sequence, Cost(best.cost)))).transpose();
-    let lower_bound = Cost(lower_bound.unwrap_or_else(|| bound::of_all_jobs(&problem)));
+    let lower_bound = Cost(lower_bound.unwrap_or_else(|| breaks::segments::quick_bound(&problem)));
     problem.check_durations()?;
     let finding = Finding {
         status: Status::of(is_proved, stop),
@@ -72,7 +76,7 @@ pub(super) fn run(instance: &Instance, solver: Solver, options: &Options) -> Res
 }
 
 /// What has come of a search for a proof.
-pub(crate) struct Attempt {
+pub(crate) struct Attempt<Proof> {
     /// A lower bound with its proof. The bound is below the wanted one if a limit came first.
     pub(crate) proof: Option<(Cost, Proof)>,
     /// The cost of the best schedule that the search has seen.
@@ -86,15 +90,40 @@ pub(crate) fn prove(
     known: &Schedule,
     wanted: Cost,
     options: &Options,
-) -> Result<Attempt, SolveError> {
+) -> Result<Attempt<Proof>, SolveError> {
     let problem = Problem::new(instance, options);
-    let mut period_of = vec![0; instance.jobs().len()];
-    for (period, jobs) in known.sequence().periods().enumerate() {
-        jobs.iter().for_each(|&index| period_of[index] = period as u32);
-    }
-    let known = problem.evaluate((0..problem.jobs.len()).map(|j| period_of[problem.jobs.label(j)]).collect());
-    let known = known.ok_or_else(|| SolveError::Rejected("it is for another instance".to_owned()))?;
-    let attempt = exact::prove(&problem, options, known, wanted.0);
+    let attempt = exact::prove(&problem, options, assignment_of(&problem, known.sequence())?, wanted.0);
     problem.check_durations()?;
     Ok(attempt)
+}
+
+/// The same for an instance with breaks and no maintenance.
+pub(crate) fn prove_with_breaks(
+    instance: &Instance,
+    known: &Schedule,
+    wanted: Cost,
+    options: &Options,
+) -> Result<Attempt<BreakProof>, SolveError> {
+    let problem = Problem::new(instance, options);
+    Ok(breaks::exact::prove(&problem, options, assignment_of(&problem, known.sequence())?, wanted.0))
+}
+
+/// Without breaks, each period gets the WSPT order, which costs no more.
+fn assignment_of(problem: &Problem, sequence: &Sequence) -> Result<Assignment, SolveError> {
+    let (jobs, instance) = (&problem.jobs, problem.instance);
+    let mut period_and_place = vec![(0, 0); instance.jobs().len()];
+    for (period, indices) in sequence.periods().enumerate() {
+        for (place, &index) in indices.iter().enumerate() {
+            period_and_place[index] = (period as u32, place);
+        }
+    }
+    let period_of = (0..jobs.len()).map(|j| period_and_place[jobs.label(j)].0).collect();
+    let assignment = if instance.has_breaks() {
+        let mut order = Vec::from_iter(0..jobs.len() as u32);
+        order.sort_by_key(|&j| period_and_place[jobs.label(j as usize)]);
+        problem.evaluate_in_order(order, period_of)
+    } else {
+        problem.evaluate(period_of)
+    };
+    assignment.ok_or_else(|| SolveError::Rejected("it is for another instance".to_owned()))
 }

@@ -4,7 +4,7 @@
 //! weight that is left after the period.
 
 use super::Problem;
-use crate::model::{Maintenance, Recurrence};
+use crate::model::{LATEST_PERIOD_START, Maintenance, Recurrence};
 use crate::solve::wspt_order::product;
 
 /// f is evaluated at loads that differ by one part in this many. A list of maintenances shares that precision.
@@ -21,11 +21,22 @@ struct Class {
     load: i64,
 }
 
-pub(super) fn of_all_jobs(problem: &Problem) -> i128 {
-    let (jobs, instance) = (&problem.jobs, problem.instance);
-    let rises = instance.maintenances().iter().any(|maintenance| maintenance.duration.constant().is_none());
+fn applies_to(problem: &Problem) -> bool {
     // A list that does not recur ends with a period of any length and no downtime.
-    if !rises || instance.recurrence() == Recurrence::Once || jobs.len() == 0 {
+    !problem.has_constant_durations && problem.instance.recurrence() != Recurrence::Once && problem.jobs.len() > 0
+}
+
+/// The least downtime before a job that ends after more than some work. Only its own period has caused none.
+pub(super) fn least_downtime_after(problem: &Problem) -> impl Fn(i64) -> i64 {
+    let classes = if applies_to(problem) { classes(problem) } else { Vec::new() };
+    let rate = classes.iter().map(|class| class.rate).reduce(f64::min).unwrap_or(0.0);
+    let largest_load = classes.iter().map(|class| class.load).max().unwrap_or(0);
+    move |work| ((rate * (1.0 - ROUNDING) * (work - largest_load) as f64) as i64).clamp(0, LATEST_PERIOD_START)
+}
+
+pub(super) fn of_all_jobs(problem: &Problem) -> i128 {
+    let jobs = &problem.jobs;
+    if !applies_to(problem) {
         return jobs.cost;
     }
     let classes = classes(problem);
@@ -78,7 +89,7 @@ fn classes(problem: &Problem) -> Vec<Class> {
 fn least_downtime(problem: &Problem, maintenance: &Maintenance, from: i64, to: i64) -> i64 {
     let start = maintenance.start.0;
     if problem.repeats() {
-        problem.duration(maintenance, from, from.max(start)) + (start - to).max(0)
+        problem.duration(maintenance, from, from.max(start)) + (start - problem.instance.worked().0 - to).max(0)
     } else {
         problem.duration(maintenance, from, start)
     }

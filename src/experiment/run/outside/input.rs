@@ -103,6 +103,12 @@ impl Task<'_> {
                 writeln!(text, "{load} {duration}")?;
             }
         }
+        if instance.has_breaks() || instance.worked() > Amount::ZERO {
+            writeln!(text, "{} {}", instance.breaks().list().len(), instance.worked())?;
+            for one in instance.breaks().list() {
+                writeln!(text, "{} {} {}", one.start, one.duration, one.every.unwrap_or_default())?;
+            }
+        }
         Ok(text)
     }
 
@@ -113,7 +119,7 @@ impl Task<'_> {
 }
 
 fn steps_of_each(instance: &Instance) -> impl Iterator<Item = (Steps, bool)> {
-    let total_time = instance.jobs().iter().map(|job| job.p.0).sum();
+    let total_time = instance.jobs().iter().map(|job| job.p.0).sum::<i64>() + instance.worked().0;
     (0..instance.maintenances().len()).map(move |place| duration_steps(instance, place, total_time))
 }
 
@@ -121,15 +127,20 @@ fn steps_of_each(instance: &Instance) -> impl Iterator<Item = (Steps, bool)> {
 /// longest duration that is possible.
 fn duration_steps(instance: &Instance, place: usize, total_time: i64) -> (Steps, bool) {
     let maintenance = &instance.maintenances()[place];
-    let load = |multiple: i64| Amount(multiple * instance.load_step.0);
-    let last = total_time.min(instance.capacities()[place].0) / instance.load_step.0;
+    let step = instance.step_of_whole_loads().0;
+    let load = |multiple: i64| Amount(multiple * step);
+    let last = total_time.min(instance.capacities()[place].0) / step;
     let stride = last / (MAX_STEPS / instance.maintenances().len() as i64).max(1) + 1;
     let load_decides_start = instance.calendar().load_decides_start();
 
     let mut steps = Vec::new();
     for first in (0..=last).step_by(stride as usize) {
         let largest_load = load((first + stride - 1).min(last));
-        let start = if load_decides_start { maintenance.start_after(largest_load) } else { maintenance.latest_start };
+        let start = if load_decides_start {
+            instance.calendar().start_after_whole_load(largest_load)
+        } else {
+            maintenance.latest_start
+        };
         steps.push((load(first), maintenance.duration.at_with_start(largest_load, start).unwrap_or(Amount::MAX)));
     }
     steps.dedup_by_key(|&mut (_, duration)| duration);

@@ -1,6 +1,6 @@
 //! The calendars of an `[[instances]]` block, and its starts on the wall clock.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Result, bail, ensure};
@@ -15,12 +15,38 @@ use crate::formats::clock::Length;
 use crate::formats::instance::check_times_of_repeat;
 use crate::formats::timing::Timing;
 use crate::formats::{self, Hints};
-use crate::model::DurationFn;
+use crate::model::{Amount, Breaks, DurationFn};
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
-/// Gives `usual` the calendars of the key `calendar`. Each is the path of a sheet, or a table with `file` and the
-/// settings for reading it.
+/// The path of a sheet, or a table with `file` and the settings for reading it.
+pub(super) struct CalendarFile<'a> {
+    /// The value with the path, which errors point to.
+    pub(super) value: Value<'a>,
+    pub(super) label: String,
+    path: PathBuf,
+    hints: Hints,
+}
+
+impl<'a> CalendarFile<'a> {
+    pub(super) fn of(value: Value<'a>, base: &Path, timing: &Timing) -> Result<Self> {
+        let mut file = value;
+        if value.is_table() {
+            value.allow_keys(&[&["name", "file"][..], &SHEET_KEYS].concat())?;
+            file = value.require("file")?;
+        }
+        let path = base.join(file.text()?);
+        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+        let label = value.optional("name", Value::text)?.unwrap_or(&stem).to_owned();
+        Ok(Self { value: file, label, hints: Hints { unit: timing.scale.unit, ..files::hints(value)? }, path })
+    }
+
+    pub(super) fn read(&self, warnings: &mut Warnings) -> Result<GivenCalendar> {
+        formats::read_calendar(&self.path, &self.hints, warnings)
+    }
+}
+
+/// Gives `usual` the calendars of the key `calendar`.
 pub(super) fn from_files(
     block: Value,
     usual: &Block,
@@ -31,19 +57,10 @@ pub(super) fn from_files(
     let has_open_end = block.optional("open_end", Value::flag)?.unwrap_or(false);
     let (mut plain_lists, mut blocks) = (Vec::new(), Vec::new());
     for value in block.require("calendar")?.members()? {
-        let mut file = value;
-        if value.is_table() {
-            value.allow_keys(&[&["name", "file"][..], &SHEET_KEYS].concat())?;
-            file = value.require("file")?;
-        }
-        let path = base.join(file.text()?);
-        let stem = path.file_stem().unwrap_or_default().to_string_lossy();
-        let label = value.optional("name", Value::text)?.unwrap_or(&stem);
-        let duration = |maintenances| Arc::new(Duration::Calendar { label: label.to_owned(), maintenances });
-        let hints = Hints { unit: timing.scale.unit, ..files::hints(value)? };
-
+        let file = CalendarFile::of(value, base, timing)?;
+        let duration = |maintenances| Arc::new(Duration::Calendar { label: file.label.clone(), maintenances });
         let mut read = || {
-            let given = formats::read_calendar(&path, &hints, warnings)?;
+            let given = file.read(warnings)?;
             if usual.recurrences.contains(&Recurs::Repeat) {
                 check_times_of_repeat(given.times())?;
             }
@@ -54,13 +71,15 @@ pub(super) fn from_files(
             }
             for recurs in &usual.recurrences {
                 let shifts = shifts(&given, recurs, has_open_end, timing)?;
-                let first_stops = shifts.listing(&[], |_| String::new(), Spelling::Keywords)?.maintenances;
+                let first_stops = shifts
+                    .listing(&[], |_| String::new(), &Breaks::default(), Amount::ZERO, Spelling::Keywords)?
+                    .maintenances;
                 let (recurrences, durations) = (vec![recurs.clone()], vec![duration(first_stops)]);
                 blocks.push(Block { recurrences, durations, shifts: Some(Arc::new(shifts)), ..usual.clone() });
             }
             anyhow::Ok(())
         };
-        read().map_err(|error| file.error(error))?;
+        read().map_err(|error| file.value.error(error))?;
     }
     if !plain_lists.is_empty() {
         blocks.insert(0, Block { durations: plain_lists, ..usual.clone() });

@@ -91,7 +91,11 @@ pub(super) fn sources(block: Value, base: &Path, warnings: &mut Warnings) -> Res
                     content: content_key(draft),
                     latest_start: draft.own_parts().latest_start,
                     family: family.clone().or_else(|| draft.design.as_ref()?.family.clone()),
-                    calendar: CalendarKind::of(draft.list_of_several(), draft.recurrence.into()),
+                    calendar: CalendarKind {
+                        has_breaks: !draft.breaks.is_empty(),
+                        worked: draft.worked,
+                        ..CalendarKind::of(draft.list_of_several(), draft.recurrence.into())
+                    },
                     notes: notes(draft),
                 }));
             }

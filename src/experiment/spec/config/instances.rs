@@ -7,7 +7,7 @@ use anyhow::Result;
 
 use super::files::{self, SHEET_KEYS};
 use super::value::Value;
-use super::{calendars, families};
+use super::{breaks, calendars, families};
 use crate::experiment::spec::block::Block;
 use crate::experiment::spec::plan::MAX_RUNS;
 use crate::experiment::spec::recipe::{Duration, Start, Window};
@@ -38,7 +38,16 @@ const CONSTANTS_OF_THE_START: [&str; 2] = ["n", "P"];
 /// Adversarial families get a block of their own, since they fix their size, start and duration. So does each calendar.
 pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result<Vec<Block>> {
     block.allow_keys(
-        &[&GENERATOR_KEYS[..], &Ranges::KEYS, &FILE_KEYS, &SHEET_KEYS, &MAINTENANCE_KEYS, &CALENDAR_KEYS].concat(),
+        &[
+            &GENERATOR_KEYS[..],
+            &Ranges::KEYS,
+            &FILE_KEYS,
+            &SHEET_KEYS,
+            &MAINTENANCE_KEYS,
+            &CALENDAR_KEYS,
+            &breaks::KEYS,
+        ]
+        .concat(),
     )?;
     for (key, rival) in RIVAL_KEYS {
         if block.get(key).is_some() {
@@ -68,6 +77,9 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result
     let mut blocks = if block.get("calendar").is_some() {
         block.forbid_keys(&MAINTENANCE_KEYS, "cannot be given together with `calendar`")?;
         calendars::from_files(block, &usual, base, &mut timing, warnings)?
+    } else if block.get("breaks").is_some() && MAINTENANCE_KEYS.iter().all(|key| block.get(key).is_none()) {
+        // The instances have no maintenance, unless their files have one.
+        vec![usual]
     } else {
         let needs_a_shape = !has_files && !usual.sources.is_empty();
         let default = if needs_a_shape { None } else { Some(vec![Duration::Own]) };
@@ -84,7 +96,8 @@ pub(super) fn read(block: Value, base: &Path, warnings: &mut Warnings) -> Result
         blocks.push(Block { windows: blocks[0].windows.clone(), ..Block::as_they_are(adversarial_sources) });
     }
     blocks.retain(|block| !block.sources.is_empty());
-    Ok(blocks)
+    timing.numbers_are_elapsed = false;
+    breaks::multiplied(block, &blocks, base, &mut timing, warnings)
 }
 
 /// Gives the block its starts and windows.

@@ -1,6 +1,7 @@
 //! From a TOML config to a resolved [`Experiment`].
 
 mod algorithms;
+mod breaks;
 mod calendars;
 mod families;
 mod files;

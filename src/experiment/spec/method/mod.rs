@@ -202,16 +202,18 @@ impl Method {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::model::Class;
 
     #[test]
     fn the_instance_decides_whether_a_method_applies_and_what_it_guarantees() {
         let h2 = Method { max_n: Some(10), ..Method::new(Solver::BuiltIn(BuiltInSolver::of(Algorithm::H2)), None) };
-        let answers = |n, has_several_maintenances| {
-            let outline = Outline { n, has_several_maintenances };
+        let answers = |n, class| {
+            let outline = Outline { n, class };
             (h2.applies_to(outline), h2.guarantee_on(outline))
         };
-        assert_eq!(answers(10, false), (true, Some(1.1)));
-        assert_eq!(answers(11, false), (false, Some(1.1)));
-        assert_eq!(answers(10, true), (false, None));
+        assert_eq!(answers(10, Class::OneMaintenance), (true, Some(1.1)));
+        assert_eq!(answers(11, Class::OneMaintenance), (false, Some(1.1)));
+        assert_eq!(answers(10, Class::SeveralMaintenances), (false, None));
+        assert_eq!(answers(10, Class::Breaks), (false, None));
     }
 }

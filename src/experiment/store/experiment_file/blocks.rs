@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use crate::experiment::spec::{Block, CalendarKind, Duration, Notes, Recurs, Source, Start, Window};
-use crate::formats::calendar::ShiftCalendar;
+use crate::experiment::spec::{Block, CalendarKind, Duration, NamedBreaks, Notes, Recurs, Source, Start, Window};
+use crate::formats::calendar::{GivenBreaks, ShiftCalendar};
 use crate::formats::clock::Unit;
 use crate::formats::instance::{Bounds, Design};
 use crate::formats::text::Encoding;
@@ -18,6 +18,7 @@ use crate::suggest::Spelling;
 
 stored_as! {
     Block => StoredBlock,
+    NamedBreaks => StoredBreaks,
     Source => StoredSource,
     Hints => StoredHints,
     Notes => StoredNotes,
@@ -41,6 +42,19 @@ struct StoredBlock {
     repetitions: u32,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     shifts: Option<Arc<ShiftCalendar>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    breaks: Option<Arc<NamedBreaks>>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    worked: Option<Amount>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_resumable: bool,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "NamedBreaks")]
+struct StoredBreaks {
+    label: String,
+    breaks: GivenBreaks,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -109,6 +123,14 @@ struct StoredCalendarKind {
     is_list: bool,
     lists_windows: bool,
     recurs: Recurs,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    has_breaks: bool,
+    #[serde(default, skip_serializing_if = "is_zero")]
+    worked: Amount,
+}
+
+fn is_zero(amount: &Amount) -> bool {
+    *amount == Amount::ZERO
 }
 
 #[derive(Serialize, Deserialize)]

@@ -53,7 +53,7 @@ pub(crate) fn parse_calendar(bytes: &[u8], hints: &Hints, warnings: &mut Warning
             entries.push(Cells { sheet: &sheet, row, has_only_days }.entry(&places)?);
             Ok(())
         })?;
-        ensure!(!entries.is_empty(), "there is no maintenance below the header");
+        ensure!(!entries.is_empty(), "there is no stop below the header");
         Ok(GivenCalendar { entries })
     })
 }
@@ -113,6 +113,7 @@ impl Cells<'_> {
             latest_start: self.time(places.latest_start.as_slice())?,
             end,
             duration: duration.map(|place| self.length(place, start)).transpose()?,
+            every: None,
         })
     }
 

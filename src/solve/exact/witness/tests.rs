@@ -65,7 +65,7 @@ fn check_against_brute_force(instance: Instance) {
             && schedule.before.iter().all(|&index| jobs[index].w.0 > 0 || jobs[index].p.0 == 0)
     };
     let mut schedules = Vec::from_iter(all_schedules(&instance).filter(is_usual));
-    schedules.sort_by_key(|schedule| (schedule.cost(), schedule.first_maintenance().load));
+    schedules.sort_by_key(|schedule| (schedule.cost(), schedule.first_maintenance().unwrap().load));
     check_main_loop(&instance, &schedules[0]);
     for (rank, schedule) in schedules.iter().take(BEST_SCHEDULES).enumerate() {
         check_bounds(&instance, schedule, rank == 0);

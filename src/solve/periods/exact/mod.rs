@@ -12,7 +12,7 @@
 //!   [`visit`] to a [`region`] uses the [`master`], which the [`simplex`] method solves. Its solution suggests a
 //!   [`division`], and [`rounding`] makes schedules of it.
 //!
-//! [`knapsack`] finds a first schedule. [`rounds`] then repeats the four parts with growing effort, and [`standing`]
+//! [`knapsack`] finds a first schedule. [`rounds`] then repeats the four parts with growing effort, and [`Standing`]
 //! keeps the best schedule and bound. For a certificate, it also keeps the [`record`] of that bound.
 
 mod ascent;
@@ -39,7 +39,6 @@ mod sample;
 mod search;
 mod shifting;
 mod simplex;
-mod standing;
 mod table;
 mod task;
 mod tree;
@@ -50,19 +49,36 @@ mod visit;
 mod witness;
 
 use budget::Budget;
-use standing::Standing;
+use record::Record;
 use tuning::knapsack::PRICES_OF_DISORDER;
-use tuning::rounds::{HORIZON_MARGIN, MOST_SPARE_PERIODS, NETWORK_MEMORY_SHARE};
+use tuning::rounds::{HORIZON_MARGIN, MOST_EXCHANGE_STEPS, MOST_SPARE_PERIODS, NETWORK_MEMORY_SHARE};
 
-use super::{Assignment, Attempt, Outcome, Problem, TooLong, cut, fit};
-use crate::model::{Cost, LATEST_PERIOD_START};
+use super::{Assignment, Attempt, Outcome, Problem, TooLong, assignment_of, bound, cut, exchange, fit, standing};
+use crate::model::{Cost, LATEST_PERIOD_START, Sequence};
+use crate::proof_checker::input::Proof;
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
 use crate::solve::solution::Status;
 
+type Standing<'a> = standing::Standing<'a, Record>;
+
+impl Standing<'_> {
+    /// Offers what `exchange` makes of `schedule`, which is often one swap away from a better one.
+    fn offer_improved(&mut self, schedule: Assignment) -> Result<(), Stop> {
+        self.offer(schedule.clone());
+        if self.is_finished() {
+            return Ok(());
+        }
+        let (improved, stop) = exchange::improve(self.problem, schedule, MOST_EXCHANGE_STEPS, |cost| self.report(cost));
+        self.offer(improved);
+        stop.map_or(Ok(()), Err)
+    }
+}
+
 pub(in crate::solve) fn solve(problem: &Problem, options: &Options) -> Result<Outcome, TooLong> {
     let first_fit = fit::first_fit(problem)?;
     let mut standing = Standing::new(problem, options.gap, first_fit);
+    standing.raise_bound(bound::in_working_time(problem), None);
     if !standing.is_proved() {
         offer_the_other_rules(problem, &mut standing);
     }
@@ -70,8 +86,9 @@ pub(in crate::solve) fn solve(problem: &Problem, options: &Options) -> Result<Ou
     Ok(standing.outcome(stop.err()))
 }
 
-pub(super) fn prove(problem: &Problem, options: &Options, known: Assignment, wanted: i128) -> Attempt {
-    let mut standing = Standing::without_a_bound(problem, known, Some(wanted));
+/// It begins without the quick bounds, since the checker of a certificate does not know them.
+pub(super) fn prove(problem: &Problem, options: &Options, known: Assignment, wanted: i128) -> Attempt<Proof> {
+    let mut standing = Standing::for_a_proof(problem, known, wanted);
     let stop = close_the_gap(problem, options, &mut standing).err();
     Attempt {
         proof: standing.record.map(|record| (Cost(standing.bound.min(wanted)), record.proof())),
@@ -105,9 +122,7 @@ fn offer_the_other_rules(problem: &Problem, standing: &mut Standing) {
 
 /// Each job has the period that it gets in the order of the list. The WSPT order within the periods costs no more.
 fn given_order(problem: &Problem) -> Option<Assignment> {
-    let jobs_before = problem.instance.calendar().cut_in_given_order(problem.instance.jobs()).ok()?;
-    let period_of = |j: usize| jobs_before.partition_point(|&count| count <= problem.jobs.label(j)) as u32;
-    problem.evaluate((0..problem.jobs.len()).map(period_of).collect())
+    assignment_of(problem, &Sequence::in_given_order(problem.instance).ok()?).ok()
 }
 
 /// `wspt` obeys the limits, and is at least as good as next fit whenever it stops.

@@ -1,6 +1,7 @@
 //! The main loop. Each round improves the multipliers, dives for a schedule and tries a proof, with more effort each
 //! time. If a proof is still far away, the tree gets some time between two rounds.
 
+use super::Standing;
 use super::ascent::{self, Ascent};
 use super::branching::{Aim, Facts};
 use super::budget::Budget;
@@ -11,7 +12,6 @@ use super::paths::Paths;
 use super::record::Record;
 use super::region::{Context, Region};
 use super::search::Found;
-use super::standing::Standing;
 use super::tree::Tree;
 use super::tuning::ascent::{FIRST_DELAY_SHARE, STEP_RANGE};
 use super::tuning::renewal::ARCS_PER_STATE;
@@ -54,7 +54,7 @@ pub(super) fn run(
     let multipliers = ascent::first_guess(problem, &standing.best, &network.units);
     let bound = Paths::find(&network, &multipliers, &problem.meter)?.bound();
     let record = standing.wanted.map(|_| Record::begin(&network));
-    let fluid_bound = if record.is_some() { 0 } else { bound::of_all_jobs(problem) };
+    let fluid_bound = if record.is_some() { 0 } else { bound::in_working_time(problem) };
     let context = Context {
         problem,
         facts: &Facts::of(problem),

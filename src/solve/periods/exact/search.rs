@@ -83,9 +83,11 @@ impl Task<'_> {
 impl Search<'_> {
     fn found(&self) -> Found {
         let states = self.layer.states.iter().enumerate();
-        let best = states
-            .min_by_key(|(_, state)| state.cost)
-            .map(|(index, state)| Assignment { period_of: self.history.periods(index), cost: state.cost });
+        let best = states.min_by_key(|(_, state)| state.cost).map(|(index, state)| Assignment {
+            period_of: self.history.periods(index),
+            cost: state.cost,
+            order: Vec::new(),
+        });
         let limit = if self.is_complete { self.limit.min(self.task.network.limit) } else { 0.0 };
         let units = &self.task.network.units;
         let limit = best.as_ref().map_or(limit, |best| limit.min(units.round_up(best.cost)));

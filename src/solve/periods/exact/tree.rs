@@ -2,12 +2,12 @@
 
 use rayon::prelude::*;
 
+use super::Standing;
 use super::master::Master;
 use super::paths::Paths;
 use super::record::Record;
 use super::region::{Context, Region};
 use super::shifting;
-use super::standing::Standing;
 use super::tuning::rounds::NETWORK_MEMORY_SHARE;
 use super::tuning::tree::*;
 use super::tuning::visit::FIRST_WIDTH;

@@ -62,7 +62,7 @@ fn instances() -> impl Strategy<Value = Instance> {
 
 /// An optimal schedule in the form that the search looks for.
 fn witness(problem: &Problem) -> Assignment {
-    let Assignment { mut period_of, cost } = dp::solve(problem).unwrap().best.unwrap();
+    let Assignment { mut period_of, cost, .. } = dp::solve(problem).unwrap().best.unwrap();
     for later in 0..period_of.len() {
         for earlier in 0..later {
             if problem.jobs.p(earlier) == problem.jobs.p(later) && period_of[earlier] > period_of[later] {

@@ -1,15 +1,13 @@
 //! The best schedule and the best bound so far.
 
-use super::record::Record;
-use super::tuning::rounds::MOST_EXCHANGE_STEPS;
+use super::{Assignment, Outcome, Problem};
 use crate::model::{Amount, Recurrence};
 use crate::solve::exact::GAP_ROUNDING;
 use crate::solve::meter::Stop;
-use crate::solve::periods::{Assignment, Outcome, Problem, bound, exchange};
 use crate::solve::wspt_order::product;
 
-pub(super) struct Standing<'a> {
-    problem: &'a Problem<'a>,
+pub(super) struct Standing<'a, Record> {
+    pub(super) problem: &'a Problem<'a>,
     /// The gap that the user allows.
     gap: f64,
     /// The cost of every schedule is a multiple of this.
@@ -23,17 +21,14 @@ pub(super) struct Standing<'a> {
     pub(super) record: Option<Record>,
 }
 
-impl<'a> Standing<'a> {
+impl<'a, Record: Clone> Standing<'a, Record> {
     pub(super) fn new(problem: &'a Problem, gap: f64, best: Assignment) -> Self {
-        let mut standing = Self { gap, ..Self::without_a_bound(problem, best, None) };
-        standing.raise_bound(bound::of_all_jobs(problem), None);
-        standing
+        let cost_divisor = cost_divisor(problem);
+        Self { problem, gap, cost_divisor, best, bound: 0, trace: Vec::new(), wanted: None, record: None }
     }
 
-    /// A certificate begins like this, since its checker does not know the quick bounds.
-    pub(super) fn without_a_bound(problem: &'a Problem, best: Assignment, wanted: Option<i128>) -> Self {
-        let cost_divisor = cost_divisor(problem);
-        Self { problem, gap: 0.0, cost_divisor, best, bound: 0, trace: Vec::new(), wanted, record: None }
+    pub(super) fn for_a_proof(problem: &'a Problem, best: Assignment, wanted: i128) -> Self {
+        Self { wanted: Some(wanted), ..Self::new(problem, 0.0, best) }
     }
 
     pub(super) fn offer(&mut self, schedule: Assignment) {
@@ -41,17 +36,6 @@ impl<'a> Standing<'a> {
             self.best = schedule;
             self.note_progress();
         }
-    }
-
-    /// Offers what `exchange` makes of `schedule`, which is often one swap away from a better one.
-    pub(super) fn offer_improved(&mut self, schedule: Assignment) -> Result<(), Stop> {
-        self.offer(schedule.clone());
-        if self.is_finished() {
-            return Ok(());
-        }
-        let (improved, stop) = exchange::improve(self.problem, schedule, MOST_EXCHANGE_STEPS, |cost| self.report(cost));
-        self.offer(improved);
-        stop.map_or(Ok(()), Err)
     }
 
     /// Takes note that no schedule which beats the best one costs less than `bound`.
@@ -70,7 +54,7 @@ impl<'a> Standing<'a> {
     }
 
     /// Tells whoever watches the solve that there is a schedule of this `cost`.
-    fn report(&self, cost: i128) {
+    pub(super) fn report(&self, cost: i128) {
         let bound = if self.problem.instance.duration_is_trusted() { self.bound } else { self.problem.jobs.cost };
         self.problem.meter.report(cost.min(self.best.cost), bound);
     }
@@ -108,6 +92,16 @@ fn cost_divisor(problem: &Problem) -> i128 {
     }
     if let Recurrence::Every(shift) = problem.instance.recurrence() {
         times.push(shift);
+    }
+    let pauses = &problem.instance.breaks().pauses;
+    times.extend(pauses.iter().map(|pause| Amount(pause.end - pause.start)));
+    if !problem.instance.maintenances().is_empty() {
+        // A maintenance may wait for the end of a break.
+        times.extend(pauses.iter().map(|pause| Amount(pause.start)));
+        times.extend(problem.instance.breaks().cycle.map(|cycle| Amount(cycle.length)));
+    }
+    if problem.repeats() {
+        times.push(problem.instance.worked());
     }
     let of_times = times.into_iter().fold(Amount::ZERO, Amount::gcd);
     let of_weights = (0..jobs.len()).map(|j| Amount(jobs.w(j))).fold(Amount::ZERO, Amount::gcd);
