@@ -3,14 +3,14 @@
 # The name `library` publishes the folder library/ again. It is not among the studies that are run by default.
 # With --report first, it keeps their runs and only makes their tables and plots again.
 # It builds with HiGHS: run scripts/install-highs-tools.sh first. The annealer needs the Python package, and
-# the peers need ortools, highspy and didppy too.
+# the peers need ortools, highspy, didppy, pyjobshop and pandas too.
 set -euo pipefail
 cd "$(dirname "$0")/.."
 
 keeps_runs=false
 [ "${1-}" = --report ] && keeps_runs=true && shift
 studies=("$@")
-[ $# -gt 0 ] || studies=(main epsilon scaling milp duration window grid subroutine anneal or-library server rules flexible peers peers-rising)
+[ $# -gt 0 ] || studies=(main epsilon scaling milp duration window grid subroutine anneal or-library server rules flexible peers peers-rising peers-breaks)
 wldmt() { cargo run --quiet --release --features highs -- "$@"; }
 
 has_its_data() {

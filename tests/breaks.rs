@@ -200,7 +200,7 @@ fn what_cannot_apply_is_refused_with_its_reason() {
     assert_eq!(fault(calendar(night(), None, Recurrence::Repeat)), InstanceError::OnlyBreaks("`repeat`"));
     assert_eq!(
         fault(calendar(night(), maintenance("1"), Recurrence::Every(24.into()))),
-        InstanceError::NoRoomBesideBreaks
+        InstanceError::JobTooLong { index: 0, p: 9.into(), room: 7.into() }
     );
 
     let fault = |breaks: [Break; 2]| Breaks::new(breaks.to_vec()).unwrap_err();

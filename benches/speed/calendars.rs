@@ -18,8 +18,8 @@ const QUICK_SORTS: f64 = 50.0;
 const SORTS_FOR_A_GAP: f64 = 100.0;
 const WANTED_GAP: f64 = 0.01;
 /// Instances take these lengths of a period in turn.
-const LENGTHS: [RangeInclusive<u32>; 2] = [50..=100, 150..=200];
-const PAUSES: RangeInclusive<u32> = 5..=19;
+pub(crate) const LENGTHS: [RangeInclusive<u32>; 2] = [50..=100, 150..=200];
+pub(crate) const PAUSES: RangeInclusive<u32> = 5..=19;
 
 #[derive(Clone, Copy)]
 enum Jobs {
@@ -140,11 +140,11 @@ fn solved(instance: &Instance, seconds: f64, gap: f64, parallel: bool) -> Result
     Ok(solve(instance, Algorithm::Exact, &options)?)
 }
 
-fn gap_of(solution: &Solution) -> Result<f64> {
+pub(crate) fn gap_of(solution: &Solution) -> Result<f64> {
     Ok(solution.objective().context("no schedule")?.to_f64() / solution.lower_bound.to_f64() - 1.0)
 }
 
-fn percent(gap: f64) -> String {
+pub(crate) fn percent(gap: f64) -> String {
     if gap == 0.0 { "0".to_owned() } else { format!("{:.4}%", 100.0 * gap) }
 }
 

@@ -4,6 +4,7 @@
 //! cargo bench --features highs [-- SECTION ...] [SET.toml ...]
 //! ```
 
+mod breaks;
 mod calendars;
 mod certificates;
 mod command;
@@ -13,7 +14,7 @@ mod solvers;
 
 type Section = (&'static str, fn() -> anyhow::Result<()>);
 
-const SECTIONS: [Section; 16] = [
+const SECTIONS: [Section; 18] = [
     ("reading", command::reading),
     ("runner", command::runner),
     ("outside", command::outside),
@@ -30,6 +31,8 @@ const SECTIONS: [Section; 16] = [
     ("large", calendars::large),
     ("threads", calendars::threads),
     ("certificates", certificates::small_instances),
+    ("breaks", breaks::alone),
+    ("tools", breaks::with_a_tool_limit),
 ];
 
 fn main() -> anyhow::Result<()> {

@@ -33,17 +33,16 @@ pub(super) fn describe(named: &Named, solver: &BuiltInSolver, solution: &Solutio
         Status::OutOfMemory => Some("stopped at the memory limit"),
         Status::Optimal | Status::Feasible => None,
     };
-    match (quality, limit) {
-        (Some(quality), Some(limit)) => {
-            writeln!(text, "status       {quality} ({algorithm}{backend}, {limit}, {seconds:.6} s)")?
-        }
-        (Some(quality), None) if solver.algorithm == Algorithm::Exact => {
-            writeln!(text, "status       {quality} ({algorithm}, {seconds:.6} s)")?
-        }
-        _ => writeln!(text, "status       {status} ({algorithm}{backend}, {seconds:.6} s)")?,
-    }
+    // For a rule that has finished, the gap says more about the bound than about the plan.
+    let quality = quality.filter(|_| limit.is_some() || solver.algorithm == Algorithm::Exact);
+    let limit = limit.filter(|_| quality.is_some()).map_or(String::new(), |limit| format!(", {limit}"));
+    writeln!(
+        text,
+        "status       {} ({algorithm}{backend}{limit}, {seconds:.6} s)",
+        quality.as_deref().unwrap_or(status)
+    )?;
     let Some(schedule) = &solution.schedule else { return Ok(text) };
-    write_cost(&mut text, named, solution, schedule.cost())?;
+    write_cost(&mut text, named, solution, schedule.cost(), quality.is_none())?;
     write_schedule(&mut text, named, schedule, "--out plan.xlsx or --json")?;
     Ok(text)
 }
@@ -135,12 +134,12 @@ pub(super) fn write_instance(text: &mut String, named: &Named) -> fmt::Result {
     Ok(())
 }
 
-fn write_cost(text: &mut String, named: &Named, solution: &Solution, cost: Cost) -> fmt::Result {
+fn write_cost(text: &mut String, named: &Named, solution: &Solution, cost: Cost, shows_gap: bool) -> fmt::Result {
     writeln!(text, "objective    {cost}")?;
     let lower_bound = solution.lower_bound;
     if solution.status != Status::Optimal && lower_bound > Cost::default() {
-        let gap = percent(cost.gap_to(lower_bound));
-        writeln!(text, "lower bound  {lower_bound} (the plan is {gap} above the lower bound)")?;
+        let gap = format!(" (the plan is {} above the lower bound)", percent(cost.gap_to(lower_bound)));
+        writeln!(text, "lower bound  {lower_bound}{}", if shows_gap { &gap } else { "" })?;
     }
     if let Ok(given) = Sequence::in_given_order(&named.instance).and_then(|given| check(&named.instance, given))
         && named.check_end(&given).is_ok()

@@ -95,6 +95,7 @@ impl Instance {
         }
         if calendar.class() != Class::OneMaintenance {
             capacities.check_jobs(&jobs)?;
+            calendar.check_room_beside_breaks(&jobs)?;
             calendar.check_given_order(&jobs)?;
         }
         let capacities = capacities.by_maintenance;

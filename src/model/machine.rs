@@ -55,7 +55,6 @@ impl<'a> Machine<'a> {
         self.timer.clock
     }
 
-    #[cfg(feature = "cli")]
     pub(crate) fn timer(&self) -> Timer<'a> {
         self.timer
     }

@@ -48,8 +48,6 @@ pub enum InstanceError {
     StartWithBreaks,
     #[error("{0} needs a maintenance, but there are only breaks")]
     OnlyBreaks(&'static str),
-    #[error("with the breaks, some job is longer than the working time between any two maintenances")]
-    NoRoomBesideBreaks,
     #[error("`resumable` needs fixed starts and constant durations, but {0}")]
     NotResumable(&'static str),
 }
@@ -191,12 +189,31 @@ impl Calendar {
 
     /// Shows that some schedule keeps within the limits on periods and time.
     pub(super) fn check_given_order(&self, jobs: &[Job]) -> Result<(), InstanceError> {
-        let may_lack_room = matches!(self.recurrence, Recurrence::Every(_)) && !self.breaks.is_empty();
-        match self.cut_where_needed(jobs.iter().map(|job| job.p)) {
-            Ok(_) => Ok(()),
-            Err(CheckError::TooLong) if may_lack_room => Err(InstanceError::NoRoomBesideBreaks),
-            Err(error) => Err(InstanceError::of_stop(error)),
+        self.cut_where_needed(jobs.iter().map(|job| job.p)).map(drop).map_err(InstanceError::of_stop)
+    }
+
+    /// Breaks may take room from every period of `every`. So this runs the machine without jobs, until all stops recur
+    /// and a period has room for the longest job.
+    pub(super) fn check_room_beside_breaks(&self, jobs: &[Job]) -> Result<(), InstanceError> {
+        let (Recurrence::Every(_), Some(cycle)) = (self.recurrence, self.breaks.cycle) else { return Ok(()) };
+        let Some((index, job)) = jobs.iter().enumerate().max_by_key(|(_, job)| job.p) else { return Ok(()) };
+        let (mut machine, mut room) = (Machine::new(self), Amount::ZERO);
+        for period in 1.. {
+            match machine.maintain() {
+                Ok(_) => {}
+                Err(CheckError::TooLong) => break,
+                Err(error) => return Err(InstanceError::of_stop(error)),
+            }
+            let mut timer = machine.timer();
+            if period > self.maintenances.len() && timer.pauses_passed > cycle.first {
+                timer.wait_until(machine.deadline().unwrap_or_default());
+                room = room.max(Amount(timer.working_time.0 - machine.timer().working_time.0));
+                if room >= job.p {
+                    return Ok(());
+                }
+            }
         }
+        Err(InstanceError::JobTooLong { index, p: job.p, room })
     }
 }
 

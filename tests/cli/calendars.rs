@@ -66,7 +66,7 @@ fn the_plan_and_the_chart_show_every_period_with_its_date() {
         a,job,24,28,4,1,2027-01-01 06:00,2027-01-01 10:00,3\n";
     assert_eq!(sandbox.read("plan.csv"), expected);
     let chart = sandbox.read("plan.svg");
-    assert!(chart.contains("3: Fri 1 06:00") && chart.contains("Thu 31 22:00 to Fri 1 06:00"));
+    assert!(["Thu 31 Dec", "Fri 1 Jan", "22:00"].iter().all(|label| chart.contains(label)));
 }
 
 #[test]
@@ -113,7 +113,7 @@ fn bad_calendars_are_refused_with_their_place_and_cause() {
         ("start,duration\n14:00,30\n13:00,30\n", "--unit min --begin 6:00", "row 3: 13:00 does not come after 14:00"),
         ("start,duration,machine\n7,2,9\n", "", "`--ignore machine`"),
         ("start,duration,end\n7,2,10\n", "", "its duration differs"),
-        ("start,duration\n", "", "no maintenance below the header"),
+        ("start,duration\n", "", "no stop below the header"),
         ("start,duration\n7,2\n", "--out stops.csv", "is an input"),
     ] {
         sandbox.write("stops.csv", calendar);

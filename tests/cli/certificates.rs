@@ -125,7 +125,7 @@ fn a_library_says_how_its_optima_are_confirmed_and_only_those_confirm_a_claim() 
     );
     sandbox.exits(0, "wldmt run x.toml && wldmt publish results/x --out sure").says("1 by dp, 1 by certificate");
     let index = sandbox.read("sure/index.csv");
-    assert!(index.contains(".json,dp,\n") && index.contains(".json,certificate,certificates/"), "{index}");
+    assert!(index.contains(".json,dp,,") && index.contains(".json,certificate,certificates/"), "{index}");
     sandbox.run("cd sure; wldmt check instances/*n25* --certificate certificates/*n25*");
 
     sandbox.run("wldmt publish results/x --out unsure --no-prove");

@@ -110,6 +110,10 @@ fn the_commands_work_and_print_what_the_pages_show() {
                 assert_image_is_current("week.svg", &sandbox.read("week.svg"));
                 assert!(read(page).contains(&read("examples/stops.csv")));
             }
+            "docs/breaks.md" => {
+                assert_image_is_current("shop.svg", &sandbox.read("shop.svg"));
+                assert!(read(page).contains(&read("examples/shifts.csv")));
+            }
             "docs/tutorial.md" => {
                 let plot = sandbox.read("tutorial/results/experiment/plots/ratio-vs-epsilon.svg");
                 assert_image_is_current("ratio-vs-epsilon.svg", &plot);

@@ -3,6 +3,7 @@
 #![cfg(all(feature = "cli", target_os = "linux"))]
 
 mod anytime;
+mod breaks;
 mod calendars;
 mod certificates;
 mod claims;
@@ -18,6 +19,7 @@ mod names;
 mod other_programs;
 mod overwrite;
 mod persistent;
+mod plans;
 mod print;
 mod report;
 mod resume;

@@ -78,7 +78,7 @@ fn a_schedule_as_a_workbook_keeps_its_ids() {
     let mut workbook: Xlsx<_> = calamine::open_workbook(sandbox.path("plan.xlsx")).unwrap();
     let sheet = workbook.worksheet_range("schedule").unwrap();
     let rows = Vec::from_iter(sheet.rows().map(|row| Vec::from_iter(row.iter().map(Data::to_string)).join(",")));
-    assert_eq!(rows[1..], ["00008,before,0,4,4,5", "00007,before,4,7,3,2", ",maintenance,9,10,1,"]);
+    assert_eq!(rows[1..], ["00008,before,0,4,4,5", "00007,before,4,7,3,2", "maintenance,maintenance,9,10,1,"]);
     assert_eq!(sheet[(1, 3)], Data::Float(4.0));
 }
 

@@ -7,12 +7,13 @@
 use anyhow::{Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 
-use super::at;
+use super::rounded_clock::RoundedClock;
 use super::rules::{Rule, ShiftCalendar, WEEK};
 use super::stops::{self, Stop};
+use super::{BreakListing, at};
 use crate::formats::clock::{Clock, LONGEST};
 use crate::formats::timing::has_fine_times;
-use crate::model::{Amount, Breaks, DurationFn, Job, Maintenance, Timer};
+use crate::model::{Amount, DurationFn, Job, Maintenance, Timer};
 use crate::suggest::Spelling;
 
 /// The list is this many times as long as the jobs take in their given order. Any sensible packing takes less than twice
@@ -112,7 +113,7 @@ impl ShiftCalendar {
         &self,
         jobs: &[Job],
         job_name: impl Fn(usize) -> String,
-        breaks: &Breaks,
+        breaks: &BreakListing,
         reach: Amount,
         spelling: Spelling,
     ) -> Result<Listing> {
@@ -258,7 +259,7 @@ impl ShiftCalendar {
         Ok((start + self.clock.micros(duration)).min(LONGEST))
     }
 
-    fn as_plain_list(&self, stops: &[Stop], jobs: &[Job], breaks: &Breaks) -> Result<Listing> {
+    fn as_plain_list(&self, stops: &[Stop], jobs: &[Job], breaks: &BreakListing) -> Result<Listing> {
         let mut lister = Lister::new(&self.clock, jobs, breaks);
         let total_time = total_time(jobs);
         // The earliest and the latest time at which the stops so far can be over.
@@ -294,6 +295,7 @@ fn rooms(stops: &[Stop], from: i64, until: i64) -> impl Iterator<Item = i64> {
 /// Writes stops in the unit of the jobs. Starts are rounded up and lengths down, so that all jobs that fit still fit.
 struct Lister<'a> {
     clock: &'a Clock,
+    rounded_clock: &'a RoundedClock,
     /// The longest time into which no job fits.
     too_short: Amount,
     /// It stands at the end of the last fixed stop.
@@ -304,12 +306,13 @@ struct Lister<'a> {
 }
 
 impl<'a> Lister<'a> {
-    fn new(clock: &'a Clock, jobs: &[Job], breaks: &'a Breaks) -> Self {
+    fn new(clock: &'a Clock, jobs: &[Job], breaks: &'a BreakListing) -> Self {
         let shortest = jobs.iter().map(|job| job.p).filter(|&p| p > Amount::ZERO).min().unwrap_or(Amount::MAX);
         Self {
             clock,
             too_short: Amount(shortest.0 - 1),
-            timer: Timer::new(breaks),
+            rounded_clock: &breaks.rounded_clock,
+            timer: Timer::new(&breaks.breaks),
             listing: Listing::default(),
             start_gain: 0.0,
             length_loss: 0.0,
@@ -317,7 +320,7 @@ impl<'a> Lister<'a> {
     }
 
     fn start(&mut self, elapsed: i64) -> Result<Amount> {
-        let (start, gain) = self.clock.in_unit(elapsed)?.up();
+        let (start, gain) = self.rounded_clock.time(self.clock, elapsed)?;
         self.start_gain = self.start_gain.max(gain);
         Ok(start)
     }
@@ -341,7 +344,11 @@ impl<'a> Lister<'a> {
         let mut start = self.start(stop.start)?;
         let (length, loss) = self.clock.in_unit(stop.earliest_end - stop.start)?.down();
         self.length_loss = self.length_loss.max(loss);
-        let end = Amount(start.0 + length.0);
+        let mut end = Amount(start.0 + length.0);
+        if stop.has_a_fixed_end() {
+            // The breaks within the stop have been rounded too.
+            end = end.min(self.rounded_clock.time(self.clock, stop.earliest_end)?.0);
+        }
         let last_start = self.start(overrun.max(stop.start))?.min(end);
         if last_start.0 - start.0 > MAX_PARTS.saturating_mul(self.too_short.0) {
             bail!(

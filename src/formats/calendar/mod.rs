@@ -6,6 +6,7 @@
 mod breaks;
 mod listing;
 mod pattern;
+mod rounded_clock;
 mod rules;
 mod stops;
 

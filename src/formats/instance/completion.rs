@@ -1,17 +1,18 @@
 //! Completing a draft with the stops that a user gives.
 
-use anyhow::{Context, Result, anyhow, bail};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 
 use super::{Draft, Named};
 use crate::formats::calendar::{BreakListing, GivenBreaks, Listing, RESERVE, ShiftCalendar, StopNotes};
 use crate::formats::clock::Clock;
 use crate::formats::text::words::quoted;
 use crate::formats::timing::has_fine_times;
-use crate::model::{Amount, Breaks, Calendar, Instance, InstanceError, Job, Recurrence, Sequence, check};
+use crate::model::{Amount, Calendar, Instance, InstanceError, Job, Recurrence, Sequence, check};
 use crate::suggest::{Spelling, name_of};
 
 /// The lists of a shift calendar are made longer at most so often. Each time they grow by the factor [`RESERVE`].
 const MOST_EXTENSIONS: usize = 9;
+const SPLIT_INTO_LOTS: &str = "; a job cannot pause over a maintenance, so split it into lots";
 
 /// What completes a draft. Flags, Python's keywords and the recipes of a config all come to this.
 #[derive(Default)]
@@ -90,20 +91,31 @@ impl Draft {
             }
             reach = needed;
         }
-        bail!(InstanceError::NoRoomBesideBreaks)
+        let longest = (0..self.jobs.len()).max_by_key(|&index| self.jobs[index].p).unwrap_or(0);
+        let id = quoted(&self.ids.get(longest));
+        bail!("job {id} is longer than the working time between any two maintenances{SPLIT_INTO_LOTS}")
     }
 
     /// The calendar with its notes, and the most room that rounding has added to a period.
     fn calendar(&self, completion: &Completion, reach: Amount) -> Result<(Calendar, StopNotes, f64)> {
         let Completion { stops, breaks: given_breaks, worked, is_resumable, spelling, .. } = completion;
-        let mut listed_breaks = BreakListing::default();
         let own_breaks = GivenBreaks::without_names(&self.breaks);
-        given_breaks.as_ref().unwrap_or(&own_breaks).add_to(&mut listed_breaks, reach, *spelling)?;
-        if let (Stops::OnTheClock(shifts), true) = (stops, is_resumable) {
-            let as_breaks = shifts.clone().into_breaks().with_context(|| spelling.switch("resumable"))?;
-            as_breaks.add_to(&mut listed_breaks, reach, *spelling)?;
-        }
-        let breaks = Breaks::new(listed_breaks.breaks)?;
+        let given_breaks = given_breaks.as_ref().unwrap_or(&own_breaks);
+        let resumable_shifts = match stops {
+            Stops::OnTheClock(shifts) if *is_resumable => {
+                shifts.check_as_breaks().with_context(|| spelling.switch("resumable"))?;
+                Some(shifts)
+            }
+            _ => None,
+        };
+        let listed_breaks = BreakListing::new(given_breaks, resumable_shifts, reach, *spelling)?;
+        let has_plain_breaks = matches!(given_breaks, GivenBreaks::Listed(list) if !list.is_empty())
+            || (*is_resumable && resumable_shifts.is_none());
+        // Where the two kinds overlap, the rounding could take working time away.
+        ensure!(
+            listed_breaks.gain == 0.0 || !has_plain_breaks,
+            "some breaks are plain numbers, and others are times of day that are not exact in the jobs' unit; write all as times of day, or use a smaller unit"
+        );
 
         let own = || Listing { maintenances: self.maintenances.clone(), ..Listing::default() };
         let (Listing { maintenances, mut notes, mut gain }, recurrence) = match stops {
@@ -113,7 +125,7 @@ impl Draft {
             Stops::OnTheClock(_) if *is_resumable => (Listing::default(), Recurrence::Once),
             Stops::OnTheClock(shifts) => {
                 let job_name = |index| quoted(&self.ids.get(index));
-                (shifts.listing(&self.jobs, job_name, &breaks, reach, *spelling)?, Recurrence::Once)
+                (shifts.listing(&self.jobs, job_name, &listed_breaks, reach, *spelling)?, Recurrence::Once)
             }
         };
         if has_fine_times(&self.jobs) {
@@ -121,7 +133,8 @@ impl Draft {
         }
         notes.add_breaks(listed_breaks.names, listed_breaks.end);
 
-        let calendar = Calendar { maintenances, recurrence, breaks, worked: worked.unwrap_or(self.worked) };
+        let calendar =
+            Calendar { maintenances, recurrence, breaks: listed_breaks.breaks, worked: worked.unwrap_or(self.worked) };
         if *is_resumable {
             return Ok((calendar.resumable()?, notes.resumable(), gain));
         }
@@ -129,11 +142,7 @@ impl Draft {
     }
 
     fn instance(&self, jobs: Vec<Job>, calendar: Calendar, must_stop: &dyn Fn() -> bool) -> Result<Instance> {
-        let advice = if calendar.breaks.is_empty() {
-            ""
-        } else {
-            "; a job cannot pause over a maintenance, so split it into lots"
-        };
+        let advice = if calendar.breaks.is_empty() { "" } else { SPLIT_INTO_LOTS };
         Instance::checked_until(jobs, calendar, must_stop).map_err(|error| match error {
             InstanceError::JobTooLong { index, p, room } => {
                 let id = quoted(&self.ids.get(index));

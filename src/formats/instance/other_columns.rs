@@ -5,10 +5,14 @@ use anyhow::{Context, Result, anyhow, bail, ensure};
 use super::activities::Kind;
 use super::{Ids, Named};
 use crate::formats::clock::{DAY, Day, MICRO, Time, Unit, Written};
+use crate::formats::hints::columns::normalised;
 use crate::formats::text::words::quoted;
-use crate::formats::timing::{Scale, Timing};
 use crate::model::Schedule;
-use crate::suggest::Spelling;
+
+/// Under these headings of the literature, a number is a time in the unit of the jobs, unless the plan has a clock.
+const PLAIN_HEADINGS: [&str; 7] = ["d", "dj", "di", "due", "duedate", "duetime", "deadline"];
+/// Many programs write 2027-05-03 as 20270503.
+const DATES_AS_DIGITS: std::ops::Range<u32> = 20_000_101..21_000_101;
 
 #[derive(Clone, Debug)]
 pub struct OtherColumn {
@@ -58,11 +62,6 @@ impl Named {
             let time = (!matches!(cell, "" | "-")).then(|| self.time_in(cell, column));
             times.push(time.transpose().with_context(|| about(index))?);
         }
-        if let Some(clock) = &self.clock {
-            let mut timing =
-                Timing::new(Some(clock.begin), clock.zone.clone(), Scale::of_unit(self.unit), Spelling::Flags);
-            timing.check_numbers(times.iter().flatten().copied())?;
-        }
 
         // Programs add a midnight to a date. A job is in time on the whole of its day.
         let has_only_days = !times.iter().any(|time| matches!(time, Some(Time::OnClock(_, Some(span))) if span.0 > 0));
@@ -85,6 +84,15 @@ impl Named {
             (Time::Elapsed(number, _), Some(stated)) => {
                 let unit = self.unit.context("it has a unit, but the jobs' times have none")?;
                 Ok(Time::Elapsed(unit.convert(number, stated)?, Written::AsALength))
+            }
+            (time @ Time::Elapsed(..), None) => {
+                let is_a_time = self.clock.is_none() && PLAIN_HEADINGS.contains(&normalised(&column.heading).as_str());
+                ensure!(
+                    is_a_time && !cell.parse().is_ok_and(|digits| DATES_AS_DIGITS.contains(&digits)),
+                    "{} may be a time, a week or a date; write a date such as 2027-05-03, or give the heading a unit, as in `due (h)`",
+                    quoted(cell)
+                );
+                Ok(time)
             }
             (time, _) => Ok(time),
         }

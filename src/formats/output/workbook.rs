@@ -62,7 +62,7 @@ impl RowWriter<'_> {
             return self.number(number);
         }
         let Some((days, shown)) = as_date(text) else { return self.text(text) };
-        let format = self.format.clone().set_num_format(shown).set_align(FormatAlign::Left);
+        let format = self.format.clone().set_num_format(shown).set_align(FormatAlign::Left).set_indent(1);
         self.sheet.write_number_with_format(self.row, self.column, days, &format)?;
         if !self.date_formats.contains(&(self.column, shown)) {
             self.date_formats.push((self.column, shown));
@@ -124,7 +124,7 @@ pub(super) fn write(named: &Named, schedule: &Schedule, out: impl Write + Send) 
     date_formats.sort_by_key(|(_, shown)| shown.len());
     for (column, shown) in date_formats {
         let characters = shown.len().max(headings[usize::from(column)].len());
-        sheet.set_column_width(column, characters as f64 + 2.0)?;
+        sheet.set_column_width(column, characters as f64 + 3.0)?;
     }
     Ok(workbook.save_to_writer(out)?)
 }

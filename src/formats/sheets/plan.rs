@@ -7,15 +7,14 @@ use serde::Deserialize;
 
 use super::sheet::Sheet;
 use super::visible::with_visible_rows;
-use crate::formats::hints::Hints;
 use crate::formats::hints::columns::{Column, ID};
+use crate::formats::hints::{HIDDEN, Hints};
 use crate::formats::instance::{PlanRow, WrittenPlan};
 use crate::formats::text;
 use crate::formats::text::words::quoted;
 use crate::warnings::Warnings;
 
-/// Our plans keep the user's columns, so they may have a second column that looks like the id.
-const JOB: Column = Column { key: "job", is_required: true, ..ID };
+const JOB: Column = Column { is_required: true, ..ID };
 const PHASE: Column = Column { key: "phase", title: "phase", names: &[&["phase"]], is_required: false };
 
 #[derive(Deserialize)]
@@ -30,15 +29,20 @@ struct Slot {
 }
 
 pub(crate) fn read_plan(path: &Path, hints: &Hints, warnings: &mut Warnings) -> Result<WrittenPlan> {
-    // The other settings are about the job list.
-    let hints =
-        &Hints { encoding: hints.encoding, spelling: hints.spelling, keep: hints.keep.clone(), ..Hints::default() };
+    // The job list's other names to ignore are not about the plan.
+    let ignore = Vec::from_iter(hints.ignores(HIDDEN).then(|| HIDDEN.to_owned()));
+    let hints = &Hints { ignore, ..hints.clone() };
     text::parse_file(path, warnings, |bytes, warnings| {
         if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("json")) {
             return from_json(&text::decode(bytes)?);
         }
         with_visible_rows(bytes, &[&JOB, &PHASE], hints, warnings, |header| {
-            let (id, phase) = (header.place(&JOB)?.context("no column is the id")?, header.place(&PHASE)?);
+            // Our plans have `id` whatever the job list calls it. A user may also give that list in a new order.
+            let phase = header.place(&PHASE)?;
+            let id = match header.cells.iter().position(|heading| heading == ID.key).filter(|_| phase.is_some()) {
+                Some(place) => place,
+                None => header.place(&JOB)?.context("no column is the id")?,
+            };
             let mut rows = Vec::new();
             Sheet::new(header, &[], &[])?.each(|row| {
                 let place = format!("row {}", row.number);
@@ -72,6 +76,9 @@ fn plan_row(place: String, id: &str, phase: &str) -> Result<Option<PlanRow>> {
             bail!("{place}: the id is empty; give the job's id, or delete the row")
         }
         "job" | "before" | "after" | "" => Ok(Some(PlanRow { place, id: Some(id.to_owned()) })),
-        _ => bail!("{place}: the phase is {}, but it must be `job`, `maintenance` or `break`", quoted(phase)),
+        _ => bail!(
+            "{place}: the phase is {}, but it must be `job`, `maintenance` or `break`; if this column is your own, rename it",
+            quoted(phase)
+        ),
     }
 }

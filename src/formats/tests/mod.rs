@@ -131,7 +131,7 @@ fn json_keeps_every_digit_there_and_back() {
     let named = read_as("a.json", line).unwrap().0.remove(0).complete(Default::default(), &|| false).unwrap();
     assert_eq!(json::to_line(&named).unwrap(), line);
     assert_eq!(named.instance.duration().at(2.into()).unwrap().to_string(), "1.666667");
-    assert!(read_as("a.json", line.replace("\"version\":3", "\"version\":4")).unwrap_err().contains("update"));
+    assert!(read_as("a.json", line.replace("\"version\":3", "\"version\":5")).unwrap_err().contains("update"));
     assert!(read_as("a.json", line.replace("0.1", "-1")).unwrap_err().contains("`w`, entry 2: `-1` is negative"));
 }
 

@@ -22,7 +22,11 @@ impl<'a> Layout<'a> {
         let mut rows = Vec::from_iter(dates.map(row_of));
 
         let (mut first_hour, mut last_hour) = (HOURS_IN_A_DAY - 1.0, 1.0_f64);
+        let (mut last_job, mut job_count) = (None, 0);
         for piece in pieces(named, schedule) {
+            if matches!(piece.kind, Kind::Job(_)) && last_job.replace(piece.kind) != Some(piece.kind) {
+                job_count += 1;
+            }
             let [start, end] = [piece.start, piece.end].map(|time| clock.hours_at(time));
             let must_be_shown = match piece.kind {
                 Kind::Job(_) => true,
@@ -35,6 +39,10 @@ impl<'a> Layout<'a> {
                     break;
                 }
                 let (from, to) = ((start - midnight).max(0.0), (end - midnight).min(HOURS_IN_A_DAY));
+                // A job that goes on the next day keeps its colour.
+                if !row.bars.iter().any(|bar| matches!(bar.kind, Kind::Job(_))) && last_job == Some(piece.kind) {
+                    row.first_colour = job_count + 1;
+                }
                 row.bars.push(Bar { kind: piece.kind, from, to });
                 if must_be_shown {
                     (first_hour, last_hour) = (first_hour.min(from.floor()), last_hour.max(to.ceil()));

@@ -10,12 +10,12 @@ use super::value::Value;
 use crate::experiment::spec::block::Block;
 use crate::experiment::spec::recipe::{Duration, Start, Window};
 use crate::experiment::spec::recurrence::Recurs;
-use crate::formats::calendar::{Every, GivenCalendar, ShiftCalendar};
+use crate::formats::calendar::{BreakListing, Every, GivenCalendar, ShiftCalendar};
 use crate::formats::clock::Length;
 use crate::formats::instance::check_times_of_repeat;
 use crate::formats::timing::Timing;
 use crate::formats::{self, Hints};
-use crate::model::{Amount, Breaks, DurationFn};
+use crate::model::{Amount, DurationFn};
 use crate::suggest::Spelling;
 use crate::warnings::Warnings;
 
@@ -72,7 +72,7 @@ pub(super) fn from_files(
             for recurs in &usual.recurrences {
                 let shifts = shifts(&given, recurs, has_open_end, timing)?;
                 let first_stops = shifts
-                    .listing(&[], |_| String::new(), &Breaks::default(), Amount::ZERO, Spelling::Keywords)?
+                    .listing(&[], |_| String::new(), &BreakListing::default(), Amount::ZERO, Spelling::Keywords)?
                     .maintenances;
                 let (recurrences, durations) = (vec![recurs.clone()], vec![duration(first_stops)]);
                 blocks.push(Block { recurrences, durations, shifts: Some(Arc::new(shifts)), ..usual.clone() });
