@@ -203,6 +203,13 @@ fn what_cannot_apply_is_refused_with_its_reason() {
         InstanceError::JobTooLong { index: 0, p: 9.into(), room: 7.into() }
     );
 
+    // The job fits only the first period. The walk through the others ends at the limit on breaks.
+    let frequent = vec![Break::new(19, 3).recurring(5)];
+    assert_eq!(
+        fault(calendar(frequent, maintenance("0"), Recurrence::Every(10.into()))),
+        InstanceError::JobTooLong { index: 0, p: 9.into(), room: 4.into() }
+    );
+
     let fault = |breaks: [Break; 2]| Breaks::new(breaks.to_vec()).unwrap_err();
     assert_eq!(fault([0, 5].map(|start| Break::new(start, 5).recurring(10))), BreakError::NoTimeToWork);
     assert_eq!(fault([9_999_991, 9_999_973].map(|every| Break::new(0, 1).recurring(every))), BreakError::TooIrregular);

@@ -91,9 +91,9 @@ pub(crate) fn with_a_tool_limit() -> Result<()> {
     print_heading();
     let constant = Stops::Week(Some("0.25"));
     for (weights, n, count) in [
-        (UNCORRELATED, 100, 10),
-        (UNIT, 100, 6),
-        (CORRELATED, 100, 6),
+        (UNCORRELATED, 100, 20),
+        (UNIT, 100, 20),
+        (CORRELATED, 100, 10),
         (UNCORRELATED, 20, 6),
         (UNCORRELATED, 40, 4),
         (UNCORRELATED, 10_000, 2),

@@ -204,10 +204,13 @@ impl Calendar {
                 Err(CheckError::TooLong) => break,
                 Err(error) => return Err(InstanceError::of_stop(error)),
             }
-            let mut timer = machine.timer();
-            if period > self.maintenances.len() && timer.pauses_passed > cycle.first {
-                timer.wait_until(machine.deadline().unwrap_or_default());
-                room = room.max(Amount(timer.working_time.0 - machine.timer().working_time.0));
+            let (begin, mut end) = (machine.timer(), machine.timer());
+            end.wait_until(machine.deadline().unwrap_or_default());
+            if end.is_beyond_the_limits {
+                break;
+            }
+            if period > self.maintenances.len() && begin.pauses_passed > cycle.first {
+                room = room.max(Amount(end.working_time.0 - begin.working_time.0));
                 if room >= job.p {
                     return Ok(());
                 }

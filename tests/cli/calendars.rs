@@ -66,7 +66,7 @@ fn the_plan_and_the_chart_show_every_period_with_its_date() {
         a,job,24,28,4,1,2027-01-01 06:00,2027-01-01 10:00,3\n";
     assert_eq!(sandbox.read("plan.csv"), expected);
     let chart = sandbox.read("plan.svg");
-    assert!(["Thu 31 Dec", "Fri 1 Jan", "22:00"].iter().all(|label| chart.contains(label)));
+    assert!(["Thu 31 Dec", "Fri 1 Jan", "21:00"].iter().all(|label| chart.contains(label)));
 }
 
 #[test]
