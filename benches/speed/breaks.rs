@@ -16,6 +16,7 @@ use crate::solvers::on_one_thread;
 use crate::{heading, largest, median, time};
 
 const LIMIT_SORTS: f64 = 100.0;
+const CONSTANT_CHANGE: &str = "0.25";
 
 /// The weight of a job, from its time in whole units and a random number from 1 to 10.
 type Weights = (&'static str, fn(u32, u32) -> u32);
@@ -31,17 +32,20 @@ enum Stops {
     Periodic,
     /// In hours with two decimals, and perhaps with this duration of a tool change.
     Week(Option<&'static str>),
+    /// A week with a holiday that begins with a new tool.
+    NewTool,
 }
 
 fn draw(weights: Weights, stops: Stops, n: usize, repetition: u32) -> Result<Instance> {
     let mut random = ChaCha8Rng::seed_from_u64(1000 * n as u64 + u64::from(repetition));
-    let (times, per_unit) = if let Stops::Week(_) = stops { (10..=130, 100.0) } else { (1..=50, 1.0) };
+    let (times, per_unit) = if let Stops::Periodic = stops { (1..=50, 1.0) } else { (10..=130, 100.0) };
     let mut jobs = Vec::new();
     for _ in 0..n {
         let p: u32 = random.random_range(times.clone());
         jobs.push(Job::new(Amount::from_f64(f64::from(p) / per_unit)?, weights.1(p, random.random_range(1..=10))));
     }
 
+    let has_a_holiday = repetition % 2 == 1 || matches!(stops, Stops::NewTool);
     let mut calendar = Calendar::default();
     calendar.breaks = Breaks::new(match stops {
         Stops::Periodic => {
@@ -50,18 +54,21 @@ fn draw(weights: Weights, stops: Stops, n: usize, repetition: u32) -> Result<Ins
             vec![Break::new(length, pause).recurring(length + pause)]
         }
         // From Monday at 06:00: lunch, the night and the weekend. Every other week has a holiday on Thursday.
-        Stops::Week(_) => vec![
+        Stops::Week(_) | Stops::NewTool => vec![
             Break::new(6, Amount::from_f64(0.5)?).recurring(24),
             Break::new(16, 8).recurring(24),
             Break::new(112, 56).recurring(168),
-            Break::new(66, 24 * (repetition % 2)),
+            Break::new(66, if has_a_holiday { 24 } else { 0 }),
         ],
     })?;
-    if let Stops::Week(Some(change)) = stops {
-        calendar.maintenances.push(Maintenance::with_window(0, 6, DurationFn::formula(change)?));
-        calendar.recurrence = Recurrence::Repeat;
-        calendar.worked = Amount::from_f64(f64::from(random.random_range(0..600_u32)) / 100.0)?;
-    }
+    let (change, hundredths_worked) = match stops {
+        Stops::Week(Some(change)) => (change, random.random_range(0..600_u32)),
+        Stops::NewTool => (CONSTANT_CHANGE, 0),
+        Stops::Periodic | Stops::Week(None) => return Ok(Instance::from_calendar(jobs, calendar)?),
+    };
+    calendar.maintenances.push(Maintenance::with_window(0, 6, DurationFn::formula(change)?));
+    calendar.recurrence = Recurrence::Repeat;
+    calendar.worked = Amount::from_f64(f64::from(hundredths_worked) / 100.0)?;
     Ok(Instance::from_calendar(jobs, calendar)?)
 }
 
@@ -89,7 +96,7 @@ pub(crate) fn alone() -> Result<()> {
 
 pub(crate) fn with_a_tool_limit() -> Result<()> {
     print_heading();
-    let constant = Stops::Week(Some("0.25"));
+    let constant = Stops::Week(Some(CONSTANT_CHANGE));
     for (weights, n, count) in [
         (UNCORRELATED, 100, 20),
         (UNIT, 100, 20),
@@ -98,9 +105,12 @@ pub(crate) fn with_a_tool_limit() -> Result<()> {
         (UNCORRELATED, 40, 4),
         (UNCORRELATED, 10_000, 2),
     ] {
-        print_row("a week, tool changes", weights, constant, n, count)?;
+        print_row("tool changes", weights, constant, n, count)?;
     }
-    print_row("the same, rising", UNCORRELATED, Stops::Week(Some("0.25 + 0.05*l")), 100, 4)
+    for (weights, count) in [(UNCORRELATED, 10), (UNIT, 30)] {
+        print_row("a new tool, a holiday", weights, Stops::NewTool, 100, count)?;
+    }
+    print_row("a rising duration", UNCORRELATED, Stops::Week(Some("0.25 + 0.05*l")), 100, 4)
 }
 
 fn print_row(name: &str, weights: Weights, stops: Stops, n: usize, count: u32) -> Result<()> {

@@ -4,7 +4,7 @@ import sys
 import time
 
 from periodic import SPARE_SECONDS
-from pyjobshop import Model, SolveStatus
+from pyjobshop import Model, SolveStatus  # type: ignore[import-untyped]
 
 import wldmt
 

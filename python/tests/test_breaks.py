@@ -32,7 +32,9 @@ def test_the_optimum_is_the_best_order_on_a_clock_that_ticks():
     solution = wldmt.solve(instance)
     assert (solution.status, solution.objective) == ("optimal", min(costs))
     assert instance.cost(periods=solution.periods) == min(costs)
-    assert (solution.load, solution.maintenances, instance.start, instance.duration) == (None, [], None, None)
+    assert (solution.load, solution.maintenances) == (None, [])
+    with pytest.raises(AttributeError, match="only breaks"):
+        _ = instance.start
     with pytest.raises(ValueError, match="the order matters"):
         instance.cost([0])
 

@@ -169,14 +169,14 @@ class Instance:
         return self._core.ids()
 
     @cached_property
-    def start(self) -> int | Decimal | None:
-        """The earliest start of the first maintenance. With breaks alone, all that describes a maintenance is None."""
-        return self._core.window(0)[0] if self._core.maintenance_count() else None
+    def start(self) -> int | Decimal:
+        """The earliest start of the first maintenance."""
+        return self._core.window(self._first_place())[0]
 
     @cached_property
-    def latest_start(self) -> int | Decimal | None:
+    def latest_start(self) -> int | Decimal:
         """Its latest start, and so the most load that fits before it. Without a window, this is `start`."""
-        return self._core.window(0)[1] if self._core.maintenance_count() else None
+        return self._core.window(self._first_place())[1]
 
     @cached_property
     def begin(self) -> str | None:
@@ -197,9 +197,14 @@ class Instance:
         return None if clock is None else clock[2]
 
     @cached_property
-    def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function | None:
+    def duration(self) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
         """f of the first maintenance, as a formula, a table's pairs or a function."""
-        return self._duration_of(0) if self._core.maintenance_count() else None
+        return self._duration_of(self._first_place())
+
+    def _first_place(self) -> int:
+        if self._core.maintenance_count() == 0:
+            raise AttributeError("this instance has only breaks, and so no start or duration of a maintenance")
+        return 0
 
     def _duration_of(self, place: int) -> str | tuple[tuple[int | Decimal, int | Decimal], ...] | Function:
         if place in self._functions:
@@ -296,7 +301,7 @@ class Instance:
         return self is other or self._content() == other._content()
 
     def __hash__(self) -> int:
-        return hash((self.p, self.w, self.start))
+        return hash((self.p, self.w))
 
     def __setattr__(self, name: str, value: object) -> None:
         raise AttributeError(f"an Instance cannot be changed; make a new one with another `{name}`")

@@ -9,6 +9,7 @@ mod draft;
 mod given;
 mod ids;
 pub(crate) mod json;
+mod lateness;
 mod named;
 mod other_columns;
 mod review;

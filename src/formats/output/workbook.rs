@@ -48,6 +48,13 @@ impl RowWriter<'_> {
         Ok(())
     }
 
+    fn centred(&mut self, text: &str) -> Result<()> {
+        let format = self.format.clone().set_align(FormatAlign::Center);
+        self.sheet.write_string_with_format(self.row, self.column, text, &format)?;
+        self.column += 1;
+        Ok(())
+    }
+
     fn number(&mut self, number: f64) -> Result<()> {
         self.sheet.write_number_with_format(self.row, self.column, number, &self.format)?;
         self.column += 1;
@@ -113,7 +120,7 @@ pub(super) fn write(named: &Named, schedule: &Schedule, out: impl Write + Send) 
         let mut cells = RowWriter { sheet, row, column: 0, format, date_formats: &mut date_formats };
         write_slot(&mut cells, &slot)?;
         if lateness.is_some() {
-            cells.text(if is_late { LATE_COLUMN } else { "" })?;
+            cells.centred(if is_late { LATE_COLUMN } else { "" })?;
         }
         for column in &named.other_columns {
             cells.value(&slot.job.map(|job| column.cells.get(job)).unwrap_or_default())?;
