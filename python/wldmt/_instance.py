@@ -289,7 +289,7 @@ class Instance:
 
     def _content(self) -> dict[str, Any]:
         names = ["p", "w", "ids", "begin", "time_zone", "unit", "breaks", "worked"]
-        if self.has_several_maintenances:
+        if self.has_several_maintenances or self._core.maintenance_count() == 0:
             names += ["maintenances", "every", "repeat"]
         else:
             names += ["start", "duration", "latest_start", "interpolate"]
