@@ -20,7 +20,7 @@ use crate::suggest::Spelling;
 const MAX_PRINTED_FAULTS: usize = 20;
 
 pub(super) fn run(path: &Path, plan: &WrittenPlan, named: &Named, options: Options, files: &PlanFiles) -> Result<Exit> {
-    let Review { faults, schedule, has_own_maintenances } =
+    let Review { faults, schedule, has_our_maintenances } =
         plan.review(named).with_context(|| path.display().to_string())?;
     let mut text = String::new();
     solve_text::write_instance(&mut text, named)?;
@@ -35,7 +35,7 @@ pub(super) fn run(path: &Path, plan: &WrittenPlan, named: &Named, options: Optio
     let exit = if faults.is_empty() { Exit::Done } else { Exit::CheckFailed };
     let Some(schedule) = schedule else { return terminal::print(text).map(|()| exit) };
 
-    if has_own_maintenances {
+    if has_our_maintenances {
         writeln!(text, "             all that follows is for its order, with each maintenance as late as it can be")?;
     }
     terminal::print(std::mem::take(&mut text))?;

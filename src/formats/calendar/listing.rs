@@ -361,10 +361,12 @@ impl<'a> Lister<'a> {
         let mut continues = false;
         loop {
             let is_last = start == last_start;
-            let length = match is_last {
-                true if stop.has_a_fixed_end() => self.working_time(start, end),
-                true => Amount(end.0 - start.0),
-                false => Amount::ZERO,
+            let length = if !is_last {
+                Amount::ZERO
+            } else if stop.has_a_fixed_end() {
+                self.working_time(start, end)
+            } else {
+                Amount(end.0 - start.0)
             };
             self.listing.maintenances.push(Maintenance::new(start, DurationFn::formula(&length.to_string())?));
             self.listing.notes.labels.push(Label { name: stop.name(), entry: None, continues });

@@ -147,7 +147,7 @@ impl Stop<'_> {
         at(&self.rules[0].place)(error)
     }
 
-    /// Whether the user has given its end and not its length. A break then does not put off that end.
+    /// Whether the user has given its end and not its length. A break then does not delay that end.
     pub(super) fn has_a_fixed_end(&self) -> bool {
         self.rules.iter().all(|rule| matches!(rule.extent, Extent::OnClock(_)))
     }

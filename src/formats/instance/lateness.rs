@@ -21,7 +21,7 @@ pub(crate) struct Lateness<'a> {
 }
 
 impl Named {
-    /// By the first column of due dates that can be read. If there are only others, the error is about the first.
+    /// By the first column of due dates that can be read. If none can be read, the error is about the first.
     pub(crate) fn lateness(&self, schedule: &Schedule) -> Result<Option<Lateness<'_>>> {
         let mut first_fault = None;
         for column in self.other_columns.iter().filter(|column| column.may_be_due_dates) {
@@ -52,7 +52,7 @@ impl Named {
             times.push(time.transpose().with_context(|| about(index))?);
         }
 
-        // Programs add a midnight to a date. A job is in time on the whole of its day.
+        // Many programs write a date with the time 00:00. A job is then on time until the end of that day.
         let has_only_days = !times.iter().any(|time| matches!(time, Some(Time::OnClock(_, Some(span))) if span.0 > 0));
         let due_date = |(index, time): (usize, Option<Time>)| {
             time.map(|time| self.due_date(time, has_only_days)).transpose().with_context(|| about(index))

@@ -29,14 +29,14 @@ pub(crate) struct Review {
     /// There is none unless the plan has each job once.
     pub(crate) schedule: Option<Schedule>,
     /// Whether that schedule has only the plan's order, with each maintenance as late as it can be.
-    pub(crate) has_own_maintenances: bool,
+    pub(crate) has_our_maintenances: bool,
 }
 
 impl WrittenPlan {
     pub(crate) fn review(&self, named: &Named) -> Result<Review> {
         let (indices, mut faults) = self.indices(named);
         if !faults.is_empty() {
-            return Ok(Review { faults, schedule: None, has_own_maintenances: false });
+            return Ok(Review { faults, schedule: None, has_our_maintenances: false });
         }
         if self.has_maintenances {
             let sequence = self.run(named, &indices, &mut faults);
@@ -44,13 +44,13 @@ impl WrittenPlan {
                 return Ok(Review {
                     faults,
                     schedule: Some(check(&named.instance, sequence)?),
-                    has_own_maintenances: false,
+                    has_our_maintenances: false,
                 });
             }
         }
         let sequence = Sequence::in_order(&named.instance, indices.into_iter().flatten().collect())?;
-        let has_own_maintenances = !named.instance.maintenances().is_empty();
-        Ok(Review { faults, schedule: Some(check(&named.instance, sequence)?), has_own_maintenances })
+        let has_our_maintenances = !named.instance.maintenances().is_empty();
+        Ok(Review { faults, schedule: Some(check(&named.instance, sequence)?), has_our_maintenances })
     }
 
     /// The index of each row's job, and the faults if some job does not come exactly once.

@@ -116,8 +116,9 @@ fn about_coverage(results: &Results, grouping: &[Dimension], groups: &[Group], s
     let places = BTreeSet::from_iter(lacking.map(|summary| summary.method));
     let without_means = Vec::from_iter(places.into_iter().map(|place| &results.methods()[place]));
     if without_means.iter().any(|method| !results.plan.can_solve_all(method)) {
-        let has_breaks = results.plan.recipes.iter().any(|recipe| recipe.outline().class > Class::SeveralMaintenances);
-        notes.push(if has_breaks {
+        let mut classes = results.plan.recipes.iter().map(|recipe| recipe.outline().class);
+        let has_other_causes = classes.any(|class| matches!(class, Class::RepeatWithWorked | Class::Breaks));
+        notes.push(if has_other_causes {
             "An algorithm has no means where it does not apply to some of the instances.".to_owned()
         } else {
             "An algorithm for one maintenance has no means where some of the instances have several.".to_owned()

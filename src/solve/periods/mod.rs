@@ -108,6 +108,11 @@ pub(crate) fn prove_with_breaks(
     Ok(breaks::exact::prove(&problem, options, assignment_of(&problem, known.sequence())?, wanted.0))
 }
 
+/// Each job has the period that it gets in the order of the list.
+fn given_order(problem: &Problem) -> Option<Assignment> {
+    assignment_of(problem, &Sequence::in_given_order(problem.instance).ok()?).ok()
+}
+
 /// Without breaks, each period gets the WSPT order, which costs no more.
 fn assignment_of(problem: &Problem, sequence: &Sequence) -> Result<Assignment, SolveError> {
     let (jobs, instance) = (&problem.jobs, problem.instance);

@@ -53,8 +53,8 @@ use record::Record;
 use tuning::knapsack::PRICES_OF_DISORDER;
 use tuning::rounds::{HORIZON_MARGIN, MOST_EXCHANGE_STEPS, MOST_SPARE_PERIODS, NETWORK_MEMORY_SHARE};
 
-use super::{Assignment, Attempt, Outcome, Problem, TooLong, assignment_of, bound, cut, exchange, fit, standing};
-use crate::model::{Cost, LATEST_PERIOD_START, Sequence};
+use super::{Assignment, Attempt, Outcome, Problem, TooLong, bound, cut, exchange, fit, given_order, standing};
+use crate::model::{Cost, LATEST_PERIOD_START};
 use crate::proof_checker::input::Proof;
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
@@ -118,11 +118,6 @@ fn offer_the_other_rules(problem: &Problem, standing: &mut Standing) {
             standing.offer(schedule);
         }
     }
-}
-
-/// Each job has the period that it gets in the order of the list. The WSPT order within the periods costs no more.
-fn given_order(problem: &Problem) -> Option<Assignment> {
-    assignment_of(problem, &Sequence::in_given_order(problem.instance).ok()?).ok()
 }
 
 /// `wspt` obeys the limits, and is at least as good as next fit whenever it stops.

@@ -12,11 +12,11 @@ use table::{Multipliers, Table};
 
 use super::segments::Relaxation;
 use super::{cut, exchange};
-use crate::model::{Cost, Sequence};
+use crate::model::Cost;
 use crate::proof_checker::input::BreakProof;
 use crate::solve::meter::Stop;
 use crate::solve::options::Options;
-use crate::solve::periods::{Assignment, Attempt, Outcome, Problem, TooLong, assignment_of, fit, standing};
+use crate::solve::periods::{Assignment, Attempt, Outcome, Problem, TooLong, fit, given_order, standing};
 use crate::solve::solution::Status;
 
 type Standing<'a> = standing::Standing<'a, BreakProof>;
@@ -68,11 +68,6 @@ pub(in crate::solve::periods) fn prove(
         least_cost: Cost(standing.best.cost),
         status: Status::of(standing.bound >= wanted, stop),
     }
-}
-
-fn given_order(problem: &Problem) -> Option<Assignment> {
-    let sequence = Sequence::in_given_order(problem.instance).ok()?;
-    assignment_of(problem, &sequence).ok()
 }
 
 fn offer_improved(problem: &Problem, standing: &mut Standing, schedule: Assignment) -> Result<(), Stop> {
